@@ -1,0 +1,1 @@
+"""Data in and out: generators, samples, readers and export."""

@@ -1,0 +1,52 @@
+"""Data ready to cluster, with everything needed to name and draw it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from kmo_core.arrays import Floats, Ints, Strings
+from kmo_core.spaces import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """What every reader, generator and sample returns. Arrays have one entry per client."""
+
+    title: str
+    space: Space
+    names: Strings | None = None
+    rows: Ints | None = None
+    """1-based data row in the source, where dropped rows make it differ from position + 1."""
+    site_names: Strings | None = None
+    """One per site, where sites differ from clients."""
+    weights: Floats | None = None
+    groupings: Mapping[str, Strings] = field(default_factory=dict)
+    """Columns with few distinct values, any of which can serve as the clients' colors."""
+    site_groupings: Mapping[str, Strings] = field(default_factory=dict)
+    """The same for sites, to set quotas on."""
+    color: str | None = None
+    """The grouping that the user chose as colors."""
+    known_labels: Ints | None = None
+    """True clusters, with -1 for a true outlier."""
+    positions: Floats | None = None
+    """Where to draw a graph's nodes, as x, y."""
+    geographic: bool = False
+    """Whether `positions` are longitude, latitude."""
+    columns: tuple[str, ...] = ()
+    """Names of the coordinates."""
+    k: int | None = None
+    """The k, and below the m and z, that the source states or that suit the data."""
+    m: int | None = None
+    z: float | None = None
+    notes: tuple[str, ...] = ()
+    """Whatever was dropped, merged or guessed. `space.notes` has the rest."""
+
+    def row(self, client: int) -> int:
+        return int(client) + 1 if self.rows is None else int(self.rows[client])
+
+    def name(self, client: int) -> str:
+        return str(self.row(client) if self.names is None else self.names[client])
+
+    def site_name(self, site: int) -> str:
+        if self.site_names is not None:
+            return str(self.site_names[site])
+        return self.name(site) if self.space.sites_are_clients else f"site {site + 1}"

@@ -1,0 +1,158 @@
+"""A validated instance: choose k centers and leave out m points."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kmo_core.arrays import Floats, Ints, as_floats, real_number, whole_number
+from kmo_core.cost import SLACK, Demand
+from kmo_core.errors import InputError
+from kmo_core.matroids import Matroid, Oracle
+from kmo_core.spaces import Graph, Space
+
+_DEAREST = 1e250  # leaves room to sum costs and to price unreachable clients
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimize the sum of distance**z to the nearest of at most k centers, without m outliers.
+
+    With `weights`, m counts units of weight and a client can be left out in part. With `colors`,
+    m may map each color to its own budget; a color it does not name loses nothing. `matroid`
+    limits which sites may be centers together: a matroid, or a function of a set of positions.
+    """
+
+    space: Space
+    k: int
+    m: int | Mapping[Any, int] = 0
+    z: float = 1
+    weights: ArrayLike | None = None
+    colors: ArrayLike | None = None
+    matroid: Matroid | Oracle | None = None
+    demand: Demand = field(init=False, repr=False)
+    constraint: Matroid | None = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.space, Space):
+            raise InputError(
+                f"The space must be Points, Graph or Matrix, not {type(self.space).__name__}."
+            )
+        object.__setattr__(self, "k", whole_number(self.k, "k", 1))
+        object.__setattr__(self, "z", real_number(self.z, "z", 1))
+        object.__setattr__(self, "demand", self._demand())
+        object.__setattr__(self, "constraint", self._constraint())
+        if isinstance(self.space, Graph):
+            self._check_components(self.space)
+
+    @property
+    def total_m(self) -> int:
+        """The outlier budget over all colors."""
+        return int(self.demand.budgets.sum())
+
+    def plain(self) -> "Problem":
+        """The same problem with no point left out."""
+        return replace(self, m=0)
+
+    def power(self, distances: Floats) -> Floats:
+        """Distances as costs."""
+        if self.z == 1:
+            return distances
+        largest = distances.max(initial=0)
+        if largest == np.inf:
+            largest = distances.max(initial=0, where=np.isfinite(distances))
+        if largest > _DEAREST ** (1 / self.z):
+            raise InputError(
+                f"A distance of {largest:g} to the power z = {self.z:g} is too large to compute "
+                "with. Lower z or rescale the data."
+            )
+        return distances**self.z
+
+    def cost(self, centers: Ints) -> float:
+        """The cost of these sites as centers, with the m farthest points left out."""
+        return self.demand.cost(self.power(self.space.nearest(centers)[1]))
+
+    def _demand(self) -> Demand:
+        n = self.space.n_clients
+        weights = np.ones(n) if self.weights is None else _weights(self.weights, n)
+        labels = None if self.colors is None else np.asarray(self.colors, dtype=object)
+        if labels is not None and labels.shape != (n,):
+            raise InputError(f"There are {n:,} points but {labels.size:,} colors.")
+        if not isinstance(self.m, Mapping):
+            budgets = [whole_number(self.m, "m", 0)]
+            colors = np.zeros(n, dtype=np.intp)
+        elif labels is None:
+            raise InputError("m gives a budget per color, but the points have no colors.")
+        else:
+            colors, budgets = _color_budgets(labels.tolist(), self.m, weights)
+        if sum(budgets) * SLACK >= weights.sum():
+            total = f"{n:,} points" if self.weights is None else f"weight of {weights.sum():g}"
+            raise InputError(
+                f"m = {sum(budgets):,} leaves nothing to cluster: it must be below the {total}."
+            )
+        return Demand(weights, colors, np.array(budgets, dtype=np.float64))
+
+    def _constraint(self) -> Matroid | None:
+        matroid = self.matroid
+        if matroid is None:
+            return None
+        if not isinstance(matroid, Matroid):
+            if not callable(matroid):
+                raise InputError("The matroid must be a matroid or a function of a set of sites.")
+            matroid = Matroid(matroid)
+        matroid.validate(self.space.n_sites)
+        return matroid
+
+    def _check_components(self, graph: Graph) -> None:
+        """Each component needs a center of its own or must be left out whole."""
+        weight = np.bincount(graph.components, self.demand.weights)
+        has_site = np.isin(np.arange(len(weight)), graph.components[graph.site_nodes])
+        # unserved[c] is the least weight that c centers leave unreached.
+        lightest_first = np.cumsum([0, *np.sort(weight[has_site])])
+        unserved = weight[~has_site].sum() + lightest_first[::-1]
+        needed_m = unserved[min(self.k, len(unserved) - 1)]
+        if needed_m <= self.total_m * SLACK:
+            return
+        enough = np.flatnonzero(unserved <= self.total_m * SLACK)
+        raise_k = f"k to {enough[0]} or " if len(enough) else ""
+        raise InputError(
+            f"The graph falls into {len(weight):,} separate parts, and k = {self.k} with "
+            f"m = {self.total_m} cannot cover them. Raise {raise_k}m to {np.ceil(needed_m):.0f}."
+        )
+
+
+def _weights(values: ArrayLike, n: int) -> Floats:
+    weights = as_floats(values, "The weights")
+    if weights.shape != (n,):
+        raise InputError(f"There are {n:,} points but the weights have shape {weights.shape}.")
+    bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
+    if len(bad):
+        raise InputError(
+            f"The weight at position {bad[0]} is {weights[bad[0]]:g}; "
+            "weights must be finite and not negative."
+        )
+    if not weights.any():
+        raise InputError("Every weight is zero, so there is nothing to cluster.")
+    return weights.copy()
+
+
+def _color_budgets(
+    labels: list[Hashable], m: Mapping[Any, int], weights: Floats
+) -> tuple[Ints, list[int]]:
+    code = {label: index for index, label in enumerate(dict.fromkeys(labels))}
+    colors = np.array([code[label] for label in labels], dtype=np.intp)
+    sizes = np.bincount(colors, weights)
+    budgets = [0] * len(code)
+    for label, value in m.items():
+        if label not in code:
+            known = ", ".join(map(str, list(code)[:10]))
+            raise InputError(f"No point has the color {label!r}. The colors are: {known}.")
+        budgets[code[label]] = whole_number(value, f"m for the color {label!r}", 0)
+        if value > sizes[code[label]] * SLACK:
+            raise InputError(
+                f"m for the color {label!r} is {value}, "
+                f"but that color has only {sizes[code[label]]:g} to leave out."
+            )
+    return colors, budgets

@@ -1,0 +1,87 @@
+"""An answer, and what has been proven about it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.problem import Problem
+
+PROOF_TOLERANCE = 1e-9
+"""A relative gap this small is rounding error, and counts as optimal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    centers: NDArray[Any]
+    """Positions among the sites, ascending; for free centers, a row of coordinates each."""
+    cost: float
+    labels: Ints = field(repr=False)
+    """Each client's index into `centers`, or -1 if it is left out whole."""
+    distances: Floats = field(repr=False)
+    """Each client's distance to its nearest center, outliers included."""
+    left_out: Floats = field(repr=False)
+    """The weight left out of each client."""
+    method: str
+    lower_bound: float | None = None
+    """No answer with centers among the sites costs less."""
+    certificate: Floats | None = field(default=None, repr=False)
+    """The numbers u, one per client, from which `verify` recomputes a bound."""
+    notes: tuple[str, ...] = ()
+    trace: Any = field(default=None, repr=False)
+    """The reduction's record of its stages, where it ran. Internal."""
+
+    @property
+    def outliers(self) -> Ints:
+        """Positions of the clients that are left out whole."""
+        return np.flatnonzero(self.labels < 0)
+
+    @property
+    def is_free(self) -> bool:
+        return self.centers.ndim == 2
+
+    @property
+    def gap(self) -> float | None:
+        """How far above the optimum the cost can be: 0.01 means 1%. None without a bound."""
+        if self.lower_bound is None:
+            return None
+        if self.cost <= self.lower_bound * (1 + PROOF_TOLERANCE):
+            return 0.0
+        return self.cost / self.lower_bound - 1 if self.lower_bound > 0 else math.inf
+
+    @property
+    def verdict(self) -> str:
+        """One line that claims no more than is proven."""
+        return verdict(self.gap, self.is_free)
+
+
+def verdict(gap: float | None, is_free: bool = False) -> str:
+    if gap is None or gap == math.inf:
+        return "no proof for free centers" if is_free else "no proof of quality"
+    if gap == 0:
+        return "optimal, proven"
+    # Rounded up to two digits, so that the claim stays true.
+    percent = max(100 * gap, 0.001)
+    step = 10.0 ** (math.floor(math.log10(percent)) - 1)
+    return f"at most {math.ceil(percent / step - 1e-9) * step:,g}% above the optimum"
+
+
+def assign(
+    problem: Problem, centers: NDArray[Any], owner: Ints, distances: Floats, method: str
+) -> Solution:
+    """The solution in which each client goes to `centers[owner]`, except the m farthest."""
+    demand = problem.demand
+    costs = problem.power(distances)
+    left_out = demand.left_out(costs)
+    is_outlier = ((left_out > 0) & (left_out == demand.weights)) | np.isinf(distances)
+    labels = np.where(is_outlier, -1, owner)
+    return Solution(centers, demand.cost(costs), labels, distances, left_out, method)
+
+
+def evaluate(problem: Problem, centers: Ints, method: str) -> Solution:
+    """The solution that these sites give as centers."""
+    centers = np.unique(centers)
+    return assign(problem, centers, *problem.space.nearest(centers), method)

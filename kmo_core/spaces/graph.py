@@ -1,0 +1,150 @@
+"""Shortest-path distances on an undirected graph."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from kmo_core.arrays import Floats, Ints, as_floats, whole_number
+from kmo_core.errors import InputError
+from kmo_core.spaces.base import Space
+
+
+class Graph(Space):
+    """Every node is a client, and the distance is the length of the shortest path.
+
+    `edges` holds (u, v) or (u, v, length) rows; a networkx graph (`length` names the edge
+    attribute) or a scipy sparse matrix also serves. `nodes` is the number of nodes or their names
+    in order. Without it, whole numbers are positions and other names are ordered as they appear.
+    `sites` lists the nodes where centers may stand. Of repeated edges the shortest counts.
+    """
+
+    def __init__(
+        self,
+        edges: Any,
+        *,
+        nodes: int | Iterable[Hashable] | None = None,
+        sites: Iterable[Hashable] | None = None,
+        length: str = "weight",
+    ) -> None:
+        if sparse.issparse(edges):
+            entries = edges.tocoo()
+            nodes = max(edges.shape) if nodes is None else nodes
+            self.nodes = _node_names(nodes, [])
+            ends, lengths = np.column_stack([entries.row, entries.col]), entries.data
+            mirrored = True
+        else:
+            if hasattr(edges, "adjacency"):
+                nodes = list(edges) if nodes is None else nodes
+                edges = edges.edges(data=length, default=1)
+            self.nodes, ends, lengths = _index_edges(edges, nodes)
+            mirrored = False
+        self.n_clients = len(self.nodes)
+        if self.n_clients == 0:
+            raise InputError("The graph has no nodes.")
+        self.edges, self.lengths, merged = self._simplify(ends, as_floats(lengths, "Edge lengths"))
+        if merged and not mirrored:
+            self.notes = (
+                f"Repeated edges were merged, keeping the shortest ({merged:,} dropped).",
+            )
+        self.sites_are_clients = sites is None
+        self.site_nodes = (
+            np.arange(self.n_clients) if sites is None else _positions(list(sites), self.nodes)
+        )
+        self.n_sites = len(self.site_nodes)
+        if self.n_sites == 0:
+            raise InputError("The list of sites is empty, so no center can be placed.")
+
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        # Built in one step, since adding a transpose would drop edges of length 0.
+        ends = np.concatenate([self.edges, self.edges[:, ::-1]]).astype(np.int32)
+        shape = (self.n_clients, self.n_clients)
+        return sparse.csr_array((np.tile(self.lengths, 2), tuple(ends.T)), shape=shape)
+
+    @cached_property
+    def components(self) -> Ints:
+        """The connected component of each node."""
+        return csgraph.connected_components(self.adjacency, directed=False)[1].astype(np.intp)
+
+    def node_of(self, places: Ints) -> Ints:
+        site = self.site_nodes[np.minimum(places, self.n_sites - 1)]
+        return np.where(places < self.n_sites, site, places - self.n_sites)
+
+    def nearest(self, places: Ints) -> tuple[Ints, Floats]:
+        if "dense" in self.__dict__:
+            return super().nearest(places)
+        nodes = self.node_of(places)
+        distance, _, source = csgraph.dijkstra(
+            self.adjacency, indices=nodes, min_only=True, return_predecessors=True
+        )
+        index = np.zeros(self.n_clients, dtype=np.intp)
+        index[nodes] = np.arange(len(nodes))
+        return index[np.maximum(source, 0)], distance
+
+    def _measure(self, places: Ints, clients: Ints | None) -> Floats:
+        table = csgraph.dijkstra(self.adjacency, indices=self.node_of(places))
+        return table if clients is None else table[:, clients]
+
+    def _row_work(self, width: int) -> int:
+        return self.n_clients
+
+    def _simplify(self, ends: Ints, lengths: Floats) -> tuple[Ints, Floats, int]:
+        """Drop loops and all but the shortest of repeated edges, and count the repeats."""
+        bad = np.flatnonzero(~(np.isfinite(lengths) & (lengths >= 0)))
+        if len(bad):
+            u, v = (self.nodes[end] for end in ends[bad[0]])
+            raise InputError(
+                f"The edge from {u} to {v} has length {lengths[bad[0]]:g}; "
+                "lengths must be finite and not negative."
+            )
+        ends = np.sort(ends.astype(np.intp), axis=1)
+        order = np.argsort(lengths, kind="stable")
+        order = order[ends[order, 0] != ends[order, 1]]
+        _, first = np.unique(ends[order] @ [self.n_clients, 1], return_index=True)
+        return ends[order[first]], lengths[order[first]], len(order) - len(first)
+
+
+def _index_edges(edges: Any, nodes: Any) -> tuple[Sequence[Hashable], Ints, Any]:
+    try:
+        rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
+        if any(isinstance(row, str) or len(row) not in (2, 3) for row in rows):
+            raise TypeError
+        ends = [end for row in rows for end in row[:2]]
+        names = _node_names(nodes, ends)
+    except TypeError as error:
+        raise InputError("Each edge must be (u, v) or (u, v, length).") from error
+    lengths = [row[2] if len(row) == 3 else 1 for row in rows]
+    return names, _positions(ends, names).reshape(-1, 2), lengths
+
+
+def _node_names(nodes: Any, ends: list[Any]) -> Sequence[Hashable]:
+    if isinstance(nodes, Integral):
+        return range(whole_number(nodes, "The number of nodes", 1))
+    if nodes is not None:
+        names = tuple(nodes)
+        if len(set(names)) < len(names):
+            raise InputError("The list of nodes holds a name twice.")
+        return names
+    names = tuple(dict.fromkeys(ends))
+    if not all(isinstance(name, Integral | float) and name % 1 == 0 <= name for name in names):
+        return names
+    count = int(max(names, default=-1)) + 1
+    if count > 2 * len(names) + 1000:
+        raise InputError(
+            f"Node {count - 1:,} is read as a position, but the edges touch only {len(names):,} "
+            "nodes. If the numbers are names, list them in `nodes`."
+        )
+    return range(count)
+
+
+def _positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
+    position = {name: index for index, name in enumerate(names)}
+    try:
+        return np.array([position[name] for name in wanted], dtype=np.intp)
+    except KeyError as error:
+        raise InputError(f"Node {error.args[0]!r} is not among the graph's nodes.") from error

@@ -1,0 +1,99 @@
+"""Points in any dimension, and places on the globe."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from kmo_core.arrays import Floats, Ints, as_floats, one_of
+from kmo_core.errors import InputError
+from kmo_core.spaces.base import Space
+
+METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
+EARTH_RADIUS_KM = 6371.0088
+_LARGEST = 1e150  # squares of larger numbers overflow
+
+
+class Points(Space):
+    """Clients as rows of `X`; a flat list is points on a line.
+
+    `sites` holds the coordinates where centers may stand, by default the clients themselves.
+    The haversine metric takes latitude, longitude in degrees and gives kilometers.
+    """
+
+    def __init__(
+        self, X: ArrayLike, metric: str = "euclidean", sites: ArrayLike | None = None
+    ) -> None:
+        one_of(metric, "The metric", METRICS)
+        self.metric = metric
+        self.X = _coordinates(X, "points", metric)
+        self.sites = self.X if sites is None else _coordinates(sites, "sites", metric)
+        if self.sites.shape[1] != self.X.shape[1]:
+            raise InputError(
+                f"The points have {self.X.shape[1]} coordinates "
+                f"but the sites have {self.sites.shape[1]}."
+            )
+        self.n_clients, self.n_sites = len(self.X), len(self.sites)
+        self.sites_are_clients = sites is None
+
+    def coordinates(self, places: Ints) -> Floats:
+        is_site = places < self.n_sites
+        result = np.empty((len(places), self.X.shape[1]))
+        result[is_site] = self.sites[places[is_site]]
+        result[~is_site] = self.X[places[~is_site] - self.n_sites]
+        return result
+
+    def distances_from(self, coordinates: Floats, clients: Ints | None = None) -> Floats:
+        """Distances from any coordinates (rows) to clients (columns)."""
+        targets = self._embedded if clients is None else self._embedded[clients]
+        if self.metric != "haversine":
+            return cdist(coordinates, targets, self.metric.replace("manhattan", "cityblock"))
+        chord = cdist(unit_vectors(coordinates), targets)
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+
+    def _measure(self, places: Ints, clients: Ints | None) -> Floats:
+        return self.distances_from(self.coordinates(places), clients)
+
+    @cached_property
+    def _embedded(self) -> Floats:
+        return unit_vectors(self.X) if self.metric == "haversine" else self.X
+
+
+def unit_vectors(degrees: Floats) -> Floats:
+    """Latitude, longitude pairs as points on the unit sphere."""
+    latitude, longitude = np.radians(degrees).T
+    flat = np.cos(latitude)
+    return np.column_stack([flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)])
+
+
+def _coordinates(values: ArrayLike, what: str, metric: str) -> Floats:
+    array = as_floats(values, f"The {what}")
+    if array.ndim == 1:
+        array = array[:, None]
+    if array.ndim != 2 or array.size == 0:
+        raise InputError(f"The {what} must be a table with a row each, not of shape {array.shape}.")
+    if not (array.min() >= -_LARGEST and array.max() <= _LARGEST):
+        row, column = np.argwhere(~(np.abs(array) <= _LARGEST))[0]
+        raise InputError(
+            f"Row {row}, column {column} of the {what} (counting from 0) is {array[row, column]}; "
+            f"coordinates must be finite and below {_LARGEST:g}."
+        )
+    if metric == "haversine":
+        _check_degrees(array, what)
+    return np.ascontiguousarray(array)
+
+
+def _check_degrees(array: Floats, what: str) -> None:
+    if array.shape[1] != 2:
+        raise InputError(
+            f"The haversine metric needs latitude and longitude, "
+            f"but the {what} have {array.shape[1]} columns."
+        )
+    for values, name, limit in zip(array.T, ("latitude", "longitude"), (90, 360), strict=True):
+        worst = values[np.abs(values).argmax()]
+        if abs(worst) > limit:
+            raise InputError(
+                f"A {name} of {worst:g} is outside -{limit} to {limit}. "
+                "The haversine metric takes latitude first, then longitude, in degrees."
+            )
