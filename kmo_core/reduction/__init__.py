@@ -1,0 +1,1 @@
+"""The paper's reduction from clustering with outliers to plain clustering. Start at `run.py`."""

@@ -1,0 +1,71 @@
+"""Step 1: plain clustering with k + m centers, which may stand on any client."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.matroids import Matroid
+from kmo_core.problem import Problem
+from kmo_core.solvers.sampling import candidate_sites, importance_sample
+from kmo_core.solvers.swap import seed_centers, swap_search
+from kmo_core.solvers.table import tabulate
+from kmo_core.spaces.base import DENSE_LIMIT
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    places: Ints
+    """The centers A, as places in the space, heaviest cell first."""
+    owner: Ints
+    """Each client's nearest center, as an index into `places`."""
+    distances: Floats
+    cost: float
+    is_sampled: bool
+    """Whether the search saw only a sample, in which case no factor τ is guaranteed."""
+
+
+def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
+    """A center on each outlier makes it free, so the best k + m centers cost at most the optimum.
+
+    That is Observation 1 of the paper. Swap search comes within 5 of those centers for z = 1.
+    """
+    space, extra = problem.space, problem.demand.most_outliers
+    clients_are_enough = space.sites_are_clients and problem.constraint is None
+    n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
+    is_sampled = n_places * space.n_clients > DENSE_LIMIT
+    if is_sampled:
+        clients, weights = importance_sample(problem, 2000, rng)
+        sites = candidate_sites(problem, clients, 1000, rng)
+        if n_places > space.n_sites:
+            sites = np.concatenate([sites, space.n_sites + clients])
+        table = tabulate(problem, sites, clients, weights)
+    else:
+        table = tabulate(problem, None if n_places == space.n_sites else np.arange(n_places))
+    table = replace(
+        table, demand=table.demand.plain(), k=problem.k + extra, matroid=_direct_sum(problem, extra)
+    )
+    places = table.sites[swap_search(table, seed_centers(table, rng), "Placing the baseline")]
+
+    owner, distances = space.nearest(places)
+    weight = np.bincount(owner, problem.demand.weights, len(places))
+    order = np.argsort(-weight, kind="stable")
+    used = order[np.bincount(owner, minlength=len(places))[order] > 0]
+    rank = np.zeros(len(places), dtype=np.intp)
+    rank[used] = np.arange(len(used))
+    cost = problem.demand.plain().cost(problem.power(distances))
+    return Baseline(places[used], rank[owner], distances, cost, is_sampled)
+
+
+def _direct_sum(problem: Problem, extra: int) -> Matroid | None:
+    """An independent set of sites together with any m clients (Section 4.2)."""
+    matroid, n_sites = problem.constraint, problem.space.n_sites
+    if matroid is None:
+        return None
+
+    def independent(places: frozenset[int]) -> bool:
+        sites = [place for place in places if place < n_sites]
+        fits = len(sites) <= problem.k and len(places) - len(sites) <= extra
+        return fits and matroid.independent(sites)
+
+    return Matroid(independent)

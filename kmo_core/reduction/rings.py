@@ -1,0 +1,76 @@
+"""Step 2: cut each baseline center's clients into rings of doubling radius."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.problem import Problem
+from kmo_core.reduction.baseline import Baseline
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    center: int
+    """Index into the baseline's centers: the paper's i."""
+    level: int
+    """The paper's j."""
+    color: int
+    members: Ints
+    size: float
+    """The members' total weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rings:
+    radius: float
+    """R, the outer radius of ring 0."""
+    levels: Ints
+    """Each client's j."""
+    rings: tuple[Ring, ...]
+    """The rings that hold anything, by center, then level, then color."""
+
+    def bounds(self, level: int) -> tuple[float, float]:
+        """The inner and outer radius at a level."""
+        outer = self.radius * 2.0**level
+        return (outer / 2 if level else 0.0), outer
+
+
+def cut_rings(problem: Problem, baseline: Baseline, tau: float) -> Rings:
+    demand = problem.demand
+    reached = np.isfinite(baseline.distances)
+    cost = demand.weights[reached] @ problem.power(baseline.distances[reached])
+    radius = float((cost / (tau * demand.weights.sum())) ** (1 / problem.z))
+    levels = ring_index(baseline.distances, radius)
+
+    keys = (baseline.owner * (levels.max() + 1) + levels) * len(demand.budgets) + demand.colors
+    clients = np.flatnonzero(demand.weights)
+    # Small integers are sorted by radix, in linear time.
+    clients = clients[
+        np.argsort(keys[clients].astype(np.min_scalar_type(keys.max())), kind="stable")
+    ]
+    rings = tuple(
+        Ring(
+            int(baseline.owner[members[0]]),
+            int(levels[members[0]]),
+            int(demand.colors[members[0]]),
+            members,
+            float(demand.weights[members].sum()),
+        )
+        for members in np.split(clients, np.flatnonzero(np.diff(keys[clients])) + 1)
+    )
+    return Rings(radius, levels, rings)
+
+
+def ring_index(distances: Floats, radius: float) -> Ints:
+    """0 within `radius`, and j for distances in (2**(j-1), 2**j] times `radius`.
+
+    A ring's diameter is then at most twice its outer radius, which bounds the error of sampling
+    it uniformly. Clients that no ring can hold, being unreachable, share one level past the last.
+    """
+    if radius == 0:
+        return (distances > 0).astype(np.intp)
+    reached = np.isfinite(distances)
+    mantissa, exponent = np.frexp(np.where(reached, np.maximum(distances / radius, 1), 1))
+    levels = (exponent - (mantissa == 0.5)).astype(np.intp)
+    return np.where(reached, levels, levels.max() + 1)

@@ -1,0 +1,66 @@
+"""The five steps of the paper's algorithm (Section 3)."""
+
+import numpy as np
+
+from kmo_core.arrays import Floats
+from kmo_core.problem import Problem
+from kmo_core.progress import report
+from kmo_core.reduction.baseline import Baseline, solve_baseline
+from kmo_core.reduction.coreset import Coreset, sample_coreset
+from kmo_core.reduction.enumeration import Enumeration, enumerate_subsets
+from kmo_core.reduction.rings import Rings, cut_rings
+from kmo_core.reduction.settings import Reduction
+from kmo_core.reduction.trace import Round, Trace
+from kmo_core.solvers.sampling import candidate_sites
+from kmo_core.solvers.table import Table, tabulate
+from kmo_core.spaces.base import DENSE_LIMIT
+
+BASELINE, SAMPLING, ENUMERATION = range(3)
+
+
+def reduce(
+    problem: Problem, settings: Reduction, seed: int, baseline: Baseline | None = None
+) -> Trace:
+    """Run the reduction. A `baseline` from the same problem and seed saves step 1."""
+    baseline = baseline or solve_baseline(problem, stream(seed, BASELINE))
+    rings = cut_rings(problem, baseline, settings.tau)
+    rounds = []
+    for repeat in range(settings.repeats):
+        coreset = draw(problem, rings, settings, seed, repeat)
+        rng = stream(seed, ENUMERATION, repeat)
+        table = _coreset_table(problem, coreset, rng)
+        enumeration = enumerate_subsets(table, settings, rng)
+        full_costs = _score(problem, enumeration)
+        has_all_sites = len(table.sites) == problem.space.n_sites
+        rounds.append(Round(coreset, enumeration, full_costs, has_all_sites))
+    return Trace(problem, settings, baseline, rings, tuple(rounds))
+
+
+def stream(seed: int, *stage: int) -> np.random.Generator:
+    """Each stage has its own random numbers, so that it can be rerun alone."""
+    return np.random.default_rng([seed, *stage])
+
+
+def draw(
+    problem: Problem, rings: Rings, settings: Reduction, seed: int, repeat: int = 0
+) -> Coreset:
+    rng = stream(seed, SAMPLING, repeat)
+    return sample_coreset(problem, rings, settings.s, rng, settings.integer_weights)
+
+
+def _coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> Table:
+    count = max(DENSE_LIMIT // len(coreset), problem.k)
+    if not problem.space.is_dense:
+        count = min(count, max(1000, 2 * problem.k))
+    sites = candidate_sites(problem, coreset.clients, count, rng)
+    return tabulate(problem, sites, coreset.clients, coreset.weights)
+
+
+def _score(problem: Problem, enumeration: Enumeration) -> Floats:
+    """Step 5: every candidate's cost on the full data. Many subsets lead to the same centers."""
+    candidates = {visit.centers.tobytes(): visit.centers for visit in enumeration.visits}
+    costs: dict[bytes, float] = {}
+    for key, centers in candidates.items():
+        report("Scoring on the full data", len(costs) / len(candidates))
+        costs[key] = problem.cost(centers)
+    return np.array([costs[visit.centers.tobytes()] for visit in enumeration.visits])

@@ -1,0 +1,45 @@
+"""What the paper's theorem asks for, and whether it covers a run."""
+
+import math
+
+from kmo_core.problem import Problem
+from kmo_core.reduction.trace import Trace
+from kmo_core.solvers.plain import SwapSolver
+
+EPSILON, FAILURE = 0.5, 0.1
+
+
+def theorem_sample_size(
+    problem: Problem, tau: float, epsilon: float = EPSILON, failure: float = FAILURE
+) -> int:
+    """The samples per ring with which Lemma 2 holds to within `epsilon`, but for `failure`."""
+    space, k, m = problem.space, problem.k, problem.total_m
+    n = max(problem.demand.weights.sum(), space.n_clients)
+    n += 0 if space.sites_are_clients else space.n_sites
+    rings = (k + m) * (1 + math.ceil(math.log2(tau * n)))
+    log_term = math.log(8 * rings / failure) + k * math.log(n)
+    scale = 8 if problem.z == 1 else 2 ** math.ceil(9 * problem.z)
+    return math.ceil(4 * (tau / epsilon) ** 2 * (m + log_term) * 2**20) * scale**2 // 2**20 + 1
+
+
+def uncovered_because(trace: Trace) -> str | None:
+    """Why the theorem says nothing about this run, or None if it applies."""
+    problem, settings = trace.problem, trace.settings
+    if not problem.space.is_metric:
+        return "these distances are not known to be a metric"
+    if not problem.demand.is_integral:
+        return "the weights are not whole numbers"
+    if any(round_.coreset.is_sampled for round_ in trace.rounds):
+        if settings.s < theorem_sample_size(problem, settings.tau):
+            return f"s = {settings.s:,} is below the sample size it needs"
+        baseline_ratio = SwapSolver().ratio(problem) or math.inf
+        if trace.baseline.is_sampled or settings.tau < baseline_ratio:
+            return "the baseline is not proven to be within the factor tau"
+    if any(round_.enumeration.ending == "budget" for round_ in trace.rounds):
+        return "the budget ended the enumeration"
+    if not all(round_.has_all_sites for round_ in trace.rounds):
+        return "only some of the sites were tried"
+    ratio = getattr(settings.plain_solver, "ratio", None)
+    if ratio is None or ratio(problem) is None:
+        return "the plain solver has no proven ratio here"
+    return None

@@ -1,0 +1,44 @@
+"""The record of one run, which the pictures replay."""
+
+from dataclasses import dataclass
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.problem import Problem
+from kmo_core.reduction.baseline import Baseline
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.enumeration import Enumeration
+from kmo_core.reduction.rings import Rings
+from kmo_core.reduction.settings import Reduction
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One repetition of steps 3 to 5."""
+
+    coreset: Coreset
+    enumeration: Enumeration
+    full_costs: Floats
+    """For each visit, its centers' cost on the full data without the m farthest points."""
+    has_all_sites: bool
+    """False if the data was so large that only some sites were tried."""
+
+    @property
+    def best(self) -> int:
+        return int(self.full_costs.argmin())
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    problem: Problem
+    settings: Reduction
+    baseline: Baseline
+    rings: Rings
+    rounds: tuple[Round, ...]
+
+    @property
+    def best_round(self) -> Round:
+        return min(self.rounds, key=lambda round_: round_.full_costs.min())
+
+    @property
+    def centers(self) -> Ints:
+        return self.best_round.enumeration.visits[self.best_round.best].centers

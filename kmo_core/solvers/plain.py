@@ -1,0 +1,27 @@
+"""The outlier-free solvers that the reduction can be given."""
+
+from typing import Protocol
+
+from kmo_core.arrays import Ints
+from kmo_core.problem import Problem
+from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.table import Table
+
+
+class PlainSolver(Protocol):
+    def __call__(self, table: Table, start: Ints) -> Ints:
+        """Rows for a table with no outlier budget. Equal input must give an equal answer."""
+
+    def ratio(self, problem: Problem) -> float | None:
+        """The factor from the optimum that holds in a metric, or None if none is claimed."""
+
+
+class SwapSolver:
+    def __call__(self, table: Table, start: Ints) -> Ints:
+        return swap_search(table, start)
+
+    def ratio(self, problem: Problem) -> float | None:
+        return 5.0 if problem.z == 1 and problem.constraint is None else None
+
+
+PLAIN_SOLVERS: dict[str, PlainSolver] = {"swap": SwapSolver()}

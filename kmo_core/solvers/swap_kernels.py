@@ -1,0 +1,92 @@
+"""The loops of swap search. Costs are finite, with a row per site and a column per client.
+
+`best[0]` and `best[1]` hold each client's cost to its nearest and second nearest center, and
+`slots` which centers those are. With one center, the second cost is inf.
+"""
+
+import numpy as np
+
+from kmo_core.arrays import Bools, Floats, Ints
+from kmo_core.compiled import kernel
+from kmo_core.cost import trimmed_cost
+
+IMPROVEMENT = 1 - 1e-12
+"""A swap must lower the cost by more than rounding error, or the search could cycle."""
+
+
+@kernel
+def refresh(costs: Floats, centers: Ints, changed: int, best: Floats, slots: Ints) -> None:
+    """Bring `best` and `slots` up to date after slot `changed` was swapped; -1 means all."""
+    for i in range(costs.shape[1]):
+        first, last = changed, changed + 1
+        if changed < 0 or slots[0, i] == changed or slots[1, i] == changed:
+            best[0, i] = best[1, i] = np.inf
+            slots[0, i] = slots[1, i] = 0
+            first, last = 0, len(centers)
+        for slot in range(first, last):
+            cost = costs[centers[slot], i]
+            if cost < best[0, i]:
+                best[1, i], slots[1, i] = best[0, i], slots[0, i]
+                best[0, i], slots[0, i] = cost, slot
+            elif cost < best[1, i]:
+                best[1, i], slots[1, i] = cost, slot
+
+
+@kernel
+def find_swap(
+    costs: Floats,
+    weights: Floats,
+    colors: Ints,
+    budgets: Floats,
+    best: Floats,
+    slots: Ints,
+    start: int,
+    count: int,
+    banned: Bools,
+) -> tuple[int, int]:
+    """The first of `count` sites from `start` with a swap that lowers the trimmed cost.
+
+    Returns how many sites were passed over and the slot to swap, or (count, -1). Slots that are
+    `banned` are not tried for the first site.
+
+    As in FasterPAM, one pass over the clients prices a site against all k centers. Costs are
+    capped at the outlier threshold, which can only understate a swap's change; so the few swaps
+    that look good are the only ones that need the exact trimmed cost.
+    """
+    n, k = costs.shape[1], len(banned)
+    scratch, caps = np.empty((2, n)), np.empty(len(budgets))
+    current = trimmed_cost(best[0], weights, colors, budgets, scratch, caps)
+    near, second, trial = np.empty(n), np.empty(n), np.empty(n)
+    removal, change = np.zeros(k), np.empty(k)
+    for i in range(n):
+        near[i] = min(best[0, i], caps[colors[i]])
+        second[i] = min(best[1, i], caps[colors[i]])
+        if k > 1:
+            removal[slots[0, i]] += weights[i] * (second[i] - near[i])
+
+    for passed in range(count):
+        row = costs[(start + passed) % len(costs)]
+        shared = 0.0
+        for slot in range(k):
+            change[slot] = np.inf if passed == 0 and banned[slot] else removal[slot]
+        if k == 1:
+            for i in range(n):
+                shared += weights[i] * (min(row[i], second[i]) - near[i])
+        else:
+            for i in range(n):
+                if row[i] < second[i]:
+                    shared += weights[i] * min(row[i] - near[i], 0.0)
+                    change[slots[0, i]] += weights[i] * (max(row[i], near[i]) - second[i])
+        while True:
+            slot = 0
+            for other in range(k):
+                if change[other] < change[slot]:
+                    slot = other
+            if not current + shared + change[slot] < current * IMPROVEMENT:
+                break
+            for i in range(n):
+                trial[i] = min(row[i], best[1, i] if slots[0, i] == slot else best[0, i])
+            if trimmed_cost(trial, weights, colors, budgets, scratch, caps) < current * IMPROVEMENT:
+                return passed, slot
+            change[slot] = np.inf
+    return count, -1

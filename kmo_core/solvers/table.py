@@ -1,0 +1,88 @@
+"""The form in which every solver sees a problem: a dense table of finite costs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.cost import Demand
+from kmo_core.matroids import Matroid
+from kmo_core.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Solvers take and return *rows* of the table; `sites[rows]` are places in the space."""
+
+    costs: Floats
+    """distance**z with a row per site and a column per client. Never written to."""
+    sites: Ints
+    demand: Demand
+    k: int
+    matroid: Matroid | None = None
+    unreachable: float = np.inf
+    """The finite price that stands for inf. Any answer that pays it is dearer than all others."""
+
+    def cost(self, rows: Ints) -> float:
+        return self.demand.cost(self.client_costs(rows))
+
+    def client_costs(self, rows: Ints) -> Floats:
+        return self.costs[rows].min(axis=0)
+
+    def allows(self, rows: Iterable[int]) -> bool:
+        return self.matroid is None or self.matroid.independent(self.sites[list(rows)])
+
+    def greedy(self, order: Ints) -> Ints:
+        """The rows taken by going through `order` and keeping each that still fits."""
+        if self.matroid is None:
+            return order[: self.k]
+        return order[self.matroid.greedy(self.sites[order], self.k)]
+
+    def cheapest(self, prices: Floats) -> Ints:
+        """The allowed rows with the lowest total price."""
+        if self.matroid is None and self.k < len(prices):
+            return np.argpartition(prices, self.k - 1)[: self.k]
+        return self.greedy(np.argsort(prices, kind="stable"))
+
+    def restricted(self, rows: Ints) -> "Table":
+        return replace(self, costs=self.costs[rows], sites=self.sites[rows])
+
+    def without(self, columns: Ints) -> "Table":
+        """The plain problem on the other columns. These get weight 0, which avoids a copy."""
+        weights = self.demand.weights.copy()
+        weights[columns] = 0
+        return replace(self, demand=replace(self.demand.plain(), weights=weights))
+
+    @cached_property
+    def is_integral(self) -> bool:
+        """Whether every answer costs a whole number."""
+        return self.demand.is_integral and all((row == np.rint(row)).all() for row in self.costs)
+
+
+def tabulate(
+    problem: Problem,
+    sites: Ints | None = None,
+    clients: Ints | None = None,
+    weights: Floats | None = None,
+) -> Table:
+    """The table of `sites` against `clients` with `weights`; None means all, as they are."""
+    space, demand = problem.space, problem.demand
+    if clients is not None:
+        demand = demand.take(clients, demand.weights[clients] if weights is None else weights)
+    if sites is None and clients is None:
+        sites, distances = np.arange(space.n_sites), space.dense
+    else:
+        sites = np.arange(space.n_sites) if sites is None else sites
+        distances = space.distances(sites, clients)
+    costs = problem.power(distances)
+    unreachable = np.inf
+    if costs.max() == np.inf:
+        dearest = costs.max(initial=0, where=np.isfinite(costs))
+        lightest = 1 if demand.is_integral else demand.weights[demand.weights > 0].min()
+        unreachable = float(np.ceil(2 * (dearest or 1) * demand.weights.sum() / min(lightest, 1)))
+        costs = np.minimum(costs, unreachable)
+    return Table(
+        np.ascontiguousarray(costs), sites, demand, problem.k, problem.constraint, unreachable
+    )
