@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 
 from kmo_core.arrays import one_of, real_number, whole_number
 from kmo_core.errors import InputError
@@ -13,6 +14,8 @@ from kmo_core.reduction.theorem import uncovered_because
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.bound import lower_bound, rounded
+from kmo_core.solvers.exact import solve_exactly
+from kmo_core.solvers.free import free_solution
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
@@ -46,6 +49,14 @@ def solve(
     real_number(time_limit, "The time limit", 0)
     seed = whole_number(seed, "The seed", 0)
     with reporting(progress):
+        if centers == "free":
+            return free_solution(problem, np.random.default_rng(seed))
+        if method == "exact":
+            table = tabulate(problem)
+            start = solve(problem, seed=seed, certify=False).centers
+            exact = solve_exactly(table, table.completed(start), time_limit)
+            solution = evaluate(problem, exact.centers, "exact")
+            return replace(solution, lower_bound=exact.bound, certificate=exact.u)
         if method == "paper":
             solution = from_trace(reduce(problem, reduction or Reduction(), seed))
         else:

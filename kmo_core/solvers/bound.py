@@ -43,7 +43,7 @@ def lower_bound(table: Table, centers: Ints, steps: int = 1000, tolerance: float
     demand, weights = table.demand, table.demand.weights
     cost = table.cost(centers)
     u = _capped(table, table.client_costs(centers))
-    best_value, best_u, best_rho = 0.0, np.zeros(len(u)), np.zeros(len(table.costs))
+    best_value, best_u = 0.0, np.zeros(len(u))
     direction, scale, stalled = np.zeros(len(u)), 1.0, 0
     for step in range(steps):
         rho = prices(table.costs, weights, u)
@@ -51,7 +51,7 @@ def lower_bound(table: Table, centers: Ints, steps: int = 1000, tolerance: float
         value = demand.cost(u) + rho[chosen].sum()
         stalled += 1
         if value > best_value:
-            best_value, best_u, best_rho, stalled = value, u, rho, 0
+            best_value, best_u, stalled = value, u, 0
         if stalled >= 15:
             scale, stalled = scale / 2, 0
             found = swap_search(table, chosen)
@@ -66,7 +66,9 @@ def lower_bound(table: Table, centers: Ints, steps: int = 1000, tolerance: float
         if norm == 0:
             break
         u = np.maximum(u + scale * (cost - value) / norm * direction, 0)
-    return Bound(best_value, _capped(table, best_u), best_rho, centers)
+    u = _capped(table, best_u)
+    rho = prices(table.costs, weights, u)
+    return Bound(demand.cost(u) + rho[table.cheapest(rho)].sum(), u, rho, centers)
 
 
 def _capped(table: Table, u: Floats) -> Floats:

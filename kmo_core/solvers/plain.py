@@ -4,6 +4,8 @@ from typing import Protocol
 
 from kmo_core.arrays import Ints
 from kmo_core.problem import Problem
+from kmo_core.solvers.exact import ExactSolver
+from kmo_core.solvers.leaders import LeaderSolver
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import Table
 
@@ -24,4 +26,8 @@ class SwapSolver:
         return 5.0 if problem.z == 1 and problem.constraint is None else None
 
 
-PLAIN_SOLVERS: dict[str, PlainSolver] = {"swap": SwapSolver()}
+PLAIN_SOLVERS: dict[str, PlainSolver] = {
+    "swap": SwapSolver(),
+    "exact": ExactSolver(),
+    "leaders": LeaderSolver(),
+}

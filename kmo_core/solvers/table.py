@@ -24,6 +24,7 @@ class Table:
     matroid: Matroid | None = None
     unreachable: float = np.inf
     """The finite price that stands for inf. Any answer that pays it is dearer than all others."""
+    z: float = 1
 
     def cost(self, rows: Ints) -> float:
         return self.demand.cost(self.client_costs(rows))
@@ -40,6 +41,11 @@ class Table:
             return order[: self.k]
         return order[self.matroid.greedy(self.sites[order], self.k)]
 
+    def completed(self, rows: Ints) -> Ints:
+        """As many of `rows` as are allowed together, then others until no more fit."""
+        others = np.setdiff1d(np.arange(len(self.sites)), rows, assume_unique=True)
+        return self.greedy(np.concatenate([rows, others]))
+
     def cheapest(self, prices: Floats) -> Ints:
         """The allowed rows with the lowest total price."""
         if self.matroid is None and self.k < len(prices):
@@ -54,6 +60,12 @@ class Table:
         weights = self.demand.weights.copy()
         weights[columns] = 0
         return replace(self, demand=replace(self.demand.plain(), weights=weights))
+
+    @property
+    def dearest_finite_cost(self) -> float:
+        """No answer that reaches all the clients it keeps costs more than this."""
+        weights = self.demand.weights
+        return self.unreachable * min(weights[weights > 0].min(), 1) / 2
 
     @cached_property
     def is_integral(self) -> bool:
@@ -83,6 +95,5 @@ def tabulate(
         lightest = 1 if demand.is_integral else demand.weights[demand.weights > 0].min()
         unreachable = float(np.ceil(2 * (dearest or 1) * demand.weights.sum() / min(lightest, 1)))
         costs = np.minimum(costs, unreachable)
-    return Table(
-        np.ascontiguousarray(costs), sites, demand, problem.k, problem.constraint, unreachable
-    )
+    costs = np.ascontiguousarray(costs)
+    return Table(costs, sites, demand, problem.k, problem.constraint, unreachable, problem.z)

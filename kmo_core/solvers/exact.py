@@ -1,0 +1,128 @@
+"""The optimum: the lower bound removes what it can, and an integer program settles the rest."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.errors import InputError
+from kmo_core.matroids import LaminarMatroid
+from kmo_core.problem import Problem
+from kmo_core.solution import PROOF_TOLERANCE
+from kmo_core.solvers.bound import Bound, lower_bound, rounded
+from kmo_core.solvers.program import Limit, solve_program
+from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.table import Table
+
+PAIR_LIMIT = 300_000
+"""The most site-client pairs that are handed to HiGHS. More would take gigabytes."""
+
+_PLAIN_SECONDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    centers: Ints
+    bound: float
+    """What was proven. It meets the cost of `centers` unless `stopped_by` says why not."""
+    u: Floats
+    """The certificate of the lower bound that came first, which may prove less than `bound`."""
+    used_program: bool
+    stopped_by: str | None = None
+
+
+def solve_exactly(table: Table, start: Ints, time_limit: float) -> Exact:
+    """Improve on the rows `start` until they are proven optimal or the time is up."""
+    deadline = time.monotonic() + time_limit
+    bound = lower_bound(table, start)
+    centers, cost = bound.centers, table.cost(bound.centers)
+    proven, limits = rounded(table, bound.value), _quotas(table)
+    used_program, stopped_by = False, None
+    while cost > proven * (1 + PROOF_TOLERANCE):
+        pairs = _useful_pairs(table, bound, cost)
+        seconds = deadline - time.monotonic()
+        if len(pairs[0]) > PAIR_LIMIT:
+            stopped_by = f"the integer program would need more than {PAIR_LIMIT:,} assignments"
+            break
+        if seconds <= 0:
+            stopped_by = f"the time limit of {time_limit:g} s was reached"
+            break
+        if len(pairs[0]) == 0:
+            proven = cost
+            break
+        scale = min(cost, table.dearest_finite_cost)
+        outcome = solve_program(table, pairs, limits, scale, seconds)
+        used_program, cuts = True, []
+        if outcome.centers is not None:
+            cuts = list(_rank_cuts(table, outcome.centers))
+            found = swap_search(table, table.completed(outcome.centers))
+            if table.cost(found) < cost:
+                centers, cost = found, table.cost(found)
+        if cost < scale / 100:
+            continue  # HiGHS's tolerances were set for a far dearer answer
+        proven = max(proven, rounded(table, min(outcome.bound, cost)))
+        limits += cuts
+        if not cuts and time.monotonic() < deadline and cost > proven * (1 + PROOF_TOLERANCE):
+            stopped_by = "HiGHS reached the limit of its precision"
+            break
+    return Exact(centers, min(proven, cost), bound.u, used_program, stopped_by)
+
+
+class ExactSolver:
+    """The reduction's plain solver with ratio 1."""
+
+    def __call__(self, table: Table, start: Ints) -> Ints:
+        result = solve_exactly(table, swap_search(table, start), _PLAIN_SECONDS)
+        if result.stopped_by:
+            raise InputError(
+                f"The exact solver could not finish a subset: {result.stopped_by}. "
+                "Lower s or choose the swap solver."
+            )
+        return result.centers
+
+    def ratio(self, problem: Problem) -> float | None:
+        return 1.0
+
+
+def _useful_pairs(table: Table, bound: Bound, cost: float) -> tuple[Ints, ...]:
+    """The (rows, columns) along which an answer cheaper than `cost` could serve a client.
+
+    Every answer costs L(u) plus penalties: for opening a site with a high ρ, for serving a
+    client at more than its u, and for leaving out one whose u is below its color's cap.
+    """
+    demand, u = table.demand, bound.u
+    weights, budgets = demand.weights, demand.budgets[demand.colors]
+    slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
+    opening = np.maximum(bound.rho - bound.rho[table.cheapest(bound.rho)].max(), 0)
+    # A served client keeps between `least` and all of its weight; the penalty is linear between.
+    least = np.minimum(np.maximum(weights - budgets, demand.is_integral), weights)
+    leaving = (weights - least) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)
+    rows = np.flatnonzero(opening <= slack)
+    useful = np.empty((len(rows), len(u)), dtype=bool)
+    for index, row in enumerate(rows):
+        excess = np.maximum(table.costs[row] - u, 0)
+        serving = np.minimum(weights * excess, least * excess + leaving)
+        useful[index] = (opening[row] + serving <= slack) & (table.costs[row] < table.unreachable)
+    indices, columns = np.nonzero(useful & (weights > 0))
+    return rows[indices], columns
+
+
+def _quotas(table: Table) -> list[Limit]:
+    """The limits that are known at the outset: the rank, and a laminar matroid's quotas."""
+    rows = np.arange(len(table.sites))
+    limits = [(rows, len(table.greedy(rows)))]
+    if isinstance(table.matroid, LaminarMatroid):
+        for members, quota in table.matroid.limits:
+            limits.append((rows[np.isin(table.sites, list(members))], quota))
+    return limits
+
+
+def _rank_cuts(table: Table, chosen: Ints) -> Iterator[Limit]:
+    """For each circuit among `chosen`, a limit on all the rows that the circuit spans."""
+    basis = table.greedy(chosen).tolist()
+    for extra in np.setdiff1d(chosen, basis):
+        circuit = [row for row in basis if table.allows({*basis, extra} - {row})]
+        spanned = [row for row in range(len(table.sites)) if not table.allows({*circuit, row})]
+        yield np.array([*circuit, *spanned]), len(circuit)
