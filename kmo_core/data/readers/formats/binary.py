@@ -1,0 +1,112 @@
+"""Workbooks, Parquet and NumPy files."""
+
+import math
+from dataclasses import replace
+from io import BytesIO
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kmo_core.data.readers import roles
+from kmo_core.data.readers.formats.delimited import parse_delimited
+from kmo_core.data.readers.formats.grid import grid_of, parse_grid
+from kmo_core.data.readers.formats.triangle import labeled_matrix
+from kmo_core.data.readers.formats.unpack import library_errors
+from kmo_core.data.readers.limits import check_shape, check_size
+from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.table import Parsed, Table, as_text, listed
+from kmo_core.errors import InputError
+
+
+def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
+    import openpyxl
+
+    with library_errors("an Excel workbook"):
+        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+        sheets = {sheet.title: sheet for sheet in book.worksheets}
+        title = options.sheet or max(sheets, key=lambda title: _promise(sheets[title]))
+    wanted = str(title).casefold()
+    title = next((name for name in sheets if name.casefold() == wanted), title)
+    options = replace(options, sheet=title)
+    try:
+        if title not in sheets:
+            raise InputError(f"There is no sheet {title!r}. The sheets are: {listed([*sheets])}.")
+        with library_errors("an Excel workbook"):
+            rows = _cells(sheets[title])
+        if all(len(row) == 1 for row in rows) and rows:
+            # A CSV that was opened with the wrong delimiter has whole lines in the first column.
+            parsed = parse_delimited("\n".join(row[0] for row in rows), options)
+        else:
+            parsed = parse_grid(grid_of(rows), "Excel workbook", options)
+    except InputError as error:
+        unsettled = error if isinstance(error, OptionError) else OptionError(str(error), "sheet")
+        vars(unsettled).update(options=options, sheets=tuple(sheets), format="Excel workbook")
+        raise unsettled from None
+    notes = parsed.notes
+    if others := [name for name in sheets if name != title]:
+        notes = (
+            f"Read the sheet {title!r}; {the_option('sheet')} offers {listed(others)}.",
+            *notes,
+        )
+    return replace(parsed, format=f"Excel workbook, sheet {title}", sheets=(*sheets,), notes=notes)
+
+
+def _cells(sheet: Any, most: int | None = None) -> list[list[str]]:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    rows, width = [], 0
+    for count, values in enumerate(islice(sheet.iter_rows(values_only=True), most)):
+        check_size(rows=count)
+        row = ["" if value is None else as_text(value) for value in values]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            width = max(width, len(row))
+            check_shape(len(rows), width)
+    return rows
+
+
+def _promise(sheet: Any) -> tuple[bool, ...]:
+    """Of sheets that promise as much, the first is read."""
+    try:
+        table = parse_grid(grid_of(_cells(sheet, 40)), "", ReadOptions(decimal=".")).table
+    except InputError:
+        return ()
+    has_coordinates = bool(roles.degrees(table) or roles.axes(table))
+    is_visible = sheet.sheet_state == "visible"
+    return is_visible, has_coordinates, len(table) > 2, bool(table.numeric)
+
+
+def parse_parquet(data: bytes, options: ReadOptions) -> Parsed:
+    from pyarrow import parquet
+
+    with library_errors("Parquet"):
+        file = parquet.ParquetFile(BytesIO(data))
+        about = file.metadata
+        check_shape(about.num_rows, about.num_columns)
+        groups = map(about.row_group, range(about.num_row_groups))
+        check_size(bytes=sum(group.total_byte_size for group in groups))
+        frame = file.read().to_pandas()
+        if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+            frame = frame.reset_index(allow_duplicates=True)
+        return Parsed(Table.of(frame), "Parquet", options)
+
+
+def parse_npy(data: bytes, options: ReadOptions) -> Parsed:
+    with library_errors("a NumPy array"):
+        stream, npy = BytesIO(data), np.lib.format
+        is_first = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
+        shape, by_column, dtype = read_header(stream)
+        if dtype.hasobject:
+            raise InputError("The array holds Python objects, which are never unpickled.")
+        if len(shape) not in (1, 2) or not (dtype.names or dtype.kind in "biuf"):
+            raise InputError(f"The array must be a table of real numbers, not {dtype} in {shape}.")
+        check_shape(shape[0], math.prod(shape[1:]))
+        array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+        if dtype.names:
+            return Parsed(Table.of(pd.DataFrame(array)), "NumPy array", options)
+        array = array.reshape(shape[0], math.prod(shape[1:]), order="F" if by_column else "C")
+    return Parsed(labeled_matrix(array.astype(np.float64, copy=False)), "NumPy array", options)

@@ -1,0 +1,139 @@
+"""Undo compression and text encoding."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import BytesIO
+from typing import Any
+
+from kmo_core.data.readers.limits import check_size
+from kmo_core.data.readers.options import OptionError, the_option
+from kmo_core.errors import InputError
+
+_COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
+_REFUSED = {
+    rb"\xd0\xcf\x11\xe0": "This is an old or password-protected Excel file. Save it as xlsx or CSV.",
+    rb"\x80[\x02-\x05]": "This is a pickle, which can run code and is never opened. Save it as CSV.",
+    rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8": "This is a picture or a PDF, not a file of data.",
+    rb"PAR1\x15": "This Parquet file is cut short.",
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF32_BE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+    codecs.BOM_UTF8: "UTF-8",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
+_CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "mac_roman", "cp850"]
+
+
+@contextmanager
+def library_errors(format: str) -> Iterator[None]:
+    """Libraries fail on damaged files in ways they do not list, so any failure is bad input."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:150].rstrip(".") or type(error).__name__
+        raise InputError(f"The file cannot be read as {format}: {reason}.") from error
+
+
+def unpack(data: bytes) -> bytes:
+    """The content of a compressed file or of an archive of one file. Workbooks stay packed."""
+    check_size(bytes=len(data))
+    with library_errors("a compressed file"):
+        for mark, module in _COMPRESSED.items():
+            if re.match(mark, data):
+                data = _drain(module.open(BytesIO(data)))
+        if data.startswith(b"PK\x03\x04"):
+            data = _unzip(data)
+    for mark, message in _REFUSED.items():
+        if re.match(mark, data) and not data.endswith(b"PAR1"):
+            raise InputError(message)
+    return data
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]]:
+    """The text with plain line ends, its encoding, and a note if that could be another."""
+    encoding = encoding or _stated_encoding(data) or _guess_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except (LookupError, ValueError) as error:
+        raise OptionError(
+            f"The file cannot be read as {encoding} text. Change {the_option('encoding')}.",
+            "encoding",
+        ) from error
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\r" in text:
+        text = re.sub("\r+\n?", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
+    if "\0" in text:
+        raise InputError("The file is neither text nor in a format that kmo reads.")
+    if not text or text.isspace():
+        raise InputError("The file is empty.")
+    if encoding.upper().startswith("UTF") or text.isascii():
+        return text, encoding, ()
+    note = f"The text is read as {encoding}. If names look wrong, set {the_option('encoding')}."
+    return text, encoding, (note,)
+
+
+def _drain(stream: Any) -> bytes:
+    """Measure first and keep nothing, so that a small file cannot fill the memory."""
+    with stream:
+        while stream.read(1 << 22):
+            check_size(bytes=stream.tell())
+        stream.seek(0)
+        return stream.read()
+
+
+def _unzip(data: bytes) -> bytes:
+    with zipfile.ZipFile(BytesIO(data)) as archive:
+        check_size(bytes=sum(member.file_size for member in archive.infolist()))
+        names = [name for name in archive.namelist() if not re.search("/$|__MACOSX|/[.]", name)]
+        if "[Content_Types].xml" in names:
+            return data
+        if "mimetype" in names:
+            raise InputError("This is an OpenDocument file. Save it as xlsx or CSV.")
+        if len(names) != 1:
+            raise InputError(f"The archive holds {len(names):,} files. Unpack it and choose one.")
+        return archive.read(names[0])
+
+
+def _stated_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    for start, encoding in ((1, "UTF-16-LE"), (0, "UTF-16-BE")):
+        if head[start::2].count(0) > len(head) / 4 > 4 * head[1 - start :: 2].count(0):
+            return encoding
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", head)
+    if declared and not declared[1].upper().startswith(b"UTF"):
+        return declared[1].decode()
+    return None
+
+
+def _guess_encoding(data: bytes) -> str:
+    with suppress(UnicodeDecodeError):
+        data.decode()
+        return "UTF-8"
+    start = data.rfind(b"\n", 0, next(re.finditer(rb"[\x80-\xff]", data)).start()) + 1
+    sample = b"\n".join(line for line in data[start:][:500_000].split(b"\n") if not line.isascii())
+    # Detectors misjudge short Western text, which shows as single accents among plain letters.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    is_western = sum(map(len, runs)) < 1.5 * len(runs)
+    if is_western and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+        return "Windows-1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding.replace("cp125", "Windows-125") if best else "Latin-1"

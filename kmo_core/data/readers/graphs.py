@@ -1,0 +1,153 @@
+"""A list of edges, and perhaps a table of nodes, as a graph."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from kmo_core.arrays import Floats, Ints, Strings
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.readers import roles
+from kmo_core.data.readers.attributes import (
+    check_distinct,
+    check_not_negative,
+    complete_rows,
+    describe_clients,
+    describe_sites,
+    locate,
+    with_roles,
+)
+from kmo_core.data.readers.limits import check_size
+from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.table import Table, listed
+from kmo_core.errors import InputError
+from kmo_core.spaces import Graph
+from kmo_core.wording import counted
+
+
+def named_ends(table: Table) -> tuple[str, ...]:
+    """The columns that are named like the two ends of an edge, or nothing."""
+    for start, end in roles.ENDS:
+        pair = table.named(start), table.named(end)
+        if all(pair):
+            return pair
+    return ()
+
+
+def settle_graph(table: Table, options: ReadOptions) -> ReadOptions:
+    """Fill in the from, to and value columns, and what the value means."""
+    columns = tuple(table.find(name, "columns") for name in options.columns or () if name)
+    if not columns:
+        ends = named_ends(table) or table.names[:2]
+        others = [name for name in table.numeric if name not in ends]
+        value = table.named(f"{roles.LENGTH} weight w {roles.STRENGTH}", others)
+        if others and not value and (len(table.names) == 3 or not table.has_header):
+            value = "" if roles.is_called(others[0], roles.ID) else others[0]
+        columns = (*ends, value) if value else ends
+    if len(columns) not in (2, 3) or len(set(columns)) < len(columns):
+        raise OptionError(
+            f"An edge list needs the columns from, to and perhaps a value, not {listed(columns)}. "
+            f"Change {the_option('columns')} or {the_option('kind')}.",
+            "columns",
+        )
+    if len(columns) == 2:
+        return replace(options, columns=columns, edge_value="ignore")
+    guess = "strength" if roles.is_called(columns[2], roles.STRENGTH) else "length"
+    return replace(options, columns=columns, edge_value=options.edge_value or guess)
+
+
+def graph_dataset(
+    title: str, table: Table, options: ReadOptions, nodes: Table | None, sites: Table | None
+) -> tuple[Dataset, ReadOptions]:
+    start, end, *value = options.columns or ()
+    used = () if options.edge_value == "ignore" else tuple(value)
+    table, dropped = complete_rows(table, used, options, (start, end))
+    touched = np.column_stack([table.text(start), table.text(end)]).ravel()
+    if nodes is None:
+        nodes = Table.of(pd.DataFrame({"id": _in_order(pd.unique(touched))}))
+    check_size(nodes=len(nodes))
+    key = _id_column(nodes, touched)
+    check_distinct(nodes, key, "nodes")
+    ids = nodes.text(key)
+    ends = pd.Index(ids).get_indexer(pd.Index(touched)).reshape(-1, 2)
+    if (ends < 0).any():
+        position, side = np.argwhere(ends < 0)[0]
+        fault = table.fault(position, (start, end)[side])
+        raise InputError(f"Among the edges: {fault}, which is not in the list of nodes.")
+    ends, lengths, notes = _lengths(table, ends, options)
+    site_nodes = None
+    site_table = nodes
+    if sites is not None:
+        site_nodes = locate(sites, ids, "sites")[1]
+        site_table = sites if len(sites.names) > 1 else nodes.take(site_nodes)
+    space = Graph(np.column_stack([ends, lengths]), nodes=len(ids), sites=site_nodes)
+    axes, geographic = _axes(nodes)
+    positions = np.column_stack([nodes.numbers(name) for name in axes]) if axes else None
+    if positions is not None and not np.isfinite(positions).all():
+        positions, geographic = None, False
+        notes.append("Some nodes have no position, so the graph is laid out by its distances.")
+    if options.name is None:
+        options = replace(options, name=nodes.named("name label title"))
+    options = with_roles(nodes, options, (key, *axes))
+    dataset = Dataset(
+        title, space, ids, positions=positions, geographic=geographic, notes=(*dropped, *notes)
+    )
+    dataset = describe_clients(dataset, nodes, options, (key, *axes))
+    if site_nodes is not None and dataset.names is not None:
+        dataset = replace(dataset, site_names=dataset.names[site_nodes])
+    return describe_sites(dataset, site_table, options, (key, *axes))
+
+
+def join_nodes(own: Table, extra: Table) -> Table:
+    """The nodes that a file lists, with the columns of a separate node table beside them."""
+    ids = own.text(own.names[0])
+    key, positions = locate(extra, ids, "nodes")
+    added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(own.rows)
+    kept = [own.names[0], *(name for name in own.names[1:] if name not in added)]
+    return Table.of(pd.concat([own.frame[kept], added], axis=1), decimal=extra.decimal)
+
+
+def _in_order(ids: Strings) -> Strings:
+    """Numbered nodes in their order, so that positions follow the numbers; others as they come."""
+    if all(name.isdecimal() and len(name) < 20 for name in ids):
+        return np.array(sorted(ids, key=int), dtype=object)
+    return ids
+
+
+def _id_column(nodes: Table, touched: Strings) -> str:
+    wanted = set(touched[:2000])
+    names = filter(None, [nodes.named("id node nodeid"), *nodes.names[:20]])
+    return max(names, key=lambda name: len(wanted.intersection(nodes.text(name))))
+
+
+def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floats, list[str]]:
+    notes = []
+    if loops := int((ends[:, 0] == ends[:, 1]).sum()):
+        notes.append(f"Dropped {counted(loops, 'edge')} from a node to itself.")
+    if options.edge_value == "ignore":
+        return ends, np.ones(len(ends)), [*notes, "Every edge has length 1."]
+    column = (options.columns or ())[-1]
+    check_not_negative(table, column, f"a {options.edge_value}", "edge_value")
+    values = table.numbers(column)
+    if options.edge_value == "length":
+        if not roles.is_called(column, roles.LENGTH):
+            notes.append(
+                f"The edges' {column!r} is read as a length. If more means closer, "
+                f"set {the_option('edge_value')} to strength."
+            )
+        return ends, values, notes
+    notes.append(
+        f"The edges' {column!r} is read as a strength, so length = 1 / {column}. "
+        f"If it is a distance, set {the_option('edge_value')} to length."
+    )
+    tied = values > 1e-300
+    if not tied.all():
+        notes.append(f"Dropped {counted((~tied).sum(), 'edge')} of strength 0.")
+    return ends[tied], 1 / values[tied], notes
+
+
+def _axes(nodes: Table) -> tuple[tuple[str, ...], bool]:
+    """The columns to draw the nodes by, and whether they are longitude and latitude."""
+    if pair := roles.degrees(nodes):
+        return pair[::-1], not (np.abs(nodes.numbers(pair[0])) > 90).any()
+    return roles.axes(nodes)[:2], False

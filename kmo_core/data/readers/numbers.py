@@ -1,0 +1,76 @@
+"""Numbers as people write them: either decimal mark, thousands separators, signs of units."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kmo_core.arrays import Floats
+
+MISSING = frozenset(
+    {"", "na", "n/a", "nan", "null", "none", "?", "-", "--", "–", "—", ".", "#n/a", "<na>"}
+)
+_SPACES = " '’\u00a0\u202f\u2009"
+_UNITS = "^[$€£¥] ?|[ \u00a0\u202f]?[$€£¥%°]$"
+_OTHER = {".": ",", ",": "."}
+
+
+def _pattern(mark: str) -> str:
+    grouped = f"[1-9][0-9]{{0,2}}(?:[{_OTHER[mark]}{_SPACES}][0-9]{{3}})+"
+    digits = f"(?:(?:[0-9]+|{grouped})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    return f"^[-+]?(?:{digits}|(?i:inf|infinity))$"
+
+
+_PATTERNS = {mark: re.compile(_pattern(mark)) for mark in _OTHER}
+_REWRITES = (("−", "-"), (r"^\((.*)\)$", r"-\1"), ("^-[$€£¥]", "-"), (_UNITS, ""), ("∞", "inf"))
+
+
+def marks_of(cell: str) -> str:
+    """The decimal marks under which `cell` is a number: "", ".", "," or both."""
+    if len(cell) > 400:
+        return ""
+    if not cell[:1].isdigit() or not cell[-1:].isdigit():
+        for pattern, replacement in _REWRITES:
+            cell = re.sub(pattern, replacement, cell)
+    return "".join(mark for mark, pattern in _PATTERNS.items() if pattern.match(cell))
+
+
+def is_number(cell: str) -> bool:
+    return bool(marks_of(cell))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def is_word(cell: str) -> bool:
+    return not is_missing(cell) and not is_number(cell)
+
+
+def mostly_numbers(cells: Iterable[str]) -> bool:
+    """A typo does not turn a column into text: it is reported when the column is used."""
+    found = [is_number(cell) for cell in cells if not is_missing(cell)]
+    return 2 * sum(found) > len(found)
+
+
+def to_numbers(cells: pd.Series, decimal: str) -> Floats:
+    """Text as numbers, NaN where there is none. `decimal` settles cells such as 1,234."""
+    text = pa.array(cells, type=pa.large_string())
+    if decimal == ".":
+        with suppress(pa.ArrowInvalid):
+            return np.asarray(pc.cast(text, pa.float64()))
+    for pattern, replacement in _REWRITES:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    fits = {mark: np.asarray(pc.match_substring_regex(text, _pattern(mark))) for mark in _OTHER}
+    other = _OTHER[decimal]
+    if (fits[other] > fits[decimal]).any() and not (fits[decimal] > fits[other]).any():
+        decimal, other = other, decimal  # the column itself shows which mark it uses
+    values = np.full(len(text), np.nan)
+    for mark, chosen in ((decimal, fits[decimal]), (other, fits[other] > fits[decimal])):
+        digits = pc.replace_substring_regex(text.filter(chosen), f"[{_OTHER[mark]}{_SPACES}]", "")
+        values[chosen] = np.asarray(pc.cast(pc.replace_substring(digits, ",", "."), pa.float64()))
+    return values

@@ -1,0 +1,125 @@
+"""What goes into a reading, and what comes out."""
+
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from kmo_core.arrays import one_of
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.readers.limits import check_size
+from kmo_core.errors import InputError
+from kmo_core.spaces.points import METRICS
+
+KINDS = ("points", "graph", "matrix", "costs")
+EDGE_VALUES = ("length", "strength", "ignore")
+DECIMALS = (".", ",")
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    data: bytes = field(repr=False)
+
+    @classmethod
+    def from_path(cls, path: str | PathLike[str]) -> "Source":
+        if not isinstance(path, str | PathLike):
+            raise InputError(f"A file is given by its path, not as {type(path).__name__}.")
+        file = Path(path)
+        try:
+            check_size(bytes=file.stat().st_size)
+            return cls(file.name, file.read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot open {file}: {error.strerror}.") from error
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None means "guess". For an option that names a column, "" means "none"."""
+
+    kind: str | None = None
+    columns: tuple[str, ...] | None = None
+    """Coordinates; or from, to and value of an edge list; or client, site and cost."""
+    metric: str | None = None
+    standardize: bool = False
+    name: str | None = None
+    weight: str | None = None
+    color: str | None = None
+    labels: str | None = None
+    site_group: str | None = None
+    sheet: str | None = None
+    edge_value: str | None = None
+    symmetrize: bool = False
+    drop_missing: bool = False
+    encoding: str | None = None
+    delimiter: str | None = None
+    """A key of `DELIMITERS`, or any one character."""
+    decimal: str | None = None
+    header: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("kind", KINDS),
+            ("metric", METRICS),
+            ("edge_value", EDGE_VALUES),
+            ("decimal", DECIMALS),
+        ):
+            if (value := getattr(self, name)) is not None:
+                one_of(value, the_option(name).capitalize(), choices)
+        if self.columns is not None:
+            listed = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+            object.__setattr__(self, "columns", tuple(str(name).strip() for name in listed))
+        for name, character in DELIMITERS.items():
+            if self.delimiter in (character, character.replace("\t", r"\t")):
+                object.__setattr__(self, "delimiter", name)
+        mark = self.delimiter
+        if mark is not None and mark not in DELIMITERS and not _is_delimiter(mark):
+            raise InputError(
+                f"The delimiter must be {', '.join(DELIMITERS)} or one character, not {mark!r}."
+            )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outline:
+    """How a file was parsed, and the choices that it offers."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    """Every guess filled in. Those that do not apply to this file stay None."""
+    format: str = ""
+    preview: pd.DataFrame = field(default_factory=pd.DataFrame)
+    kinds: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    numeric_columns: tuple[str, ...] = ()
+    client_columns: tuple[str, ...] = ()
+    """Choices for name, weight, color and labels: for a graph, the attributes of its nodes."""
+    site_columns: tuple[str, ...] = ()
+    """Choices for site_group."""
+    sheets: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reading(Outline):
+    dataset: Dataset
+
+
+class OptionError(InputError, Outline):
+    """Changing `option` can make the file readable. The outline is filled as far as is known."""
+
+    # Python sets attributes on errors in flight, which a frozen outline would refuse.
+    __setattr__ = InputError.__setattr__
+
+    def __init__(self, message: str, option: str = "kind") -> None:
+        InputError.__init__(self, message)
+        Outline.__init__(self)
+        self.option = option
+
+
+def the_option(name: str) -> str:
+    """An option as messages name it, whether it is a flag, a keyword or a control."""
+    return f"the {name.replace('_', '-')} option"
+
+
+def _is_delimiter(mark: object) -> bool:
+    return isinstance(mark, str) and len(mark) == 1 and " " < mark <= "~" and mark != '"'

@@ -1,0 +1,157 @@
+"""From a file to a dataset: parse, settle each option, build."""
+
+from dataclasses import fields, replace
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.readers import roles
+from kmo_core.data.readers.distances import distances_dataset, settle_costs
+from kmo_core.data.readers.formats import parse
+from kmo_core.data.readers.graphs import graph_dataset, join_nodes, settle_graph
+from kmo_core.data.readers.kinds import adjacency, guess_kind
+from kmo_core.data.readers.options import (
+    KINDS,
+    OptionError,
+    Outline,
+    Reading,
+    ReadOptions,
+    Source,
+    the_option,
+)
+from kmo_core.data.readers.points import points_dataset, settle_points
+from kmo_core.data.readers.table import Parsed, Table
+from kmo_core.errors import InputError
+from kmo_core.progress import report
+
+_GUESS = ReadOptions()
+_ONLY_FOR = {
+    "metric": ("points",),
+    "standardize": ("points",),
+    "edge_value": ("graph",),
+    "symmetrize": ("matrix",),
+    "columns": ("points", "graph", "costs"),
+}
+
+
+def read(
+    path: str | PathLike[str],
+    *,
+    nodes: str | PathLike[str] | None = None,
+    sites: str | PathLike[str] | None = None,
+    **options: Any,
+) -> Dataset:
+    """Read points, a graph or distances from a file. Options that are not given are guessed.
+
+    `nodes` is a table of a graph's nodes, and `sites` lists where centers may stand.
+    """
+    known = [option.name for option in fields(ReadOptions)]
+    if unknown := sorted(set(options) - set(known)):
+        raise InputError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
+    return read_source(
+        Source.from_path(path),
+        ReadOptions(**options),
+        nodes=None if nodes is None else Source.from_path(nodes),
+        sites=None if sites is None else Source.from_path(sites),
+    ).dataset
+
+
+def read_source(
+    source: Source,
+    options: ReadOptions = _GUESS,
+    *,
+    nodes: Source | None = None,
+    sites: Source | None = None,
+) -> Reading:
+    """Raises `OptionError` if the file parses but does not fit the options."""
+    report("Reading the file", 0)
+    parsed = parse(source, options)
+    report("Reading the file", 0.5)
+    table, options, notes = parsed.table, parsed.options, parsed.notes
+    node_table, site_table = parsed.nodes, None
+    try:
+        kind = options.kind or parsed.kind or guess_kind(table, options, nodes is not None)
+        options = replace(options, kind=kind)
+        if kind not in _kinds(parsed):
+            raise OptionError(f"This file holds a graph, so {the_option('kind')} must be graph.")
+        for name, kinds in _ONLY_FOR.items():
+            if kind not in kinds and getattr(options, name):
+                notes += (f"Ignored {the_option(name)}, which does not apply to the kind {kind}.",)
+                options = replace(options, **{name: getattr(_GUESS, name)})
+        if kind == "graph" and node_table is None and (found := adjacency(table)):
+            table, node_table = found
+            notes += ("Read as an adjacency matrix, in which 0 means no edge.",)
+        if nodes is not None:
+            extra = _side_table(nodes, "nodes", options)
+            node_table = extra if node_table is None else join_nodes(node_table, extra)
+        if sites is not None:
+            site_table = _side_table(sites, "sites", options)
+        if kind == "points":
+            if nodes is not None:
+                raise OptionError(f"Points take no nodes file. Set {the_option('kind')} to graph.")
+            options = settle_points(table, options)
+            dataset, options = points_dataset(source.name, table, options, site_table)
+        elif kind == "graph":
+            options = settle_graph(table, options)
+            dataset, options = graph_dataset(source.name, table, options, node_table, site_table)
+        else:
+            options = settle_costs(table, options) if kind == "costs" else options
+            dataset, options = distances_dataset(
+                source.name, table, options, node_table, site_table
+            )
+    except InputError as error:
+        unsettled = OptionError(str(error), getattr(error, "option", "kind"))
+        vars(unsettled).update(vars(_outline(parsed, table, options, node_table, site_table)))
+        raise unsettled from error
+    dataset = replace(dataset, k=parsed.k, notes=(*notes, *dataset.notes))
+    outline = _outline(parsed, table, options, node_table, site_table)
+    return Reading(dataset=dataset, **vars(outline))
+
+
+def read_table(source: Source, options: ReadOptions = _GUESS) -> pd.DataFrame:
+    """Any table, indexed by data row from 1. Columns of numbers are floats, NaN where bad."""
+    table = parse(source, options).table
+    return table.frame.assign(**{name: table.numbers(name) for name in table.numeric})
+
+
+def _kinds(parsed: Parsed) -> tuple[str, ...]:
+    return KINDS if parsed.nodes is None else ("graph",)
+
+
+def _outline(
+    parsed: Parsed, table: Table, options: ReadOptions, nodes: Table | None, sites: Table | None
+) -> Outline:
+    own = table.names if options.kind in ("points", "costs") else ()
+    client_columns = own if nodes is None else tuple(dict.fromkeys([*own, *nodes.names]))
+    return Outline(
+        options=options,
+        format=parsed.format,
+        preview=parsed.table.frame.iloc[:20, :50].copy(),
+        kinds=_kinds(parsed),
+        columns=table.names,
+        numeric_columns=table.numeric,
+        client_columns=client_columns,
+        site_columns=client_columns if sites is None or len(sites.names) == 1 else sites.names,
+        sheets=parsed.sheets,
+    )
+
+
+def _side_table(source: Source, what: str, options: ReadOptions) -> Table:
+    """A nodes or sites file. It is read by its own guesses, and by the main file's if in doubt."""
+    own = ReadOptions(kind="points")
+    try:
+        try:
+            table = parse(source, own).table
+        except OptionError as error:
+            own = replace(own, **{error.option: getattr(options, error.option)})
+            table = parse(source, own).table
+        # A bare list of names has a header only if that is named like one.
+        if len(table.names) == 1 and not table.named(f"{roles.KNOWN} nodes?") and table.has_header:
+            bare = parse(source, replace(own, header=False)).table
+            return table if table.numeric else bare
+    except InputError as error:
+        option = getattr(error, "option", "kind")
+        raise OptionError(f"In the {what} file: {error}", option) from error
+    return table
