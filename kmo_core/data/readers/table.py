@@ -155,6 +155,6 @@ def plain_name(name: str) -> str:
     return re.sub(r"(?<=.)[(\[].*|[\W_]", "", name[:100].casefold())
 
 
-def listed(items: Sequence[Any], most: int = 8) -> str:
+def listed(items: Sequence[Any] | Ints | Strings, most: int = 8) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more

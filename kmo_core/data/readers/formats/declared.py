@@ -45,7 +45,7 @@ def _arff_row(line: str, kinds: list[str]) -> list[str]:
     # A sparse row leaves out zeros, and for a category its first value.
     given = dict(re.findall(rf"[{{,]\s*(\d+)\s+({_QUOTED}|[^,}}]+)", line))
     zeros = [re.split("[,}]", kind[1:])[0] if kind.startswith("{") else "0" for kind in kinds]
-    return [_unquoted(given.get(str(at), zero)) for at, zero in enumerate(zeros)]
+    return [_unquoted(given.get(str(at)) or zero) for at, zero in enumerate(zeros)]
 
 
 def _unquoted(cell: str) -> str:

@@ -71,7 +71,7 @@ def _frame(records: list[dict[str, Any]], first: tuple[str, ...] = ()) -> pd.Dat
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """A record with one level of nested objects and lists of numbers spread into columns."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in record.items():
         if isinstance(value, dict):
             flat |= {f"{name}.{key}" if key in record else key: v for key, v in value.items()}

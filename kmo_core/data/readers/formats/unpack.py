@@ -18,8 +18,8 @@ from kmo_core.errors import InputError
 
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 _REFUSED = {
-    rb"\xd0\xcf\x11\xe0": "This is an old or password-protected Excel file. Save it as xlsx or CSV.",
-    rb"\x80[\x02-\x05]": "This is a pickle, which can run code and is never opened. Save it as CSV.",
+    rb"\xd0\xcf\x11\xe0": "This is an old or encrypted Excel file. Save it as xlsx or CSV.",
+    rb"\x80[\x02-\x05]": "This is a pickle, which can run code and is never opened.",
     rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8": "This is a picture or a PDF, not a file of data.",
     rb"PAR1\x15": "This Parquet file is cut short.",
 }

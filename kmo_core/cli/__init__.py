@@ -1,0 +1,51 @@
+"""The `kmo` command. Each subcommand has a module with `add_to(commands)`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from kmo_core.cli import app, solve
+from kmo_core.cli.terminal import printable
+from kmo_core.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **details: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(**details, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]} (see {self.prog} --help).")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _Parser(prog="kmo", description="See, teach and check clustering with outliers.")
+    parser.add_argument("--version", action="version", version=f"kmo {version('kmo')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for command in (app, solve):
+        command.add_to(commands)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every console can show every name
+    try:
+        args = parser.parse_args(argv)
+        if "run" not in args:
+            parser.print_help()
+            return 0
+        status = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        print(printable(str(error)), file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("There is not enough memory for this input.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+        return 141
+    return status

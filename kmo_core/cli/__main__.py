@@ -1,0 +1,3 @@
+from kmo_core.cli import main
+
+raise SystemExit(main())

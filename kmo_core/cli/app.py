@@ -1,0 +1,20 @@
+"""`kmo app`."""
+
+from argparse import Namespace
+from typing import Any
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("app", help="open the app in a browser")
+    add = parser.add_argument
+    add("--port", type=int, metavar="N", help="default: the first free one")
+    add("--host", default="127.0.0.1", help="address to listen on (default: this machine only)")
+    add("--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy")
+    add("--no-browser", action="store_true", help="print the address without opening it")
+    parser.set_defaults(run=run)
+
+
+def run(args: Namespace) -> int:
+    from kmo_core.launch import launch
+
+    return launch(args.host, args.port, args.base_path, not args.no_browser)

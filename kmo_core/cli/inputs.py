@@ -1,0 +1,91 @@
+"""The flags that say how a file is read and which problem is posed on it."""
+
+import re
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import fields
+from typing import Any
+
+from kmo_core.data.dataset import Dataset
+from kmo_core.errors import InputError
+from kmo_core.matroids import PartitionMatroid
+from kmo_core.problem import Problem
+from kmo_core.spaces.points import METRICS
+
+
+def add_input_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="points, a graph or distances")
+    add = parser.add_argument_group("the problem").add_argument
+    add("-k", type=int, help="number of centers (default: the one that FILE states)")
+    add("-m", default="0", help="points to leave out (default: 0), or per color: a=1,b=5")
+    add("-z", type=float, default=1.0, help="power of the distance: 1 is median (default), 2 means")
+    add("--weight", metavar="COL", help="column of weights; m then counts units of weight")
+    add("--color", metavar="COL", help="column of the colors that -m names")
+    add("--sites", metavar="FILE", help="where centers may stand (default: on any point)")
+    add("--site-group", metavar="COL", help="column of the groups that --quota names")
+    add("--quota", metavar="a=1,b=3", help="most centers per group of sites")
+
+    about = "Whatever is not given is guessed. COL is a name, a number from 1, or '' for none."
+    add = parser.add_argument_group("how FILE is read", about).add_argument
+    add("--kind", metavar="KIND", help="points, graph, matrix or costs")
+    add("--columns", metavar="A,B", help="coordinates; or from,to[,value]; or client,site,cost")
+    add("--metric", metavar="NAME", help=", ".join(METRICS))
+    add("--standardize", action="store_true", help="scale each coordinate to deviation 1")
+    add("--name", metavar="COL", help="column of names")
+    add("--labels", metavar="COL", help="column of known clusters, which is no coordinate")
+    add("--nodes", metavar="FILE", help="table of the nodes' names, positions and attributes")
+    add("--edge-value", metavar="MEANING", help="length, strength (length = 1/value) or ignore")
+    add("--symmetrize", action="store_true", help="average both directions of a matrix")
+    add("--drop-missing", action="store_true", help="leave out rows with a missing value")
+    add("--sheet", metavar="NAME", help="sheet of a workbook")
+    add("--encoding", metavar="NAME", help="such as utf-8 or windows-1250")
+    add("--delimiter", metavar="NAME", help="comma, semicolon, tab, space, bar or a character")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--header", action=BooleanOptionalAction, help="whether the first row names the columns")
+
+
+def load(args: Namespace) -> tuple[Dataset, Problem]:
+    """The data and the problem that the flags of `add_input_flags` describe."""
+    from kmo_core.data.readers import ReadOptions, Source, read_source  # pandas is slow to import
+
+    m = _counts(args.m, "-m") if "=" in args.m else _count(args.m, "-m")
+    quotas = None if args.quota is None else _counts(args.quota, "--quota")
+    if isinstance(m, dict) and not args.color:
+        raise InputError("-m gives a budget per color, so --color must name the column of colors.")
+    if bool(quotas) != bool(args.site_group):
+        raise InputError("--site-group and --quota go together: a column, and limits per group.")
+    options = ReadOptions(
+        **{field.name: getattr(args, field.name) for field in fields(ReadOptions)}
+    )
+    nodes, sites = (path and Source.from_path(path) for path in (args.nodes, args.sites))
+    reading = read_source(
+        Source.from_path(args.file), options, nodes=nodes or None, sites=sites or None
+    )
+    dataset = reading.dataset
+    k = dataset.k if args.k is None else args.k
+    if k is None:
+        raise InputError("The file does not state a number of centers, so give one with -k.")
+    colors = dataset.groupings[dataset.color] if dataset.color else None
+    matroid = None
+    if quotas:
+        groups = dataset.site_groupings[reading.options.site_group or ""]
+        matroid = PartitionMatroid(groups.tolist(), quotas)
+    return dataset, Problem(dataset.space, k, m, args.z, dataset.weights, colors, matroid)
+
+
+def _count(text: str, flag: str) -> int:
+    if not re.fullmatch(r"\s*[0-9]{1,18}\s*", text):
+        raise InputError(f"{flag} needs a whole number of at least 0, not {text!r}.")
+    return int(text)
+
+
+def _counts(text: str, flag: str) -> dict[Any, int]:
+    """Pairs such as a=1,b=5. A name may hold commas, since only a number ends a pair."""
+    counts = {}
+    for pair in re.sub(r"(=[^,=]*),", "\\1\n", text).strip().split("\n"):
+        name, equals, count = (part.strip() for part in pair.rpartition("="))
+        if not equals:
+            raise InputError(f"{flag} needs pairs such as a=1,b=5, not {pair!r}.")
+        if name in counts:
+            raise InputError(f"{flag} names {name!r} twice.")
+        counts[name] = _count(count, flag)
+    return counts

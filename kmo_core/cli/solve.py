@@ -1,0 +1,96 @@
+"""`kmo solve`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from kmo_core.cli.inputs import add_input_flags, load
+from kmo_core.cli.terminal import print_json, printable, progress_bar
+from kmo_core.data.dataset import Dataset
+from kmo_core.errors import InputError
+from kmo_core.reduction.settings import ENUMERATIONS, Reduction
+from kmo_core.solution import Solution
+from kmo_core.solvers.plain import PLAIN_SOLVERS
+from kmo_core.solving import METHODS, solve
+
+_SETTINGS = ("s", "budget", "enumeration", "solver", "repeats", "n_jobs")
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="choose k centers and leave out m points",
+        usage="kmo solve FILE -k K [-m M] [options]",
+        description="Choose k centers and leave out m points, so that the rest are near a center.",
+    )
+    add_input_flags(parser)
+    add = parser.add_argument_group("how it is solved").add_argument
+    add("--method", choices=METHODS, default="auto", help="default: auto")
+    add(
+        "--centers",
+        choices=("data", "free"),
+        default="data",
+        help="on sites (default), or anywhere",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add("--time-limit", type=float, default=60, metavar="SECONDS", help="for exact (default: 60)")
+    add("--no-proof", action="store_true", help="skip the lower bound")
+    usual = Reduction()
+    add = parser.add_argument_group("the paper's reduction").add_argument
+    add("-s", type=int, help=f"samples per ring (default: {usual.s})")
+    add("--budget", type=int, metavar="N", help="most subsets to try")
+    add("--enumeration", choices=ENUMERATIONS, help=f"default: {usual.enumeration}")
+    add("--solver", choices=tuple(PLAIN_SOLVERS), help=f"default: {usual.solver}")
+    add("--repeats", type=int, metavar="N", help=f"coresets to draw (default: {usual.repeats})")
+    add("--jobs", type=int, metavar="N", dest="n_jobs", help="workers; -1 is one per core")
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--out", metavar="FILE", help="write each row's cluster, distance and outlier flag as CSV")
+    parser.set_defaults(run=run)
+
+
+def run(args: Namespace) -> int:
+    from kmo_core.cli.answer import answer_fields, answer_lines  # pandas is slow to import
+
+    given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    reduction = Reduction(**given) if given else None
+    with progress_bar():
+        dataset, problem = load(args)
+        if args.out is not None:
+            _check_target(Path(args.out), [args.file, args.nodes, args.sites])
+        solution = solve(
+            problem,
+            args.method,
+            args.seed,
+            centers=args.centers,
+            certify=not args.no_proof,
+            time_limit=args.time_limit,
+            reduction=reduction,
+        )
+    if args.out is not None:
+        _write(Path(args.out), dataset, solution)
+    if args.json:
+        print_json(answer_fields(dataset, problem, solution) | {"seed": args.seed})
+    else:
+        print(*map(printable, answer_lines(dataset, problem, solution)), sep="\n")
+    return 0
+
+
+def _check_target(out: Path, inputs: list[str | None]) -> None:
+    """Before the run, so that a long one is not lost to a typo."""
+    try:
+        if out.is_dir() or not out.parent.is_dir():
+            raise InputError(f"Cannot write {out}: --out must name a file in an existing folder.")
+        if out.is_file() and any(out.samefile(path) for path in inputs if path):
+            raise InputError(f"--out would overwrite the input {out}. Choose another name.")
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from error
+
+
+def _write(out: Path, dataset: Dataset, solution: Solution) -> None:
+    from kmo_core.data.export import labels_csv
+
+    try:
+        out.write_text(labels_csv(dataset, solution), encoding="utf-8", newline="")
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from error

@@ -1,0 +1,55 @@
+"""What the commands share in writing to a terminal."""
+
+import json
+import math
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from kmo_core.progress import reporting
+
+_PATIENCE = 2.0  # seconds before a bar appears
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Show the engine's progress on standard error, once a run has turned out to be long."""
+    from tqdm import tqdm
+
+    start, bar = time.monotonic(), None
+
+    def show(stage: str, fraction: float) -> None:
+        nonlocal bar
+        if time.monotonic() - start < _PATIENCE:
+            return
+        if bar is None:
+            layout = "{desc} {percentage:3.0f}% |{bar}|"
+            bar = tqdm(
+                desc=stage, total=1, bar_format=layout, leave=False, miniters=0, disable=None
+            )
+        bar.set_description_str(stage, refresh=False)
+        bar.n = fraction
+        bar.update(0)
+
+    try:
+        with reporting(show):
+            yield
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def printable(line: str) -> str:
+    """One line without control characters, so that a name in a file cannot steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    """JSON has no infinity, so a field that is not finite is null."""
+    strict = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in fields.items()
+    }
+    print(json.dumps(strict, allow_nan=False))
