@@ -1,5 +1,6 @@
 """Clustering with outliers. The names in `__all__` are public; everything else is internal."""
 
+from kmo_core.checking.check import check_coreset
 from kmo_core.errors import InputError
 from kmo_core.matroids import LaminarMatroid, PartitionMatroid, UniformMatroid
 from kmo_core.problem import Problem
@@ -19,5 +20,6 @@ __all__ = [
     "Reduction",
     "Solution",
     "UniformMatroid",
+    "check_coreset",
     "solve",
 ]

@@ -1,0 +1,1 @@
+"""Does a weighted sample stand in for the data once outliers are left out?"""

@@ -1,0 +1,123 @@
+"""Defects of a sample that can be named, judged against the best clustering found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Bools, Floats, Ints
+from kmo_core.checking.bench import Bench
+from kmo_core.checking.budgets import color_names
+from kmo_core.checking.sample import Sample
+from kmo_core.wording import counted, number
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    key: str
+    """weights, missed-cluster, heavy-outlier, missed-outliers or uneven-cluster."""
+    text: str
+    clients: Ints
+    """The points of the data to highlight, and below those of the sample."""
+    entries: Ints
+
+
+_NONE = np.empty(0, dtype=np.intp)
+
+
+def find_causes(bench: Bench, sample: Sample, epsilon: float) -> tuple[Cause, ...]:
+    """Each defect that is large enough to matter beside `epsilon`."""
+    problem, best = bench.problem, bench.best
+    owner, distances = sample.nearest(problem, best.centers)
+    if sample.clients is not None:
+        is_outlier = best.labels[sample.clients] < 0
+    else:
+        reach = np.zeros(len(problem.demand.budgets))
+        kept = best.labels >= 0
+        np.maximum.at(reach, problem.demand.colors[kept], best.distances[kept])
+        is_outlier = distances > reach[sample.demand.colors] * (1 + 1e-9)
+    labels = np.where(is_outlier, -1, owner)
+    causes = [
+        _weights(bench, sample, epsilon),
+        _heavy_outlier(bench, sample, is_outlier, problem.power(distances), epsilon),
+        _clusters(bench, sample, labels, epsilon),
+        _missed_outliers(bench, sample, is_outlier, epsilon),
+    ]
+    return tuple(cause for cause in causes if cause)
+
+
+def _weights(bench: Bench, sample: Sample, epsilon: float) -> Cause | None:
+    demand = bench.problem.demand
+    due = np.bincount(demand.colors, demand.weights)
+    given = np.bincount(sample.demand.colors, sample.weights, len(due))
+    totals = [("The weights", given.sum(), due.sum())]
+    for color, name in enumerate(color_names(bench.problem)):
+        totals.append((f"The weights of the color {name}", given[color], due[color]))
+    for subject, has, needs in totals:
+        if abs(has - needs) > max(epsilon / 2, 1e-3) * needs:
+            text = f"{subject} add up to {number(has)}, but should add up to {number(needs)}."
+            return Cause("weights", text, _NONE, _NONE)
+    return None
+
+
+def _clusters(bench: Bench, sample: Sample, labels: Ints, epsilon: float) -> Cause | None:
+    best, count = bench.best, len(bench.best.centers)
+    due = np.bincount(best.labels + 1, bench.problem.demand.weights, count + 1)[1:]
+    given = np.bincount(labels + 1, sample.weights, count + 1)[1:]
+    missed = np.flatnonzero((due > 0) & (given == 0))
+    if len(missed):
+        clients = np.flatnonzero(np.isin(best.labels, missed))
+        subject = "A cluster of" if len(missed) == 1 else f"{len(missed)} clusters with"
+        verb = "has" if len(missed) == 1 else "have"
+        text = f"{subject} {counted(len(clients), 'point')} {verb} no sample."
+        return Cause("missed-cluster", text, clients, _NONE)
+    due, given = due / (due.sum() or 1), given / (given.sum() or 1)
+    off = np.abs(given - due) / np.where(due > 0, due, np.inf)
+    worst = int(off.argmax())
+    if off[worst] <= max(epsilon, 0.05):
+        return None
+    text = f"A cluster holds {due[worst]:.1%} of the data but {given[worst]:.1%} of the sample."
+    clients, entries = np.flatnonzero(best.labels == worst), np.flatnonzero(labels == worst)
+    return Cause("uneven-cluster", text, clients, entries)
+
+
+def _heavy_outlier(
+    bench: Bench, sample: Sample, is_outlier: Bools, costs: Floats, epsilon: float
+) -> Cause | None:
+    weights, entries = bench.problem.demand.weights, np.flatnonzero(is_outlier)
+    if sample.clients is None:
+        given = sample.weights[entries]
+        due = np.full(len(entries), weights[bench.best.outliers].max(initial=0) or weights.mean())
+    else:
+        clients = sample.clients[entries]
+        given = np.bincount(clients, sample.weights[entries])[clients].astype(np.float64)
+        due = weights[clients]
+    heavy = given > 1.5 * due
+    heavy[heavy] = (given - due)[heavy] * costs[entries[heavy]] > epsilon / 2 * bench.best.cost
+    if not heavy.any():
+        return None
+    worst = np.flatnonzero(heavy)[given[heavy].argmax()]
+    text = (
+        f"An outlier has weight {number(given[worst])} instead of {number(due[worst])}, "
+        "so the sample takes it for a small cluster."
+    )
+    return Cause("heavy-outlier", text, _NONE, entries[heavy])
+
+
+def _missed_outliers(
+    bench: Bench, sample: Sample, is_outlier: Bools, epsilon: float
+) -> Cause | None:
+    problem, best = bench.problem, bench.best
+    outliers = best.outliers[problem.demand.weights[best.outliers] > 0]
+    weights = problem.demand.weights[outliers]
+    due, given = weights.sum(), sample.weights[is_outlier].sum()
+    if given >= due * (1 - 1e-9):
+        return None
+    cost = weights @ problem.power(best.distances[outliers])
+    if np.isfinite(cost) and (1 - given / due) * cost <= epsilon / 2 * (best.cost + cost):
+        return None
+    text = (
+        f"The outliers weigh {number(due)} in the data but {number(given)} in the sample, "
+        "which misses their cost and leaves out ordinary points in their place."
+    )
+    absent = outliers if sample.clients is None else np.setdiff1d(outliers, sample.clients)
+    return Cause("missed-outliers", text, absent, _NONE)

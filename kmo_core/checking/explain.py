@@ -1,0 +1,150 @@
+"""Where the error of one center set comes from, and how it changes as a center moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.checking.bench import Side, with_budget
+from kmo_core.checking.check import Check
+from kmo_core.checking.sample import Sample, closest
+from kmo_core.checking.search import moved_errors
+from kmo_core.problem import Problem
+from kmo_core.spaces import Graph, Matrix, Points
+
+_GROUPING_WORK = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Blame:
+    """A group is a ring, or else a point of the sample with the data that is nearest to it."""
+
+    centers: Ints
+    error: float
+    by_ring: bool
+    shares: Floats
+    """Each group's part of the signed error. They add up to `error`."""
+    client_groups: Ints
+    """The last group holds the clients that nothing in the sample stands for."""
+    entry_groups: Ints
+    client_left_out: Floats
+    entry_left_out: Floats
+
+    @property
+    def client_shares(self) -> Floats:
+        return self.shares[self.client_groups]
+
+    @property
+    def entry_shares(self) -> Floats:
+        return self.shares[self.entry_groups]
+
+    @property
+    def culprits(self) -> Ints:
+        """The groups that push the error its way, the strongest first."""
+        push = self.shares * (1 if self.error > 0 else -1)
+        return np.argsort(-push, kind="stable")[: (push > 0).sum()]
+
+
+def blame(check: Check, trial: tuple[int, int] | None = None) -> Blame:
+    """Split the error of a (set, outlier count) of `check.trials`, by default the worst."""
+    bench, sample = check.bench, check.side.sample
+    index, at = trial or check.trials.worst
+    centers = bench.sites[np.unique(check.trials.sets[index])]
+    error, total = float(check.trials.errors[index, at]), check.trials.true[index, at]
+    client_groups, entry_groups, count = _groups(bench.problem, sample)
+    budget = bench.budgets[at]
+    true, lost, client_left_out = _sums(bench.data, centers, budget, client_groups, count)
+    estimate, stranded, entry_left_out = _sums(check.side, centers, budget, entry_groups, count)
+    if error == np.inf:
+        shares = np.where((stranded if stranded.any() else estimate) > 0, np.inf, 0)
+    elif total == np.inf:
+        shares = error * lost / (lost.sum() or 1)
+    else:
+        shares = (estimate - true) / (total or 1)
+    by_ring = sample.origin is not None
+    return Blame(
+        centers,
+        error,
+        by_ring,
+        shares,
+        client_groups,
+        entry_groups,
+        client_left_out,
+        entry_left_out,
+    )
+
+
+def _sums(
+    side: Side, centers: Ints, budget: Floats, groups: Ints, count: int
+) -> tuple[Floats, Floats, Floats]:
+    """Per group the cost and the kept weight out of reach, and per point the weight left out."""
+    demand, costs = with_budget(side.sample.demand, budget), side.entry_costs(centers)
+    left_out = demand.left_out(costs)
+    kept, unreached = demand.weights - left_out, np.isinf(costs)
+    cost, lost = np.zeros((2, count + 1))
+    np.add.at(cost, groups, kept * np.where(unreached, 0, costs))
+    np.add.at(lost, groups, kept * unreached)
+    return cost, lost, left_out
+
+
+def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
+    space = problem.space
+    if sample.origin:
+        rings = sample.origin.rings
+        return _rings_of_clients(problem, sample), sample.origin.ring, len(rings.rings)
+    # Where every point of the sample would take too long, the heaviest serve for their neighbors.
+    is_quick = isinstance(space, Graph) or (isinstance(space, Points) and space.X.shape[1] <= 4)
+    row = space.n_clients * (space.X.shape[1] if isinstance(space, Points) else 1)
+    if isinstance(space, Matrix) and not space.sites_are_clients:
+        row *= space.n_sites
+    limit = len(sample) if is_quick else max(_GROUPING_WORK // row, 10)
+    anchors = np.argsort(-sample.weights, kind="stable")[:limit]
+    if isinstance(space, Points):
+        entries = sample.points.X if sample.points else space.X[sample.clients]
+        targets = np.unique(entries[anchors], axis=0)
+        return closest(space, targets, space.X), closest(space, targets, entries), len(targets)
+    assert sample.clients is not None
+    clients = np.unique(sample.clients[anchors])
+    owner, distances = space.nearest(space.n_sites + clients)
+    groups = np.where(np.isinf(distances), len(clients), owner)
+    return groups, groups[sample.clients], len(clients)
+
+
+def _rings_of_clients(problem: Problem, sample: Sample) -> Ints:
+    """Each client's ring. Clients of weight 0 are in none, and get one past the last."""
+    assert sample.origin is not None
+    rings = sample.origin.rings.rings
+    groups = np.full(problem.space.n_clients, len(rings))
+    for index, ring in enumerate(rings):
+        groups[ring.members] = index
+    return groups
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorMap:
+    moved: int
+    """The site of the center that moves, and below those that stay."""
+    fixed: Ints
+    sites: Ints
+    """The allowed places for it, and below the signed error at each."""
+    errors: Floats
+    is_estimated: bool
+    """Whether the errors come from a thinned copy of the data or of the sample."""
+
+
+def error_map(check: Check, center: int = 0, trial: tuple[int, int] | None = None) -> ErrorMap:
+    """Move one center of a trial, by default the worst. `center` counts round its centers."""
+    bench = check.bench
+    index, at = trial or check.trials.worst
+    rows = np.unique(check.trials.sets[index])
+    slot = center % len(rows)
+    others = np.delete(rows, slot)
+    errors = moved_errors(bench, check.side, others, bench.budgets[at])
+    allowed = [bench.table.allows({*others.tolist(), row}) for row in range(len(errors))]
+    return ErrorMap(
+        int(bench.sites[rows[slot]]),
+        bench.sites[others],
+        bench.sites[allowed],
+        errors[allowed],
+        bench.data.is_thinned or check.side.is_thinned,
+    )

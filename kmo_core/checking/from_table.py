@@ -1,0 +1,108 @@
+"""A user's coreset from a table with a `weight` column."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.checking.sample import Sample, as_sample
+from kmo_core.data.dataset import Dataset
+from kmo_core.errors import InputError
+from kmo_core.problem import Problem
+from kmo_core.spaces import Points
+
+_NAME_COLUMNS = ("node", "name", "id")
+
+
+def sample_from_table(table: pd.DataFrame, dataset: Dataset, problem: Problem) -> Sample:
+    """Points are given by 1-based `row` numbers, else by coordinates, else by their names."""
+    columns = {_key(name): table.iloc[:, at] for at, name in enumerate(table.columns)}
+    known = ", ".join(map(str, table.columns[:10]))
+    if "weight" not in columns:
+        raise InputError(f"The coreset needs a column named weight. Its columns are: {known}.")
+    if table.empty:
+        raise InputError("The coreset has no rows.")
+    weights = _numbers(columns.pop("weight"))
+    wanted = [_key(name) for name in dataset.columns]
+    space = dataset.space
+    dimension = space.X.shape[1] if isinstance(space, Points) else 0
+    has_coordinates = 0 < dimension == len(wanted) and set(wanted) <= set(columns)
+
+    if "row" in columns:
+        clients = _by_row(columns["row"], dataset)
+        if has_coordinates and isinstance(space, Points):
+            _require_same_points(_coordinates([columns[key] for key in wanted]), space.X[clients])
+        return as_sample(problem, clients, weights)
+    if has_coordinates:
+        return as_sample(problem, _coordinates([columns[key] for key in wanted]), weights)
+    names = [key for key in _NAME_COLUMNS if key in columns]
+    others = [column for key, column in columns.items() if key not in names]
+    is_numeric = all(pd.to_numeric(column, errors="coerce").notna().any() for column in others)
+    if 0 < dimension == len(others) and is_numeric:
+        sample = as_sample(problem, _coordinates(others), weights)
+        note = f"The columns {', '.join(str(c.name) for c in others)} were read as coordinates."
+        return replace(sample, notes=(note, *sample.notes))
+    if names or (len(columns) == 1 and dataset.names is not None):
+        column = columns[names[0]] if names else others[0]
+        return as_sample(problem, _by_name(column, dataset), weights)
+    way = f"the coordinates {', '.join(dataset.columns[:10])}" if wanted else "a column named node"
+    raise InputError(f"The coreset needs a column named row, or {way}. Its columns are: {known}.")
+
+
+def _key(name: object) -> str:
+    return str(name).strip().casefold()
+
+
+def _numbers(column: pd.Series) -> Floats:
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
+    bad = np.flatnonzero(~np.isfinite(values))
+    if len(bad):
+        cell = column.iloc[bad[0]]
+        found = "empty" if pd.isna(cell) or not str(cell).strip() else repr(str(cell))
+        raise InputError(
+            f"In row {bad[0] + 1} of the coreset, {column.name} is {found}; it must be a number."
+        )
+    return values
+
+
+def _coordinates(columns: list[pd.Series]) -> Floats:
+    return np.column_stack([_numbers(column) for column in columns])
+
+
+def _by_row(column: pd.Series, dataset: Dataset) -> Ints:
+    wanted, n = _numbers(column), dataset.space.n_clients
+    rows = np.arange(1, n + 1) if dataset.rows is None else dataset.rows
+    positions = pd.Index(rows.astype(np.float64)).get_indexer(pd.Index(wanted))
+    if (positions < 0).any():
+        row = wanted[positions.argmin()]
+        is_dropped = row % 1 == 0 and 1 <= row <= rows.max()
+        reason = "was dropped from the data" if is_dropped else f"is not among 1 to {rows.max():,}"
+        raise InputError(f"The coreset names row {row:.15g}, which {reason}.")
+    return positions
+
+
+def _require_same_points(given: Floats, named: Floats) -> None:
+    """Rounding and a change of units pass; a file that numbers its own rows does not."""
+    for a, b in zip(given.T, named.T, strict=True):
+        if np.ptp(a) > 0 and np.ptp(b) > 0 and np.corrcoef(a, b)[0, 1] < 0.99:
+            raise InputError(
+                "The coreset's coordinates are not those of the rows that it names. "
+                "Remove either its row column or its coordinates."
+            )
+
+
+def _by_name(column: pd.Series, dataset: Dataset) -> Ints:
+    position: dict[str, int] = {}
+    for client in range(dataset.space.n_clients):
+        name = dataset.name(client).strip()
+        position[name] = -1 if name in position else client
+    clients = []
+    for cell in column:
+        name = str(int(cell) if isinstance(cell, float) and cell % 1 == 0 else cell).strip()
+        if name not in position:
+            raise InputError(f"The coreset names {name!r}, which is not in the data.")
+        if position[name] < 0:
+            raise InputError(f"Several points are named {name!r}. Give row numbers instead.")
+        clients.append(position[name])
+    return np.array(clients, dtype=np.intp)

@@ -1,0 +1,92 @@
+"""Lemma 2 of the paper, ring by ring, beside the version that drops units of weight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.checking.bench import relative_error, with_budget
+from kmo_core.checking.check import Check
+from kmo_core.cost import SLACK
+from kmo_core.errors import InputError
+from kmo_core.reduction.rings import Ring
+
+
+@dataclass(frozen=True, eq=False)
+class RingRow:
+    ring: Ring
+    outliers: float
+    """m_ij: how much of the ring is among the data's farthest points."""
+    weight: float
+    """w_ij, the weight of each draw; 1 for a ring that is kept whole."""
+    dropped: int
+    """floor(m_ij / w_ij), where m_ij does not count the points that are kept as they are."""
+    true: float
+    by_samples: float
+    """The sample's cost as the paper states it, and below with m units dropped over all rings."""
+    by_weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class Lemma:
+    """The lemma speaks of every split of m over the rings; this is the split the centers cause."""
+
+    centers: Ints
+    rows: tuple[RingRow, ...]
+    true: float
+    by_samples: float
+    by_weight: float
+    error_by_samples: float
+    error_by_weight: float
+
+
+def lemma_two(check: Check, trial: tuple[int, int] | None = None) -> Lemma:
+    """Both versions at a (set, outlier count) of `check.trials`; by default the worst with all m.
+
+    Points that a ring keeps as they are form a small ring of their own (Section 3.1).
+    """
+    bench, sample, trials = check.bench, check.side.sample, check.trials
+    origin, clients = sample.origin, sample.clients
+    if origin is None or clients is None:
+        raise InputError("Lemma 2 speaks of the paper's rings, and this sample has none.")
+    index, at = trial or (int(np.abs(trials.errors[:, -1]).argmax()), -1)
+    centers = bench.sites[np.unique(trials.sets[index])]
+    costs, weights = bench.data.entry_costs(centers), bench.problem.demand.weights
+    left_out = with_budget(bench.problem.demand, bench.budgets[at]).left_out(costs)
+    entry_costs = costs[clients]
+    kept = sample.weights - with_budget(sample.demand, bench.budgets[at]).left_out(entry_costs)
+
+    rows, owed = [], left_out.copy()
+    ends = np.flatnonzero(np.diff(origin.ring)) + 1
+    for ring, entries in zip(
+        origin.rings.rings, np.split(np.arange(len(sample)), ends), strict=True
+    ):
+        stays = sample.weights[entries].copy()
+        for place in np.flatnonzero(~origin.is_drawn[entries] & (owed[clients[entries]] > 0)):
+            client = clients[entries[place]]
+            gone = min(stays[place], owed[client])
+            stays[place] -= gone
+            owed[client] -= gone
+        drawn = np.flatnonzero(origin.is_drawn[entries])
+        weight = float(stays[drawn[0]]) if len(drawn) else 1.0
+        dropped = int(owed[ring.members].sum() * SLACK / weight) if len(drawn) else 0
+        stays[drawn[np.argsort(-entry_costs[entries[drawn]])[:dropped]]] = 0
+        members = ring.members
+        rows.append(
+            RingRow(
+                ring,
+                float(left_out[members].sum()),
+                weight,
+                dropped,
+                _total(weights[members] - left_out[members], costs[members]),
+                _total(stays, entry_costs[entries]),
+                _total(kept[entries], entry_costs[entries]),
+            )
+        )
+    totals = np.sum([(row.true, row.by_samples, row.by_weight) for row in rows], axis=0)
+    errors = relative_error(totals[1:], totals[0])
+    return Lemma(centers, tuple(rows), *totals.tolist(), *errors.tolist())
+
+
+def _total(weights: Floats, costs: Floats) -> float:
+    return float(weights[weights > 0] @ costs[weights > 0])

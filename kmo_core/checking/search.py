@@ -1,0 +1,70 @@
+"""Local search for the centers on which a sample is most wrong."""
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.checking.bench import Bench, Side, relative_error
+from kmo_core.progress import report
+
+_LEAST_WORK, _MOST_WORK = 40_000_000, 400_000_000
+_MOST_MOVES = 1500
+
+
+def moved_errors(bench: Bench, side: Side, others: Ints, budget: Floats) -> Floats:
+    """The signed error on the tables with each site in turn beside the rows `others`."""
+    return relative_error(side.additions(others, budget), bench.data.additions(others, budget))
+
+
+def search(bench: Bench, side: Side, starts: Ints) -> Ints:
+    """Center sets that make the error large, the worst first.
+
+    Each climb aims at one outlier count and one sign, since an estimate can be too high or too
+    low. Climbs start from the worst sets known, `starts` among them, and later from random ones.
+    """
+    rng = bench.stream(3)
+    work = len(bench.sites) * (len(bench.data.columns) + len(side.columns))
+    moves = min(int(np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work, _MOST_MOVES)
+    known, errors = list(starts), list(_errors(bench, side, starts))
+    aims = [(at, sign) for at in range(len(bench.budgets)) for sign in (1, -1)]
+    aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))
+    left, climbs = moves, 0
+    while left > 0:
+        lap, turn = divmod(climbs, len(aims))
+        at, sign = aims[turn]
+        if lap % 4 == 0:
+            start = known[int(np.argmax(sign * np.array(errors)[:, at]))]
+        else:
+            start = bench.random_set(rng)
+        rows, used = _climb(bench, side, start, bench.budgets[at], sign, left, moves)
+        known.append(rows)
+        errors.append(_errors(bench, side, rows[None])[0])
+        left, climbs = left - used, climbs + 1
+    found, first = np.unique(np.sort(known[len(starts) :]), axis=0, return_index=True)
+    sizes = np.abs(errors[len(starts) :]).max(axis=1)[first]
+    return found[np.argsort(-sizes, kind="stable")[: bench.sets_per_kind]]
+
+
+def _climb(
+    bench: Bench, side: Side, start: Ints, budget: Floats, sign: int, left: int, moves: int
+) -> tuple[Ints, int]:
+    """Move one center at a time to its worst site. Moving it onto another drops it."""
+    rows = start.copy()
+    used = settled = 0
+    while settled < len(rows) and used < left:
+        report("Searching for the worst centers", 1 - (left - used) / moves)
+        slot = used % len(rows)
+        others = np.delete(rows, slot)
+        heights = sign * moved_errors(bench, side, others, budget)
+        used, settled, height = used + 1, settled + 1, heights[rows[slot]]
+        higher = np.flatnonzero(heights > height + 1e-12)
+        for row in higher[np.argsort(-heights[higher], kind="stable")]:
+            if bench.table.allows({*others.tolist(), int(row)}):
+                rows[slot], settled = row, 1
+                break
+    return rows, used
+
+
+def _errors(bench: Bench, side: Side, sets: Ints) -> Floats:
+    return relative_error(
+        side.estimated(sets, bench.budgets), bench.data.estimated(sets, bench.budgets)
+    )

@@ -1,0 +1,1 @@
+"""Several methods on one problem, scored on one objective."""

@@ -1,0 +1,63 @@
+"""Which center of one answer is which in another, and where the two disagree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.comparing.methods import Answer
+from kmo_core.solution import Solution
+from kmo_core.spaces import Graph, Points, Space
+
+AGREE, OTHER_CLUSTER, ONLY_FIRST_LEAVES_OUT, ONLY_SECOND_LEAVES_OUT = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    pairs: Ints
+    """A row per arrow: an index into the first's centers, and one into the second's."""
+    distances: Floats
+    """How far apart each pair is."""
+    colors: Ints
+    """For each center of the second, its partner's index, or a new one past the first's."""
+
+
+def match_centers(space: Space, first: Solution, second: Solution) -> Matching:
+    """Pair the centers so that their clusters share the most points; distance breaks ties."""
+    from scipy.optimize import linear_sum_assignment
+
+    apart = _between(space, first, second)
+    both = (first.labels >= 0) & (second.labels >= 0)
+    cells = first.labels[both] * apart.shape[1] + second.labels[both]
+    shared = np.bincount(cells, minlength=apart.size).reshape(apart.shape)
+    longest = apart.max(initial=0, where=np.isfinite(apart)) or 1
+    tie_break = np.minimum(apart / longest, 2) / (2 * min(apart.shape) + 1)
+    rows, columns = linear_sum_assignment(tie_break - shared)
+    colors = np.full(apart.shape[1], -1)
+    colors[columns] = rows
+    colors[colors < 0] = len(apart) + np.arange(apart.shape[1] - len(columns))
+    return Matching(np.column_stack([rows, columns]), apart[rows, columns], colors)
+
+
+def disagreement(first: Answer, second: Answer, matching: Matching) -> Ints:
+    """For each client, AGREE or the way in which the methods' own labels differ."""
+    a, b = first.labels, second.labels
+    return np.select(
+        [(a < 0) & (b < 0), a < 0, b < 0, a != matching.colors[b]],
+        [AGREE, ONLY_FIRST_LEAVES_OUT, ONLY_SECOND_LEAVES_OUT, OTHER_CLUSTER],
+        AGREE,
+    )
+
+
+def _between(space: Space, first: Solution, second: Solution) -> Floats:
+    if isinstance(space, Points):
+        a, b = (s.centers if s.is_free else space.sites[s.centers] for s in (first, second))
+        return Points(b, space.metric).distances_from(a)
+    if isinstance(space, Graph):
+        return space.distances(first.centers, space.site_nodes[second.centers])
+    if space.sites_are_clients:
+        return space.distances(first.centers, second.centers)
+    # Site to site is not in the table, so it is measured through the best client.
+    to_second = space.distances(second.centers)
+    apart = np.array([(row + to_second).min(axis=1) for row in space.distances(first.centers)])
+    return np.where(first.centers[:, None] == second.centers, 0, apart)

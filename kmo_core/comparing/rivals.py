@@ -1,0 +1,114 @@
+"""Methods from elsewhere, each with its usual settings."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.arrays import Floats
+from kmo_core.errors import InputError
+from kmo_core.problem import Problem
+from kmo_core.progress import report
+from kmo_core.solution import Solution, assign
+from kmo_core.solvers.free import trimmed_lloyd
+from kmo_core.spaces import Graph, Points, Space
+from kmo_core.spaces.points import unit_vectors
+from kmo_core.wording import counted
+
+NEIGHBORS = 20
+_MOST_FOR_NEIGHBORS = 20_000
+_RESTART_WORK = 10_000_000
+
+
+def coordinates(problem: Problem) -> Floats:
+    space = problem.space
+    if not isinstance(space, Points):
+        raise InputError("It needs coordinates, which a graph or a matrix does not have.")
+    if space.metric != "euclidean":
+        raise InputError(f"It needs the Euclidean metric, not {space.metric}.")
+    if not space.sites_are_clients or problem.constraint is not None:
+        raise InputError("It puts centers anywhere, so it cannot keep to listed sites or quotas.")
+    if problem.k > np.count_nonzero(problem.demand.weights):
+        raise InputError("It needs at least k points.")
+    return space.X
+
+
+def at_coordinates(problem: Problem, centers: Floats) -> Solution:
+    """Free centers, scored on the problem's own objective."""
+    assert isinstance(problem.space, Points)
+    owner, distances = Points(problem.space.X, sites=centers).nearest(np.arange(len(centers)))
+    return assign(problem, centers, owner, distances, "free")
+
+
+def k_means(problem: Problem, seed: int) -> Solution:
+    from sklearn.cluster import KMeans
+    from sklearn.exceptions import ConvergenceWarning
+
+    X, starts = coordinates(problem), _starts(problem)
+    rng, fits = np.random.default_rng(seed), []
+    # One fit at a time, which is what n_init does, but can be cancelled in between.
+    for start in range(starts):
+        report("Running KMeans", start / starts)
+        model = KMeans(problem.k, n_init=1, random_state=int(rng.integers(2**31)))
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            model.fit(X, sample_weight=problem.demand.weights)
+        fits.append((model.inertia_, model.cluster_centers_))
+    centers = min(fits, key=lambda fit: fit[0])[1]
+    note = f"The best of {counted(starts, 'start')} by k-means++."
+    return replace(at_coordinates(problem.plain(), centers), notes=(note,))
+
+
+def k_means_minus(problem: Problem, seed: int) -> Solution:
+    """Chawla and Gionis: Lloyd's steps that skip the m farthest points, from random points."""
+    X, starts, weights = coordinates(problem), _starts(problem), problem.demand.weights
+    squared, rng = replace(problem, z=2), np.random.default_rng(seed)
+
+    def run(start: int) -> Solution:
+        report("Running k-means--", start / starts)
+        first = rng.choice(len(X), problem.k, replace=False, p=weights / weights.sum())
+        return trimmed_lloyd(squared, X[first])
+
+    best = min(map(run, range(starts)), key=lambda solution: solution.cost)
+    note = f"The best of {counted(starts, 'start')} at random points."
+    return replace(at_coordinates(problem, best.centers), notes=(note,))
+
+
+def _starts(problem: Problem) -> int:
+    return int(np.clip(_RESTART_WORK // (problem.space.n_clients * problem.k), 1, 10))
+
+
+def require_detector(problem: Problem) -> None:
+    space = problem.space
+    if space.n_clients < 3:
+        raise InputError("It needs at least 3 points.")
+    if isinstance(space, Points):
+        return
+    if not space.sites_are_clients and not isinstance(space, Graph):
+        raise InputError("It needs distances between clients, which this table does not hold.")
+    if space.n_clients > 5000:
+        raise InputError("Without coordinates it needs all distances, so at most 5,000 points.")
+
+
+def outlier_scores(space: Space, seed: int) -> tuple[Floats, str]:
+    """How odd each client looks, and the name of the detector."""
+    from sklearn.ensemble import IsolationForest
+    from sklearn.neighbors import LocalOutlierFactor
+
+    if isinstance(space, Points):
+        on_globe = space.metric == "haversine"
+        data = unit_vectors(space.X) if on_globe else space.X
+        metric = "euclidean" if on_globe else space.metric
+        if space.n_clients > _MOST_FOR_NEIGHBORS:
+            forest = IsolationForest(random_state=seed % 2**32).fit(data)
+            scores = []
+            for start in range(0, len(data), 50_000):
+                report("Scoring outliers", start / len(data))
+                scores.append(-forest.score_samples(data[start : start + 50_000]))
+            return np.concatenate(scores), "scikit-learn's IsolationForest"
+    else:
+        data, metric = space.distances(space.n_sites + np.arange(space.n_clients)), "precomputed"
+        np.minimum(data, 10 * data.max(initial=0, where=np.isfinite(data)) or 1, out=data)
+    neighbors = min(NEIGHBORS, space.n_clients - 1)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # about duplicate points
+        factors = LocalOutlierFactor(neighbors, metric=metric).fit(data).negative_outlier_factor_
+    return -factors, f"scikit-learn's LocalOutlierFactor with {neighbors} neighbors"

@@ -1,0 +1,121 @@
+"""One table on one objective, and who wins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kmo_core.arrays import Ints
+from kmo_core.comparing.methods import Answer
+from kmo_core.solution import PROOF_TOLERANCE
+from kmo_core.wording import number
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str
+    title: str
+    cost: float
+    """Without the m farthest points, and below with them."""
+    full_cost: float
+    gap: float | None
+    """Proven: 0.01 means at most 1% above the optimum. None if there is no bound for this row."""
+    seconds: float
+    precision: float | None
+    """Of the method's own outliers. None where labels are unknown or the ratio is 0 / 0."""
+    recall: float | None
+    rand_index: float | None
+    """Adjusted, with the outliers as one more class."""
+    difference: str | None
+    """What makes this the answer to a different problem."""
+
+
+def score(
+    answers: Sequence[Answer], known_labels: Ints | None = None, bound: float | None = None
+) -> tuple[Row, ...]:
+    """A row per answer to one problem. `bound` is a lower bound for it from another run."""
+    bounds = [bound, *(answer.solution.lower_bound for answer in answers)]
+    best_bound = max((value for value in bounds if value is not None), default=None)
+    return tuple(
+        Row(
+            answer.key,
+            answer.title,
+            answer.solution.cost,
+            answer.full_cost,
+            None if answer.difference else replace(answer.solution, lower_bound=best_bound).gap,
+            answer.seconds,
+            *_against_labels(answer.labels, known_labels),
+            answer.difference,
+        )
+        for answer in answers
+    )
+
+
+def _against_labels(
+    labels: Ints, known: Ints | None
+) -> tuple[float | None, float | None, float | None]:
+    if known is None:
+        return None, None, None
+    flagged, true = int((labels < 0).sum()), int((known < 0).sum())
+    hits = int(((labels < 0) & (known < 0)).sum())
+    precision, recall = (hits / count if count else None for count in (flagged, true))
+    return precision, recall, _adjusted_rand(known, labels)
+
+
+def _adjusted_rand(a: Ints, b: Ints) -> float:
+    """Hubert and Arabie's index. Importing scikit-learn's would take longer than a page may."""
+
+    def pairs(labels: Ints) -> int:
+        counts = np.unique(labels, return_counts=True)[1]
+        return int((counts * (counts - 1) // 2).sum())
+
+    in_a, in_b, total = pairs(a), pairs(b), len(a) * (len(a) - 1) // 2
+    in_both = pairs((a - a.min()) * (np.ptp(b) + 1) + b - b.min())
+    room = total * (in_a + in_b) - 2 * in_a * in_b
+    return 2 * (total * in_both - in_a * in_b) / room if room else 1.0
+
+
+def who_wins(rows: Sequence[Row]) -> str:
+    """The cheapest answer to the problem as posed, and any other that beats it on some count."""
+    if len(rows) < 2:
+        return "Choose two or more methods to compare."
+    fair = [row for row in rows if not row.difference] or list(rows)
+    least = min(row.cost for row in fair)
+    winners = [row for row in fair if row.cost <= least * (1 + PROOF_TOLERANCE)]
+    losers = sorted((row for row in fair if row not in winners), key=lambda row: row.cost)
+    proof = ", which is proven optimal" if winners[0].gap == 0 else ""
+    verb = "tie" if len(winners) > 1 else "wins" if losers else "comes in"
+    sentences = [f"{_listed(winners)} {verb} at a cost of {number(least)}{proof}."]
+    if losers:
+        sentences.append(f"{losers[0].title} {_dearer(losers[0].cost, least)}.")
+    if all(row.difference for row in rows):
+        sentences.append("Every one of these solves a different problem.")
+    for row in sorted((row for row in rows if row not in fair), key=lambda row: row.cost):
+        if row.cost < least * (1 - PROOF_TOLERANCE):
+            saving = 100 * (1 - row.cost / least)
+            sentences.append(f"{row.title} costs {saving:.3g}% less, but with {row.difference}.")
+        elif len(fair) == 1:
+            sentences.append(f"{row.title} {_dearer(row.cost, least)}, with {row.difference}.")
+    closest = max(rows, key=lambda row: row.rand_index or 0)
+    if (closest.rand_index or 0) > max(row.rand_index or 0 for row in winners) + 0.005:
+        sentences.append(f"{closest.title} matches the known labels best.")
+    return " ".join(sentences)
+
+
+def _dearer(cost: float, least: float) -> str:
+    if cost <= least * (1 + PROOF_TOLERANCE):
+        return "costs the same"
+    if least == 0 or cost == np.inf:
+        return f"costs {number(cost)}"
+    ratio = cost / least
+    if ratio >= 2:
+        return f"costs {number(float(f'{ratio:.3g}'))} times as much"
+    return f"costs {number(float(f'{100 * (ratio - 1):.2g}'))}% more"
+
+
+def _listed(rows: Sequence[Row]) -> str:
+    """Titles may hold a comma, so several are quoted."""
+    if len(rows) == 1:
+        return rows[0].title
+    titles = [f"“{row.title}”" for row in rows]
+    return f"{', '.join(titles[:-1])} and {titles[-1]}"

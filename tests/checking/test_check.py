@@ -1,0 +1,178 @@
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+
+from kmo_core import Graph, InputError, Points, Problem, check_coreset
+from kmo_core.checking import bench
+from kmo_core.checking.budgets import budget_labels, outlier_budgets
+from kmo_core.checking.explain import blame, error_map
+from tests import brute_force
+from tests.checking.scenes import blobs, two_paths
+from tests.instances import awkward
+
+
+def weights_of(problem):
+    return np.ones(problem.space.n_clients) if problem.weights is None else problem.weights
+
+
+def error_of(instance, clients, weights, centers, m):
+    p, D = instance.problem, instance.distances
+    colors = None if p.colors is None else [p.colors[i] for i in clients]
+    true = brute_force.cost_of(D, centers, m, p.z, p.weights, p.colors)
+    estimate = brute_force.cost_of(D[clients], centers, m, p.z, weights, colors)
+    if estimate == true:
+        return 0
+    return np.inf if true == 0 else abs(estimate / true - 1)
+
+
+def subset_of(instance, seed):
+    rng, n = np.random.default_rng(seed), instance.problem.space.n_clients
+    return rng.choice(n, n - 2), rng.random(n - 2) + 0.7
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_data_is_its_own_perfect_coreset(seed):
+    problem = awkward(seed).problem
+    order = np.random.default_rng(seed).permutation(problem.space.n_clients)
+    check = check_coreset(problem, order, weights_of(problem)[order], epsilon=0)
+    assert (check.worst_error, check.causes, check.refuted) == (0, (), False)
+    assert "may be larger" in check.verdict
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_search_matches_brute_force(seed):
+    instance = awkward(seed)
+    p = instance.problem
+    clients, weights = subset_of(instance, seed)
+    counts = range(p.total_m + 1)
+    if isinstance(p.m, dict):
+        counts = [{"a": a, "b": b} for a, b in product(range(p.m["a"] + 1), range(p.m["b"] + 1))]
+    worst = max(
+        error_of(instance, clients, weights, centers, m)
+        for size in range(1, p.k + 1)
+        for centers in combinations(range(p.space.n_sites), size)
+        if instance.independent(centers)
+        for m in counts
+    )
+    check = check_coreset(p, clients, weights)
+    assert check.worst_error == pytest.approx(worst)
+    assert check.cost == pytest.approx(instance.cost_of(check.centers))
+    for rows in check.trials.sets:
+        assert instance.independent(tuple(np.unique(check.bench.sites[rows]).tolist()))
+    shares = blame(check)
+    assert shares.shares.sum() == pytest.approx(shares.error)
+    assert abs(shares.error) == check.worst_error
+
+
+def test_the_error_map_matches_brute_force():
+    for seed in range(12):
+        instance = awkward(seed)
+        if isinstance(instance.problem.m, dict):
+            continue
+        clients, weights = subset_of(instance, seed)
+        check = check_coreset(instance.problem, clients, weights)
+        moving = error_map(check, 1)
+        sets = [tuple({*moving.fixed.tolist(), site}) for site in range(len(check.bench.sites))]
+        allowed = [site for site, centers in enumerate(sets) if instance.independent(centers)]
+        assert moving.sites.tolist() == allowed
+        expected = [error_of(instance, clients, weights, sets[s], check.worst_m) for s in allowed]
+        assert np.abs(moving.errors) == pytest.approx(expected)
+
+
+def planted(defect):
+    problem, labels = blobs()
+    weights = np.ones(len(labels))
+    if defect == "weights":
+        weights *= 1.5
+    elif defect == "missed-cluster":
+        weights = np.select([labels == 0, labels > 0], [0, 1.5], 1)
+    elif defect == "uneven-cluster":
+        weights = np.select([labels == 0, labels > 0], [2, 0.5], 1)
+    elif defect == "heavy-outlier":
+        weights[-1] = 6
+    else:
+        weights[labels < 0] = 0
+    return problem, np.flatnonzero(weights), weights[weights > 0]
+
+
+@pytest.mark.parametrize("as_coordinates", [False, True])
+@pytest.mark.parametrize(
+    "defect", ["weights", "missed-cluster", "uneven-cluster", "heavy-outlier", "missed-outliers"]
+)
+def test_each_planted_defect_is_found_and_named(defect, as_coordinates):
+    problem, clients, weights = planted(defect)
+    check = check_coreset(problem, problem.space.X[clients] if as_coordinates else clients, weights)
+    assert check.worst_error > 0.4
+    assert [cause.key for cause in check.causes] == [defect]
+    assert check.verdict.startswith("Not within 10%")
+
+
+def test_the_heavy_outlier_takes_the_blame():
+    problem, clients, weights = planted("heavy-outlier")
+    check = check_coreset(problem, clients, weights)
+    shares = blame(check)
+    assert shares.culprits[0] == shares.entry_groups[-1]
+    assert check.causes[0].entries.tolist() == [len(clients) - 1]
+
+
+def test_centers_from_a_coreset_without_a_cluster_are_dear():
+    assert check_coreset(*planted("missed-cluster")).excess > 1
+
+
+def test_coordinates_need_not_be_data():
+    # One point of weight 2 midway: a center on either end costs 2 on both sides, and with one
+    # outlier the data costs 0 but the coreset 1.
+    assert check_coreset(Problem(Points([0, 2]), 1), [[1]], [2]).worst_error == 0
+    assert check_coreset(Problem(Points([0, 2]), 1, 1), [[1]], [2]).worst_error == np.inf
+
+
+def test_a_part_of_a_graph_with_no_sample():
+    check = check_coreset(Problem(two_paths(), 2, 1), range(10), np.full(10, 1.3))
+    assert check.worst_error >= 1
+    assert "missed-cluster" in [cause.key for cause in check.causes]
+
+
+def test_large_data_is_searched_on_a_sample_but_scored_in_full(monkeypatch):
+    monkeypatch.setattr(bench, "MOST_COLUMNS", 40)
+    monkeypatch.setattr(bench, "MOST_SITES", 20)
+    problem, clients, weights = planted("missed-cluster")
+    check = check_coreset(problem, clients, weights)
+    D = brute_force.euclidean(problem.space.X)
+    true = brute_force.cost_of(D, check.worst_centers, check.worst_m)
+    estimate = brute_force.cost_of(D[clients], check.worst_centers, check.worst_m, 1, weights)
+    assert check.worst_error == pytest.approx(abs(estimate / true - 1))
+    assert len(check.notes) == 3
+    assert check_coreset(problem, range(153), np.ones(153)).worst_error == 0
+
+
+def test_many_outlier_counts_are_spread():
+    space = Points(np.arange(400))
+    assert outlier_budgets(Problem(space, 1, 100))[:, 0].tolist() == [0, 1, 10, 25, 50, 75, 100]
+    problem = Problem(space, 1, {"a": 4, "b": 20}, colors=["a", "b"] * 200)
+    budgets = outlier_budgets(problem)
+    assert {(0, 0), (4, 0), (0, 20)} < set(map(tuple, budgets.tolist()))
+    assert budget_labels(problem, budgets)[-1] == "24 (a: 4, b: 20)"
+
+
+@pytest.mark.parametrize(
+    ("coreset", "weights", "message"),
+    [
+        ([], [], "list of positions"),
+        ([0, 1], [1], "2 points but"),
+        ([0, 3], [1, 1], "position 3"),
+        ([0.5], [1], "position 0.5"),
+        ([True, False], [1, 1], "True and False"),
+        ([0], [-1], "not negative"),
+        ([0], [0], "is zero"),
+        ([[0, 0]], [1], "coreset has 2"),
+    ],
+)
+def test_bad_coresets(coreset, weights, message):
+    with pytest.raises(InputError, match=message):
+        check_coreset(Problem(Points([0, 1, 2]), 1), coreset, weights)
+
+
+def test_a_graph_takes_no_coordinates():
+    with pytest.raises(InputError, match="no coordinates"):
+        check_coreset(Problem(Graph([(0, 1)]), 1), [[0.0]], [1])

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from kmo_core import Graph, InputError, Matrix, Points, Problem, solve
+from kmo_core.checking.bench import Bench
+from kmo_core.comparing.breakdown import breakdown
+from kmo_core.comparing.choosing import cost_against_m, sorted_distances
+from kmo_core.solution import evaluate
+from tests import brute_force
+from tests.checking.scenes import blobs
+from tests.instances import awkward
+
+
+def test_cost_against_m_matches_brute_force():
+    X = np.random.default_rng(1).standard_cauchy((10, 2))
+    curves = cost_against_m(Bench(Problem(Points(X), 2, 2)))
+    assert (curves.ks.tolist(), curves.ms.tolist()) == ([1, 2, 3, 4], [0, 1, 2, 3, 4, 5])
+    D = brute_force.euclidean(X)
+    optima = np.array([[brute_force.optimum(D, k, m) for m in curves.ms] for k in curves.ks])
+    assert (curves.costs >= optima - 1e-9).all()
+    assert curves.costs == pytest.approx(optima, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_curves_of_awkward_problems(seed):
+    instance = awkward(seed)
+    bench = Bench(instance.problem)
+    curves = cost_against_m(bench)
+    assert (curves.costs[:, 1:] <= curves.costs[:, :-1] * (1 + 1e-9)).all()
+    row = curves.costs[curves.ks <= instance.problem.k][-1]
+    cost = row[curves.ms.tolist().index(instance.problem.total_m)]
+    assert instance.optimum() * (1 - 1e-9) <= cost <= bench.best.cost * (1 + 1e-9)
+    if np.isfinite(bench.best.distances[bench.best.left_out > 0]).any():
+        curve = breakdown(bench)
+        assert instance.optimum() * (1 - 1e-9) <= curve.aware[0] <= bench.best.cost * (1 + 1e-9)
+
+
+def test_sorted_distances():
+    problem = Problem(Points([0, 1, 5, 9]), 1, 2, weights=[3, 1, 2, 1])
+    result = sorted_distances(problem, evaluate(problem, np.array([0]), ""))
+    assert (result.distances.tolist(), result.ranks.tolist()) == ([9, 5, 1, 0], [1, 3, 4, 7])
+    assert (result.is_left_out.tolist(), result.cut) == ([True, True, False, False], 2)
+
+
+def test_thinning_keeps_the_cut():
+    problem = Problem(Points(np.arange(50_000)), 1, 7001)
+    result = sorted_distances(problem, evaluate(problem, np.array([0]), ""))
+    assert result.is_thinned and len(result.ranks) <= 2000
+    assert result.ranks[result.is_left_out].max() == 7001
+    assert result.ranks[~result.is_left_out].min() == 7002
+
+
+@pytest.mark.parametrize("kind", ["points", "matrix", "graph"])
+def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
+    # Two centers cost 4 and one costs 30, so plain gives in once the outlier, 8 from the nearest
+    # center and 7 from the nearest point, is between 26 and 27 away.
+    x = np.array([0, 1, 2, 10, 11, 12, 19.0])
+    space = {
+        "points": Points(x),
+        "matrix": Matrix(np.abs(x[:, None] - x)),
+        "graph": Graph([(i, i + 1, x[i + 1] - x[i]) for i in range(6)]),
+    }[kind]
+    curve = breakdown(Bench(Problem(space, 2, 1)))
+    assert curve.aware == pytest.approx(4)
+    assert curve.breaks_at == curve.shifts[curve.shifts > 19][0]
+
+
+def test_nothing_moves_without_outliers():
+    problem = blobs()[0].plain()
+    with pytest.raises(InputError, match="Raise m"):
+        breakdown(Bench(problem, best=solve(problem)))

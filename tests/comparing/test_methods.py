@@ -1,0 +1,106 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from kmo_core import InputError, Matrix, Points, Problem
+from kmo_core.comparing import matching, rivals
+from kmo_core.comparing.matching import disagreement, match_centers
+from kmo_core.comparing.methods import METHODS, run_method
+from kmo_core.comparing.scores import score, who_wins
+from kmo_core.solution import evaluate
+from tests import brute_force
+from tests.checking.scenes import blobs, two_paths
+from tests.instances import awkward
+
+
+def test_keys_in_links_stay():
+    keys = "paper auto exact plain trimmed extra minus kmeans detector"
+    assert set(keys.split()) <= set(METHODS)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_method_is_scored_on_one_objective(seed):
+    instance = awkward(seed)
+    p = instance.problem
+    answers = [run_method(key, p) for key, method in METHODS.items() if not method.why_not(p)]
+    optimum = instance.optimum()
+    for answer, row in zip(answers, score(answers), strict=True):
+        D, centers = instance.distances, answer.solution.centers
+        if answer.solution.is_free:
+            D, centers = brute_force.euclidean(p.space.X, centers), range(len(centers))
+        assert row.cost == pytest.approx(
+            brute_force.cost_of(D, centers, p.m, p.z, p.weights, p.colors)
+        )
+        assert row.full_cost == pytest.approx(brute_force.cost_of(D, centers, 0, p.z, p.weights))
+        if row.difference:
+            assert row.gap is None
+        elif 0 < optimum < np.inf:
+            assert instance.independent(tuple(centers.tolist()))
+            assert row.gap == pytest.approx(row.cost / optimum - 1, abs=1e-6)
+        pairs = match_centers(p.space, answers[0].solution, answer.solution)
+        assert len(set(pairs.colors)) == len(centers)
+
+
+def test_the_table_against_known_labels():
+    problem, labels = blobs(z=2, far=200)
+    answers = [run_method(key, problem) for key in METHODS]
+    rows = {row.key: row for row in score(answers, labels)}
+    for key in ("auto", "exact", "minus", "detector"):
+        assert (rows[key].precision, rows[key].recall, rows[key].rand_index) == (1, 1, 1)
+    assert (rows["plain"].precision, rows["plain"].recall) == (None, 0)
+    assert rows["plain"].cost == rows["trimmed"].cost > 10 * rows["auto"].cost
+    for answer in answers:
+        expected = adjusted_rand_score(labels, answer.labels)
+        assert rows[answer.key].rand_index == pytest.approx(expected)
+    marked = {key: row.difference for key, row in rows.items() if row.difference}
+    assert marked == {"extra": "6 centers", "minus": "free centers", "kmeans": "free centers"}
+
+    sentence = who_wins([rows["plain"], rows["auto"], rows["minus"]])
+    assert sentence.startswith("Default solver wins")
+    assert "k-means-- costs" in sentence and "less, but with free centers" in sentence
+    beaten = replace(rows["paper"], cost=rows["detector"].cost * 1.1)
+    assert who_wins([beaten, rows["detector"]]).startswith("Detector, then plain wins")
+    assert " tie " in who_wins([rows["auto"], rows["exact"]])
+
+
+def test_a_bound_from_another_run_gives_a_gap():
+    plain = run_method("plain", blobs()[0])
+    assert score([plain])[0].gap is None
+    assert score([plain], bound=plain.solution.cost / 2)[0].gap == 1
+
+
+def test_large_data_gets_a_faster_detector(monkeypatch):
+    monkeypatch.setattr(rivals, "_MOST_FOR_NEIGHBORS", 10)
+    answer = run_method("detector", blobs()[0])
+    assert np.flatnonzero(answer.labels < 0).tolist() == [150, 151, 152]
+    assert "IsolationForest" in answer.solution.notes[0]
+
+
+def test_reasons_on_a_graph_in_two_parts():
+    problem = Problem(two_paths(), 1, 3)
+    refused = {key for key, method in METHODS.items() if method.why_not(problem)}
+    assert refused == {"plain", "trimmed", "minus", "kmeans"}
+    with pytest.raises(InputError, match="cannot reach all parts"):
+        run_method("plain", problem)
+
+
+@pytest.mark.parametrize("kind", ["points", "matrix", "graph"])
+def test_centers_are_matched_by_their_clusters(kind):
+    X = np.array([*range(10), 50, 51, 52.0])[:, None]
+    space = {"points": Points(X), "matrix": Matrix(brute_force.euclidean(X)), "graph": two_paths()}
+    problem = Problem(space[kind], 3)
+    first, second = (evaluate(problem, np.array(c), "") for c in ([4, 11], [0, 5, 12]))
+    pairs = match_centers(problem.space, first, second)
+    assert pairs.pairs.tolist() == [[0, 1], [1, 2]]
+    assert (pairs.distances.tolist(), pairs.colors.tolist()) == ([1, 1], [2, 0, 1])
+
+
+def test_disagreement():
+    # Plain spends a center on the far point and merges the two groups.
+    problem = Problem(Points([0, 1, 2, 3, 10, 11, 12, 500]), 2, 1)
+    aware, plain = run_method("auto", problem), run_method("plain", problem)
+    kinds = disagreement(aware, plain, match_centers(problem.space, aware.solution, plain.solution))
+    expected = [matching.AGREE] * 4 + [matching.OTHER_CLUSTER] * 3
+    assert kinds.tolist() == [*expected, matching.ONLY_FIRST_LEAVES_OUT]
