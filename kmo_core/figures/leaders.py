@@ -1,0 +1,98 @@
+"""One guess of leader guessing, step by step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.arrays import Ints
+from kmo_core.figures import layers, style
+from kmo_core.figures.picture import Frame, Panel, Picture
+from kmo_core.figures.plane import Plane, box_around
+from kmo_core.figures.regions import Balls
+from kmo_core.solvers.leaders import Guess, count_guesses, explain_guess
+from kmo_core.solvers.table import Table
+from kmo_core.wording import number
+
+STEPS = (
+    "Guess each cluster's leader: its point nearest the center",
+    "Guess how far each leader is from its center",
+    "The sites at that distance are the candidates",
+    "Continuous greedy gives each candidate a share",
+    "Keep one candidate per leader",
+)
+
+
+def guess_picture(plane: Plane, table: Table, clients: Ints) -> Picture:
+    """The winning guess for a plain `table` whose columns are these clients."""
+    guess = explain_guess(table)
+    leaders, hues = clients[guess.leaders], np.arange(len(guess.leaders))
+    sites = table.sites[np.concatenate(guess.candidates)]
+    owner = np.repeat(hues, [len(rows) for rows in guess.candidates])
+    shares = np.concatenate(guess.shares)
+    names = [f"candidate: {style.plain_text(plane.dataset.site_name(site))}" for site in sites]
+    ink = {"line": {"color": style.INK, "width": 1}}
+    stars = layers.dots(
+        plane,
+        plane.xy[leaders],
+        plane.names(leaders),
+        symbol="star",
+        size=18,
+        **style.colored(hues),
+        **ink,
+    )
+    even, weighed = (
+        layers.dots(
+            plane,
+            plane.site_xy[sites],
+            names,
+            symbol="square",
+            size=size,
+            opacity=0.6,
+            **style.colored(owner),
+        )
+        for size in (15, 6 + 22 * np.sqrt(shares))
+    )
+    chosen = table.sites[guess.choice]
+    centers = layers.center_marks(
+        plane, plane.site_xy[chosen], hues, layers.center_names(plane, chosen)
+    )
+    circles = _circles(plane, leaders, guess)
+    bar = {"type": "bar", "x": np.arange(1, len(sites) + 1), "y": shares, "hovertext": names}
+    bar |= {"marker": style.colored(owner), "hoverinfo": "text+y"}
+
+    counts = ", ".join(str(len(rows)) for rows in guess.candidates)
+    told = (
+        f"This is the best of {count_guesses(table):,} guesses. Its leaders are the stars.",
+        f"The radii are {', '.join(map(number, guess.radii))}. With 0, the leader is the center.",
+        f"The leaders have {counts} candidates. If the guess is right, each center is among them.",
+        "In small steps, each leader's share goes to the candidate that would save the most.",
+        f"Rounding keeps one candidate each. They cost {number(guess.cost)} on what is left of S.",
+    )
+    shown = ([stars], [*circles, stars], *([*circles, marks, stars] for marks in (even, weighed)))
+    frames = [
+        Frame([on_map, [bar] if line >= 3 else []], text, line)
+        for line, (on_map, text) in enumerate(
+            zip((*shown, [*circles, stars, centers]), told, strict=True)
+        )
+    ]
+    x = {"range": [0.4, len(sites) + 0.6], "showticklabels": False, "showgrid": False}
+    chart = Panel([], style.chart_layout("candidates", "share", x=x, y={"range": [0, 1.05]}))
+    kept = np.unique(clients[table.demand.weights > 0])
+    points = layers.dots(plane, plane.xy[kept], plane.names(kept), color=style.MUTED)
+    base = layers.map_panel(
+        plane, [*layers.backdrop(plane), layers.gray_points(plane, style.GRID), points]
+    )
+    keys = layers.legend(plane, "★ leader", "■ candidate", style.CENTER_KEY)
+    return Picture(
+        [replace(base, view=box_around(plane.xy[kept], 0.15)), chart], keys, frames, STEPS
+    )
+
+
+def _circles(plane: Plane, leaders: Ints, guess: Guess) -> list[style.Marks]:
+    if plane.lift is None:
+        return []
+    balls = Balls(plane, plane.dataset.space.n_sites + leaders)
+    return [
+        layers.path(balls.outline(at, radius), style.color(at), 2)
+        for at, radius in enumerate(guess.radii)
+    ]

@@ -1,0 +1,61 @@
+"""Balls of the data's own metric, drawn in the plane: rings, and the certificate's discs."""
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.figures.plane import Plane
+from kmo_core.spaces import Points
+from kmo_core.spaces.points import EARTH_RADIUS_KM
+
+_NORMS = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}
+_BREAK = np.full((1, 2), np.nan)
+
+
+class Balls:
+    """Rays from some places, in a plane that loses nothing."""
+
+    def __init__(self, plane: Plane, places: Ints, rays: int = 96) -> None:
+        assert isinstance(plane.dataset.space, Points) and plane.project
+        self._project, self._metric = plane.project, plane.dataset.space.metric
+        self._origins = plane.dataset.space.coordinates(places)
+        self._angles = np.linspace(0, 2 * np.pi, rays + 1)
+
+    def cell_reach(self, radii: Floats) -> Floats:
+        """How far each ray stays nearest to its own origin, up to that origin's radius."""
+        origins, count = Points(self._origins, self._metric), len(self._origins)
+        every = np.arange(count)
+        low, high = (
+            np.zeros((count, len(self._angles))),
+            np.outer(radii, np.ones_like(self._angles)),
+        )
+        reach = high.copy()
+        for _ in range(9):
+            nearest = origins.distances_from(self._shoot(every, reach).reshape(-1, 2)).min(axis=1)
+            inside = nearest.reshape(reach.shape) >= reach * (1 - 1e-6)
+            low, high = np.where(inside, reach, low), np.where(inside, high, reach)
+            reach = (low + high) / 2
+        return reach
+
+    def outline(self, origin: int, reach: Floats | float) -> Floats:
+        """The closed curve at `reach` along each ray, followed by a break."""
+        ends = self._shoot(np.array([origin]), reach * np.ones((1, len(self._angles))))[0]
+        xy = self._project(ends)
+        if self._metric == "haversine":  # stay on the origin's side of the map's cut
+            start = self._origins[[origin]]
+            x, shifted = self._project(np.vstack([start, start + np.array([0, 1e-6])]))[:, 0]
+            xy[:, 0] = x + (ends[:, 1] - start[0, 1]) * (shifted - x) / 1e-6
+        return np.vstack([xy, _BREAK])
+
+    def _shoot(self, origins: Ints, reach: Floats) -> Floats:
+        start, east, north = self._origins[origins], np.cos(self._angles), np.sin(self._angles)
+        if self._metric != "haversine":
+            rays = np.column_stack([east, north])
+            rays /= np.linalg.norm(rays, _NORMS[self._metric], axis=1, keepdims=True)
+            return start[:, None] + reach[..., None] * rays
+        arc, latitude = np.minimum(reach / EARTH_RADIUS_KM, np.pi), np.radians(start[:, :1])
+        sine = np.sin(latitude) * np.cos(arc) + np.cos(latitude) * np.sin(arc) * north
+        turn = np.arctan2(
+            east * np.sin(arc) * np.cos(latitude), np.cos(arc) - np.sin(latitude) * sine
+        )
+        ends = np.degrees(np.arcsin(np.clip(sine, -1, 1))), start[:, 1:] + np.degrees(turn)
+        return np.stack(ends, axis=-1)

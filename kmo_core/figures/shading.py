@@ -1,0 +1,82 @@
+"""How rings are shaded on the map: as bands where the plane is true, else on nodes and edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Bools, Floats, Ints
+from kmo_core.figures import layers, style
+from kmo_core.figures.picture import Part
+from kmo_core.figures.plane import Plane
+from kmo_core.figures.regions import Balls
+from kmo_core.figures.style import Marks
+from kmo_core.reduction.baseline import Baseline
+from kmo_core.reduction.rings import Rings
+
+_MOST_CELLS = 120
+
+
+@dataclass(frozen=True)
+class Shade:
+    trace: Marks
+    levels: Ints
+    """The ring level of each of the trace's points, ascending."""
+
+    def up_to(self, level: int) -> Part:
+        return Part(self.trace, 0, int(np.searchsorted(self.levels, level, "right")))
+
+
+def shade_rings(plane: Plane, baseline: Baseline, rings: Rings, shown: Bools) -> list[Shade]:
+    """Alternating light and dark for the rings of the baseline centers that are `shown`."""
+    if plane.lift and len(baseline.places) <= _MOST_CELLS:
+        return _bands(plane, baseline, rings, shown)
+    if len(edges := layers.drawn_edges(plane)):
+        return _edges(plane, edges, baseline, rings, shown)
+    clients = plane.drawn[shown[baseline.owner[plane.drawn]]]
+    clients = clients[np.argsort(rings.levels[clients], kind="stable")]
+    levels, hues = rings.levels[clients], style.colored(baseline.owner[clients])
+    alpha = np.where(levels % 2, 0.1, 0.28)
+    halos = layers.dots(plane, plane.xy[clients], size=2.6 * plane.dot_size, opacity=alpha, **hues)
+    return [Shade(halos, levels)]
+
+
+def _bands(plane: Plane, baseline: Baseline, rings: Rings, shown: Bools) -> list[Shade]:
+    """Whole circles would overlap, so each band is clipped to its center's cell."""
+    outermost = np.zeros(len(baseline.places))
+    for ring in rings.rings:
+        outermost[ring.center] = rings.bounds(ring.level)[1]
+    balls = Balls(plane, baseline.places, rays=96 if len(baseline.places) <= 20 else 48)
+    reach = balls.cell_reach(outermost)
+    pieces: dict[tuple[int, int], list[tuple[int, Floats]]] = {}
+    for level, center in sorted({(ring.level, ring.center) for ring in rings.rings}):
+        if shown[center]:
+            inner, outer = (
+                balls.outline(center, np.minimum(reach[center], radius))
+                for radius in rings.bounds(level)
+            )
+            band = np.vstack([outer, np.roll(inner[::-1], -1, axis=0)]) if level else outer
+            pieces.setdefault((center % len(style.PALETTE), level % 2), []).append((level, band))
+    shades = []
+    for (hue, is_odd), bands in pieces.items():
+        fill = style.tint(style.color(hue), 0.09 if is_odd else 0.24)
+        xy = np.vstack([band for _, band in bands])
+        border = style.tint(style.color(hue), 0.4)
+        trace = layers.path(xy, border, 0.7, fill="toself", fillcolor=fill)
+        shades.append(Shade(trace, np.concatenate([[level] * len(band) for level, band in bands])))
+    return shades
+
+
+def _edges(
+    plane: Plane, edges: Ints, baseline: Baseline, rings: Rings, shown: Bools
+) -> list[Shade]:
+    owner = baseline.owner[edges]
+    edges = edges[(owner[:, 0] == owner[:, 1]) & shown[owner[:, 0]]]
+    edges = edges[np.argsort(rings.levels[edges].max(axis=1), kind="stable")]
+    levels = rings.levels[edges].max(axis=1)
+    kinds = baseline.owner[edges[:, 0]] % len(style.PALETTE) * 2 + levels % 2
+    shades = []
+    for kind in np.unique(kinds):
+        hue = style.tint(style.color(kind // 2), 0.18 if kind % 2 else 0.5)
+        trace = layers.path(layers.edge_path(plane, edges[kinds == kind]), hue, plane.dot_size)
+        shades.append(Shade(trace, np.repeat(levels[kinds == kind], 3)))
+    return shades

@@ -1,0 +1,96 @@
+"""The one visual language: colors, symbols and axes."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from kmo_core.arrays import Ints
+
+Marks = dict[str, Any]
+Layout = dict[str, Any]
+
+INK, MUTED, FAINT, GRID, PAPER = "#1d2733", "#6b7685", "#bcc4cf", "#e6eaef", "#ffffff"
+DARK = {INK: "#eef1f5", MUTED: "#9aa5b4", FAINT: "#525d6c", GRID: "#28303b", PAPER: "#11161d"}
+"""What the chart shows in place of each neutral color on a dark page."""
+
+# Okabe and Ito's color-blind-safe set, extended from Paul Tol's.
+PALETTE = (
+    *("#1f7fc4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
+    *("#d55e00", "#8a6fd1", "#999933", "#aa4499", "#44aa99"),
+)
+ALERT = "#d55e00"
+COLOR_SYMBOLS = {
+    "circle": "●",
+    "triangle-up": "▲",
+    "square": "■",
+    "triangle-down": "▼",
+    "star": "★",
+}
+CENTER_KEY, OUTLIER_KEY = "◆ center", "✕ left out"
+
+
+def color(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def tint(hex_color: str, alpha: float) -> str:
+    red, green, blue = bytes.fromhex(hex_color[1:])
+    return f"rgba({red},{green},{blue},{alpha})"
+
+
+def colored(indices: Ints) -> dict[str, Any]:
+    """Marker colors as numbers on a scale, which Plotly draws much faster than a list of names."""
+    last = len(PALETTE) - 1
+    scale = [[index / last, value] for index, value in enumerate(PALETTE)]
+    return {"color": np.mod(indices, len(PALETTE)), "colorscale": scale, "cmin": 0, "cmax": last}
+
+
+def plain_text(text: object) -> str:
+    """Users' text, made safe for the places where Plotly reads tags."""
+    return escape(str(text), quote=False)
+
+
+def base_layout() -> Layout:
+    return {
+        "template": {},
+        "paper_bgcolor": PAPER,
+        "plot_bgcolor": PAPER,
+        "font": {"family": "Source Sans, sans-serif", "size": 13, "color": MUTED},
+        "hoverlabel": {"bgcolor": PAPER, "bordercolor": FAINT, "font": {"color": INK}},
+        "hovermode": "closest",
+        "showlegend": False,
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+    }
+
+
+def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: Layout) -> Layout:
+    """Axes for a chart of numbers. `x` and `y` hold further options for that axis."""
+    layout = base_layout() | {"margin": {"l": 56, "r": 14, "t": 28 if legend else 8, "b": 42}}
+    for name, title in (("x", x_title), ("y", y_title)):
+        layout[f"{name}axis"] = {
+            "title": {"text": title, "standoff": 6},
+            "gridcolor": GRID,
+            "zeroline": False,
+            "fixedrange": True,
+            **axes.get(name, {}),
+        }
+    if legend:
+        layout["showlegend"] = True
+        layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    return layout
+
+
+def series(x: Any, y: Any, name: str, hue: str, mode: str = "lines+markers", **more: Any) -> Marks:
+    """One named line or set of dots on a chart of numbers."""
+    return {
+        "type": "scatter",
+        "mode": mode,
+        "name": name,
+        "x": np.asarray(x, dtype=float),
+        "y": np.asarray(y, dtype=float),
+        "line": {"color": hue, "width": 2},
+        "marker": {"color": hue, "size": 6},
+        "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>",
+        **more,
+    }

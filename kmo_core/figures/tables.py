@@ -1,0 +1,68 @@
+"""The tables and summaries that go with the pictures."""
+
+import numpy as np
+import pandas as pd
+
+from kmo_core.data.dataset import Dataset
+from kmo_core.figures.enumeration import describe_subset
+from kmo_core.figures.plane import Plane
+from kmo_core.problem import Problem
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.rings import Rings
+from kmo_core.reduction.trace import Round
+from kmo_core.spaces import Graph, Points
+from kmo_core.wording import counted, number
+
+
+def ring_table(problem: Problem, rings: Rings, coreset: Coreset) -> pd.DataFrame:
+    heaviest = np.zeros(len(rings.rings))
+    np.maximum.at(heaviest, coreset.ring, coreset.weights)
+    table = pd.DataFrame(
+        [
+            (ring.center + 1, ring.level, *rings.bounds(ring.level), ring.size)
+            for ring in rings.rings
+        ],
+        columns=["center", "ring", "inner radius", "outer radius", "points"],
+    )
+    if len(problem.demand.budgets) > 1:
+        table.insert(
+            2, "color", np.asarray(problem.colors)[[ring.members[0] for ring in rings.rings]]
+        )
+    return table.assign(samples=np.bincount(coreset.ring), **{"largest weight": heaviest})
+
+
+def describe_data(dataset: Dataset) -> str:
+    space = dataset.space
+    if isinstance(space, Points):
+        columns = ", ".join(dataset.columns[:6]) + (", …" if len(dataset.columns) > 6 else "")
+        parts = [
+            f"{counted(space.n_clients, 'point')} in {counted(space.X.shape[1], 'dimension')}"
+            + (f" ({columns})" if columns else ""),
+            f"{space.metric} distance",
+        ]
+    elif isinstance(space, Graph):
+        size = f"{counted(space.n_clients, 'node')} and {counted(len(space.edges), 'edge')}"
+        parts = [size, "shortest-path distance"]
+        if pieces := space.components.max():
+            parts.append(f"{pieces + 1:,} separate parts")
+    else:
+        parts = [f"{counted(space.n_clients, 'point')}, with distances from a table"]
+    if not space.sites_are_clients:
+        parts.append(counted(space.n_sites, "candidate site"))
+    if dataset.weights is not None:
+        parts.append(f"total weight {number(dataset.weights.sum())}")
+    return ", ".join(parts) + "."
+
+
+def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
+    visits, name = round_.enumeration.visits, plane.dataset.site_name
+    return pd.DataFrame(
+        {
+            "subset": [describe_subset(plane, round_.coreset, visit.subset) for visit in visits],
+            "centers": [", ".join(map(name, visit.centers)) for visit in visits],
+            "floor": [visit.floor for visit in visits],
+            "cost on the coreset": [visit.cost for visit in visits],
+            "cost on all data": round_.full_costs,
+        },
+        index=range(1, len(visits) + 1),
+    )

@@ -1,0 +1,1 @@
+"""What the pages share: state, widgets, the chart component and the lessons."""

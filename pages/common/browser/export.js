@@ -1,0 +1,62 @@
+// Saves the panels as they are on screen, with their titles and the legend, as one image.
+
+const SVG = "http://www.w3.org/2000/svg";
+
+async function composePicture(view) {
+  const origin = view.root.getBoundingClientRect();
+  const style = getComputedStyle(view.root);
+  const add = (parent, tag, attributes) => {
+    const node = parent.appendChild(document.createElementNS(SVG, tag));
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+    return node;
+  };
+  const { width, height } = origin;
+  const sheet = add(document.createDocumentFragment(), "svg", { width, height });
+  add(sheet, "rect", { width, height, fill: style.getPropertyValue("--paper") });
+  for (const { plot } of view.panels) {
+    const url = await Plotly.toImage(plot, { format: "svg" });
+    const source = decodeURIComponent(url.slice(url.indexOf(",") + 1));
+    const drawing = new DOMParser().parseFromString(source, "image/svg+xml").documentElement;
+    const { left, top } = plot.getBoundingClientRect();
+    const transform = `translate(${left - origin.left} ${top - origin.top})`;
+    add(sheet, "g", { transform }).append(drawing);
+  }
+  // Each word goes where the page laid it out, since SVG text does not wrap.
+  const range = document.createRange();
+  for (const label of view.root.querySelectorAll(".kmo-head span, .kmo-legend span, .kmo-story li, .kmo-sentence")) {
+    const { color, fontSize, fontWeight } = getComputedStyle(label);
+    const lines = new Map();
+    for (const word of label.textContent.matchAll(/\S+/g)) {
+      range.setStart(label.firstChild, word.index);
+      range.setEnd(label.firstChild, word.index + word[0].length);
+      const box = range.getBoundingClientRect();
+      if (!box.width) continue;
+      const line = lines.get(box.bottom) ?? { left: box.left, words: [] };
+      lines.set(box.bottom, { ...line, right: box.right, words: [...line.words, word[0]] });
+    }
+    for (const [bottom, { left, right, words }] of lines) {
+      add(sheet, "text", {
+        x: left - origin.left,
+        y: bottom - origin.top - parseFloat(fontSize) / 3,
+        textLength: right - left,
+        lengthAdjust: "spacingAndGlyphs",
+        fill: color,
+        style: `font: ${fontWeight} ${fontSize} sans-serif`,
+      }).textContent = words.join(" ");
+    }
+  }
+  return new XMLSerializer().serializeToString(sheet);
+}
+
+async function savePicture(view, kind) {
+  let url = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(await composePicture(view))}`;
+  if (kind === "PNG") {
+    const image = Object.assign(new Image(), { src: url });
+    await image.decode();
+    const canvas = element("canvas", "");
+    Object.assign(canvas, { width: 2 * image.width, height: 2 * image.height });
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    url = canvas.toDataURL();
+  }
+  Object.assign(element("a", ""), { href: url, download: `kmo.${kind.toLowerCase()}` }).click();
+}

@@ -1,0 +1,56 @@
+// The Streamlit component: one View per mounted element, fed again on every rerun.
+
+function loadPlotly(script) {
+  return (window.kmoPlotly ??= new Promise((onload, onerror) => {
+    document.head.append(Object.assign(element("script", ""), { src: script, onload, onerror }));
+  }));
+}
+
+function isDarkPage(node) {
+  const [red, green, blue] = getComputedStyle(node).color.match(/[\d.]+/g).map(Number);
+  return red + green + blue > 384;
+}
+
+// Only the first animation after a page load takes its step from the address.
+function linkedStep() {
+  const step = new URLSearchParams(location.search).get("step");
+  const isFirst = !window.kmoStepTaken;
+  window.kmoStepTaken = true;
+  return isFirst && /^\d+$/.test(step) ? Number(step) : undefined;
+}
+
+function createView(parent) {
+  const view = new View(element("div", "", parent));
+  let timer;
+  view.player.onStep = (step) => {
+    clearTimeout(timer); // browsers limit how often the address may change
+    timer = setTimeout(() => {
+      const url = new URL(location);
+      if (step === null) url.searchParams.delete("step");
+      else url.searchParams.set("step", step);
+      if (view.root.isConnected) history.replaceState(history.state, "", url);
+    }, 150);
+  };
+  // Streamlit announces neither a change of theme nor, reliably, that an element is gone.
+  const watch = setInterval(() => {
+    if (!parent.isConnected) {
+      clearInterval(watch);
+      view.destroy();
+      delete parent.kmoView;
+    } else if (view.json) view.show(view.json, view.scene, isDarkPage(parent));
+  }, 400);
+  return view;
+}
+
+export default function ({ data, parentElement: parent, setTriggerValue }) {
+  const view = (parent.kmoView ??= createView(parent));
+  view.root.style.setProperty("--reserved", `${data.reserved}rem`);
+  loadPlotly(data.script).then(
+    () => {
+      const step = data.is_film ? linkedStep() : undefined;
+      view.show(data.picture, data.scene, isDarkPage(parent), step);
+      setTool(view, data.tool, (stroke) => setTriggerValue("stroke", stroke));
+    },
+    () => setTriggerValue("failure", true),
+  );
+}

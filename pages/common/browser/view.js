@@ -1,0 +1,216 @@
+// Draws a picture (kmo_core/figures/picture.py) into a root element. Plots are updated in place,
+// which is what keeps the zoom and avoids blank frames.
+
+const CONFIG = { displayModeBar: false, scrollZoom: true, doubleClick: false, showTips: false };
+const SWELL_MS = 220;
+
+function element(tag, className, parent, text) {
+  const node = Object.assign(document.createElement(tag), { className });
+  if (text !== undefined) node.textContent = text;
+  parent?.append(node);
+  return node;
+}
+
+function button(parent, label, content, action) {
+  const node = element("button", "", parent, content);
+  Object.assign(node, { type: "button", title: label, onclick: action });
+  node.setAttribute("aria-label", label);
+  return node;
+}
+
+let webGL;
+function hasWebGL() {
+  return (webGL ??= Boolean(document.createElement("canvas").getContext("webgl")));
+}
+
+function parsePicture(json, isDark) {
+  const swaps = isDark ? JSON.parse(json).dark : {};
+  return JSON.parse(json, (key, value) => {
+    if (typeof value?.f8 === "string") {
+      const text = atob(value.f8);
+      const bytes = new Uint8Array(text.length);
+      for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+      return new Float64Array(bytes.buffer);
+    }
+    if (key === "type" && value === "scattergl" && !hasWebGL()) return "scatter";
+    return key.endsWith("color") && typeof value === "string" ? (swaps[value] ?? value) : value;
+  });
+}
+
+function cut(trace, start, stop) {
+  const part = (owner) =>
+    Object.fromEntries(
+      Object.entries(owner).map(([key, value]) => {
+        if (key === "marker") return [key, part(value)];
+        const isPerPoint = ArrayBuffer.isView(value) || key === "hovertext";
+        return [key, isPerPoint ? value.slice(start, stop) : value];
+      }),
+    );
+  return part(trace);
+}
+
+class View {
+  zoom = null; // the user's own view of the maps, once they have chosen one
+  panels = [];
+  step = 0;
+
+  constructor(root) {
+    this.root = root;
+    root.classList.add("kmo");
+    this.grid = element("div", "kmo-grid", root);
+    this.story = element("div", "kmo-story", this.grid);
+    this.code = element("ol", "kmo-code", this.story);
+    this.sentence = element("p", "kmo-sentence", this.story);
+    this.player = new Player(this);
+    const footer = element("div", "kmo-footer", root);
+    this.legend = element("div", "kmo-legend", footer);
+    const tools = element("div", "kmo-tools", footer);
+    this.zoomTools = element("span", "kmo-tools", tools);
+    button(this.zoomTools, "Zoom in", "+", () => this.zoomBy(0.6));
+    button(this.zoomTools, "Zoom out", "−", () => this.zoomBy(1 / 0.6));
+    button(this.zoomTools, "Show all the data", "Fit", () => this.fit());
+    for (const kind of ["PNG", "SVG"]) {
+      button(tools, `Download the picture as ${kind}`, kind, () => savePicture(this, kind));
+    }
+    // A plain wheel scrolls the page; with Ctrl, or as a pinch, it zooms.
+    const wheel = (event) => event.ctrlKey || event.metaKey || event.stopPropagation();
+    this.grid.addEventListener("wheel", wheel, { capture: true, passive: true });
+    this.resizing = new ResizeObserver(() => this.picture && this.redrawIfResized());
+    this.resizing.observe(this.grid);
+  }
+
+  // `scene` names the data. The zoom is kept for as long as that stays the same.
+  show(json, scene, isDark, step) {
+    if (json === this.json && isDark === this.isDark) return;
+    const isNew = json !== this.json;
+    if (scene !== this.scene) this.zoom = null;
+    Object.assign(this, { json, scene, isDark, picture: parsePicture(json, isDark) });
+    const { panels, frames, code, legend } = this.picture;
+    this.root.classList.toggle("kmo-dark", isDark);
+    this.root.classList.toggle("kmo-film", frames.length > 0);
+    this.root.classList.toggle("kmo-coded", code.length > 0);
+    this.root.dataset.panels = panels.length;
+    this.code.replaceChildren(...code.map((line) => element("li", "", null, line)));
+    this.legend.replaceChildren(...legend.map((key) => element("span", "", null, key)));
+    this.zoomTools.hidden = !panels.some((panel) => panel.view);
+    while (this.panels.length > panels.length) this.removePanel();
+    while (this.panels.length < panels.length) this.addPanel();
+    panels.forEach(({ title, value, subtitle }, index) => {
+      const panel = this.panels[index];
+      panel.title.textContent = title;
+      panel.value.textContent = value;
+      panel.subtitle.textContent = panel.subtitle.title = subtitle;
+      panel.head.hidden = !title;
+      panel.plot.setAttribute("aria-label", [title || "Picture", value, subtitle].join(" "));
+    });
+    if (isNew) this.player.reset(step);
+    else this.draw();
+  }
+
+  addPanel() {
+    const node = element("figure", "kmo-panel");
+    this.grid.insertBefore(node, this.story);
+    const head = element("figcaption", "kmo-head", node);
+    const [title, value, subtitle] = ["title", "value", "subtitle"].map((name) =>
+      element("span", `kmo-${name}`, head),
+    );
+    const stage = element("div", "kmo-stage", node);
+    const plot = element("div", "kmo-plot", stage);
+    plot.setAttribute("role", "img");
+    this.panels.push({ node, head, title, value, subtitle, stage, plot });
+  }
+
+  removePanel() {
+    const { node, plot } = this.panels.pop();
+    Plotly.purge(plot);
+    node.remove();
+  }
+
+  destroy() {
+    this.player.destroy();
+    this.resizing.disconnect();
+    while (this.panels.length) this.removePanel();
+  }
+
+  get frame() {
+    return this.picture.frames[this.step];
+  }
+
+  get maps() {
+    return this.panels.filter((_, index) => this.picture.panels[index].view);
+  }
+
+  draw(swell = 1) {
+    cancelAnimationFrame(this.swelling);
+    this.sentence.textContent = this.frame?.text ?? "";
+    [...this.code.children].forEach((line, index) =>
+      line.classList.toggle("kmo-lit", index === this.frame?.line),
+    );
+    this.panels.forEach((panel, index) => this.drawPanel(panel, index, swell));
+    this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
+  }
+
+  drawPanel(panel, index, swell) {
+    const { layers, layout: plain, view } = this.picture.panels[index];
+    const traces = [...layers, ...(this.frame?.layers[index] ?? [])]
+      .map(([id, start, stop, swells]) => {
+        const whole = this.picture.traces[id];
+        const trace = start === undefined ? { ...whole } : cut(whole, start, stop);
+        if (swells && swell < 1) trace.marker.size = trace.marker.size.map((size) => size * swell);
+        return trace;
+      })
+      .filter((trace) => trace.x.length > 0);
+    const layout = structuredClone(plain);
+    layout.width = panel.width = panel.stage.clientWidth;
+    layout.height = panel.height = panel.stage.clientHeight;
+    layout.dragmode = false;
+    if (view) {
+      const box = this.zoom ?? this.frame?.view ?? view;
+      layout.xaxis.range = box.slice(0, 2);
+      layout.yaxis.range = box.slice(2);
+      // On a touch screen a swipe scrolls the page until the user has zoomed.
+      if (this.zoom || !matchMedia("(pointer: coarse)").matches) layout.dragmode = "pan";
+    }
+    const isFirst = !panel.plot.on;
+    Plotly.react(panel.plot, traces, layout, CONFIG);
+    if (isFirst) panel.plot.on("plotly_relayout", () => this.setZoom(this.boxOf(panel)));
+  }
+
+  // Draws the current frame with its new samples growing to their size.
+  drawSwelling() {
+    const swells = this.frame.layers.flat().some((layer) => layer[3]);
+    if (!swells || matchMedia("(prefers-reduced-motion: reduce)").matches) return this.draw();
+    const start = performance.now();
+    const grow = () => {
+      const swell = Math.min(1, 0.35 + (0.65 * (performance.now() - start)) / SWELL_MS);
+      this.draw(swell);
+      if (swell < 1) this.swelling = requestAnimationFrame(grow);
+    };
+    grow();
+  }
+
+  redrawIfResized() {
+    const resized = ({ stage, width, height }) =>
+      stage.clientWidth > 0 && (stage.clientWidth !== width || stage.clientHeight !== height);
+    if (this.panels.some(resized)) this.draw();
+  }
+
+  boxOf({ plot }) {
+    return [...plot.layout.xaxis.range, ...plot.layout.yaxis.range];
+  }
+
+  setZoom(box) {
+    this.zoom = box;
+    this.draw();
+  }
+
+  fit() {
+    this.setZoom(this.frame?.view ? this.picture.panels.find((panel) => panel.view).view : null);
+  }
+
+  zoomBy(factor) {
+    const [left, right, bottom, top] = this.boxOf(this.maps[0]);
+    const scaled = (low, high) => [-1, 1].map((side) => (low + high + side * factor * (high - low)) / 2);
+    this.setZoom([...scaled(left, right), ...scaled(bottom, top)]);
+  }
+}

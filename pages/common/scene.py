@@ -1,0 +1,170 @@
+"""Settings applied to data. Each stage is cached under just the settings that it depends on."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from kmo_core import PartitionMatroid, Points, Problem, Reduction, Solution, solve
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.generators import generate
+from kmo_core.data.samples import load_sample
+from kmo_core.figures.plane import Plane, lay_out
+from kmo_core.reduction import run
+from kmo_core.reduction.baseline import Baseline, solve_baseline
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.rings import Rings, cut_rings
+from kmo_core.reduction.trace import Trace
+from kmo_core.solvers.table import Table
+from kmo_core.solving import prove
+from pages.common.settings import GENERATOR_SETTINGS, Settings
+from pages.common.workbench import Result, Workbench, workbench
+
+TIME_LIMIT = 10
+"""Seconds for the exact method, which cannot be cancelled while it runs."""
+
+
+@dataclass(frozen=True)
+class OwnData:
+    """Data that a user uploaded or drew."""
+
+    dataset: Dataset
+    key: str
+    origin: str
+    """The name of the data that it was edited from, so that edits keep the zoom."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    settings: Settings
+    own: OwnData | None = None
+
+    def but(self, **changes: Any) -> "Scene":
+        return replace(self, settings=replace(self.settings, **changes))
+
+    @cached_property
+    def data_key(self) -> str:
+        settings = self.settings
+        if self.own:
+            return self.own.key
+        return f"{settings.data} {self._recipe}" if settings.is_generated else settings.data
+
+    @property
+    def origin(self) -> str:
+        return self.own.origin if self.own else self.data_key
+
+    @property
+    def dataset(self) -> Dataset:
+        return self._bench.dataset
+
+    @property
+    def plane(self) -> Plane:
+        return self._bench.remember("plane", lambda: lay_out(self.dataset))
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.remember("problem", self._build_problem)
+
+    @property
+    def plain(self) -> "Scene":
+        return self.but(m=0, color="", budgets=())
+
+    @property
+    def allows_free_centers(self) -> bool:
+        space, settings = self.dataset.space, self.settings
+        is_euclidean = isinstance(space, Points) and space.metric == "euclidean"
+        is_unbound = space.sites_are_clients and not settings.group and settings.method == "auto"
+        return is_euclidean and is_unbound and settings.z in (1, 2)
+
+    @property
+    def reduction(self) -> Reduction:
+        names = ("s", "tau", "enumeration", "budget", "repeats", "solver")
+        return Reduction(**{name: getattr(self.settings, name) for name in names})
+
+    @property
+    def solve_options(self) -> dict[str, Any]:
+        settings = self.settings
+        options: dict[str, Any] = {"method": settings.method, "seed": settings.seed}
+        if settings.method == "paper":
+            options["reduction"] = replace(self.reduction, enumeration="pruned")
+        if settings.method == "exact":
+            options["time_limit"] = TIME_LIMIT
+        if settings.centers == "free" and self.allows_free_centers:
+            options["centers"] = "free"
+        return options
+
+    def answer(self) -> Solution:
+        """The best answer at hand. It never waits for a proof."""
+        options = self.solve_options
+        key = ("answer", *options.items())
+        return self._bench.peek(self._key(("proven", *options.items()))) or self.remember(
+            key, lambda: solve(self.problem, certify=False, **options)
+        )
+
+    def proven(self) -> Solution:
+        """The answer with its lower bound. The search for one may improve the centers."""
+        answer = self.answer()
+        if answer.is_free or answer.lower_bound is not None:
+            return answer
+        key = ("proven", *self.solve_options.items())
+        return self.remember(key, lambda: prove(self.problem, answer, self.settings.seed))
+
+    def baseline(self) -> Baseline:
+        rng = run.stream(self.settings.seed, run.BASELINE)
+        return self.remember("baseline", lambda: solve_baseline(self.problem, rng))
+
+    def rings(self) -> Rings:
+        tau = self.settings.tau
+        return self.remember(("rings", tau), lambda: cut_rings(self.problem, self.baseline(), tau))
+
+    def coreset(self) -> Coreset:
+        settings = self.settings
+        return self.remember(
+            ("coreset", settings.tau, settings.s),
+            lambda: run.draw(self.problem, self.rings(), self.reduction, settings.seed),
+        )
+
+    def coreset_table(self, coreset: Coreset) -> Table:
+        return run.coreset_table(
+            self.problem, coreset, run.stream(self.settings.seed, run.ENUMERATION, 0)
+        )
+
+    def trace(self) -> Trace:
+        return self.remember(
+            ("trace", self.reduction),
+            lambda: run.reduce(self.problem, self.reduction, self.settings.seed, self.baseline()),
+        )
+
+    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
+        return self._bench.remember(self._key(key), compute)
+
+    def _key(self, key: Hashable) -> Hashable:
+        s = self.settings
+        m = (s.color, s.budgets) if s.color else s.m
+        return key, s.k, m, s.z, s.group, s.quotas, s.seed
+
+    @property
+    def _recipe(self) -> dict[str, Any]:
+        return {name: getattr(self.settings, name) for name in (*GENERATOR_SETTINGS, "seed")}
+
+    @cached_property
+    def _bench(self) -> Workbench:
+        return workbench(self.data_key, self._load)
+
+    def _load(self) -> Dataset:
+        if self.own:
+            return self.own.dataset
+        if self.settings.is_generated:
+            return generate(self.settings.data, **self._recipe)
+        return load_sample(self.settings.data)
+
+    def _build_problem(self) -> Problem:
+        settings, dataset = self.settings, self.dataset
+        matroid = None
+        if settings.group:
+            groups = dataset.site_groupings[settings.group].tolist()
+            matroid = PartitionMatroid(groups, dict(settings.quotas))
+        colors = dataset.groupings[settings.color] if settings.color else None
+        m = dict(settings.budgets) if settings.color else settings.m
+        return Problem(dataset.space, settings.k, m, settings.z, dataset.weights, colors, matroid)

@@ -1,0 +1,165 @@
+"""The one table of settings. It drives the widgets, the address and scene files.
+
+A field's name is its link parameter, so names and choices are public and never change.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+from urllib.parse import quote, unquote
+
+from kmo_core.data.generators import GENERATORS, MOST_POINTS, PLACEMENTS
+from kmo_core.data.samples import SAMPLES
+
+Limits = tuple[tuple[str, int], ...]
+OWN_DATA = ("upload", "drawn")
+GENERATOR_SETTINGS = ("n", "clusters", "outliers", "placement", "sites")
+_ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
+
+
+def _setting(default: Any, label: str = "", help: str | None = None, **rule: Any) -> Any:
+    """`rule` is `low` and `high` (and `step`) for a number, or `choices` from value to label."""
+    return field(default=default, metadata={"label": label, "help": help, **rule})
+
+
+@dataclass(frozen=True)
+class Settings:
+    data: str = _setting(
+        "blobs",
+        "Data",
+        choices={key: source.title for key, source in (*GENERATORS.items(), *SAMPLES.items())},
+    )
+    n: int = _setting(240, "Points", low=8, high=MOST_POINTS, step=20)
+    clusters: int = _setting(3, "Clusters", low=1, high=12)
+    outliers: int = _setting(6, "Outliers", low=0, high=5000)
+    placement: str = _setting("far", "Outliers lie", choices={p: p.title() for p in PLACEMENTS})
+    sites: int = _setting(
+        0, "Separate sites", "With 0, any point may be a center.", low=0, high=2000, step=5
+    )
+
+    k: int = _setting(3, "Centers, k", low=1, high=200)
+    m: int = _setting(6, "Leave out, m", low=0, high=5000)
+    z: float = _setting(
+        2.0,
+        "Objective: distance to the power z",
+        "z = 1 is k-median and z = 2 is k-means. The higher z, the harder far points pull.",
+        low=1.0,
+        high=4.0,
+        step=0.25,
+    )
+    s: int = _setting(3, "Samples, s", "How many samples stand in for a ring.", low=1, high=200)
+    seed: int = _setting(0, "Seed", "Decides generated data and all draws.", low=0, high=2**31)
+
+    color: str = _setting("", "Budget per color", "Each color leaves out its own number of points.")
+    budgets: Limits = _setting(())
+    group: str = _setting("", "Quota per group", "Limits the centers in each group of sites.")
+    quotas: Limits = _setting(())
+
+    method: str = _setting(
+        "auto",
+        "Method",
+        "Default polishes the paper's answer. Exact solves an integer program.",
+        choices={"auto": "Default", "paper": "Paper", "exact": "Exact"},
+    )
+    centers: str = _setting(
+        "data", "Centers stand", choices={"data": "On data", "free": "Anywhere"}
+    )
+    tau: float = _setting(
+        5.0,
+        "Baseline factor, τ",
+        "How far from optimal the baseline is assumed to be. A larger τ makes ring 0 smaller.",
+        low=1.0,
+        high=100.0,
+        step=1.0,
+    )
+    enumeration: str = _setting(
+        "all", "Subsets to try", choices={"all": "Every subset", "pruned": "Pruned"}
+    )
+    budget: int = _setting(40, "Most subsets to try", low=1, high=2000, step=20)
+    repeats: int = _setting(1, "Repetitions", "Each draws a new coreset.", low=1, high=5)
+    solver: str = _setting(
+        "swap",
+        "Plain solver",
+        "Clusters what is left of the coreset. Leader guessing suits a few dozen points.",
+        choices={"swap": "Swap search", "exact": "Exact", "leaders": "Leader guessing"},
+    )
+
+    discs: bool = _setting(False, "Show the proof")
+    focus: int = _setting(0, "Single out", low=0, high=10_000)
+    lesson: str = _setting("", "Lesson")
+    present: bool = _setting(False)
+
+    @property
+    def is_generated(self) -> bool:
+        return self.data in GENERATORS
+
+    def with_data(self, data: str, **suggested: Any) -> "Settings":
+        """On other data, without what only made sense for the old."""
+        known = {name: value for name, value in suggested.items() if value is not None}
+        fresh = replace(self, data=data, color="", budgets=(), group="", quotas=(), focus=0)
+        return apply_link(fresh, {name: _write(value) for name, value in known.items()})[0]
+
+    def link(self) -> dict[str, str]:
+        """What defines the scene is always written, so a link outlives a change of defaults."""
+        always = (*_ALWAYS_LINKED, *(GENERATOR_SETTINGS if self.is_generated else ()))
+        values = {name: getattr(self, name) for name in RULES}
+        return {
+            name: _write(value)
+            for name, value in values.items()
+            if name in always
+            or (value != getattr(DEFAULTS, name) and name not in GENERATOR_SETTINGS)
+        }
+
+
+DEFAULTS = Settings()
+RULES = {entry.name: entry.metadata for entry in fields(Settings)}
+
+
+def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings, list[str]]:
+    """The settings with these parameters applied, and a notice for each that could not be."""
+    changes, notices = {}, []
+    for name, text in params.items():
+        if name not in RULES:
+            continue
+        try:
+            changes[name] = _read(name, text)
+        except ValueError:
+            kept = _write(getattr(settings, name)) or "none"
+            notices.append(f"{name}={text[:40]} is not {_expected(name)}, so {kept} is used.")
+    return replace(settings, **changes), notices
+
+
+def _write(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(f"{quote(name, safe=' ')}:{limit}" for name, limit in value)
+    if isinstance(value, bool):
+        return str(int(value))
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _read(name: str, text: str) -> Any:
+    default, rule = getattr(DEFAULTS, name), RULES[name]
+    if isinstance(default, bool):
+        return ("0", "false", "1", "true").index(text.lower()) > 1
+    if isinstance(default, tuple):
+        pairs = (item.replace("=", ":").split(":") for item in text.split(",") if item)
+        limits = tuple((unquote(label), int(limit)) for label, limit in pairs)
+        if not all(0 <= limit <= RULES["m"]["high"] for _, limit in limits):
+            raise ValueError
+        return limits
+    value = type(default)(text)
+    if "low" in rule and not rule["low"] <= value <= rule["high"]:
+        raise ValueError
+    if "choices" in rule and value not in rule["choices"]:
+        raise ValueError
+    return value
+
+
+def _expected(name: str) -> str:
+    default, rule = getattr(DEFAULTS, name), RULES[name]
+    if "low" in rule:
+        kind = "whole number" if isinstance(default, int) else "number"
+        return f"a {kind} from {rule['low']:,.0f} to {rule['high']:,.0f}"
+    if "choices" in rule:
+        return f"one of {', '.join(rule['choices'])}"
+    return "0 or 1" if isinstance(default, bool) else "a list such as a:1,b:5"

@@ -1,0 +1,47 @@
+"""Steps 1 to 3: the baseline, its rings, and the weighted samples."""
+
+import streamlit as st
+
+from kmo_core.figures.rings import RingsFilm
+from kmo_core.figures.tables import ring_table
+from kmo_core.reduction.theorem import EPSILON, FAILURE, theorem_sample_size
+from kmo_core.wording import counted, number
+from pages.common import chart, widgets
+from pages.common.state import session
+
+user = session()
+scene = user.scene
+widgets.heading(
+    "Shrink the data to a few weighted samples",
+    "Points in one ring are alike enough for a few to speak for all. "
+    "Press play to watch it happen.",
+)
+problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
+if user.settings.focus > len(baseline.places):
+    user.change(focus=0)
+settings = user.settings
+focus = settings.focus - 1 if settings.focus else None
+film = RingsFilm(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
+picture = scene.remember(("rings film", settings.tau, settings.s, focus), film.picture)
+chart.show(picture, f"{scene.origin} {focus}", reserved=12.4)
+
+needed = theorem_sample_size(problem, settings.tau)
+with widgets.controls():
+    widgets.facts(
+        [("Samples per ring:", f"{settings.s}"), ("The theorem asks for:", number(needed))]
+    )
+    choices = {0: "All centers"} | {at: f"Center {at}" for at in range(1, len(baseline.places) + 1)}
+    widgets.menu("focus", choices, label_visibility="collapsed", width=150)
+    chart.offer_animation(picture)
+
+details = st.expander("The rings in numbers", key="ring_details", on_change="rerun")
+if details.open:
+    with details:
+        widgets.say(
+            f"The baseline costs {number(baseline.cost)}, so ring 0 has radius R = (cost / τn)^(1/z) "
+            f"= {number(rings.radius)}. To guarantee an error of {EPSILON:.0%} with probability "
+            f"{1 - FAILURE:.0%}, the theorem needs {counted(needed, 'sample')} per ring. A smaller s "
+            "usually works well but carries no guarantee; the Check page measures how well."
+        )
+        widgets.number("tau", width=200, format="%g")
+        st.dataframe(ring_table(problem, rings, coreset), hide_index=True)
