@@ -108,13 +108,15 @@ def check_sample(bench: Bench, sample: Sample, epsilon: float = 0.1) -> Check:
     trials = Trials(sets, kinds, labels, true, estimate, relative_error(estimate, true))
     index, at = trials.worst
     worst_error = float(abs(trials.errors[index, at]))
+    causes = find_causes(bench, sample, epsilon) if worst_error > epsilon else ()
+    unexplained = " No single defect stands out." if worst_error > epsilon and not causes else ""
     return Check(
         worst_error=worst_error,
         worst_centers=bench.sites[np.unique(sets[index])],
         worst_m=int(bench.budgets[at].sum()),
         epsilon=epsilon,
-        verdict=_verdict(trials, epsilon),
-        causes=find_causes(bench, sample, epsilon) if worst_error > epsilon else (),
+        verdict=_verdict(trials, epsilon) + unexplained,
+        causes=causes,
         centers=bench.sites[np.unique(own)],
         cost=float(true[len(bench.probes), -1]),
         best_cost=float(true[:, -1].min()),

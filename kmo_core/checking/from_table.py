@@ -29,9 +29,10 @@ def sample_from_table(table: pd.DataFrame, dataset: Dataset, problem: Problem) -
     dimension = space.X.shape[1] if isinstance(space, Points) else 0
     has_coordinates = 0 < dimension == len(wanted) and set(wanted) <= set(columns)
 
-    if "row" in columns:
+    # Data on a grid may call a coordinate "row". In an export, the row number comes before an id.
+    if "row" in columns and ("row" not in wanted or list(columns)[:2] == ["row", "id"]):
         clients = _by_row(columns["row"], dataset)
-        if has_coordinates and isinstance(space, Points):
+        if has_coordinates and isinstance(space, Points) and {"row", "id"}.isdisjoint(wanted):
             _require_same_points(_coordinates([columns[key] for key in wanted]), space.X[clients])
         return as_sample(problem, clients, weights)
     if has_coordinates:
@@ -59,7 +60,7 @@ def _numbers(column: pd.Series) -> Floats:
     bad = np.flatnonzero(~np.isfinite(values))
     if len(bad):
         cell = column.iloc[bad[0]]
-        found = "empty" if pd.isna(cell) or not str(cell).strip() else repr(str(cell))
+        found = "empty or unreadable" if pd.isna(cell) else repr(str(cell))
         raise InputError(
             f"In row {bad[0] + 1} of the coreset, {column.name} is {found}; it must be a number."
         )
@@ -93,16 +94,18 @@ def _require_same_points(given: Floats, named: Floats) -> None:
 
 
 def _by_name(column: pd.Series, dataset: Dataset) -> Ints:
-    position: dict[str, int] = {}
-    for client in range(dataset.space.n_clients):
-        name = dataset.name(client).strip()
+    names = pd.Series([dataset.name(client).strip() for client in range(dataset.space.n_clients)])
+    # A column of digits arrives as numbers, in which "007" is 7.
+    is_numeric = column.dtype.kind in "iuf"
+    position: dict[object, int] = {}
+    for client, name in enumerate(pd.to_numeric(names, errors="coerce") if is_numeric else names):
         position[name] = -1 if name in position else client
     clients = []
-    for cell in column:
-        name = str(int(cell) if isinstance(cell, float) and cell % 1 == 0 else cell).strip()
-        if name not in position:
-            raise InputError(f"The coreset names {name!r}, which is not in the data.")
-        if position[name] < 0:
-            raise InputError(f"Several points are named {name!r}. Give row numbers instead.")
-        clients.append(position[name])
+    for cell in _numbers(column).tolist() if is_numeric else [str(cell).strip() for cell in column]:
+        shown = f"{cell:.15g}" if is_numeric else repr(cell)
+        if cell not in position:
+            raise InputError(f"The coreset names {shown}, which is not in the data.")
+        if position[cell] < 0:
+            raise InputError(f"Several points are named {shown}. Give row numbers instead.")
+        clients.append(position[cell])
     return np.array(clients, dtype=np.intp)

@@ -106,8 +106,14 @@ def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> S
             f"but the coreset has {coordinates.shape[1]}."
         )
     points = Points(coordinates, space.metric, space.sites)
-    if len(demand.budgets) == 1:
-        return Sample(demand.take(np.zeros(len(weights), dtype=np.intp), weights), points=points)
-    note = "Each point of the coreset takes the color of the nearest point of the data."
-    twins = closest(space, space.X, coordinates)
-    return Sample(demand.take(twins, weights), points=points, notes=(note,))
+    notes, twins = [], np.zeros(len(weights), dtype=np.intp)
+    is_outside = (coordinates < space.X.min(axis=0)) | (coordinates > space.X.max(axis=0))
+    if is_outside.any(axis=1).mean() > 0.5:
+        notes.append(
+            "Most of the coreset lies outside the range of the data. Both need the same columns "
+            "in the same units: if the data is standardized, the coreset must be too."
+        )
+    if len(demand.budgets) > 1:
+        twins = closest(space, space.X, coordinates)
+        notes.append("Each point of the coreset takes the color of the nearest point of the data.")
+    return Sample(demand.take(twins, weights), points=points, notes=tuple(notes))

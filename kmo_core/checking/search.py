@@ -1,5 +1,8 @@
 """Local search for the centers on which a sample is most wrong."""
 
+import math
+from itertools import combinations
+
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
@@ -7,7 +10,8 @@ from kmo_core.checking.bench import Bench, Side, relative_error
 from kmo_core.progress import report
 
 _LEAST_WORK, _MOST_WORK = 40_000_000, 400_000_000
-_MOST_MOVES = 1500
+_MOST_LAPS = 12
+MOST_LISTED = 2000
 
 
 def moved_errors(bench: Bench, side: Side, others: Ints, budget: Floats) -> Floats:
@@ -16,32 +20,44 @@ def moved_errors(bench: Bench, side: Side, others: Ints, budget: Floats) -> Floa
 
 
 def search(bench: Bench, side: Side, starts: Ints) -> Ints:
-    """Center sets that make the error large, the worst first.
+    """Center sets that make the error large, the worst first. Where sets are few, all are tried."""
+    sites, sizes = range(len(bench.sites)), range(1, bench.rank + 1)
+    if sum(math.comb(len(sites), size) for size in sizes) <= MOST_LISTED:
+        every = (rows for size in sizes for rows in combinations(sites, size))
+        found = np.array([bench.padded(np.array(r)) for r in every if bench.table.allows(r)])
+    else:
+        found = np.unique(np.sort(_climbs(bench, side, starts)), axis=0)
+    errors = np.abs(_errors(bench, side, found))
+    # The worst set of each outlier count comes before the runners-up of the worst count.
+    order = np.lexsort((-errors.max(axis=1), ~np.isin(range(len(found)), errors.argmax(axis=0))))
+    return found[order[: bench.sets_per_kind]]
 
-    Each climb aims at one outlier count and one sign, since an estimate can be too high or too
-    low. Climbs start from the worst sets known, `starts` among them, and later from random ones.
+
+def _climbs(bench: Bench, side: Side, starts: Ints) -> list[Ints]:
+    """Each climb aims at one outlier count and one sign, as an estimate can be high or low.
+
+    Climbs start in turn from the worst sets known, `starts` among them, and from random ones.
     """
     rng = bench.stream(3)
     work = len(bench.sites) * (len(bench.data.columns) + len(side.columns))
-    moves = min(int(np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work, _MOST_MOVES)
+    moves = int(np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work
     known, errors = list(starts), list(_errors(bench, side, starts))
     aims = [(at, sign) for at in range(len(bench.budgets)) for sign in (1, -1)]
     aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))
     left, climbs = moves, 0
-    while left > 0:
+    while left > 0 and climbs < _MOST_LAPS * len(aims):
         lap, turn = divmod(climbs, len(aims))
         at, sign = aims[turn]
         if lap % 4 == 0:
             start = known[int(np.argmax(sign * np.array(errors)[:, at]))]
         else:
-            start = bench.random_set(rng)
+            size = rng.integers(bench.rank) + 1 if lap % 2 == 0 else bench.rank
+            start = bench.padded(bench.random_set(rng)[:size])
         rows, used = _climb(bench, side, start, bench.budgets[at], sign, left, moves)
         known.append(rows)
         errors.append(_errors(bench, side, rows[None])[0])
         left, climbs = left - used, climbs + 1
-    found, first = np.unique(np.sort(known[len(starts) :]), axis=0, return_index=True)
-    sizes = np.abs(errors[len(starts) :]).max(axis=1)[first]
-    return found[np.argsort(-sizes, kind="stable")[: bench.sets_per_kind]]
+    return known[len(starts) :]
 
 
 def _climb(

@@ -5,93 +5,95 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats
+from kmo_core.arrays import Bools, Floats, Ints
 from kmo_core.checking.bench import Bench
+from kmo_core.checking.sample import closest
 from kmo_core.errors import InputError
 from kmo_core.progress import report
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.spaces import Graph, Points
 
-_STEPS = 14
+_STEPS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Breakdown:
-    shifts: Floats
-    """How much farther the outliers are than in the data: 0, then evenly on a log axis."""
+    factors: Floats
+    """Each outlier's distance from its center, as a multiple of that in the data. Includes 1."""
     plain: Floats
     """The cost of each method's centers with the m farthest points left out."""
     aware: Floats
     breaks_at: float | None
-    """The first shift at which the plain centers cost half as much again, if there is one."""
+    """The first factor at which the plain centers cost half as much again, if there is one."""
     note: str
 
 
 def breakdown(bench: Bench) -> Breakdown:
-    """Push away the points that the best answer leaves out, and solve again at each distance."""
-    problem, data, rng = bench.problem, bench.data, bench.stream(7)
-    moves = (bench.best.left_out[data.columns] > 0) & np.isfinite(
-        bench.best.distances[data.columns]
-    )
-    if not moves.any():
+    """Move the points that the best answer leaves out, from near to far, and solve at each step."""
+    problem, data, best, rng = bench.problem, bench.data, bench.best, bench.stream(7)
+    moves = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
+    if not moves[data.columns].any():
         raise InputError("No outlier is within reach of a center, so none can move. Raise m.")
-    shifted, how = _mover(bench, moves)
-    farthest = 4 * _worth_a_center(bench, moves)
-    shifts = np.append(0, np.geomspace(farthest / 300, farthest, _STEPS))
-    costs = np.empty((2, len(shifts)))
+    stretched, note = _mover(bench, moves)
+    factors = _factors(bench, moves)
+    costs = np.empty((2, len(factors)))
     start = bench.table.completed(bench.best_rows)
     rows = [start, start]
-    for step, shift in enumerate(shifts):
-        report("Moving the outliers", step / len(shifts))
-        side = replace(data, costs=problem.power(shifted(shift)))
+    for step, factor in enumerate(factors):
+        report("Moving the outliers", step / len(factors))
+        side = replace(data, costs=problem.power(stretched(factor)))
         aware = side.table()
         for at, table in enumerate((replace(aware, demand=aware.demand.plain()), aware)):
-            starts = (rows[at], seed_centers(table, rng))
+            starts = (start, rows[at], seed_centers(table, rng))
             rows[at] = min((swap_search(table, first) for first in starts), key=table.cost)
         costs[:, step] = side.estimated(np.array(rows), bench.budgets[-1:])[:, 0]
-    plain, best = costs[0], costs.min(axis=0)
-    broken = shifts[plain > 1.5 * best]
+    plain, least = costs[0], costs.min(axis=0)
+    broken = factors[plain > 1.5 * least]
     if data.is_thinned:
-        how += f" Costs are estimated from {len(data.columns):,} weighted points."
-    return Breakdown(shifts, plain, best, float(broken[0]) if len(broken) else None, how)
+        note += f" Costs are estimated from {len(data.columns):,} weighted points."
+    return Breakdown(factors, plain, least, float(broken[0]) if len(broken) else None, note)
 
 
-def _worth_a_center(bench: Bench, moves: Bools) -> float:
-    """About the distance at which one outlier costs more than giving up a center would."""
-    data, rows = bench.data, bench.best_rows
+def _factors(bench: Bench, moves: Bools) -> Floats:
+    """From among the other points to well past where one outlier is worth a center."""
+    best, rows, weights = bench.best, bench.best_rows, bench.problem.demand.weights
     fewer = [np.delete(rows, slot) for slot in range(len(rows))] if len(rows) > 1 else [rows]
-    costs = data.estimated(np.array(fewer), bench.budgets[-1:])
-    cost = costs.min() if np.isfinite(costs.min()) else bench.best.cost
-    distance = (cost / data.demand.weights[moves].max()) ** (1 / bench.problem.z)
-    return float(distance) if 0 < distance < np.inf else 1.0
+    cost = bench.data.estimated(np.array(fewer), bench.budgets[-1:]).min()
+    root, now = 1 / bench.problem.z, best.distances[moves].max()
+    low, high = (
+        (best.cost / weights.sum()) ** root / now,
+        (cost / weights[moves].max()) ** root / now,
+    )
+    low = min(low, 0.5) if low > 0 else 0.01
+    high = max(4 * high, 2) if high < np.inf else 100
+    return np.union1d(np.geomspace(low, high, _STEPS), [1])
 
 
 def _mover(bench: Bench, moves: Bools) -> tuple[Callable[[float], Floats], str]:
-    """The table's distances as a function of the shift. A site on an outlier moves with it."""
+    """The table's distances as a function of the factor. A site on an outlier moves with it."""
     space, best, sites, clients = bench.problem.space, bench.best, bench.sites, bench.data.columns
-    site_moves = np.zeros(len(sites), dtype=bool)
-    if space.sites_are_clients or isinstance(space, Graph):
-        nodes = space.site_nodes[sites] if isinstance(space, Graph) else sites
-        site_moves = (best.left_out[nodes] > 0) & np.isfinite(best.distances[nodes])
+    under = space.site_nodes[sites] if isinstance(space, Graph) else sites
+    sites_move = space.sites_are_clients or isinstance(space, Graph)
 
-    if not isinstance(space, Points) or space.metric == "haversine":
-        # Adding only between the two groups keeps a metric a metric, and a clump a clump.
-        distances, across = space.distances(sites, clients), site_moves[:, None] != moves
-        how = "The shift is added to every distance between an outlier and the rest."
-        return lambda shift: distances + shift * across, how
+    if isinstance(space, Points) and space.metric != "haversine":
+        offsets = np.zeros((moves.sum() + 1, space.X.shape[1]))
+        centers = space.sites[best.centers]
+        offsets[1:] = space.X[moves] - centers[closest(space, centers, space.X[moves])]
+        offset_of = np.cumsum(moves) * moves
 
-    middle = np.average(
-        space.X[clients], axis=0, weights=bench.data.demand.weights * ~moves + 1e-300
-    )
+        def stretched(factor: float) -> Floats:
+            def moved(which: Ints) -> Floats:
+                return space.X[which] + (factor - 1) * offsets[offset_of[which]]
 
-    def moved(points: Floats, which: Bools, shift: float) -> Floats:
-        away = points - middle
-        away[~away.any(axis=1), 0] = 1
-        length = Points(away, space.metric).distances_from(np.zeros((1, away.shape[1])))[0]
-        return points + (shift * which / length)[:, None] * away
+            targets = Points(moved(clients), space.metric)
+            return targets.distances_from(moved(sites) if sites_move else space.sites[sites])
 
-    def shifted(shift: float) -> Floats:
-        targets = Points(moved(space.X[clients], moves, shift), space.metric)
-        return targets.distances_from(moved(space.sites[sites], site_moves, shift))
+        return stretched, "Each outlier moves along the line from its nearest center."
 
-    return shifted, "Each outlier moves straight away from the middle of the other points."
+    distances, reach = space.distances(sites, clients), np.where(moves, best.distances, 0)
+    site_reach = reach[under] if sites_move else np.zeros(len(sites))
+    # Distances among the outliers stay, so that a clump remains a clump.
+    across = (site_reach > 0)[:, None] != moves[clients]
+    reaches = (site_reach[:, None] + reach[clients]) * across
+    note = "An outlier moves by adding one amount to all its distances from the other points."
+    return lambda factor: np.maximum(distances + (factor - 1) * reaches, 0), note

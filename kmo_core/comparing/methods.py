@@ -13,10 +13,10 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.settings import Reduction
 from kmo_core.solution import Solution, assign, evaluate
-from kmo_core.solving import solve
+from kmo_core.solving import prove, solve
 from kmo_core.spaces.base import DENSE_LIMIT
 
-EXACT_SECONDS = 20
+EXACT_SECONDS = 10
 _MOST_EXTRA_CENTERS = 500
 
 
@@ -81,14 +81,24 @@ def run_method(
         _ = problem.space.dense
     start = time.perf_counter()
     own = method.run(problem, seed, reduction or Reduction())
-    seconds = time.perf_counter() - start
+    return _answer(key, problem, own, time.perf_counter() - start)
+
+
+def with_proof(answer: Answer, problem: Problem, seed: int = 0) -> Answer:
+    """The default solver's answer after its proof, a step apart so that pages need not wait."""
+    start = time.perf_counter()
+    proven = prove(problem, answer.solution, seed)
+    return _answer(answer.key, problem, proven, answer.seconds + time.perf_counter() - start)
+
+
+def _answer(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:
     if own.is_free:
         scored = rivals.at_coordinates(problem, own.centers)
     else:
         scored = evaluate(problem, own.centers, key)
     solution = replace(scored, method=key, lower_bound=own.lower_bound, notes=own.notes)
     full_cost = problem.demand.plain().cost(problem.power(scored.distances))
-    return Answer(key, solution, own.labels, full_cost, seconds, method.difference(problem))
+    return Answer(key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem))
 
 
 def _plain(problem: Problem, seed: int, _settings: Reduction) -> Solution:
@@ -121,7 +131,12 @@ def _detector(problem: Problem, seed: int, _settings: Reduction) -> Solution:
 
 def _unproven(problem: Problem, seed: int) -> Solution:
     """A bound or a note on a changed problem would say nothing about the one compared."""
-    return replace(solve(problem, seed=seed, certify=False), lower_bound=None, notes=())
+    try:
+        return replace(solve(problem, seed=seed, certify=False), lower_bound=None, notes=())
+    except InputError as error:
+        if isinstance(problem.space, Points):
+            raise
+        raise InputError("Its centers cannot reach all the points that it must serve.") from error
 
 
 def _require_plain(problem: Problem) -> None:
@@ -160,7 +175,7 @@ METHODS = {
     "auto": Method(
         "Default solver",
         "Swaps centers with the outliers in view. Its time includes the proof.",
-        lambda problem, seed, _: solve(problem, seed=seed),
+        lambda problem, seed, _: solve(problem, seed=seed, certify=False),
     ),
     "exact": Method(
         "Exact",

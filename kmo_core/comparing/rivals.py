@@ -43,16 +43,19 @@ def at_coordinates(problem: Problem, centers: Floats) -> Solution:
 def k_means(problem: Problem, seed: int) -> Solution:
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
+    from threadpoolctl import threadpool_limits
 
     X, starts = coordinates(problem), _starts(problem)
     rng, fits = np.random.default_rng(seed), []
-    # One fit at a time, which is what n_init does, but can be cancelled in between.
-    for start in range(starts):
-        report("Running KMeans", start / starts)
-        model = KMeans(problem.k, n_init=1, random_state=int(rng.integers(2**31)))
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    # One thread, as the other methods have: on a busy machine more make small fits far slower.
+    quiet = warnings.catch_warnings(action="ignore", category=ConvergenceWarning)
+    with threadpool_limits(1, "openmp"), quiet:
+        # One fit at a time is what n_init does, but can be cancelled in between.
+        for start in range(starts):
+            report("Running KMeans", start / starts)
+            model = KMeans(problem.k, n_init=1, random_state=int(rng.integers(2**31)))
             model.fit(X, sample_weight=problem.demand.weights)
-        fits.append((model.inertia_, model.cluster_centers_))
+            fits.append((model.inertia_, model.cluster_centers_))
     centers = min(fits, key=lambda fit: fit[0])[1]
     note = f"The best of {counted(starts, 'start')} by k-means++."
     return replace(at_coordinates(problem.plain(), centers), notes=(note,))

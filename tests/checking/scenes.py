@@ -3,6 +3,7 @@
 import numpy as np
 
 from kmo_core import Graph, Points, Problem
+from tests.instances import awkward
 
 
 def blobs(z=1, far=60):
@@ -16,3 +17,9 @@ def blobs(z=1, far=60):
 def two_paths():
     """Nodes 0 to 9 in a row, and apart from them 10 to 12."""
     return Graph([(i, i + 1) for i in range(12) if i != 9])
+
+
+def solvable(seed):
+    """An awkward instance in which some centers reach all the points that are kept."""
+    instance = awkward(seed)
+    return instance if instance.optimum() < np.inf else solvable(seed + 1000)

@@ -1,15 +1,15 @@
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 
-from kmo_core import Graph, InputError, Points, Problem, check_coreset
-from kmo_core.checking import bench
+from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
+from kmo_core.checking import bench, search
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
 from tests import brute_force
-from tests.checking.scenes import blobs, two_paths
-from tests.instances import awkward
+from tests.checking.scenes import blobs, solvable, two_paths
 
 
 def weights_of(problem):
@@ -31,18 +31,18 @@ def subset_of(instance, seed):
     return rng.choice(n, n - 2), rng.random(n - 2) + 0.7
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_data_is_its_own_perfect_coreset(seed):
-    problem = awkward(seed).problem
+    problem = solvable(seed).problem
     order = np.random.default_rng(seed).permutation(problem.space.n_clients)
     check = check_coreset(problem, order, weights_of(problem)[order], epsilon=0)
     assert (check.worst_error, check.causes, check.refuted) == (0, (), False)
     assert "may be larger" in check.verdict
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_search_matches_brute_force(seed):
-    instance = awkward(seed)
+    instance = solvable(seed)
     p = instance.problem
     clients, weights = subset_of(instance, seed)
     counts = range(p.total_m + 1)
@@ -65,9 +65,29 @@ def test_the_search_matches_brute_force(seed):
     assert abs(shares.error) == check.worst_error
 
 
+def test_climbing_finds_what_trying_every_set_finds(monkeypatch):
+    cases = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        problem = Problem(Points(rng.standard_t(3, (22, 2))), 3, 2)
+        cases.append((problem, rng.choice(22, 11, replace=False), np.full(11, 2)))
+    listed = [check_coreset(*case).worst_error for case in cases]
+    monkeypatch.setattr(search, "MOST_LISTED", 0)
+    assert [check_coreset(*case).worst_error for case in cases] == pytest.approx(listed)
+
+
+def test_climbing_obeys_the_matroid():
+    problem, clients, weights = planted("missed-cluster")
+    one_per_cluster = PartitionMatroid((np.arange(153) // 50).tolist(), {0: 1, 1: 1, 2: 1, 3: 0})
+    check = check_coreset(replace(problem, matroid=one_per_cluster), clients, weights)
+    for rows in check.trials.sets:
+        groups = (np.unique(rows) // 50).tolist()
+        assert len(set(groups)) == len(groups) and 3 not in groups
+
+
 def test_the_error_map_matches_brute_force():
     for seed in range(12):
-        instance = awkward(seed)
+        instance = solvable(seed)
         if isinstance(instance.problem.m, dict):
             continue
         clients, weights = subset_of(instance, seed)

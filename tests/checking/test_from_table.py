@@ -1,3 +1,6 @@
+import io
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +8,7 @@ import pytest
 from kmo_core import Graph, InputError, Points, Problem
 from kmo_core.checking.from_table import sample_from_table
 from kmo_core.data.dataset import Dataset
+from kmo_core.data.export import coreset_csv
 
 POINTS = Dataset(
     "points",
@@ -13,7 +17,7 @@ POINTS = Dataset(
     rows=np.array([1, 2, 4, 5]),
     columns=("x", "y"),
 )
-GRAPH = Dataset("graph", Graph([(0, 1), (1, 2)]), names=np.array(["7", "3", "x"], dtype=object))
+GRAPH = Dataset("graph", Graph([(0, 1), (1, 2)]), names=np.array(["007", "3", "x"], dtype=object))
 
 
 def read(dataset, **columns):
@@ -30,6 +34,23 @@ def test_coordinates_go_by_name_and_else_by_order():
     sample = read(POINTS, u=[7], v=[0.5], weight=[4])
     assert sample.points.X.tolist() == [[7, 0.5]]
     assert "u, v" in sample.notes[0]
+
+
+@pytest.mark.parametrize("columns", [("x", "y"), ("row", "col"), ("height", "weight"), ()])
+def test_an_export_is_read_back(columns):
+    dataset = replace(POINTS, columns=columns)
+    table = pd.read_csv(io.StringIO(coreset_csv(dataset, [3, 0, 2], np.array([2, 1, 1.5]))))
+    sample = read(dataset, **table)
+    assert (sample.clients.tolist(), sample.weights.tolist()) == ([3, 0, 2], [2, 1, 1.5])
+
+
+def test_a_coordinate_called_row():
+    sample = read(replace(POINTS, columns=("row", "col")), row=[1], col=[7], weight=[4])
+    assert sample.points.X.tolist() == [[1, 7]]
+
+
+def test_other_units_are_pointed_out():
+    assert "same units" in read(POINTS, x=[100], y=[7], weight=[4]).notes[0]
 
 
 def test_names():

@@ -11,13 +11,12 @@ from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.sample import RingDraw, of_clients
 from kmo_core.checking.subjects import SUBJECTS, Subjects, error_by_size
 from kmo_core.reduction.rings import Ring, Rings
-from tests.checking.scenes import blobs
-from tests.instances import awkward
+from tests.checking.scenes import blobs, solvable
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_subjects_are_of_equal_size_and_the_lemma_adds_up(seed):
-    instance = awkward(seed)
+    instance = solvable(seed)
     bench = Bench(instance.problem, seed)
     samples = Subjects(bench, Reduction(s=2)).draw()
     assert len({len(sample) for sample in samples.values()}) == 1

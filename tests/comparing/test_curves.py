@@ -7,8 +7,7 @@ from kmo_core.comparing.breakdown import breakdown
 from kmo_core.comparing.choosing import cost_against_m, sorted_distances
 from kmo_core.solution import evaluate
 from tests import brute_force
-from tests.checking.scenes import blobs
-from tests.instances import awkward
+from tests.checking.scenes import blobs, solvable
 
 
 def test_cost_against_m_matches_brute_force():
@@ -23,16 +22,18 @@ def test_cost_against_m_matches_brute_force():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_curves_of_awkward_problems(seed):
-    instance = awkward(seed)
+    instance = solvable(seed)
     bench = Bench(instance.problem)
     curves = cost_against_m(bench)
     assert (curves.costs[:, 1:] <= curves.costs[:, :-1] * (1 + 1e-9)).all()
     row = curves.costs[curves.ks <= instance.problem.k][-1]
     cost = row[curves.ms.tolist().index(instance.problem.total_m)]
     assert instance.optimum() * (1 - 1e-9) <= cost <= bench.best.cost * (1 + 1e-9)
-    if np.isfinite(bench.best.distances[bench.best.left_out > 0]).any():
+    away = bench.best.distances[bench.best.left_out > 0]
+    if ((away > 0) & (away < np.inf)).any():
         curve = breakdown(bench)
-        assert instance.optimum() * (1 - 1e-9) <= curve.aware[0] <= bench.best.cost * (1 + 1e-9)
+        (cost,) = curve.aware[curve.factors == 1]
+        assert instance.optimum() * (1 - 1e-9) <= cost <= bench.best.cost * (1 + 1e-9)
 
 
 def test_sorted_distances():
@@ -52,8 +53,8 @@ def test_thinning_keeps_the_cut():
 
 @pytest.mark.parametrize("kind", ["points", "matrix", "graph"])
 def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
-    # Two centers cost 4 and one costs 30, so plain gives in once the outlier, 8 from the nearest
-    # center and 7 from the nearest point, is between 26 and 27 away.
+    # Two centers cost 4 and one costs 30, so plain gives in once the outlier, now 8 from its
+    # center, is more than 26 away.
     x = np.array([0, 1, 2, 10, 11, 12, 19.0])
     space = {
         "points": Points(x),
@@ -61,8 +62,8 @@ def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
         "graph": Graph([(i, i + 1, x[i + 1] - x[i]) for i in range(6)]),
     }[kind]
     curve = breakdown(Bench(Problem(space, 2, 1)))
-    assert curve.aware == pytest.approx(4)
-    assert curve.breaks_at == curve.shifts[curve.shifts > 19][0]
+    assert curve.aware[curve.factors >= 1] == pytest.approx(4)
+    assert curve.breaks_at == curve.factors[curve.factors > 26 / 8][0]
 
 
 def test_nothing_moves_without_outliers():

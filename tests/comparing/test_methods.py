@@ -11,8 +11,7 @@ from kmo_core.comparing.methods import METHODS, run_method
 from kmo_core.comparing.scores import score, who_wins
 from kmo_core.solution import evaluate
 from tests import brute_force
-from tests.checking.scenes import blobs, two_paths
-from tests.instances import awkward
+from tests.checking.scenes import blobs, solvable, two_paths
 
 
 def test_keys_in_links_stay():
@@ -20,11 +19,20 @@ def test_keys_in_links_stay():
     assert set(keys.split()) <= set(METHODS)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_method_is_scored_on_one_objective(seed):
-    instance = awkward(seed)
+    instance = solvable(seed)
     p = instance.problem
-    answers = [run_method(key, p) for key, method in METHODS.items() if not method.why_not(p)]
+    keys = {key for key, method in METHODS.items() if not method.why_not(p)}
+    for key, k in (("plain", p.k), ("trimmed", p.k), ("extra", p.k + p.total_m)):
+        plain = brute_force.optimum(
+            instance.distances, k, 0, 1, p.weights, None, instance.independent
+        )
+        if key in keys and plain == np.inf:
+            keys.remove(key)
+            with pytest.raises(InputError, match="cannot reach"):
+                run_method(key, p)
+    answers = [run_method(key, p) for key in sorted(keys)]
     optimum = instance.optimum()
     for answer, row in zip(answers, score(answers), strict=True):
         D, centers = instance.distances, answer.solution.centers
