@@ -32,18 +32,19 @@ class Demand:
 
     def left_out(self, costs: Floats) -> Floats:
         """The weight left out of each client. Of equal costs, the last position leaves first."""
+        return self.split(costs)[1]
+
+    def split(self, costs: Floats) -> tuple[float, Floats]:
+        """`cost` and `left_out` at once."""
+        costs = np.ascontiguousarray(costs)
+        cost, caps = self.trim(costs)
         dropped = np.zeros(len(costs))
-        caps = self.trim(costs)[1]
-        for color in np.flatnonzero(self.budgets):
-            dear = np.flatnonzero(costs >= caps[color])
-            dear = dear[self.colors[dear] == color]
-            dear = dear[np.argsort(costs[dear], kind="stable")[::-1]]
-            weights, budget = self.weights[dear], self.budgets[color]
-            through = np.cumsum(weights)
-            room = budget - (through - weights)
-            part = np.where(room > budget * (SLACK - 1), room, 0)
-            dropped[dear] = np.where(through <= budget * SLACK, weights, part)
-        return dropped
+        _drop(costs, self.weights, self.colors, self.budgets, caps, dropped)
+        return cost, dropped
+
+    def capped(self, costs: Floats) -> Floats:
+        """`costs` lowered to the dearest one that their color keeps."""
+        return np.minimum(costs, self.trim(costs)[1][self.colors])
 
     def plain(self) -> "Demand":
         """The same clients with nothing left out."""
@@ -76,20 +77,42 @@ def trimmed_cost(
     """`Demand.trim` in linear time, for use inside other kernels. Fills `caps`."""
     total = 0.0
     for color in range(len(budgets)):
-        count = 0
-        for i in range(len(costs)):
-            if colors[i] == color and weights[i] > 0:
-                scratch[0, count] = costs[i]
-                scratch[1, count] = weights[i]
-                count += 1
-        if budgets[color] == 0:
-            caps[color] = np.inf
-            for i in range(count):
-                total += scratch[0, i] * scratch[1, i]
-        else:
-            caps[color], kept = _select(scratch[0], scratch[1], count, budgets[color])
-            total += kept
+        # A subset's cap is at most the true one, so whatever costs less is kept unsorted.
+        cap = np.inf if budgets[color] == 0 else 0.0
+        for stride in (16, 1):
+            kept, count = 0.0, 0
+            for i in range(0, len(costs), stride):
+                if colors[i] != color or weights[i] == 0:
+                    continue
+                if costs[i] < cap or budgets[color] == 0:
+                    kept += weights[i] * costs[i]
+                else:
+                    scratch[0, count], scratch[1, count] = costs[i], weights[i]
+                    count += 1
+            if count:
+                cap, rest = _select(scratch[0], scratch[1], count, budgets[color])
+                kept += rest
+        caps[color] = cap
+        total += kept
     return total
+
+
+@kernel
+def _drop(
+    costs: Floats, weights: Floats, colors: Ints, budgets: Floats, caps: Floats, dropped: Floats
+) -> None:
+    """Leave out all that is above the caps, then spend the rest of the budgets at the caps."""
+    spent = np.zeros(len(budgets))
+    for i in range(len(costs)):
+        if costs[i] > caps[colors[i]]:
+            dropped[i] = weights[i]
+            spent[colors[i]] += weights[i]
+    for i in range(len(costs) - 1, -1, -1):
+        color = colors[i]
+        if costs[i] == caps[color] and spent[color] * SLACK < budgets[color]:
+            fits = spent[color] + weights[i] <= budgets[color] * SLACK
+            dropped[i] = weights[i] if fits else budgets[color] - spent[color]
+            spent[color] += dropped[i]
 
 
 @kernel

@@ -33,6 +33,8 @@ class Solution:
     notes: tuple[str, ...] = ()
     trace: Any = field(default=None, repr=False)
     """The reduction's record of its stages, where it ran. Internal."""
+    is_too_large: bool = field(default=False, repr=False)
+    """Whether the problem has too many distances for a lower bound. Internal."""
 
     @property
     def outliers(self) -> Ints:
@@ -55,12 +57,14 @@ class Solution:
     @property
     def verdict(self) -> str:
         """One line that claims no more than is proven."""
-        return verdict(self.gap, self.is_free)
+        return verdict(self.gap, self.is_free, self.is_too_large)
 
 
-def verdict(gap: float | None, is_free: bool = False) -> str:
+def verdict(gap: float | None, is_free: bool = False, is_too_large: bool = False) -> str:
+    if is_free:
+        return "no proof for free centers"
     if gap is None or gap == math.inf:
-        return "no proof for free centers" if is_free else "no proof of quality"
+        return "no proof at this size" if is_too_large else "no proof of quality"
     if gap == 0:
         return "optimal, proven"
     # Rounded up to two digits, so that the claim stays true.
@@ -74,11 +78,10 @@ def assign(
 ) -> Solution:
     """The solution in which each client goes to `centers[owner]`, except the m farthest."""
     demand = problem.demand
-    costs = problem.power(distances)
-    left_out = demand.left_out(costs)
+    cost, left_out = demand.split(problem.power(distances))
     is_outlier = ((left_out > 0) & (left_out == demand.weights)) | np.isinf(distances)
     labels = np.where(is_outlier, -1, owner)
-    return Solution(centers, demand.cost(costs), labels, distances, left_out, method)
+    return Solution(centers, cost, labels, distances, left_out, method)
 
 
 def evaluate(problem: Problem, centers: Ints, method: str) -> Solution:

@@ -6,6 +6,7 @@ import numpy as np
 
 from kmo_core.arrays import one_of, real_number, whole_number
 from kmo_core.errors import InputError
+from kmo_core.finishing import finish, remarks
 from kmo_core.problem import Problem
 from kmo_core.progress import Listener, reporting
 from kmo_core.reduction.run import reduce
@@ -15,12 +16,13 @@ from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.bound import lower_bound, rounded
 from kmo_core.solvers.exact import solve_exactly
-from kmo_core.solvers.free import free_solution
-from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.free import evaluate_free, free_search
+from kmo_core.solvers.search import improve_and_bound, search
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.wording import counted, number
 
+_IMPROVED = "The search for a lower bound then led to better centers."
 METHODS = ("auto", "paper", "exact")
 
 
@@ -37,9 +39,10 @@ def solve(
 ) -> Solution:
     """Choose the centers and the outliers. The same input and seed give the same answer.
 
-    "paper" runs the paper's reduction with the settings in `reduction`; "auto" also polishes its
-    answer; "exact" solves an integer program for at most `time_limit` seconds. `centers="free"`
-    lets Euclidean centers stand anywhere. `certify` adds a lower bound where the size allows.
+    "auto" runs swap search with outliers, on samples where the data is large. "paper" runs the
+    paper's reduction with the settings in `reduction`. "exact" goes on to an integer program, for
+    at most `time_limit` seconds. `centers="free"` lets Euclidean centers stand anywhere.
+    `certify` adds a lower bound where the size allows, which can also improve an "auto" answer.
     `progress(stage, fraction)` is called during long work, and may raise to cancel it.
     """
     if not isinstance(problem, Problem):
@@ -48,22 +51,24 @@ def solve(
     one_of(centers, "centers", ("data", "free"))
     real_number(time_limit, "The time limit", 0)
     seed = whole_number(seed, "The seed", 0)
+    if reduction is not None and not isinstance(reduction, Reduction):
+        raise InputError(f"reduction must be a Reduction, not {type(reduction).__name__}.")
+    if centers == "free" and method != "auto":
+        raise InputError(
+            f"The {method} method chooses centers among the sites. Free centers need auto."
+        )
+    rng = np.random.default_rng(seed)
     with reporting(progress):
         if centers == "free":
-            return free_solution(problem, np.random.default_rng(seed))
+            coordinates, how = free_search(problem, rng)
+            return finish(problem, evaluate_free(problem, coordinates, method), [how])
         if method == "exact":
-            table = tabulate(problem)
-            start = solve(problem, seed=seed, certify=False).centers
-            exact = solve_exactly(table, table.completed(start), time_limit)
-            solution = evaluate(problem, exact.centers, "exact")
-            return replace(solution, lower_bound=exact.bound, certificate=exact.u)
+            return _exact(problem, rng, time_limit)
         if method == "paper":
             solution = from_trace(reduce(problem, reduction or Reduction(), seed))
         else:
-            trace = reduce(problem, reduction or Reduction(budget=1), seed)
-            solution = evaluate(problem, trace.centers, "auto")
-            if problem.space.is_dense:
-                solution = evaluate(problem, swap_search(tabulate(problem), trace.centers), "auto")
+            sites, how = search(problem, rng)
+            solution = finish(problem, evaluate(problem, sites, method), [how])
         return prove(problem, solution, seed) if certify else solution
 
 
@@ -82,17 +87,43 @@ def from_trace(trace: Trace) -> Solution:
     if reason := uncovered_because(trace):
         notes.append(f"The paper's theorem does not cover this run: {reason}.")
     solution = evaluate(trace.problem, trace.centers, "paper")
-    return replace(solution, notes=tuple(notes), trace=trace)
+    return replace(finish(trace.problem, solution, notes), trace=trace)
 
 
 def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
     """Add a lower bound. An "auto" answer also takes any better centers found on the way."""
+    if solution.is_free or solution.lower_bound is not None:
+        return solution
     if not problem.space.is_dense:
-        note = f"No proof at this size: the bound needs at most {DENSE_LIMIT:,} distances."
-        return replace(solution, notes=(*solution.notes, note))
+        note = f"A lower bound needs at most {DENSE_LIMIT:,} distances from sites to points."
+        return replace(solution, notes=(*solution.notes, note), is_too_large=True)
     table = tabulate(problem)
-    bound = lower_bound(table, solution.centers)
-    if solution.method == "auto":
-        solution = replace(evaluate(problem, bound.centers, "auto"), notes=solution.notes)
+    if solution.method != "auto":
+        bound = lower_bound(table, table.completed(solution.centers))
+    else:
+        bound = improve_and_bound(table, solution.centers, np.random.default_rng(seed))
+        if table.cost(bound.centers) < table.cost(solution.centers):
+            outdated = remarks(problem, solution)
+            notes = [note for note in solution.notes if note not in outdated]
+            better = evaluate(problem, bound.centers, solution.method)
+            solution = finish(problem, better, [*notes, _IMPROVED])
     value = min(rounded(table, bound.value), solution.cost)
     return replace(solution, lower_bound=value, certificate=bound.u)
+
+
+def _exact(problem: Problem, rng: np.random.Generator, time_limit: float) -> Solution:
+    space = problem.space
+    if space.n_sites * space.n_clients > DENSE_LIMIT:
+        raise InputError(
+            f"The exact method takes at most {DENSE_LIMIT:,} distances, and {space.n_clients:,} "
+            f"points with {space.n_sites:,} sites have more. Choose the auto method."
+        )
+    exact = solve_exactly(tabulate(problem), search(problem, rng)[0], time_limit)
+    if exact.stopped_by:
+        note = f"The exact method stopped because {exact.stopped_by}. This is its best answer."
+    elif exact.used_program:
+        note = "An integer program (HiGHS) closed the gap that the lower bound left."
+    else:
+        note = "Swap search met the lower bound, so no integer program was needed."
+    solution = finish(problem, evaluate(problem, exact.centers, "exact"), [note])
+    return replace(solution, lower_bound=min(exact.bound, solution.cost), certificate=exact.u)

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.arrays import Floats, Ints
 from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
-from kmo_core.solvers.sampling import candidate_sites, importance_sample
+from kmo_core.solvers.sampling import candidate_sites, sample_table, weigh_clients
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
@@ -35,11 +35,11 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
     is_sampled = n_places * space.n_clients > DENSE_LIMIT
     if is_sampled:
-        clients, weights = importance_sample(problem, 2000, rng)
-        sites = candidate_sites(problem, clients, 1000, rng)
+        sample = weigh_clients(problem, rng).thin(2000 + extra, rng)
+        sites = candidate_sites(problem, sample.clients, 1000 + 2 * (problem.k + extra), rng)
         if n_places > space.n_sites:
-            sites = np.concatenate([sites, space.n_sites + clients])
-        table = tabulate(problem, sites, clients, weights)
+            sites = np.concatenate([sites, space.n_sites + sample.clients])
+        table = sample_table(problem, sites, sample)
     else:
         table = tabulate(problem, None if n_places == space.n_sites else np.arange(n_places))
     table = replace(

@@ -28,7 +28,7 @@ def reduce(
     for repeat in range(settings.repeats):
         coreset = draw(problem, rings, settings, seed, repeat)
         rng = stream(seed, ENUMERATION, repeat)
-        table = _coreset_table(problem, coreset, rng)
+        table = coreset_table(problem, coreset, rng)
         enumeration = enumerate_subsets(table, settings, rng)
         full_costs = _score(problem, enumeration)
         has_all_sites = len(table.sites) == problem.space.n_sites
@@ -48,7 +48,7 @@ def draw(
     return sample_coreset(problem, rings, settings.s, rng, settings.integer_weights)
 
 
-def _coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> Table:
+def coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> Table:
     count = max(DENSE_LIMIT // len(coreset), problem.k)
     if not problem.space.is_dense:
         count = min(count, max(1000, 2 * problem.k))

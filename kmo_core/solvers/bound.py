@@ -9,15 +9,22 @@ is at most the cost of any answer. No triangle inequality is needed.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
-from kmo_core.compiled import kernel
 from kmo_core.progress import report
+from kmo_core.solution import PROOF_TOLERANCE
+from kmo_core.solvers.bound_kernels import advance, prices, steer
 from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.swap_kernels import IMPROVEMENT
 from kmo_core.solvers.table import Table
+
+_STAGE = "Proving a lower bound"
+_ROUND = 40  # steps; a round that sets no record halves their length
+_SMALLEST_SCALE = 1e-3
+_LARGE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,57 +39,87 @@ class Bound:
 
 def rounded(table: Table, value: float) -> float:
     """The bound raised to a whole number where every answer costs one."""
-    return float(math.ceil(value - 1e-9 * abs(value))) if table.is_integral else value
+    if not table.is_integral:
+        return value
+    return max(value, float(math.ceil(value - 1e-9 * abs(value) - 1e-6)))
 
 
-def lower_bound(table: Table, centers: Ints, steps: int = 1000, tolerance: float = 1e-6) -> Bound:
-    """Raise L(u) by deflected subgradient steps until it is within `tolerance` of the best cost.
+def is_closed(table: Table, value: float, cost: float) -> bool:
+    """Whether a bound of `value` proves that `cost` is the optimum."""
+    return cost <= rounded(table, value) * (1 + PROOF_TOLERANCE)
+
+
+def lower_bound(
+    table: Table, centers: Ints, steps: int = 2000, tolerance: float = PROOF_TOLERANCE / 2
+) -> Bound:
+    """Raise L(u) by subgradient steps until it is within `tolerance` of the best cost.
 
     The sites that the bound selects are good starts, so swap search is restarted from them.
     """
-    demand, weights = table.demand, table.demand.weights
     cost = table.cost(centers)
-    u = _capped(table, table.client_costs(centers))
-    best_value, best_u = 0.0, np.zeros(len(u))
-    direction, scale, stalled = np.zeros(len(u)), 1.0, 0
-    for step in range(steps):
+    u = table.demand.capped(table.client_costs(centers))
+    latest = _bound_at(table, u, centers)
+    best = latest if latest.value > 0 else _bound_at(table, np.zeros(len(u)), centers)
+    record, direction, scale = latest.value, np.zeros(len(u)), 1.0
+    last_useful = np.full(len(table.sites), -np.inf)
+    for step in range(0, steps, _ROUND):
+        if rounded(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
+            break
+        report(_STAGE, step / steps)
+        # Steps look only at sites that were cheap of late. The result is priced on all of them.
+        last_useful[_promising(table, latest.rho, centers)] = step
+        rows = np.flatnonzero(last_useful >= step - 2 * _ROUND)
+        core = table if len(rows) == len(table.sites) else table.restricted(rows)
+        peak, chosen = _ascend(core, u, direction, scale, cost, step / steps)
+        latest = _bound_at(table, peak, centers)
+        scale = scale if latest.value > record else scale / 2
+        record = max(record, latest.value)
+        best = latest if latest.value > best.value else best
+        found = rows[swap_search(core, chosen, _STAGE)]
+        if table.cost(found) < cost * IMPROVEMENT:
+            centers = swap_search(table, found, _STAGE)
+            cost = table.cost(centers)
+    return replace(best, centers=centers)
+
+
+def opening_penalties(table: Table, bound: Bound) -> Floats:
+    """For each row, how far above L(u) every answer that opens it must be."""
+    return np.maximum(bound.rho - bound.rho[table.cheapest(bound.rho)].max(), 0)
+
+
+def _bound_at(table: Table, u: Floats, centers: Ints) -> Bound:
+    rho = prices(table.costs, table.demand.weights, u)
+    return Bound(
+        float(table.demand.cost(u) + rho[table.cheapest(rho)].sum()), u.copy(), rho, centers
+    )
+
+
+def _promising(table: Table, rho: Floats, centers: Ints) -> Ints:
+    """The rows that the next steps may select: all of them, unless the table is large."""
+    if table.costs.size < _LARGE:
+        return np.arange(len(rho))
+    order = np.argsort(rho)
+    return np.concatenate([order[: max(len(rho) // 10, 4 * table.k)], table.greedy(order), centers])
+
+
+def _ascend(
+    table: Table, u: Floats, direction: Floats, scale: float, cost: float, done: float
+) -> tuple[Floats, Ints]:
+    """One round of steps, which change `u` and `direction`. Returns the best u and its sites."""
+    demand, weights = table.demand, table.demand.weights
+    pace = u * (weights.sum() / cost) + 1  # far clients need longer steps
+    trimmed, record = demand.cost(u), -np.inf
+    for _ in range(_ROUND):
+        if table.costs.size >= _LARGE or table.matroid:
+            report(_STAGE, done)
         rho = prices(table.costs, weights, u)
         chosen = table.cheapest(rho)
-        value = demand.cost(u) + rho[chosen].sum()
-        stalled += 1
-        if value > best_value:
-            best_value, best_u, stalled = value, u, 0
-        if stalled >= 15:
-            scale, stalled = scale / 2, 0
-            found = swap_search(table, chosen)
-            if table.cost(found) < cost:
-                centers, cost = found, table.cost(found)
-        if rounded(table, best_value) >= cost * (1 - tolerance) or scale < 1e-4:
+        value = trimmed + rho[chosen].sum()
+        if value > record:
+            record, peak = value, (u.copy(), chosen)
+        if value >= cost:
             break
-        report("Proving a lower bound", step / steps)
-        kept = 1 - demand.left_out(u) / np.where(weights > 0, weights, 1)
-        direction = kept - (table.costs[chosen] < u).sum(axis=0) + 0.7 * direction
-        norm = weights @ direction**2
-        if norm == 0:
-            break
-        u = np.maximum(u + scale * (cost - value) / norm * direction, 0)
-    u = _capped(table, best_u)
-    rho = prices(table.costs, weights, u)
-    return Bound(demand.cost(u) + rho[table.cheapest(rho)].sum(), u, rho, centers)
-
-
-def _capped(table: Table, u: Floats) -> Floats:
-    """Lowering u to the outlier threshold leaves its trimmed sum alone and can only raise ρ."""
-    return np.minimum(u, table.demand.trim(u)[1][table.demand.colors])
-
-
-@kernel
-def prices(costs: Floats, weights: Floats, u: Floats) -> Floats:
-    """ρ for every site."""
-    rho = np.empty(len(costs))
-    for site in range(len(costs)):
-        total = 0.0
-        for i in range(len(u)):
-            total += weights[i] * min(costs[site, i] - u[i], 0.0)
-        rho[site] = total
-    return rho
+        steer(table.costs, chosen, weights, demand.colors, demand.budgets, u, direction)
+        gain = scale * (cost - value)  # Polyak's rule: aim at the best known cost
+        trimmed = advance(weights, demand.colors, demand.budgets, u, direction, pace, gain)
+    return peak

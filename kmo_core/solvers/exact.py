@@ -11,8 +11,9 @@ from kmo_core.errors import InputError
 from kmo_core.matroids import LaminarMatroid
 from kmo_core.problem import Problem
 from kmo_core.solution import PROOF_TOLERANCE
-from kmo_core.solvers.bound import Bound, lower_bound, rounded
+from kmo_core.solvers.bound import Bound, is_closed, opening_penalties, rounded
 from kmo_core.solvers.program import Limit, solve_program
+from kmo_core.solvers.search import improve_and_bound
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import Table
 
@@ -36,11 +37,11 @@ class Exact:
 def solve_exactly(table: Table, start: Ints, time_limit: float) -> Exact:
     """Improve on the rows `start` until they are proven optimal or the time is up."""
     deadline = time.monotonic() + time_limit
-    bound = lower_bound(table, start)
+    bound = improve_and_bound(table, start, np.random.default_rng(0))
     centers, cost = bound.centers, table.cost(bound.centers)
     proven, limits = rounded(table, bound.value), _quotas(table)
     used_program, stopped_by = False, None
-    while cost > proven * (1 + PROOF_TOLERANCE):
+    while not is_closed(table, proven, cost):
         pairs = _useful_pairs(table, bound, cost)
         seconds = deadline - time.monotonic()
         if len(pairs[0]) > PAIR_LIMIT:
@@ -64,7 +65,7 @@ def solve_exactly(table: Table, start: Ints, time_limit: float) -> Exact:
             continue  # HiGHS's tolerances were set for a far dearer answer
         proven = max(proven, rounded(table, min(outcome.bound, cost)))
         limits += cuts
-        if not cuts and time.monotonic() < deadline and cost > proven * (1 + PROOF_TOLERANCE):
+        if not cuts and time.monotonic() < deadline and not is_closed(table, proven, cost):
             stopped_by = "HiGHS reached the limit of its precision"
             break
     return Exact(centers, min(proven, cost), bound.u, used_program, stopped_by)
@@ -74,7 +75,7 @@ class ExactSolver:
     """The reduction's plain solver with ratio 1."""
 
     def __call__(self, table: Table, start: Ints) -> Ints:
-        result = solve_exactly(table, swap_search(table, start), _PLAIN_SECONDS)
+        result = solve_exactly(table, start, _PLAIN_SECONDS)
         if result.stopped_by:
             raise InputError(
                 f"The exact solver could not finish a subset: {result.stopped_by}. "
@@ -95,7 +96,7 @@ def _useful_pairs(table: Table, bound: Bound, cost: float) -> tuple[Ints, ...]:
     demand, u = table.demand, bound.u
     weights, budgets = demand.weights, demand.budgets[demand.colors]
     slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
-    opening = np.maximum(bound.rho - bound.rho[table.cheapest(bound.rho)].max(), 0)
+    opening = opening_penalties(table, bound)
     # A served client keeps between `least` and all of its weight; the penalty is linear between.
     least = np.minimum(np.maximum(weights - budgets, demand.is_integral), weights)
     leaving = (weights - least) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)

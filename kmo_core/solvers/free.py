@@ -6,36 +6,45 @@ from kmo_core.arrays import Floats
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, assign
-from kmo_core.solvers.sampling import candidate_sites, importance_sample
-from kmo_core.solvers.swap import best_of_swaps
-from kmo_core.solvers.table import tabulate
+from kmo_core.solvers.lloyd import Cloud, descend
+from kmo_core.solvers.search import draw_judges, rough_answers
 from kmo_core.spaces import Points
 
+_FINALISTS = 3
+_MOST_STEPS = 300
+_CONVERGED = 1e-12
 
-def free_solution(problem: Problem, rng: np.random.Generator) -> Solution:
-    space = euclidean_points(problem)
-    clients, weights = importance_sample(problem, 2000, rng)
-    table = tabulate(problem, candidate_sites(problem, clients, 500, rng), clients, weights)
-    return trimmed_lloyd(problem, space.X[table.sites[best_of_swaps(table, rng, 3)]])
+
+def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str]:
+    """Good coordinates for the centers, and a sentence that says how they were found.
+
+    Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
+    """
+    space, judges = euclidean_points(problem), draw_judges(problem, rng)
+    whole = Cloud(space.columns, problem.demand, problem.z)
+    sample = whole.take(judges.clients, judges.weights)
+    found = rough_answers(problem, judges, rng, 16)
+    # Every start gets a few steps, the best few get many, and the winner sees all the points.
+    heats = [descend(sample, space.X[sites], 2e-3, 10) for sites in found]
+    heats.sort(key=lambda result: result[0])
+    finals = [descend(sample, centers, 1e-5, 50) for _, centers in heats[:_FINALISTS]]
+    centers = min(finals, key=lambda result: result[0])[1]
+    affordable = 300_000_000 // (whole.columns.size * (problem.k + 10))
+    tolerance = _CONVERGED if affordable >= _MOST_STEPS else 2e-5
+    centers = descend(whole, centers, tolerance, min(3 + affordable, _MOST_STEPS))[1]
+    steps = "Lloyd" if problem.z == 2 else "Weiszfeld"
+    return centers, f"Swap search chose the starts, then trimmed {steps} steps moved the centers."
 
 
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
-    """Lloyd's or Weiszfeld's steps from the coordinates `start`. For z = 2 this is k-means--."""
-    space, demand = euclidean_points(problem), problem.demand
-    centers, last = np.array(start, dtype=np.float64), np.inf
-    while True:
-        table = space.distances_from(centers)
-        solution = assign(problem, centers.copy(), table.argmin(axis=0), table.min(axis=0), "auto")
-        if not solution.cost < last * (1 - 1e-7):
-            return solution
-        last = solution.cost
-        pull = demand.weights - solution.left_out
-        if problem.z == 1:
-            pull = pull / np.maximum(solution.distances, 1e-9 * last / len(pull) + 1e-100)
-        for index in range(len(centers)):
-            own = solution.labels == index
-            if pull[own].any():
-                centers[index] = np.average(space.X[own], axis=0, weights=pull[own])
+    """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
+    cloud = Cloud(euclidean_points(problem).columns, problem.demand, problem.z)
+    return evaluate_free(problem, descend(cloud, start, 1e-6, _MOST_STEPS)[1], "lloyd")
+
+
+def evaluate_free(problem: Problem, centers: Floats, method: str) -> Solution:
+    """The solution that centers at these coordinates give."""
+    return assign(problem, centers, *euclidean_points(problem).nearest_to(centers), method)
 
 
 def euclidean_points(problem: Problem) -> Points:

@@ -47,8 +47,11 @@ def solve_program(
         "integrality": np.arange(len(objective)) < len(sites),
         "bounds": (0, 1),
         "constraints": _constraints(table, sites, site_of, pairs[1], limits),
-        # Where all costs are whole, a gap below 1 is closed by rounding.
-        "options": {"time_limit": seconds, "mip_rel_gap": 0.9 / cost if table.is_integral else 0},
+        "options": {
+            "time_limit": seconds,
+            "mip_rel_gap": 0.9 / cost if table.is_integral else 0,  # rounding closes a gap below 1
+            "presolve": False,  # the bound has done its work, and undoing it can print to stdout
+        },
     }
     result = _while_reporting(lambda: milp(objective, **arguments), seconds)
     if result.status == _INFEASIBLE:

@@ -1,35 +1,111 @@
-"""Tables for problems too large to tabulate whole."""
+"""Samples that stand in for problems too large to tabulate whole."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
+from kmo_core.errors import InputError
 from kmo_core.problem import Problem
+from kmo_core.progress import report
+from kmo_core.solvers.table import Table, table_of
+from kmo_core.spaces.base import DENSE_LIMIT
+
+_MOST_ROUNDS = 20
+_SITE_POOL = 5000
 
 
-def importance_sample(problem: Problem, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """About `size` weighted clients whose cost is an unbiased estimate of the whole.
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Weighted clients whose trimmed cost is close to that of all the clients."""
 
-    Far clients are taken for certain, so that outliers keep their own weight.
+    clients: Ints
+    weights: Floats
+    importance: Floats
+    """In proportion to each one's chance of being in a smaller sample."""
+    strata: Ints
+    """Groups whose total weight a smaller sample reproduces."""
+
+    def thin(self, size: int, rng: np.random.Generator) -> "Sample":
+        """A sample of this sample, of at most about `size` clients."""
+        if size >= len(self.clients):
+            return self
+        chance = np.minimum(self.importance * (size / self.importance.sum()), 1)
+        drawn = np.flatnonzero(rng.random(len(chance)) < chance)
+        weights, strata = self.weights[drawn] / chance[drawn], self.strata[drawn]
+        wanted, got = np.bincount(self.strata, self.weights), np.bincount(strata, weights)
+        weights *= wanted[strata] / got[strata]
+        return Sample(self.clients[drawn], weights, self.importance[drawn] / chance[drawn], strata)
+
+
+def weigh_clients(problem: Problem, rng: np.random.Generator) -> Sample:
+    """All the clients, each with an importance that comes from a rough clustering.
+
+    A client matters if it is heavy, if it is far, if its cell is light, or if it looks like an
+    outlier. Where outliers are few they are all drawn, and so keep their own weight.
     """
-    space, weights = problem.space, problem.demand.weights
-    seeds = rng.choice(len(weights), min(4 * problem.k, 40), p=weights / weights.sum())
-    costs = problem.power(space.nearest(space.n_sites + seeds)[1])
-    unreached = np.isinf(costs)
-    pull = weights * np.where(unreached, 0, costs)
-    chance = size / 2 * (weights / weights.sum() + pull / (pull.sum() or 1)) + unreached
-    chance = np.minimum(chance, 1)
-    clients = np.flatnonzero(rng.random(len(chance)) < chance)
-    return clients, weights[clients] / chance[clients]
+    demand, weights = problem.demand, problem.demand.weights
+    owner, costs = _rough_clustering(problem, rng)
+    left_out = demand.left_out(costs)
+    strata = np.where(left_out > 0, owner.max() + 1 + demand.colors, owner)
+    stratum_weight = np.bincount(strata, weights)
+    balanced = weights / np.where(stratum_weight > 0, stratum_weight, 1)[strata]
+    far = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
+    importance = np.zeros(len(weights))
+    for share, part in ((0.3, weights), (0.4, far), (0.3, balanced)):
+        importance += part * (share / (part.sum() or 1))
+    outliers = np.flatnonzero(left_out)
+    importance[outliers] += 0.1 / max(len(outliers), 1)
+    clients = np.flatnonzero(weights)
+    return Sample(clients, weights[clients], importance[clients], strata[clients])
+
+
+def sample_table(problem: Problem, sites: Ints, sample: Sample) -> Table:
+    """A table to search in. Its distances may be estimates, so nothing is proven from it."""
+    if len(sites) * len(sample.clients) > 4 * DENSE_LIMIT:
+        raise InputError(f"k = {problem.k:,} is too many centers for this many points. Lower k.")
+    distances = problem.space.estimates(sites, sample.clients)
+    return table_of(problem, distances, sites, problem.demand.take(sample.clients, sample.weights))
 
 
 def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.Generator) -> Ints:
     """About `count` sites worth trying for these clients, among them a full allowed set."""
-    space = problem.space
+    space, matroid = problem.space, problem.constraint
     if space.n_sites <= count:
         return np.arange(space.n_sites)
-    pool = np.unique(clients) if space.sites_are_clients else np.arange(space.n_sites)
-    sites = rng.permutation(pool)[:count]
-    if problem.constraint:
+    sites = rng.permutation(np.unique(space.nearest_sites(clients)))[:count]
+    if len(sites) < min(count, problem.k) or not space.sites_are_clients:
+        sites = np.append(sites, rng.choice(space.n_sites, count - len(sites), replace=False))
+    if matroid:
+        # The sites near the clients may lack a group that the quotas call for.
         order = rng.permutation(space.n_sites)
-        sites = np.append(sites, order[problem.constraint.greedy(order, problem.k)])
+        for pool in (order, *np.array_split(order[:_SITE_POOL], 5)):
+            sites = np.append(sites, pool[matroid.greedy(pool, problem.k)])
     return np.unique(sites)
+
+
+def weighted_draws(pull: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """`count` positions, drawn with replacement in proportion to `pull`."""
+    through = np.cumsum(pull)
+    drawn = np.searchsorted(through, rng.random(count) * through[-1], "right")
+    return np.minimum(drawn, len(pull) - 1)
+
+
+def _rough_clustering(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Each client's cell and cost under seeds drawn by weight, then by cost as in k-means||."""
+    space, demand = problem.space, problem.demand
+    count = min(problem.k + 2, 100)
+    seeds = weighted_draws(demand.weights, count, rng)
+    owner, distances = space.nearest(space.n_sites + seeds)
+    for round_ in range(1, _MOST_ROUNDS):
+        costs = problem.power(distances)
+        cost, caps = demand.trim(costs)
+        if round_ > 1 and cost < np.inf:
+            break
+        report("Drawing a sample", round_ / _MOST_ROUNDS)
+        pull = np.minimum(costs, caps[demand.colors]) if cost < np.inf else np.isinf(costs)
+        pull = demand.weights * np.where(np.isinf(pull), 0, pull)
+        other, offers = space.nearest(space.n_sites + weighted_draws(pull, count, rng))
+        owner = np.where(offers < distances, other + round_ * count, owner)
+        distances = np.minimum(distances, offers)
+    return owner, problem.power(distances)

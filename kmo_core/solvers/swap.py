@@ -1,13 +1,17 @@
 """Single-swap local search, with weights, outliers, colors and matroids."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kmo_core.arrays import Ints
 from kmo_core.progress import report
+from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.swap_kernels import find_swap, refresh
 from kmo_core.solvers.table import Table
 
 _WORK_BETWEEN_REPORTS = 4_000_000
+_MOST_SHAKEN = 8
 
 
 def swap_search(table: Table, start: Ints, stage: str = "Swapping centers") -> Ints:
@@ -45,19 +49,19 @@ def swap_search(table: Table, start: Ints, stage: str = "Swapping centers") -> I
     return centers
 
 
-def seed_centers(table: Table, rng: np.random.Generator) -> Ints:
-    """As many centers as are allowed, each beside a client drawn as in k-means++.
+def seed_centers(table: Table, rng: np.random.Generator, kept: Sequence[int] = ()) -> Ints:
+    """The rows `kept`, and as many more as are allowed, beside clients drawn as in k-means++.
 
     Costs are capped at the outlier threshold, so that far points do not attract the draws.
     """
     demand = table.demand
-    centers: list[int] = []
-    costs = np.full(table.costs.shape[1], np.inf)
+    centers = list(kept)
+    costs = table.costs[centers].min(axis=0, initial=np.inf)
     closed = np.zeros(len(table.costs), dtype=bool)
-    pull = demand.weights
+    closed[centers] = True
     while len(centers) < table.k and not closed.all():
-        through = np.cumsum(pull)
-        client = min(np.searchsorted(through, rng.random() * through[-1], "right"), len(pull) - 1)
+        pull = demand.weights * demand.capped(costs) if centers else demand.weights
+        client = weighted_draws(pull, 1, rng)[0]
         offers = np.where(closed, np.inf, table.costs[:, client])
         for site in np.argsort(offers)[: (~closed).sum()] if table.matroid else [offers.argmin()]:
             # A site that does not fit now never will, since centers are only added.
@@ -65,12 +69,26 @@ def seed_centers(table: Table, rng: np.random.Generator) -> Ints:
             if table.allows([*centers, site]):
                 centers.append(int(site))
                 np.minimum(costs, table.costs[site], out=costs)
-                pull = demand.weights * np.minimum(costs, demand.trim(costs)[1][demand.colors])
                 break
     return np.array(centers, dtype=np.intp)
 
 
 def best_of_swaps(table: Table, rng: np.random.Generator, starts: int) -> Ints:
     """The best local optimum from several random starts."""
-    found = [swap_search(table, seed_centers(table, rng)) for _ in range(starts)]
+    found = []
+    for start in range(starts):
+        report("Swapping centers", start / starts)
+        found.append(swap_search(table, seed_centers(table, rng)))
     return min(found, key=table.cost)
+
+
+def shake(table: Table, centers: Ints, rng: np.random.Generator, tries: int) -> Ints:
+    """Escape a local optimum: draw a few centers anew, swap, and keep the result unless worse."""
+    cost = table.cost(centers)
+    for attempt in range(tries):
+        report("Looking for better centers", attempt / tries)
+        kept = rng.permutation(centers)[rng.integers(2, _MOST_SHAKEN + 1) :]
+        found = swap_search(table, seed_centers(table, rng, kept.tolist()))
+        if (found_cost := table.cost(found)) <= cost:
+            centers, cost = found, found_cost
+    return centers

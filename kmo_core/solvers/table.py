@@ -88,6 +88,11 @@ def tabulate(
     else:
         sites = np.arange(space.n_sites) if sites is None else sites
         distances = space.distances(sites, clients)
+    return table_of(problem, distances, sites, demand)
+
+
+def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -> Table:
+    """The table for distances that are already measured."""
     costs = problem.power(distances)
     unreachable = np.inf
     if costs.max() == np.inf:

@@ -28,6 +28,10 @@ class Space(ABC):
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         """Distances with a row per place and a column per client; None means every client."""
 
+    @abstractmethod
+    def _nearest_sites(self, clients: Ints) -> Ints:
+        """`nearest_sites` where sites differ from clients."""
+
     @property
     def is_metric(self) -> bool:
         """Whether the triangle inequality is known to hold."""
@@ -55,11 +59,25 @@ class Space(ABC):
         """For each client, its nearest of `places` (as an index into them) and the distance."""
         owner = np.zeros(self.n_clients, dtype=np.intp)
         distance = np.full(self.n_clients, np.inf)
-        for rows in self._blocks(len(places), self.n_clients):
+        for rows in self._blocks(len(places), self._row_work(self.n_clients)):
+            if rows.start:
+                report("Measuring distances", rows.start / len(places))
             for index, row in enumerate(self.distances(places[rows]), rows.start):
                 owner[row < distance] = index
                 np.minimum(distance, row, out=distance)
         return owner, distance
+
+    def nearest_sites(self, clients: Ints) -> Ints:
+        """The site nearest to each of `clients`."""
+        return clients if self.sites_are_clients else self._nearest_sites(clients)
+
+    def estimates(self, places: Ints, clients: Ints) -> Floats:
+        """Like `distances`, but where it is much quicker they may be somewhat too long."""
+        return self.distances(places, clients)
+
+    def distances_within(self, places: Ints, clients: Ints, limit: float) -> Floats:
+        """Like `distances`, but where it is much quicker those above `limit` may be inf."""
+        return self.distances(places, clients)
 
     def _in_blocks(self, places: Ints, clients: Ints | None) -> Floats:
         width = self.n_clients if clients is None else len(clients)

@@ -76,15 +76,44 @@ class Graph(Space):
         return np.where(places < self.n_sites, site, places - self.n_sites)
 
     def nearest(self, places: Ints) -> tuple[Ints, Floats]:
-        if "dense" in self.__dict__:
-            return super().nearest(places)
+        return self._cells(self.node_of(places))
+
+    def estimates(self, places: Ints, clients: Ints) -> Floats:
+        """Distances in a small graph on just these nodes, joined where their cells touch.
+
+        One run of Dijkstra's algorithm on the whole graph is enough (Mehlhorn's construction).
+        """
+        marks, position = np.unique(np.append(self.node_of(places), clients), return_inverse=True)
+        if 2 * len(marks) > self.n_clients:
+            return self.distances(places, clients)
+        cell, distance = self._cells(marks)
+        cell[marks] = np.arange(len(marks))  # an edge of length 0 can hand a mark to another
+        lengths = distance[self.edges].sum(axis=1) + self.lengths
+        ends = cell[self.edges]
+        crossing = np.isfinite(lengths) & (ends[:, 0] != ends[:, 1])
+        links = (lengths[crossing], tuple(ends[crossing].T))
+        small = Graph(sparse.coo_array(links, shape=(len(marks), len(marks))))
+        return small.distances(position[: len(places)], position[len(places) :])
+
+    def distances_within(self, places: Ints, clients: Ints, limit: float) -> Floats:
         nodes = self.node_of(places)
+        return csgraph.dijkstra(self.adjacency, indices=nodes, limit=limit)[:, clients]
+
+    def _cells(self, nodes: Ints) -> tuple[Ints, Floats]:
+        """For every node, its nearest of `nodes` (as an index into them) and the distance."""
         distance, _, source = csgraph.dijkstra(
             self.adjacency, indices=nodes, min_only=True, return_predecessors=True
         )
         index = np.zeros(self.n_clients, dtype=np.intp)
         index[nodes] = np.arange(len(nodes))
         return index[np.maximum(source, 0)], distance
+
+    def _nearest_sites(self, clients: Ints) -> Ints:
+        return self._site_cells[clients]
+
+    @cached_property
+    def _site_cells(self) -> Ints:
+        return self._cells(self.site_nodes)[0]
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         table = csgraph.dijkstra(self.adjacency, indices=self.node_of(places))

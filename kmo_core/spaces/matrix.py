@@ -13,6 +13,7 @@ from kmo_core.spaces.base import Space
 _ROUNDING = 1e-6  # relative; covers tables that were stored in single precision
 _TRIANGLE_WORK = 30_000_000
 _TILE = 256
+_DETOURS = 32
 
 
 class Matrix(Space):
@@ -78,17 +79,20 @@ class Matrix(Space):
         return tuple(notes)
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
-        columns = self.dense if clients is None else self.dense[:, clients]
-        return np.array([self._row(place, columns, clients) for place in places])
+        columns = np.arange(self.n_clients) if clients is None else clients
+        return np.array([self._row(place, columns) for place in places])
 
-    def _row(self, place: int, columns: Floats, clients: Ints | None) -> Floats:
+    def _row(self, place: int, columns: Ints) -> Floats:
         if place < self.n_sites:
-            return columns[place]
-        # Client to client is not in the table, so it is measured through the best site.
+            return self.dense[place, columns]
+        # Client to client is not in the table, so it is measured through the best nearby site.
         client = place - self.n_sites
-        row = (columns + self.dense[:, client, None]).min(axis=0)
-        row[client if clients is None else clients == client] = 0
-        return row
+        vias = np.argsort(self.dense[:, client], kind="stable")[:_DETOURS, None]
+        row = (self.dense[vias, columns] + self.dense[vias, client]).min(axis=0)
+        return np.where(columns == client, 0, row)
+
+    def _nearest_sites(self, clients: Ints) -> Ints:
+        return self.dense[:, clients].argmin(axis=0)
 
     def _is_lopsided(self, table: Floats, allowed: bool) -> bool:
         for top in range(0, self.n_clients, _TILE):

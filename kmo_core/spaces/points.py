@@ -4,15 +4,18 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from kmo_core.arrays import Floats, Ints, as_floats, one_of
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
+from kmo_core.spaces.point_kernels import nearest_squared
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
 EARTH_RADIUS_KM = 6371.0088
 _LARGEST = 1e150  # squares of larger numbers overflow
+_WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the compiler
 
 
 class Points(Space):
@@ -49,15 +52,48 @@ class Points(Space):
         targets = self._embedded if clients is None else self._embedded[clients]
         if self.metric != "haversine":
             return cdist(coordinates, targets, self.metric.replace("manhattan", "cityblock"))
-        chord = cdist(unit_vectors(coordinates), targets)
-        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+        return _kilometers(cdist(unit_vectors(coordinates), targets))
+
+    def nearest(self, places: Ints) -> tuple[Ints, Floats]:
+        if self.metric not in ("euclidean", "haversine") or self.n_clients < _WORTH_COMPILING:
+            return super().nearest(places)
+        return self.nearest_to(self.coordinates(places))
+
+    def nearest_to(self, coordinates: Floats) -> tuple[Ints, Floats]:
+        """`nearest` for any coordinates, under the Euclidean or the haversine metric."""
+        owner, squared = np.empty(self.n_clients, dtype=np.intp), np.empty(self.n_clients)
+        centers = np.ascontiguousarray(self._embed(coordinates))
+        nearest_squared(self.columns, centers, owner, squared)
+        straight = np.sqrt(squared, out=squared)
+        return owner, _kilometers(straight) if self.metric == "haversine" else straight
+
+    @cached_property
+    def columns(self) -> Floats:
+        """The clients with a row per coordinate, as the kernels want them."""
+        return np.array(self._embedded.T, order="C")
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         return self.distances_from(self.coordinates(places), clients)
 
+    def _nearest_sites(self, clients: Ints) -> Ints:
+        norm = {"manhattan": 1, "chebyshev": np.inf}.get(self.metric, 2)
+        return self._site_tree.query(self._embedded[clients], p=norm)[1]
+
+    def _embed(self, coordinates: Floats) -> Floats:
+        """On the sphere, nearer along the surface means nearer in a straight line."""
+        return unit_vectors(coordinates) if self.metric == "haversine" else coordinates
+
     @cached_property
     def _embedded(self) -> Floats:
-        return unit_vectors(self.X) if self.metric == "haversine" else self.X
+        return self._embed(self.X)
+
+    @cached_property
+    def _site_tree(self) -> KDTree:
+        return KDTree(self._embed(self.sites))
+
+
+def _kilometers(chord: Floats) -> Floats:
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 
 def unit_vectors(degrees: Floats) -> Floats:

@@ -1,0 +1,75 @@
+"""The last step of every method: drop idle centers, and note what would surprise a reader."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.arrays import Ints
+from kmo_core.problem import Problem
+from kmo_core.solution import Solution, evaluate
+from kmo_core.solvers.free import evaluate_free
+from kmo_core.solvers.reach import reaching_centers
+from kmo_core.solvers.recenter import recenter
+from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.table import tabulate
+from kmo_core.wording import counted, number
+
+
+def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Solution:
+    """`solution` as it is handed out, with the method's `notes` first. Its cost is finite."""
+    notes = list(notes)
+    if solution.cost == np.inf:
+        solution = evaluate(problem, _repaired(problem, solution.centers), solution.method)
+        notes.append(
+            "That left points unreachable, so centers that reach them were chosen instead."
+        )
+    serving = solution.labels[solution.left_out < problem.demand.weights]
+    is_used = np.bincount(serving, minlength=len(solution.centers)) > 0
+    if not is_used.all():
+        again = evaluate_free if solution.is_free else evaluate
+        solution = again(problem, solution.centers[is_used], solution.method)
+    return replace(
+        solution,
+        notes=(*notes, *remarks(problem, solution)),
+        is_too_large=not problem.space.is_dense,
+    )
+
+
+def remarks(problem: Problem, solution: Solution) -> list[str]:
+    """The notes that depend on the answer and the data, not on the method."""
+    notes = []
+    if len(solution.centers) < problem.k:
+        used = f"Only {counted(len(solution.centers), 'center')} of k = {problem.k:,}"
+        verb = "is" if len(solution.centers) == 1 else "are"
+        notes.append(f"{used} {verb} used: {_why_fewer(problem, solution)}.")
+    weights = problem.demand.weights
+    for client in np.flatnonzero((solution.left_out > 0) & (solution.left_out < weights)):
+        notes.append(
+            f"The point at position {client:,} (counting from 0) is left out in part: "
+            f"{number(solution.left_out[client])} of its weight of {number(weights[client])}."
+        )
+    return [*notes, *problem.space.notes]
+
+
+def _why_fewer(problem: Problem, solution: Solution) -> str:
+    count, n_sites, matroid = len(solution.centers), problem.space.n_sites, problem.constraint
+    if solution.cost == 0:
+        return "the cost is already 0"
+    if count == n_sites:
+        return "there are no more sites"
+    if matroid and (rank := len(matroid.greedy(np.arange(n_sites), problem.k))) < problem.k:
+        return f"the constraints allow at most {rank:,}"
+    return "the others would serve no point"
+
+
+def _repaired(problem: Problem, failed: Ints) -> Ints:
+    """Centers of finite cost, filled up from the `failed` ones and polished."""
+    needed = reaching_centers(problem)
+    if problem.space.is_dense:
+        table = tabulate(problem)
+        return swap_search(table, table.completed(needed))
+    order = np.concatenate([needed, np.setdiff1d(failed, needed)])
+    matroid = problem.constraint
+    centers = order[matroid.greedy(order, problem.k)] if matroid else order[: problem.k]
+    return recenter(problem, centers, np.random.default_rng(0))

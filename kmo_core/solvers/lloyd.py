@@ -1,0 +1,72 @@
+"""Trimmed Lloyd steps for z = 2, and trimmed Weiszfeld steps for z = 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.compiled import kernel
+from kmo_core.cost import Demand
+from kmo_core.progress import report
+from kmo_core.spaces.point_kernels import nearest_squared
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Weighted Euclidean points, with a row per coordinate."""
+
+    columns: Floats
+    demand: Demand
+    z: float
+
+    def take(self, clients: Ints, weights: Floats) -> "Cloud":
+        return Cloud(self.columns.take(clients, axis=1), self.demand.take(clients, weights), self.z)
+
+    def nearest(self, centers: Floats) -> tuple[Ints, Floats]:
+        """Each point's nearest center, and its cost there."""
+        n = self.columns.shape[1]
+        owner, costs = np.empty(n, dtype=np.intp), np.empty(n)
+        nearest_squared(self.columns, centers, owner, costs)
+        return owner, costs if self.z == 2 else np.sqrt(costs, out=costs)
+
+
+def descend(cloud: Cloud, start: Floats, tolerance: float, steps: int) -> tuple[float, Floats]:
+    """The cost and the centers once a step gains less than the fraction `tolerance`."""
+    centers, last = np.array(start, dtype=np.float64, order="C"), np.inf
+    for step in range(steps + 1):
+        report("Moving the centers", step / (steps + 1))
+        owner, costs = cloud.nearest(centers)
+        cost, left_out = cloud.demand.split(costs)
+        if step == steps or not cost < last * (1 - tolerance):
+            break
+        last = cost
+        kept = np.subtract(cloud.demand.weights, left_out, out=left_out)
+        _move(cloud.columns, kept, owner, costs, cloud.z == 1, centers)
+    return cost, centers
+
+
+@kernel
+def _move(
+    columns: Floats, kept: Floats, owner: Ints, costs: Floats, is_median: bool, centers: Floats
+) -> None:
+    """Move each center to the mean of its points. For a median, a point pulls by 1 / distance."""
+    k, dimensions = centers.shape
+    force, pull, beneath = np.zeros((k, dimensions)), np.zeros(k), np.zeros(k)
+    for i in range(len(kept)):
+        center = owner[i]
+        if is_median and costs[i] == 0:
+            beneath[center] += kept[i]
+            continue
+        strength = kept[i] / costs[i] if is_median else kept[i]
+        pull[center] += strength
+        for axis in range(dimensions):
+            force[center, axis] += strength * (columns[axis, i] - centers[center, axis])
+    for center in range(k):
+        size = 0.0
+        for axis in range(dimensions):
+            size += force[center, axis] * force[center, axis]
+        # The points right beneath a median hold it back by their weight (Vardi and Zhang).
+        if np.sqrt(size) > beneath[center]:
+            step = (1 - beneath[center] / np.sqrt(size)) / pull[center]
+            for axis in range(dimensions):
+                centers[center, axis] += step * force[center, axis]

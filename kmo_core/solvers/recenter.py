@@ -1,0 +1,77 @@
+"""Polish centers on data too large for a table: move each to a better site within its cluster."""
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.problem import Problem
+from kmo_core.progress import report
+from kmo_core.solvers.sampling import weighted_draws
+
+_ROUNDS = 6
+_ENOUGH_GAIN = 5e-4
+_JUDGES = 4000  # the most members of a cluster that a site is measured against
+_SHARES = (0.3, 0.05, 0.01)  # the ever smaller parts of a cluster in which sites are tried
+_TRIES = 8
+
+
+def recenter(problem: Problem, centers: Ints, rng: np.random.Generator) -> Ints:
+    """Alternate between assigning all clients and moving the centers, while the cost falls."""
+    demand = problem.demand
+    best, best_cost = centers, np.inf
+    for round_ in range(_ROUNDS + 1):
+        owner, distances = problem.space.nearest(centers)
+        costs = problem.power(distances)
+        cost, last = demand.cost(costs), best_cost
+        if cost < best_cost:
+            best, best_cost = centers, cost
+        if round_ == _ROUNDS or not 0 < cost < last * (1 - _ENOUGH_GAIN):
+            break
+        kept = demand.weights - demand.left_out(costs)
+        owner = np.where(kept > 0, owner, len(centers)).astype(np.min_scalar_type(len(centers)))
+        clusters = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)))
+        centers = centers.copy()
+        for slot, members in enumerate(clusters[: len(centers)]):
+            report("Polishing the centers", (round_ + slot / len(centers)) / _ROUNDS)
+            if costs[members].any():
+                judges, weights = _judges(members, kept[members], costs[members], rng)
+                centers[slot] = _move(problem, centers, slot, judges, weights, distances, rng)
+    return best
+
+
+def _judges(
+    members: Ints, weights: Floats, costs: Floats, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """A cluster's members, or a weighted sample of them that favors the far ones."""
+    if len(members) <= _JUDGES:
+        return members, weights
+    emphasis = 1 + costs / np.average(costs, weights=weights)
+    drawn = np.sort(weighted_draws(weights * emphasis, _JUDGES, rng))
+    return members[drawn], 1 / emphasis[drawn]
+
+
+def _move(
+    problem: Problem,
+    centers: Ints,
+    slot: int,
+    judges: Ints,
+    weights: Floats,
+    distances: Floats,
+    rng: np.random.Generator,
+) -> int:
+    """The best site found for one cluster, looking ever closer around the best so far."""
+    space, matroid = problem.space, problem.constraint
+    site, row = int(centers[slot]), distances[judges]
+    others = np.delete(centers, slot).tolist()
+    for share in _SHARES:
+        count = min(max(int(share * len(row)), _TRIES), len(row))
+        nearby = np.argpartition(row, count - 1)[:count]
+        picked = rng.choice(nearby, min(_TRIES, count), replace=False)
+        sites = np.setdiff1d(space.nearest_sites(judges[picked]), [*others, site])
+        if matroid:
+            sites = sites[[matroid.independent([*others, new]) for new in sites.tolist()]]
+        # By the triangle inequality, no judge is farther than this from any of these sites.
+        rows = space.distances_within(sites, judges, row.max() + 2 * row[picked].max())
+        rows = np.vstack([row, rows])
+        winner = int((problem.power(rows) @ weights).argmin())
+        site, row = [site, *sites.tolist()][winner], rows[winner]
+    return site

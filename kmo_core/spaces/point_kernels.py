@@ -1,0 +1,29 @@
+"""The loop that finds nearest centers. Points come with a row per coordinate."""
+
+import numpy as np
+
+from kmo_core.arrays import Floats, Ints
+from kmo_core.compiled import kernel
+
+_BLOCK = 256  # points that stay in the fastest cache while every center is tried
+
+
+@kernel
+def nearest_squared(columns: Floats, centers: Floats, owner: Ints, squared: Floats) -> None:
+    """Fill in each point's first nearest center and the squared Euclidean distance to it."""
+    trial = np.empty(_BLOCK)
+    for start in range(0, len(owner), _BLOCK):
+        best, owners = squared[start : start + _BLOCK], owner[start : start + _BLOCK]
+        for i in range(len(best)):
+            best[i], owners[i] = np.inf, 0
+        for center in range(len(centers)):
+            for i in range(len(best)):
+                trial[i] = 0.0
+            for axis in range(len(columns)):
+                values, at = columns[axis, start : start + _BLOCK], centers[center, axis]
+                for i in range(len(best)):
+                    # Subtract, then square: the dot-product shortcut fails at large offsets.
+                    trial[i] += (values[i] - at) ** 2
+            for i in range(len(best)):
+                owners[i] = center if trial[i] < best[i] else owners[i]
+                best[i] = min(trial[i], best[i])
