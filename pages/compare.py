@@ -1,1 +1,97 @@
-"""x"""
+"""Methods side by side on one objective, and help in choosing k and m."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from kmo_core import InputError
+from kmo_core.comparing.breakdown import breakdown
+from kmo_core.comparing.choosing import cost_against_m, sorted_distances
+from kmo_core.comparing.methods import METHODS, Answer, run_method, with_proof
+from kmo_core.comparing.scores import score, who_wins
+from kmo_core.figures.comparison import choosing_picture, methods_picture, score_table
+from kmo_core.figures.picture import Picture
+from pages.common import chart, widgets
+from pages.common.state import session
+
+SIDE_BY_SIDE, CHOOSE = "Methods", "Choose k and m"
+
+user = session()
+scene, settings = user.scene, user.settings
+problem, reduction = scene.problem, replace(scene.reduction, enumeration="pruned", solver="swap")
+
+
+def answer(key: str) -> Answer:
+    run = partial(run_method, key, problem, settings.seed, reduction)
+    return scene.remember(("method", key, reduction if key == "paper" else None), run)
+
+
+def compare_methods() -> None:
+    proven = scene.peek("proven method")
+    answers, refusals = [], []
+    for key in settings.methods:
+        try:
+            answers.append(proven if key == "auto" and proven else answer(key))
+        except InputError as error:
+            refusals.append(f"{METHODS[key].title} does not apply. {error}")
+    bound = proven.solution.lower_bound if proven else None
+    rows = score(answers, scene.dataset.known_labels, bound)
+    with top:
+        widgets.heading("Compare methods on one objective", who_wins(rows))
+    if answers:
+        reserved = 16.6 + 1.85 * min(len(rows), 3) if len(rows) <= 3 else 10
+        chart.show(methods_picture(scene.plane, problem, answers), scene.origin, reserved=reserved)
+        unproven = "being proven…" if problem.space.is_dense else "no proof at this size"
+        widgets.table(score_table(rows, problem.total_m, unproven))
+    for refusal in refusals:
+        widgets.say(refusal, "notice")
+    with st.expander("What each method does"):
+        for each in answers:
+            widgets.say(
+                " ".join([f"{each.title}:", METHODS[each.key].summary, *each.solution.notes])
+            )
+        widgets.say(
+            "Every method is scored on the sidebar's objective. Precision and recall compare the "
+            "points it leaves out with the known outliers; the adjusted Rand index compares all "
+            "labels, and is 1 for a perfect match.",
+            "note",
+        )
+    if proven is None and problem.space.is_dense:
+        scene.remember("proven method", lambda: with_proof(answer("auto"), problem, settings.seed))
+        st.rerun()
+
+
+def choosing() -> tuple[Picture, str]:
+    bench = scene.bench()
+    curves = cost_against_m(bench)
+    try:
+        moved = breakdown(bench)
+        note = moved.note
+    except InputError as error:
+        moved, note = None, str(error)
+    picture = choosing_picture(problem, curves, sorted_distances(problem, bench.best), moved)
+    return picture, f"{curves.note} {note}"
+
+
+top = st.container()
+with widgets.controls():
+    view = widgets.view_switch("compare_view", [SIDE_BY_SIDE, CHOOSE])
+    if view == SIDE_BY_SIDE:
+        offered = [k for k, m in METHODS.items() if k in settings.methods or not m.why_not(problem)]
+        st.multiselect(
+            options=offered,
+            format_func=lambda key: METHODS[key].title,
+            label_visibility="collapsed",
+            **widgets.bound("methods", lambda keys: user.change(methods=tuple(keys))),
+        )
+
+if view == SIDE_BY_SIDE:
+    compare_methods()
+else:
+    with top:
+        lead = "The cost always falls as k or m grows, so look for where it stops falling fast."
+        widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
+    picture, note = scene.remember("choosing", choosing)
+    chart.show(picture, scene.origin, reserved=17)
+    widgets.say(note, "note")

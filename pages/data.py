@@ -15,7 +15,7 @@ if upload.read_if_new(user):
     st.rerun()  # the sidebar was drawn for the old data
 scene, settings, file = user.scene, user.settings, upload.current()
 
-top = st.empty()
+top = st.container()
 picture, sources = st.columns([3, 2], gap="medium")
 with sources:
     first = "Generate" if settings.is_generated else "Samples" if scene.own is None else "Upload"

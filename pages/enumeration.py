@@ -25,19 +25,18 @@ RESERVED = 14.8
 user = session()
 scene, settings = user.scene, user.settings
 views = [WATCH, PICK, *([GUESS] if settings.solver == "leaders" else [])]
-if st.session_state.get("view") not in views:
-    st.session_state.view = WATCH
-view = st.session_state.view
 
-widgets.heading("Try subsets of the samples as the outliers", LEADS[view])
+top = st.container()
 with widgets.controls():
-    st.segmented_control("View", views, key="view", required=True, label_visibility="collapsed")
+    view = widgets.view_switch("view", views)
     st.space("stretch")
     widgets.segments("enumeration", label_visibility="collapsed")
     with st.popover("Options", key="enumeration_options"):
         widgets.number("budget")
         widgets.number("repeats")
         widgets.segments("solver")
+with top:
+    widgets.heading("Try subsets of the samples as the outliers", LEADS[view])
 
 if settings.solver == "leaders":
     try:

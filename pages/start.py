@@ -13,14 +13,10 @@ LOOK = "Look"
 
 user = session()
 scene, settings = user.scene, user.settings
-tools = [LOOK, *touch.editing_tools(scene), BEAT]
-if st.session_state.get("tool") not in tools:
-    st.session_state.tool = LOOK
-tool = st.session_state.tool
 
-top = st.empty()
+top = st.container()
 with widgets.controls():
-    st.segmented_control("Tool", tools, key="tool", required=True, label_visibility="collapsed")
+    tool = widgets.view_switch("tool", [LOOK, *touch.editing_tools(scene), BEAT])
     if user.history:
         st.button("Undo", icon=":material/undo:", on_click=user.undo)
     if tool != LOOK:

@@ -18,6 +18,7 @@ from kmo_core.spaces.base import DENSE_LIMIT
 
 EXACT_SECONDS = 10
 _MOST_EXTRA_CENTERS = 500
+_SMALL = 250_000
 
 
 @dataclass(frozen=True)
@@ -131,8 +132,10 @@ def _detector(problem: Problem, seed: int, _settings: Reduction) -> Solution:
 
 def _unproven(problem: Problem, seed: int) -> Solution:
     """A bound or a note on a changed problem would say nothing about the one compared."""
+    # The search for a proof also improves the centers, and on small data it costs little.
+    is_small = problem.space.n_clients * problem.space.n_sites <= _SMALL
     try:
-        return replace(solve(problem, seed=seed, certify=False), lower_bound=None, notes=())
+        return replace(solve(problem, seed=seed, certify=is_small), lower_bound=None, notes=())
     except InputError as error:
         if isinstance(problem.space, Points):
             raise

@@ -28,6 +28,7 @@ COLOR_SYMBOLS = {
     "star": "★",
 }
 CENTER_KEY, OUTLIER_KEY = "◆ center", "✕ left out"
+LOG_AXIS = {"type": "log", "dtick": 1}
 
 
 def color(index: int) -> str:
@@ -69,7 +70,7 @@ def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: La
     layout = base_layout() | {"margin": {"l": 56, "r": 14, "t": 28 if legend else 8, "b": 42}}
     for name, title in (("x", x_title), ("y", y_title)):
         layout[f"{name}axis"] = {
-            "title": {"text": title, "standoff": 6},
+            "title": {"text": title, "standoff": 6, "font": {"size": 13}},
             "gridcolor": GRID,
             "zeroline": False,
             "fixedrange": True,
@@ -94,3 +95,11 @@ def series(x: Any, y: Any, name: str, hue: str, mode: str = "lines+markers", **m
         "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>",
         **more,
     }
+
+
+def rule(x: float | None = None, y: float | None = None) -> Layout:
+    """A dotted line across a chart, at one x or one y."""
+    line = {"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": "dot"}}
+    if y is None:
+        return line | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    return line | {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}

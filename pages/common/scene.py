@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from kmo_core import PartitionMatroid, Points, Problem, Reduction, Solution, solve
+from kmo_core.checking.bench import Bench
+from kmo_core.comparing.methods import EXACT_SECONDS
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.data.samples import load_sample
@@ -19,9 +21,6 @@ from kmo_core.solvers.table import Table
 from kmo_core.solving import prove
 from pages.common.settings import GENERATOR_SETTINGS, Settings
 from pages.common.workbench import Result, Workbench, workbench
-
-TIME_LIMIT = 10
-"""Seconds for the exact method, which cannot be cancelled while it runs."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +54,11 @@ class Scene:
 
     @property
     def dataset(self) -> Dataset:
-        return self._bench.dataset
+        return self._workbench.dataset
 
     @property
     def plane(self) -> Plane:
-        return self._bench.remember("plane", lambda: lay_out(self.dataset))
+        return self._workbench.remember("plane", lambda: lay_out(self.dataset))
 
     @cached_property
     def problem(self) -> Problem:
@@ -88,7 +87,7 @@ class Scene:
         if settings.method == "paper":
             options["reduction"] = replace(self.reduction, enumeration="pruned")
         if settings.method == "exact":
-            options["time_limit"] = TIME_LIMIT
+            options["time_limit"] = EXACT_SECONDS
         if settings.centers == "free" and self.allows_free_centers:
             options["centers"] = "free"
         return options
@@ -97,7 +96,7 @@ class Scene:
         """The best answer at hand. It never waits for a proof."""
         options = self.solve_options
         key = ("answer", *options.items())
-        return self._bench.peek(self._key(("proven", *options.items()))) or self.remember(
+        return self.peek(("proven", *options.items())) or self.remember(
             key, lambda: solve(self.problem, certify=False, **options)
         )
 
@@ -135,9 +134,17 @@ class Scene:
             lambda: run.reduce(self.problem, self.reduction, self.settings.seed, self.baseline()),
         )
 
+    def bench(self) -> Bench:
+        """The center sets and costs that checks and curves share."""
+        return self.remember("bench", lambda: Bench(self.problem, self.settings.seed))
+
+    def peek(self, key: Hashable) -> Any:
+        """What `remember` holds under this key, or None."""
+        return self._workbench.peek(self._key(key))
+
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
-        return self._bench.remember(self._key(key), compute)
+        return self._workbench.remember(self._key(key), compute)
 
     def _key(self, key: Hashable) -> Hashable:
         s = self.settings
@@ -149,7 +156,7 @@ class Scene:
         return {name: getattr(self.settings, name) for name in (*GENERATOR_SETTINGS, "seed")}
 
     @cached_property
-    def _bench(self) -> Workbench:
+    def _workbench(self) -> Workbench:
         return workbench(self.data_key, self._load)
 
     def _load(self) -> Dataset:

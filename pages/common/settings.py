@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 from urllib.parse import quote, unquote
 
+from kmo_core.checking.subjects import SUBJECTS
+from kmo_core.comparing.methods import METHODS
 from kmo_core.data.generators import GENERATORS, MOST_POINTS, PLACEMENTS
 from kmo_core.data.samples import SAMPLES
 
@@ -51,9 +53,9 @@ class Settings:
     seed: int = _setting(0, "Seed", "Decides generated data and all draws.", low=0, high=2**31)
 
     color: str = _setting("", "Budget per color", "Each color leaves out its own number of points.")
-    budgets: Limits = _setting(())
+    budgets: Limits = ()
     group: str = _setting("", "Quota per group", "Limits the centers in each group of sites.")
-    quotas: Limits = _setting(())
+    quotas: Limits = ()
 
     method: str = _setting(
         "auto",
@@ -86,8 +88,22 @@ class Settings:
 
     discs: bool = _setting(False, "Show the proof")
     focus: int = _setting(0, "Single out", low=0, high=10_000)
+    methods: tuple[str, ...] = _setting(
+        ("plain", "paper", "auto"),
+        "Methods",
+        choices={key: method.title for key, method in METHODS.items()},
+    )
+    subject: str = _setting("rings", "Coreset", choices=SUBJECTS | {"own": "Your own file"})
+    epsilon: float = _setting(
+        0.25,
+        "Tolerance, ε",
+        "The error that you accept: 0.25 is 25%.",
+        low=0.01,
+        high=1.0,
+        step=0.05,
+    )
     lesson: str = _setting("", "Lesson")
-    present: bool = _setting(False)
+    present: bool = False
 
     @property
     def is_generated(self) -> bool:
@@ -131,7 +147,8 @@ def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings,
 
 def _write(value: Any) -> str:
     if isinstance(value, tuple):
-        return ",".join(f"{quote(name, safe=' ')}:{limit}" for name, limit in value)
+        items = (v if isinstance(v, str) else f"{quote(v[0], safe=' ')}:{v[1]}" for v in value)
+        return ",".join(items)
     if isinstance(value, bool):
         return str(int(value))
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
@@ -141,6 +158,11 @@ def _read(name: str, text: str) -> Any:
     default, rule = getattr(DEFAULTS, name), RULES[name]
     if isinstance(default, bool):
         return ("0", "false", "1", "true").index(text.lower()) > 1
+    if isinstance(default, tuple) and "choices" in rule:
+        keys = tuple(dict.fromkeys(filter(None, text.split(","))))
+        if not rule["choices"].keys() >= set(keys):
+            raise ValueError
+        return keys
     if isinstance(default, tuple):
         pairs = (item.replace("=", ":").split(":") for item in text.split(",") if item)
         limits = tuple((unquote(label), int(limit)) for label, limit in pairs)
@@ -159,7 +181,7 @@ def _expected(name: str) -> str:
     default, rule = getattr(DEFAULTS, name), RULES[name]
     if "low" in rule:
         kind = "whole number" if isinstance(default, int) else "number"
-        return f"a {kind} from {rule['low']:,.0f} to {rule['high']:,.0f}"
+        return f"a {kind} from {rule['low']:,.10g} to {rule['high']:,.10g}"
     if "choices" in rule:
         return f"one of {', '.join(rule['choices'])}"
     return "0 or 1" if isinstance(default, bool) else "a list such as a:1,b:5"

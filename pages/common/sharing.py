@@ -10,6 +10,7 @@ from kmo_core.data.scene import MOST_NUMBERS, count_numbers, write_scene
 from kmo_core.data.snippet import python_snippet
 from pages.common import widgets
 from pages.common.scene import Scene
+from pages.common.settings import Settings
 from pages.common.state import Session
 
 
@@ -25,10 +26,7 @@ def share(session: Session) -> None:
             )
         else:
             widgets.say("The address restores this page, its settings and its step.", "note")
-            address = f"?{urlencode(scene.but(present=True).settings.link())}"
-            st.link_button(
-                "Presenter view", address, icon=":material/present_to_all:", type="tertiary"
-            )
+            presenter_link(scene.settings)
         if count_numbers(scene.dataset.space) <= MOST_NUMBERS:
             link = scene.settings.link()
             _offer("Scene", "kmo-scene.json", lambda: write_scene(scene.dataset, link))
@@ -40,6 +38,12 @@ def share(session: Session) -> None:
             widgets.say(f"A scene file holds at most {MOST_NUMBERS:,} numbers.", "note")
         _offer("Labels", "kmo-labels.csv", lambda: labels_csv(scene.dataset, scene.proven()))
         _offer("Coreset", "kmo-coreset.csv", lambda: _coreset(scene))
+
+
+def presenter_link(settings: Settings) -> None:
+    address = f"?{urlencode(settings.link() | {'present': '1'})}"
+    why = "Large type and no controls, in a new tab."
+    st.link_button("Presenter view", address, help=why, icon=":material/tv:", type="tertiary")
 
 
 def _coreset(scene: Scene) -> str:

@@ -16,7 +16,7 @@ def main_settings(session: Session, scene_uses_s: bool) -> None:
     own = {"upload": "Your file: {}", "drawn": "Edited: {}"}
     titles = {slot: own[slot].format(data.dataset.title) for slot, data in session.own.items()}
     widgets.menu("data", titles | RULES["data"]["choices"])
-    left, right = st.columns(2, wrap=False)
+    left, right = st.columns(2, gap="xsmall", wrap=False)
     with left:
         widgets.number("k")
     with right:
@@ -27,7 +27,7 @@ def main_settings(session: Session, scene_uses_s: bool) -> None:
         else:
             widgets.number("m")
     widgets.number("z", st.slider, format="%g")
-    left, right = st.columns(2, wrap=False)
+    left, right = st.columns(2, gap="xsmall", wrap=False)
     with left:
         widgets.number("s", disabled=not scene_uses_s)
     with right:

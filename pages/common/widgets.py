@@ -1,6 +1,6 @@
 """Controls bound to the settings, and text that is never read as Markdown or HTML."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from time import monotonic
 from typing import Any
@@ -17,6 +17,7 @@ _QUIET_SECONDS, _REPORT_SECONDS = 0.4, 0.15
 def bound(name: str, on_change: Callable[[Any], None] | None = None, **more: Any) -> dict[str, Any]:
     """The arguments that make a widget show and change the setting `name`."""
     key, value = f"setting_{name}", getattr(session().settings, name)
+    value = list(value) if isinstance(value, tuple) else value
     if st.session_state.get(key) != value:
         st.session_state[key] = value
     apply = on_change or (lambda new: session().change(**{name: new}))
@@ -57,6 +58,22 @@ def facts(pairs: Iterable[tuple[str, str]]) -> None:
     """A line of labeled values."""
     items = "".join(f"<span>{escape(name)} <b>{escape(value)}</b></span>" for name, value in pairs)
     st.html(f'<p class="kmo-facts">{items}</p>')
+
+
+def table(rows: Sequence[Mapping[str, str]]) -> None:
+    """A few rows of text, all in view at once."""
+    head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
+    cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row.values()) for row in rows)
+    body = "".join(f"<tr>{row}</tr>" for row in cells)
+    st.html(f'<div class="kmo-table"><table><tr>{head}</tr>{body}</table></div>')
+
+
+def view_switch(key: str, views: Sequence[str]) -> str:
+    """Buttons between a page's views. A view that no longer applies gives way to the first."""
+    if st.session_state.get(key) not in views:
+        st.session_state[key] = views[0]
+    st.segmented_control("View", views, key=key, required=True, label_visibility="collapsed")
+    return st.session_state[key]
 
 
 def controls(name: str = "") -> Any:

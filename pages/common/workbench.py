@@ -3,23 +3,30 @@
 Both levels are bounded in bytes. Keys of users' own data are random, so nobody else can hit them.
 """
 
+import sys
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
 from dataclasses import replace
+from operator import attrgetter, itemgetter
 from threading import Lock, Semaphore
 from typing import Any, TypeVar
 
+import numpy as np
 from cachetools import LRUCache
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.figures.picture import Picture
+from kmo_core.problem import Problem
 from kmo_core.progress import report
+from kmo_core.spaces import Space
 
 Result = TypeVar("Result")
 
-MEMORY = 900_000_000
+MEMORY = 600_000_000
+_ROOM = MEMORY // 2  # for the results on one dataset
+_LOOKED_AT = 2000
 _HEAVY_PAIRS = 2_000_000
 _heavy_turns = Semaphore(2)  # more at once would add memory and no speed
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
@@ -27,19 +34,21 @@ _lock = Lock()
 
 
 class Workbench:
-    def __init__(self, dataset: Dataset) -> None:
+    def __init__(self, key: Hashable, dataset: Dataset) -> None:
+        self._key = key
         # Distances are cached on the space; on a copy, they go when the workbench does.
         self.dataset = replace(dataset, space=copy(dataset.space))
-        space = dataset.space
-        pairs = space.n_clients * space.n_sites
-        self._is_heavy = pairs > _HEAVY_PAIRS
-        self._room = min(8_000_000 + 4000 * space.n_clients, MEMORY // 3)
-        self.size = min(self._room + (8 * pairs if space.is_dense else 0), MEMORY)
-        self._results: LRUCache[Hashable, Any] = LRUCache(self._room, self._size_of)
+        self._is_heavy = dataset.space.n_clients * dataset.space.n_sites > _HEAVY_PAIRS
+        self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_ROOM, itemgetter(1))
+
+    @property
+    def size(self) -> int:
+        own = footprint([vars(self.dataset), vars(self.dataset.space)])
+        return min(own + int(self._results.currsize), MEMORY)
 
     def peek(self, key: Hashable) -> Any:
         with _lock:
-            return self._results.get(key)
+            return self._results.get(key, (None,))[0]
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         if (result := self.peek(key)) is not None:
@@ -48,28 +57,42 @@ class Workbench:
             if (result := self.peek(key)) is not None:  # someone ahead in line computed it
                 return result
             result = compute()
-            self._size_of(result)  # serializes a picture outside the lock
+            size = 3 * len(result.json) if isinstance(result, Picture) else footprint(result)
             with _lock:
-                self._results[key] = result
+                self._results[key] = result, min(size, _ROOM)
+                _benches[self._key] = self  # weighs the workbench anew
         return result
 
-    def _size_of(self, result: Any) -> int:
-        if isinstance(result, Picture):
-            return min(3 * len(result.json), self._room // 2)
-        return min(100_000 + 28 * self.dataset.space.n_clients, self._room // 2)
 
-
-_benches: LRUCache[Hashable, Workbench] = LRUCache(MEMORY, lambda bench: bench.size)
+_benches: LRUCache[Hashable, Workbench] = LRUCache(MEMORY, attrgetter("size"))
 
 
 def workbench(key: Hashable, load: Callable[[], Dataset]) -> Workbench:
     with _lock:
         bench = _benches.get(key)
     if bench is None:
-        bench = Workbench(load())
+        bench = Workbench(key, load())
         with _lock:
             bench = _benches.setdefault(key, bench)
     return bench
+
+
+def footprint(result: object) -> int:
+    """About how many bytes a result holds, apart from the data that all results share."""
+    seen, pending, total = set(), [result], 0
+    while pending:
+        item = pending.pop()
+        if id(item) in seen or (isinstance(item, Space | Dataset | Problem) and seen):
+            continue
+        seen.add(id(item))
+        total += item.nbytes + 100 if isinstance(item, np.ndarray) else sys.getsizeof(item)
+        if isinstance(item, dict):
+            pending += list(item.values())
+        elif isinstance(item, list | tuple):
+            pending += item[:_LOOKED_AT]
+        elif hasattr(item, "__dict__") and not callable(item):
+            pending.append(vars(item))
+    return total
 
 
 @contextmanager

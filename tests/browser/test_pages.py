@@ -1,0 +1,86 @@
+import pytest
+
+from tests.browser.driver import PHONE, serving
+
+HEADINGS = {
+    "rings": "Shrink the data",
+    "": "Cluster what matters",
+    "data": "Blobs",
+    "enumeration": "Try subsets",
+    "compare": "Compare methods",
+    "check": "Does the sample stand in",
+    "lessons": "A far point steals a center",
+}
+
+
+def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab):
+    with serving("--base-path", "class/kmo") as server:
+        for path, heading in HEADINGS.items():
+            app = tab(server.url).open(path)
+            assert heading in app.page.locator("h1").inner_text()
+            assert app.page.locator(".kmo .point").count() > 20
+            box = app.page.locator(".kmo").bounding_box()
+            assert box["y"] + box["height"] <= 768
+            assert app.page.url.startswith(f"{server.url}{path}?")
+            app.page.close()
+
+
+def test_a_phone_in_the_dark_gets_dark_charts_that_fit(tab):
+    app = tab(viewport=PHONE, color_scheme="dark").open("rings")
+    assert app.view("view.panels[0].plot.layout.paper_bgcolor") == "#11161d"
+    for panel in app.page.locator(".kmo-panel").all():
+        box = panel.bounding_box()
+        assert box["width"] > 300 and box["x"] + box["width"] <= PHONE["width"]
+
+
+def test_without_the_chart_script_pages_fall_back_to_streamlit_charts(app):
+    app.page.route("**/plotly-*.min.js", lambda route: route.abort())
+    app.page.goto(app.url + "rings")
+    app.page.locator("[data-testid=stPlotlyChart] .point").first.wait_for()
+    assert "The chart script did not load" in app.settle().text
+
+
+def test_the_presenter_view_has_large_type_and_no_settings(app):
+    app.open("enumeration?present=1")
+    assert not app.page.get_by_role("spinbutton", name="Centers, k").is_visible()
+    assert not app.page.get_by_role("radio", name="Pruned").is_visible()
+    assert app.page.get_by_role("button", name="Play").is_visible()
+    assert (
+        app.page.locator(".kmo-sentence").evaluate("e => parseFloat(getComputedStyle(e).fontSize)")
+        > 19
+    )
+
+
+def test_a_lesson_reveals_its_answer_and_opens_its_scene(app):
+    app.open("lessons?lesson=afterwards")
+    assert app.costs == [""]
+    with app.redrawing():
+        app.press("All of them")
+    assert "Not quite: none of them." in app.text
+    app.press("Explore this scene")
+    app.page.wait_for_url("**/compare?*placement=clumped*")
+
+
+@pytest.mark.parametrize("name", ["<img src=x.png>", "![a](x.png)"])
+def test_names_stay_text(app, name):
+    rows = "".join(f"{name}{at},{at % 3},{at * at},{name}\n" for at in range(12))
+    app.open("data").press("Upload").upload(f"{name}.csv", f"name,x,y,{name}\n{rows}".encode())
+    assert app.page.locator("h1").inner_text() == f"{name}.csv"
+    app.page.mouse.move(*app.pixel(1, 100))
+    assert app.page.locator(".hovertext").text_content() == f"{name}10"
+    app.go("Enumeration").press("Step back")
+    assert name[:10] in app.page.locator(".kmo-sentence").inner_text()
+    assert not any("x.png" in request.rpartition("/")[2][:6] for request in app.requests)
+
+
+def test_an_upload_survives_page_switches_and_a_bad_one_and_is_private(tab):
+    app = tab().open("data").press("Upload")
+    app.upload("four.csv", b"x;y\n0;0\n1,5;0\n2;0\n100;0\n")
+    app.go("Rings").go("Data")
+    assert "four.csv was read as" in app.text
+    app.upload("bad.csv", b"x,y\n0,0\n1,\n2,2\n")
+    assert "bad.csv was not loaded" in app.text
+    assert app.marks(None) == [(0, 0), (1.5, 0), (2, 0), (100, 0)]
+    stranger = tab().open(app.page.url)
+    assert "A link cannot hold uploaded or drawn data" in stranger.text
+    assert len(stranger.marks(None)) > 200

@@ -1,0 +1,67 @@
+def test_playback_keeps_the_zoom_and_never_blanks(app):
+    app.open("rings").press("Zoom in")
+    zoom = app.view("view.boxOf(view.panels[0])")
+    app.view(
+        """window.watch = setInterval(() => (window.fewest = Math.min(window.fewest ?? 1e9,
+            view.panels[0].plot.querySelectorAll(".point").length)), 5)"""
+    )
+    app.page.get_by_label("Speed").select_option("20")
+    app.page.get_by_role("button", name="Play").click()
+    app.page.get_by_role("button", name="Pause").wait_for()
+    app.page.get_by_role("button", name="Play").wait_for()
+    assert app.view("view.step === view.player.last && view.step > 15")
+    with app.redrawing():
+        app.set("Samples, s", 2)
+    assert app.view("view.boxOf(view.panels[0])") == zoom
+    assert app.page.evaluate("window.fewest") > 50
+
+
+def test_keys_and_buttons_move_the_cursor_and_light_the_line(app):
+    app.open("rings?step=0").press("Next stage")
+    assert "Cluster everything" in app.page.locator(".kmo-lit").inner_text()
+    step = app.view("view.step")
+    app.page.keyboard.press("ArrowRight")
+    assert app.page.locator(".kmo-sentence").inner_text().startswith("Ring 0 holds")
+    assert "Cut each cluster" in app.page.locator(".kmo-lit").inner_text()
+    app.page.keyboard.press("ArrowLeft")
+    assert app.view("view.step") == step
+
+
+def test_next_improvement_visits_falling_costs(app):
+    app.open("enumeration?step=1")
+    best = "view.panels[1].plot.data.at(-1).y.at(-1)"
+    before = app.view(best)
+    app.press("Next improvement")
+    assert app.view(best) < before
+    assert "The best so far." in app.page.locator(".kmo-sentence").inner_text()
+
+
+def test_hovering_a_sample_tells_its_ring_and_weight(app):
+    app.open("rings")
+    x, y = app.view(
+        """(t => (i => [t.x[i], t.y[i]])(t.marker.size.indexOf(Math.max(...t.marker.size))))(
+            view.panels[0].plot.data.at(-2))"""
+    )
+    app.page.mouse.move(*app.pixel(x, y))
+    told = app.page.locator(".hovertext").text_content()
+    assert "ring" in told and "stands for" in told
+
+
+def test_switching_data_stops_playback_and_leaves_nothing_behind(app):
+    app.open("rings").press("Play")
+    with app.redrawing():
+        app.choose("Data", "Distances between cities")
+    assert app.page.get_by_role("button", name="Play").is_visible()
+    assert "stand in for 40 points" in app.page.locator(".kmo-sentence").inner_text()
+    assert len(app.marks(None)) <= 80
+
+
+def test_the_saved_animation_plays_offline(tab, tmp_path):
+    saved = tmp_path / "animation.html"
+    saved.write_bytes(tab().open("enumeration").download("Save animation"))
+    offline = tab(offline=True)
+    offline.page.goto(saved.as_uri())
+    offline.page.get_by_role("button", name="Play").click()
+    offline.page.get_by_text("Subset 2:").wait_for()
+    assert offline.page.locator(".point").count() > 100
+    assert offline.requests == [saved.as_uri()]

@@ -1,0 +1,70 @@
+import pytest
+
+
+def test_painting_erasing_and_undo(app):
+    app.open().press("Paint")
+    with app.redrawing():
+        app.stroke((14, 2))
+    assert len(app.marks(None)) == 241
+    assert app.marks(None)[-1] == pytest.approx((14, 2), abs=0.1)
+    with app.redrawing():
+        app.stroke((10, -1), (18, -1))
+    painted = len(app.marks(None))
+    assert painted > 250
+    app.press("Erase")
+    with app.redrawing():
+        app.stroke((14, 2))
+    assert len(app.marks(None)) == painted - 1
+    for left in (painted, 241, 240):
+        with app.redrawing():
+            app.press("Undo")
+        assert len(app.marks(None)) == left
+
+
+def test_dragging_an_outlier_moves_both_answers_and_undoes_in_one_step(app):
+    app.open().press("Drag")
+    before, outlier = app.costs, app.marks("x", panel=1)[0]
+    with app.redrawing():
+        app.stroke(outlier, (2, 2))
+    assert app.marks(None)[234] == pytest.approx((2, 2), abs=0.1)
+    assert all(old != new for old, new in zip(before, app.costs, strict=True))
+    with app.redrawing():
+        app.press("Undo")
+    assert app.costs == before
+
+
+def test_graphs_gain_a_far_node_and_lose_an_edge(app):
+    app.open("?data=grid&n=36&outliers=0&k=2&m=1&z=1").press("Attach")
+    with app.redrawing():
+        app.stroke((10.5, 10.4))
+    assert app.marks("x", panel=1) == [pytest.approx((10.5, 10.4), abs=0.1)]
+    app.press("Cut")
+    with app.redrawing():
+        app.stroke((-0.3, 1.3), (1.3, -0.3))
+    assert app.marks("x", panel=1) == [(0, 0)]
+    assert (0, 0) in app.marks("diamond")  # plain clustering must spend a center on it
+
+
+def test_placing_and_dragging_centers_reaches_the_optimum(app):
+    app.open()
+    best, optimum = app.marks("diamond", panel=1), app.costs[1]
+    app.press("Beat the algorithm")
+    far = max(app.marks(None))
+    for spot in (*best[:2], far):
+        with app.redrawing():
+            app.stroke(spot)
+    assert app.costs[0] != optimum
+    with app.redrawing():
+        app.stroke(far, best[2])
+    assert app.costs[0] == optimum
+    assert f"Optimum {optimum.removeprefix('cost ')}, proven" in app.text
+
+
+def test_picking_the_subset(app):
+    app.open("enumeration?enumeration=pruned").press("Pick T yourself")
+    assert app.marks("x") == []
+    for outlier in app.marks("x", panel=1):
+        with app.redrawing():
+            app.stroke(outlier)
+    assert app.marks("x") == app.marks("x", panel=1)
+    assert app.costs[0] == app.costs[1]
