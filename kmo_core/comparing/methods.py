@@ -14,6 +14,7 @@ from kmo_core.problem import Problem
 from kmo_core.reduction.settings import Reduction
 from kmo_core.solution import Solution, assign, evaluate
 from kmo_core.solving import prove, solve
+from kmo_core.spaces import Points
 from kmo_core.spaces.base import DENSE_LIMIT
 
 EXACT_SECONDS = 10

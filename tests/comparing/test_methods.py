@@ -112,3 +112,9 @@ def test_disagreement():
     kinds = disagreement(aware, plain, match_centers(problem.space, aware.solution, plain.solution))
     expected = [matching.AGREE] * 4 + [matching.OTHER_CLUSTER] * 3
     assert kinds.tolist() == [*expected, matching.ONLY_FIRST_LEAVES_OUT]
+
+
+def test_plain_cannot_serve_a_client_that_no_site_reaches():
+    problem = Problem(Matrix([[1, 2], [2, 1], [np.inf, np.inf]]), 1, 1)
+    with pytest.raises(InputError, match="cannot reach all the points"):
+        run_method("plain", problem)
