@@ -11,7 +11,7 @@ from kmo_core.data.readers.table import distinct_names
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
 
-_FORMULA = re.compile(r"(?!-[0-9.]+\Z)(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
+_FORMULA = re.compile(r"(?!-[0-9.]+\Z)(?:\s*[=+\-@＝＋－＠]|[\t\n])")
 
 
 def center_names(dataset: Dataset, solution: Solution) -> list[str]:
@@ -54,4 +54,5 @@ def _identity(dataset: Dataset, clients: Ints) -> dict[str, object]:
 
 def _inert(text: str) -> str:
     """Spreadsheets take a cell that starts with an apostrophe as text."""
+    text = text.replace("\r", "\n")  # the CSV writer would not quote it
     return f"'{text}" if _FORMULA.match(text) else text

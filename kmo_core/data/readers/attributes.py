@@ -33,10 +33,15 @@ def with_roles(table: Table, options: ReadOptions, taken: tuple[str, ...] = ()) 
 
 
 def complete_rows(
-    table: Table, numbers: tuple[str, ...], options: ReadOptions, texts: tuple[str, ...] = ()
+    table: Table,
+    numbers: tuple[str, ...],
+    options: ReadOptions,
+    texts: tuple[str, ...] = (),
+    allow_inf: bool = False,
 ) -> tuple[Table, tuple[str, ...]]:
-    """The rows with a finite value in each of these columns, and a note on the others."""
-    gaps = {name: ~np.isfinite(table.numbers(name)) for name in numbers if name}
+    """The rows with a value in each of these columns, and a note on the others."""
+    values = {name: table.numbers(name) for name in numbers if name}
+    gaps = {name: np.isnan(v) if allow_inf else ~np.isfinite(v) for name, v in values.items()}
     gaps |= {name: table.text(name) == "" for name in texts}
     bad = np.logical_or.reduce(list(gaps.values()))
     if not bad.any():

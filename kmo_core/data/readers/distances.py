@@ -17,9 +17,9 @@ from kmo_core.data.readers.attributes import (
     locate,
     with_roles,
 )
+from kmo_core.data.readers.cells import is_word
 from kmo_core.data.readers.graphs import join_nodes
 from kmo_core.data.readers.limits import check_shape
-from kmo_core.data.readers.numbers import is_word
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, as_text, listed
 from kmo_core.errors import InputError
@@ -27,16 +27,31 @@ from kmo_core.spaces import Matrix
 from kmo_core.wording import counted
 
 
+def label_column(table: Table) -> str:
+    """The column whose values are the names of other columns, as in a labeled matrix; or ""."""
+    if not 0 < len(table.names) - len(table) <= 20:
+        return ""
+    words = [name for name in table.names if name not in table.numeric]
+    for name in [table.names[0], *words[:20]]:
+        if len(set(table.text(name)) & set(table.names) - {name}) == len(table):
+            return name
+    return ""
+
+
 def square(table: Table) -> tuple[Floats, Strings | None] | None:
     """The cells and row labels of a table with as many value columns as rows."""
-    n, extra = len(table), len(table.names) - len(table)
-    if extra not in (0, 1) or (extra == 0 and table.names[0] not in table.numeric):
-        return None
-    columns, labels = table.names[extra:], table.text(table.names[0]) if extra else None
-    if labels is not None and len(set(labels)) == n and set(labels) == set(columns):
+    n, first = len(table), table.names[0]
+    labels: Strings | None
+    if key := label_column(table):
+        labels = table.text(key)
         columns = tuple(labels)  # columns may come in another order than rows
-    elif labels is None and table.has_header:
-        labels = np.array(columns, dtype=object)
+    elif len(table.names) == n + 1:
+        columns, labels = table.names[1:], table.text(first)
+    elif len(table.names) == n and (first in table.numeric or n == 2):
+        columns = table.names
+        labels = np.array(columns, dtype=object) if table.has_header else None
+    else:
+        return None
     cells = _cells(table, columns)
     blank = [at for at in np.flatnonzero(np.isnan(cells.diagonal())) if n > 1]
     if blank := [at for at in blank if not is_word(as_text(table.frame[columns[at]].iloc[at]))]:
@@ -101,7 +116,11 @@ def distances_dataset(
         cells, clients, site_table, notes = _from_pairs(table, options)
     elif options.kind == "matrix" and (found := square(table)):
         cells = found[0]
-        clients = site_table = _labels(range(1, len(table) + 1) if found[1] is None else found[1])
+        clients = _labels(range(1, len(table) + 1) if found[1] is None else found[1])
+        if key := label_column(table):
+            about = table.frame.drop(columns=[key, *table.text(key)])
+            clients = Table.of(pd.concat([clients.frame, about], axis=1), decimal=table.decimal)
+        site_table = clients
     else:
         cells, clients, site_table = _from_columns(table, options)
     names, site_names = clients.text(clients.names[0]), site_table.text(site_table.names[0])
@@ -180,13 +199,13 @@ def _from_columns(table: Table, options: ReadOptions) -> tuple[Floats, Table, Ta
 
 def _from_pairs(table: Table, options: ReadOptions) -> tuple[Floats, Table, Table, tuple[str, ...]]:
     client, site, cost = options.columns or ()
-    table, notes = complete_rows(table, (cost,), options, (client, site))
+    table, notes = complete_rows(table, (cost,), options, (client, site), allow_inf=True)
     check_not_negative(table, cost, "a cost", "columns")
     (rows, clients), (columns, sites) = (pd.factorize(table.frame[key]) for key in (client, site))
     check_shape(len(clients), len(sites))
     cells = np.full((len(clients), len(sites)), np.inf)
     np.minimum.at(cells, (rows, columns), table.numbers(cost))
-    pairs = int(np.isfinite(cells).sum())
+    pairs = len(np.unique(rows * len(sites) + columns))
     notes += (
         f"Read as {counted(len(clients), 'client')} ({client!r}) and "
         f"{counted(len(sites), 'site')} ({site!r}).",

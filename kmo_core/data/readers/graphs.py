@@ -1,5 +1,6 @@
 """A list of edges, and perhaps a table of nodes, as a graph."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -51,6 +52,12 @@ def settle_graph(table: Table, options: ReadOptions) -> ReadOptions:
             "columns",
         )
     if len(columns) == 2:
+        if options.edge_value not in (None, "ignore"):
+            raise OptionError(
+                f"The edges have no value to read as a {options.edge_value}. Name it third in "
+                f"{the_option('columns')}, or set {the_option('edge_value')} to ignore.",
+                "edge_value",
+            )
         return replace(options, columns=columns, edge_value="ignore")
     guess = "strength" if roles.is_called(columns[2], roles.STRENGTH) else "length"
     return replace(options, columns=columns, edge_value=options.edge_value or guess)
@@ -75,6 +82,7 @@ def graph_dataset(
         fault = table.fault(position, (start, end)[side])
         raise InputError(f"Among the edges: {fault}, which is not in the list of nodes.")
     ends, lengths, notes = _lengths(table, ends, options)
+    notes += _lookalikes(ids)
     site_nodes = None
     site_table = nodes
     if sites is not None:
@@ -112,6 +120,16 @@ def _in_order(ids: Strings) -> Strings:
     if all(name.isdecimal() and len(name) < 20 for name in ids):
         return np.array(sorted(ids, key=int), dtype=object)
     return ids
+
+
+def _lookalikes(ids: Strings) -> list[str]:
+    """A note on names that may be one node typed in two ways. Merging them would be a guess."""
+    seen: dict[str, str] = {}
+    for name in ids:
+        twin = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if twin != name:
+            return [f"{twin!r} and {name!r} look alike, but count as different nodes."]
+    return []
 
 
 def _id_column(nodes: Table, touched: Strings) -> str:

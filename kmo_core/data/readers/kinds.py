@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.distances import cost_columns, square
+from kmo_core.data.readers.distances import cost_columns, label_column, square
 from kmo_core.data.readers.graphs import named_ends
 from kmo_core.data.readers.options import ReadOptions
 from kmo_core.data.readers.table import Table
@@ -48,18 +48,14 @@ def adjacency(table: Table) -> tuple[Table, Table] | None:
 def _square_kind(table: Table) -> str | None:
     if len(table) < 2 or (found := square(table)) is None:
         return None
-    cells, labels = found
-    same_labels = len(table.names) > len(table) and set(table.names[1:]) == set(
-        () if labels is None else labels
-    )
-    if not same_labels:
+    cells = found[0]
+    if not label_column(table):
         if len(table) <= 3 and (roles.axes(table) or roles.degrees(table) or named_ends(table)):
             return None
-        if not (np.abs(cells.diagonal()) <= 1e-6 * np.abs(cells[0]).max()).all():
-            is_blank = not cells.diagonal().any()  # a gap in the first row hides the scale
-            if not is_blank:
-                return None
-        if cells.min() < 0 and not np.array_equal(cells, cells.T):
+        scale = np.abs(cells[0][np.isfinite(cells[0])]).max(initial=0)
+        if not (np.abs(cells.diagonal()) <= 1e-6 * scale).all():
+            return None
+        if not cells.any() or (cells.min() < 0 and not np.array_equal(cells, cells.T)):
             return None
     if cells.max() == 1 and np.isin(cells, (0, 1)).all() and (cells == 0).sum() > len(table) > 3:
         return "graph" if adjacency(table) else "matrix"

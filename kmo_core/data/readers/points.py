@@ -32,7 +32,7 @@ def settle_points(table: Table, options: ReadOptions) -> ReadOptions:
     if not columns:
         given = ("name", "weight", "color", "labels", "site_group")
         taken = {str(getattr(options, option)).casefold() for option in given}
-        guessed = with_roles(table, options, named)
+        guessed = with_roles(table, replace(options, labels=None), named)
         taken |= {str(getattr(guessed, option)).casefold() for option in given}
         columns = named or _measurements(table, taken)
     options = with_roles(table, options, columns)
@@ -81,7 +81,7 @@ def points_dataset(
     dataset = Dataset(
         title,
         space,
-        rows=table.rows if dropped else None,
+        rows=None if table.rows[-1] == len(table) else table.rows,
         site_names=site_names,
         columns=columns,
         notes=(*dropped, *notes),
@@ -147,6 +147,8 @@ def _check_degrees(table: Table, options: ReadOptions) -> None:
 def _notes(table: Table, options: ReadOptions) -> list[str]:
     columns = options.columns or ()
     used = {*columns, options.weight, options.labels, options.color}
+    if options.name and roles.is_called(options.name, roles.ID):
+        used.add(options.name)
     notes = []
     if unused := [name for name in table.numeric if name not in used]:
         notes.append(f"The coordinates are {listed(columns)}; not {listed(unused)}.")

@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.readers import roles
-from kmo_core.data.readers.distances import distances_dataset, settle_costs
+from kmo_core.data.readers.distances import distances_dataset, label_column, settle_costs
 from kmo_core.data.readers.formats import parse
 from kmo_core.data.readers.graphs import graph_dataset, join_nodes, settle_graph
 from kmo_core.data.readers.kinds import adjacency, guess_kind
@@ -123,7 +122,12 @@ def _kinds(parsed: Parsed) -> tuple[str, ...]:
 def _outline(
     parsed: Parsed, table: Table, options: ReadOptions, nodes: Table | None, sites: Table | None
 ) -> Outline:
-    own = table.names if options.kind in ("points", "costs") else ()
+    own = () if options.kind == "graph" else table.names
+    if options.kind == "matrix":
+        key = label_column(table)
+        own = tuple(table.frame.columns.drop([key, *table.text(key)])) if key else ()
+    elif options.kind == "costs":
+        own = tuple(name for name in own if name not in (options.columns or ()))
     client_columns = own if nodes is None else tuple(dict.fromkeys([*own, *nodes.names]))
     return Outline(
         options=options,
@@ -147,10 +151,6 @@ def _side_table(source: Source, what: str, options: ReadOptions) -> Table:
         except OptionError as error:
             own = replace(own, **{error.option: getattr(options, error.option)})
             table = parse(source, own).table
-        # A bare list of names has a header only if that is named like one.
-        if len(table.names) == 1 and not table.named(f"{roles.KNOWN} nodes?") and table.has_header:
-            bare = parse(source, replace(own, header=False)).table
-            return table if table.numeric else bare
     except InputError as error:
         option = getattr(error, "option", "kind")
         raise OptionError(f"In the {what} file: {error}", option) from error

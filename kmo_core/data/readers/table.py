@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.arrays import Floats, Ints, Strings
+from kmo_core.data.readers.cells import is_missing, mostly_numbers, to_numbers
 from kmo_core.data.readers.limits import check_shape
-from kmo_core.data.readers.numbers import is_missing, mostly_numbers, to_numbers
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 
 

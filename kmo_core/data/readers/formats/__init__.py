@@ -15,7 +15,7 @@ _BINARY = {b"PK": binary.parse_xlsx, b"PAR1": binary.parse_parquet, b"\x93NUMPY"
 _COMMENTS = r"(?:\s*+[%#][^\n]*+\n)*+\s*+"
 _TEXT: dict[str, Callable[[str, ReadOptions], Parsed]] = {
     r"\s*<(?:\?xml|!|graphml|gexf|html)": markup.parse_xml,
-    r'\s*(?:\{\s*["}]|\[\s*[\[{\]]|\[[-+.,\de\s]*(?:\]\s*)?\Z)': json_text.parse_json,
+    r'(?:\s*+//[^\n]*+\n)*+\s*(?:\{\s*["}]|\[\s*[\[{\]]|\[[-+.,\de\s]*(?:\]\s*)?\Z)': json_text.parse_json,
     r"\s*%+MatrixMarket": edge_text.parse_matrix_market,
     _COMMENTS + r"@relation\s": declared.parse_arff,
     _COMMENTS + r"\*(?:vertices|network)\s": edge_text.parse_pajek,

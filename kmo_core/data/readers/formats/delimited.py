@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
+from kmo_core.data.readers.cells import is_number, is_word
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.limits import check_shape, check_size
-from kmo_core.data.readers.numbers import is_number, is_word
 from kmo_core.data.readers.options import DELIMITERS, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed
 from kmo_core.errors import InputError

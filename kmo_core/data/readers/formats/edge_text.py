@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.arrays import Floats
+from kmo_core.data.readers.cells import is_number
 from kmo_core.data.readers.formats.network import network, numbered_nodes
 from kmo_core.data.readers.formats.triangle import from_triangle, labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
 from kmo_core.data.readers.limits import check_shape, check_size
-from kmo_core.data.readers.numbers import is_number
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
 
+_ENDS = ["source", "target"]
 _COUNT = "([0-9]{1,30})"
 
 
@@ -44,7 +45,7 @@ def parse_or_library(text: str, options: ReadOptions) -> Parsed | None:
             f"follow. If the rows are points, set {the_option('kind')} to points."
         )
     rows[:, :2].sort(axis=1)
-    edges = _edges(rows).drop_duplicates(["source", "target"], keep="last")
+    edges = _edges(rows).drop_duplicates(_ENDS, keep="last")
     parsed = network("OR-Library", edges, numbered_nodes(n), options, directed=False)
     repeats = len(rows) - len(edges)
     note = f"Of repeated edges the last counts, as is the rule in OR-Library ({repeats:,} dropped)."
@@ -115,11 +116,10 @@ def parse_pajek(text: str, options: ReadOptions) -> Parsed:
         directed |= bool(rows) and section.startswith(("arcs", "matrix"))
     described = [[*about.get(str(node), []), "", "", ""][:3] for node in range(1, n + 1)]
     nodes = numbered_nodes(n).join(pd.DataFrame(described, columns=["name", "x", "y"]))
-    table = pd.DataFrame(edges).reindex(columns=range(3))
-    table = table.set_axis(["source", "target", "weight"], axis=1)
-    if table["weight"].isna().all():
+    table = pd.DataFrame([[*edge, "1"][:3] for edge in edges], columns=[*_ENDS, "weight"])
+    if all(len(edge) < 3 for edge in edges):
         table = table.drop(columns="weight")
-    return network("Pajek", table.fillna({"weight": "1"}), nodes, options, directed)
+    return network("Pajek", table, nodes, options, directed)
 
 
 def number_rows(lines: list[str], format: str, widths: tuple[int, ...]) -> Floats:
@@ -146,4 +146,4 @@ def _lines(text: str) -> list[str]:
 
 
 def _edges(rows: Floats, value: str = "length") -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=["source", "target", value][: rows.shape[1]])
+    return pd.DataFrame(rows, columns=[*_ENDS, value][: rows.shape[1]])

@@ -10,9 +10,9 @@ import pandas as pd
 
 from kmo_core.arrays import Ints
 from kmo_core.data.readers import roles
+from kmo_core.data.readers.cells import is_missing, is_number, is_word, marks_of, mostly_numbers
 from kmo_core.data.readers.formats.triangle import triangle
 from kmo_core.data.readers.limits import check_shape
-from kmo_core.data.readers.numbers import is_missing, is_number, is_word, marks_of, mostly_numbers
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table, listed
 from kmo_core.errors import InputError
@@ -23,8 +23,9 @@ Rows = list[list[str]]
 
 
 def grid_of(rows: Rows) -> pd.DataFrame:
-    check_shape(len(rows), max(map(len, rows), default=0))
-    return pd.DataFrame(rows, dtype="str").fillna("")
+    width = max(map(len, rows), default=0)
+    check_shape(len(rows), width)
+    return pd.DataFrame([row + [""] * (width - len(row)) for row in rows], dtype="str")
 
 
 def parse_grid(
@@ -121,18 +122,25 @@ def _top(head: Rows, numeric: list[bool]) -> tuple[int, int]:
         if not (is_short and is_word(first)) or (count > 1 and _fits(row, numeric)):
             break
         top += 1
-    start = top
-    while any(numeric) and start < len(head) - 1 and _is_wordy(head[start], numeric):
-        start += 1
-    if start <= top + 1:
-        return top, top + 1
+    wordy = top
+    while any(numeric) and wordy < len(head) - 1 and _is_wordy(head[wordy], numeric):
+        wordy += 1
 
-    # Several lines of words: titles come before the header, and units after it.
-    def merit(at: int) -> tuple[bool, int, int]:
+    # Of several lines of words, titles come before the header and units after it.
+    def merit(at: int) -> tuple[bool, int]:
         known = sum(roles.is_called(cell, roles.KNOWN) for cell in head[at][:20])
-        return width - 1 <= counts[at] <= len(numeric), known, at
+        return width - 1 <= counts[at] <= len(numeric), known
 
-    return max(range(top, start), key=merit), start
+    top = max(range(top, wordy), key=merit, default=top)
+    has_units = top + 1 < wordy and _is_units(head[top + 1], numeric)
+    return top, top + 1 + has_units
+
+
+def _is_units(row: list[str], numeric: list[bool]) -> bool:
+    """One word among numbers is rather a typo in the first row, which must be reported."""
+    words = [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric and cell]
+    is_unnamed = not numeric[0] and not row[0]
+    return len(words) > 1 or is_unnamed or words[0].startswith(("(", "["))
 
 
 def _fits(row: list[str], numeric: list[bool]) -> bool:
@@ -147,9 +155,11 @@ def _is_wordy(row: list[str], numeric: list[bool]) -> bool:
 
 
 def _is_header(row: list[str], body: Rows, numeric: list[bool]) -> bool:
+    known = any(roles.is_called(cell, roles.KNOWN) for cell in row[:20])
+    if len(row) == 1 and not any(numeric):
+        return known  # a bare list of names
     if not body:
         return not any(map(is_number, row))
-    known = any(roles.is_called(cell, roles.KNOWN) for cell in row[:20])
     if not any(numeric):
         return known or not set(row) & {cell for other in body for cell in other}
     if _is_wordy(row, numeric):

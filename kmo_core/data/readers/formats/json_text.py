@@ -1,6 +1,7 @@
 """JSON: records, arrays, columns, JSON Lines, GeoJSON points and node-link graphs."""
 
 import json
+import re
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from kmo_core.wording import counted
 
 
 def parse_json(text: str, options: ReadOptions) -> Parsed:
+    text = re.sub(r"\A(?:\s*+//.*\n)+", "", text)
     with library_errors("JSON"):
         try:
             value = json.loads(text)

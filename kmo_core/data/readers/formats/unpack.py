@@ -5,6 +5,7 @@ import codecs
 import gzip
 import lzma
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -30,6 +31,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
+_STRAY = re.compile("[\ud800-\udfff]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "mac_roman", "cp850"]
 
@@ -63,27 +65,46 @@ def unpack(data: bytes) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]]:
-    """The text with plain line ends, its encoding, and a note if that could be another."""
+    """The cleaned text, its encoding, and a note if that could be another."""
     encoding = encoding or _stated_encoding(data) or _guess_encoding(data)
     try:
-        text = data.decode(encoding)
+        is_utf8 = codecs.lookup(encoding).name == "utf-8"
+        text = data.decode(encoding, "surrogateescape" if is_utf8 else "strict")
     except (LookupError, ValueError) as error:
         raise OptionError(
             f"The file cannot be read as {encoding} text. Change {the_option('encoding')}.",
             "encoding",
         ) from error
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\r" in text:
-        text = re.sub("\r+\n?", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
-        text = text.replace("\r", "\n")
+    doubt = "" if encoding.upper().startswith("UTF") or text.isascii() else encoding
+    if not text.isascii():
+        text, strays = _STRAY.subn(_as_western, text)
+        doubt = f"{encoding} mixed with Windows-1252" if strays else doubt
+        # One name must be one node, however its accents were typed.
+        text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
+    note = f"The text is read as {doubt}. If names look wrong, set {the_option('encoding')}."
+    return _cleaned(text), encoding, (note,) if doubt else ()
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
+
+
+def _cleaned(text: str) -> str:
+    """Plain line ends, and none of what terminals, chats and fixed-width exports add."""
+    text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("The file is neither text nor in a format that kmo reads.")
+        if re.search("[\x01-\x08]", text):
+            raise InputError("The file is neither text nor in a format that kmo reads.")
+        text = text.replace("\0", "")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[0-9;]*m", "", text)
+    if text.startswith("```"):
+        text = text.partition("\n")[2].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError("The file is empty.")
-    if encoding.upper().startswith("UTF") or text.isascii():
-        return text, encoding, ()
-    note = f"The text is read as {encoding}. If names look wrong, set {the_option('encoding')}."
-    return text, encoding, (note,)
+    return text
 
 
 def _drain(stream: Any) -> bytes:
@@ -128,6 +149,9 @@ def _guess_encoding(data: bytes) -> str:
         return "UTF-8"
     start = data.rfind(b"\n", 0, next(re.finditer(rb"[\x80-\xff]", data)).start()) + 1
     sample = b"\n".join(line for line in data[start:][:500_000].split(b"\n") if not line.isascii())
+    mixed = sample.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", mixed)) >= 2 * mixed.count("\ufffd"):
+        return "UTF-8"  # with a few bytes pasted in from elsewhere
     # Detectors misjudge short Western text, which shows as single accents among plain letters.
     runs = re.findall(rb"[\x80-\xff]+", sample)
     is_western = sum(map(len, runs)) < 1.5 * len(runs)

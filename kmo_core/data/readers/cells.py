@@ -26,7 +26,14 @@ def _pattern(mark: str) -> str:
 
 
 _PATTERNS = {mark: re.compile(_pattern(mark)) for mark in _OTHER}
-_REWRITES = (("−", "-"), (r"^\((.*)\)$", r"-\1"), ("^-[$€£¥]", "-"), (_UNITS, ""), ("∞", "inf"))
+_REWRITES = (
+    ("−", "-"),
+    (r"^\(([^-]*)\)$", r"-\1"),
+    ("^-[$€£¥]", "-"),
+    (_UNITS, ""),
+    ("∞", "inf"),
+    ("^([0-9.,]+)-$", r"-\1"),
+)
 
 
 def marks_of(cell: str) -> str:
