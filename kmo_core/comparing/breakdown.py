@@ -33,7 +33,7 @@ def breakdown(bench: Bench) -> Breakdown:
     problem, data, best, rng = bench.problem, bench.data, bench.best, bench.stream(7)
     moves = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
     if not moves[data.columns].any():
-        raise InputError("No outlier is within reach of a center, so none can move. Raise m.")
+        raise InputError("There is no outlier to move: none is at a finite distance above 0.")
     stretched, note = _mover(bench, moves)
     factors = _factors(bench, moves)
     costs = np.empty((2, len(factors)))

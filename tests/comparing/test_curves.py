@@ -68,5 +68,5 @@ def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
 
 def test_nothing_moves_without_outliers():
     problem = blobs()[0].plain()
-    with pytest.raises(InputError, match="Raise m"):
+    with pytest.raises(InputError, match="no outlier to move"):
         breakdown(Bench(problem, best=solve(problem)))
