@@ -56,11 +56,10 @@ class LeaderSolver:
     """Steps of continuous greedy. A single step is plain greedy."""
 
     def __call__(self, table: Table, start: Ints) -> Ints:
-        """`start` is not used, so the answer owes nothing to it."""
-        choice = explain_guess(table, self.epsilon, self.steps).choice
-        # Two leaders may choose the same site; a spare center does no harm.
-        rows = dict.fromkeys([*choice.tolist(), *range(len(table.costs))])
-        return np.array(list(rows)[: table.k], dtype=np.intp)
+        """`start` plays no part, so the answer owes nothing to it."""
+        if not table.demand.weights.any():  # the subset took every client
+            return table.completed(start[:0])
+        return table.completed(np.unique(explain_guess(table, self.epsilon, self.steps).choice))
 
     def ratio(self, problem: Problem) -> float | None:
         """Tends to 1 + (3^z − 1)/e as ε shrinks and the steps grow."""
@@ -72,7 +71,7 @@ class LeaderSolver:
     def announce(self, table: Table) -> str:
         """The work ahead, as a sentence; refuses what `explain_guess` would refuse."""
         count = _accepted(table, self.epsilon).count
-        return f"Leader guessing tries up to {count:,} guesses for each subset."
+        return f"Leader guessing has {count:,} guesses on the whole coreset."
 
 
 def count_guesses(table: Table, epsilon: float = EPSILON) -> int:
