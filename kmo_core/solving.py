@@ -82,7 +82,8 @@ def from_trace(trace: Trace) -> Solution:
             "exhausted": f"Tried {tried}, which is every one that could matter.",
             "pruned": f"Tried {tried}; the rest are too heavy or ruled out by a bound.",
             "budget": f"The budget ended the enumeration after {tried}.",
-        }[round_.enumeration.ending]
+        }[round_.enumeration.ending],
+        *round_.enumeration.notes,
     ]
     if reason := uncovered_because(trace):
         notes.append(f"The paper's theorem does not cover this run: {reason}.")

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
+from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.rings import Ring, Rings
+
+_MOST_ENTRIES = 1_000_000
+_COUNTABLE = 2**53  # beyond this, floats cannot tell one copy from the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,15 @@ def sample_coreset(
     problem: Problem, rings: Rings, s: int, rng: np.random.Generator, integer_weights: bool = True
 ) -> Coreset:
     weights = problem.demand.weights
-    sample = _sample_units if problem.demand.is_integral else _sample_fractions
+    has_copies = problem.demand.is_integral and weights.sum() < _COUNTABLE
+    if has_copies and sum(min(ring.size, s) for ring in rings.rings) > max(
+        _MOST_ENTRIES, len(weights)
+    ):
+        raise InputError(
+            f"With these weights, s = {s:,} would make a coreset of more than "
+            f"{_MOST_ENTRIES:,} entries. Lower s."
+        )
+    sample = _sample_units if has_copies else _sample_fractions
     parts = [sample(ring, weights[ring.members], s, rng, integer_weights) for ring in rings.rings]
     clients, entry_weights, drawn = zip(*parts, strict=True)
     ring = np.repeat(np.arange(len(parts)), [len(part) for part in clients])

@@ -1,7 +1,7 @@
 """Step 4: for subsets T of the coreset S, solve plain clustering on S without T."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 from typing import Literal
@@ -9,16 +9,19 @@ from typing import Literal
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
-from kmo_core.cost import Demand
+from kmo_core.cost import SLACK, Demand
 from kmo_core.progress import report
 from kmo_core.reduction import subsets
 from kmo_core.reduction.settings import Reduction
-from kmo_core.solvers.bound import Bound, lower_bound
+from kmo_core.solution import PROOF_TOLERANCE
+from kmo_core.solvers.bound import Bound, lower_bound, rounded
 from kmo_core.solvers.plain import PlainSolver
 from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solvers.table import Table
+from kmo_core.wording import number
 
 _CHUNK = 32
+_MOST_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
 Ending = Literal["exhausted", "pruned", "budget"]
 
 
@@ -43,6 +46,10 @@ class Counts:
     ruled_out: int
     left: int
 
+    def __repr__(self) -> str:
+        # Python refuses to print an integer of more than 4,300 digits.
+        return f"Counts({', '.join(f'{name}={number(n)}' for name, n in vars(self).items())})"
+
 
 @dataclass(frozen=True, eq=False)
 class Enumeration:
@@ -50,14 +57,16 @@ class Enumeration:
     ending: Ending
     is_pruned: bool
     demand: Demand
+    notes: tuple[str, ...] = ()
+    """What the plain solver said of its work."""
 
     @cached_property
     def counts(self) -> Counts:
         """Exact counts. Heavy subsets that cannot be counted apart stay among the unvisited."""
         total, visited = subsets.count_subsets(self.demand), len(self.visits)
-        light = subsets.count_light(self.demand) if self.is_pruned else None
-        if self.ending == "exhausted":
-            light = visited
+        light: int | None = visited
+        if self.ending != "exhausted":
+            light = subsets.count_light(self.demand) if self.is_pruned else None
         heavy = 0 if light is None else total - light
         rest = total - visited - heavy
         ruled_out = rest if self.ending == "pruned" else 0
@@ -69,11 +78,27 @@ def enumerate_subsets(table: Table, settings: Reduction, rng: np.random.Generato
 
     The lower bound on the coreset gives each T a floor: a constant minus Σ w·u over T.
     """
+    solver, demand = settings.plain_solver, table.demand
+    notes = (solver.announce(table),) if hasattr(solver, "announce") else ()
+    for note in notes:
+        report(note.rstrip("."), 0)
+    table = replace(table, demand=_pinned(demand))
     bound = lower_bound(table, best_of_swaps(table, rng, 2), 300, settings.tolerance / 4)
-    visitor = _Visitor(table, bound, settings.plain_solver)
+    affordable = _MOST_RECORDED // (3 * subsets.most_entries(demand) + table.k + 50)
+    settings = replace(settings, budget=max(min(settings.budget, affordable), 1))
     is_pruned = settings.enumeration == "pruned"
-    visits, ending = (_pruned if is_pruned else _all)(visitor, settings)
-    return Enumeration(tuple(visits), ending, is_pruned, table.demand)
+    visits, ending = (_pruned if is_pruned else _all)(_Visitor(table, bound, solver), settings)
+    return Enumeration(tuple(visits), ending, is_pruned, demand, notes)
+
+
+def _pinned(demand: Demand) -> Demand:
+    """Entries too heavy for any light subset move to a color with no budget.
+
+    Otherwise the bound could leave them out in part, and its floors would be too low to prune.
+    """
+    is_heavy = demand.weights > demand.budgets[demand.colors] * SLACK
+    colors = np.where(is_heavy, len(demand.budgets), demand.colors)
+    return Demand(demand.weights, colors, np.append(demand.budgets, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +111,14 @@ class _Visitor:
         # One start for every subset makes a visit independent of order and of the worker.
         rest = self.table.without(subset)
         rows = self.solver(rest, self.bound.centers)
-        floor = max(self.constant - self.gains[subset].sum(), 0)
+        floor = self.floor(self.gains[subset].sum())
         costs = rest.client_costs(rows)
         cost = rest.demand.cost(np.where(costs < rest.unreachable, costs, np.inf))
         return Visit(subset, np.sort(rest.sites[rows]), cost, floor)
+
+    def floor(self, gain: float) -> float:
+        """The least cost without a subset whose Σ w·u is `gain`, less any rounding error."""
+        return rounded(self.table, max(self.constant - gain - 1e-13 * self.gains.sum(), 0))
 
     def visit_each(self, chunk: list[Ints]) -> list[Visit]:
         return [self.visit(subset) for subset in chunk]
@@ -120,7 +149,7 @@ class _Visitor:
         skip = {subset.tobytes() for subset in seen}
         for cap, subset in subsets.light_subsets(self.table.demand, self.bound.u, self.order):
             if subset.tobytes() not in skip:
-                yield max(self.constant - cap, 0), subset
+                yield self.floor(cap), subset
 
 
 def _pruned(visitor: _Visitor, settings: Reduction) -> tuple[list[Visit], Ending]:
@@ -128,7 +157,7 @@ def _pruned(visitor: _Visitor, settings: Reduction) -> tuple[list[Visit], Ending
     visits = [visitor.visit(np.sort(visitor.farthest()))]
     best = visits[0].cost
     for floor, subset in visitor.by_floor([visits[0].subset]):
-        if floor >= best * (1 - settings.tolerance):
+        if floor >= best * (1 - max(settings.tolerance, PROOF_TOLERANCE)):
             return visits, "pruned"
         if len(visits) == settings.budget:
             return visits, "budget"

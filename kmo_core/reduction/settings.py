@@ -24,6 +24,7 @@ class Reduction:
     tolerance: float = 1e-3
     """A subset is ruled out if it cannot beat the best coreset cost by this fraction."""
     solver: str | PlainSolver = "swap"
+    """The plain solver: "swap", "exact" or "leaders"."""
     repeats: int = 1
     """How many coresets are drawn and enumerated."""
     n_jobs: int = 1
@@ -35,7 +36,8 @@ class Reduction:
         if self.n_jobs == 0:
             raise InputError("n_jobs must be a number of workers, or -1 for one per core, not 0.")
         real_number(self.tau, "tau", 1)
-        real_number(self.tolerance, "The tolerance", 0)
+        if real_number(self.tolerance, "The tolerance", 0) >= 1:
+            raise InputError(f"The tolerance is a fraction below 1, not {self.tolerance:g}.")
         one_of(self.enumeration, "The enumeration", ENUMERATIONS)
         if not callable(self.solver):
             one_of(self.solver, "The solver", tuple(PLAIN_SOLVERS))

@@ -8,53 +8,86 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations, count
-from math import comb, prod
+from itertools import accumulate, combinations, count
+from math import prod
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import SLACK, Demand
+from kmo_core.progress import report
 
-_COUNTING_WORK = 2_000_000
+_COUNTING_WORK = 1_000_000
+_Family = tuple[float, int, Ints]  # the cap, the first free position, and the fixed entries
+
+
+def most_entries(demand: Demand) -> int:
+    """The size of the largest subset: m, or more where entries weigh less than 1."""
+    return max(min(int(demand.budgets.sum()), len(demand.weights)), demand.most_outliers)
 
 
 def count_subsets(demand: Demand) -> int:
     """How many subsets have at most m entries."""
-    n, total, term = len(demand.weights), 1, 1
-    for size in range(1, min(demand.most_outliers, n) + 1):
-        term = term * (n - size + 1) // size
-        total += term
-    return total
+    return sum(_binomials(len(demand.weights), most_entries(demand)))
 
 
 def count_light(demand: Demand) -> int | None:
     """How many subsets are light; None if the weights are too varied to count them."""
-    counts = [
-        _count_within(demand.weights[demand.colors == color], int(budget))
-        for color, budget in enumerate(demand.budgets)
-    ]
-    return None if None in counts else prod(count for count in counts if count)
+    counts = []
+    for color in np.flatnonzero(demand.budgets):
+        within = _count_within(demand.weights[demand.colors == color], int(demand.budgets[color]))
+        if within is None:
+            return None
+        counts.append(within)
+    return prod(counts)
+
+
+def _binomials(n: int, most: int) -> Iterator[int]:
+    """C(n, 0) to C(n, most)."""
+    term = 1
+    for size in range(most + 1):
+        if size % 1000 == 999:
+            report("Counting subsets", size / most)
+        yield term
+        term = term * (n - size) // (size + 1)
 
 
 def _count_within(weights: Floats, budget: int) -> int | None:
-    ways: Counter[Fraction | int] = Counter({0: 1})  # by total weight
+    weights = weights[weights <= budget * SLACK]
+    if weights.sum() <= budget * SLACK:
+        return 1 << len(weights)
+    values, sizes = np.unique(weights, return_counts=True)
+    *rarer, commonest = np.argsort(sizes, kind="stable")
+    # Long numbers multiply slowly, and fractions add slowly.
+    effort = (1 + min(len(weights), 10 * budget) // 2000) * (20 if (values % 1).any() else 1)
+    ways: Counter[Fraction | int] = Counter({budget: 1})  # by the room that is left
     work = 0
-    for value, available in zip(
-        *np.unique(weights[weights <= budget], return_counts=True), strict=True
-    ):
-        weight = int(value) if value % 1 == 0 else Fraction(value).limit_denominator(10**9) or value
-        most = min(int(available), int(budget // weight))
-        work += len(ways) * (most + 1) * (1 if isinstance(weight, int) else 20)
+    for kind in rarer:
+        weight = _exactly(values[kind])
+        most = min(int(sizes[kind]), budget // weight)
+        work += len(ways) * (most + 1) * effort
         if work > _COUNTING_WORK:
             return None
-        choices = [comb(int(available), taken) for taken in range(most + 1)]
+        choices = list(_binomials(int(sizes[kind]), most))
         grown: Counter[Fraction | int] = Counter()
-        for total, number in ways.items():
-            for taken in range(min(most, int((budget - total) // weight)) + 1):
-                grown[total + taken * weight] += number * choices[taken]
+        for room, number in ways.items():
+            for taken in range(min(most, room // weight) + 1):
+                grown[room - taken * weight] += number * choices[taken]
         ways = grown
-    return sum(ways.values())
+    # The commonest weight comes last, where running sums settle it in one pass.
+    weight, size = _exactly(values[commonest]), int(sizes[commonest])
+    by_most: Counter[int] = Counter()
+    for room, number in ways.items():
+        by_most[min(size, room // weight)] += number
+    up_to = accumulate(_binomials(size, max(by_most)))
+    return sum(by_most[most] * choices for most, choices in enumerate(up_to))
+
+
+def _exactly(weight: float) -> Fraction | int:
+    """The ratio that a weight such as 0.1 or 7/3 stands for."""
+    if weight % 1 == 0:
+        return int(weight)
+    return Fraction(weight).limit_denominator(10**9) or Fraction(weight)
 
 
 def fill(demand: Demand, order: Ints, room: Floats) -> list[int]:
@@ -75,41 +108,60 @@ def fill(demand: Demand, order: Ints, room: Floats) -> list[int]:
 def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[float, Ints]]:
     """Every light subset once, each with a cap on Σ w·u for itself and all that follow it.
 
-    `order` sorts the entries by falling u. The heap holds families "these entries, plus any from
-    a position on", capped by a fractional knapsack. A family yields its greedy subset and splits
-    into one family per entry of that subset to go without (Lawler's partition). With equal
-    weights the caps are exact, so the subsets come strictly by falling Σ w·u.
+    `order` sorts the entries by falling u. A family is "these entries, plus any from a position
+    on", capped by a fractional knapsack. It yields its greedy subset and splits into one family per
+    entry of that subset to go without (Lawler's partition). With unit weights the caps are exact,
+    so the subsets come strictly by falling Σ w·u.
     """
-    weights, colors, u = demand.weights[order], demand.colors[order], u[order]
+    order = order[demand.weights[order] <= demand.budgets[demand.colors[order]] * SLACK]
+    demand, u = demand.take(order, demand.weights[order]), u[order]
+    positions, tiebreak = np.arange(len(order)), count()
+    # The heap holds only the best family of each split, with an iterator over its siblings.
+    heap: list[tuple[float, int, int, Ints, Iterator[_Family]]] = []
 
-    def gain_from(start: int, room: Floats) -> float:
-        fits = start + np.flatnonzero(weights[start:] <= room[colors[start:]] * SLACK)
-        gain = 0.0
-        for color in np.flatnonzero(room > 0):
-            own = fits[colors[fits] == color]
-            before = np.cumsum(weights[own]) - weights[own]
-            gain += np.clip(room[color] - before, 0, weights[own]) @ u[own]
-        return gain
+    def push(families: Iterator[_Family]) -> None:
+        if family := next(families, None):
+            heapq.heappush(heap, (-family[0], next(tiebreak), *family[1:], families))
 
-    tiebreak = count()
-    heap = [(-gain_from(0, demand.budgets), next(tiebreak), 0, np.zeros(0, dtype=np.intp))]
+    push(iter([(float(demand.left_out(u) @ u), 0, positions[:0])]))
     while heap:
-        cap, _, start, fixed = heapq.heappop(heap)
-        room = demand.budgets - np.bincount(colors[fixed], weights[fixed], len(demand.budgets))
-        added = start + np.array(fill(demand, order[start:], room), dtype=np.intp)
+        negated, _, start, fixed, siblings = heapq.heappop(heap)
+        push(siblings)
+        used = np.bincount(demand.colors[fixed], demand.weights[fixed], len(demand.budgets))
+        added = positions[start:][fill(demand, positions[start:], demand.budgets - used)]
         subset = np.concatenate([fixed, added])
-        yield -cap, np.sort(order[subset])
-        gain = weights[fixed] @ u[fixed]
-        for size, entry in enumerate(added, len(fixed)):
-            child_cap = min(gain + gain_from(entry + 1, room), -cap)
-            heapq.heappush(heap, (-child_cap, next(tiebreak), entry + 1, subset[:size]))
-            gain += weights[entry] * u[entry]
-            room[colors[entry]] -= weights[entry]
+        yield -negated, np.sort(order[subset])
+        caps = demand.weights[fixed] @ u[fixed] + _caps_without(demand, u, added, used)
+        push(_families(np.minimum(caps, -negated), subset))
+
+
+def _caps_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> Floats:
+    """For each of `added`: the gain of those before it, plus a knapsack of the entries after it."""
+    caps = np.zeros(len(added))
+    for color in np.flatnonzero(demand.budgets > used):
+        room = demand.budgets[color] * SLACK - used[color]
+        weights = demand.weights * ((demand.colors == color) & (demand.weights <= room))
+        through, gained = np.cumsum(weights), np.cumsum(weights * u)
+        own = weights[added]
+        reach = through[added] + room - (np.cumsum(own) - own)
+        caps += np.cumsum(own * u[added]) - own * u[added]
+        caps += np.interp(reach, through, gained) - gained[added]
+    return caps
+
+
+def _families(caps: Floats, subset: Ints) -> Iterator[_Family]:
+    """The split of a family, by falling cap. Of equals, the one that changes least comes first."""
+    fixed = len(subset) - len(caps)
+    for index in np.argsort(caps, kind="stable")[::-1]:
+        yield float(caps[index]), int(subset[fixed + index]) + 1, subset[: fixed + index]
 
 
 def heavy_subsets(demand: Demand, order: Ints) -> Iterator[Ints]:
-    """The subsets of at most m entries that are not light, smallest first."""
-    for size in range(1, demand.most_outliers + 1):
+    """The subsets of at most m entries that are not light, smallest first.
+
+    Light subsets are passed over one by one, so ask for these only once those are all visited.
+    """
+    for size in range(1, most_entries(demand) + 1):
         for entries in combinations(order.tolist(), size):
             subset = np.sort(entries)
             weight = np.bincount(demand.colors[subset], demand.weights[subset], len(demand.budgets))

@@ -1,25 +1,30 @@
 """What the paper's theorem asks for, and whether it covers a run."""
 
 import math
+from fractions import Fraction
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.trace import Trace
 from kmo_core.solvers.plain import SwapSolver
 
 EPSILON, FAILURE = 0.5, 0.1
+_LOOSEST = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb
 
 
 def theorem_sample_size(
     problem: Problem, tau: float, epsilon: float = EPSILON, failure: float = FAILURE
 ) -> int:
     """The samples per ring with which Lemma 2 holds to within `epsilon`, but for `failure`."""
-    space, k, m = problem.space, problem.k, problem.total_m
+    space, m = problem.space, problem.total_m
+    k = min(problem.k, space.n_sites)
     n = max(problem.demand.weights.sum(), space.n_clients)
     n += 0 if space.sites_are_clients else space.n_sites
-    rings = (k + m) * (1 + math.ceil(math.log2(tau * n)))
+    rings = (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n))) * len(problem.demand.budgets)
     log_term = math.log(8 * rings / failure) + k * math.log(n)
-    scale = 8 if problem.z == 1 else 2 ** math.ceil(9 * problem.z)
-    return math.ceil(4 * (tau / epsilon) ** 2 * (m + log_term) * 2**20) * scale**2 // 2**20 + 1
+    # ξ = ε / (scale · τ), in fractions because the appendix's 2^(9z) soon outgrows a float.
+    whole, part = divmod(9 * problem.z, 1)
+    scale = 8 if problem.z == 1 else 2 ** int(whole) * Fraction(2**part)
+    return math.ceil(4 * (scale * Fraction(tau) / Fraction(epsilon)) ** 2 * Fraction(m + log_term))
 
 
 def uncovered_because(trace: Trace) -> str | None:
@@ -37,6 +42,9 @@ def uncovered_because(trace: Trace) -> str | None:
             return "the baseline is not proven to be within the factor tau"
     if any(round_.enumeration.ending == "budget" for round_ in trace.rounds):
         return "the budget ended the enumeration"
+    is_pruned = any(round_.enumeration.ending == "pruned" for round_ in trace.rounds)
+    if is_pruned and settings.tolerance > _LOOSEST:
+        return f"subsets were ruled out with a tolerance above {_LOOSEST:.0%}"
     if not all(round_.has_all_sites for round_ in trace.rounds):
         return "only some of the sites were tried"
     ratio = getattr(settings.plain_solver, "ratio", None)
