@@ -10,7 +10,9 @@ from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.solvers.search import draw_judges, rough_answers
 from kmo_core.spaces import Points
 
-_FINALISTS = 3
+_FEWEST_STARTS = 10
+_AGREEING = 1.002  # once half the starts come this close to the best, more are unlikely to help
+_FINALISTS = 5
 _MOST_STEPS = 300
 _CONVERGED = 1e-12
 
@@ -23,10 +25,13 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
     space, judges = euclidean_points(problem), draw_judges(problem, rng)
     whole = Cloud(space.columns, problem.demand, problem.z)
     sample = whole.take(judges.clients, judges.weights)
-    found = rough_answers(problem, judges, rng, 16)
     # Every start gets a few steps, the best few get many, and the winner sees all the points.
-    heats = [descend(sample, space.X[sites], 2e-3, 10) for sites in found]
-    heats.sort(key=lambda result: result[0])
+    heats = []
+    for sites in rough_answers(problem, judges, rng):
+        heats.append(descend(sample, space.X[sites], 1e-3, 10))
+        heats.sort(key=lambda result: result[0])
+        if len(heats) >= _FEWEST_STARTS and heats[len(heats) // 2][0] <= heats[0][0] * _AGREEING:
+            break
     finals = [descend(sample, centers, 1e-5, 50) for _, centers in heats[:_FINALISTS]]
     centers = min(finals, key=lambda result: result[0])[1]
     affordable = 300_000_000 // (whole.columns.size * (problem.k + 10))

@@ -1,6 +1,8 @@
 """The default search for centers among the sites. Its effort is set by size, never by the clock."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -29,7 +31,7 @@ def search(problem: Problem, rng: np.random.Generator) -> tuple[Ints, str]:
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
     judges = draw_judges(problem, rng)
-    found = rough_answers(problem, judges, rng, 8)
+    found = list(islice(rough_answers(problem, judges, rng), 8))
     extra = candidate_sites(problem, judges.clients, 100, rng)
     table = sample_table(problem, np.union1d(np.concatenate(found), extra), judges)
     start = min((np.searchsorted(table.sites, sites) for sites in found), key=table.cost)
@@ -45,21 +47,20 @@ def draw_judges(problem: Problem, rng: np.random.Generator) -> Sample:
     return weigh_clients(problem, rng).thin(max(_JUDGES, 3 * problem.k), rng)
 
 
-def rough_answers(
-    problem: Problem, judges: Sample, rng: np.random.Generator, most: int
-) -> list[Ints]:
-    """Local optima on small samples. Each has a sample of its own, so that their errors differ."""
+def rough_answers(problem: Problem, judges: Sample, rng: np.random.Generator) -> Iterator[Ints]:
+    """Local optima on small samples, as many as the size affords.
+
+    Each has a sample of its own, so that their errors differ.
+    """
     k = problem.k
     n_clients, n_sites = max(600, min(30 * k, 3000), 2 * k), max(150, min(8 * k, 1500), 2 * k)
-    starts = min(most, 1 + 4_000_000 // (n_clients * n_sites))
-    found = []
+    starts = 1 + 4_000_000 // (n_clients * n_sites)
     for start in range(starts):
         report("Searching in samples", start / starts)
         sample = judges.thin(n_clients, rng)
         sites = candidate_sites(problem, sample.clients, n_sites, rng)
         table = sample_table(problem, sites, sample)
-        found.append(table.sites[best_of_swaps(table, rng, 1)])
-    return found
+        yield table.sites[best_of_swaps(table, rng, 1)]
 
 
 def improve_and_bound(table: Table, centers: Ints, rng: np.random.Generator) -> Bound:
