@@ -40,7 +40,7 @@ def marks_of(cell: str) -> str:
     """The decimal marks under which `cell` is a number: "", ".", "," or both."""
     if len(cell) > 400:
         return ""
-    if not cell[:1].isdigit() or not cell[-1:].isdigit():
+    if not cell.removeprefix("-")[:1].isdigit() or not cell[-1:].isdigit():
         for pattern, replacement in _REWRITES:
             cell = re.sub(pattern, replacement, cell)
     return "".join(mark for mark, pattern in _PATTERNS.items() if pattern.match(cell))
@@ -61,15 +61,16 @@ def is_word(cell: str) -> bool:
 def mostly_numbers(cells: Iterable[str]) -> bool:
     """A typo does not turn a column into text: it is reported when the column is used."""
     found = [is_number(cell) for cell in cells if not is_missing(cell)]
-    return 2 * sum(found) > len(found)
+    return 2 * sum(found) >= len(found) > 0
 
 
 def to_numbers(cells: pd.Series, decimal: str) -> Floats:
     """Text as numbers, NaN where there is none. `decimal` settles cells such as 1,234."""
     text = pa.array(cells, type=pa.large_string())
-    if decimal == ".":
+    if decimal == "." or not pc.any(pc.match_substring(text, ".")).as_py():
+        plain = text if decimal == "." else pc.replace_substring(text, ",", ".")
         with suppress(pa.ArrowInvalid):
-            return np.asarray(pc.cast(text, pa.float64()))
+            return np.asarray(pc.cast(plain, pa.float64()))
     for pattern, replacement in _REWRITES:
         text = pc.replace_substring_regex(text, pattern, replacement)
     fits = {mark: np.asarray(pc.match_substring_regex(text, _pattern(mark))) for mark in _OTHER}

@@ -118,7 +118,7 @@ def distances_dataset(
         cells = found[0]
         clients = _labels(range(1, len(table) + 1) if found[1] is None else found[1])
         if key := label_column(table):
-            about = table.frame.drop(columns=[key, *table.text(key)])
+            about = table.frame.drop(columns=[key, *table.text(key)]).set_axis(clients.rows)
             clients = Table.of(pd.concat([clients.frame, about], axis=1), decimal=table.decimal)
         site_table = clients
     else:

@@ -110,9 +110,11 @@ def join_nodes(own: Table, extra: Table) -> Table:
     """The nodes that a file lists, with the columns of a separate node table beside them."""
     ids = own.text(own.names[0])
     key, positions = locate(extra, ids, "nodes")
-    added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(own.rows)
+    added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(range(1, len(own) + 1))
     kept = [own.names[0], *(name for name in own.names[1:] if name not in added)]
-    return Table.of(pd.concat([own.frame[kept], added], axis=1), decimal=extra.decimal)
+    return Table.of(
+        pd.concat([own.frame[kept].set_axis(added.index), added], axis=1), decimal=extra.decimal
+    )
 
 
 def _in_order(ids: Strings) -> Strings:

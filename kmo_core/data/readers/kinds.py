@@ -39,8 +39,11 @@ def adjacency(table: Table) -> tuple[Table, Table] | None:
     if found is None or np.isnan(found[0]).any() or found[0].diagonal().any():
         return None
     cells, labels = found
-    ids = table.rows if labels is None else labels
-    start, end = np.nonzero(np.triu(cells) if np.array_equal(cells, cells.T) else cells)
+    is_symmetric = np.array_equal(cells, cells.T)
+    if len(table.names) == 3 and not is_symmetric:
+        return None  # three edges with their lengths
+    ids = np.arange(1, len(table) + 1) if labels is None else labels
+    start, end = np.nonzero(np.triu(cells) if is_symmetric else cells)
     edges = pd.DataFrame({"from": ids[start], "to": ids[end], "weight": cells[start, end]})
     return Table.of(edges), Table.of(pd.DataFrame({"id": ids}))
 
@@ -66,12 +69,16 @@ def _is_edge_list(table: Table, ends: tuple[str, ...]) -> bool:
     pair = ends or table.names[:2]
     if len(pair) < 2 or any(n in table.numeric and not roles.is_whole(table, n) for n in pair):
         return False
+    if ends and len(ends[0]) == 1 and ends[0] in table.numeric:
+        return len(table.names) <= 3 and _overlap(table, ends)  # u, v and i, j also name axes
     if ends:
         return len(table.names) <= 4 or _overlap(table, ends) or bool(table.named(roles.LENGTH))
-    if not set(pair) & set(table.numeric):
-        return len(table.numeric) <= 1 and (len(table.names) == 2 or _overlap(table, pair))
-    has_length = len(table.names) == 3 and roles.is_called(table.names[2], roles.LENGTH)
-    return has_length and _overlap(table, pair)
+    third = table.names[2] if len(table.names) == 3 else ""
+    has_length = roles.is_called(third, roles.LENGTH)
+    if set(pair) & set(table.numeric):
+        return has_length and _overlap(table, pair)
+    is_bare = len(table.names) == 2 or (third in table.numeric and not table.has_header)
+    return len(table.numeric) <= 1 and (is_bare or has_length or _overlap(table, pair))
 
 
 def _overlap(table: Table, columns: tuple[str, ...]) -> bool:

@@ -32,7 +32,7 @@ def settle_points(table: Table, options: ReadOptions) -> ReadOptions:
     if not columns:
         given = ("name", "weight", "color", "labels", "site_group")
         taken = {str(getattr(options, option)).casefold() for option in given}
-        guessed = with_roles(table, replace(options, labels=None), named)
+        guessed = with_roles(table, options, named)
         taken |= {str(getattr(guessed, option)).casefold() for option in given}
         columns = named or _measurements(table, taken)
     options = with_roles(table, options, columns)
@@ -93,10 +93,13 @@ def points_dataset(
 def _measurements(table: Table, taken: set[str]) -> tuple[str, ...]:
     free = [name for name in table.numeric if name.casefold() not in taken]
     return tuple(
-        name
-        for name in free
-        if not roles.is_identifier(table, name) and not roles.is_called(name, roles.FLAG)
+        name for name in free if not (roles.is_identifier(table, name) or _is_class(table, name))
     )
+
+
+def _is_class(table: Table, name: str) -> bool:
+    is_named = roles.is_called(name, f"{roles.LABELS} {roles.FLAG}")
+    return is_named and not (np.modf(table.numbers(name))[0] > 0).any()
 
 
 def _coordinates(table: Table, columns: tuple[str, ...]) -> Floats:

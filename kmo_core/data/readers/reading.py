@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
+from kmo_core.data.readers import roles
 from kmo_core.data.readers.distances import distances_dataset, label_column, settle_costs
 from kmo_core.data.readers.formats import parse
 from kmo_core.data.readers.graphs import graph_dataset, join_nodes, settle_graph
@@ -147,10 +148,13 @@ def _side_table(source: Source, what: str, options: ReadOptions) -> Table:
     own = ReadOptions(kind="points")
     try:
         try:
-            table = parse(source, own).table
+            parsed = parse(source, own)
         except OptionError as error:
-            own = replace(own, **{error.option: getattr(options, error.option)})
-            table = parse(source, own).table
+            parsed = parse(source, replace(own, **{error.option: getattr(options, error.option)}))
+        table = parsed.table
+        is_wordy = not table.numeric and not table.named(roles.KNOWN)
+        if parsed.options.delimiter == "space" and is_wordy:  # a list of names such as New York
+            table = parse(source, replace(own, delimiter="tab")).table
     except InputError as error:
         option = getattr(error, "option", "kind")
         raise OptionError(f"In the {what} file: {error}", option) from error

@@ -32,6 +32,7 @@ ENDS = [
     (f"(origin|start|tail){_NODE}", f"(destination|dest|end|head){_NODE}"),
     ("(node|vertex|id)[1a]", "(node|vertex|id)[2b]"),
     ("u", "v"),
+    ("i", "j"),
 ]
 KNOWN = " ".join(
     [LATITUDE, LONGITUDE, "x y weight", NAME, ID, LENGTH, CLIENT, SITE, *ENDS[0], *ENDS[1]]
@@ -44,14 +45,14 @@ def is_called(name: str, pattern: str) -> bool:
 
 def degrees(table: Table, among: tuple[str, ...] | None = None) -> tuple[str, ...]:
     """The latitude and longitude columns, or nothing."""
-    among = table.numeric if among is None else among
     pair = table.named(LATITUDE, among), table.named(LONGITUDE, among)
     return pair if all(pair) else ()
 
 
 def axes(table: Table) -> tuple[str, ...]:
     """The x, y and perhaps z columns, or nothing."""
-    x, y, z = (table.named(axis, table.numeric) for axis in (X, Y, Z))
+    x, y, z = (table.named(axis) for axis in (X, Y, Z))
+    x, y, z = (n if n and np.isfinite(table.numbers(n)).any() else "" for n in (x, y, z))
     if x and y:
         return (x, y, z) if z else (x, y)
     pair = table.named("easting", table.numeric), table.named("northing", table.numeric)
@@ -69,6 +70,8 @@ def is_identifier(table: Table, name: str) -> bool:
         return True
     if re.search(r"[\W_](?i:id|no|nr|code)\.?$|[a-z]I[dD]$|^(?i:id)[\W_]", name):
         return True
+    if any(re.fullmatch("0[0-9]{3,}", str(cell)) for cell in table.sample[name].tolist()):
+        return len(table.numeric) > 1  # only codes are padded with zeros
     if is_called(name, AXIS) or len(table.numeric) == 1 or not is_whole(table, name):
         return False
     values, is_first = table.numbers(name), name == table.names[0]

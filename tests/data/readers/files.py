@@ -39,6 +39,7 @@ POINT_FILES = {
     "utf-16 without a mark": _CSV.encode("utf-16-be"),
     "crlf": _CSV.replace("\n", "\r\n"),
     "cr": _CSV.replace("\n", "\r"),
+    "line of spaces": _CSV.replace("-3", "  \n-3"),
     "fenced": f"```csv\n{_CSV}```\n",
     "pasted": "X\tY\n1,5\t2.000,25\n-3\t4\n0,125\t7\n8\t9",
     "semicolons": "x;y;;\n1,5;2 000,25;;\n−3;4;;\n;;;\n0,125;7;;\n8;9;;\n",
@@ -77,10 +78,11 @@ GRAPH_FILES = {
     "bare edge list": "a b 2\nb c 3\n",
     "numbered edge list": "to;from;km\n10;9;3\n9;2;2\n",
     "snap": "# Roads\n# FromNodeId\tToNodeId\tcost\n0\t1\t2\n1\t2\t3\n",
+    "networkx": "10 9 {'weight': 3}\n9 2 {'weight': 2}\n",
     "or-library": " 3 3 1\r\n 1 2 1\r\n 2 3 3\r\n 2 1 2\r\n",
     "dimacs": "c note\np sp 3 3\na 1 2 2\na 2 1 9\na 2 3 3\n",
     "matrix market": "%%MatrixMarket matrix coordinate real symmetric\n%\n3 3 2\n2 1 2\n3 2 3\n",
-    "pajek": '% note\n*Vertices 3\n1 "a a" 0 0\n2 "a a" 1 0\n3 c 1 1\n*Arcs\n*Edges\n1 2 2\n2 3 3\n',
+    "pajek": '% note\n*Vertices 3\n1 "a a" 0 0\n2 "a a" 1 0\n3 c\n*Arcs\n*Edges\n1 2 2\n2 3 3\n',
     "pajek matrix": "*vertices 3\n*matrix\n0 2 0\n0 0 3\n0 0 0\n",
     "gml": 'Creator "me"\ngraph [\n node [ id 0 label "a" ] node [ id 1 label "a" ] node [ id 2 ]\n'
     " edge [ source 0 target 1 length 2 ] edge [ source 0 target 1 length 4 ]\n"
@@ -110,6 +112,7 @@ MATRIX_FILES = {
     "row labels with spaces": "New York 0 2 5\nb 2 0 3\nHook of Holland 5 3 0\n",
     "columns reordered": "c,b,a,town,note\n5,2,0,a,x\n3,0,2,b,y\n0,3,5,c,x\n",
     "dashes": ",a,b,c\na,-,2,5\nb,2,-,3\nc,5,3,-\n",
+    "last cell blank": "0 2 5\n2 0 3\n5 3\n",
     "lower": "0\n2,0\n5,3,0\n",
     "upper": "0 2 5\n0 3\n0\n",
     "lower labeled": "Distances\na;0\nb;2;0\nc;5;3;0\n",
@@ -122,7 +125,7 @@ MATRIX_FILES = {
 }
 
 GEOJSON = """{"type": "FeatureCollection", "features": [
-{"type": "Feature", "properties": {"name": "a", "mag": 3}, "geometry": {"coordinates": [120, 0, 9]}},
+{"type": "Feature", "properties": {"name": "a", "m": 3}, "geometry": {"coordinates": [120, 0, 9]}},
 {"type": "Feature", "properties": null, "geometry": {"coordinates": [[0, 0], [1, 1]]}},
 {"type": "Feature", "properties": {"name": "c"}, "geometry": {"coordinates": [120, 1, 500]}}]}"""
 COSTS = "distance,name,tract,demand\n1,S,01,5\n2,S,02,7\n3,S,03,5\n4,T,01,5\n5,T,02,7\n6,T,03,5\n"

@@ -9,6 +9,7 @@ import pytest
 
 from kmo_core import Graph, InputError, Matrix
 from kmo_core.data.readers import ReadOptions, limits, read, read_source, read_table
+from kmo_core.home import HOME
 from tests.data.readers import files
 from tests.data.readers.reading import load, names, noted, reading, refusal, source
 
@@ -84,6 +85,18 @@ def test_sheets():
         assert refusal(data, words, sheet=sheet).sheets == ("Cars", "Quakes", "Blank")
 
 
+def test_parquet_keeps_names_from_the_index():
+    frame = pd.DataFrame({"a": [1, 5], "team": ["p", None]}, index=["Ann", "Bo"])
+    assert names(load(files.written(frame.to_parquet))) == ["Ann", "Bo"]
+
+
+def test_the_example_in_the_manual(monkeypatch, capsys):
+    monkeypatch.chdir(HOME)
+    page = (HOME / "docs" / "formats.md").read_text(encoding="utf-8")
+    exec(page.split("```python")[1].split("```")[0], {})
+    assert capsys.readouterr().out.startswith("Broad Street pump")
+
+
 def test_geojson_is_longitude_first_and_keeps_feature_numbers():
     dataset = load(files.GEOJSON)
     assert dataset.space.X.tolist() == [[0, 120], [1, 120]]
@@ -150,7 +163,9 @@ def test_a_huge_size_is_refused_before_allocating(content):
 
 def test_the_unpacked_size_is_capped(monkeypatch):
     monkeypatch.setitem(limits.LIMITS, "bytes", 10_000)
-    for data in (gzip.compress(b"1\n" * 9000), files.zipped(a="1\n" * 9000)):
+    repeats = files.written(pd.DataFrame({"name": ["a" * 500] * 50, "x": 1}).to_parquet)
+    assert len(repeats) < 10_000
+    for data in (gzip.compress(b"1\n" * 9000), files.zipped(a="1\n" * 9000), repeats):
         refusal(data, "10,000 bytes")
 
 

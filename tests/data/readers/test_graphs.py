@@ -78,3 +78,14 @@ def test_accents_are_one_node_and_letter_case_is_noted():
 def test_the_kind_option():
     assert load("1 2\n2 3\n", kind="graph").space.dense[0, 2] == 2
     assert refusal("p sp 2 1\na 1 2 5\n", "holds a graph", kind="points").kinds == ("graph",)
+
+
+def test_short_edge_lists_are_recognized():
+    for text in ("a,b,2\na,b,3\n", "p,q,length\na,b,2\n", "i,j,weight\n1,2,2\n2,3,4\n"):
+        assert load(text).space.lengths[0] == 2
+    assert load("0 1 5\n1 0 2\n1 2 0\n", kind="graph").space.lengths.tolist() == [2, 0]
+
+
+def test_site_names_may_hold_spaces():
+    dataset = load("from,to\nNew York,San Jose\nSan Jose,Ulm\n", sites="San Jose\nNew York\n")
+    assert dataset.site_names.tolist() == ["San Jose", "New York"]

@@ -99,3 +99,28 @@ def test_unknown_columns_and_options():
     assert refusal(TOWNS, "no column 'z'.*Name, LON", columns=("z",)).option == "columns"
     refusal(TOWNS, "holds no finite numbers", columns="name")
     refusal(TOWNS, "must be one of", metric="cosine")
+
+
+def test_empty_rows_between_the_data_keep_their_numbers():
+    dataset = load("Title\nx,y\n1,2\n,\n3,4\n,\n")
+    assert dataset.rows.tolist() == [1, 3]
+    assert noted(dataset, "2 empty rows")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y\n1,abc\n2,def\n3,4\n",
+        "x,y,z\n1,2,3\n4,5\n6\n",
+        "name,x,y\na,1,2\nb,3,4\nNew York,,\n",
+        "lat,lon\n12°N,3°E\n",
+    ],
+)
+def test_broken_coordinates_are_not_read_as_something_else(text):
+    assert refusal(text, "column").options.kind == "points"
+
+
+def test_rows_and_headers_that_look_like_something_else():
+    assert names(load("name,x\na,1\n# of cats,2\n# a remark\nNA,3\n")) == ["a", "# of cats", "NA"]
+    assert load("Country,2001,2002\nA,1,2\nB,3,5\nC,1,1\n").columns == ("2001", "2002")
+    assert load("store,a,label\n01234,1,0\n09999,3,1\n00007,3,2\n").columns == ("a",)

@@ -12,14 +12,16 @@ from kmo_core.data.readers.table import Parsed
 from kmo_core.errors import InputError
 
 _BINARY = {b"PK": binary.parse_xlsx, b"PAR1": binary.parse_parquet, b"\x93NUMPY": binary.parse_npy}
+_JSON = r'(?:\s*+//[^\n]*+\n)*+\s*(?:\{\s*["}]|\[\s*[\[{\]]|\[[-+.,\de\s]*+\]?\s*\Z)'
 _COMMENTS = r"(?:\s*+[%#][^\n]*+\n)*+\s*+"
 _TEXT: dict[str, Callable[[str, ReadOptions], Parsed]] = {
     r"\s*<(?:\?xml|!|graphml|gexf|html)": markup.parse_xml,
-    r'(?:\s*+//[^\n]*+\n)*+\s*(?:\{\s*["}]|\[\s*[\[{\]]|\[[-+.,\de\s]*(?:\]\s*)?\Z)': json_text.parse_json,
+    _JSON: json_text.parse_json,
     r"\s*%+MatrixMarket": edge_text.parse_matrix_market,
     _COMMENTS + r"@relation\s": declared.parse_arff,
     _COMMENTS + r"\*(?:vertices|network)\s": edge_text.parse_pajek,
     _COMMENTS + r"(?:(?:creator|version)\s[^\n]*+\s++)*+graph\s*\[": markup.parse_gml,
+    _COMMENTS + r"\S++ \S++ \{(?:'[^\n]*)?\}(?:\n|\Z)": markup.parse_edge_dicts,
     r"(?:\s*+c\b[^\n]*+\n)*+\s*+p[ \t]+(?:sp|edges?|col|aux)\s": edge_text.parse_dimacs,
     r"(?:\s*+[a-z_]++[ \t]*+:[^\n]*+\n)++\s*+[a-z_]+_section": declared.parse_tsplib,
 }

@@ -35,9 +35,9 @@ def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
             raise InputError(f"There is no sheet {title!r}. The sheets are: {listed([*sheets])}.")
         with library_errors("an Excel workbook"):
             rows = _cells(sheets[title])
-        if all(len(row) == 1 for row in rows) and rows:
+        if max(map(len, rows), default=0) == 1:
             # A CSV that was opened with the wrong delimiter has whole lines in the first column.
-            parsed = parse_delimited("\n".join(row[0] for row in rows), options)
+            parsed = parse_delimited("\n".join(map("".join, rows)), options)
         else:
             parsed = parse_grid(grid_of(rows), "Excel workbook", options)
     except InputError as error:
@@ -55,17 +55,21 @@ def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
 
 def _cells(sheet: Any, most: int | None = None) -> list[list[str]]:
     sheet.reset_dimensions()  # the stated size is often wrong
-    rows, width = [], 0
+    rows: list[list[str]] = []
+    width = blanks = size = 0
     for count, values in enumerate(islice(sheet.iter_rows(values_only=True), most)):
-        check_size(rows=count)
         row = ["" if value is None else as_text(value) for value in values]
+        size += sum(map(len, row))  # a text is stored once, however often it is used
+        check_size(rows=count, bytes=size)
         while row and not row[-1]:
             row.pop()
-        if row:
+        blanks = 0 if row else blanks + 1
+        if row or rows:
             rows.append(row)
             width = max(width, len(row))
+        if row:
             check_shape(len(rows), width)
-    return rows
+    return rows[: len(rows) - blanks]
 
 
 def _promise(sheet: Any) -> tuple[bool, ...]:
@@ -88,7 +92,11 @@ def parse_parquet(data: bytes, options: ReadOptions) -> Parsed:
         check_shape(about.num_rows, about.num_columns)
         groups = map(about.row_group, range(about.num_row_groups))
         check_size(bytes=sum(group.total_byte_size for group in groups))
-        frame = file.read().to_pandas()
+        texts = [field.name for field in file.schema_arrow if str(field.type).endswith("string")]
+        frame = parquet.ParquetFile(BytesIO(data), read_dictionary=texts).read().to_pandas()
+        # A text is stored once, however often it is used.
+        counts = [cells.value_counts() for _, cells in frame.select_dtypes("category").items()]
+        check_size(bytes=sum(len(str(text)) * n for count in counts for text, n in count.items()))
         if any(frame.index.names) or frame.index.dtype.kind not in "iu":
             frame = frame.reset_index(allow_duplicates=True)
         return Parsed(Table.of(frame), "Parquet", options)

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from io import BytesIO, StringIO
-from itertools import islice
+from itertools import islice, takewhile
 
 import pandas as pd
 import pyarrow as pa
@@ -20,6 +20,7 @@ from kmo_core.data.readers.table import Parsed
 from kmo_core.errors import InputError
 
 _COMMENT = re.compile(r"^(?:[#%]+|//)(?: (.*))?(?:\n|\Z)", re.MULTILINE)
+_LAST_NUMBER = re.compile(r"[,;\t]-?[0-9.]++\s*\Z")
 _WORDS = {"tab": "Text with tabs", "space": "Text with spaces", "comma": "CSV"}
 Rows = list[list[str]]
 
@@ -34,7 +35,8 @@ def parse_delimited(text: str, options: ReadOptions) -> Parsed:
         start = 0
         while found := _COMMENT.match(text, start):
             start, comment = found.end(), found[1] or ""
-        text = _COMMENT.sub("", text)
+        # Further down, "# of cats,3" is a row.
+        text = _COMMENT.sub(lambda line: line[0] * bool(_LAST_NUMBER.search(line[0])), text[start:])
     name = options.delimiter or _guess_delimiter(text)
     delimiter = DELIMITERS.get(name, name)
     grid = _even_grid(text, delimiter)
@@ -72,8 +74,16 @@ def _guess_delimiter(text: str) -> str:
 
 
 def _even_grid(text: str, delimiter: str) -> pd.DataFrame | None:
-    """The fast way, for rows of equal length. None if the text needs more care."""
-    first = next(iter(_split(text[:1_000_000].partition("\n")[0], delimiter, strict=False)), [])
+    """The fast way, for rows of equal length under any titles. None if it takes more care."""
+    lines = text[:1_000_000].split("\n", 20)
+    head = [_split(line, delimiter, strict=False) or [[]] for line in lines[:-1] or lines]
+    first = max((rows[0] for rows in head), key=len)
+    titles = [rows[0] for rows in takewhile(lambda rows: len(rows[0]) < len(first), head)]
+    if len(titles) > 5 or any(line.count('"') % 2 for line in lines[: len(titles)]):
+        return None
+    if delimiter in " \t" and any(title and is_number(title[-1]) for title in titles):
+        return None  # aligned rows, which may need mending
+    text = text.split("\n", len(titles))[-1]
     check_shape(text.count("\n"), len(first))
     if not first or text.count('"') % 2 or (delimiter != " " and f'{delimiter} "' in text):
         return None
@@ -89,7 +99,11 @@ def _even_grid(text: str, delimiter: str) -> pd.DataFrame | None:
         )
     except pa.ArrowInvalid:
         return None
-    return pa.table([pc.utf8_trim_whitespace(column) for column in cells], names).to_pandas()
+    grid = pa.table([pc.utf8_trim_whitespace(column) for column in cells], names).to_pandas()
+    above = [title + [""] * (len(first) - len(title)) for title in titles if title]
+    if not above:
+        return grid
+    return pd.concat([grid_of(above).set_axis(names, axis=1), grid], ignore_index=True)
 
 
 def _split(text: str, delimiter: str, strict: bool = True) -> Rows:
@@ -103,7 +117,7 @@ def _split(text: str, delimiter: str, strict: bool = True) -> Rows:
     try:
         for row in reader:
             line = reader.line_num
-            if row:
+            if len(row) > 1 or "".join(row).strip():
                 rows.append([cell.strip() for cell in row])
     except csv.Error as error:
         if strict and "expected after" in str(error):

@@ -106,6 +106,8 @@ def parse_pajek(text: str, options: ReadOptions) -> Parsed:
             check_size(nodes=n)
             about = {row[0]: row[1:4] for row in rows}
         elif section in ("arcs", "edges"):
+            if short := [row for row in rows if len(row) < 2]:
+                raise InputError(f"The edge {' '.join(short[0])[:40]!r} has only one end.")
             has_value = [len(row) > 2 and is_number(row[2]) for row in rows]
             edges += [row[: 2 + has] for row, has in zip(rows, has_value, strict=True)]
         elif section in ("arcslist", "edgeslist"):

@@ -19,6 +19,7 @@ from kmo_core.errors import InputError
 from kmo_core.wording import counted
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+_NOTE = re.compile(r":|^[*(©]| \S+ \S+ |\d rows")
 Rows = list[list[str]]
 
 
@@ -77,6 +78,8 @@ def parse_grid(
     hinted = not has_header and len(hint) == len(names) > 1 and all(map(is_word, hint))
     frame = body.loc[:, used].set_axis(hint if hinted else names, axis=1)
     table = Table.of(frame, decimal=decimal, has_header=has_header or hinted)
+    if len(body):  # empty rows between the data keep their numbers, as in a spreadsheet
+        table.frame.index = body.index - body.index[0] + 1
     format += "" if table.has_header else ", no header"
     return Parsed(table, format, replace(options, header=has_header), (*notes, *doubt))
 
@@ -179,7 +182,8 @@ def _is_header(row: list[str], body: Rows, numeric: list[bool]) -> bool:
     if not row[0]:
         return len(set(down)) == len(down) and not any(map(is_missing, down))
     has_fractions = all(re.search("[.,]", other[-1]) for other in body) and len(body) > 3
-    return known or (has_fractions and digits[0] == "0")
+    are_years = is_word(row[0]) and 1800 < int(digits[0]) < 2100
+    return known or are_years or (has_fractions and digits[0] == "0")
 
 
 def _end(grid: pd.DataFrame, start: int, numeric: list[bool]) -> int:
@@ -187,7 +191,7 @@ def _end(grid: pd.DataFrame, start: int, numeric: list[bool]) -> int:
     end = len(grid)
     for row in reversed(_rows(grid.iloc[max(start + 1, end - 5) :])):
         cells = [cell for cell in row if cell]
-        is_note = len(cells) == 1 < len(row) and is_word(row[0]) and re.search("[ :]", row[0])
+        is_note = len(cells) == 1 < len(row) and is_word(row[0]) and _NOTE.search(row[0])
         is_prose = re.match(r"(source|notes?|generated|exported)\b", row[0], re.I)
         if not (is_note or _TOTAL.fullmatch(cells[0]) or (is_prose and not _fits(row, numeric))):
             break

@@ -1,4 +1,4 @@
-"""GraphML, GEXF and GML, through networkx."""
+"""The graph formats that networkx reads: GraphML, GEXF, GML and its own edge lists."""
 
 import re
 from io import StringIO
@@ -55,6 +55,18 @@ def parse_gml(text: str, options: ReadOptions) -> Parsed:
     with library_errors("GML"):
         graph = nx.parse_gml(text, label=None)
     return _from_networkx("GML", graph, options)
+
+
+def parse_edge_dicts(text: str, options: ReadOptions) -> Parsed:
+    """Lines such as `a b {'weight': 3}`, which networkx writes by default."""
+    import networkx as nx
+
+    check_size(edges=text.count("\n"))
+    with library_errors("a networkx edge list"):
+        graph = nx.parse_edgelist(text.split("\n"), create_using=nx.MultiGraph)
+    if all(node.isdecimal() and len(node) < 20 for node in graph):
+        graph = nx.compose(nx.empty_graph(sorted(graph, key=int), nx.MultiGraph), graph)
+    return _from_networkx("networkx edge list", graph, options)
 
 
 def _from_networkx(format: str, graph: Any, options: ReadOptions) -> Parsed:

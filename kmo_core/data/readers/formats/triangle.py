@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.arrays import Bools, Floats
+from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_word, to_numbers
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import ReadOptions
@@ -18,12 +19,15 @@ def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table |
         return None
     is_lower = steps[-1] == 1
     top = int(np.flatnonzero(np.r_[True, steps != steps[-1]])[-1])
-    if top > 4 or len(grid) - top < (2 if options.kind else 3):
+    is_plain = options.kind and (top == 0 or (top == 1 and is_word(grid.iloc[0, -1])))
+    if top > 4 or len(grid) - top < (2 if is_plain else 3):
         return None
     rows = [row[keep] for row, keep in zip(grid.to_numpy(dtype=object), filled, strict=True)]
     if len(rows[top]) > 1 and is_word(rows[top][-1]) and is_word(rows[top][1]):
         top += 1
     header, rows = [str(cell) for cell in rows[top - 1]] if top else [], rows[top:]
+    if any(roles.is_called(name, f"x {roles.LATITUDE}") for name in header) and not options.kind:
+        return None  # points with missing values
     shortest = min(map(len, rows))
     labeled = shortest == 2 or is_word(rows[-1][0])
     if shortest > 2 or (not labeled and is_word(rows[0][0])):
@@ -31,6 +35,8 @@ def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table |
     labels = [row[0] for row in rows if labeled]
     rows = [row[int(labeled) :] for row in rows]
     parts = [row for row in rows if len(row)]
+    if not parts:
+        return None
     cells = pd.Series(np.concatenate(parts), dtype="str").replace(["-", "–", "—"], "0")
     values = to_numbers(cells, options.decimal or ".")
     if np.isnan(values).mean() > 0.2:

@@ -159,5 +159,7 @@ def _guess_encoding(data: bytes) -> str:
         return "Windows-1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    # Almost any bytes pass for half-width katakana, which real files hardly use.
+    best = next((match for match in matches if not re.search("[ｦ-ﾟ]", str(match))), None)
     return best.encoding.replace("cp125", "Windows-125") if best else "Latin-1"
