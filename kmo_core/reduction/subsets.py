@@ -131,8 +131,9 @@ def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[floa
         added = positions[start:][fill(demand, positions[start:], demand.budgets - used)]
         subset = np.concatenate([fixed, added])
         yield -negated, np.sort(order[subset])
-        caps = demand.weights[fixed] @ u[fixed] + _caps_without(demand, u, added, used)
-        push(_families(np.minimum(caps, -negated), subset))
+        if len(added):
+            caps = demand.weights[fixed] @ u[fixed] + _caps_without(demand, u, added, used)
+            push(_families(np.minimum(caps, -negated), subset))
 
 
 def _caps_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> Floats:
