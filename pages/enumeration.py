@@ -1,12 +1,15 @@
 """Steps 4 and 5: try subsets of the coreset as the outliers, and keep the best."""
 
+import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
 from kmo_core.figures.enumeration import enumeration_picture
 from kmo_core.figures.leaders import guess_picture
+from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
 from kmo_core.reduction.theorem import uncovered_because
+from kmo_core.reduction.trace import Trace
 from kmo_core.solvers.leaders import LeaderSolver
 from kmo_core.solving import from_trace, prove
 from kmo_core.wording import number
@@ -20,15 +23,82 @@ LEADS = {
     PICK: "Click the samples that you think are the outliers. The rest are clustered for you.",
     GUESS: "How leader guessing clusters what the best subset leaves.",
 }
-RESERVED = 14.8
+SMALL_EXAMPLE = {
+    "data": "blobs",
+    "n": 26,
+    "clusters": 2,
+    "outliers": 2,
+    "sites": 80,
+    "s": 2,
+    "budget": 4,
+}
 
 user = session()
 scene, settings = user.scene, user.settings
-views = [WATCH, PICK, *([GUESS] if settings.solver == "leaders" else [])]
+guesses_leaders = settings.solver == "leaders"
+
+
+def announce_guesses() -> bool:
+    """Say how much work leader guessing would be, and whether it will run."""
+    table = scene.coreset_table(scene.coreset()).without(np.zeros(0, dtype=np.intp))
+    try:
+        widgets.say(LeaderSolver().announce(table), "note")
+    except InputError as error:
+        widgets.say(str(error), "notice")
+        st.button("Use a small example", on_click=user.change, kwargs=SMALL_EXAMPLE, type="primary")
+        return False
+    return True
+
+
+def film(trace: Trace) -> Picture:
+    round_ = trace.best_round
+    if view == WATCH:
+        return enumeration_picture(scene.plane, trace, round_)
+    table = scene.coreset_table(round_.coreset).without(
+        round_.enumeration.visits[round_.best].subset
+    )
+    return guess_picture(scene.plane, table, round_.coreset.clients)
+
+
+def watch(trace: Trace, reserved: float) -> None:
+    picture = scene.remember((view, scene.reduction), lambda: film(trace))
+    chart.show(picture, f"{scene.origin} {view == GUESS}", reserved=reserved)
+    counts = trace.best_round.enumeration.counts
+    tally = [("Subsets tried", number(counts.visited))]
+    if settings.enumeration == "pruned":
+        tally += [("Too heavy", number(counts.too_heavy)), ("Ruled out", number(counts.ruled_out))]
+    tally.append(("Left", number(counts.left)))
+    with widgets.controls("_below"):
+        line = st.empty()
+        chart.offer_animation(picture)
+    with line:
+        widgets.facts(tally)
+    key = ("proven trace", scene.reduction)
+    proven = scene.remember(key, lambda: prove(scene.problem, from_trace(trace), settings.seed))
+    with line:
+        widgets.facts([*tally, ("Answer:", proven.verdict)])
+
+
+def in_numbers(trace: Trace) -> None:
+    widgets.say(
+        "A subset is too heavy if its samples stand for more than m points; the paper's proof "
+        "never needs one. Its floor is a cost that no centers can beat once it is dropped. "
+        "Pruning goes from the lowest floor up, and rules out the rest when their floors come "
+        f"within {trace.settings.tolerance:.1%} of the best coreset cost."
+    )
+    reason = uncovered_because(trace)
+    widgets.say(
+        f"The theorem does not cover this run: {reason}." if reason else "The theorem applies."
+    )
+    if len(trace.rounds) > 1:
+        costs = ", ".join(number(each.full_costs.min()) for each in trace.rounds)
+        widgets.say(f"The repetitions reached {costs}. The best one is shown.")
+    st.dataframe(visit_table(scene.plane, trace.best_round))
+
 
 top = st.container()
 with widgets.controls():
-    view = widgets.view_switch("view", views)
+    view = widgets.view_switch("view", [WATCH, PICK, *([GUESS] if guesses_leaders else [])])
     st.space("stretch")
     widgets.segments("enumeration", label_visibility="collapsed")
     with st.popover("Options", key="enumeration_options"):
@@ -38,72 +108,13 @@ with widgets.controls():
 with top:
     widgets.heading("Try subsets of the samples as the outliers", LEADS[view])
 
-if settings.solver == "leaders":
-    try:
-        widgets.say(
-            LeaderSolver().announce(scene.coreset_table(scene.coreset()).without([])), "note"
-        )
-    except InputError as error:
-        widgets.say(str(error), "notice")
-        small = {"data": "blobs", "n": 26, "clusters": 2, "outliers": 2, "z": 1.0, "budget": 4}
-        st.button("Use a small example", on_click=user.change, kwargs=small, type="primary")
-        st.stop()
-
-trace = scene.trace()
-round_ = trace.best_round
-best = round_.enumeration.visits[round_.best]
-reserved = RESERVED + 2 * (settings.solver == "leaders")
-if view == PICK:
-    pick_subset(scene, trace, round_, reserved + 0.6)
-else:
-    picture = scene.remember(
-        (view, scene.reduction),
-        lambda: (
-            enumeration_picture(scene.plane, trace, round_)
-            if view == WATCH
-            else guess_picture(
-                scene.plane,
-                scene.coreset_table(round_.coreset).without(best.subset),
-                round_.coreset.clients,
-            )
-        ),
-    )
-    chart.show(picture, f"{scene.origin} {view == GUESS}", reserved=reserved)
-    counts = round_.enumeration.counts
-    tally = {
-        "Tried": counts.visited,
-        "Too heavy": counts.too_heavy,
-        "Ruled out": counts.ruled_out,
-        "Left": counts.left,
-    }
-    pairs = [(name, number(count)) for name, count in tally.items()]
-    with widgets.controls("_below"):
-        line = st.empty()
-        chart.offer_animation(picture)
-    with line:
-        widgets.facts(pairs)
-    proven = scene.remember(
-        ("proven trace", scene.reduction), lambda: prove(scene.problem, from_trace(trace))
-    )
-    with line:
-        widgets.facts([*pairs, ("Answer:", proven.verdict)])
-
-details = st.expander("The subsets in numbers", key="subset_details", on_change="rerun")
-if details.open:
-    with details:
-        reason = uncovered_because(trace)
-        widgets.say(
-            "A subset is too heavy if its samples stand for more than m points; the paper's proof "
-            "never needs one. Its floor is a cost that no centers can beat once it is dropped. "
-            "Pruning goes from the lowest floor up, and rules out the rest when their floors come "
-            f"within {trace.settings.tolerance:.1%} of the best coreset cost. "
-            + (
-                f"The theorem does not cover this run: {reason}."
-                if reason
-                else "The theorem covers this run."
-            )
-        )
-        if len(trace.rounds) > 1:
-            costs = ", ".join(number(each.full_costs.min()) for each in trace.rounds)
-            widgets.say(f"The repetitions reached {costs}. The best one is shown.")
-        st.dataframe(visit_table(scene.plane, round_))
+if not guesses_leaders or announce_guesses():
+    trace, reserved = scene.trace(), 14.8 + 2 * guesses_leaders
+    if view == PICK:
+        pick_subset(scene, trace, trace.best_round, reserved + 0.6)
+    else:
+        watch(trace, reserved)
+    details = st.expander("The subsets in numbers", key="subset_details", on_change="rerun")
+    if details.open:
+        with details:
+            in_numbers(trace)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kmo_core.figures.teaching import question_picture
+from kmo_core.figures.answers import bare_picture
 from pages.common import chart, sharing, widgets
 from pages.common.lessons import LESSONS
 from pages.common.state import session
@@ -27,7 +27,7 @@ with st.sidebar:
 
 widgets.heading(lesson.title, lesson.fill(lesson.setup))
 outcome = None if guess is None else lesson.outcome()
-picture = outcome.picture if outcome else question_picture(scene.plane)
+picture = outcome.picture if outcome else bare_picture(scene.plane)
 chart.show(picture, f"{lesson.key} {guess}", reserved=18)
 
 if outcome is None:
@@ -37,7 +37,7 @@ if outcome is None:
             st.button(choice, on_click=guesses.__setitem__, args=(lesson.key, index))
 else:
     is_right = guess == lesson.answer
-    verdict = f"{'Right' if is_right else 'Not quite'}: {lesson.choices[lesson.answer].lower()}."
+    verdict = "Right." if is_right else f"The answer is “{lesson.choices[lesson.answer]}”."
     reveal = lesson.fill(lesson.reveal, outcome.facts)
     widgets.say(f"{verdict} {reveal}", "success" if is_right else "notice")
     with st.container(horizontal=True):

@@ -50,7 +50,8 @@ def generate(
     inliers, labels = generator.cloud(n - outliers, clusters, rng)
     xy = np.vstack([inliers, _outliers(inliers, outliers, placement, rng)])
     known = None if labels is None else np.concatenate([labels, np.full(outliers, -1)])
-    chosen = np.sort(rng.choice(len(inliers), min(sites, len(inliers)), replace=False))
+    chosen = np.resize(rng.permutation(len(inliers)), sites)
+    chosen = np.unique(chosen) if generator.connect else chosen
     site_xy = xy[chosen] if sites else xy
     if generator.connect:
         edges = generator.connect(inliers, labels)
@@ -158,9 +159,9 @@ def _outliers(inliers: Floats, count: int, placement: str, rng: Rng) -> Floats:
     if placement == "near":
         offset = reach * rng.uniform(1.6, 2.1, count) * np.exp(2j * np.pi * spread)
     elif placement == "far":
-        offset = reach * rng.uniform(3.7, 4.7, count) * np.exp(1j * (0.25 + 0.7 * spread))
+        offset = reach * rng.uniform(4.2, 5.1, count) * np.exp(1j * (0.25 + 0.7 * spread))
     else:
-        offset = reach * (4.2 * np.exp(0.6j) + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
+        offset = reach * (4.6 * np.exp(0.6j) + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
     return middle + _as_xy(offset)
 
 

@@ -17,6 +17,12 @@ from kmo_core.spaces import Graph
 _MOST_SPOKES, _MOST_DISCS = 800, 400
 
 
+def bare_picture(plane: Plane) -> Picture:
+    """The data in gray, which gives nothing away."""
+    marks = [*layers.backdrop(plane), layers.gray_points(plane, style.MUTED)]
+    return Picture([layers.map_panel(plane, marks)], layers.legend(plane))
+
+
 def data_picture(plane: Plane, problem: Problem | None = None) -> Picture:
     """The data before any clustering, with the planted or known labels where there are some."""
     known = plane.dataset.known_labels
@@ -151,6 +157,7 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
     if problem is None or not isinstance(problem.constraint, PartitionMatroid):
         return []
     groups, traces = np.array(problem.constraint.groups, dtype=object), []
+    highest = plane.box[3] - 0.06 * (plane.box[3] - plane.box[2])  # keeps labels in view
     for group, quota in list(problem.constraint.quotas.items())[:12]:
         xy = plane.site_xy[groups == group]
         try:
@@ -159,8 +166,8 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
             xy = xy[np.lexsort(xy.T)[[0, -1]]]
         is_bound = solution is not None and not solution.is_free
         used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
-        top = np.array([[(xy[:, 0].min() + xy[:, 0].max()) / 2, xy[:, 1].max()]])
-        label = layers.captions(top, [f"{style.plain_text(group)}: {used}{quota} allowed<br> "])
+        top = np.array([[(xy[:, 0].min() + xy[:, 0].max()) / 2, min(xy[:, 1].max(), highest)]])
+        label = layers.captions(top, [f"{style.plain_text(group)}: {used}{quota} allowed"])
         fill = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
         outline = layers.path(np.vstack([xy, xy[:1]]), style.MUTED, line={"dash": "dot"}, **fill)
         traces += [outline, label]

@@ -89,7 +89,7 @@ def moving_center_picture(plane: Plane, check: Check, center: int) -> Picture:
 def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
     lines = []
     for at, (key, title) in enumerate(SUBJECTS.items()):
-        low, middle, high = np.minimum(curves.band(key), 100)
+        low, middle, high = np.clip(curves.band(key), 0.001, 100)
         there_and_back = np.append(curves.sizes, curves.sizes[::-1]), np.append(low, high[::-1])
         fill = {
             "fill": "toself",
@@ -98,9 +98,10 @@ def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
         }
         lines.append(layers.path(np.column_stack(there_and_back), style.color(at), 0, **fill))
         lines.append(style.series(curves.sizes, middle, title, style.color(at)))
-    layout = style.chart_layout("samples", "worst error", legend=True, y=_PERCENT_AXIS)
+    y = style.LOG_AXIS | {"tickformat": ",.1~%"}
+    layout = style.chart_layout("samples", "worst error", legend=True, y=y)
     layout["shapes"] = [style.rule(y=epsilon)]
-    keys = ["line: the middle seed", "band: all seeds", "dotted: ε"]
+    keys = ["line: the middle seed", "band: all seeds", "dotted: ε", "errors are cut off at 0.1%"]
     return Picture([Panel(lines, layout, "Error against size", subtitle=curves.note)], keys)
 
 
@@ -117,7 +118,7 @@ def lemma_picture(lemma: Lemma) -> Picture:
         (
             "As the paper states it",
             lemma.error_by_samples,
-            "Each ring drops ⌊its outliers / w⌋ samples",
+            "Each ring drops as many whole samples as its outliers weigh",
         ),
         (
             "Dropping m units of weight",

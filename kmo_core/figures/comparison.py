@@ -41,7 +41,7 @@ def methods_picture(plane: Plane, problem: Problem, answers: Sequence[Answer]) -
             own,
             answer.title,
             hues[matching.colors],
-            [layers.dots(plane, halos, size=plane.dot_size + 4, color=style.INK)],
+            [layers.dots(plane, halos, size=1.2 * plane.dot_size + 2, color=style.INK)],
             value=number(answer.solution.cost),
             subtitle=f"{note} · {answer.difference}" if answer.difference else note,
         )

@@ -1,19 +1,23 @@
 """Two answers side by side, scored on the same footing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.figures import layers, style
-from kmo_core.figures.answers import answer_legend, answer_panel, certificate_discs, matched_hues
+from kmo_core.figures import style
+from kmo_core.figures.answers import (
+    answer_legend,
+    answer_panel,
+    bare_picture,
+    certificate_discs,
+    matched_hues,
+)
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.wording import counted, number
-
-_GAP = "\u00a0" * 6  # clears the center's marker
 
 
 @dataclass(frozen=True)
@@ -33,10 +37,10 @@ def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Pictur
     for side in sides:
         solution = side.solution
         if solution is None:
-            marks = [*layers.backdrop(plane), layers.gray_points(plane, style.MUTED)]
-            panels.append(layers.map_panel(plane, marks, side.title, subtitle=side.subtitle))
+            [bare] = bare_picture(plane).panels
+            panels.append(replace(bare, title=side.title, subtitle=side.subtitle))
             continue
-        extra = _wasted_centers(plane, side, last)
+        extra: list[Marks] = []
         if discs and side is last:
             extra, key = certificate_discs(plane, side.problem, solution)
             keys = [key] if key else []
@@ -44,10 +48,11 @@ def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Pictur
         value = f"cost {number(solution.cost if side.cost is None else side.cost)}"
         text = {"value": value, "subtitle": side.subtitle}
         panels.append(answer_panel(plane, side.problem, solution, side.title, hues, extra, **text))
+        panels[-1].layout["annotations"] = _wasted_centers(plane, side, last)
     return Picture(panels, answer_legend(plane, last.problem, *keys))
 
 
-def _wasted_centers(plane: Plane, side: Side, aware: Side) -> list[Marks]:
+def _wasted_centers(plane: Plane, side: Side, aware: Side) -> list[style.Layout]:
     """A remark beside the first center that serves only points that the aware side leaves out."""
     if not (side.solution and aware.solution) or side.problem.total_m:
         return []
@@ -59,9 +64,15 @@ def _wasted_centers(plane: Plane, side: Side, aware: Side) -> list[Marks]:
         return []
     xy = plane.center_xy(side.solution.centers)[wasted[:1]]
     text = f"a whole center for {counted((labels == wasted[0]).sum(), 'point')}"
-    if xy[0, 0] > (plane.box[0] + plane.box[1]) / 2:
-        return [layers.captions(xy, [f"{text} →{_GAP}"], "middle left")]
-    return [layers.captions(xy, [f"{_GAP}← {text}"], "middle right")]
+    is_right = xy[0, 0] > (plane.box[0] + plane.box[1]) / 2
+    arrow = {"ax": -40 if is_right else 40, "ay": 0, "standoff": 14, "arrowhead": 2}
+    ink = {
+        "font": {"color": style.INK, "size": 15},
+        "arrowcolor": style.INK,
+        "bgcolor": style.PAPER,
+    }
+    place = {"x": xy[0, 0], "y": xy[0, 1], "xanchor": "right" if is_right else "left"}
+    return [{"text": text, "borderpad": 3, "arrowwidth": 1.3} | arrow | ink | place]
 
 
 def trimmed_cost(problem: Problem, solution: Solution) -> float:

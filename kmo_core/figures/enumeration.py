@@ -123,10 +123,12 @@ def _cost_chart(on_coreset: Floats, on_full: Floats) -> tuple[list[Marks], Panel
     ]
     costs = np.concatenate([on_coreset, on_full])
     top = costs.max(initial=0, where=np.isfinite(costs)) or 1
+    low = min(costs.min(), top)
+    margin = 0.1 * (top - low) or 0.1 * top
     x = {"range": [0.5 - len(steps) / 50, 0.5 + len(steps) * 1.02], "showgrid": False}
     x |= {"dtick": 1} if len(steps) < 8 else {}
     layout = style.chart_layout(
-        "subsets tried", "cost", legend=True, x=x, y={"range": [0, 1.08 * top]}
+        "subsets tried", "cost", legend=True, x=x, y={"range": [low - margin, top + margin]}
     )
     return curves, Panel([], layout)
 

@@ -97,8 +97,9 @@ def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
 
 def weight_sizes(plane: Plane, weights: Floats) -> Floats:
     """Diameters with area in proportion to weight, capped so that samples do not bury the rings."""
-    unit = min(plane.dot_size / np.sqrt(weights.min()), 3 * plane.dot_size / np.sqrt(weights.max()))
-    return np.maximum(unit * np.sqrt(weights), 2.5)
+    smallest = max(plane.dot_size, 5)
+    unit = min(smallest / np.sqrt(weights.min()), 3.2 * smallest / np.sqrt(weights.max()))
+    return np.maximum(unit * np.sqrt(weights), 3.5)
 
 
 def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> Marks:
@@ -120,11 +121,11 @@ def outlier_marks(plane: Plane, clients: Ints, what: str = "left out") -> Marks:
     return dots(plane, plane.xy[clients], hover, symbol="x", size=size, color=INK, line=outline)
 
 
-def captions(xy: Floats, texts: Sequence[str], position: str = "top center") -> Marks:
+def captions(xy: Floats, texts: Sequence[str]) -> Marks:
     """Words on the map. They must already be plain text."""
     font = {"color": INK, "size": 15}
     trace = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "textfont": font}
-    return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts], "textposition": position}
+    return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts], "textposition": "top center"}
 
 
 def circled(

@@ -122,7 +122,7 @@ class RingsFilm:
         name, kept = f"Center {ring.center + 1}, ring {ring.level}", len(weights) - self.s
         if not is_swollen:
             return f"{name} has {size}. Draw s = {self.s} of them at random."
-        rest = f", and {kept} more stay as they are so that weights are whole" if kept else ""
+        rest = f", plus {kept} of weight 1, so that weights are whole" if kept else ""
         return f"{name}: {size} become {self.s} samples of weight {number(weights[-1])}{rest}."
 
     def _frame(
@@ -221,9 +221,12 @@ class RingsFilm:
     def _close_view(self) -> Box | None:
         """The crowded cells, or the one in focus, so that far points do not shrink the rings."""
         sizes = np.bincount(self.baseline.owner)
-        crowded = sizes >= 0.15 * sizes.max() if self.focus is None else self._shown
+        crowded = sizes >= 0.3 * sizes.mean() if self.focus is None else self._shown
         clients = self.plane.drawn[crowded[self.baseline.owner[self.plane.drawn]]]
-        return box_around(self.plane.xy[clients], 0.12) if len(clients) > 1 else None
+        if len(clients) < 2:
+            return None
+        close, whole = box_around(self.plane.xy[clients], 0.12), self.plane.box
+        return close if max(np.diff(close)[::2] / np.diff(whole)[::2]) < 0.8 else None
 
     def _radial_xy(self, clients: Ints) -> Floats:
         """Ring j spans j - 1 to j. Ring 0 is linear, since a log axis has no room for 0."""

@@ -76,7 +76,7 @@ def _edges(
     kinds = baseline.owner[edges[:, 0]] % len(style.PALETTE) * 2 + levels % 2
     shades = []
     for kind in np.unique(kinds):
-        hue = style.tint(style.color(kind // 2), 0.18 if kind % 2 else 0.5)
-        trace = layers.path(layers.edge_path(plane, edges[kinds == kind]), hue, plane.dot_size)
+        hue = style.tint(style.color(kind // 2), 0.13 if kind % 2 else 0.55)
+        trace = layers.path(layers.edge_path(plane, edges[kinds == kind]), hue, 4)
         shades.append(Shade(trace, np.repeat(levels[kinds == kind], 3)))
     return shades

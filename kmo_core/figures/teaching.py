@@ -18,12 +18,6 @@ from kmo_core.solution import Solution
 from kmo_core.wording import counted
 
 
-def question_picture(plane: Plane) -> Picture:
-    """The bare data, which gives nothing away."""
-    marks = [*layers.backdrop(plane), layers.gray_points(plane, style.MUTED)]
-    return Picture([layers.map_panel(plane, marks)], layers.legend(plane))
-
-
 def pull_panel(
     plane: Plane, problem: Problem, solution: Solution, home: Floats, title: str, shift: float
 ) -> Panel:
@@ -103,7 +97,9 @@ def explosion_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Pictu
         ),
     ]
     y = {"type": "log", "exponentformat": "power"}
-    chart = Panel(curves, style.chart_layout("m", "subsets", legend=True, y=y))
+    chart = Panel(
+        curves, style.chart_layout("outliers in the data, m", "subsets", legend=True, y=y)
+    )
     winner = subset_panel(
         plane, trace, round_.coreset, best.subset, best.centers, "The best subset"
     )
@@ -111,8 +107,8 @@ def explosion_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Pictu
 
 
 def _weighted(plane: Plane, clients: Ints, weights: Floats) -> style.Marks:
-    size = 0.8 * plane.dot_size * np.sqrt(weights)
+    size = 1.1 * plane.dot_size * np.sqrt(weights)
     ink = {"color": style.INK, "width": 0.6}
     return layers.dots(
-        plane, plane.xy[clients], size=size + 2, color=style.color(0), opacity=0.7, line=ink
+        plane, plane.xy[clients], size=size, color=style.color(0), opacity=0.7, line=ink
     )

@@ -8,7 +8,7 @@ from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Picture
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.trace import Round, Trace
-from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.plain import SwapSolver
 from kmo_core.wording import number
 from pages.common import chart, contest, widgets
 from pages.common.scene import Scene
@@ -34,7 +34,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
     table = scene.coreset_table(coreset).without(subset)
     best = round_.enumeration.visits[round_.best]
     start = table.greedy(np.argsort(~np.isin(table.sites, best.centers), kind="stable"))
-    centers = table.sites[swap_search(table, start)]
+    centers = table.sites[SwapSolver()(table, start)]
     panels = [
         subset_panel(plane, trace, coreset, subset, centers, "Your subset"),
         subset_panel(plane, trace, coreset, best.subset, best.centers, "The algorithm's"),

@@ -106,12 +106,15 @@ class Session:
         if data in GENERATORS:
             n = min(settings.n, MOST_NODES) if GENERATORS[data].connect else settings.n
             k = 2 if data == "moons" else settings.clusters
-            return settings.with_data(data, n=n, k=k, m=settings.outliers)
+            z = None if settings.is_generated else DEFAULTS.z
+            return settings.with_data(data, n=n, k=k, m=settings.outliers, z=z)
         dataset = self.own[data].dataset if data in OWN_DATA else load_sample(data)
         # Unless the data says otherwise, the old k and m stay, as far as they fit.
         total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
         m = min(settings.m, int(total // 5)) if dataset.m is None else dataset.m
-        return settings.with_data(data, k=dataset.k, m=m, z=dataset.z)
+        # Real data is in kilometers or the like, which only z = 1 keeps readable.
+        z = dataset.z or (1.0 if settings.is_generated else None)
+        return settings.with_data(data, k=dataset.k, m=m, z=z)
 
     def _held_numbers(self) -> int:
         held = {data.key: data.dataset.space for _, own in self.history for data in own.values()}

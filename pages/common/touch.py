@@ -82,7 +82,7 @@ def _edit(user: Session, edit: Callable[[Dataset], Dataset], undoable: bool = Tr
     if isinstance(dataset.space, Graph):  # fixed, or each edit would lay the graph out anew
         dataset = replace(dataset, positions=scene.plane.xy, geographic=False)
     try:
-        edited = replace(edit(dataset), k=user.settings.k, m=user.settings.m)
+        edited = replace(edit(dataset), k=user.settings.k, m=user.settings.m, z=user.settings.z)
         user.adopt("drawn", edited, scene.origin, undoable)
     except InputError as error:
         user.notices = [str(error)]

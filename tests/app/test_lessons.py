@@ -20,4 +20,4 @@ def test_the_engine_bears_out_the_lesson_and_the_page_tells_it(lesson, visit):
 
     app = visit("lessons", lesson=lesson.key)
     app.main.button[lesson.answer].click().run()
-    assert "Right: " in app.words and lesson.fill(lesson.reveal, facts) in app.words
+    assert "Right. " in app.words and lesson.fill(lesson.reveal, facts) in app.words

@@ -55,14 +55,16 @@ class App:
     def __init__(self, browser, url, **context):
         self.url, self.errors, self.requests = url, [], []
         self.context = browser.new_context(**{"viewport": PROJECTOR} | context)
-        self.context.set_default_timeout(90_000)
+        self.context.set_default_timeout(60_000)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.context.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path=""):
         self.page.goto(path if "://" in path else self.url + path)
-        self.page.wait_for_selector(".kmo[data-drawn], .kmo-error, [data-testid=stException]")
+        self.page.wait_for_selector(
+            ".kmo[data-drawn], .kmo-say[role=alert], [data-testid=stException]"
+        )
         return self.settle()
 
     def settle(self):

@@ -56,7 +56,7 @@ def test_a_lesson_reveals_its_answer_and_opens_its_scene(app):
     assert app.costs == [""]
     with app.redrawing():
         app.press("All of them")
-    assert "Not quite: none of them." in app.text
+    assert "The answer is “None of them”." in app.text
     app.press("Explore this scene")
     app.page.wait_for_url("**/compare?*placement=clumped*")
 

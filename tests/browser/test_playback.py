@@ -53,7 +53,7 @@ def test_switching_data_stops_playback_and_leaves_nothing_behind(app):
         app.choose("Data", "Distances between cities")
     assert app.page.get_by_role("button", name="Play").is_visible()
     assert "stand in for 40 points" in app.page.locator(".kmo-sentence").inner_text()
-    assert len(app.marks(None)) <= 80
+    assert len(set(app.marks(None))) == 40
 
 
 def test_the_saved_animation_plays_offline(tab, tmp_path):

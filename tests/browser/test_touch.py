@@ -34,13 +34,13 @@ def test_dragging_an_outlier_moves_both_answers_and_undoes_in_one_step(app):
 
 
 def test_graphs_gain_a_far_node_and_lose_an_edge(app):
-    app.open("?data=grid&n=36&outliers=0&k=2&m=1&z=1").press("Attach")
+    app.open("?data=grid&n=36&outliers=0&k=2&m=1&z=1").press("Zoom out").press("Attach")
     with app.redrawing():
-        app.stroke((10.5, 10.4))
-    assert app.marks("x", panel=1) == [pytest.approx((10.5, 10.4), abs=0.1)]
+        app.stroke((13, 13))
+    assert app.marks("x", panel=1) == [pytest.approx((13, 13), abs=0.1)]
     app.press("Cut")
     with app.redrawing():
-        app.stroke((-0.3, 1.3), (1.3, -0.3))
+        app.stroke((-0.5, 1.5), (1.5, -0.5))
     assert app.marks("x", panel=1) == [(0, 0)]
     assert (0, 0) in app.marks("diamond")  # plain clustering must spend a center on it
 

@@ -12,7 +12,7 @@ from kmo_core.figures import teaching
 from kmo_core.figures.contrast import Side, left_out_by_color, side_by_side, trimmed_cost
 from kmo_core.figures.picture import Picture
 from kmo_core.reduction.run import draw
-from kmo_core.reduction.theorem import theorem_sample_size
+from kmo_core.reduction.theorem import EPSILON, theorem_sample_size
 from kmo_core.solution import evaluate
 from pages.common.scene import Scene
 
@@ -169,6 +169,7 @@ def _samples(scene: Scene) -> Outcome:
     facts = {f"error_{s}": error for s, error in errors.items()}
     facts |= {
         "gain": errors[1] / errors[16],
+        "epsilon": EPSILON,
         "theorem": theorem_sample_size(problem, scene.settings.tau),
     }
     return Outcome(facts, teaching.sample_size_film(scene.plane, shown, errors))
@@ -179,9 +180,10 @@ def _typical_error(estimates: list[float], truth: float) -> float:
 
 
 def _explosion(scene: Scene) -> Outcome:
-    rounds = [scene.but(m=m).trace().best_round for m in range(1, scene.settings.m + 1)]
+    rounds = [scene.but(m=m, outliers=m).trace().best_round for m in range(1, scene.settings.m + 1)]
     counts = [round_.enumeration.counts for round_ in rounds]
     facts = vars(counts[-1]) | {"samples": len(rounds[-1].coreset)}
+    facts["unfinished"] = sum(each.left > 0 for each in counts)
     facts["years"] = counts[-1].total / _SUBSETS_A_YEAR
     return Outcome(facts, teaching.explosion_picture(scene.plane, scene.trace(), counts))
 
