@@ -1,7 +1,8 @@
 """Rules for which sites may be centers together, asked through an independence oracle."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import islice
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from kmo_core.arrays import Ints, whole_number
 from kmo_core.errors import InputError
 
 Oracle = Callable[[frozenset[int]], bool]
+
+
+def listed(labels: Iterable[Hashable]) -> str:
+    """The first few labels. Text is quoted, since the label '1' is not the label 1."""
+    first = [
+        repr(str(label)) if isinstance(label, str) else str(label) for label in islice(labels, 11)
+    ]
+    return ", ".join(first[:10]) + (" and more" if len(first) > 10 else "")
 
 
 class Matroid:
@@ -41,23 +50,35 @@ class LaminarMatroid(Matroid):
     """At most `quota` centers in each (sites, quota) pair. Sets must be nested or disjoint."""
 
     def __init__(self, limits: Iterable[tuple[Iterable[int], int]]) -> None:
-        self.limits = tuple(
-            (
-                frozenset(whole_number(site, "A site position", 0) for site in sites),
-                whole_number(quota, "A quota", 0),
-            )
-            for sites, quota in limits
-        )
-        for (a, _), (b, _) in combinations(self.limits, 2):
-            if not (a.isdisjoint(b) or a <= b or b <= a):
-                raise InputError(
-                    f"Two sets share site {min(a & b)} but neither holds the other. "
-                    "The sets of a laminar matroid must be nested or disjoint."
+        try:
+            self.limits = tuple(
+                (
+                    frozenset(whole_number(site, "A site position", 0) for site in sites),
+                    whole_number(quota, "A quota", 0),
                 )
+                for sites, quota in limits
+            )
+        except InputError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise InputError("A laminar matroid takes a list of (sites, quota) pairs.") from error
+        # For each site, the limits that hold it. Sets come largest first, so each must lie whole
+        # within the same earlier ones.
+        self._holders: dict[int, tuple[int, ...]] = {}
+        for at in sorted(range(len(self.limits)), key=lambda at: -len(self.limits[at][0])):
+            members = self.limits[at][0]
+            chains = {self._holders.get(site, ()): site for site in members}
+            if len(chains) > 1:
+                raise InputError(
+                    f"Two sets share site {chains[max(chains, key=len)]} but neither holds the "
+                    "other. The sets of a laminar matroid must be nested or disjoint."
+                )
+            for chain in chains:
+                self._holders.update(dict.fromkeys(members, (*chain, at)))
 
     def independent(self, sites: Iterable[int]) -> bool:
-        chosen = set(sites)
-        return all(len(chosen & members) <= quota for members, quota in self.limits)
+        taken = Counter(at for site in set(sites) for at in self._holders.get(site, ()))
+        return all(count <= self.limits[at][1] for at, count in taken.items())
 
     def greedy(self, sites: Ints, k: int) -> Ints:
         taken: list[int] = []
@@ -65,7 +86,7 @@ class LaminarMatroid(Matroid):
         for index, site in enumerate(sites.tolist()):
             if len(taken) == k:
                 break
-            holders = [at for at, (members, _) in enumerate(self.limits) if site in members]
+            holders = self._holders.get(site, ())
             if all(room[at] for at in holders):
                 taken.append(index)
                 for at in holders:
@@ -73,7 +94,7 @@ class LaminarMatroid(Matroid):
         return np.array(taken, dtype=np.intp)
 
     def validate(self, n_sites: int) -> None:
-        last = max((max(members, default=0) for members, _ in self.limits), default=0)
+        last = max(self._holders, default=0)
         if last >= n_sites:
             raise InputError(f"The matroid names site {last}, but sites end at {n_sites - 1}.")
         super().validate(n_sites)
@@ -83,14 +104,21 @@ class PartitionMatroid(LaminarMatroid):
     """At most `quotas[g]` centers among the sites of group g. Other groups have no limit."""
 
     def __init__(self, groups: Sequence[Hashable], quotas: Mapping[Hashable, int]) -> None:
-        self.groups, self.quotas = list(groups), dict(quotas)
         members: dict[Hashable, list[int]] = {}
-        for site, group in enumerate(self.groups):
-            members.setdefault(group, []).append(site)
-        for group in self.quotas:
+        try:
+            self.groups, self.quotas = list(groups), dict(quotas)
+            for site, group in enumerate(self.groups):
+                members.setdefault(group, []).append(site)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                "A partition matroid takes one group label per site, and a dict of quotas."
+            ) from error
+        for group, quota in self.quotas.items():
             if group not in members:
-                known = ", ".join(map(str, list(members)[:10]))
-                raise InputError(f"No site is in the group {group!r}. The groups are: {known}.")
+                raise InputError(
+                    f"No site is in the group {group!r}. The groups are: {listed(members)}."
+                )
+            whole_number(quota, f"The quota of the group {group!r}", 0)
         super().__init__((members[group], quota) for group, quota in self.quotas.items())
 
     def validate(self, n_sites: int) -> None:
@@ -103,7 +131,7 @@ class UniformMatroid(Matroid):
     """Any `rank` sites."""
 
     def __init__(self, rank: int) -> None:
-        self.rank = whole_number(rank, "The rank", 0)
+        self.rank = whole_number(rank, "The rank", 1)
 
     def independent(self, sites: Iterable[int]) -> bool:
         return len(set(sites)) <= self.rank

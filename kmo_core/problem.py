@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from kmo_core.arrays import Floats, Ints, as_floats, real_number, whole_number
 from kmo_core.cost import SLACK, Demand
 from kmo_core.errors import InputError
-from kmo_core.matroids import Matroid, Oracle
+from kmo_core.matroids import Matroid, Oracle, listed
 from kmo_core.spaces import Graph, Space
 
 _DEAREST = 1e250  # leaves room to sum costs and to price unreachable clients
+_HEAVIEST = 1e25
+_HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class Problem:
             )
         object.__setattr__(self, "k", whole_number(self.k, "k", 1))
         object.__setattr__(self, "z", real_number(self.z, "z", 1))
+        if self.z > _HIGHEST_Z:
+            raise InputError(f"z must be at most {_HIGHEST_Z:,}, not {self.z:g}.")
         object.__setattr__(self, "demand", self._demand())
         object.__setattr__(self, "constraint", self._constraint())
         if isinstance(self.space, Graph):
@@ -87,7 +91,7 @@ class Problem:
             raise InputError("m gives a budget per color, but the points have no colors.")
         else:
             colors, budgets = _color_budgets(labels.tolist(), self.m, weights)
-        if sum(budgets) * SLACK >= weights.sum():
+        if sum(budgets) >= float(weights.sum()) / SLACK:
             total = f"{n:,} points" if self.weights is None else f"weight of {weights.sum():g}"
             raise InputError(
                 f"m = {sum(budgets):,} leaves nothing to cluster: it must be below the {total}."
@@ -127,11 +131,11 @@ def _weights(values: ArrayLike, n: int) -> Floats:
     weights = as_floats(values, "The weights")
     if weights.shape != (n,):
         raise InputError(f"There are {n:,} points but the weights have shape {weights.shape}.")
-    bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
+    bad = np.flatnonzero(~((weights >= 0) & (weights <= _HEAVIEST)))
     if len(bad):
         raise InputError(
             f"The weight at position {bad[0]} is {weights[bad[0]]:g}; "
-            "weights must be finite and not negative."
+            f"weights must be finite, not negative and at most {_HEAVIEST:g}."
         )
     if not weights.any():
         raise InputError("Every weight is zero, so there is nothing to cluster.")
@@ -141,16 +145,25 @@ def _weights(values: ArrayLike, n: int) -> Floats:
 def _color_budgets(
     labels: list[Hashable], m: Mapping[Any, int], weights: Floats
 ) -> tuple[Ints, list[int]]:
-    code = {label: index for index, label in enumerate(dict.fromkeys(labels))}
+    try:
+        code = {label: index for index, label in enumerate(dict.fromkeys(labels))}
+    except TypeError as error:
+        raise InputError(
+            "Each color must be a single label, such as a name or a number."
+        ) from error
+    # Every NaN would otherwise be a color of its own.
+    missing = next((label for label in code if isinstance(label, float) and np.isnan(label)), None)
+    if missing is not None:
+        position = next(at for at, label in enumerate(labels) if label is missing)
+        raise InputError(f"The point at position {position:,} (counting from 0) has no color.")
     colors = np.array([code[label] for label in labels], dtype=np.intp)
     sizes = np.bincount(colors, weights)
     budgets = [0] * len(code)
     for label, value in m.items():
         if label not in code:
-            known = ", ".join(map(str, list(code)[:10]))
-            raise InputError(f"No point has the color {label!r}. The colors are: {known}.")
+            raise InputError(f"No point has the color {label!r}. The colors are: {listed(code)}.")
         budgets[code[label]] = whole_number(value, f"m for the color {label!r}", 0)
-        if value > sizes[code[label]] * SLACK:
+        if value > float(sizes[code[label]]) * SLACK:
             raise InputError(
                 f"m for the color {label!r} is {value}, "
                 f"but that color has only {sizes[code[label]]:g} to leave out."
