@@ -93,8 +93,8 @@ def _trimmed(problem: Problem, costs: Floats) -> float:
         weight, cost = weights[members][order], costs[members][order]
         beyond = np.cumsum(weight) - budget
         stays = (beyond > _ROUNDING * budget) & (weight > 0)
-        total += np.minimum(beyond, weight)[stays] @ cost[stays]
-    return float(total)
+        total += float(np.minimum(beyond, weight)[stays] @ cost[stays])
+    return total
 
 
 def _broken_rules(problem: Problem, solution: Solution) -> Iterator[str]:

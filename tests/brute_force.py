@@ -1,5 +1,6 @@
 """Independent answers for tiny problems, with none of the engine's arithmetic."""
 
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -30,6 +31,33 @@ def optimum(distances, k, m=0, z=1, weights=None, colors=None, independent=lambd
     return min(cost_of(distances, centers, m, z, weights, colors) for centers in choices)
 
 
+def plain_solver(independent=lambda sites: True):
+    """A plain solver for the reduction that tries every largest allowed set of rows."""
+
+    @cache
+    def choices(n_sites, k):
+        for size in range(k, 0, -1):
+            if allowed := list(filter(independent, combinations(range(n_sites), size))):
+                return np.array(allowed)
+        raise ValueError("no site is allowed")
+
+    def solver(table, start):
+        rows = choices(len(table.sites), table.k)
+        return rows[(table.costs[rows].min(axis=1) @ table.demand.weights).argmin()]
+
+    return solver
+
+
 def euclidean(clients, sites=None):
     sites = clients if sites is None else sites
     return np.sqrt(((clients[:, None] - sites[None]) ** 2).sum(axis=2))
+
+
+def shortest_paths(n, edges):
+    """Floyd and Warshall's table for undirected (u, v, length) edges."""
+    table = np.where(np.eye(n), 0, np.inf)
+    for u, v, length in edges:
+        table[u, v] = table[v, u] = min(table[u, v], length)
+    for via in range(n):
+        table = np.minimum(table, table[:, via, None] + table[via])
+    return table

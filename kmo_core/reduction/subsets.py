@@ -127,12 +127,13 @@ def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[floa
     while heap:
         negated, _, start, fixed, siblings = heapq.heappop(heap)
         push(siblings)
-        used = np.bincount(demand.colors[fixed], demand.weights[fixed], len(demand.budgets))
+        used = np.zeros(len(demand.budgets))
+        np.add.at(used, demand.colors[fixed], demand.weights[fixed])
         added = positions[start:][fill(demand, positions[start:], demand.budgets - used)]
         subset = np.concatenate([fixed, added])
         yield -negated, np.sort(order[subset])
         if len(added):
-            caps = demand.weights[fixed] @ u[fixed] + _caps_without(demand, u, added, used)
+            caps = float(demand.weights[fixed] @ u[fixed]) + _caps_without(demand, u, added, used)
             push(_families(np.minimum(caps, -negated), subset))
 
 

@@ -37,6 +37,8 @@ def uncovered_because(trace: Trace) -> str | None:
     if any(round_.coreset.is_sampled for round_ in trace.rounds):
         if settings.s < theorem_sample_size(problem, settings.tau):
             return f"s = {settings.s:,} is below the sample size it needs"
+        if not settings.integer_weights:
+            return "the samples' weights were not made whole"
         baseline_ratio = SwapSolver().ratio(problem) or math.inf
         if trace.baseline.is_sampled or settings.tau < baseline_ratio:
             return "the baseline is not proven to be within the factor tau"

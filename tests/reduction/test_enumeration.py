@@ -1,0 +1,151 @@
+from contextlib import ExitStack
+from dataclasses import astuple, replace
+
+import joblib
+import numpy as np
+import pytest
+
+from kmo_core import InputError, Points, Problem, Reduction, solve
+from kmo_core.reduction import enumeration
+from kmo_core.reduction.run import reduce
+from tests import brute_force
+from tests.reduction.scenes import blobs, varied
+
+EVERY = Reduction(s=2, enumeration="all", budget=10**6, solver=brute_force.plain_solver())
+
+
+def record(trace):
+    visits = trace.rounds[0].enumeration.visits
+    return [(v.subset.tolist(), v.centers.tolist(), v.cost, v.floor) for v in visits]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 6, 7, 15])
+def test_the_whole_data_with_every_subset_and_brute_force_gives_the_optimum(seed):
+    problem = varied(seed, 8)
+    solution = solve(problem, "paper", reduction=replace(EVERY, s=100), certify=False)
+    assert not solution.trace.rounds[0].coreset.is_sampled
+    given = (problem.k, problem.m, problem.z, problem.weights, problem.colors)
+    distances = brute_force.euclidean(problem.space.X)
+    assert solution.cost == pytest.approx(brute_force.optimum(distances, *given))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_floors_are_true_and_pruning_loses_no_more_than_the_tolerance(seed):
+    problem = varied(seed, 11)
+    settings = replace(EVERY, integer_weights=seed % 2 == 0, tolerance=[1e-3, 0, 0.2][seed // 4])
+    round_ = reduce(problem, settings, seed).rounds[0]
+    S, full = round_.coreset, round_.enumeration
+    distances = brute_force.euclidean(problem.space.X)[S.clients]
+    assert len({visit.subset.tobytes() for visit in full.visits}) == full.counts.total
+    assert (full.ending, *astuple(full.counts)[1:]) == ("exhausted", full.counts.total, 0, 0, 0)
+    light = []
+    for visit in full.visits:
+        weights = np.where(np.isin(np.arange(len(S)), visit.subset), 0, S.weights)
+        cost = brute_force.cost_of(distances, visit.centers, 0, problem.z, weights)
+        assert visit.cost == pytest.approx(cost)
+        assert visit.floor <= cost * (1 + 1e-9)
+        colors = np.zeros(len(S), int) if problem.colors is None else problem.colors[S.clients]
+        if np.bincount(colors, S.weights - weights).max() <= (2 if problem.colors is None else 1):
+            light.append(cost)
+
+    pruned = reduce(problem, replace(settings, enumeration="pruned"), seed).rounds[0].enumeration
+    best, counts = min(visit.cost for visit in pruned.visits), pruned.counts
+    assert best * (1 - settings.tolerance) - 1e-9 <= min(light) <= best + 1e-9
+    assert (counts.too_heavy, counts.left) == (counts.total - len(light), 0)
+    assert counts.visited + counts.ruled_out == len(light)
+
+
+def test_pruning_settles_astronomically_many_subsets_at_once():
+    counts = reduce(blobs(0, 1500, 4, 20), Reduction(), 0).rounds[0].enumeration.counts
+    assert counts.total > 10**30
+    assert (counts.visited, counts.left) == (1, 0)
+
+
+def test_entries_too_heavy_to_leave_do_not_hold_up_pruning():
+    problem = Problem(Points([*range(12), 500], sites=[4, 6]), 1, 3, weights=[1] * 12 + [3.5])
+    result = reduce(problem, Reduction(s=20), 0).rounds[0].enumeration
+    assert (result.ending, len(result.visits)) == ("pruned", 1)
+
+
+def test_a_run_that_ends_on_its_budget_says_so_and_is_still_good():
+    problem = blobs(1)
+    solution = solve(problem, "paper", reduction=Reduction(enumeration="all", budget=7))
+    counts = solution.trace.rounds[0].enumeration.counts
+    assert (counts.visited, counts.left) == (7, counts.total - 7)
+    assert solution.notes[0].startswith("The budget ended the enumeration after 7 of")
+    assert solution.gap < 0.1
+
+
+def test_a_pruned_run_can_end_on_its_budget():
+    settings = Reduction(budget=3, solver=lambda table, start: np.arange(table.k))
+    result = reduce(blobs(1), settings, 0).rounds[0].enumeration
+    assert (result.ending, result.counts.visited, result.counts.ruled_out) == ("budget", 3, 0)
+    assert sum(astuple(result.counts)[1:]) == result.counts.total
+
+
+def test_no_budget_can_exhaust_memory(monkeypatch):
+    monkeypatch.setattr(enumeration, "_MOST_RECORDED", 1000)
+    result = reduce(blobs(1), Reduction(enumeration="all", budget=10**12), 0).rounds[0].enumeration
+    assert result.ending == "budget"
+    assert len(result.visits) < 20
+
+
+@pytest.mark.parametrize("solver", ["swap", "exact", "leaders"])
+def test_a_subset_may_take_the_whole_coreset(solver):
+    problem = Problem(Points([0, 0, 7]), 1, 3, weights=[4, 4, 1])
+    solution = solve(problem, "paper", reduction=replace(EVERY, s=1, solver=solver))
+    round_ = solution.trace.rounds[0]
+    assert max(len(visit.subset) for visit in round_.enumeration.visits) == len(round_.coreset)
+    assert solution.cost == 0
+
+
+def test_repetition_draws_new_coresets_and_keeps_the_best_on_the_full_data():
+    problem = blobs(2)
+    trace = reduce(problem, Reduction(s=1, repeats=4), 5)
+    distances = brute_force.euclidean(problem.space.X)
+    costs = [
+        brute_force.cost_of(distances, visit.centers, 4)
+        for round_ in trace.rounds
+        for visit in round_.enumeration.visits
+    ]
+    assert np.concatenate([r.full_costs for r in trace.rounds]) == pytest.approx(costs)
+    assert brute_force.cost_of(distances, trace.centers, 4) == min(costs) < max(costs)
+    assert len({round_.coreset.clients.tobytes() for round_ in trace.rounds}) == 4
+    assert record(trace) == record(reduce(problem, Reduction(s=1), 5))
+
+
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_workers_give_the_serial_answer(backend):
+    problem = blobs(3, 40, matroid=lambda sites: sum(site % 2 for site in sites) <= 1)
+    settings = Reduction(enumeration="all", budget=100)
+    with ExitStack() as stack:
+        if backend == "dask":
+            distributed = pytest.importorskip("distributed")
+            cluster = distributed.LocalCluster(
+                n_workers=2,
+                processes=False,
+                host="127.0.0.1",
+                protocol="tcp",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            )
+            stack.enter_context(distributed.Client(stack.enter_context(cluster)))
+        stack.enter_context(joblib.parallel_config(backend))
+        parallel = reduce(problem, replace(settings, n_jobs=2), 0)
+    assert record(parallel) == record(reduce(problem, settings, 0))
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ({"s": 0}, "s must be a whole number"),
+        ({"tau": 0.5}, "tau must be"),
+        ({"tolerance": 1}, "fraction below 1"),
+        ({"enumeration": "some"}, "one of pruned, all"),
+        ({"solver": "best"}, "one of swap, exact, leaders"),
+        ({"n_jobs": 0}, "number of workers"),
+    ],
+)
+def test_bad_settings(setting, message):
+    with pytest.raises(InputError, match=message):
+        Reduction(**setting)
