@@ -1,6 +1,7 @@
 """Clustering with outliers. The names in `__all__` are public; everything else is internal."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from kmo_core.checking.check import check_coreset
 from kmo_core.errors import InputError
@@ -13,7 +14,15 @@ from kmo_core.spaces import Graph, Matrix, Points
 from kmo_core.verify import verify
 
 if TYPE_CHECKING:
+    from kmo_core.data.readers import read
     from kmo_core.estimators import KMeansOutliers, KMedianOutliers
+
+# scikit-learn and pandas are slow to import.
+_ON_FIRST_USE = {
+    "KMeansOutliers": "kmo_core.estimators",
+    "KMedianOutliers": "kmo_core.estimators",
+    "read": "kmo_core.data.readers",
+}
 
 __all__ = [
     "Graph",
@@ -29,15 +38,13 @@ __all__ = [
     "Solution",
     "UniformMatroid",
     "check_coreset",
+    "read",
     "solve",
     "verify",
 ]
 
 
-def __getattr__(name: str) -> type:
-    """The estimators load on first use, because scikit-learn is slow to import."""
-    if name not in ("KMeansOutliers", "KMedianOutliers"):
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from kmo_core import estimators
-
-    return getattr(estimators, name)
+    return getattr(import_module(_ON_FIRST_USE[name]), name)

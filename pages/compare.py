@@ -40,7 +40,7 @@ def compare_methods() -> None:
     with top:
         widgets.heading("Compare methods on one objective", who_wins(rows))
     if answers:
-        reserved = 16.6 + 1.85 * min(len(rows), 3) if len(rows) <= 3 else 10
+        reserved = 16.6 + 1.85 * len(rows) if len(rows) <= 3 else 14.5
         chart.show(methods_picture(scene.plane, problem, answers), scene.origin, reserved=reserved)
         unproven = "being proven…" if problem.space.is_dense else "no proof at this size"
         widgets.table(score_table(rows, problem.total_m, unproven))
@@ -83,6 +83,7 @@ with widgets.controls():
             options=offered,
             format_func=lambda key: METHODS[key].title,
             label_visibility="collapsed",
+            wrap=True,
             **widgets.bound("methods", lambda keys: user.change(methods=tuple(keys))),
         )
 

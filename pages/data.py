@@ -64,13 +64,12 @@ with sources:
 with top:
     widgets.heading(scene.dataset.title, describe_data(scene.dataset))
 with picture:
+    problem = None
     try:
         problem = scene.problem
     except InputError as error:  # the data is worth seeing even if k and m do not suit it
-        problem = None
         widgets.say(str(error), "notice")
-    with st.container(key="data_picture"):
-        chart.show(data_picture(scene.plane, problem), scene.origin, reserved=10)
+    chart.show(data_picture(scene.plane, problem), scene.origin, reserved=10)
     for note in (*scene.dataset.notes, *scene.dataset.space.notes):
         widgets.say(note, "note")
     if tab == "Upload" and file and not file.outline.preview.empty:

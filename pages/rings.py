@@ -38,10 +38,11 @@ details = st.expander("The rings in numbers", key="ring_details", on_change="rer
 if details.open:
     with details:
         widgets.say(
-            f"The baseline costs {number(baseline.cost)}, so ring 0 has radius R = (cost / τn)^(1/z) "
-            f"= {number(rings.radius)}. To guarantee an error of {EPSILON:.0%} with probability "
-            f"{1 - FAILURE:.0%}, the theorem needs {counted(needed, 'sample')} per ring. A smaller s "
-            "usually works well but carries no guarantee; the Check page measures how well."
+            f"The baseline costs {number(baseline.cost)}, so ring 0 has the radius "
+            f"R = (cost / τn)^(1/z) = {number(rings.radius)}. To guarantee an error of "
+            f"{EPSILON:.0%} with probability {1 - FAILURE:.0%}, the theorem needs "
+            f"{counted(needed, 'sample')} per ring. A smaller s usually works well but carries no "
+            "guarantee; the Check page measures how well."
         )
         widgets.number("tau", width=200, format="%g")
         st.dataframe(ring_table(problem, rings, coreset), hide_index=True)

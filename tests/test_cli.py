@@ -139,3 +139,25 @@ def test_the_command_runs_as_a_process():
     done = subprocess.run([sys.executable, "-m", "kmo_core.cli", "solve"], capture_output=True)
     assert done.returncode == 2
     assert b"FILE" in done.stderr
+
+
+def test_check_finds_no_error_in_the_data_itself_even_when_standardized(kmo):
+    Path("same.csv").write_text("x;weight\n0;1\n1;1\n2;1\n100;1\n")
+    found = kmo("check line.csv same.csv --drop-missing --standardize -k 1 -m 1 --json")
+    assert found["worst_error"] == pytest.approx(0, abs=1e-12)
+    assert (found["refuted"], found["causes"], found["centers"]) == (False, [], [1])
+
+
+def test_check_names_weights_that_do_not_add_up(kmo):
+    Path("double.csv").write_text("row,weight\n1,2\n2,2\n4,2\n5,2\n")
+    command = "check line.csv double.csv --drop-missing -k 1"
+    assert kmo(f"{command} --json")["worst_error"] == pytest.approx(1)
+    assert "The weights add up to 8, but should add up to 4." in kmo(command)
+
+
+def test_check_refuses_a_coreset_without_weights(kmo):
+    assert "needs a column named weight" in kmo("check line.csv sites.csv --drop-missing -k 1", 2)
+
+
+def test_reduction_flags_are_not_silently_ignored(kmo):
+    assert "need --method paper" in kmo(f"{LINE} -k 1 -s 3", 2)

@@ -36,12 +36,13 @@ def sample_from_table(table: pd.DataFrame, dataset: Dataset, problem: Problem) -
             _require_same_points(_coordinates([columns[key] for key in wanted]), space.X[clients])
         return as_sample(problem, clients, weights)
     if has_coordinates:
-        return as_sample(problem, _coordinates([columns[key] for key in wanted]), weights)
+        given = _coordinates([columns[key] for key in wanted])
+        return as_sample(problem, dataset.from_file_units(given), weights)
     names = [key for key in _NAME_COLUMNS if key in columns]
     others = [column for key, column in columns.items() if key not in names]
     is_numeric = all(pd.to_numeric(column, errors="coerce").notna().any() for column in others)
     if 0 < dimension == len(others) and is_numeric:
-        sample = as_sample(problem, _coordinates(others), weights)
+        sample = as_sample(problem, dataset.from_file_units(_coordinates(others)), weights)
         note = f"The columns {', '.join(str(c.name) for c in others)} were read as coordinates."
         return replace(sample, notes=(note, *sample.notes))
     if names or (len(columns) == 1 and dataset.names is not None):

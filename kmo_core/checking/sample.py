@@ -111,7 +111,7 @@ def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> S
     if is_outside.any(axis=1).mean() > 0.5:
         notes.append(
             "Most of the coreset lies outside the range of the data. Both need the same columns "
-            "in the same units: if the data is standardized, the coreset must be too."
+            "in the same units."
         )
     if len(demand.budgets) > 1:
         twins = closest(space, space.X, coordinates)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from kmo_core.cli import app, solve
+from kmo_core.cli import app, check, solve
 from kmo_core.cli.terminal import printable
 from kmo_core.errors import InputError
 
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="kmo", description="See, teach and check clustering with outliers.")
     parser.add_argument("--version", action="version", version=f"kmo {version('kmo')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (app, solve):
+    for command in (app, solve, check):
         command.add_to(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every console can show every name

@@ -53,7 +53,9 @@ def run(args: Namespace) -> int:
     from kmo_core.cli.answer import answer_fields, answer_lines  # pandas is slow to import
 
     given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
-    reduction = Reduction(**given) if given else None
+    reduction = Reduction(**given)
+    if given and args.method != "paper":
+        raise InputError("The flags of the paper's reduction need --method paper.")
     with progress_bar():
         dataset, problem = load(args)
         if args.out is not None:

@@ -33,6 +33,8 @@ class Dataset:
     """Whether `positions` are longitude, latitude."""
     columns: tuple[str, ...] = ()
     """Names of the coordinates."""
+    scaling: Floats | None = None
+    """For standardized points, the means that were subtracted over the spreads divided by."""
     k: int | None = None
     """The k, and below the m and z, that the source states or that suit the data."""
     m: int | None = None
@@ -45,6 +47,12 @@ class Dataset:
 
     def name(self, client: int) -> str:
         return str(self.row(client) if self.names is None else self.names[client])
+
+    def to_file_units(self, X: Floats) -> Floats:
+        return X if self.scaling is None else X * self.scaling[1] + self.scaling[0]
+
+    def from_file_units(self, X: Floats) -> Floats:
+        return X if self.scaling is None else (X - self.scaling[0]) / self.scaling[1]
 
     def site_name(self, site: int) -> str:
         if self.site_names is not None:

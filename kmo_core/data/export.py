@@ -35,11 +35,11 @@ def labels_csv(dataset: Dataset, solution: Solution) -> str:
 
 
 def coreset_csv(dataset: Dataset, clients: Ints, weights: Floats) -> str:
-    """A row per sample, with the coordinates that were clustered: standardized, if those were."""
+    """A row per sample, with its coordinates in the units of the file that they came from."""
     clients = np.asarray(clients, dtype=np.intp)
     frame = pd.DataFrame(_identity(dataset, clients))
     if isinstance(dataset.space, Points):
-        X = dataset.space.X[clients]
+        X = dataset.to_file_units(dataset.space.X[clients])
         axes = dataset.columns or [f"x{axis + 1}" for axis in range(X.shape[1])]
         names = distinct_names(["row", "id", "weight", *map(_inert, axes)])[3:]
         frame = frame.join(pd.DataFrame(X, columns=names))

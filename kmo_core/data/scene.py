@@ -21,7 +21,10 @@ def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
     data = {
         "title": dataset.title,
         "space": describe_space(dataset.space),
-        **{name: getattr(dataset, name) for name in (*_COLUMNS, "site_names", "positions")},
+        **{
+            name: getattr(dataset, name)
+            for name in (*_COLUMNS, "site_names", "positions", "scaling")
+        },
         "groupings": dict(dataset.groupings),
         "site_groupings": dict(dataset.site_groupings),
         "geographic": dataset.geographic,
@@ -109,7 +112,7 @@ def _dataset(data: dict[str, Any]) -> Dataset:
     def column(name: str, values: Any, kind: type, *shape: int) -> Any:
         if values is None and name in data:
             return None
-        array = np.array([*map(str, values)] if kind is object else values, dtype=kind)
+        array: np.ndarray = np.array([*map(str, values)] if kind is object else values, dtype=kind)
         if array.shape != shape or (kind is float and not np.isfinite(array).all()):
             raise InputError(f"The scene file is damaged: its {name} do not match its data.")
         return array
@@ -123,6 +126,7 @@ def _dataset(data: dict[str, Any]) -> Dataset:
         **{name: column(name, data[name], kind, n) for name, kind in _COLUMNS.items()},
         site_names=column("site_names", data["site_names"], object, space.n_sites),
         positions=column("positions", data["positions"], float, n, 2),
+        scaling=column("scaling", data["scaling"], float, 2, len(data["columns"])),
         groupings=groupings("groupings", n),
         site_groupings=groupings("site_groupings", space.n_sites),
         geographic=bool(data["geographic"]),

@@ -168,7 +168,7 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
         used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
         top = np.array([[(xy[:, 0].min() + xy[:, 0].max()) / 2, min(xy[:, 1].max(), highest)]])
         label = layers.captions(top, [f"{style.plain_text(group)}: {used}{quota} allowed"])
-        fill = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
+        fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
         outline = layers.path(np.vstack([xy, xy[:1]]), style.MUTED, line={"dash": "dot"}, **fill)
         traces += [outline, label]
     return traces

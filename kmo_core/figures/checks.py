@@ -63,14 +63,9 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
 def moving_center_picture(plane: Plane, check: Check, center: int) -> Picture:
     moved = error_map(check, center)
     hover = [f"{error:+.1%}" for error in moved.errors]
-    scale = {"showscale": True, "colorbar": {"tickformat": "+.0%", "thickness": 10, "len": 0.6}}
-    scale["colorbar"] |= {
-        "x": 0.01,
-        "xanchor": "left",
-        "y": 0.98,
-        "yanchor": "top",
-        "outlinewidth": 0,
-    }
+    bar = {"tickformat": "+.0%", "thickness": 10, "len": 0.45, "outlinewidth": 0}
+    corner = {"x": 0.01, "xanchor": "left", "y": 0.98, "yanchor": "top"}
+    scale = {"showscale": True, "colorbar": bar | corner}
     xy, size = plane.site_xy[moved.sites], 1.5 * plane.dot_size
     marks = [
         *layers.backdrop(plane),
@@ -202,7 +197,7 @@ def _centers(plane: Plane, sites: np.ndarray) -> Marks:
 
 
 def _signed(values: Floats, among: Floats) -> dict[str, Any]:
-    """Marker colors from blue through gray to orange, with the largest of `among` at full strength."""
+    """Colors from blue through gray to orange, with the largest of `among` at full strength."""
     top = float(np.abs(among).max(initial=1e-6, where=np.isfinite(among)))
-    scale = [[0, style.color(0)], [0.5, "#b4bac3"], [1, style.ALERT]]
+    scale = [[0, style.color(0)], [0.5, "#98a1ad"], [1, style.ALERT]]
     return {"color": np.clip(values, -top, top), "colorscale": scale, "cmin": -top, "cmax": top}

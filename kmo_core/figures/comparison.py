@@ -27,7 +27,9 @@ def methods_picture(plane: Plane, problem: Problem, answers: Sequence[Answer]) -
     for answer in answers:
         matching = match_centers(problem.space, best.solution, answer.solution)
         hues = np.append(best_hues, len(best_hues) + np.arange(len(matching.colors)))
-        own = replace(answer.solution, labels=answer.labels, left_out=1.0 * (answer.labels < 0))
+        own = replace(
+            answer.solution, labels=answer.labels, left_out=(answer.labels < 0).astype(float)
+        )
         differs = disagreement(best, answer, matching) != AGREE
         note = f"Differs from the reference on {counted(differs.sum(), 'point')}"
         if answer is best:

@@ -42,7 +42,8 @@ def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
 
     text = (
         f"The coreset has {counted(len(coreset), 'sample')}. Any subset T of up to "
-        f"{problem.total_m:,} could be the outliers: {number(round_.enumeration.counts.total)} choices."
+        f"{problem.total_m:,} could be the outliers, which makes "
+        f"{counted(round_.enumeration.counts.total, 'choice')}."
     )
     frames, best = [Frame([[faint, neutral], []], text, pseudocode.SAMPLES)], 0
     for step, visit in enumerate(visits):
@@ -53,9 +54,9 @@ def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
         on_map = [faint, samples, outlines[visits[best].centers.tobytes()], centers, dropped]
         ending = "The best so far." if improves else f"Best so far: {number(full[best])}."
         text = (
-            f"Subset {step + 1:,}: {describe_subset(plane, coreset, visit.subset)}. Its centers cost "
-            f"{number(visit.cost)} on the rest of the coreset and {number(full[step])} on all the "
-            f"data, less the {problem.total_m:,} farthest. {ending}"
+            f"Subset {step + 1:,}: {describe_subset(plane, coreset, visit.subset)}. Its centers "
+            f"cost {number(visit.cost)} on the rest of the coreset, and {number(full[step])} on "
+            f"all data but the {problem.total_m:,} farthest. {ending}"
         )
         on_chart: list[Layer] = [Part(curve, 0, step + 1) for curve in curves]
         line = pseudocode.CHOICE if improves and step else pseudocode.SUBSETS

@@ -97,9 +97,9 @@ def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
 
 def weight_sizes(plane: Plane, weights: Floats) -> Floats:
     """Diameters with area in proportion to weight, capped so that samples do not bury the rings."""
-    smallest = max(plane.dot_size, 5)
-    unit = min(smallest / np.sqrt(weights.min()), 3.2 * smallest / np.sqrt(weights.max()))
-    return np.maximum(unit * np.sqrt(weights), 3.5)
+    largest = np.clip(220 / np.sqrt(len(weights)), 10, 22)
+    unit = min(max(plane.dot_size, 5) / np.sqrt(weights.min()), largest / np.sqrt(weights.max()))
+    return np.maximum(unit * np.sqrt(weights), 3)
 
 
 def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> Marks:

@@ -53,8 +53,8 @@ class RingsFilm:
         problem, count = self.problem, len(self.baseline.places)
         gray = layers.gray_points(self.plane, style.MUTED)
         text = (
-            f"{counted(problem.space.n_clients, 'point')}. The task: {counted(problem.k, 'center')}, "
-            f"leaving out {problem.total_m:,}. Which to leave out is not known yet."
+            f"{counted(problem.space.n_clients, 'point')}. The task: "
+            f"{counted(problem.k, 'center')}, leaving out {problem.total_m:,}. Which ones is not known."
         )
         yield Frame([[gray], []], text, is_milestone=True)
         for placed in np.unique(np.linspace(1, count, min(count, 6)).astype(int)):
@@ -106,7 +106,7 @@ class RingsFilm:
         text = (
             f"The coreset: {counted(len(self.coreset), 'weighted sample')} stand in for "
             f"{counted(self.coreset.weights.sum(), 'point')}. Dense rings shrink the most, "
-            "and lone far points are always kept."
+            "and sparse ones are kept whole."
         )
         marks = [[panel.faded, panel.samples] for panel in self._marks]
         yield self._frame(None, marks, text, pseudocode.SAMPLES, is_milestone=True)
@@ -221,12 +221,12 @@ class RingsFilm:
     def _close_view(self) -> Box | None:
         """The crowded cells, or the one in focus, so that far points do not shrink the rings."""
         sizes = np.bincount(self.baseline.owner)
-        crowded = sizes >= 0.3 * sizes.mean() if self.focus is None else self._shown
+        crowded = sizes >= 0.5 * sizes.mean() if self.focus is None else self._shown
         clients = self.plane.drawn[crowded[self.baseline.owner[self.plane.drawn]]]
         if len(clients) < 2:
             return None
         close, whole = box_around(self.plane.xy[clients], 0.12), self.plane.box
-        return close if max(np.diff(close)[::2] / np.diff(whole)[::2]) < 0.8 else None
+        return close if max(np.diff(close)[::2]) < 0.8 * max(np.diff(whole)[::2]) else None
 
     def _radial_xy(self, clients: Ints) -> Floats:
         """Ring j spans j - 1 to j. Ring 0 is linear, since a log axis has no room for 0."""

@@ -30,6 +30,7 @@ def against_simpler(scene: Scene) -> Contest:
     """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
     settings, problem, answer = scene.settings, scene.problem, scene.answer()
     m, centers = problem.total_m, counted(problem.k, "center")
+    notes: tuple[str, ...]
     if settings.group:
         rival, names = scene.but(group="", quotas=()), ("No quotas", "With quotas")
         notes = "Centers go wherever they cost least", "Each group holds at most its quota"

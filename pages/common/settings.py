@@ -29,7 +29,8 @@ class Settings:
     data: str = _setting(
         "blobs",
         "Data",
-        choices={key: source.title for key, source in (*GENERATORS.items(), *SAMPLES.items())},
+        choices={key: each.title for key, each in GENERATORS.items()}
+        | {key: each.title for key, each in SAMPLES.items()},
     )
     n: int = _setting(240, "Points", low=8, high=MOST_POINTS, step=20)
     clusters: int = _setting(3, "Clusters", low=1, high=12)
@@ -60,7 +61,7 @@ class Settings:
     method: str = _setting(
         "auto",
         "Method",
-        "Default polishes the paper's answer. Exact solves an integer program.",
+        "Default swaps centers with the outliers in view. Paper runs the paper's algorithm. Exact solves an integer program.",
         choices={"auto": "Default", "paper": "Paper", "exact": "Exact"},
     )
     centers: str = _setting(

@@ -82,7 +82,7 @@ def controls(name: str = "") -> Any:
 
 
 def progress_listener(slot: Any) -> Listener:
-    """Shows a bar once work turns out long. Drawing it is also when Streamlit cancels a stale run."""
+    """Shows a bar once work turns out long. Drawing it lets Streamlit cancel a stale run."""
     due = monotonic() + _QUIET_SECONDS
 
     def listen(stage: str, fraction: float) -> None:

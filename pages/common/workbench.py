@@ -79,7 +79,8 @@ def workbench(key: Hashable, load: Callable[[], Dataset]) -> Workbench:
 
 def footprint(result: object) -> int:
     """About how many bytes a result holds, apart from the data that all results share."""
-    seen, pending, total = set(), [result], 0
+    seen: set[int] = set()
+    pending, total = [result], 0
     while pending:
         item = pending.pop()
         if id(item) in seen or (isinstance(item, Space | Dataset | Problem) and seen):

@@ -25,7 +25,7 @@ class Page(AppTest):
 
     def _run(self, *arguments, **options):
         super()._run(*arguments, **options)
-        assert [error.stack_trace + [error.message] for error in self.exception] == []
+        assert [(error.message, error.stack_trace) for error in self.exception] == []
         return self
 
 

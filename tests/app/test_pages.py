@@ -2,6 +2,7 @@
 
 import pytest
 
+from kmo_core.home import HOME
 from pages.common.state import Session
 
 VIEWS = {
@@ -130,3 +131,12 @@ def test_each_gesture_has_a_control(visit, data, tool, button, n):
     next(each for each in app.button if each.label == button).click().run()
     scene = app.session_state["session"].scene
     assert (scene.settings.data, scene.dataset.space.n_clients) == ("drawn", n)
+
+
+def test_a_version_1_scene_opens_with_its_settings(visit):
+    saved = (HOME / "tests" / "data" / "fixtures" / "scene_v1.json").read_bytes()
+    app = visit("data")
+    app.session_state["source"] = "Upload"
+    app.run().file_uploader[0].set_value(("scene.json", saved, "application/json")).run()
+    answer = app.session_state["session"].scene.proven()
+    assert (answer.centers.tolist(), answer.outliers.tolist(), answer.cost) == ([1], [3], 2)

@@ -17,7 +17,7 @@ def url():
 
 @pytest.fixture
 def tab(browser, url):
-    """Opens tabs that share nothing. None may meet a script error or ask another host for anything."""
+    """Opens separate tabs. None may meet a script error or ask another host for anything."""
     opened = []
 
     def open_tab(address=url, **context):

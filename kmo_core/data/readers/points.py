@@ -72,9 +72,10 @@ def points_dataset(
         name = roles.name_column(sites, site_columns)
         site_names = sites.text(name) if name else np.array([f"site {row}" for row in sites.rows])
         site_names = site_names.astype(object)
-    space = Points(X, metric, site_X)
+    space, scaling = Points(X, metric, site_X), None
     if options.standardize:
         mean, spread = X.mean(axis=0), np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 1)
+        scaling = np.array([mean, spread])
         space = Points(
             (X - mean) / spread, metric, None if sites is None else (site_X - mean) / spread
         )
@@ -84,6 +85,7 @@ def points_dataset(
         rows=None if table.rows[-1] == len(table) else table.rows,
         site_names=site_names,
         columns=columns,
+        scaling=scaling,
         notes=(*dropped, *notes),
     )
     dataset = describe_clients(dataset, table, options, columns)

@@ -110,9 +110,9 @@ def read_source(
     return Reading(dataset=dataset, **vars(outline))
 
 
-def read_table(source: Source, options: ReadOptions = _GUESS) -> pd.DataFrame:
+def read_table(source: Source, like: ReadOptions = _GUESS) -> pd.DataFrame:
     """Any table, indexed by data row from 1. Columns of numbers are floats, NaN where bad."""
-    table = parse(source, options).table
+    table = _beside(source, like).table
     return table.frame.assign(**{name: table.numbers(name) for name in table.numeric})
 
 
@@ -143,18 +143,23 @@ def _outline(
     )
 
 
-def _side_table(source: Source, what: str, options: ReadOptions) -> Table:
-    """A nodes or sites file. It is read by its own guesses, and by the main file's if in doubt."""
+def _beside(source: Source, main: ReadOptions) -> Parsed:
+    """A second file is read by its own guesses, and like the main one where it is in doubt."""
     own = ReadOptions(kind="points")
     try:
-        try:
-            parsed = parse(source, own)
-        except OptionError as error:
-            parsed = parse(source, replace(own, **{error.option: getattr(options, error.option)}))
+        return parse(source, own)
+    except OptionError as error:
+        return parse(source, replace(own, **{error.option: getattr(main, error.option)}))
+
+
+def _side_table(source: Source, what: str, options: ReadOptions) -> Table:
+    """A nodes or sites file."""
+    try:
+        parsed = _beside(source, options)
         table = parsed.table
         is_wordy = not table.numeric and not table.named(roles.KNOWN)
         if parsed.options.delimiter == "space" and is_wordy:  # a list of names such as New York
-            table = parse(source, replace(own, delimiter="tab")).table
+            table = parse(source, ReadOptions(kind="points", delimiter="tab")).table
     except InputError as error:
         option = getattr(error, "option", "kind")
         raise OptionError(f"In the {what} file: {error}", option) from error

@@ -49,6 +49,13 @@ function cut(trace, start, stop) {
   return part(trace);
 }
 
+function resized(trace, factor) {
+  const size = trace.marker?.size;
+  if (size === undefined) return { ...trace };
+  const scaled = ArrayBuffer.isView(size) ? size.map((each) => each * factor) : size * factor;
+  return { ...trace, marker: { ...trace.marker, size: scaled } };
+}
+
 class View {
   zoom = null; // the user's own view of the maps, once they have chosen one
   panels = [];
@@ -152,18 +159,17 @@ class View {
 
   drawPanel(panel, index, swell) {
     const { layers, layout: plain, view } = this.picture.panels[index];
+    [panel.width, panel.height] = [panel.stage.clientWidth, panel.stage.clientHeight];
+    // Markers keep their share of a map, from a phone to a lecture hall.
+    const scale = view ? Math.min(Math.max(Math.min(panel.width, panel.height) / 450, 0.7), 1.6) : 1;
     const traces = [...layers, ...(this.frame?.layers[index] ?? [])]
       .map(([id, start, stop, swells]) => {
         const whole = this.picture.traces[id];
-        const trace = start === undefined ? { ...whole } : cut(whole, start, stop);
-        if (swells && swell < 1) trace.marker.size = trace.marker.size.map((size) => size * swell);
-        return trace;
+        return resized(start === undefined ? whole : cut(whole, start, stop), scale * (swells ? swell : 1));
       })
       .filter((trace) => trace.x.length > 0);
     const layout = structuredClone(plain);
-    layout.width = panel.width = panel.stage.clientWidth;
-    layout.height = panel.height = panel.stage.clientHeight;
-    layout.dragmode = false;
+    Object.assign(layout, { width: panel.width, height: panel.height, dragmode: false });
     if (view) {
       const box = this.zoom ?? this.frame?.view ?? view;
       layout.xaxis.range = box.slice(0, 2);
@@ -190,9 +196,9 @@ class View {
   }
 
   redrawIfResized() {
-    const resized = ({ stage, width, height }) =>
+    const isResized = ({ stage, width, height }) =>
       stage.clientWidth > 0 && (stage.clientWidth !== width || stage.clientHeight !== height);
-    if (this.panels.some(resized)) this.draw();
+    if (this.panels.some(isResized)) this.draw();
   }
 
   boxOf({ plot }) {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kmo_core import Graph, Points, Solution
 from kmo_core.arrays import Ints
@@ -175,7 +176,7 @@ def _samples(scene: Scene) -> Outcome:
     return Outcome(facts, teaching.sample_size_film(scene.plane, shown, errors))
 
 
-def _typical_error(estimates: list[float], truth: float) -> float:
+def _typical_error(estimates: ArrayLike, truth: float) -> float:
     return float(np.median(np.abs(np.array(estimates) / truth - 1)))
 
 

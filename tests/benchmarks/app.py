@@ -1,0 +1,89 @@
+"""Time the app in Chromium: first picture, repaint after a change, and playback.
+
+python -m tests.benchmarks.app [start] [repaint] [playback]
+"""
+
+import os
+import sys
+import tempfile
+import time
+from statistics import median
+
+from tests.browser.driver import VIEW, App, chromium, serving
+
+PAGES = ("", "rings", "enumeration", "compare", "check")
+REPAINT_TARGETS = {240: 0.3, 20_000: 1, 1_000_000: 3}
+
+# From the Enter key to the first frame that the browser paints after the new picture.
+STOPWATCH = f"""() => {{
+    const view = {VIEW}, before = view.json;
+    window.lap = new Promise((done) => addEventListener("keydown", () => {{
+        const start = performance.now();
+        const look = () => ({VIEW}?.json ?? before) === before ? setTimeout(look, 4)
+            : requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
+        look();
+    }}, {{ once: true, capture: true }}));
+}}"""
+
+
+def start(browser):
+    with tempfile.TemporaryDirectory() as caches:
+        # Empty caches make the first run compile kernels and bytecode, as after an install.
+        env = os.environ | {"NUMBA_CACHE_DIR": caches, "PYTHONPYCACHEPREFIX": caches}
+        env.pop("PYTHONDONTWRITEBYTECODE", None)
+        for name, target in (("very first start", 15), ("warm start", 5)):
+            began = time.perf_counter()
+            with serving(env=env) as server:
+                app = App(browser, server.url)
+                app.page.goto(server.url)
+                app.page.wait_for_selector(".kmo .point")
+                print(f"{name}: {time.perf_counter() - began:.1f} s (target {target} s)")
+                app.settle().context.close()
+
+
+def repaint(browser):
+    with serving() as server:
+        for n, target in REPAINT_TARGETS.items():
+            for path in PAGES:
+                app = App(browser, server.url).open(f"{path}?n={n}&seed={PAGES.index(path) * 10}")
+                laps = {"Centers, k": [], "Seed": []}
+                for step in (1, 2, 3):
+                    for label, value in zip(
+                        laps, (3 + step % 2, PAGES.index(path) * 10 + step), strict=True
+                    ):
+                        field = app.page.get_by_role("spinbutton", name=label)
+                        field.fill(str(value))
+                        app.page.evaluate(STOPWATCH)
+                        field.press("Enter")
+                        laps[label].append(app.page.evaluate("window.lap"))
+                        app.settle()
+                k, seed = map(median, laps.values())
+                print(
+                    f"n={n:,} /{path}: new k {k:.2f} s, new data {seed:.2f} s (target {target} s)"
+                )
+                app.context.close()
+
+
+def playback(browser):
+    with serving() as server:
+        for path in ("rings?n=500", "enumeration?n=500&budget=100"):
+            app = App(browser, server.url).open(path)
+            app.page.get_by_label("Speed").select_option(index=4)
+            rate = app.view(
+                """new Promise((done) => {
+                    const start = performance.now();
+                    view.player.play();
+                    const look = () => view.player.timer ? setTimeout(look, 5)
+                        : done(1000 * view.player.last / (performance.now() - start));
+                    look();
+                })"""
+            )
+            print(f"/{path}: {rate:.0f} steps a second (target 15)")
+            app.context.close()
+
+
+if __name__ == "__main__":
+    with chromium() as browser:
+        for part in (start, repaint, playback):
+            if part.__name__ in sys.argv or len(sys.argv) == 1:
+                part(browser)
