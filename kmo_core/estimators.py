@@ -1,6 +1,7 @@
 """scikit-learn estimators over `solve`."""
 
 import warnings
+from contextlib import suppress
 from numbers import Integral
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from sklearn.base import (
 )
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from kmo_core.arrays import Floats, Ints, one_of, whole_number
 from kmo_core.errors import InputError
@@ -75,8 +76,9 @@ class KMedianOutliers(_Trimmed):
     """k-median with centers among the points, leaving out the `n_outliers` farthest.
 
     `metric` is "euclidean", "manhattan", "chebyshev", "haversine" (latitude and longitude in
-    degrees, giving kilometers) or "precomputed". `certify` also proves a lower bound where the size
-    allows. With `sample_weight`, `n_outliers` counts units of weight.
+    degrees, giving kilometers) or "precomputed" (a row per point, a column per possible center).
+    `certify` also proves a lower bound where the size allows. With `sample_weight`, `n_outliers`
+    counts units of weight.
 
     After `fit`: `labels_` (-1 for an outlier), `medoid_indices_`, `cluster_centers_` (None if
     precomputed), `inertia_` (the sum of the kept distances), `lower_bound_` (or None), and
@@ -101,10 +103,8 @@ class KMedianOutliers(_Trimmed):
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
         one_of(self.metric, "The metric", (*METRICS, "precomputed"))
         is_table = self.metric == "precomputed"
-        rows = validate_data(self, X, dtype=np.float64, ensure_non_negative=is_table)
-        if is_table and rows.shape[0] != rows.shape[1]:
-            raise InputError(f"Precomputed distances must be square, not of shape {rows.shape}.")
-        space = Matrix(rows) if is_table else Points(rows, self.metric)
+        rows = validate_data(self, X, dtype=np.float64, ensure_all_finite=not is_table)
+        space = _precomputed(rows) if is_table else Points(rows, self.metric)
         self.medoid_indices_ = self._solve(space, 1, sample_weight, certify=self.certify).centers
         self.cluster_centers_ = None if is_table else rows[self.medoid_indices_]
         return self
@@ -145,3 +145,15 @@ class KMeansOutliers(_Trimmed):
 
     def _distances(self, X: ArrayLike) -> Floats:
         return Points(self._new_rows(X)).distances_from(self.cluster_centers_).T
+
+
+def _precomputed(table: Floats) -> Matrix:
+    """A sound distance matrix is read only once. Anything else gets scikit-learn's checks too."""
+    with suppress(InputError):
+        space = Matrix(table, kind="distances")
+        if space.is_connected:
+            return space
+    check_array(table, ensure_non_negative=True, input_name="X")
+    if table.shape[0] != table.shape[1]:
+        raise InputError(f"Precomputed distances must be square, not of shape {table.shape}.")
+    return Matrix(table, kind="costs")

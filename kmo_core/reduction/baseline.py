@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
-from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
+from kmo_core.solvers.kinds import WithClients
 from kmo_core.solvers.sampling import candidate_sites, sample_table, weigh_clients
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.solvers.table import tabulate
@@ -42,9 +42,10 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
         table = sample_table(problem, sites, sample)
     else:
         table = tabulate(problem, None if n_places == space.n_sites else np.arange(n_places))
-    table = replace(
-        table, demand=table.demand.plain(), k=problem.k + extra, matroid=_direct_sum(problem, extra)
+    matroid = problem.constraint and WithClients(
+        problem.constraint, space.n_sites, problem.k, extra
     )
+    table = replace(table, demand=table.demand.plain(), k=problem.k + extra, matroid=matroid)
     places = table.sites[swap_search(table, seed_centers(table, rng), "Placing the baseline")]
 
     owner, distances = space.nearest(places)
@@ -55,17 +56,3 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     rank[used] = np.arange(len(used))
     cost = problem.demand.plain().cost(problem.power(distances))
     return Baseline(places[used], rank[owner], distances, cost, is_sampled)
-
-
-def _direct_sum(problem: Problem, extra: int) -> Matroid | None:
-    """An independent set of sites together with any m clients (Section 4.2)."""
-    matroid, n_sites = problem.constraint, problem.space.n_sites
-    if matroid is None:
-        return None
-
-    def independent(places: frozenset[int]) -> bool:
-        sites = [place for place in places if place < n_sites]
-        fits = len(sites) <= problem.k and len(places) - len(sites) <= extra
-        return fits and matroid.independent(sites)
-
-    return Matroid(independent)

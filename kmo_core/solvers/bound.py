@@ -24,7 +24,8 @@ from kmo_core.solvers.table import Table
 _STAGE = "Proving a lower bound"
 _ROUND = 40  # steps; a round that sets no record halves their length
 _SMALLEST_SCALE = 1e-3
-_LARGE = 1_000_000
+_LARGE = 1_000_000  # costs in a table
+_MOST_WORK = 20_000_000_000  # costs times steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,14 @@ def lower_bound(
 
     The sites that the bound selects are good starts, so swap search is restarted from them.
     """
+    table = replace(table, k=table.rank)  # spares the oracle a search for sites that cannot fit
     cost = table.cost(centers)
     u = table.demand.capped(table.client_costs(centers))
     latest = _bound_at(table, u, centers)
     best = latest if latest.value > 0 else _bound_at(table, np.zeros(len(u)), centers)
     record, direction, scale = latest.value, np.zeros(len(u)), 1.0
     last_useful = np.full(len(table.sites), -np.inf)
+    steps = min(steps, max(_MOST_WORK // table.costs.size, 5 * _ROUND))
     for step in range(0, steps, _ROUND):
         if rounded(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
             break

@@ -113,7 +113,7 @@ def _useful_pairs(table: Table, bound: Bound, cost: float) -> tuple[Ints, ...]:
 def _quotas(table: Table) -> list[Limit]:
     """The limits that are known at the outset: the rank, and a laminar matroid's quotas."""
     rows = np.arange(len(table.sites))
-    limits = [(rows, len(table.greedy(rows)))]
+    limits = [(rows, table.rank)]
     if isinstance(table.matroid, LaminarMatroid):
         for members, quota in table.matroid.limits:
             limits.append((rows[np.isin(table.sites, list(members))], quota))

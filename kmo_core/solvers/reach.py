@@ -9,6 +9,7 @@ from kmo_core.cost import Demand
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.exact import solve_exactly
+from kmo_core.solvers.kinds import greedy
 from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solvers.table import Table, tabulate
 from kmo_core.spaces import Graph
@@ -58,6 +59,6 @@ def _table_of_components(problem: Problem, graph: Graph) -> Table:
     order = np.argsort(home, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(home[order])) + 1)
     # By the exchange property, one of any full independent set can stand in for its whole group.
-    sites = np.concatenate([g[matroid.greedy(g, problem.k)] if matroid else g[:1] for g in groups])
+    sites = np.concatenate([g[greedy(matroid, g, problem.k)] if matroid else g[:1] for g in groups])
     costs = (home[sites, None] != keys // n_colors) * 1.0
     return Table(costs, sites, merged, problem.k, matroid)

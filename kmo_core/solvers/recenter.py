@@ -1,5 +1,7 @@
 """Polish centers on data too large for a table: move each to a better site within its cluster."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
@@ -9,9 +11,19 @@ from kmo_core.solvers.sampling import weighted_draws
 
 _ROUNDS = 6
 _ENOUGH_GAIN = 5e-4
-_JUDGES = 4000  # the most members of a cluster that a site is measured against
+_JUDGES = 4000
 _SHARES = (0.3, 0.05, 0.01)  # the ever smaller parts of a cluster in which sites are tried
 _TRIES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Cluster:
+    cell: Ints
+    """Every client that is nearest to this center."""
+    judges: Ints
+    """The clients that a site is measured against, with their weights and present distances."""
+    weights: Floats
+    distances: Floats
 
 
 def recenter(problem: Problem, centers: Ints, rng: np.random.Generator) -> Ints:
@@ -27,14 +39,16 @@ def recenter(problem: Problem, centers: Ints, rng: np.random.Generator) -> Ints:
         if round_ == _ROUNDS or not 0 < cost < last * (1 - _ENOUGH_GAIN):
             break
         kept = demand.weights - demand.left_out(costs)
-        owner = np.where(kept > 0, owner, len(centers)).astype(np.min_scalar_type(len(centers)))
-        clusters = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)))
+        owner = owner.astype(np.min_scalar_type(len(centers)))  # small integers sort by radix
+        cells = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
         centers = centers.copy()
-        for slot, members in enumerate(clusters[: len(centers)]):
+        for slot, cell in enumerate(cells):
             report("Polishing the centers", (round_ + slot / len(centers)) / _ROUNDS)
+            members = cell[kept[cell] > 0]
             if costs[members].any():
                 judges, weights = _judges(members, kept[members], costs[members], rng)
-                centers[slot] = _move(problem, centers, slot, judges, weights, distances, rng)
+                cluster = _Cluster(cell, judges, weights, distances[judges])
+                centers[slot] = _move(problem, centers, slot, cluster, rng)
     return best
 
 
@@ -50,28 +64,20 @@ def _judges(
 
 
 def _move(
-    problem: Problem,
-    centers: Ints,
-    slot: int,
-    judges: Ints,
-    weights: Floats,
-    distances: Floats,
-    rng: np.random.Generator,
+    problem: Problem, centers: Ints, slot: int, cluster: _Cluster, rng: np.random.Generator
 ) -> int:
     """The best site found for one cluster, looking ever closer around the best so far."""
     space, matroid = problem.space, problem.constraint
-    site, row = int(centers[slot]), distances[judges]
+    site, row = int(centers[slot]), cluster.distances
     others = np.delete(centers, slot).tolist()
     for share in _SHARES:
         count = min(max(int(share * len(row)), _TRIES), len(row))
         nearby = np.argpartition(row, count - 1)[:count]
         picked = rng.choice(nearby, min(_TRIES, count), replace=False)
-        sites = np.setdiff1d(space.nearest_sites(judges[picked]), [*others, site])
+        sites = np.setdiff1d(space.nearest_sites(cluster.judges[picked]), [*others, site])
         if matroid:
             sites = sites[[matroid.independent([*others, new]) for new in sites.tolist()]]
-        # By the triangle inequality, no judge is farther than this from any of these sites.
-        rows = space.distances_within(sites, judges, row.max() + 2 * row[picked].max())
-        rows = np.vstack([row, rows])
-        winner = int((problem.power(rows) @ weights).argmin())
+        rows = np.vstack([row, space.distances_within(cluster.cell, sites, cluster.judges)])
+        winner = int((problem.power(rows) @ cluster.weights).argmin())
         site, row = [site, *sites.tolist()][winner], rows[winner]
     return site

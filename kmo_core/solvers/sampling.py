@@ -8,6 +8,7 @@ from kmo_core.arrays import Floats, Ints
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.progress import report
+from kmo_core.solvers.kinds import greedy
 from kmo_core.solvers.table import Table, table_of
 from kmo_core.spaces.base import DENSE_LIMIT
 
@@ -79,8 +80,9 @@ def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.
     if matroid:
         # The sites near the clients may lack a group that the quotas call for.
         order = rng.permutation(space.n_sites)
-        for pool in (order, *np.array_split(order[:_SITE_POOL], 5)):
-            sites = np.append(sites, pool[matroid.greedy(pool, problem.k)])
+        sites = np.append(sites, order[greedy(matroid, order, problem.k)])
+        for pool in np.array_split(order[:_SITE_POOL], 5):
+            sites = np.append(sites, pool[greedy(matroid, pool, problem.k)])
     return np.unique(sites)
 
 

@@ -35,11 +35,11 @@ def search(problem: Problem, rng: np.random.Generator) -> tuple[Ints, str]:
     extra = candidate_sites(problem, judges.clients, 100, rng)
     table = sample_table(problem, np.union1d(np.concatenate(found), extra), judges)
     start = min((np.searchsorted(table.sites, sites) for sites in found), key=table.cost)
-    centers = table.sites[swap_search(table, start)]
+    centers = recenter(problem, table.sites[swap_search(table, start)], rng)
     how = f"Swap search ran on {counted(len(found), 'weighted sample')}, then "
     if isinstance(space, Matrix):  # the whole table is already there
         return swap_search(tabulate(problem), centers), how + "on all the points."
-    return recenter(problem, centers, rng), how + "each center was polished within its cluster."
+    return centers, how + "each center was polished within its cluster."
 
 
 def draw_judges(problem: Problem, rng: np.random.Generator) -> Sample:

@@ -24,29 +24,38 @@ def swap_search(table: Table, start: Ints, stage: str = "Swapping centers") -> I
     centers = np.array(start, dtype=np.intp)
     best, slots = np.empty((2, n)), np.empty((2, n), dtype=np.intp)
     refresh(costs, centers, -1, best, slots)
-    banned = np.zeros(len(centers), dtype=bool)
+    # Which swaps the matroid forbids is learned as they come up, and forgotten after each swap.
+    kinds = table.kinds
+    banned = np.zeros((kinds.max() + 1, len(centers)), dtype=np.bool_)
+    clients = (demand.weights, demand.colors, demand.budgets, best, slots)
     chunk = max(1, _WORK_BETWEEN_REPORTS // n)
     site = since_swap = 0
     while since_swap < n_sites:
+        report(stage, since_swap / n_sites)
         count = min(chunk, n_sites - since_swap)
-        passed, slot = find_swap(
-            costs, demand.weights, demand.colors, demand.budgets, best, slots, site, count, banned
-        )
+        passed, slot = find_swap(costs, *clients, site, count, kinds, banned)
         site, since_swap = (site + passed) % n_sites, since_swap + passed
-        if passed:
-            banned[:] = False
-        if chunk < n_sites:
-            report(stage, since_swap / n_sites)
         if slot < 0:
             continue
-        if table.matroid and not table.allows([*np.delete(centers, slot), site]):
-            banned[slot] = True
+        if table.matroid and not _may_swap(table, centers, slot, site):
+            _, slots_asked, answer = np.unique(
+                kinds[centers], return_index=True, return_inverse=True
+            )
+            answers = np.array([_may_swap(table, centers, other, site) for other in slots_asked])
+            banned[kinds[site]] = ~answers[answer]
+            banned[kinds[site], slot] = True  # so that even a fickle oracle cannot cause a loop
             continue
         centers[slot] = site
         refresh(costs, centers, slot, best, slots)
         banned[:] = False
         site, since_swap = (site + 1) % n_sites, 1
     return centers
+
+
+def _may_swap(table: Table, centers: Ints, slot: int, site: int) -> bool:
+    rows = centers.tolist()
+    rows[slot] = site
+    return table.allows(rows)
 
 
 def seed_centers(table: Table, rng: np.random.Generator, kept: Sequence[int] = ()) -> Ints:
@@ -61,15 +70,16 @@ def seed_centers(table: Table, rng: np.random.Generator, kept: Sequence[int] = (
     closed[centers] = True
     while len(centers) < table.k and not closed.all():
         pull = demand.weights * demand.capped(costs) if centers else demand.weights
-        client = weighted_draws(pull, 1, rng)[0]
-        offers = np.where(closed, np.inf, table.costs[:, client])
-        for site in np.argsort(offers)[: (~closed).sum()] if table.matroid else [offers.argmin()]:
-            # A site that does not fit now never will, since centers are only added.
-            closed[site] = True
+        offers = table.costs[:, weighted_draws(pull, 1, rng)[0]]
+        while not closed.all():
+            site = int(np.where(closed, np.inf, offers).argmin())
             if table.allows([*centers, site]):
-                centers.append(int(site))
+                centers.append(site)
+                closed[site] = True
                 np.minimum(costs, table.costs[site], out=costs)
                 break
+            # A kind that does not fit now never will, since centers are only added.
+            closed[table.kinds == table.kinds[site]] = True
     return np.array(centers, dtype=np.intp)
 
 

@@ -42,18 +42,19 @@ def find_swap(
     slots: Ints,
     start: int,
     count: int,
+    kinds: Ints,
     banned: Bools,
 ) -> tuple[int, int]:
     """The first of `count` sites from `start` with a swap that lowers the trimmed cost.
 
-    Returns how many sites were passed over and the slot to swap, or (count, -1). Slots that are
-    `banned` are not tried for the first site.
+    Returns how many sites were passed over and the slot to swap, or (count, -1). A site does not
+    try the slots that are `banned` for its kind.
 
     As in FasterPAM, one pass over the clients prices a site against all k centers. Costs are
     capped at the outlier threshold, which can only understate a swap's change; so the few swaps
     that look good are the only ones that need the exact trimmed cost.
     """
-    n, k = costs.shape[1], len(banned)
+    n, k = costs.shape[1], banned.shape[1]
     scratch, caps = np.empty((2, n)), np.empty(len(budgets))
     current = trimmed_cost(best[0], weights, colors, budgets, scratch, caps)
     near, second, trial = np.empty(n), np.empty(n), np.empty(n)
@@ -65,10 +66,11 @@ def find_swap(
             removal[slots[0, i]] += weights[i] * (second[i] - near[i])
 
     for passed in range(count):
-        row = costs[(start + passed) % len(costs)]
+        site = (start + passed) % len(costs)
+        row, barred = costs[site], banned[kinds[site]]
         shared = 0.0
         for slot in range(k):
-            change[slot] = np.inf if passed == 0 and banned[slot] else removal[slot]
+            change[slot] = np.inf if barred[slot] else removal[slot]
         if k == 1:
             for i in range(n):
                 shared += weights[i] * (min(row[i], second[i]) - near[i])

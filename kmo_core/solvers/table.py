@@ -10,6 +10,7 @@ from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import Demand
 from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
+from kmo_core.solvers.kinds import greedy, kinds_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,11 @@ class Table:
         return self.costs[rows].min(axis=0)
 
     def allows(self, rows: Iterable[int]) -> bool:
-        return self.matroid is None or self.matroid.independent(self.sites[list(rows)])
+        return self.matroid is None or self.matroid.independent(self.sites[list(rows)].tolist())
 
     def greedy(self, order: Ints) -> Ints:
         """The rows taken by going through `order` and keeping each that still fits."""
-        if self.matroid is None:
-            return order[: self.k]
-        return order[self.matroid.greedy(self.sites[order], self.k)]
+        return order[greedy(self.matroid, self.sites[order], self.k)]
 
     def completed(self, rows: Ints) -> Ints:
         """As many of `rows` as are allowed together, then others until no more fit."""
@@ -60,6 +59,16 @@ class Table:
         weights = self.demand.weights.copy()
         weights[columns] = 0
         return replace(self, demand=replace(self.demand.plain(), weights=weights))
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """Rows of one kind are alike to the matroid."""
+        return kinds_of(self.matroid, self.sites)
+
+    @cached_property
+    def rank(self) -> int:
+        """The most rows that are allowed together."""
+        return len(self.greedy(np.arange(len(self.sites))))
 
     @property
     def dearest_finite_cost(self) -> float:
@@ -95,7 +104,7 @@ def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -
     """The table for distances that are already measured."""
     costs = problem.power(distances)
     unreachable = np.inf
-    if costs.max() == np.inf:
+    if not problem.space.is_connected and costs.max() == np.inf:
         dearest = costs.max(initial=0, where=np.isfinite(costs))
         lightest = 1 if demand.is_integral else demand.weights[demand.weights > 0].min()
         unreachable = float(np.ceil(2 * (dearest or 1) * demand.weights.sum() / min(lightest, 1)))

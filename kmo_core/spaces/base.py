@@ -38,6 +38,11 @@ class Space(ABC):
         return True
 
     @property
+    def is_connected(self) -> bool:
+        """Whether every distance is finite."""
+        return True
+
+    @property
     def is_dense(self) -> bool:
         """Whether all distances fit in one table."""
         return self.n_sites * self.n_clients <= DENSE_LIMIT
@@ -75,8 +80,8 @@ class Space(ABC):
         """Like `distances`, but where it is much quicker they may be somewhat too long."""
         return self.distances(places, clients)
 
-    def distances_within(self, places: Ints, clients: Ints, limit: float) -> Floats:
-        """Like `distances`, but where it is much quicker those above `limit` may be inf."""
+    def distances_within(self, region: Ints, places: Ints, clients: Ints) -> Floats:
+        """Like `distances`, but a graph keeps to paths among the clients in `region`."""
         return self.distances(places, clients)
 
     def _in_blocks(self, places: Ints, clients: Ints | None) -> Floats:

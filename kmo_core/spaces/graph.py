@@ -71,6 +71,10 @@ class Graph(Space):
         """The connected component of each node."""
         return csgraph.connected_components(self.adjacency, directed=False)[1].astype(np.intp)
 
+    @property
+    def is_connected(self) -> bool:
+        return not self.components.any()
+
     def node_of(self, places: Ints) -> Ints:
         site = self.site_nodes[np.minimum(places, self.n_sites - 1)]
         return np.where(places < self.n_sites, site, places - self.n_sites)
@@ -95,9 +99,13 @@ class Graph(Space):
         small = Graph(sparse.coo_array(links, shape=(len(marks), len(marks))))
         return small.distances(position[: len(places)], position[len(places) :])
 
-    def distances_within(self, places: Ints, clients: Ints, limit: float) -> Floats:
-        nodes = self.node_of(places)
-        return csgraph.dijkstra(self.adjacency, indices=nodes, limit=limit)[:, clients]
+    def distances_within(self, region: Ints, places: Ints, clients: Ints) -> Floats:
+        sources = self.node_of(places)
+        nodes = np.append(region, np.setdiff1d(sources, region, assume_unique=True))
+        position = np.empty(self.n_clients, dtype=np.intp)
+        position[nodes] = np.arange(len(nodes))
+        part = self.adjacency[nodes][:, nodes]
+        return csgraph.dijkstra(part, indices=position[sources])[:, position[clients]]
 
     def _cells(self, nodes: Ints) -> tuple[Ints, Floats]:
         """For every node, its nearest of `nodes` (as an index into them) and the distance."""

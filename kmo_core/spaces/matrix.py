@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +39,11 @@ class Matrix(Space):
             raise InputError(f"The distances must be a table, not of shape {table.shape}.")
         self.n_clients, self.n_sites = table.shape
         self._names = range(max(table.shape)) if names is None else names
-        if not table.min() >= 0:
+        # Both extremes of a few rows at a time, so that a large table is fetched only once.
+        parts = np.array_split(table, min(len(table), 1 + table.size // _TILE**2))
+        extremes = np.array([(part.min(), part.max()) for part in parts])
+        self._is_connected = bool(extremes.max() < np.inf)
+        if not extremes.min() >= 0:
             row, column = np.argwhere(~(table >= 0))[0]
             raise InputError(
                 f"The distance in row {self._names[row]}, column {column} (counting from 0) is "
@@ -61,6 +66,10 @@ class Matrix(Space):
     @property
     def is_dense(self) -> bool:
         return True
+
+    @property
+    def is_connected(self) -> bool:
+        return self._is_connected
 
     @property
     def is_metric(self) -> bool:
@@ -95,13 +104,15 @@ class Matrix(Space):
         return self.dense[:, clients].argmin(axis=0)
 
     def _is_lopsided(self, table: Floats, allowed: bool) -> bool:
-        for top in range(0, self.n_clients, _TILE):
-            there, back = table[top : top + _TILE, top:], table[top:, top : top + _TILE].T
+        # Square tiles keep both a part and its mirror image in the cache.
+        for top, left in combinations_with_replacement(range(0, self.n_clients, _TILE), 2):
+            rows, columns = slice(top, top + _TILE), slice(left, left + _TILE)
+            there, back = table[rows, columns], table[columns, rows].T
             if np.array_equal(there, back):
                 continue
             differing = np.argwhere(~np.isclose(there, back, rtol=_ROUNDING, atol=0))
             if len(differing) and not allowed:
-                a, b = differing[0] + top
+                a, b = differing[0] + (top, left)
                 raise InputError(
                     f"The distance from {self._names[a]} to {self._names[b]} is {table[a, b]:g}, "
                     f"but the way back is {table[b, a]:g}. Choose symmetrize to use their mean, "

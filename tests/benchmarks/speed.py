@@ -29,6 +29,7 @@ from kmo_core.data.readers import read
 from kmo_core.solving import prove
 
 K, M = 10, 50
+MILD = 60  # outliers this near do not mislead FasterPAM, which makes its cost hard to match
 SEEDS = range(3)
 clock = time.perf_counter
 
@@ -49,11 +50,11 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def blobs(n, m=M):
+def blobs(n, m=M, reach=1000):
     """K round clusters, some of which overlap, and m far points."""
     rng = np.random.default_rng(0)
     X = rng.uniform(-20, 20, (K, 2))[rng.integers(K, size=n)] + rng.normal(size=(n, 2))
-    X[-m:] = rng.uniform(-1000, 1000, (m, 2))
+    X[-m:] = rng.uniform(-reach, reach, (m, 2))
     return X
 
 
@@ -116,7 +117,7 @@ def shuttle(folder):
 
 
 def medians(_folder):
-    X = blobs(20_000)
+    X = blobs(20_000, reach=MILD)
     ours, fits = timed(lambda seed: KMedianOutliers(K, M, random_state=seed).fit(X))
     memory = peak_megabytes()
     peer, found = timed(lambda seed: fasterpam(cdist(X, X), seed))
@@ -127,7 +128,8 @@ def medians(_folder):
 
 
 def precomputed(_folder):
-    D = cdist(blobs(5000), blobs(5000))
+    X = blobs(5000, reach=MILD)
+    D = cdist(X, X)
     ours, fits = timed(
         lambda seed: KMedianOutliers(K, M, metric="precomputed", random_state=seed).fit(D)
     )
@@ -195,7 +197,7 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("rows", nargs="*", help=f"any of {', '.join(rows)}; by default all")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.rows) - set(rows):
         parser.error(f"no such row: {', '.join(unknown)}")
     misses = 0
