@@ -45,6 +45,9 @@ def search(
         for v in range(n):
             floor += weights[v] * min(others[v], least[first, v])
         if floor < best_cost * _BETTER:
+            floor = closer_floor(costs, weights, members, starts, least, guess)
+            work -= 4 * k * (starts[first + 1] - starts[first] + k) * n
+        if floor < best_cost * _BETTER:
             shares, _, cost = choose(costs, weights, members, starts, fictitious, steps, guess)
             work -= 4 * steps * k * len(shares) * n
             if cost < best_cost * _BETTER:
@@ -57,6 +60,28 @@ def search(
             turned += 1
         guess[turned] += 1
     return tried, best_cost
+
+
+@kernel
+def closer_floor(
+    costs: Floats, weights: Floats, members: Ints, starts: Ints, least: Floats, guess: Ints
+) -> float:
+    """The floor when one leader at a time must make do with a single one of its candidates."""
+    floor, others = 0.0, np.empty(len(weights))
+    for slot, option in enumerate(guess):
+        others[:] = np.inf
+        for other in range(len(guess)):
+            if other != slot:
+                for v in range(len(weights)):
+                    others[v] = min(others[v], least[guess[other], v])
+        lowest = np.inf
+        for row in members[starts[option] : starts[option + 1]]:
+            total = 0.0
+            for v in range(len(weights)):
+                total += weights[v] * min(others[v], max(costs[row, v], least[option, v]))
+            lowest = min(lowest, total)
+        floor = max(floor, lowest)
+    return floor
 
 
 @kernel

@@ -26,8 +26,8 @@ from kmo_core.wording import number
 
 EPSILON, STEPS = 0.1, 50
 MOST_GUESSES = 100_000_000
-MOST_POINTS = 500
-"""The most clients, and the most sites, for which guesses are even counted."""
+MOST_PAIRS = 20_000
+"""The most pairs of a client and a site for which guesses are even counted."""
 
 _WORK_BETWEEN_REPORTS = 30_000_000
 
@@ -120,10 +120,11 @@ class _Options:
     @classmethod
     def of(cls, table: Table, epsilon: float) -> "_Options":
         columns = np.flatnonzero(table.demand.weights)
-        if max(len(columns), len(table.costs)) > MOST_POINTS:
+        if len(columns) * len(table.costs) > MOST_PAIRS:
             raise InputError(
-                f"Leader guessing takes at most {MOST_POINTS} points and {MOST_POINTS} sites, not "
-                f"{len(columns):,} and {len(table.costs):,}. Choose another solver."
+                f"Leader guessing takes at most {MOST_PAIRS:,} pairs of a point and a site, and "
+                f"{len(columns):,} points with {len(table.costs):,} sites have more. "
+                "Use fewer points or sites, or choose another solver."
             )
         # Of two options with the same candidates, the nearer leader gives the tighter bound.
         nearest: dict[bytes, tuple[float, float, int, Ints]] = {}

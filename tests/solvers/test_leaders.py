@@ -6,6 +6,7 @@ import pytest
 
 from kmo_core import Graph, InputError, Matrix, Points, Problem, Reduction, UniformMatroid, solve
 from kmo_core.progress import reporting
+from kmo_core.solvers.leader_kernels import closer_floor
 from kmo_core.solvers.leaders import LeaderSolver, _Options, count_guesses, explain_guess
 from kmo_core.solvers.table import tabulate
 from tests import brute_force
@@ -70,9 +71,10 @@ def test_every_inequality_of_the_proof(build, steps):
         for far, rows in zip(fictitious, guess.candidates, strict=True):
             assert (distances[:, rows].max(axis=1) <= far * CLOSE).all()
         assert cost([]) <= (3 + 2 * epsilon) ** z * optimum * CLOSE
-        # The candidates hold an optimum, and the floor that skips guesses is below it.
+        # The candidates hold an optimum, and the floors that skip guesses are below it.
         assert min(map(cost, product(*guess.candidates))) == pytest.approx(optimum)
-        assert weights @ options.arrays[4][numbers].min(axis=0) <= optimum * CLOSE
+        floor = weights @ options.arrays[4][numbers].min(axis=0)
+        assert floor / CLOSE <= closer_floor(*options.arrays[:5], numbers) <= optimum * CLOSE
         # The saving is monotone and submodular.
         for a, b, c in combinations(np.concatenate(guess.candidates)[:7], 3):
             assert -1e-9 <= cost([a, b]) - cost([a, b, c]) <= cost([a]) - cost([a, c]) + 1e-9
@@ -175,7 +177,7 @@ def test_separate_parts_of_a_graph_each_get_a_center():
     ("n", "k", "matroid", "message"),
     [
         (60, 6, None, "would need .* guesses here, and its limit is 100,000,000"),
-        (501, 1, None, "at most 500 points and 500 sites"),
+        (501, 1, None, "at most 20,000 pairs"),
         (10, 2, UniformMatroid(2), "cannot keep to quotas"),
     ],
 )
