@@ -2,12 +2,16 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from kmo_core.arrays import Ints
 from kmo_core.problem import Problem
 from kmo_core.solvers.exact import ExactSolver
 from kmo_core.solvers.leaders import LeaderSolver
-from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.swap import best_of_swaps, swap_search
 from kmo_core.solvers.table import Table
+
+_SMALL = 200_000  # costs; more starts on a larger table would be felt
 
 
 class PlainSolver(Protocol):
@@ -20,7 +24,11 @@ class PlainSolver(Protocol):
 
 class SwapSolver:
     def __call__(self, table: Table, start: Ints) -> Ints:
-        return swap_search(table, start)
+        found = swap_search(table, start)
+        if table.costs.size > _SMALL:
+            return found
+        # Moving a center to far points can take two swaps at once, which fresh starts find.
+        return min(found, best_of_swaps(table, np.random.default_rng(0), 3), key=table.cost)
 
     def ratio(self, problem: Problem) -> float | None:
         return 5.0 if problem.z == 1 and problem.constraint is None else None
