@@ -12,10 +12,8 @@ from kmo_core.problem import Problem
 from kmo_core.progress import report
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
-from kmo_core.wording import number
 
 _CLOSE = 1e-9  # relative; sums in another order differ by less
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ def verify(problem: Problem, solution: Solution) -> Verification:
     if not claim <= cost * (1 + _CLOSE):
         faults.append(f"The lower bound of {claim:.12g} is above the cost.")
     elif claim > (bound or 0) + _CLOSE * cost:
-        proven = f"The certificate proves {number(bound or 0)} of the bound of {number(claim)}"
+        proven = f"The certificate proves {bound or 0:.12g} of the bound of {claim:.12g}"
         if solution.method == "exact" and bound is not None:
             notes.append(f"{proven}. The rest is the exact method's word, and is not checked.")
         else:
@@ -79,7 +77,7 @@ def _bound(problem: Problem, u: Floats) -> float:
         if len(chosen) < problem.k and _allowed(problem, [*chosen, site]):
             chosen.append(site)
     paid, saved = _trimmed(problem, u), -rho[chosen].sum()
-    value = float(paid - saved - _ROUNDING * (paid + saved))
+    value = float(paid - saved - 1e-13 * (paid + saved))  # less their rounding error
     if not 0 < value < math.inf:
         return 0.0
     return float(math.ceil(value)) if is_whole else value
@@ -92,7 +90,7 @@ def _trimmed(problem: Problem, costs: Floats) -> float:
         order = np.argsort(-costs[members])
         weight, cost = weights[members][order], costs[members][order]
         beyond = np.cumsum(weight) - budget
-        stays = (beyond > _ROUNDING * budget) & (weight > 0)
+        stays = (beyond > 1e-12 * budget) & (weight > 0)
         total += float(np.minimum(beyond, weight)[stays] @ cost[stays])
     return total
 

@@ -131,3 +131,10 @@ def test_each_constraint_changes_the_answer_as_worked_by_hand(method):
     assert solve(Problem(space, 2, 2, matroid=quotas), method).cost == 13
     both = Problem(space, 2, {"a": 1, "b": 1}, colors=colors, matroid=quotas)
     assert solve(both, method).cost == 20
+
+
+@pytest.mark.parametrize("method", ["auto", "paper", "exact"])
+def test_a_sliver_of_weight_still_has_to_be_reached(method):
+    # The second site is free for the first client, but leaves 0.001 of the other unreached.
+    problem = Problem(Matrix([[1, 0], [1, np.inf]], kind="costs"), 1, 1, weights=[5, 1.001])
+    assert solve(problem, method).cost == pytest.approx(5.001)

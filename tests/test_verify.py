@@ -117,6 +117,11 @@ def test_no_certificate_at_all_proves_more_than_the_optimum():
     assert proven > 15
 
 
+def test_rounding_error_in_a_large_certificate_is_not_claimed_as_proof():
+    problem = awkward(1536).problem  # the terms of its L(u) dwarf its cost
+    assert verify(problem, solve(problem)).faults == ()
+
+
 def test_arguments_in_the_wrong_order():
     with pytest.raises(InputError, match="in that order"):
         verify(solve(PROBLEM), PROBLEM)

@@ -92,9 +92,9 @@ def opening_penalties(table: Table, bound: Bound) -> Floats:
 
 def _bound_at(table: Table, u: Floats, centers: Ints) -> Bound:
     rho = prices(table.costs, table.demand.weights, u)
-    return Bound(
-        float(table.demand.cost(u) + rho[table.cheapest(rho)].sum()), u.copy(), rho, centers
-    )
+    paid, saved = table.demand.cost(u), -rho[table.cheapest(rho)].sum()
+    # The two can dwarf their difference, so their rounding error is taken off.
+    return Bound(float(paid - saved - 2e-13 * (paid + saved)), u.copy(), rho, centers)
 
 
 def _promising(table: Table, rho: Floats, centers: Ints) -> Ints:

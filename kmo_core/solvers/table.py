@@ -106,7 +106,8 @@ def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -
     unreachable = np.inf
     if not problem.space.is_connected and costs.max() == np.inf:
         dearest = costs.max(initial=0, where=np.isfinite(costs))
-        lightest = 1 if demand.is_integral else demand.weights[demand.weights > 0].min()
+        # A budget can leave a mere sliver of a fractional weight, which must still be dear.
+        lightest = 1 if demand.is_integral else demand.weights[demand.weights > 0].min() * 1e-6
         unreachable = float(np.ceil(2 * (dearest or 1) * demand.weights.sum() / min(lightest, 1)))
         costs = np.minimum(costs, unreachable)
     costs = np.ascontiguousarray(costs)
