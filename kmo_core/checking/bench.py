@@ -66,7 +66,8 @@ class Side:
     def additions(self, others: Ints, budget: Floats) -> Floats:
         """The table's cost with each site in turn beside the rows `others`."""
         served = self.costs[others].min(axis=0, initial=np.inf)
-        return score_additions(self.costs, served, self.demand.weights, self.demand.colors, budget)
+        demand, dearest = self.demand, np.argsort(-served)[: 2 * int(budget.sum()) + 8]
+        return score_additions(self.costs, served, demand.weights, demand.colors, budget, dearest)
 
     def table(self) -> Table:
         """For the solvers, which need a finite price for what is out of reach."""

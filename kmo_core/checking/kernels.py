@@ -26,14 +26,37 @@ def score_sets(costs: Floats, sets: Ints, weights: Floats, colors: Ints, budgets
 
 @kernel
 def score_additions(
-    costs: Floats, others: Floats, weights: Floats, colors: Ints, budget: Floats
+    costs: Floats, others: Floats, weights: Floats, colors: Ints, budget: Floats, dearest: Ints
 ) -> Floats:
-    """The cost with each site in turn beside centers that serve the clients at `others`."""
-    n = costs.shape[1]
+    """The cost with each site in turn beside centers that serve the clients at `others`.
+
+    A new center only lowers costs, so the outliers are usually among the clients that are
+    `dearest` now. Then those few are trimmed, and the rest need only be summed.
+    """
+    n, few = costs.shape[1], len(dearest)
     scores = np.empty(len(costs))
     nearest, scratch, caps = np.empty(n), np.empty((2, n)), np.empty(len(budget))
+    few_weights, few_colors = np.empty(few), np.empty(few, dtype=np.intp)
+    rest_weights, rest_top = weights.copy(), np.zeros(len(budget))
+    for at, i in enumerate(dearest):
+        few_weights[at], few_colors[at], rest_weights[i] = weights[i], colors[i], 0
+    for i in range(n):
+        if rest_weights[i] > 0:
+            rest_top[colors[i]] = max(rest_top[colors[i]], others[i])
     for row in range(len(costs)):
-        for i in range(n):
-            nearest[i] = min(others[i], costs[row, i])
-        scores[row] = trimmed_cost(nearest, weights, colors, budget, scratch, caps)
+        own = costs[row]
+        for at, i in enumerate(dearest):
+            nearest[at] = min(others[i], own[i])
+        total = trimmed_cost(nearest[:few], few_weights, few_colors, budget, scratch, caps)
+        suffices = True
+        for color in range(len(budget)):
+            suffices &= caps[color] >= rest_top[color]
+        if suffices:
+            for i in range(n):
+                total += rest_weights[i] * min(others[i], own[i]) if rest_weights[i] > 0 else 0.0
+        else:
+            for i in range(n):
+                nearest[i] = min(others[i], own[i])
+            total = trimmed_cost(nearest, weights, colors, budget, scratch, caps)
+        scores[row] = total
     return scores

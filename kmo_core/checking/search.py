@@ -9,7 +9,7 @@ from kmo_core.arrays import Floats, Ints
 from kmo_core.checking.bench import Bench, Side, relative_error
 from kmo_core.progress import report
 
-_LEAST_WORK, _MOST_WORK = 40_000_000, 400_000_000
+_LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
 _MOST_LAPS = 12
 MOST_LISTED = 2000
 

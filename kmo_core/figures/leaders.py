@@ -13,6 +13,8 @@ from kmo_core.solvers.leaders import Guess, count_guesses, explain_guess
 from kmo_core.solvers.table import Table
 from kmo_core.wording import number
 
+_COARSE = 1.0  # the solver's finer rounding mostly leaves one candidate per leader
+
 STEPS = (
     "Guess each cluster's leader: its point nearest the center",
     "Guess how far each leader is from its center",
@@ -24,7 +26,7 @@ STEPS = (
 
 def guess_picture(plane: Plane, table: Table, clients: Ints) -> Picture:
     """The winning guess for a plain `table` whose columns are these clients."""
-    guess = explain_guess(table)
+    guess = explain_guess(table, _COARSE)
     leaders, hues = clients[guess.leaders], np.arange(len(guess.leaders))
     sites = table.sites[np.concatenate(guess.candidates)]
     owner = np.repeat(hues, [len(rows) for rows in guess.candidates])
@@ -62,7 +64,8 @@ def guess_picture(plane: Plane, table: Table, clients: Ints) -> Picture:
 
     counts = ", ".join(str(len(rows)) for rows in guess.candidates)
     told = (
-        f"This is the best of {count_guesses(table):,} guesses. Its leaders are the stars.",
+        f"This is the best of {count_guesses(table, _COARSE):,} guesses, with radii rounded "
+        "to powers of 2 so that the candidates are easy to see. Its leaders are the stars.",
         f"The radii are {', '.join(map(number, guess.radii))}. With 0, the leader is the center.",
         f"The leaders have {counts} candidates. If the guess is right, each center is among them.",
         "In small steps, each leader's share goes to the candidate that would save the most.",

@@ -60,8 +60,6 @@ class Picture:
     code: Sequence[str] = ()
     milestone: str = "Next stage"
     """The name of the button that jumps to the next milestone."""
-    first_step: int = -1
-    """The frame shown on arrival."""
 
     def figure(self, cursor: int = -1, panel: int = 0) -> Any:
         """One panel at one frame, as a Plotly figure."""
@@ -101,7 +99,6 @@ class Picture:
             "legend": self.legend,
             "code": self.code,
             "milestone": self.milestone,
-            "first_step": self.first_step,
             "dark": DARK,
         }
         return json.dumps(content, default=_encode, separators=(",", ":"), allow_nan=False)

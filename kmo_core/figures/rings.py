@@ -54,7 +54,8 @@ class RingsFilm:
         gray = layers.gray_points(self.plane, style.MUTED)
         text = (
             f"{counted(problem.space.n_clients, 'point')}. The task: "
-            f"{counted(problem.k, 'center')}, leaving out {problem.total_m:,}. Which ones is not known."
+            f"{counted(problem.k, 'center')}, leaving out {problem.total_m:,}."
+            " Nobody says which."
         )
         yield Frame([[gray], []], text, is_milestone=True)
         for placed in np.unique(np.linspace(1, count, min(count, 6)).astype(int)):

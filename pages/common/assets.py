@@ -11,7 +11,7 @@ from kmo_core.figures.picture import Picture
 BROWSER = Path(__file__).parent / "browser"
 PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 PLOTLY_NAME = f"plotly-{plotly.__version__}.min.js"
-VIEWER = ("view.js", "player.js", "export.js")
+VIEWER = ("view.js", "sketch.js", "player.js", "export.js")
 
 
 @cache

@@ -93,7 +93,7 @@ def _show_natively(picture: Picture, key: str) -> None:
     """Streamlit's own chart, for when the browser could not load our script."""
     cursor, last = 0, len(picture.frames) - 1
     if last > 0:
-        cursor = st.slider("Step", 0, last, picture.first_step % (last + 1), key=f"{key}_{last}")
+        cursor = st.slider("Step", 0, last, last, key=f"{key}_{last}")
         widgets.say(picture.frames[cursor].text)
     columns = st.columns(min(len(picture.panels), 2))
     for index, panel in enumerate(picture.panels):

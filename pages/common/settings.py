@@ -61,7 +61,8 @@ class Settings:
     method: str = _setting(
         "auto",
         "Method",
-        "Default swaps centers with the outliers in view. Paper runs the paper's algorithm. Exact solves an integer program.",
+        "Default swaps centers with the outliers in view. Paper runs the paper's algorithm. "
+        "Exact solves an integer program.",
         choices={"auto": "Default", "paper": "Paper", "exact": "Exact"},
     )
     centers: str = _setting(

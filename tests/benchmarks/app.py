@@ -19,8 +19,9 @@ STOPWATCH = f"""() => {{
     const view = {VIEW}, before = view.json;
     window.lap = new Promise((done) => addEventListener("keydown", () => {{
         const start = performance.now();
+        const stop = () => done((performance.now() - start) / 1000);
         const look = () => ({VIEW}?.json ?? before) === before ? setTimeout(look, 4)
-            : requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
+            : requestAnimationFrame(() => setTimeout(stop));
         look();
     }}, {{ once: true, capture: true }}));
 }}"""
@@ -71,14 +72,17 @@ def playback(browser):
             app.page.get_by_label("Speed").select_option(index=4)
             rate = app.view(
                 """new Promise((done) => {
-                    const start = performance.now();
+                    const start = performance.now(), painted = new Set();
                     view.player.play();
-                    const look = () => view.player.timer ? setTimeout(look, 5)
-                        : done(1000 * view.player.last / (performance.now() - start));
+                    const look = () => {
+                        painted.add(view.step);
+                        if (view.player.timer) requestAnimationFrame(look);
+                        else done(1000 * painted.size / (performance.now() - start));
+                    };
                     look();
                 })"""
             )
-            print(f"/{path}: {rate:.0f} steps a second (target 15)")
+            print(f"/{path}: {rate:.0f} steps painted a second (target 15)")
             app.context.close()
 
 

@@ -1,11 +1,23 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+
 def test_playback_keeps_the_zoom_and_never_blanks(app):
     app.open("rings").press("Zoom in")
     zoom = app.view("view.boxOf(view.panels[0])")
     app.view(
-        """window.watch = setInterval(() => (window.fewest = Math.min(window.fewest ?? 1e9,
-            view.panels[0].plot.querySelectorAll(".point").length)), 5)"""
+        """window.watch = setInterval(() => {
+            const { canvas, plot } = view.panels[0];
+            const marks = getComputedStyle(canvas).visibility === "visible"
+                ? canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.filter(Boolean)
+                : plot.querySelectorAll(".point");
+            window.fewest = Math.min(window.fewest ?? 1e9, marks.length);
+        }, 30)"""
     )
-    app.page.get_by_label("Speed").select_option("20")
+    app.page.get_by_label("Speed").select_option("25")
     app.page.get_by_role("button", name="Play").click()
     app.page.get_by_role("button", name="Pause").wait_for()
     app.page.get_by_role("button", name="Play").wait_for()
@@ -14,6 +26,19 @@ def test_playback_keeps_the_zoom_and_never_blanks(app):
         app.set("Samples, s", 2)
     assert app.view("view.boxOf(view.panels[0])") == zoom
     assert app.page.evaluate("window.fewest") > 50
+
+
+@pytest.mark.parametrize("path", ["rings?step=19", "enumeration?step=4"])
+def test_a_frame_looks_the_same_in_motion_as_at_rest(app, path):
+    def pixels():
+        shot = app.page.locator(".kmo-grid").screenshot()
+        return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), dtype=int)
+
+    app.open(path)
+    at_rest = pixels()
+    app.view("(view.drawMoving(false), clearTimeout(view.resting))")
+    assert app.page.locator(".kmo-sketch").first.is_visible()
+    assert (np.abs(pixels() - at_rest) > 70).mean() < 0.001
 
 
 def test_keys_and_buttons_move_the_cursor_and_light_the_line(app):

@@ -3,6 +3,7 @@
 const SVG = "http://www.w3.org/2000/svg";
 
 async function composePicture(view) {
+  view.draw();
   const origin = view.root.getBoundingClientRect();
   const style = getComputedStyle(view.root);
   const add = (parent, tag, attributes) => {

@@ -1,7 +1,7 @@
 // Moves a cursor over a picture's frames. Nothing here talks to the server.
 
 const STEP_MS = 900;
-const SPEEDS = [0.5, 1, 2, 4, 20];
+const SPEEDS = [0.5, 1, 2, 5, 25];
 const ICONS = {
   play: "M7 4v16l13-8z",
   pause: "M6 4h4v16H6zM14 4h4v16h-4z",
@@ -48,38 +48,40 @@ class Player {
   }
 
   reset(step) {
-    const { first_step: first, milestone } = this.view.picture;
+    const { milestone } = this.view.picture;
     this.scrubber.max = Math.max(this.last, 0);
     this.skip.textContent = this.skip.title = this.skip.ariaLabel = milestone;
     this.skip.hidden = this.nextMilestone < 0;
     this.pause();
-    this.moveTo(step ?? (first < 0 ? this.last + 1 + first : first));
+    this.moveTo(step ?? this.last);
+    this.view.draw();
     this.onStep(step === undefined ? null : this.view.step);
   }
 
   jump(step) {
+    const isNext = step === this.view.step + 1 && step <= this.last;
     this.pause();
-    this.moveTo(step, step === this.view.step + 1);
+    this.moveTo(step);
+    this.view.drawMoving(isNext);
     this.onStep(this.view.step);
   }
 
-  moveTo(step, isAnimated) {
+  moveTo(step) {
     this.view.step = this.scrubber.value = Math.max(0, Math.min(step, this.last));
     this.counter.textContent = `${this.view.step} / ${this.last}`;
-    if (isAnimated) this.view.drawSwelling();
-    else this.view.draw();
   }
 
   play() {
     const tick = (step) => {
       const [began, pace] = [performance.now(), STEP_MS / this.speed.value];
-      this.moveTo(step, pace > SWELL_MS);
+      this.moveTo(step);
+      this.view.drawMoving(pace > SWELL_MS);
       this.onStep(step);
       if (step >= this.last) return this.pause();
       this.timer = setTimeout(tick, pace - (performance.now() - began), step + 1);
     };
     this.label("Pause");
-    tick(this.view.step >= this.last - 1 ? 0 : this.view.step + 1);
+    tick(this.view.step >= this.last ? 0 : this.view.step + 1);
   }
 
   pause() {

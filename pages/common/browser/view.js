@@ -2,7 +2,8 @@
 // which is what keeps the zoom and avoids blank frames.
 
 const CONFIG = { displayModeBar: false, scrollZoom: true, doubleClick: false, showTips: false };
-const SWELL_MS = 220;
+const SWELL_MS = 300;
+const REST_MS = 250;
 
 function element(tag, className, parent, text) {
   const node = Object.assign(document.createElement(tag), { className });
@@ -123,8 +124,9 @@ class View {
     );
     const stage = element("div", "kmo-stage", node);
     const plot = element("div", "kmo-plot", stage);
+    const canvas = element("canvas", "kmo-sketch", stage);
     plot.setAttribute("role", "img");
-    this.panels.push({ node, head, title, value, subtitle, stage, plot });
+    this.panels.push({ node, head, title, value, subtitle, stage, plot, canvas });
   }
 
   removePanel() {
@@ -134,65 +136,88 @@ class View {
   }
 
   destroy() {
+    this.beginFrame(); // cancels pending draws
     this.player.destroy();
     this.resizing.disconnect();
     while (this.panels.length) this.removePanel();
   }
 
   get frame() {
-    return this.picture.frames[this.step];
+    return this.picture?.frames[this.step];
   }
 
   get maps() {
     return this.panels.filter((_, index) => this.picture.panels[index].view);
   }
 
-  draw(swell = 1) {
+  get box() {
+    return this.zoom ?? this.frame?.view ?? this.picture.panels.find((panel) => panel.view)?.view;
+  }
+
+  // The current frame, by Plotly.
+  draw() {
+    this.beginFrame();
+    this.drawnBox = this.box;
+    this.panels.forEach((panel, index) => this.drawPanel(panel, index));
+    this.root.classList.remove("kmo-moving");
+    this.root.dataset.drawn = "";
+  }
+
+  // The current frame while the cursor moves, with its new samples growing if `swells`.
+  drawMoving(swells) {
+    const start = performance.now();
+    swells &&= this.frame.layers.flat().some((layer) => layer[3]);
+    swells &&= !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const paint = () => {
+      const swell = swells ? Math.min(1, 0.3 + (0.7 * (performance.now() - start)) / SWELL_MS) : 1;
+      const traces = this.panels.map((_, index) => this.tracesOf(index, swell));
+      if (`${this.box}` !== `${this.drawnBox}` || !traces.flat().every(canSketch)) return this.draw();
+      this.beginFrame();
+      this.panels.forEach(({ canvas, plot }, index) => sketch(canvas, plot, traces[index]));
+      this.root.classList.add("kmo-moving");
+      if (swell < 1) this.swelling = requestAnimationFrame(paint);
+      else this.resting = setTimeout(() => this.draw(), REST_MS);
+    };
+    paint();
+  }
+
+  beginFrame() {
     cancelAnimationFrame(this.swelling);
-    this.sentence.textContent = this.frame?.text ?? "";
+    clearTimeout(this.resting);
+    const text = this.frame?.text ?? "";
+    if (this.sentence.textContent !== text) this.sentence.textContent = text;
     [...this.code.children].forEach((line, index) =>
       line.classList.toggle("kmo-lit", index === this.frame?.line),
     );
-    this.panels.forEach((panel, index) => this.drawPanel(panel, index, swell));
-    this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
   }
 
-  drawPanel(panel, index, swell) {
-    const { layers, layout: plain, view } = this.picture.panels[index];
-    [panel.width, panel.height] = [panel.stage.clientWidth, panel.stage.clientHeight];
+  tracesOf(index, swell = 1) {
+    const { layers, view } = this.picture.panels[index];
+    const { width, height } = this.panels[index];
     // Markers keep their share of a map, from a phone to a lecture hall.
-    const scale = view ? Math.min(Math.max(Math.min(panel.width, panel.height) / 450, 0.7), 1.6) : 1;
-    const traces = [...layers, ...(this.frame?.layers[index] ?? [])]
+    const scale = view ? Math.min(Math.max(Math.min(width, height) / 450, 0.7), 1.6) : 1;
+    return [...layers, ...(this.frame?.layers[index] ?? [])]
       .map(([id, start, stop, swells]) => {
         const whole = this.picture.traces[id];
         return resized(start === undefined ? whole : cut(whole, start, stop), scale * (swells ? swell : 1));
       })
       .filter((trace) => trace.x.length > 0);
-    const layout = structuredClone(plain);
-    Object.assign(layout, { width: panel.width, height: panel.height, dragmode: false });
+  }
+
+  drawPanel(panel, index) {
+    const { layout: plain, view } = this.picture.panels[index];
+    const size = { width: panel.stage.clientWidth, height: panel.stage.clientHeight };
+    const layout = { ...structuredClone(plain), ...size, dragmode: false };
+    Object.assign(panel, size);
     if (view) {
-      const box = this.zoom ?? this.frame?.view ?? view;
-      layout.xaxis.range = box.slice(0, 2);
-      layout.yaxis.range = box.slice(2);
+      layout.xaxis.range = this.box.slice(0, 2);
+      layout.yaxis.range = this.box.slice(2);
       // On a touch screen a swipe scrolls the page until the user has zoomed.
       if (this.zoom || !matchMedia("(pointer: coarse)").matches) layout.dragmode = "pan";
     }
     const isFirst = !panel.plot.on;
-    Plotly.react(panel.plot, traces, layout, CONFIG);
+    Plotly.react(panel.plot, this.tracesOf(index), layout, CONFIG);
     if (isFirst) panel.plot.on("plotly_relayout", () => this.setZoom(this.boxOf(panel)));
-  }
-
-  // Draws the current frame with its new samples growing to their size.
-  drawSwelling() {
-    const swells = this.frame.layers.flat().some((layer) => layer[3]);
-    if (!swells || matchMedia("(prefers-reduced-motion: reduce)").matches) return this.draw();
-    const start = performance.now();
-    const grow = () => {
-      const swell = Math.min(1, 0.35 + (0.65 * (performance.now() - start)) / SWELL_MS);
-      this.draw(swell);
-      if (swell < 1) this.swelling = requestAnimationFrame(grow);
-    };
-    grow();
   }
 
   redrawIfResized() {
