@@ -82,3 +82,13 @@ def _matroid(rng, n_sites):
 
         return linear, linear
     return None, lambda sites: True
+
+
+def blobs(n, k, m):
+    """k round clusters of variance 1 on a circle, then m far points, and each point's cluster."""
+    rng = np.random.default_rng(0)
+    labels = np.append(np.arange(n - m) % k, [-1] * m)
+    angles = np.where(labels < 0, rng.random(n), labels / k) * 2 * np.pi
+    radii = np.where(labels < 0, rng.uniform(60, 90, n), 20)[:, None]
+    middles = radii * np.column_stack([np.cos(angles), np.sin(angles)])
+    return middles + rng.normal(size=(n, 2)), labels

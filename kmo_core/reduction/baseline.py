@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
+from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.kinds import WithClients
 from kmo_core.solvers.sampling import candidate_sites, sample_table, weigh_clients
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
+
+_MOST_CENTERS = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,11 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     clients_are_enough = space.sites_are_clients and problem.constraint is None
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
     is_sampled = n_places * space.n_clients > DENSE_LIMIT
+    if is_sampled and problem.k + extra > _MOST_CENTERS:
+        raise InputError(
+            f"The paper's baseline needs k + m = {problem.k + extra:,} centers, and at this size "
+            f"at most {_MOST_CENTERS:,} can be placed. Lower m, or choose the auto method."
+        )
     if is_sampled:
         sample = weigh_clients(problem, rng).thin(2000 + extra, rng)
         sites = candidate_sites(problem, sample.clients, 1000 + 2 * (problem.k + extra), rng)

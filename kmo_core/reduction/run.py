@@ -16,6 +16,7 @@ from kmo_core.solvers.table import Table, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 
 BASELINE, SAMPLING, ENUMERATION = range(3)
+_TABLE_SIZE = 6_000_000  # every subset that is visited costs a few passes over the table
 
 
 def reduce(
@@ -49,9 +50,12 @@ def draw(
 
 
 def coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> Table:
-    count = max(DENSE_LIMIT // len(coreset), problem.k)
-    if not problem.space.is_dense:
-        count = min(count, max(1000, 2 * problem.k))
+    """The coreset against every site, or against a sample of them where that is too much work."""
+    space, size = problem.space, len(coreset)
+    count = _TABLE_SIZE // size
+    if not space.is_dense:
+        count = min(count, 1000, DENSE_LIMIT // space.row_work(size))
+    count = max(count, min(4 * problem.k, DENSE_LIMIT // size), problem.k)
     sites = candidate_sites(problem, coreset.clients, count, rng)
     return tabulate(problem, sites, coreset.clients, coreset.weights)
 

@@ -7,6 +7,7 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, assign
 from kmo_core.solvers.lloyd import Cloud, descend
+from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.search import draw_judges, rough_answers
 from kmo_core.spaces import Points
 
@@ -33,12 +34,27 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
         if len(heats) >= _FEWEST_STARTS and heats[len(heats) // 2][0] <= heats[0][0] * _AGREEING:
             break
     finals = [descend(sample, centers, 1e-5, 50) for _, centers in heats[:_FINALISTS]]
-    centers = min(finals, key=lambda result: result[0])[1]
+    centers = _relocate(sample, *min(finals, key=lambda result: result[0]), rng)
     affordable = 300_000_000 // (whole.columns.size * (problem.k + 10))
     tolerance = _CONVERGED if affordable >= _MOST_STEPS else 2e-5
     centers = descend(whole, centers, tolerance, min(3 + affordable, _MOST_STEPS))[1]
     steps = "Lloyd" if problem.z == 2 else "Weiszfeld"
     return centers, f"Swap search chose the starts, then trimmed {steps} steps moved the centers."
+
+
+def _relocate(cloud: Cloud, cost: float, centers: Floats, rng: np.random.Generator) -> Floats:
+    """Put a center or two elsewhere, descend, and keep the result if it is better.
+
+    On small data all starts end at the same sites, which need not lead to the best free centers.
+    """
+    for _ in range(min(60, 1_000_000 // (cloud.columns.size * (len(centers) + 10)))):
+        moved = centers.copy()
+        pull = cloud.demand.weights * cloud.demand.capped(cloud.nearest(centers)[1])
+        moved[rng.integers(len(centers), size=2)] = cloud.columns.T[weighted_draws(pull, 2, rng)]
+        found_cost, found = descend(cloud, moved, 1e-4, 30)
+        if found_cost < cost:
+            cost, centers = found_cost, found
+    return centers
 
 
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:

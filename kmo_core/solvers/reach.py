@@ -27,7 +27,8 @@ def reaching_centers(problem: Problem) -> Ints:
         table = _table_of_components(problem, problem.space)
     else:
         table = tabulate(problem)
-        table = replace(table, costs=(table.costs >= table.unreachable) * 1.0, unreachable=np.inf)
+        costs = (table.costs >= table.unreachable).astype(np.float64)
+        table = replace(table, costs=costs, unreachable=np.inf)
     exact = solve_exactly(table, best_of_swaps(table, np.random.default_rng(0), 3), _SECONDS)
     missed = table.cost(exact.centers)
     if missed == 0:
@@ -54,7 +55,8 @@ def _table_of_components(problem: Problem, graph: Graph) -> Table:
     demand, matroid = problem.demand, problem.constraint
     n_colors = len(demand.budgets)
     keys, column = np.unique(graph.components * n_colors + demand.colors, return_inverse=True)
-    merged = Demand(np.bincount(column, demand.weights), keys % n_colors, demand.budgets)
+    weights = np.bincount(column, demand.weights).astype(np.float64)
+    merged = Demand(weights, keys % n_colors, demand.budgets)
     home = graph.components[graph.site_nodes]
     order = np.argsort(home, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(home[order])) + 1)

@@ -64,7 +64,7 @@ class Space(ABC):
         """For each client, its nearest of `places` (as an index into them) and the distance."""
         owner = np.zeros(self.n_clients, dtype=np.intp)
         distance = np.full(self.n_clients, np.inf)
-        for rows in self._blocks(len(places), self._row_work(self.n_clients)):
+        for rows in self._blocks(len(places), self.row_work(self.n_clients)):
             if rows.start:
                 report("Measuring distances", rows.start / len(places))
             for index, row in enumerate(self.distances(places[rows]), rows.start):
@@ -87,13 +87,13 @@ class Space(ABC):
     def _in_blocks(self, places: Ints, clients: Ints | None) -> Floats:
         width = self.n_clients if clients is None else len(clients)
         table = np.empty((len(places), width))
-        for rows in self._blocks(len(places), self._row_work(width)):
+        for rows in self._blocks(len(places), self.row_work(width)):
             if rows.start:
                 report("Measuring distances", rows.start / len(places))
             table[rows] = self._measure(places[rows], clients)
         return table
 
-    def _row_work(self, width: int) -> int:
+    def row_work(self, width: int) -> int:
         """How many distances are computed to get one row of `width`."""
         return width
 

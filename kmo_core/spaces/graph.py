@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -127,7 +127,7 @@ class Graph(Space):
         table = csgraph.dijkstra(self.adjacency, indices=self.node_of(places))
         return table if clients is None else table[:, clients]
 
-    def _row_work(self, width: int) -> int:
+    def row_work(self, width: int) -> int:
         return self.n_clients
 
     def _simplify(self, ends: Ints, lengths: Floats) -> tuple[Ints, Floats, int]:
@@ -168,7 +168,7 @@ def _node_names(nodes: Any, ends: list[Any]) -> Sequence[Hashable]:
             raise InputError("The list of nodes holds a name twice.")
         return names
     names = tuple(dict.fromkeys(ends))
-    if not all(isinstance(name, Integral | float) and name % 1 == 0 <= name for name in names):
+    if not all(isinstance(name, Real) and float(name) % 1 == 0 <= float(name) for name in names):
         return names
     count = int(max(names, default=-1)) + 1
     if count > 2 * len(names) + 1000:
