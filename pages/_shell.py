@@ -8,7 +8,6 @@ from kmo_core import InputError
 from kmo_core.progress import reporting
 from pages.common import chart, sharing, sidebar, widgets
 from pages.common.assets import BROWSER, source
-from pages.common.contest import BEAT
 from pages.common.state import session
 
 TITLES = ("Start", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
@@ -24,6 +23,7 @@ page = st.navigation(
     position="top",
 )
 user = session()
+user.visit(page.title)
 
 sheets = ("page.css", "chart.css", *(["presenter.css"] if user.settings.present else []))
 st.html(f"<style>{source(*sheets)}</style>")
@@ -34,7 +34,7 @@ notices = st.container(key="notices")
 with reporting(widgets.progress_listener(progress)):
     if page.title != "Lessons":
         with st.sidebar:
-            runs_paper = user.settings.method == "paper" or st.session_state.get("tool") == BEAT
+            runs_paper = user.settings.method == "paper" or user.settings.view == "beat"
             uses_s = runs_paper if page.title == "Start" else page.title != "Data"
             sidebar.main_settings(user, uses_s)
             try:

@@ -11,8 +11,6 @@ from kmo_core.wording import counted, number
 from pages.common import chart, own_coreset, widgets
 from pages.common.state import session
 
-WORST, MOVE, SIZE, LEMMA = "Worst case", "Move a center", "Size", "Lemma 2"
-
 user = session()
 scene, settings = user.scene, user.settings
 
@@ -54,10 +52,10 @@ def show_sizes() -> None:
 
 def show_check(check: Check, reserved: float) -> None:
     moving = st.session_state.get("moving", 0)
-    lemma = lemma_two(check) if view == LEMMA else None
+    lemma = lemma_two(check) if view == "lemma" else None
     if lemma:
         picture = checks.lemma_picture(lemma)
-    elif view == MOVE:
+    elif view == "move":
         picture = checks.moving_center_picture(scene.plane, check, moving)
     else:
         picture = checks.worst_case_picture(scene.plane, check)
@@ -70,7 +68,7 @@ def show_check(check: Check, reserved: float) -> None:
                 ("Best found", number(check.best_cost)),
             ]
         )
-        if view == MOVE and len(check.worst_centers) > 1:
+        if view == "move" and len(check.worst_centers) > 1:
             following = {"moving": moving + 1}
             st.button("Move another center", on_click=st.session_state.update, args=[following])
     for cause in check.causes:
@@ -84,15 +82,15 @@ def show_check(check: Check, reserved: float) -> None:
 
 top = st.container()
 with widgets.controls():
-    views = [WORST, MOVE, SIZE, *([LEMMA] if settings.subject == "rings" else [])]
-    view = widgets.view_switch("check_view", views)
+    views = ["worst", "move", "size", *(["lemma"] if settings.subject == "rings" else [])]
+    view = widgets.view_switch(views)
     st.space("stretch")
-    if view != SIZE:
+    if view != "size":
         widgets.menu("subject", label_visibility="collapsed", width=250)
     with st.popover(f"Tolerance ε = {percent(settings.epsilon)}", key="tolerance"):
         widgets.number("epsilon")
 
-if view == SIZE:
+if view == "size":
     show_sizes()
 elif settings.subject != "own":
     lead(check_subject(settings.subject).verdict)

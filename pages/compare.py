@@ -15,8 +15,6 @@ from kmo_core.figures.picture import Picture
 from pages.common import chart, widgets
 from pages.common.state import session
 
-SIDE_BY_SIDE, CHOOSE = "Methods", "Choose k and m"
-
 user = session()
 scene, settings = user.scene, user.settings
 problem, reduction = scene.problem, replace(scene.reduction, enumeration="pruned", solver="swap")
@@ -76,8 +74,8 @@ def choosing() -> tuple[Picture, str]:
 
 top = st.container()
 with widgets.controls():
-    view = widgets.view_switch("compare_view", [SIDE_BY_SIDE, CHOOSE])
-    if view == SIDE_BY_SIDE:
+    view = widgets.view_switch(["methods", "choose"])
+    if view == "methods":
         offered = [k for k, m in METHODS.items() if k in settings.methods or not m.why_not(problem)]
         st.multiselect(
             options=offered,
@@ -87,7 +85,7 @@ with widgets.controls():
             **widgets.bound("methods", lambda keys: user.change(methods=tuple(keys))),
         )
 
-if view == SIDE_BY_SIDE:
+if view == "methods":
     compare_methods()
 else:
     with top:

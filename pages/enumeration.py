@@ -17,18 +17,18 @@ from pages.common import chart, widgets
 from pages.common.own_subset import pick_subset
 from pages.common.state import session
 
-WATCH, PICK, GUESS = "Watch", "Pick T yourself", "One guess"
 LEADS = {
-    WATCH: "Drop a subset T of the samples, cluster the rest as usual, and keep what does best.",
-    PICK: "Click the samples that you think are the outliers. The rest are clustered for you.",
-    GUESS: "How leader guessing clusters what the best subset leaves.",
+    "watch": "Drop a subset T of the samples, cluster the rest as usual, and keep what does best.",
+    "pick": "Click the samples that you think are the outliers. The rest are clustered for you.",
+    "guess": "How leader guessing clusters what the best subset leaves.",
 }
 SMALL_EXAMPLE = {
     "data": "blobs",
     "n": 26,
     "clusters": 2,
     "outliers": 2,
-    "sites": 80,
+    "sites": 40,
+    "seed": 9,
     "s": 2,
     "budget": 4,
 }
@@ -52,7 +52,7 @@ def announce_guesses() -> bool:
 
 def film(trace: Trace) -> Picture:
     round_ = trace.best_round
-    if view == WATCH:
+    if view == "watch":
         return enumeration_picture(scene.plane, trace, round_)
     table = scene.coreset_table(round_.coreset).without(
         round_.enumeration.visits[round_.best].subset
@@ -62,7 +62,7 @@ def film(trace: Trace) -> Picture:
 
 def watch(trace: Trace, reserved: float) -> None:
     picture = scene.remember((view, scene.reduction), lambda: film(trace))
-    chart.show(picture, f"{scene.origin} {view == GUESS}", reserved=reserved)
+    chart.show(picture, f"{scene.origin} {view}", reserved=reserved)
     counts = trace.best_round.enumeration.counts
     tally = [("Subsets tried", number(counts.visited))]
     if settings.enumeration == "pruned":
@@ -98,7 +98,7 @@ def in_numbers(trace: Trace) -> None:
 
 top = st.container()
 with widgets.controls():
-    view = widgets.view_switch("view", [WATCH, PICK, *([GUESS] if guesses_leaders else [])])
+    view = widgets.view_switch(["watch", "pick", *(["guess"] if guesses_leaders else [])])
     st.space("stretch")
     widgets.segments("enumeration", label_visibility="collapsed")
     with st.popover("Options", key="enumeration_options"):
@@ -110,7 +110,7 @@ with top:
 
 if not guesses_leaders or announce_guesses():
     trace, reserved = scene.trace(), 14.8 + 2 * guesses_leaders
-    if view == PICK:
+    if view == "pick":
         pick_subset(scene, trace, trace.best_round, reserved + 0.6)
     else:
         watch(trace, reserved)

@@ -6,27 +6,24 @@ import streamlit as st
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.wording import number
 from pages.common import chart, contest, touch, widgets
-from pages.common.contest import BEAT
 from pages.common.state import session
-
-LOOK = "Look"
 
 user = session()
 scene, settings = user.scene, user.settings
 
 top = st.container()
 with widgets.controls():
-    tool = widgets.view_switch("tool", [LOOK, *touch.editing_tools(scene), BEAT])
+    tool = widgets.view_switch(["look", *touch.editing_tools(scene), "beat"])
     if user.history:
         st.button("Undo", icon=":material/undo:", on_click=user.undo)
-    if tool != LOOK:
+    if tool != "look":
         with st.popover("By numbers", help="The same without a pointer."):
-            if tool == BEAT:
+            if tool == "beat":
                 contest.centers_by_name(scene)
             else:
                 touch.by_numbers(user, tool)
     st.space("stretch")
-    if tool != BEAT:
+    if tool != "beat":
         with st.popover("Method", key="method_menu"):
             widgets.segments("method")
             if scene.allows_free_centers:
@@ -34,7 +31,7 @@ with widgets.controls():
             if scene.dataset.space.is_dense and "centers" not in scene.solve_options:
                 st.toggle(**widgets.bound("discs"))
 
-match = contest.against_user(scene) if tool == BEAT else contest.against_simpler(scene)
+match = contest.against_user(scene) if tool == "beat" else contest.against_simpler(scene)
 with top:
     widgets.heading("Cluster what matters, leave out the rest", touch.HINTS.get(tool, match.lead))
 gesture = touch.tool(tool) if tool in touch.HINTS else None
@@ -42,14 +39,14 @@ chart.show(
     side_by_side(scene.plane, match.sides, settings.discs),
     scene.origin,
     reserved=14.6,
-    tool=chart.Tool(contest.place_center, is_live=True) if tool == BEAT else gesture,
+    tool=chart.Tool(contest.place_center, is_live=True) if tool == "beat" else gesture,
 )
 
 # The picture is out; the proofs follow.
 line = st.empty()
 with line:
     widgets.facts([("Working out how good this is…", "")])
-if tool == BEAT:
+if tool == "beat":
     costs = [(side.title, number(side.solution.cost)) for side in match.sides if side.solution]
     verdicts = [*costs, contest.optimum(scene)]
 else:

@@ -15,8 +15,6 @@ from pages.common.chart import Stroke
 from pages.common.scene import Scene
 from pages.common.state import session
 
-BEAT = "Beat the algorithm"
-
 
 @dataclass(frozen=True)
 class Contest:
@@ -39,13 +37,14 @@ def against_simpler(scene: Scene) -> Contest:
         )
     elif settings.color:
         rival, names = scene.but(m=m, color="", budgets=()), ("Color-blind", "A budget per color")
-        colors = scene.dataset.groupings[settings.color]
-        notes = tuple(f"Leaves out {left_out_by_color(colors, s.answer())}" for s in (rival, scene))
         lead = f"Both sides leave out {m:,}. Only the right one limits what each color can lose."
     else:
         rival, names = scene.plain, ("Plain clustering", "Outlier-aware")
-        notes = "Has to serve every point", f"Chooses its centers and {m:,} to leave out together"
+        notes = "Has to serve every point", f"May leave out {counted(m, 'point')}"
         lead = "With m = 0 nothing is left out, so both sides agree. Raise m in the sidebar."
+    if settings.color:
+        colors = scene.dataset.groupings[settings.color]
+        notes = tuple(f"Leaves out {left_out_by_color(colors, s.answer())}" for s in (rival, scene))
     own = Side(names[1], problem, answer, notes[1])
     try:
         theirs = rival.answer()
@@ -55,8 +54,10 @@ def against_simpler(scene: Scene) -> Contest:
     cost = theirs.cost
     if rival.problem.total_m < m:
         cost = trimmed_cost(problem, theirs)
-        lead = f"Both sides place {centers}, and neither pays for its {m:,} farthest. "
-        lead += _outcome(cost, answer.cost)
+        lead = (
+            f"{_outcome(cost, answer.cost)} Both sides place {centers}, and are scored "
+            f"without their {counted(m, 'farthest point')}."
+        )
     sides = [Side(names[0], rival.problem, theirs, notes[0], cost), own]
     return Contest(lead, sides, {names[1]: scene, f"{names[0]}, for its own task": rival})
 
@@ -64,10 +65,10 @@ def against_simpler(scene: Scene) -> Contest:
 def _outcome(plain: float, aware: float) -> str:
     if plain > 1.2 * aware:
         times = f"{plain / aware:,.1f} times as much" if aware else "more"
-        return f"Plain clustering chased them anyway, and costs {times}."
+        return f"Plain clustering chases the far points, and costs {times}."
     if plain > 1.001 * aware:
-        return f"Plain clustering was pulled a little, and costs {plain / aware - 1:.1%} more."
-    return "Here plain clustering shrugs them off, and does as well."
+        return f"Plain clustering is pulled a little, and costs {plain / aware - 1:.1%} more."
+    return "Here plain clustering shrugs off the far points."
 
 
 def against_user(scene: Scene) -> Contest:

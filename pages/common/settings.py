@@ -16,6 +16,19 @@ from kmo_core.data.samples import SAMPLES
 Limits = tuple[tuple[str, int], ...]
 OWN_DATA = ("upload", "drawn")
 GENERATOR_SETTINGS = ("n", "clusters", "outliers", "placement", "sites")
+VIEWS = {
+    **{tool: tool.title() for tool in ("look", "drag", "paint", "erase", "cut", "attach")},
+    "beat": "Beat the algorithm",
+    "watch": "Watch",
+    "pick": "Pick T yourself",
+    "guess": "One guess",
+    "methods": "Methods",
+    "choose": "Choose k and m",
+    "worst": "Worst case",
+    "move": "Move a center",
+    "size": "Size",
+    "lemma": "Lemma 2",
+}
 _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
 
 
@@ -88,6 +101,7 @@ class Settings:
         choices={"swap": "Swap search", "exact": "Exact", "leaders": "Leader guessing"},
     )
 
+    view: str = _setting("", "View", choices=VIEWS)
     discs: bool = _setting(False, "Show the proof")
     focus: int = _setting(0, "Single out", low=0, high=10_000)
     methods: tuple[str, ...] = _setting(

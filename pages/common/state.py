@@ -25,6 +25,7 @@ class Session:
     own: dict[str, OwnData] = field(default_factory=dict)
     """By the `data` setting that selects it: "upload" or "drawn"."""
     history: deque[tuple[Settings, dict[str, OwnData]]] = field(default_factory=deque)
+    page: str = ""
     notices: list[str] = field(default_factory=list)
     """Shown until the next change."""
 
@@ -42,6 +43,12 @@ class Session:
         if "outliers" in changes:
             changes.setdefault("m", changes["outliers"])
         self.settings = replace(self.settings, **changes)
+
+    def visit(self, page: str) -> None:
+        """Each page opens on its first view, unless the link that led here names another."""
+        if self.page and page != self.page:
+            self.change(view="")
+        self.page = page
 
     def color_by(self, grouping: str) -> None:
         """Give each color its own budget, starting from its share of m."""
@@ -66,7 +73,8 @@ class Session:
 
     def undo(self) -> None:
         if self.history:
-            self.settings, self.own = self.history.pop()
+            settings, self.own = self.history.pop()
+            self.settings = replace(settings, view=self.settings.view)
             self.notices = []
 
     def follow_link(self, params: dict[str, str]) -> None:

@@ -16,11 +16,11 @@ from pages.common.scene import Scene
 from pages.common.state import Session, session
 
 HINTS = {
-    "Drag": "Drag any point, an outlier best of all, and watch both answers respond.",
-    "Paint": "Click to add a point, or draw a stroke to add many.",
-    "Erase": "Click or sweep over points to erase them.",
-    "Cut": "Click an edge, or draw a line across edges, to cut them.",
-    "Attach": "Click anywhere to attach a new node there to the nearest old one.",
+    "drag": "Drag any point, an outlier best of all, and watch both answers respond.",
+    "paint": "Click to add a point, or draw a stroke to add many.",
+    "erase": "Click or sweep over points to erase them.",
+    "cut": "Click an edge, or draw a line across edges, to cut them.",
+    "attach": "Click anywhere to attach a new node there to the nearest old one.",
 }
 
 
@@ -30,45 +30,45 @@ def editing_tools(scene: Scene) -> list[str]:
     if space.n_clients > MOST_DRAWN:
         return []
     if isinstance(space, Graph):
-        return ["Cut", "Attach"]
-    return ["Drag", "Paint", "Erase"] if scene.plane.lift else []
+        return ["cut", "attach"]
+    return ["drag", "paint", "erase"] if scene.plane.lift else []
 
 
 def tool(name: str) -> Tool:
-    gesture = {"Drag": _drag, "Paint": _paint, "Erase": _erase, "Cut": _cut, "Attach": _attach}[
+    gesture = {"drag": _drag, "paint": _paint, "erase": _erase, "cut": _cut, "attach": _attach}[
         name
     ]
-    return Tool(lambda stroke: gesture(session(), stroke), is_live=name == "Drag")
+    return Tool(lambda stroke: gesture(session(), stroke), is_live=name == "drag")
 
 
 def by_numbers(user: Session, name: str) -> None:
     scene = user.scene
     dataset, space = scene.dataset, scene.dataset.space
-    if isinstance(space, Graph) and name == "Cut":
+    if isinstance(space, Graph) and name == "cut":
         ends = [f"{dataset.name(u)} – {dataset.name(v)}" for u, v in space.edges]
         edge = st.selectbox("Edge", range(len(ends)), format_func=ends.__getitem__)
         cut = [lambda data: edits.cut_edges(data, np.array([edge]))]
         st.button("Cut this edge", on_click=_edit, args=[user, *cut], disabled=not ends)
         return
     client = 0
-    if name != "Paint":
+    if name != "paint":
         client = st.selectbox("Point", range(space.n_clients), format_func=dataset.name)
     edit: Callable[[Dataset], Dataset]
-    if name == "Attach":
+    if name == "attach":
         position, usual = picking.far_position(scene.plane, client)
         length = st.number_input("Length of the new edge", 0.0, value=usual)
         label, edit = (
             "Attach a node",
             lambda data: edits.attach_node(data, client, length, position),
         )
-    elif name == "Erase":
+    elif name == "erase":
         label, edit = "Erase this point", lambda data: edits.erase_points(data, np.array([client]))
     else:
         assert scene.plane.lift
         now = scene.plane.lift(scene.plane.xy[[client]])[0]
         axes = ("Latitude", "Longitude") if scene.plane.note else ("x", "y")
         to = np.array([st.number_input(axis, value=float(now[at])) for at, axis in enumerate(axes)])
-        if name == "Drag":
+        if name == "drag":
             label, edit = "Move this point", lambda data: edits.move_point(data, client, to)
         else:
             label, edit = "Add a point", lambda data: edits.add_points(data, to[None])

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from kmo_core.progress import Listener
-from pages.common.settings import RULES
+from pages.common.settings import RULES, VIEWS
 from pages.common.state import session
 
 _QUIET_SECONDS, _REPORT_SECONDS = 0.4, 0.15
@@ -68,12 +68,14 @@ def table(rows: Sequence[Mapping[str, str]]) -> None:
     st.html(f'<div class="kmo-table"><table><tr>{head}</tr>{body}</table></div>')
 
 
-def view_switch(key: str, views: Sequence[str]) -> str:
-    """Buttons between a page's views. A view that no longer applies gives way to the first."""
-    if st.session_state.get(key) not in views:
-        st.session_state[key] = views[0]
-    st.segmented_control("View", views, key=key, required=True, label_visibility="collapsed")
-    return st.session_state[key]
+def view_switch(views: Sequence[str]) -> str:
+    """Buttons between a page's views. A view that does not apply gives way to the first."""
+    view = session().settings.view
+    view = view if view in views else views[0]
+    arguments = bound("view", label_visibility="collapsed")
+    st.session_state[arguments["key"]] = view
+    st.segmented_control(options=views, format_func=VIEWS.__getitem__, required=True, **arguments)
+    return view
 
 
 def controls(name: str = "") -> Any:

@@ -31,12 +31,13 @@ class Page(AppTest):
 
 @pytest.fixture
 def visit():
-    def open_page(page="start", state=None, **link):
+    def open_page(page="start", **link):
         app = Page(str(HOME / "pages" / "_shell.py"), default_timeout=120)
         app.query_params.update({name: str(value) for name, value in link.items()})
-        for key, value in (state or {}).items():
-            app.session_state[key] = value
         app.run()
-        return app if page == "start" else app.switch_page(f"{page}.py").run()
+        if page != "start":
+            app.session_state["session"].page = ""  # as if the link had led straight there
+            app.switch_page(f"{page}.py").run()
+        return app
 
     return open_page

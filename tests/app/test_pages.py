@@ -6,12 +6,12 @@ from kmo_core.home import HOME
 from pages.common.state import Session
 
 VIEWS = {
-    "start": ("tool", ["Look", "Beat the algorithm"]),
-    "data": ("source", ["Generate", "Samples", "Upload"]),
-    "rings": ("ring_details", [True]),
-    "enumeration": ("view", ["Watch", "Pick T yourself"]),
-    "compare": ("compare_view", ["Methods", "Choose k and m"]),
-    "check": ("check_view", ["Worst case", "Move a center", "Size", "Lemma 2"]),
+    "start": ["look", "beat"],
+    "data": [""],
+    "rings": [""],
+    "enumeration": ["watch", "pick"],
+    "compare": ["methods", "choose"],
+    "check": ["worst", "move", "size", "lemma"],
 }
 BOTH = {"color": "side", "budgets": "west:1,east:3", "group": "side", "quotas": "west:1,east:2"}
 SCENES = {
@@ -40,12 +40,15 @@ FILES = {
 
 
 def tour(app):
-    for page, (key, views) in VIEWS.items():
+    for page, views in VIEWS.items():
         app.switch_page(f"{page}.py")
+        app.session_state["session"].visit(page.title())
         for view in views:
-            app.session_state[key] = view
-            app.session_state["subset_details"] = app.session_state["constraints"] = True
+            app.session_state["session"].change(view=view)
+            for fold in ("ring_details", "subset_details", "constraints"):
+                app.session_state[fold] = True
             app.run()
+            assert not view or app.session_state["setting_view"] == view
             assert (page, view, app.refusals, app.has_picture) == (page, view, [], True)
 
 
@@ -102,7 +105,7 @@ def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(vi
     assert "Leader guessing would need" in app.words and not app.has_picture
     next(button for button in app.button if "small example" in button.label).click().run()
     assert "guesses for each subset" in app.words
-    app.session_state["view"] = "One guess"
+    app.session_state["session"].change(view="guess")
     assert app.run().has_picture
 
 
@@ -127,7 +130,7 @@ def test_a_guess_about_a_file_can_be_changed(visit):
     ],
 )
 def test_each_gesture_has_a_control(visit, data, tool, button, n):
-    app = visit(state={"tool": tool}, data=data, n=30)
+    app = visit(view=tool.lower(), data=data, n=30)
     next(each for each in app.button if each.label == button).click().run()
     scene = app.session_state["session"].scene
     assert (scene.settings.data, scene.dataset.space.n_clients) == ("drawn", n)

@@ -12,7 +12,7 @@ def test_playback_keeps_the_zoom_and_never_blanks(app):
         """window.watch = setInterval(() => {
             const { canvas, plot } = view.panels[0];
             const marks = getComputedStyle(canvas).visibility === "visible"
-                ? canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.filter(Boolean)
+                ? canvas.getContext("2d").getImageData(0, 0, 600, 500).data.filter(Boolean)
                 : plot.querySelectorAll(".point");
             window.fewest = Math.min(window.fewest ?? 1e9, marks.length);
         }, 30)"""

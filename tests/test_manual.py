@@ -1,0 +1,59 @@
+"""The manual's examples run, its links lead somewhere, and it names all that is public."""
+
+import re
+import shlex
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+import kmo_core
+from kmo_core.cli import main
+from kmo_core.home import HOME
+from pages.common.lessons import LESSONS
+from pages.common.settings import DEFAULTS, RULES, apply_link
+
+DOCS = {path.name: path for path in [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]}
+TEXTS = {name: path.read_text(encoding="utf-8") for name, path in DOCS.items()}
+
+
+def found(pattern):
+    return [(name, hit) for name, text in TEXTS.items() for hit in re.findall(pattern, text)]
+
+
+@pytest.mark.parametrize(("name", "code"), found(r"(?s)```python\n(.*?)```"), ids=lambda x: x[:12])
+def test_python_examples_print_what_they_say(name, code, capsys, monkeypatch):
+    monkeypatch.chdir(HOME)
+    exec(code, {})
+    printed = capsys.readouterr().out.splitlines()
+    assert all(line in printed for line in re.findall(r"print\(.*\)  # (.*)", code))
+
+
+@pytest.mark.parametrize(("name", "command"), found(r"(?m)^kmo ((?:solve|check) .*)"))
+def test_commands_run(name, command, monkeypatch):
+    monkeypatch.chdir(HOME)
+    assert main(shlex.split(command)) == 0
+
+
+def test_links_lead_to_files_pages_and_every_lesson():
+    lessons = set()
+    for name, link in found(r"\]\(([^)]+)\)"):
+        parts = urlsplit(link)
+        if parts.netloc.startswith("127.0.0.1"):
+            params = dict(parse_qsl(parts.query))
+            assert (HOME / "pages" / f"{parts.path.strip('/') or 'start'}.py").exists(), link
+            assert params.keys() <= {*RULES, "step"} and not apply_link(DEFAULTS, params)[1], link
+            lessons.add(params.get("lesson"))
+        elif not parts.netloc:
+            assert (DOCS[name].parent / parts.path).exists(), link
+    assert lessons - {None} == set(LESSONS)
+
+
+def test_the_reference_names_every_public_name_parameter_and_flag(capsys):
+    for command in ("app", "solve", "check"):
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+    flags = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]\b", capsys.readouterr().out))
+    choices = [choice for rule in RULES.values() for choice in rule.get("choices", ())]
+    named = set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`\n]+)`", TEXTS["reference.md"]))))
+    assert "--site-group" in flags
+    assert {*kmo_core.__all__, *RULES, *choices, *flags} - named == {"--help"}
