@@ -102,7 +102,7 @@ def test_bad_link_parameters_fall_back_with_a_notice(visit):
 
 def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(visit):
     app = visit("enumeration", solver="leaders")
-    assert "Leader guessing would need" in app.words and not app.has_picture
+    assert "choose another solver" in app.words and not app.has_picture
     next(button for button in app.button if "small example" in button.label).click().run()
     assert "guesses for each subset" in app.words
     app.session_state["session"].change(view="guess")
