@@ -90,7 +90,7 @@ def trimmed_cost(
                     scratch[0, count], scratch[1, count] = costs[i], weights[i]
                     count += 1
             if count:
-                cap, rest = _select(scratch[0], scratch[1], count, budgets[color])
+                cap, rest = _select(scratch[0, :count], scratch[1, :count], budgets[color])
                 kept += rest
         caps[color] = cap
         total += kept
@@ -116,9 +116,9 @@ def _drop(
 
 
 @kernel
-def _select(costs: Floats, weights: Floats, count: int, budget: float) -> tuple[float, float]:
+def _select(costs: Floats, weights: Floats, budget: float) -> tuple[float, float]:
     """Weighted quickselect: the dearest kept cost, and the sum over what is kept."""
-    kept, above = 0.0, 0.0
+    kept, above, count = 0.0, 0.0, len(costs)
     state = 12345
     while count:
         state = (state * 1103515245 + 12345) % 2147483648

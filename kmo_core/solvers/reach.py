@@ -40,12 +40,10 @@ def reaching_centers(problem: Problem) -> Ints:
     centers = counted(problem.k, "center") + (" within the quotas" if problem.constraint else "")
     budget = "their color's m" if len(table.demand.budgets) > 1 else f"m = {problem.total_m:,}"
     amount = counted(missed, "point") if problem.weights is None else f"weight {number(missed)}"
-    verdict = (
-        f"No choice of {centers} reaches" if exact.bound > 0 else f"Found no {centers} to reach"
-    )
+    reaches = "reaches" if exact.bound > 0 else "was found that reaches"
     raise InputError(
-        f"{verdict} all the points that must be kept, since some distances are infinite: the best "
-        f"leaves {amount} unreached beyond {budget}. "
+        f"Some distances are infinite. No choice of {centers} {reaches} all the points that must "
+        f"be kept: the best leaves {amount} unreached beyond {budget}. "
         + ("Raise k, m or a quota." if problem.constraint else "Raise k or m.")
     )
 

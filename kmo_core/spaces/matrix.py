@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from kmo_core.arrays import Floats, Ints, as_floats, one_of
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
+from kmo_core.spaces.screening import is_clearly_sound
 
 _ROUNDING = 1e-6  # relative; covers tables that were stored in single precision
 _TRIANGLE_WORK = 30_000_000
@@ -39,11 +40,9 @@ class Matrix(Space):
             raise InputError(f"The distances must be a table, not of shape {table.shape}.")
         self.n_clients, self.n_sites = table.shape
         self._names = range(max(table.shape)) if names is None else names
-        # Both extremes of a few rows at a time, so that a large table is fetched only once.
-        parts = np.array_split(table, min(len(table), 1 + table.size // _TILE**2))
-        extremes = np.array([(part.min(), part.max()) for part in parts])
-        self._is_connected = bool(extremes.max() < np.inf)
-        if not extremes.min() >= 0:
+        is_sound = is_clearly_sound(table)
+        self._is_connected = is_sound or bool(table.max() < np.inf)
+        if not (is_sound or table.min() >= 0):
             row, column = np.argwhere(~(table >= 0))[0]
             raise InputError(
                 f"The distance in row {self._names[row]}, column {column} (counting from 0) is "
@@ -56,7 +55,9 @@ class Matrix(Space):
         if kind == "distances" and not is_square:
             raise InputError("A distance matrix must be square, with 0 on its diagonal.")
         self.sites_are_clients = is_square and kind != "costs"
-        self._symmetrized = self.sites_are_clients and self._is_lopsided(table, symmetrize)
+        self._symmetrized = (
+            self.sites_are_clients and not is_sound and self._is_lopsided(table, symmetrize)
+        )
         if self._symmetrized:
             table = (table + table.T) / 2
         # A symmetric table is its own transpose, which saves the copy.

@@ -4,6 +4,7 @@ import pytest
 from sklearn.metrics import pairwise_distances
 
 from kmo_core import Graph, InputError, Matrix, Points
+from kmo_core.spaces.screening import is_clearly_sound
 
 
 def reference(metric, A, B):
@@ -83,7 +84,7 @@ def test_paths_within_a_region_take_no_shortcut():
     assert ring.distances_within(np.arange(4), np.array([0]), np.array([3])).tolist() == [[3]]
 
 
-@pytest.mark.parametrize(("n", "a", "b"), [(2, 0, 1), (600, 300, 590)])
+@pytest.mark.parametrize(("n", "a", "b"), [(2, 0, 1), (1100, 300, 1090)])
 def test_a_lopsided_matrix_names_the_pair(n, a, b):
     table = 1 - np.eye(n)
     table[b, a] = 9
@@ -93,11 +94,22 @@ def test_a_lopsided_matrix_names_the_pair(n, a, b):
 
 
 @pytest.mark.parametrize("bad", [-1, np.nan])
-def test_a_bad_distance_is_named(bad):
-    table = np.ones((900, 300))
-    table[700, 5] = bad
-    with pytest.raises(InputError, match="row 700, column 5"):
+@pytest.mark.parametrize("n", [9, 1100])
+def test_a_bad_distance_is_named(n, bad):
+    table = 1 - np.eye(n)
+    table[5, 7] = table[7, 5] = bad
+    with pytest.raises(InputError, match="row 5, column 7"):
         Matrix(table)
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_screening_clears_only_what_is_sound(order):
+    table = np.array(1 - np.eye(1100), order=order)
+    assert is_clearly_sound(table)
+    table[[1, 2, 3], [2, 3, 1]] = 2  # every row still sums to the same as its column
+    assert not is_clearly_sound(table)
+    table[[1, 2, 3, 2, 3, 1], [2, 3, 1, 1, 2, 3]] = np.inf
+    assert not Matrix(table).is_connected
 
 
 def test_clients_of_a_cost_table_meet_at_the_best_site():
