@@ -25,7 +25,7 @@ def is_clearly_sound(table: Floats) -> bool:
     rows, columns = np.zeros((2, n), dtype=np.uint64)
     highest = _fingerprint(table.view(np.uint64), salt, rows, columns)
     # Read as integers, negative numbers and NaN all lie above inf.
-    return highest < np.float64(np.inf).view(np.uint64) and np.array_equal(rows, columns)
+    return bool(highest < np.float64(np.inf).view(np.uint64)) and np.array_equal(rows, columns)
 
 
 @kernel
