@@ -38,12 +38,6 @@ class Blame:
     def entry_shares(self) -> Floats:
         return self.shares[self.entry_groups]
 
-    @property
-    def culprits(self) -> Ints:
-        """The groups that push the error its way, the strongest first."""
-        push = self.shares * (1 if self.error > 0 else -1)
-        return np.argsort(-push, kind="stable")[: (push > 0).sum()]
-
 
 def blame(check: Check, trial: tuple[int, int] | None = None) -> Blame:
     """Split the error of a (set, outlier count) of `check.trials`, by default the worst."""

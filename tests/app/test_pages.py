@@ -104,7 +104,7 @@ def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(vi
     app = visit("enumeration", solver="leaders")
     assert "choose another solver" in app.words and not app.has_picture
     next(button for button in app.button if "small example" in button.label).click().run()
-    assert "guesses for each subset" in app.words
+    assert "guesses on the whole coreset" in app.words
     app.session_state["session"].change(view="guess")
     assert app.run().has_picture
 

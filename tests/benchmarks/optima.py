@@ -80,6 +80,24 @@ def points(folder):
     return reached and gap <= 0.001 and max(times) < 5
 
 
+def paper(folder):
+    def wanted(row):
+        name = Path(row["file"]).stem
+        return (name, row["m"], row["centers"]) in (
+            ("pmed1", "5", "data"),
+            ("airports", "30", "data"),
+        )
+
+    worst = 0
+    for name, problem, reference in references(folder, wanted):
+        start = time.perf_counter()
+        above = [solve(problem, "paper", seed).cost / reference - 1 for seed in range(5)]
+        seconds = (time.perf_counter() - start) / 5
+        print(f"{name:16} {min(above):.1%} to {max(above):.1%} above, {seconds:.2f} s a seed")
+        worst = max(worst, *above)
+    return worst <= 0.1
+
+
 def constrained(folder):
     cases = []
     for name, optima in CONSTRAINED.items():
@@ -113,7 +131,9 @@ def free(folder):
 
 
 def main():
-    groups = {group.__name__: group for group in (published, outliers, points, constrained, free)}
+    groups = {
+        group.__name__: group for group in (published, outliers, points, paper, constrained, free)
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("groups", nargs="*", help=f"any of {', '.join(groups)}; by default all")

@@ -132,7 +132,7 @@ def test_the_heavy_outlier_takes_the_blame():
     problem, clients, weights = planted("heavy-outlier")
     check = check_coreset(problem, clients, weights)
     shares = blame(check)
-    assert shares.culprits[0] == shares.entry_groups[-1]
+    assert shares.shares.argmax() == shares.entry_groups[-1]
     assert check.causes[0].entries.tolist() == [len(clients) - 1]
 
 
