@@ -3,48 +3,51 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kmo_core.checking.check import check_coreset
-from kmo_core.errors import InputError
-from kmo_core.matroids import LaminarMatroid, PartitionMatroid, UniformMatroid
-from kmo_core.problem import Problem
-from kmo_core.reduction.settings import Reduction
-from kmo_core.solution import Solution
-from kmo_core.solving import solve
-from kmo_core.spaces import Graph, Matrix, Points
-from kmo_core.verify import verify
-
 if TYPE_CHECKING:
-    from kmo_core.data.readers import read
-    from kmo_core.estimators import KMeansOutliers, KMedianOutliers
+    from kmo_core.checking.check import check_coreset as check_coreset
+    from kmo_core.data.readers import read as read
+    from kmo_core.errors import InputError as InputError
+    from kmo_core.estimators import KMeansOutliers as KMeansOutliers
+    from kmo_core.estimators import KMedianOutliers as KMedianOutliers
+    from kmo_core.matroids import LaminarMatroid as LaminarMatroid
+    from kmo_core.matroids import PartitionMatroid as PartitionMatroid
+    from kmo_core.matroids import UniformMatroid as UniformMatroid
+    from kmo_core.problem import Problem as Problem
+    from kmo_core.reduction.settings import Reduction as Reduction
+    from kmo_core.solution import Solution as Solution
+    from kmo_core.solving import solve as solve
+    from kmo_core.spaces import Graph as Graph
+    from kmo_core.spaces import Matrix as Matrix
+    from kmo_core.spaces import Points as Points
+    from kmo_core.verification import verify as verify
 
-# scikit-learn and pandas are slow to import.
-_ON_FIRST_USE = {
-    "KMeansOutliers": "kmo_core.estimators",
-    "KMedianOutliers": "kmo_core.estimators",
-    "read": "kmo_core.data.readers",
+# Names load on first use, because numba, pandas and scikit-learn each take about a second.
+_MODULES = {
+    "Graph": "spaces",
+    "InputError": "errors",
+    "KMeansOutliers": "estimators",
+    "KMedianOutliers": "estimators",
+    "LaminarMatroid": "matroids",
+    "Matrix": "spaces",
+    "PartitionMatroid": "matroids",
+    "Points": "spaces",
+    "Problem": "problem",
+    "Reduction": "reduction.settings",
+    "Solution": "solution",
+    "UniformMatroid": "matroids",
+    "check_coreset": "checking.check",
+    "read": "data.readers",
+    "solve": "solving",
+    "verify": "verification",
 }
-
-__all__ = [
-    "Graph",
-    "InputError",
-    "KMeansOutliers",
-    "KMedianOutliers",
-    "LaminarMatroid",
-    "Matrix",
-    "PartitionMatroid",
-    "Points",
-    "Problem",
-    "Reduction",
-    "Solution",
-    "UniformMatroid",
-    "check_coreset",
-    "read",
-    "solve",
-    "verify",
-]
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _ON_FIRST_USE:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_ON_FIRST_USE[name]), name)
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,13 +2,14 @@
 
 import ast
 
+import kmo_core
 from kmo_core.home import HOME
 
 LAYERS = [
     {"errors", "arrays", "compiled", "progress", "wording", "home"},
     {"spaces"},
     {"cost", "matroids", "problem", "solution"},
-    {"solvers", "verify"},
+    {"solvers", "verification"},
     {"reduction"},
     {"finishing", "solving"},
     {"data", "estimators"},
@@ -40,3 +41,7 @@ def test_the_engine_imports_only_downward_and_never_the_app():
                 edges.add((own, part))
     assert ("reduction", "solvers") in edges
     assert [(own, part) for own, part in edges if LEVEL[part] > LEVEL[own]] == []
+
+
+def test_every_public_name_loads():
+    assert [getattr(kmo_core, name).__name__ for name in kmo_core.__all__] == kmo_core.__all__

@@ -5,12 +5,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from kmo_core.cli import app, check, solve
 from kmo_core.cli.terminal import printable
 from kmo_core.errors import InputError
+
+_COMMANDS = ("app", "solve", "check")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,8 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="kmo", description="See, teach and check clustering with outliers.")
     parser.add_argument("--version", action="version", version=f"kmo {version('kmo')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (app, solve, check):
-        command.add_to(commands)
+    argv = sys.argv[1:] if argv is None else argv
+    # The app's server imports the engine itself, so `kmo app` does not wait for it here.
+    for name in [name for name in _COMMANDS if name in argv[:1]] or _COMMANDS:
+        import_module(f"kmo_core.cli.{name}").add_to(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every console can show every name
     try:
