@@ -1,5 +1,6 @@
 """Starts the web app in a process of its own, so that the engine never imports Streamlit."""
 
+import os
 import signal
 import socket
 import subprocess
@@ -30,7 +31,9 @@ def launch(host: str, port: int | None, base_path: str | None, open_browser: boo
     }
     command = [sys.executable, "-m", "streamlit", "run", str(HOME / "app.py")]
     command += [f"--{name}={value}" for name, value in options.items()]
-    with subprocess.Popen(command) as server:
+    # glibc keeps freed memory per thread, and each of a user's changes runs in a new thread.
+    env = {"MALLOC_ARENA_MAX": "2"} | dict(os.environ)
+    with subprocess.Popen(command, env=env) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         try:
             while server.poll() is None and not _answers(local, port):

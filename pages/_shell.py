@@ -1,5 +1,6 @@
 """Navigation and the shared sidebar. It runs before every page."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
@@ -45,7 +46,10 @@ with reporting(widgets.progress_listener(progress)):
             except InputError:
                 pass  # the page meets the same error, and shows it
     with offstage:
-        chart.set_address(user.settings.link(), page.title)
+        shown = user.settings if page.title == "Lessons" else replace(user.settings, lesson="")
+        chart.set_address(shown.link(), page.title)
+        if user.settings.present:
+            sharing.presenter_switch(user)
     with notices:
         for notice in user.notices:
             widgets.say(notice, "notice")

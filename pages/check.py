@@ -7,7 +7,7 @@ from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.subjects import SUBJECTS, Subjects, error_by_size
 from kmo_core.figures import checks
 from kmo_core.figures.answers import bare_picture
-from kmo_core.wording import counted, number
+from kmo_core.wording import number
 from pages.common import chart, own_coreset, widgets
 from pages.common.state import session
 
@@ -16,6 +16,7 @@ scene, settings = user.scene, user.settings
 
 
 def subjects() -> Subjects:
+    scene.coreset()  # refuses one that is too large
     return scene.remember(
         ("subjects", settings.s, settings.tau),
         lambda: Subjects(scene.bench(), scene.reduction, scene.baseline()),
@@ -34,14 +35,19 @@ def lead(text: str) -> None:
         widgets.heading("Does the sample stand in for the data?", text)
 
 
-def show_sizes() -> None:
+def show_sizes(own: Check | None) -> None:
     lead("Four ways to sample, at equal size. Lower is better.")
     curves = scene.remember(("sizes", settings.tau), lambda: error_by_size(subjects()))
-    chart.show(checks.size_picture(curves, settings.epsilon), scene.origin, reserved=23.5)
+    chart.show(
+        checks.size_picture(curves, settings.epsilon), scene.origin, reserved=23.5 + 5 * bool(own)
+    )
     found = {title: check_subject(key) for key, title in SUBJECTS.items()}
+    if own:
+        found["Your own file"] = own
     rows = [
         {
-            f"With {counted(len(check.side.sample), 'sample')}": title,
+            "Coreset": title,
+            "Samples": f"{len(check.side.sample):,}",
             "Worst error found by search": percent(check.worst_error),
             "Its centers' cost on all data": number(check.cost),
         }
@@ -76,7 +82,7 @@ def show_check(check: Check, reserved: float) -> None:
     for note in check.notes:
         widgets.say(note, "note")
     if lemma:
-        with st.expander("Ring by ring"):
+        with st.expander("The rings in numbers"):
             st.dataframe(checks.lemma_table(lemma), hide_index=True)
 
 
@@ -85,17 +91,19 @@ with widgets.controls():
     views = ["worst", "move", "size", *(["lemma"] if settings.subject == "rings" else [])]
     view = widgets.view_switch(views)
     st.space("stretch")
-    if view != "size":
+    if view != "size" or settings.subject == "own":
         widgets.menu("subject", label_visibility="collapsed", width=250)
     with st.popover(f"Tolerance ε = {percent(settings.epsilon)}", key="tolerance"):
         widgets.number("epsilon")
 
+own = own_coreset.checked(scene) if settings.subject == "own" else None
 if view == "size":
-    show_sizes()
+    show_sizes(own)
 elif settings.subject != "own":
-    lead(check_subject(settings.subject).verdict)
-    show_check(check_subject(settings.subject), 16)
-elif own := own_coreset.checked(scene):
+    drawn = check_subject(settings.subject)
+    lead(drawn.verdict + (" A larger s lowers it." if drawn.refuted else ""))
+    show_check(drawn, 16 + 1.6 * drawn.refuted)
+elif own:
     lead(own.verdict)
     show_check(own, 19)
 else:

@@ -21,6 +21,8 @@ problem, reduction = scene.problem, replace(scene.reduction, enumeration="pruned
 
 
 def answer(key: str) -> Answer:
+    if key == "paper":
+        scene.coreset()  # refuses one that is too large
     run = partial(run_method, key, problem, settings.seed, reduction)
     return scene.remember(("method", key, reduction if key == "paper" else None), run)
 

@@ -69,8 +69,10 @@ with picture:
         problem = scene.problem
     except InputError as error:  # the data is worth seeing even if k and m do not suit it
         widgets.say(str(error), "notice")
-    chart.show(data_picture(scene.plane, problem), scene.origin, reserved=10)
-    for note in (*scene.dataset.notes, *scene.dataset.space.notes):
+    notes = (*scene.dataset.space.notes, *scene.dataset.notes)
+    reserved = 10 + 2.6 * min(len(notes), 4)
+    chart.show(data_picture(scene.plane, problem), scene.origin, reserved=reserved)
+    for note in notes:
         widgets.say(note, "note")
     if tab == "Upload" and file and not file.outline.preview.empty:
         widgets.say(f"The first rows of {file.source.name}", "note")

@@ -70,7 +70,7 @@ def watch(trace: Trace, reserved: float) -> None:
     tally.append(("Left", number(counts.left)))
     with widgets.controls("_below"):
         line = st.empty()
-        chart.offer_animation(picture)
+        chart.offer_animation(picture, f"Subsets as outliers: {scene.dataset.title}")
     with line:
         widgets.facts(tally)
     key = ("proven trace", scene.reduction)

@@ -23,7 +23,8 @@ guess = guesses.get(lesson.key)
 with st.sidebar:
     titles = {key: f"{at}\\. {each.title}" for at, (key, each) in enumerate(LESSONS.items(), 1)}
     st.radio(options=keys, format_func=titles.__getitem__, **widgets.bound("lesson"))
-    sharing.presenter_link(user.settings)
+    if not user.settings.present:
+        sharing.presenter_switch(user)
 
 widgets.heading(lesson.title, lesson.fill(lesson.setup))
 outcome = None if guess is None else lesson.outcome()

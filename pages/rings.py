@@ -28,20 +28,24 @@ chart.show(picture, f"{scene.origin} {focus}", reserved=12.4)
 needed = theorem_sample_size(problem, settings.tau)
 with widgets.controls():
     widgets.facts(
-        [("Samples per ring:", f"{settings.s}"), ("The theorem asks for:", number(needed))]
+        [
+            ("Samples per ring:", f"{settings.s}"),
+            ("For its guarantee, the paper needs:", number(needed)),
+        ]
     )
     choices = {0: "All centers"} | {at: f"Center {at}" for at in range(1, len(baseline.places) + 1)}
     widgets.menu("focus", choices, label_visibility="collapsed", width=150)
-    chart.offer_animation(picture)
+    chart.offer_animation(picture, f"Rings and samples: {scene.dataset.title}")
 
 details = st.expander("The rings in numbers", key="ring_details", on_change="rerun")
 if details.open:
     with details:
         widgets.say(
             f"The baseline costs {number(baseline.cost)}, so ring 0 has the radius "
-            f"R = (cost / τn)^(1/z) = {number(rings.radius)}. To guarantee an error of "
+            f"R = (cost / τn)^(1/z) = {number(rings.radius)} for n points. To keep the error below "
             f"{EPSILON:.0%} with probability {1 - FAILURE:.0%}, the theorem needs "
-            f"{counted(needed, 'sample')} per ring. A smaller s usually works well but carries no "
+            f"{counted(needed, 'sample')} per ring; far fewer for z = 1 than above it. "
+            "A smaller s usually works well but carries no "
             "guarantee; the Check page measures how well."
         )
         widgets.number("tau", width=200, format="%g")

@@ -14,7 +14,7 @@ scene, settings = user.scene, user.settings
 top = st.container()
 with widgets.controls():
     tool = widgets.view_switch(["look", *touch.editing_tools(scene), "beat"])
-    if user.history:
+    if user.can_undo:
         st.button("Undo", icon=":material/undo:", on_click=user.undo)
     if tool != "look":
         with st.popover("By numbers", help="The same without a pointer."):

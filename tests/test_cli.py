@@ -161,3 +161,19 @@ def test_check_refuses_a_coreset_without_weights(kmo):
 
 def test_reduction_flags_are_not_silently_ignored(kmo):
     assert "need --method paper" in kmo(f"{LINE} -k 1 -s 3", 2)
+
+
+@pytest.mark.parametrize(
+    "coreset",
+    [
+        "0,1,weight\n0,0,2\n3,4,2\n",
+        ",0,1,weight\n0,0,0,2\n1,3,4,2\n",
+        ",weight\n1,2\n2,2\n",
+        "index,weight\n1,2\n2,2\n",
+        "row,weight\n2,2\n3,2\n",
+    ],
+)
+def test_check_reads_coresets_as_pandas_writes_them(kmo, coreset):
+    Path("pairs.csv").write_text("x,y\n0,0\n0,0\n3,4\n3,4\n")
+    Path("coreset.csv").write_text(coreset)
+    assert kmo("check pairs.csv coreset.csv -k 1 --json")["worst_error"] == 0

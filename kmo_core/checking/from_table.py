@@ -16,7 +16,7 @@ _NAME_COLUMNS = ("node", "name", "id")
 
 
 def sample_from_table(table: pd.DataFrame, dataset: Dataset, problem: Problem) -> Sample:
-    """Points are given by 1-based `row` numbers, else by coordinates, else by their names."""
+    """Points are given by 1-based `row` numbers, else by coordinates, names or a 0-based index."""
     columns = {_key(name): table.iloc[:, at] for at, name in enumerate(table.columns)}
     known = ", ".join(map(str, table.columns[:10]))
     if "weight" not in columns:
@@ -34,22 +34,35 @@ def sample_from_table(table: pd.DataFrame, dataset: Dataset, problem: Problem) -
         clients = _by_row(columns["row"], dataset)
         if has_coordinates and isinstance(space, Points) and {"row", "id"}.isdisjoint(wanted):
             _require_same_points(_coordinates([columns[key] for key in wanted]), space.X[clients])
-        return as_sample(problem, clients, weights)
+        return _noted(as_sample(problem, clients, weights), "The row column was counted from 1.")
     if has_coordinates:
         given = _coordinates([columns[key] for key in wanted])
         return as_sample(problem, dataset.from_file_units(given), weights)
     names = [key for key in _NAME_COLUMNS if key in columns]
+    # pandas writes its index under no name, or as "index".
+    is_unnamed = "column 1" in columns and "column 2" not in columns
+    index = columns.pop("column 1" if is_unnamed else "index", None)
     others = [column for key, column in columns.items() if key not in names]
     is_numeric = all(pd.to_numeric(column, errors="coerce").notna().any() for column in others)
     if 0 < dimension == len(others) and is_numeric:
         sample = as_sample(problem, dataset.from_file_units(_coordinates(others)), weights)
         note = f"The columns {', '.join(str(c.name) for c in others)} were read as coordinates."
-        return replace(sample, notes=(note, *sample.notes))
+        return _noted(sample, note)
     if names or (len(columns) == 1 and dataset.names is not None):
         column = columns[names[0]] if names else others[0]
         return as_sample(problem, _by_name(column, dataset), weights)
+    if index is not None:
+        sample = as_sample(problem, _by_row(index, dataset, first=0), weights)
+        return _noted(sample, "The index column was counted from 0, as pandas does.")
     way = f"the coordinates {', '.join(dataset.columns[:10])}" if wanted else "a column named node"
-    raise InputError(f"The coreset needs a column named row, or {way}. Its columns are: {known}.")
+    raise InputError(
+        f"The coreset needs a column named row (from 1) or index (from 0), or {way}. "
+        f"Its columns are: {known}."
+    )
+
+
+def _noted(sample: Sample, note: str) -> Sample:
+    return replace(sample, notes=(note, *sample.notes))
 
 
 def _key(name: object) -> str:
@@ -72,14 +85,16 @@ def _coordinates(columns: list[pd.Series]) -> Floats:
     return np.column_stack([_numbers(column) for column in columns])
 
 
-def _by_row(column: pd.Series, dataset: Dataset) -> Ints:
+def _by_row(column: pd.Series, dataset: Dataset, first: int = 1) -> Ints:
     wanted, n = _numbers(column), dataset.space.n_clients
-    rows = np.arange(1, n + 1) if dataset.rows is None else dataset.rows
+    rows = (np.arange(1, n + 1) if dataset.rows is None else dataset.rows) - 1 + first
     positions = pd.Index(rows.astype(np.float64)).get_indexer(pd.Index(wanted))
     if (positions < 0).any():
         row = wanted[positions.argmin()]
-        is_dropped = row % 1 == 0 and 1 <= row <= rows.max()
-        reason = "was dropped from the data" if is_dropped else f"is not among 1 to {rows.max():,}"
+        is_dropped = row % 1 == 0 and first <= row <= rows.max()
+        reason = (
+            "was dropped from the data" if is_dropped else f"is not among {first} to {rows.max():,}"
+        )
         raise InputError(f"The coreset names row {row:.15g}, which {reason}.")
     return positions
 

@@ -18,6 +18,7 @@ from kmo_core.wording import counted
 NEIGHBORS = 20
 _MOST_FOR_NEIGHBORS = 20_000
 _RESTART_WORK = 10_000_000
+_MOST_WORK = 60_000_000  # centers times coordinates; one KMeans fit cannot be cancelled
 
 
 def coordinates(problem: Problem) -> Floats:
@@ -30,6 +31,8 @@ def coordinates(problem: Problem) -> Floats:
         raise InputError("It puts centers anywhere, so it cannot keep to listed sites or quotas.")
     if problem.k > np.count_nonzero(problem.demand.weights):
         raise InputError("It needs at least k points.")
+    if problem.k * space.X.size > _MOST_WORK:
+        raise InputError("It would take minutes with this many centers and points.")
     return space.X
 
 

@@ -20,6 +20,7 @@ class Sample:
     file: str
     k: int
     m: int
+    z: float = 1
     options: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     """In place of the reader's notes, which speak of options that a sample does not offer."""
@@ -32,6 +33,7 @@ SAMPLES: dict[str, Sample] = {
         "airports.csv",
         k=8,
         m=30,
+        z=2,
     ),
     "roads": Sample(
         "Minnesota roads",
@@ -80,4 +82,6 @@ def load_sample(key: str) -> Dataset:
     one_of(key, "The sample", tuple(SAMPLES))
     sample = SAMPLES[key]
     dataset = read(_FOLDER / sample.file, **sample.options)
-    return replace(dataset, title=sample.title, k=sample.k, m=sample.m, notes=sample.notes)
+    return replace(
+        dataset, title=sample.title, k=sample.k, m=sample.m, z=sample.z, notes=sample.notes
+    )

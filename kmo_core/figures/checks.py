@@ -111,7 +111,7 @@ def lemma_picture(lemma: Lemma) -> Picture:
     top = 1.1 * np.abs(versions).max(initial=1e-4, where=np.isfinite(versions))
     texts = (
         (
-            "As the paper states it",
+            "As the paper's Lemma 2 states it",
             lemma.error_by_samples,
             "Each ring drops as many whole samples as its outliers weigh",
         ),
@@ -193,7 +193,8 @@ def _sample_xy(plane: Plane, check: Check) -> Floats:
 def _centers(plane: Plane, sites: np.ndarray) -> Marks:
     names, outline = layers.center_names(plane, sites), {"color": style.PAPER, "width": 1.5}
     xy = plane.site_xy[sites]
-    return layers.dots(plane, xy, names, symbol="diamond", size=16, color=style.INK, line=outline)
+    marks = layers.dots(plane, xy, names, symbol="diamond", size=16, color=style.INK, line=outline)
+    return marks | {"meta": 2}
 
 
 def _signed(values: Floats, among: Floats) -> dict[str, Any]:

@@ -84,14 +84,14 @@ def score_table(rows: Sequence[Row], m: int, unproven: str) -> list[dict[str, st
         proof = unproven if row.gap is None else verdict(row.gap).removesuffix(" the optimum")
         cells = {
             "Method": row.title,
-            f"Cost without the {m:,} farthest": number(row.cost),
+            f"Cost without {m:,} farthest": number(row.cost),
             "Cost of all": number(row.full_cost),
             "Against the optimum": f"other problem: {row.difference}" if row.difference else proof,
             "Time": f"{row.seconds:.1f} s" if row.seconds >= 1 else f"{1000 * row.seconds:.0f} ms",
         }
         if row.rand_index is not None:
-            cells |= {"Precision": share(row.precision), "Recall": share(row.recall)}
-            cells["Adj. Rand"] = share(row.rand_index)
+            cells |= {"Outlier precision": share(row.precision), "Recall": share(row.recall)}
+            cells["Adj. Rand index"] = share(row.rand_index)
         table.append(cells)
     return table
 

@@ -72,7 +72,7 @@ def _wasted_centers(plane: Plane, side: Side, aware: Side) -> list[style.Layout]
         "bgcolor": style.PAPER,
     }
     place = {"x": xy[0, 0], "y": xy[0, 1], "xanchor": "right" if is_right else "left"}
-    return [{"text": text, "borderpad": 3, "arrowwidth": 1.3} | arrow | ink | place]
+    return [{"text": text, "borderpad": 8, "arrowwidth": 1.3} | arrow | ink | place]
 
 
 def trimmed_cost(problem: Problem, solution: Solution) -> float:

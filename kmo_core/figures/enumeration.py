@@ -12,6 +12,7 @@ from kmo_core.figures.plane import Plane
 from kmo_core.figures.rings import sample_hover
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
+from kmo_core.progress import report
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.trace import Round, Trace
@@ -47,6 +48,7 @@ def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
     )
     frames, best = [Frame([[faint, neutral], []], text, pseudocode.SAMPLES)], 0
     for step, visit in enumerate(visits):
+        report("Drawing the subsets", step / len(visits))
         improves = step == 0 or full[step] < full[best]
         best = step if improves else best
         dropped = layers.outlier_marks(plane, coreset.clients[visit.subset], "in T")
@@ -109,8 +111,9 @@ def _ending(round_: Round) -> str:
     counts = round_.enumeration.counts
     return {
         "exhausted": "Every subset that could matter was tried.",
-        "pruned": f"A lower bound rules out the other {number(counts.ruled_out)} subsets unseen.",
-        "budget": f"The budget ends the search, with {number(counts.left)} subsets untried.",
+        "pruned": f"A lower bound rules out {number(counts.ruled_out)} subsets unseen: "
+        "none can do better on the coreset.",
+        "budget": f"The budget of subsets is used up, with {number(counts.left)} untried.",
     }[round_.enumeration.ending]
 
 

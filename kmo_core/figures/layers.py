@@ -1,4 +1,4 @@
-"""The marks that maps are made of."""
+"""The marks that maps are made of. Those with a higher `meta` are drawn over the others."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -70,9 +70,8 @@ def backdrop(plane: Plane) -> list[Marks]:
         outline = {"color": MUTED, "width": 1.3}
         size = 11 if len(sites) < 200 else 7
         xy = plane.site_xy[sites]
-        layers.append(
-            dots(plane, xy, hover, symbol="diamond", size=size, color=PAPER, line=outline)
-        )
+        marks = dots(plane, xy, hover, symbol="diamond", size=size, color=PAPER, line=outline)
+        layers.append(marks | {"meta": int(len(sites) <= 100)})  # many would bury the points
     return layers
 
 
@@ -105,7 +104,8 @@ def weight_sizes(plane: Plane, weights: Floats) -> Floats:
 def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> Marks:
     size = 17 if len(xy) <= 12 else 12 if len(xy) <= 60 else 8
     outline = {"color": INK, "width": size / 9}
-    return dots(plane, xy, hover, symbol="diamond", size=size, line=outline, **colored(hues))
+    marks = dots(plane, xy, hover, symbol="diamond", size=size, line=outline, **colored(hues))
+    return marks | {"meta": 2}
 
 
 def center_names(plane: Plane, centers: np.ndarray) -> list[str]:

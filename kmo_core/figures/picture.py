@@ -70,7 +70,9 @@ class Picture:
         if self.frames:
             layers += self.frames[cursor].layers[panel]
             view = view and (self.frames[cursor].view or view)
-        figure = go.Figure([_resolve(layer) for layer in layers], shown.layout)
+        figure = go.Figure(
+            sorted(map(_resolve, layers), key=lambda t: t.get("meta", 0)), shown.layout
+        )
         if view:
             figure.update_layout(xaxis_range=view[:2], yaxis_range=view[2:])
         return figure

@@ -8,7 +8,7 @@ BASELINE, RINGS, SAMPLES, SUBSETS, CHOICE = range(5)
 def five_steps(problem: Problem, s: int) -> list[str]:
     k, m = problem.k, problem.total_m
     return [
-        f"Cluster everything with k + m = {k + m:,} centers",
+        f"Cluster everything with k + m = {k + m:,} centers: the baseline",
         "Cut each cluster into rings of doubling radius",
         f"Keep s = {s} weighted samples per ring: the coreset",
         f"Drop a subset T, cluster the rest with k = {k}",

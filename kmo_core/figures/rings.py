@@ -47,6 +47,7 @@ class RingsFilm:
         panels = [layers.map_panel(self.plane, layers.backdrop(self.plane)), self._radial_panel()]
         frames = [*self._baseline_frames(), *self._ring_frames(), *self._sample_frames()]
         keys = layers.legend(self.plane, "◆ baseline center", "● sample, area = weight")
+        keys += ["zoomed in; Fit shows every point"] if self._close_view else []
         return Picture(panels, keys, frames, pseudocode.five_steps(self.problem, self.s))
 
     def _baseline_frames(self) -> Iterator[Frame]:
@@ -249,7 +250,7 @@ class RingsFilm:
         y = {"range": [rows[-1] + 0.6, rows[0] - 0.6], "showgrid": False}
         y |= {"dtick": max(1, len(rows) // 8), "tick0": 1}
         layout = style.chart_layout(
-            "distance to the center; lines are ring borders", "center", x=x, y=y
+            "distance to the center; R is the first ring's radius", "center", x=x, y=y
         )
         return Panel([], layout)
 

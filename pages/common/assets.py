@@ -2,6 +2,7 @@
 
 import json
 from functools import cache
+from html import escape
 from pathlib import Path
 
 import plotly
@@ -19,17 +20,19 @@ def source(*names: str) -> str:
     return "\n".join((BROWSER / name).read_text(encoding="utf-8") for name in names)
 
 
-def offline_page(picture: Picture) -> str:
+def offline_page(picture: Picture, title: str) -> str:
     # Escaping every "<" keeps a name such as "</script>" from ending the script.
     literal = json.dumps(picture.json).replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>kmo: clustering with outliers</title>
+<title>{escape(title)}</title>
 <style>body {{ margin: 1rem; font-family: system-ui, sans-serif; }}
+h1 {{ margin: 0 0 0.8rem; font-size: 1.4rem; }}
 {source("chart.css")}</style>
-<main id="picture"></main>
+<h1>{escape(title)}</h1>
+<main id="picture" style="--reserved: 5rem"></main>
 <script>{PLOTLY.read_text(encoding="utf-8")}</script>
 <script type="module">{source(*VIEWER)}
 new View(document.getElementById("picture")).show({literal}, "", false, 0);

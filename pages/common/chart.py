@@ -68,10 +68,10 @@ def show(
     )
 
 
-def offer_animation(picture: Picture) -> None:
+def offer_animation(picture: Picture, title: str) -> None:
     st.download_button(
         "Save animation",
-        lambda: offline_page(picture),
+        lambda: offline_page(picture, title),
         "kmo-animation.html",
         "text/html",
         help="One HTML file that plays offline.",

@@ -40,7 +40,7 @@ def against_simpler(scene: Scene) -> Contest:
         lead = f"Both sides leave out {m:,}. Only the right one limits what each color can lose."
     else:
         rival, names = scene.plain, ("Plain clustering", "Outlier-aware")
-        notes = "Has to serve every point", f"May leave out {counted(m, 'point')}"
+        notes = "Placed its centers to serve every point", f"May leave out {counted(m, 'point')}"
         lead = "With m = 0 nothing is left out, so both sides agree. Raise m in the sidebar."
     if settings.color:
         colors = scene.dataset.groupings[settings.color]
@@ -67,7 +67,9 @@ def _outcome(plain: float, aware: float) -> str:
         times = f"{plain / aware:,.1f} times as much" if aware else "more"
         return f"Plain clustering chases the far points, and costs {times}."
     if plain > 1.001 * aware:
-        return f"Plain clustering is pulled a little, and costs {plain / aware - 1:.1%} more."
+        return (
+            f"Plain clustering is pulled by the far points, and costs {plain / aware - 1:.1%} more."
+        )
     return "Here plain clustering shrugs off the far points."
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from kmo_core import PartitionMatroid, Points, Problem, Reduction, Solution, solve
+from kmo_core import InputError, PartitionMatroid, Points, Problem, Reduction, Solution, solve
 from kmo_core.checking.bench import Bench
 from kmo_core.comparing.methods import EXACT_SECONDS
 from kmo_core.data.dataset import Dataset
@@ -18,9 +18,12 @@ from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings, cut_rings
 from kmo_core.reduction.trace import Trace
 from kmo_core.solvers.table import Table
-from kmo_core.solving import prove
+from kmo_core.solving import from_trace, prove
 from pages.common.settings import GENERATOR_SETTINGS, Settings
 from pages.common.workbench import Result, Workbench, workbench
+
+_MOST_SAMPLES = 20_000
+_MOST_DROPPED = 200_000  # entries over all subsets, each of which the player must draw
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,9 @@ class Scene:
 
     @property
     def reduction(self) -> Reduction:
-        names = ("s", "tau", "enumeration", "budget", "repeats", "solver")
-        return Reduction(**{name: getattr(self.settings, name) for name in names})
+        names = ("s", "tau", "enumeration", "repeats", "solver")
+        budget = min(self.settings.budget, max(_MOST_DROPPED // max(self.problem.total_m, 1), 1))
+        return Reduction(budget=budget, **{name: getattr(self.settings, name) for name in names})
 
     @property
     def solve_options(self) -> dict[str, Any]:
@@ -96,15 +100,11 @@ class Scene:
         """The best answer at hand. It never waits for a proof."""
         options = self.solve_options
         key = ("answer", *options.items())
-        return self.peek(("proven", *options.items())) or self.remember(
-            key, lambda: solve(self.problem, certify=False, **options)
-        )
+        return self.peek(("proven", *options.items())) or self.remember(key, self._solve)
 
     def proven(self) -> Solution:
         """The answer with its lower bound. The search for one may improve the centers."""
         answer = self.answer()
-        if answer.is_free or answer.lower_bound is not None:
-            return answer
         key = ("proven", *self.solve_options.items())
         return self.remember(key, lambda: prove(self.problem, answer, self.settings.seed))
 
@@ -118,10 +118,16 @@ class Scene:
 
     def coreset(self) -> Coreset:
         settings = self.settings
-        return self.remember(
+        coreset = self.remember(
             ("coreset", settings.tau, settings.s),
             lambda: run.draw(self.problem, self.rings(), self.reduction, settings.seed),
         )
+        if len(coreset) > _MOST_SAMPLES:
+            raise InputError(
+                f"These settings give a coreset of {len(coreset):,} samples, and the app takes at "
+                f"most {_MOST_SAMPLES:,}. Lower s or m."
+            )
+        return coreset
 
     def coreset_table(self, coreset: Coreset) -> Table:
         return run.coreset_table(
@@ -129,6 +135,7 @@ class Scene:
         )
 
     def trace(self) -> Trace:
+        self.coreset()  # refuses one that is too large
         return self.remember(
             ("trace", self.reduction),
             lambda: run.reduce(self.problem, self.reduction, self.settings.seed, self.baseline()),
@@ -145,6 +152,11 @@ class Scene:
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
         return self._workbench.remember(self._key(key), compute)
+
+    def _solve(self) -> Solution:
+        if self.settings.method == "paper":  # from the stages that other pages share
+            return from_trace(self.but(enumeration="pruned").trace())
+        return solve(self.problem, certify=False, **self.solve_options)
 
     def _key(self, key: Hashable) -> Hashable:
         s = self.settings

@@ -27,7 +27,7 @@ VIEWS = {
     "worst": "Worst case",
     "move": "Move a center",
     "size": "Size",
-    "lemma": "Lemma 2",
+    "lemma": "Ring by ring",
 }
 _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
 
@@ -66,7 +66,12 @@ class Settings:
     s: int = _setting(3, "Samples, s", "How many samples stand in for a ring.", low=1, high=200)
     seed: int = _setting(0, "Seed", "Decides generated data and all draws.", low=0, high=2**31)
 
-    color: str = _setting("", "Budget per color", "Each color leaves out its own number of points.")
+    color: str = _setting(
+        "",
+        "Budget per color",
+        "A color is a group of points, such as a species, drawn with its own marker. "
+        "Each leaves out its own number.",
+    )
     budgets: Limits = ()
     group: str = _setting("", "Quota per group", "Limits the centers in each group of sites.")
     quotas: Limits = ()
@@ -92,7 +97,7 @@ class Settings:
     enumeration: str = _setting(
         "all", "Subsets to try", choices={"all": "Every subset", "pruned": "Pruned"}
     )
-    budget: int = _setting(40, "Most subsets to try", low=1, high=2000, step=20)
+    budget: int = _setting(40, "Budget of subsets", low=1, high=2000, step=20)
     repeats: int = _setting(1, "Repetitions", "Each draws a new coreset.", low=1, high=5)
     solver: str = _setting(
         "swap",
@@ -111,9 +116,9 @@ class Settings:
     )
     subject: str = _setting("rings", "Coreset", choices=SUBJECTS | {"own": "Your own file"})
     epsilon: float = _setting(
-        0.25,
+        0.1,
         "Tolerance, ε",
-        "The error that you accept: 0.25 is 25%.",
+        "The error that you accept: 0.1 is 10%.",
         low=0.01,
         high=1.0,
         step=0.05,

@@ -1,7 +1,6 @@
 """Links and downloads. A file is made only when its button is pressed."""
 
 from collections.abc import Callable
-from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -10,7 +9,6 @@ from kmo_core.data.scene import MOST_NUMBERS, count_numbers, write_scene
 from kmo_core.data.snippet import python_snippet
 from pages.common import widgets
 from pages.common.scene import Scene
-from pages.common.settings import Settings
 from pages.common.state import Session
 
 
@@ -26,7 +24,8 @@ def share(session: Session) -> None:
             )
         else:
             widgets.say("The address restores this page, its settings and its step.", "note")
-            presenter_link(scene.settings)
+        if not scene.settings.present:
+            presenter_switch(session)
         if count_numbers(scene.dataset.space) <= MOST_NUMBERS:
             link = scene.settings.link()
             _offer("Scene", "kmo-scene.json", lambda: write_scene(scene.dataset, link))
@@ -40,10 +39,16 @@ def share(session: Session) -> None:
         _offer("Coreset", "kmo-coreset.csv", lambda: _coreset(scene))
 
 
-def presenter_link(settings: Settings) -> None:
-    address = f"?{urlencode(settings.link() | {'present': '1'})}"
-    why = "Large type and no controls, in a new tab."
-    st.link_button("Presenter view", address, help=why, icon=":material/tv:", type="tertiary")
+def presenter_switch(session: Session) -> None:
+    is_on = session.settings.present
+    st.button(
+        "Leave" if is_on else "Presenter view",
+        key="leave_presenter" if is_on else None,
+        icon=":material/close:" if is_on else ":material/tv:",
+        type="tertiary",
+        on_click=session.change,
+        kwargs={"present": not is_on},
+    )
 
 
 def _coreset(scene: Scene) -> str:

@@ -1,5 +1,7 @@
 """The one sidebar that all pages share."""
 
+from uuid import uuid4
+
 import pandas as pd
 import streamlit as st
 
@@ -67,16 +69,21 @@ def _limits_table(session: Session, setting: str, values: Strings, column: str) 
     limits = dict(getattr(session.settings, setting))
     counts = pd.Series(values).value_counts().iloc[:_MOST_GROUPS].sort_index()
     blank = 0 if setting == "budgets" else None  # no budget loses nothing; no quota limits nothing
-    table = pd.DataFrame({"name": counts.index, "size": counts.to_numpy()})
-    table[column] = pd.array([limits.get(label, blank) for label in counts.index], dtype="Int64")
-    # A new key for each value, so that edits are never laid over settings that came from elsewhere.
-    key = f"{setting}_{hash((*limits.items(), *counts.index))}"
+    # The editor lays its edits over a fixed table, and keeps the keyboard for as long as its key
+    # lasts. It starts anew only when the limits or the groups change from elsewhere.
+    key, table, expected = st.session_state.get(f"{setting}_editor", (None, None, None))
+    if expected != (limits, counts.to_dict()) or key not in st.session_state:
+        key, table = uuid4().hex, pd.DataFrame({"name": counts.index, "size": counts.to_numpy()})
+        table[column] = pd.array([limits.get(label, blank) for label in counts.index], "Int64")
+        st.session_state[f"{setting}_editor"] = key, table, (limits, counts.to_dict())
 
     def apply() -> None:
+        edited = dict(zip(table["name"], table[column], strict=True))
         for row, edit in st.session_state[key]["edited_rows"].items():
-            limits[counts.index[int(row)]] = edit.get(column)
-        kept = tuple((label, int(limit)) for label, limit in limits.items() if limit is not None)
-        session.change(**{setting: kept})
+            edited[counts.index[int(row)]] = edit.get(column)
+        kept = {label: int(limit) for label, limit in edited.items() if pd.notna(limit)}
+        st.session_state[f"{setting}_editor"] = key, table, (kept, counts.to_dict())
+        session.change(**{setting: tuple(kept.items())})
 
     limit = st.column_config.NumberColumn(min_value=0, max_value=RULES["m"]["high"], step=1)
     st.data_editor(

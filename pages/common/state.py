@@ -11,12 +11,10 @@ import streamlit as st
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import GENERATORS, MOST_NODES
 from kmo_core.data.samples import SAMPLES, load_sample
-from kmo_core.data.scene import count_numbers
 from pages.common.scene import OwnData, Scene
-from pages.common.settings import DEFAULTS, OWN_DATA, Settings, apply_link
+from pages.common.settings import DEFAULTS, GENERATOR_SETTINGS, OWN_DATA, Settings, apply_link
 
 _UNDO_STEPS = 30
-_UNDO_NUMBERS = 5_000_000  # over all steps, so that large uploads do not pile up
 
 
 @dataclass
@@ -24,7 +22,8 @@ class Session:
     settings: Settings = DEFAULTS
     own: dict[str, OwnData] = field(default_factory=dict)
     """By the `data` setting that selects it: "upload" or "drawn"."""
-    history: deque[tuple[Settings, dict[str, OwnData]]] = field(default_factory=deque)
+    history: deque[tuple[Settings, OwnData | None]] = field(default_factory=deque)
+    """The settings and the drawing before each edit."""
     page: str = ""
     notices: list[str] = field(default_factory=list)
     """Shown until the next change."""
@@ -60,29 +59,42 @@ class Session:
             budgets = [(labels[at], int(shares[at])) for at in np.flatnonzero(shares)]
         self.change(color=grouping, budgets=tuple(budgets))
 
-    def adopt(self, slot: str, dataset: Dataset, origin: str = "", undoable: bool = True) -> None:
-        """Make `dataset` the current data. With an `origin` it is an edit, and settings stay."""
-        if undoable:
-            self.history.append((self.settings, self.own))
-            while len(self.history) > _UNDO_STEPS or self._held_numbers() > _UNDO_NUMBERS:
-                self.history.popleft()
+    def load(self, dataset: Dataset) -> None:
+        """Switch to an uploaded file."""
         key = uuid4().hex
-        self.own = self.own | {slot: OwnData(dataset, key, origin or key)}
-        self.notices = []
-        self.settings = replace(self.settings, data=slot) if origin else self._on_data(slot)
+        self.own["upload"] = OwnData(dataset, key, key)
+        self.change(data="upload")
+
+    def edit(self, dataset: Dataset, undoable: bool = True) -> None:
+        """Switch to an edited copy of the current data. The other settings stay."""
+        if undoable:
+            self.history.append((self.settings, self.own.get("drawn")))
+            while len(self.history) > _UNDO_STEPS:
+                self.history.popleft()
+        self.own["drawn"] = OwnData(dataset, uuid4().hex, self.scene.origin)
+        self.settings, self.notices = replace(self.settings, data="drawn"), []
+
+    @property
+    def can_undo(self) -> bool:
+        return self.settings.data == "drawn" and bool(self.history)
 
     def undo(self) -> None:
-        if self.history:
-            settings, self.own = self.history.pop()
-            self.settings = replace(settings, view=self.settings.view)
-            self.notices = []
+        if not self.can_undo:
+            return
+        before, drawn = self.history.pop()
+        del self.own["drawn"]
+        self.own |= {"drawn": drawn} if drawn else {}
+        names = ("data", *((*GENERATOR_SETTINGS, "seed") if before.is_generated else ()))
+        self.settings = replace(self.settings, **{name: getattr(before, name) for name in names})
+        self.notices = []
 
     def follow_link(self, params: dict[str, str]) -> None:
         notices = []
         data = params.get("data", "")
         if data in OWN_DATA:
             notices.append(
-                "A link cannot hold uploaded or drawn data. Open its scene file on Data."
+                "A link cannot hold uploaded or drawn data, so this is the opening scene. "
+                "Share and save keeps such data in a file."
             )
             params = {"present": params.get("present", "0")}
         elif data in SAMPLES:
@@ -120,13 +132,8 @@ class Session:
         # Unless the data says otherwise, the old k and m stay, as far as they fit.
         total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
         m = min(settings.m, int(total // 5)) if dataset.m is None else dataset.m
-        # Real data is in kilometers or the like, which only z = 1 keeps readable.
-        z = dataset.z or (1.0 if settings.is_generated else None)
+        z = dataset.z or (1.0 if dataset.k else None)  # a file that states k is a k-median problem
         return settings.with_data(data, k=dataset.k, m=m, z=z)
-
-    def _held_numbers(self) -> int:
-        held = {data.key: data.dataset.space for _, own in self.history for data in own.values()}
-        return sum(map(count_numbers, held.values()))
 
 
 def session() -> Session:

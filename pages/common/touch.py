@@ -83,7 +83,7 @@ def _edit(user: Session, edit: Callable[[Dataset], Dataset], undoable: bool = Tr
         dataset = replace(dataset, positions=scene.plane.xy, geographic=False)
     try:
         edited = replace(edit(dataset), k=user.settings.k, m=user.settings.m, z=user.settings.z)
-        user.adopt("drawn", edited, scene.origin, undoable)
+        user.edit(edited, undoable)
     except InputError as error:
         user.notices = [str(error)]
 

@@ -54,8 +54,9 @@ def pickers() -> None:
         "A table, a graph, distances or a saved scene", key="file", on_change=take_file
     )
     with st.popover("Paste from a spreadsheet", width="stretch"):
-        st.text_area("Cells", key="pasted", height=180)
-        st.button("Read the pasted cells", on_click=take_text)
+        form = st.form("paste", border=False)
+        form.text_area("Cells", key="pasted", height=180)
+        form.form_submit_button("Read the pasted cells", on_click=take_text)
 
 
 def read_if_new(user: Session) -> bool:
@@ -78,14 +79,14 @@ def _read(user: Session, upload: Upload) -> None:
     if is_scene(upload.source.data):
         dataset, link = read_scene(upload.source.data)
         link.pop("data", None)
-        user.adopt("upload", dataset)
+        user.load(dataset)
         user.settings, user.notices = apply_link(replace(DEFAULTS, data="upload"), link)
         return
     options = ReadOptions(**upload.chosen)
     upload.outline = reading = read_source(
         upload.source, options, nodes=upload.nodes, sites=upload.sites
     )
-    user.adopt("upload", reading.dataset)
+    user.load(reading.dataset)
     if color := reading.dataset.color:
         user.color_by(color)
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from kmo_core import InputError
 from kmo_core.data.generators import generate
 from kmo_core.data.samples import SAMPLES
 from pages.common import workbench
@@ -74,3 +75,21 @@ def test_the_cache_forgets_the_oldest_data_rather_than_grow():
     for index in range(12):
         bench(index).remember("large", lambda: np.empty(workbench.MEMORY // 8 // 5))
     assert [bench(index).peek("large") is not None for index in (0, 6, 11)] == [False, False, True]
+
+
+def test_undo_takes_back_edits_but_neither_an_upload_nor_later_settings():
+    session = Session()
+    session.load(generate("moons", 30))
+    assert not session.can_undo
+    session.edit(generate("moons", 31))
+    session.edit(generate("moons", 32))
+    session.change(k=5)
+    for n in (31, 30, 30):
+        session.undo()
+        assert (session.scene.dataset.space.n_clients, session.settings.k) == (n, 5)
+    assert list(session.own) == ["upload"]
+
+
+def test_a_coreset_too_large_to_draw_is_refused_before_it_is_enumerated():
+    with pytest.raises(InputError, match="Lower s or m"):
+        Scene(replace(DEFAULTS, n=40_000, m=300, s=200)).trace()

@@ -49,6 +49,21 @@ def test_the_presenter_view_has_large_type_and_no_settings(app):
         app.page.locator(".kmo-sentence").evaluate("e => parseFloat(getComputedStyle(e).fontSize)")
         > 19
     )
+    app.press("Leave")
+    assert app.page.get_by_role("spinbutton", name="Centers, k").is_visible()
+
+
+def test_budgets_can_be_typed_one_after_another(app):
+    app.open("?color=side&budgets=east:6,west:0")
+    table = app.page.locator("[data-testid=stDataFrame] canvas").first
+    box = table.bounding_box()
+    app.page.mouse.click(box["x"] + box["width"] - 30, box["y"] + box["height"] / 2)
+    for digit in "42":
+        with app.redrawing():
+            app.page.keyboard.press(digit)
+            app.page.locator("#portal input").wait_for()
+            app.page.keyboard.press("Enter")
+    assert "Leaves out 4 of east, 2 of west" in app.text
 
 
 def test_a_lesson_reveals_its_answer_and_opens_its_scene(app):

@@ -42,7 +42,7 @@ def test_each_frame_of_the_enumeration_shows_its_own_subset_and_centers(run):
     round_ = trace.best_round
     picture = enumeration_picture(plane, trace, round_)
     for step, visit in enumerate(round_.enumeration.visits, 1):
-        *_, centers, dropped = picture.figure(step).data
+        *_, dropped, centers = picture.figure(step).data
         assert list(centers.x) == list(plane.xy[visit.centers, 0])
         assert list(dropped.x) == list(plane.xy[round_.coreset.clients[visit.subset], 0])
         assert list(picture.figure(step, panel=1).data[1].y) == list(round_.full_costs[:step])

@@ -1,10 +1,12 @@
 // Saves the panels as they are on screen, with their titles and the legend, as one image.
 
 const SVG = "http://www.w3.org/2000/svg";
+const MARGIN = 12;
 
 async function composePicture(view) {
   view.draw();
-  const origin = view.root.getBoundingClientRect();
+  const shown = view.root.getBoundingClientRect();
+  const origin = new DOMRect(shown.x - MARGIN, shown.y - MARGIN, shown.width + 2 * MARGIN, shown.height + 2 * MARGIN);
   const style = getComputedStyle(view.root);
   const add = (parent, tag, attributes) => {
     const node = parent.appendChild(document.createElementNS(SVG, tag));

@@ -201,7 +201,8 @@ class View {
         const whole = this.picture.traces[id];
         return resized(start === undefined ? whole : cut(whole, start, stop), scale * (swells ? swell : 1));
       })
-      .filter((trace) => trace.x.length > 0);
+      .filter((trace) => trace.x.length > 0)
+      .sort((a, b) => (a.meta ?? 0) - (b.meta ?? 0));
   }
 
   drawPanel(panel, index) {

@@ -15,6 +15,7 @@ from kmo_core.figures.picture import Picture
 from kmo_core.reduction.run import draw
 from kmo_core.reduction.theorem import EPSILON, theorem_sample_size
 from kmo_core.solution import evaluate
+from kmo_core.wording import counted
 from pages.common.scene import Scene
 
 _DRAWS = 100
@@ -38,7 +39,7 @@ def _plain_and_aware(scene: Scene) -> tuple[float, Picture]:
     """How many times more plain clustering costs on the same footing, and the picture."""
     plain = scene.plain.proven()
     cost = trimmed_cost(scene.problem, plain)
-    note = f"Scored without its {scene.problem.total_m} farthest"
+    note = f"Scored without its {counted(scene.problem.total_m, 'farthest point')}"
     sides = [
         Side("Plain clustering", scene.plain.problem, plain, note, cost),
         _side("Outlier-aware", scene),

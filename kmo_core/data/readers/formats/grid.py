@@ -171,6 +171,9 @@ def _is_header(row: list[str], body: Rows, numeric: list[bool]) -> bool:
     down = [other[0] for other in body]
     if len(down) > 1 and len(labels) > 1 and not is_number(row[0]) and row[1:][: len(down)] == down:
         return True  # a matrix with numbered rows and columns
+    count = next((at for at, cell in enumerate(labels) if cell != str(at)), 0)
+    if count and all(map(is_word, labels[count:])) and (known or numeric[-1]):
+        return True  # pandas' 0, 1, 2, with named columns added
     if not _fits(row, numeric) and any(map(is_word, row)) and (known or is_word(row[0])):
         return is_word(row[0]) and (known or numeric[0])
     # Numbers as names: 0, 1, 2 from pandas, or years.
