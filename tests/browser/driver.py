@@ -74,7 +74,8 @@ class App:
             """() => {
                 const state = document.querySelector("[data-testid=stApp]").dataset.testScriptState;
                 if (state !== "notRunning") window.busyAt = performance.now();
-                return performance.now() - window.busyAt > 400;
+                const isDrawn = !document.querySelector(".kmo-moving");
+                return isDrawn && performance.now() - window.busyAt > 400;
             }"""
         )
         assert self.page.locator("[data-testid=stException]").all_inner_texts() == []

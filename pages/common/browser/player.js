@@ -54,7 +54,7 @@ class Player {
     this.skip.hidden = this.nextMilestone < 0;
     this.pause();
     this.moveTo(step ?? this.last);
-    this.view.draw();
+    this.view.drawNew();
     this.onStep(step === undefined ? null : this.view.step);
   }
 

@@ -30,7 +30,7 @@ function sketch(canvas, plot, traces) {
   }
 }
 
-function sketchLine(pen, { line, fillcolor }, pixels) {
+function sketchLine(pen, { line, fillcolor, opacity = 1 }, pixels) {
   let previous = null;
   pen.beginPath();
   for (const point of pixels) {
@@ -39,7 +39,7 @@ function sketchLine(pen, { line, fillcolor }, pixels) {
     if (!isGap) pen[previous ? "lineTo" : "moveTo"](...point);
     previous = isGap ? null : point;
   }
-  Object.assign(pen, { globalAlpha: 1, strokeStyle: line.color, lineWidth: line.width });
+  Object.assign(pen, { globalAlpha: opacity, strokeStyle: line.color, lineWidth: line.width });
   if (fillcolor) Object.assign(pen, { fillStyle: fillcolor }).fill("evenodd");
   pen.stroke();
 }

@@ -163,10 +163,20 @@ class View {
     this.root.dataset.drawn = "";
   }
 
+  // A new picture. Small maps are sketched first, so that they follow a drag or a held button.
+  drawNew() {
+    const { panels, traces } = this.picture;
+    const isSmallMap = panels.every((panel) => panel.view) && traces.every((t) => t.type === "scatter");
+    if (!this.drawnBox || !isSmallMap) return this.draw();
+    this.drawnBox = this.box;
+    this.panels.forEach((panel, index) => this.drawPanel(panel, index, true));
+    this.drawMoving(false);
+  }
+
   // The current frame while the cursor moves, with its new samples growing if `swells`.
   drawMoving(swells) {
     const start = performance.now();
-    swells &&= this.frame.layers.flat().some((layer) => layer[3]);
+    swells &&= this.frame?.layers.flat().some((layer) => layer[3]);
     swells &&= !matchMedia("(prefers-reduced-motion: reduce)").matches;
     const paint = () => {
       const swell = swells ? Math.min(1, 0.3 + (0.7 * (performance.now() - start)) / SWELL_MS) : 1;
@@ -205,7 +215,7 @@ class View {
       .sort((a, b) => (a.meta ?? 0) - (b.meta ?? 0));
   }
 
-  drawPanel(panel, index) {
+  drawPanel(panel, index, isEmpty = false) {
     const { layout: plain, view } = this.picture.panels[index];
     const size = { width: panel.stage.clientWidth, height: panel.stage.clientHeight };
     const layout = { ...structuredClone(plain), ...size, dragmode: false };
@@ -217,7 +227,7 @@ class View {
       if (this.zoom || !matchMedia("(pointer: coarse)").matches) layout.dragmode = "pan";
     }
     const isFirst = !panel.plot.on;
-    Plotly.react(panel.plot, this.tracesOf(index), layout, CONFIG);
+    Plotly.react(panel.plot, isEmpty ? [] : this.tracesOf(index), layout, CONFIG);
     if (isFirst) panel.plot.on("plotly_relayout", () => this.setZoom(this.boxOf(panel)));
   }
 
