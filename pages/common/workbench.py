@@ -4,13 +4,11 @@ Both levels are bounded in bytes. Keys of users' own data are random, so nobody 
 """
 
 import sys
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Hashable
 from copy import copy
 from dataclasses import replace
 from operator import attrgetter, itemgetter
-from threading import Lock, Semaphore
+from threading import Lock
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,8 +17,8 @@ from cachetools import LRUCache
 from kmo_core.data.dataset import Dataset
 from kmo_core.figures.picture import Picture
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.spaces import Space
+from pages.common.turns import turn
 
 Result = TypeVar("Result")
 
@@ -28,8 +26,6 @@ MEMORY = 600_000_000
 _ROOM = MEMORY // 2  # for the results on one dataset
 _LOOKED_AT = 2000
 _HEAVY_PAIRS = 2_000_000
-_heavy_turns = Semaphore(2)  # more at once would add memory and no speed
-_has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
 _lock = Lock()
 
 
@@ -53,7 +49,7 @@ class Workbench:
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         if (result := self.peek(key)) is not None:
             return result
-        with _turn(self._is_heavy):
+        with turn(self._is_heavy):
             if (result := self.peek(key)) is not None:  # someone ahead in line computed it
                 return result
             result = compute()
@@ -94,19 +90,3 @@ def footprint(result: object) -> int:
         elif hasattr(item, "__dict__") and not callable(item):
             pending.append(vars(item))
     return total
-
-
-@contextmanager
-def _turn(is_heavy: bool) -> Iterator[None]:
-    """Heavy work takes turns. Light work never waits."""
-    if not is_heavy or _has_turn.get():
-        yield
-        return
-    while not _heavy_turns.acquire(timeout=0.1):
-        report("Waiting for other large runs", 0)
-    token = _has_turn.set(True)
-    try:
-        yield
-    finally:
-        _has_turn.reset(token)
-        _heavy_turns.release()
