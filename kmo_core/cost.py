@@ -1,12 +1,12 @@
 """The trimmed cost: the weighted sum of costs after each color's dearest units are left out."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
 from kmo_core.compiled import kernel
+from kmo_core.lazy import cached_property
 
 SLACK = 1 + 1e-12
 """Budgets stretch by this much, so that ten weights of 0.1 fit in a budget of 1."""

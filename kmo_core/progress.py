@@ -6,20 +6,20 @@ from contextvars import ContextVar
 
 Listener = Callable[[str, float], None]
 
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
 
 @contextmanager
 def reporting(listener: Listener | None) -> Iterator[None]:
-    """Send this thread's reports to `listener`; None keeps the current listener."""
-    token = _listener.set(listener or _listener.get())
+    """Send this thread's reports to `listener` as well."""
+    token = _listeners.set(_listeners.get() + ((listener,) if listener else ()))
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listeners.reset(token)
 
 
 def report(stage: str, fraction: float) -> None:
     """Say that `stage` is `fraction` done. Long loops call this several times a second."""
-    if listener := _listener.get():
+    for listener in _listeners.get():
         listener(stage, min(max(fraction, 0.0), 1.0))

@@ -26,7 +26,7 @@ def subjects() -> Subjects:
 def check_subject(key: str) -> Check:
     return scene.remember(
         ("check", key, settings.s, settings.tau, settings.epsilon),
-        lambda: check_sample(scene.bench(), subjects().draw()[key], settings.epsilon),
+        lambda: check_sample(scene.bench(), subjects().draw(keys=[key])[key], settings.epsilon),
     )
 
 

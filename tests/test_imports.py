@@ -6,7 +6,7 @@ import kmo_core
 from kmo_core.home import HOME
 
 LAYERS = [
-    {"errors", "arrays", "compiled", "progress", "wording", "home"},
+    {"errors", "arrays", "compiled", "lazy", "progress", "wording", "home"},
     {"spaces"},
     {"cost", "matroids", "problem", "solution"},
     {"solvers", "verification"},

@@ -4,7 +4,6 @@ Searches run on tables of bounded size. Whatever they find is then scored on eve
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from kmo_core.checking.budgets import outlier_budgets
 from kmo_core.checking.kernels import score_additions, score_sets
 from kmo_core.checking.sample import Sample, of_clients
 from kmo_core.cost import Demand
+from kmo_core.lazy import cached_property
 from kmo_core.problem import Problem
 from kmo_core.progress import report
 from kmo_core.solution import Solution

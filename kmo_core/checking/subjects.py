@@ -1,13 +1,14 @@
 """Four ways to sample a problem, at equal size, and how their error falls as they grow."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints, one_of
 from kmo_core.checking.bench import MOST_COLUMNS, Bench, relative_error
 from kmo_core.checking.sample import RingDraw, Sample, of_clients
+from kmo_core.lazy import cached_property
 from kmo_core.progress import report
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.rings import cut_rings
@@ -30,12 +31,13 @@ class Subjects:
         self.baseline = baseline or solve_baseline(self.problem, stream(bench.seed, BASELINE))
         self.rings = cut_rings(self.problem, self.baseline, settings.tau)
 
-    def draw(self, repeat: int = 0, s: int | None = None) -> dict[str, Sample]:
-        """One sample per key of SUBJECTS, each with as many entries as the rings give."""
+    def draw(
+        self, repeat: int = 0, s: int | None = None, keys: Iterable[str] = SUBJECTS
+    ) -> dict[str, Sample]:
+        """One sample per key, each with as many entries as the rings give."""
         rings = self._from_rings(s or self.settings.s, repeat)
         return {
-            key: rings if key == "rings" else self.of_size(key, len(rings), repeat)
-            for key in SUBJECTS
+            key: rings if key == "rings" else self.of_size(key, len(rings), repeat) for key in keys
         }
 
     def of_size(self, key: str, size: int, repeat: int = 0) -> Sample:

@@ -4,12 +4,12 @@ import base64
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from kmo_core.figures.style import DARK, Layout, Marks
+from kmo_core.lazy import cached_property
 
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""

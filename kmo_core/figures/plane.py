@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.figures.embedding import embed
 from kmo_core.figures.picture import Box
 from kmo_core.figures.style import plain_text
+from kmo_core.lazy import cached_property
 from kmo_core.spaces import Graph, Points
 
 MOST_DRAWN = 6000

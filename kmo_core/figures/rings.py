@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from kmo_core.figures.picture import Box, Frame, Layer, Panel, Part, Picture
 from kmo_core.figures.plane import Plane, box_around
 from kmo_core.figures.shading import Shade, shade_rings
 from kmo_core.figures.style import Marks
+from kmo_core.lazy import cached_property
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain, islice
 from typing import Literal
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import SLACK, Demand
+from kmo_core.lazy import cached_property
 from kmo_core.progress import report
 from kmo_core.reduction import subsets
 from kmo_core.reduction.settings import Reduction

@@ -12,12 +12,12 @@ Outlier budgets are ignored: this is plain clustering. Clients of weight 0 take 
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
 from kmo_core.errors import InputError
+from kmo_core.lazy import cached_property
 from kmo_core.problem import Problem
 from kmo_core.progress import report
 from kmo_core.solvers.leader_kernels import choose, search

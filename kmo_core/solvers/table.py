@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import Demand
+from kmo_core.lazy import cached_property
 from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
 from kmo_core.solvers.kinds import greedy, kinds_of

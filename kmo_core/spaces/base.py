@@ -5,11 +5,11 @@ The baseline needs both, because it may put a center on any client.
 """
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
 
 from kmo_core.arrays import Floats, Ints
+from kmo_core.lazy import cached_property
 from kmo_core.progress import report
 
 DENSE_LIMIT = 25_000_000

@@ -1,7 +1,6 @@
 """Shortest-path distances on an undirected graph."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +10,7 @@ from scipy.sparse import csgraph
 
 from kmo_core.arrays import Floats, Ints, as_floats, whole_number
 from kmo_core.errors import InputError
+from kmo_core.lazy import cached_property
 from kmo_core.spaces.base import Space
 
 

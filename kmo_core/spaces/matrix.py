@@ -1,7 +1,6 @@
 """Distances given as a table."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from kmo_core.arrays import Floats, Ints, as_floats, one_of
 from kmo_core.errors import InputError
+from kmo_core.lazy import cached_property
 from kmo_core.spaces.base import Space
 from kmo_core.spaces.screening import is_clearly_sound
 

@@ -1,7 +1,5 @@
 """Points in any dimension, and places on the globe."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
@@ -9,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from kmo_core.arrays import Floats, Ints, as_floats, one_of
 from kmo_core.errors import InputError
+from kmo_core.lazy import cached_property
 from kmo_core.spaces.base import Space
 from kmo_core.spaces.point_kernels import nearest_squared
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from kmo_core import InputError, PartitionMatroid, Points, Problem, Reduction, Solution, solve
@@ -12,6 +11,7 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.data.samples import load_sample
 from kmo_core.figures.plane import Plane, lay_out
+from kmo_core.lazy import cached_property
 from kmo_core.reduction import run
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.coreset import Coreset

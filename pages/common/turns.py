@@ -4,42 +4,71 @@ Threads that compute at once pass Python's lock back and forth at every kernel c
 on the server, that alone can take more time than the work.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Condition, Semaphore
+from threading import Event, Lock, Semaphore
 from time import monotonic
 
-from kmo_core.progress import report
+from kmo_core.progress import report, reporting
 
-_LEASE_SECONDS = 0.3
+_SLICE_SECONDS, _PATIENCE_SECONDS = 0.15, 1.5
 
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
 _heavy_places = Semaphore(2)  # more at once would add memory and no speed
 
 
-class _Lease:
-    """One holder at a time, but a slow holder goes on in the background instead of blocking."""
+class _Line:
+    """First come, first served. Long work goes to the back whenever it reports progress."""
 
     def __init__(self) -> None:
-        self._changed, self._ends = Condition(), 0.0
+        self._lock = Lock()
+        self._waiting: deque[Event] = deque()  # the first one holds the turn
+        self._since = 0.0
 
     @contextmanager
-    def held(self) -> Iterator[None]:
-        with self._changed:
-            while (left := self._ends - monotonic()) > 0:
-                self._changed.wait(left)
-            self._ends = own = monotonic() + _LEASE_SECONDS
+    def turn(self) -> Iterator[None]:
+        ticket = Event()
+
+        def give_way(_stage: str, _fraction: float) -> None:
+            if monotonic() - self._since > _SLICE_SECONDS:
+                self._leave(ticket)
+                self._join(ticket)
+
+        self._join(ticket)
         try:
-            yield
+            with reporting(give_way):
+                yield
         finally:
-            with self._changed:
-                if self._ends == own:
-                    self._ends = 0.0
-                    self._changed.notify()
+            self._leave(ticket)
+
+    def _join(self, ticket: Event) -> None:
+        ticket.clear()
+        with self._lock:
+            self._waiting.append(ticket)
+            if len(self._waiting) == 1:
+                self._call_next()
+        while not ticket.wait(_PATIENCE_SECONDS / 4):
+            with self._lock:
+                # A holder that never reports, say while compiling, goes on outside the line.
+                if monotonic() - self._since > _PATIENCE_SECONDS and not ticket.is_set():
+                    self._waiting.popleft()
+                    self._call_next()
+
+    def _leave(self, ticket: Event) -> None:
+        with self._lock:
+            if self._waiting and self._waiting[0] is ticket:
+                self._waiting.popleft()
+                self._call_next()
+
+    def _call_next(self) -> None:
+        self._since = monotonic()
+        if self._waiting:
+            self._waiting[0].set()
 
 
-_light_work = _Lease()
+_light_work = _Line()
 
 
 @contextmanager
@@ -58,7 +87,7 @@ def turn(is_heavy: bool) -> Iterator[None]:
     if _has_turn.get():
         yield
         return
-    with _heavy_place() if is_heavy else _light_work.held():
+    with _heavy_place() if is_heavy else _light_work.turn():
         token = _has_turn.set(True)
         try:
             yield

@@ -1,8 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
+from time import monotonic
 
 import pytest
 
+from kmo_core.progress import report
 from pages.common import turns
 
 
@@ -12,7 +14,7 @@ def enter(is_heavy):
 
 
 def test_light_work_waits_for_the_holder(monkeypatch):
-    monkeypatch.setattr(turns, "_LEASE_SECONDS", 600)
+    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
     started = Event()
     with ThreadPoolExecutor(1) as pool:
         with turns.turn(False):
@@ -21,6 +23,15 @@ def test_light_work_waits_for_the_holder(monkeypatch):
             with pytest.raises(TimeoutError):
                 other.result(0.05)
         assert other.result(60)
+
+
+def test_long_work_gives_way_when_it_reports(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    with ThreadPoolExecutor(1) as pool, turns.turn(False):
+        other, deadline = pool.submit(enter, False), monotonic() + 60
+        while not other.done() and monotonic() < deadline:
+            report("Working", 0)
+        assert other.done()
 
 
 @pytest.mark.parametrize("is_heavy", [False, True])

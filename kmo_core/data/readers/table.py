@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from kmo_core.arrays import Floats, Ints, Strings
 from kmo_core.data.readers.cells import is_missing, mostly_numbers, to_numbers
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

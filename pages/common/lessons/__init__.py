@@ -2,10 +2,10 @@
 
 import tomllib
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from kmo_core.lazy import cached_property
 from kmo_core.wording import number
 from pages.common.lessons.experiments import EXPERIMENTS, Outcome
 from pages.common.scene import Scene
