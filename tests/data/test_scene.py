@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +9,9 @@ from kmo_core.data.generators import generate
 from kmo_core.data.samples import load_sample
 from kmo_core.data.scene import is_scene, read_scene, write_scene
 from kmo_core.data.snippet import python_snippet
+from kmo_core.home import HOME
 
-VERSION_1 = (Path(__file__).parent / "fixtures" / "scene_v1.json").read_bytes()
+VERSION_1 = (HOME / "tests" / "release" / "saved" / "scene_v1.json").read_bytes()
 DATASETS = {
     "sites and weights": lambda: load_sample("soho"),
     "standardized": lambda: load_sample("penguins"),
