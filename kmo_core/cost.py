@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.compiled import kernel
-from kmo_core.lazy import cached_property
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.compiled import kernel
+from kmo_core.support.lazy import cached_property
 
 SLACK = 1 + 1e-12
 """Budgets stretch by this much, so that ten weights of 0.1 fit in a budget of 1."""

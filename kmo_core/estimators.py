@@ -17,14 +17,14 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from kmo_core.arrays import Floats, Ints, one_of, whole_number
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solving import solve
 from kmo_core.spaces import Matrix, Points, Space
 from kmo_core.spaces.points import METRICS
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Floats, Ints, one_of, whole_number
+from kmo_core.support.wording import counted
 
 RandomState = int | np.random.RandomState | None
 

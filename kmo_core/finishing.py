@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.arrays import Ints
 from kmo_core.problem import Problem
+from kmo_core.proofs.reach import reaching_centers
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.free import evaluate_free
-from kmo_core.solvers.kinds import greedy
-from kmo_core.solvers.reach import reaching_centers
 from kmo_core.solvers.recenter import recenter
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
-from kmo_core.wording import counted, number
+from kmo_core.support.arrays import Ints
+from kmo_core.support.wording import counted, number
 
 
 def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Solution:
@@ -59,7 +58,7 @@ def _why_fewer(problem: Problem, solution: Solution) -> str:
         return "the cost is already 0"
     if count == n_sites:
         return "there are no more sites"
-    if matroid and (rank := len(greedy(matroid, np.arange(n_sites), problem.k))) < problem.k:
+    if matroid and (rank := len(matroid.greedy(np.arange(n_sites), problem.k))) < problem.k:
         return f"the constraints allow at most {rank:,}"
     return "the others would serve no point"
 
@@ -71,5 +70,6 @@ def _repaired(problem: Problem, failed: Ints) -> Ints:
         table = tabulate(problem)
         return swap_search(table, table.completed(needed))
     order = np.concatenate([needed, np.setdiff1d(failed, needed)])
-    centers = order[greedy(problem.constraint, order, problem.k)]
+    matroid = problem.constraint
+    centers = order[matroid.greedy(order, problem.k)] if matroid else order[: problem.k]
     return recenter(problem, centers, np.random.default_rng(0))

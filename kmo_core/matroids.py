@@ -6,13 +6,16 @@ from itertools import islice
 
 import numpy as np
 
-from kmo_core.arrays import Ints, whole_number
 from kmo_core.errors import InputError
+from kmo_core.support.arrays import Ints, whole_number
+from kmo_core.support.lazy import cached_property
 
 Oracle = Callable[[frozenset[int]], bool]
+Limit = tuple[Ints, int]
+"""Some sites, and how many of them may be centers."""
 
 
-def listed(labels: Iterable[Hashable]) -> str:
+def quoted_labels(labels: Iterable[Hashable]) -> str:
     """The first few labels. Text is quoted, since the label '1' is not the label 1."""
     first = [
         repr(str(label)) if isinstance(label, str) else str(label) for label in islice(labels, 11)
@@ -29,8 +32,25 @@ class Matroid:
     def independent(self, sites: Iterable[int]) -> bool:
         return bool(self._oracle(frozenset(map(int, sites))))
 
+    def kinds(self, sites: Ints) -> Ints:
+        """A number per site. Sites of one kind are interchangeable, so one answers for all."""
+        return np.arange(len(sites))
+
+    def known_limits(self, sites: Ints) -> list[Limit]:
+        """The quotas that can be stated without asking the oracle, as indices into `sites`."""
+        return []
+
     def greedy(self, sites: Ints, k: int) -> Ints:
         """Take each of `sites` in turn if it fits, up to k. Returns indices into `sites`."""
+        # Only the first k sites of each kind can be taken.
+        kinds = self.kinds(sites)
+        order = np.argsort(kinds.astype(np.min_scalar_type(kinds.max(initial=0))), kind="stable")
+        is_late = np.zeros(len(sites), dtype=bool)
+        is_late[order[k:]] = kinds[order[k:]] == kinds[order[:-k]]
+        early = np.flatnonzero(~is_late)
+        return early[self._scan(sites[early], k)]
+
+    def _scan(self, sites: Ints, k: int) -> Ints:
         taken: list[int] = []
         for index, site in enumerate(sites):
             if len(taken) == k:
@@ -80,7 +100,20 @@ class LaminarMatroid(Matroid):
         taken = Counter(at for site in set(sites) for at in self._holders.get(site, ()))
         return all(count <= self.limits[at][1] for at, count in taken.items())
 
-    def greedy(self, sites: Ints, k: int) -> Ints:
+    def kinds(self, sites: Ints) -> Ints:
+        return self._innermost.take(sites, mode="clip")
+
+    def known_limits(self, sites: Ints) -> list[Limit]:
+        return [(np.flatnonzero(np.isin(sites, list(held))), quota) for held, quota in self.limits]
+
+    @cached_property
+    def _innermost(self) -> Ints:
+        """For each site, the smallest set that holds it (from 1), with a 0 for all later sites."""
+        innermost = np.zeros(max(self._holders, default=0) + 2, dtype=np.intp)
+        innermost[list(self._holders)] = [chain[-1] + 1 for chain in self._holders.values()]
+        return innermost
+
+    def _scan(self, sites: Ints, k: int) -> Ints:
         taken: list[int] = []
         room = [quota for _, quota in self.limits]
         for index, site in enumerate(sites.tolist()):
@@ -116,7 +149,7 @@ class PartitionMatroid(LaminarMatroid):
         for group, quota in self.quotas.items():
             if group not in members:
                 raise InputError(
-                    f"No site is in the group {group!r}. The groups are: {listed(members)}."
+                    f"No site is in the group {group!r}. The groups are: {quoted_labels(members)}."
                 )
             whole_number(quota, f"The quota of the group {group!r}", 0)
         super().__init__((members[group], quota) for group, quota in self.quotas.items())
@@ -136,5 +169,24 @@ class UniformMatroid(Matroid):
     def independent(self, sites: Iterable[int]) -> bool:
         return len(set(sites)) <= self.rank
 
-    def greedy(self, sites: Ints, k: int) -> Ints:
+    def kinds(self, sites: Ints) -> Ints:
+        return np.zeros(len(sites), dtype=np.intp)
+
+    def _scan(self, sites: Ints, k: int) -> Ints:
         return np.arange(min(k, self.rank, len(sites)))
+
+
+class WithClients(Matroid):
+    """Up to k independent sites together with any `extra` clients: a direct sum (Section 4.2)."""
+
+    def __init__(self, matroid: Matroid, n_sites: int, k: int, extra: int) -> None:
+        self.matroid, self.n_sites, self.k, self.extra = matroid, n_sites, k, extra
+
+    def independent(self, sites: Iterable[int]) -> bool:
+        places = set(sites)
+        own = [place for place in places if place < self.n_sites]
+        fits = len(own) <= self.k and len(places) - len(own) <= self.extra
+        return fits and self.matroid.independent(own)
+
+    def kinds(self, sites: Ints) -> Ints:
+        return np.where(sites < self.n_sites, 1 + self.matroid.kinds(sites), 0)

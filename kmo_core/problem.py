@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.arrays import Floats, Ints, as_floats, real_number, whole_number
 from kmo_core.cost import SLACK, Demand
 from kmo_core.errors import InputError
-from kmo_core.matroids import Matroid, Oracle, listed
+from kmo_core.matroids import Matroid, Oracle, quoted_labels
 from kmo_core.spaces import Graph, Space
+from kmo_core.support.arrays import Floats, Ints, as_floats, real_number, whole_number
 
 _DEAREST = 1e250  # leaves room to sum costs and to price unreachable clients
 _HEAVIEST = 1e25
@@ -161,7 +161,9 @@ def _color_budgets(
     budgets = [0] * len(code)
     for label, value in m.items():
         if label not in code:
-            raise InputError(f"No point has the color {label!r}. The colors are: {listed(code)}.")
+            raise InputError(
+                f"No point has the color {label!r}. The colors are: {quoted_labels(code)}."
+            )
         budgets[code[label]] = whole_number(value, f"m for the color {label!r}", 0)
         if value > float(sizes[code[label]]) * SLACK:
             raise InputError(

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.problem import Problem
+from kmo_core.support.arrays import Floats, Ints
 
 PROOF_TOLERANCE = 1e-9
 """A relative gap this small is rounding error, and counts as optimal."""

@@ -4,23 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.arrays import one_of, real_number, whole_number
 from kmo_core.errors import InputError
 from kmo_core.finishing import finish, remarks
 from kmo_core.problem import Problem
-from kmo_core.progress import Listener, reporting
+from kmo_core.proofs.bound import lower_bound, rounded
+from kmo_core.proofs.exact import solve_exactly
+from kmo_core.proofs.improving import improve_and_bound
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.theorem import uncovered_because
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.bound import lower_bound, rounded
-from kmo_core.solvers.exact import solve_exactly
 from kmo_core.solvers.free import evaluate_free, free_search
-from kmo_core.solvers.search import improve_and_bound, search
+from kmo_core.solvers.search import search_centers
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
-from kmo_core.wording import counted, number
+from kmo_core.support.arrays import one_of, real_number, whole_number
+from kmo_core.support.progress import Listener, reporting
+from kmo_core.support.wording import counted, number
 
 _IMPROVED = "The search for a lower bound then led to better centers."
 METHODS = ("auto", "paper", "exact")
@@ -67,7 +68,7 @@ def solve(
         if method == "paper":
             solution = from_trace(reduce(problem, reduction or Reduction(), seed))
         else:
-            sites, how = search(problem, rng)
+            sites, how = search_centers(problem, rng)
             solution = finish(problem, evaluate(problem, sites, method), [how])
         return prove(problem, solution, seed) if certify else solution
 
@@ -75,7 +76,7 @@ def solve(
 def from_trace(trace: Trace) -> Solution:
     """The reduction's own answer, with notes on how the enumeration ended."""
     round_ = trace.best_round
-    counts = round_.enumeration.counts
+    counts = round_.counts
     tried = f"{number(counts.visited)} of {counted(counts.total, 'subset')}"
     notes = [
         {
@@ -119,7 +120,7 @@ def _exact(problem: Problem, rng: np.random.Generator, time_limit: float) -> Sol
             f"The exact method takes at most {DENSE_LIMIT:,} distances, and {space.n_clients:,} "
             f"points with {space.n_sites:,} sites have more. Choose the auto method."
         )
-    exact = solve_exactly(tabulate(problem), search(problem, rng)[0], time_limit)
+    exact = solve_exactly(tabulate(problem), search_centers(problem, rng)[0], time_limit)
     if exact.stopped_by:
         note = f"The exact method stopped because {exact.stopped_by}. This is its best answer."
     elif exact.used_program:

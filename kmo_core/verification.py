@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
+from kmo_core.support.arrays import Bools, Floats
+from kmo_core.support.progress import report
 
 _CLOSE = 1e-9  # relative; sums in another order differ by less
 

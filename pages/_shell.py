@@ -6,10 +6,11 @@ from pathlib import Path
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.progress import reporting
-from pages.common import chart, sharing, sidebar, widgets
-from pages.common.assets import BROWSER, source
-from pages.common.state import session
+from kmo_core.figures.html import source
+from kmo_core.support.progress import reporting
+from pages.frame import chart, sharing, sidebar, widgets
+from pages.frame.assets import BROWSER, app_source
+from pages.frame.state import session
 
 TITLES = ("Start", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
 
@@ -26,8 +27,8 @@ page = st.navigation(
 user = session()
 user.visit(page.title)
 
-sheets = ("page.css", "chart.css", *(["presenter.css"] if user.settings.present else []))
-st.html(f"<style>{source(*sheets)}</style>")
+sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
+st.html(f"<style>{source('chart.css')}{app_source(*sheets)}</style>")
 offstage = st.container(key="offstage")
 progress = offstage.empty()
 notices = st.container(key="notices")

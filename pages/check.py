@@ -7,9 +7,10 @@ from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.subjects import SUBJECTS, Subjects, error_by_size
 from kmo_core.figures import checks
 from kmo_core.figures.answers import bare_picture
-from kmo_core.wording import number
-from pages.common import chart, own_coreset, widgets
-from pages.common.state import session
+from kmo_core.support.wording import number
+from pages.frame import chart, widgets
+from pages.frame.state import session
+from pages.parts import own_coreset
 
 user = session()
 scene, settings = user.scene, user.settings
@@ -19,14 +20,14 @@ def subjects() -> Subjects:
     scene.coreset()  # refuses one that is too large
     return scene.remember(
         ("subjects", settings.s, settings.tau),
-        lambda: Subjects(scene.bench(), scene.reduction, scene.baseline()),
+        lambda: Subjects(scene.evaluator(), scene.reduction, scene.baseline()),
     )
 
 
 def check_subject(key: str) -> Check:
     return scene.remember(
         ("check", key, settings.s, settings.tau, settings.epsilon),
-        lambda: check_sample(scene.bench(), subjects().draw(keys=[key])[key], settings.epsilon),
+        lambda: check_sample(scene.evaluator(), subjects().draw(keys=[key])[key], settings.epsilon),
     )
 
 
@@ -47,7 +48,7 @@ def show_sizes(own: Check | None) -> None:
     rows = [
         {
             "Coreset": title,
-            "Samples": f"{len(check.side.sample):,}",
+            "Samples": f"{len(check.sample):,}",
             "Worst error found by search": percent(check.worst_error),
             "Its centers' cost on all data": number(check.cost),
         }
@@ -69,7 +70,7 @@ def show_check(check: Check, reserved: float) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.facts(
             [
-                ("Samples", f"{len(check.side.sample):,}"),
+                ("Samples", f"{len(check.sample):,}"),
                 ("On all data, centers found on them cost", number(check.cost)),
                 ("Best found", number(check.best_cost)),
             ]
@@ -94,7 +95,7 @@ with widgets.controls():
     if view != "size" or settings.subject == "own":
         widgets.menu("subject", label_visibility="collapsed", width=250)
     with st.popover(f"Tolerance ε = {percent(settings.epsilon)}", key="tolerance"):
-        widgets.number("epsilon")
+        widgets.number_field("epsilon")
 
 own = own_coreset.checked(scene) if settings.subject == "own" else None
 if view == "size":

@@ -12,8 +12,8 @@ from kmo_core.comparing.methods import METHODS, Answer, run_method, with_proof
 from kmo_core.comparing.scores import score, who_wins
 from kmo_core.figures.comparison import choosing_picture, methods_picture, score_table
 from kmo_core.figures.picture import Picture
-from pages.common import chart, widgets
-from pages.common.state import session
+from pages.frame import chart, widgets
+from pages.frame.state import session
 
 user = session()
 scene, settings = user.scene, user.settings
@@ -63,14 +63,14 @@ def compare_methods() -> None:
 
 
 def choosing() -> tuple[Picture, str]:
-    bench = scene.bench()
-    curves = cost_against_m(bench)
+    evaluator = scene.evaluator()
+    curves = cost_against_m(evaluator)
     try:
-        moved = breakdown(bench)
+        moved = breakdown(evaluator)
         note = moved.note
     except InputError as error:
         moved, note = None, str(error)
-    picture = choosing_picture(problem, curves, sorted_distances(problem, bench.best), moved)
+    picture = choosing_picture(problem, curves, sorted_distances(problem, evaluator.best), moved)
     return picture, f"{curves.note} {note}"
 
 

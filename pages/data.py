@@ -7,8 +7,9 @@ from kmo_core.data.generators import GENERATORS, MOST_NODES, MOST_POINTS
 from kmo_core.data.samples import SAMPLES
 from kmo_core.figures.answers import data_picture
 from kmo_core.figures.tables import describe_data
-from pages.common import chart, upload, widgets
-from pages.common.state import session
+from pages.frame import chart, widgets
+from pages.frame.state import session
+from pages.parts import upload
 
 user = session()
 if upload.read_if_new(user):
@@ -39,13 +40,13 @@ with sources:
         if generator := GENERATORS.get(settings.data):
             with st.grid(2, min_column_width=120):
                 most = MOST_NODES if generator.connect else MOST_POINTS
-                widgets.number("n", max_value=max(most, settings.n))
+                widgets.number_field("n", max_value=max(most, settings.n))
                 if generator.has_clusters:
-                    widgets.number("clusters")
-                widgets.number("outliers")
-                widgets.number("sites")
+                    widgets.number_field("clusters")
+                widgets.number_field("outliers")
+                widgets.number_field("sites")
             if settings.outliers:
-                widgets.segments("placement")
+                widgets.segmented("placement")
     elif tab == "Samples":
         st.session_state.sample = settings.data if settings.data in SAMPLES else None
         st.radio(

@@ -8,14 +8,14 @@ from kmo_core.figures.enumeration import enumeration_picture
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
+from kmo_core.reduction.plain.leaders import LeaderSolver
 from kmo_core.reduction.theorem import uncovered_because
 from kmo_core.reduction.trace import Trace
-from kmo_core.solvers.leaders import LeaderSolver
 from kmo_core.solving import from_trace, prove
-from kmo_core.wording import number
-from pages.common import chart, widgets
-from pages.common.own_subset import pick_subset
-from pages.common.state import session
+from kmo_core.support.wording import number
+from pages.frame import chart, widgets
+from pages.frame.state import session
+from pages.parts.own_subset import pick_subset
 
 LEADS = {
     "watch": "Drop a subset T of the samples, cluster the rest as usual, and keep what does best.",
@@ -63,7 +63,7 @@ def film(trace: Trace) -> Picture:
 def watch(trace: Trace, reserved: float) -> None:
     picture = scene.remember((view, scene.reduction), lambda: film(trace))
     chart.show(picture, f"{scene.origin} {view}", reserved=reserved)
-    counts = trace.best_round.enumeration.counts
+    counts = trace.best_round.counts
     tally = [("Subsets tried", number(counts.visited))]
     if settings.enumeration == "pruned":
         tally += [("Too heavy", number(counts.too_heavy)), ("Ruled out", number(counts.ruled_out))]
@@ -100,11 +100,11 @@ top = st.container()
 with widgets.controls():
     view = widgets.view_switch(["watch", "pick", *(["guess"] if guesses_leaders else [])])
     st.space("stretch")
-    widgets.segments("enumeration", label_visibility="collapsed")
+    widgets.segmented("enumeration", label_visibility="collapsed")
     with st.popover("Options", key="enumeration_options"):
-        widgets.number("budget")
-        widgets.number("repeats")
-        widgets.segments("solver")
+        widgets.number_field("budget")
+        widgets.number_field("repeats")
+        widgets.segmented("solver")
 with top:
     widgets.heading("Try subsets of the samples as the outliers", LEADS[view])
 

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from kmo_core.figures.answers import bare_picture
-from pages.common import chart, sharing, widgets
-from pages.common.lessons import LESSONS
-from pages.common.state import session
+from kmo_core.teaching.lessons import LESSONS
+from pages.frame import chart, sharing, widgets
+from pages.frame.state import session
 
 user = session()
 keys = list(LESSONS)

@@ -5,9 +5,9 @@ import streamlit as st
 from kmo_core.figures.rings import RingsFilm
 from kmo_core.figures.tables import ring_table
 from kmo_core.reduction.theorem import EPSILON, FAILURE, theorem_sample_size
-from kmo_core.wording import counted, number
-from pages.common import chart, widgets
-from pages.common.state import session
+from kmo_core.support.wording import counted, number
+from pages.frame import chart, widgets
+from pages.frame.state import session
 
 user = session()
 scene = user.scene
@@ -48,5 +48,5 @@ if details.open:
             "A smaller s usually works well but carries no "
             "guarantee; the Check page measures how well."
         )
-        widgets.number("tau", width=200, format="%g")
+        widgets.number_field("tau", width=200, format="%g")
         st.dataframe(ring_table(problem, rings, coreset), hide_index=True)

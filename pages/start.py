@@ -4,9 +4,10 @@ import numpy as np
 import streamlit as st
 
 from kmo_core.figures.contrast import side_by_side
-from kmo_core.wording import number
-from pages.common import chart, contest, touch, widgets
-from pages.common.state import session
+from kmo_core.support.wording import number
+from pages.frame import chart, widgets
+from pages.frame.state import session
+from pages.parts import contest, touch
 
 user = session()
 scene, settings = user.scene, user.settings
@@ -25,9 +26,9 @@ with widgets.controls():
     st.space("stretch")
     if tool != "beat":
         with st.popover("Method", key="method_menu"):
-            widgets.segments("method")
+            widgets.segmented("method")
             if scene.allows_free_centers:
-                widgets.segments("centers")
+                widgets.segmented("centers")
             if scene.dataset.space.is_dense and "centers" not in scene.solve_options:
                 st.toggle(**widgets.bound("discs"))
 

@@ -35,3 +35,9 @@ def tab(browser, url):
 @pytest.fixture
 def app(tab):
     return tab()
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")

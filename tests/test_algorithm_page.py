@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from kmo_core import Points, Problem
-from kmo_core.solvers import leaders
+from kmo_core.reduction.plain import leaders
 
 ROOT = Path(__file__).parent.parent
 PAGE = (ROOT / "docs" / "algorithm.md").read_text(encoding="utf-8")

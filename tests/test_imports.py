@@ -1,22 +1,28 @@
 """Imports run one way, from spaces up to pages."""
 
 import ast
+from collections import defaultdict
 
 import kmo_core
-from kmo_core.home import HOME
+from kmo_core.support.home import HOME
 
 LAYERS = [
-    {"errors", "arrays", "compiled", "lazy", "progress", "wording", "home"},
+    {"errors"},
+    {"support"},
     {"spaces"},
     {"cost", "matroids", "problem", "solution"},
-    {"solvers", "verification"},
+    {"verification"},
+    {"data"},
+    {"solvers"},
+    {"proofs"},
     {"reduction"},
-    {"finishing", "solving"},
-    {"data", "estimators"},
-    {"checking"},
-    {"comparing"},
+    {"finishing", "solving", "estimators"},
+    {"coresets"},
+    {"checking", "comparing"},
     {"figures"},
-    {"__init__", "cli", "launch"},
+    {"scenes"},
+    {"teaching"},
+    {"cli", "__init__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 
@@ -45,3 +51,19 @@ def test_the_engine_imports_only_downward_and_never_the_app():
 
 def test_every_public_name_loads():
     assert [getattr(kmo_core, name).__name__ for name in kmo_core.__all__] == kmo_core.__all__
+
+
+def test_the_frame_knows_nothing_of_one_pages_parts():
+    modules = {m for path in (HOME / "pages" / "frame").glob("*.py") for m in imported_by(path)}
+    assert "pages.frame.state" in modules
+    assert [module for module in modules if module.startswith("pages.parts")] == []
+
+
+def test_one_name_has_one_meaning():
+    homes = defaultdict(list)
+    for path in [*(HOME / "kmo_core").rglob("*.py"), *(HOME / "pages").glob("*/*.py")]:
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name[0] != "_":
+                homes[node.name].append(path)
+    shared = {name for name, paths in homes.items() if len(paths) > 1}
+    assert shared == {"add_to", "run"}  # what each subcommand offers

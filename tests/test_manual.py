@@ -8,9 +8,9 @@ import pytest
 
 import kmo_core
 from kmo_core.cli import main
-from kmo_core.home import HOME
-from pages.common.lessons import LESSONS
-from pages.common.settings import DEFAULTS, RULES, apply_link
+from kmo_core.scenes.settings import DEFAULTS, RULES, apply_link
+from kmo_core.support.home import HOME
+from kmo_core.teaching.lessons import LESSONS
 
 DOCS = {path.name: path for path in [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in DOCS.items()}

@@ -67,3 +67,12 @@ def test_uniform():
 def test_impossible_settings_say_why(build, message):
     with pytest.raises(InputError, match=message):
         Problem(Points([0, 1, 2]), 2, matroid=build())
+
+
+@pytest.mark.parametrize("k", [1, 3, 8, 60])
+def test_greedy_by_kind_takes_what_plain_greedy_takes(k):
+    matroid = LaminarMatroid([(range(5), 1), (range(20), 4), (range(30, 40), 0)])
+    for seed in range(20):
+        sites = np.random.default_rng(seed).permutation(50)
+        by_oracle = Matroid(matroid.independent).greedy(sites, k)
+        assert matroid.greedy(sites, k).tolist() == by_oracle.tolist()

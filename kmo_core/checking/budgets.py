@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from kmo_core.arrays import Floats
 from kmo_core.problem import Problem
+from kmo_core.support.arrays import Floats
 
 _MOST = 12
 

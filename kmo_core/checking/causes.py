@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats, Ints
-from kmo_core.checking.bench import Bench
 from kmo_core.checking.budgets import color_names
+from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sample import Sample
-from kmo_core.wording import counted, number
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.wording import counted, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +24,9 @@ class Cause:
 _NONE = np.empty(0, dtype=np.intp)
 
 
-def find_causes(bench: Bench, sample: Sample, epsilon: float) -> tuple[Cause, ...]:
+def find_causes(evaluator: Evaluator, sample: Sample, epsilon: float) -> tuple[Cause, ...]:
     """Each defect that is large enough to matter beside `epsilon`."""
-    problem, best = bench.problem, bench.best
+    problem, best = evaluator.problem, evaluator.best
     owner, distances = sample.nearest(problem, best.centers)
     if sample.clients is not None:
         is_outlier = best.labels[sample.clients] < 0
@@ -37,20 +37,20 @@ def find_causes(bench: Bench, sample: Sample, epsilon: float) -> tuple[Cause, ..
         is_outlier = distances > reach[sample.demand.colors] * (1 + 1e-9)
     labels = np.where(is_outlier, -1, owner)
     causes = [
-        _weights(bench, sample, epsilon),
-        _heavy_outlier(bench, sample, is_outlier, problem.power(distances), epsilon),
-        _clusters(bench, sample, labels, epsilon),
-        _missed_outliers(bench, sample, is_outlier, epsilon),
+        _weights(evaluator, sample, epsilon),
+        _heavy_outlier(evaluator, sample, is_outlier, problem.power(distances), epsilon),
+        _clusters(evaluator, sample, labels, epsilon),
+        _missed_outliers(evaluator, sample, is_outlier, epsilon),
     ]
     return tuple(cause for cause in causes if cause)
 
 
-def _weights(bench: Bench, sample: Sample, epsilon: float) -> Cause | None:
-    demand = bench.problem.demand
+def _weights(evaluator: Evaluator, sample: Sample, epsilon: float) -> Cause | None:
+    demand = evaluator.problem.demand
     due = np.bincount(demand.colors, demand.weights)
     given = np.bincount(sample.demand.colors, sample.weights, len(due))
     totals = [("The weights", given.sum(), due.sum())]
-    for color, name in enumerate(color_names(bench.problem)):
+    for color, name in enumerate(color_names(evaluator.problem)):
         totals.append((f"The weights of the color {name}", given[color], due[color]))
     for subject, has, needs in totals:
         if abs(has - needs) > max(epsilon / 2, 1e-3) * needs:
@@ -59,9 +59,9 @@ def _weights(bench: Bench, sample: Sample, epsilon: float) -> Cause | None:
     return None
 
 
-def _clusters(bench: Bench, sample: Sample, labels: Ints, epsilon: float) -> Cause | None:
-    best, count = bench.best, len(bench.best.centers)
-    due = np.bincount(best.labels + 1, bench.problem.demand.weights, count + 1)[1:]
+def _clusters(evaluator: Evaluator, sample: Sample, labels: Ints, epsilon: float) -> Cause | None:
+    best, count = evaluator.best, len(evaluator.best.centers)
+    due = np.bincount(best.labels + 1, evaluator.problem.demand.weights, count + 1)[1:]
     given = np.bincount(labels + 1, sample.weights, count + 1)[1:]
     missed = np.flatnonzero((due > 0) & (given == 0))
     if len(missed):
@@ -81,18 +81,20 @@ def _clusters(bench: Bench, sample: Sample, labels: Ints, epsilon: float) -> Cau
 
 
 def _heavy_outlier(
-    bench: Bench, sample: Sample, is_outlier: Bools, costs: Floats, epsilon: float
+    evaluator: Evaluator, sample: Sample, is_outlier: Bools, costs: Floats, epsilon: float
 ) -> Cause | None:
-    weights, entries = bench.problem.demand.weights, np.flatnonzero(is_outlier)
+    weights, entries = evaluator.problem.demand.weights, np.flatnonzero(is_outlier)
     if sample.clients is None:
         given = sample.weights[entries]
-        due = np.full(len(entries), weights[bench.best.outliers].max(initial=0) or weights.mean())
+        due = np.full(
+            len(entries), weights[evaluator.best.outliers].max(initial=0) or weights.mean()
+        )
     else:
         clients = sample.clients[entries]
         given = np.bincount(clients, sample.weights[entries])[clients].astype(np.float64)
         due = weights[clients]
     heavy = given > 1.5 * due
-    heavy[heavy] = (given - due)[heavy] * costs[entries[heavy]] > epsilon / 2 * bench.best.cost
+    heavy[heavy] = (given - due)[heavy] * costs[entries[heavy]] > epsilon / 2 * evaluator.best.cost
     if not heavy.any():
         return None
     worst = np.flatnonzero(heavy)[given[heavy].argmax()]
@@ -104,9 +106,9 @@ def _heavy_outlier(
 
 
 def _missed_outliers(
-    bench: Bench, sample: Sample, is_outlier: Bools, epsilon: float
+    evaluator: Evaluator, sample: Sample, is_outlier: Bools, epsilon: float
 ) -> Cause | None:
-    problem, best = bench.problem, bench.best
+    problem, best = evaluator.problem, evaluator.best
     outliers = best.outliers[problem.demand.weights[best.outliers] > 0]
     weights = problem.demand.weights[outliers]
     due, given = weights.sum(), sample.weights[is_outlier].sum()

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.arrays import Floats, Ints, real_number, whole_number
-from kmo_core.checking.bench import Bench, Side, relative_error
 from kmo_core.checking.budgets import budget_labels
 from kmo_core.checking.causes import Cause, find_causes
+from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
 from kmo_core.checking.sample import Sample, as_sample
-from kmo_core.checking.search import search
+from kmo_core.checking.search import worst_center_sets
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.swap import best_of_swaps
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Floats, Ints, real_number, whole_number
+from kmo_core.support.wording import counted
 
 KINDS = ("random", "near the best", "searched")
 
@@ -25,7 +25,7 @@ class Trials:
     """The tables have a row per center set and a column per outlier count."""
 
     sets: Ints
-    """Rows into the bench's sites."""
+    """Rows into the evaluator's sites."""
     kinds: Ints
     """Each set's index into KINDS."""
     labels: tuple[str, ...]
@@ -66,8 +66,12 @@ class Check:
     notes: tuple[str, ...]
     trials: Trials = field(repr=False)
     """Internal, like the two below."""
-    bench: Bench = field(repr=False)
-    side: Side = field(repr=False)
+    evaluator: Evaluator = field(repr=False)
+    sample_costs: SampleCosts = field(repr=False)
+
+    @property
+    def sample(self) -> Sample:
+        return self.sample_costs.sample
 
     @property
     def refuted(self) -> bool:
@@ -93,37 +97,39 @@ def check_coreset(
         raise InputError(f"check_coreset takes a Problem, not {type(problem).__name__}.")
     epsilon, seed = real_number(epsilon, "epsilon", 0), whole_number(seed, "The seed", 0)
     sample = as_sample(problem, coreset, weights)
-    return check_sample(Bench(problem, seed), sample, epsilon)
+    return check_sample(Evaluator(problem, seed), sample, epsilon)
 
 
-def check_sample(bench: Bench, sample: Sample, epsilon: float = 0.1) -> Check:
-    side = bench.side(sample)
-    own = bench.padded(best_of_swaps(side.table(), bench.stream(4), 3))
-    added = np.vstack([own, search(bench, side, np.vstack([own, bench.probes]))])
-    sets = np.vstack([bench.probes, added])
-    true = np.vstack([bench.probe_costs, bench.data.exact(added, bench.budgets)])
-    estimate = side.exact(sets, bench.budgets)
-    kinds = np.repeat([0, 1, 2], [bench.sets_per_kind, bench.sets_per_kind, len(added)])
-    labels = budget_labels(bench.problem, bench.budgets)
+def check_sample(evaluator: Evaluator, sample: Sample, epsilon: float = 0.1) -> Check:
+    sample_costs = evaluator.costs_of(sample)
+    own = evaluator.padded(best_of_swaps(sample_costs.table(), evaluator.stream(4), 3))
+    added = np.vstack(
+        [own, worst_center_sets(evaluator, sample_costs, np.vstack([own, evaluator.probes]))]
+    )
+    sets = np.vstack([evaluator.probes, added])
+    true = np.vstack([evaluator.probe_costs, evaluator.data.exact(added, evaluator.budgets)])
+    estimate = sample_costs.exact(sets, evaluator.budgets)
+    kinds = np.repeat([0, 1, 2], [evaluator.sets_per_kind, evaluator.sets_per_kind, len(added)])
+    labels = budget_labels(evaluator.problem, evaluator.budgets)
     trials = Trials(sets, kinds, labels, true, estimate, relative_error(estimate, true))
     index, at = trials.worst
     worst_error = float(abs(trials.errors[index, at]))
-    causes = find_causes(bench, sample, epsilon) if worst_error > epsilon else ()
+    causes = find_causes(evaluator, sample, epsilon) if worst_error > epsilon else ()
     unexplained = " No single defect stands out." if worst_error > epsilon and not causes else ""
     return Check(
         worst_error=worst_error,
-        worst_centers=bench.sites[np.unique(sets[index])],
-        worst_m=int(bench.budgets[at].sum()),
+        worst_centers=evaluator.sites[np.unique(sets[index])],
+        worst_m=int(evaluator.budgets[at].sum()),
         epsilon=epsilon,
         verdict=_verdict(trials, epsilon) + unexplained,
         causes=causes,
-        centers=bench.sites[np.unique(own)],
-        cost=float(true[len(bench.probes), -1]),
+        centers=evaluator.sites[np.unique(own)],
+        cost=float(true[len(evaluator.probes), -1]),
         best_cost=float(true[:, -1].min()),
-        notes=(*sample.notes, *_notes(bench, side)),
+        notes=(*sample.notes, *_notes(evaluator, sample_costs)),
         trials=trials,
-        bench=bench,
-        side=side,
+        evaluator=evaluator,
+        sample_costs=sample_costs,
     )
 
 
@@ -154,16 +160,18 @@ def _verdict(trials: Trials, epsilon: float) -> str:
     )
 
 
-def _notes(bench: Bench, side: Side) -> list[str]:
-    notes, n_sites = [], bench.problem.space.n_sites
-    if len(bench.sites) < n_sites:
-        notes.append(f"Centers were tried at {len(bench.sites):,} of the {n_sites:,} sites.")
-    for each, name in ((bench.data, "data"), (side, "coreset")):
+def _notes(evaluator: Evaluator, sample_costs: SampleCosts) -> list[str]:
+    notes, n_sites = [], evaluator.problem.space.n_sites
+    if len(evaluator.sites) < n_sites:
+        notes.append(f"Centers were tried at {len(evaluator.sites):,} of the {n_sites:,} sites.")
+    for each, name in ((evaluator.data, "data"), (sample_costs, "coreset")):
         if each.is_thinned:
             notes.append(
-                f"The search was steered by {len(each.columns):,} of the {name}'s "
+                f"The search ran on {len(each.columns):,} of the {name}'s "
                 f"{len(each.sample):,} points. What it found was scored on all of them."
             )
-    if len(bench.budgets) < math.prod(int(budget) + 1 for budget in bench.budgets[-1]):
-        notes.append(f"{len(bench.budgets)} outlier counts from 0 to m were tried, not every one.")
+    if len(evaluator.budgets) < math.prod(int(budget) + 1 for budget in evaluator.budgets[-1]):
+        notes.append(
+            f"{len(evaluator.budgets)} outlier counts from 0 to m were tried, not every one."
+        )
     return notes

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.checking.bench import Side, with_budget
 from kmo_core.checking.check import Check
+from kmo_core.checking.evaluator import SampleCosts, with_budget
 from kmo_core.checking.sample import Sample, closest
 from kmo_core.checking.search import moved_errors
 from kmo_core.problem import Problem
 from kmo_core.spaces import Graph, Matrix, Points
+from kmo_core.support.arrays import Floats, Ints
 
 _GROUPING_WORK = 100_000_000
 
@@ -41,14 +41,16 @@ class Blame:
 
 def blame(check: Check, trial: tuple[int, int] | None = None) -> Blame:
     """Split the error of a (set, outlier count) of `check.trials`, by default the worst."""
-    bench, sample = check.bench, check.side.sample
+    evaluator, sample = check.evaluator, check.sample
     index, at = trial or check.trials.worst
-    centers = bench.sites[np.unique(check.trials.sets[index])]
+    centers = evaluator.sites[np.unique(check.trials.sets[index])]
     error, total = float(check.trials.errors[index, at]), check.trials.true[index, at]
-    client_groups, entry_groups, count = _groups(bench.problem, sample)
-    budget = bench.budgets[at]
-    true, lost, client_left_out = _sums(bench.data, centers, budget, client_groups, count)
-    estimate, stranded, entry_left_out = _sums(check.side, centers, budget, entry_groups, count)
+    client_groups, entry_groups, count = _groups(evaluator.problem, sample)
+    budget = evaluator.budgets[at]
+    true, lost, client_left_out = _sums(evaluator.data, centers, budget, client_groups, count)
+    estimate, stranded, entry_left_out = _sums(
+        check.sample_costs, centers, budget, entry_groups, count
+    )
     if error == np.inf:
         shares = np.where((stranded if stranded.any() else estimate) > 0, np.inf, 0)
     elif total == np.inf:
@@ -69,10 +71,13 @@ def blame(check: Check, trial: tuple[int, int] | None = None) -> Blame:
 
 
 def _sums(
-    side: Side, centers: Ints, budget: Floats, groups: Ints, count: int
+    sample_costs: SampleCosts, centers: Ints, budget: Floats, groups: Ints, count: int
 ) -> tuple[Floats, Floats, Floats]:
     """Per group the cost and the kept weight out of reach, and per point the weight left out."""
-    demand, costs = with_budget(side.sample.demand, budget), side.entry_costs(centers)
+    demand, costs = (
+        with_budget(sample_costs.sample.demand, budget),
+        sample_costs.entry_costs(centers),
+    )
     left_out = demand.left_out(costs)
     kept, unreached = demand.weights - left_out, np.isinf(costs)
     cost, lost = np.zeros((2, count + 1))
@@ -128,17 +133,17 @@ class ErrorMap:
 
 def error_map(check: Check, center: int = 0, trial: tuple[int, int] | None = None) -> ErrorMap:
     """Move one center of a trial, by default the worst. `center` counts round its centers."""
-    bench = check.bench
+    evaluator = check.evaluator
     index, at = trial or check.trials.worst
     rows = np.unique(check.trials.sets[index])
     slot = center % len(rows)
     others = np.delete(rows, slot)
-    errors = moved_errors(bench, check.side, others, bench.budgets[at])
-    allowed = [bench.table.allows({*others.tolist(), row}) for row in range(len(errors))]
+    errors = moved_errors(evaluator, check.sample_costs, others, evaluator.budgets[at])
+    allowed = [evaluator.table.allows({*others.tolist(), row}) for row in range(len(errors))]
     return ErrorMap(
-        int(bench.sites[rows[slot]]),
-        bench.sites[others],
-        bench.sites[allowed],
+        int(evaluator.sites[rows[slot]]),
+        evaluator.sites[others],
+        evaluator.sites[allowed],
         errors[allowed],
-        bench.data.is_thinned or check.side.is_thinned,
+        evaluator.data.is_thinned or check.sample_costs.is_thinned,
     )

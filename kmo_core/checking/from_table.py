@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.checking.sample import Sample, as_sample
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats, Ints
 
 _NAME_COLUMNS = ("node", "name", "id")
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.compiled import kernel
 from kmo_core.cost import trimmed_cost
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.compiled import kernel
 
 
 @kernel

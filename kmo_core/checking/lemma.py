@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.checking.bench import relative_error, with_budget
 from kmo_core.checking.check import Check
+from kmo_core.checking.evaluator import relative_error, with_budget
 from kmo_core.cost import SLACK
 from kmo_core.errors import InputError
 from kmo_core.reduction.rings import Ring
+from kmo_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +45,16 @@ def lemma_two(check: Check, trial: tuple[int, int] | None = None) -> Lemma:
 
     Points that a ring keeps as they are form a small ring of their own (Section 3.1).
     """
-    bench, sample, trials = check.bench, check.side.sample, check.trials
+    evaluator, sample, trials = check.evaluator, check.sample, check.trials
     origin, clients = sample.origin, sample.clients
     if origin is None or clients is None:
         raise InputError("Lemma 2 speaks of the paper's rings, and this sample has none.")
     index, at = trial or (int(np.abs(trials.errors[:, -1]).argmax()), -1)
-    centers = bench.sites[np.unique(trials.sets[index])]
-    costs, weights = bench.data.entry_costs(centers), bench.problem.demand.weights
-    left_out = with_budget(bench.problem.demand, bench.budgets[at]).left_out(costs)
+    centers = evaluator.sites[np.unique(trials.sets[index])]
+    costs, weights = evaluator.data.entry_costs(centers), evaluator.problem.demand.weights
+    left_out = with_budget(evaluator.problem.demand, evaluator.budgets[at]).left_out(costs)
     entry_costs = costs[clients]
-    kept = sample.weights - with_budget(sample.demand, bench.budgets[at]).left_out(entry_costs)
+    kept = sample.weights - with_budget(sample.demand, evaluator.budgets[at]).left_out(entry_costs)
 
     rows, owed = [], left_out.copy()
     ends = np.flatnonzero(np.diff(origin.ring)) + 1

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.arrays import Bools, Floats, Ints, as_floats
 from kmo_core.cost import Demand
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.rings import Rings
 from kmo_core.spaces import Points
 from kmo_core.spaces.points import unit_vectors
+from kmo_core.support.arrays import Bools, Floats, Ints, as_floats
 
 
 @dataclass(frozen=True, eq=False)

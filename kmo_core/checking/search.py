@@ -5,44 +5,50 @@ from itertools import combinations
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.checking.bench import Bench, Side, relative_error
-from kmo_core.progress import report
+from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
 
 _LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
 _MOST_LAPS = 12
 MOST_LISTED = 2000
 
 
-def moved_errors(bench: Bench, side: Side, others: Ints, budget: Floats) -> Floats:
+def moved_errors(
+    evaluator: Evaluator, sample_costs: SampleCosts, others: Ints, budget: Floats
+) -> Floats:
     """The signed error on the tables with each site in turn beside the rows `others`."""
-    return relative_error(side.additions(others, budget), bench.data.additions(others, budget))
+    return relative_error(
+        sample_costs.additions(others, budget), evaluator.data.additions(others, budget)
+    )
 
 
-def search(bench: Bench, side: Side, starts: Ints) -> Ints:
+def worst_center_sets(evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints) -> Ints:
     """Center sets that make the error large, the worst first. Where sets are few, all are tried."""
-    sites, sizes = range(len(bench.sites)), range(1, bench.rank + 1)
+    sites, sizes = range(len(evaluator.sites)), range(1, evaluator.rank + 1)
     if sum(math.comb(len(sites), size) for size in sizes) <= MOST_LISTED:
         every = (rows for size in sizes for rows in combinations(sites, size))
-        found = np.array([bench.padded(np.array(r)) for r in every if bench.table.allows(r)])
+        found = np.array(
+            [evaluator.padded(np.array(r)) for r in every if evaluator.table.allows(r)]
+        )
     else:
-        found = np.unique(np.sort(_climbs(bench, side, starts)), axis=0)
-    errors = np.abs(_errors(bench, side, found))
+        found = np.unique(np.sort(_climbs(evaluator, sample_costs, starts)), axis=0)
+    errors = np.abs(_errors(evaluator, sample_costs, found))
     # The worst set of each outlier count comes before the runners-up of the worst count.
     order = np.lexsort((-errors.max(axis=1), ~np.isin(range(len(found)), errors.argmax(axis=0))))
-    return found[order[: bench.sets_per_kind]]
+    return found[order[: evaluator.sets_per_kind]]
 
 
-def _climbs(bench: Bench, side: Side, starts: Ints) -> list[Ints]:
+def _climbs(evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints) -> list[Ints]:
     """Each climb aims at one outlier count and one sign, as an estimate can be high or low.
 
     Climbs start in turn from the worst sets known, `starts` among them, and from random ones.
     """
-    rng = bench.stream(3)
-    work = len(bench.sites) * (len(bench.data.columns) + len(side.columns))
+    rng = evaluator.stream(3)
+    work = len(evaluator.sites) * (len(evaluator.data.columns) + len(sample_costs.columns))
     moves = int(np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work
-    known, errors = list(starts), list(_errors(bench, side, starts))
-    aims = [(at, sign) for at in range(len(bench.budgets)) for sign in (1, -1)]
+    known, errors = list(starts), list(_errors(evaluator, sample_costs, starts))
+    aims = [(at, sign) for at in range(len(evaluator.budgets)) for sign in (1, -1)]
     aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))
     left, climbs = moves, 0
     while left > 0 and climbs < _MOST_LAPS * len(aims):
@@ -51,17 +57,25 @@ def _climbs(bench: Bench, side: Side, starts: Ints) -> list[Ints]:
         if lap % 4 == 0:
             start = known[int(np.argmax(sign * np.array(errors)[:, at]))]
         else:
-            size = rng.integers(bench.rank) + 1 if lap % 2 == 0 else bench.rank
-            start = bench.padded(bench.random_set(rng)[:size])
-        rows, used = _climb(bench, side, start, bench.budgets[at], sign, left, moves)
+            size = rng.integers(evaluator.rank) + 1 if lap % 2 == 0 else evaluator.rank
+            start = evaluator.padded(evaluator.random_set(rng)[:size])
+        rows, used = _climb(
+            evaluator, sample_costs, start, evaluator.budgets[at], sign, left, moves
+        )
         known.append(rows)
-        errors.append(_errors(bench, side, rows[None])[0])
+        errors.append(_errors(evaluator, sample_costs, rows[None])[0])
         left, climbs = left - used, climbs + 1
     return known[len(starts) :]
 
 
 def _climb(
-    bench: Bench, side: Side, start: Ints, budget: Floats, sign: int, left: int, moves: int
+    evaluator: Evaluator,
+    sample_costs: SampleCosts,
+    start: Ints,
+    budget: Floats,
+    sign: int,
+    left: int,
+    moves: int,
 ) -> tuple[Ints, int]:
     """Move one center at a time to its worst site. Moving it onto another drops it."""
     rows = start.copy()
@@ -70,17 +84,18 @@ def _climb(
         report("Searching for the worst centers", 1 - (left - used) / moves)
         slot = used % len(rows)
         others = np.delete(rows, slot)
-        heights = sign * moved_errors(bench, side, others, budget)
+        heights = sign * moved_errors(evaluator, sample_costs, others, budget)
         used, settled, height = used + 1, settled + 1, heights[rows[slot]]
         higher = np.flatnonzero(heights > height + 1e-12)
         for row in higher[np.argsort(-heights[higher], kind="stable")]:
-            if bench.table.allows({*others.tolist(), int(row)}):
+            if evaluator.table.allows({*others.tolist(), int(row)}):
                 rows[slot], settled = row, 1
                 break
     return rows, used
 
 
-def _errors(bench: Bench, side: Side, sets: Ints) -> Floats:
+def _errors(evaluator: Evaluator, sample_costs: SampleCosts, sets: Ints) -> Floats:
     return relative_error(
-        side.estimated(sets, bench.budgets), bench.data.estimated(sets, bench.budgets)
+        sample_costs.estimated(sets, evaluator.budgets),
+        evaluator.data.estimated(sets, evaluator.budgets),
     )

@@ -5,15 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints, one_of
-from kmo_core.checking.bench import MOST_COLUMNS, Bench, relative_error
+from kmo_core.checking.evaluator import MOST_COLUMNS, Evaluator, relative_error
 from kmo_core.checking.sample import RingDraw, Sample, of_clients
-from kmo_core.lazy import cached_property
-from kmo_core.progress import report
+from kmo_core.coresets.samplers import (
+    farthest_sample,
+    sensitivities,
+    sensitivity_sample,
+    uniform_sample,
+)
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.rings import cut_rings
 from kmo_core.reduction.run import BASELINE, draw, stream
 from kmo_core.reduction.settings import Reduction
+from kmo_core.support.arrays import Floats, Ints, one_of
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.progress import report
 
 SUBJECTS = {
     "rings": "The paper's rings",
@@ -26,9 +32,11 @@ SUBJECTS = {
 class Subjects:
     """Draws samples. The rings are those that the reduction draws with the same seed."""
 
-    def __init__(self, bench: Bench, settings: Reduction, baseline: Baseline | None = None) -> None:
-        self.bench, self.problem, self.settings = bench, bench.problem, settings
-        self.baseline = baseline or solve_baseline(self.problem, stream(bench.seed, BASELINE))
+    def __init__(
+        self, evaluator: Evaluator, settings: Reduction, baseline: Baseline | None = None
+    ) -> None:
+        self.evaluator, self.problem, self.settings = evaluator, evaluator.problem, settings
+        self.baseline = baseline or solve_baseline(self.problem, stream(evaluator.seed, BASELINE))
         self.rings = cut_rings(self.problem, self.baseline, settings.tau)
 
     def draw(
@@ -42,27 +50,20 @@ class Subjects:
 
     def of_size(self, key: str, size: int, repeat: int = 0) -> Sample:
         one_of(key, "The kind of sample", tuple(SUBJECTS)[1:])
-        rng = self.bench.stream(5, list(SUBJECTS).index(key), repeat)
-        weights = self.problem.demand.weights
+        rng = self.evaluator.stream(5, list(SUBJECTS).index(key), repeat)
         if key == "uniform":
-            return of_clients(self.problem, *_uniform(weights, size, rng))
-        if key == "sensitivity":
-            clients = rng.choice(len(weights), size, p=self._chances)
-            shares = weights[clients] / (size * self._chances[clients])
-            return of_clients(self.problem, clients, shares)
-        best = self.bench.best
-        far = np.flatnonzero(best.left_out)
-        far = far[np.argsort(-best.distances[far], kind="stable")[: size - 1]]
-        rest = weights.copy()
-        rest[far] -= best.left_out[far]
-        clients, shares = _uniform(rest, size - len(far), rng)
-        return of_clients(
-            self.problem, np.append(far, clients), np.append(best.left_out[far], shares)
-        )
+            drawn = uniform_sample(self.problem.demand.weights, size, rng)
+        elif key == "sensitivity":
+            drawn = sensitivity_sample(self.problem.demand.weights, self._sensitivities, size, rng)
+        else:
+            drawn = farthest_sample(self.problem.demand.weights, self.evaluator.best, size, rng)
+        return of_clients(self.problem, *drawn)
 
     def _from_rings(self, s: int, repeat: int) -> Sample:
         problem, rings = self.problem, self.rings.rings
-        coreset = draw(problem, self.rings, replace(self.settings, s=s), self.bench.seed, repeat)
+        coreset = draw(
+            problem, self.rings, replace(self.settings, s=s), self.evaluator.seed, repeat
+        )
         sizes = [ring.size if problem.demand.is_integral else len(ring.members) for ring in rings]
         # A large ring lists the points that it keeps as they are, then its s draws.
         to_end = np.cumsum(np.bincount(coreset.ring))[coreset.ring] - np.arange(len(coreset))
@@ -71,22 +72,8 @@ class Subjects:
         return replace(sample, origin=RingDraw(self.rings, coreset.ring, is_drawn))
 
     @cached_property
-    def _chances(self) -> Floats:
-        """A point's share of the baseline's cost plus its share of its own cluster's weight."""
-        weights, owner = self.problem.demand.weights, self.baseline.owner
-        costs = self.problem.power(self.baseline.distances)
-        pull = weights * np.where(np.isinf(costs), 0, costs)
-        cluster = np.bincount(owner, weights)[owner]
-        bound = pull / (pull.sum() or 1) + weights / np.where(cluster > 0, cluster, 1)
-        return bound / bound.sum()
-
-
-def _uniform(weights: Floats, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Without replacement where the weights are equal, and otherwise by weight."""
-    pool, total = np.flatnonzero(weights), weights.sum()
-    if size <= len(pool) and np.ptp(weights[pool]) == 0:
-        return rng.choice(pool, size, replace=False), np.full(size, total / size)
-    return rng.choice(len(weights), size, p=weights / total), np.full(size, total / size)
+    def _sensitivities(self) -> Floats:
+        return sensitivities(self.problem, self.baseline)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +91,8 @@ class SizeCurves:
 
 def error_by_size(subjects: Subjects) -> SizeCurves:
     """Every sample is tried on the same center sets, so that the curves can be compared."""
-    bench = subjects.bench
-    seeds = 5 if bench.problem.space.n_clients <= 100_000 else 3
+    evaluator = subjects.evaluator
+    seeds = 5 if evaluator.problem.space.n_clients <= 100_000 else 3
     steps: dict[int, int] = {}
     for s in (1, 2, 4, 8, 16, 32, 64):
         size = len(subjects._from_rings(s, 0))
@@ -118,10 +105,12 @@ def error_by_size(subjects: Subjects) -> SizeCurves:
         for repeat in range(seeds):
             report("Trying samples of each size", (row + repeat / seeds) / len(sizes))
             for key, sample in subjects.draw(repeat, steps[size]).items():
-                estimate = bench.side(sample).exact(bench.probes, bench.budgets)
-                errors[key][row, repeat] = np.abs(relative_error(estimate, bench.probe_costs)).max()
+                estimate = evaluator.costs_of(sample).exact(evaluator.probes, evaluator.budgets)
+                errors[key][row, repeat] = np.abs(
+                    relative_error(estimate, evaluator.probe_costs)
+                ).max()
     note = (
-        f"The worst error over the same {len(bench.probes)} random and near-best center sets, "
+        f"The worst error over the same {len(evaluator.probes)} random and near-best center sets, "
         f"for {seeds} seeds. A search for the worst centers can find more."
     )
     return SizeCurves(np.array(sizes), errors, note)

@@ -11,7 +11,7 @@ from kmo_core.data.readers.table import listed
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points
-from kmo_core.wording import counted, number
+from kmo_core.support.wording import counted, number
 
 _MOST_SHOWN = 30
 

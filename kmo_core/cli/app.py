@@ -15,6 +15,6 @@ def add_to(commands: Any) -> None:
 
 
 def run(args: Namespace) -> int:
-    from kmo_core.launch import launch
+    from kmo_core.cli.launch import launch
 
     return launch(args.host, args.port, args.base_path, not args.no_browser)

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from typing import Any
 
-from kmo_core.arrays import real_number, whole_number
-from kmo_core.checking.bench import Bench
 from kmo_core.checking.check import Check, check_sample, percent
+from kmo_core.checking.evaluator import Evaluator
 from kmo_core.cli.inputs import add_input_flags, load
 from kmo_core.cli.terminal import print_json, printable, progress_bar
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
-from kmo_core.wording import counted, number
+from kmo_core.support.arrays import real_number, whole_number
+from kmo_core.support.wording import counted, number
 
 
 def add_to(commands: Any) -> None:
@@ -48,7 +48,7 @@ def run(args: Namespace) -> int:
         except InputError as error:
             raise InputError(f"In the coreset file: {error}") from error
         sample = sample_from_table(table, dataset, problem)
-        check = check_sample(Bench(problem, seed), sample, epsilon)
+        check = check_sample(Evaluator(problem, seed), sample, epsilon)
     notes = [*dataset.notes, *dataset.space.notes, *check.notes]
     if not args.json:
         print(*map(printable, _lines(dataset, check, notes)), sep="\n")
@@ -74,7 +74,7 @@ def run(args: Namespace) -> int:
 
 
 def _lines(dataset: Dataset, check: Check, notes: list[str]) -> list[str]:
-    sizes = counted(len(check.side.sample), "sample"), counted(dataset.space.n_clients, "point")
+    sizes = counted(len(check.sample), "sample"), counted(dataset.space.n_clients, "point")
     lines = [
         f"{sizes[0]} for the {sizes[1]} of {dataset.title}",
         "",

@@ -8,9 +8,9 @@ from kmo_core.cli.inputs import add_input_flags, load
 from kmo_core.cli.terminal import print_json, printable, progress_bar
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
+from kmo_core.reduction.plain import PLAIN_SOLVERS
 from kmo_core.reduction.settings import ENUMERATIONS, Reduction
 from kmo_core.solution import Solution
-from kmo_core.solvers.plain import PLAIN_SOLVERS
 from kmo_core.solving import METHODS, solve
 
 _SETTINGS = ("s", "budget", "enumeration", "solver", "repeats", "n_jobs")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from kmo_core.progress import reporting
+from kmo_core.support.progress import reporting
 
 _PATIENCE = 2.0  # seconds before a bar appears
 
@@ -42,7 +42,7 @@ def progress_bar() -> Iterator[None]:
 
 
 def printable(line: str) -> str:
-    """One line without control characters, so that a name in a file cannot steer the terminal."""
+    """One line without control characters, so that a name in a file cannot control the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
 
 

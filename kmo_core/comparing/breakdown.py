@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats, Ints
-from kmo_core.checking.bench import Bench
+from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sample import closest
 from kmo_core.errors import InputError
-from kmo_core.progress import report
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.spaces import Graph, Points
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.progress import report
 
 _STEPS = 16
 
@@ -28,16 +28,21 @@ class Breakdown:
     note: str
 
 
-def breakdown(bench: Bench) -> Breakdown:
+def breakdown(evaluator: Evaluator) -> Breakdown:
     """Move the points that the best answer leaves out, from near to far, and solve at each step."""
-    problem, data, best, rng = bench.problem, bench.data, bench.best, bench.stream(7)
+    problem, data, best, rng = (
+        evaluator.problem,
+        evaluator.data,
+        evaluator.best,
+        evaluator.stream(7),
+    )
     moves = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
     if not moves[data.columns].any():
         raise InputError("There is no outlier to move: none is at a finite distance above 0.")
-    stretched, note = _mover(bench, moves)
-    factors = _factors(bench, moves)
+    stretched, note = _mover(evaluator, moves)
+    factors = _factors(evaluator, moves)
     costs = np.empty((2, len(factors)))
-    start = bench.table.completed(bench.best_rows)
+    start = evaluator.table.completed(evaluator.best_rows)
     rows = [start, start]
     for step, factor in enumerate(factors):
         report("Moving the outliers", step / len(factors))
@@ -46,7 +51,7 @@ def breakdown(bench: Bench) -> Breakdown:
         for at, table in enumerate((replace(aware, demand=aware.demand.plain()), aware)):
             starts = (start, rows[at], seed_centers(table, rng))
             rows[at] = min((swap_search(table, first) for first in starts), key=table.cost)
-        costs[:, step] = side.estimated(np.array(rows), bench.budgets[-1:])[:, 0]
+        costs[:, step] = side.estimated(np.array(rows), evaluator.budgets[-1:])[:, 0]
     plain, least = costs[0], costs.min(axis=0)
     broken = factors[plain > 1.5 * least]
     if data.is_thinned:
@@ -54,12 +59,12 @@ def breakdown(bench: Bench) -> Breakdown:
     return Breakdown(factors, plain, least, float(broken[0]) if len(broken) else None, note)
 
 
-def _factors(bench: Bench, moves: Bools) -> Floats:
+def _factors(evaluator: Evaluator, moves: Bools) -> Floats:
     """From among the other points to well past where one outlier is worth a center."""
-    best, rows, weights = bench.best, bench.best_rows, bench.problem.demand.weights
+    best, rows, weights = evaluator.best, evaluator.best_rows, evaluator.problem.demand.weights
     fewer = [np.delete(rows, slot) for slot in range(len(rows))] if len(rows) > 1 else [rows]
-    cost = bench.data.estimated(np.array(fewer), bench.budgets[-1:]).min()
-    root, now = 1 / bench.problem.z, best.distances[moves].max()
+    cost = evaluator.data.estimated(np.array(fewer), evaluator.budgets[-1:]).min()
+    root, now = 1 / evaluator.problem.z, best.distances[moves].max()
     low, high = (
         (best.cost / weights.sum()) ** root / now,
         (cost / weights[moves].max()) ** root / now,
@@ -69,9 +74,14 @@ def _factors(bench: Bench, moves: Bools) -> Floats:
     return np.union1d(np.geomspace(low, high, _STEPS), [1])
 
 
-def _mover(bench: Bench, moves: Bools) -> tuple[Callable[[float], Floats], str]:
+def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats], str]:
     """The table's distances as a function of the factor. A site on an outlier moves with it."""
-    space, best, sites, clients = bench.problem.space, bench.best, bench.sites, bench.data.columns
+    space, best, sites, clients = (
+        evaluator.problem.space,
+        evaluator.best,
+        evaluator.sites,
+        evaluator.data.columns,
+    )
     under = space.site_nodes[sites] if isinstance(space, Graph) else sites
     sites_move = space.sites_are_clients or isinstance(space, Graph)
 

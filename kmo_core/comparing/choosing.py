@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats, Ints
-from kmo_core.checking.bench import Bench, with_budget
+from kmo_core.checking.evaluator import Evaluator, with_budget
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.solution import Solution
 from kmo_core.solvers.swap import seed_centers, swap_search
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.progress import report
 
 _MOST_DRAWN = 2000
 
@@ -24,34 +24,37 @@ class CostCurves:
     note: str
 
 
-def cost_against_m(bench: Bench) -> CostCurves:
+def cost_against_m(evaluator: Evaluator) -> CostCurves:
     """Up to five k around the problem's own, and m from 0 to about twice its own."""
-    problem, rng = bench.problem, bench.stream(6)
+    problem, rng = evaluator.problem, evaluator.stream(6)
     budgets = _growing_budgets(problem)
-    allowed = len(replace(bench.table, k=problem.k + 2).completed(bench.best_rows))
+    allowed = len(replace(evaluator.table, k=problem.k + 2).completed(evaluator.best_rows))
     ks = np.arange(max(1, min(problem.k, allowed) - 2), allowed + 1)
     costs = np.empty((len(ks), len(budgets)))
     for row, k in enumerate(ks.tolist()):
         found = []
-        rows = replace(bench.table, k=k).completed(bench.best_rows)
+        rows = replace(evaluator.table, k=k).completed(evaluator.best_rows)
         # From many outliers to few, so that no center starts out stuck on an outlier.
         for step, budget in enumerate(budgets[::-1]):
             report("Solving for each k and m", (row + step / len(budgets)) / len(ks))
-            table = replace(bench.table, k=k, demand=with_budget(bench.table.demand, budget))
+            table = replace(
+                evaluator.table, k=k, demand=with_budget(evaluator.table.demand, budget)
+            )
             starts = (rows, seed_centers(table, rng)) if step % 3 == 0 else (rows,)
             rows = min((swap_search(table, start) for start in starts), key=table.cost)
             found.append(np.sort(rows))
         sets = np.unique(found, axis=0)
-        sets = sets[np.unique(bench.data.estimated(sets, budgets).argmin(axis=0))]
-        costs[row] = bench.data.exact(sets, budgets).min(axis=0)
-        if k >= len(bench.best_rows):
-            costs[row] = np.minimum(costs[row], bench.data.exact(bench.best_rows[None], budgets)[0])
+        sets = sets[np.unique(evaluator.data.estimated(sets, budgets).argmin(axis=0))]
+        costs[row] = evaluator.data.exact(sets, budgets).min(axis=0)
+        if k >= len(evaluator.best_rows):
+            costs[row] = np.minimum(
+                costs[row], evaluator.data.exact(evaluator.best_rows[None], budgets)[0]
+            )
     note = "Each cost is the lowest found by swap search, and is not proven."
-    if bench.data.is_thinned or len(bench.sites) < problem.space.n_sites:
-        note += (
-            f" The search saw {len(bench.data.columns):,} points and {len(bench.sites):,} sites;"
-            " the costs are over all points."
-        )
+    if evaluator.data.is_thinned or len(evaluator.sites) < problem.space.n_sites:
+        clients, sites = len(evaluator.data.columns), len(evaluator.sites)
+        note += f" The search saw {clients:,} points and {sites:,} sites;"
+        note += " the costs are over all points."
     ms = budgets.sum(axis=1).astype(np.intp)
     return CostCurves(ks, ms, np.minimum.accumulate(costs), note)
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.comparing.methods import Answer
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points, Space
+from kmo_core.support.arrays import Floats, Ints
 
 AGREE, OTHER_CLUSTER, ONLY_FIRST_LEAVES_OUT, ONLY_SECOND_LEAVES_OUT = range(4)
 

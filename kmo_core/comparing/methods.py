@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Ints, one_of
 from kmo_core.comparing import rivals
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
@@ -16,6 +15,7 @@ from kmo_core.solution import Solution, assign, evaluate
 from kmo_core.solving import prove, solve
 from kmo_core.spaces import Points
 from kmo_core.spaces.base import DENSE_LIMIT
+from kmo_core.support.arrays import Ints, one_of
 
 EXACT_SECONDS = 10
 _MOST_EXTRA_CENTERS = 500

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.solution import Solution, assign
 from kmo_core.solvers.free import trimmed_lloyd
 from kmo_core.spaces import Graph, Points, Space
 from kmo_core.spaces.points import unit_vectors
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Floats
+from kmo_core.support.progress import report
+from kmo_core.support.wording import counted
 
 NEIGHBORS = 20
 _MOST_FOR_NEIGHBORS = 20_000

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Ints
 from kmo_core.comparing.methods import Answer
 from kmo_core.solution import PROOF_TOLERANCE
-from kmo_core.wording import number
+from kmo_core.support.arrays import Ints
+from kmo_core.support.wording import number
 
 
 @dataclass(frozen=True)

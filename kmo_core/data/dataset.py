@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from kmo_core.arrays import Floats, Ints, Strings
 from kmo_core.spaces import Space
+from kmo_core.support.arrays import Floats, Ints, Strings
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.spaces import Graph, Points
+from kmo_core.support.arrays import Floats, Ints
 
 
 def add_points(dataset: Dataset, coordinates: Floats) -> Dataset:

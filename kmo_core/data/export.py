@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers.table import distinct_names
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats, Ints
 
 _FORMULA = re.compile(r"(?!-[0-9.]+\Z)(?:\s*[=+\-@＝＋－＠]|[\t\n])")
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay, KDTree
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.spaces import Graph, Points
+from kmo_core.support.arrays import Floats, Ints
 
 PLACEMENTS = ("far", "near", "clumped")
 MOST_POINTS, MOST_NODES = 1_000_000, 100_000
@@ -135,7 +135,8 @@ def _neighbor_edges(xy: Floats) -> tuple[Ints, Floats]:
 
 def _spanning(edges: Ints, lengths: Floats) -> Ints:
     size = edges.max() + 1
-    tree = csgraph.minimum_spanning_tree(coo_array((lengths, edges.T), shape=(size, size)).tocsr())
+    ends = edges.T.astype(np.int32)  # older SciPy takes no other index type here
+    tree = csgraph.minimum_spanning_tree(coo_array((lengths, ends), shape=(size, size)).tocsr())
     return np.sort(np.column_stack(tree.nonzero()), axis=1)
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from kmo_core.arrays import one_of
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import read
-from kmo_core.home import HOME
+from kmo_core.support.arrays import one_of
+from kmo_core.support.home import HOME
 
 _FOLDER = HOME / "sample_data"
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleFile:
     title: str
     description: str
     file: str
@@ -26,8 +26,8 @@ class Sample:
     """In place of the reader's notes, which speak of options that a sample does not offer."""
 
 
-SAMPLES: dict[str, Sample] = {
-    "airports": Sample(
+SAMPLES: dict[str, SampleFile] = {
+    "airports": SampleFile(
         "US airports",
         "3,376 airports by great-circle kilometers, some of them far out in the Pacific.",
         "airports.csv",
@@ -35,7 +35,7 @@ SAMPLES: dict[str, Sample] = {
         m=30,
         z=2,
     ),
-    "roads": Sample(
+    "roads": SampleFile(
         "Minnesota roads",
         "2,642 points on Minnesota's roads by kilometers of driving, two of them cut off.",
         "roads.csv",
@@ -43,7 +43,7 @@ SAMPLES: dict[str, Sample] = {
         m=20,
         options={"nodes": _FOLDER / "roads_nodes.csv"},
     ),
-    "penguins": Sample(
+    "penguins": SampleFile(
         "Palmer penguins",
         "342 penguins of three species, by four standardized body measurements.",
         "penguins.csv",
@@ -57,7 +57,7 @@ SAMPLES: dict[str, Sample] = {
         },
         notes=("Two penguins without measurements are left out.",),
     ),
-    "soho": Sample(
+    "soho": SampleFile(
         "Snow's cholera map",
         "392 cholera deaths in Soho in 1854, in meters, with 13 water pumps as the only sites.",
         "soho_deaths.csv",
@@ -66,7 +66,7 @@ SAMPLES: dict[str, Sample] = {
         options={"sites": _FOLDER / "soho_pumps.csv", "weight": "deaths"},
         notes=("Each address is weighted by its deaths, so m counts deaths.",),
     ),
-    "cities": Sample(
+    "cities": SampleFile(
         "Distances between cities",
         "A table of flight kilometers between 40 US cities, four of them remote.",
         "cities.csv",

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from kmo_core.arrays import Ints
 from kmo_core.figures import layers, style
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
@@ -13,6 +12,7 @@ from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph
+from kmo_core.support.arrays import Ints
 
 _MOST_SPOKES, _MOST_DISCS = 800, 400
 
@@ -61,7 +61,7 @@ def answer_layers(
     hues = own_hues(plane, solution.centers) if hues is None else hues
     hue_of = np.append(hues, -1)[solution.labels]
     center_xy = plane.center_xy(solution.centers)
-    names = layers.center_names(plane, solution.centers)
+    names = layers.center_hover(plane, solution.centers)
     return [
         *_quota_groups(plane, problem, solution),
         *_ties(plane, solution, hue_of),

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats
 from kmo_core.checking.check import KINDS, Check, percent
 from kmo_core.checking.explain import blame, error_map
 from kmo_core.checking.lemma import Lemma
@@ -14,7 +13,8 @@ from kmo_core.figures import layers, style
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.style import Marks
-from kmo_core.wording import number
+from kmo_core.support.arrays import Floats
+from kmo_core.support.wording import number
 
 _SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
@@ -22,7 +22,7 @@ _PERCENT_AXIS = {"tickformat": ".0%", "rangemode": "tozero"}
 
 
 def worst_case_picture(plane: Plane, check: Check) -> Picture:
-    found, sample = blame(check), check.side.sample
+    found, sample = blame(check), check.sample
     entries = thin(np.arange(len(sample)), 5000)
     xy, shares = _sample_xy(plane, check), found.entry_shares[entries]
     group = "its ring" if found.by_ring else "it"
@@ -171,7 +171,7 @@ def _band_panel(check: Check) -> Panel:
 
 
 def _count_panel(check: Check) -> Panel:
-    counts = check.bench.budgets.sum(axis=1)
+    counts = check.evaluator.budgets.sum(axis=1)
     mode = "lines+markers" if len(np.unique(counts)) == len(counts) else "markers"
     lines = [
         style.series(counts, errors, kind, hue, mode)
@@ -184,14 +184,14 @@ def _count_panel(check: Check) -> Panel:
 
 
 def _sample_xy(plane: Plane, check: Check) -> Floats:
-    sample = check.side.sample
+    sample = check.sample
     if sample.points is not None and plane.project:
         return plane.project(sample.points.X)
     return plane.xy[sample.clients]
 
 
 def _centers(plane: Plane, sites: np.ndarray) -> Marks:
-    names, outline = layers.center_names(plane, sites), {"color": style.PAPER, "width": 1.5}
+    names, outline = layers.center_hover(plane, sites), {"color": style.PAPER, "width": 1.5}
     xy = plane.site_xy[sites]
     marks = layers.dots(plane, xy, names, symbol="diamond", size=16, color=style.INK, line=outline)
     return marks | {"meta": 2}

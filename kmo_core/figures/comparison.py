@@ -17,7 +17,7 @@ from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.solution import verdict
-from kmo_core.wording import counted, number
+from kmo_core.support.wording import counted, number
 
 
 def methods_picture(plane: Plane, problem: Problem, answers: Sequence[Answer]) -> Picture:

@@ -17,7 +17,7 @@ from kmo_core.figures.plane import Plane
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
-from kmo_core.wording import counted, number
+from kmo_core.support.wording import counted, number
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def _wasted_centers(plane: Plane, side: Side, aware: Side) -> list[style.Layout]
     return [{"text": text, "borderpad": 8, "arrowwidth": 1.3} | arrow | ink | place]
 
 
-def trimmed_cost(problem: Problem, solution: Solution) -> float:
+def rescored(problem: Problem, solution: Solution) -> float:
     """What an answer to another problem costs once this one's m farthest points are left out."""
     return problem.demand.cost(problem.power(solution.distances))
 

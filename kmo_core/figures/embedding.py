@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kmo_core.arrays import Floats
 from kmo_core.spaces import Space
+from kmo_core.support.arrays import Floats
 
 _ALL_PAIRS, _PIVOTS = 400, 40
 

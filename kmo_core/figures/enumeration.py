@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.answers import answer_layers, matched_hues
 from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture
@@ -12,12 +11,13 @@ from kmo_core.figures.plane import Plane
 from kmo_core.figures.rings import sample_hover
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.solution import evaluate
-from kmo_core.wording import counted, number
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
+from kmo_core.support.wording import counted, number
 
 _MOST_COLORED = 200_000  # markers over all frames; beyond it samples stay one color
 _NAMED = 4
@@ -44,7 +44,7 @@ def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
     text = (
         f"The coreset has {counted(len(coreset), 'sample')}. Any subset T of up to "
         f"{problem.total_m:,} could be the outliers, which makes "
-        f"{counted(round_.enumeration.counts.total, 'choice')}."
+        f"{counted(round_.counts.total, 'choice')}."
     )
     frames, best = [Frame([[faint, neutral], []], text, pseudocode.SAMPLES)], 0
     for step, visit in enumerate(visits):
@@ -93,7 +93,7 @@ def clustered_marks(
     if is_colored:
         owner = problem.space.distances(centers, coreset.clients).argmin(axis=0)
         samples = samples | {"marker": samples["marker"] | style.colored(hues[owner])}
-    names = layers.center_names(plane, centers)
+    names = layers.center_hover(plane, centers)
     return samples, layers.center_marks(plane, plane.center_xy(centers), hues, names)
 
 
@@ -108,7 +108,7 @@ def describe_subset(plane: Plane, coreset: Coreset, subset: Sequence[int] | Ints
 
 
 def _ending(round_: Round) -> str:
-    counts = round_.enumeration.counts
+    counts = round_.counts
     return {
         "exhausted": "Every subset that could matter was tried.",
         "pruned": f"A lower bound rules out {number(counts.ruled_out)} subsets unseen: "

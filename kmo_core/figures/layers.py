@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.figures.picture import Layer, Panel
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, Marks, base_layout, colored, plain_text
 from kmo_core.spaces import Graph
+from kmo_core.support.arrays import Floats, Ints
 
 _MOST_EDGES = 12_000
 _MOST_SVG = 1200  # more markers than this are faster in WebGL
@@ -108,7 +108,7 @@ def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> 
     return marks | {"meta": 2}
 
 
-def center_names(plane: Plane, centers: np.ndarray) -> list[str]:
+def center_hover(plane: Plane, centers: np.ndarray) -> list[str]:
     if centers.ndim == 2:
         return ["free center"] * len(centers)
     return [f"center: {plain_text(plane.dataset.site_name(site))}" for site in centers]

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.arrays import Ints
 from kmo_core.figures import layers, style
 from kmo_core.figures.picture import Frame, Panel, Picture
 from kmo_core.figures.plane import Plane, box_around
 from kmo_core.figures.regions import Balls
-from kmo_core.solvers.leaders import Guess, count_guesses, explain_guess
-from kmo_core.solvers.table import Table
-from kmo_core.wording import number
+from kmo_core.reduction.plain.leaders import Guess, count_guesses, explain_guess
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Ints
+from kmo_core.support.wording import number
 
 _COARSE = 1.0  # the solver's finer rounding mostly leaves one candidate per leader
 
@@ -24,7 +24,7 @@ STEPS = (
 )
 
 
-def guess_picture(plane: Plane, table: Table, clients: Ints) -> Picture:
+def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     """The winning guess for a plain `table` whose columns are these clients."""
     guess = explain_guess(table, _COARSE)
     leaders, hues = clients[guess.leaders], np.arange(len(guess.leaders))
@@ -56,7 +56,7 @@ def guess_picture(plane: Plane, table: Table, clients: Ints) -> Picture:
     )
     chosen = table.sites[guess.choice]
     centers = layers.center_marks(
-        plane, plane.site_xy[chosen], hues, layers.center_names(plane, chosen)
+        plane, plane.site_xy[chosen], hues, layers.center_hover(plane, chosen)
     )
     circles = _circles(plane, leaders, guess)
     bar = {"type": "bar", "x": np.arange(1, len(sites) + 1), "y": shares, "hovertext": names}

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.figures.plane import Plane
 from kmo_core.spaces import Graph
+from kmo_core.support.arrays import Floats, Ints
 
 _MOST_DROPS = 400
 

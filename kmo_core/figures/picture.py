@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures.style import DARK, Layout, Marks
-from kmo_core.lazy import cached_property
+from kmo_core.support.lazy import cached_property
 
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""

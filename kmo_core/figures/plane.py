@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.data.dataset import Dataset
 from kmo_core.figures.embedding import embed
 from kmo_core.figures.picture import Box
 from kmo_core.figures.style import plain_text
-from kmo_core.lazy import cached_property
 from kmo_core.spaces import Graph, Points
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
 
 MOST_DRAWN = 6000
 Mapping = Callable[[Floats], Floats]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.figures.plane import Plane
 from kmo_core.spaces import Points
 from kmo_core.spaces.points import EARTH_RADIUS_KM
+from kmo_core.support.arrays import Floats, Ints
 
 _NORMS = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}
 _BREAK = np.full((1, 2), np.nan)

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats, Ints
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.picture import Box, Frame, Layer, Panel, Part, Picture
 from kmo_core.figures.plane import Plane, box_around
 from kmo_core.figures.shading import Shade, shade_rings
 from kmo_core.figures.style import Marks
-from kmo_core.lazy import cached_property
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings
-from kmo_core.wording import counted, number
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.wording import counted, number
 
 _MOST_TURNS = 24  # sampling frames; more rings than this share them
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats, Ints
 from kmo_core.figures import layers, style
 from kmo_core.figures.picture import Part
 from kmo_core.figures.plane import Plane
@@ -12,6 +11,7 @@ from kmo_core.figures.regions import Balls
 from kmo_core.figures.style import Marks
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.rings import Rings
+from kmo_core.support.arrays import Bools, Floats, Ints
 
 _MOST_CELLS = 120
 

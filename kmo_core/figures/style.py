@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.arrays import Ints
+from kmo_core.support.arrays import Ints
 
 Marks = dict[str, Any]
 Layout = dict[str, Any]

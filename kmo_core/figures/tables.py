@@ -11,7 +11,7 @@ from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.trace import Round
 from kmo_core.spaces import Graph, Points
-from kmo_core.wording import counted, number
+from kmo_core.support.wording import counted, number
 
 
 def ring_table(problem: Problem, rings: Rings, coreset: Coreset) -> pd.DataFrame:

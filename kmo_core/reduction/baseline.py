@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.errors import InputError
+from kmo_core.matroids import WithClients
 from kmo_core.problem import Problem
-from kmo_core.solvers.kinds import WithClients
 from kmo_core.solvers.sampling import candidate_sites, sample_table, weigh_clients
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
+from kmo_core.support.arrays import Floats, Ints
 
 _MOST_CENTERS = 4000
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.rings import Ring, Rings
+from kmo_core.support.arrays import Floats, Ints
 
 _MOST_ENTRIES = 1_000_000
 _COUNTABLE = 2**53  # beyond this, floats cannot tell one copy from the next

@@ -7,18 +7,17 @@ from typing import Literal
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import SLACK, Demand
-from kmo_core.lazy import cached_property
-from kmo_core.progress import report
+from kmo_core.proofs.bound import Bound, lower_bound, rounded
 from kmo_core.reduction import subsets
+from kmo_core.reduction.plain import PlainSolver
 from kmo_core.reduction.settings import Reduction
 from kmo_core.solution import PROOF_TOLERANCE
-from kmo_core.solvers.bound import Bound, lower_bound, rounded
-from kmo_core.solvers.plain import PlainSolver
 from kmo_core.solvers.swap import best_of_swaps
-from kmo_core.solvers.table import Table
-from kmo_core.wording import number
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.progress import report
 
 _CHUNK = 32
 _MOST_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
@@ -36,21 +35,6 @@ class Visit:
     """No centers at all cost less on S without T."""
 
 
-@dataclass(frozen=True)
-class Counts:
-    """What became of the subsets of at most m entries. The last four add up to `total`."""
-
-    total: int
-    visited: int
-    too_heavy: int
-    ruled_out: int
-    left: int
-
-    def __repr__(self) -> str:
-        # Python refuses to print an integer of more than 4,300 digits.
-        return f"Counts({', '.join(f'{name}={number(n)}' for name, n in vars(self).items())})"
-
-
 @dataclass(frozen=True, eq=False)
 class Enumeration:
     visits: tuple[Visit, ...]
@@ -60,20 +44,10 @@ class Enumeration:
     notes: tuple[str, ...] = ()
     """What the plain solver said of its work."""
 
-    @cached_property
-    def counts(self) -> Counts:
-        """Exact counts. Heavy subsets that cannot be counted apart stay among the unvisited."""
-        total, visited = subsets.count_subsets(self.demand), len(self.visits)
-        light: int | None = visited
-        if self.ending != "exhausted":
-            light = subsets.count_light(self.demand) if self.is_pruned else None
-        heavy = 0 if light is None else total - light
-        rest = total - visited - heavy
-        ruled_out = rest if self.ending == "pruned" else 0
-        return Counts(total, visited, heavy, ruled_out, rest - ruled_out)
 
-
-def enumerate_subsets(table: Table, settings: Reduction, rng: np.random.Generator) -> Enumeration:
+def enumerate_subsets(
+    table: CostTable, settings: Reduction, rng: np.random.Generator
+) -> Enumeration:
     """Visit the subsets of the table's columns, most promising first, within the budget.
 
     The lower bound on the coreset gives each T a floor: a constant minus Σ w·u over T.
@@ -103,7 +77,7 @@ def _pinned(demand: Demand) -> Demand:
 
 @dataclass(frozen=True, eq=False)
 class _Visitor:
-    table: Table
+    table: CostTable
     bound: Bound
     solver: PlainSolver
 
@@ -177,13 +151,11 @@ def _all(visitor: _Visitor, settings: Reduction) -> tuple[list[Visit], Ending]:
         (subset for _, subset in visitor.by_floor(opening)),
         subsets.heavy_subsets(demand, visitor.order),
     )
-    total = subsets.count_subsets(demand)
-    planned = min(settings.budget, total)
     visits: list[Visit] = []
-    for chunk in _in_chunks(visitor, islice(queue, planned), settings.n_jobs):
+    for chunk in _in_chunks(visitor, islice(queue, settings.budget), settings.n_jobs):
         visits += chunk
-        report("Trying subsets", len(visits) / planned)
-    return visits, "exhausted" if planned == total else "budget"
+        report("Trying subsets", len(visits) / settings.budget)
+    return visits, "exhausted" if next(queue, None) is None else "budget"
 
 
 def _in_chunks(visitor: _Visitor, queue: Iterator[Ints], n_jobs: int) -> Iterator[list[Visit]]:

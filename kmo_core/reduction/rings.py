@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
+from kmo_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

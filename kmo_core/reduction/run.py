@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from kmo_core.arrays import Floats
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.coreset import Coreset, sample_coreset
 from kmo_core.reduction.enumeration import Enumeration, enumerate_subsets
@@ -12,8 +10,10 @@ from kmo_core.reduction.rings import Rings, cut_rings
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.solvers.sampling import candidate_sites
-from kmo_core.solvers.table import Table, tabulate
+from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
+from kmo_core.support.arrays import Floats
+from kmo_core.support.progress import report
 
 BASELINE, SAMPLING, ENUMERATION = range(3)
 _TABLE_SIZE = 6_000_000  # every subset that is visited costs a few passes over the table
@@ -49,7 +49,7 @@ def draw(
     return sample_coreset(problem, rings, settings.s, rng, settings.integer_weights)
 
 
-def coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> Table:
+def coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> CostTable:
     """The coreset against every site, or against a sample of them where that is too much work."""
     space, size = problem.space, len(coreset)
     count = _TABLE_SIZE // size

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from kmo_core.arrays import one_of, real_number, whole_number
 from kmo_core.errors import InputError
-from kmo_core.solvers.plain import PLAIN_SOLVERS, PlainSolver
+from kmo_core.reduction.plain import PLAIN_SOLVERS, PlainSolver
+from kmo_core.support.arrays import one_of, real_number, whole_number
 
 ENUMERATIONS = ("pruned", "all")
 

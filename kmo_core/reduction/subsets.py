@@ -1,93 +1,24 @@
-"""The subsets T of a coreset: how many there are, and lazy orders to visit them in.
+"""The subsets T of a coreset: lazy orders to visit them in.
 
 A subset is *light* if each color's weight in it is within that color's budget. The proof of the
 theorem uses only light subsets.
 """
 
 import heapq
-from collections import Counter
 from collections.abc import Iterator
-from fractions import Fraction
-from itertools import accumulate, combinations, count
-from math import prod
+from itertools import combinations, count
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import SLACK, Demand
-from kmo_core.progress import report
+from kmo_core.support.arrays import Floats, Ints
 
-_COUNTING_WORK = 1_000_000
 _Family = tuple[float, int, Ints]  # the cap, the first free position, and the fixed entries
 
 
 def most_entries(demand: Demand) -> int:
     """The size of the largest subset: m, or more where entries weigh less than 1."""
     return max(min(int(demand.budgets.sum()), len(demand.weights)), demand.most_outliers)
-
-
-def count_subsets(demand: Demand) -> int:
-    """How many subsets have at most m entries."""
-    return sum(_binomials(len(demand.weights), most_entries(demand)))
-
-
-def count_light(demand: Demand) -> int | None:
-    """How many subsets are light; None if the weights are too varied to count them."""
-    counts = []
-    for color in np.flatnonzero(demand.budgets):
-        within = _count_within(demand.weights[demand.colors == color], int(demand.budgets[color]))
-        if within is None:
-            return None
-        counts.append(within)
-    return prod(counts)
-
-
-def _binomials(n: int, most: int) -> Iterator[int]:
-    """C(n, 0) to C(n, most)."""
-    term = 1
-    for size in range(most + 1):
-        if size % 1000 == 999:
-            report("Counting subsets", size / most)
-        yield term
-        term = term * (n - size) // (size + 1)
-
-
-def _count_within(weights: Floats, budget: int) -> int | None:
-    weights = weights[weights <= budget * SLACK]
-    if weights.sum() <= budget * SLACK:
-        return 1 << len(weights)
-    values, sizes = np.unique(weights, return_counts=True)
-    *rarer, commonest = np.argsort(sizes, kind="stable")
-    # Long numbers multiply slowly, and fractions add slowly.
-    effort = (1 + min(len(weights), 10 * budget) // 2000) * (20 if (values % 1).any() else 1)
-    ways: Counter[Fraction | int] = Counter({budget: 1})  # by the room that is left
-    work = 0
-    for kind in rarer:
-        weight = _exactly(values[kind])
-        most = min(int(sizes[kind]), budget // weight)
-        work += len(ways) * (most + 1) * effort
-        if work > _COUNTING_WORK:
-            return None
-        choices = list(_binomials(int(sizes[kind]), most))
-        grown: Counter[Fraction | int] = Counter()
-        for room, number in ways.items():
-            for taken in range(min(most, room // weight) + 1):
-                grown[room - taken * weight] += number * choices[taken]
-        ways = grown
-    # The commonest weight comes last, where running sums settle it in one pass.
-    weight, size = _exactly(values[commonest]), int(sizes[commonest])
-    by_most: Counter[int] = Counter()
-    for room, number in ways.items():
-        by_most[min(size, room // weight)] += number
-    up_to = accumulate(_binomials(size, max(by_most)))
-    return sum(by_most[most] * choices for most, choices in enumerate(up_to))
-
-
-def _exactly(weight: float) -> Fraction | int:
-    """The ratio that a weight such as 0.1 or 7/3 stands for."""
-    if weight % 1 == 0:
-        return int(weight)
-    return Fraction(weight).limit_denominator(10**9) or Fraction(weight)
 
 
 def fill(demand: Demand, order: Ints, room: Floats) -> list[int]:

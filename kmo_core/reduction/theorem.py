@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 
 from kmo_core.problem import Problem
+from kmo_core.reduction.plain.swap import SwapSolver
 from kmo_core.reduction.trace import Trace
-from kmo_core.solvers.plain import SwapSolver
 
 EPSILON, FAILURE = 0.5, 0.1
 _LOOSEST = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb

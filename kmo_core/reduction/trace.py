@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.counting import Counts, tally
 from kmo_core.reduction.enumeration import Enumeration
 from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.settings import Reduction
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,10 @@ class Round:
     @property
     def best(self) -> int:
         return int(self.full_costs.argmin())
+
+    @cached_property
+    def counts(self) -> Counts:
+        return tally(self.enumeration)
 
 
 @dataclass(frozen=True, eq=False)

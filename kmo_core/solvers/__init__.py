@@ -1,1 +1,1 @@
-"""Solvers that work on a table of costs, and the lower bound that judges them."""
+"""Finding centers: tables of costs, samples, swaps and Lloyd's steps."""

@@ -2,20 +2,27 @@
 
 import numpy as np
 
-from kmo_core.arrays import Floats
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, assign
 from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.solvers.sampling import weighted_draws
-from kmo_core.solvers.search import draw_judges, rough_answers
+from kmo_core.solvers.search import rough_answers, validation_sample
 from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats
 
 _FEWEST_STARTS = 10
 _AGREEING = 1.002  # once half the starts come this close to the best, more are unlikely to help
 _FINALISTS = 5
 _MOST_STEPS = 300
-_CONVERGED = 1e-12
+# Each stage's (tolerance, most steps). The fewer the candidates, the longer they descend.
+_SCREENING, _RELOCATING, _REFINING = (1e-3, 10), (1e-4, 30), (1e-5, 50)
+_CONVERGED, _NEARLY_CONVERGED = 1e-12, 2e-5  # on all points, if steps are cheap or dear
+_RIVAL_TOLERANCE = 1e-6  # for k-means--
+_FEWEST_FULL_STEPS = 3
+_MOST_RELOCATIONS = 60
+_FULL_WORK, _RELOCATION_WORK = 300_000_000, 1_000_000  # see `_step_work`
+_TRIMMING_WORK = 10  # a step's trimming and moving take as long as this many more centers
 
 
 def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str]:
@@ -23,23 +30,32 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
 
     Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
     """
-    space, judges = euclidean_points(problem), draw_judges(problem, rng)
+    space, validation = euclidean_points(problem), validation_sample(problem, rng)
     whole = Cloud(space.columns, problem.demand, problem.z)
-    sample = whole.take(judges.clients, judges.weights)
+    sample = whole.take(validation.clients, validation.weights)
     # Every start gets a few steps, the best few get many, and the winner sees all the points.
-    heats = []
-    for sites in rough_answers(problem, judges, rng):
-        heats.append(descend(sample, space.X[sites], 1e-3, 10))
-        heats.sort(key=lambda result: result[0])
-        if len(heats) >= _FEWEST_STARTS and heats[len(heats) // 2][0] <= heats[0][0] * _AGREEING:
+    screened = []
+    for sites in rough_answers(problem, validation, rng):
+        screened.append(descend(sample, space.X[sites], *_SCREENING))
+        screened.sort(key=lambda result: result[0])
+        if (
+            len(screened) >= _FEWEST_STARTS
+            and screened[len(screened) // 2][0] <= screened[0][0] * _AGREEING
+        ):
             break
-    finals = [descend(sample, centers, 1e-5, 50) for _, centers in heats[:_FINALISTS]]
-    centers = _relocate(sample, *min(finals, key=lambda result: result[0]), rng)
-    affordable = 300_000_000 // (whole.columns.size * (problem.k + 10))
-    tolerance = _CONVERGED if affordable >= _MOST_STEPS else 2e-5
-    centers = descend(whole, centers, tolerance, min(3 + affordable, _MOST_STEPS))[1]
+    refined = [descend(sample, centers, *_REFINING) for _, centers in screened[:_FINALISTS]]
+    centers = _relocate(sample, *min(refined, key=lambda result: result[0]), rng)
+    affordable = _FULL_WORK // _step_work(whole, problem.k)
+    tolerance = _CONVERGED if affordable >= _MOST_STEPS else _NEARLY_CONVERGED
+    centers = descend(whole, centers, tolerance, min(_FEWEST_FULL_STEPS + affordable, _MOST_STEPS))[
+        1
+    ]
     steps = "Lloyd" if problem.z == 2 else "Weiszfeld"
     return centers, f"Swap search chose the starts, then trimmed {steps} steps moved the centers."
+
+
+def _step_work(cloud: Cloud, k: int) -> int:
+    return cloud.columns.size * (k + _TRIMMING_WORK)
 
 
 def _relocate(cloud: Cloud, cost: float, centers: Floats, rng: np.random.Generator) -> Floats:
@@ -47,11 +63,11 @@ def _relocate(cloud: Cloud, cost: float, centers: Floats, rng: np.random.Generat
 
     On small data all starts end at the same sites, which need not lead to the best free centers.
     """
-    for _ in range(min(60, 1_000_000 // (cloud.columns.size * (len(centers) + 10)))):
+    for _ in range(min(_MOST_RELOCATIONS, _RELOCATION_WORK // _step_work(cloud, len(centers)))):
         moved = centers.copy()
         pull = cloud.demand.weights * cloud.demand.capped(cloud.nearest(centers)[1])
         moved[rng.integers(len(centers), size=2)] = cloud.columns.T[weighted_draws(pull, 2, rng)]
-        found_cost, found = descend(cloud, moved, 1e-4, 30)
+        found_cost, found = descend(cloud, moved, *_RELOCATING)
         if found_cost < cost:
             cost, centers = found_cost, found
     return centers
@@ -60,7 +76,7 @@ def _relocate(cloud: Cloud, cost: float, centers: Floats, rng: np.random.Generat
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
     """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
     cloud = Cloud(euclidean_points(problem).columns, problem.demand, problem.z)
-    return evaluate_free(problem, descend(cloud, start, 1e-6, _MOST_STEPS)[1], "lloyd")
+    return evaluate_free(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MOST_STEPS)[1], "lloyd")
 
 
 def evaluate_free(problem: Problem, centers: Floats, method: str) -> Solution:

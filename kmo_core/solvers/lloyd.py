@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.compiled import kernel
 from kmo_core.cost import Demand
-from kmo_core.progress import report
 from kmo_core.spaces.point_kernels import nearest_squared
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.compiled import kernel
+from kmo_core.support.progress import report
 
 
 @dataclass(frozen=True, eq=False)

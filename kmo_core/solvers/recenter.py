@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.problem import Problem
-from kmo_core.progress import report
 from kmo_core.solvers.sampling import weighted_draws
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
 
 _ROUNDS = 6
 _ENOUGH_GAIN = 5e-4
-_JUDGES = 4000
+_MOST_MEMBERS = 4000
 _SHARES = (0.3, 0.05, 0.01)  # the ever smaller parts of a cluster in which sites are tried
 _TRIES = 8
 
@@ -20,7 +20,7 @@ _TRIES = 8
 class _Cluster:
     cell: Ints
     """Every client that is nearest to this center."""
-    judges: Ints
+    sample: Ints
     """The clients that a site is measured against, with their weights and present distances."""
     weights: Floats
     distances: Floats
@@ -46,20 +46,20 @@ def recenter(problem: Problem, centers: Ints, rng: np.random.Generator) -> Ints:
             report("Polishing the centers", (round_ + slot / len(centers)) / _ROUNDS)
             members = cell[kept[cell] > 0]
             if costs[members].any():
-                judges, weights = _judges(members, kept[members], costs[members], rng)
-                cluster = _Cluster(cell, judges, weights, distances[judges])
+                sample, weights = _sample_members(members, kept[members], costs[members], rng)
+                cluster = _Cluster(cell, sample, weights, distances[sample])
                 centers[slot] = _move(problem, centers, slot, cluster, rng)
     return best
 
 
-def _judges(
+def _sample_members(
     members: Ints, weights: Floats, costs: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
     """A cluster's members, or a weighted sample of them that favors the far ones."""
-    if len(members) <= _JUDGES:
+    if len(members) <= _MOST_MEMBERS:
         return members, weights
     emphasis = 1 + costs / np.average(costs, weights=weights)
-    drawn = np.sort(weighted_draws(weights * emphasis, _JUDGES, rng))
+    drawn = np.sort(weighted_draws(weights * emphasis, _MOST_MEMBERS, rng))
     return members[drawn], 1 / emphasis[drawn]
 
 
@@ -74,10 +74,10 @@ def _move(
         count = min(max(int(share * len(row)), _TRIES), len(row))
         nearby = np.argpartition(row, count - 1)[:count]
         picked = rng.choice(nearby, min(_TRIES, count), replace=False)
-        sites = np.setdiff1d(space.nearest_sites(cluster.judges[picked]), [*others, site])
+        sites = np.setdiff1d(space.nearest_sites(cluster.sample[picked]), [*others, site])
         if matroid:
             sites = sites[[matroid.independent([*others, new]) for new in sites.tolist()]]
-        rows = np.vstack([row, space.distances_within(cluster.cell, sites, cluster.judges)])
+        rows = np.vstack([row, space.distances_within(cluster.cell, sites, cluster.sample)])
         winner = int((problem.power(rows) @ cluster.weights).argmin())
         site, row = [site, *sites.tolist()][winner], rows[winner]
     return site

@@ -4,20 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.progress import report
-from kmo_core.solvers.kinds import greedy
-from kmo_core.solvers.table import Table, table_of
+from kmo_core.solvers.table import CostTable, table_of
 from kmo_core.spaces.base import DENSE_LIMIT
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
 
 _MOST_ROUNDS = 20
 _SITE_POOL = 5000
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class ImportanceSample:
     """Weighted clients whose trimmed cost is close to that of all the clients."""
 
     clients: Ints
@@ -27,7 +26,7 @@ class Sample:
     strata: Ints
     """Groups whose total weight a smaller sample reproduces."""
 
-    def thin(self, size: int, rng: np.random.Generator) -> "Sample":
+    def thin(self, size: int, rng: np.random.Generator) -> "ImportanceSample":
         """A sample of this sample, of at most about `size` clients."""
         if size >= len(self.clients):
             return self
@@ -36,10 +35,12 @@ class Sample:
         weights, strata = self.weights[drawn] / chance[drawn], self.strata[drawn]
         wanted, got = np.bincount(self.strata, self.weights), np.bincount(strata, weights)
         weights *= wanted[strata] / got[strata]
-        return Sample(self.clients[drawn], weights, self.importance[drawn] / chance[drawn], strata)
+        return ImportanceSample(
+            self.clients[drawn], weights, self.importance[drawn] / chance[drawn], strata
+        )
 
 
-def weigh_clients(problem: Problem, rng: np.random.Generator) -> Sample:
+def weigh_clients(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
     """All the clients, each with an importance that comes from a rough clustering.
 
     A client matters if it is heavy, if it is far, if its cell is light, or if it looks like an
@@ -58,10 +59,10 @@ def weigh_clients(problem: Problem, rng: np.random.Generator) -> Sample:
     outliers = np.flatnonzero(left_out)
     importance[outliers] += 0.1 / max(len(outliers), 1)
     clients = np.flatnonzero(weights)
-    return Sample(clients, weights[clients], importance[clients], strata[clients])
+    return ImportanceSample(clients, weights[clients], importance[clients], strata[clients])
 
 
-def sample_table(problem: Problem, sites: Ints, sample: Sample) -> Table:
+def sample_table(problem: Problem, sites: Ints, sample: ImportanceSample) -> CostTable:
     """A table to search in. Its distances may be estimates, so nothing is proven from it."""
     if len(sites) * len(sample.clients) > 4 * DENSE_LIMIT:
         raise InputError(f"k = {problem.k:,} is too many centers for this many points. Lower k.")
@@ -80,9 +81,9 @@ def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.
     if matroid:
         # The sites near the clients may lack a group that the quotas call for.
         order = rng.permutation(space.n_sites)
-        sites = np.append(sites, order[greedy(matroid, order, problem.k)])
+        sites = np.append(sites, order[matroid.greedy(order, problem.k)])
         for pool in np.array_split(order[:_SITE_POOL], 5):
-            sites = np.append(sites, pool[greedy(matroid, pool, problem.k)])
+            sites = np.append(sites, pool[matroid.greedy(pool, problem.k)])
     return np.unique(sites)
 
 

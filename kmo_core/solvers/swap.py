@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kmo_core.arrays import Ints
-from kmo_core.progress import report
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.swap_kernels import find_swap, refresh
-from kmo_core.solvers.table import Table
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Ints
+from kmo_core.support.progress import report
 
 _WORK_BETWEEN_REPORTS = 4_000_000
 _MOST_SHAKEN = 8
 
 
-def swap_search(table: Table, start: Ints, stage: str = "Swapping centers") -> Ints:
+def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") -> Ints:
     """Swap one center at a time from `start` until no allowed swap lowers the trimmed cost.
 
     A pass over all sites costs O(sites × clients), as in FasterPAM (Schubert and Rousseeuw).
@@ -52,13 +52,13 @@ def swap_search(table: Table, start: Ints, stage: str = "Swapping centers") -> I
     return centers
 
 
-def _may_swap(table: Table, centers: Ints, slot: int, site: int) -> bool:
+def _may_swap(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
     rows = centers.tolist()
     rows[slot] = site
     return table.allows(rows)
 
 
-def seed_centers(table: Table, rng: np.random.Generator, kept: Sequence[int] = ()) -> Ints:
+def seed_centers(table: CostTable, rng: np.random.Generator, kept: Sequence[int] = ()) -> Ints:
     """The rows `kept`, and as many more as are allowed, beside clients drawn as in k-means++.
 
     Costs are capped at the outlier threshold, so that far points do not attract the draws.
@@ -83,7 +83,7 @@ def seed_centers(table: Table, rng: np.random.Generator, kept: Sequence[int] = (
     return np.array(centers, dtype=np.intp)
 
 
-def best_of_swaps(table: Table, rng: np.random.Generator, starts: int) -> Ints:
+def best_of_swaps(table: CostTable, rng: np.random.Generator, starts: int) -> Ints:
     """The best local optimum from several random starts."""
     found = []
     for start in range(starts):
@@ -92,7 +92,7 @@ def best_of_swaps(table: Table, rng: np.random.Generator, starts: int) -> Ints:
     return min(found, key=table.cost)
 
 
-def shake(table: Table, centers: Ints, rng: np.random.Generator, tries: int) -> Ints:
+def shake(table: CostTable, centers: Ints, rng: np.random.Generator, tries: int) -> Ints:
     """Escape a local optimum: draw a few centers anew, swap, and keep the result unless worse."""
     cost = table.cost(centers)
     for attempt in range(tries):

@@ -6,9 +6,9 @@
 
 import numpy as np
 
-from kmo_core.arrays import Bools, Floats, Ints
-from kmo_core.compiled import kernel
 from kmo_core.cost import trimmed_cost
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.compiled import kernel
 
 IMPROVEMENT = 1 - 1e-12
 """A swap must lower the cost by more than rounding error, or the search could cycle."""

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
 from kmo_core.cost import Demand
-from kmo_core.lazy import cached_property
 from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
-from kmo_core.solvers.kinds import greedy, kinds_of
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class CostTable:
     """Solvers take and return *rows* of the table; `sites[rows]` are places in the space."""
 
     costs: Floats
@@ -36,25 +35,27 @@ class Table:
     def allows(self, rows: Iterable[int]) -> bool:
         return self.matroid is None or self.matroid.independent(self.sites[list(rows)].tolist())
 
-    def greedy(self, order: Ints) -> Ints:
+    def take_allowed(self, order: Ints) -> Ints:
         """The rows taken by going through `order` and keeping each that still fits."""
-        return order[greedy(self.matroid, self.sites[order], self.k)]
+        if self.matroid is None:
+            return order[: self.k].copy()
+        return order[self.matroid.greedy(self.sites[order], self.k)]
 
     def completed(self, rows: Ints) -> Ints:
         """As many of `rows` as are allowed together, then others until no more fit."""
         others = np.setdiff1d(np.arange(len(self.sites)), rows, assume_unique=True)
-        return self.greedy(np.concatenate([rows, others]))
+        return self.take_allowed(np.concatenate([rows, others]))
 
     def cheapest(self, prices: Floats) -> Ints:
         """The allowed rows with the lowest total price."""
         if self.matroid is None and self.k < len(prices):
             return np.argpartition(prices, self.k - 1)[: self.k]
-        return self.greedy(np.argsort(prices, kind="stable"))
+        return self.take_allowed(np.argsort(prices, kind="stable"))
 
-    def restricted(self, rows: Ints) -> "Table":
+    def restricted(self, rows: Ints) -> "CostTable":
         return replace(self, costs=self.costs[rows], sites=self.sites[rows])
 
-    def without(self, columns: Ints) -> "Table":
+    def without(self, columns: Ints) -> "CostTable":
         """The plain problem on the other columns. These get weight 0, which avoids a copy."""
         weights = self.demand.weights.copy()
         weights[columns] = 0
@@ -63,12 +64,12 @@ class Table:
     @cached_property
     def kinds(self) -> Ints:
         """Rows of one kind are alike to the matroid."""
-        return kinds_of(self.matroid, self.sites)
+        return self.matroid.kinds(self.sites) if self.matroid else np.zeros_like(self.sites)
 
     @cached_property
     def rank(self) -> int:
         """The most rows that are allowed together."""
-        return len(self.greedy(np.arange(len(self.sites))))
+        return len(self.take_allowed(np.arange(len(self.sites))))
 
     @property
     def dearest_finite_cost(self) -> float:
@@ -87,7 +88,7 @@ def tabulate(
     sites: Ints | None = None,
     clients: Ints | None = None,
     weights: Floats | None = None,
-) -> Table:
+) -> CostTable:
     """The table of `sites` against `clients` with `weights`; None means all, as they are."""
     space, demand = problem.space, problem.demand
     if clients is not None:
@@ -100,7 +101,7 @@ def tabulate(
     return table_of(problem, distances, sites, demand)
 
 
-def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -> Table:
+def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -> CostTable:
     """The table for distances that are already measured."""
     costs = problem.power(distances)
     unreachable = np.inf
@@ -111,4 +112,4 @@ def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -
         unreachable = float(np.ceil(2 * (dearest or 1) * demand.weights.sum() / min(lightest, 1)))
         costs = np.minimum(costs, unreachable)
     costs = np.ascontiguousarray(costs)
-    return Table(costs, sites, demand, problem.k, problem.constraint, unreachable, problem.z)
+    return CostTable(costs, sites, demand, problem.k, problem.constraint, unreachable, problem.z)

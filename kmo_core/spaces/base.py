@@ -8,9 +8,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.lazy import cached_property
-from kmo_core.progress import report
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.progress import report
 
 DENSE_LIMIT = 25_000_000
 """The most distances that are ever computed into one table (200 MB)."""

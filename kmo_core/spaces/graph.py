@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from kmo_core.arrays import Floats, Ints, as_floats, whole_number
 from kmo_core.errors import InputError
-from kmo_core.lazy import cached_property
 from kmo_core.spaces.base import Space
+from kmo_core.support.arrays import Floats, Ints, as_floats, whole_number
+from kmo_core.support.lazy import cached_property
 
 
 class Graph(Space):

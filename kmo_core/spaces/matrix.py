@@ -1,20 +1,19 @@
 """Distances given as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.arrays import Floats, Ints, as_floats, one_of
 from kmo_core.errors import InputError
-from kmo_core.lazy import cached_property
 from kmo_core.spaces.base import Space
-from kmo_core.spaces.screening import is_clearly_sound
+from kmo_core.support.arrays import Floats, Ints, as_floats, one_of
+from kmo_core.support.lazy import cached_property
 
 _ROUNDING = 1e-6  # relative; covers tables that were stored in single precision
 _TRIANGLE_WORK = 30_000_000
-_TILE = 256
+_TILE = 512
 _DETOURS = 32
 
 
@@ -40,7 +39,7 @@ class Matrix(Space):
             raise InputError(f"The distances must be a table, not of shape {table.shape}.")
         self.n_clients, self.n_sites = table.shape
         self._names = range(max(table.shape)) if names is None else names
-        is_sound = is_clearly_sound(table)
+        is_sound = _is_sound(table)
         self._is_connected = is_sound or bool(table.max() < np.inf)
         if not (is_sound or table.min() >= 0):
             row, column = np.argwhere(~(table >= 0))[0]
@@ -105,10 +104,7 @@ class Matrix(Space):
         return self.dense[:, clients].argmin(axis=0)
 
     def _is_lopsided(self, table: Floats, allowed: bool) -> bool:
-        # Square tiles keep both a part and its mirror image in the cache.
-        for top, left in combinations_with_replacement(range(0, self.n_clients, _TILE), 2):
-            rows, columns = slice(top, top + _TILE), slice(left, left + _TILE)
-            there, back = table[rows, columns], table[columns, rows].T
+        for top, left, there, back in _mirrored_tiles(table):
             if np.array_equal(there, back):
                 continue
             differing = np.argwhere(~np.isclose(there, back, rtol=_ROUNDING, atol=0))
@@ -137,3 +133,20 @@ class Matrix(Space):
                 a, b = np.argwhere(shorter)[0]
                 return picked[a], picked[via], picked[b]
         return None
+
+
+def _is_sound(table: Floats) -> bool:
+    """Whether the table is exactly symmetric, finite and not negative, in a single pass."""
+    # Read as integers, negative numbers and NaN all lie above inf.
+    limit = np.float64(np.inf).view(np.uint64)
+    return table.shape == table.T.shape and all(
+        there.view(np.uint64).max() < limit and np.array_equal(there, back)
+        for _, _, there, back in _mirrored_tiles(table)
+    )
+
+
+def _mirrored_tiles(table: Floats) -> Iterator[tuple[int, int, Floats, Floats]]:
+    """Each square tile's corner, the tile and its mirror image, which both fit in the cache."""
+    for top, left in combinations_with_replacement(range(0, len(table), _TILE), 2):
+        rows, columns = slice(top, top + _TILE), slice(left, left + _TILE)
+        yield top, left, table[rows, columns], table[columns, rows].T

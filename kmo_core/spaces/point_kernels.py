@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kmo_core.arrays import Floats, Ints
-from kmo_core.compiled import kernel
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.compiled import kernel
 
 _BLOCK = 256  # points that stay in the fastest cache while every center is tried
 

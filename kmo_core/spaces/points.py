@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from kmo_core.arrays import Floats, Ints, as_floats, one_of
 from kmo_core.errors import InputError
-from kmo_core.lazy import cached_property
 from kmo_core.spaces.base import Space
 from kmo_core.spaces.point_kernels import nearest_squared
+from kmo_core.support.arrays import Floats, Ints, as_floats, one_of
+from kmo_core.support.lazy import cached_property
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
 EARTH_RADIUS_KM = 6371.0088

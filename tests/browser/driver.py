@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
+from tests.run import BROWSERS
+
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -42,8 +44,7 @@ def serving(*flags, command=KMO, **popen):
 
 @contextmanager
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     with sync_playwright() as playwright:
         # With none on PATH, Playwright uses its own or says how to install it.
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
@@ -74,7 +75,7 @@ class App:
             """() => {
                 const state = document.querySelector("[data-testid=stApp]").dataset.testScriptState;
                 if (state !== "notRunning") window.busyAt = performance.now();
-                const isDrawn = !document.querySelector(".kmo-moving");
+                const isDrawn = !document.querySelector(".kmo-moving, .kmo:not([data-drawn])");
                 return isDrawn && performance.now() - window.busyAt > 400;
             }"""
         )

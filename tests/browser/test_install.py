@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from kmo_core.home import HOME
+from kmo_core.support.home import HOME
 from tests.browser.driver import serving
 
 
@@ -27,17 +27,23 @@ def installed(tmp_path_factory):
     for init in package.rglob("__init__.py"):
         (init.parent / "__pycache__").touch()
     (folder / ".cache").touch()
+    for name in ("pages", "streamlit", "random"):  # a student's own files, beside which it is run
+        (folder / f"{name}.py").write_text("raise SystemExit('a file of the user was imported')")
     home = {"HOME": str(folder), "XDG_CACHE_HOME": str(folder / ".cache")}
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | home
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     return [scripts / "kmo"], {"cwd": folder, "env": env}
 
 
-def test_the_installed_command_solves(installed):
+@pytest.mark.parametrize(
+    ("sample", "k", "m", "n"), [("airports", 8, 30, 3376), ("roads", 6, 20, 2642)]
+)
+def test_the_installed_command_solves(installed, sample, k, m, n):
     kmo, outside = installed
-    (outside["cwd"] / "line.csv").write_text("x\n0\n1\n2\n100\n")
-    flags = ["solve", "line.csv", "-k", "1", "-m", "1", "--json"]
-    assert json.loads(subprocess.check_output([*kmo, *flags], **outside))["cost"] == 2
+    [file] = outside["cwd"].rglob(f"sample_data/{sample}.csv")
+    flags = ["solve", file, "-k", str(k), "-m", str(m), "--json", "--no-proof"]
+    answer = json.loads(subprocess.check_output([*kmo, *flags], **outside))
+    assert (answer["n"], len(answer["centers"]), len(answer["outliers"])) == (n, k, m)
 
 
 def test_the_installed_app_has_its_pages_samples_and_theme_on_another_host_address(installed, tab):
@@ -49,4 +55,6 @@ def test_the_installed_app_has_its_pages_samples_and_theme_on_another_host_addre
         app.page.get_by_text("Broad Street").wait_for()
         button = app.page.get_by_role("button", name="Next lesson")
         assert button.evaluate("e => getComputedStyle(e).backgroundColor") == "rgb(26, 111, 176)"
+        for sample in ("airports", "roads"):
+            assert len(app.open(f"?data={sample}").costs) == 2
         app.page.close()

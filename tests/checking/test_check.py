@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
-from kmo_core.checking import bench, search
+from kmo_core.checking import evaluator, search
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
 from tests import brute_force
-from tests.checking.scenes import blobs, solvable, two_paths
+from tests.checking.problems import blobs, solvable, two_paths
 
 
 def weights_of(problem):
@@ -59,7 +59,7 @@ def test_the_search_matches_brute_force(seed):
     assert check.worst_error == pytest.approx(worst)
     assert check.cost == pytest.approx(instance.cost_of(check.centers))
     for rows in check.trials.sets:
-        assert instance.independent(tuple(np.unique(check.bench.sites[rows]).tolist()))
+        assert instance.independent(tuple(np.unique(check.evaluator.sites[rows]).tolist()))
     shares = blame(check)
     assert shares.shares.sum() == pytest.approx(shares.error)
     assert abs(shares.error) == check.worst_error
@@ -93,7 +93,7 @@ def test_the_error_map_matches_brute_force():
         clients, weights = subset_of(instance, seed)
         check = check_coreset(instance.problem, clients, weights)
         moving = error_map(check, 1)
-        sets = [tuple({*moving.fixed.tolist(), site}) for site in range(len(check.bench.sites))]
+        sets = [tuple({*moving.fixed.tolist(), site}) for site in range(len(check.evaluator.sites))]
         allowed = [site for site, centers in enumerate(sets) if instance.independent(centers)]
         assert moving.sites.tolist() == allowed
         expected = [error_of(instance, clients, weights, sets[s], check.worst_m) for s in allowed]
@@ -154,8 +154,8 @@ def test_a_part_of_a_graph_with_no_sample():
 
 
 def test_large_data_is_searched_on_a_sample_but_scored_in_full(monkeypatch):
-    monkeypatch.setattr(bench, "MOST_COLUMNS", 40)
-    monkeypatch.setattr(bench, "MOST_SITES", 20)
+    monkeypatch.setattr(evaluator, "MOST_COLUMNS", 40)
+    monkeypatch.setattr(evaluator, "MOST_SITES", 20)
     problem, clients, weights = planted("missed-cluster")
     check = check_coreset(problem, clients, weights)
     D = brute_force.euclidean(problem.space.X)

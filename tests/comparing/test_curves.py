@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 
 from kmo_core import Graph, InputError, Matrix, Points, Problem, solve
-from kmo_core.checking.bench import Bench
+from kmo_core.checking.evaluator import Evaluator
 from kmo_core.comparing.breakdown import breakdown
 from kmo_core.comparing.choosing import cost_against_m, sorted_distances
 from kmo_core.solution import evaluate
 from tests import brute_force
-from tests.checking.scenes import blobs, solvable
+from tests.checking.problems import blobs, solvable
 
 
 def test_cost_against_m_matches_brute_force():
     X = np.random.default_rng(1).standard_cauchy((10, 2))
-    curves = cost_against_m(Bench(Problem(Points(X), 2, 2)))
+    curves = cost_against_m(Evaluator(Problem(Points(X), 2, 2)))
     assert (curves.ks.tolist(), curves.ms.tolist()) == ([1, 2, 3, 4], [0, 1, 2, 3, 4, 5])
     D = brute_force.euclidean(X)
     optima = np.array([[brute_force.optimum(D, k, m) for m in curves.ms] for k in curves.ks])
@@ -23,17 +23,17 @@ def test_cost_against_m_matches_brute_force():
 @pytest.mark.parametrize("seed", range(25))
 def test_curves_of_awkward_problems(seed):
     instance = solvable(seed)
-    bench = Bench(instance.problem)
-    curves = cost_against_m(bench)
+    evaluator = Evaluator(instance.problem)
+    curves = cost_against_m(evaluator)
     assert (curves.costs[:, 1:] <= curves.costs[:, :-1] * (1 + 1e-9)).all()
     row = curves.costs[curves.ks <= instance.problem.k][-1]
     cost = row[curves.ms.tolist().index(instance.problem.total_m)]
-    assert instance.optimum() * (1 - 1e-9) <= cost <= bench.best.cost * (1 + 1e-9)
-    away = bench.best.distances[bench.best.left_out > 0]
+    assert instance.optimum() * (1 - 1e-9) <= cost <= evaluator.best.cost * (1 + 1e-9)
+    away = evaluator.best.distances[evaluator.best.left_out > 0]
     if ((away > 0) & (away < np.inf)).any():
-        curve = breakdown(bench)
+        curve = breakdown(evaluator)
         (cost,) = curve.aware[curve.factors == 1]
-        assert instance.optimum() * (1 - 1e-9) <= cost <= bench.best.cost * (1 + 1e-9)
+        assert instance.optimum() * (1 - 1e-9) <= cost <= evaluator.best.cost * (1 + 1e-9)
 
 
 def test_sorted_distances():
@@ -61,7 +61,7 @@ def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
         "matrix": Matrix(np.abs(x[:, None] - x)),
         "graph": Graph([(i, i + 1, x[i + 1] - x[i]) for i in range(6)]),
     }[kind]
-    curve = breakdown(Bench(Problem(space, 2, 1)))
+    curve = breakdown(Evaluator(Problem(space, 2, 1)))
     assert curve.aware[curve.factors >= 1] == pytest.approx(4)
     assert curve.breaks_at == curve.factors[curve.factors > 26 / 8][0]
 
@@ -69,4 +69,4 @@ def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
 def test_nothing_moves_without_outliers():
     problem = blobs()[0].plain()
     with pytest.raises(InputError, match="no outlier to move"):
-        breakdown(Bench(problem, best=solve(problem)))
+        breakdown(Evaluator(problem, best=solve(problem)))

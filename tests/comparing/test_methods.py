@@ -11,7 +11,7 @@ from kmo_core.comparing.methods import METHODS, run_method
 from kmo_core.comparing.scores import score, who_wins
 from kmo_core.solution import evaluate
 from tests import brute_force
-from tests.checking.scenes import blobs, solvable, two_paths
+from tests.checking.problems import blobs, solvable, two_paths
 
 
 def test_keys_in_links_stay():

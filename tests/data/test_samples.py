@@ -6,7 +6,7 @@ import pytest
 from kmo_core import Problem
 from kmo_core.cli import main
 from kmo_core.data.samples import SAMPLES, load_sample
-from kmo_core.home import HOME
+from kmo_core.support.home import HOME
 
 SIZES = {"airports": 3376, "roads": 2642, "penguins": 342, "soho": 133, "cities": 40}
 

@@ -9,7 +9,7 @@ from kmo_core.reduction.coreset import sample_coreset
 from kmo_core.reduction.rings import Ring, Rings
 from kmo_core.reduction.run import reduce
 from tests import brute_force
-from tests.reduction.scenes import blobs, varied
+from tests.reduction.problems import blobs, varied
 
 
 def one_ring(weights, s, seed=0, integer_weights=True):

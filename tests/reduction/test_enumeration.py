@@ -7,9 +7,10 @@ import pytest
 
 from kmo_core import InputError, Points, Problem, Reduction, solve
 from kmo_core.reduction import enumeration
+from kmo_core.reduction.counting import tally
 from kmo_core.reduction.run import reduce
 from tests import brute_force
-from tests.reduction.scenes import blobs, varied
+from tests.reduction.problems import blobs, varied
 
 EVERY = Reduction(s=2, enumeration="all", budget=10**6, solver=brute_force.plain_solver())
 
@@ -36,8 +37,8 @@ def test_floors_are_true_and_pruning_loses_no_more_than_the_tolerance(seed):
     round_ = reduce(problem, settings, seed).rounds[0]
     S, full = round_.coreset, round_.enumeration
     distances = brute_force.euclidean(problem.space.X)[S.clients]
-    assert len({visit.subset.tobytes() for visit in full.visits}) == full.counts.total
-    assert (full.ending, *astuple(full.counts)[1:]) == ("exhausted", full.counts.total, 0, 0, 0)
+    assert len({visit.subset.tobytes() for visit in full.visits}) == round_.counts.total
+    assert (full.ending, *astuple(round_.counts)[1:]) == ("exhausted", round_.counts.total, 0, 0, 0)
     light = []
     for visit in full.visits:
         weights = np.where(np.isin(np.arange(len(S)), visit.subset), 0, S.weights)
@@ -49,14 +50,14 @@ def test_floors_are_true_and_pruning_loses_no_more_than_the_tolerance(seed):
             light.append(cost)
 
     pruned = reduce(problem, replace(settings, enumeration="pruned"), seed).rounds[0].enumeration
-    best, counts = min(visit.cost for visit in pruned.visits), pruned.counts
+    best, counts = min(visit.cost for visit in pruned.visits), tally(pruned)
     assert best * (1 - settings.tolerance) - 1e-9 <= min(light) <= best + 1e-9
     assert (counts.too_heavy, counts.left) == (counts.total - len(light), 0)
     assert counts.visited + counts.ruled_out == len(light)
 
 
 def test_pruning_settles_astronomically_many_subsets_at_once():
-    counts = reduce(blobs(0, 1500, 4, 20), Reduction(), 0).rounds[0].enumeration.counts
+    counts = reduce(blobs(0, 1500, 4, 20), Reduction(), 0).rounds[0].counts
     assert counts.total > 10**30
     assert (counts.visited, counts.left) == (1, 0)
 
@@ -70,7 +71,7 @@ def test_entries_too_heavy_to_leave_do_not_hold_up_pruning():
 def test_a_run_that_ends_on_its_budget_says_so_and_is_still_good():
     problem = blobs(1)
     solution = solve(problem, "paper", reduction=Reduction(enumeration="all", budget=7))
-    counts = solution.trace.rounds[0].enumeration.counts
+    counts = solution.trace.rounds[0].counts
     assert (counts.visited, counts.left) == (7, counts.total - 7)
     assert solution.notes[0].startswith("The budget ended the enumeration after 7 of")
     assert solution.gap < 0.1
@@ -79,8 +80,8 @@ def test_a_run_that_ends_on_its_budget_says_so_and_is_still_good():
 def test_a_pruned_run_can_end_on_its_budget():
     settings = Reduction(budget=3, solver=lambda table, start: np.arange(table.k))
     result = reduce(blobs(1), settings, 0).rounds[0].enumeration
-    assert (result.ending, result.counts.visited, result.counts.ruled_out) == ("budget", 3, 0)
-    assert sum(astuple(result.counts)[1:]) == result.counts.total
+    assert (result.ending, tally(result).visited, tally(result).ruled_out) == ("budget", 3, 0)
+    assert sum(astuple(tally(result))[1:]) == tally(result).total
 
 
 def test_no_budget_can_exhaust_memory(monkeypatch):

@@ -7,7 +7,7 @@ from kmo_core import PartitionMatroid, Points, Problem
 from kmo_core.reduction.baseline import solve_baseline
 from kmo_core.reduction.rings import cut_rings, ring_index
 from tests import brute_force
-from tests.reduction.scenes import varied
+from tests.reduction.problems import varied
 
 TAU, CLOSE = 5, 1 + 1e-9
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from kmo_core.cost import Demand
-from kmo_core.reduction import subsets
-from kmo_core.reduction.enumeration import Counts
+from kmo_core.reduction import counting, subsets
+from kmo_core.reduction.counting import Counts
 
 
 def demand_of(weights, budgets, colors=None):
@@ -41,7 +41,7 @@ def test_counts_and_orders_agree_with_itertools(seed):
     order = np.argsort(-u)
     caps, found = zip(*subsets.light_subsets(demand, u, order), strict=True)
     assert sorted(map(tuple, found)) == sorted(light)
-    assert subsets.count_light(demand) == len(light)
+    assert counting.count_light(demand) == len(light)
 
     gains = [demand.weights[subset] @ u[subset] for subset in found]
     assert all(cap >= max(gains[index:]) - 1e-9 for index, cap in enumerate(caps))
@@ -53,17 +53,17 @@ def test_counts_and_orders_agree_with_itertools(seed):
     assert largest >= min(demand.budgets.sum(), 8)
     assert largest == min(demand.budgets.sum(), 8) or demand.weights.min() < 1
     assert every == {T for size in range(largest + 1) for T in combinations(range(8), size)}
-    assert subsets.count_subsets(demand) == len(every)
+    assert counting.count_subsets(demand) == len(every)
     assert len(list(subsets.heavy_subsets(demand, order))) == len(every) - len(light)
 
 
 def test_large_counts_are_exact_and_print():
-    total = subsets.count_subsets(demand_of(np.ones(20_001), [10_000]))
-    assert total == subsets.count_light(demand_of(np.ones(20_001), [10_000])) == 2**20_000
+    total = counting.count_subsets(demand_of(np.ones(20_001), [10_000]))
+    assert total == counting.count_light(demand_of(np.ones(20_001), [10_000])) == 2**20_000
     assert "total=3.98 × 10⁶⁰²⁰" in repr(Counts(total, 1, 0, total - 1, 0))
     mixed = demand_of([1] * 50 + [7] * 19_950, [100])
     pairs = ((a, b) for a in range(51) for b in range(15) if a + 7 * b <= 100)
-    assert subsets.count_light(mixed) == sum(
+    assert counting.count_light(mixed) == sum(
         math.comb(50, a) * math.comb(19_950, b) for a, b in pairs
     )
 
@@ -76,4 +76,4 @@ def test_large_coresets_give_their_first_subsets_and_give_up_counting(m, step):
     found = [T for _, T in islice(subsets.light_subsets(demand, u, np.argsort(-u)), 20)]
     assert len({T.tobytes() for T in found}) == 20
     assert all(m - 60 < demand.weights[T].sum() <= m + 1e-6 for T in found)
-    assert subsets.count_light(demand) is None
+    assert counting.count_light(demand) is None

@@ -7,9 +7,9 @@ import pytest
 from kmo_core import Matrix, Points, Problem, Reduction, UniformMatroid, solve
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.theorem import theorem_sample_size, uncovered_because
-from kmo_core.wording import number
+from kmo_core.support.wording import number
 from tests.instances import awkward
-from tests.reduction.scenes import blobs
+from tests.reduction.problems import blobs
 
 WHOLE = Reduction(s=1000)
 

@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from kmo_core import LaminarMatroid
-from kmo_core.solvers.kinds import greedy
 from kmo_core.solvers.swap import seed_centers, shake, swap_search
 from kmo_core.solvers.table import tabulate
 from tests.instances import awkward
@@ -24,11 +22,3 @@ def test_no_allowed_swap_improves_on_swap_search(seed):
             swapped = [*centers[:slot], site, *centers[slot + 1 :]]
             if instance.independent(swapped):
                 assert instance.cost_of(swapped) >= cost * (1 - 1e-9)
-
-
-@pytest.mark.parametrize("k", [1, 3, 8, 60])
-def test_greedy_by_kind_takes_what_plain_greedy_takes(k):
-    matroid = LaminarMatroid([(range(5), 1), (range(20), 4), (range(30, 40), 0)])
-    for seed in range(20):
-        sites = np.random.default_rng(seed).permutation(50)
-        assert greedy(matroid, sites, k).tolist() == matroid.greedy(sites, k).tolist()

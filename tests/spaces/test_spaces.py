@@ -4,7 +4,6 @@ import pytest
 from sklearn.metrics import pairwise_distances
 
 from kmo_core import Graph, InputError, Matrix, Points
-from kmo_core.spaces.screening import is_clearly_sound
 
 
 def reference(metric, A, B):
@@ -103,12 +102,13 @@ def test_a_bad_distance_is_named(n, bad):
 
 
 @pytest.mark.parametrize("order", ["C", "F"])
-def test_screening_clears_only_what_is_sound(order):
+def test_every_tile_of_a_large_matrix_is_checked(order):
     table = np.array(1 - np.eye(1100), order=order)
-    assert is_clearly_sound(table)
-    table[[1, 2, 3], [2, 3, 1]] = 2  # every row still sums to the same as its column
-    assert not is_clearly_sound(table)
-    table[[1, 2, 3, 2, 3, 1], [2, 3, 1, 1, 2, 3]] = np.inf
+    assert Matrix(table).is_connected
+    table[1099, 600] = 2
+    with pytest.raises(InputError, match="from 600 to 1099"):
+        Matrix(table)
+    table[1099, 600] = table[600, 1099] = np.inf
     assert not Matrix(table).is_connected
 
 

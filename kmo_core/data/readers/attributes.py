@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Ints, Strings
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Ints, Strings
+from kmo_core.support.wording import counted
 
 _MOST_GROUPS = 12
 _OUTLIER_LABELS = ("-1", "-1.0", "noise", "outlier", "outliers", "anomaly")

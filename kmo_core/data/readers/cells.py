@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kmo_core.arrays import Floats
+from kmo_core.support.arrays import Floats
 
 MISSING = frozenset(
     {"", "na", "n/a", "nan", "null", "none", "?", "-", "--", "–", "—", ".", "#n/a", "<na>"}
@@ -79,6 +79,7 @@ def to_numbers(cells: pd.Series, decimal: str) -> Floats:
         decimal, other = other, decimal  # the column itself shows which mark it uses
     values = np.full(len(text), np.nan)
     for mark, chosen in ((decimal, fits[decimal]), (other, fits[other] > fits[decimal])):
-        digits = pc.replace_substring_regex(text.filter(chosen), f"[{_OTHER[mark]}{_SPACES}]", "")
+        own = text.filter(pa.array(chosen))
+        digits = pc.replace_substring_regex(own, f"[{_OTHER[mark]}{_SPACES}]", "")
         values[chosen] = np.asarray(pc.cast(pc.replace_substring(digits, ",", "."), pa.float64()))
     return values

@@ -6,7 +6,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats, Strings
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.attributes import (
@@ -24,7 +23,8 @@ from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, as_text, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Matrix
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Floats, Strings
+from kmo_core.support.wording import counted
 
 
 def label_column(table: Table) -> str:

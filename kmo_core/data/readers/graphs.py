@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats, Ints, Strings
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.attributes import (
@@ -23,7 +22,8 @@ from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Graph
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Floats, Ints, Strings
+from kmo_core.support.wording import counted
 
 
 def named_ends(table: Table) -> tuple[str, ...]:

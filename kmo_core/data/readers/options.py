@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from kmo_core.arrays import one_of
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers.limits import check_size
 from kmo_core.errors import InputError
 from kmo_core.spaces.points import METRICS
+from kmo_core.support.arrays import one_of
 
 KINDS = ("points", "graph", "matrix", "costs")
 EDGE_VALUES = ("length", "strength", "ignore")

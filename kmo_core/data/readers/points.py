@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.arrays import Floats
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.attributes import (
@@ -17,6 +16,7 @@ from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats
 
 
 def settle_points(table: Table, options: ReadOptions) -> ReadOptions:

@@ -24,7 +24,7 @@ from kmo_core.data.readers.options import (
 from kmo_core.data.readers.points import points_dataset, settle_points
 from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
-from kmo_core.progress import report
+from kmo_core.support.progress import report
 
 _GUESS = ReadOptions()
 _ONLY_FOR = {

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats, Ints, Strings
 from kmo_core.data.readers.cells import is_missing, mostly_numbers, to_numbers
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
-from kmo_core.lazy import cached_property
+from kmo_core.support.arrays import Floats, Ints, Strings
+from kmo_core.support.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Table:
 
     def text(self, name: str) -> Strings:
         codes, values = pd.factorize(self.frame[name], use_na_sentinel=False)
-        if values.dtype != "str":
+        if values.dtype.kind in "iuf":
             values = values.astype(object).map(as_text)
         return values.to_numpy(dtype=object)[codes]
 

@@ -9,7 +9,7 @@ import pytest
 
 from kmo_core import Graph, InputError, Matrix
 from kmo_core.data.readers import ReadOptions, limits, read, read_source, read_table
-from kmo_core.home import HOME
+from kmo_core.support.home import HOME
 from tests.data.readers import files
 from tests.data.readers.reading import load, names, noted, reading, refusal, source
 

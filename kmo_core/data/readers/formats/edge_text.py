@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Floats
 from kmo_core.data.readers.cells import is_number
 from kmo_core.data.readers.formats.network import network, numbered_nodes
 from kmo_core.data.readers.formats.triangle import from_triangle, labeled_matrix
@@ -15,6 +14,7 @@ from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
+from kmo_core.support.arrays import Floats
 
 _ENDS = ["source", "target"]
 _COUNT = "([0-9]{1,30})"

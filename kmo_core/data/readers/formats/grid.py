@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Ints
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_missing, is_number, is_word, marks_of, mostly_numbers
 from kmo_core.data.readers.formats.triangle import triangle
@@ -16,7 +15,8 @@ from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table, listed
 from kmo_core.errors import InputError
-from kmo_core.wording import counted
+from kmo_core.support.arrays import Ints
+from kmo_core.support.wording import counted
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _NOTE = re.compile(r":|^[*(©]| \S+ \S+ |\d rows")

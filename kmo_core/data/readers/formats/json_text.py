@@ -14,7 +14,7 @@ from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import ReadOptions
 from kmo_core.data.readers.table import Parsed, Table, as_text
 from kmo_core.errors import InputError
-from kmo_core.wording import counted
+from kmo_core.support.wording import counted
 
 
 def parse_json(text: str, options: ReadOptions) -> Parsed:

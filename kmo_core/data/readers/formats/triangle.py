@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from kmo_core.arrays import Bools, Floats
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_word, to_numbers
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import ReadOptions
 from kmo_core.data.readers.table import Table
+from kmo_core.support.arrays import Bools, Floats
 
 
 def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table | None:

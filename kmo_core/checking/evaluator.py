@@ -1,0 +1,188 @@
+"""What every check of one problem shares: the sites to try, the data's costs, a good answer.
+
+Searches run on tables of bounded size. Whatever they find is then scored on every point.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kmo_core.checking.budgets import outlier_budgets
+from kmo_core.checking.kernels import score_additions, score_sets
+from kmo_core.checking.sample import Sample, of_clients
+from kmo_core.cost import Demand
+from kmo_core.problem import Problem
+from kmo_core.solution import Solution
+from kmo_core.solvers.sampling import candidate_sites
+from kmo_core.solvers.table import CostTable
+from kmo_core.solving import solve
+from kmo_core.spaces import Graph
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.progress import report
+
+MOST_COLUMNS = 2000
+MOST_SITES = 600
+_GRAPH_DISTANCES = 15_000_000
+_SCORING_WORK = 300_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class SampleCosts:
+    """The data or a sample, as costs from the evaluator's sites to some or all of its entries."""
+
+    problem: Problem
+    sample: Sample
+    sites: Ints
+    columns: Ints
+    """The entries in the table. Where these are not all, `demand` reweights them."""
+    demand: Demand
+    costs: Floats
+
+    @property
+    def is_thinned(self) -> bool:
+        return len(self.columns) < len(self.sample)
+
+    def estimated(self, sets: Ints, budgets: Floats) -> Floats:
+        """The cost on the table, with a row per center set and a column per budget."""
+        return score_sets(self.costs, sets, self.demand.weights, self.demand.colors, budgets)
+
+    def exact(self, sets: Ints, budgets: Floats) -> Floats:
+        """The same over all entries."""
+        whole = self.sample.demand
+        if not self.is_thinned:
+            return self.estimated(sets, budgets)
+        scores = np.empty((len(sets), len(budgets)))
+        for index, rows in enumerate(sets):
+            report("Scoring on every point", index / len(sets))
+            costs = self.entry_costs(self.sites[np.unique(rows)])[None]
+            only = np.zeros((1, 1), dtype=np.intp)
+            scores[index] = score_sets(costs, only, whole.weights, whole.colors, budgets)[0]
+        return scores
+
+    def entry_costs(self, centers: Ints) -> Floats:
+        return self.problem.power(self.sample.nearest(self.problem, centers)[1])
+
+    def additions(self, others: Ints, budget: Floats) -> Floats:
+        """The table's cost with each site in turn beside the rows `others`."""
+        served = self.costs[others].min(axis=0, initial=np.inf)
+        demand, dearest = self.demand, np.argsort(-served)[: 2 * int(budget.sum()) + 8]
+        return score_additions(self.costs, served, demand.weights, demand.colors, budget, dearest)
+
+    def table(self) -> CostTable:
+        """For the solvers, which need a finite price for what is out of reach."""
+        problem, weights = self.problem, self.demand.weights
+        dearest = self.costs.max(initial=0, where=np.isfinite(self.costs)) or 1
+        price = 2 * dearest * weights.sum() / weights[weights > 0].min(initial=1)
+        costs = np.minimum(self.costs, price)
+        return CostTable(
+            costs, self.sites, self.demand, problem.k, problem.constraint, price, problem.z
+        )
+
+
+class Evaluator:
+    """Built once per problem and seed. Center sets are rows into `sites`, and may repeat a row."""
+
+    def __init__(self, problem: Problem, seed: int = 0, best: Solution | None = None) -> None:
+        self.problem, self.seed = problem, seed
+        self.best = best or solve(problem, seed=seed, certify=False)
+        self.budgets = outlier_budgets(problem)
+        self.sites = self._pick_sites()
+        self.best_rows = np.searchsorted(self.sites, self.best.centers)
+        space = problem.space
+        # A shortest-path run reaches every node anyway, so its result is kept for later samples.
+        keep = isinstance(space, Graph) and space.n_clients * len(self.sites) < 2 * _GRAPH_DISTANCES
+        self._distances = space.distances(self.sites) if keep else None
+        self.data = self.costs_of(
+            of_clients(problem, np.arange(space.n_clients), problem.demand.weights)
+        )
+        self.table = self.data.table()
+        self.rank = len(self.table.completed(self.best_rows))
+        work = space.n_clients * (self.rank + 3 * len(self.budgets))
+        self.sets_per_kind = int(np.clip(_SCORING_WORK // (3 * work), 4, 80))
+
+    def stream(self, *stage: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, 100, *stage])
+
+    def costs_of(self, sample: Sample) -> SampleCosts:
+        columns, weights = self._thin(sample)
+        if sample.clients is None:
+            assert sample.points is not None
+            distances = sample.points.distances(self.sites, columns)
+        elif self._distances is None:
+            distances = self.problem.space.distances(self.sites, sample.clients[columns])
+        else:
+            distances = self._distances[:, sample.clients[columns]]
+        costs = np.ascontiguousarray(self.problem.power(distances))
+        demand = sample.demand.take(columns, weights)
+        return SampleCosts(self.problem, sample, self.sites, columns, demand, costs)
+
+    def padded(self, rows: Ints) -> Ints:
+        return np.resize(rows, self.rank)
+
+    def random_set(self, rng: np.random.Generator) -> Ints:
+        return self.padded(self.table.take_allowed(rng.permutation(len(self.sites))))
+
+    @cached_property
+    def probes(self) -> Ints:
+        """`sets_per_kind` random sets, then the best set and as many in all near it."""
+        rng, count = self.stream(0), self.sets_per_kind
+        random = [self.random_set(rng) for _ in range(count)]
+        near = [self._near_best(rng) for _ in range(count - 1)]
+        return np.array([*random, self.padded(self.best_rows), *near])
+
+    @cached_property
+    def probe_costs(self) -> Floats:
+        return self.data.exact(self.probes, self.budgets)
+
+    @cached_property
+    def _neighbors(self) -> list[Ints]:
+        """For each best center, the sites that would serve its cluster best."""
+        labels = self.best.labels[self.data.columns]
+        weights, count = self.data.demand.weights, max(3, len(self.sites) // (4 * self.rank))
+        return [
+            np.argsort(self.table.costs @ (weights * (labels == center)), kind="stable")[:count]
+            for center in range(len(self.best_rows))
+        ]
+
+    def _near_best(self, rng: np.random.Generator) -> Ints:
+        rows = self.best_rows.copy()
+        for slot in rng.permutation(len(rows))[: rng.integers(len(rows)) + 1]:
+            before, rows[slot] = rows[slot], rng.choice(self._neighbors[slot])
+            if not self.table.allows(set(rows.tolist())):
+                rows[slot] = before
+        return self.padded(rows)
+
+    def _pick_sites(self) -> Ints:
+        space, rng, count = self.problem.space, self.stream(1), MOST_SITES
+        if isinstance(space, Graph):
+            count = int(np.clip(_GRAPH_DISTANCES // space.n_clients, 20, count))
+        sites = candidate_sites(self.problem, np.arange(space.n_clients), count, rng)
+        if space.sites_are_clients:
+            far = np.flatnonzero(self.best.left_out)
+            sites = np.append(sites, far[np.argsort(-self.best.distances[far])[: count // 4]])
+        return np.union1d(sites, self.best.centers)
+
+    def _thin(self, sample: Sample) -> tuple[Ints, Floats]:
+        """About MOST_COLUMNS entries, drawn by weight and cost, with the outliers favored."""
+        weights = sample.weights
+        if len(sample) <= MOST_COLUMNS:
+            return np.arange(len(sample)), weights
+        costs = self.problem.power(sample.nearest(self.problem, self.best.centers)[1])
+        left_out = sample.demand.left_out(costs)
+        pull = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
+        shares = [weights, pull, (left_out > 0) * 1.0]
+        chance = np.minimum(MOST_COLUMNS / 3 * sum(s / (s.sum() or 1) for s in shares), 1)
+        columns = np.flatnonzero(self.stream(2).random(len(sample)) < chance)
+        return columns, weights[columns] / chance[columns]
+
+
+def with_budget(demand: Demand, budget: Floats) -> Demand:
+    return replace(demand, budgets=budget)
+
+
+def relative_error(estimate: Floats, true: Floats) -> Floats:
+    """estimate / true − 1. Two infinite costs agree, as do two zeros, and rounding is no error."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        error = estimate / true - 1
+    return np.where((estimate == true) | (np.abs(error) < 1e-12), 0.0, error)

@@ -1,0 +1,71 @@
+"""Starts the web app in a process of its own, so that the engine never imports Streamlit."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+import webbrowser
+
+from kmo_core.errors import InputError
+from kmo_core.support.home import HOME
+
+_FIRST_PORT = 8501
+
+
+def launch(host: str, port: int | None, base_path: str | None, open_browser: bool) -> int:
+    """Serve until interrupted. With no `port`, the first free one from 8501 is taken."""
+    port = _free_port(host, [port] if port is not None else [*range(_FIRST_PORT, _FIRST_PORT + 50)])
+    base_path = (base_path or "").strip("/")
+    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    shown = f"[{local}]" if ":" in local else local
+    url = f"http://{shown}:{port}/{base_path}{'/' if base_path else ''}"
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.baseUrlPath": base_path,
+        "server.headless": "true",
+        # Streamlit's own greeting looks up this machine's public address on the internet.
+        "logger.hideWelcomeMessage": "true",
+    }
+    # -P keeps the working folder off the path, where a user's pages.py or numpy.py would win.
+    command = [sys.executable, "-P", "-m", "streamlit", "run", str(HOME / "app.py")]
+    command += [f"--{name}={value}" for name, value in options.items()]
+    # glibc keeps freed memory per thread, and each of a user's changes runs in a new thread.
+    env = {"MALLOC_ARENA_MAX": "2"} | dict(os.environ)
+    with subprocess.Popen(command, env=env) as server:
+        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+        try:
+            while server.poll() is None and not _answers(local, port):
+                time.sleep(0.05)
+            if server.poll() is None:
+                others = "" if local == host else ", and at this machine's address on the network"
+                print(f"kmo is running at {url}{others}. Press Ctrl+C to stop.", flush=True)
+                if open_browser:
+                    webbrowser.open(url)
+            return server.wait()
+        except KeyboardInterrupt:
+            server.terminate()
+            return 0
+
+
+def _free_port(host: str, ports: list[int]) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in ports:
+        if not 0 < port < 65536:
+            raise InputError(f"The port must be between 1 and 65535, not {port}.")
+        try:
+            socket.create_server((host, port), family=family).close()
+            return port
+        except OSError as error:
+            reason = str(error.strerror).split(" (")[0]
+    raise InputError(f"Cannot listen on {host}, port {ports[0]}: {reason}.")
+
+
+def _answers(host: str, port: int) -> bool:
+    try:
+        socket.create_connection((host, port), timeout=1).close()
+    except OSError:
+        return False
+    return True

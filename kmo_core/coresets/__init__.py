@@ -1,0 +1,1 @@
+"""Ways to build a coreset, besides the paper's rings in `reduction`."""

@@ -1,0 +1,1 @@
+"""Bounding the optimum: the Lagrangian bound and the integer program."""

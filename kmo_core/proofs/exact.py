@@ -1,0 +1,105 @@
+"""The optimum: the lower bound removes what it can, and an integer program settles the rest."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.matroids import Limit
+from kmo_core.proofs.bound import Bound, is_closed, opening_penalties, rounded
+from kmo_core.proofs.improving import improve_and_bound
+from kmo_core.proofs.program import solve_program
+from kmo_core.solution import PROOF_TOLERANCE
+from kmo_core.solvers.swap import swap_search
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Floats, Ints
+
+PAIR_LIMIT = 300_000
+"""The most site-client pairs that are handed to HiGHS. More would take gigabytes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    centers: Ints
+    bound: float
+    """What was proven. It meets the cost of `centers` unless `stopped_by` says why not."""
+    u: Floats
+    """The certificate of the lower bound that came first, which may prove less than `bound`."""
+    used_program: bool
+    stopped_by: str | None = None
+
+
+def solve_exactly(table: CostTable, start: Ints, time_limit: float) -> Exact:
+    """Improve on the rows `start` until they are proven optimal or the time is up."""
+    deadline = time.monotonic() + time_limit
+    bound = improve_and_bound(table, start, np.random.default_rng(0))
+    centers, cost = bound.centers, table.cost(bound.centers)
+    proven, limits = rounded(table, bound.value), _quotas(table)
+    used_program, stopped_by = False, None
+    while not is_closed(table, proven, cost):
+        pairs = _useful_pairs(table, bound, cost)
+        seconds = deadline - time.monotonic()
+        if len(pairs[0]) > PAIR_LIMIT:
+            stopped_by = f"the integer program would need more than {PAIR_LIMIT:,} assignments"
+            break
+        if seconds <= 0:
+            stopped_by = f"the time limit of {time_limit:g} s was reached"
+            break
+        if len(pairs[0]) == 0:
+            proven = cost
+            break
+        scale = min(cost, table.dearest_finite_cost)
+        outcome = solve_program(table, pairs, limits, scale, seconds)
+        used_program, cuts = True, []
+        if outcome.centers is not None:
+            cuts = list(_rank_cuts(table, outcome.centers))
+            found = swap_search(table, table.completed(outcome.centers))
+            if table.cost(found) < cost:
+                centers, cost = found, table.cost(found)
+        if cost < scale / 100:
+            continue  # HiGHS's tolerances were set for a far dearer answer
+        proven = max(proven, rounded(table, min(outcome.bound, cost)))
+        limits += cuts
+        if not cuts and time.monotonic() < deadline and not is_closed(table, proven, cost):
+            stopped_by = "HiGHS reached the limit of its precision"
+            break
+    return Exact(centers, min(proven, cost), bound.u, used_program, stopped_by)
+
+
+def _useful_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ...]:
+    """The (rows, columns) along which an answer cheaper than `cost` could serve a client.
+
+    Every answer costs L(u) plus penalties: for opening a site with a high ρ, for serving a
+    client at more than its u, and for leaving out one whose u is below its color's cap.
+    """
+    demand, u = table.demand, bound.u
+    weights, budgets = demand.weights, demand.budgets[demand.colors]
+    slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
+    opening = opening_penalties(table, bound)
+    # A served client keeps between `least` and all of its weight; the penalty is linear between.
+    least = np.minimum(np.maximum(weights - budgets, demand.is_integral), weights)
+    leaving = (weights - least) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)
+    rows = np.flatnonzero(opening <= slack)
+    useful = np.empty((len(rows), len(u)), dtype=bool)
+    for index, row in enumerate(rows):
+        excess = np.maximum(table.costs[row] - u, 0)
+        serving = np.minimum(weights * excess, least * excess + leaving)
+        useful[index] = (opening[row] + serving <= slack) & (table.costs[row] < table.unreachable)
+    indices, columns = np.nonzero(useful & (weights > 0))
+    return rows[indices], columns
+
+
+def _quotas(table: CostTable) -> list[Limit]:
+    """The limits that are known at the outset: the rank, and a laminar matroid's quotas."""
+    known = table.matroid.known_limits(table.sites) if table.matroid else []
+    return [(np.arange(len(table.sites)), table.rank), *known]
+
+
+def _rank_cuts(table: CostTable, chosen: Ints) -> Iterator[Limit]:
+    """For each circuit among `chosen`, a limit on all the rows that the circuit spans."""
+    basis = table.take_allowed(chosen).tolist()
+    for extra in np.setdiff1d(chosen, basis):
+        circuit = [row for row in basis if table.allows({*basis, extra} - {row})]
+        spanned = [row for row in range(len(table.sites)) if not table.allows({*circuit, row})]
+        yield np.array([*circuit, *spanned]), len(circuit)

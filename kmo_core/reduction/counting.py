@@ -1,0 +1,110 @@
+"""How many subsets there are, and what became of them. Only notes and pictures need to know."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+from math import prod
+
+import numpy as np
+
+from kmo_core.cost import SLACK, Demand
+from kmo_core.reduction.enumeration import Enumeration
+from kmo_core.reduction.subsets import most_entries
+from kmo_core.support.arrays import Floats
+from kmo_core.support.progress import report
+from kmo_core.support.wording import number
+
+_COUNTING_WORK = 1_000_000
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What became of the subsets of at most m entries. The last four add up to `total`."""
+
+    total: int
+    visited: int
+    too_heavy: int
+    ruled_out: int
+    left: int
+
+    def __repr__(self) -> str:
+        # Python refuses to print an integer of more than 4,300 digits.
+        return f"Counts({', '.join(f'{name}={number(n)}' for name, n in vars(self).items())})"
+
+
+def tally(enumeration: Enumeration) -> Counts:
+    """Exact counts. Heavy subsets that cannot be counted apart stay among the unvisited."""
+    total, visited = count_subsets(enumeration.demand), len(enumeration.visits)
+    light: int | None = visited
+    if enumeration.ending != "exhausted":
+        light = count_light(enumeration.demand) if enumeration.is_pruned else None
+    heavy = 0 if light is None else total - light
+    rest = total - visited - heavy
+    ruled_out = rest if enumeration.ending == "pruned" else 0
+    return Counts(total, visited, heavy, ruled_out, rest - ruled_out)
+
+
+def count_subsets(demand: Demand) -> int:
+    """How many subsets have at most m entries."""
+    return sum(_binomials(len(demand.weights), most_entries(demand)))
+
+
+def count_light(demand: Demand) -> int | None:
+    """How many subsets are light; None if the weights are too varied to count them."""
+    counts = []
+    for color in np.flatnonzero(demand.budgets):
+        within = _count_within(demand.weights[demand.colors == color], int(demand.budgets[color]))
+        if within is None:
+            return None
+        counts.append(within)
+    return prod(counts)
+
+
+def _binomials(n: int, most: int) -> Iterator[int]:
+    """C(n, 0) to C(n, most)."""
+    term = 1
+    for size in range(most + 1):
+        if size % 1000 == 999:
+            report("Counting subsets", size / most)
+        yield term
+        term = term * (n - size) // (size + 1)
+
+
+def _count_within(weights: Floats, budget: int) -> int | None:
+    weights = weights[weights <= budget * SLACK]
+    if weights.sum() <= budget * SLACK:
+        return 1 << len(weights)
+    values, sizes = np.unique(weights, return_counts=True)
+    *rarer, commonest = np.argsort(sizes, kind="stable")
+    # Long numbers multiply slowly, and fractions add slowly.
+    effort = (1 + min(len(weights), 10 * budget) // 2000) * (20 if (values % 1).any() else 1)
+    ways: Counter[Fraction | int] = Counter({budget: 1})  # by the room that is left
+    work = 0
+    for kind in rarer:
+        weight = _exactly(values[kind])
+        most = min(int(sizes[kind]), budget // weight)
+        work += len(ways) * (most + 1) * effort
+        if work > _COUNTING_WORK:
+            return None
+        choices = list(_binomials(int(sizes[kind]), most))
+        grown: Counter[Fraction | int] = Counter()
+        for room, count in ways.items():
+            for taken in range(min(most, room // weight) + 1):
+                grown[room - taken * weight] += count * choices[taken]
+        ways = grown
+    # The commonest weight comes last, where running sums settle it in one pass.
+    weight, size = _exactly(values[commonest]), int(sizes[commonest])
+    by_most: Counter[int] = Counter()
+    for room, count in ways.items():
+        by_most[min(size, room // weight)] += count
+    up_to = accumulate(_binomials(size, max(by_most)))
+    return sum(by_most[most] * choices for most, choices in enumerate(up_to))
+
+
+def _exactly(weight: float) -> Fraction | int:
+    """The ratio that a weight such as 0.1 or 7/3 stands for."""
+    if weight % 1 == 0:
+        return int(weight)
+    return Fraction(weight).limit_denominator(10**9) or Fraction(weight)

@@ -1,0 +1,197 @@
+"""The loops of leader guessing. Costs are finite, with a row per site and a column per client.
+
+A guess is k option numbers in ascending order. Option o has the candidates
+`members[starts[o]:starts[o + 1]]`; `least[o]` is the least that each client would pay in a cluster
+that o describes rightly, and `fictitious[o]` its cost to the option's fictitious site.
+"""
+
+import numpy as np
+
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.compiled import kernel
+
+_BETTER = 1 - 1e-12  # sums in another order must not turn a tie into a win
+
+
+@kernel
+def try_guesses(
+    costs: Floats,
+    weights: Floats,
+    members: Ints,
+    starts: Ints,
+    least: Floats,
+    fictitious: Floats,
+    steps: int,
+    guess: Ints,
+    best: Ints,
+    best_cost: float,
+    work: int,
+) -> tuple[int, float]:
+    """Try guesses from `guess` on, for about `work` operations or until there are none left.
+
+    Advances `guess`, keeps the winner in `best`, and returns the number tried and the best cost.
+    """
+    k, n = len(guess), len(weights)
+    others = np.empty(n)
+    tried, turned = 0, 1
+    while work > 0 and guess[k - 1] < len(least):
+        if turned:
+            others[:] = np.inf
+            for slot in range(1, k):
+                for v in range(n):
+                    others[v] = min(others[v], least[guess[slot], v])
+        # If this is the right guess, the optimum is at least this floor.
+        floor, first = 0.0, guess[0]
+        for v in range(n):
+            floor += weights[v] * min(others[v], least[first, v])
+        if floor < best_cost * _BETTER:
+            floor = closer_floor(costs, weights, members, starts, least, guess)
+            work -= 4 * k * (starts[first + 1] - starts[first] + k) * n
+        if floor < best_cost * _BETTER:
+            shares, _, cost = choose(costs, weights, members, starts, fictitious, steps, guess)
+            work -= 4 * steps * k * len(shares) * n
+            if cost < best_cost * _BETTER:
+                best_cost = cost
+                for slot in range(k):
+                    best[slot] = guess[slot]
+        tried, work, turned = tried + 1, work - n - 10, 0
+        while turned < k - 1 and guess[turned] == guess[turned + 1]:
+            guess[turned] = 0
+            turned += 1
+        guess[turned] += 1
+    return tried, best_cost
+
+
+@kernel
+def closer_floor(
+    costs: Floats, weights: Floats, members: Ints, starts: Ints, least: Floats, guess: Ints
+) -> float:
+    """The floor when one leader at a time must make do with a single one of its candidates."""
+    floor, others = 0.0, np.empty(len(weights))
+    for slot, option in enumerate(guess):
+        others[:] = np.inf
+        for other in range(len(guess)):
+            if other != slot:
+                for v in range(len(weights)):
+                    others[v] = min(others[v], least[guess[other], v])
+        lowest = np.inf
+        for row in members[starts[option] : starts[option + 1]]:
+            total = 0.0
+            for v in range(len(weights)):
+                total += weights[v] * min(others[v], max(costs[row, v], least[option, v]))
+            lowest = min(lowest, total)
+        floor = max(floor, lowest)
+    return floor
+
+
+@kernel
+def choose(
+    costs: Floats,
+    weights: Floats,
+    members: Ints,
+    starts: Ints,
+    fictitious: Floats,
+    steps: int,
+    guess: Ints,
+) -> tuple[Floats, Ints, float]:
+    """For one guess: the candidates' shares, leader after leader; the choice; and its cost."""
+    k, n = len(guess), len(weights)
+    size = 0
+    for option in guess:
+        size += starts[option + 1] - starts[option]
+    rows, leader = np.empty(size, np.intp), np.empty(size, np.intp)
+    size = 0
+    for slot in range(k):
+        for at in range(starts[guess[slot]], starts[guess[slot] + 1]):
+            rows[size], leader[size] = members[at], slot
+            size += 1
+
+    # Each client ranks the candidates; `rungs` is the rise in cost from each to the next, with
+    # the nearest fictitious site as a ceiling. Expected costs are then exact sums, not samples.
+    ranking, rungs = np.empty((n, size), np.intp), np.empty((n, size))
+    for v in range(n):
+        ceiling = np.inf
+        for option in guess:
+            ceiling = min(ceiling, fictitious[option, v])
+        for new in range(size):
+            at = new
+            while at and costs[rows[ranking[v, at - 1]], v] > costs[rows[new], v]:
+                ranking[v, at] = ranking[v, at - 1]
+                at -= 1
+            ranking[v, at] = new
+        for at in range(size - 1, -1, -1):
+            level = min(costs[rows[ranking[v, at]], v], ceiling)
+            rungs[v, at], ceiling = weights[v] * (ceiling - level), level
+
+    shares = _continuous_greedy(ranking, rungs, leader, k, steps)
+    choice = _round(ranking, rungs, leader, k, shares)
+    for slot in range(k):
+        choice[slot] = rows[choice[slot]]
+    total = 0.0
+    for v in range(n):
+        cost = np.inf
+        for row in choice:
+            cost = min(cost, costs[row, v])
+        total += weights[v] * cost
+    return shares, choice, total
+
+
+@kernel
+def _continuous_greedy(ranking: Ints, rungs: Floats, leader: Ints, k: int, steps: int) -> Floats:
+    """In each step every leader in turn opens its most useful candidate with chance 1 / steps.
+
+    A step gains at least 1 / steps of what the best choice still saves after it, so that all but
+    (1 + 1/steps)^−steps of the best saving is won in expectation.
+    """
+    n, size = ranking.shape
+    shares, closed = np.zeros(size), np.ones(size)
+    gains, unpaid = np.empty(size), np.empty(size)
+    for turn in range(steps * k):
+        gains[:] = 0
+        for v in range(n):
+            all_closed, saving = 1.0, 0.0
+            for at in range(size):
+                all_closed *= closed[ranking[v, at]]
+                unpaid[at] = all_closed * rungs[v, at]
+            for at in range(size - 1, -1, -1):
+                saving += unpaid[at]
+                gains[ranking[v, at]] += saving
+        best = -1
+        for candidate in range(size):
+            if leader[candidate] == turn % k and (best < 0 or gains[candidate] > gains[best]):
+                best = candidate
+        shares[best] += 1 / steps
+        closed[best] *= 1 - 1 / steps
+    return shares
+
+
+@kernel
+def _round(ranking: Ints, rungs: Floats, leader: Ints, k: int, shares: Floats) -> Ints:
+    """One candidate per leader, at no more than the expected cost of drawing each by its shares.
+
+    Leaders are settled in turn by conditional expectation, so no random numbers are needed.
+    """
+    n, size = ranking.shape
+    chance, closed, choice = shares.copy(), np.empty(k), np.empty(k, np.intp)
+    for slot in range(k):
+        for candidate in range(size):
+            if leader[candidate] == slot:
+                chance[candidate] = 0
+        lowest = np.inf
+        for candidate in range(size):
+            if leader[candidate] != slot or shares[candidate] == 0:
+                continue
+            chance[candidate], expected = 1, 0.0
+            for v in range(n):
+                closed[:] = 1
+                for at in range(size):
+                    closed[leader[ranking[v, at]]] -= chance[ranking[v, at]]
+                    rise = rungs[v, at]
+                    for other in range(k):
+                        rise *= closed[other]
+                    expected += rise
+            if expected < lowest:
+                lowest, choice[slot] = expected, candidate
+            chance[candidate] = 0
+        chance[choice[slot]] = 1
+    return choice

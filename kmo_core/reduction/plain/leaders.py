@@ -1,0 +1,175 @@
+"""Leader guessing, the plain solver behind the paper's 1 + 2/e and 1 + 8/e.
+
+The method is due to Cohen-Addad, Gupta, Kumar, Lee and Li (ICALP 2019). A cluster's *leader* is its
+client nearest to its center. Guess every leader and that distance R, rounded up to a power of
+1 + ε. The center is then among the *candidates* F, the sites at that rounded distance. A fictitious
+site at distance 2R + d(v, F) from each client v is never nearer than any candidate, and for the
+right guess the fictitious sites cost at most (3 + 2ε)^z times the optimum. What one candidate per
+leader saves over them is monotone and submodular, so continuous greedy wins most of it back.
+
+Outlier budgets are ignored: this is plain clustering. Clients of weight 0 take no part.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.errors import InputError
+from kmo_core.problem import Problem
+from kmo_core.reduction.plain.leader_kernels import choose, try_guesses
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.progress import report
+from kmo_core.support.wording import number
+
+EPSILON, STEPS = 0.1, 50
+MOST_GUESSES = 100_000_000
+MOST_PAIRS = 20_000
+"""The most pairs of a client and a site for which guesses are even counted."""
+
+_WORK_BETWEEN_REPORTS = 30_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """One guess and what became of it. Every field but `cost` has an entry per leader."""
+
+    leaders: Ints
+    """Columns of the table."""
+    radii: Floats
+    """A leader's candidates are farther from it than radius / (1 + ε), and at most radius away."""
+    candidates: tuple[Ints, ...]
+    """Rows of the table."""
+    shares: tuple[Floats, ...]
+    """The fraction of continuous greedy's steps that took each candidate."""
+    choice: Ints
+    """The candidates that rounding kept, as rows."""
+    cost: float
+
+
+@dataclass(frozen=True)
+class LeaderSolver:
+    epsilon: float = EPSILON
+    steps: int = STEPS
+    """Steps of continuous greedy. A single step is plain greedy."""
+
+    def __call__(self, table: CostTable, start: Ints) -> Ints:
+        """`start` plays no part, so the answer owes nothing to it."""
+        if not table.demand.weights.any():  # the subset took every client
+            return table.completed(start[:0])
+        return table.completed(np.unique(explain_guess(table, self.epsilon, self.steps).choice))
+
+    def ratio(self, problem: Problem) -> float | None:
+        """Tends to 1 + (3^z − 1)/e as ε shrinks and the steps grow."""
+        if problem.constraint is not None or problem.z > 500:  # 3^z would overflow
+            return None
+        missed = (1 + 1 / self.steps) ** -self.steps
+        return 1 + missed * ((3 + 2 * self.epsilon) ** problem.z - 1)
+
+    def announce(self, table: CostTable) -> str:
+        """The work ahead, as a sentence; refuses what `explain_guess` would refuse."""
+        count = _accepted(table, self.epsilon).count
+        return f"Leader guessing has {count:,} guesses on the whole coreset."
+
+
+def count_guesses(table: CostTable, epsilon: float = EPSILON) -> int:
+    """How many guesses there are. The order of leaders and repeated candidate sets do not count."""
+    return _Options.of(table, epsilon).count
+
+
+def explain_guess(table: CostTable, epsilon: float = EPSILON, steps: int = STEPS) -> Guess:
+    """Try every guess, smallest radii first, and return the first that reaches the lowest cost."""
+    options = _accepted(table, epsilon)
+    guess, best = np.zeros((2, options.k), dtype=np.intp)
+    done, cost, stage = 0, math.inf, f"Trying {options.count:,} guesses of leaders"
+    while done < options.count:
+        report(stage, done / options.count)
+        tried, cost = try_guesses(*options.arrays, steps, guess, best, cost, _WORK_BETWEEN_REPORTS)
+        done += tried
+    return options.follow(best, steps)
+
+
+def _accepted(table: CostTable, epsilon: float) -> "_Options":
+    if table.matroid is not None:
+        raise InputError(
+            "Leader guessing cannot keep to quotas or any other matroid. "
+            "Choose the solver swap or exact."
+        )
+    options = _Options.of(table, epsilon)
+    if options.count > MOST_GUESSES:
+        raise InputError(
+            f"Leader guessing would need {number(options.count)} guesses here, and its limit is "
+            f"{MOST_GUESSES:,}. It suits a few dozen points and k up to 3: "
+            "lower k or s, or choose another solver."
+        )
+    return options
+
+
+@dataclass(frozen=True, eq=False)
+class _Options:
+    """What can be guessed about one cluster: a leader, a radius, and the candidates they give."""
+
+    table: CostTable
+    columns: Ints
+    leaders: Ints
+    radii: Floats
+    candidates: tuple[Ints, ...]
+
+    @classmethod
+    def of(cls, table: CostTable, epsilon: float) -> "_Options":
+        columns = np.flatnonzero(table.demand.weights)
+        if len(columns) * len(table.costs) > MOST_PAIRS:
+            raise InputError(
+                f"Leader guessing takes at most {MOST_PAIRS:,} pairs of a point and a site, and "
+                f"{len(columns):,} points with {len(table.costs):,} sites have more. "
+                "Use fewer points or sites, or choose another solver."
+            )
+        # Of two options with the same candidates, the nearer leader gives the tighter bound.
+        nearest: dict[bytes, tuple[float, float, int, Ints]] = {}
+        for leader in columns.tolist():
+            distances = table.costs[:, leader] ** (1 / table.z)
+            with np.errstate(divide="ignore"):  # a distance of 0 keeps the radius 0
+                radii = (1 + epsilon) ** np.ceil(np.log(distances) / math.log1p(epsilon))
+            for radius in np.unique(radii):
+                rows = np.flatnonzero(radii == radius)
+                option = (radius, distances[rows].min(), leader, rows)
+                nearest[rows.tobytes()] = min(
+                    nearest.get(rows.tobytes(), option), option, key=_rank
+                )
+        radius_of, _, leaders, candidates = zip(*sorted(nearest.values(), key=_rank), strict=True)
+        return cls(table, columns, np.array(leaders), np.array(radius_of), candidates)
+
+    @property
+    def k(self) -> int:
+        return min(self.table.k, len(self.columns), len(self.table.costs))
+
+    @property
+    def count(self) -> int:
+        return math.comb(len(self.leaders) + self.k - 1, self.k)
+
+    @cached_property
+    def arrays(self) -> tuple[Floats, Floats, Ints, Ints, Floats, Floats]:
+        """The options as the kernels take them."""
+        costs, z = np.ascontiguousarray(self.table.costs[:, self.columns]), self.table.z
+        cheapest = np.array([costs[rows].min(axis=0) for rows in self.candidates])
+        # Past the dearest real cost a cap changes no choice, and might overflow.
+        reach = np.minimum(2 * self.radii[:, None] + cheapest ** (1 / z), costs.max() ** (1 / z))
+        # No client of a cluster is nearer to its center than the leader is.
+        leads = cheapest[np.arange(len(cheapest)), np.searchsorted(self.columns, self.leaders)]
+        least = np.maximum(cheapest, leads[:, None])
+        starts = np.cumsum([0, *map(len, self.candidates)])
+        weights = self.table.demand.weights[self.columns]
+        return costs, weights, np.concatenate(self.candidates), starts, least, reach**z
+
+    def follow(self, guess: Ints, steps: int) -> Guess:
+        costs, weights, members, starts, _, fictitious = self.arrays
+        shares, choice, cost = choose(costs, weights, members, starts, fictitious, steps, guess)
+        candidates = tuple(self.candidates[option] for option in guess)
+        split = tuple(np.split(shares, np.cumsum([len(rows) for rows in candidates])[:-1]))
+        return Guess(self.leaders[guess], self.radii[guess], candidates, split, choice, cost)
+
+
+def _rank(option: tuple[float, float, int, Ints]) -> tuple[float, float, int]:
+    return option[:3]

@@ -1,0 +1,92 @@
+"""The server's one cache: per dataset, the results computed on it.
+
+Both levels are bounded in bytes. Keys of users' own data are random, so nobody else can hit them.
+"""
+
+import sys
+from collections.abc import Callable, Hashable
+from copy import copy
+from dataclasses import replace
+from operator import attrgetter, itemgetter
+from threading import Lock
+from typing import Any, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+from kmo_core.data.dataset import Dataset
+from kmo_core.figures.picture import Picture
+from kmo_core.problem import Problem
+from kmo_core.scenes.turns import turn
+from kmo_core.spaces import Space
+
+Result = TypeVar("Result")
+
+MEMORY = 600_000_000
+_ROOM = MEMORY // 2  # for the results on one dataset
+_LOOKED_AT = 2000
+_HEAVY_PAIRS = 2_000_000
+_lock = Lock()
+
+
+class DatasetCache:
+    def __init__(self, key: Hashable, dataset: Dataset) -> None:
+        self._key = key
+        # Distances are cached on the space; on a copy, they go when this cache does.
+        self.dataset = replace(dataset, space=copy(dataset.space))
+        self._is_heavy = dataset.space.n_clients * dataset.space.n_sites > _HEAVY_PAIRS
+        self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_ROOM, itemgetter(1))
+
+    @property
+    def size(self) -> int:
+        own = footprint([vars(self.dataset), vars(self.dataset.space)])
+        return min(own + int(self._results.currsize), MEMORY)
+
+    def peek(self, key: Hashable) -> Any:
+        with _lock:
+            return self._results.get(key, (None,))[0]
+
+    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        if (result := self.peek(key)) is not None:
+            return result
+        with turn(self._is_heavy):
+            if (result := self.peek(key)) is not None:  # someone ahead in line computed it
+                return result
+            result = compute()
+            size = 3 * len(result.json) if isinstance(result, Picture) else footprint(result)
+            with _lock:
+                self._results[key] = result, min(size, _ROOM)
+                _caches[self._key] = self  # weighs this cache anew
+        return result
+
+
+_caches: LRUCache[Hashable, DatasetCache] = LRUCache(MEMORY, attrgetter("size"))
+
+
+def cache_for(key: Hashable, load: Callable[[], Dataset]) -> DatasetCache:
+    with _lock:
+        cache = _caches.get(key)
+    if cache is None:
+        cache = DatasetCache(key, load())
+        with _lock:
+            cache = _caches.setdefault(key, cache)
+    return cache
+
+
+def footprint(result: object) -> int:
+    """About how many bytes a result holds, apart from the data that all results share."""
+    seen: set[int] = set()
+    pending, total = [result], 0
+    while pending:
+        item = pending.pop()
+        if id(item) in seen or (isinstance(item, Space | Dataset | Problem) and seen):
+            continue
+        seen.add(id(item))
+        total += item.nbytes + 100 if isinstance(item, np.ndarray) else sys.getsizeof(item)
+        if isinstance(item, dict):
+            pending += list(item.values())
+        elif isinstance(item, list | tuple):
+            pending += item[:_LOOKED_AT]
+        elif hasattr(item, "__dict__") and not callable(item):
+            pending.append(vars(item))
+    return total

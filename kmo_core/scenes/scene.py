@@ -1,0 +1,194 @@
+"""Settings applied to data. Each stage is cached under just the settings that it depends on."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from kmo_core.checking.evaluator import Evaluator
+from kmo_core.comparing.methods import EXACT_SECONDS
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.generators import generate
+from kmo_core.data.samples import load_sample
+from kmo_core.errors import InputError
+from kmo_core.figures.plane import Plane, lay_out
+from kmo_core.matroids import PartitionMatroid
+from kmo_core.problem import Problem
+from kmo_core.reduction import run
+from kmo_core.reduction.baseline import Baseline, solve_baseline
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.rings import Rings, cut_rings
+from kmo_core.reduction.settings import Reduction
+from kmo_core.reduction.trace import Trace
+from kmo_core.scenes.cache import DatasetCache, Result, cache_for
+from kmo_core.scenes.settings import GENERATOR_SETTINGS, Settings
+from kmo_core.solution import Solution
+from kmo_core.solvers.table import CostTable
+from kmo_core.solving import from_trace, prove, solve
+from kmo_core.spaces import Points
+from kmo_core.support.lazy import cached_property
+
+_MOST_SAMPLES = 20_000
+_MOST_DROPPED = 200_000  # entries over all subsets, each of which the player must draw
+
+
+@dataclass(frozen=True)
+class OwnData:
+    """Data that a user uploaded or drew."""
+
+    dataset: Dataset
+    key: str
+    origin: str
+    """The name of the data that it was edited from, so that edits keep the zoom."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    settings: Settings
+    own: OwnData | None = None
+
+    def but(self, **changes: Any) -> "Scene":
+        return replace(self, settings=replace(self.settings, **changes))
+
+    @cached_property
+    def data_key(self) -> str:
+        settings = self.settings
+        if self.own:
+            return self.own.key
+        return f"{settings.data} {self._recipe}" if settings.is_generated else settings.data
+
+    @property
+    def origin(self) -> str:
+        return self.own.origin if self.own else self.data_key
+
+    @property
+    def dataset(self) -> Dataset:
+        return self._cache.dataset
+
+    @property
+    def plane(self) -> Plane:
+        return self._cache.remember("plane", lambda: lay_out(self.dataset))
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.remember("problem", self._build_problem)
+
+    @property
+    def plain(self) -> "Scene":
+        return self.but(m=0, color="", budgets=())
+
+    @property
+    def allows_free_centers(self) -> bool:
+        space, settings = self.dataset.space, self.settings
+        is_euclidean = isinstance(space, Points) and space.metric == "euclidean"
+        is_unbound = space.sites_are_clients and not settings.group and settings.method == "auto"
+        return is_euclidean and is_unbound and settings.z in (1, 2)
+
+    @property
+    def reduction(self) -> Reduction:
+        names = ("s", "tau", "enumeration", "repeats", "solver")
+        budget = min(self.settings.budget, max(_MOST_DROPPED // max(self.problem.total_m, 1), 1))
+        return Reduction(budget=budget, **{name: getattr(self.settings, name) for name in names})
+
+    @property
+    def solve_options(self) -> dict[str, Any]:
+        settings = self.settings
+        options: dict[str, Any] = {"method": settings.method, "seed": settings.seed}
+        if settings.method == "paper":
+            options["reduction"] = replace(self.reduction, enumeration="pruned")
+        if settings.method == "exact":
+            options["time_limit"] = EXACT_SECONDS
+        if settings.centers == "free" and self.allows_free_centers:
+            options["centers"] = "free"
+        return options
+
+    def answer(self) -> Solution:
+        """The best answer at hand. It never waits for a proof."""
+        options = self.solve_options
+        key = ("answer", *options.items())
+        return self.peek(("proven", *options.items())) or self.remember(key, self._solve)
+
+    def proven(self) -> Solution:
+        """The answer with its lower bound. The search for one may improve the centers."""
+        answer = self.answer()
+        key = ("proven", *self.solve_options.items())
+        return self.remember(key, lambda: prove(self.problem, answer, self.settings.seed))
+
+    def baseline(self) -> Baseline:
+        rng = run.stream(self.settings.seed, run.BASELINE)
+        return self.remember("baseline", lambda: solve_baseline(self.problem, rng))
+
+    def rings(self) -> Rings:
+        tau = self.settings.tau
+        return self.remember(("rings", tau), lambda: cut_rings(self.problem, self.baseline(), tau))
+
+    def coreset(self) -> Coreset:
+        settings = self.settings
+        coreset = self.remember(
+            ("coreset", settings.tau, settings.s),
+            lambda: run.draw(self.problem, self.rings(), self.reduction, settings.seed),
+        )
+        if len(coreset) > _MOST_SAMPLES:
+            raise InputError(
+                f"These settings give a coreset of {len(coreset):,} samples, and the app takes at "
+                f"most {_MOST_SAMPLES:,}. Lower s or m."
+            )
+        return coreset
+
+    def coreset_table(self, coreset: Coreset) -> CostTable:
+        return run.coreset_table(
+            self.problem, coreset, run.stream(self.settings.seed, run.ENUMERATION, 0)
+        )
+
+    def trace(self) -> Trace:
+        self.coreset()  # refuses one that is too large
+        return self.remember(
+            ("trace", self.reduction),
+            lambda: run.reduce(self.problem, self.reduction, self.settings.seed, self.baseline()),
+        )
+
+    def evaluator(self) -> Evaluator:
+        """The center sets and costs that checks and curves share."""
+        return self.remember("evaluator", lambda: Evaluator(self.problem, self.settings.seed))
+
+    def peek(self, key: Hashable) -> Any:
+        """What `remember` holds under this key, or None."""
+        return self._cache.peek(self._key(key))
+
+    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
+        return self._cache.remember(self._key(key), compute)
+
+    def _solve(self) -> Solution:
+        if self.settings.method == "paper":  # from the stages that other pages share
+            return from_trace(self.but(enumeration="pruned").trace())
+        return solve(self.problem, certify=False, **self.solve_options)
+
+    def _key(self, key: Hashable) -> Hashable:
+        s = self.settings
+        m = (s.color, s.budgets) if s.color else s.m
+        return key, s.k, m, s.z, s.group, s.quotas, s.seed
+
+    @property
+    def _recipe(self) -> dict[str, Any]:
+        return {name: getattr(self.settings, name) for name in (*GENERATOR_SETTINGS, "seed")}
+
+    @cached_property
+    def _cache(self) -> DatasetCache:
+        return cache_for(self.data_key, self._load)
+
+    def _load(self) -> Dataset:
+        if self.own:
+            return self.own.dataset
+        if self.settings.is_generated:
+            return generate(self.settings.data, **self._recipe)
+        return load_sample(self.settings.data)
+
+    def _build_problem(self) -> Problem:
+        settings, dataset = self.settings, self.dataset
+        matroid = None
+        if settings.group:
+            groups = dataset.site_groupings[settings.group].tolist()
+            matroid = PartitionMatroid(groups, dict(settings.quotas))
+        colors = dataset.groupings[settings.color] if settings.color else None
+        m = dict(settings.budgets) if settings.color else settings.m
+        return Problem(dataset.space, settings.k, m, settings.z, dataset.weights, colors, matroid)

@@ -1,0 +1,61 @@
+"""A Python script that reproduces a result with nothing but the public interface."""
+
+import json
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from kmo_core.matroids import PartitionMatroid
+from kmo_core.problem import Problem
+from kmo_core.reduction.settings import Reduction
+from kmo_core.scenes.files import describe_space
+
+_TABLE = '[[float("inf") if d is None else d for d in row] for row in data["table"]]'
+_SPACES = {
+    "points": ("Points", 'data["points"], metric=data["metric"], sites=data["sites"]'),
+    "graph": ("Graph", 'data["edges"], nodes=data["nodes"], sites=data["sites"]'),
+    "distances": ("Matrix", f'{_TABLE}, kind="distances"'),
+    "costs": ("Matrix", f'{_TABLE}, kind="costs"'),
+}
+
+
+def python_script(problem: Problem, **options: Any) -> str:
+    """`options` are the keywords of `solve`. Users' text appears only inside literals."""
+    data = describe_space(problem.space)
+    kind, space = _SPACES[data.pop("kind")]
+    imports = {kind, "Problem", "solve"}
+    arguments = [f"k={problem.k}", f"m={problem.m!r}", f"z={problem.z!r}"]
+    for name in ("weights", "colors"):
+        if (values := getattr(problem, name)) is not None:
+            data[name] = np.asarray(values).tolist()
+            arguments.append(f'{name}=data["{name}"]')
+    if isinstance(problem.constraint, PartitionMatroid):
+        data["groups"] = problem.constraint.groups
+        imports.add("PartitionMatroid")
+        arguments.append(f'matroid=PartitionMatroid(data["groups"], {problem.constraint.quotas!r})')
+    keywords = []
+    for name, value in options.items():
+        if isinstance(value, Reduction):
+            imports.add("Reduction")
+            own = [(f.name, getattr(value, f.name), f.default) for f in fields(value)]
+            changed = ", ".join(f"{key}={now!r}" for key, now, default in own if now != default)
+            keywords.append(f"{name}=Reduction({changed})")
+        elif value is not None:
+            keywords.append(f"{name}={value!r}")
+    return f"""import json
+
+from kmo_core import {", ".join(sorted(imports))}
+
+
+def main(data):
+    space = {kind}({space})
+    problem = Problem(space, {", ".join(arguments)})
+    solution = solve(problem, {", ".join(keywords)})
+    print("cost", solution.cost, solution.verdict)
+    print("centers", solution.centers.tolist())
+    print("outliers", solution.outliers.tolist())
+
+
+main(json.loads({json.dumps(data)!r}))
+"""

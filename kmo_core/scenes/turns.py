@@ -1,0 +1,95 @@
+"""Users take turns at computing, so that a burst of work cannot bring the server down.
+
+Threads that compute at once pass Python's lock back and forth at every kernel call. With a class
+on the server, that alone can take more time than the work.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from threading import Event, Lock, Semaphore
+from time import monotonic
+
+from kmo_core.support.progress import report, reporting
+
+_SLICE_SECONDS, _PATIENCE_SECONDS = 0.15, 1.5
+
+_has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
+_heavy_places = Semaphore(2)  # more at once would add memory and no speed
+
+
+class _Line:
+    """First come, first served. Long work goes to the back whenever it reports progress."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._waiting: deque[Event] = deque()  # the first one holds the turn
+        self._since = 0.0
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        ticket = Event()
+
+        def give_way(_stage: str, _fraction: float) -> None:
+            if monotonic() - self._since > _SLICE_SECONDS:
+                self._leave(ticket)
+                self._join(ticket)
+
+        self._join(ticket)
+        try:
+            with reporting(give_way):
+                yield
+        finally:
+            self._leave(ticket)
+
+    def _join(self, ticket: Event) -> None:
+        ticket.clear()
+        with self._lock:
+            self._waiting.append(ticket)
+            if len(self._waiting) == 1:
+                self._call_next()
+        while not ticket.wait(_PATIENCE_SECONDS / 4):
+            with self._lock:
+                # A holder that never reports, say while compiling, goes on outside the line.
+                if monotonic() - self._since > _PATIENCE_SECONDS and not ticket.is_set():
+                    self._waiting.popleft()
+                    self._call_next()
+
+    def _leave(self, ticket: Event) -> None:
+        with self._lock:
+            if self._waiting and self._waiting[0] is ticket:
+                self._waiting.popleft()
+                self._call_next()
+
+    def _call_next(self) -> None:
+        self._since = monotonic()
+        if self._waiting:
+            self._waiting[0].set()
+
+
+_light_work = _Line()
+
+
+@contextmanager
+def _heavy_place() -> Iterator[None]:
+    while not _heavy_places.acquire(timeout=0.1):
+        report("Waiting for other large runs", 0)
+    try:
+        yield
+    finally:
+        _heavy_places.release()
+
+
+@contextmanager
+def turn(is_heavy: bool) -> Iterator[None]:
+    """Light work never waits for heavy work. A stage inside another shares its turn."""
+    if _has_turn.get():
+        yield
+        return
+    with _heavy_place() if is_heavy else _light_work.turn():
+        token = _has_turn.set(True)
+        try:
+            yield
+        finally:
+            _has_turn.reset(token)

@@ -1,0 +1,1 @@
+"""The lessons: their texts, experiments and pictures."""

@@ -1,0 +1,264 @@
+"""What each lesson runs: the facts that its text quotes, and the picture that shows them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kmo_core.figures.contrast import Side, left_out_by_color, rescored, side_by_side
+from kmo_core.figures.picture import Picture
+from kmo_core.reduction.run import draw
+from kmo_core.reduction.theorem import EPSILON, theorem_sample_size
+from kmo_core.scenes.scene import Scene
+from kmo_core.solution import Solution, evaluate
+from kmo_core.spaces import Graph, Points
+from kmo_core.support.arrays import Ints
+from kmo_core.support.wording import counted
+from kmo_core.teaching import pictures
+
+_DRAWS = 100
+_SUBSETS_A_YEAR = 1e6 * 3600 * 24 * 365.25
+
+
+@dataclass(frozen=True)
+class Outcome:
+    facts: dict[str, Any]
+    picture: Picture
+
+
+def _side(title: str, scene: Scene, subtitle: str = "") -> Side:
+    solution = scene.proven()
+    return Side(
+        title, scene.problem, solution, " · ".join(filter(None, [subtitle, solution.verdict]))
+    )
+
+
+def _plain_and_aware(scene: Scene) -> tuple[float, Picture]:
+    """How many times more plain clustering costs on the same footing, and the picture."""
+    plain = scene.plain.proven()
+    cost = rescored(scene.problem, plain)
+    note = f"Scored without its {counted(scene.problem.total_m, 'farthest point')}"
+    sides = [
+        Side("Plain clustering", scene.plain.problem, plain, note, cost),
+        _side("Outlier-aware", scene),
+    ]
+    return cost / scene.proven().cost, side_by_side(scene.plane, sides)
+
+
+def _truth(scene: Scene) -> Ints:
+    assert scene.dataset.known_labels is not None
+    return scene.dataset.known_labels
+
+
+def _dropped(solution: Solution, members: np.ndarray) -> int:
+    return int((solution.labels[members] < 0).sum())
+
+
+def _steal(scene: Scene) -> Outcome:
+    truth = _truth(scene)
+    ratio, picture = _plain_and_aware(scene)
+    stolen = (truth[scene.plain.proven().centers] < 0).sum()
+    groups = len(set(truth[scene.proven().centers]) - {-1})
+    return Outcome({"ratio": ratio, "stolen": stolen, "groups_found": groups}, picture)
+
+
+def _medians(scene: Scene) -> Outcome:
+    plane, facts, panels = scene.plane, {}, []
+    for name, z in (("median", 1.0), ("mean", 2.0)):
+        pulled = scene.but(z=z)
+        home = pulled.but(m=scene.settings.outliers).answer().centers[0]
+        facts[f"{name}_shift"] = shift = float(np.linalg.norm(pulled.answer().centers[0] - home))
+        title = f"The {name} (z = {z:g})"
+        panels.append(
+            pictures.pull_panel(plane, pulled.problem, pulled.answer(), home, title, shift)
+        )
+    facts["shift_ratio"] = facts["mean_shift"] / facts["median_shift"]
+    return Outcome(
+        facts, Picture(panels, ["◆ center", "◇ where it would be without the far points"])
+    )
+
+
+def _power(scene: Scene) -> Outcome:
+    xy, far = scene.plane.xy, scene.settings.outliers
+    middle, clump = xy[:-far].mean(axis=0), xy[-far:].mean(axis=0)
+    scenes = [scene.but(z=z) for z in np.arange(1, 4.1, 0.5).tolist()]
+    runs = [(each.problem, each.proven()) for each in scenes]
+    spots = np.array([xy[solution.centers[0]] for _, solution in runs])
+    aware = np.array([xy[each.but(m=far).proven().centers[0]] for each in scenes])
+    shifts, to_clump = (np.linalg.norm(spots - point, axis=1) for point in (middle, clump))
+    facts = {
+        "first": shifts[0],
+        "last": shifts[-1],
+        "aware": np.ceil(10 * np.linalg.norm(aware - middle, axis=1).max()) / 10,
+        "steps_back": (np.diff(to_clump) > 0).sum(),
+        "approach": to_clump[0] - to_clump[-1],
+    }
+    return Outcome(facts, pictures.power_film(scene.plane, runs, shifts))
+
+
+def _afterwards(scene: Scene) -> Outcome:
+    far, aware = _truth(scene) < 0, scene.proven()
+    trimmed = evaluate(scene.problem, scene.plain.proven().centers, "trimmed")
+    shortcut = Side("Cluster, then drop", scene.problem, trimmed, "The centers are fixed first")
+    facts = {
+        "ratio": trimmed.cost / aware.cost,
+        "far_dropped": _dropped(trimmed, far),
+        "aware_dropped": _dropped(aware, far),
+    }
+    return Outcome(
+        facts, side_by_side(scene.plane, [shortcut, _side("Choose both together", scene)])
+    )
+
+
+def _too_many(scene: Scene) -> Outcome:
+    small, fitting = _truth(scene) == 2, scene.but(m=scene.settings.outliers)
+    facts = {
+        "small": small.sum(),
+        "small_dropped": _dropped(scene.proven(), small),
+        "small_dropped_before": _dropped(fitting.proven(), small),
+    }
+    sides = [_side(f"m = {each.settings.m}", each) for each in (fitting, scene)]
+    return Outcome(facts, side_by_side(scene.plane, sides))
+
+
+def _baseline(scene: Scene) -> Outcome:
+    k, m = scene.settings.k, scene.settings.m
+    easier, real = scene.but(k=k + m, m=0), scene
+    facts = {"easier": easier.proven().cost, "optimum": real.proven().cost}
+    gaps = {
+        "worst_gap": max(
+            np.inf if s.gap is None else s.gap for s in (easier.proven(), real.proven())
+        )
+    }
+    sides = [
+        _side(f"{k + m} centers, no outliers", easier),
+        _side(f"{k} centers, {m} outliers", real),
+    ]
+    return Outcome(facts | gaps, side_by_side(scene.plane, sides))
+
+
+def _rings(scene: Scene) -> Outcome:
+    problem, far, size = scene.problem, _truth(scene) < 0, len(scene.coreset())
+    costs, rng = problem.power(scene.proven().distances), np.random.default_rng(0)
+    weights = np.full(size, len(costs) / size)
+    uniform = [rng.choice(len(costs), size, replace=False) for _ in range(_DRAWS)]
+    rings = [draw(problem, scene.rings(), scene.reduction, 0, at) for at in range(_DRAWS)]
+    facts = {
+        "draws": _DRAWS,
+        "weight": weights[0],
+        "missed": np.mean([not far[sample].any() for sample in uniform]),
+        "rings_missed": np.mean([far[sample.clients].sum() < far.sum() for sample in rings]),
+        "uniform_error": _typical_error([weights @ costs[each] for each in uniform], costs.sum()),
+        "rings_error": _typical_error([e.weights @ costs[e.clients] for e in rings], costs.sum()),
+    }
+    typical = min(uniform, key=lambda sample: far[sample].sum())
+    samples = {"Uniform": (typical, weights), "By rings": (rings[0].clients, rings[0].weights)}
+    return Outcome(facts, pictures.samples_picture(scene.plane, samples, np.flatnonzero(far)))
+
+
+def _samples(scene: Scene) -> Outcome:
+    problem, best = scene.problem, scene.proven()
+    costs, errors, shown = problem.power(best.distances), {}, {}
+    for s in (1, 2, 4, 8, 16):
+        settings = replace(scene.reduction, s=s)
+        drawn = [draw(problem, scene.rings(), settings, 0, at) for at in range(_DRAWS)]
+        estimates = [
+            problem.demand.take(e.clients, e.weights).cost(costs[e.clients]) for e in drawn
+        ]
+        errors[s], shown[s] = _typical_error(estimates, best.cost), drawn[0]
+    facts = {f"error_{s}": error for s, error in errors.items()}
+    facts |= {
+        "gain": errors[1] / errors[16],
+        "epsilon": EPSILON,
+        "theorem": theorem_sample_size(problem, scene.settings.tau),
+    }
+    return Outcome(facts, pictures.sample_size_film(scene.plane, shown, errors))
+
+
+def _typical_error(estimates: ArrayLike, truth: float) -> float:
+    return float(np.median(np.abs(np.array(estimates) / truth - 1)))
+
+
+def _explosion(scene: Scene) -> Outcome:
+    rounds = [scene.but(m=m, outliers=m).trace().best_round for m in range(1, scene.settings.m + 1)]
+    counts = [round_.counts for round_ in rounds]
+    facts = vars(counts[-1]) | {"samples": len(rounds[-1].coreset)}
+    facts["unfinished"] = sum(each.left > 0 for each in counts)
+    facts["years"] = counts[-1].total / _SUBSETS_A_YEAR
+    return Outcome(facts, pictures.explosion_picture(scene.plane, scene.trace(), counts))
+
+
+def _roads(scene: Scene) -> Outcome:
+    graph = scene.dataset.space
+    assert isinstance(graph, Graph)
+    cut_off = graph.components != np.bincount(graph.components).argmax()
+    ratio, picture = _plain_and_aware(scene)
+    facts = {
+        "cut_off": cut_off.sum(),
+        "stolen": cut_off[scene.plain.proven().centers].sum(),
+        "aware_stolen": cut_off[scene.proven().centers].sum(),
+        "saving": 1 - 1 / ratio,
+    }
+    return Outcome(facts, picture)
+
+
+def _pumps(scene: Scene) -> Outcome:
+    space, weights, most_m = scene.dataset.space, scene.problem.demand.weights, 100
+    assert isinstance(space, Points)
+    pump = scene.proven().centers[0]
+    costs = scene.problem.power(space.dense)
+    demands = (replace(scene.problem, m=m).demand for m in range(most_m + 1))
+    facts = {
+        "pump": scene.dataset.site_name(pump),
+        "is_broad_street": "Broad" in scene.dataset.site_name(pump),
+        "most_m": most_m,
+        "winners": len({pump, *(np.argmin([d.cost(row) for row in costs]) for d in demands)}),
+        "share": weights[costs.argmin(axis=0) == pump].sum() / weights.sum(),
+    }
+    return Outcome(facts, side_by_side(scene.plane, [_side("The best single pump", scene)]))
+
+
+def _colors(scene: Scene) -> Outcome:
+    small, blind = _truth(scene) == 2, scene.but(color="", budgets=())
+    facts = {
+        "small": small.sum(),
+        "small_blind": _dropped(blind.proven(), small),
+        "small_fair": _dropped(scene.proven(), small),
+        "price": scene.proven().cost / blind.proven().cost - 1,
+    }
+    colors = scene.dataset.groupings[scene.settings.color]
+    sides = [
+        _side(title, each, f"Leaves out {left_out_by_color(colors, each.proven())}")
+        for title, each in (("Color-blind", blind), ("A budget per color", scene))
+    ]
+    return Outcome(facts, side_by_side(scene.plane, sides))
+
+
+def _quotas(scene: Scene) -> Outcome:
+    free, west = scene.but(group="", quotas=()), scene.dataset.site_groupings["side"] == "west"
+    facts = {
+        "west_free": west[free.proven().centers].sum(),
+        "west": west[scene.proven().centers].sum(),
+        "price": scene.proven().cost / free.proven().cost - 1,
+    }
+    sides = [_side("No quotas", free), _side("With quotas", scene)]
+    return Outcome(facts, side_by_side(scene.plane, sides))
+
+
+EXPERIMENTS: dict[str, Callable[[Scene], Outcome]] = {
+    "steal": _steal,
+    "medians": _medians,
+    "power": _power,
+    "afterwards": _afterwards,
+    "too-many": _too_many,
+    "baseline": _baseline,
+    "rings": _rings,
+    "samples": _samples,
+    "explosion": _explosion,
+    "roads": _roads,
+    "pumps": _pumps,
+    "colors": _colors,
+    "quotas": _quotas,
+}

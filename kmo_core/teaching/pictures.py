@@ -1,0 +1,114 @@
+"""Pictures that only the lessons use."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.figures import layers, style
+from kmo_core.figures.answers import answer_layers, answer_panel
+from kmo_core.figures.enumeration import subset_panel
+from kmo_core.figures.picture import Frame, Panel, Part, Picture
+from kmo_core.figures.plane import Plane, box_around
+from kmo_core.problem import Problem
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.counting import Counts
+from kmo_core.reduction.trace import Trace
+from kmo_core.solution import Solution
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.wording import counted
+
+
+def pull_panel(
+    plane: Plane, problem: Problem, solution: Solution, home: Floats, title: str, shift: float
+) -> Panel:
+    panel = answer_panel(plane, problem, solution, title, value=f"moved {shift:.2f}")
+    return replace(
+        panel, layers=[*panel.layers, layers.circled(plane, home[None], symbol="diamond")]
+    )
+
+
+def power_film(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: Floats) -> Picture:
+    powers = [problem.z for problem, _ in runs]
+    trail = layers.circled(plane, plane.xy[[each.centers[0] for _, each in runs]], symbol="diamond")
+    curve = style.series(powers, shifts, "distance", style.color(0))
+    frames = [
+        Frame(
+            [
+                [*answer_layers(plane, problem, solution), Part(trail, 0, at)],
+                [Part(curve, 0, at + 1)],
+            ],
+            f"With z = {problem.z:g}, the best center is {shifts[at]:.1f} from the middle.",
+        )
+        for at, (problem, solution) in enumerate(runs)
+    ]
+    x, y = {"range": [powers[0] - 0.2, powers[-1] + 0.2]}, {"range": [0, 1.1 * shifts.max()]}
+    chart = Panel([], style.chart_layout("z", "distance from the middle", x=x, y=y))
+    return Picture(
+        [layers.map_panel(plane, []), chart], [style.CENTER_KEY, "◇ for smaller z"], frames
+    )
+
+
+def samples_picture(plane: Plane, samples: dict[str, tuple[Ints, Floats]], far: Ints) -> Picture:
+    panels = [
+        layers.map_panel(
+            plane,
+            [
+                layers.gray_points(plane),
+                layers.circled(plane, plane.xy[far], size=22),
+                _weighted(plane, *sample),
+            ],
+            title,
+            value=f"{np.isin(far, sample[0]).sum()} of {len(far)} far points",
+            subtitle=counted(len(sample[0]), "sample"),
+        )
+        for title, sample in samples.items()
+    ]
+    return Picture(panels, ["● sample, area = weight", "○ far point"])
+
+
+def sample_size_film(
+    plane: Plane, coresets: dict[int, Coreset], errors: dict[int, float]
+) -> Picture:
+    sizes = list(errors)
+    curve = style.series(sizes, list(errors.values()), "typical error", style.color(0))
+    frames = [
+        Frame(
+            [[_weighted(plane, coreset.clients, coreset.weights)], [Part(curve, 0, at + 1)]],
+            f"s = {s}: {counted(len(coreset), 'sample')} in all, typically {errors[s]:.1%} off.",
+        )
+        for at, (s, coreset) in enumerate(coresets.items())
+    ]
+    x = {"range": [0, sizes[-1] + 1], "tickvals": sizes}
+    y = {"range": [0, 1.1 * max(errors.values())], "tickformat": ".1%"}
+    chart = Panel([], style.chart_layout("samples per ring, s", "typical error", x=x, y=y))
+    close = box_around(np.quantile(plane.xy, [0.003, 0.997], axis=0))
+    on_map = replace(layers.map_panel(plane, [layers.gray_points(plane)]), view=close)
+    return Picture([on_map, chart], ["● sample, area = weight"], frames)
+
+
+def explosion_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Picture:
+    """`counts` are for m = 1, 2, ... up to the trace's own m."""
+    round_, budgets = trace.best_round, np.arange(1, len(counts) + 1)
+    best = round_.enumeration.visits[round_.best]
+    curves = [
+        style.series(budgets, [each.total for each in counts], "all subsets", style.ALERT),
+        style.series(
+            budgets, [each.visited for each in counts], "tried with pruning", style.color(0)
+        ),
+    ]
+    y = {"type": "log", "exponentformat": "power"}
+    chart = Panel(
+        curves, style.chart_layout("outliers in the data, m", "subsets", legend=True, y=y)
+    )
+    winner = subset_panel(
+        plane, trace, round_.coreset, best.subset, best.centers, "The best subset"
+    )
+    return Picture([winner, chart], [style.CENTER_KEY, "✕ in T"])
+
+
+def _weighted(plane: Plane, clients: Ints, weights: Floats) -> style.Marks:
+    size = 1.1 * plane.dot_size * np.sqrt(weights)
+    ink = {"color": style.INK, "width": 0.6}
+    return layers.dots(
+        plane, plane.xy[clients], size=size, color=style.color(0), opacity=0.7, line=ink
+    )

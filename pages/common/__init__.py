@@ -1,1 +1,0 @@
-"""What the pages share: state, widgets, the chart component and the lessons."""

@@ -1,0 +1,97 @@
+"""The one sidebar that all pages share."""
+
+from uuid import uuid4
+
+import pandas as pd
+import streamlit as st
+
+from kmo_core.scenes.settings import RULES
+from kmo_core.support.arrays import Strings
+from pages.frame import widgets
+from pages.frame.state import Session
+
+_MOST_GROUPS = 60
+
+
+def main_settings(session: Session, scene_uses_s: bool) -> None:
+    """These need no data, so they can always undo a setting that made the data fail."""
+    own = {"upload": "Your file: {}", "drawn": "Edited: {}"}
+    titles = {slot: own[slot].format(data.dataset.title) for slot, data in session.own.items()}
+    widgets.menu("data", titles | RULES["data"]["choices"])
+    left, right = st.columns(2, gap="xsmall", wrap=False)
+    with left:
+        widgets.number_field("k")
+    with right:
+        if session.settings.color:
+            total = sum(limit for _, limit in session.settings.budgets)
+            label, why = RULES["m"]["label"], "The sum of the budgets under Constraints."
+            st.number_input(label, value=total, disabled=True, help=why)
+        else:
+            widgets.number_field("m")
+    widgets.number_field("z", st.slider, format="%g")
+    left, right = st.columns(2, gap="xsmall", wrap=False)
+    with left:
+        widgets.number_field("s", disabled=not scene_uses_s)
+    with right:
+        widgets.number_field("seed")
+
+
+def constraints(session: Session) -> None:
+    scene, settings = session.scene, session.settings
+    dataset = scene.dataset
+    if not dataset.groupings and not dataset.site_groupings:
+        return
+    is_used = bool(settings.color or settings.group)
+    fold = st.expander("Constraints", is_used, key="constraints", on_change="rerun")
+    if not fold.open:
+        return
+    with fold:
+        if dataset.groupings:
+            choices = {"": "None"} | {name: name for name in dataset.groupings}
+            widgets.menu("color", choices, on_change=session.color_by)
+        if settings.color:
+            _limits_table(session, "budgets", dataset.groupings[settings.color], "leave out")
+        if dataset.site_groupings:
+            choices = {"": "None"} | {name: name for name in dataset.site_groupings}
+            widgets.menu("group", choices, on_change=lambda name: _set_group(session, name))
+        if settings.group:
+            _limits_table(session, "quotas", dataset.site_groupings[settings.group], "at most")
+
+
+def _set_group(session: Session, name: str) -> None:
+    """An even split to start from, which already binds."""
+    labels = sorted(set(session.scene.dataset.site_groupings[name])) if name else []
+    share = -(-session.settings.k // max(len(labels), 1))
+    session.change(group=name, quotas=tuple((label, share) for label in labels[:_MOST_GROUPS]))
+
+
+def _limits_table(session: Session, setting: str, values: Strings, column: str) -> None:
+    limits = dict(getattr(session.settings, setting))
+    counts = pd.Series(values).value_counts().iloc[:_MOST_GROUPS].sort_index()
+    blank = 0 if setting == "budgets" else None  # no budget loses nothing; no quota limits nothing
+    # The editor lays its edits over a fixed table, and keeps the keyboard for as long as its key
+    # lasts. It starts anew only when the limits or the groups change from elsewhere.
+    key, table, expected = st.session_state.get(f"{setting}_editor", (None, None, None))
+    if expected != (limits, counts.to_dict()) or key not in st.session_state:
+        key, table = uuid4().hex, pd.DataFrame({"name": counts.index, "size": counts.to_numpy()})
+        table[column] = pd.array([limits.get(label, blank) for label in counts.index], "Int64")
+        st.session_state[f"{setting}_editor"] = key, table, (limits, counts.to_dict())
+
+    def apply() -> None:
+        edited = dict(zip(table["name"], table[column], strict=True))
+        for row, edit in st.session_state[key]["edited_rows"].items():
+            edited[counts.index[int(row)]] = edit.get(column)
+        kept = {label: int(limit) for label, limit in edited.items() if pd.notna(limit)}
+        st.session_state[f"{setting}_editor"] = key, table, (kept, counts.to_dict())
+        session.change(**{setting: tuple(kept.items())})
+
+    limit = st.column_config.NumberColumn(min_value=0, max_value=RULES["m"]["high"], step=1)
+    st.data_editor(
+        table,
+        key=key,
+        on_change=apply,
+        hide_index=True,
+        disabled=["name", "size"],
+        column_config={column: limit},
+        row_height=30,
+    )

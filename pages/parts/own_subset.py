@@ -1,0 +1,67 @@
+"""Beating the algorithm on the Enumeration page: the user picks the subset T."""
+
+import numpy as np
+import streamlit as st
+
+from kmo_core.figures import layers, picking, style
+from kmo_core.figures.enumeration import subset_panel
+from kmo_core.figures.picture import Picture
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.plain.swap import SwapSolver
+from kmo_core.reduction.trace import Round, Trace
+from kmo_core.scenes.scene import Scene
+from kmo_core.support.wording import number
+from pages.frame import chart, widgets
+from pages.parts import contest
+
+
+def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> None:
+    plane, coreset, most = scene.plane, round_.coreset, scene.problem.total_m
+    # Entries mean nothing in another coreset, so each coreset has its own choice.
+    key = f"subset_{scene.data_key}_{most}_{hash(coreset.clients.tobytes())}"
+    subset = np.array(sorted(st.session_state.get(key, [])), dtype=np.intp)
+
+    def toggle(stroke: chart.Stroke) -> None:
+        chosen = st.session_state.get(key, [])
+        xy = plane.xy[coreset.clients]
+        if (entry := picking.nearest(xy, stroke.path[-1], stroke.reach)) is None:
+            return
+        twins = [old for old in chosen if coreset.clients[old] == coreset.clients[entry]]
+        if twins or len(chosen) < most:
+            st.session_state[key] = [old for old in chosen if old not in twins] + [entry][
+                len(twins) :
+            ]
+
+    table = scene.coreset_table(coreset).without(subset)
+    best = round_.enumeration.visits[round_.best]
+    start = table.take_allowed(np.argsort(~np.isin(table.sites, best.centers), kind="stable"))
+    centers = table.sites[SwapSolver()(table, start)]
+    panels = [
+        subset_panel(plane, trace, coreset, subset, centers, "Your subset"),
+        subset_panel(plane, trace, coreset, best.subset, best.centers, "The algorithm's"),
+    ]
+    keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
+    chart.show(Picture(panels, keys), scene.origin, reserved=reserved, tool=chart.Tool(toggle))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        line = st.empty()
+        with st.popover("By numbers", help="The same without a pointer."):
+            names = _names(scene, coreset)
+            st.multiselect(
+                "Your subset T",
+                range(len(coreset)),
+                format_func=names.__getitem__,
+                key=key,
+                max_selections=most or None,
+                disabled=not most,
+            )
+    costs = [(panel.title, panel.value.removeprefix("cost ")) for panel in panels]
+    with line:
+        widgets.facts([*costs, contest.optimum(scene)])
+
+
+def _names(scene: Scene, coreset: Coreset) -> list[str]:
+    entries = enumerate(zip(coreset.clients, coreset.weights, strict=True), 1)
+    return [
+        f"sample {at}: {scene.dataset.name(client)}, weight {number(weight)}"
+        for at, (client, weight) in entries
+    ]

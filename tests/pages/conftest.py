@@ -1,0 +1,43 @@
+from html import unescape
+from re import sub
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from kmo_core.support.home import HOME
+
+
+class Page(AppTest):
+    """The app without a browser."""
+
+    @property
+    def words(self):
+        bodies = (element.proto.body for element in self.main.get("html"))
+        return unescape(sub("<[^>]+>", " ", " ".join(b for b in bodies if "<style>" not in b)))
+
+    @property
+    def refusals(self):
+        return [e.proto.body for e in self.main.get("html") if "kmo-say kmo-error" in e.proto.body]
+
+    @property
+    def has_picture(self):
+        return any(e.proto.component_name == "kmo_chart" for e in self.main.get("bidi_component"))
+
+    def _run(self, *arguments, **options):
+        super()._run(*arguments, **options)
+        assert [(error.message, error.stack_trace) for error in self.exception] == []
+        return self
+
+
+@pytest.fixture
+def visit():
+    def open_page(page="start", **link):
+        app = Page(str(HOME / "pages" / "_shell.py"), default_timeout=120)
+        app.query_params.update({name: str(value) for name, value in link.items()})
+        app.run()
+        if page != "start":
+            app.session_state["session"].page = ""  # as if the link had led straight there
+            app.switch_page(f"{page}.py").run()
+        return app
+
+    return open_page

@@ -1,0 +1,72 @@
+"""Install what the tests need, then run them: `python3 tests/run.py [PYTEST ARGUMENTS]`.
+
+With `--ci`, also lint, check types, and run a quick subset on the oldest supported libraries.
+Only the standard library is used here, since nothing else may be installed yet.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+AT_THE_FLOORS = [
+    *("tests/release/test_python.py", "tests/release/test_command.py", "tests/data", "tests/cli"),
+    *("tests/spaces", "tests/scenes", "tests/figures", "tests/comparing", "tests/pages"),
+    *("tests/proofs", "tests/test_small_cases.py"),
+]
+
+
+def run(*command, **env):
+    subprocess.run(command, cwd=ROOT, env=os.environ | env, check=True)
+
+
+def find_uv():
+    """The one on PATH, or a private copy, since a system's Python may refuse `pip install`."""
+    scripts = ROOT / ".uv_cache" / ("Scripts" if os.name == "nt" else "bin")
+    if not (shutil.which("uv") or shutil.which("uv", path=scripts)):
+        run(sys.executable, "-m", "venv", scripts.parent)
+        run(scripts / "python", "-m", "pip", "install", "--quiet", "uv")
+    return shutil.which("uv") or shutil.which("uv", path=scripts)
+
+
+def install_chromium(uv):
+    if any(map(shutil.which, BROWSERS)):
+        return
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        run("apt-get", "update", "-qq")
+        run("apt-get", "install", "-y", "-qq", "chromium", DEBIAN_FRONTEND="noninteractive")
+    else:  # Playwright's own build needs no administrator
+        run(uv, "run", "playwright", "install", "chromium")
+
+
+def check_floors(uv):
+    with tempfile.TemporaryDirectory() as folder:
+        run(uv, "venv", "--quiet", "--python", sys.executable, folder)
+        install = (uv, "pip", "install", "--quiet", "--python", folder)
+        run(*install, "--resolution", "lowest-direct", "-r", "pyproject.toml")
+        run(*install, "--editable", ".", "pytest", "pytest-xdist", "playwright")
+        python = Path(folder) / ("Scripts" if os.name == "nt" else "bin") / "python"
+        run(python, "-m", "pytest", "-q", *AT_THE_FLOORS, NUMBA_CACHE_DIR=folder)
+
+
+def main(arguments):
+    uv = find_uv()
+    run(uv, "sync", "--quiet", "--inexact")
+    install_chromium(uv)
+    if arguments == ["--ci"]:
+        for check in ("ruff check .", "ruff format --check .", "mypy"):
+            run(uv, "run", *check.split())
+        check_floors(uv)
+        arguments = []
+    run(uv, "run", "pytest", *arguments)
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except subprocess.CalledProcessError as error:
+        raise SystemExit(error.returncode) from None

@@ -1,0 +1,66 @@
+import json
+
+import numpy as np
+import pytest
+
+from kmo_core import InputError, Matrix, PartitionMatroid, Problem, Reduction, solve
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.generators import generate
+from kmo_core.data.samples import load_sample
+from kmo_core.scenes.files import is_scene, read_scene, write_scene
+from kmo_core.scenes.script import python_script
+from kmo_core.support.home import HOME
+
+VERSION_1 = (HOME / "tests" / "release" / "saved" / "scene_v1.json").read_bytes()
+DATASETS = {
+    "sites and weights": lambda: load_sample("soho"),
+    "standardized": lambda: load_sample("penguins"),
+    "matrix": lambda: load_sample("cities"),
+    "graph with sites": lambda: generate("tree", 30, sites=5),
+    "unreachable": lambda: Dataset("t", Matrix([[1, np.inf], [np.inf, 2], [3, 4]])),
+}
+
+
+def test_a_version_1_file_opens_whole():
+    dataset, settings = read_scene(VERSION_1)
+    assert dataset.space.X.tolist() == [[0, 0], [1, 0], [2, 0], [100, 0]]
+    assert [dataset.name(at) for at in range(4)] == ["a", "b", "c", "far"]
+    assert dataset.rows.tolist() == [1, 2, 4, 5] and dataset.weights.tolist() == [1, 2, 1, 1]
+    assert dataset.groupings["team"].tolist() == ["x", "x", "y", "y"]
+    assert (settings["k"], settings["color"], settings["budgets"]) == ("1", "team", "y:1")
+
+
+@pytest.mark.parametrize("make", DATASETS.values(), ids=DATASETS)
+def test_every_field_survives_saving(make):
+    dataset = make()
+    saved = write_scene(dataset, {"k": "2"}).encode()
+    opened, settings = read_scene(saved)
+    assert is_scene(saved) and settings == {"k": "2"}
+    assert np.array_equal(opened.space.dense, dataset.space.dense)
+    for name in vars(dataset).keys() - {"space", "k", "m", "z", "color"}:
+        np.testing.assert_equal(getattr(opened, name), getattr(dataset, name))
+
+
+def test_a_damaged_scene_gets_our_own_error():
+    whole = json.loads(VERSION_1)
+    damaged = [VERSION_1[:200], b"[]", json.dumps(whole | {"version": 2}).encode()]
+    for field in ("space", "names", "rows", "weights", "groupings", "positions"):
+        for value in (7, [1], {"a": 1}):
+            damaged.append(json.dumps(whole | {"data": whole["data"] | {field: value}}).encode())
+    for content in damaged:
+        with pytest.raises(InputError):
+            read_scene(content)
+
+
+@pytest.mark.parametrize("make", DATASETS.values(), ids=DATASETS)
+def test_the_snippet_reproduces_the_result(make, capsys):
+    dataset, awkward = make(), 'it\'s "x"\n'
+    colors = [awkward, "b"] * dataset.space.n_clients
+    groups = ([awkward, "b"] * dataset.space.n_sites)[: dataset.space.n_sites]
+    matroid = PartitionMatroid(groups, {awkward: 1})
+    problem = Problem(
+        dataset.space, 2, {awkward: 1}, 1.5, dataset.weights, colors[: len(colors) // 2], matroid
+    )
+    options = {"method": "paper", "seed": 3, "reduction": Reduction(s=1)}
+    exec(python_script(problem, **options), {})
+    assert float(capsys.readouterr().out.split()[1]) == solve(problem, **options).cost

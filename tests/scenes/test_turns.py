@@ -1,0 +1,40 @@
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from time import monotonic
+
+import pytest
+
+from kmo_core.scenes import turns
+from kmo_core.support.progress import report
+
+
+def enter(is_heavy):
+    with turns.turn(is_heavy), turns.turn(is_heavy):  # a nested stage must not wait for itself
+        return True
+
+
+def test_light_work_waits_for_the_holder(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    started = Event()
+    with ThreadPoolExecutor(1) as pool:
+        with turns.turn(False):
+            other = pool.submit(lambda: (started.set(), enter(False))[1])
+            started.wait()
+            with pytest.raises(TimeoutError):
+                other.result(0.05)
+        assert other.result(60)
+
+
+def test_long_work_gives_way_when_it_reports(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    with ThreadPoolExecutor(1) as pool, turns.turn(False):
+        other, deadline = pool.submit(enter, False), monotonic() + 60
+        while not other.done() and monotonic() < deadline:
+            report("Working", 0)
+        assert other.done()
+
+
+@pytest.mark.parametrize("is_heavy", [False, True])
+def test_work_that_goes_on_and_on_does_not_hold_up_others(is_heavy):
+    with ThreadPoolExecutor(1) as pool, turns.turn(is_heavy):
+        assert pool.submit(enter, False).result(60)
