@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kmo_core.cost import SLACK, Demand
-from kmo_core.errors import InputError
+from kmo_core.errors import InputError, UncoveredError
 from kmo_core.matroids import Matroid, Oracle, quoted_labels
 from kmo_core.spaces import Graph, Space
 from kmo_core.support.arrays import Floats, Ints, as_floats, real_number, whole_number
@@ -120,11 +120,11 @@ class Problem:
         if needed_m <= self.total_m * SLACK:
             return
         enough = np.flatnonzero(unserved <= self.total_m * SLACK)
-        raise_k = f"k to {enough[0]} or " if len(enough) else ""
-        raise InputError(
+        cause = (
             f"The graph falls into {len(weight):,} separate parts, and k = {self.k} with "
-            f"m = {self.total_m} cannot cover them. Raise {raise_k}m to {np.ceil(needed_m):.0f}."
+            f"m = {self.total_m} cannot cover them."
         )
+        raise UncoveredError(cause, int(enough[0]) if len(enough) else None, int(np.ceil(needed_m)))
 
 
 def _weights(values: ArrayLike, n: int) -> Floats:

@@ -118,7 +118,7 @@ def _exact(problem: Problem, rng: np.random.Generator, time_limit: float) -> Sol
     if space.n_sites * space.n_clients > DENSE_LIMIT:
         raise InputError(
             f"The exact method takes at most {DENSE_LIMIT:,} distances, and {space.n_clients:,} "
-            f"points with {space.n_sites:,} sites have more. Choose the auto method."
+            f"points with {space.n_sites:,} sites have more. Choose the default method."
         )
     exact = solve_exactly(tabulate(problem), search_centers(problem, rng)[0], time_limit)
     if exact.stopped_by:

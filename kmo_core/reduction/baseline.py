@@ -40,7 +40,7 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     if is_sampled and problem.k + extra > _MOST_CENTERS:
         raise InputError(
             f"The paper's baseline needs k + m = {problem.k + extra:,} centers, and at this size "
-            f"at most {_MOST_CENTERS:,} can be placed. Lower m, or choose the auto method."
+            f"at most {_MOST_CENTERS:,} can be placed. Lower m, or choose the default method."
         )
     if is_sampled:
         sample = weigh_clients(problem, rng).thin(2000 + extra, rng)

@@ -87,7 +87,7 @@ def test_scenes_open_whole(app, name, cost):
     app.page.wait_for_url("**data=upload*")
     assert app.go("Start").costs[1] == f"cost {cost}"
     app.page.get_by_text("Share and save").click()
-    again = json.loads(app.download("Scene"))
+    again = json.loads(app.settle().download("Scene"))
     assert again["format"] == "kmo-scene"
     assert_holds(again["data"], saved["data"])
     assert_holds(again["settings"], saved["settings"] | {"data": "upload"})
@@ -95,5 +95,6 @@ def test_scenes_open_whole(app, name, cost):
 
 def test_the_columns_of_the_downloads(app):
     app.open("?data=blobs").page.get_by_text("Share and save").click()
+    app.settle()
     heads = [app.download(name).decode().splitlines()[0] for name in ("Labels", "Coreset")]
     assert heads == ["row,id,cluster,center,distance,outlier", "row,id,x,y,weight"]

@@ -17,7 +17,7 @@ class ExactSolver:
         if result.stopped_by:
             raise InputError(
                 f"The exact solver could not finish a subset: {result.stopped_by}. "
-                "Lower s or choose the swap solver."
+                "Lower s or choose swap search."
             )
         return result.centers
 

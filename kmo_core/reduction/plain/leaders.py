@@ -95,7 +95,7 @@ def _accepted(table: CostTable, epsilon: float) -> "_Options":
     if table.matroid is not None:
         raise InputError(
             "Leader guessing cannot keep to quotas or any other matroid. "
-            "Choose the solver swap or exact."
+            "Choose swap search or the exact solver."
         )
     options = _Options.of(table, epsilon)
     if options.count > MOST_GUESSES:
