@@ -1,15 +1,14 @@
 """The trimmed cost: the weighted sum of costs after each color's dearest units are left out."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.compiled import kernel
+from kmo_core.support.arrays import Floats, Ints, read_only
+from kmo_core.support.compiled import kernel, strict_kernel
 from kmo_core.support.lazy import cached_property
-
-SLACK = 1 + 1e-12
-"""Budgets stretch by this much, so that ten weights of 0.1 fit in a budget of 1."""
+from kmo_core.support.numerics import MOST_UNITS, WEIGHT_DOUBT, are_whole, common_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +18,11 @@ class Demand:
     weights: Floats
     colors: Ints
     budgets: Floats
+
+    def __post_init__(self) -> None:
+        # Always read-only, or numba would compile each kernel for both kinds of array.
+        for name in ("weights", "colors", "budgets"):
+            object.__setattr__(self, name, read_only(getattr(self, name)))
 
     def cost(self, costs: Floats) -> float:
         return self.trim(costs)[0]
@@ -55,14 +59,29 @@ class Demand:
         return Demand(weights, self.colors[clients], self.budgets)
 
     @cached_property
-    def is_integral(self) -> bool:
-        return bool((self.weights == np.rint(self.weights)).all())
+    def unit(self) -> float | None:
+        """The largest weight of which all weights and budgets are whole multiples, if any."""
+        unit = common_unit([self.weights, self.budgets], WEIGHT_DOUBT)
+        # What a budget leaves of a weight is a difference, so the weights' doubt must not add up.
+        if unit is not None and self.budgets.sum() <= MOST_UNITS * unit:
+            return unit
+        return 1.0 if are_whole(self.weights) and are_whole(self.budgets) else None
+
+    def in_units(self) -> "Demand":
+        """The same with whole weights and budgets, if they have a `unit`."""
+        if self.unit is None:
+            return self
+        weights, budgets = np.rint(self.weights / self.unit), np.rint(self.budgets / self.unit)
+        return Demand(weights, self.colors, budgets)
+
+    @cached_property
+    def allowances(self) -> Floats:
+        """The budgets, stretched by the doubt in weights that are not whole."""
+        return self.budgets * (1 if are_whole(self.weights) else 1 + WEIGHT_DOUBT)
 
     @cached_property
     def most_outliers(self) -> int:
-        """The most clients that can lose weight: m, unless weights are fractions."""
-        if self.is_integral:
-            return int(min(self.budgets.sum(), len(self.weights)))
+        """The most clients that can lose weight: m, if each weighs 1."""
         count = 0
         for color in np.flatnonzero(self.budgets):
             weights = np.sort(self.weights[(self.colors == color) & (self.weights > 0)])
@@ -97,45 +116,69 @@ def trimmed_cost(
     return total
 
 
-@kernel
+@strict_kernel
+def _parts(weight: float, grid: float) -> tuple[float, float, float]:
+    """A multiple of `grid`, the rest, and the doubt. Summed apart, they lose no light weight."""
+    coarse = np.floor(weight / grid) * grid
+    return coarse, weight - coarse, 0.0 if weight == np.floor(weight) else WEIGHT_DOUBT * weight
+
+
+@strict_kernel
+def _grid(budget: float) -> float:
+    """A power of two whose multiples add up exactly, to well past the budget."""
+    return math.ldexp(1.0, math.frexp(budget)[1] - 48)
+
+
+@strict_kernel
 def _drop(
     costs: Floats, weights: Floats, colors: Ints, budgets: Floats, caps: Floats, dropped: Floats
 ) -> None:
     """Leave out all that is above the caps, then spend the rest of the budgets at the caps."""
-    spent = np.zeros(len(budgets))
-    for i in range(len(costs)):
-        if costs[i] > caps[colors[i]]:
-            dropped[i] = weights[i]
-            spent[colors[i]] += weights[i]
-    for i in range(len(costs) - 1, -1, -1):
-        color = colors[i]
-        if costs[i] == caps[color] and spent[color] * SLACK < budgets[color]:
-            fits = spent[color] + weights[i] <= budgets[color] * SLACK
-            dropped[i] = weights[i] if fits else budgets[color] - spent[color]
-            spent[color] += dropped[i]
+    coarse, fine, doubt = np.zeros(len(budgets)), np.zeros(len(budgets)), np.zeros(len(budgets))
+    for at_cap in (False, True):
+        for i in range(len(costs) - 1, -1, -1):
+            color = colors[i]
+            if costs[i] < caps[color] or at_cap != (costs[i] == caps[color]):
+                continue
+            room = (budgets[color] - coarse[color]) - fine[color]
+            if at_cap and room <= doubt[color]:
+                continue
+            own = _parts(weights[i], _grid(budgets[color]))
+            coarse[color] += own[0]
+            fine[color] += own[1]
+            doubt[color] += own[2]
+            if not at_cap or (coarse[color] - budgets[color]) + fine[color] <= doubt[color]:
+                dropped[i] = weights[i]
+            else:
+                dropped[i] = room
 
 
-@kernel
+@strict_kernel
 def _select(costs: Floats, weights: Floats, budget: float) -> tuple[float, float]:
     """Weighted quickselect: the dearest kept cost, and the sum over what is kept."""
-    kept, above, count = 0.0, 0.0, len(costs)
-    state = 12345
+    kept, count, grid, state = 0.0, len(costs), _grid(budget), 12345
+    out = (0.0, 0.0, 0.0)  # the parts of the weight that is known to be left out
     while count:
         state = (state * 1103515245 + 12345) % 2147483648
         pivot = costs[state % count]
-        dearer, equal, cheaper_sum = 0.0, 0.0, 0.0
+        coarse, fine, doubt = out
+        tied, equal, cheaper_sum = (0.0, 0.0, 0.0), 0.0, 0.0
         for i in range(count):
             cost, weight = costs[i], weights[i]
-            dearer += weight if cost > pivot else 0.0
-            equal += weight if cost == pivot else 0.0
-            cheaper_sum += weight * cost if cost < pivot else 0.0
-        go_up = above + dearer > budget * SLACK
-        if not go_up and above + dearer + equal > budget * SLACK:
-            return pivot, kept + cheaper_sum + pivot * (above + dearer + equal - budget)
+            own = _parts(weight * (cost > pivot), grid)
+            coarse, fine, doubt = coarse + own[0], fine + own[1], doubt + own[2]
+            cheaper_sum += weight * (cost if cost < pivot else 0.0)
+            if cost == pivot:
+                own = _parts(weight, grid)
+                tied, equal = (tied[0] + own[0], tied[1] + own[1], tied[2] + own[2]), equal + weight
+        go_up = (coarse - budget) + fine > doubt
         if go_up:
             kept += cheaper_sum + pivot * equal
         else:
-            above += dearer + equal
+            out = (coarse + tied[0], fine + tied[1], doubt + tied[2])
+            beyond = (out[0] - budget) + out[1]
+            if beyond > out[2]:
+                return pivot, kept + cheaper_sum + pivot * beyond
         end = 0
         for i in range(count):
             cost = costs[i]

@@ -23,7 +23,8 @@ from kmo_core.solution import Solution
 from kmo_core.solving import solve
 from kmo_core.spaces import Matrix, Points, Space
 from kmo_core.spaces.points import METRICS
-from kmo_core.support.arrays import Floats, Ints, one_of, whole_number
+from kmo_core.support.arrays import Floats, Ints, Lent, one_of, whole_number
+from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.wording import counted
 
 RandomState = int | np.random.RandomState | None
@@ -37,7 +38,7 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
     def predict(self, X: ArrayLike) -> Ints:
         """Each row's nearest center, or -1 if that is farther than `threshold_`."""
         distances = self._distances(X)
-        is_outlier = distances.min(axis=1) > self.threshold_ * (1 + 1e-12)
+        is_outlier = distances.min(axis=1) > self.threshold_ * (1 + ROUNDING)
         return np.where(is_outlier, -1, distances.argmin(axis=1))
 
     def transform(self, X: ArrayLike) -> Floats:
@@ -104,7 +105,7 @@ class KMedianOutliers(_Trimmed):
         one_of(self.metric, "The metric", (*METRICS, "precomputed"))
         is_table = self.metric == "precomputed"
         rows = validate_data(self, X, dtype=np.float64, ensure_all_finite=not is_table)
-        space = _precomputed(rows) if is_table else Points(rows, self.metric)
+        space = _precomputed(rows) if is_table else Points(Lent(rows), self.metric)
         self.medoid_indices_ = self._solve(space, 1, sample_weight, certify=self.certify).centers
         self.cluster_centers_ = None if is_table else rows[self.medoid_indices_]
         return self
@@ -113,7 +114,7 @@ class KMedianOutliers(_Trimmed):
         rows = self._new_rows(X)
         if self.cluster_centers_ is None:
             return rows[:, self.medoid_indices_]
-        return Points(rows, self.metric).distances_from(self.cluster_centers_).T
+        return Points(Lent(rows), self.metric).distances_from(self.cluster_centers_).T
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -139,21 +140,21 @@ class KMeansOutliers(_Trimmed):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
-        space = Points(validate_data(self, X, dtype=np.float64))
+        space = Points(Lent(validate_data(self, X, dtype=np.float64)))
         self.cluster_centers_ = self._solve(space, 2, sample_weight, centers="free").centers
         return self
 
     def _distances(self, X: ArrayLike) -> Floats:
-        return Points(self._new_rows(X)).distances_from(self.cluster_centers_).T
+        return Points(Lent(self._new_rows(X))).distances_from(self.cluster_centers_).T
 
 
 def _precomputed(table: Floats) -> Matrix:
     """A sound distance matrix is read only once. Anything else gets scikit-learn's checks too."""
     with suppress(InputError):
-        space = Matrix(table, kind="distances")
-        if space.is_connected:
+        space = Matrix(Lent(table), kind="distances")
+        if space.is_bounded:
             return space
     check_array(table, ensure_non_negative=True, input_name="X")
     if table.shape[0] != table.shape[1]:
         raise InputError(f"Precomputed distances must be square, not of shape {table.shape}.")
-    return Matrix(table, kind="costs")
+    return Matrix(Lent(table), kind="costs")

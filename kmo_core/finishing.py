@@ -8,7 +8,6 @@ import numpy as np
 from kmo_core.problem import Problem
 from kmo_core.proofs.reach import reaching_centers
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.free import evaluate_free
 from kmo_core.solvers.recenter import recenter
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
@@ -27,8 +26,7 @@ def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Soluti
     serving = solution.labels[solution.left_out < problem.demand.weights]
     is_used = np.bincount(serving, minlength=len(solution.centers)) > 0
     if not is_used.all():
-        again = evaluate_free if solution.is_free else evaluate
-        solution = again(problem, solution.centers[is_used], solution.method)
+        solution = evaluate(problem, solution.centers[is_used], solution.method)
     return replace(
         solution,
         notes=(*notes, *remarks(problem, solution)),

@@ -1,20 +1,20 @@
 """A validated instance: choose k centers and leave out m points."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from kmo_core.cost import SLACK, Demand
+from kmo_core.cost import Demand
 from kmo_core.errors import InputError, UncoveredError
 from kmo_core.matroids import Matroid, Oracle, quoted_labels
-from kmo_core.spaces import Graph, Space
-from kmo_core.support.arrays import Floats, Ints, as_floats, real_number, whole_number
+from kmo_core.spaces import Graph, Points, Space
+from kmo_core.support.arrays import Floats, Ints, as_floats, owned, real_number, whole_number
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import CHEAPEST, DEAREST, HEAVIEST, ROUNDING, SHORTEST
 
-_DEAREST = 1e250  # leaves room to sum costs and to price unreachable clients
-_HEAVIEST = 1e25
 _HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
 
 
@@ -46,7 +46,10 @@ class Problem:
         object.__setattr__(self, "z", real_number(self.z, "z", 1))
         if self.z > _HIGHEST_Z:
             raise InputError(f"z must be at most {_HIGHEST_Z:,}, not {self.z:g}.")
+        object.__setattr__(self, "m", dict(self.m) if isinstance(self.m, Mapping) else self.m)
         object.__setattr__(self, "demand", self._demand())
+        for name in ("weights", "colors"):
+            object.__setattr__(self, name, owned(getattr(self, name)))
         object.__setattr__(self, "constraint", self._constraint())
         if isinstance(self.space, Graph):
             self._check_components(self.space)
@@ -67,16 +70,74 @@ class Problem:
         largest = distances.max(initial=0)
         if largest == np.inf:
             largest = distances.max(initial=0, where=np.isfinite(distances))
-        if largest > _DEAREST ** (1 / self.z):
+        if largest > DEAREST ** (1 / self.z):
             raise InputError(
                 f"A distance of {largest:g} to the power z = {self.z:g} is too large to compute "
                 "with. Lower z or rescale the data."
             )
         return distances**self.z
 
-    def cost(self, centers: Ints) -> float:
-        """The cost of these sites as centers, with the m farthest points left out."""
-        return self.demand.cost(self.power(self.space.nearest(centers)[1]))
+    def cost(self, centers: ArrayLike) -> float:
+        """The cost of these centers, with the m farthest points left out.
+
+        `centers` holds positions among the sites or, for `Points`, a row of coordinates each.
+        """
+        return self.score(self._checked(centers))[0]
+
+    def score(self, centers: NDArray[Any]) -> tuple[float, Ints, Floats, Floats]:
+        """The cost, and each client's index into `centers`, distance and weight left out."""
+        space = self.space
+        if centers.ndim == 2 and isinstance(space, Points):
+            owner, distances = space.nearest_to(centers)
+        else:
+            owner, distances = space.nearest(centers)
+        costs = self.power(distances)
+        cost, left_out = self.demand.split(costs)
+        if not max(CHEAPEST, SHORTEST**self.z) * self._total_weight < cost < DEAREST:
+            kept = np.flatnonzero(left_out < self.demand.weights)
+            self._require_range(cost, centers[owner[kept]], kept, distances[kept])
+        return cost, owner, distances, left_out
+
+    @cached_property
+    def _total_weight(self) -> float:
+        return max(float(self.demand.weights.sum()), 1)
+
+    def _require_range(self, cost: float, centers: NDArray[Any], kept: Ints, ways: Floats) -> None:
+        """Refuse a cost that floats cannot hold. The `kept` clients go `ways` to `centers`."""
+        space, farthest = self.space, ways.max(initial=0)
+        if DEAREST < farthest < np.inf:
+            raise InputError(
+                f"A distance of {farthest:g} is too large to compute with. "
+                "Rescale the data, and write inf for what is unreachable."
+            )
+        is_lost = farthest > 0 and cost < CHEAPEST * self._total_weight
+        if isinstance(space, Points) and farthest < SHORTEST:  # its square may have underflowed
+            spots = centers if centers.ndim == 2 else space.coordinates(centers)
+            apart = np.abs(space.X[kept] - spots).max(initial=0)
+            is_lost |= 0 < apart < SHORTEST
+        if is_lost:
+            raise InputError(
+                f"The distances to the power z = {self.z:g}, times their weights, are too small "
+                f"to compute with. {'Lower z or rescale' if self.z > 1 else 'Rescale'} the data."
+            )
+
+    def _checked(self, centers: Any) -> NDArray[Any]:
+        space = self.space
+        given = sorted(centers) if isinstance(centers, Set) else centers
+        values = np.atleast_1d(as_floats(given, "The centers"))
+        if values.size == 0 or np.asarray(given).dtype == bool:
+            raise InputError("The centers must list at least one site, by its position.")
+        if values.ndim > 1:
+            if not isinstance(space, Points):
+                raise InputError("A graph or a matrix has no coordinates. List sites by position.")
+            return space.checked(values, "centers")
+        bad = values[~((values >= 0) & (values < space.n_sites) & (values == np.floor(values)))]
+        if len(bad):
+            raise InputError(
+                f"There is no site at position {bad[0]:g}: positions are whole numbers from 0 to "
+                f"{space.n_sites - 1:,}. Give coordinates as a table with a row per center."
+            )
+        return values.astype(np.intp)
 
     def _demand(self) -> Demand:
         n = self.space.n_clients
@@ -91,12 +152,18 @@ class Problem:
             raise InputError("m gives a budget per color, but the points have no colors.")
         else:
             colors, budgets = _color_budgets(labels.tolist(), self.m, weights)
-        if sum(budgets) >= float(weights.sum()) / SLACK:
-            total = f"{n:,} points" if self.weights is None else f"weight of {weights.sum():g}"
+        total = float(weights.sum())
+        demand = Demand(
+            weights, colors, np.array([min(m, 2 * total) for m in budgets], dtype=float)
+        )
+        if sum(budgets) >= total * (1 - ROUNDING) and demand.cost(np.ones(n)) == 0:
+            limit = f"{n:,} points" if self.weights is None else f"weight of {total:g}"
             raise InputError(
-                f"m = {sum(budgets):,} leaves nothing to cluster: it must be below the {total}."
+                f"m = {sum(budgets):,} leaves nothing to cluster: it must be below the {limit}."
             )
-        return Demand(weights, colors, np.array(budgets, dtype=np.float64))
+        if demand.budgets.tolist() != budgets:
+            raise InputError(f"m = {max(budgets):,} has too many digits. Rescale the weights.")
+        return demand
 
     def _constraint(self) -> Matroid | None:
         matroid = self.matroid
@@ -117,9 +184,9 @@ class Problem:
         lightest_first = np.cumsum([0, *np.sort(weight[has_site])])
         unserved = weight[~has_site].sum() + lightest_first[::-1]
         needed_m = unserved[min(self.k, len(unserved) - 1)]
-        if needed_m <= self.total_m * SLACK:
+        if needed_m <= self.total_m * (1 + ROUNDING):
             return
-        enough = np.flatnonzero(unserved <= self.total_m * SLACK)
+        enough = np.flatnonzero(unserved <= self.total_m * (1 + ROUNDING))
         cause = (
             f"The graph falls into {len(weight):,} separate parts, and k = {self.k} with "
             f"m = {self.total_m} cannot cover them."
@@ -131,11 +198,11 @@ def _weights(values: ArrayLike, n: int) -> Floats:
     weights = as_floats(values, "The weights")
     if weights.shape != (n,):
         raise InputError(f"There are {n:,} points but the weights have shape {weights.shape}.")
-    bad = np.flatnonzero(~((weights >= 0) & (weights <= _HEAVIEST)))
+    bad = np.flatnonzero(~((weights >= 0) & (weights <= HEAVIEST)))
     if len(bad):
         raise InputError(
             f"The weight at position {bad[0]} is {weights[bad[0]]:g}; "
-            f"weights must be finite, not negative and at most {_HEAVIEST:g}."
+            f"weights must be finite, not negative and at most {HEAVIEST:g}."
         )
     if not weights.any():
         raise InputError("Every weight is zero, so there is nothing to cluster.")
@@ -165,7 +232,7 @@ def _color_budgets(
                 f"No point has the color {label!r}. The colors are: {quoted_labels(code)}."
             )
         budgets[code[label]] = whole_number(value, f"m for the color {label!r}", 0)
-        if value > float(sizes[code[label]]) * SLACK:
+        if value > float(sizes[code[label]]) * (1 + ROUNDING):
             raise InputError(
                 f"m for the color {label!r} is {value}, "
                 f"but that color has only {sizes[code[label]]:g} to leave out."

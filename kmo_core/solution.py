@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import Floats, Ints
-
-PROOF_TOLERANCE = 1e-9
-"""A relative gap this small is rounding error, and counts as optimal."""
+from kmo_core.support.numerics import PROOF_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +33,10 @@ class Solution:
     """The reduction's record of its stages, where it ran. Internal."""
     is_too_large: bool = field(default=False, repr=False)
     """Whether the problem has too many distances for a lower bound. Internal."""
+    vouched_bound: float | None = None
+    """`lower_bound` again, where it rests on the integer program and not on the certificate."""
+    units: tuple[float, float] = field(default=(1.0, 1.0), repr=False)
+    """A cost and a weight of which all others may be multiples, to round bounds by. Internal."""
 
     @property
     def outliers(self) -> Ints:
@@ -70,21 +72,12 @@ def verdict(gap: float | None, is_free: bool = False, is_too_large: bool = False
     # Rounded up to two digits, so that the claim stays true.
     percent = max(100 * gap, 0.001)
     step = 10.0 ** (math.floor(math.log10(percent)) - 1)
-    return f"at most {math.ceil(percent / step - 1e-9) * step:,g}% above the optimum"
+    return f"at most {math.ceil(percent / step - PROOF_TOLERANCE) * step:,g}% above the optimum"
 
 
-def assign(
-    problem: Problem, centers: NDArray[Any], owner: Ints, distances: Floats, method: str
-) -> Solution:
-    """The solution in which each client goes to `centers[owner]`, except the m farthest."""
-    demand = problem.demand
-    cost, left_out = demand.split(problem.power(distances))
-    is_outlier = ((left_out > 0) & (left_out == demand.weights)) | np.isinf(distances)
-    labels = np.where(is_outlier, -1, owner)
-    return Solution(centers, cost, labels, distances, left_out, method)
-
-
-def evaluate(problem: Problem, centers: Ints, method: str) -> Solution:
-    """The solution that these sites give as centers."""
-    centers = np.unique(centers)
-    return assign(problem, centers, *problem.space.nearest(centers), method)
+def evaluate(problem: Problem, centers: NDArray[Any], method: str) -> Solution:
+    """The solution that these sites, or these rows of coordinates, give as centers."""
+    centers = centers if centers.ndim == 2 else np.unique(centers)
+    cost, owner, distances, left_out = problem.score(centers)
+    is_outlier = ((left_out > 0) & (left_out == problem.demand.weights)) | np.isinf(distances)
+    return Solution(centers, cost, np.where(is_outlier, -1, owner), distances, left_out, method)

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.errors import InputError
 from kmo_core.finishing import finish, remarks
 from kmo_core.problem import Problem
-from kmo_core.proofs.bound import lower_bound, rounded
+from kmo_core.proofs.bound import Bound, lower_bound, rounded
 from kmo_core.proofs.exact import solve_exactly
 from kmo_core.proofs.improving import improve_and_bound
 from kmo_core.reduction.run import reduce
@@ -15,12 +15,12 @@ from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.theorem import uncovered_because
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.free import evaluate_free, free_search
+from kmo_core.solvers.free import free_search
 from kmo_core.solvers.search import search_centers
-from kmo_core.solvers.table import tabulate
+from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import one_of, real_number, whole_number
-from kmo_core.support.progress import Listener, reporting
+from kmo_core.support.progress import Listener, reporting, seconds_left, time_limited
 from kmo_core.support.wording import counted, number
 
 _IMPROVED = "The search for a lower bound then led to better centers."
@@ -62,9 +62,10 @@ def solve(
     with reporting(progress):
         if centers == "free":
             coordinates, how = free_search(problem, rng)
-            return finish(problem, evaluate_free(problem, coordinates, method), [how])
+            return finish(problem, evaluate(problem, coordinates, method), [how])
         if method == "exact":
-            return _exact(problem, rng, time_limit)
+            with time_limited(time_limit):
+                return _exact(problem, rng)
         if method == "paper":
             solution = from_trace(reduce(problem, reduction or Reduction(), seed))
         else:
@@ -77,14 +78,14 @@ def from_trace(trace: Trace) -> Solution:
     """The reduction's own answer, with notes on how the enumeration ended."""
     round_ = trace.best_round
     counts = round_.counts
-    tried = f"{number(counts.visited)} of {counted(counts.total, 'subset')}"
+    tried = f"{number(counts.visited)} of {round_.at_least}{counted(counts.total, 'subset')}"
     notes = [
         {
             "exhausted": f"Tried {tried}, which is every one that could matter.",
             "pruned": f"Tried {tried}; the rest are too heavy or ruled out by a bound.",
-            "budget": f"The budget ended the enumeration after {tried}.",
+            "budget": f"The budget ended the enumeration after {tried}, in an order from a bound.",
         }[round_.enumeration.ending],
-        *round_.enumeration.notes,
+        *round_.notes,
     ]
     if reason := uncovered_because(trace):
         notes.append(f"The paper's theorem does not cover this run: {reason}.")
@@ -99,7 +100,7 @@ def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
     if not problem.space.is_dense:
         note = f"A lower bound needs at most {DENSE_LIMIT:,} distances from sites to points."
         return replace(solution, notes=(*solution.notes, note), is_too_large=True)
-    table = tabulate(problem)
+    table = tabulate(problem).normalized()
     if solution.method != "auto":
         bound = lower_bound(table, table.completed(solution.centers))
     else:
@@ -109,18 +110,29 @@ def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
             notes = [note for note in solution.notes if note not in outdated]
             better = evaluate(problem, bound.centers, solution.method)
             solution = finish(problem, better, [*notes, _IMPROVED])
-    value = min(rounded(table, bound.value), solution.cost)
-    return replace(solution, lower_bound=value, certificate=bound.u)
+    return _certified(solution, table, bound)
 
 
-def _exact(problem: Problem, rng: np.random.Generator, time_limit: float) -> Solution:
+def _certified(solution: Solution, table: CostTable, bound: Bound) -> Solution:
+    """`solution` with the bound and its certificate, in the problem's own units."""
+    value = min(rounded(table, bound.value) * table.scale, solution.cost)
+    certificate = bound.u * table.units[0]
+    return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
+
+
+def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
     space = problem.space
     if space.n_sites * space.n_clients > DENSE_LIMIT:
         raise InputError(
             f"The exact method takes at most {DENSE_LIMIT:,} distances, and {space.n_clients:,} "
             f"points with {space.n_sites:,} sites have more. Choose the default method."
         )
-    exact = solve_exactly(tabulate(problem), search_centers(problem, rng)[0], time_limit)
+    start = search_centers(problem, rng)[0]
+    if (table := _table_in_time(problem)) is None:
+        note = "The exact method's time limit was reached before all distances were measured."
+        solution = finish(problem, evaluate(problem, start, "exact"), [note])
+        return replace(solution, lower_bound=0.0, certificate=np.zeros(space.n_clients))
+    exact = solve_exactly(table, start)
     if exact.stopped_by:
         note = f"The exact method stopped because {exact.stopped_by}. This is its best answer."
     elif exact.used_program:
@@ -128,4 +140,22 @@ def _exact(problem: Problem, rng: np.random.Generator, time_limit: float) -> Sol
     else:
         note = "Swap search met the lower bound, so no integer program was needed."
     solution = finish(problem, evaluate(problem, exact.centers, "exact"), [note])
-    return replace(solution, lower_bound=min(exact.bound, solution.cost), certificate=exact.u)
+    solution = _certified(solution, table, exact.certified)
+    if exact.bound <= rounded(table, exact.certified.value):
+        return solution
+    vouched = min(exact.bound * table.scale, solution.cost)
+    return replace(solution, lower_bound=vouched, vouched_bound=vouched)
+
+
+def _table_in_time(problem: Problem) -> CostTable | None:
+    def stop_if_late(_stage: str, _fraction: float) -> None:
+        if seconds_left() <= 0:
+            raise TimeoutError
+
+    try:
+        with reporting(stop_if_late):
+            return tabulate(problem).normalized()
+    except TimeoutError:
+        if seconds_left() > 0:  # the caller's own listener raised it
+            raise
+        return None

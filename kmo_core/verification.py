@@ -1,19 +1,32 @@
-"""A second opinion on a solution, from the distances alone and with none of the solvers' code."""
+"""A second opinion on a solution, from the problem's raw data alone.
+
+It shares no code, cache or tolerance with the solvers, so that their mistakes are not repeated.
+"""
 
 import math
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.spatial.distance import cdist
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
-from kmo_core.spaces import Points
-from kmo_core.support.arrays import Bools, Floats
+from kmo_core.spaces import Graph, Points, Space
+from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.progress import report
 
 _CLOSE = 1e-9  # relative; sums in another order differ by less
+_COST_DOUBT, _WEIGHT_DOUBT = 2e-12, 2e-15  # relative; whole weights are exact
+_MOST_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
+_BLOCK = 10**6  # distances at a time
+
+_Measure = Callable[[Any], Floats]
 
 
 @dataclass(frozen=True)
@@ -38,72 +51,192 @@ def verify(problem: Problem, solution: Solution) -> Verification:
         raise InputError("verify takes a Problem and a Solution, in that order.")
     if fault := _misfit(problem, solution):
         return Verification((fault,))
-    weights = _weights(problem)
-    nearest, assigned = np.full((2, len(weights)), np.inf)
-    for index, distances in enumerate(_from_centers(problem, solution)):
+    task = _Task(problem)
+    nearest, assigned = np.full((2, len(task.weights)), np.inf)
+    for index, center in enumerate(solution.centers[:, None]):
+        distances = task.measure(center)[0]
         nearest = np.minimum(nearest, distances)
         assigned = np.where(solution.labels == index, distances, assigned)
-    cost, kept = _trimmed(problem, nearest**problem.z), weights - solution.left_out
-    faults = list(_broken_rules(problem, solution))
+    cost, kept = task.trimmed(nearest**problem.z), task.weights - solution.left_out
+    faults = list(_broken_rules(task, solution))
     if not math.isclose(cost, solution.cost, rel_tol=_CLOSE) or cost == math.inf:
         faults.append(f"The centers cost {cost:.12g}, not {solution.cost:.12g}.")
     if not math.isclose(kept[kept > 0] @ assigned[kept > 0] ** problem.z, cost, rel_tol=_CLOSE):
         faults.append("The labels and outliers are not the cheapest ones for these centers.")
+    if not np.allclose(solution.distances, nearest, rtol=_CLOSE, atol=0):
+        faults.append("The distances are not those to the nearest centers.")
 
     u, claim, notes = solution.certificate, solution.lower_bound or 0, []
-    bound = None if u is None or solution.is_free else _bound(problem, u)
+    bound, floors = (None, None) if u is None or solution.is_free else _bound(task, solution, u)
+    proven = f"The certificate proves {bound or 0:.12g} of the bound of {claim:.12g}"
     if not claim <= cost * (1 + _CLOSE):
         faults.append(f"The lower bound of {claim:.12g} is above the cost.")
-    elif claim > (bound or 0) + _CLOSE * cost:
-        proven = f"The certificate proves {bound or 0:.12g} of the bound of {claim:.12g}"
-        if solution.method == "exact" and bound is not None:
-            notes.append(f"{proven}. The rest is the exact method's word, and is not checked.")
-        else:
-            faults.append(f"{proven}, and no more.")
+    elif claim <= (bound or 0) + _CLOSE * cost:
+        pass
+    elif floors is None or claim != solution.vouched_bound:
+        faults.append(f"{proven}, and no more.")
+    elif cheaper := _refuting_swap(task, solution.centers, np.flatnonzero(floors < claim), claim):
+        faults.append(f"The bound of {claim:.12g} is false: {cheaper}.")
+    else:
+        notes.append(
+            f"{proven}. The rest is the integer program's word, which no single swap refutes."
+        )
     return Verification(tuple(faults), cost, bound, tuple(notes))
 
 
-def _bound(problem: Problem, u: Floats) -> float:
-    """L(u). A site that cannot reach a client saves it nothing, as min(0, inf − u) is 0."""
-    weights, n_sites = _weights(problem), problem.space.n_sites
-    rho, is_whole = np.empty(n_sites), bool((weights % 1 == 0).all())
-    for block in np.array_split(np.arange(n_sites), min(n_sites, 1 + n_sites * len(u) // 10**6)):
-        report("Checking the certificate", block[0] / n_sites)
-        costs = problem.space.distances(block) ** problem.z
-        rho[block] = np.minimum(costs - u, 0) @ weights
-        is_whole = is_whole and bool((costs == np.rint(costs)).all())
+class _Task:
+    """The problem, read anew from what its caller gave."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.measure, n = problem, _measurer(problem.space), problem.space.n_clients
+        given = problem.weights
+        self.weights = np.ones(n) if given is None else np.asarray(given, dtype=float)
+        self.budgets: list[tuple[str, Bools, int]] = []  # whose it is, its clients, and its size
+        rest = np.ones(n, dtype=bool)
+        if not isinstance(problem.m, Mapping):
+            self.budgets.append(("", rest, problem.m))
+            return
+        colors = np.asarray(problem.colors, dtype=object).tolist()
+        for color, budget in problem.m.items():
+            members = np.array([label == color for label in colors])
+            rest &= ~members
+            self.budgets.append((f" of the color {color!r}", members, budget))
+        self.budgets.append((" of the colors that m does not name", rest, 0))
+
+    def allows(self, sites: list[int]) -> bool:
+        matroid = self.problem.constraint
+        return len(sites) <= self.problem.k and (matroid is None or matroid.independent(sites))
+
+    def blocks(self, sites: Ints, stage: str) -> Iterator[tuple[Ints, Floats]]:
+        """A few sites at a time, with their costs."""
+        step = 1 + _BLOCK // len(self.weights)
+        for start in range(0, len(sites), step):
+            report(stage, start / len(sites))
+            block = sites[start : start + step]
+            yield block, self.measure(block) ** self.problem.z
+
+    def trimmed(self, costs: Floats) -> float:
+        """The weighted sum of `costs` without each budget's dearest units."""
+        total = 0.0
+        for _, members, budget in self.budgets:
+            order = np.flatnonzero(members & (self.weights > 0))
+            order = order[np.argsort(-costs[order])]
+            weights = self.weights[order]
+            gone = _fitting(weights, budget)
+            if gone < len(order):
+                weights[gone] = min(math.fsum([*weights[: gone + 1], -budget]), weights[gone])
+                total += float(weights[gone:] @ costs[order[gone:]])
+        return total
+
+
+def _fitting(weights: Floats, budget: int) -> int:
+    """How many of the first weights fit in the budget. The sums are exact."""
+
+    def is_over(last: int) -> bool:
+        first = weights[: last + 1]
+        return math.fsum([*first, -budget]) > _WEIGHT_DOUBT * first[first % 1 > 0].sum()
+
+    low, high = np.searchsorted(np.cumsum(weights), [0.999 * budget, 1.001 * budget + 1])
+    return bisect_left(range(len(weights)), True, int(low), int(high), key=is_over)
+
+
+def _measurer(space: Space) -> _Measure:
+    """From sites, or rows of coordinates, to a row of distances each."""
+    if isinstance(space, Graph):
+        ends, size = space.edges.T.astype(np.int32), (space.n_clients, space.n_clients)
+        links = sparse.csr_array((space.lengths.copy(), tuple(ends)), shape=size)
+        return lambda sites: csgraph.dijkstra(links, False, space.site_nodes[sites])
+    if not isinstance(space, Points):
+        return lambda sites: space.dense[sites]  # for a table, this is the data itself
+
+    def on_globe(degrees: Floats) -> Floats:
+        up, across = np.radians(degrees).T
+        return np.column_stack(
+            [np.cos(up) * np.cos(across), np.cos(up) * np.sin(across), np.sin(up)]
+        )
+
+    clients = on_globe(space.X) if space.metric == "haversine" else space.X
+
+    def measure(centers: Any) -> Floats:
+        spots = centers if centers.ndim == 2 else space.sites[centers]
+        if space.metric != "haversine":
+            return cdist(spots, clients, space.metric.replace("manhattan", "cityblock"))
+        return 2 * 6371.0088 * np.arcsin(np.minimum(cdist(on_globe(spots), clients) / 2, 1))
+
+    return measure
+
+
+def _bound(task: _Task, solution: Solution, u: Floats) -> tuple[float, Floats]:
+    """L(u), and for each site a floor under the answers that open it.
+
+    A site that cannot reach a client saves it nothing, as min(0, inf − u) is 0.
+    """
+    sites, (cost_unit, weight_unit) = np.arange(task.problem.space.n_sites), solution.units
+    rho, is_whole = np.empty(len(sites)), _has_whole_weights(task, weight_unit)
+    for block, costs in task.blocks(sites, "Checking the certificate"):
+        rho[block] = np.minimum(costs - u, 0) @ task.weights
+        is_whole = is_whole and _are_multiples(costs[costs < np.inf], cost_unit, _COST_DOUBT)
     chosen: list[int] = []
     for site in np.argsort(rho).tolist():
-        if len(chosen) < problem.k and _allowed(problem, [*chosen, site]):
+        if len(chosen) < task.problem.k and task.allows([*chosen, site]):
             chosen.append(site)
-    paid, saved = _trimmed(problem, u), -rho[chosen].sum()
+    paid, saved = task.trimmed(u), -rho[chosen].sum()
     value = float(paid - saved - 1e-13 * (paid + saved))  # less their rounding error
     if not 0 < value < math.inf:
-        return 0.0
-    return float(math.ceil(value)) if is_whole else value
+        return 0.0, np.zeros(len(sites))
+    floors = value + np.maximum(rho - rho[chosen].max(), 0) - 1e-12 * np.abs(rho)
+    if is_whole and (unit := cost_unit * weight_unit) > value / 2**53:
+        value = max(value, unit * math.ceil(value / unit * (1 - 2 * _COST_DOUBT)))
+    return value, floors
 
 
-def _trimmed(problem: Problem, costs: Floats) -> float:
-    """The weighted sum of `costs` without each budget's dearest units."""
-    weights, total = _weights(problem), 0.0
-    for _, members, budget in _budgets(problem):
-        order = np.argsort(-costs[members])
-        weight, cost = weights[members][order], costs[members][order]
-        beyond = np.cumsum(weight) - budget
-        stays = (beyond > 1e-12 * budget) & (weight > 0)
-        total += float(np.minimum(beyond, weight)[stays] @ cost[stays])
-    return total
+def _has_whole_weights(task: _Task, unit: float) -> bool:
+    budgets = np.array([budget for _, _, budget in task.budgets], dtype=float)
+    doubt = 2 * _WEIGHT_DOUBT if budgets.sum() <= _MOST_UNITS * unit else 0
+    return _are_multiples(np.append(task.weights, budgets), unit, doubt)
 
 
-def _broken_rules(problem: Problem, solution: Solution) -> Iterator[str]:
-    weights, left_out = _weights(problem), solution.left_out
-    if len(solution.centers) > problem.k:
-        yield f"There are {len(solution.centers):,} centers, but k is {problem.k:,}."
-    if not solution.is_free and not _allowed(problem, solution.centers.tolist()):
+def _are_multiples(values: Floats, unit: float, doubt: float) -> bool:
+    return unit > 0 and bool(
+        (np.abs(values - unit * np.rint(values / unit)) <= doubt * values).all()
+    )
+
+
+def _refuting_swap(task: _Task, centers: Ints, sites: Ints, claim: float) -> str | None:
+    """Centers that cost less than `claim`, with one of `sites` in place of a center or added."""
+    own, weights = task.measure(centers) ** task.problem.z, task.weights
+    # Costs capped anywhere, less the budgets at the caps, are at most the trimmed cost.
+    caps, rebate = np.full(len(weights), np.inf), 0.0
+    for _, members, budget in task.budgets:
+        if budget:
+            order = np.flatnonzero(members)[np.argsort(-own.min(axis=0)[members])]
+            first_kept = min(_fitting(weights[order], budget), len(order) - 1)
+            caps[members] = cap = min(own[:, order[first_kept]].min(), claim / _CLOSE)
+            rebate += budget * cap * (1 + _CLOSE)
+    for block, costs in task.blocks(np.setdiff1d(sites, centers), "Trying swaps"):
+        for slot in range(len(centers) + (len(centers) < task.problem.k)):
+            stay = np.arange(len(centers)) != slot
+            trials = np.minimum(costs, own[stay].min(axis=0, initial=np.inf))
+            floors = np.minimum(trials, caps)[:, weights > 0] @ weights[weights > 0] - rebate
+            for row in np.flatnonzero(floors < claim):
+                swapped = sorted([*centers[stay].tolist(), int(block[row])])
+                if (cost := task.trimmed(trials[row])) < claim * (1 - _CLOSE) and task.allows(
+                    swapped
+                ):
+                    return f"the centers {swapped} cost {cost:.12g}"
+    return None
+
+
+def _broken_rules(task: _Task, solution: Solution) -> Iterator[str]:
+    weights, left_out, k = task.weights, solution.left_out, task.problem.k
+    if len(solution.centers) > k:
+        yield f"There are {len(solution.centers):,} centers, but k is {k:,}."
+    elif not solution.is_free and not task.allows(solution.centers.tolist()):
         yield "The matroid does not allow these centers together."
-    for whose, members, budget in _budgets(problem):
-        if (total := left_out[members].sum()) > budget * (1 + _CLOSE):
-            yield f"A weight of {total:g} is left out{whose}, but the budget is {budget:,}."
+    for whose, members, budget in task.budgets:
+        lost = left_out[members & (left_out != 0)]
+        if _fitting(lost, budget) < len(lost):
+            yield f"A weight of {lost.sum():g} is left out{whose}, but the budget is {budget:,}."
     if not ((left_out >= 0) & (left_out <= weights)).all():
         yield "The weight left out of a point must be between 0 and its weight."
     if ((solution.labels == -1) != (left_out == weights))[weights > 0].any():
@@ -113,10 +246,8 @@ def _broken_rules(problem: Problem, solution: Solution) -> Iterator[str]:
 def _misfit(problem: Problem, solution: Solution) -> str | None:
     """Why the solution cannot even be read against this problem."""
     space, centers, u = problem.space, solution.centers, solution.certificate
-    shapes = {
-        np.shape(part) for part in (solution.labels, solution.left_out, u) if part is not None
-    }
-    if shapes != {(space.n_clients,)}:
+    parts = (solution.labels, solution.distances, solution.left_out, u)
+    if {np.shape(part) for part in parts if part is not None} != {(space.n_clients,)}:
         return f"The solution does not describe {space.n_clients:,} points."
     if u is not None and not ((u >= 0) & (u < np.inf)).all():
         return "The certificate must be finite and not negative."
@@ -126,36 +257,5 @@ def _misfit(problem: Problem, solution: Solution) -> str | None:
         )
         return None if are_sites else f"The centers are not among the {space.n_sites:,} sites."
     is_open = isinstance(space, Points) and space.X.shape[1] == centers.shape[1]
-    return None if is_open and problem.matroid is None else "This problem has no such free centers."
-
-
-def _from_centers(problem: Problem, solution: Solution) -> Iterator[Floats]:
-    space = problem.space
-    for center in solution.centers[:, None]:
-        if solution.is_free and isinstance(space, Points):
-            yield space.distances_from(center)[0]
-        else:
-            yield space.distances(center)[0]
-
-
-def _budgets(problem: Problem) -> Iterator[tuple[str, Bools, int]]:
-    """Each budget: whose it is in words, the clients that share it, and its size."""
-    rest = np.ones(problem.space.n_clients, dtype=bool)
-    if not isinstance(problem.m, Mapping):
-        yield "", rest, problem.m
-        return
-    colors = np.asarray(problem.colors, dtype=object).tolist()
-    for color, budget in problem.m.items():
-        members = np.array([label == color for label in colors])
-        rest &= ~members
-        yield f" of the color {color!r}", members, budget
-    yield " of the colors that m does not name", rest, 0
-
-
-def _weights(problem: Problem) -> Floats:
-    given = problem.weights
-    return np.ones(problem.space.n_clients) if given is None else np.asarray(given, dtype=float)
-
-
-def _allowed(problem: Problem, sites: list[int]) -> bool:
-    return problem.constraint is None or problem.constraint.independent(sites)
+    is_open = is_open and space.sites_are_clients and problem.matroid is None
+    return None if is_open else "This problem has no such free centers."

@@ -62,3 +62,43 @@ def test_a_part_of_a_graph_without_a_site_must_be_left_out():
     with pytest.raises(InputError, match=r"2 separate parts.*Raise m to 2"):
         Problem(graph, 2, 1)
     assert solve(Problem(graph, 2, 2)).outliers.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize("centers", [[1], (1, 1), {1}, 1, range(1, 2), np.array([1.0]), [[1]]])
+def test_the_cost_of_centers_however_they_are_listed(centers):
+    assert Problem(Points([0, 1, 2, 100]), 1, 1).cost(centers) == 2
+
+
+@pytest.mark.parametrize(("metric", "cost"), [("euclidean", 10), ("manhattan", 14)])
+@pytest.mark.parametrize("copies", [1, 1500])
+def test_the_cost_of_free_centers(metric, cost, copies):
+    problem = Problem(Points([[0, 0], [6, 8]] * copies, metric), 1)
+    assert problem.cost([[3, 4], [99, 99]]) == cost * copies
+
+
+@pytest.mark.parametrize(
+    ("centers", "message"),
+    [
+        (np.array([7]), "no site at position 7.*from 0 to 3"),
+        ([-1], "no site at position -1"),
+        ([0.5], "no site at position 0.5"),
+        ([], "at least one site"),
+        ([True, False, False, False], "by its position"),
+        (["a"], "must be numbers"),
+        ([[1, 2]], "have 1 coordinates but the centers have 2"),
+        ([[np.nan]], "must be finite"),
+    ],
+)
+def test_centers_that_are_no_sites_are_named(centers, message):
+    with pytest.raises(InputError, match=message):
+        Problem(Points([0, 1, 2, 100]), 1, 1).cost(centers)
+
+
+def test_a_graph_has_no_free_centers_to_score():
+    with pytest.raises(InputError, match="no coordinates"):
+        Problem(Graph([(0, 1)]), 1).cost([[0.5]])
+
+
+def test_a_budget_that_a_float_cannot_hold_is_refused():
+    with pytest.raises(InputError, match="too many digits"):
+        Problem(Points([0, 1]), 1, 2**53 + 1, weights=[1e17, 1])

@@ -36,6 +36,7 @@ def test_a_true_solution_passes():
         ({"centers": np.zeros((2, 3))}, "no such free centers"),
         ({"labels": np.array([0, 0, 1, 1, 1, 1, -1, -1])}, "not the cheapest"),
         ({"labels": np.array([0, 0, 0, 1, 1, 1, 1, -1])}, "labeled -1"),
+        ({"distances": np.zeros(8)}, "not those to the nearest"),
         ({"labels": np.zeros(3, int)}, "does not describe 8 points"),
         ({"left_out": np.array([1.0, 0, 0, 0, 0, 0, 1, 1])}, "3 is left out, but the budget is 2"),
         ({"left_out": np.array([1.0, -1, 0, 0, 0, 0, 1, 1])}, "between 0 and its weight"),
@@ -125,3 +126,53 @@ def test_rounding_error_in_a_large_certificate_is_not_claimed_as_proof():
 def test_arguments_in_the_wrong_order():
     with pytest.raises(InputError, match="in that order"):
         verify(solve(PROBLEM), PROBLEM)
+
+
+@pytest.mark.parametrize("m", [0, 1])
+def test_a_false_word_of_the_integer_program_is_refuted_by_a_swap(m):
+    problem = Problem(Points([0, 1, 2, 100, 101, 102]), 2, m)
+    honest, worse = solve(problem, "exact"), evaluate(problem, np.array([0, 1]), "exact")
+    forged = replace(worse, lower_bound=worse.cost, certificate=honest.certificate)
+    assert "and no more" in faults(problem, forged)
+    for u in (honest.certificate, np.zeros(6)):
+        vouched = replace(forged, vouched_bound=worse.cost, certificate=u)
+        assert "is false: the centers" in faults(problem, vouched)
+
+
+def test_no_claim_survives_that_one_swap_or_one_more_center_beats():
+    refuted = 0
+    for seed in range(150):
+        instance, rng = awkward(seed), np.random.default_rng(seed)
+        problem, sites = instance.problem, range(instance.distances.shape[1])
+        centers = rng.choice(sites, rng.integers(problem.k) + 1, replace=False).tolist()
+        cost = instance.cost_of(centers)
+        if not instance.independent(centers) or cost == np.inf:
+            continue
+        rests = [set(centers) - {gone} for gone in centers] + [set(centers)]
+        near = [[*rest, site] for rest in rests for site in sites if site not in centers]
+        allowed = [each for each in near if len(each) <= problem.k and instance.independent(each)]
+        is_false = min(map(instance.cost_of, allowed), default=cost) < cost * (1 - 1e-8)
+        claim = {"lower_bound": cost, "vouched_bound": cost}
+        claim["certificate"] = solve(problem).certificate
+        forged = replace(evaluate(problem, np.array(centers), "exact"), **claim)
+        assert bool(verify(problem, forged)) != is_false
+        refuted += is_false
+    assert refuted > 30
+
+
+def test_free_centers_do_not_answer_a_problem_that_lists_its_sites():
+    free = solve(Problem(Points([0, 1, 10, 11]), 2, z=2), centers="free")
+    assert "no such free" in faults(Problem(Points([0, 1, 10, 11], sites=[50, 60]), 2, z=2), free)
+
+
+def test_false_units_do_not_round_a_bound_up():
+    solution = replace(solve(PROBLEM), certificate=np.full(8, 0.5), units=(4.0, 1.0))
+    assert "proves 2 of the bound of 4" in faults(PROBLEM, solution)
+
+
+@pytest.mark.parametrize("space", [Points([0, 1, 2, 9]), Graph([(0, 1), (1, 2), (2, 3, 7)])])
+def test_the_solvers_cache_is_not_trusted(space):
+    vars(space)["dense"] = space.dense / 2
+    problem = Problem(space, 1, 1)
+    solution = replace(solve(problem), cost=1, lower_bound=None, certificate=None)
+    assert "cost 2, not 1" in faults(problem, solution)

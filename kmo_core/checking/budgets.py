@@ -8,6 +8,7 @@ import numpy as np
 
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import Floats
+from kmo_core.support.numerics import PROOF_TOLERANCE
 
 _MOST = 12
 
@@ -22,7 +23,9 @@ def outlier_budgets(problem: Problem) -> Floats:
     if math.prod(int(budget) + 1 for budget in full) <= _MOST:
         rows = np.array(list(product(*(range(int(budget) + 1) for budget in full))), dtype=float)
     else:
-        together = np.ceil(np.outer([0, 1 / full.max(), 0.1, 0.25, 0.5, 0.75, 1], full) - 1e-9)
+        together = np.ceil(
+            np.outer([0, 1 / full.max(), 0.1, 0.25, 0.5, 0.75, 1], full) - PROOF_TOLERANCE
+        )
         alone = [np.where(np.arange(len(full)) == c, full, 0) for c in np.argsort(-full)[:5]]
         rows = np.unique(np.vstack([together, *alone]) + 0.0, axis=0)
     return rows[np.argsort(rows.sum(axis=1), kind="stable")]

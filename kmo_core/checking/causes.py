@@ -8,6 +8,7 @@ from kmo_core.checking.budgets import color_names
 from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sample import Sample
 from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.wording import counted, number
 
 
@@ -34,7 +35,8 @@ def find_causes(evaluator: Evaluator, sample: Sample, epsilon: float) -> tuple[C
         reach = np.zeros(len(problem.demand.budgets))
         kept = best.labels >= 0
         np.maximum.at(reach, problem.demand.colors[kept], best.distances[kept])
-        is_outlier = distances > reach[sample.demand.colors] * (1 + 1e-9)
+        is_outlier = distances > reach[sample.demand.colors] * (1 + PROOF_TOLERANCE)
+    is_outlier &= problem.demand.budgets[sample.demand.colors] > 0
     labels = np.where(is_outlier, -1, owner)
     causes = [
         _weights(evaluator, sample, epsilon),
@@ -112,7 +114,7 @@ def _missed_outliers(
     outliers = best.outliers[problem.demand.weights[best.outliers] > 0]
     weights = problem.demand.weights[outliers]
     due, given = weights.sum(), sample.weights[is_outlier].sum()
-    if given >= due * (1 - 1e-9):
+    if given >= due * (1 - PROOF_TOLERANCE):
         return None
     cost = weights @ problem.power(best.distances[outliers])
     if np.isfinite(cost) and (1 - given / due) * cost <= epsilon / 2 * (best.cost + cost):

@@ -15,6 +15,7 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.support.arrays import Floats, Ints, real_number, whole_number
+from kmo_core.support.numerics import exceeds
 from kmo_core.support.wording import counted
 
 KINDS = ("random", "near the best", "searched")
@@ -76,7 +77,7 @@ class Check:
     @property
     def refuted(self) -> bool:
         """Whether an error above epsilon was found. False proves nothing."""
-        return self.worst_error > self.epsilon
+        return exceeds(self.worst_error, self.epsilon)
 
     @property
     def excess(self) -> float:
@@ -114,8 +115,9 @@ def check_sample(evaluator: Evaluator, sample: Sample, epsilon: float = 0.1) -> 
     trials = Trials(sets, kinds, labels, true, estimate, relative_error(estimate, true))
     index, at = trials.worst
     worst_error = float(abs(trials.errors[index, at]))
-    causes = find_causes(evaluator, sample, epsilon) if worst_error > epsilon else ()
-    unexplained = " No single defect stands out." if worst_error > epsilon and not causes else ""
+    is_refuted = exceeds(worst_error, epsilon)
+    causes = find_causes(evaluator, sample, epsilon) if is_refuted else ()
+    unexplained = " No single defect stands out." if is_refuted and not causes else ""
     return Check(
         worst_error=worst_error,
         worst_centers=evaluator.sites[np.unique(sets[index])],
@@ -140,7 +142,7 @@ def percent(fraction: float) -> str:
 def _verdict(trials: Trials, epsilon: float) -> str:
     index, at = trials.worst
     error, true = float(trials.errors[index, at]), trials.true[index, at]
-    if abs(error) <= epsilon:
+    if not exceeds(abs(error), epsilon):
         tried = counted(len({frozenset(rows) for rows in trials.sets.tolist()}), "center set")
         return (
             f"No error above {percent(epsilon)} was found: the worst over {tried} is "

@@ -14,11 +14,12 @@ from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.sampling import candidate_sites
-from kmo_core.solvers.table import CostTable
+from kmo_core.solvers.table import CostTable, priced
 from kmo_core.solving import solve
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 
 MOST_COLUMNS = 2000
@@ -71,10 +72,7 @@ class SampleCosts:
 
     def table(self) -> CostTable:
         """For the solvers, which need a finite price for what is out of reach."""
-        problem, weights = self.problem, self.demand.weights
-        dearest = self.costs.max(initial=0, where=np.isfinite(self.costs)) or 1
-        price = 2 * dearest * weights.sum() / weights[weights > 0].min(initial=1)
-        costs = np.minimum(self.costs, price)
+        problem, (costs, price) = self.problem, priced(self.costs, self.demand)
         return CostTable(
             costs, self.sites, self.demand, problem.k, problem.constraint, price, problem.z
         )
@@ -185,4 +183,4 @@ def relative_error(estimate: Floats, true: Floats) -> Floats:
     """estimate / true − 1. Two infinite costs agree, as do two zeros, and rounding is no error."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         error = estimate / true - 1
-    return np.where((estimate == true) | (np.abs(error) < 1e-12), 0.0, error)
+    return np.where((estimate == true) | (np.abs(error) < ROUNDING), 0.0, error)

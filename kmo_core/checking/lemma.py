@@ -6,10 +6,10 @@ import numpy as np
 
 from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import relative_error, with_budget
-from kmo_core.cost import SLACK
 from kmo_core.errors import InputError
 from kmo_core.reduction.rings import Ring
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def lemma_two(check: Check, trial: tuple[int, int] | None = None) -> Lemma:
             owed[client] -= gone
         drawn = np.flatnonzero(origin.is_drawn[entries])
         weight = float(stays[drawn[0]]) if len(drawn) else 1.0
-        dropped = int(owed[ring.members].sum() * SLACK / weight) if len(drawn) else 0
+        dropped = int(owed[ring.members].sum() * (1 + ROUNDING) / weight) if len(drawn) else 0
         stays[drawn[np.argsort(-entry_costs[entries[drawn]])[:dropped]]] = 0
         members = ring.members
         rows.append(

@@ -12,6 +12,7 @@ from kmo_core.reduction.rings import Rings
 from kmo_core.spaces import Points
 from kmo_core.spaces.points import unit_vectors
 from kmo_core.support.arrays import Bools, Floats, Ints, as_floats
+from kmo_core.support.numerics import HEAVIEST
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,12 @@ def as_sample(problem: Problem, coreset: ArrayLike, weights: ArrayLike) -> Sampl
         raise InputError(
             f"The coreset has {len(entries):,} points but its weights have shape {checked.shape}."
         )
-    bad = checked[~(np.isfinite(checked) & (checked >= 0))]
+    bad = checked[~((checked >= 0) & (checked <= HEAVIEST))]
     if len(bad):
-        raise InputError(f"The coreset's weights must be finite and not negative, not {bad[0]:g}.")
+        raise InputError(
+            f"The coreset's weights must be finite and not negative, and at most {HEAVIEST:g}, "
+            f"not {bad[0]:g}."
+        )
     if not checked.any():
         raise InputError("Every weight of the coreset is zero.")
     if entries.ndim == 2:

@@ -7,6 +7,7 @@ import numpy as np
 
 from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 
 _LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
@@ -86,7 +87,7 @@ def _climb(
         others = np.delete(rows, slot)
         heights = sign * moved_errors(evaluator, sample_costs, others, budget)
         used, settled, height = used + 1, settled + 1, heights[rows[slot]]
-        higher = np.flatnonzero(heights > height + 1e-12)
+        higher = np.flatnonzero(heights > height + ROUNDING)
         for row in higher[np.argsort(-heights[higher], kind="stable")]:
             if evaluator.table.allows({*others.tolist(), int(row)}):
                 rows[slot], settled = row, 1

@@ -60,16 +60,12 @@ class Subjects:
         return of_clients(self.problem, *drawn)
 
     def _from_rings(self, s: int, repeat: int) -> Sample:
-        problem, rings = self.problem, self.rings.rings
+        problem = self.problem
         coreset = draw(
             problem, self.rings, replace(self.settings, s=s), self.evaluator.seed, repeat
         )
-        sizes = [ring.size if problem.demand.is_integral else len(ring.members) for ring in rings]
-        # A large ring lists the points that it keeps as they are, then its s draws.
-        to_end = np.cumsum(np.bincount(coreset.ring))[coreset.ring] - np.arange(len(coreset))
-        is_drawn = (np.array(sizes) > s)[coreset.ring] & (to_end <= s)
         sample = of_clients(problem, coreset.clients, coreset.weights)
-        return replace(sample, origin=RingDraw(self.rings, coreset.ring, is_drawn))
+        return replace(sample, origin=RingDraw(self.rings, coreset.ring, coreset.is_drawn))
 
     @cached_property
     def _sensitivities(self) -> Floats:

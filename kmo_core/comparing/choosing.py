@@ -9,6 +9,7 @@ from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 
 _MOST_DRAWN = 2000
@@ -65,7 +66,7 @@ def _growing_budgets(problem: Problem) -> Floats:
     shape = demand.budgets / m if m else sizes / sizes.sum()
     top = max(m, min(max(2 * m, 10), int(sizes.sum() / 2)))
     totals = np.append(np.round(np.linspace(0, top, 13)), [m, max(m - 1, 0), min(m + 1, top)])
-    budgets = np.minimum(np.round(np.outer(totals, shape)), np.floor(sizes * (1 + 1e-12)))
+    budgets = np.minimum(np.round(np.outer(totals, shape)), np.floor(sizes * (1 + ROUNDING)))
     return np.unique(budgets, axis=0)
 
 

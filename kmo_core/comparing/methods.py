@@ -11,7 +11,7 @@ from kmo_core.comparing import rivals
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.settings import Reduction
-from kmo_core.solution import Solution, assign, evaluate
+from kmo_core.solution import Solution, evaluate
 from kmo_core.solving import prove, solve
 from kmo_core.spaces import Points
 from kmo_core.spaces.base import DENSE_LIMIT
@@ -94,10 +94,7 @@ def with_proof(answer: Answer, problem: Problem, seed: int = 0) -> Answer:
 
 
 def _answer(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:
-    if own.is_free:
-        scored = rivals.at_coordinates(problem, own.centers)
-    else:
-        scored = evaluate(problem, own.centers, key)
+    scored = evaluate(problem, own.centers, key)
     solution = replace(scored, method=key, lower_bound=own.lower_bound, notes=own.notes)
     full_cost = problem.demand.plain().cost(problem.power(scored.distances))
     return Answer(key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem))
@@ -109,7 +106,7 @@ def _plain(problem: Problem, seed: int, _settings: Reduction) -> Solution:
 
 def _trimmed(problem: Problem, seed: int, _settings: Reduction) -> Solution:
     plain = _unproven(problem.plain(), seed)
-    return assign(problem, plain.centers, plain.labels, plain.distances, "trimmed")
+    return evaluate(problem, plain.centers, "trimmed")
 
 
 def _extra(problem: Problem, seed: int, _settings: Reduction) -> Solution:
@@ -186,7 +183,6 @@ METHODS = {
         f"Works until the optimum is proven, for about {EXACT_SECONDS} s at most.",
         lambda problem, seed, _: solve(problem, "exact", seed, time_limit=EXACT_SECONDS),
         _require_table,
-        imports=("scipy.optimize",),
     ),
     "plain": Method("Plain", "Serves every point.", _plain, _require_plain),
     "trimmed": Method(

@@ -7,7 +7,7 @@ import numpy as np
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.solution import Solution, assign
+from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.free import trimmed_lloyd
 from kmo_core.spaces import Graph, Points, Space
 from kmo_core.spaces.points import unit_vectors
@@ -36,13 +36,6 @@ def coordinates(problem: Problem) -> Floats:
     return space.X
 
 
-def at_coordinates(problem: Problem, centers: Floats) -> Solution:
-    """Free centers, scored on the problem's own objective."""
-    assert isinstance(problem.space, Points)
-    owner, distances = Points(problem.space.X, sites=centers).nearest(np.arange(len(centers)))
-    return assign(problem, centers, owner, distances, "free")
-
-
 def k_means(problem: Problem, seed: int) -> Solution:
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
@@ -61,7 +54,7 @@ def k_means(problem: Problem, seed: int) -> Solution:
             fits.append((model.inertia_, model.cluster_centers_))
     centers = min(fits, key=lambda fit: fit[0])[1]
     note = f"The best of {counted(starts, 'start')} by k-means++."
-    return replace(at_coordinates(problem.plain(), centers), notes=(note,))
+    return replace(evaluate(problem.plain(), centers, "free"), notes=(note,))
 
 
 def k_means_minus(problem: Problem, seed: int) -> Solution:
@@ -76,7 +69,7 @@ def k_means_minus(problem: Problem, seed: int) -> Solution:
 
     best = min(map(run, range(starts)), key=lambda solution: solution.cost)
     note = f"The best of {counted(starts, 'start')} at random points."
-    return replace(at_coordinates(problem, best.centers), notes=(note,))
+    return replace(evaluate(problem, best.centers, "free"), notes=(note,))
 
 
 def _starts(problem: Problem) -> int:

@@ -1,7 +1,5 @@
 """Steps 4 and 5 as an animation: a frame per subset, beside a cost curve that fills in."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from kmo_core.figures import layers, pseudocode, style
@@ -44,7 +42,7 @@ def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
     text = (
         f"The coreset has {counted(len(coreset), 'sample')}. Any subset T of up to "
         f"{problem.total_m:,} could be the outliers, which makes "
-        f"{counted(round_.counts.total, 'choice')}."
+        f"{round_.at_least}{counted(round_.counts.total, 'choice')}. {order_note(round_)}"
     )
     frames, best = [Frame([[faint, neutral], []], text, pseudocode.SAMPLES)], 0
     for step, visit in enumerate(visits):
@@ -55,8 +53,9 @@ def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
         samples, centers = clustered[visit.centers.tobytes()]
         on_map = [faint, samples, outlines[visits[best].centers.tobytes()], centers, dropped]
         ending = "The best so far." if improves else f"Best so far: {number(full[best])}."
+        subset = describe_subset(plane, coreset, visit.subset, visit.amounts)
         text = (
-            f"Subset {step + 1:,}: {describe_subset(plane, coreset, visit.subset)}. Its centers "
+            f"Subset {step + 1:,}: {subset}. Its centers "
             f"cost {number(visit.cost)} on the rest of the coreset, and {number(full[step])} on "
             f"all data but the {problem.total_m:,} farthest. {ending}"
         )
@@ -97,23 +96,38 @@ def clustered_marks(
     return samples, layers.center_marks(plane, plane.center_xy(centers), hues, names)
 
 
-def describe_subset(plane: Plane, coreset: Coreset, subset: Sequence[int] | Ints) -> str:
+def describe_subset(
+    plane: Plane, coreset: Coreset, subset: Ints, amounts: Floats | None = None
+) -> str:
+    """`amounts` is the weight that is taken of each entry; None means all of it."""
     if len(subset) == 0:
         return "T is empty"
     names = [plane.dataset.name(coreset.clients[entry]) for entry in subset[:_NAMED]]
     more = f" and {len(subset) - _NAMED:,} more" if len(subset) > _NAMED else ""
     rows = "rows " if plane.dataset.names is None and len(subset) > 1 else ""
-    weight = number(coreset.weights[list(subset)].sum())
+    whole = number(coreset.weights[subset].sum())
+    taken = whole if amounts is None else number(amounts.sum())
+    weight = whole if taken == whole else f"{taken} of {whole}"
     return f"T = {rows}{', '.join(name[:18] for name in names)}{more} (weight {weight})"
+
+
+def order_note(round_: Round) -> str:
+    """Whether a bound, which is no part of the paper's method, chose the subsets."""
+    if round_.enumeration.floors is None:
+        return "All are tried, smallest first."
+    if round_.enumeration.is_pruned:
+        return "A lower bound, which is not in the paper, orders them and skips the hopeless."
+    return "A lower bound, which is not in the paper, puts the likeliest first."
 
 
 def _ending(round_: Round) -> str:
     counts = round_.counts
+    ruled_out, left = (round_.at_least + number(n) for n in (counts.ruled_out, counts.left))
     return {
         "exhausted": "Every subset that could matter was tried.",
-        "pruned": f"A lower bound rules out {number(counts.ruled_out)} subsets unseen: "
-        "none can do better on the coreset.",
-        "budget": f"The budget of subsets is used up, with {number(counts.left)} untried.",
+        "pruned": f"A lower bound rules out {ruled_out} subsets unseen: "
+        "none can do notably better on the coreset.",
+        "budget": f"The budget of subsets is used up, with {left} untried.",
     }[round_.enumeration.ending]
 
 
@@ -138,7 +152,13 @@ def _cost_chart(on_coreset: Floats, on_full: Floats) -> tuple[list[Marks], Panel
 
 
 def subset_panel(
-    plane: Plane, trace: Trace, coreset: Coreset, subset: Ints, centers: Ints, title: str
+    plane: Plane,
+    trace: Trace,
+    coreset: Coreset,
+    subset: Ints,
+    centers: Ints,
+    title: str,
+    amounts: Floats | None = None,
 ) -> Panel:
     """One subset on its own: what it drops, and the centers that follow."""
     problem, neutral = trace.problem, sample_marks(plane, trace.rings, coreset)
@@ -150,6 +170,6 @@ def subset_panel(
     ]
     value, subtitle = (
         f"cost {number(problem.cost(centers))}",
-        describe_subset(plane, coreset, subset),
+        describe_subset(plane, coreset, subset, amounts),
     )
     return layers.map_panel(plane, marks, title, value=value, subtitle=subtitle)

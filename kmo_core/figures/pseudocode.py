@@ -7,8 +7,10 @@ BASELINE, RINGS, SAMPLES, SUBSETS, CHOICE = range(5)
 
 def five_steps(problem: Problem, s: int) -> list[str]:
     k, m = problem.k, problem.total_m
+    extra = problem.demand.most_outliers  # m, unless points have weights
     return [
-        f"Cluster everything with k + m = {k + m:,} centers: the baseline",
+        f"Cluster everything with k + {'m' if extra == m else extra} = {k + extra:,} centers: "
+        "the baseline",
         "Cut each cluster into rings of doubling radius",
         f"Keep s = {s} weighted samples per ring: the coreset",
         f"Drop a subset T, cluster the rest with k = {k}",

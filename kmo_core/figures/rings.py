@@ -116,7 +116,7 @@ class RingsFilm:
     def _tell(self, turn: int, which: Ints, is_swollen: bool) -> str:
         weights = self.coreset.weights[np.isin(self.coreset.ring, which)]
         if turn == 0:
-            return f"Rings of at most s = {self.s} points are kept whole: {len(which):,} of them."
+            return f"Rings too small to shrink by sampling are kept whole: {len(which):,} of them."
         size = counted(weights.sum(), "point")
         if len(which) > 1:
             return f"{len(which):,} more rings: {len(weights):,} samples stand in for {size}."
@@ -124,7 +124,9 @@ class RingsFilm:
         name, kept = f"Center {ring.center + 1}, ring {ring.level}", len(weights) - self.s
         if not is_swollen:
             return f"{name} has {size}. Draw s = {self.s} of them at random."
-        rest = f", plus {kept} of weight 1, so that weights are whole" if kept else ""
+        rest = f", plus {kept} of weight {number(weights[0])}, so that weights are whole" * (
+            kept > 0
+        )
         return f"{name}: {size} become {self.s} samples of weight {number(weights[-1])}{rest}."
 
     def _frame(
@@ -158,11 +160,11 @@ class RingsFilm:
     def _turn(self) -> Ints:
         """When each ring is sampled: 0 for all that are kept whole, then the largest first."""
         rings = self.rings.rings
-        whole = self.problem.demand.is_integral
-        sizes = np.array([ring.size if whole else len(ring.members) for ring in rings])
+        sizes = np.array([ring.size for ring in rings])
+        is_sampled = np.bincount(self.coreset.ring, self.coreset.is_drawn) > 0
         shown = self._shown[[ring.center for ring in rings]]
         order = np.argsort(-sizes, kind="stable")
-        order = order[(sizes[order] > self.s) & shown[order]]
+        order = order[is_sampled[order] & shown[order]]
         turn = np.where(shown, 0, -1)
         later = np.arange(len(order) - 1)
         turn[order[1:]] = 2 + np.minimum(later, later * _MOST_TURNS // max(len(later), 1))

@@ -56,11 +56,12 @@ def describe_data(dataset: Dataset) -> str:
 
 def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
     visits, name = round_.enumeration.visits, plane.dataset.site_name
+    floors = round_.enumeration.floors
     return pd.DataFrame(
         {
-            "subset": [describe_subset(plane, round_.coreset, visit.subset) for visit in visits],
+            "subset": [describe_subset(plane, round_.coreset, v.subset, v.amounts) for v in visits],
             "centers": [", ".join(map(name, visit.centers)) for visit in visits],
-            "floor": [visit.floor for visit in visits],
+            **({} if floors is None else {"floor": floors}),
             "cost on the coreset": [visit.cost for visit in visits],
             "cost on all data": round_.full_costs,
         },

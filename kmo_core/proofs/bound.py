@@ -8,17 +8,15 @@ Give each client a number u ≥ 0. With costs c and weights w,
 is at most the cost of any answer. No triangle inequality is needed.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kmo_core.proofs.bound_kernels import add_subgradient, advance, prices
-from kmo_core.solution import PROOF_TOLERANCE
 from kmo_core.solvers.swap import swap_search
-from kmo_core.solvers.swap_kernels import IMPROVEMENT
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import CANCELLATION, IMPROVEMENT, PROOF_TOLERANCE, round_up
 from kmo_core.support.progress import report
 
 _STAGE = "Proving a lower bound"
@@ -40,9 +38,7 @@ class Bound:
 
 def rounded(table: CostTable, value: float) -> float:
     """The bound raised to a whole number where every answer costs one."""
-    if not table.is_integral:
-        return value
-    return max(value, float(math.ceil(value - 1e-9 * abs(value) - 1e-6)))
+    return round_up(value) if table.is_integral else value
 
 
 def is_closed(table: CostTable, value: float, cost: float) -> bool:
@@ -67,6 +63,8 @@ def lower_bound(
     steps = min(steps, max(_MOST_WORK // table.costs.size, 5 * _ROUND))
     for step in range(0, steps, _ROUND):
         if rounded(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
+            break
+        if table.is_out_of_time:
             break
         report(_STAGE, step / steps)
         # Steps look only at sites that were cheap of late. The result is priced on all of them.
@@ -94,7 +92,7 @@ def _bound_at(table: CostTable, u: Floats, centers: Ints) -> Bound:
     rho = prices(table.costs, table.demand.weights, u)
     paid, saved = table.demand.cost(u), -rho[table.cheapest(rho)].sum()
     # The two can dwarf their difference, so their rounding error is taken off.
-    return Bound(float(paid - saved - 2e-13 * (paid + saved)), u.copy(), rho, centers)
+    return Bound(float(paid - saved - CANCELLATION * (paid + saved)), u.copy(), rho, centers)
 
 
 def _promising(table: CostTable, rho: Floats, centers: Ints) -> Ints:
@@ -122,7 +120,7 @@ def _ascend(
         value = trimmed + rho[chosen].sum()
         if value > record:
             record, peak = value, (u.copy(), chosen)
-        if value >= cost:
+        if value >= cost or table.is_out_of_time:
             break
         add_subgradient(table.costs, chosen, weights, demand.colors, demand.budgets, u, direction)
         gain = scale * (cost - value)  # Polyak's rule: aim at the best known cost

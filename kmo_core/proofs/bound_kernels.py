@@ -7,6 +7,7 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 
 _MOMENTUM = 0.9
+_FLAT = 1e-100  # a smaller slope is what momentum left behind, and would overflow the step
 
 
 @kernel
@@ -64,10 +65,11 @@ def advance(
     gain: float,
 ) -> float:
     """Move `u` far enough to raise L by `gain` if L were linear. Returns u's trimmed sum."""
-    slope = 0.0
+    slope, total = 0.0, 0.0
     for i in range(len(u)):
         slope += weights[i] * step_scales[i] * direction[i] * direction[i]
-    length = gain / slope if slope > 1e-100 else 0.0
+        total += weights[i]
+    length = gain / slope if slope > _FLAT * total else 0.0
     for i in range(len(u)):
         u[i] = max(u[i] + length * step_scales[i] * direction[i], 0.0)
     # Lowering u to the cap leaves its trimmed sum alone and can only raise ρ.

@@ -1,6 +1,5 @@
 """The optimum: the lower bound removes what it can, and an integer program settles the rest."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,10 +9,11 @@ from kmo_core.matroids import Limit
 from kmo_core.proofs.bound import Bound, is_closed, opening_penalties, rounded
 from kmo_core.proofs.improving import improve_and_bound
 from kmo_core.proofs.program import solve_program
-from kmo_core.solution import PROOF_TOLERANCE
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Ints
+from kmo_core.support.numerics import PROOF_TOLERANCE
+from kmo_core.support.progress import seconds_left
 
 PAIR_LIMIT = 300_000
 """The most site-client pairs that are handed to HiGHS. More would take gigabytes."""
@@ -24,33 +24,31 @@ class Exact:
     centers: Ints
     bound: float
     """What was proven. It meets the cost of `centers` unless `stopped_by` says why not."""
-    u: Floats
-    """The certificate of the lower bound that came first, which may prove less than `bound`."""
+    certified: Bound
+    """The lower bound that came first, which may prove less than `bound`."""
     used_program: bool
     stopped_by: str | None = None
 
 
-def solve_exactly(table: CostTable, start: Ints, time_limit: float) -> Exact:
+def solve_exactly(table: CostTable, start: Ints) -> Exact:
     """Improve on the rows `start` until they are proven optimal or the time is up."""
-    deadline = time.monotonic() + time_limit
     bound = improve_and_bound(table, start, np.random.default_rng(0))
     centers, cost = bound.centers, table.cost(bound.centers)
     proven, limits = rounded(table, bound.value), _quotas(table)
     used_program, stopped_by = False, None
     while not is_closed(table, proven, cost):
+        if seconds_left() <= 0:
+            stopped_by = "its time limit was reached"
+            break
         pairs = _useful_pairs(table, bound, cost)
-        seconds = deadline - time.monotonic()
         if len(pairs[0]) > PAIR_LIMIT:
             stopped_by = f"the integer program would need more than {PAIR_LIMIT:,} assignments"
-            break
-        if seconds <= 0:
-            stopped_by = f"the time limit of {time_limit:g} s was reached"
             break
         if len(pairs[0]) == 0:
             proven = cost
             break
         scale = min(cost, table.dearest_finite_cost)
-        outcome = solve_program(table, pairs, limits, scale, seconds)
+        outcome = solve_program(table, pairs, limits, scale)
         used_program, cuts = True, []
         if outcome.centers is not None:
             cuts = list(_rank_cuts(table, outcome.centers))
@@ -61,10 +59,10 @@ def solve_exactly(table: CostTable, start: Ints, time_limit: float) -> Exact:
             continue  # HiGHS's tolerances were set for a far dearer answer
         proven = max(proven, rounded(table, min(outcome.bound, cost)))
         limits += cuts
-        if not cuts and time.monotonic() < deadline and not is_closed(table, proven, cost):
-            stopped_by = "HiGHS reached the limit of its precision"
+        if not cuts and seconds_left() > 0 and not is_closed(table, proven, cost):
+            stopped_by = outcome.failure or "HiGHS reached the limit of its precision"
             break
-    return Exact(centers, min(proven, cost), bound.u, used_program, stopped_by)
+    return Exact(centers, min(proven, cost), bound, used_program, stopped_by)
 
 
 def _useful_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ...]:
@@ -78,7 +76,7 @@ def _useful_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ..
     slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
     opening = opening_penalties(table, bound)
     # A served client keeps between `least` and all of its weight; the penalty is linear between.
-    least = np.minimum(np.maximum(weights - budgets, demand.is_integral), weights)
+    least = np.minimum(np.maximum(weights - budgets, demand.unit or 0), weights)
     leaving = (weights - least) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)
     rows = np.flatnonzero(opening <= slack)
     useful = np.empty((len(rows), len(u)), dtype=bool)

@@ -6,9 +6,9 @@ import numpy as np
 
 from kmo_core.proofs.bound import Bound, is_closed, lower_bound, opening_penalties
 from kmo_core.solvers.swap import shake, swap_search
-from kmo_core.solvers.swap_kernels import IMPROVEMENT
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
+from kmo_core.support.numerics import IMPROVEMENT
 
 _TRIES_PER_CENTER, _MOST_TRIES = 10, 300
 _MOST_WORK = 100_000_000  # costs times tries
@@ -18,7 +18,7 @@ def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator)
     """The lower bound, and where it leaves a gap, a longer search among the sites it allows."""
     bound = lower_bound(table, swap_search(table, table.completed(centers)))
     cost = table.cost(bound.centers)
-    if is_closed(table, bound.value, cost):
+    if is_closed(table, bound.value, cost) or table.is_out_of_time:
         return bound
     allowed = np.flatnonzero(opening_penalties(table, bound) <= cost - bound.value)
     rows = np.union1d(allowed, bound.centers)

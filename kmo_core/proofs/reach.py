@@ -12,6 +12,7 @@ from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Ints
+from kmo_core.support.progress import time_limited
 from kmo_core.support.wording import counted, number
 
 _SECONDS = 20
@@ -28,8 +29,10 @@ def reaching_centers(problem: Problem) -> Ints:
         table = tabulate(problem)
         costs = (table.costs >= table.unreachable).astype(np.float64)
         table = replace(table, costs=costs, unreachable=np.inf)
-    exact = solve_exactly(table, best_of_swaps(table, np.random.default_rng(0), 3), _SECONDS)
-    missed = table.cost(exact.centers)
+    table = table.normalized()
+    with time_limited(_SECONDS):
+        exact = solve_exactly(table, best_of_swaps(table, np.random.default_rng(0), 3))
+    missed = table.cost(exact.centers) * table.scale
     if missed == 0:
         needed = exact.centers.tolist()
         for row in exact.centers:

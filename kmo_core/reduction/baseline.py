@@ -54,6 +54,7 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
         problem.constraint, space.n_sites, problem.k, extra
     )
     table = replace(table, demand=table.demand.plain(), k=problem.k + extra, matroid=matroid)
+    table = table.normalized()
     places = table.sites[swap_search(table, seed_centers(table, rng), "Placing the baseline")]
 
     owner, distances = space.nearest(places)

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.errors import InputError
+from kmo_core.cost import Demand
 from kmo_core.problem import Problem
-from kmo_core.reduction.rings import Ring, Rings
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.reduction.rings import Rings
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.numerics import COUNTABLE
 
-_MOST_ENTRIES = 1_000_000
-_COUNTABLE = 2**53  # beyond this, floats cannot tell one copy from the next
+_Entries = tuple[
+    Ints, Floats, int
+]  # positions in a ring, weights, and how many last ones are draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,51 +23,58 @@ class Coreset:
     weights: Floats
     ring: Ints
     """Each entry's index into `Rings.rings`."""
-    is_sampled: bool
-    """False if every ring was kept whole, so that S is the data itself."""
+    is_drawn: Bools
+    """False for an entry that is kept as it is, and stands for itself alone."""
+    is_divisible: Bools
+    """A kept client that weighs several copies, of which a subset T may take some."""
 
     def __len__(self) -> int:
         return len(self.clients)
+
+    @property
+    def is_sampled(self) -> bool:
+        """False if every ring was kept whole, so that S is the data itself."""
+        return bool(self.is_drawn.any())
+
+
+def has_copies(demand: Demand) -> bool:
+    """Whether each client can count as a whole number of equal copies, as in the paper."""
+    return demand.unit is not None and demand.weights.sum() < COUNTABLE * demand.unit
 
 
 def sample_coreset(
     problem: Problem, rings: Rings, s: int, rng: np.random.Generator, integer_weights: bool = True
 ) -> Coreset:
-    weights = problem.demand.weights
-    has_copies = problem.demand.is_integral and weights.sum() < _COUNTABLE
-    if has_copies and sum(min(ring.size, s) for ring in rings.rings) > max(
-        _MOST_ENTRIES, len(weights)
-    ):
-        raise InputError(
-            f"With these weights, s = {s:,} would make a coreset of more than "
-            f"{_MOST_ENTRIES:,} entries. Lower s."
-        )
-    sample = _sample_units if has_copies else _sample_fractions
-    parts = [sample(ring, weights[ring.members], s, rng, integer_weights) for ring in rings.rings]
-    clients, entry_weights, drawn = zip(*parts, strict=True)
-    ring = np.repeat(np.arange(len(parts)), [len(part) for part in clients])
-    return Coreset(np.concatenate(clients), np.concatenate(entry_weights), ring, any(drawn))
+    demand = problem.demand
+    unit = demand.unit if has_copies(demand) else None
+    clients, weights, is_drawn = [], [], []
+    for ring in rings.rings:
+        own = demand.weights[ring.members]
+        picked, shares, draws = _sample_ring(own, unit, s, rng, integer_weights)
+        clients.append(ring.members[picked])
+        weights.append(shares)
+        is_drawn.append(np.arange(len(picked)) >= len(picked) - draws)
+    ring_of = np.repeat(np.arange(len(clients)), [len(part) for part in clients])
+    entries, shares, drawn = map(np.concatenate, (clients, weights, is_drawn))
+    is_divisible = ~drawn & (shares > 1.5 * (demand.unit or 0))
+    is_divisible &= demand.budgets[demand.colors[entries]] > 0
+    return Coreset(entries, shares, ring_of, drawn, is_divisible)
 
 
-def _sample_units(
-    ring: Ring, weights: Floats, s: int, rng: np.random.Generator, integer_weights: bool
-) -> tuple[Ints, Floats, bool]:
-    """The paper's rule (Section 3.1), where a client of weight w counts as w copies."""
-    size = int(ring.size)
-    if size <= s:
-        return np.repeat(ring.members, weights.astype(np.intp)), np.ones(size), False
-    kept = np.sort(rng.choice(size, size % s if integer_weights else 0, replace=False))
-    drawn = rng.integers(size - len(kept), size=s)
-    drawn += np.searchsorted(kept - np.arange(len(kept)), drawn, "right")  # skip the kept units
-    owners = np.searchsorted(np.cumsum(weights), np.concatenate([kept, drawn]), "right")
-    shares = np.concatenate([np.ones(len(kept)), np.full(s, (size - len(kept)) / s)])
-    return ring.members[owners], shares, True
-
-
-def _sample_fractions(
-    ring: Ring, weights: Floats, s: int, rng: np.random.Generator, _integer_weights: bool
-) -> tuple[Ints, Floats, bool]:
-    """Weights that are not whole have no copies, so draws go by weight."""
-    if len(ring.members) <= s:
-        return ring.members, weights, False
-    return rng.choice(ring.members, s, p=weights / ring.size), np.full(s, ring.size / s), True
+def _sample_ring(
+    weights: Floats, unit: float | None, s: int, rng: np.random.Generator, integer_weights: bool
+) -> _Entries:
+    """The paper's rule (Section 3.1), but a ring that sampling would not shrink is kept whole."""
+    copies = None if unit is None else np.cumsum(np.rint(weights / unit))
+    apart = int(copies[-1]) % s if integer_weights and copies is not None else 0
+    if len(weights) <= s + apart:
+        return np.arange(len(weights)), weights, 0
+    if unit is None or copies is None:
+        total = weights.sum()
+        return rng.choice(len(weights), s, p=weights / total), np.full(s, total / s), s
+    size = int(copies[-1])
+    kept = np.sort(rng.choice(size, apart, replace=False))
+    drawn = rng.integers(size - apart, size=s)
+    drawn += np.searchsorted(kept - np.arange(apart), drawn, "right")  # skip the kept copies
+    owners = np.searchsorted(copies, np.concatenate([kept, drawn]), "right")
+    return owners, unit * np.concatenate([np.ones(apart), np.full(s, (size - apart) / s)]), s

@@ -9,10 +9,11 @@ from math import prod
 
 import numpy as np
 
-from kmo_core.cost import SLACK, Demand
+from kmo_core.cost import Demand
 from kmo_core.reduction.enumeration import Enumeration
 from kmo_core.reduction.subsets import most_entries
 from kmo_core.support.arrays import Floats
+from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
@@ -35,12 +36,16 @@ class Counts:
 
 
 def tally(enumeration: Enumeration) -> Counts:
-    """Exact counts. Heavy subsets that cannot be counted apart stay among the unvisited."""
-    total, visited = count_subsets(enumeration.demand), len(enumeration.visits)
-    light: int | None = visited
+    """Heavy subsets that cannot be counted apart stay among the unvisited.
+
+    Subsets with a part of an entry count only once they are visited.
+    """
+    visited, parts = len(enumeration.visits), sum(v.is_partial for v in enumeration.visits)
+    total = count_subsets(enumeration.demand) + parts
+    light: int | None = visited - parts
     if enumeration.ending != "exhausted":
         light = count_light(enumeration.demand) if enumeration.is_pruned else None
-    heavy = 0 if light is None else total - light
+    heavy = 0 if light is None else total - parts - light
     rest = total - visited - heavy
     ruled_out = rest if enumeration.ending == "pruned" else 0
     return Counts(total, visited, heavy, ruled_out, rest - ruled_out)
@@ -73,8 +78,9 @@ def _binomials(n: int, most: int) -> Iterator[int]:
 
 
 def _count_within(weights: Floats, budget: int) -> int | None:
-    weights = weights[weights <= budget * SLACK]
-    if weights.sum() <= budget * SLACK:
+    allowance = budget * (1 + ROUNDING) if (weights % 1).any() else budget
+    weights = weights[weights <= allowance]
+    if weights.sum() <= allowance:
         return 1 << len(weights)
     values, sizes = np.unique(weights, return_counts=True)
     *rarer, commonest = np.argsort(sizes, kind="stable")

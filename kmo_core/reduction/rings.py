@@ -7,6 +7,7 @@ import numpy as np
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import DEAREST
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +39,10 @@ class Rings:
 
 def cut_rings(problem: Problem, baseline: Baseline, tau: float) -> Rings:
     demand = problem.demand
-    reached = np.isfinite(baseline.distances)
+    reached = baseline.distances <= DEAREST
     cost = demand.weights[reached] @ problem.power(baseline.distances[reached])
     radius = float((cost / (tau * demand.weights.sum())) ** (1 / problem.z))
-    levels = ring_index(baseline.distances, radius)
+    levels = ring_index(np.where(reached, baseline.distances, np.inf), radius)
 
     keys = (baseline.owner * (levels.max() + 1) + levels) * len(demand.budgets) + demand.colors
     clients = np.flatnonzero(demand.weights)

@@ -6,16 +6,19 @@ from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.coreset import Coreset, sample_coreset
 from kmo_core.reduction.enumeration import Enumeration, enumerate_subsets
+from kmo_core.reduction.plain import PlainSolver
 from kmo_core.reduction.rings import Rings, cut_rings
+from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.solvers.sampling import candidate_sites
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats
-from kmo_core.support.progress import report
+from kmo_core.support.progress import portion, report
 
 BASELINE, SAMPLING, ENUMERATION = range(3)
+_PREPARING = _SCORING = 0.05  # shares of the progress bar
 _TABLE_SIZE = 6_000_000  # every subset that is visited costs a few passes over the table
 
 
@@ -23,18 +26,38 @@ def reduce(
     problem: Problem, settings: Reduction, seed: int, baseline: Baseline | None = None
 ) -> Trace:
     """Run the reduction. A `baseline` from the same problem and seed saves step 1."""
-    baseline = baseline or solve_baseline(problem, stream(seed, BASELINE))
+    with portion(0, _PREPARING):
+        baseline = baseline or solve_baseline(problem, stream(seed, BASELINE))
     rings = cut_rings(problem, baseline, settings.tau)
-    rounds = []
+    rounds, marks = [], np.linspace(_PREPARING, 1, settings.repeats + 1)
     for repeat in range(settings.repeats):
-        coreset = draw(problem, rings, settings, seed, repeat)
-        rng = stream(seed, ENUMERATION, repeat)
-        table = coreset_table(problem, coreset, rng)
-        enumeration = enumerate_subsets(table, settings, rng)
-        full_costs = _score(problem, enumeration)
-        has_all_sites = len(table.sites) == problem.space.n_sites
-        rounds.append(Round(coreset, enumeration, full_costs, has_all_sites))
+        with portion(marks[repeat], marks[repeat + 1]):
+            coreset = draw(problem, rings, settings, seed, repeat)
+            rounds.append(_round(problem, coreset, settings, stream(seed, ENUMERATION, repeat)))
     return Trace(problem, settings, baseline, rings, tuple(rounds))
+
+
+def _round(
+    problem: Problem, coreset: Coreset, settings: Reduction, rng: np.random.Generator
+) -> Round:
+    """Steps 4 and 5 on one coreset."""
+    with portion(0, _PREPARING):
+        table = coreset_table(problem, coreset, rng).normalized()
+        notes = _announce(settings.plain_solver, table)
+        schedule = schedule_subsets(table, coreset.is_divisible, settings, rng)
+    with portion(_PREPARING, 1 - _SCORING):
+        enumeration = enumerate_subsets(table, schedule, settings)
+    with portion(1 - _SCORING, 1):
+        full_costs = _score(problem, enumeration)
+    return Round(coreset, enumeration, full_costs, len(table.sites) == problem.space.n_sites, notes)
+
+
+def _announce(solver: PlainSolver, table: CostTable) -> tuple[str, ...]:
+    """A slow solver says how much work lies ahead, or refuses it."""
+    notes = (solver.announce(table),) if hasattr(solver, "announce") else ()
+    for note in notes:
+        report(note.rstrip("."), 0)
+    return notes
 
 
 def stream(seed: int, *stage: int) -> np.random.Generator:

@@ -1,19 +1,38 @@
-"""The subsets T of a coreset: lazy orders to visit them in.
+"""The subsets T of a coreset.
 
 A subset is *light* if each color's weight in it is within that color's budget. The proof of the
-theorem uses only light subsets.
+theorem uses only light subsets. Where an entry weighs several copies of one client, a light subset
+can also spend the rest of a budget on *part* of it, as the outliers of the data itself do.
 """
 
-import heapq
-from collections.abc import Iterator
-from itertools import combinations, count
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
 
 import numpy as np
 
-from kmo_core.cost import SLACK, Demand
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.cost import Demand
+from kmo_core.support.arrays import Bools, Floats, Ints
 
-_Family = tuple[float, int, Ints]  # the cap, the first free position, and the fixed entries
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    entries: Ints
+    """Ascending."""
+    amounts: Floats
+    """The weight that is taken of each."""
+
+    @classmethod
+    def of(cls, demand: Demand, whole: Ints, parts: Sequence[tuple[int, float]] = ()) -> "Subset":
+        entries = np.array([*whole, *(entry for entry, _ in parts)], dtype=np.intp)
+        amounts = np.append(demand.weights[whole], [amount for _, amount in parts])
+        order = np.argsort(entries)
+        return cls(entries[order], amounts[order])
+
+    @property
+    def key(self) -> bytes:
+        return self.entries.tobytes() + self.amounts.tobytes()
 
 
 def most_entries(demand: Demand) -> int:
@@ -21,82 +40,60 @@ def most_entries(demand: Demand) -> int:
     return max(min(int(demand.budgets.sum()), len(demand.weights)), demand.most_outliers)
 
 
-def fill(demand: Demand, order: Ints, room: Floats) -> list[int]:
-    """Indices into `order` of the entries taken by going through it and keeping each that fits."""
-    taken = []
-    room = room + demand.budgets * (SLACK - 1)
-    weights, colors = demand.weights[order], demand.colors[order]
-    lightest = weights.min(initial=np.inf)
-    for index in np.flatnonzero(weights <= room[colors]).tolist():
-        if weights[index] <= room[colors[index]]:
-            taken.append(index)
-            room[colors[index]] -= weights[index]
-            if room.max() < lightest:
+def entry_sets(demand: Demand, order: Ints) -> Iterator[Ints]:
+    """Every set of at most m entries, smallest first."""
+    for size in range(most_entries(demand) + 1):
+        for entries in combinations(order.tolist(), size):
+            yield np.array(entries, dtype=np.intp)
+
+
+def every_subset(demand: Demand, is_divisible: Bools) -> Iterator[Subset]:
+    """The paper's list: each set of at most m entries, and after a light one, it with parts."""
+    order = np.arange(len(demand.weights))
+    for whole in entry_sets(demand, order):
+        yield Subset.of(demand, whole)
+        if is_divisible.any() and is_light(demand, whole):
+            yield from with_parts(demand, whole, possible_parts(demand, whole, order[is_divisible]))
+
+
+def is_light(demand: Demand, whole: Ints) -> bool:
+    return bool((room_left(demand, whole) >= demand.budgets - demand.allowances).all())
+
+
+def room_left(demand: Demand, whole: Ints) -> Floats:
+    """What these entries leave of each budget."""
+    weights, colors = -demand.weights[whole], demand.colors[whole]
+    return np.array([math.fsum([m, *weights[colors == c]]) for c, m in enumerate(demand.budgets)])
+
+
+def possible_parts(demand: Demand, whole: Ints, divisible: Ints) -> list[tuple[Ints, float]]:
+    """For each color with room left: which of `divisible` are too heavy for it, and that room."""
+    others, doubt = divisible[~np.isin(divisible, whole)], demand.allowances - demand.budgets
+    weights, colors = demand.weights[others], demand.colors[others]
+    return [
+        (others[(colors == color) & (weights > room + doubt[color])], float(room))
+        for color, room in enumerate(room_left(demand, whole))
+        if room > doubt[color]
+    ]
+
+
+def with_parts(demand: Demand, whole: Ints, parts: list[tuple[Ints, float]]) -> Iterator[Subset]:
+    """`whole` with one of the `parts` for one or more colors. Earlier entries come first."""
+    choices = [[*((entry, room) for entry in entries.tolist()), None] for entries, room in parts]
+    for choice in product(*choices):
+        if any(choice):
+            yield Subset.of(demand, whole, [part for part in choice if part])
+
+
+def first_that_fit(demand: Demand, is_divisible: Bools, order: Ints) -> list[tuple[int, float]]:
+    """Each entry in turn that fits the budgets whole or in part, with the weight that it loses."""
+    room, doubt, taken = demand.budgets.copy(), demand.allowances - demand.budgets, []
+    for entry in order[(room > 0)[demand.colors[order]]].tolist():
+        color, weight = demand.colors[entry], float(demand.weights[entry])
+        fits = weight <= room[color] + doubt[color]
+        if fits or (is_divisible[entry] and room[color] > doubt[color]):
+            taken.append((entry, weight if fits else float(room[color])))
+            room[color] -= taken[-1][1]
+            if (room <= doubt).all():
                 break
     return taken
-
-
-def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[float, Ints]]:
-    """Every light subset once, each with a cap on Σ w·u for itself and all that follow it.
-
-    `order` sorts the entries by falling u. A family is "these entries, plus any from a position
-    on", capped by a fractional knapsack. It yields its greedy subset and splits into one family per
-    entry of that subset to go without (Lawler's partition). With unit weights the caps are exact,
-    so the subsets come strictly by falling Σ w·u.
-    """
-    order = order[demand.weights[order] <= demand.budgets[demand.colors[order]] * SLACK]
-    demand, u = demand.take(order, demand.weights[order]), u[order]
-    positions, tiebreak = np.arange(len(order)), count()
-    # The heap holds only the best family of each split, with an iterator over its siblings.
-    heap: list[tuple[float, int, int, Ints, Iterator[_Family]]] = []
-
-    def push(families: Iterator[_Family]) -> None:
-        if family := next(families, None):
-            heapq.heappush(heap, (-family[0], next(tiebreak), *family[1:], families))
-
-    push(iter([(float(demand.left_out(u) @ u), 0, positions[:0])]))
-    while heap:
-        negated, _, start, fixed, siblings = heapq.heappop(heap)
-        push(siblings)
-        used = np.zeros(len(demand.budgets))
-        np.add.at(used, demand.colors[fixed], demand.weights[fixed])
-        added = positions[start:][fill(demand, positions[start:], demand.budgets - used)]
-        subset = np.concatenate([fixed, added])
-        yield -negated, np.sort(order[subset])
-        if len(added):
-            caps = float(demand.weights[fixed] @ u[fixed]) + _caps_without(demand, u, added, used)
-            push(_families(np.minimum(caps, -negated), subset))
-
-
-def _caps_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> Floats:
-    """For each of `added`: the gain of those before it, plus a knapsack of the entries after it."""
-    caps = np.zeros(len(added))
-    for color in np.flatnonzero(demand.budgets > used):
-        room = demand.budgets[color] * SLACK - used[color]
-        weights = demand.weights * ((demand.colors == color) & (demand.weights <= room))
-        through, gained = np.cumsum(weights), np.cumsum(weights * u)
-        own = weights[added]
-        reach = through[added] + room - (np.cumsum(own) - own)
-        caps += np.cumsum(own * u[added]) - own * u[added]
-        caps += np.interp(reach, through, gained) - gained[added]
-    return caps
-
-
-def _families(caps: Floats, subset: Ints) -> Iterator[_Family]:
-    """The split of a family, by falling cap. Of equals, the one that changes least comes first."""
-    fixed = len(subset) - len(caps)
-    for index in np.argsort(caps, kind="stable")[::-1]:
-        yield float(caps[index]), int(subset[fixed + index]) + 1, subset[: fixed + index]
-
-
-def heavy_subsets(demand: Demand, order: Ints) -> Iterator[Ints]:
-    """The subsets of at most m entries that are not light, smallest first.
-
-    Light subsets are passed over one by one, so ask for these only once those are all visited.
-    """
-    for size in range(1, most_entries(demand) + 1):
-        for entries in combinations(order.tolist(), size):
-            subset = np.sort(entries)
-            weight = np.bincount(demand.colors[subset], demand.weights[subset], len(demand.budgets))
-            if (weight > demand.budgets * SLACK).any():
-                yield subset

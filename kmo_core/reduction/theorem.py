@@ -4,8 +4,10 @@ import math
 from fractions import Fraction
 
 from kmo_core.problem import Problem
+from kmo_core.reduction.coreset import has_copies
 from kmo_core.reduction.plain.swap import SwapSolver
 from kmo_core.reduction.trace import Trace
+from kmo_core.support.numerics import ROUNDING
 
 EPSILON, FAILURE = 0.5, 0.1
 _LOOSEST = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb
@@ -15,11 +17,12 @@ def theorem_sample_size(
     problem: Problem, tau: float, epsilon: float = EPSILON, failure: float = FAILURE
 ) -> int:
     """The samples per ring with which Lemma 2 holds to within `epsilon`, but for `failure`."""
-    space, m = problem.space, problem.total_m
+    space, demand = problem.space, problem.demand.in_units()
+    m = int(demand.budgets.sum())
     k = min(problem.k, space.n_sites)
-    n = max(problem.demand.weights.sum(), space.n_clients)
+    n = max(demand.weights.sum(), space.n_clients)
     n += 0 if space.sites_are_clients else space.n_sites
-    rings = (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n))) * len(problem.demand.budgets)
+    rings = (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n))) * len(demand.budgets)
     log_term = math.log(8 * rings / failure) + k * math.log(n)
     # ξ = ε / (scale · τ), in fractions because the appendix's 2^(9z) soon outgrows a float.
     whole, part = divmod(9 * problem.z, 1)
@@ -32,9 +35,12 @@ def uncovered_because(trace: Trace) -> str | None:
     problem, settings = trace.problem, trace.settings
     if not problem.space.is_metric:
         return "these distances are not known to be a metric"
-    if not problem.demand.is_integral:
-        return "the weights are not whole numbers"
+    weights = problem.demand.weights
+    if problem.demand.unit is None and weights[weights > 0].min() < ROUNDING * problem.total_m:
+        return "some weights are too small beside m for subsets to be weighed exactly"
     if any(round_.coreset.is_sampled for round_ in trace.rounds):
+        if not has_copies(problem.demand):
+            return "the weights are not whole numbers of copies"
         if settings.s < theorem_sample_size(problem, settings.tau):
             return f"s = {settings.s:,} is below the sample size it needs"
         if not settings.integer_weights:

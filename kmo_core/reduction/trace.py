@@ -23,6 +23,8 @@ class Round:
     """For each visit, its centers' cost on the full data without the m farthest points."""
     has_all_sites: bool
     """False if the data was so large that only some sites were tried."""
+    notes: tuple[str, ...] = ()
+    """What the plain solver said of its work."""
 
     @property
     def best(self) -> int:
@@ -31,6 +33,12 @@ class Round:
     @cached_property
     def counts(self) -> Counts:
         return tally(self.enumeration)
+
+    @property
+    def at_least(self) -> str:
+        """What goes before a count of subsets, since untried ones with parts are not counted."""
+        enumeration = self.enumeration
+        return "at least " if enumeration.has_parts and enumeration.ending != "exhausted" else ""
 
 
 @dataclass(frozen=True, eq=False)

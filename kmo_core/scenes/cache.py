@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Hashable
 from copy import copy
 from dataclasses import replace
+from math import inf
 from operator import attrgetter, itemgetter
 from threading import Lock
 from typing import Any, TypeVar
@@ -24,7 +25,7 @@ Result = TypeVar("Result")
 
 MEMORY = 600_000_000
 _ROOM = MEMORY // 2  # for the results on one dataset
-_LOOKED_AT = 2000
+_LOOKED_AT = 200  # items of a long list, which stand for the rest
 _HEAVY_PAIRS = 2_000_000
 _lock = Lock()
 
@@ -35,12 +36,12 @@ class DatasetCache:
         # Distances are cached on the space; on a copy, they go when this cache does.
         self.dataset = replace(dataset, space=copy(dataset.space))
         self._is_heavy = dataset.space.n_clients * dataset.space.n_sites > _HEAVY_PAIRS
-        self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_ROOM, itemgetter(1))
+        self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(inf, itemgetter(1))
 
     @property
     def size(self) -> int:
         own = footprint([vars(self.dataset), vars(self.dataset.space)])
-        return min(own + int(self._results.currsize), MEMORY)
+        return own + int(self._results.currsize)
 
     def peek(self, key: Hashable) -> Any:
         with _lock:
@@ -55,12 +56,19 @@ class DatasetCache:
             result = compute()
             size = 3 * len(result.json) if isinstance(result, Picture) else footprint(result)
             with _lock:
-                self._results[key] = result, min(size, _ROOM)
-                _caches[self._key] = self  # weighs this cache anew
+                _keep(self._results, key, (result, size), _ROOM)
+                _keep(_caches, self._key, self, MEMORY)  # weighs this cache anew
         return result
 
 
-_caches: LRUCache[Hashable, DatasetCache] = LRUCache(MEMORY, attrgetter("size"))
+_caches: LRUCache[Hashable, DatasetCache] = LRUCache(inf, attrgetter("size"))
+
+
+def _keep(entries: LRUCache[Hashable, Any], key: Hashable, value: Any, room: int) -> None:
+    """Store `value` at its true size. It stays even if it alone is too large, as it is in use."""
+    entries[key] = value
+    while entries.currsize > room and len(entries) > 1:
+        entries.popitem()
 
 
 def cache_for(key: Hashable, load: Callable[[], Dataset]) -> DatasetCache:
@@ -69,24 +77,30 @@ def cache_for(key: Hashable, load: Callable[[], Dataset]) -> DatasetCache:
     if cache is None:
         cache = DatasetCache(key, load())
         with _lock:
-            cache = _caches.setdefault(key, cache)
+            cache = _caches.get(key, cache)
+            _keep(_caches, key, cache, MEMORY)
     return cache
 
 
 def footprint(result: object) -> int:
     """About how many bytes a result holds, apart from the data that all results share."""
     seen: set[int] = set()
-    pending, total = [result], 0
+    pending, total = [(result, 1.0)], 0.0  # each item, and how many like it there are
     while pending:
-        item = pending.pop()
+        item, count = pending.pop()
         if id(item) in seen or (isinstance(item, Space | Dataset | Problem) and seen):
             continue
         seen.add(id(item))
-        total += item.nbytes + 100 if isinstance(item, np.ndarray) else sys.getsizeof(item)
-        if isinstance(item, dict):
-            pending += list(item.values())
+        total += count * sys.getsizeof(item)
+        if isinstance(item, np.ndarray):
+            parts: Any = () if item.base is None else (item.base,)  # a view holds it all
+            parts = item.ravel() if item.dtype == object and item.base is None else parts
+        elif isinstance(item, dict):
+            parts = list(item.values())
         elif isinstance(item, list | tuple):
-            pending += item[:_LOOKED_AT]
-        elif hasattr(item, "__dict__") and not callable(item):
-            pending.append(vars(item))
-    return total
+            parts = item
+        else:
+            parts = (vars(item),) if hasattr(item, "__dict__") and not callable(item) else ()
+        if len(looked_at := parts[:: 1 + len(parts) // _LOOKED_AT]):
+            pending += [(part, count * len(parts) / len(looked_at)) for part in looked_at]
+    return int(total)

@@ -4,7 +4,7 @@ import numpy as np
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.solution import Solution, assign
+from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.search import rough_answers, validation_sample
@@ -76,12 +76,7 @@ def _relocate(cloud: Cloud, cost: float, centers: Floats, rng: np.random.Generat
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
     """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
     cloud = Cloud(euclidean_points(problem).columns, problem.demand, problem.z)
-    return evaluate_free(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MOST_STEPS)[1], "lloyd")
-
-
-def evaluate_free(problem: Problem, centers: Floats, method: str) -> Solution:
-    """The solution that centers at these coordinates give."""
-    return assign(problem, centers, *euclidean_points(problem).nearest_to(centers), method)
+    return evaluate(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MOST_STEPS)[1], "lloyd")
 
 
 def euclidean_points(problem: Problem) -> Points:

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.problem import Problem
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.progress import report
+from kmo_core.support.progress import report, seconds_left
 
 _ROUNDS = 6
 _ENOUGH_GAIN = 5e-4
@@ -36,7 +36,7 @@ def recenter(problem: Problem, centers: Ints, rng: np.random.Generator) -> Ints:
         cost, last = demand.cost(costs), best_cost
         if cost < best_cost:
             best, best_cost = centers, cost
-        if round_ == _ROUNDS or not 0 < cost < last * (1 - _ENOUGH_GAIN):
+        if round_ == _ROUNDS or not 0 < cost < last * (1 - _ENOUGH_GAIN) or seconds_left() <= 0:
             break
         kept = demand.weights - demand.left_out(costs)
         owner = owner.astype(np.min_scalar_type(len(centers)))  # small integers sort by radix
@@ -45,7 +45,7 @@ def recenter(problem: Problem, centers: Ints, rng: np.random.Generator) -> Ints:
         for slot, cell in enumerate(cells):
             report("Polishing the centers", (round_ + slot / len(centers)) / _ROUNDS)
             members = cell[kept[cell] > 0]
-            if costs[members].any():
+            if costs[members].any() and seconds_left() > 0:
                 sample, weights = _sample_members(members, kept[members], costs[members], rng)
                 cluster = _Cluster(cell, sample, weights, distances[sample])
                 centers[slot] = _move(problem, centers, slot, cluster, rng)

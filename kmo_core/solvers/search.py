@@ -48,7 +48,7 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
     size = space.n_sites * space.n_clients
     if size <= _SMALL:
         starts = min(_FEWEST_STARTS + _SMALL // size, _MOST_STARTS)
-        centers = best_of_swaps(tabulate(problem), rng, starts)
+        centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
     validation = validation_sample(problem, rng)
@@ -100,3 +100,5 @@ def rough_answers(
         sites = candidate_sites(problem, sample.clients, n_sites, rng)
         table = sample_table(problem, sites, sample)
         yield table.sites[best_of_swaps(table, rng, 1)]
+        if table.is_out_of_time:
+            return

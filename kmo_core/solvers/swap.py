@@ -8,6 +8,7 @@ from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.swap_kernels import find_swap, refresh
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
+from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import report
 
 _WORK_BETWEEN_REPORTS = 4_000_000
@@ -30,7 +31,7 @@ def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") 
     clients = (demand.weights, demand.colors, demand.budgets, best, slots)
     chunk = max(1, _WORK_BETWEEN_REPORTS // n)
     site = since_swap = 0
-    while since_swap < n_sites:
+    while since_swap < n_sites and not table.is_out_of_time:
         report(stage, since_swap / n_sites)
         count = min(chunk, n_sites - since_swap)
         passed, slot = find_swap(costs, *clients, site, count, kinds, banned)
@@ -89,16 +90,26 @@ def best_of_swaps(table: CostTable, rng: np.random.Generator, starts: int) -> In
     for start in range(starts):
         report("Swapping centers", start / starts)
         found.append(swap_search(table, seed_centers(table, rng)))
-    return min(found, key=table.cost)
+        if table.is_out_of_time:
+            break
+    return cheapest_of(table, found)
+
+
+def cheapest_of(table: CostTable, answers: Sequence[Ints]) -> Ints:
+    """The first answer that is the cheapest but for rounding, which thus never breaks a tie."""
+    costs = np.array([table.cost(rows) for rows in answers])
+    return answers[int((costs * IMPROVEMENT <= costs.min()).argmax())]
 
 
 def shake(table: CostTable, centers: Ints, rng: np.random.Generator, tries: int) -> Ints:
     """Escape a local optimum: draw a few centers anew, swap, and keep the result unless worse."""
     cost = table.cost(centers)
     for attempt in range(tries):
+        if table.is_out_of_time:
+            break
         report("Looking for better centers", attempt / tries)
         kept = rng.permutation(centers)[rng.integers(2, _MOST_SHAKEN + 1) :]
         found = swap_search(table, seed_centers(table, rng, kept.tolist()))
-        if (found_cost := table.cost(found)) <= cost:
+        if (found_cost := table.cost(found)) * IMPROVEMENT <= cost:
             centers, cost = found, found_cost
     return centers

@@ -9,9 +9,7 @@ import numpy as np
 from kmo_core.cost import trimmed_cost
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.compiled import kernel
-
-IMPROVEMENT = 1 - 1e-12
-"""A swap must lower the cost by more than rounding error, or the search could cycle."""
+from kmo_core.support.numerics import IMPROVEMENT, ROUNDING
 
 
 @kernel
@@ -65,6 +63,11 @@ def find_swap(
         if k > 1:
             removal[slots[0, i]] += weights[i] * (second[i] - near[i])
 
+    # A far second center makes `removal` dwarf the change that is left after cancellation, so each
+    # change is taken at its lowest. The exact cost then decides.
+    for slot in range(k):
+        removal[slot] *= 1 - ROUNDING
+
     for passed in range(count):
         site = (start + passed) % len(costs)
         row, barred = costs[site], banned[kinds[site]]
@@ -82,7 +85,7 @@ def find_swap(
         while True:
             slot = 0
             for other in range(k):
-                if change[other] < change[slot]:
+                if change[other] < change[slot] - current * ROUNDING:  # of equals, the first
                     slot = other
             if not current + shared + change[slot] < current * IMPROVEMENT:
                 break

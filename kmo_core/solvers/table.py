@@ -1,6 +1,6 @@
 """The form in which every solver sees a problem: a dense table of finite costs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +8,14 @@ import numpy as np
 from kmo_core.cost import Demand
 from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import DEAREST, ROUNDING, are_whole, common_unit
+from kmo_core.support.progress import seconds_left
+
+_INSTANT = 20_000  # costs
+_BLOCK = 20_000
+_SLIVER = 1e-6  # of the lightest weight; a budget can leave this little, and it must still be dear
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +23,7 @@ class CostTable:
     """Solvers take and return *rows* of the table; `sites[rows]` are places in the space."""
 
     costs: Floats
-    """distance**z with a row per site and a column per client. Never written to."""
+    """distance**z with a row per site and a column per client."""
     sites: Ints
     demand: Demand
     k: int
@@ -25,6 +31,51 @@ class CostTable:
     unreachable: float = np.inf
     """The finite price that stands for inf. Any answer that pays it is dearer than all others."""
     z: float = 1
+    units: tuple[float, float] = (1.0, 1.0)
+    """What a cost of 1 and a weight of 1 stand for in the problem."""
+    is_integral: bool = False
+    """Whether every answer is known to cost a whole number."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "costs", read_only(self.costs))
+
+    @property
+    def scale(self) -> float:
+        """What an answer that costs 1 here costs in the problem."""
+        return self.units[0] * self.units[1]
+
+    @property
+    def is_out_of_time(self) -> bool:
+        """Whether a search should stop. On a small table it ends in a moment anyway."""
+        return self.costs.size > _INSTANT and seconds_left() <= 0
+
+    def normalized(self) -> "CostTable":
+        """In whole units of cost and of weight, where the problem has them.
+
+        Ties are then exact and bounds can be rounded up, in whatever units the data came.
+        """
+        demand, weight_unit = self.demand.in_units(), self.demand.unit
+        cost_unit = common_unit(self._finite_blocks(), ROUNDING)
+        if cost_unit is None and all(map(are_whole, self._finite_blocks())):
+            cost_unit = 1.0
+        costs, unreachable = self.costs, self.unreachable
+        if cost_unit and not (cost_unit == 1 and all(map(are_whole, self._finite_blocks()))):
+            costs = costs / cost_unit
+            costs, unreachable = np.rint(costs, out=costs), float(np.rint(unreachable / cost_unit))
+        return replace(
+            self,
+            costs=costs,
+            demand=demand,
+            unreachable=unreachable,
+            units=(self.units[0] * (cost_unit or 1), self.units[1] * (weight_unit or 1)),
+            is_integral=bool(cost_unit and weight_unit),
+        )
+
+    def _finite_blocks(self) -> Iterator[Floats]:
+        step = 1 + _BLOCK // self.costs.shape[1]
+        for start in range(0, len(self.costs), step):
+            block = self.costs[start : start + step]
+            yield block if self.unreachable == np.inf else block[block < self.unreachable]
 
     def cost(self, rows: Ints) -> float:
         return self.demand.cost(self.client_costs(rows))
@@ -55,10 +106,10 @@ class CostTable:
     def restricted(self, rows: Ints) -> "CostTable":
         return replace(self, costs=self.costs[rows], sites=self.sites[rows])
 
-    def without(self, columns: Ints) -> "CostTable":
-        """The plain problem on the other columns. These get weight 0, which avoids a copy."""
+    def without(self, columns: Ints, amounts: Floats | None = None) -> "CostTable":
+        """The plain problem once `columns` lose their weight, or just `amounts` of it."""
         weights = self.demand.weights.copy()
-        weights[columns] = 0
+        weights[columns] = 0 if amounts is None else weights[columns] - amounts
         return replace(self, demand=replace(self.demand.plain(), weights=weights))
 
     @cached_property
@@ -74,13 +125,7 @@ class CostTable:
     @property
     def dearest_finite_cost(self) -> float:
         """No answer that reaches all the clients it keeps costs more than this."""
-        weights = self.demand.weights
-        return self.unreachable * min(weights[weights > 0].min(), 1) / 2
-
-    @cached_property
-    def is_integral(self) -> bool:
-        """Whether every answer costs a whole number."""
-        return self.demand.is_integral and all((row == np.rint(row)).all() for row in self.costs)
+        return self.unreachable * _least_kept(self.demand) / 2
 
 
 def tabulate(
@@ -103,13 +148,21 @@ def tabulate(
 
 def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -> CostTable:
     """The table for distances that are already measured."""
-    costs = problem.power(distances)
-    unreachable = np.inf
-    if not problem.space.is_connected and costs.max() == np.inf:
-        dearest = costs.max(initial=0, where=np.isfinite(costs))
-        # A budget can leave a mere sliver of a fractional weight, which must still be dear.
-        lightest = 1 if demand.is_integral else demand.weights[demand.weights > 0].min() * 1e-6
-        unreachable = float(np.ceil(2 * (dearest or 1) * demand.weights.sum() / min(lightest, 1)))
-        costs = np.minimum(costs, unreachable)
+    costs, unreachable = problem.power(distances), np.inf
+    if not problem.space.is_bounded:
+        costs, unreachable = priced(costs, demand)
     costs = np.ascontiguousarray(costs)
     return CostTable(costs, sites, demand, problem.k, problem.constraint, unreachable, problem.z)
+
+
+def priced(costs: Floats, demand: Demand) -> tuple[Floats, float]:
+    """The costs with a finite price for what is out of reach, and that price."""
+    if costs.max() <= DEAREST:
+        return costs, np.inf
+    dearest = float(costs.max(initial=0, where=costs <= DEAREST)) or 1.0
+    price = min(2 * dearest * float(demand.weights.sum()) / _least_kept(demand), 2 * DEAREST)
+    return np.minimum(costs, price), price
+
+
+def _least_kept(demand: Demand) -> float:
+    return demand.unit or float(demand.weights[demand.weights > 0].min()) * _SLIVER

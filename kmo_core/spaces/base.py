@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.progress import report
 
@@ -38,8 +38,8 @@ class Space(ABC):
         return True
 
     @property
-    def is_connected(self) -> bool:
-        """Whether every distance is finite."""
+    def is_bounded(self) -> bool:
+        """Whether every distance is finite, and small enough to be summed."""
         return True
 
     @property
@@ -49,8 +49,8 @@ class Space(ABC):
 
     @cached_property
     def dense(self) -> Floats:
-        """Every distance, with a row per site. Shared between runs, so never written to."""
-        return self._in_blocks(np.arange(self.n_sites), None)
+        """Every distance, with a row per site. Read-only, since runs share it."""
+        return read_only(self._in_blocks(np.arange(self.n_sites), None))
 
     def distances(self, places: Ints, clients: Ints | None = None) -> Floats:
         """Distances with a row per place and a column per client; None means every client."""

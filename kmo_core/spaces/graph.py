@@ -10,8 +10,9 @@ from scipy.sparse import csgraph
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
-from kmo_core.support.arrays import Floats, Ints, as_floats, whole_number
+from kmo_core.support.arrays import Floats, Ints, as_floats, read_only, whole_number
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import DEAREST
 
 
 class Graph(Space):
@@ -46,13 +47,14 @@ class Graph(Space):
         self.n_clients = len(self.nodes)
         if self.n_clients == 0:
             raise InputError("The graph has no nodes.")
-        self.edges, self.lengths, merged = self._simplify(ends, as_floats(lengths, "Edge lengths"))
+        ends, lengths, merged = self._simplify(ends, as_floats(lengths, "Edge lengths"))
+        self.edges, self.lengths = read_only(ends), read_only(lengths)
         if merged and not mirrored:
             self.notes = (
                 f"Repeated edges were merged, keeping the shortest ({merged:,} dropped).",
             )
         self.sites_are_clients = sites is None
-        self.site_nodes = (
+        self.site_nodes = read_only(
             np.arange(self.n_clients) if sites is None else _positions(list(sites), self.nodes)
         )
         self.n_sites = len(self.site_nodes)
@@ -72,8 +74,8 @@ class Graph(Space):
         return csgraph.connected_components(self.adjacency, directed=False)[1].astype(np.intp)
 
     @property
-    def is_connected(self) -> bool:
-        return not self.components.any()
+    def is_bounded(self) -> bool:
+        return not self.components.any() and self.lengths.max(initial=0) < DEAREST / self.n_clients
 
     def node_of(self, places: Ints) -> Ints:
         site = self.site_nodes[np.minimum(places, self.n_sites - 1)]

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
-from kmo_core.support.arrays import Floats, Ints, as_floats, one_of
+from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import DEAREST, SINGLE_PRECISION
 
-_ROUNDING = 1e-6  # relative; covers tables that were stored in single precision
 _TRIANGLE_WORK = 30_000_000
 _TILE = 512
 _DETOURS = 32
@@ -28,48 +28,54 @@ class Matrix(Space):
 
     def __init__(
         self,
-        D: ArrayLike,
+        D: ArrayLike | Lent,
         *,
         kind: str | None = None,
         symmetrize: bool = False,
         names: Sequence[str] | None = None,
     ) -> None:
-        table = as_floats(D, "The distances")
+        table = owned_floats(D, "The distances")
         if table.ndim != 2 or table.size == 0:
             raise InputError(f"The distances must be a table, not of shape {table.shape}.")
         self.n_clients, self.n_sites = table.shape
-        self._names = range(max(table.shape)) if names is None else names
+        self._names = range(max(table.shape)) if names is None else tuple(names)
         is_sound = _is_sound(table)
-        self._is_connected = is_sound or bool(table.max() < np.inf)
+        self._is_bounded = is_sound or bool(table.max() <= DEAREST)
         if not (is_sound or table.min() >= 0):
             row, column = np.argwhere(~(table >= 0))[0]
             raise InputError(
                 f"The distance in row {self._names[row]}, column {column} (counting from 0) is "
                 f"{table[row, column]:g}; distances must be 0 or more, or inf for unreachable."
             )
-        largest = table[0][np.isfinite(table[0])].max(initial=0)
-        is_square = self.n_clients == self.n_sites and table.diagonal().max() <= _ROUNDING * largest
         if kind is not None:
             one_of(kind, "The kind of table", ("distances", "costs"))
-        if kind == "distances" and not is_square:
+        self.sites_are_clients = kind != "costs" and _has_zero_diagonal(table, kind is None)
+        if kind == "distances" and not self.sites_are_clients:
             raise InputError("A distance matrix must be square, with 0 on its diagonal.")
-        self.sites_are_clients = is_square and kind != "costs"
-        self._symmetrized = (
-            self.sites_are_clients and not is_sound and self._is_lopsided(table, symmetrize)
-        )
+        pair = _lopsided_pair(table) if self.sites_are_clients and not is_sound else None
+        self._symmetrized = bool(pair and symmetrize)
         if self._symmetrized:
-            table = (table + table.T) / 2
-        # A symmetric table is its own transpose, which saves the copy.
-        as_is = self.sites_are_clients and table.flags.c_contiguous
-        self.dense = table if as_is else np.ascontiguousarray(table.T)
+            table = table / 2 + table.T / 2
+        elif pair and kind is None and table.diagonal().any():
+            self.sites_are_clients = False
+        elif pair:
+            a, b = pair
+            raise InputError(
+                f"The distance from {self._names[a]} to {self._names[b]} is {table[a, b]:g}, "
+                f"but the way back is {table[b, a]:g}. Choose symmetrize to use their mean, "
+                "or the kind costs if rows are clients and columns are sites."
+            )
+        # Only a table that is symmetric to the last digit can stand in for its transpose.
+        as_is = (is_sound or self._symmetrized) and table.flags.c_contiguous
+        self.dense = read_only(table if as_is else np.ascontiguousarray(table.T))
 
     @property
     def is_dense(self) -> bool:
         return True
 
     @property
-    def is_connected(self) -> bool:
-        return self._is_connected
+    def is_bounded(self) -> bool:
+        return self._is_bounded
 
     @property
     def is_metric(self) -> bool:
@@ -103,22 +109,6 @@ class Matrix(Space):
     def _nearest_sites(self, clients: Ints) -> Ints:
         return self.dense[:, clients].argmin(axis=0)
 
-    def _is_lopsided(self, table: Floats, allowed: bool) -> bool:
-        for top, left, there, back in _mirrored_tiles(table):
-            if np.array_equal(there, back):
-                continue
-            differing = np.argwhere(~np.isclose(there, back, rtol=_ROUNDING, atol=0))
-            if len(differing) and not allowed:
-                a, b = differing[0] + (top, left)
-                raise InputError(
-                    f"The distance from {self._names[a]} to {self._names[b]} is {table[a, b]:g}, "
-                    f"but the way back is {table[b, a]:g}. Choose symmetrize to use their mean, "
-                    "or the kind costs if rows are clients and columns are sites."
-                )
-            if len(differing):
-                return True
-        return False
-
     @cached_property
     def _detour(self) -> tuple[int, int, int] | None:
         """Points a, via, b that break the triangle inequality. Large tables are spot-checked."""
@@ -128,17 +118,40 @@ class Matrix(Space):
         picked = np.arange(0, n, 1 if n**3 <= _TRIANGLE_WORK else n // 100)
         table = self.dense[np.ix_(picked, picked)]
         for via, row in enumerate(table):
-            shorter = (row[:, None] + row) * (1 + _ROUNDING) < table
+            shorter = (row[:, None] + row) * (1 + SINGLE_PRECISION) < table
             if shorter.any():
                 a, b = np.argwhere(shorter)[0]
                 return picked[a], picked[via], picked[b]
         return None
 
 
+def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
+    """Rounding error counts as 0. For a guess it must also be far below most other entries."""
+    if table.shape != table.T.shape:
+        return False
+    noise = table.diagonal().max()
+    if noise > SINGLE_PRECISION * table[0][np.isfinite(table[0])].max(initial=0):
+        return False
+    if noise == 0 or not is_guess:
+        return True
+    rows = table[:: 1 + len(table) // _TILE]
+    nearest = rows.min(axis=1, initial=np.inf, where=rows > noise)
+    return bool(noise <= SINGLE_PRECISION**0.5 * np.median(nearest))
+
+
+def _lopsided_pair(table: Floats) -> tuple[int, int] | None:
+    """Two points whose distance depends on the direction, by more than rounding."""
+    for top, left, there, back in _mirrored_tiles(table):
+        if not np.array_equal(there, back):
+            for a, b in np.argwhere(~np.isclose(there, back, rtol=SINGLE_PRECISION, atol=0)):
+                return top + a, left + b
+    return None
+
+
 def _is_sound(table: Floats) -> bool:
-    """Whether the table is exactly symmetric, finite and not negative, in a single pass."""
-    # Read as integers, negative numbers and NaN all lie above inf.
-    limit = np.float64(np.inf).view(np.uint64)
+    """Whether the table is exactly symmetric, bounded and not negative, in a single pass."""
+    # Read as integers, negative numbers and NaN lie above all others.
+    limit = np.float64(DEAREST).view(np.uint64)
     return table.shape == table.T.shape and all(
         there.view(np.uint64).max() < limit and np.array_equal(there, back)
         for _, _, there, back in _mirrored_tiles(table)

@@ -8,12 +8,12 @@ from scipy.spatial.distance import cdist
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
 from kmo_core.spaces.point_kernels import nearest_squared
-from kmo_core.support.arrays import Floats, Ints, as_floats, one_of
+from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import LONGEST
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
 EARTH_RADIUS_KM = 6371.0088
-_LARGEST = 1e150  # squares of larger numbers overflow
 _WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the compiler
 
 
@@ -25,19 +25,24 @@ class Points(Space):
     """
 
     def __init__(
-        self, X: ArrayLike, metric: str = "euclidean", sites: ArrayLike | None = None
+        self, X: ArrayLike | Lent, metric: str = "euclidean", sites: ArrayLike | None = None
     ) -> None:
         one_of(metric, "The metric", METRICS)
         self.metric = metric
         self.X = _coordinates(X, "points", metric)
-        self.sites = self.X if sites is None else _coordinates(sites, "sites", metric)
-        if self.sites.shape[1] != self.X.shape[1]:
-            raise InputError(
-                f"The points have {self.X.shape[1]} coordinates "
-                f"but the sites have {self.sites.shape[1]}."
-            )
+        self.sites = self.X if sites is None else self.checked(sites, "sites")
         self.n_clients, self.n_sites = len(self.X), len(self.sites)
         self.sites_are_clients = sites is None
+
+    def checked(self, values: ArrayLike, what: str) -> Floats:
+        """`values` as coordinates in this space."""
+        coordinates = _coordinates(values, what, self.metric)
+        if coordinates.shape[1] != self.X.shape[1]:
+            raise InputError(
+                f"The points have {self.X.shape[1]} coordinates "
+                f"but the {what} have {coordinates.shape[1]}."
+            )
+        return coordinates
 
     def coordinates(self, places: Ints) -> Floats:
         is_site = places < self.n_sites
@@ -54,17 +59,25 @@ class Points(Space):
         return _kilometers(cdist(unit_vectors(coordinates), targets))
 
     def nearest(self, places: Ints) -> tuple[Ints, Floats]:
-        if self.metric not in ("euclidean", "haversine") or self.n_clients < _WORTH_COMPILING:
+        if not self._is_compiled:
             return super().nearest(places)
         return self.nearest_to(self.coordinates(places))
 
     def nearest_to(self, coordinates: Floats) -> tuple[Ints, Floats]:
-        """`nearest` for any coordinates, under the Euclidean or the haversine metric."""
+        """`nearest` for any coordinates."""
+        if not self._is_compiled:
+            return Points(Lent(self.X), self.metric, coordinates).nearest(
+                np.arange(len(coordinates))
+            )
         owner, squared = np.empty(self.n_clients, dtype=np.intp), np.empty(self.n_clients)
         centers = np.ascontiguousarray(self._embed(coordinates))
         nearest_squared(self.columns, centers, owner, squared)
         straight = np.sqrt(squared, out=squared)
         return owner, _kilometers(straight) if self.metric == "haversine" else straight
+
+    @property
+    def _is_compiled(self) -> bool:
+        return self.metric in ("euclidean", "haversine") and self.n_clients >= _WORTH_COMPILING
 
     @cached_property
     def columns(self) -> Floats:
@@ -102,21 +115,21 @@ def unit_vectors(degrees: Floats) -> Floats:
     return np.column_stack([flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)])
 
 
-def _coordinates(values: ArrayLike, what: str, metric: str) -> Floats:
-    array = as_floats(values, f"The {what}")
+def _coordinates(values: ArrayLike | Lent, what: str, metric: str) -> Floats:
+    array = owned_floats(values, f"The {what}")
     if array.ndim == 1:
         array = array[:, None]
     if array.ndim != 2 or array.size == 0:
         raise InputError(f"The {what} must be a table with a row each, not of shape {array.shape}.")
-    if not (array.min() >= -_LARGEST and array.max() <= _LARGEST):
-        row, column = np.argwhere(~(np.abs(array) <= _LARGEST))[0]
+    if not (array.min() >= -LONGEST and array.max() <= LONGEST):
+        row, column = np.argwhere(~(np.abs(array) <= LONGEST))[0]
         raise InputError(
             f"Row {row}, column {column} of the {what} (counting from 0) is {array[row, column]}; "
-            f"coordinates must be finite and below {_LARGEST:g}."
+            f"coordinates must be finite and below {LONGEST:g}."
         )
     if metric == "haversine":
         _check_degrees(array, what)
-    return np.ascontiguousarray(array)
+    return read_only(np.ascontiguousarray(array))
 
 
 def _check_degrees(array: Floats, what: str) -> None:

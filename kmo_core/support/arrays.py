@@ -1,5 +1,7 @@
 """Array types, and the checks that turn a caller's values into them."""
 
+from copy import copy
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -23,6 +25,31 @@ def as_floats(values: ArrayLike, what: str) -> Floats:
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers, in rows of equal length.") from error
     raise InputError(f"{what} must be real numbers, not complex ones.")
+
+
+@dataclass(frozen=True)
+class Lent:
+    """An array that nobody writes to for as long as its receiver lives, which saves a copy."""
+
+    array: Floats
+
+
+def owned_floats(values: ArrayLike | Lent, what: str) -> Floats:
+    """Like `as_floats`, but read-only and out of reach of later changes to `values`."""
+    if isinstance(values, Lent):
+        return read_only(as_floats(values.array, what))
+    return read_only(as_floats(values, what).copy())
+
+
+def owned(value: Any) -> Any:
+    """A copy of a caller's array, list or mapping, of the same type."""
+    return read_only(value.copy()) if isinstance(value, np.ndarray) else copy(value)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def whole_number(value: Any, what: str, least: int) -> int:

@@ -18,7 +18,15 @@ _IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 def kernel(function: Function) -> Function:
     """Compile `function` without the GIL, so that one user's run never freezes the others."""
     # Reordered sums let loops vectorize; the flags that assume finite numbers stay off.
-    options: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "nsz", "contract"}}
+    return _compiled(function, nogil=True, fastmath={"reassoc", "nsz", "contract"})
+
+
+def strict_kernel(function: Function) -> Function:
+    """A kernel whose arithmetic runs in the order in which it is written."""
+    return _compiled(function, nogil=True, fastmath=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
     try:
         # numba watches only the kernel's own file, but copies in the kernels and constants of
         # others. It names its cache files after the function, so the name carries their digest.

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from math import inf
+from time import monotonic
 
 Listener = Callable[[str, float], None]
 
 _listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
+_deadline: ContextVar[float] = ContextVar("deadline", default=inf)
 
 
 @contextmanager
@@ -23,3 +26,37 @@ def report(stage: str, fraction: float) -> None:
     """Say that `stage` is `fraction` done. Long loops call this several times a second."""
     for listener in _listeners.get():
         listener(stage, min(max(fraction, 0.0), 1.0))
+
+
+@contextmanager
+def portion(start: float, stop: float, name: str = "") -> Iterator[None]:
+    """Reports inside rise from `start` to `stop` of the work outside, under `name` if given."""
+    outer, reached = _listeners.get(), 0.0
+
+    def relay(stage: str, fraction: float) -> None:
+        nonlocal reached
+        reached = max(reached, fraction)
+        for listener in outer:
+            listener(name or stage, start + reached * (stop - start))
+
+    if name:
+        relay(name, 0)
+    token = _listeners.set((relay,))
+    try:
+        yield
+    finally:
+        _listeners.reset(token)
+
+
+@contextmanager
+def time_limited(seconds: float) -> Iterator[None]:
+    """Searches inside ask `seconds_left`, and return what they have once it is used up."""
+    token = _deadline.set(monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def seconds_left() -> float:
+    return _deadline.get() - monotonic()

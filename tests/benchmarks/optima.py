@@ -16,7 +16,7 @@ from sklearn.cluster import KMeans
 
 from kmo_core import PartitionMatroid, Points, Problem, solve
 from kmo_core.data.readers import read
-from kmo_core.solvers.free import evaluate_free, trimmed_lloyd
+from kmo_core.solvers.free import trimmed_lloyd
 
 # By integer program, for z = 1 and the file's k: with colors, with quotas, and with both.
 CONSTRAINED = {
@@ -124,7 +124,7 @@ def free(folder):
         plain = KMeans(problem.k, n_init=10, random_state=0).fit(X).cluster_centers_
         starts = [rng.choice(X, problem.k, replace=False) for _ in range(10)]
         trimmed = min(trimmed_lloyd(problem, start).cost for start in starts)
-        costs = (ours, evaluate_free(problem, plain, "KMeans").cost, trimmed)
+        costs = (ours, problem.cost(plain), trimmed)
         print(f"{name:16}" + "".join(f"{cost / reference - 1:10.2%}" for cost in costs))
         worst = max(worst, ours / reference - 1)
     return worst <= 0.001

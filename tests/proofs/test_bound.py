@@ -11,14 +11,14 @@ from tests.instances import awkward, blobs
 @pytest.mark.parametrize("seed", range(100))
 def test_the_bound_holds_from_any_start(seed):
     instance = awkward(seed)
-    table = tabulate(instance.problem)
+    table = tabulate(instance.problem).normalized()
     bound = lower_bound(table, seed_centers(table, np.random.default_rng(0)), steps=200)
-    assert rounded(table, bound.value) <= instance.optimum() * (1 + 1e-12)
+    assert rounded(table, bound.value) * table.scale <= instance.optimum() * (1 + 1e-12)
     assert instance.independent(bound.centers.tolist())
 
 
 def test_rounding_error_is_not_rounded_up():
-    table = tabulate(Problem(Matrix([[0, 1], [1, 0]]), 1))
+    table = tabulate(Problem(Matrix([[0, 1], [1, 0]]), 1)).normalized()
     assert [rounded(table, value) for value in (1e-15, 4 + 1e-13, 4.01)] == pytest.approx([0, 4, 5])
 
 

@@ -3,12 +3,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from kmo_core import InputError, Matrix, Points, Problem, Reduction, solve
-from kmo_core.proofs import exact
+from kmo_core import InputError, Matrix, Points, Problem, Reduction, solve, verify
+from kmo_core.proofs import exact, highs, program
 from kmo_core.proofs.bound import lower_bound
 from kmo_core.reduction.plain.exact import ExactSolver
 from kmo_core.solvers.swap import seed_centers
 from kmo_core.solvers.table import tabulate
+from kmo_core.support import progress
 from tests import brute_force
 from tests.instances import awkward
 
@@ -21,12 +22,14 @@ def test_the_integer_program_finds_the_optimum_after_a_weak_bound(seed, monkeypa
         exact, "improve_and_bound", lambda t, start, _: lower_bound(t, start, steps)
     )
     instance = awkward(seed)
-    table, optimum = tabulate(instance.problem), instance.optimum()
-    result = exact.solve_exactly(table, seed_centers(table, np.random.default_rng(0)), 60)
+    table, optimum = tabulate(instance.problem).normalized(), instance.optimum()
+    result = exact.solve_exactly(table, seed_centers(table, np.random.default_rng(0)))
     assert result.stopped_by is None
     assert instance.independent(result.centers.tolist())
     assert instance.cost_of(result.centers) == pytest.approx(optimum, rel=1e-9, abs=0)
-    assert optimum == np.inf or result.bound == pytest.approx(optimum, rel=1e-9, abs=0)
+    assert optimum == np.inf or result.bound * table.scale == pytest.approx(
+        optimum, rel=1e-9, abs=0
+    )
     assert capfd.readouterr() == ("", "")
 
 
@@ -54,7 +57,7 @@ def test_too_large_a_program_is_not_started(gapped, monkeypatch):
     monkeypatch.setattr(exact, "PAIR_LIMIT", 5)
     assert "more than 5 assignments" in solve(gapped, "exact").notes[0]
     with pytest.raises(InputError, match="could not finish"):
-        ExactSolver()(tabulate(gapped), np.array([0, 1]))
+        ExactSolver()(tabulate(gapped).normalized(), np.array([0, 1]))
 
 
 def test_too_many_distances_are_refused():
@@ -73,3 +76,75 @@ def test_the_plain_solver_ignores_columns_of_weight_zero():
 
 def test_the_reduction_takes_the_exact_solver(gapped):
     assert solve(gapped, "paper", reduction=Reduction(solver="exact", s=20)).cost == 13
+
+
+@pytest.mark.parametrize(("weight", "jitter"), [(1e15, 0), (1e-9, 1e-7)])
+def test_the_program_does_not_depend_on_the_size_of_the_weights(weight, jitter):
+    rng = np.random.default_rng(29)
+    costs, weights = rng.integers(1, 100, (60, 40)), weight * (1 + jitter * rng.random(60))
+    problem = Problem(Matrix(costs), 5, weights=weights)
+    solution = solve(problem, "exact")
+    assert solution.cost == pytest.approx(721 * weight, rel=1e-6, abs=0)
+    assert solution.verdict == "optimal, proven" and verify(problem, solution)
+
+
+@pytest.mark.parametrize("status", ["Model error", "Unknown", "its process ended"])
+def test_a_failure_of_highs_proves_nothing(gapped, monkeypatch, status):
+    monkeypatch.setattr(program, "run_highs", lambda _: (status, None, np.inf))
+    solution = solve(gapped, "exact")
+    assert (solution.lower_bound, solution.vouched_bound) == (12, None)
+    assert status in solution.notes[0]
+
+
+@pytest.fixture
+def hard():
+    """Random costs, whose integer program takes HiGHS minutes."""
+    return Problem(Matrix(np.random.default_rng(0).integers(1, 1000, (250, 200))), 12)
+
+
+@pytest.fixture
+def workers(monkeypatch):
+    """The processes that ran HiGHS."""
+    used, free_worker = [], highs._free_worker
+    monkeypatch.setattr(highs, "_free_worker", lambda: used.append(free_worker()) or used[-1])
+    return used
+
+
+def test_cancelling_ends_the_process_that_runs_highs(hard, workers):
+    def cancel(stage, _fraction):
+        if "integer program" in stage:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(hard, "exact", progress=cancel)
+    assert [worker.process.poll() is None for worker in workers] == [False]
+
+
+def test_a_process_that_dies_is_reported(hard, workers):
+    solution = solve(hard, "exact", progress=lambda *_: workers and workers[0].process.kill())
+    assert "its process ended" in solution.notes[0] and solution.gap > 0
+
+
+@pytest.mark.parametrize(
+    "late", ["Swapping centers", "Proving a lower bound", "Looking for better", "Solving the int"]
+)
+def test_each_stage_stops_once_the_time_is_up(hard, monkeypatch, late):
+    clock, afterwards = [0.0], []
+    monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
+
+    def listen(stage, _fraction):
+        if clock[0]:
+            afterwards.append(stage)
+        elif stage.startswith(late):
+            clock[0] = 100.0
+
+    solution = solve(hard, "exact", progress=listen)
+    assert clock[0] and len(afterwards) <= 1
+    assert "time limit" in solution.notes[0] and verify(hard, solution)
+
+
+def test_the_time_can_run_out_before_the_distances_are_measured():
+    problem = Problem(Points(np.random.default_rng(0).random((1500, 2))), 3, 2)
+    solution = solve(problem, "exact", time_limit=0)
+    assert "before all distances" in solution.notes[0] and verify(problem, solution)
+    assert (solution.lower_bound, solution.verdict) == (0, "no proof of quality")

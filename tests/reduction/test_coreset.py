@@ -4,7 +4,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from kmo_core import InputError, Points, Problem, Reduction, solve
+from kmo_core import Points, Problem, Reduction, solve
 from kmo_core.reduction.coreset import sample_coreset
 from kmo_core.reduction.rings import Ring, Rings
 from kmo_core.reduction.run import reduce
@@ -32,7 +32,7 @@ def test_weights_sum_to_each_rings_size(seed, integer_weights):
         assert coreset.weights[own].sum() == pytest.approx(ring.size)
         assert set(coreset.clients[own]) <= set(ring.members)
         assert own.sum() < 2 * 4
-    if integer_weights and problem.demand.is_integral:
+    if integer_weights and (problem.demand.weights % 1 == 0).all():
         assert (coreset.weights % 1 == 0).all()
 
 
@@ -40,16 +40,16 @@ def test_the_rule_for_whole_weights():
     assert one_ring([1] * 23, 5).weights.tolist() == [1, 1, 1, 4, 4, 4, 4, 4]
     assert one_ring([1] * 23, 5, integer_weights=False).weights.tolist() == [4.6] * 5
     whole = one_ring([2, 1, 2], 5)
-    assert (whole.clients.tolist(), whole.is_sampled) == ([0, 0, 1, 2, 2], False)
+    assert (whole.clients.tolist(), whole.is_sampled) == ([0, 1, 2], False)
     for seed in range(30):
-        clients = one_ring([1] * 9, 5, seed).clients
+        clients = one_ring([1] * 14, 5, seed).clients
         assert len(set(clients[:4])) == 4
         assert set(clients[:4]).isdisjoint(clients[4:])
 
 
-@pytest.mark.parametrize("weights", [[1, 1, 1, 1, 1], [1, 6, 2, 1, 3], [0.5, 3.2, 1, 0.1, 2]])
+@pytest.mark.parametrize("weights", [[1, 1, 1, 1, 1], [1, 6, 2, 1, 3], [0.5, np.pi, 1, 0.1, 2]])
 def test_each_client_keeps_its_weight_on_average(weights):
-    draws = (one_ring(weights, 3, seed) for seed in range(1500))
+    draws = (one_ring(weights, 2, seed) for seed in range(2500))
     mean = np.mean([np.bincount(draw.clients, draw.weights, 5) for draw in draws], axis=0)
     assert mean == pytest.approx(weights, abs=0.2)
 
@@ -82,7 +82,13 @@ def test_more_samples_keep_the_trimmed_cost_of_all_centers_better():
 
 
 def test_huge_weights():
-    with pytest.raises(InputError, match="Lower s"):
-        one_ring([10**9, 10**9], 10**8)
+    assert one_ring([10**9, 10**9 + 1], 10**8).weights.tolist() == [10**9, 10**9 + 1]
     problem = Problem(Points([0, 1, 3]), 1, 1, weights=[1e20, 3e20, 1e20])
     assert solve(problem, "paper").cost == pytest.approx(3e20)
+
+
+@pytest.mark.parametrize("s", [1, 3, 5])
+def test_a_ring_is_sampled_only_if_that_shrinks_it(s):
+    for size in range(1, 4 * s):
+        coreset = one_ring([1] * size, s)
+        assert coreset.is_sampled == (size >= 2 * s) == (len(coreset) < size)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from kmo_core import InputError, Points, Problem, Reduction, solve
-from kmo_core.reduction import enumeration
+from kmo_core.data.generators import generate
+from kmo_core.reduction import schedule
 from kmo_core.reduction.counting import tally
 from kmo_core.reduction.run import reduce
 from tests import brute_force
@@ -17,7 +18,7 @@ EVERY = Reduction(s=2, enumeration="all", budget=10**6, solver=brute_force.plain
 
 def record(trace):
     visits = trace.rounds[0].enumeration.visits
-    return [(v.subset.tolist(), v.centers.tolist(), v.cost, v.floor) for v in visits]
+    return [(v.subset.tolist(), v.centers.tolist(), v.cost) for v in visits]
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 6, 7, 15])
@@ -30,30 +31,98 @@ def test_the_whole_data_with_every_subset_and_brute_force_gives_the_optimum(seed
     assert solution.cost == pytest.approx(brute_force.optimum(distances, *given))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("enumeration", ["all", "pruned"])
+def test_the_answer_is_the_plain_solvers_own_work(enumeration):
+    problem, starts = blobs(0, 40), set()
+
+    def idle(table, start):
+        assert not table.demand.budgets.any()
+        starts.add(tuple(start))
+        return start
+
+    settings = Reduction(enumeration=enumeration, budget=30)
+    solution = solve(problem, "paper", reduction=replace(settings, solver=idle))
+    assert starts == {(0, 1, 2)} and solution.gap > 3
+    assert solve(problem, "paper", reduction=settings).gap < 0.1
+
+
+def test_with_budget_for_every_subset_no_bound_is_involved(monkeypatch):
+    monkeypatch.setattr(schedule, "lower_bound", None)
+    problem = Problem(generate("blobs", 14, clusters=2, outliers=2).space, 2, 2, 2)
+    settings = Reduction(s=3, enumeration="all", budget=120)
+    solution = solve(problem, "paper", reduction=settings, certify=False)
+    visits = solution.trace.rounds[0].enumeration.visits
+    assert [len(visit.subset) for visit in visits] == [0] + [1] * 14 + [2] * 91
+    optimum = brute_force.optimum(brute_force.euclidean(problem.space.X), 2, 2, 2)
+    assert solution.cost == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("enumeration", ["all", "pruned"])
+@pytest.mark.parametrize("solver", ["swap", "exact", "leaders"])
+@pytest.mark.parametrize(("weights", "optimum"), [([1000, 90, 10.01], 0.9), ([1e16, 98, 11], 90)])
+def test_a_subset_can_take_part_of_a_weight(weights, optimum, solver, enumeration):
+    problem = Problem(Points([0, 10, 100]), 2, 10, weights=weights)
+    settings = Reduction(s=100, solver=solver, enumeration=enumeration)
+    assert solve(problem, "paper", reduction=settings).cost == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_whole_data_gives_the_optimum_for_any_weights_and_colors(seed):
+    rng = np.random.default_rng(seed)
+    X, colors = rng.standard_cauchy((7, 2)), np.arange(7) % (1 + seed % 2)
+    weights = [rng.integers(1, 9, 7), rng.uniform(0.5, 6, 7), 10.0 ** rng.integers(0, 9, 7)][
+        seed % 3
+    ]
+    m = {color: int(rng.integers(min(weights[colors == color].sum(), 7))) for color in set(colors)}
+    optimum = brute_force.optimum(brute_force.euclidean(X), 2, m, 1, weights, colors)
+    for enumeration in ("all", "pruned"):
+        settings = replace(EVERY, s=7, enumeration=enumeration, tolerance=0)
+        problem = Problem(Points(X), 2, m, 1, weights, colors)
+        solution = solve(problem, "paper", reduction=settings, certify=False)
+        assert solution.cost == pytest.approx(optimum)
+        assert solution.trace.rounds[0].enumeration.ending != "budget"
+
+
+@pytest.mark.parametrize("seed", range(24))
 def test_floors_are_true_and_pruning_loses_no_more_than_the_tolerance(seed):
     problem = varied(seed, 11)
-    settings = replace(EVERY, integer_weights=seed % 2 == 0, tolerance=[1e-3, 0, 0.2][seed // 4])
+    tolerance = [1e-3, 0, 0.2][seed // 4 % 3]
+    settings = replace(EVERY, integer_weights=seed % 2 == 0, tolerance=tolerance)
     round_ = reduce(problem, settings, seed).rounds[0]
-    S, full = round_.coreset, round_.enumeration
+    S, full, total = round_.coreset, round_.enumeration, round_.counts.total
     distances = brute_force.euclidean(problem.space.X)[S.clients]
-    assert len({visit.subset.tobytes() for visit in full.visits}) == round_.counts.total
-    assert (full.ending, *astuple(round_.counts)[1:]) == ("exhausted", round_.counts.total, 0, 0, 0)
+    assert len({(v.subset.tobytes(), v.amounts.tobytes()) for v in full.visits}) == total
+    assert (full.ending, *astuple(round_.counts)[1:]) == ("exhausted", total, 0, 0, 0)
     light = []
     for visit in full.visits:
-        weights = np.where(np.isin(np.arange(len(S)), visit.subset), 0, S.weights)
-        cost = brute_force.cost_of(distances, visit.centers, 0, problem.z, weights)
+        taken = np.bincount(visit.subset, visit.amounts, len(S))
+        cost = brute_force.cost_of(distances, visit.centers, 0, problem.z, S.weights - taken)
         assert visit.cost == pytest.approx(cost)
-        assert visit.floor <= cost * (1 + 1e-9)
         colors = np.zeros(len(S), int) if problem.colors is None else problem.colors[S.clients]
-        if np.bincount(colors, S.weights - weights).max() <= (2 if problem.colors is None else 1):
+        if np.bincount(colors, taken).max() <= (2 if problem.colors is None else 1) + 1e-12:
             light.append(cost)
+
+    ordered = reduce(problem, replace(settings, budget=total - 1), seed).rounds[0].enumeration
+    assert len({(v.subset.tobytes(), v.amounts.tobytes()) for v in ordered.visits}) == total - 1
+    assert (ordered.floors <= [visit.cost * (1 + 1e-9) for visit in ordered.visits]).all()
+    assert ordered.floors.max() > 0
 
     pruned = reduce(problem, replace(settings, enumeration="pruned"), seed).rounds[0].enumeration
     best, counts = min(visit.cost for visit in pruned.visits), tally(pruned)
     assert best * (1 - settings.tolerance) - 1e-9 <= min(light) <= best + 1e-9
-    assert (counts.too_heavy, counts.left) == (counts.total - len(light), 0)
-    assert counts.visited + counts.ruled_out == len(light)
+    assert (counts.too_heavy, counts.left) == (total - len(light), 0)
+    assert pruned.has_parts or counts.visited + counts.ruled_out == len(light)
+
+
+def test_progress_rises_once_over_all_repetitions():
+    reports = []
+    settings = Reduction(enumeration="all", budget=5, repeats=3, solver="exact")
+    solve(
+        blobs(0), "paper", certify=False, reduction=settings, progress=lambda *r: reports.append(r)
+    )
+    fractions = [fraction for _, fraction in reports]
+    assert (np.diff(fractions) > -1e-12).all() and fractions[0] < 0.1 < 0.9 < fractions[-1]
+    assert "Trying subset 5 of 5" in dict(reports)
 
 
 def test_pruning_settles_astronomically_many_subsets_at_once():
@@ -63,8 +132,10 @@ def test_pruning_settles_astronomically_many_subsets_at_once():
 
 
 def test_entries_too_heavy_to_leave_do_not_hold_up_pruning():
-    problem = Problem(Points([*range(12), 500], sites=[4, 6]), 1, 3, weights=[1] * 12 + [3.5])
-    result = reduce(problem, Reduction(s=20), 0).rounds[0].enumeration
+    problem = Problem(Points([*range(12), *[500] * 4], sites=[4, 6]), 1, 3)
+    round_ = reduce(problem, Reduction(s=1), 0).rounds[0]
+    result = round_.enumeration
+    assert round_.coreset.weights.max() > 3
     assert (result.ending, len(result.visits)) == ("pruned", 1)
 
 
@@ -85,7 +156,7 @@ def test_a_pruned_run_can_end_on_its_budget():
 
 
 def test_no_budget_can_exhaust_memory(monkeypatch):
-    monkeypatch.setattr(enumeration, "_MOST_RECORDED", 1000)
+    monkeypatch.setattr(schedule, "_MOST_RECORDED", 1000)
     result = reduce(blobs(1), Reduction(enumeration="all", budget=10**12), 0).rounds[0].enumeration
     assert result.ending == "budget"
     assert len(result.visits) < 20

@@ -8,6 +8,7 @@ import pytest
 from kmo_core.cost import Demand
 from kmo_core.reduction import counting, subsets
 from kmo_core.reduction.counting import Counts
+from kmo_core.reduction.ordering import light_subsets
 
 
 def demand_of(weights, budgets, colors=None):
@@ -39,7 +40,7 @@ def test_counts_and_orders_agree_with_itertools(seed):
     demand, light = small(seed)
     u = np.random.default_rng(seed).integers(0, 5, 8) / 3
     order = np.argsort(-u)
-    caps, found = zip(*subsets.light_subsets(demand, u, order), strict=True)
+    caps, found = zip(*light_subsets(demand, u, order), strict=True)
     assert sorted(map(tuple, found)) == sorted(light)
     assert counting.count_light(demand) == len(light)
 
@@ -48,13 +49,13 @@ def test_counts_and_orders_agree_with_itertools(seed):
     if (demand.weights == 1).all():
         assert caps == pytest.approx(gains, abs=1e-9)
 
-    every = {*light, *map(tuple, subsets.heavy_subsets(demand, order))}
+    every = {tuple(sorted(T)) for T in subsets.entry_sets(demand, order)}
     largest = max(map(len, every))
     assert largest >= min(demand.budgets.sum(), 8)
     assert largest == min(demand.budgets.sum(), 8) or demand.weights.min() < 1
     assert every == {T for size in range(largest + 1) for T in combinations(range(8), size)}
     assert counting.count_subsets(demand) == len(every)
-    assert len(list(subsets.heavy_subsets(demand, order))) == len(every) - len(light)
+    assert {T for T in every if subsets.is_light(demand, np.array(T, int))} == set(light)
 
 
 def test_large_counts_are_exact_and_print():
@@ -73,7 +74,16 @@ def test_large_counts_are_exact_and_print():
 def test_large_coresets_give_their_first_subsets_and_give_up_counting(m, step):
     rng = np.random.default_rng(0)
     demand, u = demand_of(step * rng.integers(1, 60, 20_000), [m]), rng.random(20_000)
-    found = [T for _, T in islice(subsets.light_subsets(demand, u, np.argsort(-u)), 20)]
+    found = [T for _, T in islice(light_subsets(demand, u, np.argsort(-u)), 20)]
     assert len({T.tobytes() for T in found}) == 20
     assert all(m - 60 < demand.weights[T].sum() <= m + 1e-6 for T in found)
     assert counting.count_light(demand) is None
+
+
+def test_a_light_subset_can_spend_the_rest_of_each_budget_on_part_of_an_entry():
+    demand = demand_of([1, 5, 5, 3], [2, 1], np.array([0, 0, 0, 1]))
+    found = subsets.every_subset(demand, np.array([False, True, False, True]))
+    taken = [np.bincount(T.entries, T.amounts, 4).tolist() for T in found]
+    light = [T for T in taken if sum(T[:3]) <= 2 and T[3] <= 1]
+    first_color = ([0, 0, 0], [1, 0, 0], [0, 2, 0], [1, 1, 0])
+    assert sorted(light) == sorted([*T, last] for T in first_color for last in (0, 1))

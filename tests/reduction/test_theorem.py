@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 from kmo_core import Matrix, Points, Problem, Reduction, UniformMatroid, solve
+from kmo_core.reduction.plain.swap import SwapSolver
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.theorem import theorem_sample_size, uncovered_because
 from kmo_core.support.wording import number
+from tests import brute_force
 from tests.instances import awkward
 from tests.reduction.problems import blobs
 
@@ -31,10 +33,11 @@ def test_the_sample_size_outgrows_floats_and_still_prints():
     ("problem", "settings", "reason"),
     [
         (blobs(0), Reduction(), "s = 5 is below"),
-        (blobs(0, weights=np.full(120, 1.5)), WHOLE, "not whole"),
+        (blobs(0, weights=np.sqrt(np.arange(120))), Reduction(), "not whole"),
+        (blobs(0, weights=np.geomspace(1e-15, 9, 120)), WHOLE, "too small beside m"),
         (blobs(0, z=2), WHOLE, "no proven ratio"),
         (blobs(0, matroid=UniformMatroid(2)), WHOLE, "no proven ratio"),
-        (blobs(0), replace(WHOLE, solver=lambda table, start: start), "no proven ratio"),
+        (blobs(0), replace(WHOLE, solver=lambda *given: SwapSolver()(*given)), "no proven ratio"),
         (blobs(0), replace(WHOLE, enumeration="all", budget=2), "budget"),
         (blobs(0), replace(WHOLE, tolerance=0.5), "tolerance above 1%"),
         (Problem(Matrix([[0, 1, 10], [1, 0, 1], [10, 1, 0]]), 1), WHOLE, "metric"),
@@ -70,3 +73,8 @@ def test_a_covered_run_is_within_the_solvers_ratio(solver):
                 assert solution.cost <= ratio * instance.optimum()
                 covered += 1
     assert covered >= 5
+    problem = blobs(0, 30)  # its first sites, with which every subset starts, are its outliers
+    solution = solve(problem, "paper", reduction=settings, certify=False)
+    optimum = brute_force.optimum(brute_force.euclidean(problem.space.X), 3, 4)
+    assert uncovered_because(solution.trace) is None
+    assert solution.cost <= settings.plain_solver.ratio(problem) / 0.999 * optimum

@@ -35,3 +35,24 @@ def test_the_cache_forgets_the_oldest_data_rather_than_grow():
 def test_a_coreset_too_large_to_draw_is_refused_before_it_is_enumerated():
     with pytest.raises(InputError, match="Lower s or m"):
         Scene(replace(DEFAULTS, n=40_000, m=300, s=200)).trace()
+
+
+def test_an_entry_counts_at_its_true_size(monkeypatch):
+    monkeypatch.setattr(cache, "MEMORY", 600_000)
+    monkeypatch.setattr(cache, "_ROOM", 300_000)
+
+    def results(name):
+        return cache.cache_for(("true size", name), lambda: generate("blobs", 20))
+
+    results("huge").remember("result", lambda: np.empty(100_000))
+    assert results("huge").size > 800_000 and results("huge").peek("result") is not None
+    for name in ("first", "second"):
+        results(name).remember("result", lambda: np.empty(50_000))
+    assert results("second").peek("result") is not None
+    assert results("first").peek("result") is None
+
+
+def test_long_lists_views_and_names_are_weighed_whole():
+    assert cache.footprint([np.empty(100) for _ in range(50_000)]) > 40_000_000
+    assert cache.footprint(np.empty(10**6)[:1]) > 8_000_000
+    assert cache.footprint(np.array([f"{at:100}" for at in range(10**4)], object)) > 1_000_000

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from kmo_core import Points, Problem, solve
 from kmo_core.solvers.swap import seed_centers, shake, swap_search
 from kmo_core.solvers.table import tabulate
+from tests import brute_force
 from tests.instances import awkward
 
 
@@ -22,3 +24,13 @@ def test_no_allowed_swap_improves_on_swap_search(seed):
             swapped = [*centers[:slot], site, *centers[slot + 1 :]]
             if instance.independent(swapped):
                 assert instance.cost_of(swapped) >= cost * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(("z", "apart"), [(8, 1e3), (2, 1e10), (20, 100)])
+def test_small_gains_are_seen_beside_huge_second_costs(z, apart):
+    rng = np.random.default_rng(0)
+    clusters = [rng.normal(size=(200, 2)) + np.array([apart * at, 0]) for at in range(6)]
+    optimum = sum((brute_force.euclidean(X) ** z).sum(axis=0).min() for X in clusters)
+    for seed in range(3):
+        solution = solve(Problem(Points(np.vstack(clusters)), 6, z=z), seed=seed, certify=False)
+        assert solution.cost == pytest.approx(optimum)

@@ -65,7 +65,7 @@ def test_graph_agrees_with_networkx(network):
     assert np.array_equal(before[1], expected[sites].min(axis=0))
     assert np.array_equal(space.nearest(np.arange(3)), before)  # the cached table changes nothing
     assert np.array_equal(space.dense[space.nearest_sites(np.arange(164)), range(164)], before[1])
-    assert not space.is_connected
+    assert not space.is_bounded
 
 
 def test_graph_estimates_are_lengths_of_real_paths(network):
@@ -104,14 +104,22 @@ def test_a_bad_distance_is_named(n, bad):
 @pytest.mark.parametrize("order", ["C", "F"])
 def test_every_tile_of_a_large_matrix_is_checked(order):
     table = np.array(1 - np.eye(1100), order=order)
-    assert Matrix(table).is_connected
+    assert Matrix(table).is_bounded
     table[1099, 600] = 2
     with pytest.raises(InputError, match="from 600 to 1099"):
         Matrix(table)
     table[1099, 600] = table[600, 1099] = np.inf
-    assert not Matrix(table).is_connected
+    assert not Matrix(table).is_bounded
 
 
 def test_clients_of_a_cost_table_meet_at_the_best_site():
     space = Matrix([[1, 5], [4, 1], [9, 2]])
     assert space.distances(np.array([space.n_sites])).tolist() == [[0, 5, 7]]
+
+
+def test_a_networkx_graph_keeps_its_own_order_even_of_whole_numbers():
+    import networkx as nx
+
+    edges = [(2, 0), (0, 1)]
+    assert (list(Graph(edges).nodes), list(Graph(nx.Graph(edges)).nodes)) == ([0, 1, 2], [2, 0, 1])
+    assert list(Graph(nx.Graph(edges), nodes=range(3)).nodes) == [0, 1, 2]

@@ -3,8 +3,10 @@
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.proofs.exact import solve_exactly
+from kmo_core.reduction.plain.swap import SwapSolver
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
+from kmo_core.support.progress import time_limited
 
 _SECONDS = 60
 
@@ -13,7 +15,8 @@ class ExactSolver:
     """The reduction's plain solver with ratio 1."""
 
     def __call__(self, table: CostTable, start: Ints) -> Ints:
-        result = solve_exactly(table, start, _SECONDS)
+        with time_limited(_SECONDS):
+            result = solve_exactly(table, SwapSolver()(table, start))
         if result.stopped_by:
             raise InputError(
                 f"The exact solver could not finish a subset: {result.stopped_by}. "

@@ -9,8 +9,7 @@ import numpy as np
 
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
-
-_BETTER = 1 - 1e-12  # sums in another order must not turn a tie into a win
+from kmo_core.support.numerics import IMPROVEMENT
 
 
 @kernel
@@ -44,13 +43,13 @@ def try_guesses(
         floor, first = 0.0, guess[0]
         for v in range(n):
             floor += weights[v] * min(others[v], least[first, v])
-        if floor < best_cost * _BETTER:
+        if floor < best_cost * IMPROVEMENT:
             floor = closer_floor(costs, weights, members, starts, least, guess)
             work -= 4 * k * (starts[first + 1] - starts[first] + k) * n
-        if floor < best_cost * _BETTER:
+        if floor < best_cost * IMPROVEMENT:
             shares, _, cost = choose(costs, weights, members, starts, fictitious, steps, guess)
             work -= 4 * steps * k * len(shares) * n
-            if cost < best_cost * _BETTER:
+            if cost < best_cost * IMPROVEMENT:
                 best_cost = cost
                 for slot in range(k):
                     best[slot] = guess[slot]

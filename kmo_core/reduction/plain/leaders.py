@@ -128,10 +128,14 @@ class _Options:
             )
         # Of two options with the same candidates, the nearer leader gives the tighter bound.
         nearest: dict[bytes, tuple[float, float, int, Ints]] = {}
+        # Radii are counted from the shortest distance, so that the data's units do not matter.
+        costs = table.costs[:, columns]
+        first = costs.min(initial=np.inf, where=costs > 0) ** (1 / table.z) if costs.any() else 1
         for leader in columns.tolist():
             distances = table.costs[:, leader] ** (1 / table.z)
             with np.errstate(divide="ignore"):  # a distance of 0 keeps the radius 0
-                radii = (1 + epsilon) ** np.ceil(np.log(distances) / math.log1p(epsilon))
+                steps = np.ceil(np.log(distances / first) / math.log1p(epsilon))
+            radii = first * (1 + epsilon) ** steps
             for radius in np.unique(radii):
                 rows = np.flatnonzero(radii == radius)
                 option = (radius, distances[rows].min(), leader, rows)

@@ -47,7 +47,7 @@ def right_guess(problem, distances, epsilon):
     for cluster in np.unique(owner):
         members, center = np.flatnonzero(owner == cluster), centers[cluster]
         leader = members[distances[members, center].argmin()]
-        powers = np.ceil(np.log(distances[leader]) / math.log1p(epsilon))
+        powers = np.ceil(np.log(distances[leader] / distances.min()) / math.log1p(epsilon))
         guess.append(number_of[tuple(np.flatnonzero(powers == powers[center]))])
     return brute_force.cost_of(distances, centers, 0, problem.z, weights), options, np.sort(guess)
 
@@ -154,9 +154,10 @@ def test_columns_of_weight_zero_lead_nothing():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_corollary_1_runs_through_the_reduction(seed):
-    plain, distances = scattered(seed)
-    weights = np.arange(9) % 2 + 1
-    problem = Problem(plain.space, plain.k, 2, plain.z, weights)
+    plain, _ = scattered(seed)
+    weights, sites = np.arange(9) % 2 + 1, np.vstack([np.full((3, 3), 9), plain.space.sites])
+    distances = brute_force.euclidean(plain.space.X, sites)  # the first sites are of no use
+    problem = Problem(Points(plain.space.X, sites=sites), plain.k, 2, plain.z, weights)
     stages = []
     settings = Reduction(solver="leaders", s=50)
     solution = solve(problem, "paper", reduction=settings, progress=lambda s, _: stages.append(s))

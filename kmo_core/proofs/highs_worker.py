@@ -1,0 +1,74 @@
+"""The script that highs.py starts: programs come in on standard input, and answers go out.
+
+It imports nothing of the engine, so that it starts quickly.
+"""
+
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from threading import Thread
+from typing import Any
+
+import highspy
+import numpy as np
+
+
+def solve_model(program: dict[str, Any], send: Callable[..., None]) -> None:
+    """All variables lie in [0, 1], and the first `n_whole` are whole."""
+    size, n_whole = len(program["objective"]), program["n_whole"]
+    model, kinds = highspy.HighsLp(), highspy.HighsVarType
+    model.num_col_, model.num_row_ = size, len(program["lower"])
+    model.col_cost_ = program["objective"]
+    model.col_lower_, model.col_upper_ = np.zeros(size), np.ones(size)
+    model.row_lower_, model.row_upper_ = program["lower"], program["upper"]
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = program["matrix"]
+    model.integrality_ = [kinds.kInteger] * n_whole + [kinds.kContinuous] * (size - n_whole)
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("presolve", "off")  # the lower bound has already removed what it could
+    highs.setOptionValue("time_limit", float(program["seconds"]))
+    highs.setOptionValue("mip_rel_gap", float(program["gap"]))
+
+    def chosen(values: Any) -> Any:
+        return np.flatnonzero(np.asarray(values)[:n_whole] > 0.5)
+
+    def on_better(event: Any) -> None:
+        send("Running", chosen(event.data_out.mip_solution), event.data_out.mip_dual_bound)
+
+    highs.cbMipImprovingSolution.subscribe(on_better)
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        send("Model error", None, 0)
+        return
+    highs.run()
+    solution, status = highs.getSolution(), highs.modelStatusToString(highs.getModelStatus())
+    found = chosen(solution.col_value) if solution.value_valid else None
+    send(status, found, highs.getInfo().mip_dual_bound)
+
+
+def serve() -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever HiGHS prints goes nowhere
+
+    def send(*answer: Any) -> None:
+        pickle.dump(answer, answers)
+        answers.flush()
+
+    def work(program: dict[str, Any]) -> None:
+        try:
+            solve_model(program, send)
+        except Exception as error:
+            send(type(error).__name__, None, 0)
+
+    # This thread keeps reading, so that the process ends with its parent even in mid-run.
+    try:
+        while True:
+            Thread(target=work, args=[pickle.load(sys.stdin.buffer)], daemon=True).start()
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()

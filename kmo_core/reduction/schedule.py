@@ -1,0 +1,187 @@
+"""Which subsets are tried, and in what order: the paper's whole list, or a bound's pick of it.
+
+The lower bound on the coreset gives each T a *floor*, a cost that no centers can beat on S without
+T: a constant minus the gain Σ w·u over T. Finding that bound takes a search for centers with
+outliers in view. Those centers help to order the subsets, and never leave this file.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Literal
+
+import numpy as np
+
+from kmo_core.cost import Demand
+from kmo_core.proofs.bound import lower_bound, rounded
+from kmo_core.reduction import subsets
+from kmo_core.reduction.ordering import light_subsets
+from kmo_core.reduction.settings import Reduction
+from kmo_core.reduction.subsets import Subset
+from kmo_core.solvers.swap import best_of_swaps
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE
+
+Ending = Literal["exhausted", "pruned", "budget"]
+
+_MOST_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
+_BOUND_STARTS, _BOUND_STEPS = 2, 300
+_LOOKS_PER_TRY = 20  # ruling a subset out takes time too
+_OPENING = 4  # at most one in this many tries goes to the opening
+
+
+def schedule_subsets(
+    table: CostTable, is_divisible: Bools, settings: Reduction, rng: np.random.Generator
+) -> "Schedule":
+    affordable = _MOST_RECORDED // (6 * subsets.most_entries(table.demand) + table.k + 100)
+    budget = max(min(settings.budget, affordable), 1)
+    if settings.enumeration == "pruned" and table.demand.budgets.any():
+        return _Pruned(table, is_divisible, budget, settings.tolerance, rng)
+    count = sum(1 for _ in islice(subsets.every_subset(table.demand, is_divisible), budget + 1))
+    if count <= budget:
+        return Schedule(table, is_divisible, count)
+    return _Ordered(table, is_divisible, budget, settings.tolerance, rng)
+
+
+class Schedule:
+    """Every subset, smallest first, with no bound involved."""
+
+    prunes = False
+
+    def __init__(self, table: CostTable, is_divisible: Bools, planned: int) -> None:
+        self.table, self.demand, self.is_divisible = table, table.demand, is_divisible
+        self.planned = planned
+        """The most subsets that will come."""
+        self.best_cost = np.inf
+        """The lowest cost on the table so far, which the loop keeps up to date."""
+        self.ending: Ending = "exhausted"
+
+    def __iter__(self) -> Iterator[Subset]:
+        queue = self._queue()
+        yield from islice(queue, self.planned)
+        if next(queue, None):
+            self.ending = "budget"
+
+    def floors(self, tried: list[Subset]) -> Floats | None:
+        return None
+
+    def _queue(self) -> Iterator[Subset]:
+        return subsets.every_subset(self.demand, self.is_divisible)
+
+
+class _Ordered(Schedule):
+    """Too many to try all, so the lowest floors go first."""
+
+    def __init__(
+        self,
+        table: CostTable,
+        is_divisible: Bools,
+        planned: int,
+        tolerance: float,
+        rng: np.random.Generator,
+    ) -> None:
+        super().__init__(table, is_divisible, planned)
+        self.tolerance = max(tolerance, PROOF_TOLERANCE)
+        pinned = replace(table, demand=_pinned(self.demand, is_divisible))
+        start = best_of_swaps(pinned, rng, _BOUND_STARTS)
+        bound = lower_bound(pinned, start, _BOUND_STEPS, tolerance / 4)
+        self.u, costs = bound.u, table.client_costs(bound.centers)
+        self.order = np.lexsort((-costs, -self.u))
+        self.most_gain = float(pinned.demand.left_out(self.u) @ self.u)
+        self.constant = bound.value + self.most_gain * (1 - CANCELLATION)
+        farthest_first = np.argsort(-costs, kind="stable")
+        self.likeliest = subsets.first_that_fit(self.demand, is_divisible, farthest_first)
+
+    def floors(self, tried: list[Subset]) -> Floats:
+        return self.table.scale * np.array([self._floor(self._gain(each)) for each in tried])
+
+    def _queue(self) -> Iterator[Subset]:
+        # The opening grows from no outlier to the likeliest ones, which shows what each one costs.
+        count = len(self.likeliest)
+        sizes = np.linspace(count, 0, min(count + 1, 1 + self.planned // _OPENING)).round()
+        opening = [self._likeliest(int(size)) for size in np.unique(sizes)]
+        seen = {subset.key for subset in opening}
+        light = (each for _, whole in self._light() for each in self._variants(whole))
+        sets = subsets.entry_sets(self.demand, self.order)
+        heavy = (Subset.of(self.demand, s) for s in sets if not subsets.is_light(self.demand, s))
+        return chain(opening, (each for each in light if each.key not in seen), heavy)
+
+    def _likeliest(self, size: int) -> Subset:
+        return Subset.of(self.demand, self.order[:0], self.likeliest[:size])
+
+    def _light(self) -> Iterator[tuple[float, Ints]]:
+        """Each light set of whole entries, with a floor for it and all later ones, parts too."""
+        demand, divisible = self.demand, self.is_divisible
+        parts = np.minimum(demand.weights, demand.budgets[demand.colors]) * self.u * divisible
+        by_color = np.zeros(len(demand.budgets))
+        np.maximum.at(by_color, demand.colors, parts)
+        for cap, whole in light_subsets(demand, self.u, self.order):
+            yield self._floor(min(cap + by_color.sum(), self.most_gain)), whole
+
+    def _variants(self, whole: Ints) -> Iterator[Subset]:
+        if self.is_divisible.any():
+            yield from subsets.with_parts(self.demand, whole, self._parts(whole))
+        yield Subset.of(self.demand, whole)
+
+    def _parts(self, whole: Ints) -> list[tuple[Ints, float]]:
+        return subsets.possible_parts(self.demand, whole, self.order[self.is_divisible[self.order]])
+
+    def _gain(self, subset: Subset) -> float:
+        return float(subset.amounts @ self.u[subset.entries])
+
+    def _floor(self, gain: float) -> float:
+        return rounded(self.table, max(self.constant - gain, 0))
+
+
+class _Pruned(_Ordered):
+    """Only the light subsets whose floor leaves them a chance to beat the best so far."""
+
+    prunes = True
+
+    def _queue(self) -> Iterator[Subset]:
+        # Many subsets share the lowest floor, so the likeliest of them goes first.
+        yield (first := self._likeliest(len(self.likeliest)))
+        looks = 0
+        for floor, whole in self._light():
+            if self._rules_out(floor):
+                return
+            for subset in self._variants(whole):
+                looks += 1
+                if subset.key != first.key and not self._rules_out(self._floor(self._gain(subset))):
+                    yield subset
+                if looks > _LOOKS_PER_TRY * self.planned:
+                    self.ending = "budget"
+                    return
+
+    def _parts(self, whole: Ints) -> list[tuple[Ints, float]]:
+        """Without those that fall short even beside the best part of each other color."""
+        parts = super()._parts(whole)
+        best = [room * self.u[entries].max(initial=0) for entries, room in parts]
+        floor = self.constant - self.demand.weights[whole] @ self.u[whole] - sum(best)
+        useful = []
+        for (entries, room), top in zip(parts, best, strict=True):
+            has_chance = floor + top - room * self.u[entries] < self._cutoff
+            self.ending = self.ending if has_chance.all() else "pruned"
+            useful.append((entries[has_chance], room))
+        return useful
+
+    @property
+    def _cutoff(self) -> float:
+        return self.best_cost * (1 - self.tolerance)
+
+    def _rules_out(self, floor: float) -> bool:
+        """Notes in `ending` if it does."""
+        if floor >= self._cutoff:
+            self.ending = "pruned"
+        return floor >= self._cutoff
+
+
+def _pinned(demand: Demand, is_divisible: Bools) -> Demand:
+    """Entries that no light subset can touch move to a color with no budget.
+
+    Otherwise the bound could leave them out in part, and its floors would be too low to prune.
+    """
+    is_stuck = (demand.weights > demand.allowances[demand.colors]) & ~is_divisible
+    colors = np.where(is_stuck, len(demand.budgets), demand.colors)
+    return Demand(demand.weights, colors, np.append(demand.budgets, 0))

@@ -1,0 +1,71 @@
+"""The engine's tolerances and ranges. All tolerances are relative, so that units never matter."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from kmo_core.support.arrays import Floats
+
+PROOF_TOLERANCE = 1e-9
+"""A gap this small counts as optimal."""
+ROUNDING = 1e-12
+"""Two costs this close are equal: sums in another order differ by less."""
+IMPROVEMENT = 1 - ROUNDING
+"""A step must lower the cost by more than rounding error, or a search could cycle."""
+CANCELLATION = 2e-13
+"""The error in a difference of two long sums, as a share of the sums themselves."""
+WEIGHT_DOUBT = 2e-15
+"""A weight that is not whole is known this well, so ten weights of 0.1 fit in a budget of 1."""
+SINGLE_PRECISION = 1e-6
+"""How far a stored table may be from symmetry, a zero diagonal or the triangle inequality."""
+
+DEAREST, CHEAPEST = 1e250, 1e-280
+"""Costs in this range leave room for sums and weights."""
+HEAVIEST = 1e25
+LONGEST, SHORTEST = 1e150, 1e-140
+"""Coordinates and their differences in this range can be squared."""
+COUNTABLE = 2**53
+"""Beyond this, floats cannot tell one whole number from the next."""
+
+MOST_UNITS = 100_000
+"""A unit is at least this fraction of the first values, or it would be found by chance."""
+_WIDEST = 1e30  # in units; keeps normalized values far from overflow
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Whether a ratio such as a relative error is above `limit` by more than rounding."""
+    return value > limit + ROUNDING * (1 + limit)
+
+
+def common_unit(blocks: Iterable[Floats], tolerance: float) -> float | None:
+    """The largest number of which all the values are whole multiples, to within `tolerance`.
+
+    None if there is none to be found. For measured data, the first block already shows that.
+    """
+    first, parts = 0.0, 1
+    for block in blocks:
+        values = block[block > 0]
+        first = first or (float(values.min()) if len(values) else 0.0)
+        if len(values) and not values.max() < _WIDEST * first:
+            return None
+        while len(values):
+            counts = values / (first / parts)
+            is_off = np.abs(counts - np.rint(counts)) > tolerance * counts
+            values = values[is_off]
+            if len(values):
+                finer = Fraction(counts[is_off].min()).limit_denominator(MOST_UNITS).denominator
+                parts *= finer
+                if finer == 1 or parts > MOST_UNITS:
+                    return None
+    return first / parts if first else 1.0
+
+
+def are_whole(values: Floats) -> bool:
+    return bool((values == np.rint(values)).all())
+
+
+def round_up(bound: float) -> float:
+    """The least whole number that a bound allows, unless only rounding error would lift it."""
+    return max(bound, float(math.ceil(bound - PROOF_TOLERANCE * max(abs(bound), 1))))
