@@ -69,7 +69,7 @@ class Demand:
 
     def in_units(self) -> "Demand":
         """The same with whole weights and budgets, if they have a `unit`."""
-        if self.unit is None:
+        if self.unit is None or (self.unit == 1 and are_whole(self.weights)):
             return self
         weights, budgets = np.rint(self.weights / self.unit), np.rint(self.budgets / self.unit)
         return Demand(weights, self.colors, budgets)

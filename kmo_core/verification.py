@@ -235,7 +235,7 @@ def _broken_rules(task: _Task, solution: Solution) -> Iterator[str]:
         yield "The matroid does not allow these centers together."
     for whose, members, budget in task.budgets:
         lost = left_out[members & (left_out != 0)]
-        if _fitting(lost, budget) < len(lost):
+        if math.fsum(lost) > budget * (1 + 2 * _WEIGHT_DOUBT):
             yield f"A weight of {lost.sum():g} is left out{whose}, but the budget is {budget:,}."
     if not ((left_out >= 0) & (left_out <= weights)).all():
         yield "The weight left out of a point must be between 0 and its weight."

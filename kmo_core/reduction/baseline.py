@@ -58,7 +58,7 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     places = table.sites[swap_search(table, seed_centers(table, rng), "Placing the baseline")]
 
     owner, distances = space.nearest(places)
-    weight = np.bincount(owner, problem.demand.weights, len(places))
+    weight = np.bincount(owner, problem.demand.in_units().weights, len(places))
     order = np.argsort(-weight, kind="stable")
     used = order[np.bincount(owner, minlength=len(places))[order] > 0]
     rank = np.zeros(len(places), dtype=np.intp)

@@ -10,7 +10,7 @@ from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
 
 _STARTS_WORK = 600_000  # costs times starts; more would be felt
-_MOST_STARTS = 4
+_MOST_STARTS = 3
 
 
 class SwapSolver:
