@@ -55,7 +55,8 @@ def sample_coreset(
         weights.append(shares)
         is_drawn.append(np.arange(len(picked)) >= len(picked) - draws)
     ring_of = np.repeat(np.arange(len(clients)), [len(part) for part in clients])
-    entries, shares, drawn = map(np.concatenate, (clients, weights, is_drawn))
+    entries, shares = np.concatenate(clients), np.concatenate(weights)
+    drawn = np.concatenate(is_drawn)
     is_divisible = ~drawn & (shares > 1.5 * (demand.unit or 0))
     is_divisible &= demand.budgets[demand.colors[entries]] > 0
     return Coreset(entries, shares, ring_of, drawn, is_divisible)
