@@ -129,19 +129,29 @@ class KMeansOutliers(_Trimmed):
 
     After `fit`: `labels_` (-1 for an outlier), `cluster_centers_`, `inertia_` (the sum of the kept
     squared distances), `threshold_` (the largest kept distance; inf without outliers), and
-    `lower_bound_`, which is None because the bound does not cover free centers.
+    `lower_bound_` (None unless `certify` asks for one and the size allows).
     """
 
+    certify = False  # for models that were pickled before it was a parameter
+
     def __init__(
-        self, n_clusters: int = 8, n_outliers: int = 0, *, random_state: RandomState = None
+        self,
+        n_clusters: int = 8,
+        n_outliers: int = 0,
+        *,
+        certify: bool = False,
+        random_state: RandomState = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.n_outliers = n_outliers
+        self.certify = certify
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
         space = Points(Lent(validate_data(self, X, dtype=np.float64)))
-        self.cluster_centers_ = self._solve(space, 2, sample_weight, centers="free").centers
+        self.cluster_centers_ = self._solve(
+            space, 2, sample_weight, centers="free", certify=self.certify
+        ).centers
         return self
 
     def _distances(self, X: ArrayLike) -> Floats:

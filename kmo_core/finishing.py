@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from kmo_core.problem import Problem
+from kmo_core.proofs.certifying import can_prove
 from kmo_core.proofs.reach import reaching_centers
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.recenter import recenter
+from kmo_core.solvers.free import why_not_free
+from kmo_core.solvers.local import improve, moves_for
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.arrays import Ints
@@ -30,7 +32,8 @@ def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Soluti
     return replace(
         solution,
         notes=(*notes, *remarks(problem, solution)),
-        is_too_large=not problem.space.is_dense,
+        is_too_large=not can_prove(problem),
+        could_be_free=not solution.is_free and why_not_free(problem) is None,
     )
 
 
@@ -70,4 +73,4 @@ def _repaired(problem: Problem, failed: Ints) -> Ints:
     order = np.concatenate([needed, np.setdiff1d(failed, needed)])
     matroid = problem.constraint
     centers = order[matroid.greedy(order, problem.k)] if matroid else order[: problem.k]
-    return recenter(problem, centers, np.random.default_rng(0))
+    return improve(moves_for(problem), centers, np.random.default_rng(0))

@@ -13,6 +13,20 @@ from kmo_core.support.numerics import PROOF_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
+class Case:
+    """A bound for centers anywhere, of which at most `most` lie below or above `at` on an axis."""
+
+    u: Floats
+    most: int
+    axis: int
+    at: float
+    is_below: bool
+    floor: float
+    """Under ρ at every position, and below under ρ on the other side of `at`."""
+    floor_outside: float
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     centers: NDArray[Any]
     """Positions among the sites, ascending; for free centers, a row of coordinates each."""
@@ -25,18 +39,22 @@ class Solution:
     """The weight left out of each client."""
     method: str
     lower_bound: float | None = None
-    """No answer with centers among the sites costs less."""
+    """No answer costs less whose centers are, like these, on sites or free."""
     certificate: Floats | None = field(default=None, repr=False)
     """The numbers u, one per client, from which `verify` recomputes a bound."""
     notes: tuple[str, ...] = ()
     trace: Any = field(default=None, repr=False)
     """The reduction's record of its stages, where it ran. Internal."""
     is_too_large: bool = field(default=False, repr=False)
-    """Whether the problem has too many distances for a lower bound. Internal."""
+    """Whether the problem is too large for a lower bound. Internal."""
     vouched_bound: float | None = None
     """`lower_bound` again, where it rests on the integer program and not on the certificate."""
     units: tuple[float, float] = field(default=(1.0, 1.0), repr=False)
     """A cost and a weight of which all others may be multiples, to round bounds by. Internal."""
+    cases: tuple[Case, ...] = field(default=(), repr=False)
+    """One or two that cover all centers, where the bound holds wherever they stand. Internal."""
+    could_be_free: bool = field(default=False, repr=False)
+    """Whether the centers stand on the points only because they were asked to. Internal."""
 
     @property
     def outliers(self) -> Ints:
@@ -58,21 +76,35 @@ class Solution:
 
     @property
     def verdict(self) -> str:
-        """One line that claims no more than is proven."""
-        return verdict(self.gap, self.is_free, self.is_too_large)
+        """One line that claims no more than is proven, and says what it covers."""
+        gap = self.gap
+        if gap is None or gap == math.inf:
+            return "no proof at this size" if self.is_too_large else "no proof of quality"
+        if self.cases and gap:
+            return f"{verdict(gap)}, wherever centers stand"
+        if self.is_free and gap:  # half the bound for centers on the points
+            rival = "the best centers on the points"
+            excess = (1 + gap) / 2 - 1
+            claim = (
+                f"at most {_percent(excess)} above {rival}"
+                if excess > 0
+                else f"no worse than {rival}"
+            )
+            return f"{claim}; free ones have no close bound here"
+        return verdict(gap) + " for centers on the points" * (self.could_be_free and self.cost > 0)
 
 
-def verdict(gap: float | None, is_free: bool = False, is_too_large: bool = False) -> str:
-    if is_free:
-        return "no proof for free centers"
-    if gap is None or gap == math.inf:
-        return "no proof at this size" if is_too_large else "no proof of quality"
-    if gap == 0:
-        return "optimal, proven"
-    # Rounded up to two digits, so that the claim stays true.
+def verdict(gap: float) -> str:
+    if gap == math.inf:
+        return "no proof of quality"
+    return f"at most {_percent(gap)} above the optimum" if gap else "optimal, proven"
+
+
+def _percent(gap: float) -> str:
+    """Rounded up to two digits, so that the claim stays true."""
     percent = max(100 * gap, 0.001)
     step = 10.0 ** (math.floor(math.log10(percent)) - 1)
-    return f"at most {math.ceil(percent / step - PROOF_TOLERANCE) * step:,g}% above the optimum"
+    return f"{math.ceil(percent / step - PROOF_TOLERANCE) * step:,g}%"
 
 
 def evaluate(problem: Problem, centers: NDArray[Any], method: str) -> Solution:

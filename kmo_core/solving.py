@@ -7,23 +7,27 @@ import numpy as np
 from kmo_core.errors import InputError
 from kmo_core.finishing import finish, remarks
 from kmo_core.problem import Problem
-from kmo_core.proofs.bound import Bound, lower_bound, rounded
+from kmo_core.proofs.bound import rounded
+from kmo_core.proofs.certifying import can_prove, certified, with_bound
 from kmo_core.proofs.exact import solve_exactly
-from kmo_core.proofs.improving import improve_and_bound
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.theorem import uncovered_because
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.free import free_search
+from kmo_core.solvers.local import improve, moves_for
 from kmo_core.solvers.search import search_centers
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import one_of, real_number, whole_number
+from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import Listener, reporting, seconds_left, time_limited
 from kmo_core.support.wording import counted, number
 
 _IMPROVED = "The search for a lower bound then led to better centers."
+_RESTARTED = "A second search began from the centers of a simpler problem, and did better."
+_TOO_LARGE = "This problem is too large for a lower bound."
 METHODS = ("auto", "paper", "exact")
 
 
@@ -62,11 +66,11 @@ def solve(
     with reporting(progress):
         if centers == "free":
             coordinates, how = free_search(problem, rng)
-            return finish(problem, evaluate(problem, coordinates, method), [how])
-        if method == "exact":
+            solution = finish(problem, evaluate(problem, coordinates, method), [how])
+        elif method == "exact":
             with time_limited(time_limit):
                 return _exact(problem, rng)
-        if method == "paper":
+        elif method == "paper":
             solution = from_trace(reduce(problem, reduction or Reduction(), seed))
         else:
             sites, how = search_centers(problem, rng)
@@ -95,29 +99,33 @@ def from_trace(trace: Trace) -> Solution:
 
 def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
     """Add a lower bound. An "auto" answer also takes any better centers found on the way."""
-    if solution.is_free or solution.lower_bound is not None:
+    if solution.lower_bound is not None:
         return solution
-    if not problem.space.is_dense:
-        note = f"A lower bound needs at most {DENSE_LIMIT:,} distances from sites to points."
-        return replace(solution, notes=(*solution.notes, note), is_too_large=True)
-    table = tabulate(problem).normalized()
-    if solution.method != "auto":
-        bound = lower_bound(table, table.completed(solution.centers))
-    else:
-        bound = improve_and_bound(table, solution.centers, np.random.default_rng(seed))
-        if table.cost(bound.centers) < table.cost(solution.centers):
-            outdated = remarks(problem, solution)
-            notes = [note for note in solution.notes if note not in outdated]
-            better = evaluate(problem, bound.centers, solution.method)
-            solution = finish(problem, better, [*notes, _IMPROVED])
-    return _certified(solution, table, bound)
+    if not can_prove(problem):
+        return replace(solution, notes=(*solution.notes, _TOO_LARGE))
+    proven = certified(problem, solution, np.random.default_rng(seed))
+    return (
+        proven if proven.cost == solution.cost else _bettered(problem, solution, proven, _IMPROVED)
+    )
 
 
-def _certified(solution: Solution, table: CostTable, bound: Bound) -> Solution:
-    """`solution` with the bound and its certificate, in the problem's own units."""
-    value = min(rounded(table, bound.value) * table.scale, solution.cost)
-    certificate = bound.u * table.units[0]
-    return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
+def at_least_as_good(
+    problem: Problem, solution: Solution, rival: Solution, seed: int = 0
+) -> Solution:
+    """`solution`, unless the centers of `rival`, an answer to another problem, do better here."""
+    if not problem.cost(rival.centers) < solution.cost * IMPROVEMENT:
+        return solution
+    centers = improve(moves_for(problem, rival.is_free), rival.centers, np.random.default_rng(seed))
+    return _bettered(problem, solution, evaluate(problem, centers, solution.method), _RESTARTED)
+
+
+def _bettered(problem: Problem, old: Solution, new: Solution, how: str) -> Solution:
+    """`new`, with the notes of `old` that still hold and the better of their bounds."""
+    outdated, proof = remarks(problem, old), old if new.lower_bound is None else new
+    best = finish(problem, new, [*(note for note in old.notes if note not in outdated), how])
+    kept = {name: getattr(proof, name) for name in ("certificate", "units", "cases")}
+    bound = proof.lower_bound and min(proof.lower_bound, best.cost)
+    return replace(best, lower_bound=bound, vouched_bound=proof.vouched_bound and bound, **kept)
 
 
 def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
@@ -140,7 +148,7 @@ def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
     else:
         note = "Swap search met the lower bound, so no integer program was needed."
     solution = finish(problem, evaluate(problem, exact.centers, "exact"), [note])
-    solution = _certified(solution, table, exact.certified)
+    solution = with_bound(solution, table, exact.certified)
     if exact.bound <= rounded(table, exact.certified.value):
         return solution
     vouched = min(exact.bound * table.scale, solution.cost)

@@ -7,6 +7,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from scipy.spatial.distance import cdist
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.solution import Solution
+from kmo_core.solution import Case, Solution
 from kmo_core.spaces import Graph, Points, Space
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.progress import report
@@ -24,6 +25,7 @@ from kmo_core.support.progress import report
 _CLOSE = 1e-9  # relative; sums in another order differ by less
 _COST_DOUBT, _WEIGHT_DOUBT = 2e-12, 2e-15  # relative; whole weights are exact
 _MOST_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
+_MOST_HALVINGS = 500
 _BLOCK = 10**6  # distances at a time
 
 _Measure = Callable[[Any], Floats]
@@ -67,7 +69,14 @@ def verify(problem: Problem, solution: Solution) -> Verification:
         faults.append("The distances are not those to the nearest centers.")
 
     u, claim, notes = solution.certificate, solution.lower_bound or 0, []
-    bound, floors = (None, None) if u is None or solution.is_free else _bound(task, solution, u)
+    bound = floors = None
+    if solution.cases:
+        bound = _bound_anywhere(task, solution.cases)
+    elif u is not None:
+        bound, floors = _bound(task, solution, u)
+        if solution.is_free:  # on its best point a cluster costs at most 2^z times as much, or 2
+            is_straight = getattr(problem.space, "metric", "") == "euclidean"
+            bound, floors = bound / (2 if problem.z == 2 and is_straight else 2**problem.z), None
     proven = f"The certificate proves {bound or 0:.12g} of the bound of {claim:.12g}"
     if not claim <= cost * (1 + _CLOSE):
         faults.append(f"The lower bound of {claim:.12g} is above the cost.")
@@ -188,6 +197,65 @@ def _bound(task: _Task, solution: Solution, u: Floats) -> tuple[float, Floats]:
     if is_whole and (unit := cost_unit * weight_unit) > value / 2**53:
         value = max(value, unit * math.ceil(value / unit * (1 - 2 * _COST_DOUBT)))
     return value, floors
+
+
+def _bound_anywhere(task: _Task, cases: tuple[Case, ...]) -> float:
+    """What the cases prove for centers anywhere. 0 unless they cover all, and their floors hold."""
+    space, k = task.problem.space, task.problem.k
+    if not (isinstance(space, Points) and space.metric == "euclidean" and space.X.shape[1] <= 3):
+        return 0.0
+    first, last = cases[0], cases[-1]
+    is_split = (first.axis, first.at, first.is_below) == (last.axis, last.at, not last.is_below)
+    if first.most != k and not (is_split and first.most + last.most >= k - 1):
+        return 0.0
+    # Moving a center into the box round the clients brings it nearer to all of them.
+    X = space.X[task.weights > 0]
+    values, box = [], np.array([X.min(axis=0), X.max(axis=0)])
+    for case in cases:
+        if not (
+            0 <= case.most <= k
+            and 0 <= case.axis < X.shape[1]
+            and case.u.shape == task.weights.shape
+        ):
+            return 0.0
+        outside, value = box.copy(), task.trimmed(case.u)
+        outside[0 if case.is_below else 1, case.axis] = np.clip(case.at, *box[:, case.axis])
+        for region, floor, count in (
+            (box, case.floor, case.most),
+            (outside, case.floor_outside, k - case.most),
+        ):
+            if count and not _is_floor(task, X, case.u[task.weights > 0], region, floor):
+                return 0.0
+            value += count * floor if count else 0
+        values.append(value)
+    return max(min(values), 0.0)
+
+
+def _is_floor(task: _Task, X: Floats, u: Floats, region: Floats, floor: float) -> bool:
+    """Whether ρ is at least `floor` all over a box. Tangents bound each cost from below."""
+    z, signs = task.problem.z, np.array(list(product((-1, 1), repeat=X.shape[1])))
+    clients = np.vstack(
+        [(X - region[0]).T, task.weights[task.weights > 0], u, u.clip(0) ** (2 / z)]
+    )
+    half = (region[1] - region[0]) / 2
+    pending, done = [(half, half, clients, 0)], 0.0
+    while pending:
+        report("Checking the certificate", done)
+        middle, half, clients, depth = pending.pop()
+        away = middle[:, None] - clients[:-3]
+        is_near = (np.maximum(np.abs(away) - half[:, None], 0) ** 2).sum(axis=0) < clients[-1]
+        clients, away = clients.compress(is_near, axis=1), away.compress(is_near, axis=1)
+        squares = (away**2).sum(axis=0)
+        costs, weights, own = squares ** (z / 2), clients[-3], clients[-2]
+        if not np.minimum(costs - own, 0) @ weights >= floor or depth > _MOST_HALVINGS:
+            return False
+        slopes = away * (z * costs / np.where(squares > 0, squares, 1))
+        if (np.minimum(costs - own + (signs * half) @ slopes, 0) @ weights).min() >= floor:
+            done += 0.5**depth
+            continue
+        step = np.where(np.arange(len(half)) == half.argmax(), half / 2, 0)
+        pending += [(middle + side * step, half - step, clients, depth + 1) for side in (-1, 1)]
+    return True
 
 
 def _has_whole_weights(task: _Task, unit: float) -> bool:

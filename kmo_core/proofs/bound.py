@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.proofs.bound_kernels import add_subgradient, advance, prices
+from kmo_core.proofs.bound_kernels import add_subgradient, advance, coverage, prices
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
@@ -111,6 +111,7 @@ def _ascend(
     """One round of steps, which change `u` and `direction`. Returns the best u and its sites."""
     demand, weights = table.demand, table.demand.weights
     step_scales = u * (weights.sum() / cost) + 1  # far clients need longer steps
+    ceilings = np.full(len(u), np.inf)
     trimmed, record = demand.cost(u), -np.inf
     for _ in range(_ROUND):
         if table.costs.size >= _LARGE or table.matroid:
@@ -122,7 +123,11 @@ def _ascend(
             record, peak = value, (u.copy(), chosen)
         if value >= cost or table.is_out_of_time:
             break
-        add_subgradient(table.costs, chosen, weights, demand.colors, demand.budgets, u, direction)
+        add_subgradient(
+            coverage(table.costs, chosen, u), weights, demand.colors, demand.budgets, u, direction
+        )
         gain = scale * (cost - value)  # Polyak's rule: aim at the best known cost
-        trimmed = advance(weights, demand.colors, demand.budgets, u, direction, step_scales, gain)
+        trimmed = advance(
+            weights, demand.colors, demand.budgets, u, direction, step_scales, gain, ceilings
+        )
     return peak

@@ -23,9 +23,18 @@ def prices(costs: Floats, weights: Floats, u: Floats) -> Floats:
 
 
 @kernel
+def coverage(costs: Floats, chosen: Ints, u: Floats) -> Floats:
+    """For each client, how many of the `chosen` sites cost it less than its u."""
+    covered = np.zeros(len(u))
+    for site in chosen:
+        for i in range(len(u)):
+            covered[i] += costs[site, i] < u[i]
+    return covered
+
+
+@kernel
 def add_subgradient(
-    costs: Floats,
-    chosen: Ints,
+    covered: Floats,
     weights: Floats,
     colors: Ints,
     budgets: Floats,
@@ -45,11 +54,7 @@ def add_subgradient(
     for i in range(len(u)):
         color = colors[i]
         left_out = budgets[color] / at_cap[color] if u[i] == caps[color] and weights[i] else 0.0
-        direction[i] = _MOMENTUM * direction[i] + 1 - left_out
-    for site in chosen:
-        for i in range(len(u)):
-            direction[i] -= costs[site, i] < u[i]
-    for i in range(len(u)):
+        direction[i] = _MOMENTUM * direction[i] + 1 - left_out - covered[i]
         if weights[i] == 0 or (u[i] == 0 and direction[i] < 0):
             direction[i] = 0
 
@@ -63,6 +68,7 @@ def advance(
     direction: Floats,
     step_scales: Floats,
     gain: float,
+    ceilings: Floats,
 ) -> float:
     """Move `u` far enough to raise L by `gain` if L were linear. Returns u's trimmed sum."""
     slope, total = 0.0, 0.0
@@ -71,7 +77,7 @@ def advance(
         total += weights[i]
     length = gain / slope if slope > _FLAT * total else 0.0
     for i in range(len(u)):
-        u[i] = max(u[i] + length * step_scales[i] * direction[i], 0.0)
+        u[i] = min(max(u[i] + length * step_scales[i] * direction[i], 0.0), ceilings[i])
     # Lowering u to the cap leaves its trimmed sum alone and can only raise ρ.
     caps = np.empty(len(budgets))
     trimmed = trimmed_cost(u, weights, colors, budgets, np.empty((2, len(u))), caps)

@@ -11,6 +11,10 @@ from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 
+VALIDATION_SIZE = 8000
+"""Clients; enough to rank answers that differ by a percent."""
+
+_OUTLIER_SHARE = 0.1
 _MOST_ROUNDS = 20
 _SITE_POOL = 5000
 
@@ -41,13 +45,19 @@ class ImportanceSample:
 
 
 def weigh_clients(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
-    """All the clients, each with an importance that comes from a rough clustering.
+    """All the clients, each with an importance that comes from a rough clustering."""
+    return weigh_by_cells(problem, *_rough_clustering(problem, rng), _OUTLIER_SHARE)
+
+
+def weigh_by_cells(
+    problem: Problem, owner: Ints, costs: Floats, outlier_share: float
+) -> ImportanceSample:
+    """All the clients, each with an importance that comes from its cell and its cost there.
 
     A client matters if it is heavy, if it is far, if its cell is light, or if it looks like an
     outlier. Where outliers are few they are all drawn, and so keep their own weight.
     """
     demand, weights = problem.demand, problem.demand.weights
-    owner, costs = _rough_clustering(problem, rng)
     left_out = demand.left_out(costs)
     strata = np.where(left_out > 0, owner.max() + 1 + demand.colors, owner)
     stratum_weight = np.bincount(strata, weights)
@@ -57,7 +67,9 @@ def weigh_clients(problem: Problem, rng: np.random.Generator) -> ImportanceSampl
     for share, part in ((0.3, weights), (0.4, far), (0.3, balanced)):
         importance += part * (share / (part.sum() or 1))
     outliers = np.flatnonzero(left_out)
-    importance[outliers] += 0.1 / max(len(outliers), 1)
+    importance[outliers] += min(
+        outlier_share, 2 * len(outliers) / VALIDATION_SIZE + _OUTLIER_SHARE
+    ) / max(len(outliers), 1)
     clients = np.flatnonzero(weights)
     return ImportanceSample(clients, weights[clients], importance[clients], strata[clients])
 

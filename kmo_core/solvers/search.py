@@ -7,24 +7,26 @@ from itertools import islice
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.solvers.recenter import recenter
-from kmo_core.solvers.sampling import ImportanceSample, candidate_sites, sample_table, weigh_clients
-from kmo_core.solvers.swap import best_of_swaps, swap_search
+from kmo_core.solvers.local import improve, moves_for, spread_centers
+from kmo_core.solvers.moves import TableMoves
+from kmo_core.solvers.sampling import (
+    VALIDATION_SIZE,
+    ImportanceSample,
+    candidate_sites,
+    sample_table,
+    weigh_clients,
+)
+from kmo_core.solvers.swap import best_of_swaps, cheapest_of, swap_search
 from kmo_core.solvers.table import tabulate
-from kmo_core.spaces import Matrix
 from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
 _SMALL = 1_500_000  # distances; up to here, sampling saves nothing
 _FEWEST_STARTS, _MOST_STARTS = 2, 10  # on a whole table
-_VALIDATION_SIZE = 8000  # clients; enough to rank answers that differ by a percent
-_VALIDATION_PER_CENTER = 3
+MOST_SAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
 _MOST_SAMPLES = 8
 _SAMPLING_WORK = 4_000_000  # costs in all the small samples together
-_EXTRA_SITES = 100  # tried on the validation sample, beside those that the small samples chose
-_FINALISTS = 2
-_FIRST_NEIGHBORS, _LAST_NEIGHBORS = 15, 60  # sites tried around each center of a finalist, a winner
 
 
 @dataclass(frozen=True)
@@ -51,38 +53,25 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
-    validation = validation_sample(problem, rng)
-    found = list(islice(rough_answers(problem, validation, rng), _MOST_SAMPLES))
-    how = f"Swap search ran on {counted(len(found), 'weighted sample')}, then "
-    if isinstance(space, Matrix):  # the whole table is already there
-        return _polish(problem, found), how + "on all the points."
-    extra = candidate_sites(problem, validation.clients, _EXTRA_SITES, rng)
-    table = sample_table(problem, np.union1d(np.concatenate(found), extra), validation)
-    start = min((np.searchsorted(table.sites, sites) for sites in found), key=table.cost)
-    centers = recenter(problem, table.sites[swap_search(table, start)], rng)
-    return centers, how + "each center was polished within its cluster."
-
-
-def _polish(problem: Problem, found: list[Ints]) -> Ints:
-    """Swaps on the whole table. Settling among nearby sites first leaves it a single pass."""
-    table = tabulate(problem)
-
-    def settle(centers: Ints, neighbors: int) -> Ints:
-        count = min(neighbors, problem.space.n_clients)
-        nearby = np.argpartition(table.costs[centers], count - 1)[:, :count]
-        rows = np.concatenate([problem.space.nearest_sites(np.unique(nearby)), centers, *found])
-        rows = np.unique(rows)
-        return rows[swap_search(table.restricted(rows), np.searchsorted(rows, centers))]
-
-    best = sorted(found, key=table.cost)[:_FINALISTS]
-    finalists = [settle(centers, _FIRST_NEIGHBORS) for centers in best]
-    return swap_search(table, settle(min(finalists, key=table.cost), _LAST_NEIGHBORS))
+    moves = moves_for(problem)
+    if problem.k > MOST_SAMPLED_CENTERS:
+        start, how = spread_centers(moves, rng), "Swap search began from centers drawn by cost"
+    else:
+        validation = validation_sample(problem, rng)
+        found = list(islice(rough_answers(problem, validation, rng), _MOST_SAMPLES))
+        table = sample_table(problem, np.unique(np.concatenate(found)), validation)
+        rows = cheapest_of(table, [np.searchsorted(table.sites, sites) for sites in found])
+        start = table.sites[swap_search(table, rows)]
+        how = f"Swap search began on {counted(len(found), 'weighted sample')}"
+    centers = improve(moves, start, rng)
+    if isinstance(moves, TableMoves):  # every site is at hand, so all are tried
+        centers = swap_search(moves.table, centers)
+    return centers, f"{how}, and ended on all the points."
 
 
 def validation_sample(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
     """A sample that is large enough to tell which of two good answers is the better."""
-    size = max(_VALIDATION_SIZE, _VALIDATION_PER_CENTER * problem.k)
-    return weigh_clients(problem, rng).thin(size, rng)
+    return weigh_clients(problem, rng).thin(VALIDATION_SIZE, rng)
 
 
 def rough_answers(

@@ -95,3 +95,34 @@ def find_swap(
                 return passed, slot
             change[slot] = np.inf
     return count, -1
+
+
+@kernel
+def merge_rows(rows: Floats, first: int, best: Floats, slots: Ints) -> None:
+    """Take in centers whose costs are `rows`, and whose slots count from `first`."""
+    for at in range(len(rows)):
+        for i in range(rows.shape[1]):
+            cost = rows[at, i]
+            if cost < best[1, i]:
+                if cost < best[0, i]:
+                    best[1, i], slots[1, i] = best[0, i], slots[0, i]
+                    best[0, i], slots[0, i] = cost, first + at
+                else:
+                    best[1, i], slots[1, i] = cost, first + at
+
+
+@kernel
+def replace_row(row: Floats, slot: int, best: Floats, slots: Ints, stale: Bools) -> None:
+    """Put a center in `slot`, blind to the others. A `stale` second cost may be too high."""
+    for i in range(len(row)):
+        if slots[0, i] == slot:
+            stale[i] |= row[i] > best[1, i]
+            best[0, i], slots[0, i], best[1, i] = best[1, i], slots[1, i], np.inf
+        elif slots[1, i] == slot:
+            stale[i] |= row[i] > best[1, i]
+            best[1, i] = np.inf
+        if row[i] < best[0, i]:
+            best[1, i], slots[1, i] = best[0, i], slots[0, i]
+            best[0, i], slots[0, i] = row[i], slot
+        elif row[i] < best[1, i]:
+            best[1, i], slots[1, i] = row[i], slot

@@ -159,9 +159,14 @@ def priced(costs: Floats, demand: Demand) -> tuple[Floats, float]:
     """The costs with a finite price for what is out of reach, and that price."""
     if costs.max() <= DEAREST:
         return costs, np.inf
-    dearest = float(costs.max(initial=0, where=costs <= DEAREST)) or 1.0
-    price = min(2 * dearest * float(demand.weights.sum()) / _least_kept(demand), 2 * DEAREST)
+    price = unreachable_price(costs.max(initial=0, where=costs <= DEAREST), demand)
     return np.minimum(costs, price), price
+
+
+def unreachable_price(dearest: float, demand: Demand) -> float:
+    """High enough that an answer that pays it is dearer than all that pay at most `dearest`."""
+    price = 2 * (float(dearest) or 1.0) * float(demand.weights.sum()) / _least_kept(demand)
+    return min(price, 2 * DEAREST)
 
 
 def _least_kept(demand: Demand) -> float:

@@ -80,10 +80,6 @@ class Space(ABC):
         """Like `distances`, but where it is much quicker they may be somewhat too long."""
         return self.distances(places, clients)
 
-    def distances_within(self, region: Ints, places: Ints, clients: Ints) -> Floats:
-        """Like `distances`, but a graph keeps to paths among the clients in `region`."""
-        return self.distances(places, clients)
-
     def _in_blocks(self, places: Ints, clients: Ints | None) -> Floats:
         width = self.n_clients if clients is None else len(clients)
         table = np.empty((len(places), width))

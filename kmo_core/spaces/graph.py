@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
+from kmo_core.spaces.graph_kernels import Links
 from kmo_core.support.arrays import Floats, Ints, as_floats, read_only, whole_number
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import DEAREST
@@ -68,6 +69,12 @@ class Graph(Space):
         shape = (self.n_clients, self.n_clients)
         return sparse.csr_array((np.tile(self.lengths, 2), tuple(ends.T)), shape=shape)
 
+    @property
+    def links(self) -> Links:
+        adjacency = self.adjacency
+        starts, ends = (np.asarray(a, np.int32) for a in (adjacency.indptr, adjacency.indices))
+        return starts, ends, adjacency.data
+
     @cached_property
     def components(self) -> Ints:
         """The connected component of each node."""
@@ -100,14 +107,6 @@ class Graph(Space):
         links = (lengths[crossing], tuple(ends[crossing].T))
         small = Graph(sparse.coo_array(links, shape=(len(marks), len(marks))))
         return small.distances(position[: len(places)], position[len(places) :])
-
-    def distances_within(self, region: Ints, places: Ints, clients: Ints) -> Floats:
-        sources = self.node_of(places)
-        nodes = np.append(region, np.setdiff1d(sources, region, assume_unique=True))
-        position = np.empty(self.n_clients, dtype=np.intp)
-        position[nodes] = np.arange(len(nodes))
-        part = self.adjacency[nodes][:, nodes]
-        return csgraph.dijkstra(part, indices=position[sources])[:, position[clients]]
 
     def _cells(self, nodes: Ints) -> tuple[Ints, Floats]:
         """For every node, its nearest of `nodes` (as an index into them) and the distance."""

@@ -1,4 +1,4 @@
-"""The loop that finds nearest centers. Points come with a row per coordinate."""
+"""The loops that measure straight lines. Points come with a row per coordinate."""
 
 import numpy as np
 
@@ -27,3 +27,17 @@ def nearest_squared(columns: Floats, centers: Floats, owner: Ints, squared: Floa
             for i in range(len(best)):
                 owners[i] = center if trial[i] < best[i] else owners[i]
                 best[i] = min(trial[i], best[i])
+
+
+@kernel
+def squared_rows(columns: Floats, centers: Floats, squared: Floats) -> None:
+    """Fill in a row of squared Euclidean distances per center."""
+    for start in range(0, columns.shape[1], _BLOCK):
+        for center in range(len(centers)):
+            row = squared[center, start : start + _BLOCK]
+            for i in range(len(row)):
+                row[i] = 0.0
+            for axis in range(len(columns)):
+                values, at = columns[axis, start : start + _BLOCK], centers[center, axis]
+                for i in range(len(row)):
+                    row[i] += (values[i] - at) ** 2

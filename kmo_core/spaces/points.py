@@ -7,13 +7,14 @@ from scipy.spatial.distance import cdist
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
-from kmo_core.spaces.point_kernels import nearest_squared
+from kmo_core.spaces.point_kernels import nearest_squared, squared_rows
 from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import LONGEST
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
 EARTH_RADIUS_KM = 6371.0088
+_WORTH_GATHERING = 16  # rows
 _WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the compiler
 
 
@@ -53,10 +54,20 @@ class Points(Space):
 
     def distances_from(self, coordinates: Floats, clients: Ints | None = None) -> Floats:
         """Distances from any coordinates (rows) to clients (columns)."""
+        if self._is_compiled and (clients is None or len(coordinates) >= _WORTH_GATHERING):
+            columns = self.columns if clients is None else self.columns.take(clients, axis=1)
+            squared = np.empty((len(coordinates), columns.shape[1]))
+            squared_rows(columns, np.array(self.embed(coordinates), order="C"), squared)
+            return self.along_surface(np.sqrt(squared, out=squared))
         targets = self._embedded if clients is None else self._embedded[clients]
+        name = {"manhattan": "cityblock", "haversine": "euclidean"}.get(self.metric, self.metric)
+        return self.along_surface(cdist(self.embed(coordinates), targets, name))
+
+    def along_surface(self, straight: Floats) -> Floats:
+        """The distances that these straight lines between embedded points stand for."""
         if self.metric != "haversine":
-            return cdist(coordinates, targets, self.metric.replace("manhattan", "cityblock"))
-        return _kilometers(cdist(unit_vectors(coordinates), targets))
+            return straight
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1))
 
     def nearest(self, places: Ints) -> tuple[Ints, Floats]:
         if not self._is_compiled:
@@ -70,10 +81,9 @@ class Points(Space):
                 np.arange(len(coordinates))
             )
         owner, squared = np.empty(self.n_clients, dtype=np.intp), np.empty(self.n_clients)
-        centers = np.ascontiguousarray(self._embed(coordinates))
+        centers = np.array(self.embed(coordinates), order="C")
         nearest_squared(self.columns, centers, owner, squared)
-        straight = np.sqrt(squared, out=squared)
-        return owner, _kilometers(straight) if self.metric == "haversine" else straight
+        return owner, self.along_surface(np.sqrt(squared, out=squared))
 
     @property
     def _is_compiled(self) -> bool:
@@ -88,24 +98,23 @@ class Points(Space):
         return self.distances_from(self.coordinates(places), clients)
 
     def _nearest_sites(self, clients: Ints) -> Ints:
-        norm = {"manhattan": 1, "chebyshev": np.inf}.get(self.metric, 2)
-        return self._site_tree.query(self._embedded[clients], p=norm)[1]
+        return self.sites_near(self._embedded[clients])
 
-    def _embed(self, coordinates: Floats) -> Floats:
+    def sites_near(self, embedded: Floats) -> Ints:
+        norm = {"manhattan": 1, "chebyshev": np.inf}.get(self.metric, 2)
+        return self._site_tree.query(embedded, p=norm)[1]
+
+    def embed(self, coordinates: Floats) -> Floats:
         """On the sphere, nearer along the surface means nearer in a straight line."""
         return unit_vectors(coordinates) if self.metric == "haversine" else coordinates
 
     @cached_property
     def _embedded(self) -> Floats:
-        return self._embed(self.X)
+        return self.embed(self.X)
 
     @cached_property
     def _site_tree(self) -> KDTree:
-        return KDTree(self._embed(self.sites))
-
-
-def _kilometers(chord: Floats) -> Floats:
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+        return KDTree(self.embed(self.sites))
 
 
 def unit_vectors(degrees: Floats) -> Floats:

@@ -120,7 +120,9 @@ def free(folder):
     worst = 0
     for name, problem, reference in references(folder, lambda row: row["centers"] == "free"):
         X, rng = problem.space.X, np.random.default_rng(0)
-        ours = max(solve(problem, seed=seed, centers="free").cost for seed in range(5))
+        ours = max(
+            solve(problem, seed=seed, centers="free", certify=False).cost for seed in range(5)
+        )
         plain = KMeans(problem.k, n_init=10, random_state=0).fit(X).cluster_centers_
         starts = [rng.choice(X, problem.k, replace=False) for _ in range(10)]
         trimmed = min(trimmed_lloyd(problem, start).cost for start in starts)

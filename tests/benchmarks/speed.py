@@ -1,14 +1,12 @@
 """Time the engine beside the plain tools, on one thread each and with warm kernels.
 
-python tests/benchmarks/speed.py DATA_FOLDER [ROW ...] [--cpu]
+python -m tests.benchmarks.speed DATA_FOLDER [ROW ...] [--cpu]
 
 Needs the `bench` dependency group. Each row runs in a fresh process, to measure its memory.
 """
 
 import argparse
 import csv
-import resource
-import sys
 import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
@@ -17,9 +15,7 @@ from pathlib import Path
 
 import kmedoids
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
@@ -27,8 +23,8 @@ from threadpoolctl import threadpool_limits
 from kmo_core import Graph, KMeansOutliers, KMedianOutliers, Points, Problem, solve
 from kmo_core.data.readers import read
 from kmo_core.solving import prove
+from tests.benchmarks.inputs import K, M, blobs, peak_megabytes, roads
 
-K, M = 10, 50
 MILD = 60  # outliers this near do not mislead FasterPAM, which makes its cost hard to match
 SEEDS = range(5)
 clock = time.perf_counter
@@ -43,32 +39,6 @@ def timed(run):
         results.append(run(seed))
         times.append(clock() - start)
     return np.median(times), results
-
-
-def peak_megabytes():
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
-def blobs(n, m=M, reach=1000):
-    """K round clusters, some of which overlap, and m far points."""
-    rng = np.random.default_rng(0)
-    X = rng.uniform(-20, 20, (K, 2))[rng.integers(K, size=n)] + rng.normal(size=(n, 2))
-    X[-m:] = rng.uniform(-reach, reach, (m, 2))
-    return X
-
-
-def roads(n):
-    """A connected planar graph with three edges at the average node."""
-    rng = np.random.default_rng(0)
-    xy = rng.random((n, 2))
-    starts, ends = Delaunay(xy).vertex_neighbor_vertices
-    u, v = np.repeat(np.arange(n), np.diff(starts)), ends
-    u, v = u[u < v], v[u < v]
-    lengths = np.linalg.norm(xy[u] - xy[v], axis=1)
-    tree = csgraph.minimum_spanning_tree(sparse.coo_array((lengths, (u, v)), shape=(n, n)))
-    extra = (rng.random(len(u)) < 0.25) & (lengths < 3 / np.sqrt(n))
-    return tree.maximum(sparse.coo_array((lengths[extra], (u[extra], v[extra])), shape=(n, n)))
 
 
 def trimmed(costs, m=M):

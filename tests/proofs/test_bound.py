@@ -26,5 +26,5 @@ def test_rounding_error_is_not_rounded_up():
 def test_clear_clusters_are_proven_optimal(n, z):
     problem = Problem(Points(blobs(n, 4, 6)[0]), 4, 6, z)
     solution = solve(problem)
-    assert solution.verdict == "optimal, proven"
+    assert solution.gap == 0
     assert verify(problem, solution).lower_bound == pytest.approx(solution.cost, rel=1e-8)

@@ -27,7 +27,7 @@ def test_the_median_of_a_triangle_is_its_fermat_point():
     solution = free([[0, 0], [1, 0], [0.5, 0.75**0.5], [40, 40]], 1, 1)
     assert solution.cost == pytest.approx(3**0.5)
     assert solution.centers[0] == pytest.approx([0.5, 0.75**0.5 / 3], abs=1e-4)
-    assert solution.verdict == "no proof for free centers"
+    assert solution.gap < 0.002 and solution.verdict.endswith("wherever centers stand")
 
 
 def test_a_heavy_point_holds_the_median():

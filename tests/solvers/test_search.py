@@ -1,13 +1,19 @@
 """Problems that are large enough to be searched in samples."""
 
+from functools import partial
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 from kmo_core import Graph, InputError, Matrix, PartitionMatroid, Points, Problem, solve, verify
+from kmo_core.solution import evaluate
+from kmo_core.solvers.local import improve, moves_for, spread_centers, swap_among
 from kmo_core.solvers.sampling import weigh_clients
-from tests import brute_force
-from tests.instances import blobs
+from kmo_core.solving import at_least_as_good
+from tests import brute_force, planted
+from tests.instances import awkward, blobs
 
 
 def variants():
@@ -47,14 +53,59 @@ def test_a_sample_keeps_the_weight_the_outliers_and_the_cost():
     assert estimate == pytest.approx(brute_force.cost_of(distances, range(3), 30), rel=0.05)
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
-def test_large_data_gets_an_answer_but_no_proof(method):
-    X, labels = blobs(12_000, 5, 20)
-    problem = Problem(Points(X), 5, 20, 2)
-    solution = solve(problem, method)
-    assert solution.outliers.tolist() == np.flatnonzero(labels < 0).tolist()
-    assert solution.cost < 1.05 * 2 * 12_000  # the clusters have variance 1 in two dimensions
-    assert (solution.lower_bound, solution.verdict) == (None, "no proof at this size")
+@pytest.mark.parametrize("z", [1, 2])
+@pytest.mark.parametrize(
+    "family",
+    [
+        partial(planted.tiny_clusters_in_noise, large=9000, tiny=5, count=3, noise=1500),
+        partial(planted.many_clusters, k=130, size=12, far=10),
+        partial(planted.unequal_clusters, k=30, largest=3000, far=60),
+        partial(planted.linked_stars, k=8, size=400),
+        partial(planted.preferential_attachment, n=3000),
+    ],
+    ids=lambda family: family.func.__name__,
+)
+def test_planted_answers_are_reached(family, z):
+    problem, means, sites = family(np.random.default_rng(7), z)
+    assert solve(problem, certify=False).cost <= 1.01 * problem.cost(sites)
+    if means is not None:
+        free = solve(problem, centers="free", certify=False)
+        assert len(free.centers) == problem.k and free.cost <= 1.01 * problem.cost(means)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_local_search_keeps_the_rules_and_never_loses(seed):
+    instance, rng = awkward(seed), np.random.default_rng(seed)
+    moves = moves_for(instance.problem)
+    start = spread_centers(moves, rng)
+    found = improve(moves, start, rng).tolist()
+    assert instance.independent(found) and len(set(found)) == len(start) <= instance.problem.k
+    assert instance.cost_of(found) <= instance.cost_of(start) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_swaps_on_a_graph_end_where_no_swap_helps(seed):
+    rng, n = np.random.default_rng(seed), 25
+    edges = [(*rng.integers(n, size=2), rng.integers(5)) for _ in range(30)]
+    distances, z = brute_force.shortest_paths(n, edges), 1 + seed % 2
+    problem = Problem(Graph(edges, nodes=n), 2 + seed % 4, 9, z)
+    now = swap_among(moves_for(problem), np.arange(problem.k), np.arange(n))
+    served = np.sort(distances[now.centers] ** z, axis=0)[:2]
+    assert now.best[served < np.inf] == pytest.approx(served[served < np.inf])
+    cost = brute_force.cost_of(distances, now.centers, 9, z)
+    for slot, site in product(range(problem.k), range(n)):
+        swapped = [*np.delete(now.centers, slot), site]
+        assert brute_force.cost_of(distances, swapped, 9, z) >= cost
+
+
+@pytest.mark.parametrize("centers", ["data", "free"])
+def test_an_answer_that_the_plain_one_beats_is_searched_again(centers):
+    problem = Problem(Points(blobs(300, 4, 5)[0]), 4, 5)
+    plain = solve(problem.plain(), centers=centers, certify=False)
+    poor = evaluate(problem, plain.centers[:1], "auto")
+    assert at_least_as_good(problem, poor, plain).cost <= problem.cost(plain.centers) < poor.cost
+    good = solve(problem, centers=centers)
+    assert at_least_as_good(problem, good, plain) is good
 
 
 def paths(*sizes):

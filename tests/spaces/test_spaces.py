@@ -78,11 +78,6 @@ def test_graph_estimates_are_lengths_of_real_paths(network):
     assert estimates[reached].sum() < 1.5 * exact[reached].sum()
 
 
-def test_paths_within_a_region_take_no_shortcut():
-    ring = Graph([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0)])
-    assert ring.distances_within(np.arange(4), np.array([0]), np.array([3])).tolist() == [[3]]
-
-
 @pytest.mark.parametrize(("n", "a", "b"), [(2, 0, 1), (1100, 300, 1090)])
 def test_a_lopsided_matrix_names_the_pair(n, a, b):
     table = 1 - np.eye(n)

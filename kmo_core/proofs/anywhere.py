@@ -1,0 +1,240 @@
+"""The lower bound for centers anywhere in a Euclidean space of up to three dimensions.
+
+k times the least ρ(y) over all positions y is at most what any k centers save. So this bounds free
+centers, and centers on many points without a look at each. The steps see only cells of points.
+
+Where the bound spends a fraction of a center on a remote group, a gap stays. The proof then
+branches once: one side of a plane holds at most so many centers, or the other side holds fewer
+than the rest.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from kmo_core.problem import Problem
+from kmo_core.proofs.cell_prices import Cells, least_price
+from kmo_core.proofs.core import OPEN, Ascent, Core, best_sites, entries_below
+from kmo_core.solution import Case, Solution
+from kmo_core.solvers.moves import BLOCK, FreeMoves
+from kmo_core.solvers.sampling import weighted_draws
+from kmo_core.spaces import Points
+from kmo_core.support.arrays import Bools, Floats, Lent
+from kmo_core.support.progress import portion
+
+_STAGE = "Proving a lower bound"
+_COARSE, _FINE, _FINEST_NEEDED = 3000, 24_000, 8000  # cells; up to the last, each point is its own
+_COARSE_PER_CENTER, _FINE_PER_CENTER = 100, 300
+_COARSE_ROUNDS, _FINE_ROUNDS, _STEPS = 9, 3, 60
+_CORE_ENTRIES = 1_000_000
+_CLOSE_ENOUGH = 1e-3
+_STALLED, _FEWEST_ROUNDS = 0.05, 4  # a round that closes less of the gap is the last
+_WORTH_BRANCHING = (3e-3, 1e-2)  # the gap on small data, and on large
+_SHIFTS = 2  # of a plane that closes half the gap, for as long as that helps
+_ROUGH, _FINAL = 0.25, 0.07  # of the gap; what boxes may give away in a round, and at the end
+_MARGIN = 1e-4  # of the cost; covers rounding, and lets an independent search of boxes end
+_FIRST_POSITIONS = 20_000
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """At most `most` centers lie below `at` on an axis, or above it."""
+
+    most: int
+    axis: int = 0
+    at: float = np.inf
+    is_below: bool = True
+
+    def is_outside(self, positions: Floats) -> Bools:
+        return (positions[:, self.axis] >= self.at) == self.is_below
+
+    def outside(self, box: Floats) -> Floats:
+        rest = box.copy()
+        rest[0 if self.is_below else 1, self.axis] = self.at
+        return rest
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    """Where the steps stand. `value` is about what they prove, on the cells."""
+
+    limit: _Limit
+    u: Floats | None
+    value: float
+    positions: Floats
+    """The ones that the steps opened, and below how far."""
+    opened: Floats
+    hoped: float = -np.inf
+    """The value against those positions alone, as if each cell were one point."""
+
+
+def bound_anywhere(
+    problem: Problem, space: Points, solution: Solution, rng: np.random.Generator
+) -> tuple[float, tuple[Case, ...]]:
+    """The bound, and the cases that prove it."""
+    k, clients = problem.k, np.flatnonzero(problem.demand.weights)
+    labels = solution.labels[clients] + 1
+    origin = space.X[clients[labels.argmax()]]  # so that a large offset costs no precision
+    X = space.X[clients] - origin
+    centers = (solution.centers if solution.is_free else space.sites[solution.centers]) - origin
+    box = np.array([[column.min(), column.max()] for column in X.T]).T  # holds some best centers
+    widest = solution.distances[clients].max(initial=0, where=labels > 0)
+    with portion(0, 0.1, _STAGE):
+        demand = problem.demand.take(clients, problem.demand.weights[clients])
+        cells = Cells.of(X, demand, labels, max(_FINE, _FINE_PER_CENTER * k), widest)
+        fine = coarse = _Level(problem, cells, centers, box, rng)
+        count = max(_COARSE, _COARSE_PER_CENTER * k)
+        if len(cells.means) > max(_FINEST_NEEDED, 2 * count):
+            merged = Cells.of(
+                cells.means, cells.demand, labels[cells.members[cells.starts]], count, widest
+            )
+            coarse = _Level(problem, merged, centers, box, rng)
+    if not (coarse.cost and fine.cost):
+        return 0.0, ()
+    with portion(0.1, 0.5, _STAGE):
+        root = coarse.raised(
+            _State(_Limit(k), None, -np.inf, centers[:0], np.empty(0)), _COARSE_ROUNDS
+        )
+        states = _branched(coarse, root, _WORTH_BRANCHING[coarse is not fine])
+    cases, values = [], []
+    for state in states:
+        with portion(0.5, 1, _STAGE):
+            if coarse is not fine:
+                state = fine.raised(replace(state, u=coarse.lifted(state)), _FINE_ROUNDS)
+            floors = np.array(fine.floors(state)) - _MARGIN * solution.cost / k
+        u, limit = np.zeros(space.n_clients), state.limit
+        u[clients] = demand.capped(fine.lifted(state))
+        at = limit.at + origin[limit.axis]
+        cases.append(Case(u, limit.most, limit.axis, at, limit.is_below, *floors.tolist()))
+        values.append(problem.demand.cost(u) + floors @ [limit.most, k - limit.most])
+    return max(float(min(values)), 0.0), tuple(cases)
+
+
+def _branched(level: "_Level", root: _State, enough: float) -> list[_State]:
+    """`root`, or the two cases of the best plane tried while the gap is more than `enough`."""
+    states, cost = [root], level.cost
+    for most, axis, at, band in _planes(root, level.k):
+        needed = (cost + root.value) / 2
+        for _ in range(_SHIFTS + 1):
+            if cost <= min(state.hoped for state in states) * (1 + enough):
+                return states
+            limits = _Limit(most, axis, at), _Limit(level.k - most - 1, axis, at, False)
+            below, above = (level.raised(replace(root, limit=x), _COARSE_ROUNDS) for x in limits)
+            states = max(states, [below, above], key=lambda each: min(s.value for s in each))
+            if min(below.value, above.value) < needed:
+                break
+            needed = min(below.value, above.value)
+            # The weaker case gains if its limit covers more, since centers crowd up to the plane.
+            band /= 2
+            at += band / 2 if below.value < above.value else -band / 2
+    return states
+
+
+def _planes(state: _State, k: int) -> list[tuple[int, int, float, float]]:
+    """For each axis, the widest empty band with a fraction of a center on each side.
+
+    Each is the whole centers below it, its axis, its middle and its width.
+    """
+    found = []
+    for axis, values in enumerate(state.positions.T):
+        order = np.argsort(values)
+        below, bands = np.cumsum(state.opened[order])[:-1], np.diff(values[order])
+        scores = bands * np.minimum(below % 1, 1 - below % 1) * (below < k)
+        if scores.any():
+            at = scores.argmax()
+            middle = values[order[at]] + bands[at] / 2
+            found.append((-scores[at], (int(below[at]), axis, float(middle), float(bands[at]))))
+    return [plane for _, plane in sorted(found)]
+
+
+class _Level:
+    """The problem on one set of cells."""
+
+    def __init__(
+        self, problem: Problem, cells: Cells, centers: Floats, box: Floats, rng: np.random.Generator
+    ) -> None:
+        self.k, self.z, self.cells, self.box, self.rng = problem.k, problem.z, cells, box, rng
+        self.moves = FreeMoves(problem, Points(Lent(cells.means)), None, cells.demand)
+        self.now = self.moves.assign(centers)
+        self.cost = cells.demand.cost(self.now.best[0])
+        offsets = cells.means - centers[self.now.slots[0]]
+        squares = (offsets**2).sum(axis=1)
+        self.slopes = offsets * (self.z * self.now.best[0] / np.where(squares, squares, 1))[:, None]
+
+    def raised(self, state: _State, rounds: int) -> _State:
+        """Steps against a few positions take turns with a search for ones that they overlook."""
+        demand, limit, centers = self.cells.demand, state.limit, self.now.centers
+        ascent, best = Ascent(demand, self.now, self.k, self.z), replace(state, value=-np.inf)
+        ascent.u = ascent.u if state.u is None else demand.capped(state.u)
+        fresh = self.cells.means[weighted_draws(demand.weights, _FIRST_POSITIONS, self.rng)]
+        for round_ in range(rounds):
+            with portion(round_ / rounds, (round_ + 1) / rounds):
+                needed = np.vstack([state.positions, centers])
+                positions, core = self._core(
+                    np.vstack([needed, fresh]), len(needed), ascent.ceilings()
+                )
+                hoped = ascent.climb(
+                    core, _STEPS, partial(self._choose, limit, limit.is_outside(positions))
+                )
+                is_open = ascent.opened > OPEN
+                state = _State(
+                    limit, ascent.u, hoped, positions[is_open], ascent.opened[is_open], hoped
+                )
+                _, lowest, seen = zip(*self._search(state, _ROUGH), strict=True)
+            value = demand.cost(ascent.u) + np.dot(lowest, [limit.most, self.k - limit.most])
+            is_stalled = 0 <= value - best.value < _STALLED * (self.cost - value)
+            best = replace(state, value=value) if value > best.value else best
+            if self.cost <= value * (1 + _CLOSE_ENOUGH) or (
+                is_stalled and round_ >= _FEWEST_ROUNDS
+            ):
+                break
+            depths = np.concatenate(
+                [part[:, 3] - low for part, low in zip(seen, lowest, strict=True)]
+            )
+            noise = np.log(self.rng.exponential(size=len(depths))) * (self.cost - value) / self.k
+            fresh = np.vstack(seen)[np.argsort(depths + noise), : centers.shape[1]]
+        return best
+
+    def floors(self, state: _State) -> list[float]:
+        """Under ρ anywhere, and outside the state's limit."""
+        return [floor for floor, _, _ in self._search(state, _FINAL)]
+
+    def lifted(self, state: _State) -> Floats:
+        assert state.u is not None
+        return self.cells.lift(state.u, self.slopes, self.z)
+
+    def _search(self, state: _State, share: float) -> list[tuple[float, float, Floats]]:
+        """`least_price` anywhere, and outside the state's limit."""
+        assert state.u is not None
+        table, most = self.cells.table(state.u, self.slopes, self.z), state.limit.most
+        tolerance = max(share * (self.cost - state.value), 2 * _MARGIN * self.cost) / self.k
+        # Knowing ρ roughly saves the search its first dives. With a limit there are two levels.
+        known = (
+            min(state.value - self.cells.demand.cost(state.u), 0) / self.k
+            if most == self.k
+            else 0.0
+        )
+        return [
+            least_price(table, self.z, box, known, tolerance)
+            if count
+            else (0.0, 0.0, np.empty((0, 4)))
+            for box, count in ((self.box, most), (state.limit.outside(self.box), self.k - most))
+        ]
+
+    def _choose(
+        self, limit: _Limit, is_outside: Bools, savings: Floats, width: float
+    ) -> tuple[float, Floats]:
+        saved, opened = best_sites(savings, width, limit.most, may_repeat=True)
+        more, outside = best_sites(savings[is_outside], width, self.k - limit.most, may_repeat=True)
+        opened[is_outside] += outside
+        return saved + more, opened
+
+    def _core(self, wanted: Floats, needed: int, ceilings: Floats) -> tuple[Floats, Core]:
+        """Rows for the first `needed` of the `wanted` positions, and for as many more as fit."""
+        blocks, size, count, step = [], 0.0, 0, 1 + BLOCK // 4 // len(ceilings)
+        while count < len(wanted) and (size < _CORE_ENTRIES or count < 1.5 * needed):
+            costs = self.moves.rows(wanted[count : count + step], None)
+            blocks.append(entries_below(costs, self.moves.clients, ceilings))
+            size, count = size + len(blocks[-1][1]) + costs.size / _STEPS, count + step
+        return wanted[:count], Core.of(blocks, ceilings)

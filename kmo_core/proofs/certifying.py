@@ -1,0 +1,104 @@
+"""Which proof suits a problem, and the solution with that proof attached."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.problem import Problem
+from kmo_core.proofs.anywhere import bound_anywhere
+from kmo_core.proofs.bound import Bound, lower_bound, rounded
+from kmo_core.proofs.improving import improve_and_bound
+from kmo_core.proofs.on_sites import bound_on_sites
+from kmo_core.solution import Solution, evaluate
+from kmo_core.solvers.table import CostTable, tabulate
+from kmo_core.spaces import Points
+from kmo_core.support.arrays import Ints
+from kmo_core.support.numerics import IMPROVEMENT
+
+MOST_NODES = 30_000
+MOST_WORK = {"euclidean": 2 * 10**10, "other": 10**10}
+"""For a proof that prices every site: sites × clients × dimensions, of which ten or more count."""
+BOX_DIMENSIONS, BOX_CENTERS = 3, 200
+"""The most for a proof that holds wherever centers stand."""
+
+_MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # from here boxes are far quicker, and nearly as tight
+_LOOSE = 0.03  # a bound that is halved anyway need not be closer
+
+
+def can_prove(problem: Problem) -> bool:
+    return _can_price_sites(problem) or _can_search_boxes(problem)
+
+
+def certified(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
+    """With a lower bound, for a problem that `can_prove`.
+
+    An "auto" answer on sites comes back with better centers if the proof met some, and then
+    without notes.
+    """
+    space, n = problem.space, problem.space.n_clients
+    if solution.cost == 0:
+        return replace(solution, lower_bound=0.0, certificate=np.zeros(n))
+    is_many = n >= max(_MANY_POINTS, _MANY_PER_CENTER * problem.k) and not problem.constraint
+    if _can_search_boxes(problem) and (
+        solution.is_free or is_many or not _can_price_sites(problem)
+    ):
+        assert isinstance(space, Points)
+        value, cases = bound_anywhere(problem, space, solution, rng)
+        u = cases[0].u if cases else np.zeros(n)
+        return replace(solution, lower_bound=min(value, solution.cost), certificate=u, cases=cases)
+    if not solution.is_free:
+        return _on_sites(problem, solution, rng)
+    # The best point of a cluster costs at most twice what its mean or median does.
+    assert isinstance(space, Points)
+    nearest = Points(solution.centers, sites=space.X).nearest_sites(
+        np.arange(len(solution.centers))
+    )
+    proven = _on_sites(problem, evaluate(problem, nearest, "auto"), rng, _LOOSE)
+    half = min((proven.lower_bound or 0) / 2, solution.cost)
+    return replace(solution, lower_bound=half, certificate=proven.certificate, units=proven.units)
+
+
+def with_bound(solution: Solution, table: CostTable, bound: Bound) -> Solution:
+    """`solution` with a bound from a table, in the problem's own units."""
+    value = min(rounded(table, bound.value) * table.scale, solution.cost)
+    certificate = bound.u * table.units[0]
+    return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
+
+
+def _on_sites(
+    problem: Problem, solution: Solution, rng: np.random.Generator, tolerance: float | None = None
+) -> Solution:
+    may_improve = solution.method == "auto" and tolerance is None
+
+    def better(centers: Ints) -> Solution:
+        if may_improve and problem.cost(centers) < solution.cost * IMPROVEMENT:
+            return evaluate(problem, centers, solution.method)
+        return solution
+
+    if not problem.space.is_dense:
+        value, u, centers = bound_on_sites(problem, solution.centers, rng, may_improve, tolerance)
+        best = better(centers)
+        return replace(best, lower_bound=min(value, best.cost), certificate=u)
+    table = tabulate(problem).normalized()
+    if may_improve:
+        bound = improve_and_bound(table, solution.centers, rng)
+    elif tolerance:
+        bound = lower_bound(table, table.completed(solution.centers), tolerance=tolerance)
+    else:
+        bound = lower_bound(table, table.completed(solution.centers))
+    return with_bound(better(bound.centers), table, bound)
+
+
+def _can_price_sites(problem: Problem) -> bool:
+    space = problem.space
+    if space.is_dense or not isinstance(space, Points):
+        return space.is_dense or space.n_clients <= MOST_NODES
+    work = space.n_sites * space.n_clients * max(space.X.shape[1], 10)
+    return work <= MOST_WORK.get(space.metric, MOST_WORK["other"])
+
+
+def _can_search_boxes(problem: Problem) -> bool:
+    space = problem.space
+    if not (isinstance(space, Points) and space.metric == "euclidean" and space.sites_are_clients):
+        return False
+    return space.X.shape[1] <= BOX_DIMENSIONS and problem.k <= BOX_CENTERS

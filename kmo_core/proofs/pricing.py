@@ -1,0 +1,124 @@
+"""ρ for every site, and sparse rows for some, from only the distances that can matter."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kmo_core.problem import Problem
+from kmo_core.proofs.bound_kernels import prices
+from kmo_core.proofs.core import Entries, entries_below
+from kmo_core.spaces import Graph, Points
+from kmo_core.spaces.cells import cut_cells
+from kmo_core.spaces.graph_kernels import Links, explore
+from kmo_core.support.arrays import Floats, Ints, read_only
+from kmo_core.support.compiled import kernel
+from kmo_core.support.numerics import SINGLE_PRECISION
+from kmo_core.support.progress import report
+
+_SITES_PER_BLOCK = 64
+_MOST_COSTS = 300_000  # at a time
+_STAGE = "Pricing every site"
+_WORK_PER_NODE = 60  # settling a node takes as long as this many entries of a core
+
+
+class PointPricing:
+    """Sites come in close blocks. The triangle inequality shows whom a block cannot reach."""
+
+    def __init__(self, problem: Problem, space: Points) -> None:
+        self.problem, self.space, n = problem, space, space.n_sites
+        order, starts = cut_cells(
+            space.embed(space.sites),
+            np.ones(n),
+            np.zeros(n, np.intp),
+            1 + n // _SITES_PER_BLOCK,
+            0.5,
+        )
+        self.blocks = np.split(order, starts[1:])
+        self.work = 0.0
+        """Spent so far, in entries of a core."""
+
+    def prices(self, u: Floats) -> Floats:
+        rho, weights = np.zeros(self.space.n_sites), self.problem.demand.weights
+        for sites, clients, costs in self._costs(self.blocks, u):
+            rho[sites] = prices(read_only(costs), read_only(weights[clients]), u[clients])
+        return rho
+
+    def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, Entries]]:
+        is_wanted = np.bincount(sites, minlength=self.space.n_sites) > 0
+        blocks = [block[is_wanted[block]] for block in self.blocks]
+        for some, clients, costs in self._costs(
+            [block for block in blocks if len(block)], ceilings
+        ):
+            yield some, entries_below(costs, clients, ceilings)
+
+    def _costs(self, blocks: list[Ints], limits: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+        space, reach = self.space, limits ** (1 / self.problem.z)
+        per_cost = 2 + space.X.shape[1] / 4 + 10 * (space.metric != "euclidean")
+        for at, block in enumerate(blocks):
+            report(_STAGE, at / len(blocks))
+            spots = space.sites[block]
+            middle = spots[[np.abs(spots - spots.mean(axis=0)).sum(axis=1).argmin()]]
+            radius = Points(spots, space.metric).distances_from(middle).max()
+            is_near = space.distances_from(middle)[0] <= (reach + radius) * (1 + SINGLE_PRECISION)
+            clients = np.flatnonzero(is_near)
+            self.work += per_cost * (len(block) * len(clients) + len(reach))
+            step = 16 + _MOST_COSTS // (1 + len(clients))
+            for first in range(0, len(block), step):
+                distances = space.distances_from(spots[first : first + step], clients)
+                yield block[first : first + step], clients, self.problem.power(distances)
+
+
+class GraphPricing:
+    def __init__(self, problem: Problem, graph: Graph) -> None:
+        self.problem, self.graph, self.work = problem, graph, 0.0
+
+    def prices(self, u: Floats) -> Floats:
+        """Each client's search ends at its own u."""
+        n, weights = self.graph.n_clients, self.problem.demand.weights
+        rho, step = np.zeros(n), 1 + 10 * _MOST_COSTS // n
+        for first in range(0, n, step):
+            report(_STAGE, first / n)
+            clients = np.arange(first, min(first + step, n))
+            self.work += _WORK_PER_NODE * _collect(
+                self.graph.links, clients, weights, u, self.problem.z, rho
+            )
+        return rho[self.graph.site_nodes]
+
+    def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, Entries]]:
+        n, radius = self.graph.n_clients, ceilings.max() ** (1 / self.problem.z)
+        for first in range(0, len(sites), step := 1 + _MOST_COSTS // n):
+            some = sites[first : first + step]
+            distances = np.full((len(some), n), np.inf)
+            self.work += distances.size + _WORK_PER_NODE * _measure(
+                self.graph.links, self.graph.site_nodes[some], radius, distances
+            )
+            yield some, entries_below(self.problem.power(distances), np.arange(n), ceilings)
+
+
+@kernel
+def _collect(links: Links, clients: Ints, weights: Floats, u: Floats, z: float, rho: Floats) -> int:
+    distance, unlimited, reached = (
+        np.full(len(u), np.inf),
+        np.full(len(u), np.inf),
+        np.empty(len(u), np.intp),
+    )
+    keys, items, settled = np.empty(len(links[1]) + 2), np.empty(len(links[1]) + 2, np.intp), 0
+    for client in clients:
+        count = explore(
+            links, client, u[client] ** (1 / z), unlimited, distance, reached, keys, items
+        )
+        for node in reached[:count]:
+            cost = distance[node] if z == 1 else distance[node] ** z
+            rho[node] += weights[client] * min(cost - u[client], 0.0)
+            distance[node] = np.inf
+        settled += count
+    return settled
+
+
+@kernel
+def _measure(links: Links, sources: Ints, radius: float, distances: Floats) -> int:
+    unlimited, reached = np.full(distances.shape[1], np.inf), np.empty(distances.shape[1], np.intp)
+    keys, items, settled = np.empty(len(links[1]) + 2), np.empty(len(links[1]) + 2, np.intp), 0
+    for at, source in enumerate(sources):
+        settled += explore(links, source, radius, unlimited, distances[at], reached, keys, items)
+    return settled

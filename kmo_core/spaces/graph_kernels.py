@@ -1,0 +1,98 @@
+"""Dijkstra's algorithm, cut short. A graph comes as the arrays of its sparse adjacency matrix."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.compiled import kernel
+
+Links = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
+"""Where each node's edges start, where they lead, and their lengths."""
+
+
+@kernel
+def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+    while size and keys[(size - 1) >> 1] > key:
+        keys[size], items[size] = keys[(size - 1) >> 1], items[(size - 1) >> 1]
+        size = (size - 1) >> 1
+    keys[size], items[size] = key, item
+
+
+@kernel
+def _pop(keys: Floats, items: Ints, size: int) -> None:
+    """Remove the top of a heap, which leaves `size` entries."""
+    key, at, child = keys[size], 0, 1
+    while child < size:
+        child += keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[at], items[at] = keys[child], items[child]
+        at, child = child, 2 * child + 1
+    keys[at], items[at] = key, items[size]
+
+
+@kernel
+def explore(
+    links: Links,
+    source: int,
+    radius: float,
+    limits: Floats,
+    distance: Floats,
+    reached: Ints,
+    keys: Floats,
+    items: Ints,
+) -> int:
+    """List the nodes nearer than `radius` and than their own limit, through such nodes only.
+
+    `distance` comes filled with inf, and the caller resets the `reached` entries, whose number is
+    returned. `keys` and `items` are room for a heap with an entry per edge and direction.
+    """
+    starts, ends, lengths = links
+    distance[source], keys[0], items[0], size, count = 0.0, 0.0, source, 1, 0
+    while size:
+        here, node, size = keys[0], items[0], size - 1
+        _pop(keys, items, size)
+        if here > distance[node]:
+            continue
+        reached[count], count = node, count + 1
+        for edge in range(starts[node], starts[node + 1]):
+            end, there = ends[edge], here + lengths[edge]
+            if there < distance[end] and there < radius and there < limits[end]:
+                distance[end] = there
+                _push(keys, items, size, there, end)
+                size += 1
+    return count
+
+
+@kernel
+def two_nearest_sources(
+    links: Links, sources: Ints, best: Floats, slots: Ints, parent: Ints
+) -> Ints:
+    """Each node's two nearest sources, and its next node toward the first. Returns their order.
+
+    `best` comes filled with inf, `slots` with 0, and `parent` with -1.
+    """
+    starts, ends, lengths = links
+    n, k = len(parent), len(sources)
+    keys, items = np.empty(2 * len(ends) + k + 1), np.empty(2 * len(ends) + k + 1, np.intp)
+    order, size, count = np.empty(n, np.intp), 0, 0
+    for slot in range(k):
+        _push(keys, items, size, 0.0, (sources[slot] * n + sources[slot]) * k + slot)
+        size += 1
+    while size:
+        here, item, size = keys[0], items[0], size - 1
+        _pop(keys, items, size)
+        slot, node, before = item % k, item // k % n, item // k // n
+        if best[0, node] == np.inf:
+            best[0, node], slots[0, node], order[count], count = here, slot, node, count + 1
+            parent[node] = -1 if before == node else before
+        elif best[1, node] == np.inf and slots[0, node] != slot:
+            best[1, node], slots[1, node] = here, slot
+        else:
+            continue
+        for edge in range(starts[node], starts[node + 1]):
+            end = ends[edge]
+            if best[0, end] == np.inf or (best[1, end] == np.inf and slots[0, end] != slot):
+                _push(keys, items, size, here + lengths[edge], (node * n + end) * k + slot)
+                size += 1
+    return order[:count]
