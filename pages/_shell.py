@@ -1,14 +1,12 @@
 """Navigation and the shared sidebar. It runs before every page."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 
-from kmo_core import InputError
 from kmo_core.figures.html import source
 from kmo_core.support.progress import reporting
-from pages.frame import chart, sharing, sidebar, widgets
+from pages.frame import sharing, sidebar, stage, tab, widgets
 from pages.frame.assets import BROWSER, app_source
 from pages.frame.state import session
 
@@ -25,37 +23,40 @@ page = st.navigation(
     position="top",
 )
 user = session()
-user.visit(page.title)
-
+offstage = st.container(key="offstage")
+with offstage:
+    is_ready = tab.listen(user, page.title)
 sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
 st.html(f"<style>{source('chart.css')}{app_source(*sheets)}</style>")
-offstage = st.container(key="offstage")
-progress = offstage.empty()
+outbox, progress = offstage.container(), offstage.empty()
 notices = st.container(key="notices")
 
-with reporting(widgets.progress_listener(progress)):
-    if page.title != "Lessons":
+if not is_ready:
+    with outbox:
+        tab.publish(user)
+    widgets.say("Fetching your data from this tab…", "note")
+    st.stop()
+
+with reporting(stage.progress_listener(progress)):
+    is_lesson = page.title == "Lessons"
+    if is_lesson:
+        lesson = user.open_lesson()
+    else:
         with st.sidebar:
             runs_paper = user.settings.method == "paper" or user.settings.view == "beat"
             uses_s = runs_paper if page.title == "Start" else page.title != "Data"
             sidebar.main_settings(user, uses_s)
-            try:
-                user.drop_stale_constraints()
-                sidebar.constraints(user)
-                user.scene.problem  # noqa: B018 (nothing can be saved for an impossible problem)
-                sharing.share(user)
-            except InputError:
-                pass  # the page meets the same error, and shows it
-    with offstage:
-        shown = user.settings if page.title == "Lessons" else replace(user.settings, lesson="")
-        chart.set_address(shown.link(), page.title)
+        user.drop_stale_constraints()
+    with outbox:
+        tab.publish(user)
         if user.settings.present:
             sharing.presenter_switch(user)
+    if not is_lesson:
+        with st.sidebar:
+            sidebar.constraints(user)
+            sharing.share(user)
     with notices:
         for notice in user.notices:
             widgets.say(notice, "notice")
-    try:
-        page.run()
-    except InputError as error:
-        widgets.say(str(error), "error")
+    stage.run_page(page.run, page.title, lesson.scene() if is_lesson else user.scene)
 progress.empty()

@@ -7,6 +7,7 @@ from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.subjects import SUBJECTS, Subjects, error_by_size
 from kmo_core.figures import checks
 from kmo_core.figures.answers import bare_picture
+from kmo_core.scenes.settings import RULES
 from kmo_core.support.wording import number
 from pages.frame import chart, widgets
 from pages.frame.state import session
@@ -97,12 +98,13 @@ with widgets.controls():
     with st.popover(f"Tolerance ε = {percent(settings.epsilon)}", key="tolerance"):
         widgets.number_field("epsilon")
 
-own = own_coreset.checked(scene) if settings.subject == "own" else None
+own = own_coreset.checked(user) if settings.subject == "own" else None
 if view == "size":
     show_sizes(own)
 elif settings.subject != "own":
     drawn = check_subject(settings.subject)
-    lead(drawn.verdict + (" A larger s lowers it." if drawn.refuted else ""))
+    can_improve = drawn.refuted and settings.s < RULES["s"]["high"]
+    lead(drawn.verdict + (" A larger s lowers it." if can_improve else ""))
     show_check(drawn, 16 + 1.6 * drawn.refuted)
 elif own:
     lead(own.verdict)

@@ -12,6 +12,7 @@ from kmo_core.comparing.methods import METHODS, Answer, run_method, with_proof
 from kmo_core.comparing.scores import score, who_wins
 from kmo_core.figures.comparison import choosing_picture, methods_picture, score_table
 from kmo_core.figures.picture import Picture
+from kmo_core.scenes.advice import fitted_advice
 from pages.frame import chart, widgets
 from pages.frame.state import session
 
@@ -34,7 +35,8 @@ def compare_methods() -> None:
         try:
             answers.append(proven if key == "auto" and proven else answer(key))
         except InputError as error:
-            refusals.append(f"{METHODS[key].title} does not apply. {error}")
+            reason = fitted_advice(error, scene, user.page)
+            refusals.append(f"{METHODS[key].title} does not apply. {reason}")
     bound = proven.solution.lower_bound if proven else None
     rows = score(answers, scene.dataset.known_labels, bound)
     with top:
@@ -79,13 +81,8 @@ with widgets.controls():
     view = widgets.view_switch(["methods", "choose"])
     if view == "methods":
         offered = [k for k, m in METHODS.items() if k in settings.methods or not m.why_not(problem)]
-        st.multiselect(
-            options=offered,
-            format_func=lambda key: METHODS[key].title,
-            label_visibility="collapsed",
-            wrap=True,
-            **widgets.bound("methods", lambda keys: user.change(methods=tuple(keys))),
-        )
+        titles = {key: METHODS[key].title for key in offered}
+        widgets.several("methods", titles, label_visibility="collapsed", wrap=True)
 
 if view == "methods":
     compare_methods()

@@ -3,11 +3,13 @@
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.data.generators import GENERATORS, MOST_NODES, MOST_POINTS
+from kmo_core.data.generators import GENERATORS
 from kmo_core.data.samples import SAMPLES
 from kmo_core.figures.answers import data_picture
 from kmo_core.figures.tables import describe_data
+from kmo_core.scenes.advice import fitted_advice, with_labels, without_options
 from pages.frame import chart, widgets
+from pages.frame.binding import position, tie
 from pages.frame.state import session
 from pages.parts import upload
 
@@ -16,31 +18,37 @@ if upload.read_if_new(user):
     st.rerun()  # the sidebar was drawn for the old data
 scene, settings, file = user.scene, user.settings, upload.current()
 
+
+def choose(data: str) -> None:
+    user.change(data=data)
+
+
 top = st.container()
 picture, sources = st.columns([3, 2], gap="medium")
 with sources:
     first = "Generate" if settings.is_generated else "Samples" if scene.own is None else "Upload"
-    if st.session_state.get("tab_for") != settings.data or "source" not in st.session_state:
-        st.session_state.update(tab_for=settings.data, source=first)
-    tabs = ["Generate", "Samples", "Upload"]
-    tab = st.segmented_control(
-        "Source", tabs, key="source", required=True, label_visibility="collapsed", width="stretch"
+    opened_for, tab = st.session_state.get("source", (None, None))
+    tab = tab if opened_for == settings.data else first
+    tabs = {name: name for name in ("Generate", "Samples", "Upload")}
+    st.segmented_control(
+        "Source",
+        default=tab,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+        **tie(
+            "source", tab, lambda new: st.session_state.update(source=(settings.data, new)), tabs
+        ),
     )
     if tab == "Generate":
-        st.session_state.shape = settings.data if settings.is_generated else None
+        shape = settings.data if settings.is_generated else None
+        shapes = {key: each.title for key, each in GENERATORS.items()}
         st.pills(
-            "Shape",
-            GENERATORS,
-            format_func=lambda key: GENERATORS[key].title,
-            key="shape",
-            wrap=True,
-            required=True,
-            on_change=lambda: user.change(data=st.session_state.shape),
+            "Shape", default=shape, wrap=True, required=True, **tie("shape", shape, choose, shapes)
         )
         if generator := GENERATORS.get(settings.data):
             with st.grid(2, min_column_width=120):
-                most = MOST_NODES if generator.connect else MOST_POINTS
-                widgets.number_field("n", max_value=max(most, settings.n))
+                widgets.number_field("n", max_value=settings.n_range[1])
                 if generator.has_clusters:
                     widgets.number_field("clusters")
                 widgets.number_field("outliers")
@@ -48,14 +56,12 @@ with sources:
             if settings.outliers:
                 widgets.segmented("placement")
     elif tab == "Samples":
-        st.session_state.sample = settings.data if settings.data in SAMPLES else None
+        samples = {key: each.title for key, each in SAMPLES.items()}
         st.radio(
             "Real data",
-            SAMPLES,
-            format_func=lambda key: SAMPLES[key].title,
+            index=position(settings.data, samples),
             captions=[sample.description for sample in SAMPLES.values()],
-            key="sample",
-            on_change=lambda: user.change(data=st.session_state.sample),
+            **tie("sample", settings.data, choose, samples),
         )
     else:
         upload.pickers()
@@ -69,9 +75,11 @@ with picture:
     try:
         problem = scene.problem
     except InputError as error:  # the data is worth seeing even if k and m do not suit it
-        widgets.say(str(error), "notice")
-    notes = (*scene.dataset.space.notes, *scene.dataset.notes)
-    reserved = 10 + 2.6 * min(len(notes), 4)
+        widgets.say(fitted_advice(error, scene, user.page), "notice")
+    notes = [*scene.dataset.space.notes, *scene.dataset.notes]
+    has_controls = tab == "Upload" and settings.data == "upload" and file and not file.error
+    notes = [*map(with_labels, notes)] if has_controls else without_options(notes)
+    reserved = 10 + 2.6 * min(len(notes), 4) + 4 * (problem is None)
     chart.show(data_picture(scene.plane, problem), scene.origin, reserved=reserved)
     for note in notes:
         widgets.say(note, "note")

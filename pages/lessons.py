@@ -4,25 +4,29 @@ import streamlit as st
 
 from kmo_core.figures.answers import bare_picture
 from kmo_core.teaching.lessons import LESSONS
-from pages.frame import chart, sharing, widgets
+from pages.frame import chart, sharing, tab, widgets
 from pages.frame.state import session
 
 user = session()
 keys = list(LESSONS)
-if user.settings.lesson not in LESSONS:
-    unknown = user.settings.lesson
-    user.change(lesson=keys[0])
-    if unknown:
-        user.notices = [f"There is no lesson called {unknown[:40]}, so this is the first one."]
-        st.rerun()
-lesson = LESSONS[user.settings.lesson]
-position, scene = keys.index(lesson.key), lesson.scene()
-guesses = st.session_state.setdefault("guesses", {})
+lesson = user.open_lesson()
+position, scene, guesses = keys.index(lesson.key), lesson.scene(), user.guesses
 guess = guesses.get(lesson.key)
+
+
+def forget() -> None:
+    guesses.pop(lesson.key, None)
+
+
+def explore() -> None:
+    kept = {"lesson": lesson.key, "present": str(user.settings.present)}
+    user.follow_link(scene.settings.link() | kept)
+    tab.go_to(lesson.page)
+
 
 with st.sidebar:
     titles = {key: f"{at}\\. {each.title}" for at, (key, each) in enumerate(LESSONS.items(), 1)}
-    st.radio(options=keys, format_func=titles.__getitem__, **widgets.bound("lesson"))
+    widgets.menu("lesson", titles, st.radio)
     if not user.settings.present:
         sharing.presenter_switch(user)
 
@@ -45,7 +49,5 @@ else:
         if position + 1 < len(keys):
             following = {"lesson": keys[position + 1]}
             st.button("Next lesson", type="primary", on_click=user.change, kwargs=following)
-        st.button("Ask again", on_click=guesses.pop, args=(lesson.key, None))
-        if not user.settings.present and st.button("Explore this scene"):
-            user.settings = scene.but(lesson=lesson.key).settings
-            st.switch_page(f"{lesson.page}.py")
+        st.button("Ask again", on_click=forget)
+        st.button("Explore this scene", on_click=explore)

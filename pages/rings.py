@@ -17,16 +17,14 @@ widgets.heading(
     "Press play to watch it happen.",
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
-if user.settings.focus > len(baseline.places):
-    user.change(focus=0)
 settings = user.settings
-focus = settings.focus - 1 if settings.focus else None
+focus = settings.focus - 1 if 0 < settings.focus <= len(baseline.places) else None
 film = RingsFilm(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
 picture = scene.remember(("rings film", settings.tau, settings.s, focus), film.picture)
 chart.show(picture, f"{scene.origin} {focus}", reserved=12.4)
 
 needed = theorem_sample_size(problem, settings.tau)
-with widgets.controls():
+with widgets.controls("_below"):
     widgets.facts(
         [
             ("Samples per ring:", f"{settings.s}"),

@@ -10,6 +10,13 @@ def add_to(commands: Any) -> None:
     add("--port", type=int, metavar="N", help="default: the first free one")
     add("--host", default="127.0.0.1", help="address to listen on (default: this machine only)")
     add("--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy")
+    add(
+        "--public-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the name in users' address bar, behind a proxy; may be repeated",
+    )
     add("--no-browser", action="store_true", help="print the address without opening it")
     parser.set_defaults(run=run)
 
@@ -17,4 +24,4 @@ def add_to(commands: Any) -> None:
 def run(args: Namespace) -> int:
     from kmo_core.cli.launch import launch
 
-    return launch(args.host, args.port, args.base_path, not args.no_browser)
+    return launch(args.host, args.port, args.base_path, not args.no_browser, args.public_host)

@@ -1,12 +1,14 @@
 """Starts the web app in a process of its own, so that the engine never imports Streamlit."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
 import webbrowser
+from collections.abc import Sequence
 
 from kmo_core.errors import InputError
 from kmo_core.support.home import HOME
@@ -14,8 +16,14 @@ from kmo_core.support.home import HOME
 _FIRST_PORT = 8501
 
 
-def launch(host: str, port: int | None, base_path: str | None, open_browser: bool) -> int:
-    """Serve until interrupted. With no `port`, the first free one from 8501 is taken."""
+def launch(
+    host: str, port: int | None, base_path: str | None, open_browser: bool, public: Sequence[str]
+) -> int:
+    """Serve until interrupted. With no `port`, the first free one from 8501 is taken.
+
+    `public` has the names under which a proxy offers the app.
+    """
+    names = [*map(_host_name, public)]
     port = _free_port(host, [port] if port is not None else [*range(_FIRST_PORT, _FIRST_PORT + 50)])
     base_path = (base_path or "").strip("/")
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -32,6 +40,7 @@ def launch(host: str, port: int | None, base_path: str | None, open_browser: boo
     # -P keeps the working folder off the path, where a user's pages.py or numpy.py would win.
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(HOME / "app.py")]
     command += [f"--{name}={value}" for name, value in options.items()]
+    command += [f"--server.corsAllowedOrigins={name}" for name in names]
     # glibc keeps freed memory per thread, and each of a user's changes runs in a new thread.
     env = {"MALLOC_ARENA_MAX": "2"} | dict(os.environ)
     with subprocess.Popen(command, env=env) as server:
@@ -48,6 +57,15 @@ def launch(host: str, port: int | None, base_path: str | None, open_browser: boo
         except KeyboardInterrupt:
             server.terminate()
             return 0
+
+
+def _host_name(text: str) -> str:
+    if not re.fullmatch(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*|\[[0-9a-f:]+\]", text.lower()):
+        raise InputError(
+            f"The public host must be a name such as kmo.example.org, without a scheme, port or "
+            f"path, not {text!r}."
+        )
+    return text.lower()
 
 
 def _free_port(host: str, ports: list[int]) -> int:

@@ -84,6 +84,10 @@ class Scene:
         return is_euclidean and is_unbound and settings.z in (1, 2)
 
     @property
+    def has_free_centers(self) -> bool:
+        return self.settings.centers == "free" and self.allows_free_centers
+
+    @property
     def reduction(self) -> Reduction:
         names = ("s", "tau", "enumeration", "repeats", "solver")
         budget = min(self.settings.budget, max(_MOST_DROPPED // max(self.problem.total_m, 1), 1))
@@ -97,7 +101,7 @@ class Scene:
             options["reduction"] = replace(self.reduction, enumeration="pruned")
         if settings.method == "exact":
             options["time_limit"] = EXACT_SECONDS
-        if settings.centers == "free" and self.allows_free_centers:
+        if self.has_free_centers:
             options["centers"] = "free"
         return options
 

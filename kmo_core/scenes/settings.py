@@ -1,5 +1,7 @@
 """The one table of settings. It drives the widgets, the address and scene files.
 
+Every change passes its rules, through `apply_link` or `apply_changes`.
+
 A field's name is its link parameter, so names and choices are public and never change.
 """
 
@@ -10,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from kmo_core.checking.subjects import SUBJECTS
 from kmo_core.comparing.methods import METHODS
-from kmo_core.data.generators import GENERATORS, MOST_POINTS, PLACEMENTS
+from kmo_core.data.generators import GENERATORS, MOST_NODES, MOST_POINTS, PLACEMENTS
 from kmo_core.data.samples import SAMPLES
 
 Limits = tuple[tuple[str, int], ...]
@@ -33,7 +35,10 @@ _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
 
 
 def _setting(default: Any, label: str = "", help: str | None = None, **rule: Any) -> Any:
-    """`rule` is `low` and `high` (and `step`) for a number, or `choices` from value to label."""
+    """`rule` is `low` and `high` (and `step`) for a number, or `choices` from value to label.
+
+    `unlisted` values are allowed too, but no menu offers them to everyone.
+    """
     return field(default=default, metadata={"label": label, "help": help, **rule})
 
 
@@ -44,6 +49,7 @@ class Settings:
         "Data",
         choices={key: each.title for key, each in GENERATORS.items()}
         | {key: each.title for key, each in SAMPLES.items()},
+        unlisted=OWN_DATA,
     )
     n: int = _setting(240, "Points", low=8, high=MOST_POINTS, step=20)
     clusters: int = _setting(3, "Clusters", low=1, high=12)
@@ -106,7 +112,7 @@ class Settings:
         choices={"swap": "Swap search", "exact": "Exact", "leaders": "Leader guessing"},
     )
 
-    view: str = _setting("", "View", choices=VIEWS)
+    view: str = _setting("", "View", choices=VIEWS, unlisted=("",))
     discs: bool = _setting(False, "Show the proof")
     focus: int = _setting(0, "Single out", low=0, high=10_000)
     methods: tuple[str, ...] = _setting(
@@ -130,11 +136,18 @@ class Settings:
     def is_generated(self) -> bool:
         return self.data in GENERATORS
 
+    @property
+    def n_range(self) -> tuple[int, int]:
+        """How many points the generator can make, with room for its outliers and clusters."""
+        is_graph = self.is_generated and GENERATORS[self.data].connect
+        fewest = max(RULES["n"]["low"], self.outliers + max(self.clusters, 4))
+        return fewest, MOST_NODES if is_graph else MOST_POINTS
+
     def with_data(self, data: str, **suggested: Any) -> "Settings":
         """On other data, without what only made sense for the old."""
         known = {name: value for name, value in suggested.items() if value is not None}
-        fresh = replace(self, data=data, color="", budgets=(), group="", quotas=(), focus=0)
-        return apply_link(fresh, {name: _write(value) for name, value in known.items()})[0]
+        fresh = replace(self, color="", budgets=(), group="", quotas=(), focus=0)
+        return apply_changes(fresh, {"data": data, **known})[0]
 
     def link(self) -> dict[str, str]:
         """What defines the scene is always written, so a link outlives a change of defaults."""
@@ -163,11 +176,21 @@ def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings,
         except ValueError:
             kept = _write(getattr(settings, name)) or "none"
             notices.append(f"{name}={text[:40]} is not {_expected(name)}, so {kept} is used.")
-    return replace(settings, **changes), notices
+    settings = replace(settings, **changes)
+    fewest, most = settings.n_range
+    if settings.is_generated and not fewest <= settings.n <= most:
+        settings = replace(settings, n=min(max(settings.n, fewest), most))
+        notices.append(f"this data takes {fewest:,} to {most:,} points, so it has {settings.n:,}.")
+    return settings, notices
+
+
+def apply_changes(settings: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:
+    """The same for values. They pass as text, so no setting is one that a link cannot restore."""
+    return apply_link(settings, {name: _write(value) for name, value in changes.items()})
 
 
 def _write(value: Any) -> str:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         items = (v if isinstance(v, str) else f"{quote(v[0], safe=' ')}:{v[1]}" for v in value)
         return ",".join(items)
     if isinstance(value, bool):
@@ -193,7 +216,7 @@ def _read(name: str, text: str) -> Any:
     value = type(default)(text)
     if "low" in rule and not rule["low"] <= value <= rule["high"]:
         raise ValueError
-    if "choices" in rule and value not in rule["choices"]:
+    if "choices" in rule and value not in (*rule["choices"], *rule.get("unlisted", ())):
         raise ValueError
     return value
 

@@ -1,8 +1,9 @@
 """The one component that every picture goes through."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -11,7 +12,9 @@ from kmo_core.figures.html import PLOTLY_NAME, VIEWER, offline_page, source
 from kmo_core.figures.picture import Picture
 from kmo_core.support.arrays import Floats
 from pages.frame import widgets
-from pages.frame.assets import app_source
+from pages.frame.assets import app_source, mount
+
+_on_show: ContextVar[Callable[[], None]] = ContextVar("on_show")
 
 
 @dataclass(frozen=True)
@@ -32,18 +35,25 @@ class Tool:
     """Whether the path's two ends are reported while the pointer still moves."""
 
 
-def show(
-    picture: Picture,
-    scene: str,
-    *,
-    key: str = "chart",
-    reserved: float = 13,
-    tool: Tool | None = None,
-) -> None:
-    """Draw a picture that leaves `reserved` rem of the window to the rest of the page.
+@contextmanager
+def before_showing(action: Callable[[], None]) -> Iterator[None]:
+    token = _on_show.set(action)
+    try:
+        yield
+    finally:
+        _on_show.reset(token)
+
+
+def show(picture: Picture, scene: str, *, reserved: float = 13, tool: Tool | None = None) -> None:
+    """Draw the page's picture, which leaves `reserved` rem of the window to the rest of the page.
 
     The zoom is kept for as long as `scene` names the same data.
     """
+    _on_show.get()()
+    draw(picture, scene, "chart", reserved, tool)
+
+
+def draw(picture: Picture, scene: str, key: str, reserved: float, tool: Tool | None = None) -> None:
     if st.session_state.get("has_no_chart_script"):
         _show_natively(picture, key)
         return
@@ -52,7 +62,7 @@ def show(
         if tool and (sent := st.session_state[key].get("stroke")):
             tool.on_stroke(Stroke(sent["id"], np.array(sent["path"], dtype=float), sent["reach"]))
 
-    _mount(
+    mount(
         "kmo_chart",
         source(*VIEWER, "gestures.js") + app_source("mount.js"),
         key=key,
@@ -62,6 +72,7 @@ def show(
             "script": PLOTLY_NAME,
             "reserved": reserved,
             "is_film": bool(picture.frames),
+            "is_stand_in": key != "chart",
             "tool": tool and ("drag" if tool.is_live else "stroke"),
         },
         on_stroke_change=on_stroke,
@@ -70,29 +81,8 @@ def show(
 
 
 def offer_animation(picture: Picture, title: str) -> None:
-    st.download_button(
-        "Save animation",
-        lambda: offline_page(picture, title),
-        "kmo-animation.html",
-        "text/html",
-        help="One HTML file that plays offline.",
-        icon=":material/download:",
-        on_click="ignore",
-        type="tertiary",
-    )
-
-
-def set_address(params: dict[str, str], page: str) -> None:
-    _mount(
-        "kmo_address",
-        app_source("address.js"),
-        key="address",
-        data={"params": params, "page": page},
-    )
-
-
-def _mount(name: str, script: str, **arguments: Any) -> None:
-    st.components.v2.component(name, js=script, isolate_styles=False)(**arguments)
+    file = "kmo-animation.html", lambda: offline_page(picture, title)
+    widgets.download_buttons({"Save animation": file})
 
 
 def _show_natively(picture: Picture, key: str) -> None:

@@ -1,4 +1,4 @@
-"""What the server does besides running pages: it serves Plotly, and warms the engine."""
+"""What the server does besides running pages: it serves Plotly and files, and warms the engine."""
 
 import gzip
 from collections.abc import AsyncIterator
@@ -6,11 +6,16 @@ from contextlib import asynccontextmanager
 from functools import cache
 from threading import Thread
 
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
+from kmo_core.errors import InputError
 from kmo_core.figures.html import PLOTLY, PLOTLY_NAME
+from pages.frame.shelf import find_file
+
+_LONGEST_REQUEST = 1000
 
 
 @cache
@@ -26,8 +31,28 @@ def _plotly(request: Request) -> Response:
     return Response(_packed(), headers=headers, media_type="text/javascript")
 
 
-# Pages ask for the script beside themselves, so it is found under any path prefix.
-ROUTES = [Route(f"/{{prefix:path}}{PLOTLY_NAME}", _plotly)]
+async def _file(request: Request) -> Response:
+    """A file from a user's shelf. The request is a JSON list of the shelf's token and a name."""
+    try:
+        if int(request.headers.get("content-length", "")) > _LONGEST_REQUEST:
+            raise ValueError
+        token, name = map(str, await request.json())
+    except (ValueError, TypeError, RecursionError):
+        return Response(status_code=400)
+    if not (make := find_file(token, name)):
+        return Response(status_code=404)
+    try:
+        content = (await run_in_threadpool(make)).encode(errors="replace")
+    except InputError as error:
+        return PlainTextResponse(str(error), 422)
+    return Response(content, media_type="application/octet-stream")
+
+
+# Pages ask for these beside themselves, so they are found under any path prefix.
+ROUTES = [
+    Route(f"/{{prefix:path}}{PLOTLY_NAME}", _plotly),
+    Route("/{prefix:path}kmo-file", _file, methods=["POST"]),
+]
 
 
 def _solve_first_scene() -> None:

@@ -1,7 +1,5 @@
 """Links and downloads. A file is made only when its button is pressed."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from kmo_core.data.export import coreset_csv, labels_csv
@@ -9,6 +7,8 @@ from kmo_core.scenes.files import MOST_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script
 from pages.frame import widgets
+from pages.frame.keeping import ROOM
+from pages.frame.shelf import Maker
 from pages.frame.state import Session
 
 
@@ -20,23 +20,23 @@ def share(session: Session) -> None:
     with fold:
         if scene.own:
             widgets.say(
-                "A link cannot hold uploaded or drawn data. Save the scene instead.", "note"
+                f"A link cannot hold your own data. This tab keeps up to {ROOM / 1e6:g} MB of it "
+                "until it is closed; save the scene to keep it longer.",
+                "note",
             )
         else:
             widgets.say("The address restores this page, its settings and its step.", "note")
         if not scene.settings.present:
             presenter_switch(session)
+        files: dict[str, tuple[str, Maker]] = {}
         if count_numbers(scene.dataset.space) <= MOST_NUMBERS:
-            link = scene.settings.link()
-            _offer("Scene", "kmo-scene.json", lambda: write_scene(scene.dataset, link))
-            options = scene.solve_options
-            _offer(
-                "Python script", "kmo_result.py", lambda: python_script(scene.problem, **options)
-            )
+            files["Scene (.json)"] = "kmo-scene.json", lambda: _scene_file(scene)
+            files["Python script (.py)"] = "kmo_result.py", lambda: _script(scene)
         else:
             widgets.say(f"A scene file holds at most {MOST_NUMBERS:,} numbers.", "note")
-        _offer("Labels", "kmo-labels.csv", lambda: labels_csv(scene.dataset, scene.proven()))
-        _offer("Coreset", "kmo-coreset.csv", lambda: _coreset(scene))
+        files["Labels (.csv)"] = "kmo-labels.csv", lambda: labels_csv(scene.dataset, scene.proven())
+        files["Coreset (.csv)"] = "kmo-coreset.csv", lambda: _coreset(scene)
+        widgets.download_buttons(files)
 
 
 def presenter_switch(session: Session) -> None:
@@ -56,7 +56,9 @@ def _coreset(scene: Scene) -> str:
     return coreset_csv(scene.dataset, coreset.clients, coreset.weights)
 
 
-def _offer(what: str, name: str, make: Callable[[], str]) -> None:
-    label = f"{what} (.{name.rpartition('.')[2]})"
-    icon = ":material/download:"
-    st.download_button(label, make, name, icon=icon, on_click="ignore", type="tertiary")
+def _scene_file(scene: Scene) -> str:
+    return write_scene(scene.dataset, scene.settings.link())
+
+
+def _script(scene: Scene) -> str:
+    return python_script(scene.problem, **scene.solve_options)

@@ -1,7 +1,8 @@
 """What one user's session holds: settings, their own data, undo, and notices."""
 
 from collections import deque
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 from uuid import uuid4
 
@@ -9,10 +10,20 @@ import numpy as np
 import streamlit as st
 
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.generators import GENERATORS, MOST_NODES
+from kmo_core.data.generators import GENERATORS
+from kmo_core.data.readers import Source
 from kmo_core.data.samples import SAMPLES, load_sample
 from kmo_core.scenes.scene import OwnData, Scene
-from kmo_core.scenes.settings import DEFAULTS, GENERATOR_SETTINGS, OWN_DATA, Settings, apply_link
+from kmo_core.scenes.settings import (
+    DEFAULTS,
+    GENERATOR_SETTINGS,
+    OWN_DATA,
+    Settings,
+    apply_changes,
+    apply_link,
+)
+from kmo_core.teaching.lessons import LESSONS, Lesson
+from pages.frame.shelf import Shelf
 
 _UNDO_STEPS = 30
 
@@ -20,13 +31,19 @@ _UNDO_STEPS = 30
 @dataclass
 class Session:
     settings: Settings = DEFAULTS
+    """Only the methods below set it, and each goes through the table of rules."""
     own: dict[str, OwnData] = field(default_factory=dict)
     """By the `data` setting that selects it: "upload" or "drawn"."""
     history: deque[tuple[Settings, OwnData | None]] = field(default_factory=deque)
     """The settings and the drawing before each edit."""
+    coreset: tuple[str, Source] | None = None
+    """The file to check, after a random key for its results."""
+    guesses: dict[str, int] = field(default_factory=dict)
+    """The choice that was made in each lesson."""
     page: str = ""
     notices: list[str] = field(default_factory=list)
     """Shown until the next change."""
+    shelf: Shelf = field(default_factory=Shelf)
 
     @property
     def scene(self) -> Scene:
@@ -34,20 +51,29 @@ class Session:
 
     def change(self, **changes: Any) -> None:
         """Apply changes, and let the settings that follow from them keep up."""
-        self.notices = []
         if "data" in changes:
             self.settings = self._on_data(changes.pop("data"))
         if "clusters" in changes:
             changes.setdefault("k", changes["clusters"])
         if "outliers" in changes:
             changes.setdefault("m", changes["outliers"])
-        self.settings = replace(self.settings, **changes)
+        self._apply(changes)
 
     def visit(self, page: str) -> None:
         """Each page opens on its first view, unless the link that led here names another."""
         if self.page and page != self.page:
             self.change(view="")
         self.page = page
+
+    def open_lesson(self) -> Lesson:
+        """The lesson that the settings name, or else the first."""
+        if (wanted := self.settings.lesson) not in LESSONS:
+            self.settings = apply_changes(self.settings, {"lesson": next(iter(LESSONS))})[0]
+            if wanted:
+                self.notices.append(
+                    f"There is no lesson called {wanted[:40]}, so this is the first."
+                )
+        return LESSONS[self.settings.lesson]
 
     def color_by(self, grouping: str) -> None:
         """Give each color its own budget, starting from its share of m."""
@@ -59,11 +85,17 @@ class Session:
             budgets = [(labels[at], int(shares[at])) for at in np.flatnonzero(shares)]
         self.change(color=grouping, budgets=tuple(budgets))
 
+    def hold(self, slot: str, dataset: Dataset) -> None:
+        key = uuid4().hex
+        self.own[slot] = OwnData(dataset, key, key)
+
     def load(self, dataset: Dataset) -> None:
         """Switch to an uploaded file."""
-        key = uuid4().hex
-        self.own["upload"] = OwnData(dataset, key, key)
+        self.hold("upload", dataset)
         self.change(data="upload")
+
+    def hold_coreset(self, source: Source) -> None:
+        self.coreset = uuid4().hex, source
 
     def edit(self, dataset: Dataset, undoable: bool = True) -> None:
         """Switch to an edited copy of the current data. The other settings stay."""
@@ -72,7 +104,7 @@ class Session:
             while len(self.history) > _UNDO_STEPS:
                 self.history.popleft()
         self.own["drawn"] = OwnData(dataset, uuid4().hex, self.scene.origin)
-        self.settings, self.notices = replace(self.settings, data="drawn"), []
+        self._apply({"data": "drawn"})
 
     @property
     def can_undo(self) -> bool:
@@ -85,27 +117,30 @@ class Session:
         del self.own["drawn"]
         self.own |= {"drawn": drawn} if drawn else {}
         names = ("data", *((*GENERATOR_SETTINGS, "seed") if before.is_generated else ()))
-        self.settings = replace(self.settings, **{name: getattr(before, name) for name in names})
-        self.notices = []
+        self._apply({name: getattr(before, name) for name in names})
 
-    def follow_link(self, params: dict[str, str]) -> None:
+    def follow_link(self, params: Mapping[str, str], source: str = "the link") -> None:
+        """Start over from these link parameters. The user's own data stays at hand."""
         notices = []
         data = params.get("data", "")
-        if data in OWN_DATA:
+        if data in OWN_DATA and data not in self.own:
             notices.append(
-                "A link cannot hold uploaded or drawn data, so this is the opening scene. "
-                "Share and save keeps such data in a file."
+                "A link cannot hold uploaded or drawn data, and this tab has none, so this is the "
+                "opening scene. Share and save keeps such data in a file."
             )
-            params = {"present": params.get("present", "0")}
-        elif data in SAMPLES:
+            params = {name: params[name] for name in ("present", "lesson") if name in params}
+        self.settings = DEFAULTS
+        if data in SAMPLES:
             self.change(data=data)
         if "step" in params and not params["step"].isdecimal():
             notices.append(f"step={params['step'][:40]} is not a whole number, so it is ignored.")
         self.settings, bad = apply_link(self.settings, params)
-        self.notices = [*notices, *(f"In the link, {notice}" for notice in bad)]
+        self.notices = [*notices, *(f"In {source}, {notice}" for notice in bad)]
 
     def drop_stale_constraints(self) -> None:
         """Links and edits can name a grouping or group that the data does not have."""
+        if not self.settings.color and not self.settings.group:
+            return
         dataset = self.scene.dataset
         for choice, table, groupings in (
             ("color", "budgets", dataset.groupings),
@@ -119,15 +154,20 @@ class Session:
             elif name and (gone := dict(limits).keys() - set(groupings[name])):
                 self.notices.append(f"Nothing is in {', '.join(sorted(gone))}, so it is ignored.")
                 changes = {table: tuple(pair for pair in limits if pair[0] not in gone)}
-            self.settings = replace(self.settings, **changes)
+            self.settings = apply_changes(self.settings, changes)[0]
+
+    def _apply(self, changes: Mapping[str, Any]) -> None:
+        self.settings, refused = apply_changes(self.settings, changes)
+        self.notices = [f"With this change, {notice}" for notice in refused]
 
     def _on_data(self, data: str) -> Settings:
         settings = self.settings
         if data in GENERATORS:
-            n = min(settings.n, MOST_NODES) if GENERATORS[data].connect else settings.n
             k = 2 if data == "moons" else settings.clusters
             z = None if settings.is_generated else DEFAULTS.z
-            return settings.with_data(data, n=n, k=k, m=settings.outliers, z=z)
+            return settings.with_data(data, k=k, m=settings.outliers, z=z)
+        if data not in (*self.own, *SAMPLES):
+            return settings
         dataset = self.own[data].dataset if data in OWN_DATA else load_sample(data)
         # Unless the data says otherwise, the old k and m stay, as far as they fit.
         total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
@@ -137,8 +177,4 @@ class Session:
 
 
 def session() -> Session:
-    """The link is read once; from then on the session leads and the address follows."""
-    if "session" not in st.session_state:
-        st.session_state.session = Session()
-        st.session_state.session.follow_link(st.query_params.to_dict())
-    return st.session_state.session
+    return st.session_state.setdefault("session", Session())

@@ -2,46 +2,77 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
-from time import monotonic
 from typing import Any
 
 import streamlit as st
 
 from kmo_core.scenes.settings import RULES, VIEWS
-from kmo_core.support.progress import Listener
+from pages.frame.binding import position, tie
+from pages.frame.shelf import Maker
 from pages.frame.state import session
 
-_QUIET_SECONDS, _REPORT_SECONDS = 0.4, 0.15
+Choices = Mapping[Any, str]
 
 
-def bound(name: str, on_change: Callable[[Any], None] | None = None, **more: Any) -> dict[str, Any]:
-    """The arguments that make a widget show and change the setting `name`."""
-    key, value = f"setting_{name}", getattr(session().settings, name)
-    value = list(value) if isinstance(value, tuple) else value
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
+def _bound(
+    name: str,
+    value: Any,
+    choices: Choices | None = None,
+    on_change: Callable[[Any], None] | None = None,
+    **more: Any,
+) -> dict[str, Any]:
+    """The arguments, all but the default, that make a widget change the setting `name`."""
     apply = on_change or (lambda new: session().change(**{name: new}))
-    rule = RULES[name]
-    own = {"label": rule["label"], "help": rule["help"], "key": key}
-    return own | {"on_change": lambda: apply(st.session_state[key])} | more
+    words = {"label": RULES[name]["label"], "help": RULES[name]["help"]}
+    return words | tie(f"setting_{name}", value, apply, choices) | more
+
+
+def _now(name: str) -> Any:
+    return getattr(session().settings, name)
 
 
 def number_field(name: str, widget: Callable[..., Any] = st.number_input, **more: Any) -> None:
-    rule = RULES[name]
+    rule, value = RULES[name], _now(name)
     limits = {"min_value": rule["low"], "max_value": rule["high"], "step": rule.get("step", 1)}
-    widget(**bound(name, **limits | more))
+    widget(value=value, **_bound(name, value, **limits | more))
 
 
-def segmented(name: str, **more: Any) -> None:
-    choices = RULES[name]["choices"]
-    st.segmented_control(
-        options=choices, format_func=choices.get, required=True, **bound(name, **more)
-    )
+def switch(name: str) -> None:
+    st.toggle(value=_now(name), **_bound(name, _now(name)))
 
 
-def menu(name: str, choices: Mapping[Any, str] | None = None, **more: Any) -> None:
+def segmented(name: str, choices: Choices | None = None, **more: Any) -> Any:
+    """Returns the choice on screen, which is the first if the setting is not on offer."""
     choices = choices or RULES[name]["choices"]
-    st.selectbox(options=choices, format_func=choices.__getitem__, **bound(name, **more))
+    value = _now(name) if _now(name) in choices else next(iter(choices))
+    st.segmented_control(default=value, required=True, **_bound(name, value, choices, **more))
+    return value
+
+
+def menu(
+    name: str,
+    choices: Choices | None = None,
+    widget: Callable[..., Any] = st.selectbox,
+    **more: Any,
+) -> None:
+    choices = choices or RULES[name]["choices"]
+    value = _now(name) if _now(name) in choices else next(iter(choices))
+    widget(index=position(value, choices), **_bound(name, value, choices, **more))
+
+
+def several(name: str, choices: Choices, **more: Any) -> None:
+    value = list(_now(name))
+    st.multiselect(default=value, **_bound(name, value, choices, **more))
+
+
+def download_buttons(files: Mapping[str, tuple[str, Maker]]) -> None:
+    """For each label, a file's name and what makes it once the button is pressed."""
+    session().shelf.downloads.update(files.values())
+    buttons = (
+        f'<button type="button" data-download="{escape(name)}">{escape(label)}</button>'
+        for label, (name, _) in files.items()
+    )
+    st.html(f'<div class="kmo-downloads">{"".join(buttons)}</div>', width="content")
 
 
 def heading(title: str, lead: str) -> None:
@@ -70,27 +101,9 @@ def table(rows: Sequence[Mapping[str, str]]) -> None:
 
 def view_switch(views: Sequence[str]) -> str:
     """Buttons between a page's views. A view that does not apply gives way to the first."""
-    view = session().settings.view
-    view = view if view in views else views[0]
-    arguments = bound("view", label_visibility="collapsed")
-    st.session_state[arguments["key"]] = view
-    st.segmented_control(options=views, format_func=VIEWS.__getitem__, required=True, **arguments)
-    return view
+    return segmented("view", {view: VIEWS[view] for view in views}, label_visibility="collapsed")
 
 
 def controls(name: str = "") -> Any:
-    """A row of controls, which the presenter view hides."""
+    """A row of controls. The presenter view keeps those above the picture, but for popovers."""
     return st.container(key=f"controls{name}", horizontal=True, vertical_alignment="center")
-
-
-def progress_listener(slot: Any) -> Listener:
-    """Shows a bar once work turns out long. Drawing it lets Streamlit cancel a stale run."""
-    due = monotonic() + _QUIET_SECONDS
-
-    def listen(stage: str, fraction: float) -> None:
-        nonlocal due
-        if monotonic() >= due:
-            slot.progress(fraction, f"{stage}…")
-            due = monotonic() + _REPORT_SECONDS
-
-    return listen

@@ -12,6 +12,7 @@ from kmo_core.figures.plane import MOST_DRAWN
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import evaluate
 from kmo_core.support.wording import counted, number
+from pages.frame.binding import tie
 from pages.frame.chart import Stroke
 from pages.frame.state import session
 
@@ -41,7 +42,7 @@ def against_simpler(scene: Scene) -> Contest:
     else:
         rival, names = scene.plain, ("Plain clustering", "Outlier-aware")
         notes = "Placed its centers to serve every point", f"May leave out {counted(m, 'point')}"
-        lead = "With m = 0 nothing is left out, so both sides agree. Raise m in the sidebar."
+        lead = "With m = 0 nothing is left out, so both sides agree. Raise m to see them part."
     if settings.color:
         colors = scene.dataset.groupings[settings.color]
         notes = tuple(f"Leaves out {left_out_by_color(colors, s.answer())}" for s in (rival, scene))
@@ -116,16 +117,15 @@ def place_center(stroke: Stroke) -> None:
 
 
 def centers_by_name(scene: Scene) -> None:
-    def choose() -> None:
-        st.session_state.my_centers = (scene.data_key, st.session_state.center_list)
+    def choose(centers: list[int]) -> None:
+        st.session_state.my_centers = (scene.data_key, centers)
 
-    st.session_state.center_list = mine = my_centers(scene)
-    sites = range(scene.dataset.space.n_sites)
+    mine = my_centers(scene)
+    sites = sorted({*range(min(scene.dataset.space.n_sites, MOST_DRAWN)), *mine})
+    names = {site: scene.dataset.site_name(site) for site in sites}
     st.multiselect(
         "Your centers",
-        sites if len(sites) <= MOST_DRAWN else sorted({*sites[:MOST_DRAWN], *mine}),
-        format_func=scene.dataset.site_name,
+        default=mine,
         max_selections=scene.settings.k,
-        key="center_list",
-        on_change=choose,
+        **tie("my_centers", mine, choose, names),
     )

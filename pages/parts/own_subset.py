@@ -12,6 +12,7 @@ from kmo_core.reduction.trace import Round, Trace
 from kmo_core.scenes.scene import Scene
 from kmo_core.support.wording import number
 from pages.frame import chart, widgets
+from pages.frame.binding import tie
 from pages.parts import contest
 
 
@@ -19,18 +20,24 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
     plane, coreset, most = scene.plane, round_.coreset, scene.problem.total_m
     # Entries mean nothing in another coreset, so each coreset has its own choice.
     key = f"subset_{scene.data_key}_{most}_{hash(coreset.clients.tobytes())}"
-    subset = np.array(sorted(st.session_state.get(key, [])), dtype=np.intp)
+    chosen, is_refused = st.session_state.get(key, ([], False))
+    subset = np.array(sorted(chosen), dtype=np.intp)
+
+    def choose(entries: list[int], is_refused: bool = False) -> None:
+        st.session_state[key] = entries, is_refused
 
     def toggle(stroke: chart.Stroke) -> None:
-        chosen = st.session_state.get(key, [])
+        now = st.session_state.get(key, ([], False))[0]
         xy = plane.xy[coreset.clients]
         if (entry := picking.nearest(xy, stroke.path[-1], stroke.reach)) is None:
             return
-        twins = [old for old in chosen if coreset.clients[old] == coreset.clients[entry]]
-        if twins or len(chosen) < most:
-            st.session_state[key] = [old for old in chosen if old not in twins] + [entry][
-                len(twins) :
-            ]
+        others = [old for old in now if coreset.clients[old] != coreset.clients[entry]]
+        if others != now:
+            choose(others)
+        elif len(now) < most:
+            choose([*now, entry])
+        else:
+            choose(now, is_refused=True)
 
     table = scene.coreset_table(coreset).without(subset)
     best = round_.enumeration.visits[round_.best]
@@ -45,23 +52,27 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
         with st.popover("By numbers", help="The same without a pointer."):
-            names = _names(scene, coreset)
             st.multiselect(
                 "Your subset T",
-                range(len(coreset)),
-                format_func=names.__getitem__,
-                key=key,
+                default=chosen,
                 max_selections=most or None,
                 disabled=not most,
+                **tie("my_subset", chosen, choose, _names(scene, coreset)),
             )
     costs = [(panel.title, panel.value.removeprefix("cost ")) for panel in panels]
     with line:
-        widgets.facts([*costs, contest.optimum(scene)])
+        if not is_refused:
+            widgets.facts([*costs, contest.optimum(scene)])
+        elif most:
+            full = f"T is full: it holds at most m = {most:,}. Click a ✕ to take it out first."
+            widgets.say(full, "notice")
+        else:
+            widgets.say("With m = 0 nothing is left out, so T stays empty.", "notice")
 
 
-def _names(scene: Scene, coreset: Coreset) -> list[str]:
-    entries = enumerate(zip(coreset.clients, coreset.weights, strict=True), 1)
-    return [
-        f"sample {at}: {scene.dataset.name(client)}, weight {number(weight)}"
+def _names(scene: Scene, coreset: Coreset) -> dict[int, str]:
+    entries = enumerate(zip(coreset.clients, coreset.weights, strict=True))
+    return {
+        at: f"sample {at + 1}: {scene.dataset.name(client)}, weight {number(weight)}"
         for at, (client, weight) in entries
-    ]
+    }

@@ -38,17 +38,27 @@ def tool(name: str) -> Tool:
     gesture = {"drag": _drag, "paint": _paint, "erase": _erase, "cut": _cut, "attach": _attach}[
         name
     ]
-    return Tool(lambda stroke: gesture(session(), stroke), is_live=name == "drag")
+
+    def on_stroke(stroke: Stroke) -> None:
+        if name in editing_tools(session().scene):  # the data can change under a stroke
+            gesture(session(), stroke)
+
+    return Tool(on_stroke, is_live=name == "drag")
 
 
 def by_numbers(user: Session, name: str) -> None:
     scene = user.scene
     dataset, space = scene.dataset, scene.dataset.space
+
+    def press(edit: Callable[[Dataset], Dataset]) -> None:
+        if user.scene.data_key == scene.data_key:  # else its numbers mean other points by now
+            _edit(user, edit)
+
     if isinstance(space, Graph) and name == "cut":
         ends = [f"{dataset.name(u)} – {dataset.name(v)}" for u, v in space.edges]
         edge = st.selectbox("Edge", range(len(ends)), format_func=ends.__getitem__)
         cut = [lambda data: edits.cut_edges(data, np.array([edge]))]
-        st.button("Cut this edge", on_click=_edit, args=[user, *cut], disabled=not ends)
+        st.button("Cut this edge", on_click=press, args=cut, disabled=not ends)
         return
     client = 0
     if name != "paint":
@@ -72,7 +82,7 @@ def by_numbers(user: Session, name: str) -> None:
             label, edit = "Move this point", lambda data: edits.move_point(data, client, to)
         else:
             label, edit = "Add a point", lambda data: edits.add_points(data, to[None])
-    st.button(label, on_click=_edit, args=[user, edit])
+    st.button(label, on_click=press, args=[edit])
 
 
 def _edit(user: Session, edit: Callable[[Dataset], Dataset], undoable: bool = True) -> None:
@@ -97,9 +107,10 @@ def _drag(user: Session, stroke: Stroke) -> None:
             picking.nearest(plane.xy, stroke.path[0], stroke.reach),
         )
     client = st.session_state.dragged[1]
-    if client is not None and plane.lift:
+    if client is not None and client < len(plane.xy) and plane.lift:
         to = plane.lift(stroke.path[-1:])[0]
-        _edit(user, lambda data: edits.move_point(data, client, to), undoable=is_new)
+        undoable = is_new or not user.can_undo  # Ctrl+Z can come in the middle of a drag
+        _edit(user, lambda data: edits.move_point(data, client, to), undoable)
 
 
 def _paint(user: Session, stroke: Stroke) -> None:

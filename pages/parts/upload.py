@@ -1,7 +1,7 @@
 """Uploading a file, and changing each guess about how to read it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -9,19 +9,16 @@ import streamlit as st
 from kmo_core import InputError
 from kmo_core.data.readers import OptionError, ReadOptions, Source, read_source
 from kmo_core.data.readers.options import DECIMALS, DELIMITERS, EDGE_VALUES, Outline
+from kmo_core.scenes.advice import READING_LABELS, with_labels
 from kmo_core.scenes.files import is_scene, read_scene
-from kmo_core.scenes.settings import DEFAULTS, apply_link
 from kmo_core.spaces.points import METRICS
 from pages.frame import widgets
+from pages.frame.binding import position, tie
 from pages.frame.state import Session
 
 _PARSING = ("sheet", "delimiter", "decimal", "encoding", "header")
 _ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "mac-roman", "shift_jis", "gb18030")
-_COLUMN_LABELS = {
-    "points": "Coordinate columns",
-    "graph": "Columns: from, to, value",
-    "costs": "Columns: client, site, cost",
-}
+_COLUMNS = {"points": "the coordinates", "graph": "from, to, value", "costs": "client, site, cost"}
 
 
 @dataclass
@@ -78,9 +75,8 @@ def read_if_new(user: Session) -> bool:
 def _read(user: Session, upload: Upload) -> None:
     if is_scene(upload.source.data):
         dataset, link = read_scene(upload.source.data)
-        link.pop("data", None)
         user.load(dataset)
-        user.settings, user.notices = apply_link(replace(DEFAULTS, data="upload"), link)
+        user.follow_link(link | {"data": "upload"}, "the scene")
         return
     options = ReadOptions(**upload.chosen)
     upload.outline = reading = read_source(
@@ -95,21 +91,25 @@ def reading_controls(upload: Upload) -> None:
     outline, kind = upload.outline, upload.outline.options.kind
     unsettled = getattr(upload.error, "option", None)
     if upload.error:
-        widgets.say(f"{upload.source.name} was not loaded. {upload.error}", "error")
+        widgets.say(
+            f"{upload.source.name} was not loaded. {with_labels(str(upload.error))}", "error"
+        )
     elif outline.format:
         widgets.say(f"{upload.source.name} was read as {outline.format}.", "success")
     if len(outline.sheets) > 1:
-        _menu(upload, "sheet", "Sheet", outline.sheets)
+        _menu(upload, "sheet", outline.sheets)
     if outline.kinds:
         _meaning_controls(upload, kind or "")
     if unsettled == "drop_missing" or upload.chosen.get("drop_missing"):
-        _toggle(upload, "drop_missing", "Drop missing: skip rows with a blank or bad value")
-    if outline.options.delimiter or unsettled in _PARSING[1:]:
+        _toggle(upload, "drop_missing", "skip rows with a blank or bad value")
+    is_delimited = outline.options.delimiter or unsettled in _PARSING[1:]
+    if is_delimited or outline.options.encoding:
         with st.expander("Text format", expanded=unsettled in _PARSING):
-            _menu(upload, "delimiter", "Delimiter", [*DELIMITERS])
-            _menu(upload, "decimal", "Decimal mark", DECIMALS)
-            _menu(upload, "encoding", "Encoding", _ENCODINGS, accept_new_options=True)
-            _toggle(upload, "header", "Header: the first row names the columns")
+            _menu(upload, "encoding", _ENCODINGS, is_open=True)
+            if is_delimited:
+                _menu(upload, "delimiter", [*DELIMITERS])
+                _menu(upload, "decimal", DECIMALS)
+                _toggle(upload, "header", "the first row names the columns")
     if outline.kinds:
         with st.expander("Extra files"):
             if kind in ("graph", "matrix"):
@@ -120,55 +120,55 @@ def reading_controls(upload: Upload) -> None:
 def _meaning_controls(upload: Upload, kind: str) -> None:
     outline = upload.outline
     with st.grid(2, min_column_width=120):
-        _menu(upload, "kind", "Kind", outline.kinds)
+        _menu(upload, "kind", outline.kinds)
         if kind == "points":
-            _menu(upload, "metric", "Metric", METRICS)
+            _menu(upload, "metric", METRICS)
         if kind == "graph":
-            _menu(upload, "edge_value", "Edge value", EDGE_VALUES)
-    if kind in _COLUMN_LABELS:
+            _menu(upload, "edge_value", EDGE_VALUES)
+    if kind in _COLUMNS:
         now = upload.chosen.get("columns") or outline.options.columns or ()
         offered = outline.numeric_columns if kind == "points" else outline.columns
-        arguments = _option(upload, "columns", list(now))
-        st.multiselect(_COLUMN_LABELS[kind], list(dict.fromkeys([*offered, *now])), **arguments)
+        arguments = _option(upload, "columns", list(now), {name: name for name in (*offered, *now)})
+        st.multiselect(f"{READING_LABELS['columns']}: {_COLUMNS[kind]}", default=now, **arguments)
     if kind == "points":
-        _toggle(upload, "standardize", "Standardize the columns")
+        _toggle(upload, "standardize", "give each column the same spread")
     if kind == "matrix":
-        _toggle(upload, "symmetrize", "Symmetrize: use the mean of both directions")
+        _toggle(upload, "symmetrize", "use the mean of both directions")
     if outline.client_columns:
         with st.grid(2, min_column_width=120):
-            roles = {"name": "Name", "weight": "Weight", "color": "Color", "labels": "Known labels"}
-            for name, label in roles.items():
-                _menu(upload, name, label, ["", *outline.client_columns])
+            for name in ("name", "weight", "color", "labels"):
+                _menu(upload, name, ["", *outline.client_columns])
 
 
-def _option(upload: Upload, name: str, value: Any) -> dict[str, Any]:
-    key = f"read_{name}"
-
-    def choose() -> None:
-        new = st.session_state[key]
+def _option(upload: Upload, name: str, value: Any, *offer: Any) -> dict[str, Any]:
+    def choose(new: Any) -> None:
         if name in (*_PARSING, "kind"):  # what was said about the old columns no longer holds
             upload.chosen = {old: upload.chosen[old] for old in _PARSING if old in upload.chosen}
         upload.chosen[name] = (tuple(new) or None) if isinstance(new, list) else new
         upload.is_read = False
 
-    st.session_state[key] = value
-    return {"key": key, "on_change": choose}
+    return tie(f"read_{name}", value, choose, *offer)
 
 
 def _value(upload: Upload, name: str) -> Any:
     return upload.chosen.get(name, getattr(upload.outline.options, name))
 
 
-def _menu(upload: Upload, name: str, label: str, choices: Sequence[str], **more: Any) -> None:
+def _menu(upload: Upload, name: str, choices: Sequence[str], is_open: bool = False) -> None:
     value = _value(upload, name)
     value = "" if value is None and "" in choices else value
-    choices = list(dict.fromkeys([*choices, *([] if value is None else [value])]))
-    arguments = _option(upload, name, value) | more
-    st.selectbox(label, choices, format_func=lambda choice: choice or "(none)", **arguments)
+    labels = {each: each or "(none)" for each in (*choices, value) if each is not None}
+    st.selectbox(
+        READING_LABELS[name],
+        index=position(value, labels),
+        accept_new_options=is_open,
+        **_option(upload, name, value, labels, is_open),
+    )
 
 
-def _toggle(upload: Upload, name: str, label: str) -> None:
-    st.toggle(label, **_option(upload, name, bool(_value(upload, name))))
+def _toggle(upload: Upload, name: str, meaning: str) -> None:
+    value = bool(_value(upload, name))
+    st.toggle(f"{READING_LABELS[name]}: {meaning}", value, **_option(upload, name, value))
 
 
 def _side_file(upload: Upload, name: str, label: str) -> None:

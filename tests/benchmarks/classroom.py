@@ -43,9 +43,10 @@ class User:
             element = message.delta.new_element
             kind = element.WhichOneof("type")
             if kind == "number_input":
-                self.widgets[element.number_input.id.rpartition("_")[2]] = element.number_input.id
+                name = element.number_input.id.rpartition("_")[2].partition("-")[0]
+                self.widgets[name] = element.number_input.id
             self.errors += kind == "exception" or "kmo-say kmo-error" in element.html.body
-            if element.bidi_component.component_name == "kmo_chart":
+            if element.bidi_component.id.endswith("-chart"):
                 waited = waited or time.perf_counter() - began
             ended = message.WhichOneof("type") == "script_finished"
             if ended and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:

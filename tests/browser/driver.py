@@ -29,9 +29,9 @@ def free_port():
 
 
 @contextmanager
-def serving(*flags, command=KMO, **popen):
+def serving(*flags, command=KMO, port=None, **popen):
     """Yields the running process, with the address that it announced as `url`."""
-    arguments = [*command, "app", "--no-browser", "--port", str(free_port()), *flags]
+    arguments = [*command, "app", "--no-browser", "--port", str(port or free_port()), *flags]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **popen) as server:
         try:
             greeting = server.stdout.readline()
@@ -74,7 +74,8 @@ class App:
         self.page.wait_for_function(
             """() => {
                 const state = document.querySelector("[data-testid=stApp]").dataset.testScriptState;
-                if (state !== "notRunning") window.busyAt = performance.now();
+                const isBehind = window.kmoTab?.greeting || window.kmoTab?.keeper.behind;
+                if (state !== "notRunning" || isBehind) window.busyAt = performance.now();
                 const isDrawn = !document.querySelector(".kmo-moving, .kmo:not([data-drawn])");
                 return isDrawn && performance.now() - window.busyAt > 400;
             }"""
@@ -166,4 +167,4 @@ class App:
         return self.page.locator("[data-testid=stMain]").inner_text()
 
 
-VIEW = 'document.querySelector(".kmo")?.parentElement.kmoView'
+VIEW = 'document.querySelector(".st-key-chart .kmo")?.parentElement.kmoView'

@@ -99,9 +99,12 @@ class Player {
 
   press(event) {
     const owners = "input, select, textarea, canvas, [role=slider], [role=radio], [role=tab]";
-    const isTaken = event.target.closest?.(owners) || event.altKey || event.metaKey || event.ctrlKey;
+    // A clicker sends the page keys, wherever the last click left the focus.
+    const turn = { PageUp: -1, PageDown: 1 }[event.key];
+    const isOwned = event.target.closest?.(turn ? "textarea, [role=combobox][aria-expanded=true], [role=listbox]" : owners);
+    const isTaken = isOwned || event.altKey || event.metaKey || event.ctrlKey;
     if (isTaken || !this.view.picture || this.last < 0 || !this.view.root.isConnected) return;
-    const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const move = turn ?? { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (move) this.jump(this.view.step + move);
     else if (event.key === " " && !event.target.closest?.("button, a, summary")) this.toggle.click();
     else return;

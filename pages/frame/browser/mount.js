@@ -11,7 +11,7 @@ function isDarkPage(node) {
   return red + green + blue > 384;
 }
 
-// Only the first animation after a page load takes its step from the address.
+// Only the first animation after a page load, Back or Forward takes its step from the address.
 function linkedStep() {
   const step = new URLSearchParams(location.search).get("step");
   const isFirst = !window.kmoStepTaken;
@@ -19,10 +19,12 @@ function linkedStep() {
   return isFirst && /^\d+$/.test(step) ? Number(step) : undefined;
 }
 
-function createView(parent) {
+function createView(parent, isStandIn) {
   const view = new View(element("div", "", parent));
+  const leaving = new AbortController();
   let timer;
   view.player.onStep = (step) => {
+    if (isStandIn) return; // the step is that of the picture to come
     clearTimeout(timer); // browsers limit how often the address may change
     timer = setTimeout(() => {
       const url = new URL(location);
@@ -31,10 +33,12 @@ function createView(parent) {
       if (view.root.isConnected) history.replaceState(history.state, "", url);
     }, 150);
   };
+  addEventListener("popstate", () => clearTimeout(timer), { signal: leaving.signal });
   // Streamlit announces neither a change of theme nor, reliably, that an element is gone.
   const watch = setInterval(() => {
     if (!parent.isConnected) {
       clearInterval(watch);
+      leaving.abort();
       view.destroy();
       delete parent.kmoView;
     } else if (view.json) view.show(view.json, view.scene, isDarkPage(parent));
@@ -43,7 +47,7 @@ function createView(parent) {
 }
 
 export default function ({ data, parentElement: parent, setTriggerValue }) {
-  const view = (parent.kmoView ??= createView(parent));
+  const view = (parent.kmoView ??= createView(parent, data.is_stand_in));
   view.root.style.setProperty("--reserved", `${data.reserved}rem`);
   loadPlotly(data.script).then(
     () => {

@@ -1,0 +1,75 @@
+// The tab's side of pages/frame/tab.py. It follows a session only once that knows all that it does.
+
+const TICK_MS = 250;
+const PATIENT_TICKS = 6;
+
+class Tab {
+  app = document.querySelector("[data-testid=stApp]");
+  keeper = new Keeper();
+  state = null; // the last one that was followed
+  greeting = null; // the id of one that is not yet answered
+  idleTicks = 0;
+  isDown = false;
+
+  constructor() {
+    watchHistory();
+    setInterval(() => this.tick(), TICK_MS);
+    addEventListener("beforeunload", (event) => this.keeper.isAtRisk && event.preventDefault());
+    document.addEventListener("click", (event) => {
+      const button = event.target.closest?.("button[data-download]");
+      if (button) download(this.shelf, button);
+    });
+    const attributeFilter = ["data-test-connection-state"];
+    new MutationObserver(() => this.checkConnection()).observe(this.app, { attributeFilter });
+  }
+
+  hear(state) {
+    this.shelf = state.shelf;
+    const { texts, guesses } = this.state ? {} : this.keeper.recallAll();
+    const isBlank = !this.state && !state.needs_greeting && !Object.keys({ ...texts, ...guesses }).length;
+    const isKnown = this.greeting ? state.greeting === this.greeting : isBlank || state.shelf === this.state?.shelf;
+    if (!isKnown) return this.greeting || this.greet();
+    this.greeting = null;
+    followAddress(state, this.state);
+    this.keeper.follow((this.state = state));
+  }
+
+  greet() {
+    this.greeting ??= Math.random().toString(36).slice(2);
+    this.idleTicks = 0;
+    const link = (this.state ? addressOf(this.state.link) : location).search.slice(1);
+    this.send?.("greeting", { id: this.greeting, shelf: this.state?.shelf, link, ...this.keeper.recallAll() });
+  }
+
+  checkConnection() {
+    const isDown = this.app.dataset.testConnectionState !== "CONNECTED";
+    if (isDown === this.isDown) return;
+    this.app.classList.toggle("kmo-down", (this.isDown = isDown));
+    if (!isDown) {
+      withdraw("server");
+      return this.greet();
+    }
+    const work = this.keeper.isAtRisk ? "your settings, but not all your data" : "your data and settings";
+    announce("server", `The kmo server is not answering. This tab keeps ${work}, and goes on when the server is back.`);
+  }
+
+  tick() {
+    if (this.isDown) {
+      // Streamlit's own dialog blames the internet.
+      return document.querySelector("[data-testid=stDialog] button[aria-label=Close]")?.click();
+    }
+    // Streamlit empties the address on a change of page, and a rerun can swallow a greeting.
+    if (this.state && !location.search) history.replaceState(history.state, "", addressOf(this.state.link));
+    this.idleTicks = this.app.dataset.testScriptState === "notRunning" ? this.idleTicks + 1 : 0;
+    if (!this.greeting) this.keeper.catchUp();
+    else if (this.idleTicks > PATIENT_TICKS) this.greet();
+  }
+}
+
+export default function ({ data, setTriggerValue }) {
+  const tab = (window.kmoTab ??= new Tab());
+  if (data.state) return void tab.hear(data.state);
+  const isLate = !tab.send && tab.greeting;
+  tab.send = setTriggerValue;
+  if (isLate) tab.greet();
+}

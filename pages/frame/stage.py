@@ -1,0 +1,62 @@
+"""Keeps the data in view while a page has no picture: in a long run, or after a refusal."""
+
+from collections.abc import Callable
+from time import monotonic
+from typing import Any
+
+import streamlit as st
+
+from kmo_core import InputError
+from kmo_core.figures.answers import bare_picture
+from kmo_core.scenes.advice import fitted_advice
+from kmo_core.scenes.scene import Scene
+from kmo_core.support.progress import Listener, reporting
+from pages.frame import chart, widgets
+
+_QUIET_SECONDS, _REPORT_SECONDS = 0.4, 0.15
+_OLD_PICTURE_SECONDS = 3.0  # a second drawing would slow a repaint that is about to end
+
+
+def progress_listener(slot: Any) -> Listener:
+    """Shows a bar once work turns out long. Drawing it lets Streamlit cancel a stale run."""
+    due = monotonic() + _QUIET_SECONDS
+
+    def listen(stage: str, fraction: float) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            slot.progress(fraction, f"{stage}…")
+            due = monotonic() + _REPORT_SECONDS
+
+    return listen
+
+
+def run_page(run: Callable[[], None], page: str, scene: Scene) -> None:
+    """Run a page's script. Whatever happens in it, the page ends up with a picture."""
+    plane = scene.plane  # now, since the stand-in is drawn from inside other work
+    slot, began, has_picture, is_standing_in = st.empty(), monotonic(), False, False
+    old_page, old_origin = st.session_state.get("pictured", ("", ""))
+    patience = _OLD_PICTURE_SECONDS if old_page == page else _QUIET_SECONDS
+    is_on_screen = (old_page, old_origin) == (page, scene.origin)
+
+    def stand_in(_stage: str, _fraction: float) -> None:
+        nonlocal is_standing_in
+        if not (is_on_screen or has_picture or is_standing_in) and monotonic() - began > patience:
+            is_standing_in = True
+            st.session_state.pictured = ("", "")
+            with slot.container(key="stand_in"):
+                chart.draw(bare_picture(plane), scene.origin, key="waiting", reserved=15)
+
+    def give_way() -> None:
+        nonlocal has_picture
+        has_picture, st.session_state.pictured = True, (page, scene.origin)
+        if is_standing_in:
+            slot.empty()
+
+    with chart.before_showing(give_way):
+        try:
+            with reporting(stand_in):
+                run()
+        except InputError as error:
+            widgets.say(fitted_advice(error, scene, page), "error")
+        if not has_picture:
+            chart.show(bare_picture(plane), scene.origin, reserved=18)
