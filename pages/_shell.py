@@ -9,6 +9,7 @@ from kmo_core.support.progress import reporting
 from pages.frame import sharing, sidebar, stage, tab, widgets
 from pages.frame.assets import BROWSER, app_source
 from pages.frame.state import session
+from pages.parts import upload
 
 TITLES = ("Start", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
 
@@ -38,6 +39,7 @@ if not is_ready:
     st.stop()
 
 with reporting(stage.progress_listener(progress)):
+    upload.read_if_new(user)  # on any page, since the user may have moved on meanwhile
     is_lesson = page.title == "Lessons"
     if is_lesson:
         lesson = user.open_lesson()

@@ -14,8 +14,6 @@ from pages.frame.state import session
 from pages.parts import upload
 
 user = session()
-if upload.read_if_new(user):
-    st.rerun()  # the sidebar was drawn for the old data
 scene, settings, file = user.scene, user.settings, upload.current()
 
 

@@ -60,7 +60,7 @@ def _write_data(dataset: Dataset) -> str:
     if count_numbers(dataset.space) * _SHORTEST_NUMBER > ROOM:
         return ""
     values = {name: getattr(dataset, name) for name in _SUGGESTED}
-    return write_scene(dataset, {name: str(v) for name, v in values.items() if v is not None})
+    return write_scene(dataset, {name: f"{v:.15g}" for name, v in values.items() if v is not None})
 
 
 def _read_data(text: str) -> Dataset:

@@ -56,11 +56,11 @@ def pickers() -> None:
         form.form_submit_button("Read the pasted cells", on_click=take_text)
 
 
-def read_if_new(user: Session) -> bool:
-    """Whether the data changed. A file that cannot be read leaves the old data in place."""
+def read_if_new(user: Session) -> None:
+    """A file that cannot be read leaves the old data in place."""
     upload = current()
     if upload is None or upload.is_read:
-        return False
+        return
     try:
         _read(user, upload)
         upload.error = None
@@ -69,7 +69,6 @@ def read_if_new(user: Session) -> bool:
         if isinstance(error, OptionError) and (error.columns or not upload.outline.columns):
             upload.outline = error
     upload.is_read = True
-    return upload.error is None
 
 
 def _read(user: Session, upload: Upload) -> None:

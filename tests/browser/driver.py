@@ -58,7 +58,7 @@ class App:
         self.context = browser.new_context(**{"viewport": PROJECTOR} | context)
         self.context.set_default_timeout(60_000)
         self.page = self.context.new_page()
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         self.context.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path=""):
@@ -66,6 +66,11 @@ class App:
         self.page.wait_for_selector(
             ".kmo[data-drawn], .kmo-say[role=alert], [data-testid=stException]"
         )
+        return self.settle()
+
+    def reload(self):
+        self.page.reload()
+        self.page.wait_for_selector(".kmo[data-drawn]")
         return self.settle()
 
     def settle(self):

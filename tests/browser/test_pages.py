@@ -40,17 +40,17 @@ def test_without_the_chart_script_pages_fall_back_to_streamlit_charts(app):
     assert "The chart script did not load" in app.settle().text
 
 
-def test_the_presenter_view_has_large_type_and_no_settings(app):
-    app.open("enumeration?present=1")
-    assert not app.page.get_by_role("spinbutton", name="Centers, k").is_visible()
-    assert not app.page.get_by_role("radio", name="Pruned").is_visible()
-    assert app.page.get_by_role("button", name="Play").is_visible()
-    assert (
-        app.page.locator(".kmo-sentence").evaluate("e => parseFloat(getComputedStyle(e).fontSize)")
-        > 19
-    )
-    app.press("Leave")
-    assert app.page.get_by_role("spinbutton", name="Centers, k").is_visible()
+def test_a_long_run_shows_the_data_and_its_progress_and_keeps_the_step(app):
+    app.page.goto(app.url + "enumeration?solver=exact&budget=2000&repeats=5&step=3")
+    app.page.locator(".st-key-stand_in .point").first.wait_for()
+    app.page.locator("[data-testid=stProgress]").wait_for()
+    assert app.page.locator(".st-key-stand_in .point").count() == 240
+    app.page.get_by_role("button", name="Options").click()
+    app.set("Budget of subsets", 4)
+    app.page.get_by_role("radio", name="Swap search").click()
+    app.page.locator(".kmo-film").wait_for()
+    assert app.settle().page.locator(".kmo").count() == 1
+    assert app.view("view.step") == 3
 
 
 def test_budgets_can_be_typed_one_after_another(app):

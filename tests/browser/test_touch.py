@@ -68,3 +68,23 @@ def test_picking_the_subset(app):
             app.stroke(outlier)
     assert app.marks("x") == app.marks("x", panel=1)
     assert app.costs[0] == app.costs[1]
+
+
+def test_a_click_on_a_full_subset_is_answered(app):
+    app.open("enumeration?n=30&outliers=2&m=1&budget=3&view=pick")
+    first, second = sorted(set(app.marks(None)))[-2:]
+    with app.redrawing():
+        app.stroke(first)
+    app.stroke(second)
+    app.page.get_by_text("T is full").wait_for()
+    assert app.marks("x") == [first]
+
+
+def test_erasing_too_much_leaves_the_data_and_the_tools(app):
+    app.open("?n=8&outliers=1&m=7&view=erase")
+    with app.redrawing():
+        app.stroke(max(app.marks(None)))
+    assert "m = 7 leaves nothing to cluster" in app.text and len(app.marks(None)) == 7
+    with app.press("Paint").redrawing():
+        app.stroke((1, 1))
+    assert len(app.costs) == 2

@@ -122,8 +122,15 @@ def test_app_hands_its_flags_to_the_launcher(kmo, monkeypatch):
     calls = []
     monkeypatch.setattr(launch, "launch", lambda *args: calls.append(args) or 0)
     kmo("app")
-    kmo("app --port 9000 --host 0.0.0.0 --base-path class --no-browser")
-    assert calls == [("127.0.0.1", None, "", True), ("0.0.0.0", 9000, "class", False)]
+    kmo("app --port 9000 --host 0.0.0.0 --base-path class --no-browser --public-host a.test")
+    assert calls == [
+        ("127.0.0.1", None, "", True, []),
+        ("0.0.0.0", 9000, "class", False, ["a.test"]),
+    ]
+
+
+def test_a_public_host_is_a_bare_name(kmo):
+    assert "without a scheme" in kmo("app --public-host https://a.test/kmo", status=2)
 
 
 def test_the_bar_appears_only_on_long_runs(monkeypatch, capsys):

@@ -23,6 +23,14 @@ class Page(AppTest):
     def has_picture(self):
         return any(e.proto.component_name == "kmo_chart" for e in self.main.get("bidi_component"))
 
+    def control(self, kind, name):
+        [found] = [each for each in self.get(kind) if (each.key or "").startswith(f"{name}-")]
+        return found
+
+    def upload(self, name, content):
+        self.control("button_group", "source").set_value("Upload").run()
+        return self.file_uploader[0].set_value((name, content, "text/csv")).run()
+
     def _run(self, *arguments, **options):
         super()._run(*arguments, **options)
         assert [(error.message, error.stack_trace) for error in self.exception] == []

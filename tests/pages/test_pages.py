@@ -48,7 +48,7 @@ def tour(app):
             for fold in ("ring_details", "subset_details", "constraints"):
                 app.session_state[fold] = True
             app.run()
-            assert not view or app.session_state["setting_view"] == view
+            assert not view or app.control("button_group", "setting_view").value == view
             assert (page, view, app.refusals, app.has_picture) == (page, view, [], True)
 
 
@@ -62,8 +62,7 @@ def test_every_view_draws_every_scene(visit, link):
 @pytest.mark.parametrize("content", FILES.values(), ids=FILES)
 def test_every_view_draws_awkward_uploads(visit, content):
     app = visit("data", budget=8, m=1)
-    app.session_state["source"] = "Upload"
-    app.run().file_uploader[0].set_value(("mine.csv", content, "text/csv")).run()
+    app.upload("mine.csv", content)
     assert "mine.csv was read as" in app.words
     tour(app)
 
@@ -76,10 +75,26 @@ def test_the_first_scene_makes_its_point():
 
 
 @pytest.mark.parametrize("page", ["start", "rings", "enumeration", "compare", "check"])
-def test_impossible_settings_get_a_message_and_keep_the_sidebar(visit, page):
+def test_impossible_settings_get_a_message_and_keep_the_data_and_the_sidebar(visit, page):
     app = visit(page, m=240)
-    assert "m = 240 leaves nothing to cluster" in app.words
-    assert app.number_input(key="setting_m").set_value(3).run().has_picture
+    assert "m = 240 leaves nothing to cluster" in app.words and app.has_picture
+    assert app.control("number_input", "setting_m").set_value(3).run().refusals == []
+
+
+@pytest.mark.parametrize("page", ["start", "data", "rings"])
+def test_a_graph_in_too_many_parts_stays_on_screen(visit, page):
+    app = visit("data", m=0).upload("parts.csv", b"from,to\na,b\nc,d\ne,f\ng,h\n")
+    app.switch_page(f"{page}.py").run()
+    assert "Raise k to 4 or m to 2." in app.words and app.has_picture
+
+
+def test_a_widget_is_replaced_only_when_its_setting_changes_elsewhere(visit):
+    app = visit("data")
+    k = app.control("number_input", "setting_k")
+    assert k.set_value(4).run().control("number_input", "setting_k").key == k.key
+    app.control("number_input", "setting_clusters").set_value(2).run()
+    new = app.control("number_input", "setting_k")
+    assert new.key != k.key and new.proto.default == 2
 
 
 def test_quotas_of_zero_say_why_nothing_can_be_placed(visit):
@@ -102,7 +117,7 @@ def test_bad_link_parameters_fall_back_with_a_notice(visit):
 
 def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(visit):
     app = visit("enumeration", solver="leaders")
-    assert "choose another solver" in app.words and not app.has_picture
+    assert "choose another solver" in app.words and app.has_picture
     next(button for button in app.button if "small example" in button.label).click().run()
     assert "guesses on the whole coreset" in app.words
     app.session_state["session"].change(view="guess")
@@ -111,11 +126,10 @@ def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(vi
 
 def test_a_guess_about_a_file_can_be_changed(visit):
     app = visit("data")
-    app.session_state["source"] = "Upload"
-    app.run().file_uploader[0].set_value(("d.csv", b",a,b\na,0,1\nb,9,0\n", "text/csv")).run()
+    app.upload("d.csv", b",a,b\na,0,1\nb,9,0\n")
     assert "the way back is 9" in app.words
     assert app.session_state["session"].settings.data == "blobs"
-    app.toggle(key="read_symmetrize").set_value(True).run()
+    app.control("toggle", "read_symmetrize").set_value(True).run()
     assert app.session_state["session"].scene.dataset.space.dense.tolist() == [[0, 5], [5, 0]]
 
 
@@ -139,7 +153,6 @@ def test_each_gesture_has_a_control(visit, data, tool, button, n):
 def test_a_version_1_scene_opens_with_its_settings(visit):
     saved = (HOME / "tests" / "release" / "saved" / "scene_v1.json").read_bytes()
     app = visit("data")
-    app.session_state["source"] = "Upload"
-    app.run().file_uploader[0].set_value(("scene.json", saved, "application/json")).run()
+    app.upload("scene.json", saved)
     answer = app.session_state["session"].scene.proven()
     assert (answer.centers.tolist(), answer.outliers.tolist(), answer.cost) == ([1], [3], 2)

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 from kmo_core.data.generators import generate
 from kmo_core.data.samples import SAMPLES
+from kmo_core.scenes.settings import DEFAULTS
 from pages.frame.state import Session
 
 
@@ -26,3 +29,10 @@ def test_undo_takes_back_edits_but_neither_an_upload_nor_later_settings():
         session.undo()
         assert (session.scene.dataset.space.n_clients, session.settings.k) == (n, 5)
     assert list(session.own) == ["upload"]
+
+
+def test_a_change_that_breaks_a_rule_is_refused():
+    session = Session()
+    session.change(data="Your file: old.csv", solver=None, budget=0, k=4)
+    session.change(data="drawn")
+    assert session.settings == replace(DEFAULTS, k=4)

@@ -38,3 +38,12 @@ def test_a_link_holds_the_scene_even_where_it_equals_the_defaults():
 def test_a_bad_parameter_changes_nothing_and_is_named(params):
     settings, [notice] = apply_link(DEFAULTS, params)
     assert settings == DEFAULTS and notice.startswith(next(iter(params)))
+
+
+@pytest.mark.parametrize(
+    ("params", "n"),
+    [({"n": "8", "outliers": "20"}, 24), ({"data": "tree", "n": "500000"}, 100_000)],
+)
+def test_a_generator_gets_a_size_that_it_can_make(params, n):
+    settings, [notice] = apply_link(DEFAULTS, params)
+    assert settings.n == n and f"{n:,}" in notice

@@ -21,18 +21,15 @@ function followAddress(state, before) {
   }
 }
 
-// Streamlit reruns on Back and Forward without saying why. It sends the address, so that is marked
-// before Streamlit's listener reads it, and put right after.
-function watchHistory() {
-  const mark = (change) => {
-    const url = new URL(location);
-    change(url.searchParams);
-    history.replaceState(history.state, "", url);
-  };
-  const onVisit = () => {
-    window.kmoStepTaken = false;
-    mark((params) => params.set(VISIT, Math.random().toString(36).slice(2)));
-  };
-  addEventListener("popstate", onVisit, { capture: true });
-  addEventListener("popstate", () => mark((params) => params.delete(VISIT)));
+// Streamlit reruns on Back and Forward without saying why, but it does send the address. So the
+// event is repeated for it while the address bears a mark.
+function markVisit() {
+  const { href } = location;
+  const marked = new URL(href);
+  if (marked.searchParams.has(VISIT)) return;
+  window.kmoStepTaken = false;
+  marked.searchParams.set(VISIT, Math.random().toString(36).slice(2));
+  history.replaceState(history.state, "", marked);
+  dispatchEvent(new PopStateEvent("popstate"));
+  history.replaceState(history.state, "", href);
 }

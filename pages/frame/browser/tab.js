@@ -12,7 +12,7 @@ class Tab {
   isDown = false;
 
   constructor() {
-    watchHistory();
+    addEventListener("popstate", markVisit);
     setInterval(() => this.tick(), TICK_MS);
     addEventListener("beforeunload", (event) => this.keeper.isAtRisk && event.preventDefault());
     document.addEventListener("click", (event) => {
