@@ -51,6 +51,7 @@ export default function ({ data, parentElement: parent, setTriggerValue }) {
   view.root.style.setProperty("--reserved", `${data.reserved}rem`);
   loadPlotly(data.script).then(
     () => {
+      if (!parent.isConnected) return; // replaced while Plotly loaded
       const step = data.is_film ? linkedStep() : undefined;
       view.show(data.picture, data.scene, isDarkPage(parent), step);
       setTool(view, data.tool, (stroke) => setTriggerValue("stroke", stroke));
