@@ -177,4 +177,6 @@ class Session:
 
 
 def session() -> Session:
-    return st.session_state.setdefault("session", Session())
+    if "session" not in st.session_state:
+        st.session_state.session = Session()
+    return st.session_state.session

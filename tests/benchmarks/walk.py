@@ -4,7 +4,6 @@ import argparse
 import sys
 import tempfile
 import time
-import traceback
 from pathlib import Path
 
 from tests.browser.driver import App, chromium, serving
@@ -18,11 +17,16 @@ def walk_with(seed, steps, browser, url):
     for step in range(1, steps + 1):
         try:
             walk.step()
-        except AssertionError:
+        except AssertionError as fault:
             faults += 1
             shot = Path(tempfile.gettempdir()) / f"kmo-walk-{seed}-{step}.png"
             app.page.screenshot(path=shot)
-            print(f"Seed {seed}, step {step}: {shot}\n{traceback.format_exc(-1)}", flush=True)
+            print(
+                f"Seed {seed}, step {step}: {fault} ({shot})",
+                *fault.__notes__,
+                sep="\n",
+                flush=True,
+            )
             app.errors.clear()
     kinds = ", ".join(f"{count} {kind}" for kind, count in walk.tally.most_common())
     seconds = time.perf_counter() - began

@@ -104,6 +104,7 @@ window.walk = (() => {
       for (let at = 0, json = view?.json ?? ""; at < json.length; at++) digest = (digest * 31 + json.charCodeAt(at)) | 0;
       return {
         address: location.href,
+        loaded: performance.timeOrigin,
         failures: all("[data-testid=stException], [data-testid=stAlert], [data-testid=stDialog], [data-testid=stErrorElement]").map((node) => node.innerText),
         hasPicture: all(".kmo[data-drawn]").some(isShown),
         picture: digest,

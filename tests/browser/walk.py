@@ -132,13 +132,17 @@ class Walk:
 
     def move(self, kind):
         if kind == "key":
+            self.page.evaluate("document.activeElement.blur()")  # or a field would undo its text
             self.page.keyboard.press(key := self.rng.choice(KEYS))
             return key
         if kind == "reload":
             self.page.reload()
             self.page.wait_for_selector(".kmo[data-drawn], [data-testid=stException]")
         else:
-            self.page.evaluate(f"navigation.{kind}().finished.then(() => {{}})")
+            getattr(self.page, f"go_{kind}")()
+            self.page.wait_for_selector(
+                ".kmo[data-drawn], [data-testid=stException]", state="attached"
+            )
         return ""
 
     def use(self, control, index, box):
@@ -204,12 +208,11 @@ class Walk:
         if not self.was_at_rest:
             return
         self.check_nothing_lost(before, now, kind, control)
-        changed = {
-            name
-            for name, value in vars(settings).items()
-            if value != getattr(linked(before["address"]), name)
-        }
-        if (allowed := may_change(kind, control)) is not None:
+        old = apply_link(DEFAULTS, parameters(before["address"]))[0]
+        changed = {name for name in RULES if getattr(settings, name) != getattr(old, name)}
+        if kind in ("back", "forward") and now["loaded"] != before["loaded"]:
+            self.tally["loaded anew by Back or Forward"] += 1  # which opens that address as a link
+        elif (allowed := may_change(kind, control)) is not None:
             assert changed <= allowed, f"{changed - allowed} changed unasked"
         if kind == "reload":
             assert now["notices"] == [], "the address is not whole"
@@ -219,11 +222,10 @@ class Walk:
 
     def check_address(self, now, is_typing):
         """The address is valid, and says what the screen says."""
-        address = urlsplit(now["address"])
-        params = dict(parse_qsl(address.query, keep_blank_values=True))
+        address, params = urlsplit(now["address"]), parameters(now["address"])
         settings, bad = apply_link(DEFAULTS, params)
         assert bad == [] and {"data", "k"} <= params.keys() <= {*RULES, "step"}, "a bad address"
-        assert address.path.rpartition("/")[2] == now["page"].lower().replace("start", "")
+        assert address.path.rpartition("/")[2] == now["page"].lower().replace("start", ""), "page"
         for name, shown in now["shown"].items():
             value, rule = getattr(settings, name), RULES[name]
             if isinstance(shown, str):
@@ -245,8 +247,8 @@ class Walk:
                 assert is_edit or json.loads(now["stored"][slot]) == json.loads(text), slot
 
 
-def linked(address):
-    return apply_link(DEFAULTS, dict(parse_qsl(urlsplit(address).query)))[0]
+def parameters(address):
+    return dict(parse_qsl(urlsplit(address).query, keep_blank_values=True))
 
 
 def is_taken(rule, shown, value):

@@ -15,6 +15,8 @@ class Tab {
     addEventListener("popstate", markVisit);
     setInterval(() => this.tick(), TICK_MS);
     addEventListener("beforeunload", (event) => this.keeper.isAtRisk && event.preventDefault());
+    // A page that the browser kept frozen does not know what the tab has stored since.
+    addEventListener("pageshow", (event) => event.persisted && location.reload());
     document.addEventListener("click", (event) => {
       const button = event.target.closest?.("button[data-download]");
       if (button) download(this.shelf, button);
