@@ -21,6 +21,11 @@ def choose(data: str) -> None:
     user.change(data=data)
 
 
+def open_tab(name: str) -> None:
+    """It stays open until the data changes."""
+    st.session_state.source = (user.settings.data, name)
+
+
 top = st.container()
 picture, sources = st.columns([3, 2], gap="medium")
 with sources:
@@ -34,9 +39,7 @@ with sources:
         required=True,
         label_visibility="collapsed",
         width="stretch",
-        **tie(
-            "source", tab, lambda new: st.session_state.update(source=(settings.data, new)), tabs
-        ),
+        **tie("source", tab, open_tab, tabs),
     )
     if tab == "Generate":
         shape = settings.data if settings.is_generated else None
@@ -73,7 +76,7 @@ with picture:
     try:
         problem = scene.problem
     except InputError as error:  # the data is worth seeing even if k and m do not suit it
-        widgets.say(fitted_advice(error, scene, user.page), "notice")
+        widgets.say(fitted_advice(error, scene, user.page), "error")
     notes = [*scene.dataset.space.notes, *scene.dataset.notes]
     has_controls = tab == "Upload" and settings.data == "upload" and file and not file.error
     notes = [*map(with_labels, notes)] if has_controls else without_options(notes)

@@ -44,7 +44,7 @@ def announce_guesses() -> bool:
     try:
         widgets.say(LeaderSolver().announce(table), "note")
     except InputError as error:
-        widgets.say(str(error), "notice")
+        widgets.say(str(error), "error")
         st.button("Use a small example", on_click=user.change, kwargs=SMALL_EXAMPLE, type="primary")
         return False
     return True

@@ -34,15 +34,18 @@ def run_page(run: Callable[[], None], page: str, scene: Scene) -> None:
     """Run a page's script. Whatever happens in it, the page ends up with a picture."""
     plane = scene.plane  # now, since the stand-in is drawn from inside other work
     slot, began, has_picture, is_standing_in = st.empty(), monotonic(), False, False
-    old_page, old_origin = st.session_state.get("pictured", ("", ""))
-    patience = _OLD_PICTURE_SECONDS if old_page == page else _QUIET_SECONDS
-    is_on_screen = (old_page, old_origin) == (page, scene.origin)
+    if st.session_state.get("pictured", (None,))[0] != page:  # a new page starts blank
+        st.session_state.pictured = (page, None)
+    pictured = st.session_state.pictured[1]
+    patience = _OLD_PICTURE_SECONDS if pictured else _QUIET_SECONDS
 
     def stand_in(_stage: str, _fraction: float) -> None:
         nonlocal is_standing_in
-        if not (is_on_screen or has_picture or is_standing_in) and monotonic() - began > patience:
+        if has_picture or is_standing_in or pictured == scene.origin:
+            return
+        if monotonic() - began > patience:
             is_standing_in = True
-            st.session_state.pictured = ("", "")
+            st.session_state.pictured = (page, None)
             with slot.container(key="stand_in"):
                 chart.draw(bare_picture(plane), scene.origin, key="waiting", reserved=15)
 

@@ -105,5 +105,5 @@ def view_switch(views: Sequence[str]) -> str:
 
 
 def controls(name: str = "") -> Any:
-    """A row of controls. The presenter view keeps those above the picture, but for popovers."""
+    """A row of controls. The presenter view hides its popovers, and all of the row named _below."""
     return st.container(key=f"controls{name}", horizontal=True, vertical_alignment="center")

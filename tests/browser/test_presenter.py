@@ -2,7 +2,7 @@ import re
 
 CUT_OFF = """() => [...document.querySelectorAll(
     `[data-testid=stMain], [data-testid=stMainBlockContainer] :is(h1, p, td, button, .kmo,
-        .kmo-panel, .kmo-head, .kmo-legend, .kmo-story)`)]
+        .kmo-plot, .kmo-head, .kmo-legend, .kmo-story)`)]
     .filter((node) => node.checkVisibility() && !node.closest("button p, .st-key-offstage"))
     .filter((node) => {
         const { bottom, right } = node.getBoundingClientRect();
@@ -33,6 +33,12 @@ def test_the_tools_of_the_lesson_plan_are_at_hand_and_nothing_is_cut_off(app):
     assert app.settle().press("Leave").page.get_by_role("spinbutton", name="Seed").is_visible()
 
 
+def test_a_refusal_brings_back_the_controls_that_it_names(app):
+    app.open("rings?m=240&present=1").set("Leave out, m", 2)
+    app.page.locator(".kmo-film").wait_for()
+    assert not app.settle().page.get_by_role("spinbutton", name="Leave out, m").is_visible()
+
+
 def test_a_clicker_steps_and_ctrl_z_undoes(app):
     app.open("enumeration?n=60&present=1&step=2").press("Watch")
     size = "e => parseFloat(getComputedStyle(e).fontSize)"
@@ -47,3 +53,7 @@ def test_a_clicker_steps_and_ctrl_z_undoes(app):
     with app.redrawing():
         app.page.keyboard.press("Control+z")
     assert len(app.marks(None)) == 60
+    with app.press("Leave").redrawing():
+        app.set("Seed", 5)
+    app.press("Look").page.keyboard.press("Control+z")
+    assert app.page.get_by_role("spinbutton", name="Seed").input_value() == "5"

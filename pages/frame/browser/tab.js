@@ -17,6 +17,11 @@ class Tab {
     addEventListener("beforeunload", (event) => this.keeper.isAtRisk && event.preventDefault());
     // A page that the browser kept frozen does not know what the tab has stored since.
     addEventListener("pageshow", (event) => event.persisted && location.reload());
+    // With no edit to undo, the browser would take back what was last typed into some setting.
+    addEventListener("keydown", (event) => {
+      const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z";
+      if (isUndo && !event.target.matches("input, textarea")) event.preventDefault();
+    });
     document.addEventListener("click", (event) => {
       const button = event.target.closest?.("button[data-download]");
       if (button) download(this.shelf, button);
