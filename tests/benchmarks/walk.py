@@ -13,7 +13,7 @@ from tests.browser.walk import Walk
 def walk_with(seed, steps, browser, url):
     """Goes on after a fault, to find the others too. Returns how many there were."""
     app, began, faults = App(browser, url), time.perf_counter(), 0
-    walk = Walk(app, seed)
+    walk = Walk(app, seed, quiet_ms=70)
     for step in range(1, steps + 1):
         try:
             walk.step()

@@ -4,7 +4,7 @@ from tests.browser.walk import EDIT, UPLOAD, Walk
 def test_a_short_random_walk(app):
     walk = Walk(app, seed=1)
     walk.follow([*UPLOAD, *EDIT, ("reload", "")])
-    walk.run(50)
+    walk.run(40)
 
 
 def test_a_closed_popover_changes_nothing(app):

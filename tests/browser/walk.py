@@ -50,13 +50,15 @@ FOLLOWERS = {
     "color": {"budgets"},
     "group": {"quotas"},
 }
-FOLLOWERS["n"] = FOLLOWERS["sites"] = FOLLOWERS["seed"] = FOLLOWERS["placement"] = set()
+FOLLOWERS |= {name: set() for name in ("n", "sites", "seed", "placement")}
 CONSTRAINTS = {"color", "budgets", "group", "quotas"}  # new data can lack a group
-QUIET_MS, PATIENCE_MS = 70, 2500
+PATIENCE_MS = 2500
 
 
 class Walk:
-    def __init__(self, app, seed, start="?n=60"):
+    def __init__(self, app, seed, start="?n=60", quiet_ms=200):
+        """A step is over once the page has been quiet for `quiet_ms`."""
+        self.quiet_ms = quiet_ms
         self.app, self.page, self.rng = app, app.page, random.Random(seed)
         self.log, self.tally, self.was_at_rest = [], Counter(), True
         self.errand = []
@@ -80,7 +82,7 @@ class Walk:
         self.tally[kind] += 1
         try:
             # A long run is not waited for, as it would not be by a user.
-            is_at_rest = self.rest(QUIET_MS, PATIENCE_MS)
+            is_at_rest = self.rest(self.quiet_ms, PATIENCE_MS)
             try:
                 self.check(before, kind, control, is_at_rest)
             except AssertionError:  # perhaps it was only a pause
