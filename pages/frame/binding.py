@@ -1,8 +1,9 @@
 """Ties a widget to a value that is held elsewhere, so that a stale widget never overwrites it.
 
 The browser reports every widget on each rerun, and not always what the user chose: a menu can
-send an old label, and a field in a closed popover its minimum. So a widget gets its value as its
-default, lives only for as long as it shows that value, and is heard only for what it offered.
+send an old label, a field in a closed popover its minimum, and a change of page can set off every
+callback. So a widget gets its value as its default, lives only for as long as it shows that value,
+and is heard only when it reports another one that it offered.
 """
 
 from collections.abc import Callable, Mapping
@@ -38,9 +39,9 @@ def tie(
         shown = on_screen[name] = _Shown(f"{name}-{uuid4().hex[:8]}", value, choices)
 
     def hear() -> None:
-        if on_screen[name] is not shown:
+        if on_screen[name] is not shown or (new := st.session_state[shown.key]) == shown.value:
             return
-        shown.value = new = st.session_state[shown.key]
+        shown.value = new
         picked = new if isinstance(new, list) else [new]
         is_offered = is_open or choices is None or all(each in choices for each in picked)
         if new is not None and is_offered:

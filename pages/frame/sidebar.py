@@ -69,12 +69,13 @@ def _limits_table(session: Session, setting: str, values: Strings, column: str) 
     limits = dict(getattr(session.settings, setting))
     counts = pd.Series(values).value_counts().iloc[:_MOST_GROUPS].sort_index()
     blank = 0 if setting == "budgets" else None  # no budget loses nothing; no quota limits nothing
+    on_show = {label: limits.get(label, blank) for label in counts.index}
     # The editor lays its edits over a fixed table, and keeps the keyboard for as long as its key
     # lasts. It starts anew only when the limits or the groups change from elsewhere.
     key, table, expected = st.session_state.get(f"{setting}_editor", (None, None, None))
     if expected != (limits, counts.to_dict()) or key not in st.session_state:
         key, table = uuid4().hex, pd.DataFrame({"name": counts.index, "size": counts.to_numpy()})
-        table[column] = pd.array([limits.get(label, blank) for label in counts.index], "Int64")
+        table[column] = pd.array([*on_show.values()], "Int64")
         st.session_state[f"{setting}_editor"] = key, table, (limits, counts.to_dict())
 
     def apply() -> None:
@@ -82,6 +83,8 @@ def _limits_table(session: Session, setting: str, values: Strings, column: str) 
         for row, edit in st.session_state[key]["edited_rows"].items():
             edited[counts.index[int(row)]] = edit.get(column)
         kept = {label: int(limit) for label, limit in edited.items() if pd.notna(limit)}
+        if kept == {label: limit for label, limit in on_show.items() if limit is not None}:
+            return  # a change of page can set off a callback
         st.session_state[f"{setting}_editor"] = key, table, (kept, counts.to_dict())
         session.change(**{setting: tuple(kept.items())})
 

@@ -70,6 +70,12 @@ def test_back_and_forward_move_through_lessons_and_pages(app):
     assert app.page.get_by_role("radio", name="Paint").is_checked()
 
 
+def test_back_changes_no_setting(app):
+    address = app.open("lessons?k=5&color=side&budgets=west:1&focus=2").page.url
+    app.go("Rings").page.go_back()
+    assert app.settle().page.url == address
+
+
 def test_a_download_does_not_depend_on_the_rerun_that_drew_its_button(app):
     is_holding = False
 

@@ -34,7 +34,7 @@ FILES = {
 # The odds of a kind of control, however many of that kind are on screen.
 ODDS = {"page": 5, "fold": 5, "number": 4, "menu": 4, "slider": 1, "choice": 10, "button": 7}
 ODDS |= {"file": 14, "text": 6, "table": 2, "map": 1, "speed": 0.3, "player": 1.5}
-MOVES = {"reload": 1.2, "back": 1.5, "forward": 1, "key": 1.5}
+MOVES = {"reload": 1.2, "back": 2.5, "forward": 6, "key": 1.5}
 # Chance alone would seldom get this far: the kind of each control in turn, and names that will do.
 UPLOAD = [("page", "Data"), ("choice", "Upload"), ("file", "")]
 EDIT = [("page", "Start"), ("choice", "Drag|Paint|Erase|Cut|Attach"), ("map", ""), ("map", "")]
