@@ -50,10 +50,12 @@ def show(picture: Picture, scene: str, *, reserved: float = 13, tool: Tool | Non
     The zoom is kept for as long as `scene` names the same data.
     """
     _on_show.get()()
-    draw(picture, scene, "chart", reserved, tool)
+    draw_picture(picture, scene, "chart", reserved, tool)
 
 
-def draw(picture: Picture, scene: str, key: str, reserved: float, tool: Tool | None = None) -> None:
+def draw_picture(
+    picture: Picture, scene: str, key: str, reserved: float, tool: Tool | None = None
+) -> None:
     if st.session_state.get("has_no_chart_script"):
         _show_natively(picture, key)
         return

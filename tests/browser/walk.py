@@ -91,7 +91,7 @@ class Walk:
         except AssertionError as error:
             error.add_note("\n".join([*self.log[-12:], self.page.url]))
             raise
-        self.was_at_rest = is_at_rest
+        self.was_at_rest = is_at_rest and kind != "table"  # an open cell is taken on the next click
 
     def rest(self, quiet, patience):
         return self.page.evaluate("times => walk.rest(...times)", [quiet, patience])
