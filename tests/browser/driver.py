@@ -29,9 +29,9 @@ def free_port():
 
 
 @contextmanager
-def serving(*flags, command=KMO, **popen):
+def serving(*flags, command=KMO, port=None, **popen):
     """Yields the running process, with the address that it announced as `url`."""
-    arguments = [*command, "app", "--no-browser", "--port", str(free_port()), *flags]
+    arguments = [*command, "app", "--no-browser", "--port", str(port or free_port()), *flags]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **popen) as server:
         try:
             greeting = server.stdout.readline()
@@ -58,7 +58,7 @@ class App:
         self.context = browser.new_context(**{"viewport": PROJECTOR} | context)
         self.context.set_default_timeout(60_000)
         self.page = self.context.new_page()
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         self.context.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path=""):
@@ -68,13 +68,19 @@ class App:
         )
         return self.settle()
 
+    def reload(self):
+        self.page.reload()
+        self.page.wait_for_selector(".kmo[data-drawn]")
+        return self.settle()
+
     def settle(self):
         """Wait until the script has been idle for a moment, since it may rerun itself."""
         self.page.evaluate("window.busyAt = performance.now()")
         self.page.wait_for_function(
             """() => {
                 const state = document.querySelector("[data-testid=stApp]").dataset.testScriptState;
-                if (state !== "notRunning") window.busyAt = performance.now();
+                const isBehind = window.kmoTab?.greeting || window.kmoTab?.keeper.behind;
+                if (state !== "notRunning" || isBehind) window.busyAt = performance.now();
                 const isDrawn = !document.querySelector(".kmo-moving, .kmo:not([data-drawn])");
                 return isDrawn && performance.now() - window.busyAt > 400;
             }"""
@@ -166,4 +172,4 @@ class App:
         return self.page.locator("[data-testid=stMain]").inner_text()
 
 
-VIEW = 'document.querySelector(".kmo")?.parentElement.kmoView'
+VIEW = 'document.querySelector(".st-key-chart .kmo")?.parentElement.kmoView'
