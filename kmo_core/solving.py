@@ -44,7 +44,7 @@ def solve(
 ) -> Solution:
     """Choose the centers and the outliers. The same input and seed give the same answer.
 
-    "auto" runs swap search with outliers, on samples where the data is large. "paper" runs the
+    "auto" runs swap search with outliers, starting on samples of large data. "paper" runs the
     paper's reduction with the settings in `reduction`. "exact" goes on to an integer program, for
     at most `time_limit` seconds. `centers="free"` lets Euclidean centers stand anywhere.
     `certify` adds a lower bound where the size allows, which can also improve an "auto" answer.

@@ -8,10 +8,11 @@ import streamlit as st
 from kmo_core import InputError
 from kmo_core.comparing.breakdown import breakdown
 from kmo_core.comparing.choosing import cost_against_m, sorted_distances
-from kmo_core.comparing.methods import METHODS, Answer, run_method, with_proof
+from kmo_core.comparing.methods import METHODS, Answer, run_method, unbeaten, with_proof
 from kmo_core.comparing.scores import score, who_wins
 from kmo_core.figures.comparison import choosing_picture, methods_picture, score_table
 from kmo_core.figures.picture import Picture
+from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
 from pages.frame import chart, widgets
 from pages.frame.state import session
@@ -37,6 +38,11 @@ def compare_methods() -> None:
         except InputError as error:
             reason = fitted_advice(error, scene, user.page)
             refusals.append(f"{METHODS[key].title} does not apply. {reason}")
+    key_of_all = (
+        "unbeaten methods",
+        *((each.key, each.solution.cost, each.seconds) for each in answers),
+    )
+    answers = scene.remember(key_of_all, partial(unbeaten, answers, problem, settings.seed))
     bound = proven.solution.lower_bound if proven else None
     rows = score(answers, scene.dataset.known_labels, bound)
     with top:
@@ -44,7 +50,7 @@ def compare_methods() -> None:
     if answers:
         reserved = 16.6 + 1.85 * len(rows) if len(rows) <= 3 else 14.5
         chart.show(methods_picture(scene.plane, problem, answers), scene.origin, reserved=reserved)
-        unproven = "being proven…" if problem.space.is_dense else "no proof at this size"
+        unproven = "being proven…" if can_prove(problem) else "no proof at this size"
         widgets.table(score_table(rows, problem.total_m, unproven))
     for refusal in refusals:
         widgets.say(refusal, "notice")
@@ -59,8 +65,12 @@ def compare_methods() -> None:
             "labels, and is 1 for a perfect match.",
             "note",
         )
-    if proven is None and problem.space.is_dense:
-        scene.remember("proven method", lambda: with_proof(answer("auto"), problem, settings.seed))
+    if proven is None and can_prove(problem):
+        scene.remember(
+            "proven method",
+            partial(with_proof, answer("auto"), problem, settings.seed),
+            is_proof=True,
+        )
         st.rerun()
 
 

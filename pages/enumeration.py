@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.figures.enumeration import enumeration_picture
+from kmo_core.figures.enumeration import enumeration_picture, order_note
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
@@ -54,33 +54,38 @@ def film(trace: Trace) -> Picture:
     round_ = trace.best_round
     if view == "watch":
         return enumeration_picture(scene.plane, trace, round_)
-    table = scene.coreset_table(round_.coreset).without(
-        round_.enumeration.visits[round_.best].subset
-    )
+    best = round_.enumeration.visits[round_.best]
+    table = scene.coreset_table(round_.coreset).without(best.subset, best.amounts)
     return guess_picture(scene.plane, table, round_.coreset.clients)
 
 
 def watch(trace: Trace, reserved: float) -> None:
     picture = scene.remember((view, scene.reduction), lambda: film(trace))
     chart.show(picture, f"{scene.origin} {view}", reserved=reserved)
-    counts = trace.best_round.counts
+    counts, at_least = trace.best_round.counts, trace.best_round.at_least
     tally = [("Subsets tried", number(counts.visited))]
     if settings.enumeration == "pruned":
-        tally += [("Too heavy", number(counts.too_heavy)), ("Ruled out", number(counts.ruled_out))]
-    tally.append(("Left", number(counts.left)))
+        tally += [
+            ("Too heavy", number(counts.too_heavy)),
+            ("Ruled out", at_least + number(counts.ruled_out)),
+        ]
+    tally.append(("Left", at_least * (counts.left > 0) + number(counts.left)))
     with widgets.controls("_below"):
         line = st.empty()
         chart.offer_animation(picture, f"Subsets as outliers: {scene.dataset.title}")
     with line:
         widgets.facts(tally)
     key = ("proven trace", scene.reduction)
-    proven = scene.remember(key, lambda: prove(scene.problem, from_trace(trace), settings.seed))
+    proven = scene.remember(
+        key, lambda: prove(scene.problem, from_trace(trace), settings.seed), is_proof=True
+    )
     with line:
         widgets.facts([*tally, ("Answer:", proven.verdict)])
 
 
 def in_numbers(trace: Trace) -> None:
     widgets.say(
+        f"{order_note(trace.best_round)} The centers come from the plain solver alone. "
         "A subset is too heavy if its samples stand for more than m points; the paper's proof "
         "never needs one. Its floor is a cost that no centers can beat once it is dropped. "
         "Pruning goes from the lowest floor up, and rules out the rest when their floors come "

@@ -68,6 +68,10 @@ def explain() -> None:
         "collects from each disc that covers it, and no k sites can collect enough to bring the "
         "cost below the bound." + " *Method → Show the proof* draws the discs." * has_discs
     )
+    if scene.allows_free_centers and not scene.has_free_centers:
+        widgets.say(
+            "Centers stand on points here. With Method → Anywhere they can cost a little less."
+        )
     for note in dict.fromkeys([*without_options(scene.dataset.notes), *scene.answer().notes]):
         widgets.say(note, "note")
 

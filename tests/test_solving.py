@@ -37,7 +37,7 @@ def test_the_optimum_lies_between_bound_and_cost(seed, method):
     if method != "paper":
         assert solution.cost == pytest.approx(optimum, rel=1e-9, abs=0)
     if method == "exact":
-        assert solution.verdict == "optimal, proven"
+        assert solution.verdict.startswith("optimal, proven")
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "paper"}, {"centers": "free"}])

@@ -99,9 +99,15 @@ def test_free_centers():
     problem = Problem(Points([0, 1, 10, 11, 90]), 2, 1, z=2)
     solution = solve(problem, centers="free")
     result = verify(problem, solution)
-    assert (result.faults, result.cost, result.lower_bound) == ((), pytest.approx(1), None)
+    assert (result.faults, result.cost, result.lower_bound) == (
+        (),
+        pytest.approx(1),
+        pytest.approx(1, abs=0.002),
+    )
     assert "cost 5" in faults(problem, replace(solution, centers=solution.centers + 1))
-    assert "proves 0" in faults(problem, replace(solution, lower_bound=1, certificate=np.ones(5)))
+    assert "proves 0" in faults(
+        problem, replace(solution, lower_bound=1, certificate=np.zeros(5), cases=())
+    )
 
 
 def test_no_certificate_at_all_proves_more_than_the_optimum():
@@ -176,3 +182,10 @@ def test_the_solvers_cache_is_not_trusted(space):
     problem = Problem(space, 1, 1)
     solution = replace(solve(problem), cost=1, lower_bound=None, certificate=None)
     assert "cost 2, not 1" in faults(problem, solution)
+
+
+def test_a_bound_for_centers_on_points_counts_half_for_free_ones():
+    problem = Problem(Points([0, 2]), 1, z=2)
+    on_points, free = solve(problem), solve(problem, centers="free", certify=False)
+    lent = replace(free, certificate=on_points.certificate, units=on_points.units, lower_bound=2)
+    assert (on_points.lower_bound, verify(problem, lent).lower_bound) == (4, 2)

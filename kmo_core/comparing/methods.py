@@ -12,7 +12,7 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.settings import Reduction
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solving import prove, solve
+from kmo_core.solving import at_least_as_good, prove, solve
 from kmo_core.spaces import Points
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Ints, one_of
@@ -91,6 +91,24 @@ def with_proof(answer: Answer, problem: Problem, seed: int = 0) -> Answer:
     start = time.perf_counter()
     proven = prove(problem, answer.solution, seed)
     return _answer(answer.key, problem, proven, answer.seconds + time.perf_counter() - start)
+
+
+def unbeaten(answers: list[Answer], problem: Problem, seed: int = 0) -> list[Answer]:
+    """The same, but a search that the plain answer beats starts again from its centers."""
+    plain = [each.solution for each in answers if each.key in ("plain", "trimmed")]
+
+    def again(answer: Answer) -> Answer:
+        if (
+            answer.key not in ("auto", "exact")
+            or not plain
+            or plain[0].cost >= answer.solution.cost
+        ):
+            return answer
+        start = time.perf_counter()
+        better = at_least_as_good(problem, answer.solution, plain[0], seed)
+        return _answer(answer.key, problem, better, answer.seconds + time.perf_counter() - start)
+
+    return [again(answer) for answer in answers]
 
 
 def _answer(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:

@@ -34,7 +34,7 @@ _WORTH_BRANCHING = (3e-3, 1e-2)  # the gap on small data, and on large
 _SHIFTS = 2  # of a plane that closes half the gap, for as long as that helps
 _ROUGH, _FINAL = 0.25, 0.07  # of the gap; what boxes may give away in a round, and at the end
 _MARGIN = 1e-4  # of the cost; covers rounding, and lets an independent search of boxes end
-_FIRST_POSITIONS = 20_000
+_POSITIONS, _POSITIONS_PER_CENTER = 1500, 80  # the most in a core
 
 
 @dataclass(frozen=True)
@@ -79,17 +79,18 @@ def bound_anywhere(
     X = space.X[clients] - origin
     centers = (solution.centers if solution.is_free else space.sites[solution.centers]) - origin
     box = np.array([[column.min(), column.max()] for column in X.T]).T  # holds some best centers
+    margin = _MARGIN * solution.cost / k
     widest = solution.distances[clients].max(initial=0, where=labels > 0)
     with portion(0, 0.1, _STAGE):
         demand = problem.demand.take(clients, problem.demand.weights[clients])
         cells = Cells.of(X, demand, labels, max(_FINE, _FINE_PER_CENTER * k), widest)
-        fine = coarse = _Level(problem, cells, centers, box, rng)
+        fine = coarse = _Level(problem, cells, centers, box, margin, rng)
         count = max(_COARSE, _COARSE_PER_CENTER * k)
         if len(cells.means) > max(_FINEST_NEEDED, 2 * count):
             merged = Cells.of(
                 cells.means, cells.demand, labels[cells.members[cells.starts]], count, widest
             )
-            coarse = _Level(problem, merged, centers, box, rng)
+            coarse = _Level(problem, merged, centers, box, margin, rng)
     if not (coarse.cost and fine.cost):
         return 0.0, ()
     with portion(0.1, 0.5, _STAGE):
@@ -102,7 +103,7 @@ def bound_anywhere(
         with portion(0.5, 1, _STAGE):
             if coarse is not fine:
                 state = fine.raised(replace(state, u=coarse.lifted(state)), _FINE_ROUNDS)
-            floors = np.array(fine.floors(state)) - _MARGIN * solution.cost / k
+            floors = np.array(fine.floors(state)) - margin
         u, limit = np.zeros(space.n_clients), state.limit
         u[clients] = demand.capped(fine.lifted(state))
         at = limit.at + origin[limit.axis]
@@ -152,9 +153,16 @@ class _Level:
     """The problem on one set of cells."""
 
     def __init__(
-        self, problem: Problem, cells: Cells, centers: Floats, box: Floats, rng: np.random.Generator
+        self,
+        problem: Problem,
+        cells: Cells,
+        centers: Floats,
+        box: Floats,
+        margin: float,
+        rng: np.random.Generator,
     ) -> None:
         self.k, self.z, self.cells, self.box, self.rng = problem.k, problem.z, cells, box, rng
+        self.margin = margin
         self.moves = FreeMoves(problem, Points(Lent(cells.means)), None, cells.demand)
         self.now = self.moves.assign(centers)
         self.cost = cells.demand.cost(self.now.best[0])
@@ -167,20 +175,20 @@ class _Level:
         demand, limit, centers = self.cells.demand, state.limit, self.now.centers
         ascent, best = Ascent(demand, self.now, self.k, self.z), replace(state, value=-np.inf)
         ascent.u = ascent.u if state.u is None else demand.capped(state.u)
-        fresh = self.cells.means[weighted_draws(demand.weights, _FIRST_POSITIONS, self.rng)]
+        most = _POSITIONS + _POSITIONS_PER_CENTER * self.k
+        fresh = self.cells.means[np.unique(weighted_draws(demand.weights, most, self.rng))]
+        fresh = self.rng.permutation(fresh)
         for round_ in range(rounds):
             with portion(round_ / rounds, (round_ + 1) / rounds):
                 needed = np.vstack([state.positions, centers])
                 positions, core = self._core(
-                    np.vstack([needed, fresh]), len(needed), ascent.ceilings()
+                    np.vstack([needed, fresh])[:most], len(needed), ascent.ceilings()
                 )
                 hoped = ascent.climb(
                     core, _STEPS, partial(self._choose, limit, limit.is_outside(positions))
                 )
-                is_open = ascent.opened > OPEN
-                state = _State(
-                    limit, ascent.u, hoped, positions[is_open], ascent.opened[is_open], hoped
-                )
+                kept = np.argsort(-ascent.opened)[: min((ascent.opened > OPEN).sum(), most // 2)]
+                state = _State(limit, ascent.u, hoped, positions[kept], ascent.opened[kept], hoped)
                 _, lowest, seen = zip(*self._search(state, _ROUGH), strict=True)
             value = demand.cost(ascent.u) + np.dot(lowest, [limit.most, self.k - limit.most])
             is_stalled = 0 <= value - best.value < _STALLED * (self.cost - value)
@@ -208,7 +216,7 @@ class _Level:
         """`least_price` anywhere, and outside the state's limit."""
         assert state.u is not None
         table, most = self.cells.table(state.u, self.slopes, self.z), state.limit.most
-        tolerance = max(share * (self.cost - state.value), 2 * _MARGIN * self.cost) / self.k
+        tolerance = max(share * (self.cost - state.value) / self.k, 2 * self.margin)
         # Knowing ρ roughly saves the search its first dives. With a limit there are two levels.
         known = (
             min(state.value - self.cells.demand.cost(state.u), 0) / self.k

@@ -47,10 +47,12 @@ class DatasetCache:
         with _lock:
             return self._results.get(key, (None,))[0]
 
-    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+    def remember(
+        self, key: Hashable, compute: Callable[[], Result], is_proof: bool = False
+    ) -> Result:
         if (result := self.peek(key)) is not None:
             return result
-        with turn(self._is_heavy):
+        with turn(self._is_heavy, is_proof):
             if (result := self.peek(key)) is not None:  # someone ahead in line computed it
                 return result
             result = compute()

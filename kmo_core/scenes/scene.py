@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from kmo_core.checking.evaluator import Evaluator
@@ -23,7 +24,7 @@ from kmo_core.scenes.cache import DatasetCache, Result, cache_for
 from kmo_core.scenes.settings import GENERATOR_SETTINGS, Settings
 from kmo_core.solution import Solution
 from kmo_core.solvers.table import CostTable
-from kmo_core.solving import from_trace, prove, solve
+from kmo_core.solving import at_least_as_good, from_trace, prove, solve
 from kmo_core.spaces import Points
 from kmo_core.support.lazy import cached_property
 
@@ -107,15 +108,14 @@ class Scene:
 
     def answer(self) -> Solution:
         """The best answer at hand. It never waits for a proof."""
-        options = self.solve_options
-        key = ("answer", *options.items())
-        return self.peek(("proven", *options.items())) or self.remember(key, self._solve)
+        key = ("answer", *self.solve_options.items())
+        return self._unbeaten(self._at_hand() or self.remember(key, self._solve))
 
     def proven(self) -> Solution:
         """The answer with its lower bound. The search for one may improve the centers."""
-        answer = self.answer()
-        key = ("proven", *self.solve_options.items())
-        return self.remember(key, lambda: prove(self.problem, answer, self.settings.seed))
+        answer, key = self.answer(), ("proven", *self.solve_options.items())
+        compute = partial(prove, self.problem, answer, self.settings.seed)
+        return self._unbeaten(self.remember(key, compute, is_proof=True))
 
     def baseline(self) -> Baseline:
         rng = run.stream(self.settings.seed, run.BASELINE)
@@ -158,9 +158,26 @@ class Scene:
         """What `remember` holds under this key, or None."""
         return self._cache.peek(self._key(key))
 
-    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+    def remember(
+        self, key: Hashable, compute: Callable[[], Result], is_proof: bool = False
+    ) -> Result:
         """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
-        return self._cache.remember(self._key(key), compute)
+        return self._cache.remember(self._key(key), compute, is_proof)
+
+    def _at_hand(self) -> Solution | None:
+        options = self.solve_options.items()
+        return self.peek(("proven", *options)) or self.peek(("answer", *options))
+
+    def _unbeaten(self, own: Solution) -> Solution:
+        """Searched again if the plain answer does better. The paper's answer stays its own."""
+        if self.settings.method == "paper" or not self.problem.total_m:
+            return own
+        if (plain := self.plain._at_hand()) is None:
+            return own
+        key = ("unbeaten", *self.solve_options.items(), own.cost, own.lower_bound, plain.cost)
+        return self.remember(
+            key, partial(at_least_as_good, self.problem, own, plain, self.settings.seed)
+        )
 
     def _solve(self) -> Solution:
         if self.settings.method == "paper":  # from the stages that other pages share

@@ -17,6 +17,7 @@ _SLICE_SECONDS, _PATIENCE_SECONDS = 0.15, 1.5
 
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
 _heavy_places = Semaphore(2)  # more at once would add memory and no speed
+_proof_places = Semaphore(1)  # apart, so that nobody's picture waits for another's long proof
 
 
 class _Line:
@@ -72,22 +73,23 @@ _light_work = _Line()
 
 
 @contextmanager
-def _heavy_place() -> Iterator[None]:
-    while not _heavy_places.acquire(timeout=0.1):
+def _place(places: Semaphore) -> Iterator[None]:
+    while not places.acquire(timeout=0.1):
         report("Waiting for other large runs", 0)
     try:
         yield
     finally:
-        _heavy_places.release()
+        places.release()
 
 
 @contextmanager
-def turn(is_heavy: bool) -> Iterator[None]:
+def turn(is_heavy: bool, is_proof: bool = False) -> Iterator[None]:
     """Light work never waits for heavy work. A stage inside another shares its turn."""
     if _has_turn.get():
         yield
         return
-    with _heavy_place() if is_heavy else _light_work.turn():
+    places = _proof_places if is_proof else _heavy_places
+    with _place(places) if is_heavy else _light_work.turn():
         token = _has_turn.set(True)
         try:
             yield

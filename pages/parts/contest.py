@@ -27,7 +27,8 @@ class Contest:
 
 def against_simpler(scene: Scene) -> Contest:
     """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
-    settings, problem, answer = scene.settings, scene.problem, scene.answer()
+    settings, problem = scene.settings, scene.problem
+    scene.answer()  # its refusal comes before the rival's
     m, centers = problem.total_m, counted(problem.k, "center")
     notes: tuple[str, ...]
     if settings.group:
@@ -46,13 +47,14 @@ def against_simpler(scene: Scene) -> Contest:
     if settings.color:
         colors = scene.dataset.groupings[settings.color]
         notes = tuple(f"Leaves out {left_out_by_color(colors, s.answer())}" for s in (rival, scene))
-    own = Side(names[1], problem, answer, notes[1])
     try:
         theirs = rival.answer()
     except InputError as error:
         lead = "Plain clustering has no answer here. Leaving points out makes one possible."
+        own = Side(names[1], problem, scene.answer(), notes[1])
         return Contest(lead, [Side(names[0], problem, None, str(error)), own], {names[1]: scene})
-    cost = theirs.cost
+    cost, answer = theirs.cost, scene.answer()  # asked again, now that it knows the plain one
+    own = Side(names[1], problem, answer, notes[1])
     if rival.problem.total_m < m:
         cost = rescored(problem, theirs)
         lead = (

@@ -7,7 +7,9 @@ from kmo_core.figures import layers, picking, style
 from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Picture
 from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.enumeration import try_subset
 from kmo_core.reduction.plain.swap import SwapSolver
+from kmo_core.reduction.subsets import Subset
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.scenes.scene import Scene
 from kmo_core.support.wording import number
@@ -39,13 +41,14 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
         else:
             choose(now, is_refused=True)
 
-    table = scene.coreset_table(coreset).without(subset)
+    table = scene.coreset_table(coreset).normalized()
     best = round_.enumeration.visits[round_.best]
-    start = table.take_allowed(np.argsort(~np.isin(table.sites, best.centers), kind="stable"))
-    centers = table.sites[SwapSolver()(table, start)]
+    centers = try_subset(table, Subset.of(table.demand, subset), SwapSolver()).centers
     panels = [
         subset_panel(plane, trace, coreset, subset, centers, "Your subset"),
-        subset_panel(plane, trace, coreset, best.subset, best.centers, "The algorithm's"),
+        subset_panel(
+            plane, trace, coreset, best.subset, best.centers, "The algorithm's", best.amounts
+        ),
     ]
     keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
     chart.show(Picture(panels, keys), scene.origin, reserved=reserved, tool=chart.Tool(toggle))

@@ -45,7 +45,7 @@ def test_json_has_positions_names_and_original_rows(kmo, method):
         "cost": 2,
         "lower_bound": pytest.approx(2),
         "gap": 0,
-        "verdict": "optimal, proven",
+        "verdict": "optimal, proven for centers on the points",
         "centers": [1],
         "center_names": ["b"],
         "center_rows": [2],

@@ -7,7 +7,7 @@ from sklearn.metrics import adjusted_rand_score
 from kmo_core import InputError, Matrix, Points, Problem
 from kmo_core.comparing import matching, rivals
 from kmo_core.comparing.matching import disagreement, match_centers
-from kmo_core.comparing.methods import METHODS, run_method
+from kmo_core.comparing.methods import METHODS, run_method, unbeaten
 from kmo_core.comparing.scores import score, who_wins
 from kmo_core.solution import evaluate
 from tests import brute_force
@@ -118,3 +118,11 @@ def test_plain_cannot_serve_a_client_that_no_site_reaches():
     problem = Problem(Matrix([[1, 2], [2, 1], [np.inf, np.inf]]), 1, 1)
     with pytest.raises(InputError, match="cannot reach all the points"):
         run_method("plain", problem)
+
+
+def test_a_search_that_plain_clustering_beats_starts_again_from_it():
+    problem = Problem(Points([0, 1, 2, 10, 11, 12, 14]), 2, 1)
+    plain, good = (run_method(key, problem) for key in ("plain", "auto"))
+    poor = replace(good, solution=evaluate(problem, np.array([0, 1]), "auto"))
+    assert [each.solution.cost for each in unbeaten([plain, poor], problem)] == [4, 4]
+    assert unbeaten([plain, good], problem) == [plain, good]

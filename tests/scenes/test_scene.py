@@ -8,6 +8,7 @@ from kmo_core.data.generators import generate
 from kmo_core.scenes import cache
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import DEFAULTS
+from kmo_core.solution import evaluate
 
 
 def test_a_change_recomputes_only_the_stages_after_it():
@@ -56,3 +57,12 @@ def test_long_lists_views_and_names_are_weighed_whole():
     assert cache.footprint([np.empty(100) for _ in range(50_000)]) > 40_000_000
     assert cache.footprint(np.empty(10**6)[:1]) > 8_000_000
     assert cache.footprint(np.array([f"{at:100}" for at in range(10**4)], object)) > 1_000_000
+
+
+def test_no_answer_is_shown_that_the_plain_one_beats():
+    scene = Scene(replace(DEFAULTS, n=77, outliers=0, seed=123))
+    poor = evaluate(scene.problem, np.array([0, 3]), "auto")
+    scene.remember(("answer", *scene.solve_options.items()), lambda: poor)
+    assert scene.answer() is poor
+    plain = scene.problem.cost(scene.plain.answer().centers)
+    assert scene.proven().cost <= scene.answer().cost <= plain < poor.cost

@@ -38,3 +38,9 @@ def test_long_work_gives_way_when_it_reports(monkeypatch):
 def test_work_that_goes_on_and_on_does_not_hold_up_others(is_heavy):
     with ThreadPoolExecutor(1) as pool, turns.turn(is_heavy):
         assert pool.submit(enter, False).result(60)
+
+
+def test_a_long_proof_takes_no_place_from_pictures():
+    with turns.turn(is_heavy=True, is_proof=True):
+        assert [turns._heavy_places.acquire(blocking=False) for _ in range(2)] == [True, True]
+        turns._heavy_places.release(2)
