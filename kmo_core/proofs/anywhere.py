@@ -97,7 +97,10 @@ def bound_anywhere(
         root = coarse.raised(
             _State(_Limit(k), None, -np.inf, centers[:0], np.empty(0)), _COARSE_ROUNDS
         )
-        states = _branched(coarse, root, _WORTH_BRANCHING[coarse is not fine])
+        is_slow = coarse is not fine and X.shape[1] > 2  # boxes in space are many
+        states = (
+            [root] if is_slow else _branched(coarse, root, _WORTH_BRANCHING[coarse is not fine])
+        )
     cases, values = [], []
     for state in states:
         with portion(0.5, 1, _STAGE):

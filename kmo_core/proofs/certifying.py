@@ -22,6 +22,7 @@ BOX_DIMENSIONS, BOX_CENTERS = 3, 200
 """The most for a proof that holds wherever centers stand."""
 
 _MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # from here boxes are far quicker, and nearly as tight
+_WIDE = 0.015
 _LOOSE = 0.03  # a bound that is halved anyway need not be closer
 
 
@@ -39,13 +40,15 @@ def certified(problem: Problem, solution: Solution, rng: np.random.Generator) ->
     if solution.cost == 0:
         return replace(solution, lower_bound=0.0, certificate=np.zeros(n))
     is_many = n >= max(_MANY_POINTS, _MANY_PER_CENTER * problem.k) and not problem.constraint
-    if _can_search_boxes(problem) and (
-        solution.is_free or is_many or not _can_price_sites(problem)
-    ):
+    can_price = not solution.is_free and _can_price_sites(problem)
+    is_flat = isinstance(space, Points) and space.X.shape[1] < BOX_DIMENSIONS
+    if _can_search_boxes(problem) and (not can_price or (is_many and is_flat)):
         assert isinstance(space, Points)
         value, cases = bound_anywhere(problem, space, solution, rng)
-        u = cases[0].u if cases else np.zeros(n)
-        return replace(solution, lower_bound=min(value, solution.cost), certificate=u, cases=cases)
+        u, value = cases[0].u if cases else np.zeros(n), min(value, solution.cost)
+        # A wide gap may be just what free centers would gain, which pricing the sites leaves out.
+        if not can_price or solution.cost <= value * (1 + _WIDE):
+            return replace(solution, lower_bound=value, certificate=u, cases=cases)
     if not solution.is_free:
         return _on_sites(problem, solution, rng)
     # The best point of a cluster costs at most twice what its mean or median does.

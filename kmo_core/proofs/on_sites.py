@@ -15,6 +15,7 @@ from kmo_core.support.numerics import CANCELLATION
 from kmo_core.support.progress import portion
 
 _CLOSE_ENOUGH = 5e-4
+_QUICK_WORK = 1.5e9  # past this, the gap that is close enough grows with the work spent
 _CORE_ENTRIES = 5_000_000
 _MOST_ROUNDS, _STEPS = 16, 80
 _STALLED, _MOST_IDLE = 0.02, 2  # a round that closes less of the gap is idle
@@ -57,21 +58,26 @@ def bound_on_sites(
                 value, u = reached, ascent.u.copy()
             opened = np.bincount(sites, ascent.opened, space.n_sites).astype(np.float64)
             if may_improve and round_ == _FIRST_ROUNDING:
-                centers, ascent.cost = _rounded(moves, centers, opened, value, 2, rng)
+                centers, ascent.cost = _rounded(
+                    moves, centers, opened, value * (1 + _CLOSE_ENOUGH), 2, rng
+                )
         # The first core is random, so that the steps see every region.
         appeal = (appeal + rho) / 2 if round_ else rho
         useful = np.union1d(centers, np.flatnonzero(opened > OPEN))
         work += _STEPS * len(core.clients)
+        enough = (tolerance or _CLOSE_ENOUGH) * max((work + pricing.work) / _QUICK_WORK, 1)
         idle = idle + 1 if value - before < _STALLED * (ascent.cost - value) and value else 0
         if (
-            ascent.cost <= value * (1 + (tolerance or _CLOSE_ENOUGH))
+            ascent.cost <= value * (1 + enough)
             or idle == _MOST_IDLE
             or work + pricing.work > _MOST_WORK
         ):
             break
     if may_improve:
         with portion(1, 1, "Looking for better centers"):
-            centers = _rounded(moves, centers, opened, value, _MOST_ROUNDINGS, rng)[0]
+            centers = _rounded(moves, centers, opened, value * (1 + enough), _MOST_ROUNDINGS, rng)[
+                0
+            ]
     return value, u, centers
 
 
@@ -98,14 +104,14 @@ def _core(
 
 
 def _rounded(
-    moves: Moves, centers: Ints, opened: Floats, bound: float, tries: int, rng: np.random.Generator
+    moves: Moves, centers: Ints, opened: Floats, goal: float, tries: int, rng: np.random.Generator
 ) -> tuple[Ints, float]:
     """The best of `centers` and of swap searches from sites drawn by how far they were `opened`."""
     problem, support = moves.problem, np.flatnonzero(opened > OPEN)
     affordable = int(_ROUNDING_WORK * tries / _MOST_ROUNDINGS / moves.work_per_try)
     cost = problem.cost(centers)
     for attempt in range(tries):
-        if cost <= bound * (1 + _CLOSE_ENOUGH) or (affordable <= 0 and attempt):
+        if cost <= goal or (affordable <= 0 and attempt):
             break
         drawn = support[np.argsort(rng.exponential(size=len(support)) / opened[support])]
         drawn = drawn[: max(affordable // 3, 2 * problem.k)]
