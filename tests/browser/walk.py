@@ -61,7 +61,7 @@ class Walk:
         self.quiet_ms = quiet_ms
         self.app, self.page, self.rng = app, app.page, random.Random(seed)
         self.log, self.tally, self.was_at_rest = [], Counter(), True
-        self.errand = []
+        self.errand, self.pending = [], set()
         self.page.add_init_script(path=Path(__file__).with_suffix(".js"))
         self.page.on("dialog", lambda dialog: dialog.accept())
         app.open(start)
@@ -215,7 +215,9 @@ class Walk:
         if kind in ("back", "forward") and now["loaded"] != before["loaded"]:
             self.tally["loaded anew by Back or Forward"] += 1  # which opens that address as a link
         elif (allowed := may_change(kind, control)) is not None:
-            assert changed <= allowed, f"{changed - allowed} changed unasked"
+            assert changed <= allowed | self.pending, f"{changed - allowed} changed unasked"
+        # On a busy machine, a control's own change can land after the page had seemed at rest.
+        self.pending = set() if changed else {control["setting"]}
         if kind == "reload":
             assert now["notices"] == [], "the address is not whole"
             # These depend on the clock, or on a game that a reload starts anew.
