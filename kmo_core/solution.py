@@ -83,14 +83,9 @@ class Solution:
         if self.cases and gap:
             return f"{verdict(gap)}, wherever centers stand"
         if self.is_free and gap:  # half the bound for centers on the points
-            rival = "the best centers on the points"
             excess = (1 + gap) / 2 - 1
-            claim = (
-                f"at most {_percent(excess)} above {rival}"
-                if excess > 0
-                else f"no worse than {rival}"
-            )
-            return f"{claim}; free ones have no close bound here"
+            claim = f"at most {_percent(excess)} above" if excess > 0 else "no worse than"
+            return f"{claim} the best centers on the points"
         return verdict(gap) + " for centers on the points" * (self.could_be_free and self.cost > 0)
 
 

@@ -127,7 +127,7 @@ def _ending(round_: Round) -> str:
         "exhausted": "Every subset that could matter was tried.",
         "pruned": f"A lower bound rules out {ruled_out} subsets unseen: "
         "none can do notably better on the coreset.",
-        "budget": f"The budget of subsets is used up, with {left} untried.",
+        "budget": f"A bound put the likeliest subsets first, and the budget left {left} untried.",
     }[round_.enumeration.ending]
 
 

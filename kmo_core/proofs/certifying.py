@@ -22,6 +22,10 @@ BOX_DIMENSIONS, BOX_CENTERS = 3, 200
 """The most for a proof that holds wherever centers stand."""
 
 _MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # from here boxes are far quicker, and nearly as tight
+_HALVED = (
+    "Free centers can be shown here only to cost at least half of what centers on the points do. "
+    "The wide gap comes from that, and does not mean that the answer is poor."
+)
 _WIDE = 0.015
 _LOOSE = 0.03  # a bound that is halved anyway need not be closer
 
@@ -58,7 +62,13 @@ def certified(problem: Problem, solution: Solution, rng: np.random.Generator) ->
     )
     proven = _on_sites(problem, evaluate(problem, nearest, "auto"), rng, _LOOSE)
     half = min((proven.lower_bound or 0) / 2, solution.cost)
-    return replace(solution, lower_bound=half, certificate=proven.certificate, units=proven.units)
+    return replace(
+        solution,
+        lower_bound=half,
+        certificate=proven.certificate,
+        units=proven.units,
+        notes=(*solution.notes, _HALVED),
+    )
 
 
 def with_bound(solution: Solution, table: CostTable, bound: Bound) -> Solution:

@@ -75,9 +75,8 @@ def bound_on_sites(
             break
     if may_improve:
         with portion(1, 1, "Looking for better centers"):
-            centers = _rounded(moves, centers, opened, value * (1 + enough), _MOST_ROUNDINGS, rng)[
-                0
-            ]
+            goal = value * (1 + enough)
+            centers, _ = _rounded(moves, centers, opened, goal, _MOST_ROUNDINGS, rng)
     return value, u, centers
 
 

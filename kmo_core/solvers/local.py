@@ -114,9 +114,8 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
         before, candidates = cost, [moves.proposed(now)]
         if (moved := moves.recentered(now.centers)) is not None:
             after = moves.assign(moved)
-            if demand.cost(after.best[0]) < cost * IMPROVEMENT and _is_allowed(
-                moves.problem, moved
-            ):
+            is_better = demand.cost(after.best[0]) < cost * IMPROVEMENT
+            if is_better and _is_allowed(moves.problem, moved):
                 now = after
             elif moved.ndim == 1:  # some of them may still help
                 candidates.append(moved[moved != now.centers])
@@ -125,7 +124,7 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
         now = _try_swaps(moves, now, np.concatenate(candidates))
         cost = demand.cost(now.best[0])
         idle = 0 if cost < before * (1 - _ENOUGH_GAIN) else idle + 1
-        if idle > (not isinstance(moves, FreeMoves)) or work > _MOST_WORK:
+        if idle == moves.idle_rounds or work > _MOST_WORK:
             break
     if isinstance(moves, FreeMoves):
         return _shaken(moves, moves.recentered(now.centers), rng)

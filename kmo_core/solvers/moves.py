@@ -43,6 +43,8 @@ class Moves(ABC):
     """About how many costs' worth of time it takes to try one candidate."""
     nearby_per_center = 4
     """How many candidates are drawn near each center in a round."""
+    idle_rounds = 2
+    """How many rounds in a row may gain nothing, since those draws can miss."""
     assigns_in_part = True
     """Whether `assign` can serve a few clients, and so mend second costs after each swap."""
 
@@ -124,7 +126,7 @@ class PointMoves(Moves):
 
 class FreeMoves(PointMoves):
     descent = (1e-5, 30)
-    nearby_per_center = 0
+    nearby_per_center, idle_rounds = 0, 1
 
     def at(self, which: Ints) -> Floats:
         return self.seen.X[which]
