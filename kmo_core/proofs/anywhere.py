@@ -17,6 +17,7 @@ from kmo_core.problem import Problem
 from kmo_core.proofs.cell_prices import Cells, least_price
 from kmo_core.proofs.core import OPEN, Ascent, Core, best_sites, entries_below
 from kmo_core.solution import Case, Solution
+from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.solvers.moves import BLOCK, FreeMoves
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.spaces import Points
@@ -31,6 +32,8 @@ _CORE_ENTRIES = 1_000_000
 _CLOSE_ENOUGH = 1e-3
 _STALLED, _FEWEST_ROUNDS = 0.05, 4  # a round that closes less of the gap is the last
 _WORTH_BRANCHING = (3e-3, 1e-2)  # the gap on small data, and on large
+_WORTH_RESTARTING, _RESTARTS, _FINALISTS = 4e-3, 30, 4
+_DESCENT = (1e-5, 100)  # the tolerance and the most steps of Lloyd's or Weiszfeld's
 _SHIFTS = 2  # of a plane that closes half the gap, for as long as that helps
 _ROUGH, _FINAL = 0.25, 0.07  # of the gap; what boxes may give away in a round, and at the end
 _MARGIN = 1e-4  # of the cost; covers rounding, and lets an independent search of boxes end
@@ -71,8 +74,8 @@ class _State:
 
 def bound_anywhere(
     problem: Problem, space: Points, solution: Solution, rng: np.random.Generator
-) -> tuple[float, tuple[Case, ...]]:
-    """The bound, and the cases that prove it."""
+) -> tuple[float, tuple[Case, ...], Floats | None]:
+    """The bound, the cases that prove it, and any positions that do better on the cells."""
     k, clients = problem.k, np.flatnonzero(problem.demand.weights)
     labels = solution.labels[clients] + 1
     origin = space.X[clients[labels.argmax()]]  # so that a large offset costs no precision
@@ -92,7 +95,7 @@ def bound_anywhere(
             )
             coarse = _Level(problem, merged, centers, box, margin, rng)
     if not (coarse.cost and fine.cost):
-        return 0.0, ()
+        return 0.0, (), None
     with portion(0.1, 0.5, _STAGE):
         root = coarse.raised(
             _State(_Limit(k), None, -np.inf, centers[:0], np.empty(0)), _COARSE_ROUNDS
@@ -112,7 +115,11 @@ def bound_anywhere(
         at = limit.at + origin[limit.axis]
         cases.append(Case(u, limit.most, limit.axis, at, limit.is_below, *floors.tolist()))
         values.append(problem.demand.cost(u) + floors @ [limit.most, k - limit.most])
-    return max(float(min(values)), 0.0), tuple(cases)
+    value, better = max(float(min(values)), 0.0), None
+    if solution.cost > value * (1 + _WORTH_RESTARTING):
+        with portion(1, 1, "Looking for better centers"):
+            better = fine.best_of(coarse.restarts(root))
+    return value, tuple(cases), None if better is None else better + origin
 
 
 def _branched(level: "_Level", root: _State, enough: float) -> list[_State]:
@@ -206,6 +213,26 @@ class _Level:
             noise = np.log(self.rng.exponential(size=len(depths))) * (self.cost - value) / self.k
             fresh = np.vstack(seen)[np.argsort(depths + noise), : centers.shape[1]]
         return best
+
+    def restarts(self, state: _State) -> list[Floats]:
+        """The best local optima from positions drawn by how far they were opened.
+
+        Cells rank answers that differ too little for the search's random sample to tell.
+        """
+        chances, count = state.opened / state.opened.sum(), min(self.k, len(state.opened))
+        starts = (self.rng.choice(state.positions, count, False, chances) for _ in range(_RESTARTS))
+        found = sorted(map(self._descend, starts), key=lambda result: result[0])
+        return [centers for _, centers in found[:_FINALISTS]]
+
+    def best_of(self, starts: list[Floats]) -> Floats | None:
+        """None unless one of `starts` leads to centers that beat the ones given."""
+        cost, centers = min(map(self._descend, starts), key=lambda result: result[0])
+        return centers if cost < self.cost * (1 - _MARGIN) else None
+
+    def _descend(self, start: Floats) -> tuple[float, Floats]:
+        cloud = Cloud(self.moves.seen.columns, self.cells.demand, 1 if self.z < 1.5 else 2)
+        centers = descend(cloud, start, *_DESCENT)[1]
+        return self.cells.demand.cost(self.moves.assign(centers).best[0]), centers
 
     def floors(self, state: _State) -> list[float]:
         """Under ρ anywhere, and outside the state's limit."""

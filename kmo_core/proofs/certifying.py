@@ -10,9 +10,10 @@ from kmo_core.proofs.bound import Bound, lower_bound, rounded
 from kmo_core.proofs.improving import improve_and_bound
 from kmo_core.proofs.on_sites import bound_on_sites
 from kmo_core.solution import Solution, evaluate
+from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces import Points
-from kmo_core.support.arrays import Ints
+from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
 
 MOST_NODES = 30_000
@@ -37,7 +38,7 @@ def can_prove(problem: Problem) -> bool:
 def certified(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
     """With a lower bound, for a problem that `can_prove`.
 
-    An "auto" answer on sites comes back with better centers if the proof met some, and then
+    An "auto" answer comes back with better centers if the proof met some, and then
     without notes.
     """
     space, n = problem.space, problem.space.n_clients
@@ -48,7 +49,11 @@ def certified(problem: Problem, solution: Solution, rng: np.random.Generator) ->
     is_flat = isinstance(space, Points) and space.X.shape[1] < BOX_DIMENSIONS
     if _can_search_boxes(problem) and (not can_price or (is_many and is_flat)):
         assert isinstance(space, Points)
-        value, cases = bound_anywhere(problem, space, solution, rng)
+        value, cases, spots = bound_anywhere(problem, space, solution, rng)
+        if spots is not None and solution.method == "auto" and not problem.constraint:
+            solution = _better(
+                problem, solution, spots if solution.is_free else _nearest_points(space, spots)
+            )
         u, value = cases[0].u if cases else np.zeros(n), min(value, solution.cost)
         # A wide gap may be just what free centers would gain, which pricing the sites leaves out.
         if not can_price or solution.cost <= value * (1 + _WIDE):
@@ -57,9 +62,7 @@ def certified(problem: Problem, solution: Solution, rng: np.random.Generator) ->
         return _on_sites(problem, solution, rng)
     # The best point of a cluster costs at most twice what its mean or median does.
     assert isinstance(space, Points)
-    nearest = Points(solution.centers, sites=space.X).nearest_sites(
-        np.arange(len(solution.centers))
-    )
+    nearest = _nearest_points(space, solution.centers)
     proven = _on_sites(problem, evaluate(problem, nearest, "auto"), rng, _LOOSE)
     half = min((proven.lower_bound or 0) / 2, solution.cost)
     return replace(
@@ -83,14 +86,9 @@ def _on_sites(
 ) -> Solution:
     may_improve = solution.method == "auto" and tolerance is None
 
-    def better(centers: Ints) -> Solution:
-        if may_improve and problem.cost(centers) < solution.cost * IMPROVEMENT:
-            return evaluate(problem, centers, solution.method)
-        return solution
-
     if not problem.space.is_dense:
         value, u, centers = bound_on_sites(problem, solution.centers, rng, may_improve, tolerance)
-        best = better(centers)
+        best = _better(problem, solution, centers) if may_improve else solution
         return replace(best, lower_bound=min(value, best.cost), certificate=u)
     table = tabulate(problem).normalized()
     if may_improve:
@@ -99,7 +97,17 @@ def _on_sites(
         bound = lower_bound(table, table.completed(solution.centers), tolerance=tolerance)
     else:
         bound = lower_bound(table, table.completed(solution.centers))
-    return with_bound(better(bound.centers), table, bound)
+    best = _better(problem, solution, bound.centers) if may_improve else solution
+    return with_bound(best, table, bound)
+
+
+def _better(problem: Problem, solution: Solution, centers: Centers) -> Solution:
+    found = evaluate(problem, centers, solution.method)
+    return found if found.cost < solution.cost * IMPROVEMENT else solution
+
+
+def _nearest_points(space: Points, spots: Floats) -> Ints:
+    return np.array([space.distances_from(spot[None]).argmin() for spot in spots])
 
 
 def _can_price_sites(problem: Problem) -> bool:

@@ -13,6 +13,7 @@ from kmo_core.proofs.cell_prices import Cells, least_price
 from kmo_core.proofs.on_sites import bound_on_sites
 from kmo_core.proofs.pricing import GraphPricing, PointPricing
 from kmo_core.solution import evaluate
+from kmo_core.solving import prove
 from tests import brute_force
 from tests.instances import blobs
 
@@ -180,3 +181,12 @@ def test_k_means_gives_a_bound_on_request():
     X = [[0], [1], [2], [100]]
     assert KMeansOutliers(1, 1).fit(X).lower_bound_ is None
     assert 1.99 < KMeansOutliers(1, 1, certify=True).fit(X).lower_bound_ <= 2
+
+
+@pytest.mark.parametrize("centers", ["data", "free"])
+def test_boxes_lead_to_better_centers_than_a_poor_answers(centers):
+    problem = Problem(Points(blobs(16_000, 4, 10)[0]), 4, 10, 2)
+    good = solve(problem, centers=centers, certify=False)
+    spare = problem.space.X[:1] if centers == "free" else [0]
+    poor = evaluate(problem, np.concatenate([good.centers[:3], spare]), "auto")
+    assert prove(problem, poor).cost <= 1.001 * good.cost < poor.cost
