@@ -34,6 +34,7 @@ _ENOUGH_GAIN = 2e-4  # a round that gains less counts as idle
 _NEW_SAMPLE_GAIN = 0.01  # after such a change, the old sample no longer fits the clusters
 _MOST_WORK = 6e9  # see `Moves.work_per_try`
 _SEEDING_GROWTH = 0.3  # the share of new centers in a round
+_MERGE_DRAWS, _MERGE_SLACK = 8, 1.01  # a merge that seems to cost this much more may yet pay
 _MOST_SHAKES, _SHAKING_WORK = 60, 700_000
 
 
@@ -122,6 +123,8 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
         candidates.append(moves.at(_draw_clients(moves, now, tried, rng)))
         work += moves.work_per_try * (sum(map(len, candidates)) + 2 * len(centers))
         now = _try_swaps(moves, now, np.concatenate(candidates))
+        if isinstance(moves, PointMoves) and len(centers) > 2:
+            now = _merged(moves, now, rng)
         cost = demand.cost(now.best[0])
         idle = 0 if cost < before * (1 - _ENOUGH_GAIN) else idle + 1
         if idle == moves.idle_rounds or work > _MOST_WORK:
@@ -129,6 +132,38 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
     if isinstance(moves, FreeMoves):
         return _shaken(moves, moves.recentered(now.centers), rng)
     return now.centers
+
+
+def _merged(moves: PointMoves, now: Assignment, rng: np.random.Generator) -> Assignment:
+    """Join the two clusters that are cheapest to join, and use the spare center elsewhere.
+
+    A single swap cannot, because the center that stays would be off the middle of both.
+    """
+    demand, centers = moves.demand, now.centers.copy()
+    costs, cost = demand.capped(now.best[0]), demand.cost(now.best[0])
+    if cost == 0:
+        return now
+    spots = centers if centers.ndim == 2 else moves.space.sites[centers]
+    sizes = np.bincount(now.slots[0], demand.weights / demand.weights.sum(), len(centers))
+    pairs = np.zeros(len(centers), dtype=np.intp)
+    closest_last = np.argsort(now.best[1] - now.best[0])[::-1]
+    pairs[now.slots[0, closest_last]] = now.slots[1, closest_last]  # each one's closest border
+    share = sizes / np.maximum(sizes + sizes[pairs], np.finfo(float).tiny)
+    prices = share * sizes[pairs] * ((spots - spots[pairs]) ** 2).sum(axis=1)  # Ward's criterion
+    spare = int(np.where(pairs == np.arange(len(pairs)), np.inf, prices).argmin())
+    middle = (share[spare] * spots[spare] + (1 - share[spare]) * spots[pairs[spare]])[None]
+    nearest = moves.seen.distances_from(middle).argmin(axis=1)
+    centers[pairs[spare]] = (middle if centers.ndim == 2 else moves.at(nearest))[0]
+    pull = demand.weights * (costs / costs.max()) ** 2
+    drawn = moves.at(weighted_draws(pull, _MERGE_DRAWS, rng))
+    gains = (costs - np.minimum(moves.rows(drawn, None), costs)) @ demand.weights
+    centers[spare] = drawn[gains.argmax()]
+    tried = [now, moves.assign(centers)]
+    # Recentering the cluster that the spare splits gains about as much again.
+    if demand.cost(tried[1].best[0]) - gains.max() < cost * _MERGE_SLACK:
+        tried.append(moves.assign(moves.recentered(centers)))
+    allowed = [each for each in tried if each is now or _is_allowed(moves.problem, each.centers)]
+    return min(allowed, key=lambda each: demand.cost(each.best[0]))
 
 
 def _shaken(moves: FreeMoves, centers: Floats, rng: np.random.Generator) -> Floats:

@@ -109,7 +109,7 @@ class PointMoves(Moves):
         spots = candidates if candidates.ndim == 2 else self.space.sites[candidates]
         return self.problem.power(self.seen.distances_from(spots, which))
 
-    def recentered(self, centers: Centers) -> Centers | None:
+    def recentered(self, centers: Centers) -> Centers:
         # Means and medians are near enough for other powers and metrics; the true cost decides.
         space, z = self.space, 1 if self.problem.z < 1.5 else 2
         cloud, start = Cloud(self.seen.columns, self.demand, z), space.embed(space.sites[centers])

@@ -125,3 +125,19 @@ def test_colors_can_make_a_large_graph_impossible():
     colors = ["a"] * 6000 + ["b"] * 2
     with pytest.raises(InputError, match="leaves 2 points unreached"):
         solve(Problem(paths(6000, 2), 1, {"a": 5}, colors=colors))
+
+
+@pytest.mark.parametrize("is_free", [False, True])
+def test_a_split_cluster_is_joined_to_free_a_center(is_free):
+    rng = np.random.default_rng(0)
+    middles = np.repeat([[0, 0], [100, 0], [100, 7], [0, 100]], [12_000, 400, 400, 400], axis=0)
+    X = middles + rng.normal(size=middles.shape)
+    problem, stuck = (
+        Problem(Points(X), 4, z=2),
+        np.array([[-0.8, 0], [0.8, 0], [100, 3.5], [0, 100]]),
+    )
+    start = stuck if is_free else cdist(stuck, X).argmin(axis=1)
+    found = improve(moves_for(problem, is_free), start, rng)
+    assert (
+        problem.cost(found) < 1.005 * problem.cost(np.unique(middles, axis=0)) < problem.cost(start)
+    )
