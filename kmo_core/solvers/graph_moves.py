@@ -16,7 +16,7 @@ _PROPOSED_PER_CENTER = 4
 
 
 class GraphMoves(Moves):
-    nearby_per_center, assigns_in_part = 6, False
+    nearby_per_center, most_work, assigns_in_part = 6, 1e9, False
 
     def __init__(self, problem: Problem, graph: Graph) -> None:
         self.problem, self.graph, self.demand = problem, graph, problem.demand

@@ -32,7 +32,6 @@ _LEAST_DRAWS, _DRAWS_PER_CENTER = 30, 2
 _MOST_ROUNDS, _MOST_SAMPLES, _MOST_FULL_ROUNDS = 30, 3, 10
 _ENOUGH_GAIN = 2e-4  # a round that gains less counts as idle
 _NEW_SAMPLE_GAIN = 0.01  # after such a change, the old sample no longer fits the clusters
-_MOST_WORK = 6e9  # see `Moves.work_per_try`
 _SEEDING_GROWTH = 0.3  # the share of new centers in a round
 _MERGE_DRAWS, _MERGE_SLACK = 8, 1.01  # a merge that seems to cost this much more may yet pay
 _MOST_SHAKES, _SHAKING_WORK = 60, 700_000
@@ -109,7 +108,7 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
     now = moves.assign(centers)
     cost, tried = demand.cost(now.best[0]), np.zeros(len(moves.clients), dtype=bool)
     for round_ in range(_MOST_ROUNDS):
-        report(_STAGE, max(round_ / _MOST_ROUNDS, work / _MOST_WORK))
+        report(_STAGE, max(round_ / _MOST_ROUNDS, work / moves.most_work))
         if cost == 0 or seconds_left() <= 0:
             break
         before, candidates = cost, [moves.proposed(now)]
@@ -127,7 +126,7 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
             now = _merged(moves, now, rng)
         cost = demand.cost(now.best[0])
         idle = 0 if cost < before * (1 - _ENOUGH_GAIN) else idle + 1
-        if idle == moves.idle_rounds or work > _MOST_WORK:
+        if idle == moves.idle_rounds or work > moves.most_work:
             break
     if isinstance(moves, FreeMoves):
         return _shaken(moves, moves.recentered(now.centers), rng)
@@ -181,7 +180,7 @@ def _draw_clients(moves: Moves, now: Assignment, tried: Bools, rng: np.random.Ge
     """Those left out and not yet `tried`, others by their capped cost, and some near centers."""
     demand, costs, k = moves.demand, now.best[0], len(now.centers)
     left_out = rng.permutation(np.flatnonzero((demand.left_out(costs) > 0) & ~tried))
-    left_out = left_out[: min(_MOST_LEFT_OUT, int(_MOST_WORK / 8 / moves.work_per_try))]
+    left_out = left_out[: min(_MOST_LEFT_OUT, int(moves.most_work / 8 / moves.work_per_try))]
     tried[left_out] = True
     count = _LEAST_DRAWS + _DRAWS_PER_CENTER * k
     drawn = weighted_draws(demand.weights * demand.capped(costs), count, rng)

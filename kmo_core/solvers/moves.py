@@ -22,6 +22,7 @@ from kmo_core.support.progress import report
 Centers = NDArray[Any]
 
 BLOCK = 500_000  # costs that are computed at a time
+_NEIGHBORS = 50  # of each center, in a table
 
 
 @dataclass(eq=False)
@@ -43,6 +44,8 @@ class Moves(ABC):
     """About how many costs' worth of time it takes to try one candidate."""
     nearby_per_center = 4
     """How many candidates are drawn near each center in a round."""
+    most_work = 6e9
+    """For all the rounds together, in the units of `work_per_try`."""
     idle_rounds = 2
     """How many rounds in a row may gain nothing, since those draws can miss."""
     assigns_in_part = True
@@ -78,7 +81,9 @@ class Moves(ABC):
 
 
 class TableMoves(Moves):
-    nearby_per_center = 30
+    """A pass over all sites follows, which is a single one if the nearest were all tried."""
+
+    nearby_per_center, idle_rounds = 0, 1
 
     def __init__(self, problem: Problem, table: CostTable) -> None:
         self.problem, self.table, self.demand = problem, table, table.demand
@@ -87,6 +92,10 @@ class TableMoves(Moves):
 
     def rows(self, candidates: Ints, now: Assignment | None, which: Ints | None = None) -> Floats:
         return self.table.costs[candidates if which is None else np.ix_(candidates, which)]
+
+    def proposed(self, now: Assignment) -> Ints:
+        count = min(_NEIGHBORS, len(self.clients))
+        return self.at(np.argpartition(self.table.costs[now.centers], count - 1)[:, :count].ravel())
 
 
 class PointMoves(Moves):
