@@ -28,6 +28,7 @@ from kmo_core.support.wording import counted, number
 _IMPROVED = "The search for a lower bound then led to better centers."
 _RESTARTED = "A second search began from the centers of a simpler problem, and did better."
 _TOO_LARGE = "This problem is too large for a lower bound."
+PLAIN_KEPT = "These are the plain centers, which beat all that the paper's method found."
 METHODS = ("auto", "paper", "exact")
 
 
@@ -112,9 +113,15 @@ def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
 def at_least_as_good(
     problem: Problem, solution: Solution, rival: Solution, seed: int = 0
 ) -> Solution:
-    """`solution`, unless the centers of `rival`, an answer to another problem, do better here."""
+    """`solution`, unless the centers of `rival`, an answer to another problem, do better here.
+
+    A search then starts again from them. For the paper's method they are one more candidate.
+    """
     if not problem.cost(rival.centers) < solution.cost * IMPROVEMENT:
         return solution
+    if solution.method == "paper":
+        how = f"{PLAIN_KEPT} The best from its own sample cost {number(solution.cost)}."
+        return _bettered(problem, solution, evaluate(problem, rival.centers, "paper"), how)
     centers = improve(moves_for(problem, rival.is_free), rival.centers, np.random.default_rng(seed))
     return _bettered(problem, solution, evaluate(problem, centers, solution.method), _RESTARTED)
 

@@ -169,8 +169,8 @@ class Scene:
         return self.peek(("proven", *options)) or self.peek(("answer", *options))
 
     def _unbeaten(self, own: Solution) -> Solution:
-        """Searched again if the plain answer does better. The paper's answer stays its own."""
-        if self.settings.method == "paper" or not self.problem.total_m:
+        """No worse than the plain answer, once that is at hand."""
+        if not self.problem.total_m:
             return own
         if (plain := self.plain._at_hand()) is None:
             return own

@@ -9,6 +9,8 @@ from kmo_core.scenes import cache
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import DEFAULTS
 from kmo_core.solution import evaluate
+from kmo_core.solving import PLAIN_KEPT
+from kmo_core.support.wording import number
 
 
 def test_a_change_recomputes_only_the_stages_after_it():
@@ -59,10 +61,13 @@ def test_long_lists_views_and_names_are_weighed_whole():
     assert cache.footprint(np.array([f"{at:100}" for at in range(10**4)], object)) > 1_000_000
 
 
-def test_no_answer_is_shown_that_the_plain_one_beats():
-    scene = Scene(replace(DEFAULTS, n=77, outliers=0, seed=123))
-    poor = evaluate(scene.problem, np.array([0, 3]), "auto")
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_no_answer_is_shown_that_the_plain_one_beats(method):
+    scene = Scene(replace(DEFAULTS, n=77, outliers=0, seed=123, method=method))
+    poor = evaluate(scene.problem, np.array([0, 3]), method)
     scene.remember(("answer", *scene.solve_options.items()), lambda: poor)
     assert scene.answer() is poor
     plain = scene.problem.cost(scene.plain.answer().centers)
     assert scene.proven().cost <= scene.answer().cost <= plain < poor.cost
+    owns_up = any(PLAIN_KEPT in n and number(poor.cost) in n for n in scene.proven().notes)
+    assert owns_up == (method == "paper")
