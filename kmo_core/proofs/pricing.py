@@ -9,7 +9,7 @@ from kmo_core.proofs.bound_kernels import prices
 from kmo_core.proofs.core import Entries, entries_below
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.cells import cut_cells
-from kmo_core.spaces.graph_kernels import Links, explore
+from kmo_core.spaces.graph_kernels import Links, Room, explore, room_for
 from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import SINGLE_PRECISION
@@ -71,6 +71,7 @@ class PointPricing:
 class GraphPricing:
     def __init__(self, problem: Problem, graph: Graph) -> None:
         self.problem, self.graph, self.work = problem, graph, 0.0
+        self._search = graph.links, room_for(graph.links), np.full(graph.n_clients, np.inf)
 
     def prices(self, u: Floats) -> Floats:
         """Each client's search ends at its own u."""
@@ -80,7 +81,7 @@ class GraphPricing:
             report(_STAGE, first / n)
             clients = np.arange(first, min(first + step, n))
             self.work += _WORK_PER_NODE * _collect(
-                self.graph.links, clients, weights, u, self.problem.z, rho
+                *self._search, clients, weights, u, self.problem.z, rho
             )
         return rho[self.graph.site_nodes]
 
@@ -90,35 +91,37 @@ class GraphPricing:
             some = sites[first : first + step]
             distances = np.full((len(some), n), np.inf)
             self.work += distances.size + _WORK_PER_NODE * _measure(
-                self.graph.links, self.graph.site_nodes[some], radius, distances
+                *self._search, self.graph.site_nodes[some], radius, distances
             )
             yield some, entries_below(self.problem.power(distances), np.arange(n), ceilings)
 
 
 @kernel
-def _collect(links: Links, clients: Ints, weights: Floats, u: Floats, z: float, rho: Floats) -> int:
-    distance, unlimited, reached = (
-        np.full(len(u), np.inf),
-        np.full(len(u), np.inf),
-        np.empty(len(u), np.intp),
-    )
-    keys, items, settled = np.empty(len(links[1]) + 2), np.empty(len(links[1]) + 2, np.intp), 0
+def _collect(
+    links: Links,
+    room: Room,
+    limits: Floats,
+    clients: Ints,
+    weights: Floats,
+    u: Floats,
+    z: float,
+    rho: Floats,
+) -> int:
+    distance, settled = room[0], 0
     for client in clients:
-        count = explore(
-            links, client, u[client] ** (1 / z), unlimited, distance, reached, keys, items
-        )
-        for node in reached[:count]:
+        for node in explore(links, client, u[client] ** (1 / z), limits, room):
             cost = distance[node] if z == 1 else distance[node] ** z
             rho[node] += weights[client] * min(cost - u[client], 0.0)
-            distance[node] = np.inf
-        settled += count
+            distance[node], settled = np.inf, settled + 1
     return settled
 
 
 @kernel
-def _measure(links: Links, sources: Ints, radius: float, distances: Floats) -> int:
-    unlimited, reached = np.full(distances.shape[1], np.inf), np.empty(distances.shape[1], np.intp)
-    keys, items, settled = np.empty(len(links[1]) + 2), np.empty(len(links[1]) + 2, np.intp), 0
+def _measure(
+    links: Links, room: Room, limits: Floats, sources: Ints, radius: float, distances: Floats
+) -> int:
+    distance, settled = room[0], 0
     for at, source in enumerate(sources):
-        settled += explore(links, source, radius, unlimited, distances[at], reached, keys, items)
+        for node in explore(links, source, radius, limits, room):
+            distances[at, node], distance[node], settled = distance[node], np.inf, settled + 1
     return settled

@@ -6,7 +6,7 @@ from kmo_core.problem import Problem
 from kmo_core.solvers.moves import Assignment, Moves
 from kmo_core.solvers.table import unreachable_price
 from kmo_core.spaces import Graph
-from kmo_core.spaces.graph_kernels import Links, explore, two_nearest_sources
+from kmo_core.spaces.graph_kernels import Links, Room, explore, room_for, two_nearest_sources
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import DEAREST
@@ -31,7 +31,8 @@ class GraphMoves(Moves):
         assert now is not None and which is None
         rows = np.full((len(candidates), len(self.clients)), self.far)
         limits = now.best[1] if self.problem.z == 1 else now.best[1] ** (1 / self.problem.z)
-        _fill(self.graph.links, self.graph.site_nodes[candidates], limits, self.problem.z, rows)
+        links, sources = self.graph.links, self.graph.site_nodes[candidates]
+        _fill(links, room_for(links), sources, limits, self.problem.z, rows)
         return rows
 
     def assign(self, centers: Ints, which: Ints | None = None) -> Assignment:
@@ -57,13 +58,10 @@ class GraphMoves(Moves):
 
 
 @kernel
-def _fill(links: Links, sources: Ints, limits: Floats, z: float, rows: Floats) -> None:
-    distance, reached = np.full(len(limits), np.inf), np.empty(len(limits), np.intp)
-    keys, items = np.empty(len(links[1]) + 2), np.empty(len(links[1]) + 2, np.intp)
+def _fill(links: Links, room: Room, sources: Ints, limits: Floats, z: float, rows: Floats) -> None:
+    distance = room[0]
     for at, source in enumerate(sources):
-        for node in reached[
-            : explore(links, source, np.inf, limits, distance, reached, keys, items)
-        ]:
+        for node in explore(links, source, np.inf, limits, room):
             cost = distance[node] if z == 1 else distance[node] ** z
             rows[at, node], distance[node] = min(cost, rows[at, node]), np.inf
 

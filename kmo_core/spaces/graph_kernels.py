@@ -8,6 +8,13 @@ from kmo_core.support.compiled import kernel
 
 Links = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
 """Where each node's edges start, where they lead, and their lengths."""
+Room = tuple[Floats, Ints, Floats, Ints]
+"""For `explore`: each node's distance, the nodes reached, and a heap's keys and items."""
+
+
+def room_for(links: Links) -> Room:
+    n, heap = len(links[0]) - 1, len(links[1]) + 2
+    return np.full(n, np.inf), np.empty(n, np.intp), np.empty(heap), np.empty(heap, np.intp)
 
 
 @kernel
@@ -32,21 +39,12 @@ def _pop(keys: Floats, items: Ints, size: int) -> None:
 
 
 @kernel
-def explore(
-    links: Links,
-    source: int,
-    radius: float,
-    limits: Floats,
-    distance: Floats,
-    reached: Ints,
-    keys: Floats,
-    items: Ints,
-) -> int:
-    """List the nodes nearer than `radius` and than their own limit, through such nodes only.
+def explore(links: Links, source: int, radius: float, limits: Floats, room: Room) -> Ints:
+    """The nodes nearer than `radius` and than their own limit, through such nodes only.
 
-    `distance` comes filled with inf, and the caller resets the `reached` entries, whose number is
-    returned. `keys` and `items` are room for a heap with an entry per edge and direction.
+    Their distances are left in `room[0]`, where the caller resets them to inf.
     """
+    distance, reached, keys, items = room
     starts, ends, lengths = links
     distance[source], keys[0], items[0], size, count = 0.0, 0.0, source, 1, 0
     while size:
@@ -61,7 +59,7 @@ def explore(
                 distance[end] = there
                 _push(keys, items, size, there, end)
                 size += 1
-    return count
+    return reached[:count]
 
 
 @kernel
