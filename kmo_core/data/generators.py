@@ -12,7 +12,7 @@ from kmo_core.errors import InputError
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 
-PLACEMENTS = ("far", "near", "clumped")
+PLACEMENTS = ("far", "near", "clumped", "remote")
 MOST_POINTS, MOST_NODES = 1_000_000, 100_000
 _SPACING = 5.5  # between neighboring clusters, in standard deviations
 
@@ -162,7 +162,10 @@ def _outliers(inliers: Floats, count: int, placement: str, rng: Rng) -> Floats:
     elif placement == "far":
         offset = reach * rng.uniform(4.2, 5.1, count) * np.exp(1j * (0.25 + 0.7 * spread))
     else:
-        offset = reach * (4.6 * np.exp(0.6j) + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
+        away = 4.6 * np.exp(0.6j)
+        if placement == "remote":  # far enough to outweigh a cluster at z = 2, however large
+            away = max(4.6, 0.7 * np.sqrt(len(inliers) / max(count, 1))) * np.exp(0.3j)
+        offset = reach * (away + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
     return middle + _as_xy(offset)
 
 
