@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from kmo_core.checking.check import check_coreset as check_coreset
+    from kmo_core.coresets.building import build_coreset as build_coreset
     from kmo_core.data.readers import read as read
     from kmo_core.errors import InputError as InputError
     from kmo_core.estimators import KMeansOutliers as KMeansOutliers
     from kmo_core.estimators import KMedianOutliers as KMedianOutliers
+    from kmo_core.figures.plotting import plot as plot
     from kmo_core.matroids import LaminarMatroid as LaminarMatroid
     from kmo_core.matroids import PartitionMatroid as PartitionMatroid
     from kmo_core.matroids import UniformMatroid as UniformMatroid
@@ -35,7 +37,9 @@ _MODULES = {
     "Reduction": "reduction.settings",
     "Solution": "solution",
     "UniformMatroid": "matroids",
+    "build_coreset": "coresets.building",
     "check_coreset": "checking.check",
+    "plot": "figures.plotting",
     "read": "data.readers",
     "solve": "solving",
     "verify": "verification",

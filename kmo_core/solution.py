@@ -1,7 +1,7 @@
 """An answer, and what has been proven about it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
+from kmo_core.support.percent import percent_above
+from kmo_core.support.wording import counted, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,34 +28,34 @@ class Case:
     floor_outside: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     centers: NDArray[Any]
     """Positions among the sites, ascending; for free centers, a row of coordinates each."""
     cost: float
-    labels: Ints = field(repr=False)
+    labels: Ints
     """Each client's index into `centers`, or -1 if it is left out whole."""
-    distances: Floats = field(repr=False)
+    distances: Floats
     """Each client's distance to its nearest center, outliers included."""
-    left_out: Floats = field(repr=False)
+    left_out: Floats
     """The weight left out of each client."""
     method: str
     lower_bound: float | None = None
     """No answer costs less whose centers are, like these, on sites or free."""
-    certificate: Floats | None = field(default=None, repr=False)
+    certificate: Floats | None = None
     """The numbers u, one per client, from which `verify` recomputes a bound."""
     notes: tuple[str, ...] = ()
-    trace: Any = field(default=None, repr=False)
+    trace: Any = None
     """The reduction's record of its stages, where it ran. Internal."""
-    is_too_large: bool = field(default=False, repr=False)
+    is_too_large: bool = False
     """Whether the problem is too large for a lower bound. Internal."""
     vouched_bound: float | None = None
     """`lower_bound` again, where it rests on the integer program and not on the certificate."""
-    units: tuple[float, float] = field(default=(1.0, 1.0), repr=False)
+    units: tuple[float, float] = (1.0, 1.0)
     """A cost and a weight of which all others may be multiples, to round bounds by. Internal."""
-    cases: tuple[Case, ...] = field(default=(), repr=False)
+    cases: tuple[Case, ...] = ()
     """One or two that cover all centers, where the bound holds wherever they stand. Internal."""
-    could_be_free: bool = field(default=False, repr=False)
+    could_be_free: bool = False
     """Whether the centers stand on the points only because they were asked to. Internal."""
 
     @property
@@ -84,22 +86,21 @@ class Solution:
             return f"{verdict(gap)}, wherever centers stand"
         if self.is_free and gap:  # half the bound for centers on the points
             excess = (1 + gap) / 2 - 1
-            claim = f"at most {_percent(excess)} above" if excess > 0 else "no worse than"
+            claim = f"at most {percent_above(excess, 2)} above" if excess > 0 else "no worse than"
             return f"{claim} the best centers on the points"
         return verdict(gap) + " for centers on the points" * (self.could_be_free and self.cost > 0)
+
+    def __repr__(self) -> str:
+        centers = counted(len(self.centers), "free center" if self.is_free else "center")
+        outliers = counted(len(self.outliers), "outlier")
+        summary = f"{centers}, {outliers}, cost {number(self.cost)}, {self.verdict}"
+        return f"Solution ({self.method}): {summary}"
 
 
 def verdict(gap: float) -> str:
     if gap == math.inf:
         return "no proof of quality"
-    return f"at most {_percent(gap)} above the optimum" if gap else "optimal, proven"
-
-
-def _percent(gap: float) -> str:
-    """Rounded up to two digits, so that the claim stays true."""
-    percent = max(100 * gap, 0.001)
-    step = 10.0 ** (math.floor(math.log10(percent)) - 1)
-    return f"{math.ceil(percent / step - PROOF_TOLERANCE) * step:,g}%"
+    return f"at most {percent_above(gap, 2)} above the optimum" if gap else "optimal, proven"
 
 
 def evaluate(problem: Problem, centers: NDArray[Any], method: str) -> Solution:

@@ -98,13 +98,18 @@ def from_trace(trace: Trace) -> Solution:
     return replace(finish(trace.problem, solution, notes), trace=trace)
 
 
-def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
-    """Add a lower bound. An "auto" answer also takes any better centers found on the way."""
+def prove(
+    problem: Problem, solution: Solution, seed: int = 0, tolerance: float | None = None
+) -> Solution:
+    """Add a lower bound. An "auto" answer also takes any better centers found on the way.
+
+    With a `tolerance`, the work may stop at a gap of that size.
+    """
     if solution.lower_bound is not None:
         return solution
     if not can_prove(problem):
         return replace(solution, notes=(*solution.notes, _TOO_LARGE))
-    proven = certified(problem, solution, np.random.default_rng(seed))
+    proven = certified(problem, solution, np.random.default_rng(seed), tolerance)
     return (
         proven if proven.cost == solution.cost else _bettered(problem, solution, proven, _IMPROVED)
     )

@@ -2,34 +2,26 @@
 
 import streamlit as st
 
-from kmo_core.checking.check import Check, check_sample, percent
+from kmo_core import InputError
+from kmo_core.checking.findings import Check
 from kmo_core.checking.lemma import lemma_two
-from kmo_core.checking.subjects import SUBJECTS, Subjects, error_by_size
-from kmo_core.figures import checks
+from kmo_core.checking.sizes import comparison_rows
+from kmo_core.coresets.builder import CORESET_METHODS
+from kmo_core.data.export import coreset_csv
 from kmo_core.figures.answers import bare_picture
-from kmo_core.scenes.settings import RULES
+from kmo_core.figures.checks import worst_case_picture
+from kmo_core.figures.lemma import lemma_picture, lemma_table
+from kmo_core.figures.sizes import size_picture
+from kmo_core.scenes.checks import Subject, builder_for, built, size_curves
+from kmo_core.support.percent import percent
 from kmo_core.support.wording import number
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.parts import own_coreset
+from pages.parts.moving_center import MovingCenter
 
 user = session()
 scene, settings = user.scene, user.settings
-
-
-def subjects() -> Subjects:
-    scene.coreset()  # refuses one that is too large
-    return scene.remember(
-        ("subjects", settings.s, settings.tau),
-        lambda: Subjects(scene.evaluator(), scene.reduction, scene.baseline()),
-    )
-
-
-def check_subject(key: str) -> Check:
-    return scene.remember(
-        ("check", key, settings.s, settings.tau, settings.epsilon),
-        lambda: check_sample(scene.evaluator(), subjects().draw(keys=[key])[key], settings.epsilon),
-    )
 
 
 def lead(text: str) -> None:
@@ -37,78 +29,111 @@ def lead(text: str) -> None:
         widgets.heading("Does the sample stand in for the data?", text)
 
 
-def show_sizes(own: Check | None) -> None:
-    lead("Four ways to sample, at equal size. Lower is better.")
-    curves = scene.remember(("sizes", settings.tau), lambda: error_by_size(subjects()))
-    chart.show(
-        checks.size_picture(curves, settings.epsilon), scene.origin, reserved=23.5 + 5 * bool(own)
-    )
-    found = {title: check_subject(key) for key, title in SUBJECTS.items()}
+def show_sizes(own: dict[str, Subject]) -> None:
+    lead("Lower is better. The table compares the methods at equal size.")
+    picture = size_picture(size_curves(scene, own), settings.epsilon)
+    chart.show(picture, scene.origin, reserved=17 + (3.5 + 2 * len(own) if own else 5))
     if own:
-        found["Your own file"] = own
-    rows = [
-        {
-            "Coreset": title,
-            "Samples": f"{len(check.sample):,}",
-            "Worst error found by search": percent(check.worst_error),
-            "Its centers' cost on all data": number(check.cost),
-        }
-        for title, check in found.items()
-    ]
-    widgets.table(rows)
+        checks = {name: subject.settled() for name, subject in own.items()}
+        key = "comparison", settings.tau, settings.centers, *(each.key for each in own.values())
+        builder = builder_for(scene)
+        widgets.table(scene.remember(key, lambda: comparison_rows(builder, checks), is_proof=True))
+        return
+    size = len(built(scene, "uniform").sample)
+    errors, costs = (
+        {f"With {size:,} entries": text}
+        for text in ("Worst error found", "Its centers' cost on all data")
+    )
+    for method, title in CORESET_METHODS.items():
+        try:
+            check = built(scene, method).check()
+            errors[title], costs[title] = percent(check.worst_error), number(check.cost)
+        except InputError:  # it cannot be this small
+            errors[title] = costs[title] = "–"
+    widgets.table([errors, costs])
 
 
-def show_check(check: Check, reserved: float) -> None:
-    moving = st.session_state.get("moving", 0)
-    lemma = lemma_two(check) if view == "lemma" else None
+def show_check(subject: Subject, reserved: float) -> None:
+    check = subject.check()
+    lead(check.verdict)
+    lemma = lemma_two(check) if view == "lemma" and check.sample.origin else None
+    moving = MovingCenter(subject, check) if view == "move" else None
     if lemma:
-        picture = checks.lemma_picture(lemma)
-    elif view == "move":
-        picture = checks.moving_center_picture(scene.plane, check, moving)
+        picture = lemma_picture(lemma)
     else:
-        picture = checks.worst_case_picture(scene.plane, check)
-    chart.show(picture, scene.origin, reserved=reserved + 1.6 * bool(check.causes))
+        picture = moving.picture() if moving else worst_case_picture(scene.plane, check)
+    reserved += 1.6 * bool(check.causes)
+    chart.show(picture, scene.origin, reserved=reserved, tool=moving.tool if moving else None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.facts(
-            [
-                ("Samples", f"{len(check.sample):,}"),
-                ("On all data, centers found on them cost", number(check.cost)),
-                ("Best found", number(check.best_cost)),
-            ]
-        )
-        if view == "move" and len(check.worst_centers) > 1:
-            following = {"moving": moving + 1}
-            st.button("Move another center", on_click=st.session_state.update, args=[following])
+        line = st.empty()
+        if moving:
+            moving.buttons()
+        elif settings.subject != "own":
+            indices, weights = check.sample.entries, check.sample.weights
+            file = (
+                f"kmo-{settings.subject}.csv",
+                lambda: coreset_csv(scene.dataset, indices, weights),
+            )
+            widgets.download_buttons({"Save these entries": file})
     for cause in check.causes:
         widgets.say(f"Possible cause: {cause.text}", "notice")
-    for note in check.notes:
-        widgets.say(note, "note")
+    notes = st.container()
     if lemma:
         with st.expander("The rings in numbers"):
-            st.dataframe(checks.lemma_table(lemma), hide_index=True)
+            st.dataframe(lemma_table(lemma), hide_index=True)
+    with st.expander("How can an error be proven for all centers?"):
+        explain()
+
+    # The picture is out; the proof follows.
+    with line:
+        show_facts(check)
+    settled = subject.settled()
+    if settled.worst is not check.worst:
+        st.rerun()
+    lead(settled.verdict)
+    with line:
+        show_facts(settled)
+    with notes:
+        for note in settled.notes[settings.subject == "own" :]:  # the first is shown above
+            widgets.say(note, "note")
 
 
-top = st.container()
+def show_facts(check: Check) -> None:
+    best = ("Best found", number(check.best_cost)) if check.is_settled else ("Proving…", "")
+    own = "On all data, centers found on them cost", number(check.cost)
+    widgets.facts([("Entries", f"{len(check.sample):,}"), own, best])
+
+
+def explain() -> None:
+    st.markdown(
+        "Where the sets of centers are few, all are tried. Otherwise, move the data's weight onto "
+        "the sample, and add up W = weight × distance^z over the moves. No centers cost less than "
+        "the lower bound L of the Start page. A move changes a point's distance to any center by "
+        "at most its own length, so no error is above (1 + (W / L)^(1/z))^z − 1. "
+        "*Cells* are built to make W small."
+    )
+
+
+top = st.empty()
 with widgets.controls():
     views = ["worst", "move", "size", *(["lemma"] if settings.subject == "rings" else [])]
     view = widgets.view_switch(views)
     st.space("stretch")
-    if view != "size" or settings.subject == "own":
-        widgets.menu("subject", label_visibility="collapsed", width=250)
+    widgets.menu("subject", label_visibility="collapsed", width=250)
     with st.popover(f"Tolerance ε = {percent(settings.epsilon)}", key="tolerance"):
         widgets.number_field("epsilon")
+        if settings.subject != "own":
+            widgets.number_field("size")
+        if scene.but(method="auto").allows_free_centers:
+            widgets.segmented("centers")
 
-own = own_coreset.checked(user) if settings.subject == "own" else None
+own = own_coreset.offer(user, shows_all=view == "size") if settings.subject == "own" else {}
 if view == "size":
     show_sizes(own)
 elif settings.subject != "own":
-    drawn = check_subject(settings.subject)
-    can_improve = drawn.refuted and settings.s < RULES["s"]["high"]
-    lead(drawn.verdict + (" A larger s lowers it." if can_improve else ""))
-    show_check(drawn, 16 + 1.6 * drawn.refuted)
+    show_check(built(scene, settings.subject), 17.6)
 elif own:
-    lead(own.verdict)
-    show_check(own, 19)
+    show_check(next(iter(own.values())), 20.6)
 else:
-    lead("Upload a weighted sample of this data, and a search will try to prove it wrong.")
+    lead("Upload a weighted sample of this data, to have its error found and proven.")
     chart.show(bare_picture(scene.plane), scene.origin, reserved=17)

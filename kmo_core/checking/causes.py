@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.checking.budgets import color_names
-from kmo_core.checking.evaluator import Evaluator
+from kmo_core.checking.evaluator import Evaluator, with_budget
 from kmo_core.checking.sample import Sample
+from kmo_core.checking.witness import Witness
+from kmo_core.coresets.ground import ground_of
 from kmo_core.support.arrays import Bools, Floats, Ints
-from kmo_core.support.numerics import PROOF_TOLERANCE
+from kmo_core.support.numerics import PROOF_TOLERANCE, exceeds
 from kmo_core.support.wording import counted, number
 
 
@@ -23,10 +25,15 @@ class Cause:
 
 
 _NONE = np.empty(0, dtype=np.intp)
+_FEW, _MOST_FAR = 0.1, 5000  # far points are at most this share of the data, and this many
 
 
-def find_causes(evaluator: Evaluator, sample: Sample, epsilon: float) -> tuple[Cause, ...]:
-    """Each defect that is large enough to matter beside `epsilon`."""
+def find_causes(
+    evaluator: Evaluator, sample: Sample, worst: Witness, epsilon: float
+) -> tuple[Cause, ...]:
+    """Each defect that is large enough to matter, if the `worst` error is above `epsilon`."""
+    if not exceeds(abs(worst.error), epsilon):
+        return ()
     problem, best = evaluator.problem, evaluator.best
     owner, distances = sample.nearest(problem, best.centers)
     if sample.clients is not None:
@@ -42,7 +49,8 @@ def find_causes(evaluator: Evaluator, sample: Sample, epsilon: float) -> tuple[C
         _weights(evaluator, sample, epsilon),
         _heavy_outlier(evaluator, sample, is_outlier, problem.power(distances), epsilon),
         _clusters(evaluator, sample, labels, epsilon),
-        _missed_outliers(evaluator, sample, is_outlier, epsilon),
+        _missed_far_points(evaluator, sample, worst)
+        or _missed_outliers(evaluator, sample, is_outlier, epsilon),
     ]
     return tuple(cause for cause in causes if cause)
 
@@ -105,6 +113,39 @@ def _heavy_outlier(
         "so the sample takes it for a small cluster."
     )
     return Cause("heavy-outlier", text, _NONE, entries[heavy])
+
+
+def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> Cause | None:
+    """A few points with no entry near them, whose cost is at least half of what is missing.
+
+    They need not be outliers: there may be more than m of them, or they may have a center.
+    """
+    problem, best = evaluator.problem, evaluator.best
+    if not (worst.error < 0 and np.isfinite(worst.true)):
+        return None
+    demand, costs = problem.demand, evaluator.data.entry_costs(worst.centers)
+    kept = demand.weights - with_budget(demand, worst.budget).left_out(costs)
+    dearest = np.maximum(costs, problem.power(best.distances)) * (demand.weights > 0)
+    count = min(int(_FEW * len(costs)) + 2, _MOST_FAR, int(np.count_nonzero(demand.weights)))
+    far = np.argpartition(-dearest, count - 1)[:count]
+    entries = np.flatnonzero(sample.weights)
+    nearest, gaps = ground_of(problem.space).nearest(sample.entries[entries], far)
+    stand_ins = sample.nearest(problem, worst.centers)[1][entries[nearest]]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lost = np.where(kept[far] > 0, kept[far] * (costs[far] - problem.power(stand_ins)), 0)
+        order = np.argsort(-gaps, kind="stable")
+        is_enough = np.cumsum(lost[order])[:-1] >= (worst.true - worst.estimate) / 2
+        # They end where the distance to the sample falls most sharply.
+        falls = np.where(is_enough, np.nan_to_num(gaps[order[:-1]] / gaps[order[1:]]), 0)
+    if not falls.any():
+        return None
+    missed = np.sort(far[order[: falls.argmax() + 1]])
+    share = kept[missed] @ np.where(kept[missed] > 0, costs[missed], 0) / worst.true
+    text = (
+        f"The sample misses {counted(len(missed), 'far point')}. At the worst centers, "
+        f"{share:.0%} of the true cost comes from there."
+    )
+    return Cause("missed-outliers", text, missed, _NONE)
 
 
 def _missed_outliers(

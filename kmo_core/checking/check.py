@@ -1,179 +1,170 @@
-"""Compare a sample's cost with the data's over many center sets and outlier counts."""
+"""`check_coreset`, in two stages: a quick search, and then the proof."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.checking.budgets import budget_labels
-from kmo_core.checking.causes import Cause, find_causes
-from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
+from kmo_core.checking import evaluator as tables
+from kmo_core.checking.anywhere import centers_of, worst_anywhere
+from kmo_core.checking.causes import find_causes
+from kmo_core.checking.evaluator import Evaluator, SampleCosts
+from kmo_core.checking.exhaustive import can_try_all, count_sets, worst_of_all
+from kmo_core.checking.findings import Check, Trials
 from kmo_core.checking.sample import Sample, as_sample
 from kmo_core.checking.search import worst_center_sets
+from kmo_core.checking.witness import Witness
+from kmo_core.coresets.guarantee import proven_error, why_unproven
+from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
+from kmo_core.solution import Solution
+from kmo_core.solvers.free import euclidean_points
+from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.swap import best_of_swaps
-from kmo_core.support.arrays import Floats, Ints, real_number, whole_number
+from kmo_core.solving import prove, solve
+from kmo_core.support.arrays import Floats, Ints, one_of, real_number, whole_number
 from kmo_core.support.numerics import exceeds
-from kmo_core.support.wording import counted
 
-KINDS = ("random", "near the best", "searched")
-
-
-@dataclass(frozen=True, eq=False)
-class Trials:
-    """The tables have a row per center set and a column per outlier count."""
-
-    sets: Ints
-    """Rows into the evaluator's sites."""
-    kinds: Ints
-    """Each set's index into KINDS."""
-    labels: tuple[str, ...]
-    """The outlier counts as text."""
-    true: Floats
-    estimate: Floats
-    errors: Floats
-    """estimate / true − 1."""
-
-    @property
-    def worst(self) -> tuple[int, int]:
-        """The set and the outlier count of the largest error."""
-        index, at = np.unravel_index(np.abs(self.errors).argmax(), self.errors.shape)
-        return int(index), int(at)
-
-    @property
-    def worst_by_count(self) -> Floats:
-        """The largest error, with a row per kind of set and a column per outlier count."""
-        return np.array([np.abs(self.errors[self.kinds == at]).max(0) for at in range(len(KINDS))])
-
-
-@dataclass(frozen=True, eq=False)
-class Check:
-    worst_error: float
-    """The largest relative error found (0.05 means 5%). The true worst case is no smaller."""
-    worst_centers: Ints
-    """The sites at which it was found, with `worst_m` outliers left out."""
-    worst_m: int
-    epsilon: float
-    verdict: str
-    causes: tuple[Cause, ...]
-    """Defects that may explain an error above epsilon."""
-    centers: Ints
-    """The sites found by clustering the coreset alone, and below their cost on the full data."""
-    cost: float
-    best_cost: float
-    """The lowest cost found on the full data."""
-    notes: tuple[str, ...]
-    trials: Trials = field(repr=False)
-    """Internal, like the two below."""
-    evaluator: Evaluator = field(repr=False)
-    sample_costs: SampleCosts = field(repr=False)
-
-    @property
-    def sample(self) -> Sample:
-        return self.sample_costs.sample
-
-    @property
-    def refuted(self) -> bool:
-        """Whether an error above epsilon was found. False proves nothing."""
-        return exceeds(self.worst_error, self.epsilon)
-
-    @property
-    def excess(self) -> float:
-        """How much dearer the coreset's centers are than the best found: 0.05 means 5%."""
-        return float(relative_error(np.array(self.cost), np.array(self.best_cost)))
+_DEEPER = 8  # times as many points for the second search, where the first saw only some
 
 
 def check_coreset(
-    problem: Problem, coreset: ArrayLike, weights: ArrayLike, *, epsilon: float = 0.1, seed: int = 0
+    problem: Problem,
+    coreset: WeightedCoreset | ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    epsilon: float = 0.1,
+    seed: int = 0,
+    centers: str = "data",
 ) -> Check:
-    """Look for centers at which the coreset's cost is off by more than `epsilon`.
+    """Bound the coreset's worst relative error from both sides, and compare that with `epsilon`.
 
-    `coreset` holds 0-based client positions, or coordinates with a row per point. Allowed sets of
-    at most k sites are tried with 0 to m outliers, which both sides drop as units of weight.
-    A search can refute a coreset but not prove one: `worst_error` is the worst that was found.
+    `coreset` is a result of `build_coreset`, or else 0-based client positions or a row of
+    coordinates per point, with `weights`. The error is over all allowed sets of at most k sites,
+    or of any positions if `centers="free"`, with 0 to m units of weight left out of both sides.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"check_coreset takes a Problem, not {type(problem).__name__}.")
     epsilon, seed = real_number(epsilon, "epsilon", 0), whole_number(seed, "The seed", 0)
     sample = as_sample(problem, coreset, weights)
-    return check_sample(Evaluator(problem, seed), sample, epsilon)
+    evaluator, best = prepare(problem, seed, centers)
+    return settle(check_sample(evaluator, sample, epsilon, best.is_free), best)
 
 
-def check_sample(evaluator: Evaluator, sample: Sample, epsilon: float = 0.1) -> Check:
-    sample_costs = evaluator.costs_of(sample)
+def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solution]:
+    """What all checks of a problem share, and its best answer with a lower bound."""
+    one_of(centers, "centers", ("data", "free"))
+    if centers == "free":
+        best = solve(problem, seed=seed, centers="free")
+        return Evaluator(problem, seed), best
+    evaluator = Evaluator(problem, seed)
+    return evaluator, prove(problem, evaluator.best, seed)
+
+
+def check_sample(
+    evaluator: Evaluator, sample: Sample, epsilon: float = 0.1, is_free: bool = False
+) -> Check:
+    """The search alone, which is quick and can only refute."""
+    problem, sample_costs = evaluator.problem, evaluator.costs_of(sample)
     own = evaluator.padded(best_of_swaps(sample_costs.table(), evaluator.stream(4), 3))
-    added = np.vstack(
-        [own, worst_center_sets(evaluator, sample_costs, np.vstack([own, evaluator.probes]))]
-    )
-    sets = np.vstack([evaluator.probes, added])
-    true = np.vstack([evaluator.probe_costs, evaluator.data.exact(added, evaluator.budgets)])
-    estimate = sample_costs.exact(sets, evaluator.budgets)
-    kinds = np.repeat([0, 1, 2], [evaluator.sets_per_kind, evaluator.sets_per_kind, len(added)])
-    labels = budget_labels(evaluator.problem, evaluator.budgets)
-    trials = Trials(sets, kinds, labels, true, estimate, relative_error(estimate, true))
-    index, at = trials.worst
-    worst_error = float(abs(trials.errors[index, at]))
-    is_refuted = exceeds(worst_error, epsilon)
-    causes = find_causes(evaluator, sample, epsilon) if is_refuted else ()
-    unexplained = " No single defect stands out." if is_refuted and not causes else ""
+    trials = try_centers(evaluator, sample_costs, own[None])
+    worst = _worst_trial(evaluator, trials)
+    centers: Centers = evaluator.sites[np.unique(own)]
+    cost, best_cost = trials.true[len(evaluator.probes), -1], trials.true[:, -1].min()
+    if is_free:
+        space = euclidean_points(problem)
+        centers = centers_of(sample_costs, space.X[centers])
+        starts = [space.X[worst.centers], centers, space.X[evaluator.best.centers]]
+        worst, cost = worst_anywhere(evaluator, sample_costs, starts), problem.cost(centers)
     return Check(
-        worst_error=worst_error,
-        worst_centers=evaluator.sites[np.unique(sets[index])],
-        worst_m=int(evaluator.budgets[at].sum()),
         epsilon=epsilon,
-        verdict=_verdict(trials, epsilon) + unexplained,
-        causes=causes,
-        centers=evaluator.sites[np.unique(own)],
-        cost=float(true[len(evaluator.probes), -1]),
-        best_cost=float(true[:, -1].min()),
-        notes=(*sample.notes, *_notes(evaluator, sample_costs)),
+        causes=find_causes(evaluator, sample, worst, epsilon),
+        centers=centers,
+        cost=float(cost),
+        best_cost=float(min(cost, best_cost)),
+        notes=sample.notes,
+        worst=worst,
         trials=trials,
         evaluator=evaluator,
         sample_costs=sample_costs,
     )
 
 
-def percent(fraction: float) -> str:
-    return f"{100 * fraction:,.0f}%" if fraction >= 1 else f"{100 * fraction:.3g}%"
+def try_centers(
+    evaluator: Evaluator, sample_costs: SampleCosts, given: Ints, effort: float = 1
+) -> Trials:
+    """The evaluator's probes, the `given` sets, and the worst that a search finds from these."""
+    starts = np.vstack([given, evaluator.probes])
+    added = np.vstack([given, worst_center_sets(evaluator, sample_costs, starts, effort)])
+    sets = np.vstack([evaluator.probes, added])
+    true = np.vstack([evaluator.probe_costs, evaluator.data.exact(added, evaluator.budgets)])
+    kinds = np.repeat([0, 1, 2], [evaluator.sets_per_kind, evaluator.sets_per_kind, len(added)])
+    return Trials(sets, kinds, true, sample_costs.exact(sets, evaluator.budgets))
 
 
-def _verdict(trials: Trials, epsilon: float) -> str:
-    index, at = trials.worst
-    error, true = float(trials.errors[index, at]), trials.true[index, at]
-    if not exceeds(abs(error), epsilon):
-        tried = counted(len({frozenset(rows) for rows in trials.sets.tolist()}), "center set")
-        return (
-            f"No error above {percent(epsilon)} was found: the worst over {tried} is "
-            f"{percent(abs(error))}. The true worst case may be larger."
-        )
-    if true == math.inf:
-        fault = "misses points that the centers cannot reach"
-    elif true == 0:
-        fault = "has a cost where the data has none"
-    elif error == math.inf:
-        fault = "keeps points that the centers cannot reach, where the data leaves them out"
+def settle(check: Check, best: Solution) -> Check:
+    """`check` with a proven error. The bound of `best` must cover the centers that it searched."""
+    check = search_further(check)
+    sample, problem = check.sample, check.evaluator.problem
+    if can_try_all(problem, len(sample)) and not check.is_free:
+        proven: float | None = check.worst_error
+        tried = "all allowed" if problem.constraint else f"all {count_sets(problem):,}"
+        notes = [f"The worst case comes from {tried} sets of centers, with every outlier count."]
     else:
-        fault = f"puts the cost {percent(abs(error))} too {'high' if error > 0 else 'low'}"
-    return (
-        f"Not within {percent(epsilon)}: at the worst centers found, with {trials.labels[at]} "
-        f"left out, the sample {fault}. The true worst case is at least as bad."
+        proofs = [proven_error(problem, sample.entries, sample.demand, best)]
+        proofs += [] if check.is_free else [sample.proven_error]
+        proven = min((each for each in proofs if each is not None), default=None)
+        notes = _limits_of_search(check) if proven != 0 else []
+        if proven is None:
+            notes.insert(0, f"No error is proven: {why_unproven(best)}.")
+    return replace(
+        check,
+        best_cost=min(best.cost, check.best_cost),
+        notes=(*check.notes, *notes),
+        proven_error=proven,
+        is_settled=True,
     )
 
 
-def _notes(evaluator: Evaluator, sample_costs: SampleCosts) -> list[str]:
-    notes, n_sites = [], evaluator.problem.space.n_sites
-    if len(evaluator.sites) < n_sites:
-        notes.append(f"Centers were tried at {len(evaluator.sites):,} of the {n_sites:,} sites.")
-    for each, name in ((evaluator.data, "data"), (sample_costs, "coreset")):
-        if each.is_thinned:
-            notes.append(
-                f"The search ran on {len(each.columns):,} of the {name}'s "
-                f"{len(each.sample):,} points. What it found was scored on all of them."
-            )
+def search_further(check: Check) -> Check:
+    """Try every set of sites if they are few, and otherwise search on more of the data."""
+    evaluator, problem = check.evaluator, check.evaluator.problem
+    is_small = can_try_all(problem, len(check.sample))
+    found = worst_of_all(evaluator.data, check.sample_costs) if is_small else _search_deeper(check)
+    if check.is_free and found.centers.ndim == 1:
+        starts = [euclidean_points(problem).X[found.centers]]
+        found = worst_anywhere(evaluator, check.sample_costs, starts)
+    if not exceeds(abs(found.error), check.worst_error):
+        return check
+    causes = find_causes(evaluator, check.sample, found, check.epsilon)
+    return replace(check, worst=found, causes=causes)
+
+
+def _search_deeper(check: Check) -> Witness:
+    """A search on part of the data finds that part's errors, and misses a good coreset's."""
+    first = check.evaluator
+    if not (first.data.is_thinned or check.sample_costs.is_thinned):
+        return check.worst
+    evaluator = Evaluator(first.problem, first.seed, first.best, _DEEPER * tables.MOST_COLUMNS)
+    given = check.trials.sets[check.trials.kinds == 2][:3]
+    trials = try_centers(evaluator, evaluator.costs_of(check.sample), given, _DEEPER / 2)
+    return _worst_trial(evaluator, trials)
+
+
+def _worst_trial(evaluator: Evaluator, trials: Trials) -> Witness:
+    index, at = np.unravel_index(np.abs(trials.errors).argmax(), trials.true.shape)
+    costs: Floats = np.array([trials.true[index, at], trials.estimate[index, at]])
+    centers = evaluator.sites[np.unique(trials.sets[index])]
+    return Witness(centers, evaluator.budgets[at], *costs.tolist())
+
+
+def _limits_of_search(check: Check) -> list[str]:
+    evaluator, limits = check.evaluator, []
+    space = evaluator.problem.space
+    if len(evaluator.sites) < space.n_sites and not check.is_free:
+        limits.append(f"{len(evaluator.sites):,} of the {space.n_sites:,} sites")
     if len(evaluator.budgets) < math.prod(int(budget) + 1 for budget in evaluator.budgets[-1]):
-        notes.append(
-            f"{len(evaluator.budgets)} outlier counts from 0 to m were tried, not every one."
-        )
-    return notes
+        limits.append(f"{len(evaluator.budgets)} of the outlier counts")
+    return [f"The search for a large error tried {' and '.join(limits)}."] if limits else []

@@ -13,6 +13,7 @@ from kmo_core.checking.sample import Sample, of_clients
 from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
+from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.sampling import candidate_sites
 from kmo_core.solvers.table import CostTable, priced
 from kmo_core.solving import solve
@@ -50,23 +51,31 @@ class SampleCosts:
 
     def exact(self, sets: Ints, budgets: Floats) -> Floats:
         """The same over all entries."""
-        whole = self.sample.demand
         if not self.is_thinned:
             return self.estimated(sets, budgets)
         scores = np.empty((len(sets), len(budgets)))
         for index, rows in enumerate(sets):
             report("Scoring on every point", index / len(sets))
-            costs = self.entry_costs(self.sites[np.unique(rows)])[None]
-            only = np.zeros((1, 1), dtype=np.intp)
-            scores[index] = score_sets(costs, only, whole.weights, whole.colors, budgets)[0]
+            scores[index] = self.at(self.sites[np.unique(rows)], budgets)
         return scores
 
-    def entry_costs(self, centers: Ints) -> Floats:
+    def at(self, centers: Centers, budgets: Floats) -> Floats:
+        """The cost of any centers over all entries, for each row of `budgets`."""
+        whole, only = self.sample.demand, np.zeros((1, 1), dtype=np.intp)
+        costs = self.entry_costs(centers)[None]
+        return score_sets(costs, only, whole.weights, whole.colors, budgets)[0]
+
+    def entry_costs(self, centers: Centers) -> Floats:
+        if len(centers) == 0:
+            return np.full(len(self.sample), np.inf)
         return self.problem.power(self.sample.nearest(self.problem, centers)[1])
 
-    def additions(self, others: Ints, budget: Floats) -> Floats:
-        """The table's cost with each site in turn beside the rows `others`."""
-        served = self.costs[others].min(axis=0, initial=np.inf)
+    def served(self, rows: Ints) -> Floats:
+        """What each column pays with these rows as centers."""
+        return self.costs[rows].min(axis=0, initial=np.inf)
+
+    def additions(self, served: Floats, budget: Floats) -> Floats:
+        """The table's cost with each site in turn beside centers that serve it so."""
         demand, dearest = self.demand, np.argsort(-served)[: 2 * int(budget.sum()) + 8]
         return score_additions(self.costs, served, demand.weights, demand.colors, budget, dearest)
 
@@ -81,8 +90,10 @@ class SampleCosts:
 class Evaluator:
     """Built once per problem and seed. Center sets are rows into `sites`, and may repeat a row."""
 
-    def __init__(self, problem: Problem, seed: int = 0, best: Solution | None = None) -> None:
-        self.problem, self.seed = problem, seed
+    def __init__(
+        self, problem: Problem, seed: int = 0, best: Solution | None = None, columns: int = 0
+    ) -> None:
+        self.problem, self.seed, self._columns = problem, seed, columns or MOST_COLUMNS
         self.best = best or solve(problem, seed=seed, certify=False)
         self.budgets = outlier_budgets(problem)
         self.sites = self._pick_sites()
@@ -104,11 +115,8 @@ class Evaluator:
 
     def costs_of(self, sample: Sample) -> SampleCosts:
         columns, weights = self._thin(sample)
-        if sample.clients is None:
-            assert sample.points is not None
-            distances = sample.points.distances(self.sites, columns)
-        elif self._distances is None:
-            distances = self.problem.space.distances(self.sites, sample.clients[columns])
+        if sample.clients is None or self._distances is None:
+            distances = sample.distances(self.problem, self.sites, columns)
         else:
             distances = self._distances[:, sample.clients[columns]]
         costs = np.ascontiguousarray(self.problem.power(distances))
@@ -162,15 +170,15 @@ class Evaluator:
         return np.union1d(sites, self.best.centers)
 
     def _thin(self, sample: Sample) -> tuple[Ints, Floats]:
-        """About MOST_COLUMNS entries, drawn by weight and cost, with the outliers favored."""
+        """As many entries as the table takes, drawn by weight and cost. Outliers are favored."""
         weights = sample.weights
-        if len(sample) <= MOST_COLUMNS:
+        if len(sample) <= self._columns:
             return np.arange(len(sample)), weights
         costs = self.problem.power(sample.nearest(self.problem, self.best.centers)[1])
         left_out = sample.demand.left_out(costs)
         pull = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
         shares = [weights, pull, (left_out > 0) * 1.0]
-        chance = np.minimum(MOST_COLUMNS / 3 * sum(s / (s.sum() or 1) for s in shares), 1)
+        chance = np.minimum(self._columns / 3 * sum(s / (s.sum() or 1) for s in shares), 1)
         columns = np.flatnonzero(self.stream(2).random(len(sample)) < chance)
         return columns, weights[columns] / chance[columns]
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.check import Check
-from kmo_core.checking.evaluator import SampleCosts, with_budget
+from kmo_core.checking.evaluator import SampleCosts, relative_error, with_budget
+from kmo_core.checking.findings import Check
 from kmo_core.checking.sample import Sample, closest
-from kmo_core.checking.search import moved_errors
+from kmo_core.checking.witness import Witness, witnesses
 from kmo_core.problem import Problem
+from kmo_core.solvers.moves import Centers
 from kmo_core.spaces import Graph, Matrix, Points
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Bools, Floats, Ints
 
 _GROUPING_WORK = 100_000_000
 
@@ -19,7 +20,7 @@ _GROUPING_WORK = 100_000_000
 class Blame:
     """A group is a ring, or else a point of the sample with the data that is nearest to it."""
 
-    centers: Ints
+    centers: Centers
     error: float
     by_ring: bool
     shares: Floats
@@ -39,14 +40,11 @@ class Blame:
         return self.shares[self.entry_groups]
 
 
-def blame(check: Check, trial: tuple[int, int] | None = None) -> Blame:
-    """Split the error of a (set, outlier count) of `check.trials`, by default the worst."""
-    evaluator, sample = check.evaluator, check.sample
-    index, at = trial or check.trials.worst
-    centers = evaluator.sites[np.unique(check.trials.sets[index])]
-    error, total = float(check.trials.errors[index, at]), check.trials.true[index, at]
+def blame(check: Check) -> Blame:
+    """Split the worst error that was found."""
+    evaluator, sample, worst = check.evaluator, check.sample, check.worst
+    centers, budget, error, total = worst.centers, worst.budget, worst.error, worst.true
     client_groups, entry_groups, count = _groups(evaluator.problem, sample)
-    budget = evaluator.budgets[at]
     true, lost, client_left_out = _sums(evaluator.data, centers, budget, client_groups, count)
     estimate, stranded, entry_left_out = _sums(
         check.sample_costs, centers, budget, entry_groups, count
@@ -71,7 +69,7 @@ def blame(check: Check, trial: tuple[int, int] | None = None) -> Blame:
 
 
 def _sums(
-    sample_costs: SampleCosts, centers: Ints, budget: Floats, groups: Ints, count: int
+    sample_costs: SampleCosts, centers: Centers, budget: Floats, groups: Ints, count: int
 ) -> tuple[Floats, Floats, Floats]:
     """Per group the cost and the kept weight out of reach, and per point the weight left out."""
     demand, costs = (
@@ -89,8 +87,8 @@ def _sums(
 def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
     space = problem.space
     if sample.origin:
-        rings = sample.origin.rings
-        return _rings_of_clients(problem, sample), sample.origin.ring, len(rings.rings)
+        groups = _rings_of_clients(problem, sample)
+        return groups, groups[sample.clients], len(sample.origin.rings.rings)
     # Where every point of the sample would take too long, the heaviest serve for their neighbors.
     is_quick = isinstance(space, Graph) or (isinstance(space, Points) and space.X.shape[1] <= 4)
     row = space.n_clients * (space.X.shape[1] if isinstance(space, Points) else 1)
@@ -99,7 +97,7 @@ def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
     limit = len(sample) if is_quick else max(_GROUPING_WORK // row, 10)
     anchors = np.argsort(-sample.weights, kind="stable")[:limit]
     if isinstance(space, Points):
-        entries = sample.points.X if sample.points else space.X[sample.clients]
+        entries = sample.coordinates(problem)
         targets = np.unique(entries[anchors], axis=0)
         return closest(space, targets, space.X), closest(space, targets, entries), len(targets)
     assert sample.clients is not None
@@ -121,29 +119,38 @@ def _rings_of_clients(problem: Problem, sample: Sample) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class ErrorMap:
+    """Some centers, of which one may move. Outliers are as in the worst case."""
+
+    now: Witness
     moved: int
-    """The site of the center that moves, and below those that stay."""
-    fixed: Ints
+    """Index into its centers."""
+    by_count: Floats
+    """Their signed error at each outlier count of the evaluator."""
     sites: Ints
-    """The allowed places for it, and below the signed error at each."""
+    """The allowed places for the one that moves, and below the signed error at each."""
     errors: Floats
     is_estimated: bool
-    """Whether the errors come from a thinned copy of the data or of the sample."""
+    """Whether those errors come from a thinned copy of the data or of the sample."""
 
 
-def error_map(check: Check, center: int = 0, trial: tuple[int, int] | None = None) -> ErrorMap:
-    """Move one center of a trial, by default the worst. `center` counts round its centers."""
-    evaluator = check.evaluator
-    index, at = trial or check.trials.worst
-    rows = np.unique(check.trials.sets[index])
-    slot = center % len(rows)
-    others = np.delete(rows, slot)
-    errors = moved_errors(evaluator, check.sample_costs, others, evaluator.budgets[at])
-    allowed = [evaluator.table.allows({*others.tolist(), row}) for row in range(len(errors))]
+def error_map(check: Check, centers: Centers, moved: int) -> ErrorMap:
+    evaluator, budget = check.evaluator, check.worst.budget
+    sides, fixed = (check.sample_costs, evaluator.data), np.delete(centers, moved, axis=0)
+    costs = (side.additions(side.entry_costs(fixed)[side.columns], budget) for side in sides)
+    errors, allowed = relative_error(*costs), may_join(evaluator.problem, fixed, evaluator.sites)
+    now, *by_count = witnesses(*sides[::-1], centers, np.vstack([budget, evaluator.budgets]))
     return ErrorMap(
-        int(evaluator.sites[rows[slot]]),
-        evaluator.sites[others],
+        now,
+        moved,
+        np.array([each.error for each in by_count]),
         evaluator.sites[allowed],
         errors[allowed],
-        evaluator.data.is_thinned or check.sample_costs.is_thinned,
+        any(side.is_thinned for side in sides),
     )
+
+
+def may_join(problem: Problem, fixed: Centers, sites: Ints) -> Bools:
+    matroid = problem.constraint
+    if matroid is None:
+        return np.ones(len(sites), dtype=bool)
+    return np.array([matroid.independent({*fixed.tolist(), site}) for site in sites.tolist()])

@@ -1,6 +1,7 @@
-"""A user's coreset from a table with a `weight` column."""
+"""A user's coreset from a table: which column holds the weights, and how points are named."""
 
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,63 +11,154 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.spaces import Points
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Floats, Ints, one_of
 
-_NAME_COLUMNS = ("node", "name", "id")
+POINTS_BY = {
+    "coordinates": "coordinates",
+    "row": "row numbers from 1",
+    "index": "positions from 0",
+    "name": "names",
+}
+_WEIGHTS = (
+    *("weight", "weights", "sample weight", "coreset weight", "coreset weights"),
+    *("wt", "wts", "wgt", "w", "mass", "count", "counts", "multiplicity"),
+)
+_INDICES = (
+    *("index", "indices", "indexes", "idx", "idxs", "ind", "inds", "ix", "i"),
+    *("position", "positions", "pos"),
+)
+_NAMES = ("node", "name", "id", "nodes", "names", "ids")
+_UNNAMED = re.compile(r"column \d+|\d+")
+
+Columns = dict[str, pd.Series]
 
 
-def sample_from_table(table: pd.DataFrame, dataset: Dataset, problem: Problem) -> Sample:
-    """Points are given by 1-based `row` numbers, else by coordinates, names or a 0-based index."""
+@dataclass(frozen=True)
+class CoresetLayout:
+    """What is None is guessed."""
+
+    weight: str | None = None
+    """The name of a column, or its number from 1."""
+    by: str | None = None
+    """A key of POINTS_BY."""
+
+
+def sample_from_table(
+    table: pd.DataFrame, dataset: Dataset, problem: Problem, layout: CoresetLayout | None = None
+) -> Sample:
+    """Its first note says how the table was read."""
+    layout = layout or CoresetLayout()
     columns = {_key(name): table.iloc[:, at] for at, name in enumerate(table.columns)}
-    known = ", ".join(map(str, table.columns[:10]))
-    if "weight" not in columns:
-        raise InputError(f"The coreset needs a column named weight. Its columns are: {known}.")
+    known = f"Its columns are: {', '.join(map(str, table.columns[:10]))}."
+    if (weight := _weight_column(columns, dataset, layout.weight)) is None:
+        wanted = (
+            f"has no column {layout.weight}" if layout.weight else "needs a column named weight"
+        )
+        raise InputError(f"The coreset {wanted}. {known}")
     if table.empty:
         raise InputError("The coreset has no rows.")
-    weights = _numbers(columns.pop("weight"))
-    wanted = [_key(name) for name in dataset.columns]
-    space = dataset.space
-    dimension = space.X.shape[1] if isinstance(space, Points) else 0
-    has_coordinates = 0 < dimension == len(wanted) and set(wanted) <= set(columns)
-
-    # Data on a grid may call a coordinate "row". In an export, the row number comes before an id.
-    if "row" in columns and ("row" not in wanted or list(columns)[:2] == ["row", "id"]):
-        clients = _by_row(columns["row"], dataset)
-        if has_coordinates and isinstance(space, Points) and {"row", "id"}.isdisjoint(wanted):
-            _require_same_points(_coordinates([columns[key] for key in wanted]), space.X[clients])
-        return _noted(as_sample(problem, clients, weights), "The row column was counted from 1.")
-    if has_coordinates:
-        given = _coordinates([columns[key] for key in wanted])
-        return as_sample(problem, dataset.from_file_units(given), weights)
-    names = [key for key in _NAME_COLUMNS if key in columns]
-    # pandas writes its index under no name, or as "index".
-    is_unnamed = "column 1" in columns and "column 2" not in columns
-    index = columns.pop("column 1" if is_unnamed else "index", None)
-    others = [column for key, column in columns.items() if key not in names]
-    is_numeric = all(pd.to_numeric(column, errors="coerce").notna().any() for column in others)
-    if 0 < dimension == len(others) and is_numeric:
-        sample = as_sample(problem, dataset.from_file_units(_coordinates(others)), weights)
-        note = f"The columns {', '.join(str(c.name) for c in others)} were read as coordinates."
-        return _noted(sample, note)
-    if names or (len(columns) == 1 and dataset.names is not None):
-        column = columns[names[0]] if names else others[0]
-        return as_sample(problem, _by_name(column, dataset), weights)
-    if index is not None:
-        sample = as_sample(problem, _by_row(index, dataset, first=0), weights)
-        return _noted(sample, "The index column was counted from 0, as pandas does.")
-    way = f"the coordinates {', '.join(dataset.columns[:10])}" if wanted else "a column named node"
-    raise InputError(
-        f"The coreset needs a column named row (from 1) or index (from 0), or {way}. "
-        f"Its columns are: {known}."
-    )
-
-
-def _noted(sample: Sample, note: str) -> Sample:
+    weights = columns.pop(weight)
+    ways = _ways(columns, dataset)
+    if layout.by:
+        one_of(layout.by, "The way to name points", tuple(POINTS_BY))
+    by = layout.by or next(iter(ways), None)
+    spare = [column for key, column in columns.items() if key not in map(_key, dataset.columns)]
+    used = ways.get(by or "") or (spare[:1] if by and by != "coordinates" else [])
+    if by is None or not used:
+        axes = ", ".join(dataset.columns[:10]) or "of each point"
+        way = f"the coordinates {axes}" if _dimension(dataset) else "a column named node"
+        other = "" if by else "a column named row (from 1) or index (from 0), or "
+        raise InputError(f"The coreset needs {other}{way}. {known}")
+    if by == "coordinates":
+        entries: Floats | Ints = dataset.from_file_units(_coordinates(used))
+    else:
+        entries = (
+            _by_name(used[0], dataset) if by == "name" else _by_row(used[0], dataset, by == "row")
+        )
+        axes_by_name = _named_coordinates(columns, dataset)
+        if axes_by_name and by != "name" and {"row", "id"}.isdisjoint(map(_key, dataset.columns)):
+            assert isinstance(dataset.space, Points)
+            _require_same_points(_coordinates(axes_by_name), dataset.space.X[entries])
+    sample = as_sample(problem, entries, _numbers(weights))
+    shown = [str(column.name) for column in used]
+    listed = ", ".join(shown) if len(shown) <= 4 else f"{shown[0]} to {shown[-1]}"
+    note = f"Read {listed} as {POINTS_BY[by]}, and {weights.name} as weights."
     return replace(sample, notes=(note, *sample.notes))
 
 
+def _weight_column(columns: Columns, dataset: Dataset, chosen: str | None) -> str | None:
+    keys, axes = list(columns), set(map(_key, dataset.columns))
+    if chosen:
+        is_number = chosen.isdecimal() and 1 <= int(chosen) <= len(keys)
+        return (
+            _key(chosen) if _key(chosen) in keys else keys[int(chosen) - 1] if is_number else None
+        )
+    # An export renames a coordinate that is called weight, so that name is always the weight.
+    named = [key for key in _WEIGHTS if key in keys and (key not in axes or key == "weight")]
+    if named or len(keys) < 2:
+        return next(iter(named), None)
+    is_spare = axes and axes == set(keys[:-1]) and columns[keys[-1]].dtype.kind in "iuf"
+    return keys[-1] if is_spare or _UNNAMED.fullmatch(keys[-1]) else None
+
+
+def _ways(columns: Columns, dataset: Dataset) -> dict[str, list[pd.Series]]:
+    """The columns for each way in which the table may name its points, the likeliest first."""
+    axes, keys, dimension = set(map(_key, dataset.columns)), list(columns), _dimension(dataset)
+    names = [key for key in _NAMES if key in keys and key not in axes]
+    indices = [key for key in _INDICES if key in keys and key not in axes]
+    # pandas writes its index under no name.
+    is_bare = keys[:1] == ["column 1"] and ("column 2" not in keys or len(keys) == dimension + 1)
+    others = [columns[key] for key in keys if key not in (*names, *indices, "row")]
+    if is_bare and (len(keys) > 1 or dimension != 1 or _is_index(others[0], dataset)):
+        others, indices = others[1:], [*indices, "column 1"]
+    ways = {}
+    # Data on a grid may call a coordinate "row". In an export, the row number comes before an id.
+    if "row" in keys and ("row" not in axes or keys[:2] == ["row", "id"]):
+        ways["row"] = [columns["row"]]
+    is_numeric = all(pd.to_numeric(column, errors="coerce").notna().any() for column in others)
+    if by_name := _named_coordinates(columns, dataset):
+        ways["coordinates"] = by_name
+    elif 0 < dimension == len(others) and is_numeric:
+        ways["coordinates"] = others
+    if names:
+        ways["name"] = [columns[names[0]]]
+    if indices:
+        ways.setdefault(_counting(columns[indices[0]], dataset), [columns[indices[0]]])
+    elif len(keys) == 1 and dataset.names is not None:
+        ways.setdefault("name", others)
+    return ways
+
+
+def _counting(column: pd.Series, dataset: Dataset) -> str:
+    """From 0, as in NumPy and pandas, unless that cannot be."""
+    values, last = pd.to_numeric(column, errors="coerce"), dataset.row(dataset.space.n_clients - 1)
+    if values.min() >= 1 and values.max() == last:
+        return "row"
+    is_position = ((values >= 0) & (values < last) & (values % 1 == 0)).all()
+    return "index" if is_position or dataset.names is None else "name"
+
+
+def _is_index(column: pd.Series, dataset: Dataset) -> bool:
+    """For data on a line, where a lone column may also be the coordinate."""
+    assert isinstance(dataset.space, Points)
+    values, line = pd.to_numeric(column, errors="coerce"), dataset.to_file_units(dataset.space.X)
+    is_whole = ((values >= 0) & (values <= len(line)) & (values % 1 == 0)).all()
+    return bool(values.isna().any() or (is_whole and not np.isin(values, line).all()))
+
+
+def _named_coordinates(columns: Columns, dataset: Dataset) -> list[pd.Series]:
+    axes = [_key(name) for name in dataset.columns]
+    is_named = not all(map(_UNNAMED.fullmatch, axes)) or len(columns) == len(axes)
+    is_there = 0 < _dimension(dataset) == len(axes) and set(axes) <= set(columns)
+    return [columns[key] for key in axes] if is_named and is_there else []
+
+
+def _dimension(dataset: Dataset) -> int:
+    return dataset.space.X.shape[1] if isinstance(dataset.space, Points) else 0
+
+
 def _key(name: object) -> str:
-    return str(name).strip().casefold()
+    return str(name).casefold().replace("_", " ").strip("# ")
 
 
 def _numbers(column: pd.Series) -> Floats:
@@ -85,8 +177,8 @@ def _coordinates(columns: list[pd.Series]) -> Floats:
     return np.column_stack([_numbers(column) for column in columns])
 
 
-def _by_row(column: pd.Series, dataset: Dataset, first: int = 1) -> Ints:
-    wanted, n = _numbers(column), dataset.space.n_clients
+def _by_row(column: pd.Series, dataset: Dataset, is_from_one: bool) -> Ints:
+    first, wanted, n = int(is_from_one), _numbers(column), dataset.space.n_clients
     rows = (np.arange(1, n + 1) if dataset.rows is None else dataset.rows) - 1 + first
     positions = pd.Index(rows.astype(np.float64)).get_indexer(pd.Index(wanted))
     if (positions < 0).any():

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.check import Check
-from kmo_core.checking.evaluator import relative_error, with_budget
+from kmo_core.checking.evaluator import relative_error
+from kmo_core.checking.findings import Check
 from kmo_core.errors import InputError
 from kmo_core.reduction.rings import Ring
 from kmo_core.support.arrays import Floats, Ints
@@ -40,34 +40,32 @@ class Lemma:
     error_by_weight: float
 
 
-def lemma_two(check: Check, trial: tuple[int, int] | None = None) -> Lemma:
-    """Both versions at a (set, outlier count) of `check.trials`; by default the worst with all m.
+def lemma_two(check: Check) -> Lemma:
+    """Both versions at the worst of the sets that were tried with all m left out.
 
     Points that a ring keeps as they are form a small ring of their own (Section 3.1).
     """
-    evaluator, sample, trials = check.evaluator, check.sample, check.trials
-    origin, clients = sample.origin, sample.clients
-    if origin is None or clients is None:
+    evaluator, origin, trials = check.evaluator, check.sample.origin, check.trials
+    if origin is None:
         raise InputError("Lemma 2 speaks of the paper's rings, and this sample has none.")
-    index, at = trial or (int(np.abs(trials.errors[:, -1]).argmax()), -1)
-    centers = evaluator.sites[np.unique(trials.sets[index])]
-    costs, weights = evaluator.data.entry_costs(centers), evaluator.problem.demand.weights
-    left_out = with_budget(evaluator.problem.demand, evaluator.budgets[at]).left_out(costs)
-    entry_costs = costs[clients]
-    kept = sample.weights - with_budget(sample.demand, evaluator.budgets[at]).left_out(entry_costs)
+    draws, clients, demand = origin.draws, origin.draws.clients, evaluator.problem.demand
+    centers = evaluator.sites[np.unique(trials.sets[np.abs(trials.errors[:, -1]).argmax()])]
+    costs, weights = evaluator.data.entry_costs(centers), demand.weights
+    left_out, entry_costs = demand.left_out(costs), costs[clients]
+    kept = draws.weights - demand.take(clients, draws.weights).left_out(entry_costs)
 
     rows, owed = [], left_out.copy()
-    ends = np.flatnonzero(np.diff(origin.ring)) + 1
+    ends = np.flatnonzero(np.diff(draws.ring)) + 1
     for ring, entries in zip(
-        origin.rings.rings, np.split(np.arange(len(sample)), ends), strict=True
+        origin.rings.rings, np.split(np.arange(len(draws)), ends), strict=True
     ):
-        stays = sample.weights[entries].copy()
-        for place in np.flatnonzero(~origin.is_drawn[entries] & (owed[clients[entries]] > 0)):
+        stays = draws.weights[entries].copy()
+        for place in np.flatnonzero(~draws.is_drawn[entries] & (owed[clients[entries]] > 0)):
             client = clients[entries[place]]
             gone = min(stays[place], owed[client])
             stays[place] -= gone
             owed[client] -= gone
-        drawn = np.flatnonzero(origin.is_drawn[entries])
+        drawn = np.flatnonzero(draws.is_drawn[entries])
         weight = float(stays[drawn[0]]) if len(drawn) else 1.0
         dropped = int(owed[ring.members].sum() * (1 + ROUNDING) / weight) if len(drawn) else 0
         stays[drawn[np.argsort(-entry_costs[entries[drawn]])[:dropped]]] = 0

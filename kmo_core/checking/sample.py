@@ -1,28 +1,20 @@
 """A weighted sample that claims to stand in for the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kmo_core.coresets.ground import Entries
+from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
 from kmo_core.cost import Demand
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.reduction.rings import Rings
-from kmo_core.spaces import Points
+from kmo_core.solvers.moves import Centers
+from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.points import unit_vectors
-from kmo_core.support.arrays import Bools, Floats, Ints, as_floats
+from kmo_core.support.arrays import Floats, Ints, as_floats
 from kmo_core.support.numerics import HEAVIEST
-
-
-@dataclass(frozen=True, eq=False)
-class RingDraw:
-    """Where each entry of the paper's coreset came from."""
-
-    rings: Rings
-    ring: Ints
-    is_drawn: Bools
-    """False for an entry that is kept as it is, and stands for itself alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +26,8 @@ class Sample:
     points: Points | None = None
     origin: RingDraw | None = None
     notes: tuple[str, ...] = ()
+    proven_error: float | None = None
+    """For centers on the sites, where the sample was built for this very problem."""
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -42,20 +36,66 @@ class Sample:
     def weights(self) -> Floats:
         return self.demand.weights
 
-    def nearest(self, problem: Problem, sites: Ints) -> tuple[Ints, Floats]:
-        """For each entry, its nearest of `sites` (as an index into them) and the distance."""
+    @property
+    def entries(self) -> Entries:
         if self.points is not None:
-            return self.points.nearest(sites)
-        owner, distances = problem.space.nearest(sites)
-        return owner[self.clients], distances[self.clients]
+            return self.points.X
+        assert self.clients is not None
+        return self.clients
+
+    def coordinates(self, problem: Problem) -> Floats:
+        assert isinstance(problem.space, Points)
+        return self.points.X if self.points else problem.space.X[self.clients]
+
+    def distances(self, problem: Problem, sites: Ints, which: Ints | None = None) -> Floats:
+        """With a row per site, and a column for each entry or for those in `which`."""
+        if self.points is not None:
+            return self.points.distances(sites, which)
+        return problem.space.distances(
+            sites, self.entries if which is None else self.entries[which]
+        )
+
+    def nearest(self, problem: Problem, centers: Centers) -> tuple[Ints, Floats]:
+        """For each entry, its nearest of `centers` (as an index into them) and the distance."""
+        space = self.points or problem.space
+        if centers.ndim == 2:
+            assert isinstance(space, Points)
+            owner, distances = space.nearest_to(centers)
+        elif (
+            self.points is None and not isinstance(space, Graph) and 4 * len(self) < space.n_clients
+        ):
+            table = self.distances(problem, centers)
+            return table.argmin(axis=0), table.min(axis=0)
+        else:
+            owner, distances = space.nearest(centers)
+        return (owner, distances) if self.points else (owner[self.clients], distances[self.clients])
 
 
 def of_clients(problem: Problem, clients: Ints, weights: Floats) -> Sample:
     return Sample(problem.demand.take(clients, weights), clients)
 
 
-def as_sample(problem: Problem, coreset: ArrayLike, weights: ArrayLike) -> Sample:
-    """A caller's coreset: 0-based client positions, or a table of coordinates."""
+def of_coreset(problem: Problem, coreset: WeightedCoreset) -> Sample:
+    """It may have been built for another problem on the same data, and is then like anyone's."""
+    n, built_for = problem.space.n_clients, coreset.problem.space.n_clients
+    if n != built_for:
+        raise InputError(f"The coreset was built from {built_for:,} points, but there are {n:,}.")
+    sample = of_clients(problem, coreset.indices, coreset.weights)
+    if coreset.problem is not problem:
+        return sample
+    return replace(sample, origin=coreset.origin, proven_error=coreset.proven_error)
+
+
+def as_sample(
+    problem: Problem, coreset: WeightedCoreset | ArrayLike, weights: ArrayLike | None
+) -> Sample:
+    """A caller's coreset: one that was built here, 0-based client positions, or coordinates."""
+    if isinstance(coreset, WeightedCoreset):
+        if weights is None:
+            return of_coreset(problem, coreset)
+        coreset = coreset.indices
+    if weights is None:
+        raise InputError("The coreset needs weights, one for each of its points.")
     entries, checked = as_floats(coreset, "The coreset"), as_floats(weights, "The weights").copy()
     if entries.ndim not in (1, 2) or entries.size == 0:
         raise InputError(
@@ -74,12 +114,24 @@ def as_sample(problem: Problem, coreset: ArrayLike, weights: ArrayLike) -> Sampl
         )
     if not checked.any():
         raise InputError("Every weight of the coreset is zero.")
+    space, n = problem.space, problem.space.n_clients
+    is_position = (entries >= 0) & (entries < n) & (entries == np.floor(entries))
+    is_line = isinstance(space, Points) and space.X.shape[1] == entries.ndim == 1
+    if isinstance(space, Points) and is_line and np.asarray(coreset).dtype.kind == "f":
+        are_positions = is_position.all() and not np.isin(entries, space.X).all()
+        sample = as_sample(
+            problem, entries.astype(np.intp) if are_positions else entries[:, None], checked
+        )
+        note = (
+            f"The coreset was read as {'positions' if are_positions else 'coordinates'}. To leave "
+            "no doubt, give positions as integers, and coordinates as a column."
+        )
+        return replace(sample, notes=(note, *sample.notes))
     if entries.ndim == 2:
         return _of_coordinates(problem, entries, checked)
     if np.asarray(coreset).dtype == bool:
         raise InputError("The coreset must list positions, not True and False.")
-    n = problem.space.n_clients
-    bad = entries[~((entries >= 0) & (entries < n) & (entries == np.floor(entries)))]
+    bad = entries[~is_position]
     if len(bad):
         raise InputError(
             f"The coreset names position {bad[0]:g}, but positions are whole numbers from 0 to "

@@ -1,8 +1,5 @@
 """Local search for the centers on which a sample is most wrong."""
 
-import math
-from itertools import combinations
-
 import numpy as np
 
 from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
@@ -12,47 +9,34 @@ from kmo_core.support.progress import report
 
 _LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
 _MOST_LAPS = 12
-MOST_LISTED = 2000
 
 
-def moved_errors(
-    evaluator: Evaluator, sample_costs: SampleCosts, others: Ints, budget: Floats
-) -> Floats:
-    """The signed error on the tables with each site in turn beside the rows `others`."""
-    return relative_error(
-        sample_costs.additions(others, budget), evaluator.data.additions(others, budget)
-    )
-
-
-def worst_center_sets(evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints) -> Ints:
-    """Center sets that make the error large, the worst first. Where sets are few, all are tried."""
-    sites, sizes = range(len(evaluator.sites)), range(1, evaluator.rank + 1)
-    if sum(math.comb(len(sites), size) for size in sizes) <= MOST_LISTED:
-        every = (rows for size in sizes for rows in combinations(sites, size))
-        found = np.array(
-            [evaluator.padded(np.array(r)) for r in every if evaluator.table.allows(r)]
-        )
-    else:
-        found = np.unique(np.sort(_climbs(evaluator, sample_costs, starts)), axis=0)
+def worst_center_sets(
+    evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints, effort: float = 1
+) -> Ints:
+    """Center sets that make the error large, the worst first."""
+    found = np.unique(np.sort(_climbs(evaluator, sample_costs, starts, effort)), axis=0)
     errors = np.abs(_errors(evaluator, sample_costs, found))
     # The worst set of each outlier count comes before the runners-up of the worst count.
     order = np.lexsort((-errors.max(axis=1), ~np.isin(range(len(found)), errors.argmax(axis=0))))
     return found[order[: evaluator.sets_per_kind]]
 
 
-def _climbs(evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints) -> list[Ints]:
+def _climbs(
+    evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints, effort: float
+) -> list[Ints]:
     """Each climb aims at one outlier count and one sign, as an estimate can be high or low.
 
     Climbs start in turn from the worst sets known, `starts` among them, and from random ones.
     """
     rng = evaluator.stream(3)
     work = len(evaluator.sites) * (len(evaluator.data.columns) + len(sample_costs.columns))
-    moves = int(np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work
+    moves = max(int(effort * np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work, evaluator.rank)
     known, errors = list(starts), list(_errors(evaluator, sample_costs, starts))
     aims = [(at, sign) for at in range(len(evaluator.budgets)) for sign in (1, -1)]
     aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))
     left, climbs = moves, 0
-    while left > 0 and climbs < _MOST_LAPS * len(aims):
+    while left > 0 and climbs < min(effort, 1) * _MOST_LAPS * len(aims):
         lap, turn = divmod(climbs, len(aims))
         at, sign = aims[turn]
         if lap % 4 == 0:
@@ -85,7 +69,10 @@ def _climb(
         report("Searching for the worst centers", 1 - (left - used) / moves)
         slot = used % len(rows)
         others = np.delete(rows, slot)
-        heights = sign * moved_errors(evaluator, sample_costs, others, budget)
+        sides = (sample_costs, evaluator.data)
+        heights = sign * relative_error(
+            *(side.additions(side.served(others), budget) for side in sides)
+        )
         used, settled, height = used + 1, settled + 1, heights[rows[slot]]
         higher = np.flatnonzero(heights > height + ROUNDING)
         for row in higher[np.argsort(-heights[higher], kind="stable")]:

@@ -1,88 +1,142 @@
 """`kmo check`."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
-from kmo_core.checking.check import Check, check_sample, percent
-from kmo_core.checking.evaluator import Evaluator
+from kmo_core.checking.check import check_sample, prepare, settle
+from kmo_core.checking.findings import Check
+from kmo_core.checking.sample import Sample
+from kmo_core.checking.sizes import comparison_rows, error_by_size
 from kmo_core.cli.inputs import add_input_flags, load
+from kmo_core.cli.output import check_target, write_file
 from kmo_core.cli.terminal import print_json, printable, progress_bar
+from kmo_core.coresets.builder import Builder
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
+from kmo_core.problem import Problem
 from kmo_core.support.arrays import real_number, whole_number
+from kmo_core.support.percent import percent
 from kmo_core.support.wording import counted, number
 
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "check",
-        help="test whether a weighted sample stands in for the data",
-        usage="kmo check FILE CORESET -k K [-m M] [options]",
-        description="Search for centers at which the coreset's cost departs from the data's.",
+        help="prove or refute that a weighted sample stands in for the data",
+        usage="kmo check FILE CORESET [CORESET ...] -k K [-m M] [options]",
+        description="Find a coreset's worst error, and prove how much larger it can be.",
     )
     add_input_flags(parser)
-    about = "table with a weight column, and coordinates, row numbers from 1, or node names"
-    parser.add_argument("coreset", metavar="CORESET", help=about)
+    about = "table or NumPy file of weights, with coordinates, row numbers, positions or names"
+    parser.add_argument("coresets", nargs="+", metavar="CORESET", help=about)
     add = parser.add_argument_group("the check").add_argument
     add("--epsilon", type=float, default=0.1, metavar="E", help="accepted error (default: 0.1)")
+    add("--centers", default="data", choices=["data", "free"], help="where they may stand")
+    add("--strict", action="store_true", help="exit with 1 if a coreset is refuted")
+    add("--chart", metavar="FILE", help="write error against size, beside kmo's methods, as HTML")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
-    add("--json", action="store_true", help="print one JSON object")
+    add("--json", action="store_true", help="print one JSON object, or a list for several")
+    add = parser.add_argument_group("how CORESET is read", "By default it is guessed.").add_argument
+    add("--coreset-weight", metavar="COL", help="column of the weights")
+    add("--coreset-by", metavar="WAY", help="coordinates, row (from 1), index (from 0) or name")
     parser.set_defaults(run=run)
 
 
 def run(args: Namespace) -> int:
-    from kmo_core.checking.from_table import sample_from_table  # pandas is slow to import
-    from kmo_core.data.readers import ReadOptions, Source, read_table
-
     epsilon, seed = real_number(args.epsilon, "--epsilon", 0), whole_number(args.seed, "--seed", 0)
     with progress_bar():
         dataset, problem = load(args)
-        source = Source.from_path(args.coreset)
-        try:
-            table = read_table(
-                source,
-                like=ReadOptions(
-                    encoding=args.encoding, delimiter=args.delimiter, decimal=args.decimal
-                ),
-            )
-        except InputError as error:
-            raise InputError(f"In the coreset file: {error}") from error
-        sample = sample_from_table(table, dataset, problem)
-        check = check_sample(Evaluator(problem, seed), sample, epsilon)
-    notes = [*dataset.notes, *dataset.space.notes, *check.notes]
-    if not args.json:
-        print(*map(printable, _lines(dataset, check, notes)), sep="\n")
-        return 0
-    print_json(
-        {
-            "n": problem.space.n_clients,
-            "coreset_size": len(sample),
-            "worst_error": check.worst_error,
-            "worst_centers": check.worst_centers.tolist(),
-            "worst_m": check.worst_m,
-            "epsilon": epsilon,
-            "refuted": check.refuted,
-            "verdict": check.verdict,
-            "causes": [{"key": cause.key, "text": cause.text} for cause in check.causes],
-            "centers": check.centers.tolist(),
-            "cost": check.cost,
-            "best_cost": check.best_cost,
-            "notes": notes,
-        }
-    )
-    return 0
+        samples = [_read(path, args, dataset, problem) for path in args.coresets]
+        if args.chart:
+            inputs = [args.file, args.nodes, args.sites, *args.coresets]
+            check_target(Path(args.chart), "--chart", inputs)
+        evaluator, best = prepare(problem, seed, args.centers)
+        checks = [settle(check_sample(evaluator, s, epsilon, best.is_free), best) for s in samples]
+        named = dict(zip(args.coresets, checks, strict=True))
+        builder = Builder(problem, evaluator.best, seed)
+        rows = comparison_rows(builder, named) if len(checks) > 1 and not args.json else []
+        if args.chart:
+            _write_chart(Path(args.chart), builder, named)
+    notes = [*dataset.notes, *dataset.space.notes]
+    pairs = list(zip(args.coresets, checks, strict=True))
+    if args.json:
+        fields = [_fields(path, check, notes) for path, check in pairs]
+        print_json(fields if len(fields) > 1 else fields[0])
+    else:
+        lines = [line for path, check in pairs for line in (*_lines(path, dataset, check), "")]
+        lines += [*_table(rows), *(["Notes on the data"] if notes else [])]
+        print("\n".join(map(printable, [*lines, *(f"  {note}" for note in notes)])).rstrip())
+    return int(args.strict and any(check.refuted for check in checks))
 
 
-def _lines(dataset: Dataset, check: Check, notes: list[str]) -> list[str]:
+def _read(path: str, args: Namespace, dataset: Dataset, problem: Problem) -> Sample:
+    from kmo_core.checking.coreset_files import coreset_table_of  # pandas is slow to import
+    from kmo_core.checking.from_table import CoresetLayout, sample_from_table
+    from kmo_core.data.readers import ReadOptions, Source
+
+    like = ReadOptions(encoding=args.encoding, delimiter=args.delimiter, decimal=args.decimal)
+    source = Source.from_path(path)
+    try:
+        layout = CoresetLayout(args.coreset_weight, args.coreset_by)
+        return sample_from_table(coreset_table_of(source, like), dataset, problem, layout)
+    except InputError as error:
+        raise InputError(f"In the coreset file {path}: {error}") from error
+
+
+def _write_chart(out: Path, builder: Builder, checks: dict[str, Check]) -> None:
+    from kmo_core.figures.html import offline_page
+    from kmo_core.figures.sizes import size_picture
+
+    first = next(iter(checks.values()))
+    samples = {Path(path).name: check.sample for path, check in checks.items()}
+    samples = samples if len(samples) == len(checks) else {p: c.sample for p, c in checks.items()}
+    picture = size_picture(error_by_size(first.evaluator, builder, samples), first.epsilon)
+    write_file(out, offline_page(picture, "Coresets compared"))
+
+
+def _fields(path: str, check: Check, notes: list[str]) -> dict[str, Any]:
+    names = ("worst_error", "proven_error", "worst_m", "epsilon", "refuted", "proven", "verdict")
+    return {
+        "coreset": path,
+        "n": check.evaluator.problem.space.n_clients,
+        "coreset_size": len(check.sample),
+        **{name: getattr(check, name) for name in (*names, "cost", "best_cost")},
+        "worst_centers": check.worst_centers.tolist(),
+        "centers": check.centers.tolist(),
+        "causes": [{"key": cause.key, "text": cause.text} for cause in check.causes],
+        "notes": [*notes, *check.notes],
+    }
+
+
+def _lines(path: str, dataset: Dataset, check: Check) -> list[str]:
     sizes = counted(len(check.sample), "sample"), counted(dataset.space.n_clients, "point")
-    lines = [
-        f"{sizes[0]} for the {sizes[1]} of {dataset.title}",
+    if check.is_free:
+        spots = dataset.to_file_units(check.worst_centers)
+        worst = [f"({', '.join(f'{x:.6g}' for x in spot)})" for spot in spots]
+    else:
+        worst = list(map(dataset.site_name, check.worst_centers))
+    return [
+        f"{path}: {sizes[0]} for the {sizes[1]} of {dataset.title}",
         "",
         check.verdict,
         *(f"Possible cause: {cause.text}" for cause in check.causes),
         "",
-        f"Worst centers found: {', '.join(map(dataset.site_name, check.worst_centers))}",
+        f"Worst centers found: {', '.join(worst)}",
         f"Centers found on the coreset cost {number(check.cost)} on the data, "
         f"{percent(check.excess)} above the best found.",
+        *(f"  {note}" for note in check.notes),
     ]
-    return [*lines, *(["", "Notes"] if notes else []), *(f"  {note}" for note in notes)]
+
+
+def _table(rows: list[dict[str, str]]) -> list[str]:
+    """With a column per coreset, since they are few and the methods' names are long."""
+    if not rows:
+        return []
+    cells = [[name, *(row[name] for row in rows)] for name in rows[0]]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        for first, *rest in cells
+    ]
+    return ["Worst errors, beside those found for kmo's methods at the same size", *lines, ""]

@@ -46,10 +46,14 @@ def printable(line: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
 
 
-def print_json(fields: dict[str, Any]) -> None:
+def print_json(content: dict[str, Any] | list[dict[str, Any]]) -> None:
     """JSON has no infinity, so a field that is not finite is null."""
-    strict = {
-        name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in fields.items()
-    }
-    print(json.dumps(strict, allow_nan=False))
+
+    def strict(fields: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: None if isinstance(value, float) and not math.isfinite(value) else value
+            for name, value in fields.items()
+        }
+
+    whole = [*map(strict, content)] if isinstance(content, list) else strict(content)
+    print(json.dumps(whole, allow_nan=False))

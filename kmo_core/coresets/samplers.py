@@ -1,19 +1,36 @@
-"""Each sampler returns `size` client positions and their weights."""
+"""Random coresets. Each sampler returns distinct clients, at most `size`, and their weights."""
+
+from collections.abc import Callable
 
 import numpy as np
 
+from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
+from kmo_core.reduction.coreset import Coreset
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints
 
+Drawn = tuple[Ints, Floats]
 
-def uniform_sample(weights: Floats, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Without replacement where the weights are equal, and otherwise by weight."""
-    pool, total = np.flatnonzero(weights), weights.sum()
-    if size <= len(pool) and np.ptp(weights[pool]) == 0:
-        return rng.choice(pool, size, replace=False), np.full(size, total / size)
-    return rng.choice(len(weights), size, p=weights / total), np.full(size, total / size)
+
+def in_proportion(weights: Floats, chances: Floats, size: int, rng: np.random.Generator) -> Drawn:
+    """An unbiased sample with no client twice. One that is sure to be drawn keeps its weight."""
+    pool = np.flatnonzero(weights)
+    if len(pool) <= size:
+        return pool, weights[pool]
+    pool = pool[np.argsort(-chances[pool], kind="stable")]
+    rest = np.cumsum(chances[pool][::-1])[::-1][:size]
+    is_sure = chances[pool[:size]] * (size - np.arange(size)) >= rest
+    sure = min(int(np.append(is_sure, False).argmin()), size - 1)
+    # Evenly spaced marks along the others, in random order, hit each in proportion to its chance.
+    others = rng.permutation(pool[sure:])
+    ends = np.cumsum(chances[others])
+    step = ends[-1] / (size - sure)
+    marks = (rng.random() + np.arange(size - sure)) * step
+    hit = np.unique(others[np.searchsorted(ends[:-1], marks, "right")])
+    shares = np.append(weights[pool[:sure]], weights[hit] / chances[hit] * step)
+    return np.append(pool[:sure], hit), shares
 
 
 def sensitivities(problem: Problem, baseline: Baseline) -> Floats:
@@ -22,24 +39,47 @@ def sensitivities(problem: Problem, baseline: Baseline) -> Floats:
     costs = problem.power(baseline.distances)
     pull = weights * np.where(np.isinf(costs), 0, costs)
     cluster = np.bincount(owner, weights)[owner]
-    bound = pull / (pull.sum() or 1) + weights / np.where(cluster > 0, cluster, 1)
-    return bound / bound.sum()
+    return pull / (pull.sum() or 1) + weights / np.where(cluster > 0, cluster, 1)
 
 
-def sensitivity_sample(
-    weights: Floats, chances: Floats, size: int, rng: np.random.Generator
-) -> tuple[Ints, Floats]:
-    clients = rng.choice(len(weights), size, p=chances)
-    return clients, weights[clients] / (size * chances[clients])
-
-
-def farthest_sample(
-    weights: Floats, best: Solution, size: int, rng: np.random.Generator
-) -> tuple[Ints, Floats]:
+def farthest_sample(weights: Floats, best: Solution, size: int, rng: np.random.Generator) -> Drawn:
     """The outliers of `best` as they are, and a uniform sample of the rest."""
     far = np.flatnonzero(best.left_out)
     far = far[np.argsort(-best.distances[far], kind="stable")[: size - 1]]
     rest = weights.copy()
-    rest[far] -= best.left_out[far]
-    clients, shares = uniform_sample(rest, size - len(far), rng)
-    return np.append(far, clients), np.append(best.left_out[far], shares)
+    rest[far] = 0
+    clients, shares = in_proportion(rest, rest, size - len(far), rng)
+    return np.append(far, clients), np.append(weights[far], shares)
+
+
+def merged(coreset: Coreset) -> Drawn:
+    """The paper's coreset with an entry per client, however often that was drawn."""
+    clients, entry = np.unique(coreset.clients, return_inverse=True)
+    return clients, np.bincount(entry, coreset.weights).astype(np.float64)
+
+
+def rings_of_size(draw: Callable[[int], Coreset], size: int) -> tuple[Coreset, int]:
+    """The draw with the largest s that fits, and that s. What room is left gives rings one more."""
+
+    def sizes(coreset: Coreset) -> Ints:
+        return np.bincount(coreset.ring[np.unique(coreset.clients, return_index=True)[1]])
+
+    if (fewest := len(draw(1))) > size:
+        raise InputError(
+            f"The paper's method cuts this data into {fewest:,} rings, and needs an entry for "
+            f"each, so the size cannot be {size:,}."
+        )
+    fits, too_many = 1, size + 1
+    while too_many - fits > 1:
+        s = min(2 * fits, (fits + too_many) // 2)
+        fits, too_many = (s, too_many) if sizes(draw(s)).sum() <= size else (fits, s)
+    smaller, larger = draw(fits), draw(too_many)
+    room, takes_more = size - sizes(smaller).sum(), np.zeros(fewest, dtype=bool)
+    for ring, growth in enumerate(sizes(larger) - sizes(smaller)):
+        if 0 < growth <= room:
+            takes_more[ring], room = True, room - growth
+    stays = np.append(~takes_more[smaller.ring], takes_more[larger.ring])
+    order = np.flatnonzero(stays)
+    order = order[np.argsort(np.append(smaller.ring, larger.ring)[order], kind="stable")]
+    both = zip(vars(smaller).values(), vars(larger).values(), strict=True)
+    return Coreset(*(np.append(*pair)[order] for pair in both)), fits

@@ -35,7 +35,9 @@ def can_prove(problem: Problem) -> bool:
     return _can_price_sites(problem) or _can_search_boxes(problem)
 
 
-def certified(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
+def certified(
+    problem: Problem, solution: Solution, rng: np.random.Generator, tolerance: float | None = None
+) -> Solution:
     """With a lower bound, for a problem that `can_prove`.
 
     An "auto" answer comes back with better centers if the proof met some, and then
@@ -59,7 +61,7 @@ def certified(problem: Problem, solution: Solution, rng: np.random.Generator) ->
         if not can_price or solution.cost <= value * (1 + _WIDE):
             return replace(solution, lower_bound=value, certificate=u, cases=cases)
     if not solution.is_free:
-        return _on_sites(problem, solution, rng)
+        return _on_sites(problem, solution, rng, tolerance)
     # The best point of a cluster costs at most twice what its mean or median does.
     assert isinstance(space, Points)
     nearest = _nearest_points(space, solution.centers)

@@ -62,6 +62,13 @@ class Scene:
         return self.own.origin if self.own else self.data_key
 
     @property
+    def stamp(self) -> Hashable:
+        """Names the problem and the seed."""
+        s = self.settings
+        m = (s.color, s.budgets) if s.color else s.m
+        return self.data_key, s.k, m, s.z, s.group, s.quotas, s.seed
+
+    @property
     def dataset(self) -> Dataset:
         return self._cache.dataset
 
@@ -152,7 +159,11 @@ class Scene:
 
     def evaluator(self) -> Evaluator:
         """The center sets and costs that checks and curves share."""
-        return self.remember("evaluator", lambda: Evaluator(self.problem, self.settings.seed))
+        plainly = self.but(method="auto", centers="data")
+        found = plainly.remember(("answer", *plainly.solve_options.items()), plainly._solve)
+        return self.remember(
+            "evaluator", lambda: Evaluator(self.problem, self.settings.seed, found)
+        )
 
     def peek(self, key: Hashable) -> Any:
         """What `remember` holds under this key, or None."""
@@ -185,9 +196,7 @@ class Scene:
         return solve(self.problem, certify=False, **self.solve_options)
 
     def _key(self, key: Hashable) -> Hashable:
-        s = self.settings
-        m = (s.color, s.budgets) if s.color else s.m
-        return key, s.k, m, s.z, s.group, s.quotas, s.seed
+        return key, self.stamp
 
     @property
     def _recipe(self) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 from urllib.parse import quote, unquote
 
-from kmo_core.checking.subjects import SUBJECTS
 from kmo_core.comparing.methods import METHODS
+from kmo_core.coresets.builder import CORESET_METHODS
 from kmo_core.data.generators import GENERATORS, MOST_NODES, MOST_POINTS, PLACEMENTS
 from kmo_core.data.samples import SAMPLES
 
@@ -120,7 +120,10 @@ class Settings:
         "Methods",
         choices={key: method.title for key, method in METHODS.items()},
     )
-    subject: str = _setting("rings", "Coreset", choices=SUBJECTS | {"own": "Your own file"})
+    subject: str = _setting("rings", "Coreset", choices=CORESET_METHODS | {"own": "Your own file"})
+    size: int = _setting(
+        0, "Entries", "With 0, as many as the paper's rings give.", low=0, high=20_000, step=50
+    )
     epsilon: float = _setting(
         0.1,
         "Tolerance, ε",

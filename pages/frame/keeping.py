@@ -28,8 +28,8 @@ def keepsakes(user: Session) -> dict[str, tuple[str, Maker]]:
         slot: (own.key, partial(_write_data, own.dataset)) for slot, own in user.own.items()
     }
     if user.coreset:
-        key, source = user.coreset
-        kept["coreset"] = key, partial(_write_file, source)
+        key, sources = user.coreset
+        kept["coreset"] = key, partial(_write_files, sources)
     return kept
 
 
@@ -47,7 +47,7 @@ def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
             if slot in OWN_DATA:
                 user.hold(slot, _read_data(text))
             else:
-                user.hold_coreset(_read_file(text))
+                user.hold_coreset(*_read_files(text))
         except InputError as error:
             notices.append(f"Your {name} could not be restored. {error}")
     for key, choice in guesses.items() if isinstance(guesses, dict) else ():
@@ -71,15 +71,18 @@ def _read_data(text: str) -> Dataset:
     )
 
 
-def _write_file(source: Source) -> str:
-    if len(source.data) > ROOM:
+def _write_files(sources: tuple[Source, ...]) -> str:
+    """Names and contents take turns."""
+    if sum(len(source.data) for source in sources) > ROOM:
         return ""
-    return json.dumps([source.name, base64.b64encode(source.data).decode()])
+    pairs = ((source.name, base64.b64encode(source.data).decode()) for source in sources)
+    return json.dumps([text for pair in pairs for text in pair])
 
 
-def _read_file(text: str) -> Source:
+def _read_files(text: str) -> list[Source]:
     try:
-        name, content = json.loads(text)
-        return Source(str(name), base64.b64decode(content, validate=True))
+        name, content, *more = json.loads(text)
+        pairs = [(name, content), *zip(more[::2], more[1::2], strict=True)]
+        return [Source(str(name), base64.b64decode(data, validate=True)) for name, data in pairs]
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError("The stored copy is damaged.") from error

@@ -36,8 +36,8 @@ class Session:
     """By the `data` setting that selects it: "upload" or "drawn"."""
     history: deque[tuple[Settings, OwnData | None]] = field(default_factory=deque)
     """The settings and the drawing before each edit."""
-    coreset: tuple[str, Source] | None = None
-    """The file to check, after a random key for its results."""
+    coreset: tuple[str, tuple[Source, ...]] | None = None
+    """The files to check, after a random key for their results."""
     guesses: dict[str, int] = field(default_factory=dict)
     """The choice that was made in each lesson."""
     page: str = ""
@@ -94,8 +94,8 @@ class Session:
         self.hold("upload", dataset)
         self.change(data="upload")
 
-    def hold_coreset(self, source: Source) -> None:
-        self.coreset = uuid4().hex, source
+    def hold_coreset(self, *sources: Source) -> None:
+        self.coreset = uuid4().hex, sources
 
     def edit(self, dataset: Dataset, undoable: bool = True) -> None:
         """Switch to an edited copy of the current data. The other settings stay."""

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
-from kmo_core.checking import evaluator, search
+from kmo_core.checking import evaluator, exhaustive
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
 from tests import brute_force
@@ -37,7 +37,7 @@ def test_the_data_is_its_own_perfect_coreset(seed):
     order = np.random.default_rng(seed).permutation(problem.space.n_clients)
     check = check_coreset(problem, order, weights_of(problem)[order], epsilon=0)
     assert (check.worst_error, check.causes, check.refuted) == (0, (), False)
-    assert "may be larger" in check.verdict
+    assert check.proven and check.proven_error == 0
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -72,7 +72,7 @@ def test_climbing_finds_what_trying_every_set_finds(monkeypatch):
         problem = Problem(Points(rng.standard_t(3, (22, 2))), 3, 2)
         cases.append((problem, rng.choice(22, 11, replace=False), np.full(11, 2)))
     listed = [check_coreset(*case).worst_error for case in cases]
-    monkeypatch.setattr(search, "MOST_LISTED", 0)
+    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
     assert [check_coreset(*case).worst_error for case in cases] == pytest.approx(listed)
 
 
@@ -92,8 +92,11 @@ def test_the_error_map_matches_brute_force():
             continue
         clients, weights = subset_of(instance, seed)
         check = check_coreset(instance.problem, clients, weights)
-        moving = error_map(check, 1)
-        sets = [tuple({*moving.fixed.tolist(), site}) for site in range(len(check.evaluator.sites))]
+        moving = error_map(check, check.worst_centers, 0)
+        sets = [
+            tuple({*check.worst_centers[1:].tolist(), site})
+            for site in range(len(check.evaluator.sites))
+        ]
         allowed = [site for site, centers in enumerate(sets) if instance.independent(centers)]
         assert moving.sites.tolist() == allowed
         expected = [error_of(instance, clients, weights, sets[s], check.worst_m) for s in allowed]
@@ -125,7 +128,7 @@ def test_each_planted_defect_is_found_and_named(defect, as_coordinates):
     check = check_coreset(problem, problem.space.X[clients] if as_coordinates else clients, weights)
     assert check.worst_error > 0.4
     assert [cause.key for cause in check.causes] == [defect]
-    assert check.verdict.startswith("Not within 10%")
+    assert check.verdict.startswith("Refuted: not within 10%")
 
 
 def test_the_heavy_outlier_takes_the_blame():
@@ -181,7 +184,6 @@ def test_many_outlier_counts_are_spread():
         ([], [], "list of positions"),
         ([0, 1], [1], "2 points but"),
         ([0, 3], [1, 1], "position 3"),
-        ([0.5], [1], "position 0.5"),
         ([True, False], [1, 1], "True and False"),
         ([0], [-1], "not negative"),
         ([0], [0], "is zero"),
@@ -191,6 +193,16 @@ def test_many_outlier_counts_are_spread():
 def test_bad_coresets(coreset, weights, message):
     with pytest.raises(InputError, match=message):
         check_coreset(Problem(Points([0, 1, 2]), 1), coreset, weights)
+
+
+def test_floats_on_a_line_are_coordinates():
+    line = Problem(Points([0.5, 2.0, 1.0, 9.5]), 1)
+    check = check_coreset(line, [2.0, 1.0], [2, 2])
+    assert check.sample.points.X.tolist() == [[2], [1]]
+    assert "read as coordinates" in check.notes[0]
+    assert check_coreset(line, [2, 1], [2, 2]).sample.clients.tolist() == [2, 1]
+    with pytest.raises(InputError, match=r"position 0\.5"):
+        check_coreset(Problem(Points(np.eye(3)), 1), [0.5], [1])
 
 
 def test_a_graph_takes_no_coordinates():

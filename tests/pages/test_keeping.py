@@ -14,7 +14,7 @@ def test_all_own_data_comes_back_under_new_keys():
     user, twin = Session(), Session()
     user.load(load_sample("soho"))
     user.edit(load_sample("cities"))
-    user.hold_coreset(Source("mine.xlsx", bytes(range(256))))
+    user.hold_coreset(Source("mine.xlsx", bytes(range(256))), Source("other.csv", b"1,2"))
     assert keeping.restore(twin, stored(user), {"steal": 2}) == []
     assert (stored(twin), twin.guesses) == (stored(user), {"steal": 2})
     assert twin.coreset[1] == user.coreset[1]

@@ -1,0 +1,85 @@
+"""How the error of each method falls with size, and where other coresets stand beside that."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.checking.check import check_sample, search_further, try_centers
+from kmo_core.checking.evaluator import MOST_COLUMNS, Evaluator
+from kmo_core.checking.findings import Check
+from kmo_core.checking.sample import Sample, of_coreset
+from kmo_core.coresets.builder import CORESET_METHODS, Builder
+from kmo_core.errors import InputError
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.percent import percent, percent_above
+from kmo_core.support.progress import portion
+
+_SIZES, _SEEDS = 5, 3
+_LARGE = 100_000  # points, above which one seed must do
+_EFFORT = 0.1  # of a check's search, for each of the many coresets
+
+
+@dataclass(frozen=True, eq=False)
+class SizeCurves:
+    sizes: dict[str, Ints]
+    errors: dict[str, Floats]
+    """Per method, the worst error with a row per size and a column per seed."""
+    others: dict[str, tuple[int, float]]
+    """The size and the error of each other coreset, by its name."""
+
+    def band(self, key: str) -> Floats:
+        """Three rows: the lowest, middle and highest error over the seeds."""
+        ordered = np.sort(self.errors[key], axis=1)
+        return ordered[:, [0, ordered.shape[1] // 2, -1]].T
+
+
+def error_by_size(
+    evaluator: Evaluator, builder: Builder, others: Mapping[str, Sample] | None = None
+) -> SizeCurves:
+    """Every coreset meets the same probes and the same short search, so that they compare."""
+
+    def error(sample: Sample) -> float:
+        trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], _EFFORT)
+        return float(trials.worst_by_count.max())
+
+    problem, others = evaluator.problem, others or {}
+    own = [min(len(sample), builder.most) for sample in others.values()]
+    largest = max([min(MOST_COLUMNS, (builder.most + 1) // 2), *own])
+    smallest = min([max(largest // 16, 2 * problem.k), largest, *own])
+    steps = np.unique(np.geomspace(smallest, largest, _SIZES).round().astype(np.intp))
+    seeds = _SEEDS if problem.space.n_clients <= _LARGE else 1
+    sizes, errors = {}, {}
+    for at, key in enumerate(CORESET_METHODS):
+        share = (at / len(CORESET_METHODS), (at + 1) / len(CORESET_METHODS))
+        with portion(*share, "Trying coresets of each size"):
+            if (fewest := _fewest(builder, key)) is None:
+                continue
+            sizes[key] = np.unique(np.maximum(steps, fewest))
+            drawn = (builder.draw(key, size, seed) for size in sizes[key] for seed in range(seeds))
+            errors[key] = np.reshape([error(of_coreset(problem, c)) for c in drawn], (-1, seeds))
+    return SizeCurves(sizes, errors, {name: (len(s), error(s)) for name, s in others.items()})
+
+
+def comparison_rows(builder: Builder, checks: Mapping[str, Check]) -> list[dict[str, str]]:
+    """For each coreset, its range, and the worst that the same search finds for each method."""
+    rows = []
+    for name, check in checks.items():
+        size, proven = len(check.sample), check.proven_error
+        row = {"Coreset": name, "Entries": f"{size:,}", "Worst found": percent(check.worst_error)}
+        row["Proven at most"] = "–" if proven is None else percent_above(proven)
+        for key, title in CORESET_METHODS.items():
+            row[title] = "–"
+            if (fewest := _fewest(builder, key)) is not None and fewest <= size:
+                sample = of_coreset(builder.problem, builder.draw(key, size))
+                found = check_sample(check.evaluator, sample, np.inf, check.is_free)
+                row[title] = percent(search_further(found).worst_error)
+        rows.append(row)
+    return rows
+
+
+def _fewest(builder: Builder, key: str) -> int | None:
+    try:
+        return builder.fewest(key)
+    except InputError:  # the baseline has too many centers
+        return None

@@ -1,0 +1,93 @@
+"""Choose each cell's point so that the errors of the cells cancel.
+
+A middle point is nearer to most centers than its cell is, which in many dimensions makes the whole
+coreset too cheap. A random point has no such bias, and among random points one can still choose.
+"""
+
+import numpy as np
+
+from kmo_core.coresets.cells import Cells
+from kmo_core.problem import Problem
+from kmo_core.solution import Solution
+from kmo_core.solvers.sampling import candidate_sites
+from kmo_core.solvers.table import priced
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
+
+_MOST_CLIENTS = 20_000  # these stand in for larger data, cell by cell
+_SITES, _GRAPH_DISTANCES = 200, 10_000_000
+_FITTED, _HELD_OUT = 192, 64  # sets of centers
+_SWEEPS = 4
+
+
+class Probes:
+    """What clients add to the cost of many sets of centers, as shares of each set's whole cost."""
+
+    def __init__(
+        self, problem: Problem, cells: Cells, best: Solution, rng: np.random.Generator
+    ) -> None:
+        self.cell_weights = cells.weights(problem)
+        self.clients, self.owner, weights = _stand_ins(problem, cells, self.cell_weights, rng)
+        count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), 20, _SITES))
+        sites = np.union1d(candidate_sites(problem, self.clients, count, rng), best.centers)
+        demand = problem.demand.take(self.clients, weights)
+        columns = np.append(self.clients, cells.middles)
+        costs = priced(problem.power(problem.space.distances(sites, columns)), demand)[0]
+        own, shares = slice(len(self.clients)), []
+        for at, rows in enumerate(_sets(np.searchsorted(sites, best.centers), len(sites), rng)):
+            report("Measuring the coreset", at / (_FITTED + _HELD_OUT))
+            served = costs[rows].min(axis=0)
+            if at % 4:  # left-out weight pays the dearest kept cost, which is then taken off again
+                total, caps = demand.trim(served[own])
+                served = np.minimum(served, caps[problem.demand.colors[columns]])
+            else:
+                total = weights @ served[own]
+            shares.append(served / total if total else np.zeros(len(served)))
+        self.shares = np.array(shares).T.copy()
+        self.truth = weights @ self.shares[own]
+
+    def balanced(self, rng: np.random.Generator) -> Ints:
+        """A row of `shares` per cell."""
+        starts = np.flatnonzero(np.diff(self.owner, prepend=-1))
+        stops = np.append(starts[1:], len(self.owner))
+        picks, shares = starts.copy(), self.shares[:, :_FITTED]
+        off = self.cell_weights @ shares[picks] - self.truth[:_FITTED]
+        for sweep in range(_SWEEPS):
+            report("Balancing the coreset", sweep / _SWEEPS)
+            for cell in rng.permutation(np.flatnonzero(stops - starts > 1)):
+                options = shares[starts[cell] : stops[cell]] - shares[picks[cell]]
+                options = off + self.cell_weights[cell] * options
+                choice = np.einsum("ij,ij->i", options, options).argmin()
+                picks[cell], off = starts[cell] + choice, options[choice]
+        return picks
+
+    def error(self, rows: Ints) -> float:
+        """The worst on the sets that `balanced` does not see."""
+        return float(np.abs(self.cell_weights @ self.shares[rows] - self.truth)[_FITTED:].max())
+
+    def error_of_middles(self) -> float:
+        return self.error(np.arange(len(self.clients), len(self.shares)))
+
+
+def _stand_ins(
+    problem: Problem, cells: Cells, totals: Floats, rng: np.random.Generator
+) -> tuple[Ints, Ints, Floats]:
+    """Some clients of each cell, in the order in which they were drawn, that weigh what it does."""
+    weights = problem.demand.weights[cells.clients]
+    order = np.lexsort((rng.exponential(size=len(weights)) / weights, cells.owner))
+    owner, sizes = cells.owner[order], np.bincount(cells.owner)
+    most = sizes.max() if len(order) <= _MOST_CLIENTS else max(_MOST_CLIENTS // len(sizes), 2)
+    stays = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[owner] < most
+    order, owner = order[stays], owner[stays]
+    weights = np.where(sizes[owner] > most, totals[owner] / most, weights[order])
+    return cells.clients[order], owner, weights
+
+
+def _sets(best: Ints, n_sites: int, rng: np.random.Generator) -> list[Ints]:
+    """Sets of every kind, from the best centers to random ones and to only a few."""
+    sets = []
+    for _ in range(_FITTED + _HELD_OUT):
+        stays = rng.random(len(best)) < rng.random()
+        rows = np.where(stays, best, rng.integers(n_sites, size=len(best)))
+        sets.append(rows if rng.random() < 0.8 else rng.permutation(rows)[: 1 + rng.integers(3)])
+    return sets

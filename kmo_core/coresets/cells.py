@@ -1,0 +1,160 @@
+"""Cut the data into cells, the dearest first, and let the middle client of each stand for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.coresets.ground import Ground, PointGround
+from kmo_core.problem import Problem
+from kmo_core.spaces.cells import cut_cells
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import DEAREST
+from kmo_core.support.progress import report
+
+_GROWTH = 0.25  # the share of the cells that are split in one round
+_ROUNDS, _CANDIDATES = 3, 8  # of looking for better middles, and per cell in each
+_LLOYD_STEPS, _LLOYD_WORK = 6, 600_000  # the latter counts points in the plane, over all steps
+_STAGE = "Cutting cells"
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A partition of the clients that weigh anything. No cell mixes colors."""
+
+    clients: Ints
+    owner: Ints
+    """Each of these clients' cell."""
+    middles: Ints
+
+    def weights(self, problem: Problem) -> Floats:
+        weights = problem.demand.weights[self.clients]
+        return np.bincount(self.owner, weights, len(self.middles)).astype(np.float64)
+
+
+def cut_into_cells(problem: Problem, ground: Ground, size: int, rng: np.random.Generator) -> Cells:
+    """At most `size` cells, which is no fewer than there are colors."""
+    clients = np.flatnonzero(problem.demand.weights)
+    if isinstance(ground, PointGround):
+        return _among_points(problem, ground, clients, size)
+    middles = _spread(problem, ground, clients, size, rng)
+    for round_ in range(_ROUNDS):
+        report(_STAGE, round_ / _ROUNDS)
+        middles = np.concatenate(
+            [
+                _better_middles(problem, ground, middles[theirs], clients[own], rng)
+                for own, theirs in _by_color(problem, clients, middles)
+            ]
+        )
+    return nearest_cells(problem, ground, clients, middles)[0]
+
+
+def nearest_cells(
+    problem: Problem, ground: Ground, clients: Ints, middles: Ints
+) -> tuple[Cells, Floats]:
+    """Each client with the nearest middle of its color, and how far away that is.
+
+    A client that reaches none joins the lightest cell, which is the likeliest to be cut off too.
+    """
+    middles = np.unique(middles)
+    owner, distances = np.empty(len(clients), np.intp), np.empty(len(clients))
+    for own, theirs in _by_color(problem, clients, middles):
+        nearest, distances[own] = ground.nearest(middles[theirs], clients[own])
+        is_lost = np.isinf(distances[own])
+        if is_lost.any():
+            weights = problem.demand.weights[clients[own]] * ~is_lost
+            nearest[is_lost] = np.bincount(nearest, weights, len(theirs)).argmin()
+        owner[own] = theirs[nearest]
+    is_used = np.bincount(owner, minlength=len(middles)) > 0
+    return Cells(clients, (np.cumsum(is_used) - 1)[owner], middles[is_used]), distances
+
+
+def _by_color(problem: Problem, clients: Ints, middles: Ints) -> list[tuple[Ints, Ints]]:
+    own, theirs = problem.demand.colors[clients], problem.demand.colors[middles]
+    return [(np.flatnonzero(own == c), np.flatnonzero(theirs == c)) for c in np.unique(theirs)]
+
+
+def _among_points(problem: Problem, ground: PointGround, clients: Ints, size: int) -> Cells:
+    """Halve boxes, round them off by Lloyd's steps, and take the point nearest to each mean."""
+    demand = problem.demand
+    order, starts = cut_cells(
+        ground.embedded[clients], demand.weights[clients], demand.colors[clients], size, problem.z
+    )
+    clients = clients[order]  # neighbors now follow each other, which halves the time of searches
+    owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(clients)))
+    X, weights, members = ground.embedded[clients], demand.weights[clients], clients[starts]
+    groups = _by_color(problem, clients, members)
+    work = len(clients) * max(X.shape[1] * len(starts) / 3000, 1) if X.shape[1] > 3 else len(X)
+    steps = int(min(_LLOYD_WORK // work, _LLOYD_STEPS))
+    for step in range(steps + 1):
+        report(_STAGE, step / (steps + 1))
+        totals = np.bincount(owner, weights, len(starts))
+        sums = np.column_stack([np.bincount(owner, weights * x, len(starts)) for x in X.T])
+        means = np.where(totals[:, None] > 0, sums, ground.embedded[members])
+        means /= np.where(totals > 0, totals, 1)[:, None]
+        if step < steps:
+            for own, theirs in groups:
+                owner[own] = theirs[ground.nearest_embedded(means[theirs], clients[own])[0]]
+    middles = clients[_lowest(owner, ((X - means[owner]) ** 2).sum(axis=1))]
+    return Cells(clients, (np.cumsum(totals > 0) - 1)[owner], middles)
+
+
+def _spread(
+    problem: Problem, ground: Ground, clients: Ints, size: int, rng: np.random.Generator
+) -> Ints:
+    """Give the dearest cells a second middle, drawn by cost, until there are enough."""
+    weights, colors = problem.demand.weights[clients], problem.demand.colors[clients]
+    middles = clients[_drawn(colors, weights, rng)]
+    while len(middles) < size:
+        report(_STAGE, len(middles) / size)
+        cells, distances = nearest_cells(problem, ground, clients, middles)
+        count, lost = 1 + int(_GROWTH * len(middles)), np.flatnonzero(distances > DEAREST)
+        if len(lost):
+            added = lost[np.argsort(rng.exponential(size=len(lost)) / weights[lost])]
+        elif distances.any():
+            costs = weights * (distances / distances.max()) ** problem.z
+            prices = np.bincount(cells.owner, costs)
+            added = _drawn(cells.owner, costs, rng)[np.argsort(-prices)[: (prices > 0).sum()]]
+        else:
+            break
+        grown = np.union1d(middles, clients[added[: min(count, size - len(middles))]])
+        if len(grown) == len(middles):  # a table's diagonal may be just above 0
+            break
+        middles = grown
+    return middles
+
+
+def _better_middles(
+    problem: Problem, ground: Ground, middles: Ints, clients: Ints, rng: np.random.Generator
+) -> Ints:
+    """For clients of one color, the cheapest of a few members of each cell."""
+    cells, distances = nearest_cells(problem, ground, clients, middles)
+    is_reached = distances <= DEAREST
+    clients, owner, middles = clients[is_reached], cells.owner[is_reached], cells.middles
+    weights, scale = problem.demand.weights[clients], distances[is_reached].max() or 1
+    measure = ground.within(middles, clients, owner)
+
+    def prices(picks: Ints) -> Floats:
+        with np.errstate(over="ignore"):
+            costs = weights * (measure(picks) / scale) ** problem.z
+        return np.bincount(owner, costs).astype(np.float64)
+
+    lowest = prices(middles)
+    for _ in range(_CANDIDATES):
+        picks = clients[_drawn(owner, weights, rng)]
+        tried = prices(picks)
+        middles, lowest = np.where(tried < lowest, picks, middles), np.minimum(tried, lowest)
+    return middles
+
+
+def _drawn(groups: Ints, chances: Floats, rng: np.random.Generator) -> Ints:
+    """A member of each group, drawn in proportion to `chances`."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return _lowest(groups, rng.exponential(size=len(groups)) / chances)
+
+
+def _lowest(groups: Ints, values: Floats) -> Ints:
+    """The first member with the lowest value, for each group that has members."""
+    lowest = np.full(groups.max() + 1, np.inf)
+    np.minimum.at(lowest, groups, values)
+    winners = np.flatnonzero(values == lowest[groups])
+    return winners[np.unique(groups[winners], return_index=True)[1]]

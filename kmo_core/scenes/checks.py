@@ -1,0 +1,80 @@
+"""A scene's coresets and their checks. The search comes first, and the proof a step apart."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+
+from kmo_core.checking.check import check_sample, settle
+from kmo_core.checking.findings import Check
+from kmo_core.checking.sample import Sample, of_coreset
+from kmo_core.checking.sizes import SizeCurves, error_by_size
+from kmo_core.coresets.builder import Builder
+from kmo_core.scenes.scene import Scene
+from kmo_core.solution import Solution
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A coreset to check. `key` says what it depends on, apart from the problem and the seed."""
+
+    scene: Scene
+    key: Hashable
+    make: Callable[[], Sample]
+
+    @property
+    def sample(self) -> Sample:
+        return self.scene.remember(("sample", self.key), self.make)
+
+    def check(self) -> Check:
+        """What is known so far. It never waits for a proof."""
+        scene, sample = self.scene, self.sample
+        return scene.peek(self._key("settled")) or scene.remember(
+            self._key("searched"),
+            lambda: check_sample(scene.evaluator(), sample, scene.settings.epsilon, is_free(scene)),
+        )
+
+    def settled(self) -> Check:
+        check, best = self.check(), best_answer(self.scene)
+        return self.scene.remember(self._key("settled"), lambda: settle(check, best), is_proof=True)
+
+    def _key(self, stage: str) -> Hashable:
+        return stage, self.key, self.scene.settings.epsilon, is_free(self.scene)
+
+
+def is_free(scene: Scene) -> bool:
+    return scene.but(method="auto").has_free_centers
+
+
+def best_answer(scene: Scene) -> Solution:
+    """That of the Start page."""
+    return scene.but(method="auto").proven()
+
+
+def builder_for(scene: Scene) -> Builder:
+    settings, best = scene.settings, scene.evaluator().best
+    return scene.remember(
+        ("builder", settings.s, settings.tau),
+        lambda: Builder(scene.problem, best, settings.seed, scene.reduction, scene.baseline),
+    )
+
+
+def built(scene: Scene, method: str) -> Subject:
+    """Of the size in the settings, or else as large as the paper's rings are with its s."""
+    settings, builder = scene.settings, builder_for(scene)
+    if not settings.size:
+        scene.coreset()  # refuses one that is too large
+
+    def make() -> Sample:
+        if settings.size:
+            return of_coreset(scene.problem, builder.draw(method, settings.size))
+        rings = builder.as_in_the_paper()
+        coreset = rings if method == "rings" else builder.draw(method, len(rings))
+        return of_coreset(scene.problem, coreset)
+
+    return Subject(scene, (method, settings.size or ("s", settings.s), settings.tau), make)
+
+
+def size_curves(scene: Scene, others: Mapping[str, Subject]) -> SizeCurves:
+    evaluator, builder = scene.evaluator(), builder_for(scene)
+    samples = {name: subject.sample for name, subject in others.items()}
+    key = "sizes", scene.settings.tau, *(subject.key for subject in others.values())
+    return scene.remember(key, lambda: error_by_size(evaluator, builder, samples))
