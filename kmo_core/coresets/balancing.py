@@ -6,7 +6,7 @@ coreset too cheap. A random point has no such bias, and among random points one 
 
 import numpy as np
 
-from kmo_core.coresets.cells import Cells
+from kmo_core.coresets.cells import CellPartition
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.sampling import candidate_sites
@@ -24,7 +24,7 @@ class Probes:
     """What clients add to the cost of many sets of centers, as shares of each set's whole cost."""
 
     def __init__(
-        self, problem: Problem, cells: Cells, best: Solution, rng: np.random.Generator
+        self, problem: Problem, cells: CellPartition, best: Solution, rng: np.random.Generator
     ) -> None:
         self.cell_weights = cells.weights(problem)
         self.clients, self.owner, weights = _stand_ins(problem, cells, self.cell_weights, rng)
@@ -70,7 +70,7 @@ class Probes:
 
 
 def _stand_ins(
-    problem: Problem, cells: Cells, totals: Floats, rng: np.random.Generator
+    problem: Problem, cells: CellPartition, totals: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Ints, Floats]:
     """Some clients of each cell, in the order in which they were drawn, that weigh what it does."""
     weights = problem.demand.weights[cells.clients]

@@ -18,7 +18,7 @@ _STAGE = "Cutting cells"
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class CellPartition:
     """A partition of the clients that weigh anything. No cell mixes colors."""
 
     clients: Ints
@@ -31,7 +31,9 @@ class Cells:
         return np.bincount(self.owner, weights, len(self.middles)).astype(np.float64)
 
 
-def cut_into_cells(problem: Problem, ground: Ground, size: int, rng: np.random.Generator) -> Cells:
+def cut_into_cells(
+    problem: Problem, ground: Ground, size: int, rng: np.random.Generator
+) -> CellPartition:
     """At most `size` cells, which is no fewer than there are colors."""
     clients = np.flatnonzero(problem.demand.weights)
     if isinstance(ground, PointGround):
@@ -50,7 +52,7 @@ def cut_into_cells(problem: Problem, ground: Ground, size: int, rng: np.random.G
 
 def nearest_cells(
     problem: Problem, ground: Ground, clients: Ints, middles: Ints
-) -> tuple[Cells, Floats]:
+) -> tuple[CellPartition, Floats]:
     """Each client with the nearest middle of its color, and how far away that is.
 
     A client that reaches none joins the lightest cell, which is the likeliest to be cut off too.
@@ -65,7 +67,7 @@ def nearest_cells(
             nearest[is_lost] = np.bincount(nearest, weights, len(theirs)).argmin()
         owner[own] = theirs[nearest]
     is_used = np.bincount(owner, minlength=len(middles)) > 0
-    return Cells(clients, (np.cumsum(is_used) - 1)[owner], middles[is_used]), distances
+    return CellPartition(clients, (np.cumsum(is_used) - 1)[owner], middles[is_used]), distances
 
 
 def _by_color(problem: Problem, clients: Ints, middles: Ints) -> list[tuple[Ints, Ints]]:
@@ -73,7 +75,7 @@ def _by_color(problem: Problem, clients: Ints, middles: Ints) -> list[tuple[Ints
     return [(np.flatnonzero(own == c), np.flatnonzero(theirs == c)) for c in np.unique(theirs)]
 
 
-def _among_points(problem: Problem, ground: PointGround, clients: Ints, size: int) -> Cells:
+def _among_points(problem: Problem, ground: PointGround, clients: Ints, size: int) -> CellPartition:
     """Halve boxes, round them off by Lloyd's steps, and take the point nearest to each mean."""
     demand = problem.demand
     order, starts = cut_cells(
@@ -95,7 +97,7 @@ def _among_points(problem: Problem, ground: PointGround, clients: Ints, size: in
             for own, theirs in groups:
                 owner[own] = theirs[ground.nearest_embedded(means[theirs], clients[own])[0]]
     middles = clients[_lowest(owner, ((X - means[owner]) ** 2).sum(axis=1))]
-    return Cells(clients, (np.cumsum(totals > 0) - 1)[owner], middles)
+    return CellPartition(clients, (np.cumsum(totals > 0) - 1)[owner], middles)
 
 
 def _spread(

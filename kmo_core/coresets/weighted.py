@@ -41,6 +41,8 @@ class WeightedCoreset:
     def claim(self) -> str:
         if self.proven_error is None:
             return "no proven error"
+        if not self.proven_error:
+            return "no error at all"
         return f"error at most {percent_above(self.proven_error)}, proven"
 
     def __repr__(self) -> str:

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -9,54 +8,26 @@ from kmo_core.checking import evaluator, exhaustive
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
 from tests import brute_force
-from tests.checking.problems import blobs, solvable, two_paths
-
-
-def weights_of(problem):
-    return np.ones(problem.space.n_clients) if problem.weights is None else problem.weights
-
-
-def error_of(instance, clients, weights, centers, m):
-    p, D = instance.problem, instance.distances
-    colors = None if p.colors is None else [p.colors[i] for i in clients]
-    true = brute_force.cost_of(D, centers, m, p.z, p.weights, p.colors)
-    estimate = brute_force.cost_of(D[clients], centers, m, p.z, weights, colors)
-    if estimate == true:
-        return 0
-    return np.inf if true == 0 else abs(estimate / true - 1)
-
-
-def subset_of(instance, seed):
-    rng, n = np.random.default_rng(seed), instance.problem.space.n_clients
-    return rng.choice(n, n - 2), rng.random(n - 2) + 0.7
+from tests.checking.problems import blobs, error_of, solvable, subset_of, two_paths, worst_case
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_data_is_its_own_perfect_coreset(seed):
     problem = solvable(seed).problem
     order = np.random.default_rng(seed).permutation(problem.space.n_clients)
-    check = check_coreset(problem, order, weights_of(problem)[order], epsilon=0)
+    check = check_coreset(problem, order, problem.demand.weights[order], epsilon=0)
     assert (check.worst_error, check.causes, check.refuted) == (0, (), False)
     assert check.proven and check.proven_error == 0
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_search_matches_brute_force(seed):
+def test_few_sets_are_all_tried(seed):
     instance = solvable(seed)
     p = instance.problem
     clients, weights = subset_of(instance, seed)
-    counts = range(p.total_m + 1)
-    if isinstance(p.m, dict):
-        counts = [{"a": a, "b": b} for a, b in product(range(p.m["a"] + 1), range(p.m["b"] + 1))]
-    worst = max(
-        error_of(instance, clients, weights, centers, m)
-        for size in range(1, p.k + 1)
-        for centers in combinations(range(p.space.n_sites), size)
-        if instance.independent(centers)
-        for m in counts
-    )
+    worst = worst_case(instance, clients, weights)
     check = check_coreset(p, clients, weights)
-    assert check.worst_error == pytest.approx(worst)
+    assert check.worst_error == check.proven_error == pytest.approx(worst)
     assert check.cost == pytest.approx(instance.cost_of(check.centers))
     for rows in check.trials.sets:
         assert instance.independent(tuple(np.unique(check.evaluator.sites[rows]).tolist()))
@@ -159,13 +130,14 @@ def test_a_part_of_a_graph_with_no_sample():
 def test_large_data_is_searched_on_a_sample_but_scored_in_full(monkeypatch):
     monkeypatch.setattr(evaluator, "MOST_COLUMNS", 40)
     monkeypatch.setattr(evaluator, "MOST_SITES", 20)
+    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
     problem, clients, weights = planted("missed-cluster")
     check = check_coreset(problem, clients, weights)
     D = brute_force.euclidean(problem.space.X)
     true = brute_force.cost_of(D, check.worst_centers, check.worst_m)
     estimate = brute_force.cost_of(D[clients], check.worst_centers, check.worst_m, 1, weights)
     assert check.worst_error == pytest.approx(abs(estimate / true - 1))
-    assert len(check.notes) == 3
+    assert "of the 153 sites" in check.notes[0]
     assert check_coreset(problem, range(153), np.ones(153)).worst_error == 0
 
 

@@ -50,7 +50,7 @@ def test_a_coordinate_called_row():
 
 
 def test_other_units_are_pointed_out():
-    assert "same units" in read(POINTS, x=[100], y=[7], weight=[4]).notes[0]
+    assert "same units" in read(POINTS, x=[100], y=[7], weight=[4]).notes[1]
 
 
 def test_names():

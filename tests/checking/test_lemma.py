@@ -46,7 +46,7 @@ def test_lemma_two_by_hand():
     with pytest.raises(InputError, match="has none"):
         lemma_two(check_sample(Evaluator(problem), sample))
     is_drawn = np.array([False, True, True])
-    draws = Coreset(clients=clients, weights=weights, ring=np.zeros(3, int), is_drawn=is_drawn)
+    draws = Coreset(clients, weights, np.zeros(3, int), is_drawn, np.zeros(3, bool))
     sample = replace(sample, origin=RingDraw(None, rings, draws))
     (row,) = lemma_two(check_sample(Evaluator(problem), sample)).rows
     assert (row.outliers, row.weight, row.dropped) == (5, 3, 1)
