@@ -11,7 +11,7 @@ from pages.frame.assets import BROWSER, app_source
 from pages.frame.state import session
 from pages.parts import upload
 
-TITLES = ("Start", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
+TITLES = ("Start", "Story", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
 
 st.set_page_config("kmo: clustering with outliers", str(BROWSER / "icon.svg"), layout="wide")
 st.logo(str(BROWSER / "logo.svg"), size="large")
@@ -36,6 +36,14 @@ if not is_ready:
     with outbox:
         tab.publish(user)
     widgets.say("Fetching your data from this tab…", "note")
+    st.stop()
+
+if page.title == "Story":  # it has its own scene and pictures, and needs no settings
+    with outbox:
+        tab.publish(user)
+    with reporting(stage.progress_listener(progress)):
+        page.run()
+    progress.empty()
     st.stop()
 
 with reporting(stage.progress_listener(progress)):

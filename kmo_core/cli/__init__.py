@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from kmo_core.cli.terminal import printable
 from kmo_core.errors import InputError
 
-_COMMANDS = ("app", "solve", "coreset", "check")
+_COMMANDS = ("app", "solve", "coreset", "check", "story")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -8,8 +8,8 @@ from typing import Any
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import DEFAULTS, apply_link
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.wording import number
 from kmo_core.teaching.experiments import EXPERIMENTS, Outcome
+from kmo_core.teaching.facts import filled
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,7 @@ class Lesson:
         problem = self.scene().problem
         known = {"n": problem.space.n_clients, "k": problem.k, "m": problem.total_m}
         known |= {"far": self.link.get("outliers", 0), **(facts or {})}
-        return text.format_map({name: _Fact(value) for name, value in known.items()})
-
-
-@dataclass(frozen=True)
-class _Fact:
-    value: Any
-
-    def __format__(self, spec: str) -> str:
-        is_text = spec or isinstance(self.value, str)
-        return format(self.value, spec) if is_text else number(self.value)
+        return filled(text, known)
 
 
 _TEXTS = tomllib.loads((Path(__file__).parent / "lessons.toml").read_text(encoding="utf-8"))

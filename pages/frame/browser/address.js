@@ -4,8 +4,9 @@ const VISIT = "_visit";
 
 function addressOf(link) {
   const url = new URL(location);
-  const step = url.searchParams.get("step");
-  url.search = new URLSearchParams({ ...link, ...(step === null ? {} : { step }) });
+  const own = url.pathname.endsWith("/story") ? "chapter" : "step"; // kept by the browser alone
+  const place = url.searchParams.get(own);
+  url.search = new URLSearchParams({ ...link, ...(place === null ? {} : { [own]: place }) });
   return url;
 }
 

@@ -1,0 +1,69 @@
+// What chapters are made of, besides their maps.
+
+const whole = (value) => Math.round(value).toLocaleString("en-US");
+const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
+const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const each = (items, write) => items.map(write).join("");
+
+// A chapter is a function of `state`. Each screen names the state that it rests in, and the teller
+// moves the numbers there over `ms`; whatever is not a number changes at once.
+class Chapter {
+  screen = 0;
+  state = {};
+  drags = false;
+
+  constructor(numbers, map) {
+    this.numbers = numbers;
+    this.map = map;
+  }
+
+  // Returns what goes beside the picture: `facts` under the text, and a `sheet` in its `layout`.
+  draw(_pen) {}
+
+  // The slider or the switch of this screen, if it has one.
+  control() {}
+
+  // Whether a press at this point of the map would do anything.
+  grabs(_point, _pen) {
+    return false;
+  }
+
+  // These three change the state, and return the screen that fits it.
+  press(_point) {}
+  drag(_point, _pen) {}
+  set(_value) {}
+}
+
+const NEXT = Symbol("go on, as the button would");
+const FINGER = 34; // pixels
+
+function isNear(point, spot, pen, pixels = FINGER) {
+  return Math.sqrt(squared(point, spot)) * pen.scale < pixels;
+}
+
+// Bars on one scale. A row is [label, value, kind, text].
+function bars(rows, most) {
+  return each(rows, ([label, value, kind = "", text = whole(value)]) => `
+    <div class="story-bar ${kind}" data-value="${value}">
+      <span>${label}</span><b>${text}</b><i style="width: ${percent(Math.min(value / most, 1), 2)}"></i>
+    </div>`);
+}
+
+function subsetsCard(title, { count, time }, kind) {
+  return `<div class="story-card ${kind}">
+    <span>${title}</span><b class="story-digits">${count.replaceAll(",", ",<wbr>")}</b>
+    <span><strong>${time}</strong> at a million a second</span>
+  </div>`;
+}
+
+function sizeSlider(sizes, at) {
+  const text = `n = ${whole(sizes[Math.round(at)].n)}`;
+  return { label: "Points", text, value: at, most: sizes.length - 1, step: 1 };
+}
+
+// Scores as dots on a line from 0 to `most`. A mark is [value, kind, label].
+function scoreLine(title, marks, most) {
+  const mark = ([value, kind, label = ""]) =>
+    `<i class="${kind}" style="left: ${percent(value / most, 2)}" data-value="${value}"><span>${label}</span></i>`;
+  return `<div class="story-scores"><span>${title}</span><div>${each(marks, mark)}</div></div>`;
+}

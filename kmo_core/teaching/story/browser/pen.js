@@ -1,0 +1,153 @@
+// Draws the story's few kinds of marks on a canvas, in the data's coordinates.
+
+const TURN = 2 * Math.PI;
+const HUES = ["#1f7fc4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#999933", "#8a6fd1", "#44aa99"];
+const FULL_SIZE = 620; // pixels of width below which marks shrink
+
+class Pen {
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.context = canvas.getContext("2d");
+  }
+
+  // Clears the canvas, and takes its size and colors from the page.
+  begin() {
+    const { canvas, context } = this;
+    const style = getComputedStyle(canvas);
+    for (const name of ["ink", "muted", "faint", "paper", "accent", "alert"]) {
+      this[name] = style.getPropertyValue(`--${name}`);
+    }
+    this.font = style.fontFamily;
+    this.textSize = parseFloat(style.fontSize);
+    this.width = canvas.clientWidth;
+    this.height = canvas.clientHeight;
+    const [width, height] = [this.width, this.height].map((side) => Math.round(side * devicePixelRatio));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.clearRect(0, 0, this.width, this.height);
+  }
+
+  // Shows the box [left, right, bottom, top] as large as fits in an area of the canvas.
+  frame([left, right, bottom, top], [x, y, width, height] = [0, 0, this.width, this.height]) {
+    this.scale = Math.min(width / (right - left), height / (top - bottom));
+    this.origin = [
+      x + width / 2 - (this.scale * (left + right)) / 2,
+      y + height / 2 + (this.scale * (bottom + top)) / 2,
+    ];
+    this.size = clamp(width / FULL_SIZE, 0.55, 1);
+  }
+
+  pixel([x, y]) {
+    return [this.origin[0] + x * this.scale, this.origin[1] - y * this.scale];
+  }
+
+  place([x, y]) {
+    return [(x - this.origin[0]) / this.scale, (this.origin[1] - y) / this.scale];
+  }
+
+  paint({ fill, stroke, alpha = 1, width = 1, dash = [] }) {
+    const { context } = this;
+    context.globalAlpha = clamp(alpha, 0, 1);
+    if (fill) {
+      context.fillStyle = fill;
+      context.fill("evenodd");
+    }
+    if (stroke) {
+      Object.assign(context, { strokeStyle: stroke, lineWidth: width, lineCap: "round", lineJoin: "round" });
+      context.setLineDash(dash);
+      context.stroke();
+    }
+    context.globalAlpha = 1;
+  }
+
+  // A dot's radius is in pixels, and a band's radii are distances.
+  dot(point, radius, style) {
+    this.context.beginPath();
+    this.context.arc(...this.pixel(point), radius * this.size, 0, TURN);
+    this.paint(style);
+  }
+
+  band(point, inner, outer, style) {
+    const [x, y] = this.pixel(point);
+    this.context.beginPath();
+    for (const radius of [outer, inner].filter(Boolean)) {
+      this.context.moveTo(x + radius * this.scale, y);
+      this.context.arc(x, y, radius * this.scale, 0, TURN);
+    }
+    this.paint(style);
+  }
+
+  trace(pixels) {
+    this.context.beginPath();
+    for (const pixel of pixels) this.context.lineTo(...pixel);
+  }
+
+  line(points, style) {
+    this.trace(points.map((point) => this.pixel(point)));
+    this.paint(style);
+  }
+
+  center(point, fill, radius = 12) {
+    const [x, y] = this.pixel(point);
+    const reach = radius * this.size;
+    this.trace([[x - reach, y], [x, y - reach], [x + reach, y], [x, y + reach]]);
+    this.context.closePath();
+    this.paint({ stroke: this.paper, width: 5 * this.size });
+    this.paint({ fill, stroke: this.ink, width: 2 * this.size });
+  }
+
+  cross(point, radius = 6) {
+    const [x, y] = this.pixel(point);
+    const reach = radius * this.size;
+    this.trace([[x - reach, y - reach], [x + reach, y + reach], [x, y], [x - reach, y + reach], [x + reach, y - reach]]);
+    this.paint({ stroke: this.paper, width: 6 * this.size });
+    this.paint({ stroke: this.alert, width: 3 * this.size });
+  }
+
+  // Marks what the reader can touch.
+  halo(point, radius) {
+    this.dot(point, radius, { fill: this.accent, alpha: 0.1 });
+    this.dot(point, radius, { stroke: this.accent, width: 2, dash: [4, 5] });
+  }
+
+  // Text, `below` pixels under a point. It stays inside the canvas.
+  label(point, text, { below = 0, color = this.muted, weight = 500, size = 1 } = {}) {
+    const { context } = this;
+    const [x, y] = this.pixel(point);
+    context.font = `${weight} ${size * this.textSize}px ${this.font}`;
+    const half = context.measureText(text).width / 2 + 4;
+    const spot = [clamp(x, half, this.width - half), y + below * Math.max(this.size, 0.75)];
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
+    Object.assign(context, { strokeStyle: this.paper, fillStyle: color });
+    context.setLineDash([]);
+    context.strokeText(text, ...spot);
+    context.fillText(text, ...spot);
+  }
+
+  // What `draw` does shows only where `own` is the nearest of the centers.
+  inCell(own, centers, draw) {
+    const far = this.width + this.height;
+    this.context.save();
+    for (const other of centers.filter((center) => center !== own)) {
+      const [x, y] = this.pixel(between(own, other, 0.5));
+      const angle = Math.atan2(other[1] - own[1], own[0] - other[0]);
+      this.context.beginPath();
+      this.context.arc(x, y, far, angle - TURN / 4, angle + TURN / 4);
+      this.context.clip();
+    }
+    draw();
+    this.context.restore();
+  }
+
+  image(picture, [left, right, bottom, top]) {
+    this.context.drawImage(picture, ...this.pixel([left, top]), (right - left) * this.scale, (top - bottom) * this.scale);
+  }
+}
+
+function boxAround(points, margin) {
+  const extent = (axis) => {
+    const values = points.map((point) => point[axis]);
+    return [Math.min(...values) - margin, Math.max(...values) + margin];
+  };
+  return [...extent(0), ...extent(1)];
+}

@@ -1,0 +1,91 @@
+"""Chapters 1 and 2: the story's scene, why it is hard, and how guessing would solve it."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from kmo_core.problem import Problem
+from kmo_core.scenes.scene import Scene
+from kmo_core.scenes.settings import DEFAULTS
+from kmo_core.solving import solve
+from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats, Ints
+
+Numbers = dict[str, Any]
+
+# In this draw one outlier lies in a ring that is sampled, so chapter 7 meets both of its cases.
+SCENE = Scene(replace(DEFAULTS, n=600, outliers=4, placement="remote", m=5, s=3, seed=2))
+_STOPS = 36  # on the strays' way out
+_NEAREST = 0.22  # where that way starts, as a share of their distance
+_DECOYS = 3
+
+
+def strays(scene: Scene) -> Ints:
+    assert scene.dataset.known_labels is not None
+    return np.flatnonzero(scene.dataset.known_labels < 0)
+
+
+def cast(scene: Scene) -> Numbers:
+    """What every chapter draws on."""
+    best, settings = scene.proven(), scene.settings
+    return {
+        "xy": scene.plane.xy,
+        "planted": scene.dataset.known_labels,
+        "strays": strays(scene),
+        "k": settings.k,
+        "m": settings.m,
+        "s": settings.s,
+        "centers": best.centers,
+        "outliers": best.outliers,
+        "optimum": best.cost,
+        "link": scene.but(method="paper").settings.link(),
+    }
+
+
+def pulling(scene: Scene) -> Numbers:
+    """Plain clustering at each stop of the strays, whose last is where the scene has them."""
+    xy, far = scene.plane.xy, strays(scene)
+    way = xy[far].mean(axis=0) - np.delete(xy, far, axis=0).mean(axis=0)
+    shifts = np.outer(np.linspace(_NEAREST - 1, 0, _STOPS), way)
+    is_stray = np.isin(np.arange(len(xy)), far)[:, None]
+    stops = [_plain(scene, xy + is_stray * shift) for shift in shifts]
+    # Each stop takes the best of all stops' answers, so that near ties do not flicker.
+    found = np.unique([solve(stop, certify=False).centers for stop in stops], axis=0)
+    centers = [min(found, key=stop.cost) for stop in stops]
+    return {
+        "shifts": shifts,
+        "centers": centers,
+        "ratio": scene.problem.cost(centers[-1]) / scene.proven().cost,
+    }
+
+
+def guessing(scene: Scene) -> Numbers:
+    """Plain clustering without each affordable choice of suspects. The strays count as one."""
+    xy, best, far = scene.plane.xy, scene.proven(), strays(scene)
+    right = [far, *np.setdiff1d(best.outliers, far)[:, None]]
+    suspects = [*right, *_decoys(scene)[:, None]]
+    answers = {}
+    for size in range(len(suspects) + 1):
+        for chosen in combinations(range(len(suspects)), size):
+            gone = [point for at in chosen for point in suspects[at]]
+            if len(gone) <= scene.settings.m:
+                kept = np.delete(np.arange(len(xy)), gone)
+                answer = solve(_plain(scene, xy[kept]), certify=False)
+                answers["".join(map(str, chosen))] = kept[answer.centers]
+    return {"suspects": suspects, "answers": answers, "right": "".join(map(str, range(len(right))))}
+
+
+def _decoys(scene: Scene) -> Ints:
+    """Points at the clusters' edges that the optimum keeps, each far from the other suspects."""
+    xy, best = scene.plane.xy, scene.proven()
+    chosen = list(best.outliers)
+    for _ in range(_DECOYS):
+        apart = np.linalg.norm(xy[:, None] - xy[chosen], axis=2).min(axis=1)
+        chosen.append((apart * best.distances**2).argmax())
+    return np.array(chosen[-_DECOYS:])
+
+
+def _plain(scene: Scene, xy: Floats) -> Problem:
+    return Problem(Points(xy), scene.settings.k, z=scene.settings.z)

@@ -1,0 +1,156 @@
+"""Chapters 3 to 6: the baseline, its rings, their sample, and how little that grows."""
+
+import base64
+import math
+
+import numpy as np
+
+from kmo_core.problem import Problem
+from kmo_core.reduction.baseline import Baseline
+from kmo_core.reduction.coreset import sample_coreset
+from kmo_core.reduction.rings import Ring, Rings, cut_rings
+from kmo_core.scenes.scene import Scene
+from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.teaching.story.problem import Numbers, strays
+
+SIZES = (600, 2000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
+SUBSETS_A_SECOND = 1e6
+_CELLS = 220  # along each side of a picture of many points
+_MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
+_TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5  # Student's t
+_TAIL_SAMPLES, _TAIL_DRAWS = 20, 400
+_GRID = 15  # positions along each side, for each center that may be dragged
+
+
+def sampling(scene: Scene) -> Numbers:
+    """Steps 1 to 3 on the story's scene."""
+    baseline, rings, coreset = scene.baseline(), scene.rings(), scene.coreset()
+    even = [at for at, ring in enumerate(rings.rings) if coreset.is_drawn[coreset.ring == at].all()]
+    return {
+        "centers": baseline.places,
+        "cost": baseline.cost,
+        "radius": rings.radius,
+        "rings": [
+            {"center": ring.center, "level": ring.level, "members": ring.members}
+            for ring in rings.rings
+        ],
+        "points": coreset.clients,
+        "weights": coreset.weights,
+        "ring": coreset.ring,
+        "shown": max(even, key=lambda at: (rings.rings[at].level, rings.rings[at].size)),
+        "errors": _errors_of_dragging(scene),
+    }
+
+
+def _errors_of_dragging(scene: Scene) -> Numbers:
+    """The sample's error as each of the best centers in turn goes all over the clusters."""
+    xy, problem, coreset = scene.plane.xy, scene.problem, scene.coreset()
+    sample = Problem(Points(xy[coreset.clients]), problem.k, problem.m, problem.z, coreset.weights)
+    inside, errors = np.delete(xy, strays(scene), axis=0), []
+    axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T
+    for moved in range(problem.k):
+        centers = xy[scene.proven().centers]
+        for spot in np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2):
+            centers[moved] = spot
+            errors.append(abs(sample.cost(centers) / problem.cost(centers) - 1))
+    return {"tried": len(errors), "typical": np.median(errors), "worst": max(errors)}
+
+
+def long_tail(seed: int = 0) -> Floats:
+    """One cluster round its center, which is the first point."""
+    rng = np.random.default_rng(seed)
+    xy = rng.normal(size=(_TAIL_POINTS, 2))
+    xy /= np.sqrt(rng.chisquare(_TAIL_FREEDOM, (_TAIL_POINTS, 1)) / _TAIL_FREEDOM)
+    xy[0] = 0
+    return xy
+
+
+def cutting(xy: Floats, z: float, tau: float) -> Numbers:
+    """One ring, equal widths and doubling, each with the error of as many samples."""
+    problem, distances = Problem(Points(xy), 1, z=z), np.linalg.norm(xy, axis=1)
+    center = np.zeros(1, dtype=np.intp)
+    baseline = Baseline(center, center.repeat(len(xy)), distances, problem.cost(center), False)
+    doubling = cut_rings(problem, baseline, tau)
+    count, reach = doubling.levels.max() + 1, distances.max()
+    radii = {
+        "one": np.array([reach]),
+        "equal": np.linspace(0, reach, count + 1)[1:],
+        "doubling": doubling.radius * 2.0 ** np.arange(count),
+    }
+    cuts = {name: _cut(problem, distances, each) for name, each in radii.items()}
+    return {"xy": xy, "cuts": cuts, "samples": _TAIL_SAMPLES, "draws": _TAIL_DRAWS}
+
+
+def _cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers:
+    levels, costs = np.searchsorted(radii, distances), problem.power(distances)
+    groups = {int(level): np.flatnonzero(levels == level) for level in np.unique(levels)}
+    each = tuple(Ring(0, level, 0, group, len(group)) for level, group in groups.items())
+    rings, rng = Rings(radii[0], levels, each), np.random.default_rng(0)
+    sizes = np.array([len(group) for group in groups.values()])
+    s = max(s for s in range(1, _TAIL_SAMPLES + 1) if np.minimum(sizes, s).sum() <= _TAIL_SAMPLES)
+    samples = (sample_coreset(problem, rings, s, rng, False) for _ in range(_TAIL_DRAWS))
+    errors = [sample.weights @ costs[sample.clients] / costs.sum() - 1 for sample in samples]
+    return {
+        "radii": radii,
+        "levels": levels,
+        "error": np.median(np.abs(errors)),
+        "rings": [
+            {
+                "level": level,
+                "size": len(group),
+                "spread": _spread(distances, group),
+                "share": costs[group].sum() / costs.sum(),
+            }
+            for level, group in groups.items()
+        ],
+    }
+
+
+def _spread(distances: Floats, group: Ints) -> float:
+    """How many times as far a ring's farthest point is as its nearest, the center apart."""
+    own = distances[group]
+    return float(own.max() / own[own > 0].min())
+
+
+def growing(scene: Scene) -> Numbers:
+    """The same recipe at each size: its picture, its sample, and the subsets of both."""
+    inside = np.delete(scene.plane.xy, strays(scene), axis=0)
+    middle = (inside.min(axis=0) + inside.max(axis=0)) / 2
+    half = _MARGIN * np.ptp(inside, axis=0).max() / 2
+    box = np.column_stack([middle - half, middle + half])
+    return {
+        "box": box.ravel(),
+        "cells": _CELLS,
+        "sizes": [_grown(scene.but(n=n), box) for n in SIZES],
+    }
+
+
+def _grown(scene: Scene, box: Floats) -> Numbers:
+    space, coreset, m = scene.dataset.space, scene.coreset(), scene.settings.m
+    assert isinstance(space, Points)
+    xy = space.X
+    counts = np.histogram2d(*xy.T, _CELLS, box)[0].T[::-1]
+    return {
+        "n": len(xy),
+        "density": base64.b64encode(counts.clip(max=255).astype(np.uint8).tobytes()).decode(),
+        "sample": xy[coreset.clients],
+        "weights": coreset.weights,
+        "ofData": _subsets(len(xy), m),
+        "ofSample": _subsets(len(coreset), m),
+    }
+
+
+def _subsets(size: int, m: int) -> Numbers:
+    """The count is text, because a browser's numbers hold only 15 digits."""
+    count = sum(math.comb(size, taken) for taken in range(m + 1))
+    return {"count": f"{count:,}", "time": duration(count / SUBSETS_A_SECOND)}
+
+
+def duration(seconds: float) -> str:
+    year = 365.25 * 86_400
+    units = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "years": year}
+    units |= {"million years": 1e6 * year, "billion years": 1e9 * year}
+    units["trillion years"] = 1e12 * year
+    name = max((name for name in units if seconds >= 2 * units[name]), key=units.__getitem__)
+    return f"{seconds / units[name]:,.0f} {name}"

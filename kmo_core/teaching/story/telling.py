@@ -1,0 +1,122 @@
+"""The story as the browser takes it: numbers, texts and script, for the app or as one page."""
+
+import json
+import tomllib
+from functools import cache
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import numpy as np
+
+from kmo_core.figures.html import source
+from kmo_core.support.progress import portion
+from kmo_core.teaching.facts import filled
+from kmo_core.teaching.story import problem, promises, shrinking
+from kmo_core.teaching.story.problem import SCENE, Numbers
+
+_HERE = Path(__file__).parent
+_SCRIPTS = ("sums.js", "pen.js", "map.js", "parts.js")
+_SCRIPTS += ("problem.js", "shrinking.js", "promises.js", "teller.js")
+_DECIMALS = 5
+_lock = Lock()
+
+
+def story_numbers() -> dict[str, Numbers]:
+    """Computed once, however many readers arrive together."""
+    with _lock:
+        return _compute()
+
+
+@cache
+def _compute() -> dict[str, Numbers]:
+    settings = SCENE.settings
+    parts = {
+        "cast": problem.cast,
+        "pulling": problem.pulling,
+        "guessing": problem.guessing,
+        "sampling": shrinking.sampling,
+        "cutting": lambda _: shrinking.cutting(shrinking.long_tail(), settings.z, settings.tau),
+        "growing": shrinking.growing,
+        "mirroring": promises.mirroring,
+        "theorem": promises.theorem,
+        "proving": promises.proving,
+    }
+    numbers = {}
+    for at, (name, compute) in enumerate(parts.items()):
+        with portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
+            numbers[name] = compute(SCENE)
+    return numbers
+
+
+def story_facts() -> dict[str, Any]:
+    """What the texts quote."""
+    numbers = story_numbers()
+    cast, sampling, mirroring = numbers["cast"], numbers["sampling"], numbers["mirroring"]
+    shown, sizes = sampling["shown"], numbers["growing"]["sizes"]
+    return {
+        **{name: cast[name] for name in ("k", "m", "s")},
+        "n": len(cast["xy"]),
+        "strays": len(cast["strays"]),
+        "ratio": numbers["pulling"]["ratio"],
+        "k_and_m": cast["k"] + cast["m"],
+        "crowded": numbers["cutting"]["cuts"]["equal"]["rings"][0]["spread"],
+        "ring": len(sampling["rings"][shown]["members"]),
+        "weight": sampling["weights"][sampling["ring"] == shown][0],
+        "sample": len(sampling["points"]),
+        **sampling["errors"],
+        "growth": sizes[-1]["n"] / sizes[0]["n"],
+        "largest_sample": len(sizes[-1]["weights"]),
+        "excess": mirroring["mirror"]["score"] / cast["optimum"] - 1,
+    }
+
+
+@cache
+def story_json() -> str:
+    facts = story_facts()
+    chapters = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
+    for chapter in chapters.values():
+        for screen in chapter["screens"]:
+            screen.update({part: filled(text, facts) for part, text in screen.items()})
+    story = {"numbers": _plain(story_numbers()), "chapters": chapters}
+    # Escaping every "<" keeps the texts' tags from ending a script.
+    return json.dumps(story, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return round(value, _DECIMALS) if isinstance(value, float) else value
+
+
+def story_script() -> str:
+    return source(*_SCRIPTS, folder=_HERE / "browser")
+
+
+def story_style() -> str:
+    return source("story.css", folder=_HERE / "browser")
+
+
+def story_page() -> str:
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>Clustering what matters: why it works</title>
+<style>body {{ margin: 0; }}
+{story_style()}</style>
+<main></main>
+<noscript>This story needs JavaScript.</noscript>
+<script type="module">{story_script()}
+const teller = new Teller(document.querySelector("main"), {story_json()});
+const darkness = matchMedia("(prefers-color-scheme: dark)");
+darkness.onchange = () => teller.setDark(darkness.matches);
+darkness.onchange();
+</script>
+</html>
+"""

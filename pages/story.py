@@ -1,0 +1,36 @@
+"""The story, which plays in the browser. The server only hands it over, and takes the reader on."""
+
+import streamlit as st
+
+from kmo_core.teaching.story.telling import (
+    story_json,
+    story_numbers,
+    story_page,
+    story_script,
+    story_style,
+)
+from pages.frame import tab
+from pages.frame.assets import app_source, mount
+from pages.frame.state import session
+
+FILE = "kmo-story.html"
+
+user = session()
+
+
+def explore() -> None:
+    user.follow_link(story_numbers()["cast"]["link"] | {"present": str(user.settings.present)})
+    tab.go_to("start")
+
+
+user.shelf.downloads[FILE] = story_page
+st.html(f"<style>{story_style()}{app_source('story.css')}</style>")
+with st.spinner("Computing the story’s scenes…"):
+    story = story_json()
+mount(
+    "kmo_story",
+    story_script() + app_source("story.js"),
+    key="story",
+    data={"story": story, "file": FILE},
+    on_finish_change=explore,
+)
