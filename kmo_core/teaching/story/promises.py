@@ -15,7 +15,7 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.wording import number
 from kmo_core.teaching.story.problem import Numbers
 
-_RANDOM_TRIES = 12
+_RANDOM_TRIES = 15
 _LOSSES = (1.0, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 FIVE_POINTS = ((0.0, 0.0), (-2.0, 1.1), (1.7, 1.2), (-0.4, -1.9), (5.6, -0.6))
 

@@ -2,6 +2,7 @@
 
 const STRAYS_GAP = 3.4; // how far beside the clusters the strays are drawn, once they are folded in
 const STRAY_HUE = HUES[3];
+const BASELINE_HUES = [...HUES.slice(0, 3), "#999933", "#56b4e9", "#8a6fd1", "#b07a52"];
 const DOT = 2.9; // pixels of radius for a weight of 1
 
 class SceneMap {
@@ -18,6 +19,7 @@ class SceneMap {
     this.spots = this.shifted([0, 1].map((axis) => this.straysSpot[axis] - home[axis]));
     this.box = boxAround(this.spots, 0.9);
     this.box[1] += 0.6;
+    this.wideBox = boxAround(this.spots, 2.1); // with room for the outer rings
     this.pictures = new Map();
   }
 
@@ -67,7 +69,7 @@ class SceneMap {
   }
 
   ringHue(ring) {
-    return this.strays.includes(ring.members[0]) ? STRAY_HUE : HUES.filter((hue) => hue !== STRAY_HUE)[ring.center];
+    return this.strays.includes(ring.members[0]) ? STRAY_HUE : BASELINE_HUES[ring.center % BASELINE_HUES.length];
   }
 
   drawRing(pen, ring, strength = 1, growth = 1) {

@@ -61,9 +61,17 @@ function sizeSlider(sizes, at) {
   return { label: "Points", text, value: at, most: sizes.length - 1, step: 1 };
 }
 
+const PILES = 20;
+
 // Scores as dots on a line from 0 to `most`. A mark is [value, kind, label].
+// Those without a label pile up where they would hide each other.
 function scoreLine(title, marks, most) {
-  const mark = ([value, kind, label = ""]) =>
-    `<i class="${kind}" style="left: ${percent(value / most, 2)}" data-value="${value}"><span>${label}</span></i>`;
+  const piles = new Map();
+  const mark = ([value, kind, label = ""]) => {
+    const place = Math.round((PILES * value) / most);
+    if (!label) piles.set(place, (piles.get(place) ?? 0) + 1);
+    const style = `left: ${percent(value / most, 2)}; --pile: ${label ? 0 : piles.get(place) - 1}`;
+    return `<i class="${kind}" style="${style}" data-value="${value}"><span>${label}</span></i>`;
+  };
   return `<div class="story-scores"><span>${title}</span><div>${each(marks, mark)}</div></div>`;
 }

@@ -1,7 +1,7 @@
 // Draws the story's few kinds of marks on a canvas, in the data's coordinates.
 
 const TURN = 2 * Math.PI;
-const HUES = ["#1f7fc4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#999933", "#8a6fd1", "#44aa99"];
+const HUES = ["#1f7fc4", "#e69f00", "#009e73", "#cc79a7"];
 const FULL_SIZE = 620; // pixels of width below which marks shrink
 
 class Pen {
@@ -35,6 +35,14 @@ class Pen {
       y + height / 2 + (this.scale * (bottom + top)) / 2,
     ];
     this.size = clamp(width / FULL_SIZE, 0.55, 1);
+  }
+
+  // The left (0) or right (1) of two pictures, under its title.
+  half(side, box, title) {
+    const heading = 2 * this.textSize;
+    this.frame(box, [(side * this.width) / 2, heading, this.width / 2, this.height - heading]);
+    const top = [(box[0] + box[1]) / 2, box[3]];
+    this.label(top, title, { below: -heading / 2, color: this.ink, weight: 700, size: 1.1 });
   }
 
   pixel([x, y]) {

@@ -10,7 +10,12 @@ class Stealing extends Chapter {
     const { shifts, centers } = numbers.pulling;
     this.way = shifts.map((shift) => middleOf(map.pick(map.strays, map.shifted(shift))));
     const last = shifts.length - 1;
-    this.screens = [{ stop: 0 }, { stop: last, ms: 2200 }, { stop: last }, { stop: last }];
+    this.screens = [
+      { stop: 0, fold: 0 },
+      { stop: last, fold: 0, ms: 2200 },
+      { stop: last, fold: 1, ms: 1200 },
+      { stop: last, fold: 1 },
+    ];
     this.views = this.way.map((spot) => boxAround([...map.spots, between(spot, this.way[last], ROOM_AHEAD)], 2));
     this.stolen = centers.map((each) => each.some((at) => map.strays.includes(at)));
   }
@@ -21,18 +26,22 @@ class Stealing extends Chapter {
     const xy = map.shifted(this.numbers.pulling.shifts[stop]);
     const plain = this.numbers.pulling.centers[stop];
     const afterwards = serve(xy, map.pick(plain, xy), screen >= 2 ? map.m : 0);
-    // The view widens as the strays leave, yet they always move on across the screen.
-    pen.frame(this.views[stop]);
-    const spot = this.way[stop];
+    // The view widens as the strays leave. Then it returns to the clusters, and folds the strays in.
+    const { fold } = this.state;
+    const spots = xy.map((point, at) => between(point, map.spots[at], fold));
+    const spot = between(this.way[stop], map.straysSpot, fold);
+    if (fold === 1) map.open(pen);
+    else pen.frame(between(this.views[stop], map.box, fold));
     if (screen < 2) {
       pen.line([spot, this.way.at(-1)], { stroke: pen.accent, width: 2, dash: [1, 8] });
       pen.halo(spot, 30);
     }
     const [centers, outliers] = screen === 3 ? [map.centers, map.outliers] : [plain, afterwards.outliers];
-    map.drawAnswer(pen, centers, outliers, { xy, spots: xy, radius: clamp(pen.scale / 11, 2, DOT) });
-    const note = ["drag the strays →", `a center for ${map.strays.length} points`, "the strays stay", "left out"][screen];
-    pen.label(spot, note, { below: 48, color: screen ? pen.ink : pen.accent, weight: 600 });
-    if (screen === 2) pen.label([map.middle[0], map.inside[2]], "dropped instead", { below: 26, color: pen.alert, weight: 600 });
+    map.drawAnswer(pen, centers, outliers, { xy, spots, radius: clamp(pen.scale / 11, 2, DOT) });
+    const note = ["drag the strays →", `a center for ${map.strays.length} points`, "they stay", "left out"][screen];
+    pen.label(spot, note, { below: -48, color: screen ? pen.ink : pen.accent, weight: 600 });
+    if (screen === 1) pen.label([map.middle[0], map.inside[2]], "two clusters, one center", { below: 20, color: pen.ink, weight: 600 });
+    if (screen === 2) pen.label(spots[outliers[0]], "dropped instead", { below: 46, color: pen.alert, weight: 600 });
     const rows = [[screen < 2 ? "Cost" : "Cluster, then drop", afterwards.cost, screen ? "bad" : ""]];
     if (screen === 3) rows.push(["Both together: the optimum", map.optimum, "good"]);
     return { facts: bars(rows, 1.1 * this.numbers.pulling.ratio * map.optimum) };
@@ -77,10 +86,10 @@ class Guessing extends Chapter {
     map.drawAnswer(pen, centers, gone);
     const { cost } = serve(map.xy.filter((_, at) => !gone.includes(at)), map.pick(centers));
     const rows = [
-      [`k-means without ${gone.length} of ${map.m}`, cost, this.screen ? "good" : "bad"],
+      [`k-means, with ${gone.length} left out`, cost, this.screen ? "good" : "bad"],
       ["The optimum", map.optimum],
     ];
-    return { facts: bars(rows, 7 * map.optimum) };
+    return { facts: bars(rows, 1.1 * this.numbers.pulling.ratio * map.optimum) };
   }
 
   drawCount(pen) {

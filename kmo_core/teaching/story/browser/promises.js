@@ -41,21 +41,16 @@ class Mirroring extends Chapter {
     const { rows, estimate } = this.numbers.mirroring;
     const done = rows.slice(0, Math.max(1, Math.round(this.state.rows)));
     const rings = done.map((row) => map.sampling.rings[row.ring]);
-    const half = pen.width / 2;
-    const drawSide = (left, title, draw) => {
-      pen.frame(map.box, [left, 0, half, pen.height]);
-      for (const ring of rings) map.drawRing(pen, ring, 1.8);
-      draw();
-      pen.label([map.middle[0], map.box[3]], title, { color: pen.ink, weight: 600, below: 4 });
-    };
-    drawSide(0, "Data, and the outliers", () => {
-      map.drawPoints(pen, () => pen.muted, 0.5);
-      for (const at of map.outliers) pen.cross(map.spots[at]);
-    });
-    drawSide(half, "Sample, and T", () => {
-      map.drawSample(pen, () => pen.muted, 0.5);
-      for (const entry of done.flatMap((row) => row.dropped)) pen.cross(map.spots[map.sampling.points[entry]]);
-    });
+    const colorIn = (ring) => (rings.includes(ring) ? map.ringHue(ring) : pen.faint);
+    const box = [...map.box.slice(0, 3), map.wideBox[3]];
+    pen.half(0, box, "The data, and its outliers ✕");
+    for (const ring of rings) map.drawRing(pen, ring, 1.8);
+    map.drawPoints(pen, (at) => colorIn(rings.find((ring) => ring.members.includes(at))), 0.9, map.spots, 1.3 * DOT);
+    for (const at of map.outliers) pen.cross(map.spots[at]);
+    pen.half(1, box, "The sample, and T ✕");
+    for (const ring of rings) map.drawRing(pen, ring, 1.8);
+    map.drawSample(pen, (entry) => colorIn(map.sampling.rings[map.sampling.ring[entry]]), 0.85);
+    for (const entry of done.flatMap((row) => row.dropped)) pen.cross(map.spots[map.sampling.points[entry]]);
     const head = "<tr><th>Ring</th><th>Its points, with outliers ✕</th><th>Its samples</th><th>T drops</th></tr>";
     const sheet = `<table class="story-mirror">${head}${each(rows, (row) => this.row(row, done.includes(row)))}</table>`;
     const costs = [["Data without its outliers", map.optimum], ["Sample without T", estimate, "estimate"]];
@@ -69,7 +64,7 @@ class Mirroring extends Chapter {
     const samples = each(entries, (entry) => `<i class="${dropped.includes(entry) ? "out" : ""}">×${weight}</i>`);
     const verdict = dropped.length
       ? `weight ${dropped.length * weight}, for ${plural(outliers.length, "outlier")}`
-      : `none: ×${weight} outweighs ${plural(outliers.length, "outlier")}`;
+      : `none: ×${weight} is too heavy, and ${outliers.length} in ${size} matters little`;
     const cells = [`<u style="border-color: ${hue}"></u>`, points, samples, verdict];
     return `<tr class="${isDone ? "" : "waiting"}">${each(cells, (cell) => `<td>${cell}</td>`)}</tr>`;
   }
@@ -99,7 +94,7 @@ class Theorem extends Chapter {
       ["This story used", Math.log10(this.map.s), "good", this.map.s],
     ];
     const ratios = `<table>
-      <tr><th>Cost ÷ optimum, at most</th><th>Plain, β</th><th>With outliers, β + ε</th></tr>
+      <tr><th>Times the optimum, at most</th><th>Plain, β</th><th>With outliers, β + ε</th></tr>
       ${row("k-means in the plane", 1, "nearly 1")}
       ${row("k-means, any distances", means)}
       ${row("k-median (distances not squared)", median)}
@@ -110,8 +105,8 @@ class Theorem extends Chapter {
       <p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
       <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
       <blockquote><b>Theorem.</b> If plain clustering can be solved within β times its optimum, then
-        clustering with m outliers can be solved within <b>β + ε</b>, with high probability. The extra time is
-        exponential in m, but only polynomial in n.</blockquote>
+        clustering with m outliers can be solved within <b>β + ε</b>, with high probability. The work
+        grows steeply with m, but no longer like n<sup>m</sup>.</blockquote>
       ${this.screen === 1 ? ratios : samples}
     </article>`;
     return { layout: "alone", sheet };
@@ -128,18 +123,19 @@ class Theorem extends Chapter {
       ["k-means without each T", () => map.drawTry(pen, tries[0])],
       ["scored on all the data", () => map.drawAnswer(pen, mirror.centers, serve(map.xy, map.pick(mirror.centers), map.m).outliers)],
     ];
+    const box = between(map.box, map.wideBox, 0.6);
     const columns = pen.width > 1.1 * pen.height ? 3 : 2;
-    const [width, height] = [pen.width / columns, pen.height / Math.ceil(STEPS.length / columns)];
-    const caption = 2.6 * pen.textSize;
+    const [lines, caption] = [Math.ceil(STEPS.length / columns), 2.6 * pen.textSize];
+    const [width, height] = [pen.width / columns, Math.min(pen.height / lines, (0.85 * pen.width) / columns + caption)];
     pictures.forEach(([note, draw], at) => {
       const row = Math.floor(at / columns);
       const indent = (columns - Math.min(columns, STEPS.length - row * columns)) / 2;
-      const [left, top] = [((at % columns) + indent) * width, row * height];
-      pen.frame(map.box, [left + 4, top, width - 8, height - caption]);
+      const [left, top] = [((at % columns) + indent) * width, row * height + (pen.height - lines * height) / 2];
+      pen.frame(box, [left + 4, top, width - 8, height - caption]);
       pen.size = width / FULL_SIZE;
       draw();
-      const foot = pen.pixel([0, map.box[2]])[1];
-      const line = (lines) => pen.place([left + width / 2, foot + lines * pen.textSize]);
+      const foot = pen.pixel([0, box[2]])[1];
+      const line = (down) => pen.place([left + width / 2, foot + down * pen.textSize]);
       pen.label(line(0.5), `${at + 1}  ${STEPS[at]}`, { color: pen.ink, weight: 700, size: 1.1 });
       pen.label(line(1.8), note, { size: 0.95 });
     });
@@ -160,7 +156,7 @@ class Theorem extends Chapter {
 }
 
 class Proving extends Chapter {
-  screens = [{ grown: 0.45 }, { grown: 1, ms: 2200 }, { grown: 1 }];
+  screens = [{ grown: 0.5 }, { grown: 1, ms: 2200 }, { grown: 1 }];
 
   draw(pen) {
     return this.screen < 2 ? this.drawFive(pen) : this.drawRun(pen);
@@ -177,33 +173,35 @@ class Proving extends Chapter {
     });
     xy.forEach((point, at) => {
       if (outliers.includes(at)) pen.cross(point, 8);
-      else pen.line([point, xy[center]], { stroke: pen.muted, alpha: 0.7 });
-      if (!outliers.includes(at)) pen.dot(point, 6, { fill: pen.ink });
-      pen.label(point, `claims ${claims[at].toFixed(1)}`, { below: 24, color: pen.ink });
+      else {
+        pen.line([point, xy[center]], { stroke: pen.muted, alpha: 0.7 });
+        pen.dot(point, 6, { fill: pen.ink });
+      }
+      pen.label(point, `claims ${claims[at].toFixed(2)}`, { below: point[1] > 0 ? -22 : 26, color: pen.ink });
     });
     pen.center(xy[center], HUES[0]);
     const parts = floorOf(xy, claims);
-    const line = (label, value, sign = "") => `<tr data-value="${value}"><td>${label}</td><td>${sign}${value.toFixed(1)}</td></tr>`;
+    const line = (label, value, sign = "") => `<tr data-value="${value}"><td>${label}</td><td>${sign}${value.toFixed(2)}</td></tr>`;
     const facts = `<table class="story-ledger">
       ${line("All the claims", parts.total)}
-      ${line("The largest may be left out", parts.outlier, "− ")}
-      ${line("The most a center in the discs saves", parts.center, "− ")}
-      ${line("Floor", parts.floor)}
+      ${line("Most that an outlier can cancel", parts.outlier, "− ")}
+      ${line("Most that a center can cancel", parts.center, "− ")}
+      ${line("Floor under every answer", parts.floor)}
     </table>`;
     const most = 1.1 * [...costs].sort((a, b) => b - a)[1];
     const marks = [
-      [parts.floor, "floor", `floor ${parts.floor.toFixed(1)}`],
+      [parts.floor, "floor", `floor ${parts.floor.toFixed(2)}`],
       ...costs.filter((other, at) => at !== center && other < most).map((other) => [other, "tried"]),
-      [cost, "now good", `our answer ${cost.toFixed(1)}`],
+      [cost, "now good", `our answer ${cost.toFixed(2)}`],
     ];
-    return { facts, layout: "below", sheet: scoreLine("Costs of this and other answers", marks, most) };
+    return { facts, layout: "below", sheet: scoreLine("Cost, with the center here or on another point", marks, most) };
   }
 
   drawRun(pen) {
     const { map } = this;
     const { centers, claims, cost, floor, verdict, uncovered } = this.numbers.proving.run;
-    map.open(pen);
-    claims.forEach((claim, at) => pen.band(map.spots[at], 0, Math.sqrt(claim), { stroke: pen.muted, alpha: 0.07 }));
+    map.open(pen, map.wideBox);
+    claims.forEach((claim, at) => pen.band(map.spots[at], 0, Math.sqrt(claim), { stroke: HUES[2], alpha: 0.09 }));
     map.drawAnswer(pen, centers, serve(map.xy, map.pick(centers), map.m).outliers);
     const card = (kind, title, answer, why) =>
       `<div class="story-card ${kind}"><span>${title}</span><b>${answer}</b><span>${why}.</span></div>`;

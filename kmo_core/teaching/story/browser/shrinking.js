@@ -51,14 +51,14 @@ class Cutting extends Chapter {
 
   draw(pen) {
     if (this.screen === 3) {
-      this.map.open(pen);
+      this.map.open(pen, this.map.wideBox);
       this.map.drawBaseline(pen, Math.max(this.state.grown, 0.01));
       return {};
     }
     const { xy, cuts, samples } = this.numbers.cutting;
     const all = Object.keys(CUTS).map((name) => cuts[name]);
     const cut = all[this.screen];
-    const reach = 1.02 * cuts.doubling.radii.at(-1);
+    const reach = 1.06 * cuts.doubling.radii.at(-1);
     pen.frame([-reach, reach, -reach, reach]);
     // The circles slide from one way of cutting to the next.
     const [from, to] = [Math.floor(this.state.cut), Math.ceil(this.state.cut)];
@@ -72,7 +72,7 @@ class Cutting extends Chapter {
     xy.forEach((point, at) => pen.dot(point, 2.3, { fill: hueOf(cut.levels[at]), alpha: 0.75 }));
     pen.center([0, 0], pen.paper, 6);
     if (this.screen === 2) {
-      radii.forEach((radius, level) => level && pen.label([0, radius], `${2 ** level}R`, { color: pen.ink, weight: 600, size: 0.9 }));
+      radii.forEach((radius, level) => level > 1 && pen.label([0, radius], `${2 ** level}R`, { color: pen.ink, weight: 600, size: 0.9 }));
     }
     const errors = Object.values(CUTS).map((name, at) => {
       const { error } = all[at];
@@ -101,7 +101,7 @@ class Cutting extends Chapter {
         : `${spread > 10 ? whole(spread) : spread.toFixed(1)} ×`;
       return `<tr class="${this.isMixed(cut, level) ? "bad" : ""}"><td>${level + 1}</td><td>${size}</td><td><b>${verdict}</b></td></tr>`;
     };
-    return `<table class="story-rings"><tr><th>Ring</th><th>Points</th><th>Farthest ÷ nearest</th></tr>${each(cut.rings, row)}</table>`;
+    return `<table class="story-rings"><tr><th>Ring</th><th>Points</th><th>Farthest vs. nearest</th></tr>${each(cut.rings, row)}</table>`;
   }
 
   control() {
@@ -216,15 +216,15 @@ class Weighing extends Chapter {
     });
     const most = 1.05 * Math.max(3 * map.optimum, ...trail.flatMap((stop) => [stop.truth, stop.estimate]));
     const rows = [
-      [`True cost, from ${map.xy.length} points`, truth],
+      [`True, from ${map.xy.length} points`, truth],
       [`From the sample: ${percent(Math.abs(estimate / truth - 1), 1)} off`, estimate, "estimate"],
     ];
-    const across = Math.max(trail.length - 1, TOUR_STOPS);
+    const across = Math.max(trail.length, TOUR_STOPS);
     const curve = (name) =>
-      `<polyline class="${name}" points="${each(trail, (stop, at) => `${at / across},${1 - stop[name] / most} `)}"/>`;
+      `<polyline class="${name}" points="${each([trail[0], ...trail], (stop, at) => `${at / across},${1 - stop[name] / most} `)}"/>`;
     const chart = `<svg viewBox="0 0 1 1" preserveAspectRatio="none">${curve("truth")}${curve("estimate")}</svg>`;
-    const sheet = `<div class="story-curves"><span>Both costs, as the center moves</span>${chart}</div>`;
-    return { facts: bars(rows, most), layout: "below", sheet };
+    const sheet = `<div class="story-curves"><span>The <b>true cost</b> and <b class="estimate">the sample’s</b>, as the center moves</span>${chart}</div>`;
+    return { facts: `<h3>Cost, with the ${map.m} farthest left out</h3>${bars(rows, most)}`, layout: "below", sheet };
   }
 
   grabs(point, pen) {
@@ -254,10 +254,9 @@ class Growing extends Chapter {
   draw(pen) {
     const { sizes, box } = this.numbers.growing;
     const size = sizes[Math.round(this.state.size)];
-    const half = pen.width / 2;
-    pen.frame(box, [0, 0, half, pen.height]);
+    pen.half(0, box, "The data");
     this.map.drawCrowd(pen, size);
-    pen.frame(box, [half, 0, half, pen.height]);
+    pen.half(1, box, "Its sample");
     size.sample.forEach((point, entry) => {
       const radius = Math.max(2, 75 * Math.sqrt(size.weights[entry] / size.n));
       pen.dot(point, radius, { fill: HUES[2], stroke: pen.paper, alpha: 0.7 });
