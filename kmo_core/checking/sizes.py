@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.check import check_sample, search_further, try_centers
+from kmo_core.checking.check import try_centers
 from kmo_core.checking.evaluator import MOST_COLUMNS, Evaluator
 from kmo_core.checking.findings import Check
 from kmo_core.checking.sample import Sample, of_coreset
 from kmo_core.coresets.builder import CORESET_METHODS, Builder
 from kmo_core.errors import InputError
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.percent import percent, percent_above
+from kmo_core.support.percent import percent
 from kmo_core.support.progress import portion
 
 _SIZES, _SEEDS = 5, 3
@@ -38,11 +38,6 @@ def error_by_size(
     evaluator: Evaluator, builder: Builder, others: Mapping[str, Sample] | None = None
 ) -> SizeCurves:
     """Every coreset meets the same probes and the same short search, so that they compare."""
-
-    def error(sample: Sample) -> float:
-        trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], _EFFORT)
-        return float(trials.worst_by_count.max())
-
     problem, others = evaluator.problem, others or {}
     own = [min(len(sample), builder.most) for sample in others.values()]
     largest = max([min(MOST_COLUMNS, (builder.most + 1) // 2), *own])
@@ -57,25 +52,31 @@ def error_by_size(
                 continue
             sizes[key] = np.unique(np.maximum(steps, fewest))
             drawn = (builder.draw(key, size, seed) for size in sizes[key] for seed in range(seeds))
-            errors[key] = np.reshape([error(of_coreset(problem, c)) for c in drawn], (-1, seeds))
-    return SizeCurves(sizes, errors, {name: (len(s), error(s)) for name, s in others.items()})
+            found = [_error(evaluator, of_coreset(problem, coreset)) for coreset in drawn]
+            errors[key] = np.reshape(found, (-1, seeds))
+    marks = {name: (len(sample), _error(evaluator, sample)) for name, sample in others.items()}
+    return SizeCurves(sizes, errors, marks)
 
 
 def comparison_rows(builder: Builder, checks: Mapping[str, Check]) -> list[dict[str, str]]:
-    """For each coreset, its range, and the worst that the same search finds for each method."""
+    """For each coreset its range, then what the short search finds in it and in each method."""
     rows = []
     for name, check in checks.items():
-        size, proven = len(check.sample), check.proven_error
-        row = {"Coreset": name, "Entries": f"{size:,}", "Worst found": percent(check.worst_error)}
-        row["Proven at most"] = "–" if proven is None else percent_above(proven)
+        size, evaluator = len(check.sample), check.evaluator
+        row = {"Coreset": name, "Entries": f"{size:,}", "Worst case": check.span}
+        row["This coreset"] = percent(_error(evaluator, check.sample))
         for key, title in CORESET_METHODS.items():
             row[title] = "–"
             if (fewest := _fewest(builder, key)) is not None and fewest <= size:
                 sample = of_coreset(builder.problem, builder.draw(key, size))
-                found = check_sample(check.evaluator, sample, np.inf, check.is_free)
-                row[title] = percent(search_further(found).worst_error)
+                row[title] = percent(_error(evaluator, sample))
         rows.append(row)
     return rows
+
+
+def _error(evaluator: Evaluator, sample: Sample) -> float:
+    trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], _EFFORT)
+    return float(trials.worst_by_count.max())
 
 
 def _fewest(builder: Builder, key: str) -> int | None:

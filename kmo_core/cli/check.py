@@ -139,4 +139,5 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
         "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
         for first, *rest in cells
     ]
-    return ["Worst errors, beside those found for kmo's methods at the same size", *lines, ""]
+    between = "Errors at that size, all found by the same short search"
+    return [*lines[:3], "", between, *lines[3:], ""]
