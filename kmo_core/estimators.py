@@ -1,8 +1,9 @@
 """scikit-learn estimators over `solve`."""
 
+import math
 import warnings
 from contextlib import suppress
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
@@ -18,12 +19,24 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from kmo_core.errors import InputError
-from kmo_core.problem import Problem
+from kmo_core.problem import Problem, checked_weights
 from kmo_core.solution import Solution
 from kmo_core.solving import solve
 from kmo_core.spaces import Matrix, Points, Space
-from kmo_core.spaces.points import METRICS
-from kmo_core.support.arrays import Floats, Ints, Lent, one_of, whole_number
+from kmo_core.spaces.matrix import from_condensed, mirrored, without_round_off
+from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
+from kmo_core.spaces.points import METRICS, usual_name
+from kmo_core.support.arrays import (
+    Floats,
+    Ints,
+    Lent,
+    as_floats,
+    one_of,
+    require_unmasked,
+    share_of,
+    whole_number,
+)
+from kmo_core.support.names import degree_names, frame_names
 from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.wording import counted
 
@@ -32,8 +45,10 @@ RandomState = int | np.random.RandomState | None
 
 class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
     n_clusters: int
-    n_outliers: int
+    n_outliers: float
     random_state: RandomState
+    _z: int
+    _share: float | None = None  # of the weight that was left out; older pickles lack it
 
     def predict(self, X: ArrayLike) -> Ints:
         """Each row's nearest center, or -1 if that is farther than `threshold_`."""
@@ -45,25 +60,45 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
         """Each row's distance to every center."""
         return self._distances(X)
 
+    def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
+        """Minus the cost of X at the fitted centers, without the same share of outliers."""
+        space = Matrix(Lent(self._distances(X).min(axis=1, keepdims=True)), kind="costs")
+        share = np.mean(self.labels_ < 0) if self._share is None else self._share
+        total = _total_weight(space, sample_weight)
+        m = min(round(share * total), max(0, math.ceil(total) - 1))
+        return -Problem(space, 1, m, self._z, sample_weight).cost([0])
+
     def _distances(self, X: ArrayLike) -> Floats:
         raise NotImplementedError
 
-    def _new_rows(self, X: ArrayLike) -> Floats:
-        check_is_fitted(self)
-        return validate_data(self, X, dtype=np.float64, reset=False)
+    def _rows(self, X: ArrayLike, reset: bool = True, **checks: Any) -> Floats:
+        if not reset:
+            check_is_fitted(self)
+        require_unmasked(X, "The rows of X")
+        return validate_data(self, X, dtype=np.float64, reset=reset, **checks)
 
-    def _solve(self, space: Space, z: int, weights: ArrayLike | None, **options: Any) -> Solution:
-        k = whole_number(self.n_clusters, "n_clusters", 1)
-        m = whole_number(self.n_outliers, "n_outliers", 0)
+    def _outlier_count(self, total: float) -> int:
+        given: Any = self.n_outliers
+        if isinstance(given, Real) and 0 < float(given) < 1:
+            return share_of(total, float(given))
+        try:
+            return whole_number(given, "n_outliers", 0)
+        except InputError:
+            rule = "a whole number of at least 0, or a fraction below 1"
+            raise InputError(f"n_outliers must be {rule}, not {given!r}.") from None
+
+    def _solve(self, space: Space, weights: ArrayLike | None, **options: Any) -> Solution:
+        k, total = whole_number(self.n_clusters, "n_clusters", 1), _total_weight(space, weights)
+        m = self._outlier_count(total)
         if weights is None and m >= space.n_clients:
             raise InputError(f"n_outliers = {m:,} must be below n_samples = {space.n_clients:,}.")
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        problem = Problem(space, k, m, z, weights)
+        problem = Problem(space, k, m, self._z, weights)
         solution = solve(problem, seed=int(seed), **options)
         self.labels_, self.inertia_ = solution.labels, solution.cost
-        self.lower_bound_ = solution.lower_bound
+        self.lower_bound_, self.notes_, self._share = solution.lower_bound, space.notes, m / total
         is_kept = solution.left_out < problem.demand.weights
         self.threshold_ = float(solution.distances.max(initial=0, where=is_kept)) if m else np.inf
         self._n_features_out = used = len(solution.centers)
@@ -76,22 +111,25 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
 class KMedianOutliers(_Trimmed):
     """k-median with centers among the points, leaving out the `n_outliers` farthest.
 
-    `metric` is "euclidean", "manhattan", "chebyshev", "haversine" (latitude and longitude in
-    degrees, giving kilometers) or "precomputed" (a row per point, a column per possible center).
-    `certify` also proves a lower bound where the size allows. With `sample_weight`, `n_outliers`
-    counts units of weight.
+    `metric` is any that `Points` takes, or "precomputed" (a row per point and a column per possible
+    center, one triangle of that, or the vector from `pdist`). `certify` also proves a lower bound
+    where the size allows. `n_outliers` is a count or a fraction; with `sample_weight`, of weight.
 
     After `fit`: `labels_` (-1 for an outlier), `medoid_indices_`, `cluster_centers_` (None if
-    precomputed), `inertia_` (the sum of the kept distances), `lower_bound_` (or None), and
-    `threshold_` (the largest kept distance; inf without outliers).
+    precomputed), `inertia_` (the sum of the kept distances), `lower_bound_` (or None),
+    `threshold_` (the largest kept distance; inf without outliers), and `notes_` on the input.
     """
+
+    _z = 1
+    _axes: Any = slice(None)  # the columns of X in the order in which the metric takes them
+    _between: Any = None  # measures new rows, for the metrics that `Points` does not hold itself
 
     def __init__(
         self,
         n_clusters: int = 8,
-        n_outliers: int = 0,
+        n_outliers: float = 0,
         *,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         certify: bool = False,
         random_state: RandomState = None,
     ) -> None:
@@ -102,19 +140,38 @@ class KMedianOutliers(_Trimmed):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
-        one_of(self.metric, "The metric", (*METRICS, "precomputed"))
+        if not callable(self.metric):
+            one_of(usual_name(self.metric), "The metric", (*METRICS, "precomputed", *OTHER_METRICS))
         is_table = self.metric == "precomputed"
-        rows = validate_data(self, X, dtype=np.float64, ensure_all_finite=not is_table)
-        space = _precomputed(rows) if is_table else Points(Lent(rows), self.metric)
-        self.medoid_indices_ = self._solve(space, 1, sample_weight, certify=self.certify).centers
+        space: Space
+        if is_table:
+            space = _precomputed(self._rows(_square(X), ensure_all_finite=False))
+        else:
+            rows, names = self._rows(X), frame_names(X) or ()
+            degrees = degree_names(names) if self.metric == "haversine" else []
+            self._axes = [*map(names.index, degrees[0])] if degrees else slice(None)
+            space = Points(Lent(rows[:, self._axes]), self.metric)
+        self._between = space.between if isinstance(space, Measured) else None
+        self.medoid_indices_ = self._solve(space, sample_weight, certify=self.certify).centers
         self.cluster_centers_ = None if is_table else rows[self.medoid_indices_]
         return self
 
     def _distances(self, X: ArrayLike) -> Floats:
-        rows = self._new_rows(X)
+        check_is_fitted(self)
         if self.cluster_centers_ is None:
-            return rows[:, self.medoid_indices_]
-        return Points(Lent(rows), self.metric).distances_from(self.cluster_centers_).T
+            is_pairs = (
+                np.asarray(X).shape
+                == (math.comb(self.n_features_in_, 2),)
+                != (self.n_features_in_,)
+            )
+            table = self._rows(_square(X) if is_pairs else X, reset=False)
+            whole = mirrored(table)
+            return without_round_off(table if whole is None else whole)[:, self.medoid_indices_]
+        rows = self._rows(X, reset=False)[:, self._axes]
+        centers = self.cluster_centers_[:, self._axes]
+        if self._between:
+            return np.maximum(self._between(rows, centers), 0)
+        return Points(Lent(rows), self.metric).distances_from(centers).T
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -125,19 +182,20 @@ class KMedianOutliers(_Trimmed):
 class KMeansOutliers(_Trimmed):
     """k-means with free centers, leaving out the `n_outliers` farthest points.
 
-    With `sample_weight`, `n_outliers` counts units of weight.
+    `n_outliers` is a count or a fraction; with `sample_weight`, of weight.
 
     After `fit`: `labels_` (-1 for an outlier), `cluster_centers_`, `inertia_` (the sum of the kept
     squared distances), `threshold_` (the largest kept distance; inf without outliers), and
     `lower_bound_` (None unless `certify` asks for one and the size allows).
     """
 
+    _z = 2
     certify = False  # for models that were pickled before it was a parameter
 
     def __init__(
         self,
         n_clusters: int = 8,
-        n_outliers: int = 0,
+        n_outliers: float = 0,
         *,
         certify: bool = False,
         random_state: RandomState = None,
@@ -148,14 +206,27 @@ class KMeansOutliers(_Trimmed):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
-        space = Points(Lent(validate_data(self, X, dtype=np.float64)))
+        space = Points(Lent(self._rows(X)))
         self.cluster_centers_ = self._solve(
-            space, 2, sample_weight, centers="free", certify=self.certify
+            space, sample_weight, centers="free", certify=self.certify
         ).centers
         return self
 
     def _distances(self, X: ArrayLike) -> Floats:
-        return Points(Lent(self._new_rows(X))).distances_from(self.cluster_centers_).T
+        return Points(Lent(self._rows(X, reset=False))).distances_from(self.cluster_centers_).T
+
+
+def _total_weight(space: Space, weights: ArrayLike | None) -> float:
+    return (
+        space.n_clients
+        if weights is None
+        else float(checked_weights(weights, space.n_clients).sum())
+    )
+
+
+def _square(X: ArrayLike) -> ArrayLike:
+    is_vector = not hasattr(X, "tocoo") and np.asarray(X).ndim == 1
+    return from_condensed(as_floats(X, "The distances")) if is_vector else X
 
 
 def _precomputed(table: Floats) -> Matrix:
@@ -164,6 +235,7 @@ def _precomputed(table: Floats) -> Matrix:
         space = Matrix(Lent(table), kind="distances")
         if space.is_bounded:
             return space
+    table = without_round_off(table)
     check_array(table, ensure_non_negative=True, input_name="X")
     if table.shape[0] != table.shape[1]:
         raise InputError(f"Precomputed distances must be square, not of shape {table.shape}.")

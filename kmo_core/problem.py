@@ -11,20 +11,31 @@ from kmo_core.cost import Demand
 from kmo_core.errors import InputError, UncoveredError
 from kmo_core.matroids import Matroid, Oracle, quoted_labels
 from kmo_core.spaces import Graph, Points, Space
-from kmo_core.support.arrays import Floats, Ints, as_floats, owned, real_number, whole_number
+from kmo_core.spaces.guessing import as_space
+from kmo_core.support.arrays import (
+    Floats,
+    Ints,
+    as_floats,
+    owned,
+    real_number,
+    require_unmasked,
+    share_of,
+    whole_number,
+)
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import CHEAPEST, DEAREST, HEAVIEST, ROUNDING, SHORTEST
 
 _HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """Minimize the sum of distance**z to the nearest of at most k centers, without m outliers.
 
     With `weights`, m counts units of weight and a client can be left out in part. With `colors`,
     m may map each color to its own budget; a color it does not name loses nothing. `matroid`
     limits which sites may be centers together: a matroid, or a function of a set of positions.
+    In place of a space, an array serves, or the result of `read` with its weights and colors.
     """
 
     space: Space
@@ -38,10 +49,14 @@ class Problem:
     constraint: Matroid | None = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.space, Space):
-            raise InputError(
-                f"The space must be Points, Graph or Matrix, not {type(self.space).__name__}."
-            )
+        data: Any = self.space
+        if hasattr(data, "groupings") and isinstance(getattr(data, "space", None), Space):
+            if self.weights is None:
+                object.__setattr__(self, "weights", data.weights)
+            if self.colors is None and data.color:
+                object.__setattr__(self, "colors", data.groupings[data.color])
+            data = data.space
+        object.__setattr__(self, "space", as_space(data))
         object.__setattr__(self, "k", whole_number(self.k, "k", 1))
         object.__setattr__(self, "z", real_number(self.z, "z", 1))
         if self.z > _HIGHEST_Z:
@@ -53,6 +68,12 @@ class Problem:
         object.__setattr__(self, "constraint", self._constraint())
         if isinstance(self.space, Graph):
             self._check_components(self.space)
+
+    def __repr__(self) -> str:
+        parts = [f"k = {self.k}", f"m = {self.total_m:,}", f"z = {self.z:g}"]
+        extras = {"weights": self.weights, "colors": self.colors, "a matroid": self.matroid}
+        parts += [f"with {name}" for name, value in extras.items() if value is not None]
+        return f"Problem: {', '.join(parts)}, on {self.space!r}"
 
     @property
     def total_m(self) -> int:
@@ -123,13 +144,17 @@ class Problem:
 
     def _checked(self, centers: Any) -> NDArray[Any]:
         space = self.space
+        if isinstance(space, Points) and hasattr(centers, "columns"):
+            return space.checked(centers, "centers")
         given = sorted(centers) if isinstance(centers, Set) else centers
         values = np.atleast_1d(as_floats(given, "The centers"))
         if values.size == 0 or np.asarray(given).dtype == bool:
             raise InputError("The centers must list at least one site, by its position.")
         if values.ndim > 1:
             if not isinstance(space, Points):
-                raise InputError("A graph or a matrix has no coordinates. List sites by position.")
+                raise InputError(
+                    "A graph or a table of distances has no coordinates. List sites by position."
+                )
             return space.checked(values, "centers")
         bad = values[~((values >= 0) & (values < space.n_sites) & (values == np.floor(values)))]
         if len(bad):
@@ -141,11 +166,17 @@ class Problem:
 
     def _demand(self) -> Demand:
         n = self.space.n_clients
-        weights = np.ones(n) if self.weights is None else _weights(self.weights, n)
+        weights = np.ones(n) if self.weights is None else checked_weights(self.weights, n)
+        require_unmasked(self.colors, "The colors")
         labels = None if self.colors is None else np.asarray(self.colors, dtype=object)
         if labels is not None and labels.shape != (n,):
             raise InputError(f"There are {n:,} points but {labels.size:,} colors.")
         if not isinstance(self.m, Mapping):
+            if isinstance(self.m, float) and 0 < self.m < 1:
+                raise InputError(
+                    f"m must be a whole number of points, not a share such as {self.m:g}. "
+                    f"That share would be m = {share_of(weights.sum(), self.m):,}."
+                )
             budgets = [whole_number(self.m, "m", 0)]
             colors = np.zeros(n, dtype=np.intp)
         elif labels is None:
@@ -194,7 +225,7 @@ class Problem:
         raise UncoveredError(cause, int(enough[0]) if len(enough) else None, int(np.ceil(needed_m)))
 
 
-def _weights(values: ArrayLike, n: int) -> Floats:
+def checked_weights(values: ArrayLike, n: int) -> Floats:
     weights = as_floats(values, "The weights")
     if weights.shape != (n,):
         raise InputError(f"There are {n:,} points but the weights have shape {weights.shape}.")

@@ -11,7 +11,7 @@ COLORS = list("aaab")
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"space": [0, 1]}, "must be Points, Graph or Matrix, not list"),
+        ({"space": {"a": 1}}, "must be Points, Graph, Matrix, an array or .*, not dict"),
         ({"k": 0}, "k must be a whole number of at least 1, not 0"),
         ({"k": 1.5}, "k must be"),
         ({"k": True}, "k must be"),

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from kmo_core.spaces import Space
 from kmo_core.support.arrays import Floats, Ints, Strings
+from kmo_core.support.wording import counted
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """What every reader, generator and sample returns. Arrays have one entry per client."""
 
@@ -41,6 +42,13 @@ class Dataset:
     z: float | None = None
     notes: tuple[str, ...] = ()
     """Whatever was dropped, merged or guessed. `space.notes` has the rest."""
+    doubts: tuple[str, ...] = ()
+    """A sentence for each other plausible reading of the file, naming the option that gives it."""
+
+    def __repr__(self) -> str:
+        parts = [f"{self.space!r}, from {' '.join(self.title.split())}"]
+        parts += ["weighted"] * (self.weights is not None)
+        return ", ".join(parts + [counted(len(self.doubts), "doubt")] * bool(self.doubts))
 
     def row(self, client: int) -> int:
         return int(client) + 1 if self.rows is None else int(self.rows[client])

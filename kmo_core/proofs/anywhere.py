@@ -230,7 +230,7 @@ class _Level:
         return centers if cost < self.cost * (1 - _MARGIN) else None
 
     def _descend(self, start: Floats) -> tuple[float, Floats]:
-        cloud = Cloud(self.moves.seen.columns, self.cells.demand, 1 if self.z < 1.5 else 2)
+        cloud = Cloud(self.moves.seen.by_axis, self.cells.demand, 1 if self.z < 1.5 else 2)
         centers = descend(cloud, start, *_DESCENT)[1]
         return self.cells.demand.cost(self.moves.assign(centers).best[0]), centers
 

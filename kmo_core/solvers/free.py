@@ -29,7 +29,7 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
     Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
     """
     space, moves = euclidean_points(problem), moves_for(problem, is_free=True)
-    whole = Cloud(space.columns, problem.demand, problem.z)
+    whole = Cloud(space.by_axis, problem.demand, problem.z)
     is_many = problem.k > MOST_SAMPLED_CENTERS
     start = spread_centers(moves, rng) if is_many else _from_samples(problem, space, whole, rng)
     centers = improve(moves, start, rng)
@@ -63,7 +63,7 @@ def _from_samples(
 
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
     """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
-    cloud = Cloud(euclidean_points(problem).columns, problem.demand, problem.z)
+    cloud = Cloud(euclidean_points(problem).by_axis, problem.demand, problem.z)
     return evaluate(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MOST_STEPS)[1], "lloyd")
 
 

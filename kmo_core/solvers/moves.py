@@ -121,7 +121,7 @@ class PointMoves(Moves):
     def recentered(self, centers: Centers) -> Centers:
         # Means and medians are near enough for other powers and metrics; the true cost decides.
         space, z = self.space, 1 if self.problem.z < 1.5 else 2
-        cloud, start = Cloud(self.seen.columns, self.demand, z), space.embed(space.sites[centers])
+        cloud, start = Cloud(self.seen.by_axis, self.demand, z), space.embed(space.sites[centers])
         middles = descend(cloud, start, *self.descent)[1]
         if not space.sites_are_clients:
             return space.sites_near(middles)
@@ -141,5 +141,5 @@ class FreeMoves(PointMoves):
         return self.seen.X[which]
 
     def recentered(self, centers: Floats) -> Floats:
-        cloud = Cloud(self.seen.columns, self.demand, self.problem.z)
+        cloud = Cloud(self.seen.by_axis, self.demand, self.problem.z)
         return descend(cloud, centers, *self.descent)[1]

@@ -11,6 +11,7 @@ import numpy as np
 from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.progress import report
+from kmo_core.support.wording import counted
 
 DENSE_LIMIT = 25_000_000
 """The most distances that are ever computed into one table (200 MB)."""
@@ -92,6 +93,10 @@ class Space(ABC):
     def row_work(self, width: int) -> int:
         """How many distances are computed to get one row of `width`."""
         return width
+
+    def _own_sites(self) -> str:
+        """The end of a summary."""
+        return "" if self.sites_are_clients else f", {counted(self.n_sites, 'site')}"
 
     @staticmethod
     def _blocks(rows: int, width: int) -> list[slice]:

@@ -1,7 +1,6 @@
 """Shortest-path distances on an undirected graph."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from numbers import Integral, Real
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,23 @@ from scipy.sparse import csgraph
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
+from kmo_core.spaces.edges import USUAL_LENGTH, edge_list, node_positions
 from kmo_core.spaces.graph_kernels import Links
-from kmo_core.support.arrays import Floats, Ints, as_floats, read_only, whole_number
+from kmo_core.spaces.matrix import without_round_off
+from kmo_core.support.arrays import Floats, Ints, as_floats, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import DEAREST
+from kmo_core.support.wording import counted
 
 
 class Graph(Space):
     """Every node is a client, and the distance is the length of the shortest path.
 
-    `edges` holds (u, v) or (u, v, length) rows; a networkx graph (`length` names the edge
-    attribute) or a scipy sparse matrix also serves. `nodes` is the number of nodes or their names
-    in order. Without it, whole numbers are positions and other names are ordered as they appear.
-    `sites` lists the nodes where centers may stand. Of repeated edges the shortest counts.
+    `edges` holds (u, v) or (u, v, length) rows, or is a scipy sparse matrix. A networkx graph, its
+    `edges(data=True)` or a DataFrame also serves, and `length` then names the attribute or column;
+    None counts hops. `nodes` is the number of nodes or their names in order. Without it, whole
+    numbers in plain rows are positions and other names are ordered as they appear. `sites` lists
+    the nodes where centers may stand. Of repeated edges the shortest counts.
     """
 
     def __init__(
@@ -31,36 +34,31 @@ class Graph(Space):
         *,
         nodes: int | Iterable[Hashable] | None = None,
         sites: Iterable[Hashable] | None = None,
-        length: str = "weight",
+        length: str | None = USUAL_LENGTH,
     ) -> None:
-        if sparse.issparse(edges):
-            entries = edges.tocoo()
-            nodes = max(edges.shape) if nodes is None else nodes
-            self.nodes = _node_names(nodes, [])
-            ends, lengths = np.column_stack([entries.row, entries.col]), entries.data
-            mirrored = True
-        else:
-            if hasattr(edges, "adjacency"):
-                nodes = list(edges) if nodes is None else nodes
-                edges = edges.edges(data=length, default=1)
-            self.nodes, ends, lengths = _index_edges(edges, nodes)
-            mirrored = False
+        given = edge_list(edges, nodes, length)
+        self.nodes, self.notes = given.nodes, given.notes
         self.n_clients = len(self.nodes)
         if self.n_clients == 0:
             raise InputError("The graph has no nodes.")
-        ends, lengths, merged = self._simplify(ends, as_floats(lengths, "Edge lengths"))
+        lengths = without_round_off(as_floats(given.lengths, "Edge lengths"))
+        ends, lengths, merged = self._simplify(given.ends, lengths)
         self.edges, self.lengths = read_only(ends), read_only(lengths)
-        if merged and not mirrored:
-            self.notes = (
+        if merged and not sparse.issparse(edges):
+            self.notes += (
                 f"Repeated edges were merged, keeping the shortest ({merged:,} dropped).",
             )
         self.sites_are_clients = sites is None
         self.site_nodes = read_only(
-            np.arange(self.n_clients) if sites is None else _positions(list(sites), self.nodes)
+            np.arange(self.n_clients) if sites is None else node_positions(list(sites), self.nodes)
         )
         self.n_sites = len(self.site_nodes)
         if self.n_sites == 0:
             raise InputError("The list of sites is empty, so no center can be placed.")
+
+    def __repr__(self) -> str:
+        size = f"{counted(self.n_clients, 'node')}, {counted(len(self.edges), 'edge')}"
+        return f"Graph: {size}{self._own_sites()}"
 
     @cached_property
     def adjacency(self) -> sparse.csr_array:
@@ -145,44 +143,3 @@ class Graph(Space):
         order = order[ends[order, 0] != ends[order, 1]]
         _, first = np.unique(ends[order] @ [self.n_clients, 1], return_index=True)
         return ends[order[first]], lengths[order[first]], len(order) - len(first)
-
-
-def _index_edges(edges: Any, nodes: Any) -> tuple[Sequence[Hashable], Ints, Any]:
-    try:
-        rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
-        if any(isinstance(row, str) or len(row) not in (2, 3) for row in rows):
-            raise TypeError
-        ends = [end for row in rows for end in row[:2]]
-        names = _node_names(nodes, ends)
-    except TypeError as error:
-        raise InputError("Each edge must be (u, v) or (u, v, length).") from error
-    lengths = [row[2] if len(row) == 3 else 1 for row in rows]
-    return names, _positions(ends, names).reshape(-1, 2), lengths
-
-
-def _node_names(nodes: Any, ends: list[Any]) -> Sequence[Hashable]:
-    if isinstance(nodes, Integral):
-        return range(whole_number(nodes, "The number of nodes", 1))
-    if nodes is not None:
-        names = tuple(nodes)
-        if len(set(names)) < len(names):
-            raise InputError("The list of nodes holds a name twice.")
-        return names
-    names = tuple(dict.fromkeys(ends))
-    if not all(isinstance(name, Real) and float(name) % 1 == 0 <= float(name) for name in names):
-        return names
-    count = int(max(names, default=-1)) + 1
-    if count > 2 * len(names) + 1000:
-        raise InputError(
-            f"Node {count - 1:,} is read as a position, but the edges touch only {len(names):,} "
-            "nodes. If the numbers are names, list them in `nodes`."
-        )
-    return range(count)
-
-
-def _positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
-    position = {name: index for index, name in enumerate(names)}
-    try:
-        return np.array([position[name] for name in wanted], dtype=np.intp)
-    except KeyError as error:
-        raise InputError(f"Node {error.args[0]!r} is not among the graph's nodes.") from error

@@ -1,20 +1,25 @@
 """Distances given as a table."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import squareform
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
-from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
+from kmo_core.support.arrays import Floats, Ints, Lent, as_floats, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import DEAREST, SINGLE_PRECISION
+from kmo_core.support.wording import counted
 
 _TRIANGLE_WORK = 30_000_000
 _TILE = 512
 _DETOURS = 32
+MIRRORED = "Only one triangle of the table is filled in, so it stands for both directions."
 
 
 class Matrix(Space):
@@ -22,9 +27,12 @@ class Matrix(Space):
 
     With `kind="distances"` rows and columns are the same points, and the table must be symmetric
     unless `symmetrize` asks for the mean of both directions. With `kind="costs"` sites differ from
-    clients. By default a square table with a zero diagonal holds distances. `names` label the
-    rows in messages.
+    clients. By default a square table with a zero diagonal holds distances. One triangle with
+    zeros or NaN in the other, or the vector that `pdist` returns, stands for the whole table.
+    `names` label the rows in messages.
     """
+
+    _mirrored = False
 
     def __init__(
         self,
@@ -34,12 +42,20 @@ class Matrix(Space):
         symmetrize: bool = False,
         names: Sequence[str] | None = None,
     ) -> None:
-        table = owned_floats(D, "The distances")
+        if kind is not None:
+            one_of(kind, "The kind of table", ("distances", "costs"))
+        table = owned_floats(D if kind == "costs" else _columns_as_rows(D), "The distances")
+        if table.ndim == 1 and kind != "costs":
+            table = from_condensed(table)
         if table.ndim != 2 or table.size == 0:
             raise InputError(f"The distances must be a table, not of shape {table.shape}.")
         self.n_clients, self.n_sites = table.shape
         self._names = range(max(table.shape)) if names is None else tuple(names)
-        is_sound = _is_sound(table)
+        is_sound, self._mirrored = _is_sound(table), False
+        if not is_sound:
+            table = without_round_off(table)
+            if kind != "costs" and (whole := mirrored(table)) is not None:
+                table, self._mirrored = whole, True
         self._is_bounded = is_sound or bool(table.max() <= DEAREST)
         if not (is_sound or table.min() >= 0):
             row, column = np.argwhere(~(table >= 0))[0]
@@ -47,8 +63,6 @@ class Matrix(Space):
                 f"The distance in row {self._names[row]}, column {column} (counting from 0) is "
                 f"{table[row, column]:g}; distances must be 0 or more, or inf for unreachable."
             )
-        if kind is not None:
-            one_of(kind, "The kind of table", ("distances", "costs"))
         self.sites_are_clients = kind != "costs" and _has_zero_diagonal(table, kind is None)
         if kind == "distances" and not self.sites_are_clients:
             raise InputError("A distance matrix must be square, with 0 on its diagonal.")
@@ -69,6 +83,11 @@ class Matrix(Space):
         as_is = (is_sound or self._symmetrized) and table.flags.c_contiguous
         self.dense = read_only(table if as_is else np.ascontiguousarray(table.T))
 
+    def __repr__(self) -> str:
+        if self.sites_are_clients:
+            return f"Matrix: distances between {counted(self.n_clients, 'point')}"
+        return f"Matrix: costs for {counted(self.n_clients, 'client')}{self._own_sites()}"
+
     @property
     def is_dense(self) -> bool:
         return True
@@ -85,6 +104,8 @@ class Matrix(Space):
     @property
     def notes(self) -> tuple[str, ...]:  # type: ignore[override]
         notes = ["The two directions of each pair were averaged."] if self._symmetrized else []
+        if self._mirrored:
+            notes.append(MIRRORED)
         if self._detour:
             a, via, b = (self._names[index] for index in self._detour)
             notes.append(
@@ -123,6 +144,52 @@ class Matrix(Space):
                 a, b = np.argwhere(shorter)[0]
                 return picked[a], picked[via], picked[b]
         return None
+
+
+def from_condensed(values: Floats) -> Floats:
+    """The square table for a vector of pairs in the order of `pdist`."""
+    n = (1 + math.isqrt(1 + 8 * len(values))) // 2
+    if n * (n - 1) // 2 != len(values) or n < 2:
+        raise InputError(
+            f"The distances must be a table, or a vector of n(n − 1)/2 pairs as from pdist, "
+            f"not of shape {values.shape}."
+        )
+    return squareform(values, checks=False)
+
+
+def mirrored(table: Floats) -> Floats | None:
+    """The whole table, if only the triangle on one side of the diagonal is filled in."""
+    if table.shape != table.T.shape:
+        return None
+    for half in (table, table.T):
+        # NaN pads as well as 0 does. Most tables are ruled out by their second row.
+        if not any((np.abs(row[: at + 1]) > 0).any() for at, row in enumerate(half)):
+            upper = np.triu(half, 1)
+            if (upper > 0).any():
+                return upper + upper.T
+    return None
+
+
+def without_round_off(values: Floats) -> Floats:
+    """Lengths such as 1 − similarity can fall just below 0. A marker such as −1 stays."""
+    worst = -np.fmin.reduce(values, axis=None, initial=0)
+    if not 0 < worst < 1:
+        return values
+    rows = values[:: 1 + len(values) // _TILE]
+    usual = rows[(rows > worst) & (rows < np.inf)]
+    if len(usual) == 0 or worst > 10 * SINGLE_PRECISION * np.median(usual):
+        return values
+    return np.where(values <= 4 * worst, 0, values)  # the same error also falls just above 0
+
+
+def _columns_as_rows(D: Any) -> Any:
+    """A DataFrame of distances whose columns come in another order, in the order of its rows."""
+    if not hasattr(D, "reindex") or D.ndim != 2 or not (D.index.is_unique and D.columns.is_unique):
+        return D
+    if D.index.equals(D.columns) or set(D.index) != set(D.columns):
+        return D
+    ordered = D.reindex(columns=D.index)
+    return ordered if _has_zero_diagonal(as_floats(ordered, "The distances"), True) else D
 
 
 def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:

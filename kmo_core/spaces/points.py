@@ -1,5 +1,7 @@
 """Points in any dimension, and places on the globe."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
@@ -7,12 +9,17 @@ from scipy.spatial.distance import cdist
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
+from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
 from kmo_core.spaces.point_kernels import nearest_squared, squared_rows
 from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.names import degree_names, frame_names
 from kmo_core.support.numerics import LONGEST
+from kmo_core.support.wording import counted
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
+_SYNONYMS = {"cityblock": "manhattan", "l1": "manhattan", "l2": "euclidean"}
+_SYNONYMS |= {"minkowski": "euclidean", "chebychev": "chebyshev"}
 EARTH_RADIUS_KM = 6371.0088
 _WORTH_GATHERING = 16  # rows
 _WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the compiler
@@ -23,27 +30,74 @@ class Points(Space):
 
     `sites` holds the coordinates where centers may stand, by default the clients themselves.
     The haversine metric takes latitude, longitude in degrees and gives kilometers.
+    The columns of a DataFrame go by name. Any other of SciPy's metrics, or a function of two rows,
+    gives a `Matrix` of all the distances.
     """
 
+    axis_names: tuple[str, ...] | None = None
+    """The names of the coordinates, if they came in a DataFrame."""
+
+    def __new__(cls, X: Any = None, metric: Metric = "euclidean", sites: Any = None) -> Any:
+        if not callable(metric) and usual_name(metric) in METRICS:
+            return super().__new__(cls)
+        if not callable(metric):
+            one_of(metric, "The metric", (*METRICS, *OTHER_METRICS))
+        plain = Points(X, sites=sites)
+        measured = Measured(plain.X, metric, None if sites is None else plain.sites)
+        vars(measured)["axis_names"] = plain.axis_names
+        return measured
+
     def __init__(
-        self, X: ArrayLike | Lent, metric: str = "euclidean", sites: ArrayLike | None = None
+        self, X: ArrayLike | Lent, metric: Metric = "euclidean", sites: ArrayLike | None = None
     ) -> None:
-        one_of(metric, "The metric", METRICS)
-        self.metric = metric
-        self.X = _coordinates(X, "points", metric)
+        self.metric: str = usual_name(metric)
+        self.axis_names = frame_names(X)
+        if degrees := next(iter(degree_names(self.axis_names or ())), None):
+            if self.metric == "haversine":
+                X, self.axis_names = _picked(X, degrees), degrees
+            else:
+                self.notes = (
+                    f"{degrees[0]!r} and {degrees[1]!r} are taken as plane coordinates. "
+                    'For kilometers on the globe, use Points(X, "haversine").',
+                )
+        self.X = _coordinates(X, "points", self.metric)
         self.sites = self.X if sites is None else self.checked(sites, "sites")
         self.n_clients, self.n_sites = len(self.X), len(self.sites)
         self.sites_are_clients = sites is None
 
+    def __repr__(self) -> str:
+        size = f"{self.n_clients:,} in {counted(self.X.shape[1], 'dimension')}"
+        return f"Points: {size}, {self.metric}{self._own_sites()}"
+
     def checked(self, values: ArrayLike, what: str) -> Floats:
-        """`values` as coordinates in this space."""
-        coordinates = _coordinates(values, what, self.metric)
+        """`values` as coordinates in this space. The columns of a DataFrame go by name."""
+        coordinates = _coordinates(self._in_order(values, what), what, self.metric)
         if coordinates.shape[1] != self.X.shape[1]:
             raise InputError(
                 f"The points have {self.X.shape[1]} coordinates "
                 f"but the {what} have {coordinates.shape[1]}."
             )
         return coordinates
+
+    def _in_order(self, values: Any, what: str) -> Any:
+        names, own = frame_names(values), self.axis_names or ()
+        if names is None or names == own:
+            return values
+        if self.metric == "haversine" and (degrees := degree_names(names)):
+            return _picked(values, own if own in degrees else degrees[0])
+        spelled = {name.casefold(): name for name in names}
+        found = [name if name in names else spelled.get(name.casefold(), "") for name in own]
+        if len(own) == len(names) == 2 and degree_names(own) and degree_names(names):
+            same = dict(zip(degree_names(own)[0], degree_names(names)[0], strict=True))
+            found = [same[name] for name in own]
+        if own and all(found):
+            return _picked(values, found)
+        if any(name and names.index(name) != at for at, name in enumerate(found)):
+            raise InputError(
+                f"The points have the columns {', '.join(own[:10])}, "
+                f"but the {what} have {', '.join(names[:10])}."
+            )
+        return values
 
     def coordinates(self, places: Ints) -> Floats:
         is_site = places < self.n_sites
@@ -55,7 +109,7 @@ class Points(Space):
     def distances_from(self, coordinates: Floats, clients: Ints | None = None) -> Floats:
         """Distances from any coordinates (rows) to clients (columns)."""
         if self._is_compiled and (clients is None or len(coordinates) >= _WORTH_GATHERING):
-            columns = self.columns if clients is None else self.columns.take(clients, axis=1)
+            columns = self.by_axis if clients is None else self.by_axis.take(clients, axis=1)
             squared = np.empty((len(coordinates), columns.shape[1]))
             squared_rows(columns, np.array(self.embed(coordinates), order="C"), squared)
             return self.along_surface(np.sqrt(squared, out=squared))
@@ -82,7 +136,7 @@ class Points(Space):
             )
         owner, squared = np.empty(self.n_clients, dtype=np.intp), np.empty(self.n_clients)
         centers = np.array(self.embed(coordinates), order="C")
-        nearest_squared(self.columns, centers, owner, squared)
+        nearest_squared(self.by_axis, centers, owner, squared)
         return owner, self.along_surface(np.sqrt(squared, out=squared))
 
     @property
@@ -90,7 +144,7 @@ class Points(Space):
         return self.metric in ("euclidean", "haversine") and self.n_clients >= _WORTH_COMPILING
 
     @cached_property
-    def columns(self) -> Floats:
+    def by_axis(self) -> Floats:
         """The clients with a row per coordinate, as the kernels want them."""
         return np.array(self._embedded.T, order="C")
 
@@ -115,6 +169,15 @@ class Points(Space):
     @cached_property
     def _site_tree(self) -> KDTree:
         return KDTree(self.embed(self.sites))
+
+
+def usual_name(metric: Any) -> Any:
+    """The name in `METRICS` of a metric that SciPy or scikit-learn calls otherwise."""
+    return _SYNONYMS.get(metric, metric) if isinstance(metric, str) else metric
+
+
+def _picked(frame: Any, names: Any) -> Any:
+    return frame[list(names)]
 
 
 def unit_vectors(degrees: Floats) -> Floats:

@@ -18,13 +18,35 @@ Strings = NDArray[np.object_]
 
 def as_floats(values: ArrayLike, what: str) -> Floats:
     """`values` as float64, so that integer input cannot overflow."""
+    require_unmasked(values, what)
+    if hasattr(values, "tocoo"):
+        raise InputError(f"{what} must be dense. Use .toarray(), or Graph for a matrix of edges.")
     try:
         array = np.asarray(values)
         if array.dtype.kind != "c":
             return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must be numbers, in rows of equal length.") from error
+        raise InputError(f"{what} must be numbers, {_hindrance(values)}.") from error
     raise InputError(f"{what} must be real numbers, not complex ones.")
+
+
+def _hindrance(values: Any) -> str:
+    for name, column in values.items() if hasattr(values, "columns") else ():
+        try:
+            np.asarray(column).astype(np.float64)
+        except (TypeError, ValueError):
+            return f"but the column {name!r} holds text or missing values"
+    return "in rows of equal length"
+
+
+def require_unmasked(values: Any, what: str) -> None:
+    """NumPy drops a mask in silence, which would bring back the values that it hides."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        first = ", ".join(map(str, np.argwhere(np.ma.getmaskarray(values))[0]))
+        raise InputError(
+            f"{what} have masked values, the first at [{first}]. "
+            "Leave out those rows, or give them a value with .filled()."
+        )
 
 
 @dataclass(frozen=True)
@@ -58,6 +80,11 @@ def whole_number(value: Any, what: str, least: int) -> int:
     if not is_number or value % 1 != 0 or value < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
+
+
+def share_of(total: float, share: float) -> int:
+    """The most whole units within a share of `total`. In floats, 0.29 × 100 falls short of 29."""
+    return int(round(share * total, 9))
 
 
 def real_number(value: Any, what: str, least: float) -> float:

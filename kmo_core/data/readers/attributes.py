@@ -1,5 +1,6 @@
 """The columns that describe clients and sites: names, weights, colors, groups and known labels."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,8 @@ from kmo_core.data.readers import roles
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
-from kmo_core.support.arrays import Ints, Strings
+from kmo_core.spaces.matrix import without_round_off
+from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.wording import counted
 
 _MOST_GROUPS = 12
@@ -69,10 +71,21 @@ def complete_rows(
     return table.take(~bad), (f"Dropped {rows} with missing values: {listed(table.rows[bad])}.",)
 
 
-def check_not_negative(table: Table, name: str, what: str, option: str) -> None:
-    bad = np.flatnonzero(~(table.numbers(name) >= 0))
+def not_negative(table: Table, name: str, what: str, option: str) -> Floats:
+    values = without_round_off(table.numbers(name))
+    bad = np.flatnonzero(~(values >= 0))
     if len(bad):
         raise OptionError(f"{table.fault(bad[0], name)}, but {what} must be 0 or more.", option)
+    return values
+
+
+def unused_note(table: Table, used: Iterable[str | None]) -> tuple[str, ...]:
+    """A note on the columns that play no part."""
+    taken = set(used)
+    for name, parts in table.split.items():
+        taken |= {*parts, name if taken & set(parts) else None}
+    unused = [name for name in table.names if name not in taken]
+    return (f"Columns not used: {listed(unused, 12)}.",) if unused else ()
 
 
 def describe_clients(
@@ -86,8 +99,7 @@ def describe_clients(
         blank = names == ""
         names[blank] = fallback[blank].astype(str)
     if options.weight:
-        check_not_negative(table, options.weight, "a weight", "weight")
-        weights = table.numbers(options.weight)
+        weights = not_negative(table, options.weight, "a weight", "weight")
         notes.append(f"The column {options.weight!r} gives the weights, so m counts units of it.")
     elif likely := table.named(roles.LIKELY_WEIGHT, table.numeric):
         notes.append(

@@ -34,6 +34,28 @@ _REWRITES = (
     ("∞", "inf"),
     ("^([0-9.,]+)-$", r"-\1"),
 )
+_REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+# POINT (3 4), GeoJSON's "coordinates": [3, 4], "(3, 4)" perhaps below an address, or a bare 3, 4.
+_PAIR = (
+    r'(?i)(?:^(?:srid=\d+;)?\s*(?:multi)?point\s*z?m?\s*\(+|"coordinates"\s*:\s*\[|(?:^c?|\n)[(\[]|^)'
+    rf"\s*(?P<a>{_REAL})°?(?:\s*[,;]\s*|\s+)(?P<b>{_REAL})°?"
+    rf"(?:(?:[,\s]+{_REAL}){{0,2}}\s*(?:\)+$|\][^\]]*$)|$)"
+)
+
+
+def is_pair(cell: str) -> bool:
+    """Whether one cell holds two coordinates. Only geometries may add a height."""
+    if len(cell) > 400 or not (found := re.search(_PAIR, cell)):
+        return False
+    has_more = re.search("[0-9]", cell[found.end("b") :])
+    return not has_more or re.search("(?i)point", cell) is not None
+
+
+def to_pairs(cells: pd.Series) -> tuple[Floats, Floats]:
+    """The two numbers in each cell, NaN where there are none."""
+    found = pc.extract_regex(pa.array(cells, type=pa.large_string()), _PAIR)
+    first, second = (pc.cast(pc.struct_field(found, [at]), pa.float64()) for at in (0, 1))
+    return np.asarray(first), np.asarray(second)
 
 
 def marks_of(cell: str) -> str:

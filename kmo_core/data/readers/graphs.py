@@ -10,41 +10,40 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.attributes import (
     check_distinct,
-    check_not_negative,
     complete_rows,
     describe_clients,
     describe_sites,
     locate,
+    not_negative,
+    unused_note,
     with_roles,
 )
+from kmo_core.data.readers.cells import is_missing
+from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
+from kmo_core.data.readers.guesses import Candidate, best_guess
 from kmo_core.data.readers.limits import check_size
-from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
+from kmo_core.data.readers.pairs import Pairs
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints, Strings
+from kmo_core.support.names import STRENGTH, is_called, length_rank
 from kmo_core.support.wording import counted
 
-
-def named_ends(table: Table) -> tuple[str, ...]:
-    """The columns that are named like the two ends of an edge, or nothing."""
-    for start, end in roles.ENDS:
-        pair = table.named(start), table.named(end)
-        if all(pair):
-            return pair
-    return ()
+_HOPS = 3  # the fit of counting edges, beside those of `Pairs.values`
 
 
-def settle_graph(table: Table, options: ReadOptions) -> ReadOptions:
+def settle_graph(pairs: Pairs, options: ReadOptions) -> tuple[ReadOptions, list[Doubt]]:
     """Fill in the from, to and value columns, and what the value means."""
-    columns = tuple(table.find(name, "columns") for name in options.columns or () if name)
+    columns = tuple(pairs.table.find(name, "columns") for name in options.columns or () if name)
+    doubts: list[Doubt] = []
     if not columns:
-        ends = named_ends(table) or table.names[:2]
-        others = [name for name in table.numeric if name not in ends]
-        value = table.named(f"{roles.LENGTH} weight w {roles.STRENGTH}", others)
-        if others and not value and (len(table.names) == 3 or not table.has_header):
-            value = "" if roles.is_called(others[0], roles.ID) else others[0]
-        columns = (*ends, value) if value else ends
+        hops = Candidate(_HOPS, "1 for every edge", {"columns": pairs.ends})
+        is_wanted = pairs.values and options.edge_value in ("length", "strength")
+        best, doubts = best_guess([*pairs.values, *[hops] * (not is_wanted)], "The length is")
+        columns = best.options["columns"]
+        doubts = [] if options.edge_value == "ignore" else doubts
     if len(columns) not in (2, 3) or len(set(columns)) < len(columns):
         raise OptionError(
             f"An edge list needs the columns from, to and perhaps a value, not {listed(columns)}. "
@@ -58,9 +57,9 @@ def settle_graph(table: Table, options: ReadOptions) -> ReadOptions:
                 f"{the_option('columns')}, or set {the_option('edge_value')} to ignore.",
                 "edge_value",
             )
-        return replace(options, columns=columns, edge_value="ignore")
-    guess = "strength" if roles.is_called(columns[2], roles.STRENGTH) else "length"
-    return replace(options, columns=columns, edge_value=options.edge_value or guess)
+        return replace(options, columns=columns, edge_value="ignore"), doubts
+    guess = "strength" if is_called(columns[2], STRENGTH) else "length"
+    return replace(options, columns=columns, edge_value=options.edge_value or guess), doubts
 
 
 def graph_dataset(
@@ -82,6 +81,11 @@ def graph_dataset(
         fault = table.fault(position, (start, end)[side])
         raise InputError(f"Among the edges: {fault}, which is not in the list of nodes.")
     ends, lengths, notes = _lengths(table, ends, options)
+    length = f", with the {options.edge_value} {used[0]!r}" if used else ""
+    notes[:0] = (
+        f"Edges run from {start!r} to {end!r}{length}.",
+        *unused_note(table, (start, end, *used)),
+    )
     notes += _lookalikes(ids)
     site_nodes = None
     site_table = nodes
@@ -89,13 +93,15 @@ def graph_dataset(
         site_nodes = locate(sites, ids, "sites")[1]
         site_table = sites if len(sites.names) > 1 else nodes.take(site_nodes)
     space = Graph(np.column_stack([ends, lengths]), nodes=len(ids), sites=site_nodes)
+    nodes = with_cells_split(nodes)
     axes, geographic = _axes(nodes)
     positions = np.column_stack([nodes.numbers(name) for name in axes]) if axes else None
     if positions is not None and not np.isfinite(positions).all():
         positions, geographic = None, False
         notes.append("Some nodes have no position, so the graph is laid out by its distances.")
     if options.name is None:
-        options = replace(options, name=nodes.named("name label title"))
+        named = [name for word in ("name", "label", "title") if (name := nodes.named(word))]
+        options = replace(options, name=roles.telling_apart(nodes, named, named))
     options = with_roles(nodes, options, (key, *axes))
     dataset = Dataset(
         title, space, ids, positions=positions, geographic=geographic, notes=(*dropped, *notes)
@@ -128,6 +134,8 @@ def _lookalikes(ids: Strings) -> list[str]:
     """A note on names that may be one node typed in two ways. Merging them would be a guess."""
     seen: dict[str, str] = {}
     for name in ids:
+        if is_missing(name):
+            return [f"{name!r} is read as the name of a node, not as a missing value."]
         twin = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
         if twin != name:
             return [f"{twin!r} and {name!r} look alike, but count as different nodes."]
@@ -147,10 +155,9 @@ def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floa
     if options.edge_value == "ignore":
         return ends, np.ones(len(ends)), [*notes, "Every edge has length 1."]
     column = (options.columns or ())[-1]
-    check_not_negative(table, column, f"a {options.edge_value}", "edge_value")
-    values = table.numbers(column)
+    values = not_negative(table, column, f"a {options.edge_value}", "edge_value")
     if options.edge_value == "length":
-        if not roles.is_called(column, roles.LENGTH):
+        if not length_rank(column):
             notes.append(
                 f"The edges' {column!r} is read as a length. If more means closer, "
                 f"set {the_option('edge_value')} to strength."
@@ -168,6 +175,10 @@ def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floa
 
 def _axes(nodes: Table) -> tuple[tuple[str, ...], bool]:
     """The columns to draw the nodes by, and whether they are longitude and latitude."""
-    if pair := roles.degrees(nodes):
-        return pair[::-1], not (np.abs(nodes.numbers(pair[0])) > 90).any()
-    return roles.axes(nodes)[:2], False
+    places = place_guesses(nodes)
+    if not places or places[0].fit < NAMED:
+        return (), False
+    columns = places[0].options["columns"]
+    if places[0].options["metric"] == "haversine":
+        return columns[::-1], not (np.abs(nodes.numbers(columns[0])) > 90).any()
+    return columns[:2], False

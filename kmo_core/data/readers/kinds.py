@@ -1,86 +1,94 @@
-"""Whether a plain table holds points, edges, a matrix or costs."""
+"""Whether a plain table holds points, edges, a matrix or costs: each reading states its fit."""
 
-import numpy as np
-import pandas as pd
+from dataclasses import dataclass, replace
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.distances import cost_columns, label_column, square
-from kmo_core.data.readers.graphs import named_ends
-from kmo_core.data.readers.options import ReadOptions
+from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
+from kmo_core.data.readers.guesses import Candidate, best_guess
+from kmo_core.data.readers.options import KINDS, Doubt, ReadOptions
+from kmo_core.data.readers.pairs import Pairs, cost_guesses, cost_pairs, edge_guesses, edge_pairs
+from kmo_core.data.readers.squares import Square, find_square, square_guesses
 from kmo_core.data.readers.table import Table
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.names import end_names, has_word
+
+ONLY_FOR = {
+    "metric": ("points",),
+    "standardize": ("points",),
+    "edge_value": ("graph",),
+    "symmetrize": ("matrix",),
+}
+"""The kinds that an option applies to."""
+
+_UNNAMED, _AXES, _COORDINATES, _ASKED = 8, 12, 18, 16
 
 
-def guess_kind(table: Table, options: ReadOptions, has_nodes: bool) -> str:
-    if options.metric or options.standardize:
-        return "points"
-    if not options.columns and (kind := _square_kind(table)):
-        return kind
-    if options.edge_value:
-        return "graph"
-    ends = named_ends(table)
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A table as each reading sees it. Choosing and building share this work."""
+
+    table: Table
+
+    @cached_property
+    def points(self) -> Table:
+        return with_cells_split(self.table)
+
+    @cached_property
+    def square(self) -> Square | None:
+        return find_square(self.table)
+
+    @cached_property
+    def edges(self) -> Pairs:
+        return edge_pairs(self.table)
+
+    @cached_property
+    def costs(self) -> Pairs | None:
+        return cost_pairs(self.edges)
+
+
+def guess_kind(survey: Survey, options: ReadOptions, has_nodes: bool) -> tuple[str, list[Doubt]]:
+    """Names, values and the other options all count toward the fit of a kind."""
+    favor = dict.fromkeys(KINDS, 0)
+    for name, kinds in ONLY_FOR.items():
+        if getattr(options, name) and name != "symmetrize":
+            favor[kinds[0]] += 100 if kinds == ("points",) else _ASKED + _UNNAMED
+    if has_nodes:
+        favor["points"] -= _ASKED
+    guesses: list[Candidate] = []
     if options.columns:
-        chosen = [table.find(name, "columns") for name in options.columns if name]
-        if set(chosen) <= set(table.numeric) and tuple(chosen[:2]) != ends:
-            return "graph" if has_nodes else "points"
-        table = Table(table.frame[list(dict.fromkeys(chosen))], table.decimal)
-        ends = named_ends(table)
-    if not ends and (roles.degrees(table) or roles.axes(table)):
-        return "points"
-    costs = cost_columns(table)
-    is_named_edge = ends and roles.is_called(ends[0], roles.ENDS[0][0])
-    if costs and not is_named_edge and (table.named(roles.CLIENT) or not _overlap(table, costs)):
-        return "costs"
-    return "graph" if has_nodes or _is_edge_list(table, ends) else "points"
+        table = survey.points
+        chosen = dict.fromkeys(table.find(name, "columns") for name in options.columns if name)
+        if chosen:
+            survey = Survey(Table(table.frame[[*chosen]], table.decimal, table.has_header))
+        if set(chosen) <= set(table.numeric) and not end_names([*chosen]):
+            favor["points"] += 0 if has_nodes else _ASKED
+    else:
+        guesses += square_guesses(survey.table, survey.square)
+    guesses += [_points_guess(survey.points), *cost_guesses(survey.costs), *_wide_guesses(survey)]
+    guesses += edge_guesses(survey.edges) or [Candidate(-_UNNAMED // 2, "edges", {"kind": "graph"})]
+    favored = (replace(each, fit=each.fit + favor[each.options["kind"]]) for each in guesses)
+    best, doubts = best_guess(favored, "The file is read as")
+    is_settled = options.columns or any(favor.values())
+    return best.options["kind"], [] if is_settled else doubts
 
 
-def adjacency(table: Table) -> tuple[Table, Table] | None:
-    """The edges and nodes of a square table in which 0 means no edge."""
-    found = square(table) if len(table) > 2 and not named_ends(table) else None
-    if found is None or np.isnan(found[0]).any() or found[0].diagonal().any():
-        return None
-    cells, labels = found
-    is_symmetric = np.array_equal(cells, cells.T)
-    if len(table.names) == 3 and not is_symmetric:
-        return None  # three edges with their lengths
-    ids = np.arange(1, len(table) + 1) if labels is None else labels
-    start, end = np.nonzero(np.triu(cells) if is_symmetric else cells)
-    edges = pd.DataFrame({"from": ids[start], "to": ids[end], "weight": cells[start, end]})
-    return Table.of(edges), Table.of(pd.DataFrame({"id": ids}))
+def _points_guess(table: Table) -> Candidate:
+    places = place_guesses(table)
+    if places and places[0].fit >= NAMED:
+        fit = _COORDINATES
+    elif table.named(roles.AXIS, table.numeric[:100]):
+        fit = _AXES
+    else:
+        fit = _UNNAMED if table.numeric or places else 0
+    return Candidate(fit, "points", {"kind": "points"})
 
 
-def _square_kind(table: Table) -> str | None:
-    if len(table) < 2 or (found := square(table)) is None:
-        return None
-    cells = found[0]
-    if not label_column(table):
-        if len(table) <= 3 and (roles.axes(table) or roles.degrees(table) or named_ends(table)):
-            return None
-        scale = np.abs(cells[0][np.isfinite(cells[0])]).max(initial=0)
-        if not (np.abs(cells.diagonal()) <= 1e-6 * scale).all():
-            return None
-        if not cells.any() or (cells.min() < 0 and not np.array_equal(cells, cells.T)):
-            return None
-    if cells.max() == 1 and np.isin(cells, (0, 1)).all() and (cells == 0).sum() > len(table) > 3:
-        return "graph" if adjacency(table) else "matrix"
-    return "matrix"
-
-
-def _is_edge_list(table: Table, ends: tuple[str, ...]) -> bool:
-    pair = ends or table.names[:2]
-    if len(pair) < 2 or any(n in table.numeric and not roles.is_whole(table, n) for n in pair):
-        return False
-    if ends and len(ends[0]) == 1 and ends[0] in table.numeric:
-        return len(table.names) <= 3 and _overlap(table, ends)  # u, v and i, j also name axes
-    if ends:
-        return len(table.names) <= 4 or _overlap(table, ends) or bool(table.named(roles.LENGTH))
-    third = table.names[2] if len(table.names) == 3 else ""
-    has_length = roles.is_called(third, roles.LENGTH)
-    if set(pair) & set(table.numeric):
-        return has_length and _overlap(table, pair)
-    is_bare = len(table.names) == 2 or (third in table.numeric and not table.has_header)
-    return len(table.numeric) <= 1 and (is_bare or has_length or _overlap(table, pair))
-
-
-def _overlap(table: Table, columns: tuple[str, ...]) -> bool:
-    """Whether the first two of `columns` share a value, as the ends of edges do."""
-    return bool(table.frame[columns[0]].isin(table.frame[columns[1]].unique()).any())
+def _wide_guesses(survey: Survey) -> list[Candidate]:
+    """A row per client and a column per site looks like points, so only names can tell."""
+    table = survey.table
+    columns = [name for name in table.names[1:100] if name in table.numeric and name != "demand"]
+    named = [has_word(table.names[0], roles.CLIENT), all(has_word(n, roles.SITE) for n in columns)]
+    if len(columns) < 2 or not named[1] or survey.costs is not None:
+        return []
+    what = "costs, with a row per client and a column per site"
+    return [Candidate(_UNNAMED + (2 if named[0] else -2), what, {"kind": "costs"})]

@@ -1,15 +1,17 @@
 """What goes into a reading, and what comes out."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers.limits import check_size
 from kmo_core.errors import InputError
-from kmo_core.spaces.points import METRICS
+from kmo_core.spaces.points import METRICS, usual_name
 from kmo_core.support.arrays import one_of
 
 KINDS = ("points", "graph", "matrix", "costs")
@@ -60,6 +62,7 @@ class ReadOptions:
     header: bool | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "metric", usual_name(self.metric))
         for name, choices in (
             ("kind", KINDS),
             ("metric", METRICS),
@@ -81,6 +84,14 @@ class ReadOptions:
             )
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """Another plausible reading, and the options that give it."""
+
+    text: str
+    options: Mapping[str, Any]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outline:
     """How a file was parsed, and the choices that it offers."""
@@ -97,6 +108,7 @@ class Outline:
     site_columns: tuple[str, ...] = ()
     """Choices for site_group."""
     sheets: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,39 +10,74 @@ from kmo_core.data.readers.attributes import (
     complete_rows,
     describe_clients,
     describe_sites,
+    unused_note,
     with_roles,
 )
-from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.coordinates import (
+    NAMED,
+    degrees,
+    globe_doubts,
+    latitude_first,
+    place_guesses,
+    with_cells_split,
+)
+from kmo_core.data.readers.guesses import Candidate, best_guess, doubt_of
+from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Points
-from kmo_core.support.arrays import Floats
+from kmo_core.support.arrays import Floats, Lent
+from kmo_core.support.names import is_called
+
+_MEASUREMENTS = 8  # their fit, beside those of `place_guesses`
 
 
-def settle_points(table: Table, options: ReadOptions) -> ReadOptions:
+def settle_points(table: Table, options: ReadOptions) -> tuple[ReadOptions, list[Doubt]]:
     """Fill in the coordinates, the metric and the roles of the other columns."""
-    columns = tuple(table.find(name, "columns") for name in options.columns or () if name)
-    if len(set(columns)) < len(columns):
+    given = tuple(table.find(name, "columns") for name in options.columns or () if name)
+    if len(set(given)) < len(given):
         raise OptionError(f"A column is listed twice in {the_option('columns')}.", "columns")
-    named = columns or roles.degrees(table) or roles.axes(table)
-    if options.weight is None and (named or table.named(roles.AXIS)):
+    asked = options
+    columns, usual, doubts = _place(table, given)
+    if options.weight is None and (columns or table.named(roles.AXIS)):
         # Beside a height or an age, a weight is one more measurement.
-        free = [name for name in table.numeric if name not in named]
+        free = [name for name in table.numeric if name not in columns]
         options = replace(options, weight=table.named("weight", free))
     if not columns:
-        given = ("name", "weight", "color", "labels", "site_group")
-        taken = {str(getattr(options, option)).casefold() for option in given}
-        guessed = with_roles(table, options, named)
-        taken |= {str(getattr(guessed, option)).casefold() for option in given}
-        columns = named or _measurements(table, taken)
-    options = with_roles(table, options, columns)
-    pair = roles.degrees(table, columns) if len(columns) == 2 else ()
-    metric = options.metric or ("haversine" if pair and not options.standardize else "euclidean")
-    if pair and metric == "haversine":
-        columns = pair
-    elif pair and not options.columns:
-        columns = pair[::-1]  # east to the right
-    return replace(options, columns=columns, metric=metric)
+        columns, doubts = _measurements(table, options)
+    is_ordered = bool(given) and not set(given) & set(table.split)
+    metric = options.metric or ("euclidean" if options.standardize else usual)
+    if metric == "haversine" and len(columns) == 2:
+        is_plane = usual != metric and not is_ordered
+        columns = degrees(table, columns) or (
+            latitude_first(table, columns) if is_plane else columns
+        )
+    elif usual == "haversine" and not is_ordered:
+        columns = columns[::-1]  # east to the right
+    if not (is_ordered or options.standardize) and asked.metric in (None, "haversine"):
+        found = globe_doubts(table, columns, metric)
+        doubts += [each for each in found if not asked.metric or "columns" in each.options]
+    return replace(with_roles(table, options, columns), columns=columns, metric=metric), doubts
+
+
+def _place(table: Table, given: tuple[str, ...]) -> tuple[tuple[str, ...], str, list[Doubt]]:
+    """The columns of a position, if there are any, with the metric that suits them."""
+    places = place_guesses(table)
+    if given:
+        parts = tuple(part for name in given for part in table.split.get(name, (name,)))
+        own = next((p.options for p in places if {*p.options["columns"]} == {*parts}), {})
+        if len(parts) == 2 and degrees(table, parts):
+            return parts, "haversine", []
+        columns = own.get("columns", parts) if parts != given else parts
+        return columns, own["metric"] if own and columns == own["columns"] else "euclidean", []
+    if not places:
+        return (), "euclidean", []
+    if places[0].fit < NAMED and (rest := _measurements(table, ReadOptions())[0]):
+        places.append(
+            Candidate(_MEASUREMENTS, listed(rest), {"columns": rest, "metric": "euclidean"})
+        )
+    best, doubts = best_guess(places, "The coordinates are")
+    return best.options["columns"], best.options["metric"], doubts
 
 
 def points_dataset(
@@ -62,7 +97,8 @@ def points_dataset(
         _check_degrees(table, options)
     site_X, site_names, site_columns = None, None, columns
     if sites is not None:
-        site_columns = _site_columns(sites, options)
+        sites = with_cells_split(sites)
+        site_columns = _site_columns(sites, table, options)
         try:
             sites, dropped_sites = complete_rows(sites, site_columns, options)
         except OptionError as error:
@@ -72,7 +108,7 @@ def points_dataset(
         name = roles.name_column(sites, site_columns)
         site_names = sites.text(name) if name else np.array([f"site {row}" for row in sites.rows])
         site_names = site_names.astype(object)
-    space, scaling = Points(X, metric, site_X), None
+    space, scaling = Points(Lent(X), metric, site_X), None
     if options.standardize:
         mean, spread = X.mean(axis=0), np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 1)
         scaling = np.array([mean, spread])
@@ -92,36 +128,57 @@ def points_dataset(
     return describe_sites(dataset, table if sites is None else sites, options, site_columns)
 
 
-def _measurements(table: Table, taken: set[str]) -> tuple[str, ...]:
-    free = [name for name in table.numeric if name.casefold() not in taken]
-    return tuple(
-        name for name in free if not (roles.is_identifier(table, name) or _is_class(table, name))
-    )
-
-
-def _is_class(table: Table, name: str) -> bool:
-    is_named = roles.is_called(name, f"{roles.LABELS} {roles.FLAG}")
-    return is_named and not (np.modf(table.numbers(name))[0] > 0).any()
+def _measurements(table: Table, options: ReadOptions) -> tuple[tuple[str, ...], list[Doubt]]:
+    """All columns of numbers but ids, classes and those that have another role."""
+    guessed, names = with_roles(table, options), ("name", "weight", "color", "labels")
+    taken = {getattr(guessed, name) for name in names if name != "name" or options.name}
+    taken |= {part for parts in table.split.values() for part in parts}
+    taken |= {
+        name for name in table.numeric if name.casefold() == str(options.site_group).casefold()
+    }
+    free = [name for name in table.numeric if name not in taken and not roles.is_class(table, name)]
+    as_id = {name: roles.id_likelihood(table, name) for name in free}
+    if is_called(guessed.name or "", roles.NAME):
+        as_id.pop(guessed.name or "", None)
+    columns = tuple(name for name in as_id if as_id[name] < roles.PROBABLY)
+    doubts = []
+    for name, likelihood in as_id.items():
+        if likelihood == roles.PROBABLY:
+            wider = tuple(other for other in as_id if other == name or other in columns)
+            doubts.append(
+                doubt_of(f"{name!r} is taken for an id", "If it is a coordinate", columns=wider)
+            )
+        elif likelihood == roles.PERHAPS and len(columns) > 1:
+            rest = tuple(other for other in columns if other != name)
+            change = {"columns": rest} if options.name else {"name": name}
+            doubts.append(doubt_of(f"{name!r} counts as a coordinate", "If it is an id", **change))
+    for name in dict.fromkeys(columns[-1:] + columns[:1]):
+        others = [other for other in columns if other != name]
+        is_open = options.labels is None and not guessed.labels and others
+        if is_open and roles.resembles_class(table, name, others):
+            reading = f"{name!r} has few values but counts as a coordinate"
+            return columns, [*doubts, doubt_of(reading, "If it holds classes", labels=name)]
+    return columns, doubts
 
 
 def _coordinates(table: Table, columns: tuple[str, ...]) -> Floats:
     return np.column_stack([table.numbers(name) for name in columns])
 
 
-def _site_columns(sites: Table, options: ReadOptions) -> tuple[str, ...]:
+def _site_columns(sites: Table, clients: Table, options: ReadOptions) -> tuple[str, ...]:
     """The sites' coordinates: under the clients' names where those exist, else by a guess."""
     columns = options.columns or ()
     names = {name.casefold(): name for name in sites.names}
     if all(name.casefold() in names for name in columns):
         return tuple(names[name.casefold()] for name in columns)
     own = ReadOptions(metric=options.metric, site_group=options.site_group)
-    guessed = settle_points(sites, own).columns or ()
+    guessed = settle_points(sites, own)[0].columns or ()
     if len(guessed) != len(columns):
         raise InputError(
             f"The sites file needs the columns {listed(columns)}, but has {listed(sites.names)}."
         )
-    if roles.degrees(sites, guessed) and roles.is_called(columns[0], roles.LATITUDE):
-        return roles.degrees(sites, guessed)
+    if (pair := degrees(sites, guessed)) and degrees(clients, columns) == columns:
+        return pair
     return guessed
 
 
@@ -151,22 +208,11 @@ def _check_degrees(table: Table, options: ReadOptions) -> None:
 
 def _notes(table: Table, options: ReadOptions) -> list[str]:
     columns = options.columns or ()
-    used = {*columns, options.weight, options.labels, options.color}
-    if options.name and roles.is_called(options.name, roles.ID):
-        used.add(options.name)
-    notes = []
-    if unused := [name for name in table.numeric if name not in used]:
-        notes.append(f"The coordinates are {listed(columns)}; not {listed(unused)}.")
+    used = (*columns, options.weight, options.labels, options.color, options.name)
+    globe = " as latitude and longitude" * (options.metric == "haversine")
+    notes = [f"The coordinates are {listed(columns, 12)}{globe}.", *unused_note(table, used)]
+    if options.name:
+        notes[0] += f" Rows are named by {options.name!r}."
     if options.standardize:
         notes.append("Each coordinate is standardized to mean 0 and standard deviation 1.")
-    if table.has_header or columns != table.names:
-        return notes
-    last = columns[-1]
-    if len(columns) in (2, 3) and all(roles.is_whole(table, name) for name in columns[:2]):
-        notes.append(f"Read as points. If the rows are edges, set {the_option('kind')} to graph.")
-    if len(columns) > 2 and table.sample[last].nunique() <= min(12, len(table) / 10):
-        notes.append(
-            f"The last column has few values but counts as a coordinate. "
-            f"If it holds classes, set {the_option('labels')} to {last!r}."
-        )
     return notes

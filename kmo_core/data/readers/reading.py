@@ -8,12 +8,13 @@ import pandas as pd
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.distances import distances_dataset, label_column, settle_costs
+from kmo_core.data.readers.distances import distances_dataset, settle_costs
 from kmo_core.data.readers.formats import parse
 from kmo_core.data.readers.graphs import graph_dataset, join_nodes, settle_graph
-from kmo_core.data.readers.kinds import adjacency, guess_kind
+from kmo_core.data.readers.kinds import ONLY_FOR, Survey, guess_kind
 from kmo_core.data.readers.options import (
     KINDS,
+    Doubt,
     OptionError,
     Outline,
     Reading,
@@ -22,18 +23,12 @@ from kmo_core.data.readers.options import (
     the_option,
 )
 from kmo_core.data.readers.points import points_dataset, settle_points
+from kmo_core.data.readers.squares import adjacency, can_be_adjacency, label_column
 from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
 from kmo_core.support.progress import report
 
 _GUESS = ReadOptions()
-_ONLY_FOR = {
-    "metric": ("points",),
-    "standardize": ("points",),
-    "edge_value": ("graph",),
-    "symmetrize": ("matrix",),
-    "columns": ("points", "graph", "costs"),
-}
 
 
 def read(
@@ -71,18 +66,25 @@ def read_source(
     report("Reading the file", 0.5)
     table, options, notes = parsed.table, parsed.options, parsed.notes
     node_table, site_table = parsed.nodes, None
+    survey, doubts = Survey(table), list(parsed.doubts)
     try:
-        kind = options.kind or parsed.kind or guess_kind(table, options, nodes is not None)
+        kind = options.kind or parsed.kind
+        if kind is None:
+            kind, rivals = guess_kind(survey, options, nodes is not None)
+            doubts += rivals
         options = replace(options, kind=kind)
         if kind not in _kinds(parsed):
             raise OptionError(f"This file holds a graph, so {the_option('kind')} must be graph.")
-        for name, kinds in _ONLY_FOR.items():
-            if kind not in kinds and getattr(options, name):
+        square = survey.square if kind in ("graph", "matrix") and node_table is None else None
+        idle = [name for name, kinds in ONLY_FOR.items() if kind not in kinds]
+        for name in idle + ["columns"] * (kind == "matrix" and square is not None):
+            if getattr(options, name):
                 notes += (f"Ignored {the_option(name)}, which does not apply to the kind {kind}.",)
                 options = replace(options, **{name: getattr(_GUESS, name)})
-        if kind == "graph" and node_table is None and (found := adjacency(table)):
-            table, node_table = found
-            notes += ("Read as an adjacency matrix, in which 0 means no edge.",)
+        if kind == "graph" and square and can_be_adjacency(table, square):
+            table, node_table = adjacency(square)
+            survey = Survey(table)
+            notes += ("Read as an adjacency matrix, in which 0 or a blank means no edge.",)
         if nodes is not None:
             extra = _side_table(nodes, "nodes", options)
             node_table = extra if node_table is None else join_nodes(node_table, extra)
@@ -91,22 +93,29 @@ def read_source(
         if kind == "points":
             if nodes is not None:
                 raise OptionError(f"Points take no nodes file. Set {the_option('kind')} to graph.")
-            options = settle_points(table, options)
+            table = survey.points
+            options, rivals = settle_points(table, options)
             dataset, options = points_dataset(source.name, table, options, site_table)
         elif kind == "graph":
-            options = settle_graph(table, options)
+            options, rivals = settle_graph(survey.edges, options)
             dataset, options = graph_dataset(source.name, table, options, node_table, site_table)
         else:
-            options = settle_costs(table, options) if kind == "costs" else options
+            options, rivals = (options, []) if square else settle_costs(survey, options)
             dataset, options = distances_dataset(
-                source.name, table, options, node_table, site_table
+                source.name, survey, options, node_table, site_table
             )
     except InputError as error:
-        unsettled = OptionError(str(error), getattr(error, "option", "kind"))
-        vars(unsettled).update(vars(_outline(parsed, table, options, node_table, site_table)))
+        # The error's own advice is no help if the file was taken for the wrong thing.
+        message = " ".join([str(error), *(doubt.text for doubt in doubts)])
+        unsettled = OptionError(message, getattr(error, "option", "kind"))
+        vars(unsettled).update(
+            vars(_outline(parsed, table, options, node_table, site_table, doubts))
+        )
         raise unsettled from error
-    dataset = replace(dataset, k=parsed.k, notes=(*notes, *dataset.notes))
-    outline = _outline(parsed, table, options, node_table, site_table)
+    doubts += rivals
+    texts = tuple(doubt.text for doubt in doubts)
+    dataset = replace(dataset, k=parsed.k, notes=(*notes, *dataset.notes), doubts=texts)
+    outline = _outline(parsed, table, options, node_table, site_table, doubts)
     return Reading(dataset=dataset, **vars(outline))
 
 
@@ -121,7 +130,12 @@ def _kinds(parsed: Parsed) -> tuple[str, ...]:
 
 
 def _outline(
-    parsed: Parsed, table: Table, options: ReadOptions, nodes: Table | None, sites: Table | None
+    parsed: Parsed,
+    table: Table,
+    options: ReadOptions,
+    nodes: Table | None,
+    sites: Table | None,
+    doubts: list[Doubt],
 ) -> Outline:
     own = () if options.kind == "graph" else table.names
     if options.kind == "matrix":
@@ -140,6 +154,7 @@ def _outline(
         client_columns=client_columns,
         site_columns=client_columns if sites is None or len(sites.names) == 1 else sites.names,
         sheets=parsed.sheets,
+        doubts=tuple(doubts),
     )
 
 

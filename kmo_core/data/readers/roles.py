@@ -6,13 +6,12 @@ Patterns are alternatives for `Table.named`, separated by spaces, the likeliest 
 import re
 
 import numpy as np
+import pandas as pd
 
-from kmo_core.data.readers.table import Table, plain_name
+from kmo_core.data.readers.table import Table
+from kmo_core.support.arrays import Floats
+from kmo_core.support.names import ENDS, LATITUDE, LONGITUDE, has_word, is_called, words_of
 
-_DEGREES = "(deg|degrees|dd|wgs84)?"
-LATITUDE = f"(lat|latitude|latitud|latitudine|breitengrad|breite){_DEGREES} .*latitude"
-LONGITUDE = f"(lon|lng|long|longitude|longitud|longitudine|längengrad|länge){_DEGREES} .*longitude"
-X, Y, Z = (f"(pos|coord|point)?{axis}(pos|coord|coordinate|m|km)?" for axis in "xyz")
 AXIS = r"[xyz]\d* (pc|dim|tsne|umap)\d+"
 NAME = "name title names? .*name city place"
 ID = "id ids? nodes? nodeid index idx key code uid uuid fid objectid osmid"
@@ -23,74 +22,137 @@ LIKELY_WEIGHT = "weights? w demand population pop count frequency freq deaths"
 LENGTH = "(edge)?(length|len|distance|dist)(m|km|mi|miles|meters)? (travel)?(cost|time)s? " + (
     "duration km miles meters minutes seconds"
 )
-STRENGTH = "strength value similarity count frequency capacity"
 CLIENT = "(client|customer|demandpoint)s?(id|name)?"
 SITE = "(site|facility|store|depot|warehouse|center|centre|candidate)s?(id|name)?"
-_NODE = "(node)?(id|name)?"
-ENDS = [
-    (f"(source|src|from){_NODE}", f"(target|dst|dest|destination|to){_NODE}"),
-    (f"(origin|start|tail){_NODE}", f"(destination|dest|end|head){_NODE}"),
-    ("(node|vertex|id)[1a]", "(node|vertex|id)[2b]"),
-    ("u", "v"),
-    ("i", "j"),
-]
 KNOWN = " ".join(
     [LATITUDE, LONGITUDE, "x y weight", NAME, ID, LENGTH, CLIENT, SITE, *ENDS[0], *ENDS[1]]
 )
 
+_ID_WORD = (
+    "[ufo]?ids? (geo|object|osm|row)id ident(ifier|ifiant)? (zip|post|bar)?code codigo código "
+    "zip plz fips serial sku isbn ean ssn mrn pk rownames?"
+)
+_NUMBERING = r"no nr num(ber|ero|éro)? \w*nummer key ref(erence)? index idx seq(uence)?"
+_THING = (
+    "patient subject participant respondent student employee person user member customer client "
+    "account order invoice ticket case record sample specimen observation item entry line "
+    "station site store point plot unit run trial tract"
+)
+_MEASURE = (
+    "age year height weight mass width depth size area volume price cost income salary revenue "
+    "sales amount total value count score pop(ulation)? gdp east(ing)? north(ing)? time distance"
+)
+_CLASS_WORD = "type kind group category variety cultivar outcome diagnosis class label cluster"
+_CHANCE = 10  # fewer rows than this can look numbered by chance
 
-def is_called(name: str, pattern: str) -> bool:
-    return re.fullmatch(pattern.replace(" ", "|"), plain_name(name)) is not None
-
-
-def degrees(table: Table, among: tuple[str, ...] | None = None) -> tuple[str, ...]:
-    """The latitude and longitude columns, or nothing."""
-    pair = table.named(LATITUDE, among), table.named(LONGITUDE, among)
-    return pair if all(pair) else ()
-
-
-def axes(table: Table) -> tuple[str, ...]:
-    """The x, y and perhaps z columns, or nothing."""
-    x, y, z = (table.named(axis) for axis in (X, Y, Z))
-    x, y, z = (n if n and np.isfinite(table.numbers(n)).any() else "" for n in (x, y, z))
-    if x and y:
-        return (x, y, z) if z else (x, y)
-    pair = table.named("easting", table.numeric), table.named("northing", table.numeric)
-    return pair if all(pair) else ()
+MEASUREMENT, PERHAPS, PROBABLY, SURELY = range(4)
+"""How surely a column of numbers is an id. From `PROBABLY` on, it is no coordinate."""
 
 
 def is_whole(table: Table, name: str) -> bool:
-    values = table.numbers(name)
-    return bool((values == np.floor(values)).all())
+    """Missing cells aside."""
+    return not (np.abs(np.modf(table.numbers(name))[0]) > 0).any()
 
 
-def is_identifier(table: Table, name: str) -> bool:
+def is_named_id(name: str) -> bool:
+    by_affix = re.search(r"[\W_](?i:id|no|nr|code)\.?$|[a-z]I[dD]$|^(?i:id)[\W_]", name)
+    return name == "#" or is_called(name, f"{ID} {ROW_NUMBER}") or by_affix is not None
+
+
+def id_likelihood(table: Table, name: str) -> int:
     """Whether a column of numbers names or counts the rows instead of measuring them."""
-    if name == "#" or is_called(name, f"{ID} {ROW_NUMBER}"):
-        return True
-    if re.search(r"[\W_](?i:id|no|nr|code)\.?$|[a-z]I[dD]$|^(?i:id)[\W_]", name):
-        return True
+    if is_named_id(name):
+        return SURELY
+    if len(table.numeric) == 1:
+        return MEASUREMENT
     if any(re.fullmatch("0[0-9]{3,}", str(cell)) for cell in table.sample[name].tolist()):
-        return len(table.numeric) > 1  # only codes are padded with zeros
-    if is_called(name, AXIS) or len(table.numeric) == 1 or not is_whole(table, name):
+        return SURELY  # only codes are padded with zeros
+    if not is_whole(table, name) or not np.isfinite(values := table.numbers(name)).all():
+        return MEASUREMENT
+    is_first, counts = name == table.numeric[0], bool((values[1:] == values[:-1] + 1).all())
+    if is_called(name, AXIS):
+        # R calls the row numbers X, and readr X1, once a file has been saved and read again.
+        has_sibling = table.named("y x2") and len(table.numeric) == 2
+        has_sibling = has_sibling or {"X": "Y", "X1": "X2"}.get(name) in table.names
+        is_from_r = name in ("X", "X1", "X.1") and not has_sibling and len(table.numeric) > 2
+        is_rising = len(values) > 2 and (values[0] == 1 if counts else _is_thinned(values))
+        return SURELY if is_from_r and is_rising and (is_first or counts) else MEASUREMENT
+    if has_word(name, _ID_WORD) or (name == "column 1" == table.names[0] and table.has_header):
+        return SURELY  # pandas and R leave their index unnamed
+    if counts and len(values) >= (3 if is_first and len(table.numeric) > 2 else _CHANCE):
+        is_sure = len(values) >= _CHANCE or (values[0] in (0, 1) and not has_word(name, _MEASURE))
+        if is_sure or name == table.names[0]:
+            return SURELY if is_sure else PROBABLY
+    if has_word(name, _MEASURE) or not table.sample[name].is_unique or len(values) < 3:
+        return MEASUREMENT
+    last = "".join(words_of(name)[-1:])
+    if is_called(name, r"\w+id") and not is_called(name, r"\w*(acid|lipid|solid|fluid|liquid)"):
+        return SURELY
+    if is_called(last, _NUMBERING) or is_called(name, _THING):
+        return SURELY if is_first else PERHAPS if last == "index" else PROBABLY
+    return _by_values(table, name, values) if is_first else MEASUREMENT
+
+
+def _is_thinned(values: Floats) -> bool:
+    """Like row numbers after some rows were filtered out."""
+    is_rising = len(values) >= _CHANCE and (values[1:] > values[:-1]).all()
+    return bool(is_rising and values[-1] <= 5 * len(values))
+
+
+def _by_values(table: Table, name: str, values: Floats) -> int:
+    """For a first column of distinct whole numbers, whose name says nothing."""
+    low, spread, n = values.min(), np.ptp(values), len(values)
+    if low < 0 or not pd.Index(values).is_unique:
+        return MEASUREMENT
+    if spread == n - 1 and n > 3:  # numbered rows, in any order
+        is_numbered = n >= _CHANCE or (low in (0, 1) and n > 4 and len(table.numeric) > 2)
+        return PROBABLY if is_numbered else PERHAPS if low in (0, 1) else MEASUREMENT
+    if _is_thinned(values):
+        return PROBABLY if len(table.numeric) > 2 else PERHAPS
+    others = [table.numbers(other)[:1000] for other in table.numeric[1:20]]
+    largest = max(np.abs(each[np.isfinite(each)]).max(initial=0) for each in others)
+    if values.max() < 20 * largest or values.max() < 1000 or not (values % 10).any():
+        return MEASUREMENT
+    # Codes have one length and a common start, while amounts vary in size.
+    return PROBABLY if low > 20 * largest and spread < low / 5 and len(others) > 1 else PERHAPS
+
+
+def is_class(table: Table, name: str) -> bool:
+    return is_called(name, f"{LABELS} {FLAG}") and is_whole(table, name)
+
+
+def resembles_class(table: Table, name: str, others: list[str]) -> bool:
+    """Whether a column holds a few small whole numbers, unlike the `others`."""
+    if table.has_header and not name.isdecimal() and not has_word(name, _CLASS_WORD):
         return False
-    values, is_first = table.numbers(name), name == table.names[0]
-    if is_called(name, ".+id") and len(np.unique(values)) == len(values):
-        return True
-    if is_first and table.has_header and name == "column 1":
-        return True  # the unnamed index that pandas and R write
-    # A few rows can count upward by chance.
-    enough = 3 if is_first and len(table.numeric) > 2 else 10
-    return len(values) >= enough and bool((values[1:] == values[:-1] + 1).all())
+    counts = table.sample[[name, *others[:50]]].nunique()
+    rows, few = len(table.sample), counts[name]
+    if not (2 <= few <= min(50, max(rows / 4, min(3, rows - 1))) and is_whole(table, name)):
+        return False
+    values = table.numbers(name)
+    is_compact = np.nanmax(values) - np.nanmin(values) <= 2 * few or rows >= 20 * few
+    return bool(is_compact and counts.iloc[1:].median() > few)
 
 
 def name_column(table: Table, taken: tuple[str, ...]) -> str:
     """The column that best tells rows apart, or ""."""
-    free = [name for name in table.names if name not in taken]
+    free = [name for name in table.names if name not in (*taken, *table.split)]
     words = [name for name in free if name not in table.numeric]
-    ids = [name for name in free if name in table.numeric and is_identifier(table, name)]
-    by_name = table.named(NAME, words) or table.named(NAME.split()[0], free)
-    for name in filter(None, [by_name, table.named(ID, free), *words[:20], *ids]):
-        if table.sample[name].is_unique:
+    named = [name for name in words if is_called(name, NAME)]
+    first = table.named(NAME, words) or table.named(NAME.split()[0], free)
+    ids = [n for n in free if n in table.numeric and id_likelihood(table, n) >= PROBABLY]
+    choices = filter(None, [first, *named[:5], table.named(ID, free), *words[:20], *ids[:5]])
+    return telling_apart(table, list(choices), [first])
+
+
+def telling_apart(table: Table, choices: list[str], lenient: list[str]) -> str:
+    """The first of `choices` without repeats; else a `lenient` one with few repeats; else ""."""
+    for name in choices:
+        if table.sample[name].is_unique and table.frame[name].is_unique:
             return name
-    return by_name
+    for name in filter(None, lenient):
+        cells = table.text(name)
+        filled = cells[cells != ""]  # a blank falls back on the row number or id
+        if len(filled) and len(pd.unique(filled)) >= 0.9 * len(filled):
+            return name
+    return ""

@@ -1,8 +1,9 @@
 """A parsed file: named columns whose cells stay text until they are asked for as numbers."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ import pandas as pd
 
 from kmo_core.data.readers.cells import is_missing, mostly_numbers, to_numbers
 from kmo_core.data.readers.limits import check_shape
-from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.names import first_called
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Table:
     has_header: bool = True
     nominal: frozenset[str] = frozenset()
     """Columns that the file declares to be categories, even if they hold digits."""
+    split: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For each column that holds pairs of numbers, the two columns that were made of it."""
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -73,6 +77,11 @@ class Table:
             )
         return self._numbers[name]
 
+    def cells(self, columns: tuple[str, ...]) -> Floats:
+        if columns == self.names and (self.frame.dtypes == np.float64).all():
+            return self.frame.to_numpy()  # spares a copy of a large array
+        return np.array([self.numbers(name) for name in columns]).T
+
     def text(self, name: str) -> Strings:
         codes, values = pd.factorize(self.frame[name], use_na_sentinel=False)
         if values.dtype.kind in "iuf":
@@ -81,16 +90,22 @@ class Table:
 
     def take(self, chosen: Any) -> "Table":
         """The rows at these positions or under this mask, with their numbers kept."""
-        return Table(self.frame.iloc[chosen], self.decimal, self.has_header, self.nominal)
+        return replace(self, frame=self.frame.iloc[chosen])
+
+    def head(self, count: int) -> "Table":
+        """The first rows, with the numbers that are already known."""
+        head = self.take(slice(count))
+        head._numbers.update({name: values[:count] for name, values in self._numbers.items()})
+        vars(head)["numeric"] = self.numeric
+        return head
+
+    def is_constant(self, name: str, key: str) -> bool:
+        """Whether rows that agree in `key` agree in `name`."""
+        return name == key or not self.frame[[key, name]].drop_duplicates()[key].duplicated().any()
 
     def named(self, pattern: str, among: Iterable[str] | None = None) -> str:
         """The column whose plain name fits `pattern`, earlier alternatives first; or ""."""
-        names = [(name, plain_name(name)) for name in (self.names if among is None else among)]
-        for alternative in pattern.split():
-            fits = re.compile(alternative).fullmatch
-            if found := next((name for name, plain in names if fits(plain)), ""):
-                return found
-        return ""
+        return first_called(self.names if among is None else among, pattern)
 
     def find(self, wanted: str | None, option: str) -> str:
         """The column that a user means: by name in any letter case, or by number from 1."""
@@ -129,6 +144,7 @@ class Parsed:
     """A graph's nodes, with their ids in the first column."""
     sheets: tuple[str, ...] = ()
     k: int | None = None
+    doubts: tuple[Doubt, ...] = ()
 
 
 def as_text(value: Any) -> str:
@@ -136,6 +152,8 @@ def as_text(value: Any) -> str:
         return ""
     if isinstance(value, float):
         return "" if np.isnan(value) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, bytes) and value[:5] == b"\1\1\0\0\0" and len(value) == 21:
+        return "POINT ({!r} {!r})".format(*struct.unpack("<2d", value[5:]))  # as in GeoParquet
     # JSON can spell half a surrogate pair, which no later step could encode.
     return str(value).strip().encode(errors="replace").decode()
 
@@ -148,11 +166,6 @@ def distinct_names(names: Iterable[Any]) -> list[str]:
             name = f"{name} ({number})"
         taken[name] = None
     return list(taken)
-
-
-def plain_name(name: str) -> str:
-    """A column's name without case, punctuation or unit: "Length (km)" gives "length"."""
-    return re.sub(r"(?<=.)[(\[].*|[\W_]", "", name[:100].casefold())
 
 
 def listed(items: Sequence[Any] | Ints | Strings, most: int = 8) -> str:

@@ -18,6 +18,7 @@ _TEXT: dict[str, Callable[[str, ReadOptions], Parsed]] = {
     r"\s*<(?:\?xml|!|graphml|gexf|html)": markup.parse_xml,
     _JSON: json_text.parse_json,
     r"\s*%+MatrixMarket": edge_text.parse_matrix_market,
+    r"\s*%[ \t]*(?:sym|asym|bip)[ \t]+[a-z]+[ \t]*\n": edge_text.parse_konect,
     _COMMENTS + r"@relation\s": declared.parse_arff,
     _COMMENTS + r"\*(?:vertices|network)\s": edge_text.parse_pajek,
     _COMMENTS + r"(?:(?:creator|version)\s[^\n]*+\s++)*+graph\s*\[": markup.parse_gml,

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmo_core.data.readers import roles
+from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
 from kmo_core.data.readers.formats.delimited import parse_delimited
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.formats.triangle import labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
+from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table, as_text, listed
@@ -26,7 +27,8 @@ def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
     with library_errors("an Excel workbook"):
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
         sheets = {sheet.title: sheet for sheet in book.worksheets}
-        title = options.sheet or max(sheets, key=lambda title: _promise(sheets[title]))
+        promises = {} if options.sheet else {name: _promise(sheets[name]) for name in sheets}
+        title = options.sheet or max(promises, key=promises.__getitem__)
     wanted = str(title).casefold()
     title = next((name for name in sheets if name.casefold() == wanted), title)
     options = replace(options, sheet=title)
@@ -50,7 +52,13 @@ def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
             f"Read the sheet {title!r}; {the_option('sheet')} offers {listed(others)}.",
             *notes,
         )
-    return replace(parsed, format=f"Excel workbook, sheet {title}", sheets=(*sheets,), notes=notes)
+    equals = [name for name in others if promises and promises[name] == promises[title]][:2]
+    reading = f"The sheet {title!r} is read"
+    doubts = [doubt_of(reading, f"If the data are in {name!r}", sheet=name) for name in equals]
+    words = f"Excel workbook, sheet {title}"
+    return replace(
+        parsed, format=words, sheets=(*sheets,), notes=notes, doubts=(*doubts, *parsed.doubts)
+    )
 
 
 def _cells(sheet: Any, most: int | None = None) -> list[list[str]]:
@@ -78,7 +86,7 @@ def _promise(sheet: Any) -> tuple[bool, ...]:
         table = parse_grid(grid_of(_cells(sheet, 40)), "", ReadOptions(decimal=".")).table
     except InputError:
         return ()
-    has_coordinates = bool(roles.degrees(table) or roles.axes(table))
+    has_coordinates = any(place.fit >= NAMED for place in place_guesses(with_cells_split(table)))
     is_visible = sheet.sheet_state == "visible"
     return is_visible, has_coordinates, len(table) > 2, bool(table.numeric)
 

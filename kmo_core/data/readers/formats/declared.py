@@ -14,13 +14,16 @@ from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+# Names with spaces should be quoted, but often are not.
+_ARFF_TYPE = r"[ \t]+(?:numeric|real|integer|string)\s*(?:[%\[]|$)|[ \t]*{"
+_ARFF_NAME = rf"{_QUOTED}|[^{{\n%]{{1,200}}?(?={_ARFF_TYPE})|[^\s{{]+"
 _TSPLIB_METRICS = {"MAN": "manhattan", "MAX": "chebyshev"}
 
 
 def parse_arff(text: str, options: ReadOptions) -> Parsed:
     """By hand, because scipy reads neither text attributes nor sparse rows."""
     head, *rest = re.split(r"^[ \t]*@data\b.*", text, maxsplit=1, flags=re.MULTILINE | re.I)
-    declared = re.findall(rf"^[ \t]*@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", head, re.M | re.I)
+    declared = re.findall(rf"^[ \t]*@attribute\s+({_ARFF_NAME})\s*(.*)", head, re.M | re.I)
     if not rest or not declared:
         raise InputError("An ARFF file needs @attribute lines, and a @data line above its rows.")
     check_shape(text.count("\n"), len(declared))
@@ -41,6 +44,9 @@ def parse_arff(text: str, options: ReadOptions) -> Parsed:
 def _arff_row(line: str, kinds: list[str]) -> list[str]:
     if not line.startswith("{"):
         cells = re.findall(rf"(?:^|[,\t])\s*({_QUOTED}|[^,\t]*)", line)
+        if len(cells) != len(kinds):  # Weka also takes spaces between values
+            spaced = re.findall(rf"{_QUOTED}|[^,\s]+", line.partition(" %")[0])
+            cells = spaced if len(spaced) == len(kinds) or len(cells) == 1 else cells
         return [_unquoted(cell) for cell in cells]
     # A sparse row leaves out zeros, and for a category its first value.
     given = dict(re.findall(rf"[{{,]\s*(\d+)\s+({_QUOTED}|[^,}}]+)", line))

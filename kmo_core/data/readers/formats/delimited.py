@@ -7,20 +7,26 @@ from dataclasses import replace
 from io import BytesIO, StringIO
 from itertools import islice, takewhile
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from kmo_core.data.readers.cells import is_number, is_word
+from kmo_core.data.readers import roles
+from kmo_core.data.readers.cells import is_number, is_pair, is_word
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
-from kmo_core.data.readers.limits import check_shape, check_size
+from kmo_core.data.readers.formats.sized import SIZE_LINE, sized_matrix, strict_rows, unwrapped
+from kmo_core.data.readers.guesses import doubt_of
+from kmo_core.data.readers.limits import LIMITS, check_shape, check_size
 from kmo_core.data.readers.options import DELIMITERS, OptionError, ReadOptions, the_option
-from kmo_core.data.readers.table import Parsed
+from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
+from kmo_core.support.names import is_called, plain_ends
 
 _COMMENT = re.compile(r"^(?:[#%]+|//)(?: (.*))?(?:\n|\Z)", re.MULTILINE)
 _LAST_NUMBER = re.compile(r"[,;\t]-?[0-9.]++\s*\Z")
+_OF_A_GRAPH = re.compile(r"(?im)\bnodes: *\d+\W+edges: *\d|^(un)?directed graph\b|^a?sym \w+$")
 _WORDS = {"tab": "Text with tabs", "space": "Text with spaces", "comma": "CSV"}
 Rows = list[list[str]]
 
@@ -30,13 +36,18 @@ def parse_delimited(text: str, options: ReadOptions) -> Parsed:
     if stated := re.match(r'"?sep=([^\w\n"])"?\n', text, re.IGNORECASE):
         text = text[stated.end() :]
         options = replace(options, delimiter=options.delimiter or stated[1])
-    comment = ""
-    if "#" in text or "%" in text or text.startswith("//"):
-        start = 0
-        while found := _COMMENT.match(text, start):
-            start, comment = found.end(), found[1] or ""
-        # Further down, "# of cats,3" is a row.
-        text = _COMMENT.sub(lambda line: line[0] * bool(_LAST_NUMBER.search(line[0])), text[start:])
+    has_comments = "#" in text or "%" in text or text.startswith("//")
+    text, comments, notes = _without_comments(text) if has_comments else (text, [], [])
+    size = None if options.header or options.kind == "costs" else SIZE_LINE.match(text)
+    parsed = size and _parse_sized(text[size.end() :], size, options)
+    parsed = parsed or _parse_rows(text, options, comments[-1] if comments else "")
+    if size and size[2] and len(parsed.table.names) == 2 and options.header is None:
+        parsed = _with_size_doubt(parsed, int(size[1]), int(size[2]))
+    kind = parsed.kind or ("graph" if _OF_A_GRAPH.search("\n".join(comments)) else None)
+    return replace(parsed, kind=kind, notes=(*notes, *parsed.notes))
+
+
+def _parse_rows(text: str, options: ReadOptions, comment: str = "") -> Parsed:
     name = options.delimiter or _guess_delimiter(text)
     delimiter = DELIMITERS.get(name, name)
     grid = _even_grid(text, delimiter)
@@ -45,7 +56,88 @@ def parse_delimited(text: str, options: ReadOptions) -> Parsed:
     words = _WORDS.get(name, f"CSV, {name}s" if name in DELIMITERS else f"CSV, split at {name}")
     # NumPy and SNAP write the header as the last line of a comment.
     hint = next(iter(_split(comment.replace('"', ""), delimiter)), [])
+    hint = comment.split() if len(hint) == 1 and plain_ends(comment.split()) else hint
     return parse_grid(grid, words, replace(options, delimiter=name), hint)
+
+
+def _without_comments(text: str) -> tuple[str, list[str], list[str]]:
+    """The text, the comments above its data, and a note on any title above those."""
+    start, comments, notes = 0, [], []
+    if title := re.match(r"(?:[^#%\n][^\n]*+\n|\n){1,4}?(?=[#%])", text):
+        below = [found[1] or "" for found in islice(_COMMENT.finditer(text[:5000]), 20)]
+        words = re.split(r"[\s,;]+", title[0].strip())
+        is_table = all(is_number(word) or is_called(word, roles.KNOWN) for word in words[:2])
+        is_table |= any(mark in title[0].strip() for mark in "\t;") or len(words) == 2 * title[
+            0
+        ].count("\n")
+        if not is_table and any(
+            _OF_A_GRAPH.search(each) or plain_ends(each.split()) for each in below
+        ):
+            start, notes = title.end(), [f"Skipped above the data: {title[0].strip()[:40]!r}."]
+    while found := _COMMENT.match(text, start):
+        start = found.end()
+        comments.append(found[1] or "")
+    # Further down, "# of cats,3" is a row.
+    text = _COMMENT.sub(lambda line: line[0] * bool(_LAST_NUMBER.search(line[0])), text[start:])
+    return text, comments, notes
+
+
+def _parse_sized(text: str, size: re.Match[str], options: ReadOptions) -> Parsed | None:
+    """The text below a first line of one or two numbers, if those prove to be its size."""
+    n, second = int(size[1]), int(size[2] or size[1])
+    head = [line for line in text[:1_000_000].split("\n", 6)[:6] if line.strip()]
+    if n < 2 or all(is_number(line.strip()) and " " not in line.strip() for line in head):
+        return None
+    width = max(len(re.split(r"[\s,;]+", line.strip())) for line in head)
+    if size[2] and width <= 2 and n != second:
+        return None
+    lines = [line for line in text.split("\n") if line.strip()]
+    note = f"The first line, {size[0].strip()!r}, is taken for the size."
+    name = options.delimiter or _guess_delimiter(text)
+    if n == second <= LIMITS["columns"] and options.kind in (None, "matrix"):
+        whole = unwrapped(lines, n)
+        if len(whole) == n and not (size[2] and width <= 2 < n):
+            mark = " " if name == "tab" and whole != lines else DELIMITERS.get(name, name)
+            rows = [list(filter(None, row)) for row in _split("\n".join(whole), mark, strict=False)]
+            decimal = options.decimal or "."
+            table = sized_matrix(rows, decimal) if len(rows) == n else None
+            if table is None and name == "space":
+                table = sized_matrix(strict_rows(whole), decimal)
+            if table is not None:
+                return Parsed(table, "Matrix under its size", options, (note,), "matrix")
+    rows = _split("\n".join(lines[-20:]), DELIMITERS.get(name, name), strict=False)
+    widths = {len(row) for row in rows[len(rows) == len(lines) :]}
+    is_wider = len(widths) == 1 and min(widths) > 1 + bool(size[2])
+    if not is_wider or len(lines) not in (n, n + 1, second):
+        return None
+    parsed = _parse_rows(text, options)
+    if len(parsed.table) not in (n, second):
+        return None
+    kind = "graph" if size[2] and _counts_edges(parsed.table, n, second) else parsed.kind
+    return replace(parsed, kind=kind, notes=(note, *parsed.notes))
+
+
+def _counts_edges(table: Table, nodes: int, edges: int) -> bool:
+    """Whether the table has this many edges, between nodes that are numbered up to `nodes`."""
+    ends = np.array([table.numbers(name) for name in table.names[:2]])
+    is_numbered = ((ends >= 0) & (ends <= nodes) & (ends == np.floor(ends))).all()
+    return (
+        len(table) == edges and len(table.names) <= 3 and is_numbered and (ends[0] != ends[1]).all()
+    )
+
+
+def _with_size_doubt(parsed: Parsed, first: int, second: int) -> Parsed:
+    """Above two columns, a size looks like one more row."""
+    table, reading = parsed.table, "The first line is read as data"
+    if table.has_header or len(table) < 4:
+        return parsed
+    if (first, second) == (len(table) - 1, 2):
+        doubt = doubt_of(reading, "If it gives the size", header=True)
+    elif second == len(table) - 1 and _counts_edges(table.take(slice(1, None)), first, second):
+        doubt = doubt_of(reading, "If it counts nodes and edges", header=True, kind="graph")
+    else:
+        return parsed
+    return replace(parsed, doubts=(*parsed.doubts, doubt))
 
 
 def _guess_delimiter(text: str) -> str:
@@ -60,7 +152,11 @@ def _guess_delimiter(text: str) -> str:
             )
         if all(map(is_number, lines[1:])) and any(line.isdecimal() for line in lines[1:]):
             return "semicolon"
-    sample, scores = "\n".join(lines), {}
+    if lines and all(
+        re.match(r"(?i)\S*point|[(\[]", line) and is_pair(line) for line in lines[len(lines) > 1 :]
+    ):
+        return "tab"  # one column of positions
+    sample, scores, evenness = "\n".join(lines), {}, {}
     for name, delimiter in DELIMITERS.items():
         rows = _split(sample, delimiter, strict=False)
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -69,7 +165,20 @@ def _guess_delimiter(text: str) -> str:
         cells = [cell for row in rows for cell in row[:40] if cell]
         numbers = sum(map(is_number, cells)) / max(1, len(cells))
         # Spaces also stand inside names, so they must win clearly.
-        scores[name] = max(widths.values()) / len(rows) + numbers - 0.25 * (name == "space")
+        even = max(widths.values()) / len(rows)
+        scores[name] = even + numbers - 0.25 * (name == "space")
+        evenness[name] = (
+            even * any(re.fullmatch(r"[-+]?[\d.]+,\d+\D?", cell) is not None for cell in cells)
+            if name != "comma"
+            else even
+        )
+    # Splitting decimal commas also makes numbers, so commas must give the more even rows.
+    rival = max(
+        (even - 0.001 * (name == "space") for name, even in evenness.items() if name != "comma"),
+        default=0,
+    )
+    if 0 < evenness.get("comma", 0) <= rival:
+        del scores["comma"]
     return max(scores, key=scores.__getitem__, default="comma")
 
 

@@ -1,4 +1,4 @@
-"""Graphs as lines of numbers: OR-Library, DIMACS, Matrix Market and Pajek."""
+"""Graphs as lines of numbers: OR-Library, DIMACS, KONECT, Matrix Market and Pajek."""
 
 import re
 from dataclasses import replace
@@ -10,6 +10,7 @@ from kmo_core.data.readers.cells import is_number
 from kmo_core.data.readers.formats.network import network, numbered_nodes
 from kmo_core.data.readers.formats.triangle import from_triangle, labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
+from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table
@@ -67,6 +68,28 @@ def parse_dimacs(text: str, options: ReadOptions) -> Parsed:
         check_count(len(lines), stated, "edges")
     edges = _edges(number_rows(lines, "DIMACS", (2, 3)))
     return network("DIMACS", edges, numbered_nodes(n), options, "sp" in sizes[0].lower())
+
+
+def parse_konect(text: str, options: ReadOptions) -> Parsed:
+    """A line such as `% sym unweighted`, then `from to`, perhaps with a weight and a time."""
+    check_size(rows=text.count("\n"))
+    structure, weights = text.lstrip()[1:200].lower().split()[:2]
+    rows = [[*line.split(), "1"][:3] for line in _lines(text)]
+    if short := [row for row in rows if len(row) < 3]:
+        raise InputError(f"The edge {short[0][0][:40]!r} has only one end.")
+    edges = pd.DataFrame(rows, columns=[*_ENDS, "weight"], dtype="str")
+    notes = ["The edges have a direction, which is ignored."] * (structure == "asym")
+    if structure == "bip":
+        edges["source"], edges["target"] = "left " + edges["source"], "right " + edges["target"]
+        notes.append("The two sides are numbered apart, so the nodes are called left and right.")
+    if "signed" in weights or weights == "dynamic":
+        notes.append(f"The {weights} values of the edges are no lengths, and are not used.")
+    if re.search("unweighted|signed|dynamic", weights) or (edges["weight"] == "1").all():
+        edges = edges.drop(columns="weight")
+    reading, condition = "The edges' weight is read as a length", "If more means closer"
+    is_open = "weight" in edges and options.edge_value is None
+    doubts = (doubt_of(reading, condition, edge_value="strength"),) * is_open
+    return Parsed(Table.of(edges), "KONECT", options, tuple(notes), "graph", doubts=doubts)
 
 
 def parse_matrix_market(text: str, options: ReadOptions) -> Parsed:

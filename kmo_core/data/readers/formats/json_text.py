@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from kmo_core.data.readers import roles
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.formats.network import network
 from kmo_core.data.readers.formats.unpack import library_errors
@@ -14,6 +13,7 @@ from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import ReadOptions
 from kmo_core.data.readers.table import Parsed, Table, as_text
 from kmo_core.errors import InputError
+from kmo_core.support.names import ENDS
 from kmo_core.support.wording import counted
 
 
@@ -117,7 +117,7 @@ def _node_link(nodes: list[Any], links: list[Any], directed: bool, options: Read
     if not all(isinstance(record, dict) for record in records):
         raise InputError("Each link in the JSON must have a source and a target.")
     edges = Table.of(_frame(records, () if records else keys[:2]))
-    ends = [edges.named(pattern) for pattern in roles.ENDS[0]]
+    ends = [edges.named(pattern) for pattern in ENDS[0]]
     if not all(ends):
         raise InputError("Each link in the JSON must have a source and a target.")
     # Links name their nodes, or as in older D3 files give their positions.

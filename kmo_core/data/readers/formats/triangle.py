@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_word, to_numbers
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import ReadOptions
 from kmo_core.data.readers.table import Table
 from kmo_core.support.arrays import Bools, Floats
+from kmo_core.support.names import LATITUDE, is_called
+from kmo_core.support.numerics import SINGLE_PRECISION
 
 
 def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table | None:
@@ -26,7 +27,7 @@ def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table |
     if len(rows[top]) > 1 and is_word(rows[top][-1]) and is_word(rows[top][1]):
         top += 1
     header, rows = [str(cell) for cell in rows[top - 1]] if top else [], rows[top:]
-    if any(roles.is_called(name, f"x {roles.LATITUDE}") for name in header) and not options.kind:
+    if any(is_called(name, f"x {LATITUDE}") for name in header) and not options.kind:
         return None  # points with missing values
     shortest = min(map(len, rows))
     labeled = shortest == 2 or is_word(rows[-1][0])
@@ -42,7 +43,10 @@ def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table |
     if np.isnan(values).mean() > 0.2:
         return None
     ends = np.cumsum([len(row) for row in parts])
-    has_diagonal = not values[ends - 1 if is_lower else np.r_[0, ends[:-1]]].any()
+    own = np.abs(values[ends - 1 if is_lower else np.r_[0, ends[:-1]]])
+    has_diagonal = bool(
+        (own <= SINGLE_PRECISION * values[np.isfinite(values)].max(initial=0)).all()
+    )
     n = len(parts) + (not has_diagonal)
     if len(labels) > n:  # a title, or the last label alone
         labels = labels[-n:] if is_lower else labels[:n]

@@ -1,0 +1,47 @@
+"""Choosing among readings by how well each fits, and doubting the close ones."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kmo_core.data.readers.options import Doubt, the_option
+
+MARGIN = 4
+"""A reading that trails the best by less than this is plausible too."""
+_MOST_RIVALS = 2
+
+
+@dataclass(frozen=True)
+class Candidate:
+    fit: int
+    what: str
+    """The reading as a noun: "a list of edges"."""
+    options: Mapping[str, Any]
+    """The options that ask for this reading."""
+
+
+def best_guess(guesses: Iterable[Candidate], subject: str) -> tuple[Candidate, list[Doubt]]:
+    """The best fit, or the first of equals, and a doubt for each close rival.
+
+    `subject` opens the doubts, as in "The file is read as".
+    """
+    best, *others = sorted(guesses, key=lambda guess: -guess.fit)
+    doubts = []
+    for rival in others[:_MOST_RIVALS]:
+        changes = {key: new for key, new in rival.options.items() if new != best.options.get(key)}
+        if changes and best.fit - rival.fit < MARGIN:
+            doubts.append(doubt_of(f"{subject} {best.what}", f"For {rival.what}", **changes))
+    return best, doubts
+
+
+def doubt_of(reading: str, condition: str, **options: Any) -> Doubt:
+    """What was read, then when and how to read it otherwise."""
+    changes = " and ".join(f"{the_option(key)} to {_shown(new)}" for key, new in options.items())
+    return Doubt(f"{reading}. {condition}, set {changes}.", options)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    text = ",".join(value) if isinstance(value, tuple) else value
+    return text if text.isalpha() else repr(text)

@@ -1,0 +1,169 @@
+"""The forms in which a caller may hold a graph, all brought to numbered ends and lengths."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from kmo_core.errors import InputError
+from kmo_core.support.arrays import Ints, require_unmasked, whole_number
+from kmo_core.support.names import STRENGTH, end_names, is_called, length_rank
+from kmo_core.support.wording import counted
+
+
+class _Unasked(str):
+    """Equal to the default, but told apart from a name that the caller typed."""
+
+
+USUAL_LENGTH = _Unasked("weight")
+_FORMS = "Each edge must be (u, v), (u, v, length) or (u, v, attributes)"
+
+
+@dataclass(frozen=True)
+class EdgeList:
+    nodes: Sequence[Hashable]
+    ends: Ints
+    lengths: Any
+    notes: tuple[str, ...] = ()
+
+
+def edge_list(edges: Any, nodes: Any, length: str | None) -> EdgeList:
+    if sparse.issparse(edges):
+        entries = edges.tocoo()
+        names = _node_names(max(edges.shape) if nodes is None else nodes, [])
+        return EdgeList(names, np.column_stack([entries.row, entries.col]), entries.data)
+    if hasattr(edges, "adjacency"):
+        nodes = list(edges) if nodes is None else nodes
+        return _from_attributes(list(edges.edges(data=True)), nodes, length)
+    if hasattr(edges, "columns"):
+        return _from_frame(edges, nodes, length)
+    rows = _rows(edges)
+    if any(isinstance(row[-1], Mapping) for row in rows):
+        return _from_attributes(rows, nodes, length)
+    if wide := next((len(row) for row in rows if len(row) > 3), 0):
+        raise InputError(
+            f"{_FORMS}, not {wide} values. Give an adjacency matrix as scipy.sparse.csr_array(A), "
+            "and a table of distances to Matrix."
+        )
+    return _numbered(rows, nodes, [row[2] if len(row) == 3 else 1 for row in rows])
+
+
+def node_positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
+    position = {name: index for index, name in enumerate(names)}
+    try:
+        return np.array([position[name] for name in wanted], dtype=np.intp)
+    except KeyError as error:
+        raise InputError(f"Node {error.args[0]!r} is not among the graph's nodes.") from error
+
+
+def _rows(edges: Any) -> list[Any]:
+    require_unmasked(edges, "The edges")
+    try:
+        if isinstance(edges, Mapping):
+            # A dict gives lengths. networkx's views of edges give none, but may add a key.
+            edges = [
+                (*pair[:2], value) if isinstance(value, Real) else pair[:2]
+                for pair, value in edges.items()
+            ]
+        rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
+        if any(isinstance(row, str) or len(row) < 2 for row in rows):
+            raise TypeError
+    except TypeError as error:
+        raise InputError(f"{_FORMS}.") from error
+    return rows
+
+
+def _from_attributes(rows: list[Any], nodes: Any, length: str | None) -> EdgeList:
+    abouts = [row[-1] if isinstance(row[-1], Mapping) else {} for row in rows]
+    keys = list(dict.fromkeys(key for about in abouts for key in about))
+    lacking, notes = sum(length not in about for about in abouts), []
+    if length is not None and rows and lacking == len(rows):
+        _require_unasked(length, "No edge has the attribute", keys)
+    elif length is not None and lacking:
+        notes.append(
+            f"The attribute {length!r} is missing on {lacking:,} of "
+            f"{counted(len(rows), 'edge')}, where the length is 1."
+        )
+    unused = max(map(str, keys), key=length_rank, default="")
+    if length is USUAL_LENGTH and length_rank(unused):
+        used = "Every edge has length 1" if lacking == len(rows) else "'weight' gives the lengths"
+        notes.append(
+            f"{used}; the attribute {unused!r} is not used. To use it, pass length={unused!r}."
+        )
+    lengths = [about.get(length, 1) for about in abouts]
+    return replace(_numbered(rows, nodes, lengths, as_names=True), notes=tuple(notes))
+
+
+def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
+    levels = [str(level) for level in getattr(getattr(frame, "index", None), "names", ())]
+    if end_names(levels):  # as in OSMnx
+        frame = frame.reset_index()
+    columns = {str(name): frame[name] for name in frame.columns}
+    ends = end_names([*columns]) or [*columns][:2]
+    others = [name for name in columns if name not in ends]
+    if len(ends) < 2:
+        raise InputError("A table of edges needs a column for each of the two ends.")
+    for end in ends:
+        if np.asarray(columns[end].isna() if hasattr(frame, "isna") else False).any():
+            raise InputError(f"The column {end!r} has missing values, but an edge needs both ends.")
+    value = None if length is None else str(length)
+    if value is not None and value not in others:
+        _require_unasked(length, "The edges have no column", others)
+        value = max(others, key=length_rank, default=None)
+        is_third = len(others) == 1 and not is_called(others[0], f"{STRENGTH} key id")
+        if value and not length_rank(value):
+            value = value if is_third and np.asarray(columns[value]).dtype.kind in "iuf" else None
+    note = f"Edges run from {ends[0]!r} to {ends[1]!r}, with length {repr(value) if value else 1}."
+    if unused := [name for name in others if name != value]:
+        note += f" Not used: {', '.join(unused[:8])}; `length` chooses the column."
+    rows = list(zip(*(columns[end].to_list() for end in ends), strict=True))
+    lengths = np.ones(len(rows)) if value is None else columns[value]
+    return replace(_numbered(rows, nodes, lengths, as_names=True), notes=(note,))
+
+
+def _require_unasked(length: str | None, cause: str, known: list[Any]) -> None:
+    if length is not USUAL_LENGTH:
+        others = f"They have: {', '.join(map(str, known[:20]))}." if known else "They have none."
+        raise InputError(f"{cause} {length!r}. {others} With length=None, each edge counts 1.")
+
+
+def _numbered(rows: list[Any], nodes: Any, lengths: Any, as_names: bool = False) -> EdgeList:
+    try:
+        ends = [end for row in rows for end in row[:2]]
+        names = _node_names(nodes, ends, as_names)
+        positions = node_positions(ends, names).reshape(-1, 2)
+    except TypeError as error:
+        raise InputError(f"{_FORMS}, where u and v are numbers or names.") from error
+    notes = []
+    if nodes is None and len(lone := np.setdiff1d(np.arange(len(names)), positions)):
+        notes.append(
+            f"Whole numbers are positions from 0, so the graph has {counted(len(lone), 'node')} "
+            f"without edges, starting with node {lone[0]}. Each takes the place of an outlier or "
+            "a center. If the numbers are names, list them in `nodes`."
+        )
+    return EdgeList(names, positions, lengths, tuple(notes))
+
+
+def _node_names(nodes: Any, ends: list[Any], as_names: bool = False) -> Sequence[Hashable]:
+    if isinstance(nodes, Integral):
+        return range(whole_number(nodes, "The number of nodes", 1))
+    if nodes is not None:
+        names = tuple(nodes)
+        if len(set(names)) < len(names):
+            raise InputError("The list of nodes holds a name twice.")
+        return names
+    names = tuple(dict.fromkeys(ends))
+    if not all(isinstance(name, Real) and float(name) % 1 == 0 <= float(name) for name in names):
+        return names
+    if as_names:
+        return tuple(sorted(names))
+    count = int(max(names, default=-1)) + 1
+    if count > 2 * len(names) + 1000:
+        raise InputError(
+            f"Node {count - 1:,} is read as a position, but the edges touch only {len(names):,} "
+            "nodes. If the numbers are names, list them in `nodes`."
+        )
+    return range(count)

@@ -1,0 +1,79 @@
+"""Points under any other of SciPy's metrics, or under a function, held as a table of distances.
+
+The bounds and searches for `Points` rest on a norm, which these need not be.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from kmo_core.errors import InputError
+from kmo_core.spaces.matrix import Matrix
+from kmo_core.support.arrays import Floats, Lent
+from kmo_core.support.wording import counted
+
+Metric = str | Callable[[Any, Any], float]
+_NO_METRICS = ("cosine", "correlation", "sqeuclidean", "braycurtis", "dice", "yule", "russellrao")
+OTHER_METRICS = (
+    *_NO_METRICS,
+    *("canberra", "hamming", "jaccard", "jensenshannon", "mahalanobis", "seuclidean"),
+    *("rogerstanimoto", "sokalsneath"),
+)
+_MOST_PAIRS = 10_000**2
+
+
+class Measured(Matrix):
+    def __init__(self, X: Floats, metric: Metric, sites: Floats | None = None) -> None:
+        self.X, self.sites, self.metric = X, X if sites is None else sites, metric
+        self._label = metric if isinstance(metric, str) else getattr(metric, "__name__", "custom")
+        if len(X) * len(self.sites) > _MOST_PAIRS:
+            raise InputError(
+                f"The {self._label} distance is computed for every pair, which allows 10,000 "
+                f"points and sites, not {len(X):,} and {len(self.sites):,}. Give fewer sites, or "
+                "use the euclidean, manhattan, chebyshev or haversine metric."
+            )
+        self.between = _measurer(X, metric)
+        table = self.between(X, self.sites)
+        if np.isnan(table).any():
+            row, column = np.argwhere(np.isnan(table))[0]
+            raise InputError(
+                f"The {self._label} distance between rows {row} and {column} (counting from 0) "
+                "is undefined, as it can be for a row that is all zeros or constant."
+            )
+        if sites is None and isinstance(metric, str):
+            np.fill_diagonal(table, 0)
+        is_mutual = sites is None and not table.diagonal().any() and np.allclose(table, table.T)
+        if is_mutual:
+            np.minimum(table, table.T, out=table)
+        super().__init__(Lent(table), kind="distances" if is_mutual else "costs")
+
+    def __repr__(self) -> str:
+        size = f"{self.n_clients:,} in {counted(self.X.shape[1], 'dimension')}"
+        return f"Points: {size}, {self._label}{self._own_sites()}"
+
+    @property
+    def is_metric(self) -> bool:
+        return self.metric not in _NO_METRICS and super().is_metric
+
+    @property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        if self.metric not in _NO_METRICS:
+            return super().notes
+        return (
+            f"The {self._label} distance is no metric, so the paper's theorem does not apply. "
+            "The lower bound still holds.",
+        )
+
+
+def _measurer(X: Floats, metric: Metric) -> Callable[[Floats, Floats], Floats]:
+    """SciPy would take the scale of two of its metrics anew from the rows of each call."""
+    if metric == "seuclidean":
+        return partial(cdist, metric=metric, V=np.where(np.ptp(X, axis=0), X.var(0, ddof=1), 1))
+    if metric == "mahalanobis":
+        if len(X) <= X.shape[1]:
+            raise InputError("The mahalanobis distance needs more points than coordinates.")
+        return partial(cdist, metric=metric, VI=np.linalg.pinv(np.atleast_2d(np.cov(X.T))))
+    return partial(cdist, metric=metric)
