@@ -28,6 +28,7 @@ from kmo_core.support.wording import counted, number
 _IMPROVED = "The search for a lower bound then led to better centers."
 _RESTARTED = "A second search began from the centers of a simpler problem, and did better."
 _TOO_LARGE = "This problem is too large for a lower bound."
+PLAIN_KEPT = "These are the plain centers, which beat all that the paper's method found."
 METHODS = ("auto", "paper", "exact")
 
 
@@ -97,13 +98,18 @@ def from_trace(trace: Trace) -> Solution:
     return replace(finish(trace.problem, solution, notes), trace=trace)
 
 
-def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
-    """Add a lower bound. An "auto" answer also takes any better centers found on the way."""
+def prove(
+    problem: Problem, solution: Solution, seed: int = 0, tolerance: float | None = None
+) -> Solution:
+    """Add a lower bound. An "auto" answer also takes any better centers found on the way.
+
+    With a `tolerance`, the work may stop at a gap of that size.
+    """
     if solution.lower_bound is not None:
         return solution
     if not can_prove(problem):
         return replace(solution, notes=(*solution.notes, _TOO_LARGE))
-    proven = certified(problem, solution, np.random.default_rng(seed))
+    proven = certified(problem, solution, np.random.default_rng(seed), tolerance)
     return (
         proven if proven.cost == solution.cost else _bettered(problem, solution, proven, _IMPROVED)
     )
@@ -112,9 +118,15 @@ def prove(problem: Problem, solution: Solution, seed: int = 0) -> Solution:
 def at_least_as_good(
     problem: Problem, solution: Solution, rival: Solution, seed: int = 0
 ) -> Solution:
-    """`solution`, unless the centers of `rival`, an answer to another problem, do better here."""
+    """`solution`, unless the centers of `rival`, an answer to another problem, do better here.
+
+    A search then starts again from them. For the paper's method they are one more candidate.
+    """
     if not problem.cost(rival.centers) < solution.cost * IMPROVEMENT:
         return solution
+    if solution.method == "paper":
+        how = f"{PLAIN_KEPT} The best from its own sample cost {number(solution.cost)}."
+        return _bettered(problem, solution, evaluate(problem, rival.centers, "paper"), how)
     centers = improve(moves_for(problem, rival.is_free), rival.centers, np.random.default_rng(seed))
     return _bettered(problem, solution, evaluate(problem, centers, solution.method), _RESTARTED)
 
