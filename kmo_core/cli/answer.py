@@ -38,6 +38,7 @@ def answer_fields(dataset: Dataset, problem: Problem, solution: Solution) -> dic
         "columns": list(dataset.columns),
         "method": solution.method,
         "notes": _notes(dataset, solution),
+        "doubts": list(dataset.doubts),
     }
 
 

@@ -1,22 +1,32 @@
 """The flags that say how a file is read and which problem is posed on it."""
 
 import re
+import shlex
+import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable, Iterable
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from kmo_core.cli.terminal import printable
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
 from kmo_core.spaces.points import METRICS
+from kmo_core.support.arrays import share_of
+
+if TYPE_CHECKING:
+    from kmo_core.data.readers.options import Doubt
 
 
 def add_input_flags(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="points, a graph or distances")
     add = parser.add_argument_group("the problem").add_argument
     add("-k", type=int, help="number of centers (default: the one that FILE states)")
-    add("-m", default="0", help="points to leave out (default: 0), or per color: a=1,b=5")
+    add("-m", default="0", help="points to leave out: 6, 5%%, or a=1,b=5 per color (default: 0)")
     add("-z", type=float, default=1.0, help="power of the distance: 1 is median (default), 2 means")
     add("--weight", metavar="COL", help="column of weights; m then counts units of weight")
     add("--color", metavar="COL", help="column of the colors that -m names")
@@ -28,7 +38,7 @@ def add_input_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("how FILE is read", about).add_argument
     add("--kind", metavar="KIND", help="points, graph, matrix or costs")
     add("--columns", metavar="A,B", help="coordinates; or from,to[,value]; or client,site,cost")
-    add("--metric", metavar="NAME", help=", ".join(METRICS))
+    add("--metric", metavar="NAME", help=f"{', '.join(METRICS)}, or another of SciPy's")
     add("--standardize", action="store_true", help="scale each coordinate to deviation 1")
     add("--name", metavar="COL", help="column of names")
     add("--labels", metavar="COL", help="column of known clusters, which is no coordinate")
@@ -47,8 +57,8 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
     """The data and the problem that the flags of `add_input_flags` describe."""
     from kmo_core.data.readers import ReadOptions, Source, read_source  # pandas is slow to import
 
-    m = _counts(args.m, "-m") if "=" in args.m else _count(args.m, "-m")
-    quotas = None if args.quota is None else _counts(args.quota, "--quota")
+    m = _pairs(args.m, "-m", _amount) if "=" in args.m else _amount(args.m, "-m")
+    quotas = None if args.quota is None else _pairs(args.quota, "--quota", _count)
     if isinstance(m, dict) and not args.color:
         raise InputError("-m gives a budget per color, so --color must name the column of colors.")
     if bool(quotas) != bool(args.site_group):
@@ -61,6 +71,7 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
         Source.from_path(args.file), options, nodes=nodes or None, sites=sites or None
     )
     dataset = reading.dataset
+    print_doubts(reading.doubts)
     k = dataset.k if args.k is None else args.k
     if k is None:
         raise InputError("The file does not state a number of centers, so give one with -k.")
@@ -69,16 +80,49 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
     if quotas:
         groups = dataset.site_groupings[reading.options.site_group or ""]
         matroid = PartitionMatroid(groups.tolist(), quotas)
-    return dataset, Problem(dataset.space, k, m, args.z, dataset.weights, colors, matroid)
+    weights = np.ones(dataset.space.n_clients) if dataset.weights is None else dataset.weights
+    budget: int | dict[str, int]
+    if isinstance(m, dict):
+        budget = {color: _units(each, weights[colors == color]) for color, each in m.items()}
+    else:
+        budget = _units(m, weights)
+    return dataset, Problem(dataset.space, k, budget, args.z, dataset.weights, colors, matroid)
 
 
-def _count(text: str, flag: str) -> int:
+def print_doubts(doubts: Iterable["Doubt"]) -> None:
+    """On standard error, so that they are seen even when the answer goes to a file or a pipe."""
+    for doubt in doubts:
+        flags = " ".join(_flag(name, value) for name, value in doubt.options.items())
+        print(printable(f"Doubt: {doubt.text} ({flags})"), file=sys.stderr)
+
+
+def _flag(option: str, value: Any) -> str:
+    name = option.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
+    return f"--{name} {shlex.quote(','.join(value) if isinstance(value, tuple) else value)}"
+
+
+def _amount(text: str, flag: str) -> int | float:
+    """A count as an int, or a percentage as a float below 1."""
+    if not (found := re.fullmatch(r"\s*([0-9]*[.,]?[0-9]+)\s*%\s*", text)):
+        return _count(text, flag, ", or a share such as 5%")
+    if (share := float(found[1].replace(",", ".")) / 100) >= 1:
+        raise InputError(f"{flag} needs a share below 100%, not {text!r}.")
+    return share
+
+
+def _units(amount: int | float, weights: np.ndarray) -> int:
+    return amount if isinstance(amount, int) else share_of(weights.sum(), amount)
+
+
+def _count(text: str, flag: str, other: str = "") -> int:
     if not re.fullmatch(r"\s*[0-9]{1,18}\s*", text):
-        raise InputError(f"{flag} needs a whole number of at least 0, not {text!r}.")
+        raise InputError(f"{flag} needs a whole number of at least 0{other}, not {text!r}.")
     return int(text)
 
 
-def _counts(text: str, flag: str) -> dict[Any, int]:
+def _pairs(text: str, flag: str, value: Callable[[str, str], Any]) -> dict[Any, Any]:
     """Pairs such as a=1,b=5. A name may hold commas, since only a number ends a pair."""
     counts = {}
     for pair in re.sub(r"(=[^,=]*),", "\\1\n", text).strip().split("\n"):
@@ -87,5 +131,5 @@ def _counts(text: str, flag: str) -> dict[Any, int]:
             raise InputError(f"{flag} needs pairs such as a=1,b=5, not {pair!r}.")
         if name in counts:
             raise InputError(f"{flag} names {name!r} twice.")
-        counts[name] = _count(count, flag)
+        counts[name] = value(count, flag)
     return counts

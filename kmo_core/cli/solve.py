@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from kmo_core.cli.inputs import add_input_flags, load
+from kmo_core.cli.output import check_target, write_file
 from kmo_core.cli.terminal import print_json, printable, progress_bar
-from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.reduction.plain import PLAIN_SOLVERS
 from kmo_core.reduction.settings import ENUMERATIONS, Reduction
-from kmo_core.solution import Solution
 from kmo_core.solving import METHODS, solve
 
 _SETTINGS = ("s", "budget", "enumeration", "solver", "repeats", "n_jobs")
@@ -51,6 +50,7 @@ def add_to(commands: Any) -> None:
 
 def run(args: Namespace) -> int:
     from kmo_core.cli.answer import answer_fields, answer_lines  # pandas is slow to import
+    from kmo_core.data.export import labels_csv
 
     given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     reduction = Reduction(**given)
@@ -59,7 +59,7 @@ def run(args: Namespace) -> int:
     with progress_bar():
         dataset, problem = load(args)
         if args.out is not None:
-            _check_target(Path(args.out), [args.file, args.nodes, args.sites])
+            check_target(Path(args.out), "--out", [args.file, args.nodes, args.sites])
         solution = solve(
             problem,
             args.method,
@@ -70,29 +70,9 @@ def run(args: Namespace) -> int:
             reduction=reduction,
         )
     if args.out is not None:
-        _write(Path(args.out), dataset, solution)
+        write_file(Path(args.out), labels_csv(dataset, solution))
     if args.json:
         print_json(answer_fields(dataset, problem, solution) | {"seed": args.seed})
     else:
         print(*map(printable, answer_lines(dataset, problem, solution)), sep="\n")
     return 0
-
-
-def _check_target(out: Path, inputs: list[str | None]) -> None:
-    """Before the run, so that a long one is not lost to a typo."""
-    try:
-        if out.is_dir() or not out.parent.is_dir():
-            raise InputError(f"Cannot write {out}: --out must name a file in an existing folder.")
-        if out.is_file() and any(out.samefile(path) for path in inputs if path):
-            raise InputError(f"--out would overwrite the input {out}. Choose another name.")
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}.") from error
-
-
-def _write(out: Path, dataset: Dataset, solution: Solution) -> None:
-    from kmo_core.data.export import labels_csv
-
-    try:
-        out.write_text(labels_csv(dataset, solution), encoding="utf-8", newline="")
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}.") from error

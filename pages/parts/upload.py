@@ -1,6 +1,6 @@
 """Uploading a file, and changing each guess about how to read it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -90,11 +90,12 @@ def reading_controls(upload: Upload) -> None:
     outline, kind = upload.outline, upload.outline.options.kind
     unsettled = getattr(upload.error, "option", None)
     if upload.error:
-        widgets.say(
-            f"{upload.source.name} was not loaded. {with_labels(str(upload.error))}", "error"
-        )
+        cause = with_labels(upload.error.args[0])  # without the doubts, which follow as choices
+        widgets.say(f"{upload.source.name} was not loaded. {cause}", "error")
     elif outline.format:
         widgets.say(f"{upload.source.name} was read as {outline.format}.", "success")
+    if upload.error in (None, outline):
+        _doubts(upload)
     if len(outline.sheets) > 1:
         _menu(upload, "sheet", outline.sheets)
     if outline.kinds:
@@ -114,6 +115,18 @@ def reading_controls(upload: Upload) -> None:
             if kind in ("graph", "matrix"):
                 _side_file(upload, "nodes", "Node table: names, positions and attributes")
             _side_file(upload, "sites", "Sites: where centers may stand")
+
+
+def _doubts(upload: Upload) -> None:
+    for number, doubt in enumerate(upload.outline.doubts):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            widgets.say(f"{doubt.reading}. {doubt.condition}:", "notice")
+            st.button(
+                "Read it that way",
+                key=f"doubt-{number}",
+                on_click=_choose,
+                args=(upload, doubt.options),
+            )
 
 
 def _meaning_controls(upload: Upload, kind: str) -> None:
@@ -139,12 +152,16 @@ def _meaning_controls(upload: Upload, kind: str) -> None:
                 _menu(upload, name, ["", *outline.client_columns])
 
 
+def _choose(upload: Upload, options: Mapping[str, Any]) -> None:
+    if options.keys() & {*_PARSING, "kind"}:  # what was said about the old columns no longer holds
+        upload.chosen = {old: upload.chosen[old] for old in _PARSING if old in upload.chosen}
+    upload.chosen |= options
+    upload.is_read = False
+
+
 def _option(upload: Upload, name: str, value: Any, *offer: Any) -> dict[str, Any]:
     def choose(new: Any) -> None:
-        if name in (*_PARSING, "kind"):  # what was said about the old columns no longer holds
-            upload.chosen = {old: upload.chosen[old] for old in _PARSING if old in upload.chosen}
-        upload.chosen[name] = (tuple(new) or None) if isinstance(new, list) else new
-        upload.is_read = False
+        _choose(upload, {name: (tuple(new) or None) if isinstance(new, list) else new})
 
     return tie(f"read_{name}", value, choose, *offer)
 

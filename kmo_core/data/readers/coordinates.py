@@ -8,7 +8,7 @@ import pandas as pd
 
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_missing, is_pair, to_pairs
-from kmo_core.data.readers.guesses import Candidate, doubt_of
+from kmo_core.data.readers.guesses import Candidate
 from kmo_core.data.readers.options import Doubt
 from kmo_core.data.readers.table import Table, distinct_names, listed
 from kmo_core.support.arrays import Floats
@@ -92,15 +92,15 @@ def globe_doubts(table: Table, columns: tuple[str, ...], metric: str) -> list[Do
             return []
         reading = f"{listed(columns)} are read as plane coordinates"
         condition = f"If {lat!r} is the latitude and {lon!r} the longitude"
-        return [doubt_of(reading, condition, columns=(lat, lon), metric="haversine")]
+        return [Doubt(reading, condition, {"columns": (lat, lon), "metric": "haversine"})]
     doubts, reading = [], f"{columns[0]!r} is read as latitude and {columns[1]!r} as longitude"
     is_stated = source and re.search("(?i)lat|lon|lng|gps|srid=4326", source + _cell(table, source))
     if source and not is_stated and not _is_fine(table, columns[0]):
-        doubts.append(doubt_of(reading, "If they are plane coordinates", metric="euclidean"))
+        doubts.append(Doubt(reading, "If they are plane coordinates", {"metric": "euclidean"}))
     is_ordered = source and (_is_geometry(table, source) or re.search("(?i)lat|lon|lng", source))
     if not is_ordered and _within(table, columns[1], 90):
         swapped = {"columns": columns[::-1], "metric": "haversine"}
-        doubts.append(doubt_of(reading, "If it is the other way round", **swapped))
+        doubts.append(Doubt(reading, "If it is the other way round", swapped))
     return doubts
 
 

@@ -17,7 +17,7 @@ from kmo_core.data.readers.attributes import (
     with_roles,
 )
 from kmo_core.data.readers.graphs import join_nodes
-from kmo_core.data.readers.guesses import best_guess, doubt_of
+from kmo_core.data.readers.guesses import best_guess
 from kmo_core.data.readers.kinds import Survey
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
@@ -42,7 +42,7 @@ def settle_costs(survey: Survey, options: ReadOptions) -> tuple[ReadOptions, lis
         if options.kind == "costs" and end_names(columns[:2]) == (site, client):
             reading = f"The clients are {client!r} and the sites {site!r}"
             condition = "If it is the other way round"
-            doubts.append(doubt_of(reading, condition, columns=(site, client, cost)))
+            doubts.append(Doubt(reading, condition, {"columns": (site, client, cost)}))
     if len(columns) not in (0, 3) or len(set(columns)) < len(columns):
         raise OptionError(
             f"A list of costs needs the columns client, site and cost, not {listed(columns)}. "

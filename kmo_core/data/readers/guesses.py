@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from kmo_core.data.readers.options import Doubt, the_option
+from kmo_core.data.readers.options import Doubt
 
 MARGIN = 4
 """A reading that trails the best by less than this is plausible too."""
@@ -30,18 +30,5 @@ def best_guess(guesses: Iterable[Candidate], subject: str) -> tuple[Candidate, l
     for rival in others[:_MOST_RIVALS]:
         changes = {key: new for key, new in rival.options.items() if new != best.options.get(key)}
         if changes and best.fit - rival.fit < MARGIN:
-            doubts.append(doubt_of(f"{subject} {best.what}", f"For {rival.what}", **changes))
+            doubts.append(Doubt(f"{subject} {best.what}", f"For {rival.what}", changes))
     return best, doubts
-
-
-def doubt_of(reading: str, condition: str, **options: Any) -> Doubt:
-    """What was read, then when and how to read it otherwise."""
-    changes = " and ".join(f"{the_option(key)} to {_shown(new)}" for key, new in options.items())
-    return Doubt(f"{reading}. {condition}, set {changes}.", options)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    text = ",".join(value) if isinstance(value, tuple) else value
-    return text if text.isalpha() else repr(text)

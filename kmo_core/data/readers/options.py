@@ -11,6 +11,7 @@ import pandas as pd
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers.limits import check_size
 from kmo_core.errors import InputError
+from kmo_core.spaces.measured import OTHER_METRICS
 from kmo_core.spaces.points import METRICS, usual_name
 from kmo_core.support.arrays import one_of
 
@@ -65,7 +66,7 @@ class ReadOptions:
         object.__setattr__(self, "metric", usual_name(self.metric))
         for name, choices in (
             ("kind", KINDS),
-            ("metric", METRICS),
+            ("metric", (*METRICS, *OTHER_METRICS)),
             ("edge_value", EDGE_VALUES),
             ("decimal", DECIMALS),
         ):
@@ -88,8 +89,16 @@ class ReadOptions:
 class Doubt:
     """Another plausible reading, and the options that give it."""
 
-    text: str
+    reading: str
+    """What was read: "'zip' counts as a coordinate"."""
+    condition: str
+    """When the other reading is right: "If it is an id"."""
     options: Mapping[str, Any]
+
+    @property
+    def text(self) -> str:
+        changes = (f"{the_option(name)} to {_shown(new)}" for name, new in self.options.items())
+        return f"{self.reading}. {self.condition}, set {' and '.join(changes)}."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -127,10 +136,21 @@ class OptionError(InputError, Outline):
         Outline.__init__(self)
         self.option = option
 
+    def __str__(self) -> str:
+        # The error's own advice is no help if the file was taken for the wrong thing.
+        return " ".join([self.args[0], *(doubt.text for doubt in self.doubts)])
+
 
 def the_option(name: str) -> str:
     """An option as messages name it, whether it is a flag, a keyword or a control."""
     return f"the {name.replace('_', '-')} option"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    text = ",".join(value) if isinstance(value, tuple) else value
+    return text if text.isalpha() else repr(text)
 
 
 def _is_delimiter(mark: object) -> bool:

@@ -21,7 +21,7 @@ from kmo_core.data.readers.coordinates import (
     place_guesses,
     with_cells_split,
 )
-from kmo_core.data.readers.guesses import Candidate, best_guess, doubt_of
+from kmo_core.data.readers.guesses import Candidate, best_guess
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
@@ -146,18 +146,18 @@ def _measurements(table: Table, options: ReadOptions) -> tuple[tuple[str, ...], 
         if likelihood == roles.PROBABLY:
             wider = tuple(other for other in as_id if other == name or other in columns)
             doubts.append(
-                doubt_of(f"{name!r} is taken for an id", "If it is a coordinate", columns=wider)
+                Doubt(f"{name!r} is taken for an id", "If it is a coordinate", {"columns": wider})
             )
         elif likelihood == roles.PERHAPS and len(columns) > 1:
             rest = tuple(other for other in columns if other != name)
             change = {"columns": rest} if options.name else {"name": name}
-            doubts.append(doubt_of(f"{name!r} counts as a coordinate", "If it is an id", **change))
+            doubts.append(Doubt(f"{name!r} counts as a coordinate", "If it is an id", change))
     for name in dict.fromkeys(columns[-1:] + columns[:1]):
         others = [other for other in columns if other != name]
         is_open = options.labels is None and not guessed.labels and others
         if is_open and roles.resembles_class(table, name, others):
             reading = f"{name!r} has few values but counts as a coordinate"
-            return columns, [*doubts, doubt_of(reading, "If it holds classes", labels=name)]
+            return columns, [*doubts, Doubt(reading, "If it holds classes", {"labels": name})]
     return columns, doubts
 
 

@@ -95,24 +95,23 @@ def read_source(
                 raise OptionError(f"Points take no nodes file. Set {the_option('kind')} to graph.")
             table = survey.points
             options, rivals = settle_points(table, options)
+            doubts += rivals
             dataset, options = points_dataset(source.name, table, options, site_table)
         elif kind == "graph":
             options, rivals = settle_graph(survey.edges, options)
+            doubts += rivals
             dataset, options = graph_dataset(source.name, table, options, node_table, site_table)
         else:
             options, rivals = (options, []) if square else settle_costs(survey, options)
+            doubts += rivals
             dataset, options = distances_dataset(
                 source.name, survey, options, node_table, site_table
             )
     except InputError as error:
-        # The error's own advice is no help if the file was taken for the wrong thing.
-        message = " ".join([str(error), *(doubt.text for doubt in doubts)])
-        unsettled = OptionError(message, getattr(error, "option", "kind"))
-        vars(unsettled).update(
-            vars(_outline(parsed, table, options, node_table, site_table, doubts))
-        )
+        unsettled = OptionError(str(error), getattr(error, "option", "kind"))
+        outline = _outline(parsed, table, options, node_table, site_table, doubts)
+        vars(unsettled).update(vars(outline))
         raise unsettled from error
-    doubts += rivals
     texts = tuple(doubt.text for doubt in doubts)
     dataset = replace(dataset, k=parsed.k, notes=(*notes, *dataset.notes), doubts=texts)
     outline = _outline(parsed, table, options, node_table, site_table, doubts)

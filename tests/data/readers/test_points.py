@@ -98,7 +98,7 @@ def test_sites_follow_the_clients_columns_and_scale():
 def test_unknown_columns_and_options():
     assert refusal(TOWNS, "no column 'z'.*Name, LON", columns=("z",)).option == "columns"
     refusal(TOWNS, "holds no finite numbers", columns="name")
-    refusal(TOWNS, "must be one of", metric="cosine")
+    refusal(TOWNS, "must be one of", metric="cosy")
 
 
 def test_empty_rows_between_the_data_keep_their_numbers():

@@ -14,9 +14,8 @@ from kmo_core.data.readers.formats.delimited import parse_delimited
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.formats.triangle import labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
-from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.limits import check_shape, check_size
-from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table, as_text, listed
 from kmo_core.errors import InputError
 
@@ -54,7 +53,7 @@ def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
         )
     equals = [name for name in others if promises and promises[name] == promises[title]][:2]
     reading = f"The sheet {title!r} is read"
-    doubts = [doubt_of(reading, f"If the data are in {name!r}", sheet=name) for name in equals]
+    doubts = [Doubt(reading, f"If the data are in {name!r}", {"sheet": name}) for name in equals]
     words = f"Excel workbook, sheet {title}"
     return replace(
         parsed, format=words, sheets=(*sheets,), notes=notes, doubts=(*doubts, *parsed.doubts)

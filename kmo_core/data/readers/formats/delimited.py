@@ -17,9 +17,8 @@ from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_number, is_pair, is_word
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.formats.sized import SIZE_LINE, sized_matrix, strict_rows, unwrapped
-from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.limits import LIMITS, check_shape, check_size
-from kmo_core.data.readers.options import DELIMITERS, OptionError, ReadOptions, the_option
+from kmo_core.data.readers.options import DELIMITERS, Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
 from kmo_core.support.names import is_called, plain_ends
@@ -132,9 +131,9 @@ def _with_size_doubt(parsed: Parsed, first: int, second: int) -> Parsed:
     if table.has_header or len(table) < 4:
         return parsed
     if (first, second) == (len(table) - 1, 2):
-        doubt = doubt_of(reading, "If it gives the size", header=True)
+        doubt = Doubt(reading, "If it gives the size", {"header": True})
     elif second == len(table) - 1 and _counts_edges(table.take(slice(1, None)), first, second):
-        doubt = doubt_of(reading, "If it counts nodes and edges", header=True, kind="graph")
+        doubt = Doubt(reading, "If it counts nodes and edges", {"header": True, "kind": "graph"})
     else:
         return parsed
     return replace(parsed, doubts=(*parsed.doubts, doubt))

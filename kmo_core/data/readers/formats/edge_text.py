@@ -10,9 +10,8 @@ from kmo_core.data.readers.cells import is_number
 from kmo_core.data.readers.formats.network import network, numbered_nodes
 from kmo_core.data.readers.formats.triangle import from_triangle, labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
-from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.limits import check_shape, check_size
-from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
+from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table
 from kmo_core.errors import InputError
 from kmo_core.support.arrays import Floats
@@ -88,7 +87,7 @@ def parse_konect(text: str, options: ReadOptions) -> Parsed:
         edges = edges.drop(columns="weight")
     reading, condition = "The edges' weight is read as a length", "If more means closer"
     is_open = "weight" in edges and options.edge_value is None
-    doubts = (doubt_of(reading, condition, edge_value="strength"),) * is_open
+    doubts = (Doubt(reading, condition, {"edge_value": "strength"}),) * is_open
     return Parsed(Table.of(edges), "KONECT", options, tuple(notes), "graph", doubts=doubts)
 
 

@@ -17,7 +17,6 @@ from kmo_core.data.readers.formats.headers import (
     is_header,
 )
 from kmo_core.data.readers.formats.triangle import triangle
-from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Parsed, Table, listed
@@ -132,7 +131,7 @@ def _decimal(grid: pd.DataFrame, format: str, options: ReadOptions) -> tuple[str
     meaning, other = ("decimals", "thousands") if mark == decimal else ("thousands", "decimals")
     reading = f"In {cell!r} the {mark!r} marks {meaning}"
     return decimal, [
-        doubt_of(reading, f"If it marks {other}", decimal="," if decimal == "." else ".")
+        Doubt(reading, f"If it marks {other}", {"decimal": "," if decimal == "." else "."})
     ]
 
 

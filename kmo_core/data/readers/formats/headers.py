@@ -6,7 +6,6 @@ import numpy as np
 
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_missing, is_number, is_pair, is_word
-from kmo_core.data.readers.guesses import doubt_of
 from kmo_core.data.readers.options import Doubt, ReadOptions
 from kmo_core.support.names import is_called
 
@@ -83,7 +82,7 @@ def header_doubts(row: list[str], options: ReadOptions) -> list[Doubt]:
     if len(row) < 2 or row != [str(at) for at in range(len(row))] or options.delimiter == "space":
         return []
     reading = f"The first row, {', '.join(row[:4])}{', …' * (len(row) > 4)}, is read as data"
-    return [doubt_of(reading, "If it numbers the columns", header=True)]
+    return [Doubt(reading, "If it numbers the columns", {"header": True})]
 
 
 def _is_types(row: list[str], numeric: list[bool] | None) -> bool:
