@@ -12,7 +12,10 @@ from kmo_core.figures.picture import Picture
 _BROWSER = Path(__file__).parent / "browser"
 PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 PLOTLY_NAME = f"plotly-{plotly.__version__}.min.js"
-VIEWER = ("view.js", "sketch.js", "player.js", "export.js")
+VIEWER = tuple(
+    f"{name}.js"
+    for name in ("traces", "lens", "view", "sketch", "labels", "hover", "player", "export")
+)
 
 
 @cache

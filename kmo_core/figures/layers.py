@@ -1,17 +1,24 @@
-"""The marks that maps are made of. Those with a higher `meta` are drawn over the others."""
+"""The marks that maps are made of. Those with a higher `meta` are drawn over the others.
+
+Keys that start with `kmo_` are for the player, and never reach a Plotly figure.
+"""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from kmo_core.figures import style
 from kmo_core.figures.picture import Layer, Panel
 from kmo_core.figures.plane import Plane, thin
+from kmo_core.figures.still import GROUND
 from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, Marks, base_layout, colored, plain_text
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
 _MOST_EDGES = 12_000
+_MOST_NAMED, _LONGEST_NAME = 12, 24
+_DENSITY_STRENGTH = {FAINT: 0.5, style.GHOST: 0.3, style.GRID: 0.25}
 _MOST_SVG = 1200  # more markers than this are faster in WebGL
 
 
@@ -20,7 +27,10 @@ def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: st
         "xaxis": {"visible": False},
         "yaxis": {"visible": False, "scaleanchor": "x"},
     }
-    return Panel(layers, layout, title, view=plane.box, **text)
+    if len(plane.countries):
+        fill: Marks = {"fill": "toself", "fillcolor": style.LAND, "meta": GROUND}
+        layers = [path(plane.countries, style.SHORE, 0.9, **fill), *layers]
+    return Panel(layers, layout, title, view=plane.bulk, extent=plane.extent, **text)
 
 
 def dots(plane: Plane, xy: Floats, hover: Sequence[str] | None = None, **marker: Any) -> Marks:
@@ -81,17 +91,40 @@ def legend(plane: Plane, *keys: str) -> list[str]:
 
 
 def gray_points(plane: Plane, hue: str = FAINT) -> Marks:
-    xy = plane.xy[plane.drawn]
-    return dots(
-        plane, xy, list(plane.drawn_names), color=hue, size=client_sizes(plane, plane.drawn)
-    )
+    """All the data in one color: as dots, or as a density with its far points."""
+    marks = _loose_dots(plane, plane.loose, color=hue)
+    if plane.density:
+        tone = MUTED if hue in _DENSITY_STRENGTH else hue
+        marks["kmo_under"] = plane.density.shaded([tone], 0, _DENSITY_STRENGTH.get(hue, 1))
+    return marks
+
+
+def colored_points(plane: Plane, hue_of: Ints, **marker: Any) -> Marks:
+    """The same with a color for each client. Those with -1 get no dot."""
+    clients = plane.loose[hue_of[plane.loose] >= 0]
+    own = {key: v[clients] if isinstance(v, np.ndarray) else v for key, v in marker.items()}
+    marks = _loose_dots(plane, clients, **colored(hue_of[clients]) | own)
+    if plane.density:
+        hues = hue_of[plane.density.nearest]
+        hues = np.where(hues < 0, len(style.PALETTE), hues % len(style.PALETTE))
+        strength = marker.get("opacity", 1)
+        marks["kmo_under"] = plane.density.shaded([*style.PALETTE, MUTED], hues, strength)
+    return marks
+
+
+def _loose_dots(plane: Plane, clients: Ints, **marker: Any) -> Marks:
+    names = plane.names(clients) if plane.density else plane.drawn_names[clients].tolist()
+    return dots(plane, plane.xy[clients], names, **{"size": client_sizes(plane, clients)} | marker)
 
 
 def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
-    weights = plane.dataset.weights
-    if weights is None:
-        return plane.dot_size
-    return plane.dot_size * np.clip(np.sqrt(weights[clients] / weights.mean()), 0.45, 3)
+    """By weight. A few far points among very many are enlarged, or nobody would see them."""
+    size: Floats | float = plane.dot_size
+    if len(plane.far) and (enlarged := min(50 / np.sqrt(len(plane.far)), 8)) > plane.dot_size:
+        size = np.where(np.isin(clients, plane.far), enlarged, size)
+    if (weights := plane.dataset.weights) is None:
+        return size
+    return size * np.clip(np.sqrt(weights[clients] / weights.mean()), 0.45, 3)
 
 
 def weight_sizes(plane: Plane, weights: Floats) -> Floats:
@@ -102,7 +135,7 @@ def weight_sizes(plane: Plane, weights: Floats) -> Floats:
 
 
 def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> Marks:
-    size = 17 if len(xy) <= 12 else 12 if len(xy) <= 60 else 8
+    size = float(np.clip(24 * max(len(xy), 1) ** -0.25, 6, 17))
     outline = {"color": INK, "width": size / 9}
     marks = dots(plane, xy, hover, symbol="diamond", size=size, line=outline, **colored(hues))
     return marks | {"meta": 2}
@@ -116,16 +149,47 @@ def center_hover(plane: Plane, centers: np.ndarray) -> list[str]:
 
 def outlier_marks(plane: Plane, clients: Ints, what: str = "left out") -> Marks:
     hover = [f"{name}: {what}" for name in plane.names(clients)]
-    size = 12 if len(clients) <= 20 else 9 if len(clients) <= 200 else 6
+    size = float(np.clip(18 * max(len(clients), 1) ** -0.18, 5, 13))
     outline = {"color": PAPER, "width": 1}
     return dots(plane, plane.xy[clients], hover, symbol="x", size=size, color=INK, line=outline)
 
 
-def captions(xy: Floats, texts: Sequence[str]) -> Marks:
-    """Words on the map. They must already be plain text."""
-    font = {"color": INK, "size": 15}
+def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
+    """Words that point at these positions from the nearest free space, or are left out if there
+    is none. Minor ones are smaller, choose last and stay closer. They must already be plain text.
+    """
+    font = {"color": INK, "size": 13 if is_minor else 16}
     trace = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "textfont": font}
-    return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts], "textposition": "top center"}
+    trace |= {"meta": 4 if is_minor else 3, "kmo_reach": 0.2 if is_minor else 0.7}
+    return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts]}
+
+
+def inscriptions(xy: Floats, texts: Sequence[str], size: float = 12, hue: str = PAPER) -> Marks:
+    """Numbers on top of the marks at these positions."""
+    return captions(xy, texts) | {"textfont": {"color": hue, "size": size}, "kmo_reach": 0}
+
+
+def name_captions(plane: Plane, centers: np.ndarray, outliers: Ints) -> list[Marks]:
+    """The names of the centers, and of the first few outliers, where the data has names."""
+    data, layers = plane.dataset, []
+    has_site_names = data.names if data.space.sites_are_clients else data.site_names
+    if centers.ndim == 1 and has_site_names is not None and len(centers) <= 2 * _MOST_NAMED:
+        names = _named(plane.site_xy[centers], [data.site_name(site) for site in centers])
+        layers.append(names | {"kmo_reach": 0.32, "kmo_is_bold": True})
+    if data.names is not None:
+        outliers = outliers[:_MOST_NAMED]
+        layers.append(_named(plane.xy[outliers], [data.name(client) for client in outliers]))
+    return [layer for layer in layers if layer["text"]]
+
+
+def _named(xy: Floats, names: list[str]) -> Marks:
+    """Without the names that are only serial numbers."""
+    told = [at for at, name in enumerate(names) if not name.isdigit()]
+    return captions(xy[told], [plain_text(shortened(names[at])) for at in told], is_minor=True)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1].rstrip()}…"
 
 
 def circled(

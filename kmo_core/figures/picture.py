@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.figures.style import DARK, Layout, Marks
+from kmo_core.figures.lens import Box
+from kmo_core.figures.still import still_figure
+from kmo_core.figures.style import DARK, MARGIN, Layout, Marks
 from kmo_core.support.lazy import cached_property
 
-Box = tuple[float, float, float, float]
-"""Left, right, bottom, top."""
+_SHORT = 400  # numbers; longer arrays are sent at half the size where no pixel would show it
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Part:
     start: int
     stop: int
     swell: bool = False
-    """Whether the markers grow to their size as the frame appears."""
+    """Whether the markers grow to their size, or move to their place, as the frame appears."""
 
 
 Layer = Marks | Part
@@ -39,6 +40,10 @@ class Panel:
     subtitle: str = ""
     view: Box | None = None
     """What a map shows until the user zooms. Maps zoom together; charts have no view."""
+    extent: Box | None = None
+    """Round all of a map's data. What lies beyond `view` is drawn in to a margin."""
+    unit: str = ""
+    """Of the value."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,10 @@ class Frame:
     """The line of the pseudocode that this frame carries out."""
     view: Box | None = None
     is_milestone: bool = False
+    counters: Sequence[tuple[str, str]] = ()
+    """Labeled values above the first panel."""
+    pace: float = 1
+    """How long playback stays on this frame, as a multiple of the usual time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +72,12 @@ class Picture:
 
     def figure(self, cursor: int = -1, panel: int = 0) -> Any:
         """One panel at one frame, as a Plotly figure."""
-        import plotly.graph_objects as go
-
         shown = self.panels[panel]
-        layers, view = list(shown.layers), shown.view
+        layers, close = list(shown.layers), None
         if self.frames:
             layers += self.frames[cursor].layers[panel]
-            view = view and (self.frames[cursor].view or view)
-        figure = go.Figure(
-            sorted(map(_resolve, layers), key=lambda t: t.get("meta", 0)), shown.layout
-        )
-        if view:
-            figure.update_layout(xaxis_range=view[:2], yaxis_range=view[2:])
-        return figure
+            close = self.frames[cursor].view
+        return still_figure([*map(_resolve, layers)], shown.layout, shown.view, shown.extent, close)
 
     @cached_property
     def json(self) -> str:
@@ -94,16 +96,19 @@ class Picture:
             vars(frame) | {"layers": [[*map(refer, layers)] for layers in frame.layers]}
             for frame in self.frames
         ]
+        arrays: dict[Any, int] = {}
         content = {
-            "traces": [trace for _, trace in pool.values()],
+            "traces": [_packed(trace, arrays) for _, trace in pool.values()],
+            "arrays": [*arrays],
             "panels": panels,
             "frames": frames,
             "legend": self.legend,
             "code": self.code,
             "milestone": self.milestone,
             "dark": DARK,
+            "margin_color": MARGIN,
         }
-        return json.dumps(content, default=_encode, separators=(",", ":"), allow_nan=False)
+        return json.dumps(content, default=_plain, separators=(",", ":"), allow_nan=False)
 
 
 def _resolve(layer: Layer) -> Marks:
@@ -113,15 +118,39 @@ def _resolve(layer: Layer) -> Marks:
     def cut(key: str, value: Any) -> Any:
         if key == "marker":
             return {name: cut(name, inner) for name, inner in value.items()}
-        per_point = isinstance(value, np.ndarray) or key == "hovertext"
+        per_point = isinstance(value, np.ndarray) or key in ("hovertext", "text")
         return value[layer.start : layer.stop] if per_point else value
 
     return {key: cut(key, value) for key, value in layer.trace.items()}
 
 
-def _encode(value: Any) -> Any:
-    if not isinstance(value, np.ndarray):
-        return value.item()
-    if value.dtype.kind not in "fiu" or value.ndim > 1:
-        return value.tolist()
-    return {"f8": base64.b64encode(value.astype("<f8").tobytes()).decode()}
+def _packed(trace: Marks, arrays: dict[Any, int]) -> Marks:
+    """With references into `arrays`, so that what several traces hold is sent once."""
+
+    def pack(key: str, value: Any) -> Any:
+        if key == "marker":
+            return _packed(value, arrays)
+        if key == "hovertext" and isinstance(value, list):
+            return {"array": arrays.setdefault(("text", tuple(value)), len(arrays))}
+        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
+            return {"array": arrays.setdefault(_encoded(value), len(arrays))}
+        return value
+
+    return {key: pack(key, value) for key, value in trace.items()}
+
+
+def _encoded(values: np.ndarray) -> tuple[str, str, int]:
+    """The type, the bytes, and the length of a row if there are rows."""
+    kind = "f8"
+    if values.dtype.kind != "f" and values.min(initial=0) >= 0 and values.max(initial=0) < 256:
+        kind = "u1"
+    elif len(some := values[np.isfinite(values)]) > _SHORT:
+        low, high = np.sort(some[:: len(some) // 100])[[25, 75]]
+        is_coarse = max(-low, high) <= 100 * (high - low) or low == high == np.float32(low)
+        kind = "f4" if is_coarse and 1e-30 < np.abs(some).max() < 1e30 else "f8"
+    text = base64.b64encode(values.astype(f"<{kind}").tobytes()).decode()
+    return kind, text, values.shape[1] if values.ndim > 1 else 0
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist()

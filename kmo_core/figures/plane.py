@@ -6,14 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.data.dataset import Dataset
+from kmo_core.data.samples import SAMPLES
+from kmo_core.figures.density import Density
 from kmo_core.figures.embedding import embed
-from kmo_core.figures.picture import Box
+from kmo_core.figures.globe import Projection
+from kmo_core.figures.lens import Box, box_around, find_bulk, is_within
 from kmo_core.figures.style import plain_text
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.wording import powered
 
 MOST_DRAWN = 6000
+_MOST_FAR = 20_000
+_SAMPLE_UNITS = {"roads": "km", "cities": "km", "soho": "m"}
+_ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
 
 
@@ -28,6 +35,7 @@ class Plane:
     """From the space's coordinates to the plane."""
     lift: Mapping | None = None
     """The way back, where the plane loses nothing."""
+    globe: Projection | None = None
 
     def place_xy(self, places: Ints) -> Floats:
         is_site = places < len(self.site_xy)
@@ -43,8 +51,25 @@ class Plane:
 
     @cached_property
     def drawn(self) -> Ints:
-        """The clients that are drawn: all, or for large data a fixed sample."""
-        return thin(np.arange(len(self.xy)), MOST_DRAWN)
+        """The clients that can be drawn as dots: all, or a fixed sample and the `loose` ones."""
+        sample = thin(np.arange(len(self.xy)), MOST_DRAWN)
+        return np.union1d(sample, self.loose) if self.density else sample
+
+    @cached_property
+    def density(self) -> Density | None:
+        """What stands in for the dots of large data."""
+        return Density.of(self.xy, self.bulk) if len(self.xy) > MOST_DRAWN else None
+
+    @cached_property
+    def loose(self) -> Ints:
+        """The clients that are drawn as dots even beside a density: the far and the lonely."""
+        if self.density is None:
+            return self.drawn
+        return np.union1d(thin(self.far, _MOST_FAR), self.density.lonely)
+
+    @cached_property
+    def far(self) -> Ints:
+        return np.flatnonzero(~is_within(self.xy, self.bulk))
 
     @cached_property
     def drawn_names(self) -> np.ndarray:
@@ -57,36 +82,57 @@ class Plane:
 
     @cached_property
     def box(self) -> Box:
-        return box_around(
-            self.xy if self.site_xy is self.xy else np.vstack([self.xy, self.site_xy])
-        )
+        """Round every client and site, with some room."""
+        return box_around(np.reshape(self.extent, (2, 2)).T)
+
+    @cached_property
+    def extent(self) -> Box:
+        """The same without the room."""
+        return box_around(self._places, 0)
+
+    @cached_property
+    def bulk(self) -> Box:
+        """What fills a panel: the same as `box`, unless far points would squeeze the rest."""
+        return find_bulk(self._places[thin(np.arange(len(self._places)), 20_000)], self.box)
+
+    @cached_property
+    def countries(self) -> Floats:
+        return self.globe.countries(self.bulk, self.box) if self.globe else np.zeros((0, 2))
 
     @property
     def dot_size(self) -> float:
-        return float(np.clip(110 / np.sqrt(len(self.drawn)), 3.2, 9))
+        return float(np.clip(130 / np.sqrt(min(len(self.xy), MOST_DRAWN)), 3.2, 9))
 
     @property
     def remarks(self) -> list[str]:
-        remarks = [self.note] if self.note else []
-        if len(self.drawn) < len(self.xy):
-            remarks.append(
-                f"{len(self.drawn):,} of {len(self.xy):,} points drawn; all are clustered"
-            )
-        return remarks
+        shading = [f"shading: the density of {len(self.xy):,} points"] if self.density else []
+        return [*filter(None, [self.note]), *shading]
+
+    def unit(self, z: float = 1) -> str:
+        """Of a distance to the power z. Empty where the data does not say."""
+        space, title = self.dataset.space, self.dataset.title
+        known = {SAMPLES[key].title: unit for key, unit in _SAMPLE_UNITS.items()}
+        unit = "km" if isinstance(space, Points) and self.globe else known.get(title, "")
+        return powered(unit if self.dataset.scaling is None else "SD", z)
+
+    @property
+    def _places(self) -> Floats:
+        return self.xy if self.site_xy is self.xy else np.vstack([self.xy, self.site_xy])
 
 
 def lay_out(dataset: Dataset) -> Plane:
     space = dataset.space
     if isinstance(space, Points):
-        project, lift, note = _maps(space)
+        globe = _projection(space.X) if space.metric == "haversine" else None
+        project, lift, note = (globe.project, globe.lift, _ON_GLOBE) if globe else _maps(space)
         xy = project(space.X)
         site_xy = xy if space.sites_are_clients else project(space.sites)
-        return Plane(dataset, xy, site_xy, note, project, lift)
+        return Plane(dataset, xy, site_xy, note, project, lift, globe)
     if isinstance(space, Graph) and dataset.positions is not None:
-        xy = dataset.positions
-        if dataset.geographic:
-            xy = _flatten_globe(xy[:, ::-1])[0](xy[:, ::-1])
-        return Plane(dataset, xy, xy[space.site_nodes], "distances run along the edges")
+        globe = _projection(dataset.positions[:, ::-1]) if dataset.geographic else None
+        xy = globe.project(dataset.positions[:, ::-1]) if globe else dataset.positions
+        site_xy = xy if space.sites_are_clients else xy[space.site_nodes]
+        return Plane(dataset, xy, site_xy, "distances run along the edges", globe=globe)
     note = "projection: laid out by distances"
     if isinstance(space, Graph) and not space.sites_are_clients:
         xy = embed(Graph(space.adjacency))[0]
@@ -101,16 +147,12 @@ def thin(items: Ints, most: int) -> Ints:
     return items[np.sort(np.random.default_rng(0).choice(len(items), most, replace=False))]
 
 
-def box_around(xy: Floats, margin: float = 0.06) -> Box:
-    left, right, bottom, top = xy[:, 0].min(), xy[:, 0].max(), xy[:, 1].min(), xy[:, 1].max()
-    pad = margin * (max(right - left, top - bottom) or 10)
-    return float(left - pad), float(right + pad), float(bottom - pad), float(top + pad)
+def _projection(degrees: Floats) -> Projection:
+    return Projection.suiting(degrees[thin(np.arange(len(degrees)), MOST_DRAWN)])
 
 
 def _maps(space: Points) -> tuple[Mapping, Mapping | None, str]:
     dimensions = space.X.shape[1]
-    if space.metric == "haversine":
-        return *_flatten_globe(space.X), "map projection; distances are great-circle km"
     if dimensions == 1:
         return lambda X: np.column_stack([X, np.zeros(len(X))]), None, ""
     if dimensions == 2:
@@ -121,22 +163,3 @@ def _maps(space: Points) -> tuple[Mapping, Mapping | None, str]:
     share = (strengths[:2] ** 2).sum() / ((strengths**2).sum() or 1)
     note = f"projection: PCA of {dimensions} columns, showing {share:.0%} of the variance"
     return lambda X: (X - mean) @ axes[:2].T, None, note
-
-
-def _flatten_globe(degrees: Floats) -> tuple[Mapping, Mapping]:
-    """Equirectangular, true at the median latitude, and cut where there is no data."""
-    longitudes = np.unique(np.round(degrees[:, 1]) % 360)
-    gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    cut = longitudes[gaps.argmax()] + gaps.max() / 2
-    # Coarse choices, so that editing a point does not shift the map.
-    squeeze = max(np.cos(np.radians(np.round(np.median(degrees[:, 0]), -1))), 0.2)
-    west = cut - 360 * np.ceil((cut - degrees[0, 1]) / 360)
-
-    def project(X: Floats) -> Floats:
-        return np.column_stack([((X[:, 1] - west) % 360 + west) * squeeze, X[:, 0]])
-
-    def lift(xy: Floats) -> Floats:
-        longitude = (xy[:, 0] / squeeze + 180) % 360 - 180
-        return np.column_stack([np.clip(xy[:, 1], -90, 90), longitude])
-
-    return project, lift

@@ -15,8 +15,8 @@ class Balls:
     """Rays from some places, in a plane that loses nothing."""
 
     def __init__(self, plane: Plane, places: Ints, rays: int = 96) -> None:
-        assert isinstance(plane.dataset.space, Points) and plane.project
-        self._project, self._metric = plane.project, plane.dataset.space.metric
+        assert isinstance(plane.dataset.space, Points) and plane.lift
+        self._globe, self._metric = plane.globe, plane.dataset.space.metric
         self._origins = plane.dataset.space.coordinates(places)
         self._angles = np.linspace(0, 2 * np.pi, rays + 1)
 
@@ -39,19 +39,30 @@ class Balls:
     def outline(self, origin: int, reach: Floats | float) -> Floats:
         """The closed curve at `reach` along each ray, followed by a break."""
         ends = self._shoot(np.array([origin]), reach * np.ones((1, len(self._angles))))[0]
-        xy = self._project(ends)
-        if self._metric == "haversine":  # stay on the origin's side of the map's cut
-            start = self._origins[[origin]]
-            x, shifted = self._project(np.vstack([start, start + np.array([0, 1e-6])]))[:, 0]
-            xy[:, 0] = x + (ends[:, 1] - start[0, 1]) * (shifted - x) / 1e-6
+        xy = self._globe.project(ends, self._origins[origin, 1]) if self._globe else ends
         return np.vstack([xy, _BREAK])
+
+    def axes(self, radii: Floats) -> Floats:
+        """Each ball's half-axes east and north in the plane, as a row of four numbers."""
+        if self._globe is None:
+            return np.outer(radii, [1, 0, 0, 1])
+        quarter = (len(self._angles) - 1) // 4
+        # From a short step, since a long one could cross the map's cut.
+        ends = self._shoot(np.arange(len(radii)), np.full((len(radii), len(self._angles)), 1e-3))
+        here = self._globe.project(self._origins)
+        steps = [self._globe.project(ends[:, ray]) - here for ray in (0, quarter)]
+        return np.hstack(steps) * radii[:, None] / 1e-3
+
+    @property
+    def shape(self) -> Floats:
+        """The ball of radius 1, in units of `axes`."""
+        rays = np.column_stack([np.cos(self._angles), np.sin(self._angles)])
+        return rays / np.linalg.norm(rays, _NORMS.get(self._metric, 2), axis=1, keepdims=True)
 
     def _shoot(self, origins: Ints, reach: Floats) -> Floats:
         start, east, north = self._origins[origins], np.cos(self._angles), np.sin(self._angles)
         if self._metric != "haversine":
-            rays = np.column_stack([east, north])
-            rays /= np.linalg.norm(rays, _NORMS[self._metric], axis=1, keepdims=True)
-            return start[:, None] + reach[..., None] * rays
+            return start[:, None] + reach[..., None] * self.shape
         arc, latitude = np.minimum(reach / EARTH_RADIUS_KM, np.pi), np.radians(start[:, :1])
         sine = np.sin(latitude) * np.cos(arc) + np.cos(latitude) * np.sin(arc) * north
         turn = np.arctan2(

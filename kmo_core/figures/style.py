@@ -11,7 +11,9 @@ Marks = dict[str, Any]
 Layout = dict[str, Any]
 
 INK, MUTED, FAINT, GRID, PAPER = "#1d2733", "#6b7685", "#bcc4cf", "#e6eaef", "#ffffff"
+LAND, SHORE, MARGIN, GHOST = "#f6f4ee", "#cfcabd", "#edf0f4", "#d3d9e1"
 DARK = {INK: "#eef1f5", MUTED: "#9aa5b4", FAINT: "#525d6c", GRID: "#28303b", PAPER: "#11161d"}
+DARK |= {LAND: "#1a212a", SHORE: "#414b58", MARGIN: "#202833", GHOST: "#394350"}
 """What the chart shows in place of each neutral color on a dark page."""
 
 # Okabe and Ito's color-blind-safe set, extended from Paul Tol's.
@@ -57,7 +59,7 @@ def base_layout() -> Layout:
         "template": {},
         "paper_bgcolor": PAPER,
         "plot_bgcolor": PAPER,
-        "font": {"family": "Source Sans, sans-serif", "size": 13, "color": MUTED},
+        "font": {"family": "Source Sans, sans-serif", "size": 14, "color": MUTED},
         "hoverlabel": {"bgcolor": PAPER, "bordercolor": FAINT, "font": {"color": INK}},
         "hovermode": "closest",
         "showlegend": False,
@@ -67,10 +69,10 @@ def base_layout() -> Layout:
 
 def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: Layout) -> Layout:
     """Axes for a chart of numbers. `x` and `y` hold further options for that axis."""
-    layout = base_layout() | {"margin": {"l": 56, "r": 14, "t": 28 if legend else 8, "b": 42}}
+    layout = base_layout() | {"margin": {"l": 56, "r": 14, "t": 28 if legend else 8, "b": 44}}
     for name, title in (("x", x_title), ("y", y_title)):
         layout[f"{name}axis"] = {
-            "title": {"text": title, "standoff": 6, "font": {"size": 13}},
+            "title": {"text": title, "standoff": 6, "font": {"size": 14}},
             "gridcolor": GRID,
             "zeroline": False,
             "fixedrange": True,

@@ -1,8 +1,9 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Callable, Iterable
 
-_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_SUPERSCRIPT = str.maketrans("0123456789-.", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻˙")
 
 
 def number(value: float) -> str:
@@ -20,3 +21,45 @@ def number(value: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def notation(values: Iterable[float]) -> Callable[[float], str]:
+    """One way to write all these numbers, so that they can be compared at a glance."""
+    sizes = [abs(value) for value in values if 0 < abs(value) < math.inf]
+    if not sizes or (min(sizes) >= 1e-3 and max(sizes) < 1e7):
+        return number
+    exponent = 3 * math.floor(math.log10(min(sizes)) / 3)
+    if 0 <= exponent < 6 and max(sizes) < 1e9:
+        return number
+    if max(sizes) >= 1e6 * min(sizes):  # no one scale suits both ends
+        return number
+    if 0 <= exponent < 6:
+        exponent = 6
+    scale = {6: "million", 9: "billion"}.get(exponent, f"× 10{str(exponent).translate(_SUPERSCRIPT)}")
+
+    def write(value: float) -> str:
+        return f"{number(value / 10.0**exponent)} {scale}" if 0 < value < math.inf else number(value)
+
+    return write
+
+
+def powered(unit: str, z: float) -> str:
+    return unit + f"{z:g}".translate(_SUPERSCRIPT) if unit and z != 1 else unit
+
+
+def with_unit(value: str, unit: str) -> str:
+    return f"{value} {unit}" if unit else value
+
+
+def percentage(share: float) -> str:
+    """To two digits, or three from 10% on."""
+    return f"{number(float(f'{100 * share:.{2 + (share >= 0.1)}g}'))}%"
+
+
+def how_much_more(cost: float, least: float) -> str:
+    """What follows "costs", for a cost above `least`."""
+    if least == 0 or cost == math.inf:
+        return "more"
+    if cost >= 2 * least:
+        return f"{number(float(f'{cost / least:.{2 + (cost >= 10 * least)}g}'))} times as much"
+    return f"{percentage(cost / least - 1)} more"

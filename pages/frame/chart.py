@@ -11,6 +11,7 @@ import streamlit as st
 from kmo_core.figures.html import PLOTLY_NAME, VIEWER, offline_page, source
 from kmo_core.figures.picture import Picture
 from kmo_core.support.arrays import Floats
+from kmo_core.support.wording import with_unit
 from pages.frame import widgets
 from pages.frame.assets import app_source, mount
 
@@ -33,6 +34,8 @@ class Tool:
     on_stroke: Callable[[Stroke], None]
     is_live: bool = False
     """Whether the path's two ends are reported while the pointer still moves."""
+    is_true_scale: bool = False
+    """Whether the map starts without its margin for far points, as placing points needs."""
 
 
 @contextmanager
@@ -75,6 +78,7 @@ def draw_picture(
             "reserved": reserved,
             "is_film": bool(picture.frames),
             "is_stand_in": key != "chart",
+            "is_true_scale": bool(tool and tool.is_true_scale),
             "tool": tool and ("drag" if tool.is_live else "stroke"),
         },
         on_stroke_change=on_stroke,
@@ -92,11 +96,12 @@ def _show_natively(picture: Picture, key: str) -> None:
     cursor, last = 0, len(picture.frames) - 1
     if last > 0:
         cursor = st.slider("Step", 0, last, last, key=f"{key}_{last}")
+        widgets.facts(picture.frames[cursor].counters)
         widgets.say(picture.frames[cursor].text)
     columns = st.columns(min(len(picture.panels), 2))
     for index, panel in enumerate(picture.panels):
         with columns[index % 2]:
-            widgets.facts([(panel.title, panel.value), (panel.subtitle, "")])
+            widgets.facts([(panel.title, with_unit(panel.value, panel.unit)), (panel.subtitle, "")])
             st.plotly_chart(picture.figure(cursor, index), theme=None, key=f"{key}_panel_{index}")
     note = "The chart script did not load, so playback and editing on the map are off."
     widgets.say("   ".join([*picture.legend, note]), "note")

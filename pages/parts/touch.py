@@ -12,6 +12,7 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.figures import picking
 from kmo_core.figures.plane import MOST_DRAWN
 from kmo_core.scenes.scene import Scene
+from kmo_core.support.arrays import Floats
 from pages.frame.chart import Stroke, Tool
 from pages.frame.state import Session, session
 
@@ -43,7 +44,7 @@ def tool(name: str) -> Tool:
         if name in editing_tools(session().scene):  # the data can change under a stroke
             gesture(session(), stroke)
 
-    return Tool(on_stroke, is_live=name == "drag")
+    return Tool(on_stroke, is_live=name == "drag", is_true_scale=True)
 
 
 def by_numbers(user: Session, name: str) -> None:
@@ -69,7 +70,7 @@ def by_numbers(user: Session, name: str) -> None:
         length = st.number_input("Length of the new edge", 0.0, value=usual)
         label, edit = (
             "Attach a node",
-            lambda data: edits.attach_node(data, client, length, position),
+            lambda data: edits.attach_node(data, client, length, _in_file(scene, position)),
         )
     elif name == "erase":
         label, edit = "Erase this point", lambda data: edits.erase_points(data, np.array([client]))
@@ -89,8 +90,8 @@ def _edit(user: Session, edit: Callable[[Dataset], Dataset], undoable: bool = Tr
     """An edit that is refused changes nothing, and says why."""
     scene = user.scene
     dataset = scene.own.dataset if scene.own else scene.dataset
-    if isinstance(dataset.space, Graph):  # fixed, or each edit would lay the graph out anew
-        dataset = replace(dataset, positions=scene.plane.xy, geographic=False)
+    if isinstance(dataset.space, Graph) and dataset.positions is None:
+        dataset = replace(dataset, positions=scene.plane.xy)  # or each edit would lay it out anew
     try:
         edited = replace(edit(dataset), k=user.settings.k, m=user.settings.m, z=user.settings.z)
         user.edit(edited, undoable)
@@ -130,6 +131,12 @@ def _cut(user: Session, stroke: Stroke) -> None:
 
 
 def _attach(user: Session, stroke: Stroke) -> None:
-    position = stroke.path[-1]
-    anchor, length = picking.anchor_for(user.scene.plane, position)
+    anchor, length = picking.anchor_for(user.scene.plane, stroke.path[-1])
+    position = _in_file(user.scene, stroke.path[-1])
     _edit(user, lambda data: edits.attach_node(data, anchor, length, position))
+
+
+def _in_file(scene: Scene, position: Floats) -> Floats:
+    """A place on the map as a graph holds it: longitude and latitude, if it is on the globe."""
+    globe = scene.plane.globe
+    return globe.lift(position[None])[0, ::-1] if globe else position

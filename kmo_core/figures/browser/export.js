@@ -1,6 +1,5 @@
 // Saves the panels as they are on screen, with their titles and the legend, as one image.
 
-const SVG = "http://www.w3.org/2000/svg";
 const MARGIN = 12;
 
 async function composePicture(view) {
@@ -8,25 +7,25 @@ async function composePicture(view) {
   const shown = view.root.getBoundingClientRect();
   const origin = new DOMRect(shown.x - MARGIN, shown.y - MARGIN, shown.width + 2 * MARGIN, shown.height + 2 * MARGIN);
   const style = getComputedStyle(view.root);
-  const add = (parent, tag, attributes) => {
-    const node = parent.appendChild(document.createElementNS(SVG, tag));
-    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-    return node;
-  };
   const { width, height } = origin;
-  const sheet = add(document.createDocumentFragment(), "svg", { width, height });
-  add(sheet, "rect", { width, height, fill: style.getPropertyValue("--paper") });
-  for (const { plot } of view.panels) {
+  const sheet = svgElement(document.createDocumentFragment(), "svg", { width, height });
+  svgElement(sheet, "rect", { width, height, fill: style.getPropertyValue("--paper") });
+  const placeOf = (node) => {
+    const { left, top, width, height } = node.getBoundingClientRect();
+    return { x: left - origin.left, y: top - origin.top, width, height };
+  };
+  for (const { node, stage, plot, canvas, words, isOnCanvas } of view.panels) {
     const url = await Plotly.toImage(plot, { format: "svg" });
     const source = decodeURIComponent(url.slice(url.indexOf(",") + 1));
-    const drawing = new DOMParser().parseFromString(source, "image/svg+xml").documentElement;
-    const { left, top } = plot.getBoundingClientRect();
-    const transform = `translate(${left - origin.left} ${top - origin.top})`;
-    add(sheet, "g", { transform }).append(drawing);
+    const inside = svgElement(sheet, "svg", placeOf(stage));
+    inside.append(new DOMParser().parseFromString(source, "image/svg+xml").documentElement);
+    if (isOnCanvas) svgElement(inside, "image", { href: canvas.toDataURL(), width: "100%", height: "100%" });
+    inside.append(...words.cloneNode(true).children);
+    svgElement(sheet, "rect", { ...placeOf(node), rx: 4, fill: "none", stroke: style.getPropertyValue("--muted"), "stroke-opacity": 0.5 });
   }
   // Each word goes where the page laid it out, since SVG text does not wrap.
   const range = document.createRange();
-  for (const label of view.root.querySelectorAll(".kmo-head span, .kmo-legend span, .kmo-story li, .kmo-sentence")) {
+  for (const label of view.root.querySelectorAll(".kmo-head span, .kmo-counters span, .kmo-legend span, .kmo-story li, .kmo-sentence")) {
     const { color, fontSize, fontWeight } = getComputedStyle(label);
     const lines = new Map();
     for (const word of label.textContent.matchAll(/\S+/g)) {
@@ -38,7 +37,7 @@ async function composePicture(view) {
       lines.set(box.bottom, { ...line, right: box.right, words: [...line.words, word[0]] });
     }
     for (const [bottom, { left, right, words }] of lines) {
-      add(sheet, "text", {
+      svgElement(sheet, "text", {
         x: left - origin.left,
         y: bottom - origin.top - parseFloat(fontSize) / 3,
         textLength: right - left,

@@ -14,6 +14,13 @@ function setTool(view, tool, send) {
   }
 }
 
+// A pixel of the margin spans a long way, so there the pointer means the mark that it is near.
+function truePosition({ lens }, panel, drawn, pixel) {
+  if (!lens || lens.beyond(lens.inner, ...drawn) <= 1) return drawn;
+  const near = markNear(panel, ...pixel, REACH_PX);
+  return lens.release(...(near ? [near.trace.x[near.index], near.trace.y[near.index]] : drawn));
+}
+
 function followStroke(view, panel, tool, send, first) {
   const { pad } = panel;
   // The view is held still, or an edit at the edge would move the map under the pointer.
@@ -27,7 +34,7 @@ function followStroke(view, panel, tool, send, first) {
 
   const extend = (event) => {
     const [x, y] = [event.clientX - frame.left, event.clientY - frame.top];
-    const point = [left + x * unit, top - (y * (top - bottom)) / frame.height];
+    const point = truePosition(view, panel, [left + x * unit, top - (y * (top - bottom)) / frame.height], [x, y]);
     if (tool === "drag") {
       stroke.path = [stroke.path[0] ?? point, point];
       ink.clearRect(0, 0, pad.width, pad.height);

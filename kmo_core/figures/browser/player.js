@@ -1,6 +1,6 @@
 // Moves a cursor over a picture's frames. Nothing here talks to the server.
 
-const STEP_MS = 900;
+const STEP_MS = 1400;
 const SPEEDS = [0.5, 1, 2, 5, 25];
 const ICONS = {
   play: "M7 4v16l13-8z",
@@ -62,39 +62,42 @@ class Player {
     const isNext = step === this.view.step + 1 && step <= this.last;
     this.pause();
     this.moveTo(step);
-    this.view.drawMoving(isNext);
+    this.view.drawMoving(isNext ? MOTION_MS : 0);
     this.onStep(this.view.step);
   }
 
   moveTo(step) {
     this.view.step = this.scrubber.value = Math.max(0, Math.min(step, this.last));
     this.counter.textContent = `${this.view.step} / ${this.last}`;
+    if (!this.timer) this.pause();
   }
 
   play() {
     const tick = (step) => {
-      const [began, stepMs] = [performance.now(), STEP_MS / this.speed.value];
+      const [began, stepMs] = [performance.now(), (STEP_MS * this.view.picture.frames[step].pace) / this.speed.value];
       this.moveTo(step);
-      this.view.drawMoving(stepMs > SWELL_MS);
+      this.view.drawMoving(stepMs > 200 ? Math.min(0.6 * stepMs, 2 * MOTION_MS) : 0);
       this.onStep(step);
       if (step >= this.last) return this.pause();
       this.timer = setTimeout(tick, stepMs - (performance.now() - began), step + 1);
     };
+    this.timer = setTimeout(tick, 0, this.view.step >= this.last ? 0 : this.view.step + 1);
     this.label("Pause");
-    tick(this.view.step >= this.last ? 0 : this.view.step + 1);
   }
 
   pause() {
     clearTimeout(this.timer);
     this.timer = null;
-    this.label("Play");
+    this.label(this.view.picture && this.view.step < this.last ? "Play" : "Play from the start");
   }
 
   label(action) {
-    setIcon(this.toggle, action.toLowerCase());
+    if (action === this.toggle.ariaLabel && this.toggle.firstChild) return;
+    setIcon(this.toggle, action === "Pause" ? "pause" : "play");
+    this.toggle.append(action);
     this.toggle.title = this.toggle.ariaLabel = action;
     // A screen reader should hear a chosen step, not every step of a playback.
-    this.view.sentence.ariaLive = action === "Play" ? "polite" : "off";
+    this.view.sentence.ariaLive = action === "Pause" ? "off" : "polite";
   }
 
   press(event) {

@@ -2,8 +2,9 @@
 // which is what keeps the zoom and avoids blank frames.
 
 const CONFIG = { displayModeBar: false, scrollZoom: true, doubleClick: false, showTips: false };
-const SWELL_MS = 300;
+const MOTION_MS = 700;
 const REST_MS = 250;
+const MOST_SVG = 1200; // markers; a panel with more stays on the canvas
 
 function element(tag, className, parent, text) {
   const node = Object.assign(document.createElement(tag), { className });
@@ -24,41 +25,10 @@ function hasWebGL() {
   return (webGL ??= Boolean(document.createElement("canvas").getContext("webgl")));
 }
 
-function parsePicture(json, isDark) {
-  const swaps = isDark ? JSON.parse(json).dark : {};
-  return JSON.parse(json, (key, value) => {
-    if (typeof value?.f8 === "string") {
-      const text = atob(value.f8);
-      const bytes = new Uint8Array(text.length);
-      for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-      return new Float64Array(bytes.buffer);
-    }
-    if (key === "type" && value === "scattergl" && !hasWebGL()) return "scatter";
-    return key.endsWith("color") && typeof value === "string" ? (swaps[value] ?? value) : value;
-  });
-}
-
-function cut(trace, start, stop) {
-  const part = (owner) =>
-    Object.fromEntries(
-      Object.entries(owner).map(([key, value]) => {
-        if (key === "marker") return [key, part(value)];
-        const isPerPoint = ArrayBuffer.isView(value) || key === "hovertext";
-        return [key, isPerPoint ? value.slice(start, stop) : value];
-      }),
-    );
-  return part(trace);
-}
-
-function resized(trace, factor) {
-  const size = trace.marker?.size;
-  if (size === undefined) return { ...trace };
-  const scaled = ArrayBuffer.isView(size) ? size.map((each) => each * factor) : size * factor;
-  return { ...trace, marker: { ...trace.marker, size: scaled } };
-}
-
 class View {
   zoom = null; // the user's own view of the maps, once they have chosen one
+  lens = null;
+  isTrueScale = false;
   panels = [];
   step = 0;
 
@@ -69,14 +39,17 @@ class View {
     this.story = element("div", "kmo-story", this.grid);
     this.code = element("ol", "kmo-code", this.story);
     this.sentence = element("p", "kmo-sentence", this.story);
+    this.counters = element("div", "kmo-counters");
     this.player = new Player(this);
     const footer = element("div", "kmo-footer", root);
     this.legend = element("div", "kmo-legend", footer);
     const tools = element("div", "kmo-tools", footer);
     this.zoomTools = element("span", "kmo-tools", tools);
+    this.scaleSwitch = button(this.zoomTools, "", "", () => this.setTrueScale(!this.isTrueScale));
+    this.scaleSwitch.className = "kmo-switch";
     button(this.zoomTools, "Zoom in", "+", () => this.zoomBy(0.6));
     button(this.zoomTools, "Zoom out", "−", () => this.zoomBy(1 / 0.6));
-    button(this.zoomTools, "Show all the data", "Fit", () => this.fit());
+    button(this.zoomTools, "Fit", "Fit", () => this.setZoom(null));
     for (const kind of ["PNG", "SVG"]) {
       button(tools, `Download the picture as ${kind}`, kind, () => savePicture(this, kind));
     }
@@ -103,14 +76,17 @@ class View {
     this.zoomTools.hidden = !panels.some((panel) => panel.view);
     while (this.panels.length > panels.length) this.removePanel();
     while (this.panels.length < panels.length) this.addPanel();
-    panels.forEach(({ title, value, subtitle }, index) => {
+    panels.forEach(({ title, value, unit, subtitle }, index) => {
       const panel = this.panels[index];
       panel.title.textContent = title;
       panel.value.textContent = value;
+      panel.unit.textContent = value && unit;
       panel.subtitle.textContent = panel.subtitle.title = subtitle;
       panel.head.hidden = !title;
-      panel.plot.setAttribute("aria-label", [title || "Picture", value, subtitle].join(" "));
+      panel.plot.setAttribute("aria-label", [title || "Picture", value, panel.unit.textContent, subtitle].join(" "));
     });
+    this.counters.hidden = !frames.some((frame) => frame.counters.length);
+    this.panels[0]?.node.prepend(this.counters);
     if (isNew) this.player.reset(step);
     else this.draw();
   }
@@ -119,14 +95,18 @@ class View {
     const node = element("figure", "kmo-panel");
     this.grid.insertBefore(node, this.story);
     const head = element("figcaption", "kmo-head", node);
-    const [title, value, subtitle] = ["title", "value", "subtitle"].map((name) =>
+    const [title, value, unit, subtitle] = ["title", "value", "unit", "subtitle"].map((name) =>
       element("span", `kmo-${name}`, head),
     );
     const stage = element("div", "kmo-stage", node);
     const plot = element("div", "kmo-plot", stage);
     const canvas = element("canvas", "kmo-sketch", stage);
+    const words = svgElement(stage, "svg", { class: "kmo-words" });
     plot.setAttribute("role", "img");
-    this.panels.push({ node, head, title, value, subtitle, stage, plot, canvas });
+    const panel = { node, head, title, value, unit, subtitle, stage, plot, canvas, words };
+    stage.onpointermove = stage.onclick = (event) => showHover(this, panel, event);
+    stage.onpointerleave = () => hideHover(panel);
+    this.panels.push(panel);
   }
 
   removePanel() {
@@ -150,85 +130,144 @@ class View {
     return this.panels.filter((_, index) => this.picture.panels[index].view);
   }
 
-  get box() {
-    return this.zoom ?? this.frame?.view ?? this.picture.panels.find((panel) => panel.view)?.view;
+  // Measures the panels, and decides what the maps show: returns their box.
+  layOut() {
+    for (const panel of this.panels) {
+      Object.assign(panel, { width: panel.stage.clientWidth || 300, height: panel.stage.clientHeight || 300 });
+    }
+    const { view, extent } = this.picture.panels.find((panel) => panel.view) ?? {};
+    if (!view) return (this.lens = null);
+    const lens = extent && Lens.fitted(view, extent, this.maps[0].width / this.maps[0].height);
+    // A chosen view keeps its lens, or an edit would move the map under the pointer.
+    if (!this.zoom) this.lens = this.isTrueScale ? null : lens;
+    this.scaleSwitch.hidden = !lens && !this.lens;
+    const action = this.lens ? "True scale" : "Close up";
+    Object.assign(this.scaleSwitch, { textContent: action, ariaLabel: action });
+    this.scaleSwitch.title = this.lens ? "Show the far points where they really are" : "Let the bulk fill the map";
+    if (this.zoom) return this.zoom;
+    if (this.frame?.view) {
+      const [left, right, bottom, top] = this.frame.view;
+      const [low, high] = [[left, bottom], [right, top]].map((corner) => this.lens?.squeeze(...corner) ?? corner);
+      return [low[0], high[0], low[1], high[1]];
+    }
+    return this.lens?.outer ?? (lens ? fittedBox(extent, this.maps[0].width, this.maps[0].height, 0.12) : view);
   }
 
-  // The current frame, by Plotly.
+  // The current frame at rest.
   draw() {
     this.beginFrame();
-    this.drawnBox = this.box;
-    this.panels.forEach((panel, index) => this.drawPanel(panel, index));
+    this.box = this.layOut();
+    this.panels.forEach((panel, index) => this.drawPanel(panel, index, this.prepare(panel, index, this.box)));
     this.root.classList.remove("kmo-moving");
     this.root.dataset.drawn = "";
   }
 
-  // A new picture. Small maps are sketched first, so that they follow a drag or a held button.
+  // A new picture. Maps are sketched first, so that they follow a drag or a held button.
   drawNew() {
-    const { panels, traces } = this.picture;
-    const isSmallMap = panels.every((panel) => panel.view) && traces.every((t) => t.type === "scatter");
-    if (!this.drawnBox || !isSmallMap) return this.draw();
-    this.drawnBox = this.box;
-    this.panels.forEach((panel, index) => this.drawPanel(panel, index, true));
-    this.drawMoving(false);
+    if (!("drawn" in this.root.dataset)) return this.draw();
+    this.drawMoving(false, true);
   }
 
-  // The current frame while the cursor moves, with its new samples growing if `swells`.
-  drawMoving(swells) {
-    const start = performance.now();
-    swells &&= this.frame?.layers.flat().some((layer) => layer[3]);
-    swells &&= !matchMedia("(prefers-reduced-motion: reduce)").matches;
+  // The current frame while the cursor moves. For `motionMs` its marks and its view are underway.
+  drawMoving(motionMs, isNew = false) {
+    this.beginFrame();
+    const [start, from, to] = [performance.now(), this.box, this.layOut()];
+    const moves = `${from}` !== `${to}` || this.frame?.layers.flat().some((layer) => layer[3]);
+    if (!moves || matchMedia("(prefers-reduced-motion: reduce)").matches) motionMs = 0;
     const paint = () => {
-      const swell = swells ? Math.min(1, 0.3 + (0.7 * (performance.now() - start)) / SWELL_MS) : 1;
-      const traces = this.panels.map((_, index) => this.tracesOf(index, swell));
-      if (`${this.box}` !== `${this.drawnBox}` || !traces.flat().every(canSketch)) return this.draw();
-      this.beginFrame();
-      this.panels.forEach(({ canvas, plot }, index) => sketch(canvas, plot, traces[index]));
+      const share = motionMs ? Math.min(1, (performance.now() - start) / motionMs) : 1;
+      const progress = share * share * (3 - 2 * share);
+      this.box = share < 1 && to ? to.map((edge, side) => from[side] + progress * (edge - from[side])) : to;
+      this.panels.forEach((panel, index) => {
+        const traces = this.prepare(panel, index, this.box, progress);
+        if (!traces.every(canSketch) || (isNew && !panel.box)) return this.drawPanel(panel, index, traces);
+        sketch(panel, traces);
+        panel.stage.classList.add("kmo-sketched");
+      });
       this.root.classList.add("kmo-moving");
-      if (swell < 1) this.swelling = requestAnimationFrame(paint);
+      if (share < 1) this.motion = requestAnimationFrame(paint);
       else this.resting = setTimeout(() => this.draw(), REST_MS);
     };
     paint();
   }
 
   beginFrame() {
-    cancelAnimationFrame(this.swelling);
+    cancelAnimationFrame(this.motion);
     clearTimeout(this.resting);
     const text = this.frame?.text ?? "";
     if (this.sentence.textContent !== text) this.sentence.textContent = text;
     [...this.code.children].forEach((line, index) =>
       line.classList.toggle("kmo-lit", index === this.frame?.line),
     );
+    this.counters.replaceChildren();
+    for (const [name, value] of this.frame?.counters ?? []) {
+      const counter = element("div", "", this.counters);
+      element("span", "", counter, name);
+      element("span", "kmo-count", counter, value);
+    }
   }
 
-  tracesOf(index, swell = 1) {
+  // Places a panel's captions, and returns its other traces as they are to be drawn.
+  prepare(panel, index, box, progress = 1) {
     const { layers, view } = this.picture.panels[index];
-    const { width, height } = this.panels[index];
+    const [{ width, height }, lens] = [panel, view && this.lens];
     // Markers keep their share of a map, from a phone to a lecture hall.
     const scale = view ? Math.min(Math.max(Math.min(width, height) / 450, 0.7), 1.6) : 1;
-    return [...layers, ...(this.frame?.layers[index] ?? [])]
-      .map(([id, start, stop, swells]) => {
+    const all = [...layers, ...(this.frame?.layers[index] ?? [])]
+      .flatMap(([id, start, stop, moves]) => {
         const whole = this.picture.traces[id];
-        return resized(start === undefined ? whole : cut(whole, start, stop), scale * (swells ? swell : 1));
+        if (whole.type === "heatmap") return whole;
+        let trace = resized(start === undefined ? whole : cut(whole, start, stop), scale);
+        if (moves && progress < 1) trace = underway(trace, progress);
+        return [...(whole.kmo_under ? [whole.kmo_under] : []), lens ? lens.squeezed(trace) : trace];
       })
-      .filter((trace) => trace.x.length > 0)
+      .concat(lens ? [lens.margin(this.picture.margin_color)] : [])
+      .filter((trace) => trace.x?.length !== 0)
       .sort((a, b) => (a.meta ?? 0) - (b.meta ?? 0));
+    const isCaption = (trace) => view && "kmo_reach" in trace;
+    panel.box = view && fittedBox(box, width, height);
+    panel.traces = all.filter((trace) => !isCaption(trace));
+    hideHover(panel);
+    // Captions wait for the marks, since they would jump about while those move.
+    const captions = all.filter((trace) => isCaption(trace) && (progress === 1 || !trace.kmo_reach));
+    placeCaptions(panel, panel.traces, captions, progress === 1 && lens, scale);
+    return panel.traces;
   }
 
-  drawPanel(panel, index, isEmpty = false) {
+  drawPanel(panel, index, traces) {
     const { layout: plain, view } = this.picture.panels[index];
-    const size = { width: panel.stage.clientWidth, height: panel.stage.clientHeight };
-    const layout = { ...structuredClone(plain), ...size, dragmode: false };
-    Object.assign(panel, size);
+    const layout = { ...structuredClone(plain), width: panel.width, height: panel.height, dragmode: false };
     if (view) {
-      layout.xaxis.range = this.box.slice(0, 2);
-      layout.yaxis.range = this.box.slice(2);
+      layout.xaxis.range = panel.box.slice(0, 2);
+      layout.yaxis.range = panel.box.slice(2);
+      layout.hovermode = false;
       // On a touch screen a swipe scrolls the page until the user has zoomed.
       if (this.zoom || !matchMedia("(pointer: coarse)").matches) layout.dragmode = "pan";
     }
+    const isCrowded = traces.filter(hasMarkers).reduce((sum, trace) => sum + trace.x.length, 0) > MOST_SVG;
+    const hasAxes = layout.xaxis?.range && layout.yaxis?.range && !layout.showlegend;
+    panel.isOnCanvas = hasAxes && (isCrowded || traces.some((trace) => trace.z)) && traces.every(canSketch);
+    const needsWebGL = isCrowded && !panel.isOnCanvas && hasWebGL();
+    const data = traces.map((trace) => ({
+      ...trace,
+      type: trace.type === "scattergl" && !needsWebGL ? "scatter" : trace.type,
+      visible: !panel.isOnCanvas,
+    }));
     const isFirst = !panel.plot.on;
-    Plotly.react(panel.plot, isEmpty ? [] : this.tracesOf(index), layout, CONFIG);
-    if (isFirst) panel.plot.on("plotly_relayout", () => this.setZoom(this.boxOf(panel)));
+    Plotly.react(panel.plot, data, layout, CONFIG);
+    if (panel.isOnCanvas) sketch(panel, traces);
+    panel.stage.classList.toggle("kmo-sketched", Boolean(panel.isOnCanvas));
+    if (isFirst) this.followPans(panel);
+  }
+
+  followPans(panel) {
+    const shown = () => ["xaxis", "yaxis"].flatMap((axis) => panel.plot._fullLayout[axis].range);
+    panel.plot.on("plotly_relayout", () => this.setZoom(shown()));
+    panel.plot.on("plotly_relayouting", () => {
+      panel.box = shown();
+      panel.words.replaceChildren();
+      if (panel.isOnCanvas) sketch(panel, panel.traces);
+    });
   }
 
   redrawIfResized() {
@@ -237,8 +276,8 @@ class View {
     if (this.panels.some(isResized)) this.draw();
   }
 
-  boxOf({ plot }) {
-    return [...plot.layout.xaxis.range, ...plot.layout.yaxis.range];
+  boxOf(panel) {
+    return panel.box;
   }
 
   setZoom(box) {
@@ -246,8 +285,9 @@ class View {
     this.draw();
   }
 
-  fit() {
-    this.setZoom(this.frame?.view ? this.picture.panels.find((panel) => panel.view).view : null);
+  setTrueScale(isTrueScale) {
+    this.isTrueScale = isTrueScale;
+    if (this.picture && !this.scaleSwitch.hidden) this.setZoom(null);
   }
 
   zoomBy(factor) {

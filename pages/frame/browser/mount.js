@@ -53,6 +53,9 @@ export default function ({ data, parentElement: parent, setTriggerValue }) {
     () => {
       if (!parent.isConnected) return; // replaced while Plotly loaded
       const step = data.is_film ? linkedStep() : undefined;
+      if (data.is_true_scale !== (view.askedTrueScale ?? false)) {
+        view.setTrueScale((view.askedTrueScale = data.is_true_scale));
+      }
       view.show(data.picture, data.scene, isDarkPage(parent), step);
       setTool(view, data.tool, (stroke) => setTriggerValue("stroke", stroke));
     },

@@ -1,0 +1,84 @@
+"""Shading in place of dots: a grid over part of the plane, with a color and a strength per cell."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.figures.lens import Box, is_within, span
+from kmo_core.figures.style import Marks, tint
+from kmo_core.support.arrays import Floats, Ints
+
+_STEPS = 23  # of strength; with eleven colors, a cell fits a byte
+_CELLS = 150
+_MOST_LONELY = 600
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Square cells, in rows from the bottom up."""
+
+    left: float
+    bottom: float
+    cell: float
+    shape: tuple[int, int]
+
+    @staticmethod
+    def over(box: Box, cells: int) -> "Raster":
+        cell = span(box) / cells
+        rows, columns = (int((high - low) / cell) + 1 for low, high in (box[2:], box[:2]))
+        return Raster(box[0], box[2], cell, (max(rows, 2), max(columns, 2)))
+
+    @property
+    def middles(self) -> Floats:
+        rows, columns = np.indices(self.shape).reshape(2, -1) + 0.5
+        return np.column_stack([self.left + self.cell * columns, self.bottom + self.cell * rows])
+
+    def cell_of(self, xy: Floats) -> Ints:
+        columns, rows = ((xy - [self.left, self.bottom]) / self.cell).astype(np.intp).T
+        return rows * self.shape[1] + columns
+
+    def shaded(self, strength: Floats, palette: Sequence[str], hues: Ints | int, top: float) -> Marks:
+        """`strength` runs from 0, which is clear, to 1, which has the opacity `top`."""
+        last = len(palette) * _STEPS - 1
+        scale = [
+            [(at * _STEPS + end * (_STEPS - 1)) / last, tint(hue, end * top)]
+            for at, hue in enumerate(palette)
+            for end in (0, 1)
+        ]
+        z = (hues * _STEPS + np.rint(strength * (_STEPS - 1))).astype(np.uint8)
+        place = {"x0": self.left + self.cell / 2, "y0": self.bottom + self.cell / 2}
+        look = {"zsmooth": "fast", "showscale": False, "hoverinfo": "skip", "meta": -1}
+        trace = {"type": "heatmap", "z": z.reshape(self.shape), "dx": self.cell, "dy": self.cell}
+        return trace | place | look | {"colorscale": scale, "zmin": 0, "zmax": last}
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    raster: Raster
+    strength: Floats
+    nearest: Ints
+    """For each cell, a client in it or near it, whose color it takes."""
+    lonely: Ints
+    """Clients where the shading is too thin to show them."""
+
+    @staticmethod
+    def of(xy: Floats, box: Box) -> "Density":
+        from scipy.ndimage import distance_transform_edt, gaussian_filter
+
+        raster, clients = Raster.over(box, _CELLS), np.flatnonzero(is_within(xy, box))
+        cells, size = raster.cell_of(xy[clients]), raster.shape[0] * raster.shape[1]
+        counts = np.bincount(cells, minlength=size).reshape(raster.shape)
+        blur = float(np.clip(3 * np.sqrt(np.count_nonzero(counts) / len(clients)), 0.6, 1.8))
+        smooth = gaussian_filter(counts.astype(float), blur, mode="constant").ravel()
+        strength = np.minimum(smooth / np.quantile(smooth[counts.ravel() > 0], 0.99), 1) ** 0.45
+        inside = np.zeros(size, dtype=np.intp)
+        inside[cells] = clients
+        rows, columns = distance_transform_edt(counts == 0, return_indices=True)[1]
+        nearest = inside[(rows * raster.shape[1] + columns).ravel()]
+        thin = np.flatnonzero((counts.ravel() > 0) & (strength < 0.2))
+        thin = thin[np.argsort(smooth[thin], kind="stable")[:_MOST_LONELY]]
+        return Density(raster, strength, nearest, inside[thin])
+
+    def shaded(self, palette: Sequence[str], hues: Ints | int, top: float) -> Marks:
+        return self.raster.shaded(self.strength, palette, hues, top)

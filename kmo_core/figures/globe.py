@@ -1,0 +1,127 @@
+"""Latitude and longitude in the plane, and the countries that lie under them."""
+
+import gzip
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kmo_core.figures.lens import Box, is_within, span
+from kmo_core.spaces.points import unit_vectors
+from kmo_core.support.arrays import Floats, Ints
+
+_ATLAS = Path(__file__).parent / "atlas" / "countries-50m.json.gz"
+_WIDEST_REGION = 55  # degrees from the middle, within which nine places in ten must lie
+_FINEST = 0.7  # degrees; across less, the atlas would put the shore in the wrong street
+_DETAIL = 260  # steps across a view
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Azimuthal equidistant for a region, Kavrayskiy VII for the world. Both are in degrees."""
+
+    latitude: float
+    longitude: float
+    is_world: bool
+
+    @staticmethod
+    def suiting(degrees: Floats) -> "Projection":
+        # Coarse choices, so that editing a point does not shift the map.
+        vectors = unit_vectors(degrees)
+        middle = vectors[np.argmax(vectors @ np.median(vectors, axis=0))]
+        if np.quantile(vectors @ middle, 0.1) > np.cos(np.radians(_WIDEST_REGION)):
+            latitude, longitude = degrees[np.argmax(vectors @ middle)]
+            return Projection(5 * round(latitude / 5), 5 * round(longitude / 5), False)
+        longitudes = np.unique(np.round(degrees[:, 1], -1) % 360)
+        gaps = np.diff(longitudes, append=longitudes[0] + 360)
+        cut = longitudes[gaps.argmax()] + gaps.max() / 2
+        is_pacific_empty = not (np.abs(_wrapped(longitudes - 190)) < 15).any()
+        return Projection(0, 10 if is_pacific_empty or gaps.max() < 30 else cut - 180, True)
+
+    def project(self, degrees: Floats, beside: float | None = None) -> Floats:
+        """With `beside`, a longitude, the places stay on its side of the map's cut."""
+        east = _wrapped(degrees[:, 1] - self.longitude)
+        if beside is not None:
+            east = _wrapped(beside - self.longitude) + degrees[:, 1] - beside
+        if self.is_world:
+            return np.column_stack([east * _width_at(degrees[:, 0]), degrees[:, 0]])
+        north, east, tilt = np.radians(degrees[:, 0]), np.radians(east), np.radians(self.latitude)
+        x, ahead = np.cos(north) * np.sin(east), np.cos(north) * np.cos(east)
+        y = np.cos(tilt) * np.sin(north) - np.sin(tilt) * ahead
+        arc = np.arctan2(np.hypot(x, y), np.sin(tilt) * np.sin(north) + np.cos(tilt) * ahead)
+        heading = np.arctan2(y, x)
+        return np.degrees(arc)[:, None] * np.column_stack([np.cos(heading), np.sin(heading)])
+
+    def lift(self, xy: Floats) -> Floats:
+        if self.is_world:
+            north = np.clip(xy[:, 1], -90, 90)
+            return np.column_stack([north, _wrapped(xy[:, 0] / _width_at(north) + self.longitude)])
+        arc, tilt = np.radians(np.hypot(*xy.T)), np.radians(self.latitude)
+        x, y = np.radians(xy.T) * np.sinc(arc / np.pi)
+        up = np.sin(tilt) * np.cos(arc) + np.cos(tilt) * y
+        ahead = np.cos(tilt) * np.cos(arc) - np.sin(tilt) * y
+        north, east = np.degrees([np.arctan2(up, np.hypot(x, ahead)), np.arctan2(x, ahead)])
+        return np.column_stack([north, _wrapped(east + self.longitude)])
+
+    def countries(self, close: Box, whole: Box) -> Floats:
+        """Closed outlines with a row of NaN after each, as fine as these two views can show."""
+        if span(whole) < _FINEST:
+            return np.zeros((0, 2))
+        xy, ring = self._outlines()
+        reach = np.add(whole, np.array([-1, 1, -1, 1]) * span(whole))
+        xy = np.clip(xy, reach[::2], reach[1::2])
+        around = np.add(close, np.array([-1, 1, -1, 1]) * 0.4 * span(close))
+        step = np.where(is_within(xy, tuple(around)), span(close), 2 * span(whole)) / _DETAIL
+        cells = np.rint(xy / step[:, None])
+        moves = np.diff(cells, axis=0, prepend=np.nan).any(axis=1) | (np.diff(ring, prepend=-1) > 0)
+        xy, ring, step = xy[moves], ring[moves], step[moves]
+        starts = np.flatnonzero(np.diff(ring, prepend=-1))
+        sizes = np.maximum.reduceat(xy, starts) - np.minimum.reduceat(xy, starts)
+        outlines = np.split(xy, starts[1:])
+        shown = [outlines[at] for at in np.flatnonzero(sizes.min(axis=1) > 1.5 * step[starts])]
+        closed = (part for each in shown for part in (each, each[:1], np.full((1, 2), np.nan)))
+        return np.vstack([np.zeros((0, 2)), *closed])
+
+    def _outlines(self) -> tuple[Floats, Ints]:
+        degrees, ring = _atlas()
+        if self.is_world:  # a country on the cut shows on both sides of it
+            turns = [degrees[:, 1] - _wrapped(self.longitude) + turn for turn in (-360, 0, 360)]
+            east, north = np.clip(np.concatenate(turns), -180, 180), np.tile(degrees[:, 0], 3)
+            ring = np.concatenate([ring + copy * (ring[-1] + 1) for copy in range(3)])
+            keep = np.isin(ring, ring[np.abs(east) < 180])
+            return np.column_stack([east * _width_at(north), north])[keep], ring[keep]
+        xy = self.project(degrees)
+        # An outline round the far side of the globe would turn inside out.
+        turn = _wrapped(np.diff(np.degrees(np.arctan2(xy[:, 1], xy[:, 0]))))
+        winding = np.bincount(ring[1:], turn * (np.diff(ring) == 0))
+        arc = np.hypot(*xy.T)
+        is_behind = np.bincount(ring, arc) > 90 * np.bincount(ring)
+        keep = ~((is_behind & (np.abs(winding) > 180)) | (np.bincount(ring, arc > 172) > 0))[ring]
+        return xy[keep], ring[keep]
+
+
+def _wrapped(longitude: Any) -> Any:
+    return (longitude + 180) % 360 - 180
+
+
+def _width_at(latitude: Floats) -> Floats:
+    return 1.5 * np.sqrt(1 / 3 - (latitude / 180) ** 2)
+
+
+@cache
+def _atlas() -> tuple[Floats, Ints]:
+    """The corners of every country's outlines, and which outline each belongs to."""
+    topology = json.loads(gzip.decompress(_ATLAS.read_bytes()))
+    scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
+    arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]
+    outlines = []
+    for country in topology["objects"]["countries"]["geometries"]:
+        if country["properties"]["name"] == "Antarctica":  # its outline is torn at the pole
+            continue
+        for shore, *_ in country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]:
+            east, north = np.vstack([arcs[at] if at >= 0 else arcs[~at][::-1] for at in shore]).T
+            outlines.append(np.column_stack([north, np.unwrap(east, period=360)]))
+    return np.vstack(outlines), np.repeat(np.arange(len(outlines)), [*map(len, outlines)])

@@ -1,0 +1,99 @@
+"""A panel as a plain Plotly figure, with what the player would do on screen already done."""
+
+from html import unescape
+from typing import Any
+
+import numpy as np
+
+from kmo_core.figures import style
+from kmo_core.figures.lens import Box, Lens
+from kmo_core.figures.style import Layout, Marks
+from kmo_core.support.arrays import Floats
+
+GROUND = -3
+"""The `meta` of countries, which lie under the margin and are not drawn in to it."""
+_WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for
+
+
+def still_figure(
+    traces: list[Marks], layout: Layout, view: Box | None, extent: Box | None, close: Box | None
+) -> Any:
+    """A map shows `close` if there is one, or else `view` with a margin for the rest of `extent`."""
+    import plotly.graph_objects as go
+
+    traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]
+    traces = sorted(traces, key=lambda trace: trace.get("meta", 0))
+    remarks: list[Layout] = []
+    if view:
+        lens = None if close or not extent else Lens.fitted(view, extent, _WIDTH / _HEIGHT)
+        view = lens.outer if lens else close or view
+        if lens:
+            traces = [_squeezed(trace, lens) for trace in traces]
+            traces.insert(sum(trace.get("meta") == GROUND for trace in traces), _margin(lens))
+        remarks = _placed(traces, view) + ([_margin_note(lens)] if lens else [])
+        traces = [trace for trace in traces if "kmo_reach" not in trace]
+        if any(trace["type"] == "heatmap" for trace in traces):  # Plotly draws those lowest
+            traces = [t | {"fill": "none"} if t.get("meta") == GROUND else t for t in traces]
+    plain = [{key: v for key, v in t.items() if not key.startswith("kmo_")} for t in traces]
+    figure = go.Figure(plain, layout)
+    if view:
+        figure.update_layout(
+            xaxis={"range": view[:2], "constrain": "domain"},
+            yaxis={"range": view[2:], "constrain": "domain"},
+            annotations=[*layout.get("annotations", ()), *remarks],
+        )
+    return figure
+
+
+def _xy(trace: Marks) -> Floats:
+    return np.column_stack([trace["x"], trace["y"]]).astype(float)
+
+
+def _squeezed(trace: Marks, lens: Lens) -> Marks:
+    if "x" not in trace or trace.get("meta") == GROUND:
+        return trace
+    x, y = lens.squeeze(_xy(trace)).T
+    return trace | {"x": x, "y": y}
+
+
+def _margin(lens: Lens) -> Marks:
+    x = np.append(np.take(lens.outer, [0, 1, 1, 0, 0]), np.take(lens.inner, [0, 0, 1, 1, 0]))
+    y = np.append(np.take(lens.outer, [2, 2, 3, 3, 2]), np.take(lens.inner, [2, 3, 3, 2, 2]))
+    fill = {"fill": "toself", "fillcolor": style.MARGIN, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "none", "x": x, "y": y} | fill
+
+
+def _margin_note(lens: Lens) -> Layout:
+    text = {"text": "gray margin: far away, not to scale", "font": {"size": 12}, "showarrow": False}
+    return text | {"x": lens.inner[0], "y": lens.inner[2], "xanchor": "left", "yanchor": "bottom"}
+
+
+def _placed(traces: list[Marks], view: Box) -> list[Layout]:
+    """Each caption in the nearest place that hides no mark and no other caption."""
+    corner, size = np.array(view[::2]), np.diff(view)[::2]
+    scale = min(np.array([_WIDTH, _HEIGHT]) / size)
+    dots = [_xy(trace) for trace in traces if "markers" in trace.get("mode", "")]
+    for shade in (trace for trace in traces if trace["type"] == "heatmap"):
+        steps = shade["z"] % ((shade["zmax"] + 1) * 2 // len(shade["colorscale"]))
+        dots.append(np.argwhere(steps > 3)[::5, ::-1] * shade["dx"] + [shade["x0"], shade["y0"]])
+    taken = (np.vstack([np.zeros((0, 2)), *dots]) - corner) * scale
+    halves = np.full_like(taken, 6)
+    headings = np.exp(0.25j * np.pi * np.array([0, 4, 2, 6, 1, 3, 7, 5]))
+    rays, remarks = np.column_stack([headings.real, headings.imag]), []
+    for trace in (trace for trace in traces if "kmo_reach" in trace):
+        font = trace["textfont"]
+        for (x, y), text in zip(_xy(trace), trace["text"], strict=True):
+            remark = {"x": x, "y": y, "text": text, "font": font, "showarrow": False}
+            if not trace["kmo_reach"]:
+                remarks.append(remark)
+            half = font["size"] * np.array([0.27 * len(unescape(text)), 0.6])
+            gaps = np.arange(14, trace["kmo_reach"] * _HEIGHT, 24)
+            for shift in (ray * gap + np.rint(ray) * half for gap in gaps for ray in rays):
+                spot = ([x, y] - corner) * scale + shift
+                fits = (spot >= half).all() and (spot + half <= size * scale).all()
+                if fits and not (np.abs(taken - spot) < halves + half).all(axis=1).any():
+                    taken, halves = np.vstack([taken, spot]), np.vstack([halves, half])
+                    leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "standoff": 8}
+                    remarks.append(remark | leader | {"ax": shift[0], "ay": -shift[1]})
+                    break
+    return remarks
