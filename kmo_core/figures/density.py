@@ -38,7 +38,9 @@ class Raster:
         columns, rows = ((xy - [self.left, self.bottom]) / self.cell).astype(np.intp).T
         return rows * self.shape[1] + columns
 
-    def shaded(self, strength: Floats, palette: Sequence[str], hues: Ints | int, top: float) -> Marks:
+    def shaded(
+        self, strength: Floats, palette: Sequence[str], hues: Ints | int, top: float
+    ) -> Marks:
         """`strength` runs from 0, which is clear, to 1, which has the opacity `top`."""
         last = len(palette) * _STEPS - 1
         scale = [

@@ -121,7 +121,9 @@ def _atlas() -> tuple[Floats, Ints]:
     for country in topology["objects"]["countries"]["geometries"]:
         if country["properties"]["name"] == "Antarctica":  # its outline is torn at the pole
             continue
-        for shore, *_ in country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]:
+        for shore, *_ in (
+            country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]
+        ):
             east, north = np.vstack([arcs[at] if at >= 0 else arcs[~at][::-1] for at in shore]).T
             outlines.append(np.column_stack([north, np.unwrap(east, period=360)]))
     return np.vstack(outlines), np.repeat(np.arange(len(outlines)), [*map(len, outlines)])

@@ -159,7 +159,7 @@ def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
     is none. Minor ones are smaller, choose last and stay closer. They must already be plain text.
     """
     font = {"color": INK, "size": 13 if is_minor else 16}
-    trace = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "textfont": font}
+    trace: Marks = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "textfont": font}
     trace |= {"meta": 4 if is_minor else 3, "kmo_reach": 0.2 if is_minor else 0.7}
     return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts]}
 

@@ -53,7 +53,9 @@ def find_bulk(xy: Floats, whole: Box) -> Box:
     for _ in range(4):  # take back the tails, which follow without a gap
         near = is_within(xy, tuple(box_around(xy[near], 0) + _OUTWARD * 0.6 * gap))
     bulk = box_around(xy[near])
-    return bulk if np.ptp(xy[near], axis=0).any() and span(whole) > _LEAST_GAIN * span(bulk) else whole
+    return (
+        bulk if np.ptp(xy[near], axis=0).any() and span(whole) > _LEAST_GAIN * span(bulk) else whole
+    )
 
 
 @dataclass(frozen=True)

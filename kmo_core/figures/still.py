@@ -18,7 +18,7 @@ _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for
 def still_figure(
     traces: list[Marks], layout: Layout, view: Box | None, extent: Box | None, close: Box | None
 ) -> Any:
-    """A map shows `close` if there is one, or else `view` with a margin for the rest of `extent`."""
+    """A map shows `close`, or without one `view` with a margin for the rest of `extent`."""
     import plotly.graph_objects as go
 
     traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]

@@ -35,10 +35,14 @@ def notation(values: Iterable[float]) -> Callable[[float], str]:
         return number
     if 0 <= exponent < 6:
         exponent = 6
-    scale = {6: "million", 9: "billion"}.get(exponent, f"× 10{str(exponent).translate(_SUPERSCRIPT)}")
+    scale = {6: "million", 9: "billion"}.get(
+        exponent, f"× 10{str(exponent).translate(_SUPERSCRIPT)}"
+    )
 
     def write(value: float) -> str:
-        return f"{number(value / 10.0**exponent)} {scale}" if 0 < value < math.inf else number(value)
+        return (
+            f"{number(value / 10.0**exponent)} {scale}" if 0 < value < math.inf else number(value)
+        )
 
     return write
 
