@@ -53,15 +53,23 @@ def show_sizes(own: dict[str, Subject]) -> None:
     widgets.table([errors, costs])
 
 
+def show_rings(subject: Subject) -> None:
+    check = subject.check()
+    if not check.sample.origin:  # nothing was sampled
+        show_check(subject, 17.6)
+        return
+    lead("The error is the sum of what each ring's samples get wrong. Lemma 2 bounds each part.")
+    lemma = lemma_two(check)
+    chart.show(lemma_picture(lemma), scene.origin, reserved=17.6)
+    with st.expander("The rings in numbers"):
+        st.dataframe(lemma_table(lemma), hide_index=True)
+
+
 def show_check(subject: Subject, reserved: float) -> None:
     check = subject.check()
     lead(check.verdict)
-    lemma = lemma_two(check) if view == "lemma" and check.sample.origin else None
     moving = MovingCenter(subject, check) if view == "move" else None
-    if lemma:
-        picture = lemma_picture(lemma)
-    else:
-        picture = moving.picture() if moving else worst_case_picture(scene.plane, check)
+    picture = moving.picture() if moving else worst_case_picture(scene.plane, check)
     reserved += 1.6 * bool(check.causes)
     chart.show(picture, scene.origin, reserved=reserved, tool=moving.tool if moving else None)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -78,9 +86,6 @@ def show_check(subject: Subject, reserved: float) -> None:
     for cause in check.causes:
         widgets.say(f"Possible cause: {cause.text}", "notice")
     notes = st.container()
-    if lemma:
-        with st.expander("The rings in numbers"):
-            st.dataframe(lemma_table(lemma), hide_index=True)
     with st.expander("How can an error be proven for all centers?"):
         explain()
 
@@ -130,6 +135,8 @@ with widgets.controls():
 own = own_coreset.offer(user, shows_all=view == "size") if settings.subject == "own" else {}
 if view == "size":
     show_sizes(own)
+elif view == "lemma":
+    show_rings(built(scene, "rings"))
 elif settings.subject != "own":
     show_check(built(scene, settings.subject), 17.6)
 elif own:

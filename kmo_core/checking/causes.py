@@ -26,6 +26,7 @@ class Cause:
 
 _NONE = np.empty(0, dtype=np.intp)
 _FEW, _MOST_FAR = 0.1, 5000  # far points are at most this share of the data, and this many
+_CLIFF = 1.5  # a fall by this factor in the distance to the sample sets a group apart
 
 
 def find_causes(
@@ -45,12 +46,15 @@ def find_causes(
         is_outlier = distances > reach[sample.demand.colors] * (1 + PROOF_TOLERANCE)
     is_outlier &= problem.demand.budgets[sample.demand.colors] > 0
     labels = np.where(is_outlier, -1, owner)
+    clusters = _clusters(evaluator, sample, labels, epsilon)
+    far = _missed_far_points(evaluator, sample, worst)
+    if far and clusters and clusters.key == "missed-cluster":
+        far = None if np.isin(far.clients, clusters.clients).all() else far
     causes = [
         _weights(evaluator, sample, epsilon),
         _heavy_outlier(evaluator, sample, is_outlier, problem.power(distances), epsilon),
-        _clusters(evaluator, sample, labels, epsilon),
-        _missed_far_points(evaluator, sample, worst)
-        or _missed_outliers(evaluator, sample, is_outlier, epsilon),
+        clusters,
+        far or _missed_outliers(evaluator, sample, is_outlier, epsilon),
     ]
     return tuple(cause for cause in causes if cause)
 
@@ -116,7 +120,7 @@ def _heavy_outlier(
 
 
 def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> Cause | None:
-    """A few points with no entry near them, whose cost is at least half of what is missing.
+    """A few points with no entry near them, whose cost is much of what is missing.
 
     They need not be outliers: there may be more than m of them, or they may have a center.
     """
@@ -134,12 +138,15 @@ def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> 
     with np.errstate(divide="ignore", invalid="ignore"):
         lost = np.where(kept[far] > 0, kept[far] * (costs[far] - problem.power(stand_ins)), 0)
         order = np.argsort(-gaps, kind="stable")
-        is_enough = np.cumsum(lost[order])[:-1] >= (worst.true - worst.estimate) / 2
-        # They end where the distance to the sample falls most sharply.
-        falls = np.where(is_enough, np.nan_to_num(gaps[order[:-1]] / gaps[order[1:]]), 0)
-    if not falls.any():
+        explained = np.cumsum(lost[order])[:-1] / (worst.true - worst.estimate)
+        apart = gaps[order] + np.median(best.distances)  # less than a cluster's width is no gap
+        falls = np.where(explained >= 1 / 4, np.nan_to_num(apart[:-1] / apart[1:]), 0)
+    # A group that stands apart, or else the end of a long tail, if that is most of the error.
+    in_tail = np.flatnonzero(explained[: count // 5] >= 1 / 2)
+    if falls.max(initial=0) < _CLIFF and not len(in_tail):
         return None
-    missed = np.sort(far[order[: falls.argmax() + 1]])
+    last = falls.argmax() if falls.max() >= _CLIFF else in_tail[0]
+    missed = np.sort(far[order[: last + 1]])
     share = kept[missed] @ np.where(kept[missed] > 0, costs[missed], 0) / worst.true
     text = (
         f"The sample misses {counted(len(missed), 'far point')}. At the worst centers, "

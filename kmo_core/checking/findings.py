@@ -113,11 +113,14 @@ class Check:
         within, problem = f"within {percent(self.epsilon)}", self.evaluator.problem
         if self.refuted:
             [left_out] = budget_labels(problem, self.worst.budget[None])
-            unexplained = "" if self.causes else " No single defect stands out."
-            return (
-                f"Refuted: not {within}. At the worst centers found, with {left_out} left out, "
-                f"the sample {self._fault}. The worst case is {self.span}.{unexplained}"
+            is_exact = self.proven_error == self.worst_error
+            text = (
+                f"Refuted: not {within}. At the worst centers{' found' * (not is_exact)}, with "
+                f"{left_out} left out, the sample {self._fault}."
             )
+            if self.proven_error is not None and not is_exact:
+                text += f" No error is above {percent_above(self.proven_error)}."
+            return text if self.causes else f"{text} No single defect stands out."
         if not self.is_settled:
             return (
                 f"No error above {percent(self.epsilon)} was found. The worst case is {self.span}."

@@ -108,9 +108,10 @@ def _ways(columns: Columns, dataset: Dataset) -> dict[str, list[pd.Series]]:
     indices = [key for key in _INDICES if key in keys and key not in axes]
     # pandas writes its index under no name.
     is_bare = keys[:1] == ["column 1"] and ("column 2" not in keys or len(keys) == dimension + 1)
+    is_bare |= len(keys) == 1 and bool(_UNNAMED.fullmatch(keys[0]))
     others = [columns[key] for key in keys if key not in (*names, *indices, "row")]
     if is_bare and (len(keys) > 1 or dimension != 1 or _is_index(others[0], dataset)):
-        others, indices = others[1:], [*indices, "column 1"]
+        others, indices = others[1:], [*indices, keys[0]]
     ways = {}
     # Data on a grid may call a coordinate "row". In an export, the row number comes before an id.
     if "row" in keys and ("row" not in axes or keys[:2] == ["row", "id"]):

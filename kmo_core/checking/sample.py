@@ -14,6 +14,7 @@ from kmo_core.solvers.moves import Centers
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.points import unit_vectors
 from kmo_core.support.arrays import Floats, Ints, as_floats
+from kmo_core.support.names import frame_names
 from kmo_core.support.numerics import HEAVIEST
 
 
@@ -96,6 +97,8 @@ def as_sample(
         coreset = coreset.indices
     if weights is None:
         raise InputError("The coreset needs weights, one for each of its points.")
+    if isinstance(problem.space, Points) and frame_names(coreset):
+        coreset = problem.space.checked(coreset, "coreset's points")
     entries, checked = as_floats(coreset, "The coreset"), as_floats(weights, "The weights").copy()
     if entries.ndim not in (1, 2) or entries.size == 0:
         raise InputError(

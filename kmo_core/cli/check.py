@@ -61,7 +61,8 @@ def run(args: Namespace) -> int:
     notes = [*dataset.notes, *dataset.space.notes]
     pairs = list(zip(args.coresets, checks, strict=True))
     if args.json:
-        fields = [_fields(path, check, notes) for path, check in pairs]
+        doubts = {"doubts": list(dataset.doubts)}
+        fields = [_fields(path, check, notes) | doubts for path, check in pairs]
         print_json(fields if len(fields) > 1 else fields[0])
     else:
         lines = [line for path, check in pairs for line in (*_lines(path, dataset, check), "")]

@@ -48,8 +48,9 @@ def run(args: Namespace) -> int:
     write_file(out, _content(out.suffix.lower(), dataset, coreset))
     n, notes = problem.space.n_clients, [*coreset.notes, *dataset.notes, *dataset.space.notes]
     if args.json:
-        fields = {"n": n, "size": len(coreset), "proven_error": coreset.proven_error}
-        print_json(fields | {"method": coreset.method, "seed": args.seed, "notes": notes})
+        fields: dict[str, Any] = {"n": n, "size": len(coreset), "seed": args.seed}
+        fields |= {"proven_error": coreset.proven_error, "method": coreset.method}
+        print_json(fields | {"notes": notes, "doubts": list(dataset.doubts)})
         return 0
     lines = [f"Wrote {len(coreset):,} of the {counted(n, 'point')} of {dataset.title} to {out}"]
     lines += [f"Whatever the centers: {coreset.claim}."] * (coreset.proven_error is not None)

@@ -14,7 +14,7 @@ from kmo_core.figures.shading import shade_rings
 from kmo_core.figures.style import Layout, Marks
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.percent import percent
-from kmo_core.support.wording import number
+from kmo_core.support.wording import notation, number, with_unit
 
 SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _SAMPLE_KEY = "● sample, with its weight as area"
@@ -41,10 +41,11 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
     shares, group = found.entry_shares[entries], "its ring" if found.by_ring else "it"
     hover = [f"<br>{group} adds {share:+.1%} to the error" for share in shares]
     clients = _signed(found.client_shares[plane.drawn], found.shares)
+    data = layers.dots(plane, plane.xy[plane.drawn], size=0.7 * plane.dot_size, **clients)
     suspects, suspect_keys = _suspects(plane, check)
     marks = [
         *layers.backdrop(plane),
-        layers.dots(plane, plane.xy[plane.drawn], size=0.7 * plane.dot_size, **clients),
+        layers.gray_points(plane) if plane.density else data,
         _sample_marks(plane, sample, entries, hover, **_signed(shares, found.shares)),
         *suspects,
         _centers(plane, found.centers),
@@ -61,7 +62,7 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
 def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Picture:
     now, hover = moving.now, [signed_percent(error) for error in moving.errors]
     bar = {"tickformat": "+.2~%", "thickness": 10, "len": 0.45, "outlinewidth": 0, "nticks": 5}
-    corner = {"x": 0.01, "xanchor": "left", "y": 0.98, "yanchor": "top"}
+    corner = {"x": 0.01, "xanchor": "left", "y": 0.5, "yanchor": "middle"}
     marker = _signed(moving.errors, moving.errors) | {"showscale": True, "colorbar": bar | corner}
     marker["size"] = 1.5 * plane.dot_size
     if not plane.dataset.space.sites_are_clients:  # in place of the plain marks of sites
@@ -74,7 +75,8 @@ def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Pictu
         _centers(plane, now.centers),
         layers.circled(plane, held, size=30) | {"meta": 2},
     ]
-    subtitle = f"True cost {number(now.true)}, the sample's {number(now.estimate)}"
+    write, unit = notation([now.true, now.estimate]), plane.unit(check.evaluator.problem.z)
+    subtitle = f"True cost {write(now.true)}, the sample's {with_unit(write(now.estimate), unit)}"
     subtitle += f", with {check.worst_m:,} left out"
     value = signed_percent(now.error)
     on_map = layers.map_panel(plane, marks, "Drag a center", value=value, subtitle=subtitle)
@@ -84,11 +86,9 @@ def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Pictu
 
 
 def signed_percent(error: float) -> str:
-    return (
-        "–"
-        if np.isnan(error)
-        else f"{'−' if error < 0 else '+' * (error > 0)}{percent(abs(error))}"
-    )
+    if np.isnan(error):
+        return "–"
+    return ("−" if error < 0 else "+" if error > 0 else "") + percent(abs(error))
 
 
 def _band_panel(check: Check) -> Panel:
@@ -107,7 +107,7 @@ def _band_panel(check: Check) -> Panel:
         trace["hovertemplate"] = "%{y:+.3~%} at a true cost of %{x:,.4~g}<extra></extra>"
     known = true[np.isfinite(true) & (true > 0)]
     is_narrow = not len(known) or known.max() < 100 * known.min()
-    x = {"type": "log", "exponentformat": "SI", "dtick": "D2" if is_narrow else 1}
+    x = {"type": "log", "exponentformat": "B", "dtick": "D2" if is_narrow else 1}
     x["minorloglabels"] = "complete"
     layout = _error_layout("true cost", x, np.append(errors, worst.error), epsilon)
     subtitle = f"A dot per set of centers. The band is ±{percent(epsilon)}"
@@ -153,7 +153,7 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
             places.append(plane.xy[thin(cause.clients, _MOST_CIRCLED)])
             words.append("missed by the sample")
     marks = []
-    for xy in places:  # thinning may have left these points out
+    for xy in places:  # a density does not show these points
         marks += [layers.dots(plane, xy, color=style.INK, size=4), layers.circled(plane, xy)]
     return marks, [f"◉ {', or '.join(dict.fromkeys(words))}"] * bool(words)
 

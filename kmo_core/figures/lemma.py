@@ -19,23 +19,22 @@ def lemma_picture(lemma: Lemma) -> Picture:
         sampling, rule = np.array([by_weight - true, by_samples - by_weight]) / (lemma.true or 1)
     differing = int((np.abs(rule) > PROOF_TOLERANCE).sum())
     top = 1.1 * max(np.abs(s).max(initial=1e-4, where=np.isfinite(s)) for s in (sampling, rule))
-    where = (
-        f"They differ in {differing:,} of {len(rule):,} rings" if differing else "Here they agree"
-    )
+    rule_text = "Lemma 2 drops whole samples, ring by ring"
     panels = [
         Panel(
             *_bars(lemma, sampling, top),
             "The error of each ring's samples",
             signed_percent(lemma.error_by_weight),
-            "With the farthest m units of weight dropped, over all rings",
-        ),
-        Panel(
-            *_bars(lemma, rule, top),
-            "What the paper's Lemma 2 adds",
-            signed_percent(lemma.error_by_samples - lemma.error_by_weight),
-            f"It drops only whole samples, ring by ring. {where}",
-        ),
+            "With the farthest m units of weight dropped"
+            + f". {rule_text}, which here gives the same" * (not differing),
+        )
     ]
+    if differing:
+        added = signed_percent(lemma.error_by_samples - lemma.error_by_weight)
+        subtitle = f"{rule_text}. That changes {differing:,} of {len(rule):,}"
+        panels.append(
+            Panel(*_bars(lemma, rule, top), "What the paper's rule adds", added, subtitle)
+        )
     return Picture(panels, ["at the worst centers found with all m left out", SIGN_KEY])
 
 

@@ -1,13 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
 from kmo_core.checking import evaluator, exhaustive
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
-from tests import brute_force
+from tests import brute_force, instances
 from tests.checking.problems import blobs, error_of, solvable, subset_of, two_paths, worst_case
 
 
@@ -100,6 +101,27 @@ def test_each_planted_defect_is_found_and_named(defect, as_coordinates):
     assert check.worst_error > 0.4
     assert [cause.key for cause in check.causes] == [defect]
     assert check.verdict.startswith("Refuted: not within 10%")
+
+
+@pytest.mark.parametrize(("far", "m"), [(50, 50), (50, 10), (20, 0)])
+def test_far_points_that_a_sample_misses_are_named_and_marked(far, m):
+    X, labels = instances.blobs(1500, 3, far)
+    clients = np.flatnonzero(labels >= 0)[::10]
+    check = check_coreset(Problem(Points(X), 3, m, 2), clients, np.full(len(clients), 10.3))
+    [cause] = [cause for cause in check.causes if cause.key == "missed-outliers"]
+    assert cause.text.startswith(f"The sample misses {far} far points")
+    assert cause.clients.tolist() == np.flatnonzero(labels < 0).tolist()
+
+
+def test_the_edge_of_a_cluster_is_not_called_far():
+    X = np.random.default_rng(0).uniform(size=(1500, 2))
+    check = check_coreset(Problem(Points(X), 12, 0, 2), np.arange(30), np.full(30, 50))
+    assert check.refuted and "missed-outliers" not in [cause.key for cause in check.causes]
+
+
+def test_the_columns_of_a_data_frame_go_by_name():
+    data = pd.DataFrame({"x": [0.0, 1, 5], "y": [9.0, 20, 3]})
+    assert check_coreset(Problem(Points(data), 1), data[["y", "x"]], [1, 1, 1]).worst_error == 0
 
 
 def test_the_heavy_outlier_takes_the_blame():
