@@ -7,10 +7,9 @@ from kmo_core import InputError
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
-from kmo_core.support.wording import number
 from pages.frame import chart, widgets
 from pages.frame.state import session
-from pages.parts import contest, touch
+from pages.parts import contest, guarantees, scales, touch
 
 TITLE = "Cluster what matters, leave out the rest"
 
@@ -19,42 +18,65 @@ scene, settings = user.scene, user.settings
 
 
 def show_contest(match: contest.Contest) -> None:
+    show_heading(touch.HINTS.get(tool, match.lead))
     with top:
-        widgets.heading(TITLE, touch.HINTS.get(tool, match.lead))
+        reserved = 16.0 + scales.warn(user)
+    if match.paper:
+        reserved += guarantees.height(match.paper) - 1.5 * (tool != "beat")
     chart.show(
-        side_by_side(scene.plane, match.sides, settings.discs),
+        side_by_side(scene.plane, match.sides, settings.discs and tool != "beat"),
         scene.origin,
-        reserved=14.6,
+        reserved=reserved,
         tool=chart.Tool(contest.place_center, is_live=True) if tool == "beat" else gesture,
     )
-
     # The picture is out; the proofs follow.
-    line = st.empty()
+    if tool == "beat":
+        show_score(match)
+    elif match.paper:
+        guarantees.show_when_proven(scene, match.paper)
+        if settings.discs and match.paper.certificate is not scene.proven().certificate:
+            st.rerun()
+    else:
+        show_proofs(match)
+
+
+def show_score(match: contest.Contest) -> None:
+    if match.paper is None:
+        contest.offer_answer(scene, "beat")
+        return
+    line, yours = st.empty(), match.sides[0].solution
+    guarantees.show_when_proven(scene, match.paper)
+    with line:
+        counts = yours and contest.is_allowed(scene)
+        widgets.facts(contest.scoreboard(scene, yours.cost if yours and counts else None))
+
+
+def show_proofs(match: contest.Contest) -> None:
+    line, verdicts = st.empty(), []
     with line:
         widgets.facts([("Working out how good this is…", "")])
-    if tool == "beat":
-        costs = [(side.title, number(side.solution.cost)) for side in match.sides if side.solution]
-        verdicts = [*costs, contest.optimum(scene)]
-    else:
-        verdicts = []
-        for (name, shown), side in zip(match.scenes.items(), match.sides[::-1], strict=False):
-            proven = shown.proven()
-            assert side.solution
-            lacks_discs = settings.discs and side.solution.certificate is not proven.certificate
-            if lacks_discs or not np.array_equal(proven.centers, side.solution.centers):
-                st.rerun()
-            verdicts.append((f"{name}:", proven.verdict))
-            if len(verdicts) < len(match.scenes) and scene.dataset.space.n_clients > 1000:
-                with line:
-                    widgets.facts(verdicts)
+    for (name, shown), side in zip(match.scenes.items(), match.sides[::-1], strict=False):
+        proven = shown.proven()
+        assert side.solution
+        lacks_discs = settings.discs and side.solution.certificate is not proven.certificate
+        if lacks_discs or not np.array_equal(proven.centers, side.solution.centers):
+            st.rerun()
+        verdicts.append((f"{name}:", proven.verdict))
+        if len(verdicts) < len(match.scenes) and scene.dataset.space.n_clients > 1000:
+            with line:
+                widgets.facts(verdicts)
     with line:
         widgets.facts(verdicts)
 
 
+def show_heading(lead: str) -> None:
+    with top:
+        widgets.heading(TITLE, lead)
+
+
 def show_refusal(error: InputError) -> None:
     """The tool stays at hand, since one edit can mend what another broke."""
-    with top:
-        widgets.heading(TITLE, touch.HINTS.get(tool, "These settings do not suit this data."))
+    show_heading(touch.HINTS.get(tool, "These settings do not suit this data."))
     chart.show(bare_picture(scene.plane), scene.origin, reserved=15.6, tool=gesture)
     widgets.say(fitted_advice(error, scene, user.page), "error")
 
@@ -64,15 +86,19 @@ def explain() -> None:
         "Each point pays its distance to the nearest center, raised to the power z. The task is to "
         "choose k centers and m points to leave out so that the rest pay as little as possible. "
         "**Rings** and **Enumeration** show how the paper does it, and **Lessons** says why.\n\n"
-        "The line under the picture is a proof, not an estimate. Give every point a disc. A site "
-        "collects from each disc that covers it, and no k sites can collect enough to bring the "
-        "cost below the bound." + " *Method → Show the proof* draws the discs." * has_discs
+        "What is proven under the picture is no estimate. Give every point a disc. A center saves "
+        "something on each disc that covers it, and no k centers can save enough to bring the "
+        "cost below the bound."
+        + " *Method → Show the proof* shades what each position would save. Point at a dot "
+        "to see its disc." * has_discs
     )
+    guarantees.explain()
     if scene.allows_free_centers and not scene.has_free_centers:
         widgets.say(
             "Centers stand on points here. With Method → Anywhere they can cost a little less."
         )
-    for note in dict.fromkeys([*without_options(scene.dataset.notes), *scene.answer().notes]):
+    notes = scene.answer().notes if tool != "beat" else ()
+    for note in dict.fromkeys([*without_options(scene.dataset.notes), *notes]):
         widgets.say(note, "note")
 
 

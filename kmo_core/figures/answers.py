@@ -6,7 +6,6 @@ from scipy.spatial import ConvexHull, QhullError
 from kmo_core.figures import layers, style
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
-from kmo_core.figures.regions import Balls
 from kmo_core.figures.style import Marks
 from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
@@ -14,7 +13,7 @@ from kmo_core.solution import Solution
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Ints
 
-_MOST_SPOKES, _MOST_DISCS = 800, 400
+_MOST_SPOKES = 800
 
 
 def bare_picture(plane: Plane) -> Picture:
@@ -56,20 +55,25 @@ def answer_panel(
 
 
 def answer_layers(
-    plane: Plane, problem: Problem, solution: Solution, hues: Ints | None = None
+    plane: Plane,
+    problem: Problem,
+    solution: Solution,
+    hues: Ints | None = None,
+    instead: list[Marks] | None = None,
+    also: Ints | None = None,
 ) -> list[Marks]:
+    """`instead` replaces the clusters' points. The clients in `also` never vanish in a density."""
     hues = own_hues(plane, solution.centers) if hues is None else hues
     hue_of = np.append(hues, -1)[solution.labels]
+    left_out = np.flatnonzero((solution.labels < 0) | (solution.left_out > 0))
+    farthest_first = left_out[np.argsort(-solution.distances[left_out], kind="stable")]
     center_xy = plane.center_xy(solution.centers)
-    names = layers.center_hover(plane, solution.centers)
     return [
         *_quota_groups(plane, problem, solution),
-        *_ties(plane, solution, hue_of),
-        _members(plane, hue_of, problem),
-        layers.outlier_marks(
-            plane, np.flatnonzero((solution.labels < 0) | (solution.left_out > 0))
-        ),
-        layers.center_marks(plane, center_xy, hues, names),
+        *(instead or [*_ties(plane, solution, hue_of), _members(plane, hue_of, problem, also)]),
+        layers.outlier_marks(plane, left_out),
+        layers.center_marks(plane, center_xy, hues, layers.center_hover(plane, solution.centers)),
+        *layers.name_captions(plane, solution.centers, farthest_first),
     ]
 
 
@@ -91,34 +95,14 @@ def matched_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> In
     return hues
 
 
-def certificate_discs(
-    plane: Plane, problem: Problem, solution: Solution
-) -> tuple[list[Marks], str]:
-    """A disc of radius u^(1/z) round each client, and its line in the legend."""
-    if solution.certificate is None:
-        return [], ""
-    radii = solution.certificate ** (1 / problem.z)
-    clients = thin(np.flatnonzero(radii > 0), _MOST_DISCS)
-    if len(clients) == 0:
-        return [], ""
-    some = f" ({len(clients)} of them)" if (radii > 0).sum() > len(clients) else ""
-    if plane.lift is None:
-        size = 4 + 26 * radii[clients] / radii[clients].max()
-        halos = layers.dots(plane, plane.xy[clients], size=size, color=style.FAINT, opacity=0.35)
-        return [halos], f"○ the proof's radii, not to scale{some}"
-    balls = Balls(plane, problem.space.n_sites + clients, rays=32)
-    outlines = np.vstack([balls.outline(at, radius) for at, radius in enumerate(radii[clients])])
-    return [layers.path(outlines, style.MUTED, 0.7, opacity=0.45)], f"○ the proof's discs{some}"
-
-
-def _members(plane: Plane, hue_of: Ints, problem: Problem | None) -> Marks:
-    inside = hue_of[plane.drawn] >= 0
-    clients = plane.drawn[inside]
-    marker = style.colored(hue_of[clients]) | {"size": layers.client_sizes(plane, clients)}
+def _members(
+    plane: Plane, hue_of: Ints, problem: Problem | None, also: Ints | None = None
+) -> Marks:
+    marker = {}
     if problem and len(problem.demand.budgets) > 1:
         symbols = np.array(list(style.COLOR_SYMBOLS), dtype=object)
-        marker["symbol"] = symbols[problem.demand.colors[clients] % len(symbols)]
-    return layers.dots(plane, plane.xy[clients], list(plane.drawn_names[inside]), **marker)
+        marker["symbol"] = symbols[problem.demand.colors % len(symbols)]
+    return layers.colored_points(plane, hue_of, also, **marker)
 
 
 def _color_keys(problem: Problem | None) -> list[str]:
@@ -157,7 +141,6 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
     if problem is None or not isinstance(problem.constraint, PartitionMatroid):
         return []
     groups, traces = np.array(problem.constraint.groups, dtype=object), []
-    highest = plane.box[3] - 0.06 * (plane.box[3] - plane.box[2])  # keeps labels in view
     for group, quota in list(problem.constraint.quotas.items())[:12]:
         xy = plane.site_xy[groups == group]
         try:
@@ -166,9 +149,11 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
             xy = xy[np.lexsort(xy.T)[[0, -1]]]
         is_bound = solution is not None and not solution.is_free
         used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
-        top = np.array([[(xy[:, 0].min() + xy[:, 0].max()) / 2, min(xy[:, 1].max(), highest)]])
+        top = xy[[xy[:, 1].argmax()]]
         label = layers.captions(top, [f"{style.plain_text(group)}: {used}{quota} allowed"])
         fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
-        outline = layers.path(np.vstack([xy, xy[:1]]), style.MUTED, line={"dash": "dot"}, **fill)
+        # In short steps, since the margin for far points bends a straight line.
+        border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)
+        outline = layers.path(border, style.MUTED, line={"dash": "dot"}, **fill)
         traces += [outline, label]
     return traces

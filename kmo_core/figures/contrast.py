@@ -4,20 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.figures import style
-from kmo_core.figures.answers import (
-    answer_legend,
-    answer_panel,
-    bare_picture,
-    certificate_discs,
-    matched_hues,
-)
+from kmo_core.comparing.claims import headcount, wasted_centers
+from kmo_core.figures import layers
+from kmo_core.figures.answers import answer_layers, answer_legend, bare_picture, matched_hues
+from kmo_core.figures.landscape import proof_layers
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import notation, number
+
+_MOST_REMARKS = 2
 
 
 @dataclass(frozen=True)
@@ -30,54 +28,45 @@ class Side:
     cost: float | None = None
     """The cost to show, if not the solution's own."""
 
+    @property
+    def shown_cost(self) -> float:
+        assert self.solution
+        return self.solution.cost if self.cost is None else self.cost
+
 
 def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Picture:
     """Colors follow the last side, whose proof is drawn if `discs` asks for it."""
     last, panels, keys = sides[-1], [], []
+    write = notation(side.shown_cost for side in sides if side.solution)
+    outliers = [side.solution.outliers for side in sides if side.solution]
     for side in sides:
-        solution = side.solution
+        problem, solution = side.problem, side.solution
         if solution is None:
             [bare] = bare_picture(plane).panels
             panels.append(replace(bare, title=side.title, subtitle=side.subtitle))
             continue
-        extra: list[Marks] = []
-        if discs and side is last:
-            extra, key = certificate_discs(plane, side.problem, solution)
-            keys = [key] if key else []
         hues = matched_hues(plane, solution.centers, (last.solution or solution).centers)
-        value = f"cost {number(solution.cost if side.cost is None else side.cost)}"
-        text = {"value": value, "subtitle": side.subtitle}
-        panels.append(answer_panel(plane, side.problem, solution, side.title, hues, extra, **text))
-        panels[-1].layout["annotations"] = _wasted_centers(plane, side, last)
+        proof: list[Marks] = []
+        if discs and side is last:
+            proof, keys = proof_layers(plane, problem, solution, hues)
+        marks = answer_layers(plane, problem, solution, hues, proof, np.concatenate(outliers))
+        marks = [*layers.backdrop(plane), *marks, *_remarks(plane, side, last)]
+        text = {"value": f"cost {write(side.shown_cost)}", "unit": plane.unit(problem.z)}
+        panels.append(layers.map_panel(plane, marks, side.title, subtitle=side.subtitle, **text))
     return Picture(panels, answer_legend(plane, last.problem, *keys))
 
 
-def _wasted_centers(plane: Plane, side: Side, aware: Side) -> list[style.Layout]:
-    """A remark beside the first center that serves only points that the aware side leaves out."""
+def _remarks(plane: Plane, side: Side, aware: Side) -> list[Marks]:
+    """Beside the centers that a plain side spends on points which the aware side leaves out."""
     if not (side.solution and aware.solution) or side.problem.total_m:
         return []
     if side.problem.k != aware.problem.k:
         return []
-    labels = side.solution.labels
-    wasted = np.setdiff1d(labels[aware.solution.outliers], labels[aware.solution.labels >= 0])
-    if len(wasted) == 0:
-        return []
-    xy = plane.center_xy(side.solution.centers)[wasted[:1]]
-    text = f"a whole center for {counted((labels == wasted[0]).sum(), 'point')}"
-    is_right = xy[0, 0] > (plane.box[0] + plane.box[1]) / 2
-    arrow = {"ax": -40 if is_right else 40, "ay": 0, "standoff": 14, "arrowhead": 2}
-    ink = {
-        "font": {"color": style.INK, "size": 15},
-        "arrowcolor": style.INK,
-        "bgcolor": style.PAPER,
-    }
-    place = {"x": xy[0, 0], "y": xy[0, 1], "xanchor": "right" if is_right else "left"}
-    return [{"text": text, "borderpad": 8, "arrowwidth": 1.3} | arrow | ink | place]
-
-
-def rescored(problem: Problem, solution: Solution) -> float:
-    """What an answer to another problem costs once this one's m farthest points are left out."""
-    return problem.demand.cost(problem.power(solution.distances))
+    wasted = wasted_centers(side.solution, aware.solution)[:_MOST_REMARKS]
+    served = (np.flatnonzero(side.solution.labels == center) for center in wasted)
+    texts = [f"a whole center for {headcount(side.problem, clients)}" for clients in served]
+    xy = plane.center_xy(side.solution.centers)[wasted]
+    return [layers.captions(xy, texts)] if texts else []
 
 
 def left_out_by_color(colors: np.ndarray, solution: Solution) -> str:
@@ -86,3 +75,8 @@ def left_out_by_color(colors: np.ndarray, solution: Solution) -> str:
     totals = np.bincount(codes, solution.left_out)
     shown = np.sort(np.argsort(-totals, kind="stable")[:6])
     return ", ".join(f"{number(totals[at])} of {labels[at]}" for at in shown)
+
+
+def rescored(problem: Problem, solution: Solution) -> float:
+    """What an answer to another problem costs once this one's m farthest points are left out."""
+    return problem.demand.cost(problem.power(solution.distances))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.figures.lens import Box, is_within, span
+from kmo_core.figures.lens import Box, is_within, span, widened
 from kmo_core.spaces.points import unit_vectors
 from kmo_core.support.arrays import Floats, Ints
 
@@ -71,10 +71,9 @@ class Projection:
         if span(whole) < _FINEST:
             return np.zeros((0, 2))
         xy, ring = self._outlines()
-        reach = np.add(whole, np.array([-1, 1, -1, 1]) * span(whole))
+        reach = widened(whole, 1)
         xy = np.clip(xy, reach[::2], reach[1::2])
-        around = np.add(close, np.array([-1, 1, -1, 1]) * 0.4 * span(close))
-        step = np.where(is_within(xy, tuple(around)), span(close), 2 * span(whole)) / _DETAIL
+        step = np.where(is_within(xy, widened(close, 0.4)), span(close), 2 * span(whole)) / _DETAIL
         cells = np.rint(xy / step[:, None])
         moves = np.diff(cells, axis=0, prepend=np.nan).any(axis=1) | (np.diff(ring, prepend=-1) > 0)
         xy, ring, step = xy[moves], ring[moves], step[moves]

@@ -73,7 +73,7 @@ def backdrop(plane: Plane) -> list[Marks]:
     """A graph's edges, and candidate sites where they differ from the clients."""
     layers = []
     if len(edges := drawn_edges(plane)):
-        layers.append(path(edge_path(plane, edges), FAINT, 0.8))
+        layers.append(path(edge_path(plane, edges), FAINT, 0.8, kmo_is_data=True))
     if not plane.dataset.space.sites_are_clients:
         sites = thin(np.arange(len(plane.site_xy)), 1000)
         hover = [plain_text(plane.dataset.site_name(site)) for site in sites]
@@ -99,9 +99,10 @@ def gray_points(plane: Plane, hue: str = FAINT) -> Marks:
     return marks
 
 
-def colored_points(plane: Plane, hue_of: Ints, **marker: Any) -> Marks:
-    """The same with a color for each client. Those with -1 get no dot."""
-    clients = plane.loose[hue_of[plane.loose] >= 0]
+def colored_points(plane: Plane, hue_of: Ints, also: Ints | None = None, **marker: Any) -> Marks:
+    """The same with a color for each client. Those with -1 get no dot; those in `also` get one."""
+    clients = plane.loose if also is None else np.union1d(plane.loose, also)
+    clients = clients[hue_of[clients] >= 0]
     own = {key: v[clients] if isinstance(v, np.ndarray) else v for key, v in marker.items()}
     marks = _loose_dots(plane, clients, **colored(hue_of[clients]) | own)
     if plane.density:

@@ -16,7 +16,8 @@ _MARGIN = 0.13  # of the panel's shorter side
 _FILLED = 0.75  # of the margin, so that the farthest mark is whole
 _OUTWARD = np.array([-1, 1, -1, 1])
 _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
-_PRICE = 5  # a tenth of the points is set aside only for a view that is e^0.5 times as close
+_PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
+_NEARLY = 0.12  # of the bulk; a side that misses no more than this needs no margin
 _LEAST_GAIN = 1.6  # the margin takes room too
 
 
@@ -35,8 +36,16 @@ def span(box: Box) -> float:
     return max(box[1] - box[0], box[3] - box[2])
 
 
-def find_bulk(xy: Floats, whole: Box) -> Box:
-    """The box round all but the far points, or `whole` if that is hardly larger."""
+def widened(box: Box, share: float) -> Box:
+    """By this share of its longer side, all round."""
+    return tuple(box + _OUTWARD * share * span(box))
+
+
+def find_bulk(xy: Floats, extent: Box) -> Box:
+    """The box round all but the far points, or round `extent` if that is hardly larger.
+
+    `xy` may be a sample of the data that has this extent.
+    """
     # Each row holds the positions toward one side, outermost first.
     sides = -np.sort(-(xy.T[[0, 0, 1, 1]] * _OUTWARD[:, None]), axis=1)
     counts = np.unique(np.rint(_TRIMS * len(xy)).astype(np.intp))
@@ -53,6 +62,10 @@ def find_bulk(xy: Floats, whole: Box) -> Box:
     for _ in range(4):  # take back the tails, which follow without a gap
         near = is_within(xy, tuple(box_around(xy[near], 0) + _OUTWARD * 0.6 * gap))
     bulk = box_around(xy[near])
+    is_nearly_whole = _OUTWARD * np.subtract(extent, bulk) < _NEARLY * span(bulk)
+    reaching = _OUTWARD * np.maximum(_OUTWARD * bulk, _OUTWARD * extent + 0.02 * span(bulk))
+    bulk = tuple(np.where(is_nearly_whole, reaching, bulk).tolist())
+    whole = box_around(np.reshape(extent, (2, 2)).T)
     return (
         bulk if np.ptp(xy[near], axis=0).any() and span(whole) > _LEAST_GAIN * span(bulk) else whole
     )

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 
+from kmo_core.support.percent import percent
+
 _SUPERSCRIPT = str.maketrans("0123456789-.", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻˙")
 
 
@@ -55,15 +57,10 @@ def with_unit(value: str, unit: str) -> str:
     return f"{value} {unit}" if unit else value
 
 
-def percentage(share: float) -> str:
-    """To two digits, or three from 10% on."""
-    return f"{number(float(f'{100 * share:.{2 + (share >= 0.1)}g}'))}%"
-
-
 def how_much_more(cost: float, least: float) -> str:
     """What follows "costs", for a cost above `least`."""
     if least == 0 or cost == math.inf:
         return "more"
     if cost >= 2 * least:
         return f"{number(float(f'{cost / least:.{2 + (cost >= 10 * least)}g}'))} times as much"
-    return f"{percentage(cost / least - 1)} more"
+    return f"{percent(cost / least - 1)} more"

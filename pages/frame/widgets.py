@@ -91,10 +91,19 @@ def facts(pairs: Iterable[tuple[str, str]]) -> None:
     st.html(f'<p class="kmo-facts">{items}</p>')
 
 
+def verdicts(pairs: Iterable[tuple[str, str]]) -> None:
+    """Statements side by side, each under what it is about."""
+    items = "".join(f"<p>{escape(name)} <b>{escape(value)}</b></p>" for name, value in pairs)
+    st.html(f'<div class="kmo-verdicts">{items}</div>')
+
+
 def table(rows: Sequence[Mapping[str, str]]) -> None:
-    """A few rows of text, all in view at once."""
+    """A few rows of text, all in view at once. On a phone each row becomes a paragraph."""
     head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
-    cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row.values()) for row in rows)
+    cells = (
+        "".join(f'<td data-name="{escape(name)}">{escape(cell)}</td>' for name, cell in row.items())
+        for row in rows
+    )
     body = "".join(f"<tr>{row}</tr>" for row in cells)
     st.html(f'<div class="kmo-table"><table><tr>{head}</tr>{body}</table></div>')
 

@@ -1,20 +1,25 @@
 """What the Start page sets beside the outlier-aware answer: a simpler method, or the user."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import streamlit as st
 
 from kmo_core import InputError, Solution
+from kmo_core.comparing import claims
 from kmo_core.figures import picking
 from kmo_core.figures.contrast import Side, left_out_by_color, rescored
 from kmo_core.figures.plane import MOST_DRAWN
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import evaluate
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import counted, notation, with_unit
 from pages.frame.binding import tie
 from pages.frame.chart import Stroke
 from pages.frame.state import session
+from pages.parts import guarantees
+
+_PAPER = "The paper's algorithm"
 
 
 @dataclass(frozen=True)
@@ -24,26 +29,28 @@ class Contest:
     scenes: dict[str, Scene]
     """The scenes whose answers are shown, by the name that their proofs go under."""
 
+    @property
+    def paper(self) -> Solution | None:
+        """The last side's answer, if the paper's method gave it."""
+        answer = self.sides[-1].solution
+        return answer if answer and answer.trace else None
+
 
 def against_simpler(scene: Scene) -> Contest:
     """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
     settings, problem = scene.settings, scene.problem
     scene.answer()  # its refusal comes before the rival's
-    m, centers = problem.total_m, counted(problem.k, "center")
+    m = claims.amount(problem, problem.total_m)
     notes: tuple[str, ...]
     if settings.group:
         rival, names = scene.but(group="", quotas=()), ("No quotas", "With quotas")
         notes = "Centers go wherever they cost least", "Each group holds at most its quota"
-        lead = (
-            f"Both sides place up to {centers} and leave out {m:,}. Quotas can force a center away."
-        )
     elif settings.color:
-        rival, names = scene.but(m=m, color="", budgets=()), ("Color-blind", "A budget per color")
-        lead = f"Both sides leave out {m:,}. Only the right one limits what each color can lose."
+        rival = scene.but(m=problem.total_m, color="", budgets=())
+        names = "Color-blind", "A budget per color"
     else:
         rival, names = scene.plain, ("Plain clustering", "Outlier-aware")
-        notes = "Placed its centers to serve every point", f"May leave out {counted(m, 'point')}"
-        lead = "With m = 0 nothing is left out, so both sides agree. Raise m to see them part."
+        notes = "Placed its centers to serve every point", f"May leave out {m}"
     if settings.color:
         colors = scene.dataset.groupings[settings.color]
         notes = tuple(f"Leaves out {left_out_by_color(colors, s.answer())}" for s in (rival, scene))
@@ -54,50 +61,77 @@ def against_simpler(scene: Scene) -> Contest:
         own = Side(names[1], problem, scene.answer(), notes[1])
         return Contest(lead, [Side(names[0], problem, None, str(error)), own], {names[1]: scene})
     cost, answer = theirs.cost, scene.answer()  # asked again, now that it knows the plain one
-    own = Side(names[1], problem, answer, notes[1])
-    if rival.problem.total_m < m:
+    placed = claims.placed(theirs, answer)
+    if settings.group or settings.color:
+        price = claims.price_of("The quotas" if settings.group else "The budgets", answer, theirs)
+        lead = f"{price} {placed}, and may leave out {m}."
+    elif problem.total_m:
         cost = rescored(problem, theirs)
-        lead = (
-            f"{_outcome(cost, answer.cost)} Both sides place {centers}, and are scored "
-            f"without their {counted(m, 'farthest point')}."
-        )
-    sides = [Side(names[0], rival.problem, theirs, notes[0], cost), own]
+        outcome = claims.plain_outcome(problem, theirs, answer, _searched(scene))
+        lead = f"{outcome} {placed}, and are scored without the farthest {m}."
+    else:
+        lead = "With m = 0 nothing is left out, so both sides agree. Raise m to see them part."
+    sides = [
+        Side(names[0], rival.problem, theirs, notes[0], cost),
+        Side(names[1], problem, answer, notes[1]),
+    ]
     return Contest(lead, sides, {names[1]: scene, f"{names[0]}, for its own task": rival})
 
 
-def _outcome(plain: float, aware: float) -> str:
-    if plain > 1.2 * aware:
-        times = f"{plain / aware:,.1f} times as much" if aware else "more"
-        return f"Plain clustering chases the far points, and costs {times}."
-    if plain > 1.001 * aware:
-        return (
-            f"Plain clustering is pulled by the far points, and costs {plain / aware - 1:.1%} more."
-        )
-    return "Here plain clustering shrugs off the far points."
+def _searched(scene: Scene) -> tuple[float, float] | None:
+    """The plain and the aware cost without sampling, where the answers on screen have some."""
+    if scene.settings.method != "paper":
+        return None
+    default = scene.but(method="auto", centers="data")
+    return rescored(scene.problem, default.plain.answer()), default.answer().cost
 
 
 def against_user(scene: Scene) -> Contest:
     problem, mine = scene.problem, my_centers(scene)
-    paper = scene.but(method="paper")
     yours: Solution | None = evaluate(problem, np.array(mine), "you") if mine else None
-    note = f"{len(mine)} of {counted(problem.k, 'center')} placed"
-    if problem.constraint and not problem.constraint.independent(mine):
+    most = min(problem.k, problem.space.n_sites)
+    note = f"{len(mine)} of {counted(most, 'center')} placed"
+    if not is_allowed(scene):
         note += "; they break a quota, so this cost does not count"
-    sides = [
-        Side("Your centers", problem, yours, note),
-        Side("The paper's algorithm", problem, paper.answer(), f"With s = {scene.settings.s}"),
-    ]
+    theirs = Side(_PAPER, problem, None, "Hidden until you have placed yours")
+    if is_revealed(scene, "beat", len(mine) >= most):
+        paper = scene.but(method="paper")
+        with suppress(InputError):
+            paper.plain.answer()  # as on the other views, its centers stand if they do better
+        theirs = Side(_PAPER, problem, paper.answer(), f"With s = {scene.settings.s}")
     lead = (
         "Click on the map to place your centers, then drag them. The farthest are left out for you."
     )
-    return Contest(lead, sides, {})
+    return Contest(lead, [Side("Your centers", problem, yours, note), theirs], {})
 
 
-def optimum(scene: Scene) -> tuple[str, str]:
-    best = scene.but(method="auto", centers="data").proven()
-    if best.gap == 0:
-        return "Optimum", f"{number(best.cost)}, proven"
-    return "Best known", f"{number(best.cost)}, {best.verdict}"
+def is_allowed(scene: Scene) -> bool:
+    constraint = scene.problem.constraint
+    return constraint is None or constraint.independent(my_centers(scene))
+
+
+def is_revealed(scene: Scene, game: str, has_tried: bool = False) -> bool:
+    """An answer stays hidden until the user has tried this data, or has asked for it."""
+    if has_tried:
+        _reveal(scene, game)
+    return st.session_state.get(f"revealed_{game}") == scene.data_key
+
+
+def offer_answer(scene: Scene, game: str) -> None:
+    st.button("Show the answer", icon=":material/visibility:", on_click=_reveal, args=(scene, game))
+
+
+def _reveal(scene: Scene, game: str) -> None:
+    st.session_state[f"revealed_{game}"] = scene.data_key
+
+
+def scoreboard(scene: Scene, yours: float | None) -> list[tuple[str, str]]:
+    """The best answer known, and where the user's stands."""
+    best = guarantees.best_known(scene)
+    costs = [best.cost] if yours is None else [best.cost, yours]
+    cost = with_unit(notation(costs)(best.cost), scene.plane.unit(scene.problem.z))
+    facts = [("Optimum", f"{cost}, proven") if best.gap == 0 else ("Best known", cost)]
+    return facts if yours is None else [*facts, ("Yours:", claims.standing(yours, best))]
 
 
 def my_centers(scene: Scene) -> list[int]:

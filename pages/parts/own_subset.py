@@ -65,7 +65,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
     costs = [(panel.title, panel.value.removeprefix("cost ")) for panel in panels]
     with line:
         if not is_refused:
-            widgets.facts([*costs, contest.optimum(scene)])
+            widgets.facts([*costs, *contest.scoreboard(scene, None)])
         elif most:
             full = f"T is full: it holds at most m = {most:,}. Click a ✕ to take it out first."
             widgets.say(full, "notice")

@@ -1,0 +1,110 @@
+"""What may be said of answers. Each sentence is derived from the answers that it is about."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.problem import Problem
+from kmo_core.reduction.theorem import uncovered_because
+from kmo_core.reduction.trace import Trace
+from kmo_core.solution import Solution
+from kmo_core.solving import PLAIN_KEPT
+from kmo_core.support.arrays import Ints
+from kmo_core.support.numerics import PROOF_TOLERANCE
+from kmo_core.support.percent import percent
+from kmo_core.support.wording import counted, how_much_more, number
+
+AUTHORS = "Agrawal, Inamdar, Saurabh and Xue"
+PAPER = "Clustering What Matters"
+_NOTICEABLE = 1.001  # a smaller ratio of costs shows in no picture
+_FEW = 0.25  # of an even share of the points; a larger cluster is an ordinary one
+
+
+def amount(problem: Problem, weight: float) -> str:
+    """Such as "6 points". Where points have weights, m counts weight."""
+    if (problem.demand.weights == 1).all():
+        return counted(weight, "point")
+    return f"{counted(weight, 'unit')} of weight"
+
+
+def headcount(problem: Problem, clients: Ints | None = None) -> str:
+    """Some clients or all, with their weight where that is not their number."""
+    weights = problem.demand.weights if clients is None else problem.demand.weights[clients]
+    points = counted(len(weights), "point")
+    return points if (weights == 1).all() else f"{points} of weight {number(weights.sum())}"
+
+
+def wasted_centers(plain: Solution, aware: Solution) -> Ints:
+    """Which of the plain centers serve just a few points, all of which `aware` leaves out."""
+    sizes = np.bincount(plain.labels[plain.labels >= 0], minlength=len(plain.centers))
+    only_outliers = np.setdiff1d(plain.labels[aware.outliers], plain.labels[aware.labels >= 0])
+    only_outliers = only_outliers[only_outliers >= 0]
+    return only_outliers[sizes[only_outliers] <= max(_FEW * sizes.mean(), 1)]
+
+
+def plain_outcome(
+    problem: Problem, plain: Solution, aware: Solution, searched: tuple[float, float] | None = None
+) -> str:
+    """How plain clustering fares, and why.
+
+    Where both answers come from samples, `searched` holds both costs by a search on all the data.
+    """
+    cost = problem.demand.cost(problem.power(plain.distances))
+    if plain_kept(aware):
+        return "The paper's run found nothing better than the plain centers."
+    if cost * _NOTICEABLE < aware.cost:
+        return "Here plain clustering does better."
+    if cost <= _NOTICEABLE * aware.cost:
+        return "Here leaving points out hardly changes what the rest pay."
+    dearer = f"costs {how_much_more(cost, aware.cost)}"
+    if searched and searched[0] - searched[1] < (cost - aware.cost) / 2:
+        return f"Plain clustering {dearer}, mostly through the luck of sampling."
+    if wasted := len(wasted_centers(plain, aware)):
+        spent = "a center" if wasted == 1 else f"{wasted:,} centers"
+        return f"Plain clustering spends {spent} on points that could go, and {dearer}."
+    # The points left out are to blame only if serving them makes the plain centers the better ones.
+    serving_all = problem.demand.plain().cost(problem.power(aware.distances))
+    if plain.cost < serving_all:
+        return f"Plain clustering is pulled by the farthest points, and {dearer}."
+    return f"Plain clustering {dearer}."
+
+
+def placed(first: Solution, second: Solution) -> str:
+    """How many centers two answers have, which is fewer than k where the sites run out."""
+    counts = len(first.centers), len(second.centers)
+    if counts[0] == counts[1]:
+        return f"Both sides place {counted(counts[0], 'center')}"
+    return f"The sides place {counts[0]:,} and {counted(counts[1], 'center')}"
+
+
+def price_of(rule: str, bound: Solution, free: Solution) -> str:
+    """What a rule such as "The quotas" adds to the cost."""
+    if bound.cost <= free.cost * (1 + PROOF_TOLERANCE):
+        return f"{rule} cost nothing here."
+    return f"With {rule.lower()}, the answer costs {how_much_more(bound.cost, free.cost)}."
+
+
+def excess(cost: float, optimum: float) -> str:
+    """Against an optimum that is proven, and so exact."""
+    if optimum == 0 or cost == np.inf:
+        return "above"
+    return f"{percent(cost / optimum - 1)} above"
+
+
+def standing(cost: float, best: Solution) -> str:
+    """What the proof that came with `best` says of another answer's cost."""
+    if best.gap != 0 or cost <= best.cost * (1 + PROOF_TOLERANCE):
+        return replace(best, cost=cost).verdict
+    scope = " for centers on the points" if best.could_be_free else ""
+    return f"{excess(cost, best.cost)} the optimum{scope}"
+
+
+def coverage(trace: Trace) -> str:
+    """Whether the paper's theorem says anything about this run."""
+    reason = uncovered_because(trace)
+    return f"does not cover this run: {reason}" if reason else "covers this run"
+
+
+def plain_kept(solution: Solution) -> str:
+    """The note that the plain centers stand in for the paper's own, or nothing."""
+    return next((note for note in solution.notes if note.startswith(PLAIN_KEPT)), "")

@@ -1,0 +1,39 @@
+"""Columns on such unequal scales that one of them decides every distance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.data.dataset import Dataset
+from kmo_core.spaces import Points
+from kmo_core.support.wording import number
+
+_UNEQUAL = 10  # the other column then adds a hundredth to a squared distance
+_MOST_LOOKED_AT = 200_000  # numbers
+
+
+def unequal_scales(dataset: Dataset) -> str:
+    """A warning, or nothing. Spreads leave out the tails, so that far points do not cause it."""
+    space = dataset.space
+    if not isinstance(space, Points) or space.metric == "haversine" or dataset.scaling is not None:
+        return ""
+    low, high = np.quantile(space.X[:: space.X.size // _MOST_LOOKED_AT + 1], [0.1, 0.9], axis=0)
+    spreads = high - low
+    widest = int(spreads.argmax())
+    others = np.delete(spreads, widest)
+    if not others.any() or (ratio := spreads[widest] / np.median(others[others > 0])) < _UNEQUAL:
+        return ""
+    name = f"“{dataset.columns[widest]}”" if dataset.columns else widest + 1
+    rest = "the other" if len(others) == 1 else "a typical other one"
+    times = number(float(f"{ratio:.2g}"))
+    return f"Column {name} spreads {times} times as wide as {rest}, which then hardly counts."
+
+
+def standardized(dataset: Dataset) -> Dataset:
+    space = dataset.space
+    assert isinstance(space, Points)
+    mean = space.X.mean(axis=0)
+    spread = np.where(np.ptp(space.X, axis=0) > 0, space.X.std(axis=0), 1)
+    sites = None if space.sites_are_clients else (space.sites - mean) / spread
+    scaled = Points((space.X - mean) / spread, space.metric, sites)
+    return replace(dataset, space=scaled, scaling=np.array([mean, spread]))

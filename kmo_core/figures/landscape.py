@@ -1,0 +1,111 @@
+"""The proof as a landscape: how much a center would save at each position.
+
+Each client offers up to its u to be served, and a position saves what the offers exceed its costs
+by. The lower bound is the sum of the offers that are kept, less the k largest savings of sites.
+"""
+
+import numpy as np
+
+from kmo_core.figures import layers, style
+from kmo_core.figures.density import Raster
+from kmo_core.figures.lens import widened
+from kmo_core.figures.plane import MOST_DRAWN, Plane, thin
+from kmo_core.figures.regions import Balls
+from kmo_core.figures.style import Marks
+from kmo_core.problem import Problem
+from kmo_core.solution import Solution
+from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.wording import number, with_unit
+
+_MOST_DISTANCES = 12_000_000
+_CELLS = 330
+_CONTOURS = 7
+_AS_DEEP = 0.99  # the search for u stops short of a perfect tie
+_UNDER_MARGIN = -2.5
+
+
+def site_savings(problem: Problem, offers: Floats) -> Floats:
+    return _savings(problem, offers, problem.space.dense, np.arange(len(offers)))
+
+
+def proof_layers(
+    plane: Plane, problem: Problem, solution: Solution, hues: Ints
+) -> tuple[list[Marks], list[str]]:
+    """The wells in their centers' colors under the clients, and the lines for the legend."""
+    offers = solution.certificate
+    if offers is None or solution.is_free or not problem.space.is_dense:
+        return [], []
+    savings = site_savings(problem, offers)
+    if not savings.max() > 0:
+        return [], []
+    if plane.lift:
+        wells = _shaded_plane(plane, problem, solution, hues, savings.max())
+    else:
+        wells = _shaded_sites(plane, problem, solution, hues, savings)
+    keys = ["darker: a center there would save more"]
+    others = np.delete(savings, solution.centers)
+    if savings[solution.centers].min() >= _AS_DEEP * others.max(initial=0):
+        keys.append("the centers sit in the deepest wells")
+    return [wells, _offering_points(plane, problem, offers)], keys
+
+
+def _savings(problem: Problem, offers: Floats, distances: Floats, clients: Ints) -> Floats:
+    gains = np.maximum(offers[clients] - problem.power(distances), 0)
+    return gains @ problem.demand.weights[clients]
+
+
+def _shaded_plane(
+    plane: Plane, problem: Problem, solution: Solution, hues: Ints, deepest: float
+) -> Marks:
+    """Measured on a coarse grid, and drawn with contours on a fine one."""
+    from scipy.ndimage import map_coordinates
+
+    space, offers = problem.space, solution.certificate
+    assert isinstance(space, Points) and plane.lift and offers is not None
+    offering = np.flatnonzero(offers > 0)
+    clients, box = thin(offering, MOST_DRAWN), widened(plane.bulk, 0.2)
+    coarse = Raster.over(box, min(int(np.sqrt(_MOST_DISTANCES / len(clients))), _CELLS // 2))
+    blocks = np.array_split(plane.lift(coarse.middles), 20)
+    depth = np.concatenate(
+        [_savings(problem, offers, space.distances_from(b, clients), clients) for b in blocks]
+    )
+    depth *= len(offering) / len(clients) / deepest
+    fine = Raster.over(box, _CELLS)
+    at = (fine.middles - [coarse.left, coarse.bottom]) / coarse.cell - 0.5
+    depth = map_coordinates(depth.reshape(coarse.shape), at.T[::-1], order=2, mode="nearest")
+    steps = np.ceil(np.clip(depth - 0.02, 0, 1) * _CONTOURS) / _CONTOURS
+    cells = Points(plane.lift(fine.middles), space.metric)
+    owner = cells.nearest_to(space.coordinates(solution.centers))[0]
+    wells = fine.shaded(steps**1.5, style.PALETTE, hues[owner] % len(style.PALETTE), 0.85)
+    return wells | {"meta": _UNDER_MARGIN}
+
+
+def _shaded_sites(
+    plane: Plane, problem: Problem, solution: Solution, hues: Ints, savings: Floats
+) -> Marks:
+    """Without a true plane, only the sites have a depth."""
+    sites = thin(np.flatnonzero(savings > 0), MOST_DRAWN)
+    sites = sites[np.argsort(savings[sites])]
+    favorite_client = problem.space.dense[sites].argmin(axis=1)
+    owner = problem.space.distances(solution.centers, favorite_client).argmin(axis=0)
+    depth = (savings[sites] / savings.max()) ** 2
+    size = plane.dot_size * (1.5 + 2.5 * depth)
+    look = {"size": size, "opacity": 0.04 + 0.5 * depth} | style.colored(hues[owner])
+    return layers.dots(plane, plane.site_xy[sites], **look)
+
+
+def _offering_points(plane: Plane, problem: Problem, offers: Floats) -> Marks:
+    """Pointing at one shows its disc: the positions to which it has something to give."""
+    clients = plane.drawn
+    radii = offers[clients] ** (1 / problem.z)
+    hover = [
+        f"{name}<br>its disc has the radius {with_unit(number(radius), plane.unit())}"
+        for name, radius in zip(plane.drawn_names, radii, strict=True)
+    ]
+    size = max(0.45 * plane.dot_size, 1.5)
+    marks = layers.dots(plane, plane.xy[clients], hover, size=size, color=style.INK, opacity=0.7)
+    if plane.lift is None:
+        return marks
+    balls = Balls(plane, problem.space.n_sites + clients, rays=48)
+    return marks | {"kmo_discs": balls.axes(radii), "kmo_shape": balls.shape}

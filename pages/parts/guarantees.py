@@ -1,0 +1,58 @@
+"""The two things that can be promised of the paper's answer, kept apart."""
+
+import streamlit as st
+
+from kmo_core import Solution
+from kmo_core.comparing.claims import AUTHORS, PAPER, coverage, plain_kept, standing
+from kmo_core.scenes.scene import Scene
+from pages.frame import widgets
+
+PENDING = "being worked out…"
+
+
+def best_known(scene: Scene) -> Solution:
+    """The default solver's answer, whose proof every other answer is measured by."""
+    return scene.but(method="auto", centers="data").proven()
+
+
+def height(paper: Solution) -> float:
+    """In rem, which the picture must leave free."""
+    return 3.0 + 3.1 * bool(plain_kept(paper))
+
+
+def show(paper: Solution, proven: str) -> None:
+    with st.container(gap="xsmall"):
+        if note := plain_kept(paper):
+            widgets.say(note, "notice")
+        widgets.verdicts(
+            [
+                (f"The theorem of “{PAPER}”, by {AUTHORS}", coverage(paper.trace)),
+                ("Proven afterwards, for this data alone", proven),
+            ]
+        )
+
+
+def show_when_proven(scene: Scene, paper: Solution) -> None:
+    slot = st.empty()
+    with slot:
+        show(paper, PENDING)
+    proven = standing(paper.cost, best_known(scene))
+    with slot:
+        show(paper, proven)
+
+
+def explain() -> None:
+    widgets.say(
+        f"The paper is “{PAPER}: Optimal Approximation for Clustering with Outliers”, by "
+        f"{AUTHORS}. Its theorem is a promise made before any run: on any data, leaving out "
+        "outliers costs only a small factor 1 + ε more than plain clustering's own guarantee. It "
+        "needs far more samples than are practical, so most runs here are not covered by it. "
+        "What is proven afterwards is another matter: a lower bound on the optimum of this data, "
+        "which can judge any method's answer."
+    )
+    widgets.say(
+        "The default solver is not from the paper. It swaps one center at a time, with the "
+        "outliers in view, and usually wins here. But it promises nothing beforehand, and on "
+        "some data such a search gets stuck far from the optimum. The theorem matters because "
+        "it holds on all data."
+    )
