@@ -1,5 +1,6 @@
 """Methods side by side on one objective, and help in choosing k and m."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -8,14 +9,19 @@ import streamlit as st
 from kmo_core import InputError
 from kmo_core.comparing.breakdown import breakdown
 from kmo_core.comparing.choosing import cost_against_m, sorted_distances
-from kmo_core.comparing.methods import METHODS, Answer, run_method, unbeaten, with_proof
-from kmo_core.comparing.scores import score, who_wins
-from kmo_core.figures.comparison import choosing_picture, methods_picture, score_table
+from kmo_core.comparing.claims import standing
+from kmo_core.comparing.methods import AWARE, METHODS, Answer, run_method, unbeaten, with_proof
+from kmo_core.comparing.scores import score, ties, who_wins
+from kmo_core.figures.comparison import choosing_picture, group_title, methods_picture, score_table
 from kmo_core.figures.picture import Picture
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
 from pages.frame import chart, widgets
+from pages.frame.binding import position, tie
 from pages.frame.state import session
+from pages.parts import guarantees, scales
+
+MOST_MAPS = 3
 
 user = session()
 scene, settings = user.scene, user.settings
@@ -29,8 +35,8 @@ def answer(key: str) -> Answer:
     return scene.remember(("method", key, reduction if key == "paper" else None), run)
 
 
-def compare_methods() -> None:
-    proven = scene.peek("proven method")
+def gather(proven: Answer | None) -> tuple[list[Answer], list[str]]:
+    """The answers of the chosen methods, and why any of them gives none."""
     answers, refusals = [], []
     for key in settings.methods:
         try:
@@ -38,33 +44,60 @@ def compare_methods() -> None:
         except InputError as error:
             reason = fitted_advice(error, scene, user.page)
             refusals.append(f"{METHODS[key].title} does not apply. {reason}")
-    key_of_all = (
-        "unbeaten methods",
-        *((each.key, each.solution.cost, each.seconds) for each in answers),
-    )
-    answers = scene.remember(key_of_all, partial(unbeaten, answers, problem, settings.seed))
-    bound = proven.solution.lower_bound if proven else None
-    rows = score(answers, scene.dataset.known_labels, bound)
+    plain = None
+    if set(AWARE) & set(settings.methods):
+        with suppress(InputError):
+            plain = answer("plain")
+    runs = ((each.key, each.solution.cost, each.seconds) for each in answers)
+    compute = partial(unbeaten, answers, problem, settings.seed, plain)
+    return scene.remember(("unbeaten methods", *runs), compute), refusals
+
+
+def show_maps(answers: list[Answer], table: list[dict[str, str]], reserved: float) -> None:
+    """A few answers side by side over the table. Of more, one at a time beside it."""
+    groups = ties(answers)
+    if len(groups) <= MOST_MAPS and len(answers) <= MOST_MAPS + 1:
+        picture = methods_picture(scene.plane, problem, groups, range(len(groups)))
+        chart.show(picture, scene.origin, reserved=reserved + 2.1 + 1.75 * len(answers))
+        widgets.table(table)
+        return
+    on_map, beside = st.columns([2, 3])
+    with beside, st.container(key="beside_map"):
+        titles = {group[0].key: group_title(group) for group in groups[::-1]}
+        chosen = st.session_state.get("mapped")
+        chosen = chosen if chosen in titles else groups[-min(2, len(groups))][0].key
+        st.selectbox(
+            "Method on the map",
+            index=position(chosen, titles),
+            label_visibility="collapsed",
+            **tie("mapped", chosen, lambda key: st.session_state.update(mapped=key), titles),
+        )
+        widgets.table(table)
+    with on_map:
+        shown = [at for at, group in enumerate(groups) if group[0].key == chosen]
+        picture = methods_picture(scene.plane, problem, groups, shown)
+        chart.show(picture, scene.origin, reserved=reserved + 3.5)
+
+
+def compare_methods() -> None:
+    proven = scene.peek("proven method")
+    answers, refusals = gather(proven)
+    rows = score(answers, scene.dataset.known_labels, proven and proven.solution)
+    unit = scene.plane.unit(problem.z)
     with top:
-        widgets.heading("Compare methods on one objective", who_wins(rows))
+        widgets.heading("Compare methods on one objective", who_wins(rows, unit))
+        reserved = 13.2 + scales.warn(user)
+    unproven = "being proven…" if can_prove(problem) else "no proof at this size"
+    paper = next((each.solution for each in answers if each.key == "paper"), None)
     if answers:
-        reserved = 16.6 + 1.85 * len(rows) if len(rows) <= 3 else 14.5
-        chart.show(methods_picture(scene.plane, problem, answers), scene.origin, reserved=reserved)
-        unproven = "being proven…" if can_prove(problem) else "no proof at this size"
-        widgets.table(score_table(rows, problem.total_m, unproven))
+        reserved += guarantees.height(paper) if paper else 0
+        show_maps(answers, score_table(rows, unit, unproven), reserved)
+    if paper:
+        guarantees.show(paper, standing(paper.cost, proven.solution) if proven else unproven)
     for refusal in refusals:
         widgets.say(refusal, "notice")
     with st.expander("What each method does"):
-        for each in answers:
-            widgets.say(
-                " ".join([f"{each.title}:", METHODS[each.key].summary, *each.solution.notes])
-            )
-        widgets.say(
-            "Every method is scored on the sidebar's objective. Precision and recall compare the "
-            "points it leaves out with the known outliers; the adjusted Rand index compares all "
-            "labels, and is 1 for a perfect match.",
-            "note",
-        )
+        explain(answers)
     if proven is None and can_prove(problem):
         scene.remember(
             "proven method",
@@ -72,6 +105,19 @@ def compare_methods() -> None:
             is_proof=True,
         )
         st.rerun()
+
+
+def explain(answers: list[Answer]) -> None:
+    for each in answers:
+        widgets.say(" ".join([f"{each.title}:", METHODS[each.key].summary, *each.solution.notes]))
+    guarantees.explain()
+    widgets.say(
+        "Every method is scored on the sidebar's objective, without the farthest m. One that has "
+        "free or extra centers solves another problem. Precision and recall compare the points "
+        "that a method leaves out with the known outliers; the adjusted Rand index compares all "
+        "labels, and is 1 for a perfect match.",
+        "note",
+    )
 
 
 def choosing() -> tuple[Picture, str]:
@@ -82,7 +128,9 @@ def choosing() -> tuple[Picture, str]:
         note = moved.note
     except InputError as error:
         moved, note = None, str(error)
-    picture = choosing_picture(problem, curves, sorted_distances(problem, evaluator.best), moved)
+    picture = choosing_picture(
+        scene.plane, problem, curves, sorted_distances(problem, evaluator.best), moved
+    )
     return picture, f"{curves.note} {note}"
 
 

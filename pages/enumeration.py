@@ -5,16 +5,17 @@ import streamlit as st
 
 from kmo_core import InputError
 from kmo_core.figures.enumeration import enumeration_picture, order_note
+from kmo_core.figures.floors import Floors
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
 from kmo_core.reduction.plain.leaders import LeaderSolver
-from kmo_core.reduction.theorem import uncovered_because
 from kmo_core.reduction.trace import Trace
-from kmo_core.solving import from_trace, prove
+from kmo_core.solving import from_trace
 from kmo_core.support.wording import number
 from pages.frame import chart, widgets
 from pages.frame.state import session
+from pages.parts import guarantees
 from pages.parts.own_subset import pick_subset
 
 LEADS = {
@@ -53,7 +54,9 @@ def announce_guesses() -> bool:
 def film(trace: Trace) -> Picture:
     round_ = trace.best_round
     if view == "watch":
-        return enumeration_picture(scene.plane, trace, round_)
+        return enumeration_picture(
+            scene.plane, trace, round_, Floors.of(trace, round_, settings.seed)
+        )
     best = round_.enumeration.visits[round_.best]
     table = scene.coreset_table(round_.coreset).without(best.subset, best.amounts)
     return guess_picture(scene.plane, table, round_.coreset.clients)
@@ -61,26 +64,13 @@ def film(trace: Trace) -> Picture:
 
 def watch(trace: Trace, reserved: float) -> None:
     picture = scene.remember((view, scene.reduction), lambda: film(trace))
-    chart.show(picture, f"{scene.origin} {view}", reserved=reserved)
-    counts, at_least = trace.best_round.counts, trace.best_round.at_least
-    tally = [("Subsets tried", number(counts.visited))]
-    if settings.enumeration == "pruned":
-        tally += [
-            ("Too heavy", number(counts.too_heavy)),
-            ("Ruled out", at_least + number(counts.ruled_out)),
-        ]
-    tally.append(("Left", at_least * (counts.left > 0) + number(counts.left)))
-    with widgets.controls("_below"):
-        line = st.empty()
+    answer = scene.remember(("paper's answer", scene.reduction), lambda: from_trace(trace))
+    chart.show(picture, f"{scene.origin} {view}", reserved=reserved + 0.7)
+    with widgets.controls("_guarantees"):
+        line = st.container()
         chart.offer_animation(picture, f"Subsets as outliers: {scene.dataset.title}")
     with line:
-        widgets.facts(tally)
-    key = ("proven trace", scene.reduction)
-    proven = scene.remember(
-        key, lambda: prove(scene.problem, from_trace(trace), settings.seed), is_proof=True
-    )
-    with line:
-        widgets.facts([*tally, ("Answer:", proven.verdict)])
+        guarantees.show_when_proven(scene, answer)
 
 
 def in_numbers(trace: Trace) -> None:
@@ -89,11 +79,8 @@ def in_numbers(trace: Trace) -> None:
         "A subset is too heavy if its samples stand for more than m points; the paper's proof "
         "never needs one. Its floor is a cost that no centers can beat once it is dropped. "
         "Pruning goes from the lowest floor up, and rules out the rest when their floors come "
-        f"within {trace.settings.tolerance:.1%} of the best coreset cost."
-    )
-    reason = uncovered_because(trace)
-    widgets.say(
-        f"The theorem does not cover this run: {reason}." if reason else "The theorem applies."
+        f"within {trace.settings.tolerance:.1%} of the best coreset cost. "
+        "The two costs in the table differ because they leave out different points."
     )
     if len(trace.rounds) > 1:
         costs = ", ".join(number(each.full_costs.min()) for each in trace.rounds)
@@ -123,3 +110,5 @@ if not guesses_leaders or announce_guesses():
     if details.open:
         with details:
             in_numbers(trace)
+    with st.expander("The paper, and the default solver"):
+        guarantees.explain()

@@ -13,8 +13,7 @@ user = session()
 scene = user.scene
 widgets.heading(
     "Shrink the data to a few weighted samples",
-    "Points in one ring are alike enough for a few to speak for all. "
-    "Press play to watch it happen.",
+    "Points in one ring are alike enough for a few to speak for all.",
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
 settings = user.settings
@@ -28,7 +27,7 @@ with widgets.controls("_below"):
     widgets.facts(
         [
             ("Samples per ring:", f"{settings.s}"),
-            ("For its guarantee, the paper needs:", number(needed)),
+            ("The theorem of the paper needs:", number(needed)),
         ]
     )
     choices = {0: "All centers"} | {at: f"Center {at}" for at in range(1, len(baseline.places) + 1)}

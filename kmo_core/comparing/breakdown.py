@@ -11,9 +11,12 @@ from kmo_core.errors import InputError
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.percent import percent
 from kmo_core.support.progress import report
+from kmo_core.support.wording import how_much_more
 
 _STEPS = 16
+_HOLDING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +26,17 @@ class Breakdown:
     plain: Floats
     """The cost of each method's centers with the m farthest points left out."""
     aware: Floats
-    breaks_at: float | None
-    """The first factor at which the plain centers cost half as much again, if there is one."""
     note: str
+
+    @property
+    def summary(self) -> str:
+        """Of the largest gap between the two curves."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            worst = int(np.argmax(np.nan_to_num(self.plain / self.aware, nan=1)))
+        plain, aware = self.plain[worst], self.aware[worst]
+        if plain <= (1 + _HOLDING) * aware:
+            return f"Plain clustering stays within {percent(_HOLDING)} throughout"
+        return f"At worst, plain clustering costs {how_much_more(plain, aware)}"
 
 
 def breakdown(evaluator: Evaluator) -> Breakdown:
@@ -53,10 +64,9 @@ def breakdown(evaluator: Evaluator) -> Breakdown:
             rows[at] = min((swap_search(table, first) for first in starts), key=table.cost)
         costs[:, step] = side.estimated(np.array(rows), evaluator.budgets[-1:])[:, 0]
     plain, least = costs[0], costs.min(axis=0)
-    broken = factors[plain > 1.5 * least]
     if data.is_thinned:
         note += f" Costs are estimated from {len(data.columns):,} weighted points."
-    return Breakdown(factors, plain, least, float(broken[0]) if len(broken) else None, note)
+    return Breakdown(factors, plain, least, note)
 
 
 def _factors(evaluator: Evaluator, moves: Bools) -> Floats:

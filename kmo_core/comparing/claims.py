@@ -61,7 +61,7 @@ def plain_outcome(
         return f"Plain clustering {dearer}, mostly through the luck of sampling."
     if wasted := len(wasted_centers(plain, aware)):
         spent = "a center" if wasted == 1 else f"{wasted:,} centers"
-        return f"Plain clustering spends {spent} on points that could go, and {dearer}."
+        return f"Plain clustering spends {spent} on outliers, and {dearer}."
     # The points left out are to blame only if serving them makes the plain centers the better ones.
     serving_all = problem.demand.plain().cost(problem.power(aware.distances))
     if plain.cost < serving_all:

@@ -18,6 +18,7 @@ from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Ints, one_of
 
 EXACT_SECONDS = 10
+AWARE = ("paper", "auto", "exact")
 _MOST_EXTRA_CENTERS = 500
 _SMALL = 250_000
 
@@ -93,19 +94,18 @@ def with_proof(answer: Answer, problem: Problem, seed: int = 0) -> Answer:
     return _answer(answer.key, problem, proven, answer.seconds + time.perf_counter() - start)
 
 
-def unbeaten(answers: list[Answer], problem: Problem, seed: int = 0) -> list[Answer]:
-    """The same, but a search that the plain answer beats starts again from its centers."""
-    plain = [each.solution for each in answers if each.key in ("plain", "trimmed")]
+def unbeaten(
+    answers: list[Answer], problem: Problem, seed: int = 0, plain: Answer | None = None
+) -> list[Answer]:
+    """The same, but no outlier-aware answer is worse than the plain one, given or among them."""
+    plain = plain or next((each for each in answers if each.key in ("plain", "trimmed")), None)
 
     def again(answer: Answer) -> Answer:
-        if (
-            answer.key not in ("auto", "exact")
-            or not plain
-            or plain[0].cost >= answer.solution.cost
-        ):
+        if answer.key not in AWARE or not plain or plain.solution.cost >= answer.solution.cost:
             return answer
         start = time.perf_counter()
-        better = at_least_as_good(problem, answer.solution, plain[0], seed)
+        better = at_least_as_good(problem, answer.solution, plain.solution, seed)
+        better = replace(better, trace=answer.solution.trace)
         return _answer(answer.key, problem, better, answer.seconds + time.perf_counter() - start)
 
     return [again(answer) for answer in answers]
@@ -113,7 +113,8 @@ def unbeaten(answers: list[Answer], problem: Problem, seed: int = 0) -> list[Ans
 
 def _answer(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:
     scored = evaluate(problem, own.centers, key)
-    solution = replace(scored, method=key, lower_bound=own.lower_bound, notes=own.notes)
+    kept = ("lower_bound", "notes", "trace", "could_be_free")
+    solution = replace(scored, **{name: getattr(own, name) for name in kept})
     full_cost = problem.demand.plain().cost(problem.power(scored.distances))
     return Answer(key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem))
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kmo_core.comparing.claims import excess
 from kmo_core.comparing.methods import Answer
-from kmo_core.solution import PROOF_TOLERANCE
+from kmo_core.solution import PROOF_TOLERANCE, Solution, verdict
 from kmo_core.support.arrays import Ints
-from kmo_core.support.wording import number
+from kmo_core.support.percent import percent
+from kmo_core.support.wording import how_much_more, notation, with_unit
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,26 @@ class Row:
     """Adjusted, with the outliers as one more class."""
     difference: str | None
     """What makes this the answer to a different problem."""
+    optimum: float | None = None
+    """Where it is proven, so that the excess over it is exact."""
+
+    @property
+    def standing(self) -> str | None:
+        """Against the optimum, in few words. None without a bound."""
+        if self.gap is None:
+            return None
+        if self.gap and self.optimum is not None:
+            return excess(self.cost, self.optimum)
+        return verdict(self.gap).removesuffix(" the optimum")
 
 
 def score(
-    answers: Sequence[Answer], known_labels: Ints | None = None, bound: float | None = None
+    answers: Sequence[Answer], known_labels: Ints | None = None, proven: Solution | None = None
 ) -> tuple[Row, ...]:
-    """A row per answer to one problem. `bound` is a lower bound for it from another run."""
-    bounds = [bound, *(answer.solution.lower_bound for answer in answers)]
-    best_bound = max((value for value in bounds if value is not None), default=None)
+    """A row per answer to one problem. `proven` is another answer to it, with a bound."""
+    fair = [each.solution for each in answers if not each.difference] + ([proven] if proven else [])
+    best_bound = max((s.lower_bound for s in fair if s.lower_bound is not None), default=None)
+    optimal = [s.cost for s in fair if replace(s, lower_bound=best_bound).gap == 0]
     return tuple(
         Row(
             answer.key,
@@ -46,6 +60,7 @@ def score(
             answer.seconds,
             *_against_labels(answer.labels, known_labels),
             answer.difference,
+            min(optimal, default=None),
         )
         for answer in answers
     )
@@ -75,7 +90,21 @@ def _adjusted_rand(a: Ints, b: Ints) -> float:
     return 2 * (total * in_both - in_a * in_b) / room if room else 1.0
 
 
-def who_wins(rows: Sequence[Row]) -> str:
+def ties(answers: Sequence[Answer]) -> list[list[Answer]]:
+    """The answers in groups of one cost, dearest first. The last group is the reference: the
+    cheapest for the problem as posed. Answers to other problems come before all that are."""
+    groups: list[list[Answer]] = []
+    for answer in sorted(answers, key=lambda each: (each.difference or "", each.solution.cost)):
+        first = groups[-1][0] if groups else answer
+        is_tie = answer.solution.cost <= first.solution.cost * (1 + PROOF_TOLERANCE)
+        if groups and is_tie and answer.difference == first.difference:
+            groups[-1].append(answer)
+        else:
+            groups.append([answer])
+    return groups[::-1]
+
+
+def who_wins(rows: Sequence[Row], unit: str = "") -> str:
     """The cheapest answer to the problem as posed, and any other that beats it on some count."""
     if len(rows) < 2:
         return "Choose two or more methods to compare."
@@ -85,15 +114,16 @@ def who_wins(rows: Sequence[Row]) -> str:
     losers = sorted((row for row in fair if row not in winners), key=lambda row: row.cost)
     proof = ", which is proven optimal" if winners[0].gap == 0 else ""
     verb = "tie" if len(winners) > 1 else "wins" if losers else "comes in"
-    sentences = [f"{_listed(winners)} {verb} at a cost of {number(least)}{proof}."]
+    cost = with_unit(notation(row.cost for row in rows)(least), unit)
+    sentences = [f"{_listed(winners)} {verb} at a cost of {cost}{proof}."]
     if losers:
         sentences.append(f"{losers[0].title} {_dearer(losers[0].cost, least)}.")
     if all(row.difference for row in rows):
         sentences.append("Every one of these solves a different problem.")
     for row in sorted((row for row in rows if row not in fair), key=lambda row: row.cost):
         if row.cost < least * (1 - PROOF_TOLERANCE):
-            saving = 100 * (1 - row.cost / least)
-            sentences.append(f"{row.title} costs {saving:.3g}% less, but with {row.difference}.")
+            saving = percent(1 - row.cost / least)
+            sentences.append(f"{row.title} costs {saving} less, but with {row.difference}.")
         elif len(fair) == 1:
             sentences.append(f"{row.title} {_dearer(row.cost, least)}, with {row.difference}.")
     closest = max(rows, key=lambda row: row.rand_index or 0)
@@ -105,12 +135,7 @@ def who_wins(rows: Sequence[Row]) -> str:
 def _dearer(cost: float, least: float) -> str:
     if cost <= least * (1 + PROOF_TOLERANCE):
         return "costs the same"
-    if least == 0 or cost == np.inf:
-        return f"costs {number(cost)}"
-    ratio = cost / least
-    if ratio >= 2:
-        return f"costs {number(float(f'{ratio:.3g}'))} times as much"
-    return f"costs {number(float(f'{100 * (ratio - 1):.2g}'))}% more"
+    return f"costs {how_much_more(cost, least)}"
 
 
 def _listed(rows: Sequence[Row]) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from kmo_core.figures import layers, style
+from kmo_core.figures.lens import is_within
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.style import Marks
@@ -11,7 +12,7 @@ from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph
-from kmo_core.support.arrays import Ints
+from kmo_core.support.arrays import Floats, Ints
 
 _MOST_SPOKES = 800
 
@@ -149,11 +150,20 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
             xy = xy[np.lexsort(xy.T)[[0, -1]]]
         is_bound = solution is not None and not solution.is_free
         used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
-        top = xy[[xy[:, 1].argmax()]]
-        label = layers.captions(top, [f"{style.plain_text(group)}: {used}{quota} allowed"])
+        label = layers.captions(
+            _outer_corner(plane, xy), [f"{style.plain_text(group)}: {used}{quota} allowed"]
+        )
         fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
         # In short steps, since the margin for far points bends a straight line.
         border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)
         outline = layers.path(border, style.MUTED, line={"dash": "dot"}, **fill)
         traces += [outline, label]
     return traces
+
+
+def _outer_corner(plane: Plane, corners: Floats) -> Floats:
+    """Where an outline faces away from the other sites, in the true-scale part if it has one."""
+    if (is_inside := is_within(corners, plane.bulk)).any():
+        corners = corners[is_inside]
+    outward = corners.mean(axis=0) - np.median(plane.site_xy, axis=0)
+    return corners[[np.argmax(corners @ outward)]]

@@ -11,53 +11,75 @@ from kmo_core.comparing.matching import AGREE, Matching, disagreement, match_cen
 from kmo_core.comparing.methods import Answer
 from kmo_core.comparing.scores import Row
 from kmo_core.figures import layers, style
-from kmo_core.figures.answers import answer_legend, answer_panel, own_hues
+from kmo_core.figures.answers import answer_layers, answer_legend, own_hues
+from kmo_core.figures.lens import span
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
-from kmo_core.solution import verdict
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import counted, notation, number, with_unit
+
+_MOST_OUTLINED = 600
 
 
-def methods_picture(plane: Plane, problem: Problem, answers: Sequence[Answer]) -> Picture:
-    """Each method's own clusters, set against the cheapest answer to the problem as posed."""
-    best = min(answers, key=lambda answer: (answer.difference is not None, answer.solution.cost))
-    best_hues, panels = own_hues(plane, best.solution.centers), []
-    for answer in answers:
-        matching = match_centers(problem.space, best.solution, answer.solution)
-        hues = np.append(best_hues, len(best_hues) + np.arange(len(matching.colors)))
-        own = replace(
-            answer.solution, labels=answer.labels, left_out=(answer.labels < 0).astype(float)
+def methods_picture(
+    plane: Plane, problem: Problem, groups: Sequence[Sequence[Answer]], shown: Sequence[int]
+) -> Picture:
+    """A map for some groups of methods that tie, each set against the last group."""
+    best = _drawn(groups[-1])
+    write = notation(answer.solution.cost for group in groups for answer in group)
+    text = {"unit": plane.unit(problem.z)}
+    panels = [
+        _group_panel(
+            plane, problem, best, groups[at], value=write(groups[at][0].solution.cost), **text
         )
-        differs = disagreement(best, answer, matching) != AGREE
-        note = f"Differs from the reference on {counted(differs.sum(), 'point')}"
-        if answer is best:
-            note = "The reference"
-        halos = plane.xy[
-            np.union1d(thin(np.flatnonzero(differs), 200), plane.drawn[differs[plane.drawn]])
-        ]
-        panel = answer_panel(
-            plane,
-            problem,
-            own,
-            answer.title,
-            hues[matching.colors],
-            [layers.dots(plane, halos, size=1.2 * plane.dot_size + 2, color=style.INK)],
-            value=number(answer.solution.cost),
-            subtitle=f"{note} · {answer.difference}" if answer.difference else note,
-        )
-        panels.append(
-            replace(panel, layers=[*panel.layers, *_arrows(plane, best, answer, matching)])
-        )
-    keys = answer_legend(plane, problem, "◉ differs", "→ pull on a center, from the reference")
-    return Picture(panels, keys)
+        for at in shown
+    ]
+    keys = ["◉ differs from the best", "→ a center's shift"] if len(groups) > 1 else []
+    return Picture(panels, answer_legend(plane, problem, *keys))
+
+
+def group_title(group: Sequence[Answer]) -> str:
+    return " = ".join(answer.title for answer in group)
+
+
+def _drawn(group: Sequence[Answer]) -> Answer:
+    """Of methods that tie, the first that leaves points out itself."""
+    return max(group, key=lambda answer: bool((answer.labels < 0).any()))
+
+
+def _group_panel(
+    plane: Plane, problem: Problem, best: Answer, group: Sequence[Answer], **text: str
+) -> Panel:
+    answer, best_hues = _drawn(group), own_hues(plane, best.solution.centers)
+    matching = match_centers(problem.space, best.solution, answer.solution)
+    hues = np.append(best_hues, len(best_hues) + np.arange(len(matching.colors)))[matching.colors]
+    own = replace(answer.solution, labels=answer.labels, left_out=(answer.labels < 0).astype(float))
+    differs = np.flatnonzero(disagreement(best, answer, matching) != AGREE)
+    notes = [f"Differs from the best on {counted(len(differs), 'point')}"]
+    if answer is best:
+        notes = ["The best of these"]
+    if answer.difference:
+        notes.append(answer.difference)
+    if any(not np.array_equal(each.labels, answer.labels) for each in group):
+        notes.append(f"drawn: {answer.title}")
+    outlined = thin(differs, _MOST_OUTLINED)
+    size = layers.client_sizes(plane, outlined) + min(0.4 * plane.dot_size, 3)
+    marks = [
+        *layers.backdrop(plane),
+        layers.dots(plane, plane.xy[outlined], size=size, color=style.INK),
+        *answer_layers(
+            plane, problem, own, hues, also=np.union1d(outlined, best.solution.outliers)
+        ),
+        *_arrows(plane, best, answer, matching),
+    ]
+    return layers.map_panel(plane, marks, group_title(group), subtitle=" · ".join(notes), **text)
 
 
 def _arrows(plane: Plane, best: Answer, answer: Answer, matching: Matching) -> list[Marks]:
     starts = plane.center_xy(best.solution.centers)[matching.pairs[:, 0]]
     ends = plane.center_xy(answer.solution.centers)[matching.pairs[:, 1]]
-    unit = (plane.box[1] - plane.box[0]) / 40
+    unit = span(plane.bulk) / 30
     pulls = (ends - starts) @ [1, 1j]
     is_visible = np.abs(pulls) > 1.5 * unit  # shorter arrows would hide under the center
     starts, heading = starts[is_visible], (pulls / np.maximum(np.abs(pulls), 1e-300))[is_visible]
@@ -68,54 +90,58 @@ def _arrows(plane: Plane, best: Answer, answer: Answer, matching: Matching) -> l
 
     tips = back(ends[is_visible], 0)
     lines = [layers.segments(tail, tips) for tail in (starts, back(tips, 0.45), back(tips, -0.45))]
-    hover = [f"pulled by {number(distance)}" for distance in matching.distances[is_visible]]
-    tails = layers.dots(plane, starts, hover, size=6, color=style.INK)
+    shifts = (with_unit(number(shift), plane.unit()) for shift in matching.distances[is_visible])
+    tails = layers.dots(plane, starts, [f"shifted by {s}" for s in shifts], size=6, color=style.INK)
     return [layers.path(np.vstack(lines), style.INK, 1.5, type=tails["type"]), tails]
 
 
-def score_table(rows: Sequence[Row], m: int, unproven: str) -> list[dict[str, str]]:
-    """`unproven` is what a row without a bound says."""
+def score_table(rows: Sequence[Row], unit: str, unproven: str) -> list[dict[str, str]]:
+    """Cheapest first. `unproven` is what a row without a bound says."""
 
     def share(value: float | None) -> str:
         return "–" if value is None else f"{value:.2f}"
 
-    table = []
-    for row in rows:
-        proof = unproven if row.gap is None else verdict(row.gap).removesuffix(" the optimum")
+    table, write = [], notation(cost for row in rows for cost in (row.cost, row.full_cost))
+    for row in sorted(rows, key=lambda row: (row.difference is not None, row.cost)):
         cells = {
             "Method": row.title,
-            f"Cost without {m:,} farthest": number(row.cost),
-            "Cost of all": number(row.full_cost),
-            "Against the optimum": f"other problem: {row.difference}" if row.difference else proof,
+            style.cost_title(unit, "Cost"): write(row.cost),
+            "With none left out": write(row.full_cost),
+            "Against the optimum": f"has {row.difference}"
+            if row.difference
+            else row.standing or unproven,
             "Time": f"{row.seconds:.1f} s" if row.seconds >= 1 else f"{1000 * row.seconds:.0f} ms",
         }
         if row.rand_index is not None:
-            cells |= {"Outlier precision": share(row.precision), "Recall": share(row.recall)}
+            cells["Outlier precision, recall"] = f"{share(row.precision)}, {share(row.recall)}"
             cells["Adj. Rand index"] = share(row.rand_index)
         table.append(cells)
     return table
 
 
 def choosing_picture(
-    problem: Problem, curves: CostCurves, distances: SortedDistances, moved: Breakdown | None
+    plane: Plane,
+    problem: Problem,
+    curves: CostCurves,
+    distances: SortedDistances,
+    moved: Breakdown | None,
 ) -> Picture:
-    panels = [_cost_panel(problem, curves), _distance_panel(distances)]
-    return Picture([*panels, _breakdown_panel(moved)] if moved else panels)
+    cost = style.cost_title(plane.unit(problem.z))
+    panels = [_cost_panel(problem, curves, cost), _distance_panel(distances, plane.unit())]
+    return Picture([*panels, _breakdown_panel(moved, cost)] if moved else panels)
 
 
-def _cost_panel(problem: Problem, curves: CostCurves) -> Panel:
+def _cost_panel(problem: Problem, curves: CostCurves, cost: str) -> Panel:
     lines = [
         style.series(curves.ms, costs, f"k={k}", style.INK if k == problem.k else style.color(at))
         for at, (k, costs) in enumerate(zip(curves.ks, curves.costs, strict=True))
     ]
-    layout = style.chart_layout(
-        "points left out, m", "cost", legend=True, y={"rangemode": "tozero"}
-    )
+    layout = style.chart_layout("left out, m", cost, legend=True, y={"rangemode": "tozero"})
     layout["shapes"] = [style.rule(x=problem.total_m)]
     return Panel(lines, layout, "Cost against m", subtitle="A good m is where the steep fall ends")
 
 
-def _distance_panel(distances: SortedDistances) -> Panel:
+def _distance_panel(distances: SortedDistances, unit: str) -> Panel:
     dots = [
         style.series(distances.ranks[which], distances.distances[which], name, hue, "markers")
         for which, name, hue in (
@@ -124,20 +150,19 @@ def _distance_panel(distances: SortedDistances) -> Panel:
         )
     ]
     x, y = style.LOG_AXIS, {"rangemode": "tozero"}
-    layout = style.chart_layout("rank, farthest first", "distance", legend=True, x=x, y=y)
+    layout = style.chart_layout(
+        "rank, farthest first", style.cost_title(unit, "distance"), legend=True, x=x, y=y
+    )
     layout["shapes"] = [style.rule(x=distances.cut + 0.5)] if distances.cut else []
     return Panel(dots, layout, "Sorted distances", subtitle="A good cut falls in a gap")
 
 
-def _breakdown_panel(moved: Breakdown) -> Panel:
+def _breakdown_panel(moved: Breakdown, cost: str) -> Panel:
     lines = [
         style.series(moved.factors, moved.plain, "plain", style.ALERT),
         style.series(moved.factors, moved.aware, "outlier-aware", style.color(0)),
     ]
     x, y = style.LOG_AXIS, {"rangemode": "tozero"}
-    layout = style.chart_layout("outliers' distance; 1 is now", "cost", legend=True, x=x, y=y)
+    layout = style.chart_layout("outliers' distance; 1 is now", cost, legend=True, x=x, y=y)
     layout["shapes"] = [style.rule(x=1)]
-    subtitle = "Plain clustering holds up throughout"
-    if moved.breaks_at is not None:
-        subtitle = f"Plain clustering breaks down at {moved.breaks_at:.2g}"
-    return Panel(lines, layout, "As outliers move away", subtitle=subtitle)
+    return Panel(lines, layout, "As outliers move away", subtitle=moved.summary)

@@ -73,12 +73,12 @@ class Density:
         counts = np.bincount(cells, minlength=size).reshape(raster.shape)
         blur = float(np.clip(3 * np.sqrt(np.count_nonzero(counts) / len(clients)), 0.6, 1.8))
         smooth = gaussian_filter(counts.astype(float), blur, mode="constant").ravel()
-        strength = np.minimum(smooth / np.quantile(smooth[counts.ravel() > 0], 0.99), 1) ** 0.45
+        strength = np.minimum(smooth / np.quantile(smooth[counts.ravel() > 0], 0.99), 1) ** 0.36
         inside = np.zeros(size, dtype=np.intp)
         inside[cells] = clients
         rows, columns = distance_transform_edt(counts == 0, return_indices=True)[1]
         nearest = inside[(rows * raster.shape[1] + columns).ravel()]
-        thin = np.flatnonzero((counts.ravel() > 0) & (strength < 0.2))
+        thin = np.flatnonzero((counts.ravel() > 0) & (strength < 0.26))
         thin = thin[np.argsort(smooth[thin], kind="stable")[:_MOST_LONELY]]
         return Density(raster, strength, nearest, inside[thin])
 

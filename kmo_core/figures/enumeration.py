@@ -1,81 +1,211 @@
-"""Steps 4 and 5 as an animation: a frame per subset, beside a cost curve that fills in."""
+"""Steps 4 and 5 as an animation: a frame per subset that improves, beside a chart of costs."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from kmo_core.comparing.claims import amount
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.answers import answer_layers, matched_hues
-from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture
+from kmo_core.figures.floors import Floors
+from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture, arriving
 from kmo_core.figures.plane import Plane
-from kmo_core.figures.rings import sample_hover
+from kmo_core.figures.ring_marks import sample_hover
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import Coreset
-from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.solution import evaluate
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.progress import report
-from kmo_core.support.wording import counted, number
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.percent import percent
+from kmo_core.support.wording import counted, notation, number, with_unit
 
-_MOST_COLORED = 200_000  # markers over all frames; beyond it samples stay one color
-_NAMED = 4
+_NAMED, _MOST_LABELED = 4, 8
+_READING = 2.2  # pace
 
 
-def enumeration_picture(plane: Plane, trace: Trace, round_: Round) -> Picture:
-    problem = trace.problem
-    coreset, visits, full = round_.coreset, round_.enumeration.visits, round_.full_costs
-    winner = visits[round_.best].centers
-    candidates = {visit.centers.tobytes(): visit.centers for visit in visits}
-    neutral = sample_marks(plane, trace.rings, coreset)
-    is_colored = len(candidates) * len(coreset) <= _MOST_COLORED
-    clustered = {
-        key: clustered_marks(plane, problem, coreset, centers, winner, neutral, is_colored)
-        for key, centers in candidates.items()
-    }
-    outlines = {
-        key: layers.circled(plane, plane.center_xy(centers), symbol="diamond", size=27)
-        for key, centers in candidates.items()
-    }
-    curves, chart = _cost_chart(np.array([visit.cost for visit in visits]), full)
-    faint = layers.gray_points(plane, style.GRID)
+def enumeration_picture(
+    plane: Plane, trace: Trace, round_: Round, floors: Floors | None = None
+) -> Picture:
+    """With `floors`, the chart shows the pruning in place of the costs on all the data."""
+    film = _Film(plane, trace, round_, floors)
+    keys = layers.legend(plane, style.CENTER_KEY, "✕ left out", "● sample, area = weight")
+    panels = [layers.map_panel(plane, layers.backdrop(plane)), film.chart()]
+    steps = pseudocode.five_steps(trace.problem, trace.settings.s)
+    return Picture(panels, keys, list(film.frames()), steps, "Next improvement")
 
-    text = (
-        f"The coreset has {counted(len(coreset), 'sample')}. Any subset T of up to "
-        f"{problem.total_m:,} could be the outliers, which makes "
-        f"{round_.at_least}{counted(round_.counts.total, 'choice')}. {order_note(round_)}"
-    )
-    frames, best = [Frame([[faint, neutral], []], text, pseudocode.SAMPLES)], 0
-    for step, visit in enumerate(visits):
-        report("Drawing the subsets", step / len(visits))
-        improves = step == 0 or full[step] < full[best]
-        best = step if improves else best
-        dropped = layers.outlier_marks(plane, coreset.clients[visit.subset], "in T")
-        samples, centers = clustered[visit.centers.tobytes()]
-        on_map = [faint, samples, outlines[visits[best].centers.tobytes()], centers, dropped]
-        ending = "The best so far." if improves else f"Best so far: {number(full[best])}."
-        subset = describe_subset(plane, coreset, visit.subset, visit.amounts)
+
+def stretches(costs: Floats) -> list[range]:
+    """Each subset that beats all before it on its own, and the runs between those."""
+    improves = np.flatnonzero(np.append(True, costs[1:] < np.minimum.accumulate(costs)[:-1]))
+    cuts = np.unique([*improves, *(improves + 1), len(costs)])
+    return [range(start, stop) for start, stop in pairwise(cuts)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Film:
+    plane: Plane
+    trace: Trace
+    round_: Round
+    floors: Floors | None
+
+    def chart(self) -> Panel:
+        unit = self.plane.unit(self.trace.problem.z)
+        if self.floors:
+            return self.floors.panel(style.cost_title(unit, "cost on the samples"))
+        count = len(self.round_.full_costs)
+        x = {"range": [0.5 - count / 50, 0.5 + count * 1.02], "showgrid": False}
+        x |= {"dtick": 1} if count < 8 else {}
+        y = {"range": style.range_round(self.round_.full_costs)}
+        title = style.cost_title(unit, "cost on all data")
+        return Panel([], style.chart_layout("subsets tried", title, legend=True, x=x, y=y))
+
+    def frames(self) -> Iterator[Frame]:
+        yield from self._opening()
+        for run in stretches(self.round_.full_costs):
+            yield self._tried(run)
+        if self.floors and self.round_.enumeration.ending == "pruned":
+            yield self._cut(self.floors)
+        yield self._answer()
+
+    def _opening(self) -> Iterator[Frame]:
+        round_, on_map = self.round_, [self._faint, self._samples]
         text = (
-            f"Subset {step + 1:,}: {subset}. Its centers "
-            f"cost {number(visit.cost)} on the rest of the coreset, and {number(full[step])} on "
-            f"all data but the {problem.total_m:,} farthest. {ending}"
+            f"The coreset has {counted(len(round_.coreset), 'sample')}. Any subset T of up to "
+            f"{self.trace.problem.total_m:,} could be the outliers, which makes "
+            f"{round_.at_least}{counted(round_.counts.total, 'choice')}. {order_note(round_)}"
         )
-        on_chart: list[Layer] = [Part(curve, 0, step + 1) for curve in curves]
+        counters = self._counters(0)
+        yield Frame([on_map, []], text, pseudocode.SAMPLES, counters=counters, pace=_READING)
+        if self.floors:
+            text = (
+                "The bound gives each T a floor: with T dropped, no centers serve the other "
+                "samples for less. The chart shows the first few in line."
+            )
+            shown = [on_map, self.floors.layers(0)]
+            yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING)
+
+    def _tried(self, run: range) -> Frame:
+        """The map shows the best subset of the run."""
+        problem, coreset, full = self.trace.problem, self.round_.coreset, self.round_.full_costs
+        step = run.start + int(full[run.start : run.stop].argmin())
+        visit, improves = self.round_.enumeration.visits[step], step == full[: step + 1].argmin()
+        drops = counted(len(visit.subset), "sample") if len(visit.subset) else "nothing"
+        if not np.array_equal(visit.amounts, np.ones(len(visit.subset))):
+            drops += f", of weight {number(visit.amounts.sum())}"
+        scored = f"cost {self._cost(full[step])} on all the data"
+        if problem.total_m:
+            scored += f" but the farthest {amount(problem, problem.total_m)}"
+        if len(run) > 1:
+            text = (
+                f"Subsets {run.start + 1:,} to {run.stop:,} do no better. The best of them drops "
+                f"{drops}, and its centers {scored}."
+            )
+        else:
+            verdict = "The best so far." if improves else "That is no better."
+            text = (
+                f"Subset {step + 1:,} drops {drops}. The centers for the rest {scored}. {verdict}"
+            )
+        samples, centers = clustered_marks(
+            self.plane, problem, coreset, visit.centers, self._winner, self._samples
+        )
+        dropped, *labels = dropped_marks(self.plane, coreset, visit.subset)
+        on_map: list[Layer] = [self._faint, samples, centers, arriving(dropped), *labels]
         line = pseudocode.CHOICE if improves and step else pseudocode.SUBSETS
-        frames.append(Frame([on_map, on_chart], text, line, is_milestone=improves))
+        shown = [on_map, self._on_chart(run.stop, step)]
+        counters = self._counters(run.stop)
+        return Frame(
+            shown, text, line, is_milestone=bool(improves), counters=counters, pace=_READING
+        )
 
-    answer = answer_layers(plane, problem, evaluate(problem, winner, "paper"))
-    text = f"{_ending(round_)} Subset {best + 1:,} wins, at a cost of {number(full[best])}."
-    frames.append(Frame([answer, curves], text, pseudocode.CHOICE, is_milestone=True))
-    keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "◇ best so far", "● sample")
-    panels = [layers.map_panel(plane, layers.backdrop(plane)), chart]
-    steps = pseudocode.five_steps(problem, trace.settings.s)
-    return Picture(panels, keys, frames, steps, "Next improvement")
+    def _cut(self, floors: Floors) -> Frame:
+        tried = len(floors.tried)
+        text = (
+            "The dashed line is the lowest cost on the samples so far, less a tolerance of "
+            f"{percent(floors.tolerance)}. No floor that is left lies under it, so the search ends."
+        )
+        on_map = [self._faint, self._samples]
+        if floors.next_subset is not None:
+            text += " The map shows the next in line."
+            on_map += dropped_marks(self.plane, self.round_.coreset, floors.next_subset)
+        counters = self._counters(tried, is_over=True)
+        shown = [on_map, floors.layers(tried)]
+        return Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=1.5 * _READING)
+
+    def _answer(self) -> Frame:
+        problem, best, tried = self.trace.problem, self.round_.best, len(self.round_.full_costs)
+        answer = answer_layers(self.plane, problem, evaluate(problem, self._winner, "paper"))
+        text = (
+            f"{_ending(self.round_)} Subset {best + 1:,} wins, at a cost of "
+            f"{self._cost(self.round_.full_costs[best])} on all the data."
+        )
+        shown, counters = [answer, self._on_chart(tried, best)], self._counters(tried, is_over=True)
+        return Frame(shown, text, pseudocode.CHOICE, is_milestone=True, counters=counters)
+
+    def _on_chart(self, tried: int, on_map: int) -> list[Layer]:
+        if self.floors:
+            return [*self.floors.layers(tried)]
+        ring = {"symbol": "circle-open", "size": 14, "color": style.INK, "line": {"width": 1.5}}
+        cost = self.round_.full_costs[[on_map]]
+        pointer = style.series([on_map + 1], cost, "on the map", style.INK, "markers", marker=ring)
+        return [*(Part(curve, 0, tried) for curve in self._curves), pointer]
+
+    def _counters(self, tried: int, is_over: bool = False) -> list[tuple[str, str]]:
+        counts, at_least = self.round_.counts, self.round_.at_least
+        left = counts.left if is_over else counts.total - tried
+        counters = [("Tried", f"{tried:,}"), ("Left", at_least * (left > 0) + number(left))]
+        if tried:
+            counters.append(("Best cost", self._cost(self.round_.full_costs[:tried].min())))
+        return counters
+
+    def _cost(self, cost: float) -> str:
+        return with_unit(self._write(cost), self.plane.unit(self.trace.problem.z))
+
+    @cached_property
+    def _write(self) -> Callable[[float], str]:
+        return notation(self.round_.full_costs)
+
+    @cached_property
+    def _curves(self) -> list[Marks]:
+        costs = self.round_.full_costs
+        steps, line = np.arange(1, len(costs) + 1), {"color": style.INK, "width": 2, "shape": "hv"}
+        lowest = np.minimum.accumulate(costs)
+        return [
+            style.series(steps, costs, "a subset", style.MUTED, "markers"),
+            style.series(steps, lowest, "best so far", style.INK, "lines", line=line),
+        ]
+
+    @cached_property
+    def _winner(self) -> Ints:
+        return self.round_.enumeration.visits[self.round_.best].centers
+
+    @cached_property
+    def _faint(self) -> Marks:
+        return layers.gray_points(self.plane, style.GHOST)
+
+    @cached_property
+    def _samples(self) -> Marks:
+        return sample_marks(self.plane, self.trace, self.round_.coreset)
 
 
-def sample_marks(plane: Plane, rings: Rings, coreset: Coreset) -> Marks:
-    hover, size = sample_hover(plane, rings, coreset), layers.weight_sizes(plane, coreset.weights)
-    xy = plane.xy[coreset.clients]
+def sample_marks(plane: Plane, trace: Trace, coreset: Coreset) -> Marks:
+    hover = sample_hover(plane, trace.problem, trace.rings, coreset)
+    size, xy = layers.weight_sizes(plane, coreset.weights), plane.xy[coreset.clients]
     return layers.dots(plane, xy, hover, size=size, opacity=0.75, color=style.MUTED)
+
+
+def dropped_marks(plane: Plane, coreset: Coreset, subset: Ints) -> list[Marks]:
+    """Crosses on the samples in T, and their names if they are few."""
+    clients = coreset.clients[subset]
+    crosses, named = layers.outlier_marks(plane, clients, "in T"), np.unique(clients)
+    if not 0 < len(named) <= _MOST_LABELED:
+        return [crosses]
+    prefix = "row " if plane.dataset.names is None else ""
+    names = [style.plain_text(layers.shortened(prefix + plane.dataset.name(c))) for c in named]
+    return [crosses, layers.captions(plane.xy[named], names, is_minor=True)]
 
 
 def clustered_marks(
@@ -85,13 +215,11 @@ def clustered_marks(
     centers: Ints,
     reference: Ints,
     samples: Marks,
-    is_colored: bool = True,
 ) -> tuple[Marks, Marks]:
     """The samples in their centers' colors, and the centers."""
     hues = matched_hues(plane, centers, reference)
-    if is_colored:
-        owner = problem.space.distances(centers, coreset.clients).argmin(axis=0)
-        samples = samples | {"marker": samples["marker"] | style.colored(hues[owner])}
+    owner = problem.space.distances(centers, coreset.clients).argmin(axis=0)
+    samples = samples | {"marker": samples["marker"] | style.colored(hues[owner])}
     names = layers.center_hover(plane, centers)
     return samples, layers.center_marks(plane, plane.center_xy(centers), hues, names)
 
@@ -123,32 +251,12 @@ def order_note(round_: Round) -> str:
 def _ending(round_: Round) -> str:
     counts = round_.counts
     ruled_out, left = (round_.at_least + number(n) for n in (counts.ruled_out, counts.left))
+    heavy = f", and {number(counts.too_heavy)} weigh more than m" if counts.too_heavy else ""
     return {
         "exhausted": "Every subset that could matter was tried.",
-        "pruned": f"A lower bound rules out {ruled_out} subsets unseen: "
-        "none can do notably better on the coreset.",
+        "pruned": f"A lower bound rules out {ruled_out} subsets unseen{heavy}.",
         "budget": f"A bound put the likeliest subsets first, and the budget left {left} untried.",
     }[round_.enumeration.ending]
-
-
-def _cost_chart(on_coreset: Floats, on_full: Floats) -> tuple[list[Marks], Panel]:
-    steps = np.arange(1, len(on_full) + 1)
-    best = {"color": style.INK, "width": 2, "shape": "hv"}
-    curves = [
-        style.series(steps, on_coreset, "coreset", style.color(1), "markers"),
-        style.series(steps, on_full, "all data", style.color(0), "markers"),
-        style.series(steps, np.minimum.accumulate(on_full), "best", style.INK, "lines", line=best),
-    ]
-    costs = np.concatenate([on_coreset, on_full])
-    top = costs.max(initial=0, where=np.isfinite(costs)) or 1
-    low = min(costs.min(), top)
-    margin = 0.1 * (top - low) or 0.1 * top
-    x = {"range": [0.5 - len(steps) / 50, 0.5 + len(steps) * 1.02], "showgrid": False}
-    x |= {"dtick": 1} if len(steps) < 8 else {}
-    layout = style.chart_layout(
-        "subsets tried", "cost", legend=True, x=x, y={"range": [low - margin, top + margin]}
-    )
-    return curves, Panel([], layout)
 
 
 def subset_panel(
@@ -159,17 +267,18 @@ def subset_panel(
     centers: Ints,
     title: str,
     amounts: Floats | None = None,
+    write: Callable[[float], str] = number,
 ) -> Panel:
     """One subset on its own: what it drops, and the centers that follow."""
-    problem, neutral = trace.problem, sample_marks(plane, trace.rings, coreset)
+    problem, neutral = trace.problem, sample_marks(plane, trace, coreset)
     marks = [
         *layers.backdrop(plane),
-        layers.gray_points(plane, style.GRID),
+        layers.gray_points(plane, style.GHOST),
         *clustered_marks(plane, problem, coreset, centers, trace.centers, neutral),
-        layers.outlier_marks(plane, coreset.clients[subset], "in T"),
+        *dropped_marks(plane, coreset, subset),
     ]
-    value, subtitle = (
-        f"cost {number(problem.cost(centers))}",
-        describe_subset(plane, coreset, subset, amounts),
-    )
-    return layers.map_panel(plane, marks, title, value=value, subtitle=subtitle)
+    weight = number((coreset.weights[subset] if amounts is None else amounts).sum())
+    subtitle = f"T holds {counted(len(subset), 'sample')}, of weight {weight}"
+    text = {"value": f"cost {write(problem.cost(centers))}", "unit": plane.unit(problem.z)}
+    text["subtitle"] = subtitle if len(subset) else "T is empty"
+    return layers.map_panel(plane, marks, title, **text)

@@ -43,7 +43,7 @@ def proof_layers(
         wells = _shaded_plane(plane, problem, solution, hues, savings.max())
     else:
         wells = _shaded_sites(plane, problem, solution, hues, savings)
-    keys = ["darker: a center there would save more"]
+    keys = ["stronger color: a center there saves more"]
     others = np.delete(savings, solution.centers)
     if savings[solution.centers].min() >= _AS_DEEP * others.max(initial=0):
         keys.append("the centers sit in the deepest wells")

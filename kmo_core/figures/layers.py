@@ -17,8 +17,9 @@ from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
 _MOST_EDGES = 12_000
-_MOST_NAMED, _LONGEST_NAME = 12, 24
+_NAMED_CENTERS, _NAMED_OUTLIERS, _LONGEST_NAME = 24, 6, 24
 _DENSITY_STRENGTH = {FAINT: 0.5, style.GHOST: 0.3, style.GRID: 0.25}
+_CLUSTER_STRENGTH = 0.72  # so that a center stands out from its cluster
 _MOST_SVG = 1200  # more markers than this are faster in WebGL
 
 
@@ -108,7 +109,7 @@ def colored_points(plane: Plane, hue_of: Ints, also: Ints | None = None, **marke
     if plane.density:
         hues = hue_of[plane.density.nearest]
         hues = np.where(hues < 0, len(style.PALETTE), hues % len(style.PALETTE))
-        strength = marker.get("opacity", 1)
+        strength = _CLUSTER_STRENGTH
         marks["kmo_under"] = plane.density.shaded([*style.PALETTE, MUTED], hues, strength)
     return marks
 
@@ -165,20 +166,23 @@ def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
     return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts]}
 
 
-def inscriptions(xy: Floats, texts: Sequence[str], size: float = 12, hue: str = PAPER) -> Marks:
+def inscriptions(xy: Floats, texts: Sequence[str], size: float = 12) -> Marks:
     """Numbers on top of the marks at these positions."""
-    return captions(xy, texts) | {"textfont": {"color": hue, "size": size}, "kmo_reach": 0}
+    return captions(xy, texts) | {
+        "textfont": {"color": style.ON_COLOR, "size": size},
+        "kmo_reach": 0,
+    }
 
 
 def name_captions(plane: Plane, centers: np.ndarray, outliers: Ints) -> list[Marks]:
     """The names of the centers, and of the first few outliers, where the data has names."""
     data, layers = plane.dataset, []
     has_site_names = data.names if data.space.sites_are_clients else data.site_names
-    if centers.ndim == 1 and has_site_names is not None and len(centers) <= 2 * _MOST_NAMED:
+    if centers.ndim == 1 and has_site_names is not None and len(centers) <= _NAMED_CENTERS:
         names = _named(plane.site_xy[centers], [data.site_name(site) for site in centers])
         layers.append(names | {"kmo_reach": 0.32, "kmo_is_bold": True})
     if data.names is not None:
-        outliers = outliers[:_MOST_NAMED]
+        outliers = outliers[:_NAMED_OUTLIERS]
         layers.append(_named(plane.xy[outliers], [data.name(client) for client in outliers]))
     return [layer for layer in layers if layer["text"]]
 

@@ -17,8 +17,9 @@ _FILLED = 0.75  # of the margin, so that the farthest mark is whole
 _OUTWARD = np.array([-1, 1, -1, 1])
 _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
 _PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
-_NEARLY = 0.12  # of the bulk; a side that misses no more than this needs no margin
-_LEAST_GAIN = 1.6  # the margin takes room too
+_MOST_SORTED = 20_000
+_TAIL_STEPS = 8
+_LEAST_GAIN = 1.8  # the margin takes room too
 
 
 def box_around(xy: Floats, margin: float = 0.06) -> Box:
@@ -38,14 +39,23 @@ def span(box: Box) -> float:
 
 def widened(box: Box, share: float) -> Box:
     """By this share of its longer side, all round."""
-    return tuple(box + _OUTWARD * share * span(box))
+    return tuple((box + _OUTWARD * share * span(box)).tolist())
 
 
-def find_bulk(xy: Floats, extent: Box) -> Box:
-    """The box round all but the far points, or round `extent` if that is hardly larger.
+def find_bulk(xy: Floats, whole: Box) -> Box:
+    """The box round all but the far points, or `whole` if that is hardly larger."""
+    core = _core(xy[:: len(xy) // _MOST_SORTED + 1])
+    gap = max(0.04, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(core)[::2])
+    corners, rest = np.reshape(core, (2, 2)).T, xy[~is_within(xy, core)]
+    for _ in range(_TAIL_STEPS):  # take back the tails, which follow without a gap
+        is_near = is_within(rest, tuple(core + _OUTWARD * gap))
+        core = box_around(np.vstack([corners, rest[is_near]]), 0)
+    bulk = widened(core, 0.05)
+    return bulk if 0 < _LEAST_GAIN * span(bulk) < span(whole) else whole
 
-    `xy` may be a sample of the data that has this extent.
-    """
+
+def _core(xy: Floats) -> Box:
+    """The box that is smallest for the share of the points that it sets aside."""
     # Each row holds the positions toward one side, outermost first.
     sides = -np.sort(-(xy.T[[0, 0, 1, 1]] * _OUTWARD[:, None]), axis=1)
     counts = np.unique(np.rint(_TRIMS * len(xy)).astype(np.intp))
@@ -56,19 +66,7 @@ def find_bulk(xy: Floats, extent: Box) -> Box:
     share = np.hypot(trims[0] + trims[1], trims[2] + trims[3])
     price = np.where(size > 0, size * np.exp(_PRICE * share), np.inf)
     best = np.unravel_index(price.argmin(), price.shape)
-    gap = max(0.05, len(xy) ** -0.5) * size[best]
-    core = _OUTWARD * sides[np.arange(4), counts[list(best)]]
-    near = is_within(xy, tuple(core))
-    for _ in range(4):  # take back the tails, which follow without a gap
-        near = is_within(xy, tuple(box_around(xy[near], 0) + _OUTWARD * 0.6 * gap))
-    bulk = box_around(xy[near])
-    is_nearly_whole = _OUTWARD * np.subtract(extent, bulk) < _NEARLY * span(bulk)
-    reaching = _OUTWARD * np.maximum(_OUTWARD * bulk, _OUTWARD * extent + 0.02 * span(bulk))
-    bulk = tuple(np.where(is_nearly_whole, reaching, bulk).tolist())
-    whole = box_around(np.reshape(extent, (2, 2)).T)
-    return (
-        bulk if np.ptp(xy[near], axis=0).any() and span(whole) > _LEAST_GAIN * span(bulk) else whole
-    )
+    return tuple(_OUTWARD * sides[np.arange(4), counts[list(best)]])
 
 
 @dataclass(frozen=True)

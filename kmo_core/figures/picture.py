@@ -30,6 +30,10 @@ class Part:
 Layer = Marks | Part
 
 
+def arriving(trace: Marks) -> Part:
+    return Part(trace, 0, len(trace["x"]), swell=True)
+
+
 @dataclass(frozen=True)
 class Panel:
     layers: Sequence[Layer]

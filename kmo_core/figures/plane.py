@@ -93,7 +93,7 @@ class Plane:
     @cached_property
     def bulk(self) -> Box:
         """What fills a panel: the same as `box`, unless far points would squeeze the rest."""
-        return find_bulk(self._places[thin(np.arange(len(self._places)), _MOST_FAR)], self.extent)
+        return find_bulk(self._places, self.box)
 
     @cached_property
     def countries(self) -> Floats:

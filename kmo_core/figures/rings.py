@@ -1,35 +1,47 @@
-"""Steps 1 to 3 as an animation: the map beside a radial view that is exact in every metric."""
+"""Steps 1 to 3 as an animation: the map beside a strip chart that is exact in every metric."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from kmo_core.comparing.claims import amount, headcount
 from kmo_core.figures import layers, pseudocode, style
-from kmo_core.figures.picture import Box, Frame, Layer, Panel, Part, Picture
-from kmo_core.figures.plane import Plane, box_around
-from kmo_core.figures.shading import Shade, shade_rings
+from kmo_core.figures.lens import Box, box_around, is_within, span
+from kmo_core.figures.picture import Frame, Layer, Picture, arriving
+from kmo_core.figures.plane import Plane, thin
+from kmo_core.figures.ring_marks import MAP, STRIP, RingMarks
+from kmo_core.figures.shading import Bands, Shade, band_outlines, shade_rings
 from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings
-from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import counted, number, with_unit
 
-_MOST_TURNS = 24  # sampling frames; more rings than this share them
+_QUICK_TURNS = 3  # frames for all the rings after the first
+_SLOW, _READING = 2.6, 2.0  # paces
+_MOST_LIT, _MOST_LABELED = 400, 8
+_CLOSEST = 0.1  # of the bulk, so that a ring's surroundings stay in sight
+_OUTLINE = {"color": style.INK, "width": 1}
+Drawing = Callable[[int], Sequence[Layer]]
+"""The layers for the map, or for the strip chart."""
 
 
-@dataclass(frozen=True)
-class _Placed:
-    """The same marks, placed for one panel. Clients and samples are in sampling order."""
+@dataclass(frozen=True, eq=False)
+class _Turn:
+    """Rings that are sampled in one frame. Its marks are indexed by the panel."""
 
-    clients: Marks
-    faded: Marks
-    samples: Marks
-    drawn: Marks
-    """The samples before they swell."""
+    rings: Ints
+    entries: Ints
+    waiting: list[Marks]
+    moving: list[Marks]
+    faded: list[Marks]
+    samples: list[Marks]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,104 +56,226 @@ class RingsFilm:
     """The one baseline center to single out."""
 
     def picture(self) -> Picture:
-        panels = [layers.map_panel(self.plane, layers.backdrop(self.plane)), self._radial_panel()]
+        on_map = layers.map_panel(self.plane, layers.backdrop(self.plane))
+        panels = [on_map, self._marks.strip_panel(np.flatnonzero(self._shown))]
         frames = [*self._baseline_frames(), *self._ring_frames(), *self._sample_frames()]
         keys = layers.legend(self.plane, "◆ baseline center", "● sample, area = weight")
-        keys += ["zoomed in; Fit shows every point"] if self._close_view else []
         return Picture(panels, keys, frames, pseudocode.five_steps(self.problem, self.s))
 
     def _baseline_frames(self) -> Iterator[Frame]:
-        problem, count = self.problem, len(self.baseline.places)
-        gray = layers.gray_points(self.plane, style.MUTED)
-        text = (
-            f"{counted(problem.space.n_clients, 'point')}. The task: "
-            f"{counted(problem.k, 'center')}, leaving out {problem.total_m:,}."
-            " Nobody says which."
-        )
-        yield Frame([[gray], []], text, is_milestone=True)
-        for placed in np.unique(np.linspace(1, count, min(count, 6)).astype(int)):
-            text = (
-                f"Baseline center {placed:,} of {count:,}. Extra centers let outliers cost nothing."
+        plane, problem, count = self.plane, self.problem, len(self.baseline.places)
+        gray, (diamonds, *numbers) = layers.gray_points(plane, style.MUTED), self._marks.centers
+        text = f"{headcount(problem)}. The task: place up to {counted(problem.k, 'center')}"
+        if problem.total_m:
+            text += f", and leave out {amount(problem, problem.total_m)}. Nobody says which"
+        frame = partial(Frame, counters=self._counters(0), pace=_READING)
+        yield frame([[gray], []], f"{text}.", is_milestone=True)
+
+        frame = partial(frame, line=pseudocode.BASELINE, counters=self._counters(count))
+        text = f"The baseline leaves nothing out, and places {counted(count, 'center')}."
+        if problem.total_m:
+            text += (
+                " It may give each outlier a center of its own, so at its best it costs no more"
+                " than the optimum."
             )
-            yield Frame([[gray, Part(self._centers, 0, placed)], []], text, pseudocode.BASELINE)
-        alone = (np.bincount(self.baseline.owner) == 1).sum()
-        text = (
-            f"Each point joins its nearest baseline center, at a total cost of "
-            f"{number(self.baseline.cost)}. Centers that serve a single point: {alone:,}."
-        )
-        marks = [[panel.clients] for panel in self._marks]
-        yield self._frame(-1, marks, text, pseudocode.BASELINE, is_milestone=True)
+        yield frame([[gray, arriving(diamonds), *numbers], []], text)
+
+        cost = with_unit(number(self.baseline.cost), plane.unit(problem.z))
+        text = f"Each point joins its nearest center, at a total cost of {cost}.{self._far_note()}"
+        joined = [layers.colored_points(plane, self.baseline.owner), diamonds, *numbers]
+        in_strip = [dots[STRIP] for dots in self._by_level.values()]
+        yield frame([joined, in_strip], text, is_milestone=True)
+
+    def _far_note(self) -> str:
+        if len(far := self.plane.far) < 2:
+            return ""
+        centers = len(np.unique(self.baseline.owner[far]))
+        served = "a center each" if centers == len(far) else counted(centers, "center")
+        return f" The {len(far):,} far points have {served}."
 
     def _ring_frames(self) -> Iterator[Frame]:
-        rings = [ring for ring in self.rings.rings if self._shown[ring.center]]
-        levels = sorted({ring.level for ring in rings})
+        marks, levels, ringed = self._marks, list(self._by_level), 0
         for level in levels:
-            size = sum(ring.size for ring in rings if ring.level == level)
-            inner, outer = map(number, self.rings.bounds(level))
-            span = f"{inner} to {outer} from" if level else f"within R = {outer} of"
-            text = f"Ring {level} holds the {counted(size, 'point')} {span} their center."
-            marks = [[panel.clients] for panel in self._marks]
-            yield self._frame(level, marks, text, pseudocode.RINGS, level == levels[-1])
+            which = self._ring_indices[
+                [self.rings.rings[at].level == level for at in self._ring_indices]
+            ]
+            ringed += len(which)
+            inner, outer = self._bounds(level)
+            reach = f"from {inner} to {outer}" if level else f"out to R = {outer}"
+            doubled = f", twice as far as ring {level - 1}" if level else ""
+            text = f"Ring {level} runs {reach} round each center{doubled}."
+            text += f" It holds {marks.members(which)} in all."
+
+            def draw(panel: int, level: int = level, which: Ints = which) -> list[Layer]:
+                inside = [dots[panel] for at, dots in self._by_level.items() if at < level]
+                lit = arriving(self._by_level[level][panel])
+                return [self._unringed[panel], *self._lit(panel, which), *inside, lit]
+
+            counters = self._counters(len(self.baseline.places), ringed)
+            more = {"counters": counters, "is_milestone": level == levels[-1], "pace": 1.3}
+            yield self._frame(draw, text, pseudocode.RINGS, level, **more)
 
     def _sample_frames(self) -> Iterator[Frame]:
-        client_turn, entry_turn = self._client_turn[self._clients], self._turn[self.coreset.ring]
-        entry_turn = entry_turn[self._entries]
-        for turn in np.unique(entry_turn):
-            first, last = np.searchsorted(client_turn, [turn, turn + 1])
-            start, stop = np.searchsorted(entry_turn, [turn, turn + 1])
-            which = np.flatnonzero(self._turn == turn)
-            is_first_draw = turn == 1
-            for is_swollen in (False, True) if is_first_draw else (True,):
-                done = last if is_swollen else first
-                marks: list[list[Layer]] = [
-                    [
-                        Part(panel.faded, 0, done),
-                        Part(panel.clients, done, len(client_turn)),
-                        Part(panel.samples, 0, start),
-                        Part(panel.samples if is_swollen else panel.drawn, start, stop, is_swollen),
-                    ]
-                    for panel in self._marks
-                ]
-                yield self._frame(
-                    None, marks, self._tell(turn, which, is_swollen), pseudocode.SAMPLES
+        sampled, samples = self._turns[:-1], 0
+        for at, turn in enumerate(sampled):
+            if at == 0:
+                yield from self._slow_frames(turn)
+            else:
+                text = (
+                    f"The same in {counted(len(turn.rings), 'more ring')}: "
+                    f"{counted(len(turn.entries), 'sample')} for {self._marks.members(turn.rings)}."
                 )
-        text = (
-            f"The coreset: {counted(len(self.coreset), 'weighted sample')} stand in for "
-            f"{counted(self.coreset.weights.sum(), 'point')}. Dense rings shrink the most, "
-            "and sparse ones are kept whole."
-        )
-        marks = [[panel.faded, panel.samples] for panel in self._marks]
-        yield self._frame(None, marks, text, pseudocode.SAMPLES, is_milestone=True)
+                counters = self._sample_counters(samples + len(turn.entries))
+                draw = partial(self._sampling, at)
+                yield self._frame(draw, text, pseudocode.SAMPLES, counters=counters, pace=1.2)
+            samples += len(turn.entries)
+        yield self._last_frame()
 
-    def _tell(self, turn: int, which: Ints, is_swollen: bool) -> str:
-        weights = self.coreset.weights[np.isin(self.coreset.ring, which)]
-        if turn == 0:
-            return f"Rings too small to shrink by sampling are kept whole: {len(which):,} of them."
-        size = counted(weights.sum(), "point")
-        if len(which) > 1:
-            return f"{len(which):,} more rings: {len(weights):,} samples stand in for {size}."
-        ring = self.rings.rings[which[0]]
-        name, kept = f"Center {ring.center + 1}, ring {ring.level}", len(weights) - self.s
-        if not is_swollen:
-            return f"{name} has {size}. Draw s = {self.s} of them at random."
-        rest = f", plus {kept} of weight {number(weights[0])}, so that weights are whole" * (
-            kept > 0
-        )
-        return f"{name}: {size} become {self.s} samples of weight {number(weights[-1])}{rest}."
+    def _slow_frames(self, turn: _Turn) -> Iterator[Frame]:
+        """One ring from close by: its points, the draw, and the points moving into the samples."""
+        marks, ring = self._marks, self.rings.rings[turn.rings[0]]
+        members, weights = thin(ring.members, _MOST_LIT), self.coreset.weights[turn.entries]
+        chosen = self.coreset.clients[turn.entries]
+        labels = marks.weight_labels(turn.entries[-_MOST_LABELED:])
+        size_of_lit = float(np.clip(60 / np.sqrt(len(members)), 4.5, 10)) / self.plane.dot_size
+
+        def lit(panel: int) -> list[Layer]:
+            points = marks.dots(panel, members, size_of_lit, line=_OUTLINE)
+            return [*self._lit(panel, turn.rings, is_alone=True), self._unringed[panel], points]
+
+        def drawn(panel: int) -> list[Layer]:
+            return [
+                *lit(panel),
+                arriving(marks.dots(panel, chosen, 15 / self.plane.dot_size, color=style.INK)),
+            ]
+
+        def moved(panel: int) -> list[Layer]:
+            behind = marks.dots(panel, members, size_of_lit, opacity=0.25)
+            going = map(
+                arriving, [marks.moving(panel, members), marks.samples(panel, turn.entries, 20)]
+            )
+            return [*lit(panel)[:-1], behind, *going, *([labels] if panel == MAP else [])]
+
+        size, kept = marks.members(turn.rings), len(weights) - self.s
+        inner, outer = self._bounds(ring.level)
+        draw = f"Draw s = {self.s} of them at random"
+        if kept:
+            draw += f", and keep {kept} more apart so that the weights come out whole"
+        if len(np.unique(chosen)) < len(chosen):
+            draw += ". A point can be picked more than once"
+        heavy = f"{counted(self.s, 'sample')} of weight {number(weights[-1])}"
+        rest = f", and {kept} of weight {number(weights[0])}" if kept else ""
+        told: list[tuple[Drawing, str, int]] = [
+            (
+                lit,
+                f"Take ring {ring.level} of center {ring.center + 1}. Its {size} are alike: "
+                f"all lie {inner} to {outer} from that center.",
+                0,
+            ),
+            (drawn, f"{draw}.", len(weights)),
+            (moved, f"The {size} become {heavy}{rest}. The total weight stays.", len(weights)),
+        ]
+        view = self._round(members, ring.center)
+        for drawing, text, samples in told:
+            more = {"counters": self._sample_counters(samples), "view": view, "pace": _SLOW}
+            yield self._frame(drawing, text, pseudocode.SAMPLES, -1, **more)
+
+    def _sampling(self, now: int, panel: int) -> list[Layer]:
+        done, turn, later = self._turns[:now], self._turns[now], self._turns[now + 1 :]
+        return [
+            *self._lit(panel, turn.rings),
+            *(each.faded[panel] for each in [*done, turn]),
+            *(each.waiting[panel] for each in later),
+            *(each.samples[panel] for each in done),
+            arriving(turn.moving[panel]),
+            arriving(turn.samples[panel]),
+        ]
+
+    def _last_frame(self) -> Frame:
+        *sampled, whole = self._turns
+        entries = np.concatenate([turn.entries for turn in self._turns])
+        size = self._marks.members(self._ring_indices)
+        subject = "The coreset" if self.focus is None else f"Center {self.focus + 1}"
+        if not sampled:
+            text = (
+                f"Nothing shrank: every ring is too small to gain from s = {self.s} samples, so "
+                f"all {size} stay."
+            )
+        else:
+            text = f"{subject}: {counted(len(entries), 'weighted sample')} stand in for {size}."
+            text += (
+                f" Sampling shrank {counted(len(self._ring_indices) - len(whole.rings), 'ring')}"
+            )
+            text += f", and {len(whole.rings):,} stayed whole." if len(whole.rings) else "."
+        drawn = entries[self.coreset.is_drawn[entries]]
+        heaviest = drawn[np.argsort(-self.coreset.weights[drawn], kind="stable")]
+        one_per_ring = heaviest[
+            np.sort(np.unique(self.coreset.ring[heaviest], return_index=True)[1])
+        ]
+        labels = self._marks.weight_labels(one_per_ring[:_MOST_LABELED], is_minor=True)
+
+        def draw(panel: int) -> list[Layer]:
+            faded = [turn.faded[panel] for turn in sampled]
+            samples = [turn.samples[panel] for turn in self._turns]
+            return [*faded, *samples, *([labels] if panel == MAP else [])]
+
+        counters = self._sample_counters(len(entries))
+        return self._frame(draw, text, pseudocode.SAMPLES, counters=counters, is_milestone=True)
 
     def _frame(
-        self,
-        level: int | None,
-        marks: list[list[Layer]] | list[list[Marks]],
-        text: str,
-        line: int,
-        is_milestone: bool = False,
+        self, draw: Drawing, text: str, line: int, level: int | None = None, **more: Any
     ) -> Frame:
         """Rings are shaded up to `level`; None means all of them."""
         shades = [s.trace if level is None else s.up_to(level) for s in self._shades]
-        view = None if line == pseudocode.BASELINE else self._close_view
-        on_map = [*shades, *self._others, *marks[0], self._centers]
-        return Frame([on_map, marks[1]], text, line, view, is_milestone)
+        on_map = [*shades, *self._others, *draw(MAP), *self._marks.centers]
+        return Frame([on_map, draw(STRIP)], text, line, **{"view": self._focus_view} | more)
+
+    def _lit(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
+        """A firm line round these rings."""
+        cells = sorted({(self.rings.rings[at].level, self.rings.rings[at].center) for at in which})
+        fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.14)}
+        width = 2 if len(cells) == 1 else 1 if len(cells) < 15 else 0.5
+        if panel == STRIP:
+            return [layers.path(self._marks.strip_boxes(cells), style.INK, width / 2, **fill)]
+        if not self._bands:
+            return []
+        fill["fillcolor"] = style.tint(style.color(cells[0][1]), 0.2)
+        outlines = np.vstack([self._bands[cell] for cell in cells])
+        return [
+            layers.path(outlines, style.INK, width, kmo_is_data=True, **fill if is_alone else {})
+        ]
+
+    def _counters(self, centers: int, rings: int = 0, samples: int = 0) -> list[tuple[str, str]]:
+        counts = {"Points": self.problem.space.n_clients, "Centers": centers}
+        counts |= {"Rings": rings, "Samples": samples}
+        return [(name, f"{count:,}") for name, count in counts.items()]
+
+    def _sample_counters(self, samples: int) -> list[tuple[str, str]]:
+        return self._counters(len(self.baseline.places), len(self._ring_indices), samples)
+
+    def _bounds(self, level: int) -> tuple[str, str]:
+        inner, outer = map(number, self.rings.bounds(level))
+        return inner, with_unit(outer, self.plane.unit())
+
+    def _round(self, clients: Ints, center: int) -> Box | None:
+        """A close view of some clients and their center, unless they lie in the margin."""
+        plane = self.plane
+        xy = np.vstack([plane.xy[clients], plane.place_xy(self.baseline.places[[center]])])
+        if not is_within(xy[-1:], plane.bulk).all():
+            return None
+        xy = xy[is_within(xy, plane.bulk)]
+        least = xy[-1] + _CLOSEST * span(plane.bulk) * np.array([[-0.5], [0.5]])
+        return box_around(np.vstack([xy, least]), 0.25)
+
+    @cached_property
+    def _focus_view(self) -> Box | None:
+        if self.focus is None:
+            return None
+        return self._round(np.flatnonzero(self.baseline.owner == self.focus), self.focus)
+
+    @cached_property
+    def _marks(self) -> RingMarks:
+        return RingMarks(self.plane, self.problem, self.baseline, self.rings, self.coreset)
 
     @cached_property
     def _shown(self) -> Bools:
@@ -149,124 +283,63 @@ class RingsFilm:
         return centers >= 0 if self.focus is None else centers == self.focus
 
     @cached_property
+    def _ring_indices(self) -> Ints:
+        return np.flatnonzero(self._shown[[ring.center for ring in self.rings.rings]])
+
+    @cached_property
+    def _bands(self) -> Bands:
+        return band_outlines(self.plane, self.baseline, self.rings)
+
+    @cached_property
     def _shades(self) -> list[Shade]:
-        return shade_rings(self.plane, self.baseline, self.rings, self._shown)
+        return shade_rings(self.plane, self.baseline, self.rings, self._bands, self._shown)
 
     @cached_property
     def _others(self) -> list[Marks]:
-        return [] if self.focus is None else [layers.gray_points(self.plane, style.GRID)]
+        """The data that has no dot of its own: beyond the focus, or in a density."""
+        if self.focus is None and self.plane.density is None:
+            return []
+        return [layers.gray_points(self.plane, style.GHOST)]
+
+    def _clients_of(self, rings: Ints) -> Ints:
+        return self._marks.clients[np.isin(self._marks.ring_of[self._marks.clients], rings)]
 
     @cached_property
-    def _turn(self) -> Ints:
-        """When each ring is sampled: 0 for all that are kept whole, then the largest first."""
-        rings = self.rings.rings
-        sizes = np.array([ring.size for ring in rings])
-        is_sampled = np.bincount(self.coreset.ring, self.coreset.is_drawn) > 0
-        shown = self._shown[[ring.center for ring in rings]]
-        order = np.argsort(-sizes, kind="stable")
-        order = order[is_sampled[order] & shown[order]]
-        turn = np.where(shown, 0, -1)
-        later = np.arange(len(order) - 1)
-        turn[order[1:]] = 2 + np.minimum(later, later * _MOST_TURNS // max(len(later), 1))
-        turn[order[:1]] = 1
-        return turn
+    def _unringed(self) -> list[Marks]:
+        clients = self._clients_of(self._ring_indices)
+        return [self._marks.dots(panel, clients, 0.6, color=style.FAINT) for panel in (MAP, STRIP)]
 
     @cached_property
-    def _client_turn(self) -> Ints:
-        turn = np.full(self.problem.space.n_clients, -1)
-        for ring, when in zip(self.rings.rings, self._turn, strict=True):
-            turn[ring.members] = when
-        return turn
-
-    @cached_property
-    def _clients(self) -> Ints:
-        return self.plane.drawn[_in_turn(self._client_turn[self.plane.drawn])]
-
-    @cached_property
-    def _entries(self) -> Ints:
-        return _in_turn(self._turn[self.coreset.ring])
-
-    @cached_property
-    def _centers(self) -> Marks:
-        sizes = np.bincount(self.baseline.owner, self.problem.demand.weights)
-        hover = [f"center {at}: {counted(size, 'point')}" for at, size in enumerate(sizes, 1)]
-        xy = self.plane.place_xy(self.baseline.places)
-        marks = layers.center_marks(self.plane, xy, np.arange(len(xy)), hover)
-        marks["marker"]["size"] *= 0.75
-        return marks
-
-    @cached_property
-    def _marks(self) -> list[_Placed]:
-        plane, owner = self.plane, self.baseline.owner
-        clients, sampled = self._clients, self.coreset.clients[self._entries]
-        hover = list(np.array(sample_hover(plane, self.rings, self.coreset))[self._entries])
-        names, hues = plane.names(clients), style.colored(owner[clients])
-        sizes = layers.weight_sizes(plane, self.coreset.weights)[self._entries]
-        sample = style.colored(owner[sampled]) | {"line": {"color": style.INK, "width": 0.7}}
-        marks = []
-        for xy, sample_xy, scale in (
-            (plane.xy[clients], plane.xy[sampled], 1.0),
-            (self._radial_xy(clients), self._radial_xy(sampled), 0.7),
-        ):
-            size = scale * plane.dot_size
-            marks.append(
-                _Placed(
-                    layers.dots(plane, xy, names if scale == 1 else None, size=0.8 * size, **hues),
-                    layers.dots(plane, xy, size=0.6 * size, opacity=0.35, **hues),
-                    layers.dots(
-                        plane, sample_xy, hover, size=scale * sizes, opacity=0.85, **sample
-                    ),
-                    layers.dots(plane, sample_xy, hover, size=size, **sample),
-                )
-            )
-        return marks
-
-    @cached_property
-    def _close_view(self) -> Box | None:
-        """The crowded cells, or the one in focus, so that far points do not shrink the rings."""
-        sizes = np.bincount(self.baseline.owner)
-        crowded = sizes >= 0.5 * sizes.mean() if self.focus is None else self._shown
-        clients = self.plane.drawn[crowded[self.baseline.owner[self.plane.drawn]]]
-        if len(clients) < 2:
-            return None
-        close, whole = box_around(self.plane.xy[clients], 0.12), self.plane.box
-        return close if max(np.diff(close)[::2]) < 0.8 * max(np.diff(whole)[::2]) else None
-
-    def _radial_xy(self, clients: Ints) -> Floats:
-        """Ring j spans j - 1 to j. Ring 0 is linear, since a log axis has no room for 0."""
-        ratio = self.baseline.distances[clients] / (self.rings.radius or 1)
-        x = np.where(ratio > 1, np.log2(np.maximum(ratio, 1)), ratio - 1)
-        jitter = 0.6 * (clients * 0.618034 % 1 - 0.5)
-        y = self.baseline.owner[clients] + 1 + np.where(ratio > 0, jitter, 0)
-        return np.column_stack([np.minimum(x, self.rings.levels.max()), y])
-
-    def _radial_panel(self) -> Panel:
-        top, rows = max(int(self.rings.levels.max()), 1), np.flatnonzero(self._shown) + 1
-        borders = range(top + 1)
-        x = {
-            "range": [-1.2, top + 0.1],
-            "tickvals": [-1, *borders],
-            "ticktext": ["0", *(f"{2**level}R" if level else "R" for level in borders)],
-            "gridcolor": style.FAINT,
+    def _by_level(self) -> dict[int, list[Marks]]:
+        clients = self._clients_of(self._ring_indices)
+        levels = sorted({self.rings.rings[at].level for at in self._ring_indices})
+        own = {level: clients[self.rings.levels[clients] == level] for level in levels}
+        return {
+            level: [self._marks.dots(panel, own[level]) for panel in (MAP, STRIP)]
+            for level in levels
         }
-        y = {"range": [rows[-1] + 0.6, rows[0] - 0.6], "showgrid": False}
-        y |= {"dtick": max(1, len(rows) // 8), "tick0": 1}
-        layout = style.chart_layout(
-            "distance to the center; R is the first ring's radius", "center", x=x, y=y
+
+    @cached_property
+    def _turns(self) -> list[_Turn]:
+        """The fullest ring, the other sampled ones center by center, and those that stay whole."""
+        rings, shown = self.rings.rings, self._ring_indices
+        is_sampled = np.bincount(self.coreset.ring, self.coreset.is_drawn)[shown] > 0
+        sampled, groups = shown[is_sampled], []
+        if len(sampled):
+            # Ring 0 is a disc, and would not show what a ring is.
+            first = max(sampled, key=lambda at: (rings[at].level > 0, len(rings[at].members)))
+            rest = np.array_split(sampled[sampled != first], _QUICK_TURNS)
+            groups = [np.array([first]), *filter(len, rest)]
+        return [*map(self._turn, groups), self._turn(shown[~is_sampled], moves=False)]
+
+    def _turn(self, rings: Ints, moves: bool = True) -> _Turn:
+        marks, clients, panels = self._marks, self._clients_of(rings), (MAP, STRIP)
+        entries = np.flatnonzero(np.isin(self.coreset.ring, rings))
+        return _Turn(
+            rings,
+            entries,
+            [marks.dots(panel, clients) for panel in panels],
+            [marks.moving(panel, clients) for panel in panels if moves],
+            [marks.dots(panel, clients, 0.6, opacity=0.35) for panel in panels],
+            [marks.samples(panel, entries) for panel in panels],
         )
-        return Panel([], layout)
-
-
-def sample_hover(plane: Plane, rings: Rings, coreset: Coreset) -> list[str]:
-    entries = zip(plane.names(coreset.clients), coreset.ring, coreset.weights, strict=True)
-    return [
-        f"{name}<br>center {rings.rings[ring].center + 1}, ring {rings.rings[ring].level}"
-        f"<br>stands for {counted(weight, 'point')}"
-        for name, ring, weight in entries
-    ]
-
-
-def _in_turn(turns: Ints) -> Ints:
-    """Positions in the order of their turn, without those that have none."""
-    order = np.argsort(turns, kind="stable")
-    return order[turns[order] >= 0]

@@ -6,14 +6,16 @@ import numpy as np
 
 from kmo_core.figures import layers, style
 from kmo_core.figures.picture import Part
-from kmo_core.figures.plane import Plane
+from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.regions import Balls
 from kmo_core.figures.style import Marks
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
 
-_MOST_CELLS = 120
+_MOST_CELLS, _MOST_HALOS = 120, 2500
+Bands = dict[tuple[int, int], Floats]
+"""The outlines of rings, by level and center. Empty where they cannot be drawn."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,15 @@ class Shade:
         return Part(self.trace, 0, int(np.searchsorted(self.levels, level, "right")))
 
 
-def shade_rings(plane: Plane, baseline: Baseline, rings: Rings, shown: Bools) -> list[Shade]:
+def shade_rings(
+    plane: Plane, baseline: Baseline, rings: Rings, bands: Bands, shown: Bools
+) -> list[Shade]:
     """Alternating light and dark for the rings of the baseline centers that are `shown`."""
-    if plane.lift and len(baseline.places) <= _MOST_CELLS:
-        return _bands(plane, baseline, rings, shown)
+    if bands:
+        return _filled(bands, shown)
     if len(edges := layers.drawn_edges(plane)):
         return _edges(plane, edges, baseline, rings, shown)
-    clients = plane.drawn[shown[baseline.owner[plane.drawn]]]
+    clients = thin(plane.drawn[shown[baseline.owner[plane.drawn]]], _MOST_HALOS)
     clients = clients[np.argsort(rings.levels[clients], kind="stable")]
     levels, hues = rings.levels[clients], style.colored(baseline.owner[clients])
     alpha = np.where(levels % 2, 0.1, 0.28)
@@ -40,29 +44,37 @@ def shade_rings(plane: Plane, baseline: Baseline, rings: Rings, shown: Bools) ->
     return [Shade(halos, levels)]
 
 
-def _bands(plane: Plane, baseline: Baseline, rings: Rings, shown: Bools) -> list[Shade]:
+def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
     """Whole circles would overlap, so each band is clipped to its center's cell."""
+    if plane.lift is None or len(baseline.places) > _MOST_CELLS:
+        return {}
     outermost = np.zeros(len(baseline.places))
     for ring in rings.rings:
         outermost[ring.center] = rings.bounds(ring.level)[1]
     balls = Balls(plane, baseline.places, rays=96 if len(baseline.places) <= 20 else 48)
-    reach = balls.cell_reach(outermost)
-    pieces: dict[tuple[int, int], list[tuple[int, Floats]]] = {}
+    reach, bands = balls.cell_reach(outermost), {}
     for level, center in sorted({(ring.level, ring.center) for ring in rings.rings}):
+        inner, outer = (
+            balls.outline(center, np.minimum(reach[center], radius))
+            for radius in rings.bounds(level)
+        )
+        hole = [np.roll(inner[::-1], -1, axis=0)] if level else []
+        bands[level, center] = np.vstack([outer, *hole])
+    return bands
+
+
+def _filled(bands: Bands, shown: Bools) -> list[Shade]:
+    pieces: dict[tuple[int, int], list[tuple[int, Floats]]] = {}
+    for (level, center), band in bands.items():
         if shown[center]:
-            inner, outer = (
-                balls.outline(center, np.minimum(reach[center], radius))
-                for radius in rings.bounds(level)
-            )
-            band = np.vstack([outer, np.roll(inner[::-1], -1, axis=0)]) if level else outer
             pieces.setdefault((center % len(style.PALETTE), level % 2), []).append((level, band))
     shades = []
-    for (hue, is_odd), bands in pieces.items():
+    for (hue, is_odd), alike in pieces.items():
         fill = style.tint(style.color(hue), 0.09 if is_odd else 0.24)
-        xy = np.vstack([band for _, band in bands])
+        xy = np.vstack([band for _, band in alike])
         border = style.tint(style.color(hue), 0.4)
         trace = layers.path(xy, border, 0.7, fill="toself", fillcolor=fill)
-        shades.append(Shade(trace, np.concatenate([[level] * len(band) for level, band in bands])))
+        shades.append(Shade(trace, np.concatenate([[level] * len(band) for level, band in alike])))
     return shades
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.support.arrays import Ints
+from kmo_core.support.arrays import Floats, Ints
 
 Marks = dict[str, Any]
 Layout = dict[str, Any]
@@ -21,6 +21,7 @@ PALETTE = (
     *("#1f7fc4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
     *("#d55e00", "#8a6fd1", "#999933", "#aa4499", "#44aa99"),
 )
+ON_COLOR = "#06090d"  # text on any of those, on a light page or a dark one
 ALERT = "#d55e00"
 COLOR_SYMBOLS = {
     "circle": "●",
@@ -82,6 +83,18 @@ def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: La
         layout["showlegend"] = True
         layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
     return layout
+
+
+def range_round(values: Floats) -> list[float]:
+    """For an axis that must hold still while a chart fills in."""
+    top = values.max(initial=0, where=np.isfinite(values)) or 1
+    low = min(values.min(), top)
+    margin = 0.1 * (top - low) or 0.1 * top
+    return [low - margin, top + margin]
+
+
+def cost_title(unit: str, what: str = "cost") -> str:
+    return f"{what}, {unit}" if unit else what
 
 
 def series(x: Any, y: Any, name: str, hue: str, mode: str = "lines+markers", **more: Any) -> Marks:

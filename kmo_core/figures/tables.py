@@ -62,8 +62,8 @@ def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
             "subset": [describe_subset(plane, round_.coreset, v.subset, v.amounts) for v in visits],
             "centers": [", ".join(map(name, visit.centers)) for visit in visits],
             **({} if floors is None else {"floor": floors}),
-            "cost on the coreset": [visit.cost for visit in visits],
-            "cost on all data": round_.full_costs,
+            "cost on the coreset without T": [visit.cost for visit in visits],
+            "cost on all data without the m farthest": round_.full_costs,
         },
         index=range(1, len(visits) + 1),
     )

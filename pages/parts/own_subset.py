@@ -1,9 +1,12 @@
 """Beating the algorithm on the Enumeration page: the user picks the subset T."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
 from kmo_core.figures import layers, picking, style
+from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Picture
 from kmo_core.reduction.coreset import Coreset
@@ -12,10 +15,13 @@ from kmo_core.reduction.plain.swap import SwapSolver
 from kmo_core.reduction.subsets import Subset
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.scenes.scene import Scene
-from kmo_core.support.wording import number
+from kmo_core.solving import from_trace
+from kmo_core.support.wording import notation, number
 from pages.frame import chart, widgets
 from pages.frame.binding import tie
-from pages.parts import contest
+from pages.parts import contest, guarantees
+
+_THEIRS = "The algorithm's"
 
 
 def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> None:
@@ -44,14 +50,21 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
     table = scene.coreset_table(coreset).normalized()
     best = round_.enumeration.visits[round_.best]
     centers = try_subset(table, Subset.of(table.demand, subset), SwapSolver()).centers
-    panels = [
-        subset_panel(plane, trace, coreset, subset, centers, "Your subset"),
-        subset_panel(
-            plane, trace, coreset, best.subset, best.centers, "The algorithm's", best.amounts
-        ),
-    ]
+    cost = scene.problem.cost(centers)
+    write = notation([cost, round_.full_costs.min()])
+    yours = subset_panel(plane, trace, coreset, subset, centers, "Your subset", write=write)
+    is_full = len(subset) >= most or coreset.weights[subset].sum() >= most
+    if is_revealed := contest.is_revealed(scene, "pick", is_full):
+        theirs = subset_panel(
+            plane, trace, coreset, best.subset, best.centers, _THEIRS, best.amounts, write
+        )
+    else:
+        subtitle = f"Hidden until your T weighs m = {most:,}"
+        theirs = replace(bare_picture(plane).panels[0], title=_THEIRS, subtitle=subtitle)
     keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
-    chart.show(Picture(panels, keys), scene.origin, reserved=reserved, tool=chart.Tool(toggle))
+    picture, answer = Picture([yours, theirs], keys), from_trace(trace)
+    reserved += guarantees.height(answer)
+    chart.show(picture, scene.origin, reserved=reserved, tool=chart.Tool(toggle))
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
         with st.popover("By numbers", help="The same without a pointer."):
@@ -62,15 +75,18 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
                 disabled=not most,
                 **tie("my_subset", chosen, choose, _names(scene, coreset)),
             )
-    costs = [(panel.title, panel.value.removeprefix("cost ")) for panel in panels]
     with line:
-        if not is_refused:
-            widgets.facts([*costs, *contest.scoreboard(scene, None)])
+        if not is_revealed:
+            contest.offer_answer(scene, "pick")
+        elif not is_refused:
+            widgets.facts(contest.scoreboard(scene, cost))
         elif most:
             full = f"T is full: it holds at most m = {most:,}. Click a ✕ to take it out first."
             widgets.say(full, "notice")
         else:
             widgets.say("With m = 0 nothing is left out, so T stays empty.", "notice")
+    if is_revealed:
+        guarantees.show_when_proven(scene, answer)
 
 
 def _names(scene: Scene, coreset: Coreset) -> dict[int, str]:

@@ -74,7 +74,9 @@ class Player {
 
   play() {
     const tick = (step) => {
-      const [began, stepMs] = [performance.now(), (STEP_MS * this.view.picture.frames[step].pace) / this.speed.value];
+      const began = performance.now();
+      const isSkimming = Number(this.speed.value) === SPEEDS.at(-1);
+      const stepMs = (STEP_MS * (isSkimming ? 1 : this.view.picture.frames[step].pace)) / this.speed.value;
       this.moveTo(step);
       this.view.drawMoving(stepMs > 200 ? Math.min(0.6 * stepMs, 2 * MOTION_MS) : 0);
       this.onStep(step);

@@ -1,0 +1,153 @@
+"""The marks of the rings' animation, each placed twice: on the map, and in a strip per center."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kmo_core.comparing.claims import amount, headcount
+from kmo_core.figures import layers, style
+from kmo_core.figures.picture import Panel
+from kmo_core.figures.plane import Plane, thin
+from kmo_core.figures.style import Marks
+from kmo_core.problem import Problem
+from kmo_core.reduction.baseline import Baseline
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.rings import Rings
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.wording import counted, number
+
+MAP, STRIP = range(2)
+_MOST_MOVING = 2500  # dots, beside a density that shows the rest
+_MOST_NUMBERED = 60
+_STRIP_SCALE = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class RingMarks:
+    plane: Plane
+    problem: Problem
+    baseline: Baseline
+    rings: Rings
+    coreset: Coreset
+
+    @cached_property
+    def clients(self) -> Ints:
+        """Those that get a dot."""
+        plane = self.plane
+        if plane.density is None:
+            return plane.drawn
+        return np.union1d(thin(plane.drawn, _MOST_MOVING), thin(plane.far, _MOST_MOVING))
+
+    @cached_property
+    def ring_of(self) -> Ints:
+        """Each client's index into the rings, or -1 if it has no weight."""
+        ring_of = np.full(self.problem.space.n_clients, -1)
+        for at, ring in enumerate(self.rings.rings):
+            ring_of[ring.members] = at
+        return ring_of
+
+    def dots(self, panel: int, clients: Ints, size: float = 0.8, **marker: object) -> Marks:
+        """In their centers' colors, unless `marker` names another."""
+        hues = {} if "color" in marker else style.colored(self.baseline.owner[clients])
+        size *= self.plane.dot_size * (1 if panel == MAP else _STRIP_SCALE)
+        return layers.dots(self.plane, self.xy(panel, clients), None, size=size, **hues | marker)
+
+    def moving(self, panel: int, clients: Ints) -> Marks:
+        """Clients that travel to the samples of their ring, an even share to each."""
+        drawn = np.flatnonzero(self.coreset.is_drawn)
+        rings, of_drawn = self.ring_of[clients], self.coreset.ring[drawn]
+        first, stop = (np.searchsorted(of_drawn, rings, side) for side in ("left", "right"))
+        targets = self.coreset.clients[drawn[first + np.arange(len(clients)) % (stop - first)]]
+        targets = np.where(np.isin(clients, self.coreset.clients), clients, targets)
+        x, y = self.xy(panel, clients).T
+        return self.dots(panel, targets) | {"kmo_from_x": x, "kmo_from_y": y}
+
+    def samples(self, panel: int, entries: Ints, largest: float = 0) -> Marks:
+        """`largest` sets the size of the heaviest, for a close view."""
+        clients, size = self.coreset.clients[entries], self._sample_sizes[entries]
+        size = size * (largest / size.max() if largest else 1) * (_STRIP_SCALE if panel else 1)
+        look = style.colored(self.baseline.owner[clients]) | {"size": size, "opacity": 0.9}
+        outline = {"color": style.INK, "width": 0.7}
+        hover = self._sample_hover[entries].tolist()
+        return layers.dots(self.plane, self.xy(panel, clients), hover, line=outline, **look)
+
+    def weight_labels(self, entries: Ints, is_minor: bool = False) -> Marks:
+        """One for each position, since a client can be drawn twice."""
+        clients, which = np.unique(self.coreset.clients[entries], return_inverse=True)
+        weights = self.coreset.weights[entries]
+        texts = [
+            " ".join(f"×{number(weight)}" for weight in weights[which == at][:3])
+            for at in range(len(clients))
+        ]
+        labels = layers.captions(self.plane.xy[clients], texts, is_minor)
+        return labels | {"kmo_is_bold": True, "kmo_reach": 0.06 if is_minor else 0.25}
+
+    @cached_property
+    def centers(self) -> list[Marks]:
+        """The diamonds, and on them the numbers of their rows in the strip chart."""
+        owner, xy = self.baseline.owner, self.plane.place_xy(self.baseline.places)
+        sizes = np.bincount(owner)
+        hover = [f"center {at}: {counted(size, 'point')}" for at, size in enumerate(sizes, 1)]
+        marks = layers.center_marks(self.plane, xy, np.arange(len(xy)), hover)
+        if len(xy) > _MOST_NUMBERED:
+            return [marks]
+        size = 18 if len(xy) <= 20 else 15
+        marks["marker"] |= {"size": size, "line": {"color": style.INK, "width": 1}}
+        numbers = [str(at) for at in range(1, len(xy) + 1)]
+        return [marks, layers.inscriptions(xy, numbers, 0.7 * size)]
+
+    def xy(self, panel: int, clients: Ints) -> Floats:
+        """In the strip, ring j spans j - 1 to j. Ring 0 is linear, as a log axis has no 0."""
+        if panel == MAP:
+            return self.plane.xy[clients]
+        ratio = self.baseline.distances[clients] / (self.rings.radius or 1)
+        x = np.where(ratio > 1, np.log2(np.maximum(ratio, 1)), ratio - 1)
+        jitter = 0.6 * (clients * 0.618034 % 1 - 0.5)
+        y = self.baseline.owner[clients] + 1 + np.where(ratio > 0, jitter, 0)
+        return np.column_stack([np.minimum(x, self._top_level), y])
+
+    def strip_boxes(self, cells: list[tuple[int, int]]) -> Floats:
+        """The outlines of some rings in the strip chart, given by level and center."""
+        box = np.array([[-1, 0.55], [0, 0.55], [0, 1.45], [-1, 1.45], [-1, 0.55], [np.nan] * 2])
+        return np.vstack([box + cell for cell in cells])
+
+    def strip_panel(self, centers: Ints) -> Panel:
+        top, rows = max(self._top_level, 1), centers + 1
+        borders = range(0, top + 1, 1 + top // 9)
+        x = {
+            "range": [-1.2, top + 0.1],
+            "tickvals": [-1, *borders],
+            "ticktext": ["0", *(f"{number(2**level)}R" if level else "R" for level in borders)],
+            "gridcolor": style.FAINT,
+        }
+        y = {"range": [rows[-1] + 0.6, rows[0] - 0.6], "showgrid": False}
+        y |= {"dtick": 1 + len(rows) // 10, "tick0": 1}
+        title = "distance to the center; R is the first ring's radius"
+        return Panel([], style.chart_layout(title, "center", x=x, y=y))
+
+    def members(self, rings: Ints) -> str:
+        """Such as "23 points"."""
+        return headcount(self.problem, np.flatnonzero(np.isin(self.ring_of, rings)))
+
+    @cached_property
+    def _top_level(self) -> int:
+        return int(self.rings.levels.max())
+
+    @cached_property
+    def _sample_sizes(self) -> Floats:
+        return layers.weight_sizes(self.plane, self.coreset.weights)
+
+    @cached_property
+    def _sample_hover(self) -> np.ndarray:
+        return np.array(sample_hover(self.plane, self.problem, self.rings, self.coreset), object)
+
+
+def sample_hover(plane: Plane, problem: Problem, rings: Rings, coreset: Coreset) -> list[str]:
+    amounts = {weight: amount(problem, weight) for weight in np.unique(coreset.weights)}
+    entries = zip(plane.names(coreset.clients), coreset.ring, coreset.weights, strict=True)
+    return [
+        f"{name}<br>center {rings.rings[ring].center + 1}, ring {rings.rings[ring].level}"
+        f"<br>stands for {amounts[weight]}"
+        for name, ring, weight in entries
+    ]
