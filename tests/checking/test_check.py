@@ -1,62 +1,34 @@
 from dataclasses import replace
-from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
 from kmo_core.checking import evaluator, exhaustive
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
-from tests import brute_force
-from tests.checking.problems import blobs, solvable, two_paths
-
-
-def weights_of(problem):
-    return np.ones(problem.space.n_clients) if problem.weights is None else problem.weights
-
-
-def error_of(instance, clients, weights, centers, m):
-    p, D = instance.problem, instance.distances
-    colors = None if p.colors is None else [p.colors[i] for i in clients]
-    true = brute_force.cost_of(D, centers, m, p.z, p.weights, p.colors)
-    estimate = brute_force.cost_of(D[clients], centers, m, p.z, weights, colors)
-    if estimate == true:
-        return 0
-    return np.inf if true == 0 else abs(estimate / true - 1)
-
-
-def subset_of(instance, seed):
-    rng, n = np.random.default_rng(seed), instance.problem.space.n_clients
-    return rng.choice(n, n - 2), rng.random(n - 2) + 0.7
+from tests import brute_force, instances
+from tests.checking.problems import blobs, error_of, solvable, subset_of, two_paths, worst_case
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_data_is_its_own_perfect_coreset(seed):
     problem = solvable(seed).problem
     order = np.random.default_rng(seed).permutation(problem.space.n_clients)
-    check = check_coreset(problem, order, weights_of(problem)[order], epsilon=0)
+    check = check_coreset(problem, order, problem.demand.weights[order], epsilon=0)
     assert (check.worst_error, check.causes, check.refuted) == (0, (), False)
     assert check.proven and check.proven_error == 0
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_search_matches_brute_force(seed):
+def test_few_sets_are_all_tried(seed):
     instance = solvable(seed)
     p = instance.problem
     clients, weights = subset_of(instance, seed)
-    counts = range(p.total_m + 1)
-    if isinstance(p.m, dict):
-        counts = [{"a": a, "b": b} for a, b in product(range(p.m["a"] + 1), range(p.m["b"] + 1))]
-    worst = max(
-        error_of(instance, clients, weights, centers, m)
-        for size in range(1, p.k + 1)
-        for centers in combinations(range(p.space.n_sites), size)
-        if instance.independent(centers)
-        for m in counts
-    )
+    worst = worst_case(instance, clients, weights)
     check = check_coreset(p, clients, weights)
-    assert check.worst_error == pytest.approx(worst)
+    assert check.worst_error == check.proven_error == pytest.approx(worst)
     assert check.cost == pytest.approx(instance.cost_of(check.centers))
     for rows in check.trials.sets:
         assert instance.independent(tuple(np.unique(check.evaluator.sites[rows]).tolist()))
@@ -131,6 +103,27 @@ def test_each_planted_defect_is_found_and_named(defect, as_coordinates):
     assert check.verdict.startswith("Refuted: not within 10%")
 
 
+@pytest.mark.parametrize(("far", "m"), [(50, 50), (50, 10), (20, 0)])
+def test_far_points_that_a_sample_misses_are_named_and_marked(far, m):
+    X, labels = instances.blobs(1500, 3, far)
+    clients = np.flatnonzero(labels >= 0)[::10]
+    check = check_coreset(Problem(Points(X), 3, m, 2), clients, np.full(len(clients), 10.3))
+    [cause] = [cause for cause in check.causes if cause.key == "missed-outliers"]
+    assert cause.text.startswith(f"The sample misses {far} far points")
+    assert cause.clients.tolist() == np.flatnonzero(labels < 0).tolist()
+
+
+def test_the_edge_of_a_cluster_is_not_called_far():
+    X = np.random.default_rng(0).uniform(size=(1500, 2))
+    check = check_coreset(Problem(Points(X), 12, 0, 2), np.arange(30), np.full(30, 50))
+    assert check.refuted and "missed-outliers" not in [cause.key for cause in check.causes]
+
+
+def test_the_columns_of_a_data_frame_go_by_name():
+    data = pd.DataFrame({"x": [0.0, 1, 5], "y": [9.0, 20, 3]})
+    assert check_coreset(Problem(Points(data), 1), data[["y", "x"]], [1, 1, 1]).worst_error == 0
+
+
 def test_the_heavy_outlier_takes_the_blame():
     problem, clients, weights = planted("heavy-outlier")
     check = check_coreset(problem, clients, weights)
@@ -159,13 +152,14 @@ def test_a_part_of_a_graph_with_no_sample():
 def test_large_data_is_searched_on_a_sample_but_scored_in_full(monkeypatch):
     monkeypatch.setattr(evaluator, "MOST_COLUMNS", 40)
     monkeypatch.setattr(evaluator, "MOST_SITES", 20)
+    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
     problem, clients, weights = planted("missed-cluster")
     check = check_coreset(problem, clients, weights)
     D = brute_force.euclidean(problem.space.X)
     true = brute_force.cost_of(D, check.worst_centers, check.worst_m)
     estimate = brute_force.cost_of(D[clients], check.worst_centers, check.worst_m, 1, weights)
     assert check.worst_error == pytest.approx(abs(estimate / true - 1))
-    assert len(check.notes) == 3
+    assert "of the 153 sites" in check.notes[0]
     assert check_coreset(problem, range(153), np.ones(153)).worst_error == 0
 
 

@@ -1,0 +1,34 @@
+"""Choosing among readings by how well each fits, and doubting the close ones."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kmo_core.data.readers.options import Doubt
+
+MARGIN = 4
+"""A reading that trails the best by less than this is plausible too."""
+_MOST_RIVALS = 2
+
+
+@dataclass(frozen=True)
+class Candidate:
+    fit: int
+    what: str
+    """The reading as a noun: "a list of edges"."""
+    options: Mapping[str, Any]
+    """The options that ask for this reading."""
+
+
+def best_guess(guesses: Iterable[Candidate], subject: str) -> tuple[Candidate, list[Doubt]]:
+    """The best fit, or the first of equals, and a doubt for each close rival.
+
+    `subject` opens the doubts, as in "The file is read as".
+    """
+    best, *others = sorted(guesses, key=lambda guess: -guess.fit)
+    doubts = []
+    for rival in others[:_MOST_RIVALS]:
+        changes = {key: new for key, new in rival.options.items() if new != best.options.get(key)}
+        if changes and best.fit - rival.fit < MARGIN:
+            doubts.append(Doubt(f"{subject} {best.what}", f"For {rival.what}", changes))
+    return best, doubts
