@@ -32,6 +32,7 @@ VIEWS = {
     "lemma": "Ring by ring",
 }
 _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
+_RECIPE = ("data", *GENERATOR_SETTINGS, "k", "m", "z", "s", "color", "budgets", "group", "quotas")
 
 
 def _setting(default: Any, label: str = "", help: str | None = None, **rule: Any) -> Any:
@@ -140,6 +141,11 @@ class Settings:
         return self.data in GENERATORS
 
     @property
+    def is_opening(self) -> bool:
+        """Whether this is a draw of the opening scene, with any seed."""
+        return all(getattr(self, name) == getattr(OPENING, name) for name in _RECIPE)
+
+    @property
     def n_range(self) -> tuple[int, int]:
         """How many points the generator can make, with room for its outliers and clusters."""
         is_graph = self.is_generated and GENERATORS[self.data].connect
@@ -166,6 +172,13 @@ class Settings:
 
 DEFAULTS = Settings()
 RULES = {entry.name: entry.metadata for entry in fields(Settings)}
+OPENING = Settings(n=3000, placement="remote", s=8)
+"""Large enough for the rings to be seen to shrink it."""
+
+
+def starting_point(params: Mapping[str, str]) -> Settings:
+    """What a link's parameters change. One that names any part of a scene keeps the defaults."""
+    return DEFAULTS if params.keys() & {*_RECIPE, "seed"} else OPENING
 
 
 def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings, list[str]]:

@@ -57,10 +57,10 @@ ROUTES = [
 
 def _solve_first_scene() -> None:
     from kmo_core.scenes.scene import Scene
-    from kmo_core.scenes.settings import DEFAULTS
+    from kmo_core.scenes.settings import OPENING
 
-    Scene(DEFAULTS).answer()
-    Scene(DEFAULTS).plain.answer()
+    Scene(OPENING).answer()
+    Scene(OPENING).plain.answer()
 
 
 @asynccontextmanager

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kmo_core.coresets.samplers import merged
 from kmo_core.data.export import coreset_csv, labels_csv
 from kmo_core.scenes.files import MOST_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
@@ -52,8 +53,7 @@ def presenter_switch(session: Session) -> None:
 
 
 def _coreset(scene: Scene) -> str:
-    coreset = scene.coreset()
-    return coreset_csv(scene.dataset, coreset.clients, coreset.weights)
+    return coreset_csv(scene.dataset, *merged(scene.coreset()))
 
 
 def _scene_file(scene: Scene) -> str:

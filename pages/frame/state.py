@@ -21,6 +21,7 @@ from kmo_core.scenes.settings import (
     Settings,
     apply_changes,
     apply_link,
+    starting_point,
 )
 from kmo_core.teaching.lessons import LESSONS, Lesson
 from pages.frame.shelf import Shelf
@@ -129,7 +130,7 @@ class Session:
                 "opening scene. Share and save keeps such data in a file."
             )
             params = {name: params[name] for name in ("present", "lesson") if name in params}
-        self.settings = DEFAULTS
+        self.settings = starting_point(params)
         if data in SAMPLES:
             self.change(data=data)
         if "step" in params and not params["step"].isdecimal():

@@ -41,7 +41,8 @@ class Page(AppTest):
 def visit():
     def open_page(page="start", **link):
         app = Page(str(HOME / "pages" / "_shell.py"), default_timeout=120)
-        app.query_params.update({name: str(value) for name, value in link.items()})
+        link = {"data": "blobs"} | link  # smaller than the opening scene, which data=None gives
+        app.query_params.update({name: str(v) for name, v in link.items() if v is not None})
         app.run()
         if page != "start":
             app.session_state["session"].page = ""  # as if the link had led straight there

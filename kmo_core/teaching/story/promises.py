@@ -40,12 +40,14 @@ def mirroring(scene: Scene) -> Numbers:
     subset = np.concatenate([row["dropped"] for row in rows])
     rng, size = np.random.default_rng(0), scene.settings.m
     others = [rng.choice(len(coreset), size, replace=False) for _ in range(_RANDOM_TRIES)]
+    # The first and the last stay on screen, so they are the ones with the typical scores.
+    tries = sorted((_tried(scene, each) for each in others), key=lambda one: one["score"])
     costs = coreset.weights * scene.problem.power(best.distances[coreset.clients])
     return {
         "rows": rows,
         "mirror": _tried(scene, subset),
         "estimate": np.delete(costs, subset).sum(),
-        "tries": [_tried(scene, each) for each in others],
+        "tries": tries[len(tries) // 2 :] + tries[: len(tries) // 2],
     }
 
 
