@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -53,30 +54,34 @@ def gather(proven: Answer | None) -> tuple[list[Answer], list[str]]:
     return scene.remember(("unbeaten methods", *runs), compute), refusals
 
 
-def show_maps(answers: list[Answer], table: list[dict[str, str]], reserved: float) -> None:
-    """A few answers side by side over the table. Of more, one at a time beside it."""
+def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
+    """A few answers side by side, or of more one at a time. Returns the place for the table.
+
+    What follows the table is `below` rem high.
+    """
     groups = ties(answers)
     if len(groups) <= MOST_MAPS and len(answers) <= MOST_MAPS + 1:
         picture = methods_picture(scene.plane, problem, groups, range(len(groups)))
-        chart.show(picture, scene.origin, reserved=reserved + 2.1 + 1.75 * len(answers))
-        widgets.table(table)
-        return
+        chart.show(picture, scene.origin, reserved=reserved + below + 2.1 + 1.75 * len(answers))
+        return st.container()
     on_map, beside = st.columns([2, 3])
-    with beside, st.container(key="beside_map"):
-        titles = {group[0].key: group_title(group) for group in groups[::-1]}
+    place = beside.container(key="beside_map")
+    with place:
+        titles = {group[0].key: f"On the map: {group_title(group)}" for group in groups[::-1]}
         chosen = st.session_state.get("mapped")
-        chosen = chosen if chosen in titles else groups[-min(2, len(groups))][0].key
+        dearest = next((group for group in groups if not group[0].difference), groups[0])
+        chosen = chosen if chosen in titles else dearest[0].key
         st.selectbox(
             "Method on the map",
             index=position(chosen, titles),
             label_visibility="collapsed",
             **tie("mapped", chosen, lambda key: st.session_state.update(mapped=key), titles),
         )
-        widgets.table(table)
     with on_map:
         shown = [at for at, group in enumerate(groups) if group[0].key == chosen]
         picture = methods_picture(scene.plane, problem, groups, shown)
-        chart.show(picture, scene.origin, reserved=reserved + 3.5)
+        chart.show(picture, scene.origin, reserved=reserved + 5)
+    return place
 
 
 def compare_methods() -> None:
@@ -90,10 +95,12 @@ def compare_methods() -> None:
     unproven = "being proven…" if can_prove(problem) else "no proof at this size"
     paper = next((each.solution for each in answers if each.key == "paper"), None)
     if answers:
-        reserved += guarantees.height(paper) if paper else 0
-        show_maps(answers, score_table(rows, unit, unproven), reserved)
-    if paper:
-        guarantees.show(paper, standing(paper.cost, proven.solution) if proven else unproven)
+        with show_maps(answers, reserved, guarantees.height(paper) if paper else 0):
+            widgets.table(score_table(rows, unit, unproven))
+            if paper:
+                guarantees.show(
+                    paper, standing(paper.cost, proven.solution) if proven else unproven
+                )
     for refusal in refusals:
         widgets.say(refusal, "notice")
     with st.expander("What each method does"):
@@ -146,7 +153,7 @@ if view == "methods":
     compare_methods()
 else:
     with top:
-        lead = "The cost always falls as k or m grows, so look for where it stops falling fast."
+        lead = "More centers or outliers never cost more, so look for where the cost stops falling fast."
         widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
     picture, note = scene.remember("choosing", choosing)
     chart.show(picture, scene.origin, reserved=17)

@@ -7,7 +7,7 @@ from kmo_core import InputError
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
-from pages.frame import chart, widgets
+from pages.frame import chart, tab, widgets
 from pages.frame.state import session
 from pages.parts import contest, guarantees, scales, touch
 
@@ -22,7 +22,9 @@ def show_contest(match: contest.Contest) -> None:
     with top:
         reserved = 16.0 + scales.warn(user)
     if match.paper:
-        reserved += guarantees.height(match.paper) - 1.5 * (tool != "beat")
+        reserved += guarantees.height(match.paper) - 1.5
+    elif tool == "beat":  # the maps must hold still when the answer appears
+        reserved += guarantees.HEIGHT - 1.5
     chart.show(
         side_by_side(scene.plane, match.sides, settings.discs and tool != "beat"),
         scene.origin,
@@ -72,6 +74,15 @@ def show_proofs(match: contest.Contest) -> None:
 def show_heading(lead: str) -> None:
     with top:
         widgets.heading(TITLE, lead)
+        st.button(
+            "Begin the story",
+            key="begin_story",
+            type="primary",
+            icon=":material/play_arrow:",
+            help="Why the paper's algorithm works, in about ten minutes.",
+            on_click=tab.go_to,
+            args=["story"],
+        )
 
 
 def show_refusal(error: InputError) -> None:
@@ -85,7 +96,8 @@ def explain() -> None:
     st.markdown(
         "Each point pays its distance to the nearest center, raised to the power z. The task is to "
         "choose k centers and m points to leave out so that the rest pay as little as possible. "
-        "**Rings** and **Enumeration** show how the paper does it, and **Lessons** says why.\n\n"
+        "**Story** tells why the paper's way works, and **Rings** and **Enumeration** show it."
+        "\n\n"
         "What is proven under the picture is no estimate. Give every point a disc. A center saves "
         "something on each disc that covers it, and no k centers can save enough to bring the "
         "cost below the bound."

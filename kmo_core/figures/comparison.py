@@ -57,8 +57,8 @@ def _group_panel(
     own = replace(answer.solution, labels=answer.labels, left_out=(answer.labels < 0).astype(float))
     differs = np.flatnonzero(disagreement(best, answer, matching) != AGREE)
     notes = [f"Differs from the best on {counted(len(differs), 'point')}"]
-    if answer is best:
-        notes = ["The best of these"]
+    if len(differs) == 0:
+        notes = ["The best of these" if answer is best else "The same clusters as the best"]
     if answer.difference:
         notes.append(answer.difference)
     if any(not np.array_equal(each.labels, answer.labels) for each in group):

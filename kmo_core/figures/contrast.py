@@ -36,7 +36,8 @@ class Side:
 
 def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Picture:
     """Colors follow the last side, whose proof is drawn if `discs` asks for it."""
-    last, panels, keys = sides[-1], [], []
+    last, panels = sides[-1], []
+    keys: list[str] = []
     write = notation(side.shown_cost for side in sides if side.solution)
     outliers = [side.solution.outliers for side in sides if side.solution]
     for side in sides:

@@ -127,12 +127,12 @@ class _Film:
             "The dashed line is the lowest cost on the samples so far, less a tolerance of "
             f"{percent(floors.tolerance)}. No floor that is left lies under it, so the search ends."
         )
-        on_map = [self._faint, self._samples]
+        on_map: list[Layer] = [self._faint, self._samples]
         if floors.next_subset is not None:
             text += " The map shows the next in line."
             on_map += dropped_marks(self.plane, self.round_.coreset, floors.next_subset)
         counters = self._counters(tried, is_over=True)
-        shown = [on_map, floors.layers(tried)]
+        shown = [on_map, self._on_chart(tried, 0)]
         return Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=1.5 * _READING)
 
     def _answer(self) -> Frame:

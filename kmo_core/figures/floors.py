@@ -83,7 +83,9 @@ class Floors:
         ]
 
     def panel(self, cost_title: str) -> Panel:
-        values = np.concatenate([self.tried, self.costs, self.waiting])
+        values = np.concatenate(
+            [self.tried, self.costs, self.waiting, [self.cutoff(len(self.costs))]]
+        )
         x = {"range": [0, len(self.tried) + len(self.waiting) + 1], "showgrid": False}
         y = {"range": style.range_round(values)}
         x_title = "subsets, the most promising first"

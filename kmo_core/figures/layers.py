@@ -190,7 +190,8 @@ def name_captions(plane: Plane, centers: np.ndarray, outliers: Ints) -> list[Mar
 def _named(xy: Floats, names: list[str]) -> Marks:
     """Without the names that are only serial numbers."""
     told = [at for at, name in enumerate(names) if not name.isdigit()]
-    return captions(xy[told], [plain_text(shortened(names[at])) for at in told], is_minor=True)
+    texts = [plain_text(shortened(names[at])) for at in told]
+    return captions(xy[told], texts, is_minor=True) | {"kmo_is_optional": True}
 
 
 def shortened(name: str) -> str:

@@ -292,7 +292,7 @@ class RingsFilm:
 
     @cached_property
     def _shades(self) -> list[Shade]:
-        return shade_rings(self.plane, self.baseline, self.rings, self._bands, self._shown)
+        return shade_rings(self.plane, self.baseline, self.rings, self._shown, self._bands)
 
     @cached_property
     def _others(self) -> list[Marks]:

@@ -29,10 +29,10 @@ class Shade:
 
 
 def shade_rings(
-    plane: Plane, baseline: Baseline, rings: Rings, bands: Bands, shown: Bools
+    plane: Plane, baseline: Baseline, rings: Rings, shown: Bools, bands: Bands | None = None
 ) -> list[Shade]:
     """Alternating light and dark for the rings of the baseline centers that are `shown`."""
-    if bands:
+    if bands := bands or band_outlines(plane, baseline, rings):
         return _filled(bands, shown)
     if len(edges := layers.drawn_edges(plane)):
         return _edges(plane, edges, baseline, rings, shown)

@@ -8,6 +8,7 @@ from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
 
 PENDING = "being worked out…"
+HEIGHT, _NOTE_HEIGHT = 3.0, 3.1  # rem, which the picture must leave free
 
 
 def best_known(scene: Scene) -> Solution:
@@ -16,8 +17,7 @@ def best_known(scene: Scene) -> Solution:
 
 
 def height(paper: Solution) -> float:
-    """In rem, which the picture must leave free."""
-    return 3.0 + 3.1 * bool(plain_kept(paper))
+    return HEIGHT + _NOTE_HEIGHT * bool(plain_kept(paper))
 
 
 def show(paper: Solution, proven: str) -> None:
@@ -27,7 +27,7 @@ def show(paper: Solution, proven: str) -> None:
         widgets.verdicts(
             [
                 (f"The theorem of “{PAPER}”, by {AUTHORS}", coverage(paper.trace)),
-                ("Proven afterwards, for this data alone", proven),
+                ("Proven afterwards of the paper's answer, on this data", proven),
             ]
         )
 

@@ -63,7 +63,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
         theirs = replace(bare_picture(plane).panels[0], title=_THEIRS, subtitle=subtitle)
     keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
     picture, answer = Picture([yours, theirs], keys), from_trace(trace)
-    reserved += guarantees.height(answer)
+    reserved += guarantees.height(answer)  # from the start, so that the maps hold still
     chart.show(picture, scene.origin, reserved=reserved, tool=chart.Tool(toggle))
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()

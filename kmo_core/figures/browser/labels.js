@@ -6,6 +6,7 @@ const HEADINGS = [0, 8, 4, 12, 2, 6, 14, 10, 1, 7, 9, 15, 3, 5, 11, 13].map((ste
   [Math.cos, Math.sin].map((f) => f((-step * Math.PI) / 8)),
 );
 const [FREE, DATA, LEADER, WORDS] = [0, 1, 2, 3];
+const MOST_NAMED = 0.14; // of a panel's area; a set of names that needs more is left out whole
 const MARGIN_NOTE = "far away, not to scale";
 
 function svgElement(parent, tag, attributes = {}) {
@@ -88,13 +89,21 @@ function placeCaptions(panel, traces, captions, lens, scale) {
   };
   const isInSight = ([x, y]) => x >= 0 && x <= width && y >= 0 && y <= height;
 
+  let nameArea = MOST_NAMED * width * height;
   const place = (trace) => {
     const isInside = !trace.kmo_reach;
     const size = trace.textfont.size * (isInside ? scale : Math.max(scale, 0.9, parseFloat(style.fontSize) / 17));
     const font = `${isInside || trace.kmo_is_bold ? 700 : 400} ${size}px ${style.fontFamily}`;
-    trace.text.map(plainText).forEach((text, i) => {
-      const [anchor, half] = [[axes.x(trace.x[i]), axes.y(trace.y[i])], halfSize(text, font, size)];
-      if (!isInSight(anchor)) return;
+    const labels = trace.text
+      .map(plainText)
+      .map((text, i) => ({ text, anchor: [axes.x(trace.x[i]), axes.y(trace.y[i])], half: halfSize(text, font, size) }))
+      .filter(({ anchor }) => isInSight(anchor));
+    if (trace.kmo_is_optional) {
+      const area = labels.reduce((sum, { half }) => sum + 4 * half[0] * half[1], 0);
+      if (area > nameArea) return;
+      nameArea -= area;
+    }
+    labels.forEach(({ text, anchor, half }) => {
       if (isInside) {
         const tight = [half[0] - 3, 0.3 * size];
         if (!room.isFree(...anchor, ...tight, LEADER)) return;

@@ -71,7 +71,7 @@ class Lens {
   margin(fillcolor) {
     const { inner, outer } = this;
     const wide = outer.map((edge, side) => edge + OUTWARD[side] * 20 * (outer[1] - outer[0]));
-    const hole = inner.map((edge, side) => (edge === outer[side] ? edge + OUTWARD[side] * 0.01 * (outer[1] - outer[0]) : edge));
+    const hole = inner.map((edge, side) => (edge === outer[side] ? wide[side] : edge));
     const x = [...[0, 1, 1, 0, 0].map((side) => wide[side]), ...[0, 0, 1, 1, 0].map((side) => hole[side])];
     const y = [...[2, 2, 3, 3, 2].map((side) => wide[side]), ...[2, 3, 3, 2, 2].map((side) => hole[side])];
     const line = { width: 0, color: fillcolor, simplify: false };
