@@ -2,12 +2,13 @@
 
 import re
 import shlex
+import shutil
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
 import kmo_core
-from kmo_core.cli import main
+from kmo_core.cli import _COMMANDS, main
 from kmo_core.scenes.settings import DEFAULTS, RULES, apply_link
 from kmo_core.support.home import HOME
 from kmo_core.teaching.lessons import LESSONS
@@ -28,10 +29,15 @@ def test_python_examples_print_what_they_say(name, code, capsys, monkeypatch):
     assert all(line in printed for line in re.findall(r"print\(.*\)  # (.*)", code))
 
 
-@pytest.mark.parametrize(("name", "command"), found(r"(?m)^kmo ((?:solve|check) .*)"))
-def test_commands_run(name, command, monkeypatch):
-    monkeypatch.chdir(HOME)
-    assert main(shlex.split(command)) == 0
+COMMANDS = found(r"(?m)^kmo ((?:solve|coreset|check) .*)")
+
+
+@pytest.mark.parametrize("page", sorted({name for name, _ in COMMANDS}))
+def test_commands_run(page, tmp_path, monkeypatch):
+    shutil.copytree(HOME / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+    for command in (command for name, command in COMMANDS if name == page):
+        assert main(shlex.split(command)) == 0
 
 
 def test_links_lead_to_files_pages_and_every_lesson():
@@ -49,7 +55,7 @@ def test_links_lead_to_files_pages_and_every_lesson():
 
 
 def test_the_reference_names_every_public_name_parameter_and_flag(capsys):
-    for command in ("app", "solve", "check"):
+    for command in _COMMANDS:
         with pytest.raises(SystemExit):
             main([command, "--help"])
     flags = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]\b", capsys.readouterr().out))
