@@ -38,20 +38,11 @@ if not is_ready:
     widgets.say("Fetching your data from this tab…", "note")
     st.stop()
 
-if page.title == "Story":  # it has its own scene and pictures, and needs no settings
-    with outbox:
-        tab.publish(user)
-    with reporting(stage.progress_listener(progress)):
-        page.run()
-    progress.empty()
-    st.stop()
-
 with reporting(stage.progress_listener(progress)):
     upload.read_if_new(user)  # on any page, since the user may have moved on meanwhile
-    is_lesson = page.title == "Lessons"
-    if is_lesson:
-        lesson = user.open_lesson()
-    else:
+    has_own_scene = page.title in ("Story", "Lessons")
+    scene = user.open_lesson().scene() if page.title == "Lessons" else None
+    if not has_own_scene:
         with st.sidebar:
             runs_paper = user.settings.method == "paper" or user.settings.view == "beat"
             uses_s = runs_paper if page.title == "Start" else page.title != "Data"
@@ -61,12 +52,15 @@ with reporting(stage.progress_listener(progress)):
         tab.publish(user)
         if user.settings.present:
             sharing.presenter_switch(user)
-    if not is_lesson:
+    if not has_own_scene:
         with st.sidebar:
             sidebar.constraints(user)
             sharing.share(user)
     with notices:
         for notice in user.notices:
             widgets.say(notice, "notice")
-    stage.run_page(page.run, page.title, lesson.scene() if is_lesson else user.scene)
+    if page.title == "Story":  # it draws its own pictures
+        page.run()
+    else:
+        stage.run_page(page.run, page.title, scene or user.scene)
 progress.empty()

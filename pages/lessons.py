@@ -1,16 +1,17 @@
-"""Guided lessons: a scene, a prediction, and the answer."""
+"""The exercises after the story: a scene, a prediction, and the answer."""
+
+from functools import partial
 
 import streamlit as st
 
 from kmo_core.figures.answers import bare_picture
-from kmo_core.teaching.lessons import LESSONS
+from kmo_core.teaching.lessons import EXERCISES
 from pages.frame import chart, sharing, tab, widgets
 from pages.frame.state import session
 
 user = session()
-keys = list(LESSONS)
 lesson = user.open_lesson()
-position, scene, guesses = keys.index(lesson.key), lesson.scene(), user.guesses
+scene, guesses = lesson.scene(), user.guesses
 guess = guesses.get(lesson.key)
 
 
@@ -24,30 +25,59 @@ def explore() -> None:
     tab.go_to(lesson.page)
 
 
-with st.sidebar:
-    titles = {key: f"{at}\\. {each.title}" for at, (key, each) in enumerate(LESSONS.items(), 1)}
-    widgets.menu("lesson", titles, st.radio)
-    if not user.settings.present:
-        sharing.presenter_switch(user)
+def neighbor(label: str, step: int, is_primary: bool = False) -> None:
+    keys = list(EXERCISES)
+    if 0 <= (at := keys.index(lesson.key) + step) < len(keys):
+        go = partial(user.change, lesson=keys[at])
+        st.button(label, type="primary" if is_primary else "tertiary", on_click=go)
 
-widgets.heading(lesson.title, lesson.fill(lesson.setup))
-outcome = None if guess is None else lesson.outcome()
-picture = outcome.picture if outcome else bare_picture(scene.plane)
-chart.show(picture, f"{lesson.key} {guess}", reserved=18)
 
-if outcome is None:
+def ask() -> None:
     st.markdown(f"**{lesson.fill(lesson.question)}**")
     with st.container(horizontal=True):
         for index, choice in enumerate(lesson.choices):
             st.button(choice, on_click=guesses.__setitem__, args=(lesson.key, index))
-else:
+        st.space("stretch")
+        neighbor("Previous", -1)
+        neighbor("Skip", 1)
+
+
+def reveal() -> None:
     is_right = guess == lesson.answer
     verdict = "Right." if is_right else f"The answer is “{lesson.choices[lesson.answer]}”."
-    reveal = lesson.fill(lesson.reveal, outcome.facts)
-    widgets.say(f"{verdict} {reveal}", "success" if is_right else "notice")
+    text = lesson.fill(lesson.reveal, lesson.outcome().facts)
+    widgets.say(f"{verdict} {text}", "success" if is_right else "notice")
     with st.container(horizontal=True):
-        if position + 1 < len(keys):
-            following = {"lesson": keys[position + 1]}
-            st.button("Next lesson", type="primary", on_click=user.change, kwargs=following)
         st.button("Ask again", on_click=forget)
         st.button("Explore this scene", on_click=explore)
+        st.space("stretch")
+        neighbor("Previous", -1)
+        neighbor("Next lesson", 1, is_primary=True)
+
+
+def lead_to_story() -> None:
+    with st.container(horizontal=True):
+        label, place = f"Try it in chapter {lesson.chapter} of the story", lesson.chapter
+        st.button(label, type="primary", on_click=lambda: tab.go_to("story", chapter=place))
+        st.button("Explore this scene", on_click=explore)
+
+
+with st.sidebar:
+    titles = {key: f"{at}\\. {each.title}" for at, (key, each) in enumerate(EXERCISES.items(), 1)}
+    widgets.menu(
+        "lesson", titles | ({lesson.key: lesson.title} if lesson.chapter else {}), st.radio
+    )
+    st.page_link("story.py", label="These follow the story", icon=":material/auto_stories:")
+    if not user.settings.present:
+        sharing.presenter_switch(user)
+
+widgets.heading(lesson.title, lesson.fill(lesson.setup))
+is_asking = guess is None and not lesson.chapter
+picture = bare_picture(scene.plane) if is_asking else lesson.outcome().picture
+chart.show(picture, f"{lesson.key} {guess}", reserved=18)
+if is_asking:
+    ask()
+elif lesson.chapter:
+    lead_to_story()
+else:
+    reveal()

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from kmo_core.teaching.story.telling import (
+    CHAPTERS,
     story_json,
     story_numbers,
     story_page,
     story_script,
     story_style,
 )
-from pages.frame import tab
+from pages.frame import tab, widgets
 from pages.frame.assets import app_source, mount
 from pages.frame.state import session
 
@@ -25,6 +26,9 @@ def explore() -> None:
 
 user.shelf.downloads[FILE] = story_page
 st.html(f"<style>{story_style()}{app_source('story.css')}</style>")
+wanted = st.query_params.get("chapter", "1")
+if wanted not in map(str, range(1, len(CHAPTERS) + 1)):
+    widgets.say(f"There is no chapter {wanted[:40]}, so this is the first.", "notice")
 with st.spinner("Computing the story’s scenes…"):
     story = story_json()
 mount(

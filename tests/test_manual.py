@@ -11,7 +11,7 @@ import kmo_core
 from kmo_core.cli import _COMMANDS, main
 from kmo_core.scenes.settings import DEFAULTS, RULES, apply_link
 from kmo_core.support.home import HOME
-from kmo_core.teaching.lessons import LESSONS
+from kmo_core.teaching.lessons import EXERCISES
 
 DOCS = {path.name: path for path in [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in DOCS.items()}
@@ -47,11 +47,13 @@ def test_links_lead_to_files_pages_and_every_lesson():
         if parts.netloc.startswith("127.0.0.1"):
             params = dict(parse_qsl(parts.query))
             assert (HOME / "pages" / f"{parts.path.strip('/') or 'start'}.py").exists(), link
-            assert params.keys() <= {*RULES, "step", "chapter"} and not apply_link(DEFAULTS, params)[1], link
+            assert (
+                params.keys() <= {*RULES, "step", "chapter"} and not apply_link(DEFAULTS, params)[1]
+            ), link
             lessons.add(params.get("lesson"))
         elif not parts.netloc:
             assert (DOCS[name].parent / parts.path).exists(), link
-    assert lessons - {None} == set(LESSONS)
+    assert lessons - {None} == set(EXERCISES)
 
 
 def test_the_reference_names_every_public_name_parameter_and_flag(capsys):

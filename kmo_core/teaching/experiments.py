@@ -58,10 +58,10 @@ def _dropped(solution: Solution, members: np.ndarray) -> int:
 
 def _steal(scene: Scene) -> Outcome:
     truth = _truth(scene)
-    ratio, picture = _plain_and_aware(scene)
+    picture = _plain_and_aware(scene)[1]
     stolen = (truth[scene.plain.proven().centers] < 0).sum()
     groups = len(set(truth[scene.proven().centers]) - {-1})
-    return Outcome({"ratio": ratio, "stolen": stolen, "groups_found": groups}, picture)
+    return Outcome({"stolen": stolen, "groups_found": groups}, picture)
 
 
 def _medians(scene: Scene) -> Outcome:
@@ -103,7 +103,6 @@ def _afterwards(scene: Scene) -> Outcome:
     trimmed = evaluate(scene.problem, scene.plain.proven().centers, "trimmed")
     shortcut = Side("Cluster, then drop", scene.problem, trimmed, "The centers are fixed first")
     facts = {
-        "ratio": trimmed.cost / aware.cost,
         "far_dropped": _dropped(trimmed, far),
         "aware_dropped": _dropped(aware, far),
     }
@@ -124,19 +123,15 @@ def _too_many(scene: Scene) -> Outcome:
 
 
 def _baseline(scene: Scene) -> Outcome:
-    k, m = scene.settings.k, scene.settings.m
-    easier, real = scene.but(k=k + m, m=0), scene
-    facts = {"easier": easier.proven().cost, "optimum": real.proven().cost}
-    gaps = {
-        "worst_gap": max(
-            np.inf if s.gap is None else s.gap for s in (easier.proven(), real.proven())
-        )
-    }
+    k, m, best = scene.settings.k, scene.settings.m, scene.proven()
+    easier = scene.but(k=k + m, m=0).problem
+    covered = evaluate(easier, np.concatenate([best.centers, best.outliers]), "covered")
+    facts = {"covered": covered.cost, "optimum": best.cost, "centers": len(covered.centers)}
     sides = [
-        _side(f"{k + m} centers, no outliers", easier),
-        _side(f"{k} centers, {m} outliers", real),
+        Side(f"{k + m} centers, no outliers", easier, covered, "A center on each outlier"),
+        _side(f"{k} centers, {m} outliers", scene),
     ]
-    return Outcome(facts | gaps, side_by_side(scene.plane, sides))
+    return Outcome(facts, side_by_side(scene.plane, sides))
 
 
 def _rings(scene: Scene) -> Outcome:
@@ -154,8 +149,8 @@ def _rings(scene: Scene) -> Outcome:
         "rings_error": _typical_error([e.weights @ costs[e.clients] for e in rings], costs.sum()),
     }
     typical = min(uniform, key=lambda sample: far[sample].sum())
-    samples = {"Uniform": (typical, weights), "By rings": (rings[0].clients, rings[0].weights)}
-    return Outcome(facts, pictures.samples_picture(scene.plane, samples, np.flatnonzero(far)))
+    picture = pictures.samples_picture(scene, (typical, weights), rings[0], np.flatnonzero(far))
+    return Outcome(facts, picture)
 
 
 def _samples(scene: Scene) -> Outcome:
@@ -174,7 +169,7 @@ def _samples(scene: Scene) -> Outcome:
         "epsilon": EPSILON,
         "theorem": theorem_sample_size(problem, scene.settings.tau),
     }
-    return Outcome(facts, pictures.sample_size_film(scene.plane, shown, errors))
+    return Outcome(facts, pictures.sample_size_film(scene, shown, errors))
 
 
 def _typical_error(estimates: ArrayLike, truth: float) -> float:

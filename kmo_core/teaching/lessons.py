@@ -1,9 +1,12 @@
-"""Guided lessons. The texts are data in lessons.toml; every number in them is computed."""
+"""The exercises after the story. Their texts are in lessons.toml, and their numbers computed."""
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import DEFAULTS, apply_link
@@ -18,15 +21,17 @@ class Lesson:
     title: str
     link: dict[str, Any]
     """The scene, as link parameters."""
-    page: str
-    """Where to go on exploring it."""
     setup: str
-    question: str
-    choices: list[str]
-    answer: int
-    reveal: str
     claims: list[list[Any]]
     """What the text asserts, as [fact, comparison, fact or value]. Tests check each."""
+    page: str = "start"
+    """Where to go on exploring it."""
+    question: str = ""
+    choices: Sequence[str] = ()
+    answer: int = 0
+    reveal: str = ""
+    chapter: int = 0
+    """The story's chapter that has replaced this lesson, which then asks no question."""
 
     @cached_property
     def params(self) -> dict[str, str]:
@@ -40,11 +45,14 @@ class Lesson:
         return scene.remember(("lesson", self.key), lambda: EXPERIMENTS[self.key](scene))
 
     def fill(self, text: str, facts: dict[str, Any] | None = None) -> str:
-        problem = self.scene().problem
+        problem, planted = self.scene().problem, self.scene().dataset.known_labels
         known = {"n": problem.space.n_clients, "k": problem.k, "m": problem.total_m}
+        if planted is not None:
+            known["smallest"] = np.unique(planted[planted >= 0], return_counts=True)[1].min()
         known |= {"far": self.link.get("outliers", 0), **(facts or {})}
         return filled(text, known)
 
 
 _TEXTS = tomllib.loads((Path(__file__).parent / "lessons.toml").read_text(encoding="utf-8"))
 LESSONS = {key: Lesson(key, **entry) for key, entry in _TEXTS.items()}
+EXERCISES = {key: lesson for key, lesson in LESSONS.items() if not lesson.chapter}

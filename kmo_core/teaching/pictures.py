@@ -8,11 +8,13 @@ from kmo_core.figures import layers, style
 from kmo_core.figures.answers import answer_layers, answer_panel
 from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Frame, Panel, Part, Picture
-from kmo_core.figures.plane import Plane, box_around
+from kmo_core.figures.plane import Plane
+from kmo_core.figures.shading import shade_rings
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.counting import Counts
 from kmo_core.reduction.trace import Trace
+from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.wording import counted
@@ -48,27 +50,38 @@ def power_film(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: Float
     )
 
 
-def samples_picture(plane: Plane, samples: dict[str, tuple[Ints, Floats]], far: Ints) -> Picture:
-    panels = [
-        layers.map_panel(
+def samples_picture(
+    scene: Scene, uniform: tuple[Ints, Floats], by_rings: Coreset, far: Ints
+) -> Picture:
+    plane = scene.plane
+
+    def panel(title: str, under: list[style.Marks], clients: Ints, weights: Floats) -> Panel:
+        marks = [*under, layers.gray_points(plane), layers.circled(plane, plane.xy[far], size=22)]
+        return layers.map_panel(
             plane,
-            [
-                layers.gray_points(plane),
-                layers.circled(plane, plane.xy[far], size=22),
-                _weighted(plane, *sample),
-            ],
+            [*marks, _weighted(plane, clients, weights)],
             title,
-            value=f"{np.isin(far, sample[0]).sum()} of {len(far)} far points",
-            subtitle=counted(len(sample[0]), "sample"),
+            value=f"{np.isin(far, clients).sum()} of {len(far)} far points",
+            subtitle=counted(len(clients), "sample"),
         )
-        for title, sample in samples.items()
+
+    panels = [
+        panel("Uniform", [], *uniform),
+        panel("Ring by ring", _bands(scene), by_rings.clients, by_rings.weights),
     ]
     return Picture(panels, ["● sample, area = weight", "○ far point"])
 
 
+def _bands(scene: Scene) -> list[style.Marks]:
+    everyone = np.ones(len(scene.baseline().places), dtype=bool)
+    shades = shade_rings(scene.plane, scene.baseline(), scene.rings(), everyone)
+    return [shade.trace for shade in shades]
+
+
 def sample_size_film(
-    plane: Plane, coresets: dict[int, Coreset], errors: dict[int, float]
+    scene: Scene, coresets: dict[int, Coreset], errors: dict[int, float]
 ) -> Picture:
+    plane = scene.plane
     sizes = list(errors)
     curve = style.series(sizes, list(errors.values()), "typical error", style.color(0))
     frames = [
@@ -81,8 +94,7 @@ def sample_size_film(
     x = {"range": [0, sizes[-1] + 1], "tickvals": sizes}
     y = {"range": [0, 1.1 * max(errors.values())], "tickformat": ".1%"}
     chart = Panel([], style.chart_layout("samples per ring, s", "typical error", x=x, y=y))
-    close = box_around(np.quantile(plane.xy, [0.003, 0.997], axis=0))
-    on_map = replace(layers.map_panel(plane, [layers.gray_points(plane)]), view=close)
+    on_map = layers.map_panel(plane, [*_bands(scene), layers.gray_points(plane)])
     return Picture([on_map, chart], ["● sample, area = weight"], frames)
 
 
@@ -110,5 +122,5 @@ def _weighted(plane: Plane, clients: Ints, weights: Floats) -> style.Marks:
     size = 1.1 * plane.dot_size * np.sqrt(weights)
     ink = {"color": style.INK, "width": 0.6}
     return layers.dots(
-        plane, plane.xy[clients], size=size, color=style.color(0), opacity=0.7, line=ink
+        plane, plane.xy[clients], size=size, color=style.MUTED, opacity=0.7, line=ink
     )

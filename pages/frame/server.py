@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
 from threading import Thread
+from time import sleep
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
@@ -16,6 +17,7 @@ from kmo_core.figures.html import PLOTLY, PLOTLY_NAME
 from pages.frame.shelf import find_file
 
 _LONGEST_REQUEST = 1000
+_STORY_DELAY = 8  # seconds, in which the first page has the machine to itself
 
 
 @cache
@@ -55,16 +57,19 @@ ROUTES = [
 ]
 
 
-def _solve_first_scene() -> None:
+def _compute_ahead() -> None:
     from kmo_core.scenes.scene import Scene
     from kmo_core.scenes.settings import OPENING
+    from kmo_core.teaching.story.telling import story_json
 
     Scene(OPENING).answer()
     Scene(OPENING).plain.answer()
+    sleep(_STORY_DELAY)
+    story_json()
 
 
 @asynccontextmanager
 async def warm_up(_app: object) -> AsyncIterator[None]:
-    """Compile the kernels while the browser is still starting."""
-    Thread(target=_solve_first_scene, daemon=True).start()
+    """Compile the kernels while the browser is still starting, and then prepare the story."""
+    Thread(target=_compute_ahead, daemon=True).start()
     yield

@@ -25,7 +25,7 @@ class _Tab:
     needs_greeting: bool
     visit: str
     greeting: str = ""
-    departure: dict[str, str] = field(default_factory=dict)
+    departure: dict[str, Any] = field(default_factory=dict)
 
 
 def listen(user: Session, page: str) -> bool:
@@ -64,9 +64,13 @@ def publish(user: Session) -> None:
     _mount("outbox", {"state": state | vars(tab)})
 
 
-def go_to(page: str) -> None:
-    """Like `st.switch_page`, which would leave an empty address in the history."""
-    st.session_state.tab.departure = {"id": uuid4().hex, "path": "" if page == "start" else page}
+def go_to(page: str, **place: int) -> None:
+    """Like `st.switch_page`, which would leave an empty address in the history.
+
+    `place` holds link parameters that only the browser reads, such as the story's chapter.
+    """
+    path = "" if page == "start" else page
+    st.session_state.tab.departure = {"id": uuid4().hex, "path": path, "place": place}
 
 
 def _welcome(user: Session, tab: _Tab, greeting: dict[str, Any]) -> None:

@@ -8,11 +8,13 @@ import sys
 import tempfile
 import time
 from statistics import median
+from urllib.parse import urlencode
 
+from kmo_core.scenes.settings import OPENING
 from tests.browser.driver import VIEW, App, chromium, serving
 
 PAGES = ("", "rings", "enumeration", "compare", "check")
-REPAINT_TARGETS = {240: 0.3, 20_000: 1, 1_000_000: 3}
+REPAINT_TARGETS = {OPENING.n: 0.3, 20_000: 1, 1_000_000: 3}
 
 # From the Enter key to the first frame that the browser paints after the new picture.
 STOPWATCH = f"""() => {{
@@ -46,7 +48,9 @@ def repaint(browser):
     with serving() as server:
         for n, target in REPAINT_TARGETS.items():
             for path in PAGES:
-                app = App(browser, server.url).open(f"{path}?n={n}&seed={PAGES.index(path) * 10}")
+                scene = OPENING.link() if n == OPENING.n else {"n": n}
+                link = urlencode(scene | {"seed": PAGES.index(path) * 10})
+                app = App(browser, server.url).open(f"{path}?{link}")
                 laps = {"Centers, k": [], "Seed": []}
                 for step in (1, 2, 3):
                     for label, value in zip(

@@ -64,7 +64,7 @@ class App:
     def open(self, path=""):
         self.page.goto(path if "://" in path else self.url + path)
         self.page.wait_for_selector(
-            ".kmo[data-drawn], .kmo-say[role=alert], [data-testid=stException]"
+            ".kmo[data-drawn], .story[data-screen], .kmo-say[role=alert], [data-testid=stException]"
         )
         return self.settle()
 

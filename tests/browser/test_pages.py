@@ -9,7 +9,7 @@ HEADINGS = {
     "enumeration": "Try subsets",
     "compare": "Compare methods",
     "check": "Does the sample stand in",
-    "lessons": "A far point steals a center",
+    "lessons": "A mean and a median",
 }
 
 
@@ -67,13 +67,13 @@ def test_budgets_can_be_typed_one_after_another(app):
 
 
 def test_a_lesson_reveals_its_answer_and_opens_its_scene(app):
-    app.open("lessons?lesson=afterwards")
+    app.open("lessons?lesson=too-many")
     assert app.costs == [""]
     with app.redrawing():
-        app.press("All of them")
-    assert "The answer is “None of them”." in app.text
+        app.press("It keeps its center")
+    assert "The answer is “It is left out whole”." in app.text
     app.press("Explore this scene")
-    app.page.wait_for_url("**/compare?*placement=clumped*")
+    app.page.wait_for_url("**/compare?*placement=near*")
 
 
 @pytest.mark.parametrize("name", ["<img src=x.png>", "![a](x.png)"])

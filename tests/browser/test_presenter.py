@@ -21,7 +21,7 @@ def test_the_tools_of_the_lesson_plan_are_at_hand_and_nothing_is_cut_off(app):
         "Enumeration": ["Next improvement", "Pick T yourself"],
         "Compare": ["Choose k and m"],
         "Check": ["Size"],
-        "Lessons": ["One in each group"],
+        "Lessons": ["The median"],
     }
     for page, tools in tour.items():
         assert app.go(page).page.evaluate(CUT_OFF) == [], page

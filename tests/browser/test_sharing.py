@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 
 def test_the_address_restores_page_data_settings_and_step(tab):
-    app = tab().open().choose("Data", "Moons")
+    app = tab().open("?data=blobs").choose("Data", "Moons")
     with app.redrawing():
         app.set("Seed", 7)
     app.go("Rings").press("Step back").press("Step back")
@@ -44,7 +44,7 @@ def test_downloads_match_the_picture(app):
 
 
 def test_a_downloaded_coreset_can_be_checked_as_ones_own(app):
-    app.open("check")
+    app.open("check?data=blobs")
     worst = app.costs[0]
     app.page.get_by_text("Share and save").click()
     coreset = app.download("Coreset")

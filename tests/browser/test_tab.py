@@ -51,12 +51,12 @@ def test_back_and_forward_move_through_lessons_and_pages(app):
     def place():
         return urlsplit(app.settle().page.url).path, app.page.locator("h1").inner_text()
 
-    app.open("lessons").press("One on the stray point")
+    app.open("lessons").press("The mean")
     assert "Right." in app.reload().text
     places = [place()]
     app.press("Next lesson")
     places.append(place())
-    app.press("The mean").press("Explore this scene").page.wait_for_url("**/?*clumped*")
+    app.press("It moves toward").press("Explore this scene").page.wait_for_url("**/?*clumped*")
     places.append(place())
     app.press("Paint").go("Data")
     assert len(set(places)) == 3

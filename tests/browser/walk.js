@@ -106,7 +106,7 @@ window.walk = (() => {
         address: location.href,
         loaded: performance.timeOrigin,
         failures: all("[data-testid=stException], [data-testid=stAlert], [data-testid=stDialog], [data-testid=stErrorElement]").map((node) => node.innerText),
-        hasPicture: all(".kmo[data-drawn]").some(isShown),
+        hasPicture: all(".kmo[data-drawn], .story[data-screen]").some(isShown),
         picture: digest,
         heading: document.querySelector("h1")?.innerText ?? "",
         notices: all(".st-key-notices .kmo-notice").map((node) => node.innerText),

@@ -228,7 +228,8 @@ class Walk:
         """The address is valid, and says what the screen says."""
         address, params = urlsplit(now["address"]), parameters(now["address"])
         settings, bad = apply_link(DEFAULTS, params)
-        assert bad == [] and {"data", "k"} <= params.keys() <= {*RULES, "step"}, "a bad address"
+        known = {*RULES, "chapter" if now["page"] == "Story" else "step"}
+        assert bad == [] and {"data", "k"} <= params.keys() <= known, "a bad address"
         assert address.path.rpartition("/")[2] == now["page"].lower().replace("start", ""), "page"
         for name, shown in now["shown"].items():
             value, rule = getattr(settings, name), RULES[name]

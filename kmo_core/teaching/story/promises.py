@@ -23,7 +23,7 @@ FIVE_POINTS = ((0.0, 0.0), (-2.0, 1.1), (1.7, 1.2), (-0.4, -1.9), (5.6, -0.6))
 def mirroring(scene: Scene) -> Numbers:
     """The subset T from the proof of Lemma 3, and random ones to set it against."""
     coreset, best = scene.coreset(), scene.proven()
-    rows = []
+    rows: list[Numbers] = []
     for at, ring in enumerate(scene.rings().rings):
         entries = np.flatnonzero(coreset.ring == at)
         kept, drawn = entries[~coreset.is_drawn[entries]], entries[coreset.is_drawn[entries]]

@@ -130,7 +130,7 @@ def _grown(scene: Scene, box: Floats) -> Numbers:
     space, coreset, m = scene.dataset.space, scene.coreset(), scene.settings.m
     assert isinstance(space, Points)
     xy = space.X
-    counts = np.histogram2d(*xy.T, _CELLS, box)[0].T[::-1]
+    counts = np.histogram2d(xy[:, 0], xy[:, 1], _CELLS, box)[0].T[::-1]
     return {
         "n": len(xy),
         "density": base64.b64encode(counts.clip(max=255).astype(np.uint8).tobytes()).decode(),
@@ -152,5 +152,5 @@ def duration(seconds: float) -> str:
     units = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "years": year}
     units |= {"million years": 1e6 * year, "billion years": 1e9 * year}
     units["trillion years"] = 1e12 * year
-    name = max((name for name in units if seconds >= 2 * units[name]), key=units.__getitem__)
+    name = ["seconds", *(name for name in units if seconds >= 2 * units[name])][-1]
     return f"{seconds / units[name]:,.0f} {name}"

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -16,8 +17,8 @@ from kmo_core.teaching.story import problem, promises, shrinking
 from kmo_core.teaching.story.problem import SCENE, Numbers
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("sums.js", "pen.js", "map.js", "parts.js")
-_SCRIPTS += ("problem.js", "shrinking.js", "promises.js", "teller.js")
+CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
+_SCRIPTS = ("sums", "pen", "map", "parts", "problem", "shrinking", "promises", "teller")
 _DECIMALS = 5
 _lock = Lock()
 
@@ -74,7 +75,7 @@ def story_facts() -> dict[str, Any]:
 @cache
 def story_json() -> str:
     facts = story_facts()
-    chapters = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
+    chapters = deepcopy(CHAPTERS)
     for chapter in chapters.values():
         for screen in chapter["screens"]:
             screen.update({part: filled(text, facts) for part, text in screen.items()})
@@ -94,7 +95,7 @@ def _plain(value: Any) -> Any:
 
 
 def story_script() -> str:
-    return source(*_SCRIPTS, folder=_HERE / "browser")
+    return source(*(f"{name}.js" for name in _SCRIPTS), folder=_HERE / "browser")
 
 
 def story_style() -> str:

@@ -17,7 +17,7 @@ function followAddress(state, before) {
   else if (url.href !== location.href) history.replaceState(history.state, "", url);
   if (state.departure.id && state.departure.id !== before?.departure.id) {
     const { lesson, ...link } = state.link;
-    history.pushState({}, "", `./${state.departure.path}?${new URLSearchParams(link)}`);
+    history.pushState({}, "", `./${state.departure.path}?${new URLSearchParams({ ...link, ...state.departure.place })}`);
     dispatchEvent(new PopStateEvent("popstate"));
   }
 }

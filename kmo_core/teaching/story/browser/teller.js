@@ -44,8 +44,8 @@ class Teller {
     this.pen = new Pen(this.root.querySelector("canvas"));
     this.listChapters();
     this.listen();
-    const linked = Number(new URLSearchParams(location.search).get("chapter"));
-    this.open(this.chapters[linked - 1] ? linked - 1 : 0);
+    const linked = new URLSearchParams(location.search).get("chapter");
+    this.open(Math.max(0, this.chapters.findIndex((_, at) => String(at + 1) === linked)));
   }
 
   part(name) {

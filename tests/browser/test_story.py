@@ -1,0 +1,182 @@
+"""The story in a browser: its file by hand and by clicker, and its way into the app."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pytest
+
+from kmo_core import Points, Problem
+from kmo_core.teaching.story.problem import SCENE
+from kmo_core.teaching.story.telling import CHAPTERS, story_numbers, story_page
+from tests.browser.driver import PHONE, PROJECTOR, App
+
+TELLER = 'document.querySelector(".story").teller'
+SCREENS = [
+    f"{chapter}.{screen}"
+    for chapter, texts in enumerate(CHAPTERS.values(), 1)
+    for screen in range(1, len(texts["screens"]) + 1)
+]
+OVERFLOWING = """(isPhone) => [...document.querySelectorAll(".story *")].filter((node) => {
+    const { bottom, right, left } = node.getBoundingClientRect();
+    const foot = document.querySelector(".story-foot").getBoundingClientRect().top;
+    const lowest = node.matches(".story-facts *") ? foot : innerHeight;
+    return left < 0 || right > innerWidth + 1 || (!isPhone && bottom > lowest + 1);
+}).map((node) => node.outerHTML.slice(0, 80))"""
+
+
+class Reader:
+    def __init__(self, page):
+        self.page = page
+
+    def ask(self, expression):
+        return self.page.evaluate(f"(teller => {expression})({TELLER})")
+
+    @property
+    def screen(self):
+        return self.page.locator(".story").get_attribute("data-screen")
+
+    @property
+    def values(self):
+        shown = self.page.locator(".story-facts [data-value]")
+        return shown.evaluate_all("nodes => nodes.map((node) => Number(node.dataset.value))")
+
+    def pixel(self, point):
+        """Where a point is on screen. `point` is JavaScript."""
+        box = self.page.locator("canvas").bounding_box()
+        x, y = self.ask(f"teller.pen.pixel({point})")
+        return box["x"] + x, box["y"] + y
+
+    def tap(self, point):
+        self.page.mouse.click(*self.pixel(point))
+
+    def drag(self, point, across, down, steps=5):
+        x, y = self.pixel(point)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + across, y + down, steps=steps)
+        self.page.mouse.up()
+
+    def turn(self, times=1):
+        for _ in range(times):
+            self.page.keyboard.press("PageDown")
+
+
+@pytest.fixture(scope="module")
+def file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("story") / "story.html"
+    path.write_text(story_page(), encoding="utf-8")
+    return path.as_uri()
+
+
+@pytest.fixture
+def read(browser, file):
+    """Opens the file with no network. It may ask for nothing, and meet no error."""
+    opened = []
+
+    def open_chapter(chapter=1, **context):
+        opened.append(App(browser, file, offline=True, **{"reduced_motion": "reduce"} | context))
+        opened[-1].page.goto(f"{file}?chapter={chapter}")
+        return Reader(opened[-1].page)
+
+    yield open_chapter
+    for app in opened:
+        app.context.close()
+        assert app.errors == [] and len(app.requests) == 1
+
+
+@pytest.mark.parametrize(("viewport", "scheme"), [(PROJECTOR, "light"), (PHONE, "dark")])
+def test_a_clicker_reaches_every_screen_and_each_fits(read, viewport, scheme):
+    reader = read(viewport=viewport, color_scheme=scheme)
+    assert reader.page.locator(".story-dark").count() == (scheme == "dark")
+    for screen in SCREENS:
+        assert reader.screen == screen
+        assert reader.page.evaluate(OVERFLOWING, viewport is PHONE) == [], screen
+        assert not {"NaN", "undefined"} & set(reader.page.locator(".story").inner_text().split())
+        reader.turn()
+    for screen in SCREENS[::-1]:
+        assert reader.screen == screen
+        reader.page.keyboard.press("ArrowLeft")
+
+
+def test_dragging_the_strays_costs_what_the_engine_says(read):
+    reader, told = read(), story_numbers()
+    for across, screen in ((40, "1.1"), (400, "1.2")):
+        reader.drag("teller.chapter.way[teller.chapter.state.stop]", across, -10)
+        stop = reader.ask("teller.chapter.state.stop")
+        xy = told["cast"]["xy"].copy()
+        xy[told["cast"]["strays"]] += told["pulling"]["shifts"][stop]
+        cost = Problem(Points(xy), 3, z=2).cost(told["pulling"]["centers"][stop])
+        assert stop > 0 and reader.screen == screen
+        assert reader.values == pytest.approx([cost], rel=1e-5)
+    reader.turn(2)
+    costs = SCENE.problem.cost(told["pulling"]["centers"][-1]), SCENE.proven().cost
+    assert reader.values == pytest.approx(costs, rel=1e-5)
+
+
+def test_tapping_suspects_and_outliers(read):
+    reader, best = read(2), SCENE.proven()
+    for suspect in (2, 3, 0):  # the strays leave room for just one other
+        reader.tap(f"teller.chapter.spots[{suspect}]")
+    assert reader.screen == "2.1" and reader.values[0] > best.cost + 1
+    reader.tap("teller.chapter.spots[1]")
+    assert reader.screen == "2.2" and reader.values == pytest.approx([best.cost] * 2, rel=1e-5)
+    reader.turn(3)
+    centers = list(best.centers)
+    for outlier in best.outliers[::-1]:
+        reader.tap(f"teller.map.spots[{outlier}]")
+        centers.append(outlier)
+        cost = Problem(SCENE.problem.space, len(centers), z=2).cost(np.array(centers))
+        assert reader.values[1] == pytest.approx(cost, rel=1e-5)
+    assert reader.screen == "3.2"
+
+
+def test_both_costs_of_a_dragged_center_are_the_engines(read):
+    reader, coreset = read(5), SCENE.coreset()
+    sample = Problem(Points(SCENE.plane.xy[coreset.clients]), 3, 5, 2, coreset.weights)
+    reader.tap("teller.chapter.hub")
+    assert reader.screen == "5.2"
+    reader.turn()
+    costs = set()
+    for center, way in enumerate([(120, -90), (-200, 30), (60, -150)]):
+        reader.drag(f"teller.chapter.trail.at(-1).centers[{center}]", *way, steps=11)
+        centers = np.array(reader.ask("teller.chapter.trail.at(-1).centers"))
+        expected = SCENE.problem.cost(centers), sample.cost(centers)
+        assert reader.values == pytest.approx(expected, rel=1e-5)
+        costs.add(expected)
+    assert len(costs) == 3 and reader.screen == "5.4"
+
+
+def test_the_floor_is_the_lower_bound_and_rises_to_the_cost(read):
+    reader, five = read(9), story_numbers()["proving"]["five"]
+    xy, floors = np.array(five["xy"]), []
+    costs = ((xy[:, None] - xy) ** 2).sum(axis=2)
+    for grown in ("0.2", "0.7", "0.93", "1"):
+        reader.page.get_by_role("slider").fill(grown)
+        u = five["claims"] * float(grown) ** 2
+        floors.append(u.sum() - u.max() + np.minimum(0, costs - u).sum(axis=1).min())
+        assert reader.values[-1] == pytest.approx(floors[-1], rel=1e-4)
+    assert floors == sorted(floors) and floors[-1] == pytest.approx(min(five["costs"]))
+    assert reader.screen == "9.2"
+
+
+def test_a_hand_can_interrupt_a_movement(read):
+    reader = read(6, reduced_motion="no-preference")
+    reader.turn()
+    reader.page.get_by_role("slider").press("Home")
+    reader.page.get_by_role("slider").press("End")
+    assert reader.page.locator(".story[data-moving]").count() == 0
+    assert "1,000,000 points" in reader.page.locator(".story-sheet").inner_text()
+
+
+def test_the_app_leads_into_the_story_and_out_with_its_scene(app):
+    reader = Reader(app.open("lessons?lesson=baseline&present=1").page)
+    app.press("Try it in chapter 3").page.wait_for_selector(".story[data-screen='3.1']")
+    app.press("Chapter 9")
+    assert Reader(app.open(app.page.url).page).screen == "9.1"
+    assert app.page.evaluate(OVERFLOWING, False) == []
+    assert app.press("Leave").download("Download").decode() == story_page()
+    reader.turn(3)
+    app.page.wait_for_url("**/?*method=paper*")
+    assert dict(parse_qsl(urlsplit(app.page.url).query)) == story_numbers()["cast"]["link"]
+    assert "no chapter 12" in app.open("story?chapter=12").text
+    app.page.wait_for_selector(".story[data-screen='1.1']")

@@ -1,0 +1,185 @@
+"""Each claim of the story, against the engine or a plain recount."""
+
+import base64
+import json
+import math
+import re
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from kmo_core import solve, verify
+from kmo_core.cli import main
+from kmo_core.reduction.theorem import theorem_sample_size
+from kmo_core.teaching.story import shrinking
+from kmo_core.teaching.story.problem import SCENE
+from kmo_core.teaching.story.telling import story_facts, story_json, story_numbers, story_page
+
+K, M = SCENE.settings.k, SCENE.settings.m
+
+
+@pytest.fixture(scope="module")
+def told():
+    return story_numbers()
+
+
+@pytest.fixture(scope="module")
+def xy(told):
+    return told["cast"]["xy"]
+
+
+def paid(points, centers):
+    return cdist(points, centers, "sqeuclidean").min(axis=1)
+
+
+def trimmed(points, centers, m=M):
+    return np.sort(paid(points, centers))[: len(points) - m].sum()
+
+
+def test_the_optimum_is_proven_and_leaves_out_the_strays(told, xy):
+    cast, best = told["cast"], SCENE.proven()
+    assert best.gap == 0 and verify(SCENE.problem, best)
+    assert trimmed(xy, xy[cast["centers"]]) == pytest.approx(cast["optimum"])
+    assert set(cast["strays"]) < set(cast["outliers"])
+    assert sorted(cast["planted"][cast["centers"]]) == [0, 1, 2]
+
+
+def test_1_the_strays_steal_a_center_and_dropping_afterwards_keeps_them(told, xy):
+    pulling, strays = told["pulling"], told["cast"]["strays"]
+    stolen = [np.isin(centers, strays).sum() for centers in pulling["centers"]]
+    assert stolen == sorted(stolen) and (stolen[0], stolen[-1]) == (0, 1)
+    plain = xy[pulling["centers"][-1]]
+    assert not pulling["shifts"][-1].any()
+    assert paid(xy, plain).sum() == pytest.approx(solve(SCENE.plain.problem).lower_bound, rel=0.01)
+    assert not np.isin(np.argsort(paid(xy, plain))[-M:], strays).any()
+    assert pulling["ratio"] == pytest.approx(trimmed(xy, plain) / told["cast"]["optimum"])
+    assert pulling["ratio"] > 2
+
+
+def test_2_only_the_right_guess_gives_the_optimum(told, xy):
+    guessing, costs = told["guessing"], {}
+    for guess, centers in guessing["answers"].items():
+        gone = [point for digit in guess for point in guessing["suspects"][int(digit)]]
+        costs[guess] = paid(np.delete(xy, gone, axis=0), xy[centers]).sum()
+    assert costs.pop(guessing["right"]) == pytest.approx(told["cast"]["optimum"])
+    assert min(costs.values()) > told["cast"]["optimum"] + 1
+
+
+def test_3_k_and_m_centers_cost_no_more_than_the_optimum(told, xy):
+    cast, sampling = told["cast"], told["sampling"]
+    on_outliers = paid(xy, xy[[*cast["centers"], *cast["outliers"]]]).sum()
+    assert len(sampling["centers"]) == K + M
+    assert paid(xy, xy[sampling["centers"]]).sum() == pytest.approx(sampling["cost"])
+    assert sampling["cost"] < on_outliers <= cast["optimum"]
+
+
+def test_4_only_doubling_keeps_ring_mates_alike(told):
+    cuts, distances = told["cutting"]["cuts"], np.linalg.norm(told["cutting"]["xy"], axis=1)
+    core, *outer = cuts["doubling"]["rings"]
+    assert core["share"] < 0.05 and max(ring["spread"] for ring in outer) <= 2
+    assert len(outer) < math.log2(len(distances))
+    first = cuts["equal"]["rings"][0]
+    assert first["size"] == (distances <= cuts["equal"]["radii"][0]).sum() > len(distances) / 2
+    assert first["spread"] > 10 and cuts["equal"]["rings"][-1]["size"] < 5
+    assert cuts["one"]["error"] > cuts["equal"]["error"] > cuts["doubling"]["error"]
+
+
+def test_4_doubling_wins_on_other_draws_of_the_tail_too():
+    draws = [shrinking.cutting(shrinking.long_tail(seed), 2, 5)["cuts"] for seed in range(1, 6)]
+    winners = [min(cuts, key=lambda name: cuts[name]["error"]) for cuts in draws]
+    assert winners.count("doubling") >= 4
+
+
+def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
+    sampling, facts = told["sampling"], story_facts()
+    sizes = [len(ring["members"]) for ring in sampling["rings"]]
+    assert np.bincount(sampling["ring"], sampling["weights"]).tolist() == sizes
+    assert facts["s"] * facts["weight"] == facts["ring"]
+    assert set(told["cast"]["strays"]) <= set(sampling["points"][sampling["weights"] == 1])
+    copies = xy[np.repeat(sampling["points"], sampling["weights"].astype(int))]
+    centers, errors = xy[told["cast"]["centers"]], []
+    for at, point in enumerate(xy[:-10:5]):
+        moved = np.vstack([np.delete(centers, at % K, axis=0), point])
+        errors.append(abs(trimmed(copies, moved) / trimmed(xy, moved) - 1))
+    assert max(errors) < facts["worst"] + 0.01 < 0.15
+    assert np.median(errors) == pytest.approx(facts["typical"], abs=0.015)
+    assert shrinking.sampling(SCENE.but(s=12))["errors"]["worst"] < facts["worst"]
+
+
+def test_6_the_sample_hardly_grows(told):
+    sizes = told["growing"]["sizes"]
+    assert [size["weights"].sum() for size in sizes] == list(shrinking.SIZES)
+    assert max(len(size["weights"]) for size in sizes) < 1.5 * len(sizes[0]["weights"])
+    assert sum(base64.b64decode(sizes[0]["density"])) == 600 - len(told["cast"]["strays"])
+    for size in sizes:
+        for name, items in (("ofData", size["n"]), ("ofSample", len(size["weights"]))):
+            count = int(size[name]["count"].replace(",", ""))
+            assert count == pytest.approx(items**M / math.factorial(M), rel=0.06)
+    assert sizes[-1]["ofSample"]["time"].endswith("minutes")
+
+
+@pytest.mark.parametrize(
+    ("seconds", "text"),
+    [(0.3, "0 seconds"), (102, "102 seconds"), (7200, "2 hours"), (3.156e14, "10 million years")],
+)
+def test_durations(seconds, text):
+    assert shrinking.duration(seconds) == text
+
+
+def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
+    mirroring, cast, sampling = told["mirroring"], told["cast"], told["sampling"]
+    rows, mirror, weights = mirroring["rows"], mirroring["mirror"], sampling["weights"]
+    costs = paid(xy[sampling["points"]], xy[cast["centers"]])
+    assert sorted(point for row in rows for point in row["outliers"]) == sorted(cast["outliers"])
+    for row in rows:
+        lost, stay = weights[row["dropped"]].sum(), np.setdiff1d(row["entries"], row["dropped"])
+        assert weights[row["entries"]].sum() == row["size"]
+        assert lost <= len(row["outliers"]) < lost + row["weight"]
+        assert costs[row["dropped"]].min(initial=np.inf) >= costs[stay].max(initial=0)
+    assert {len(row["dropped"]) > 0 for row in rows} == {True, False}
+    assert len(mirror["subset"]) <= M
+    assert np.delete(weights * costs, mirror["subset"]).sum() == pytest.approx(
+        mirroring["estimate"]
+    )
+    assert mirroring["estimate"] == pytest.approx(cast["optimum"], rel=0.05)
+    scores = [trimmed(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
+    assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
+    assert scores[0] < 1.01 * cast["optimum"] and scores[0] == min(scores)
+    assert np.median(scores) > 2 * cast["optimum"]
+
+
+def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
+    theorem = told["theorem"]
+    assert (theorem["median"], theorem["means"]) == (1.74, 3.95)  # 1 + 2/e and 1 + 8/e, rounded up
+    doubled = theorem["losses"][0]  # (1 + 1/3) / (1 − 1/3) = 1 + 1
+    assert doubled["epsilon"] == 1
+    assert 10 ** doubled["digits"] == pytest.approx(theorem_sample_size(SCENE.problem, 5, 1 / 3))
+
+
+def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covered(told):
+    five, run = told["proving"]["five"], told["proving"]["run"]
+    points = np.array(five["xy"])
+    costs = [trimmed(points, [center], 1) for center in points]
+    assert five["costs"] == pytest.approx(costs) and five["center"] == np.argmin(costs)
+    assert verify(SCENE.problem, SCENE.but(method="paper").proven())
+    assert run["floor"] <= told["cast"]["optimum"] <= run["cost"] < 1.01 * run["floor"]
+    assert run["uncovered"].startswith("s = 3 is below")
+
+
+def test_every_screen_is_short_and_has_one_next_action():
+    chapters = json.loads(story_json())["chapters"].values()
+    assert len(chapters) == 9
+    for chapter in chapters:
+        *earlier, last = chapter["screens"]
+        assert all("action" in screen for screen in earlier) and "action" not in last
+        for screen in chapter["screens"]:
+            assert len(re.findall(r"[^\W\d][\w’-]*", re.sub("<.*?>", "", screen["text"]))) <= 50
+
+
+def test_the_command_writes_one_small_page(tmp_path, capsys):
+    assert main(["story", "--out", str(tmp_path / "story.html")]) == 0
+    assert (tmp_path / "story.html").read_text(encoding="utf-8") == story_page()
+    assert (tmp_path / "story.html").stat().st_size < 8_000_000
+    assert main(["story", "--out", str(tmp_path / "missing" / "story.html")]) == 2
+    assert "existing folder" in capsys.readouterr().err
