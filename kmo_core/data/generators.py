@@ -164,7 +164,7 @@ def _outliers(inliers: Floats, count: int, placement: str, rng: Rng) -> Floats:
     else:
         away = 4.6 * np.exp(0.6j)
         if placement == "remote":  # far enough to outweigh a cluster at z = 2, however large
-            away = max(4.6, 0.7 * np.sqrt(len(inliers) / max(count, 1))) * np.exp(0.3j)
+            away = max(4.6, 0.8 * np.sqrt(len(inliers) / max(count, 1))) * np.exp(0.3j)
         offset = reach * (away + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
     return middle + _as_xy(offset)
 

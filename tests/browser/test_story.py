@@ -1,12 +1,14 @@
 """The story in a browser: its file by hand and by clicker, and its way into the app."""
 
+from dataclasses import replace
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
 
-from kmo_core import Points, Problem
+from kmo_core import Points, Problem, solve, verify
 from kmo_core.teaching.story.problem import SCENE
+from kmo_core.teaching.story.promises import FIVE_POINTS
 from kmo_core.teaching.story.telling import CHAPTERS, story_numbers, story_page
 from tests.browser.driver import PHONE, PROJECTOR, App
 
@@ -135,7 +137,7 @@ def test_both_costs_of_a_dragged_center_are_the_engines(read):
     sample = Problem(Points(SCENE.plane.xy[coreset.clients]), 3, 5, 2, coreset.weights)
     reader.tap("teller.chapter.hub")
     assert reader.screen == "5.2"
-    reader.turn()
+    reader.turn(2)
     costs = set()
     for center, way in enumerate([(120, -90), (-200, 30), (60, -150)]):
         reader.drag(f"teller.chapter.trail.at(-1).centers[{center}]", *way, steps=11)
@@ -143,20 +145,38 @@ def test_both_costs_of_a_dragged_center_are_the_engines(read):
         expected = SCENE.problem.cost(centers), sample.cost(centers)
         assert reader.values == pytest.approx(expected, rel=1e-5)
         costs.add(expected)
-    assert len(costs) == 3 and reader.screen == "5.4"
+    assert len(costs) == 3 and reader.screen == "5.5"
 
 
-def test_the_floor_is_the_lower_bound_and_rises_to_the_cost(read):
-    reader, five = read(9), story_numbers()["proving"]["five"]
-    xy, floors = np.array(five["xy"]), []
-    costs = ((xy[:, None] - xy) ** 2).sum(axis=2)
-    for grown in ("0.2", "0.7", "0.93", "1"):
-        reader.page.get_by_role("slider").fill(grown)
-        u = five["claims"] * float(grown) ** 2
-        floors.append(u.sum() - u.max() + np.minimum(0, costs - u).sum(axis=1).min())
-        assert reader.values[-1] == pytest.approx(floors[-1], rel=1e-4)
-    assert floors == sorted(floors) and floors[-1] == pytest.approx(min(five["costs"]))
-    assert reader.screen == "9.2"
+def test_the_crowded_ring_loses_a_stand_in_for_each_weight_of_outliers(read):
+    reader, rings = read(7), story_numbers()["mirroring"]["rings"]
+    [ring] = [ring for ring in rings if ring["outliers"] and ring["weight"] > 1]
+    costs, weight = SCENE.proven().distances ** 2, int(ring["weight"])
+    points, stand_ins = np.sort(costs[ring["members"]]), SCENE.coreset().clients[ring["entries"]]
+    reader.turn(3)
+    assert reader.values == pytest.approx([ring["dataPays"], ring["samplePays"]], rel=1e-4)
+    for count in range(6):
+        reader.page.get_by_role("slider").fill(str(count))
+        kept = np.sort(costs[stand_ins])[: len(stand_ins) - count // weight]
+        expected = points[: len(points) - count].sum(), weight * kept.sum()
+        assert reader.values == pytest.approx(expected, rel=1e-4)
+        assert expected[1] == pytest.approx(expected[0], rel=0.25)
+
+
+def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):
+    reader, five = read(9), Problem(Points(FIVE_POINTS), k=1, m=1, z=2)
+    best = solve(five)
+    assert reader.values == [6 + 1 + 2]
+    reader.tap("teller.chapter.five.xy[1]")
+    assert reader.values == [6 + 1]
+    reader.turn(2)
+    assert reader.values[-1] == pytest.approx(best.cost)
+    for claim in (1, 5, 8, 26, 32):
+        reader.page.get_by_role("slider").fill(str(claim))
+        claimed = replace(best, certificate=np.full(5, float(claim)), lower_bound=0.0)
+        floor = verify(five, claimed).lower_bound
+        assert reader.values[-1] == pytest.approx(floor)
+        assert reader.screen == ("9.3" if floor == pytest.approx(best.cost) else "9.2")
 
 
 def test_a_hand_can_interrupt_a_movement(read):
@@ -175,7 +195,7 @@ def test_the_app_leads_into_the_story_and_out_with_its_scene(app):
     assert Reader(app.open(app.page.url).page).screen == "9.1"
     assert app.page.evaluate(OVERFLOWING, False) == []
     assert app.press("Leave").download("Download").decode() == story_page()
-    reader.turn(3)
+    reader.turn(4)
     app.page.wait_for_url("**/?*method=paper*")
     assert dict(parse_qsl(urlsplit(app.page.url).query)) == story_numbers()["cast"]["link"]
     assert "no chapter 12" in app.open("story?chapter=12").text

@@ -71,7 +71,7 @@ def test_3_k_and_m_centers_cost_no_more_than_the_optimum(told, xy):
     on_outliers = paid(xy, xy[[*cast["centers"], *cast["outliers"]]]).sum()
     assert len(sampling["centers"]) == K + M
     assert paid(xy, xy[sampling["centers"]]).sum() == pytest.approx(sampling["cost"])
-    assert sampling["cost"] < on_outliers <= cast["optimum"]
+    assert sampling["cost"] < on_outliers <= cast["optimum"] < told["pulling"]["cost"] / 2
 
 
 def test_4_only_doubling_keeps_ring_mates_alike(told):
@@ -82,6 +82,11 @@ def test_4_only_doubling_keeps_ring_mates_alike(told):
     first = cuts["equal"]["rings"][0]
     assert first["size"] == (distances <= cuts["equal"]["radii"][0]).sum() > len(distances) / 2
     assert first["spread"] > 10 and cuts["equal"]["rings"][-1]["size"] < 5
+    for cut in cuts.values():
+        assert max(len(draw["points"]) for draw in cut["draws"]) <= told["cutting"]["samples"]
+        assert abs(cut["draws"][0]["guess"] / (distances**2).sum() - 1) == pytest.approx(
+            cut["error"]
+        )
     assert cuts["one"]["error"] > cuts["equal"]["error"] > cuts["doubling"]["error"]
 
 
@@ -95,7 +100,8 @@ def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
     sampling, facts = told["sampling"], story_facts()
     sizes = [len(ring["members"]) for ring in sampling["rings"]]
     assert np.bincount(sampling["ring"], sampling["weights"]).tolist() == sizes
-    assert facts["s"] * facts["weight"] == facts["ring"]
+    assert facts["weight"] == facts["ring"] // facts["s"] and facts["ring"] % facts["s"]
+    assert facts["sampled_rings"] * facts["s"] + facts["kept"] == facts["sample"]
     assert set(told["cast"]["strays"]) <= set(sampling["points"][sampling["weights"] == 1])
     copies = xy[np.repeat(sampling["points"], sampling["weights"].astype(int))]
     centers, errors = xy[told["cast"]["centers"]], []
@@ -104,7 +110,8 @@ def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
         errors.append(abs(trimmed(copies, moved) / trimmed(xy, moved) - 1))
     assert max(errors) < facts["worst"] + 0.01 < 0.15
     assert np.median(errors) == pytest.approx(facts["typical"], abs=0.015)
-    assert shrinking.sampling(SCENE.but(s=12))["errors"]["worst"] < facts["worst"]
+    errors = [each["error"] for each in sampling["byS"]]
+    assert errors[0] > errors[2] > errors[-1] and errors[0] < sampling["cost"] / 4
 
 
 def test_6_the_sample_hardly_grows(told):
@@ -129,15 +136,19 @@ def test_durations(seconds, text):
 
 def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     mirroring, cast, sampling = told["mirroring"], told["cast"], told["sampling"]
-    rows, mirror, weights = mirroring["rows"], mirroring["mirror"], sampling["weights"]
-    costs = paid(xy[sampling["points"]], xy[cast["centers"]])
-    assert sorted(point for row in rows for point in row["outliers"]) == sorted(cast["outliers"])
-    for row in rows:
-        lost, stay = weights[row["dropped"]].sum(), np.setdiff1d(row["entries"], row["dropped"])
-        assert weights[row["entries"]].sum() == row["size"]
-        assert lost <= len(row["outliers"]) < lost + row["weight"]
-        assert costs[row["dropped"]].min(initial=np.inf) >= costs[stay].max(initial=0)
-    assert {len(row["dropped"]) > 0 for row in rows} == {True, False}
+    rings, mirror, weights = mirroring["rings"], mirroring["mirror"], sampling["weights"]
+    costs, own = (paid(points, xy[cast["centers"]]) for points in (xy[sampling["points"]], xy))
+    assert sorted(point for ring in rings for point in ring["members"]) == list(range(len(xy)))
+    for ring in rings:
+        lost, stay = weights[ring["dropped"]].sum(), np.setdiff1d(ring["entries"], ring["dropped"])
+        assert weights[ring["entries"]].sum() == len(ring["members"])
+        assert ring["outliers"] == np.isin(ring["members"], cast["outliers"]).sum()
+        assert lost <= ring["outliers"] < lost + ring["weight"]
+        assert costs[ring["dropped"]].min(initial=np.inf) >= costs[stay].max(initial=0)
+    assert sum(ring["dataPays"] for ring in rings) == pytest.approx(cast["optimum"])
+    assert sum(ring["samplePays"] for ring in rings) == pytest.approx(mirroring["estimate"])
+    [crowded] = [ring["members"] for ring in rings if ring["outliers"] and ring["weight"] > 1]
+    assert crowded[0] not in sampling["points"] and own[crowded[0]] < 2 * own[crowded].mean()
     assert len(mirror["subset"]) <= M
     assert np.delete(weights * costs, mirror["subset"]).sum() == pytest.approx(
         mirroring["estimate"]
@@ -145,16 +156,17 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     assert mirroring["estimate"] == pytest.approx(cast["optimum"], rel=0.05)
     scores = [trimmed(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
     assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
-    assert scores[0] < 1.01 * cast["optimum"] and scores[0] == min(scores)
+    assert scores[0] < 1.02 * cast["optimum"] and scores[0] == min(scores)
     assert np.median(scores) > 2 * cast["optimum"]
 
 
 def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
     theorem = told["theorem"]
     assert (theorem["median"], theorem["means"]) == (1.74, 3.95)  # 1 + 2/e and 1 + 8/e, rounded up
-    doubled = theorem["losses"][0]  # (1 + 1/3) / (1 − 1/3) = 1 + 1
-    assert doubled["epsilon"] == 1
-    assert 10 ** doubled["digits"] == pytest.approx(theorem_sample_size(SCENE.problem, 5, 1 / 3))
+    half = theorem["losses"][0]  # (1 + 1/5) / (1 − 1/5) = 1 + 1/2
+    assert half["epsilon"] == 0.5
+    needed = int(half["s"].replace(",", ""))
+    assert needed == theorem_sample_size(SCENE.problem, 5, 1 / 5) > len(told["cast"]["xy"])
 
 
 def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covered(told):
@@ -164,6 +176,8 @@ def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covere
     assert five["costs"] == pytest.approx(costs) and five["center"] == np.argmin(costs)
     assert verify(SCENE.problem, SCENE.but(method="paper").proven())
     assert run["floor"] <= told["cast"]["optimum"] <= run["cost"] < 1.01 * run["floor"]
+    assert SCENE.but(enumeration="pruned").trace().best_round.enumeration.ending == "pruned"
+    assert run["cost"] / run["floor"] - 1 <= float(run["excess"].rstrip("%")) / 100
     assert run["uncovered"].startswith("s = 3 is below")
 
 

@@ -15,10 +15,10 @@ from kmo_core.support.arrays import Floats, Ints
 
 Numbers = dict[str, Any]
 
-# In this draw one outlier lies in a ring that is sampled, so chapter 7 meets both of its cases.
-SCENE = Scene(replace(DEFAULTS, n=600, outliers=4, placement="remote", m=5, s=3, seed=2))
+# In this draw one outlier lies in a crowded ring and is not sampled: chapter 7's hard case.
+SCENE = Scene(replace(DEFAULTS, n=600, outliers=4, placement="remote", m=5, s=3, seed=356))
 _STOPS = 36  # on the strays' way out
-_NEAREST = 0.22  # where that way starts, as a share of their distance
+_NEAREST = 0.17  # where that way starts, as a share of their distance
 _DECOYS = 3
 
 
@@ -57,6 +57,8 @@ def pulling(scene: Scene) -> Numbers:
     return {
         "shifts": shifts,
         "centers": centers,
+        "distances": np.linalg.norm(way + shifts, axis=1),
+        "cost": scene.plain.problem.cost(centers[-1]),
         "ratio": scene.problem.cost(centers[-1]) / scene.proven().cost,
     }
 

@@ -12,42 +12,53 @@ from kmo_core.scenes.scene import Scene
 from kmo_core.solving import solve
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Ints
-from kmo_core.support.wording import number
+from kmo_core.support.percent import percent_above
 from kmo_core.teaching.story.problem import Numbers
 
 _RANDOM_TRIES = 15
-_LOSSES = (1.0, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
-FIVE_POINTS = ((0.0, 0.0), (-2.0, 1.1), (1.7, 1.2), (-0.4, -1.9), (5.6, -0.6))
+_LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
+_FIRST_CLAIM = 6
+FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
 
 
 def mirroring(scene: Scene) -> Numbers:
     """The subset T from the proof of Lemma 3, and random ones to set it against."""
     coreset, best = scene.coreset(), scene.proven()
-    rows: list[Numbers] = []
+    costs, rings = scene.problem.power(best.distances), []
     for at, ring in enumerate(scene.rings().rings):
         entries = np.flatnonzero(coreset.ring == at)
         kept, drawn = entries[~coreset.is_drawn[entries]], entries[coreset.is_drawn[entries]]
-        # As in Section 3.1, the points that were kept apart count as a ring of their own.
+        # As in Section 3.1, the points that are left over count as a ring of their own.
         rest = np.setdiff1d(ring.members, coreset.clients[kept])
-        for members, own in ((coreset.clients[kept], kept), (rest, drawn)):
-            if len(outliers := np.intersect1d(members, best.outliers)):
-                weight = coreset.weights[own[0]]
-                own = own[np.argsort(-best.distances[coreset.clients[own]], kind="stable")]
-                dropped = own[: int(len(outliers) // weight)]
-                row = {"ring": at, "size": len(members), "outliers": outliers, "entries": own}
-                rows.append(row | {"weight": weight, "dropped": dropped})
-    rows.sort(key=lambda row: row["weight"])
-    subset = np.concatenate([row["dropped"] for row in rows])
+        parts = ((coreset.clients[kept], kept), (rest, drawn))
+        rings += [{"ring": at} | _mirrored(scene, *part) for part in parts if len(part[1])]
+    subset = np.concatenate([ring["dropped"] for ring in rings])
     rng, size = np.random.default_rng(0), scene.settings.m
     others = [rng.choice(len(coreset), size, replace=False) for _ in range(_RANDOM_TRIES)]
-    # The first and the last stay on screen, so they are the ones with the typical scores.
-    tries = sorted((_tried(scene, each) for each in others), key=lambda one: one["score"])
-    costs = coreset.weights * scene.problem.power(best.distances[coreset.clients])
     return {
-        "rows": rows,
+        "rings": rings,
         "mirror": _tried(scene, subset),
-        "estimate": np.delete(costs, subset).sum(),
-        "tries": tries[len(tries) // 2 :] + tries[: len(tries) // 2],
+        "estimate": np.delete(coreset.weights * costs[coreset.clients], subset).sum(),
+        "tries": [_tried(scene, each) for each in others],
+    }
+
+
+def _mirrored(scene: Scene, members: Ints, entries: Ints) -> Numbers:
+    """A ring's points and stand-ins, dearest first, and what each side loses and still pays."""
+    coreset, best = scene.coreset(), scene.proven()
+    costs, weight = scene.problem.power(best.distances), coreset.weights[entries[0]]
+    members = members[np.argsort(-costs[members])]
+    entries = entries[np.argsort(-costs[coreset.clients[entries]], kind="stable")]
+    outliers = int(np.isin(members, best.outliers).sum())
+    dropped = int(outliers // weight)
+    return {
+        "members": members,
+        "entries": entries,
+        "weight": weight,
+        "outliers": outliers,
+        "dropped": entries[:dropped],
+        "dataPays": costs[members[outliers:]].sum(),
+        "samplePays": weight * costs[coreset.clients[entries[dropped:]]].sum(),
     }
 
 
@@ -65,8 +76,7 @@ def theorem(scene: Scene) -> Numbers:
         "median": math.ceil(100 * (1 + 2 / math.e)) / 100,
         "means": math.ceil(100 * (1 + 8 / math.e)) / 100,
         "losses": [
-            {"epsilon": loss, "s": number(s), "digits": math.log10(s)}
-            for loss, s in zip(_LOSSES, needs, strict=True)
+            {"epsilon": loss, "s": f"{s:,}"} for loss, s in zip(_LOSSES, needs, strict=True)
         ],
     }
 
@@ -76,19 +86,22 @@ def proving(scene: Scene) -> Numbers:
     five = Problem(Points(FIVE_POINTS), k=1, m=1, z=scene.settings.z)
     small, paper = solve(five), scene.but(method="paper")
     run = paper.proven()
+    assert run.gap is not None
     return {
         "five": {
             "xy": FIVE_POINTS,
-            "claims": small.certificate,
+            "firstClaim": _FIRST_CLAIM,
+            # From the dearest cost that the optimum keeps, equal claims reach it.
+            "bestClaim": round(np.sort(five.power(small.distances))[-2]) + 1,
             "center": small.centers[0],
-            "costs": [five.cost(np.array([site])) for site in range(len(FIVE_POINTS))],
+            "costs": [round(five.cost(np.array([site]))) for site in range(len(FIVE_POINTS))],
         },
         "run": {
             "centers": run.centers,
             "cost": run.cost,
             "floor": run.lower_bound,
             "claims": run.certificate,
-            "verdict": run.verdict,
+            "excess": percent_above(run.gap, 2),
             "uncovered": uncovered_because(run.trace),
         },
     }

@@ -9,6 +9,7 @@ from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import sample_coreset
 from kmo_core.reduction.rings import Ring, Rings, cut_rings
+from kmo_core.reduction.run import draw
 from kmo_core.scenes.scene import Scene
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
@@ -20,13 +21,17 @@ _CELLS = 220  # along each side of a picture of many points
 _MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
 _TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5  # Student's t
 _TAIL_SAMPLES, _TAIL_DRAWS = 20, 400
+_TAIL_SHOWN = 12
+_SIZES_OF_S, _DRAWS = (1, 2, 3, 5, 8, 12), 100
 _GRID = 15  # positions along each side, for each center that may be dragged
 
 
 def sampling(scene: Scene) -> Numbers:
     """Steps 1 to 3 on the story's scene."""
     baseline, rings, coreset = scene.baseline(), scene.rings(), scene.coreset()
-    even = [at for at, ring in enumerate(rings.rings) if coreset.is_drawn[coreset.ring == at].all()]
+    # The ring on show has points left over, and no point that was picked twice.
+    picks = [coreset.clients[coreset.ring == at] for at in range(len(rings.rings))]
+    telling = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
     return {
         "centers": baseline.places,
         "cost": baseline.cost,
@@ -38,9 +43,22 @@ def sampling(scene: Scene) -> Numbers:
         "points": coreset.clients,
         "weights": coreset.weights,
         "ring": coreset.ring,
-        "shown": max(even, key=lambda at: (rings.rings[at].level, rings.rings[at].size)),
+        "drawn": coreset.is_drawn,
+        "shown": max(telling, key=lambda at: rings.rings[at].size),
+        "byS": [_typical_error(scene.but(s=s)) for s in _SIZES_OF_S],
         "errors": _errors_of_dragging(scene),
     }
+
+
+def _typical_error(scene: Scene) -> Numbers:
+    """The scene's own sample, and the median error of many like it at the best centers."""
+    problem, best, own = scene.problem, scene.proven(), scene.coreset()
+    costs = problem.power(best.distances)
+    samples = (draw(problem, scene.rings(), scene.reduction, 0, at) for at in range(_DRAWS))
+    guesses = [problem.demand.take(e.clients, e.weights).cost(costs[e.clients]) for e in samples]
+    error = np.median(np.abs(np.array(guesses) - best.cost))
+    sample = {"points": own.clients, "weights": own.weights, "ring": own.ring}
+    return sample | {"s": scene.settings.s, "error": error}
 
 
 def _errors_of_dragging(scene: Scene) -> Numbers:
@@ -79,7 +97,7 @@ def cutting(xy: Floats, z: float, tau: float) -> Numbers:
         "doubling": doubling.radius * 2.0 ** np.arange(count),
     }
     cuts = {name: _cut(problem, distances, each) for name, each in radii.items()}
-    return {"xy": xy, "cuts": cuts, "samples": _TAIL_SAMPLES, "draws": _TAIL_DRAWS}
+    return {"xy": xy, "cuts": cuts, "samples": _TAIL_SAMPLES, "cost": baseline.cost}
 
 
 def _cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers:
@@ -89,12 +107,18 @@ def _cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers:
     rings, rng = Rings(radii[0], levels, each), np.random.default_rng(0)
     sizes = np.array([len(group) for group in groups.values()])
     s = max(s for s in range(1, _TAIL_SAMPLES + 1) if np.minimum(sizes, s).sum() <= _TAIL_SAMPLES)
-    samples = (sample_coreset(problem, rings, s, rng, False) for _ in range(_TAIL_DRAWS))
-    errors = [sample.weights @ costs[sample.clients] / costs.sum() - 1 for sample in samples]
+    samples = [sample_coreset(problem, rings, s, rng, False) for _ in range(_TAIL_DRAWS)]
+    guesses = np.array([sample.weights @ costs[sample.clients] for sample in samples])
+    errors = np.abs(guesses / costs.sum() - 1)
+    typical = np.argsort(errors)[_TAIL_DRAWS // 2]
     return {
         "radii": radii,
         "levels": levels,
-        "error": np.median(np.abs(errors)),
+        "error": errors[typical],
+        "draws": [
+            {"points": samples[at].clients, "guess": guesses[at]}
+            for at in (typical, *range(_TAIL_SHOWN))
+        ],
         "rings": [
             {
                 "level": level,

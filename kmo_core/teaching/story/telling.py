@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures.html import source
+from kmo_core.support.percent import percent_above
 from kmo_core.support.progress import portion
 from kmo_core.teaching.facts import filled
 from kmo_core.teaching.story import problem, promises, shrinking
@@ -54,21 +55,27 @@ def story_facts() -> dict[str, Any]:
     """What the texts quote."""
     numbers = story_numbers()
     cast, sampling, mirroring = numbers["cast"], numbers["sampling"], numbers["mirroring"]
-    shown, sizes = sampling["shown"], numbers["growing"]["sizes"]
+    shown, sizes = sampling["ring"] == sampling["shown"], numbers["growing"]["sizes"]
+    drawn = sampling["drawn"]
+    [crowded] = [ring for ring in mirroring["rings"] if ring["outliers"] and ring["weight"] > 1]
     return {
         **{name: cast[name] for name in ("k", "m", "s")},
         "n": len(cast["xy"]),
         "strays": len(cast["strays"]),
         "ratio": numbers["pulling"]["ratio"],
         "k_and_m": cast["k"] + cast["m"],
-        "crowded": numbers["cutting"]["cuts"]["equal"]["rings"][0]["spread"],
-        "ring": len(sampling["rings"][shown]["members"]),
-        "weight": sampling["weights"][sampling["ring"] == shown][0],
+        "spread": numbers["cutting"]["cuts"]["equal"]["rings"][0]["spread"],
+        "picked": numbers["cutting"]["samples"],
+        "ring": sampling["weights"][shown].sum(),
+        "weight": sampling["weights"][shown].max(),
+        "sampled_rings": len(set(sampling["ring"][drawn])),
+        "kept": (~drawn).sum(),
+        "claim": numbers["proving"]["five"]["firstClaim"],
+        "crowded_weight": crowded["weight"],
         "sample": len(sampling["points"]),
         **sampling["errors"],
-        "growth": sizes[-1]["n"] / sizes[0]["n"],
         "largest_sample": len(sizes[-1]["weights"]),
-        "excess": mirroring["mirror"]["score"] / cast["optimum"] - 1,
+        "excess": percent_above(mirroring["mirror"]["score"] / cast["optimum"] - 1, 2),
     }
 
 

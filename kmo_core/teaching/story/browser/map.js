@@ -1,9 +1,11 @@
 // The story's one data set, as the chapters draw it.
 
-const STRAYS_GAP = 3.4; // how far beside the clusters the strays are drawn, once they are folded in
+const STRAYS_GAP = 3.6; // how far beside the clusters the strays are drawn, once they are folded in
 const STRAY_HUE = HUES[3];
 const BASELINE_HUES = [...HUES.slice(0, 3), "#999933", "#56b4e9", "#8a6fd1", "#b07a52"];
 const DOT = 2.9; // pixels of radius for a weight of 1
+
+const standInRadius = (weight) => 1.25 * DOT * Math.sqrt(weight);
 
 class SceneMap {
   constructor({ cast, sampling, growing }) {
@@ -12,13 +14,13 @@ class SceneMap {
     const clusters = cast.xy.filter((_, at) => !isStray(at));
     this.middle = middleOf(clusters);
     this.inside = boxAround(clusters, 0);
-    const home = middleOf(this.pick(cast.strays));
-    const share = (this.inside[1] + STRAYS_GAP - this.middle[0]) / (home[0] - this.middle[0]);
-    this.straysSpot = between(this.middle, home, share);
+    this.home = middleOf(this.pick(cast.strays));
+    this.straysReach = Math.sqrt(Math.max(...this.pick(cast.strays).map((point) => squared(point, this.home)))) + 0.25;
+    this.straysSpot = this.beside(STRAYS_GAP);
     // Only the drawing uses these positions. Costs always come from `xy`.
-    this.spots = this.shifted([0, 1].map((axis) => this.straysSpot[axis] - home[axis]));
+    this.spots = this.withStraysAt(this.straysSpot);
     this.box = boxAround(this.spots, 0.9);
-    this.box[1] += 0.6;
+    this.box[1] += 0.4;
     this.wideBox = boxAround(this.spots, 2.1); // with room for the outer rings
     this.pictures = new Map();
   }
@@ -31,6 +33,15 @@ class SceneMap {
     return this.xy.map(([x, y], at) => (this.strays.includes(at) ? [x + across, y + up] : [x, y]));
   }
 
+  // The spot on the way to the strays that lies `gap` to the right of the clusters.
+  beside(gap) {
+    return between(this.middle, this.home, (this.inside[1] + gap - this.middle[0]) / (this.home[0] - this.middle[0]));
+  }
+
+  withStraysAt([x, y]) {
+    return this.shifted([x - this.home[0], y - this.home[1]]);
+  }
+
   // A center has the color of the cluster that it stands in.
   hues(centers) {
     return centers.map((at) => HUES[this.planted[at]] ?? STRAY_HUE);
@@ -39,26 +50,38 @@ class SceneMap {
   // Frames the clusters, with a broken line out to the strays.
   open(pen, box = this.box) {
     pen.frame(box);
-    const along = (share) => between(this.middle, this.straysSpot, share);
-    pen.line([along(0.68), along(0.85)], { stroke: pen.muted, width: 1.5, dash: [1, 6] });
-    for (const share of [0.755, 0.775]) {
-      const [x, y] = along(share);
+    this.drawBreak(pen, this.straysSpot, "strays, far off");
+  }
+
+  drawBreak(pen, spot, note) {
+    const length = Math.sqrt(squared(spot, this.middle));
+    const before = (distance) => between(spot, this.middle, (this.straysReach + distance) / length);
+    pen.line([before(1.3), before(0.2)], { stroke: pen.muted, width: 1.5, dash: [1, 6] });
+    for (const [x, y] of [before(0.85), before(0.65)]) {
       pen.line([[x - 0.05, y - 0.25], [x + 0.05, y + 0.25]], { stroke: pen.muted, width: 1.5 });
     }
-    pen.label([this.straysSpot[0], this.straysSpot[1] - 1.25], "strays, far off", { size: 0.9, below: 6 });
+    pen.label([spot[0], spot[1] - this.straysReach], note, { size: 0.9, below: 18 });
+  }
+
+  circleStrays(pen, spot = this.straysSpot) {
+    pen.halo(spot, (this.straysReach * pen.scale) / pen.size);
+  }
+
+  overStrays(pen, text, color = pen.ink, spot = this.straysSpot) {
+    pen.label([spot[0], spot[1] + this.straysReach], text, { below: -18, color, weight: 700 });
   }
 
   drawPoints(pen, colorOf, alpha = 0.75, spots = this.spots, radius = DOT) {
     spots.forEach((spot, at) => pen.dot(spot, radius, { fill: colorOf(at), alpha }));
   }
 
-  drawAnswer(pen, centers, outliers, { hues = this.hues(centers), xy = this.xy, spots = this.spots, radius, crossed = outliers } = {}) {
+  drawAnswer(pen, centers, outliers, { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers } = {}) {
     const { owners } = serve(xy, this.pick(centers, xy));
     spots.forEach((spot, at) => {
       if (outliers.includes(at)) return;
       pen.line([spot, spots[centers[owners[at]]]], { stroke: hues[owners[at]], alpha: 0.13 });
     });
-    this.drawPoints(pen, (at) => (outliers.includes(at) ? pen.faint : hues[owners[at]]), 0.8, spots, radius);
+    this.drawPoints(pen, (at) => (outliers.includes(at) ? pen.faint : hues[owners[at]]), 0.8, spots);
     centers.forEach((at, which) => pen.center(spots[at], hues[which], this.strays.includes(at) ? 9 : 12));
     for (const at of crossed) pen.cross(spots[at]);
   }
@@ -94,16 +117,28 @@ class SceneMap {
     centers.forEach((at, which) => pen.center(this.spots[at], hues[which], 8));
   }
 
-  // A sample's area is its weight.
-  drawEntry(pen, entry, fill, weight = this.sampling.weights[entry], alpha = 0.8) {
-    const spot = this.spots[this.sampling.points[entry]];
-    pen.dot(spot, 1.25 * DOT * Math.sqrt(weight), { fill, stroke: pen.paper, alpha });
+  // A stand-in's area is its weight.
+  drawStandIn(pen, point, weight, fill, alpha = 0.85) {
+    pen.dot(this.spots[point], standInRadius(weight), { fill, stroke: pen.paper, alpha });
   }
 
-  drawSample(pen, colorOf, alpha) {
-    const { weights } = this.sampling;
-    const heaviestFirst = [...weights.keys()].sort((a, b) => weights[b] - weights[a]);
-    for (const entry of heaviestFirst) this.drawEntry(pen, entry, colorOf(entry), weights[entry], alpha);
+  // A point that was picked twice is one mark, with both weights.
+  drawSample(pen, colorOf, alpha, { points, weights } = this.sampling) {
+    const marks = new Map();
+    points.forEach((point, entry) => marks.set(point, [entry, weights[entry] + (marks.get(point)?.[1] ?? 0)]));
+    const heaviestFirst = [...marks].sort((a, b) => b[1][1] - a[1][1]);
+    for (const [point, [entry, weight]] of heaviestFirst) this.drawStandIn(pen, point, weight, colorOf(entry), alpha);
+  }
+
+  drawSampleInRings(pen, sample = this.sampling) {
+    const { rings } = this.sampling;
+    for (const ring of rings) this.drawRing(pen, ring, 0.7);
+    this.drawSample(pen, (entry) => this.ringHue(rings[sample.ring[entry]]), 0.9, sample);
+  }
+
+  strikeOut(pen, entries) {
+    const { points, weights } = this.sampling;
+    for (const entry of entries) pen.strike(this.spots[points[entry]], Math.max(8, standInRadius(weights[entry])));
   }
 
   // The sample without a subset, and the centers that plain clustering finds on it.
@@ -111,26 +146,43 @@ class SceneMap {
     const { points } = this.sampling;
     const { owners } = serve(this.pick(points), this.pick(centers));
     const hues = this.hues(centers);
-    this.drawSample(pen, (entry) => (subset.includes(entry) ? pen.faint : hues[owners[entry]]), 0.65);
+    this.drawSample(pen, (entry) => hues[owners[entry]], 0.65);
     centers.forEach((at, which) => pen.center(this.spots[at], hues[which]));
-    for (const entry of subset) pen.cross(this.spots[points[entry]]);
+    this.strikeOut(pen, subset);
   }
 
-  // Up to a million points, as a picture of how many fall in each cell.
+  // Up to a million points, from how many fall in each cell: as dots while they are few.
   drawCrowd(pen, size) {
-    const key = `${size.n} ${pen.ink}`;
-    if (!this.pictures.has(key)) this.pictures.set(key, crowdPicture(size, this.growing.cells, pen.ink));
-    pen.image(this.pictures.get(key), this.growing.box);
+    const { cells, box } = this.growing;
+    const [left, right, bottom, top] = box;
+    size.counts ??= Uint8Array.from(atob(size.density), (letter) => letter.charCodeAt(0));
+    if (size.n <= MOST_DOTS) {
+      size.counts.forEach((count, at) => {
+        if (!count) return;
+        const spot = [lerp(left, right, (at % cells) / cells), lerp(top, bottom, Math.floor(at / cells) / cells)];
+        pen.dot(spot, 2.4, { fill: pen.muted, alpha: 1 - 0.4 ** count });
+      });
+    } else {
+      const key = `${size.n} ${pen.muted}`;
+      if (!this.pictures.has(key)) this.pictures.set(key, crowdPicture(size.counts, cells, pen.muted));
+      pen.image(this.pictures.get(key), box);
+    }
+    this.pointToStrays(pen);
+  }
+
+  pointToStrays(pen) {
+    const [left, right, bottom, top] = this.growing.box;
+    pen.label([lerp(left, right, 0.86), lerp(bottom, top, 0.72)], "strays →", { size: 0.9 });
   }
 }
 
+const MOST_DOTS = 2000;
 const FULL_CELL = 255;
 const FAINTEST_CELL = 0.3;
 
-function crowdPicture({ density }, cells, color) {
+function crowdPicture(counts, cells, color) {
   const canvas = Object.assign(document.createElement("canvas"), { width: cells, height: cells });
   const context = canvas.getContext("2d");
-  const counts = Array.from(atob(density), (letter) => letter.charCodeAt(0));
   const fullest = counts.reduce((most, count) => Math.max(most, count));
   const faintest = Math.max(FAINTEST_CELL, 1 / Math.sqrt(fullest));
   const image = context.createImageData(cells, cells);

@@ -6,7 +6,8 @@ const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const each = (items, write) => items.map(write).join("");
 
 // A chapter is a function of `state`. Each screen names the state that it rests in, and the teller
-// moves the numbers there over `ms`; whatever is not a number changes at once.
+// moves the numbers there over `ms`; whatever is not a number changes at once. Its `layout` says
+// where the sheet goes: below the picture, beside it, or alone.
 class Chapter {
   screen = 0;
   state = {};
@@ -17,7 +18,7 @@ class Chapter {
     this.map = map;
   }
 
-  // Returns what goes beside the picture: `facts` under the text, and a `sheet` in its `layout`.
+  // Returns the HTML that goes with the picture: `facts` under the text, and a `sheet`.
   draw(_pen) {}
 
   // The slider or the switch of this screen, if it has one.
@@ -30,7 +31,7 @@ class Chapter {
 
   // These three change the state, and return the screen that fits it.
   press(_point) {}
-  drag(_point, _pen) {}
+  drag(_point) {}
   set(_value) {}
 }
 
@@ -39,6 +40,14 @@ const FINGER = 34; // pixels
 
 function isNear(point, spot, pen, pixels = FINGER) {
   return Math.sqrt(squared(point, spot)) * pen.scale < pixels;
+}
+
+const caption = (text) => `<h3>${text}</h3>`;
+const SAMPLE_KEY = caption("A dot’s area is its weight.");
+
+function table(name, head, rows) {
+  const line = (tag, cells, kind = "") => `<tr class="${kind}">${each(cells, (cell) => `<${tag}>${cell}</${tag}>`)}</tr>`;
+  return `<table class="story-${name}">${line("th", head)}${each(rows, ({ cells, kind }) => line("td", cells, kind))}</table>`;
 }
 
 // Bars on one scale. A row is [label, value, kind, text].

@@ -14,7 +14,7 @@ class Pen {
   begin() {
     const { canvas, context } = this;
     const style = getComputedStyle(canvas);
-    for (const name of ["ink", "muted", "faint", "paper", "accent", "alert"]) {
+    for (const name of ["ink", "muted", "faint", "rule", "paper", "accent", "alert"]) {
       this[name] = style.getPropertyValue(`--${name}`);
     }
     this.font = style.fontFamily;
@@ -112,6 +112,15 @@ class Pen {
     this.paint({ stroke: this.alert, width: 3 * this.size });
   }
 
+  // Marks a stand-in that is in the subset T.
+  strike(point, radius = 8) {
+    const [x, y] = this.pixel(point);
+    const reach = radius * this.size * Math.SQRT1_2;
+    this.dot(point, radius, { fill: this.paper, stroke: this.alert, width: 2.5 * this.size });
+    this.trace([[x - reach, y + reach], [x + reach, y - reach]]);
+    this.paint({ stroke: this.alert, width: 2.5 * this.size });
+  }
+
   // Marks what the reader can touch.
   halo(point, radius) {
     this.dot(point, radius, { fill: this.accent, alpha: 0.1 });
@@ -145,6 +154,23 @@ class Pen {
     }
     draw();
     this.context.restore();
+  }
+
+  // Frames an area of the canvas, and keeps what `draw` does inside it.
+  within(area, draw) {
+    this.context.save();
+    this.context.beginPath();
+    this.context.roundRect(...area, 8);
+    this.paint({ stroke: this.rule, width: 1.5 });
+    this.context.clip();
+    draw();
+    this.context.restore();
+  }
+
+  rectangle([left, right, bottom, top], style) {
+    this.trace([[left, bottom], [right, bottom], [right, top], [left, top]].map((corner) => this.pixel(corner)));
+    this.context.closePath();
+    this.paint(style);
   }
 
   image(picture, [left, right, bottom, top]) {

@@ -1,6 +1,8 @@
 // Chapters 1 and 2. Their numbers come from problem.py.
 
-const ROOM_AHEAD = 0.25; // of the way that the strays have yet to go
+// Where the strays are drawn as they leave, beside the clusters. The way is not to scale.
+const WAY_START = 0.8;
+const WAY_END = 8;
 
 class Stealing extends Chapter {
   drags = true;
@@ -8,57 +10,52 @@ class Stealing extends Chapter {
   constructor(numbers, map) {
     super(numbers, map);
     const { shifts, centers } = numbers.pulling;
-    this.way = shifts.map((shift) => middleOf(map.pick(map.strays, map.shifted(shift))));
     const last = shifts.length - 1;
+    this.way = shifts.map((_, stop) => map.beside(lerp(WAY_START, WAY_END, stop / last)));
+    this.box = boxAround([...map.spots, map.beside(WAY_END + map.straysReach)], 0.7);
+    this.stolen = centers.map((own) => own.some((at) => map.strays.includes(at)));
     this.screens = [
       { stop: 0, fold: 0 },
       { stop: last, fold: 0, ms: 2200 },
-      { stop: last, fold: 1, ms: 1200 },
+      { stop: last, fold: 1 },
       { stop: last, fold: 1 },
     ];
-    this.views = this.way.map((spot) => boxAround([...map.spots, between(spot, this.way[last], ROOM_AHEAD)], 2));
-    this.stolen = centers.map((each) => each.some((at) => map.strays.includes(at)));
   }
 
   draw(pen) {
-    const { map, screen } = this;
-    const stop = Math.round(this.state.stop);
-    const xy = map.shifted(this.numbers.pulling.shifts[stop]);
-    const plain = this.numbers.pulling.centers[stop];
-    const afterwards = serve(xy, map.pick(plain, xy), screen >= 2 ? map.m : 0);
-    // The view widens as the strays leave. Then it returns to the clusters, and folds the strays in.
-    const { fold } = this.state;
-    const spots = xy.map((point, at) => between(point, map.spots[at], fold));
-    const spot = between(this.way[stop], map.straysSpot, fold);
-    if (fold === 1) map.open(pen);
-    else pen.frame(between(this.views[stop], map.box, fold));
+    const { map, screen, state } = this;
+    const { shifts, distances, centers: plain, cost } = this.numbers.pulling;
+    const stop = Math.round(state.stop);
+    const xy = map.shifted(shifts[stop]);
+    const afterwards = serve(xy, map.pick(plain[stop], xy), screen >= 2 ? map.m : 0);
+    const spot = between(this.way[stop], map.straysSpot, state.fold);
+    pen.frame(between(this.box, map.box, state.fold));
+    if (spot[0] >= map.straysSpot[0] - 0.01) map.drawBreak(pen, spot, `${whole(distances[stop])} away, not to scale`);
     if (screen < 2) {
       pen.line([spot, this.way.at(-1)], { stroke: pen.accent, width: 2, dash: [1, 8] });
-      pen.halo(spot, 30);
+      map.circleStrays(pen, spot);
     }
-    const [centers, outliers] = screen === 3 ? [map.centers, map.outliers] : [plain, afterwards.outliers];
-    map.drawAnswer(pen, centers, outliers, { xy, spots, radius: clamp(pen.scale / 11, 2, DOT) });
-    const note = ["drag the strays →", `a center for ${map.strays.length} points`, "they stay", "left out"][screen];
-    pen.label(spot, note, { below: -48, color: screen ? pen.ink : pen.accent, weight: 600 });
-    if (screen === 1) pen.label([map.middle[0], map.inside[2]], "two clusters, one center", { below: 20, color: pen.ink, weight: 600 });
-    if (screen === 2) pen.label(spots[outliers[0]], "dropped instead", { below: 46, color: pen.alert, weight: 600 });
+    const [centers, outliers] = screen === 3 ? [map.centers, map.outliers] : [plain[stop], afterwards.outliers];
+    const spots = map.withStraysAt(spot);
+    map.drawAnswer(pen, centers, outliers, { xy, spots });
+    const note = ["drag the strays →", `a center for ${map.strays.length} points`, "the strays stay", "left out"][screen];
+    map.overStrays(pen, note, screen ? pen.ink : pen.accent, spot);
+    if (screen === 2) {
+      const [rightmost] = map.pick(outliers, spots).sort((a, b) => b[0] - a[0]);
+      pen.label(rightmost, "dropped instead", { below: 26, color: pen.alert, weight: 700 });
+    }
     const rows = [[screen < 2 ? "Cost" : "Cluster, then drop", afterwards.cost, screen ? "bad" : ""]];
     if (screen === 3) rows.push(["Both together: the optimum", map.optimum, "good"]);
-    return { facts: bars(rows, 1.1 * this.numbers.pulling.ratio * map.optimum) };
+    return { facts: bars(rows, cost) };
   }
 
   grabs(point, pen) {
-    return this.screen < 2 && isNear(point, this.way[Math.round(this.state.stop)], pen, 1.5 * FINGER);
+    return this.screen < 2 && isNear(point, this.way[Math.round(this.state.stop)], pen, Math.max(FINGER, this.map.straysReach * pen.scale));
   }
 
-  // The stop that would be drawn nearest the pointer, each in its own view.
-  drag(point, pen) {
-    const pointer = pen.pixel(point);
-    const pixels = this.way.map((spot, stop) => {
-      pen.frame(this.views[stop]);
-      return pen.pixel(spot);
-    });
-    this.state.stop = nearest(pointer, pixels);
+  drag(point) {
+    this.state.stop = nearest(point, this.way);
+    this.state.fold = 0;
     return Number(this.stolen[this.state.stop]);
   }
 }
@@ -68,7 +65,12 @@ class Guessing extends Chapter {
     super(numbers, map);
     const { right, suspects } = numbers.guessing;
     const last = numbers.growing.sizes.length - 1;
-    this.screens = [{ guess: "", size: 0 }, { guess: right, size: 0 }, { size: 0 }, { size: last, ms: 2000 }];
+    this.screens = [
+      { guess: "", size: 0 },
+      { guess: right, size: 0 },
+      { size: 0, layout: "below" },
+      { size: last, ms: 2000, layout: "below" },
+    ];
     this.spots = suspects.map((points) => middleOf(map.pick(points, map.spots)));
   }
 
@@ -82,14 +84,15 @@ class Guessing extends Chapter {
     const gone = [...this.state.guess].flatMap((which) => suspects[which]);
     const centers = answers[this.state.guess];
     map.open(pen);
-    this.spots.forEach((spot, which) => pen.halo(spot, suspects[which].length > 1 ? 46 : 16));
+    this.spots.forEach((spot, which) => (suspects[which].length > 1 ? map.circleStrays(pen) : pen.halo(spot, 16)));
     map.drawAnswer(pen, centers, gone);
+    map.overStrays(pen, `these count as ${map.strays.length}`, pen.accent);
     const { cost } = serve(map.xy.filter((_, at) => !gone.includes(at)), map.pick(centers));
     const rows = [
-      [`k-means, with ${gone.length} left out`, cost, this.screen ? "good" : "bad"],
+      [`k-means, with ${gone.length} of ${map.m} left out`, cost, this.screen ? "good" : "bad"],
       ["The optimum", map.optimum],
     ];
-    return { facts: bars(rows, 1.1 * this.numbers.pulling.ratio * map.optimum) };
+    return { facts: bars(rows, this.numbers.pulling.cost) };
   }
 
   drawCount(pen) {
@@ -97,7 +100,7 @@ class Guessing extends Chapter {
     const size = sizes[Math.round(this.state.size)];
     pen.frame(box);
     this.map.drawCrowd(pen, size);
-    return { layout: "below", sheet: subsetsCard(`Subsets of up to ${this.map.m} among ${whole(size.n)} points`, size.ofData, "bad") };
+    return { sheet: subsetsCard(`Subsets of up to ${this.map.m} among ${whole(size.n)} points`, size.ofData, "bad") };
   }
 
   control() {
@@ -110,7 +113,7 @@ class Guessing extends Chapter {
   }
 
   grabs(point, pen) {
-    return this.screen < 2 && this.spots.some((spot) => isNear(point, spot, pen, 1.3 * FINGER));
+    return this.screen < 2 && this.spots.some((spot) => isNear(point, spot, pen, Math.max(FINGER, this.map.straysReach * pen.scale)));
   }
 
   // A guess is the digits of its suspects. When it grows too large, the other single points go back.

@@ -14,17 +14,20 @@ class Baseline extends Chapter {
     map.open(pen);
     if (this.screen === 2) map.drawBaseline(pen);
     else {
-      for (const at of waiting) pen.halo(map.spots[at], 16);
+      for (const at of waiting) if (!map.strays.includes(at)) pen.halo(map.spots[at], 16);
+      if (waiting.some((at) => map.strays.includes(at))) map.circleStrays(pen);
       map.drawAnswer(pen, map.centers, map.outliers, { crossed: waiting });
       for (const at of extra) pen.center(map.spots[at], STRAY_HUE, 9);
     }
-    const { cost } = serve(map.xy, map.pick([...map.centers, ...extra]));
-    const rows = [
-      [`The optimum: ${map.k} centers, ${map.m} left out`, map.optimum],
-      [`${map.k} + ${made} centers, nobody left out`, cost, made < map.m ? "bad" : ""],
-    ];
-    if (this.screen === 2) rows[1] = [`The baseline: ${map.k + map.m} centers, nobody left out`, map.sampling.cost, "good"];
-    return { facts: bars(rows, 1.5 * map.optimum) };
+    const costOf = (centers) => serve(map.xy, map.pick(centers)).cost;
+    const optimum = [`The optimum: ${map.k} centers, ${map.m} left out`, map.optimum];
+    if (this.screen === 2) {
+      const { cost } = this.numbers.pulling;
+      const rows = [[`k-means with ${map.k} centers`, cost, "bad"], optimum, [`The baseline: ${map.k + map.m} centers`, map.sampling.cost, "good"]];
+      return { facts: bars(rows, cost) };
+    }
+    const own = [`Its centers and ${made} more, none left out`, costOf([...map.centers, ...extra]), made < map.m ? "bad" : "good"];
+    return { facts: bars([optimum, own], costOf(map.centers)) };
   }
 
   get waiting() {
@@ -47,7 +50,14 @@ class Baseline extends Chapter {
 const CUTS = { one: "One group", equal: "Equal widths", doubling: "Doubling" };
 
 class Cutting extends Chapter {
-  screens = [{ cut: 0, grown: 0 }, { cut: 1, grown: 0 }, { cut: 2, grown: 0 }, { cut: 2, grown: 1, ms: 1200 }];
+  screens = [
+    { cut: 0, draw: 0, grown: 0, layout: "beside" },
+    { cut: 1, draw: 0, grown: 0, layout: "beside" },
+    { cut: 2, draw: 0, grown: 0, layout: "beside" },
+    { cut: 2, draw: 0, grown: 1, ms: 1200 },
+  ];
+
+  cuts = Object.keys(CUTS).map((name) => this.numbers.cutting.cuts[name]);
 
   draw(pen) {
     if (this.screen === 3) {
@@ -55,61 +65,71 @@ class Cutting extends Chapter {
       this.map.drawBaseline(pen, Math.max(this.state.grown, 0.01));
       return {};
     }
-    const { xy, cuts, samples } = this.numbers.cutting;
-    const all = Object.keys(CUTS).map((name) => cuts[name]);
-    const cut = all[this.screen];
-    const reach = 1.06 * cuts.doubling.radii.at(-1);
-    pen.frame([-reach, reach, -reach, reach]);
-    // The circles slide from one way of cutting to the next.
-    const [from, to] = [Math.floor(this.state.cut), Math.ceil(this.state.cut)];
-    const radiiOf = ({ radii }) => cuts.doubling.radii.map((_, level) => radii[level] ?? radii.at(-1));
-    const radii = between(radiiOf(all[from]), radiiOf(all[to]), this.state.cut - from);
-    const hueOf = (level) => (this.isMixed(cut, level) ? pen.alert : HUES[0]);
-    radii.forEach((radius, level) => {
-      pen.band([0, 0], radii[level - 1], radius, { fill: hueOf(level), alpha: level % 2 ? 0.05 : 0.12 });
-      pen.band([0, 0], 0, radius, { stroke: pen.muted, alpha: 0.6 });
-    });
-    xy.forEach((point, at) => pen.dot(point, 2.3, { fill: hueOf(cut.levels[at]), alpha: 0.75 }));
+    const { cuts, screen } = this;
+    const { xy, cost } = this.numbers.cutting;
+    const { points, guess } = cuts[screen].draws[Math.round(this.state.draw)];
+    this.drawCircles(pen, cuts[screen]);
+    for (const at of points) pen.dot(xy[at], 4.5, { fill: pen.ink, stroke: pen.paper, width: 1.5 });
     pen.center([0, 0], pen.paper, 6);
-    if (this.screen === 2) {
-      radii.forEach((radius, level) => level > 1 && pen.label([0, radius], `${2 ** level}R`, { color: pen.ink, weight: 600, size: 0.9 }));
-    }
-    const errors = Object.values(CUTS).map((name, at) => {
-      const { error } = all[at];
-      return [name, error, at === 2 ? "good" : "bad", percent(error)];
-    });
+    const verdict = `<div class="story-card"><span>True cost <strong>${whole(cost)}</strong></span>
+      <span>${points.length} stand-ins ● guess <strong>${whole(guess)}</strong></span>
+      <span class="story-hint">Tap the picture to pick again</span></div>`;
+    const errors = Object.values(CUTS).map((name, at) => [name, cuts[at].error, at === 2 ? "good" : "bad", percent(cuts[at].error)]);
     return {
-      layout: "beside",
-      sheet: this.table(cut),
-      facts: `<h3>Typical error in the cost, from up to ${samples} points</h3>${bars(errors.slice(0, this.screen + 1), all[0].error)}`,
+      sheet: verdict + this.tabulate(cuts[screen]),
+      facts: caption("How far off such a guess usually is") + bars(errors.slice(0, screen + 1), cuts[0].error),
     };
   }
 
-  // Doubling's core mixes near with far too, but its points pay next to nothing.
-  isCore(cut, level) {
-    return cut === this.numbers.cutting.cuts.doubling && level === 0;
+  // The circles slide from one way of cutting to the next.
+  drawCircles(pen, cut) {
+    const doubling = this.cuts.at(-1).radii;
+    const reach = 1.01 * doubling.at(-1);
+    pen.frame([-reach, reach, -reach, reach]);
+    const [from, to] = [Math.floor(this.state.cut), Math.ceil(this.state.cut)];
+    const radiiOf = ({ radii }) => doubling.map((_, level) => radii[level] ?? radii.at(-1));
+    const radii = between(radiiOf(this.cuts[from]), radiiOf(this.cuts[to]), this.state.cut - from);
+    const hueOf = (level) => (isMixed(cut.rings.find((ring) => ring.level === level)) ? pen.alert : HUES[0]);
+    radii.forEach((radius, level) => pen.band([0, 0], radii[level - 1], radius, { fill: hueOf(level), alpha: level % 2 ? 0.04 : 0.11 }));
+    this.numbers.cutting.xy.forEach((point, at) => pen.dot(point, 2.6, { fill: hueOf(cut.levels[at]), alpha: 0.55 }));
+    for (const radius of radii) pen.band([0, 0], 0, radius, { stroke: pen.muted, width: 1.2 });
+    if (this.screen < 2) return;
+    // Each radius is carried down to a ruler, clear of the points.
+    const foot = -0.62 * reach;
+    pen.line([[0, foot], [radii.at(-1), foot]], { stroke: pen.ink });
+    radii.forEach((radius, level) => {
+      pen.line([[radius, 0], [radius, foot]], { stroke: pen.muted, dash: [2, 4] });
+      pen.label([radius, foot], `${2 ** level}`, { below: 14, color: pen.ink, weight: 700 });
+    });
   }
 
-  isMixed(cut, level) {
-    return !this.isCore(cut, level) && cut.rings.find((ring) => ring.level === level)?.spread > 2;
-  }
-
-  table(cut) {
-    const row = ({ level, size, spread, share }) => {
-      const verdict = this.isCore(cut, level)
-        ? `<small>the core, within R: pays just ${percent(share)}</small>`
-        : `${spread > 10 ? whole(spread) : spread.toFixed(1)} ×`;
-      return `<tr class="${this.isMixed(cut, level) ? "bad" : ""}"><td>${level + 1}</td><td>${size}</td><td><b>${verdict}</b></td></tr>`;
+  tabulate({ rings }) {
+    const row = (ring) => {
+      const spread = ring.spread > 10 ? whole(ring.spread) : ring.spread.toFixed(1);
+      return { cells: [ring.level + 1, ring.size, `<b>${spread} ×</b>`, percent(ring.share)], kind: isMixed(ring) ? "bad" : "" };
     };
-    return `<table class="story-rings"><tr><th>Ring</th><th>Points</th><th>Farthest vs. nearest</th></tr>${each(cut.rings, row)}</table>`;
+    return table("rings", ["Ring", "Points", "Farthest vs. nearest", "Share of cost"], rings.map(row));
   }
 
   control() {
     return this.screen < 3 && { label: "How to cut", choices: Object.values(CUTS), value: this.screen };
   }
+
+  grabs() {
+    return this.screen < 3;
+  }
+
+  press() {
+    Object.assign(this.state, { cut: this.screen, draw: (Math.round(this.state.draw) + 1) % this.cuts[0].draws.length });
+  }
 }
 
+// Whether a ring mixes near with far, and pays enough for that to matter.
+const isMixed = (ring) => ring?.spread > 2 && ring.share > SMALL_SHARE;
+const SMALL_SHARE = 0.05;
+
 const TOUR_STOPS = 90;
+const SCALE_STEP = 1000;
 const TRAIL_LENGTH = 240;
 
 class Weighing extends Chapter {
@@ -118,7 +138,9 @@ class Weighing extends Chapter {
     { one: 0, all: 0, tour: 0, trail: null },
     { one: 1, all: 0, tour: 0, trail: null, ms: 1400 },
     { one: 1, all: 1, tour: 0, trail: null, ms: 1600 },
-    { one: 1, all: 1, tour: 1, trail: null, ms: 4000 },
+    { one: 1, all: 1, tour: 0, trail: null, layout: "below" },
+    { one: 1, all: 1, tour: 1, trail: null, ms: 4000, layout: "below" },
+    { one: 1, all: 1, tour: 1, s: this.map.sampling.byS.findIndex(({ s }) => s === this.map.s), ms: 0 },
   ];
 
   constructor(numbers, map) {
@@ -168,8 +190,14 @@ class Weighing extends Chapter {
   }
 
   draw(pen) {
-    this.map.open(pen, between(this.close, this.map.box, this.state.all));
-    return this.state.all < 1 ? this.drawCollapse(pen) : this.drawCosts(pen);
+    const { map, screen, state } = this;
+    const isDragging = screen === 3 || screen === 4;
+    map.open(pen, isDragging ? map.box : between(this.close, map.wideBox, state.all));
+    if (isDragging) return this.drawCosts(pen);
+    if (screen === 5) return this.drawYardstick(pen);
+    if (state.all < 1) return this.drawCollapse(pen);
+    map.drawSampleInRings(pen);
+    return { facts: SAMPLE_KEY };
   }
 
   drawCollapse(pen) {
@@ -177,30 +205,52 @@ class Weighing extends Chapter {
     const { rings, points, weights } = map.sampling;
     const { one, all } = this.state;
     const zoom = lerp(1.7, 1, all);
-    map.drawRing(pen, this.ring, 1.8 * (1 - all));
     rings.forEach((ring, at) => {
       const isShown = ring === this.ring;
-      const share = isShown ? one : all;
       const fill = isShown || all ? map.ringHue(ring) : pen.faint;
+      map.drawRing(pen, ring, lerp(isShown ? 1.8 : 0, 0.7, all));
       for (const [member, entry] of this.standIns[at]) {
         const [from, to] = [map.spots[member], map.spots[points[entry]]];
-        if (isShown) pen.line([from, between(from, to, share)], { stroke: fill, alpha: 0.35 * (1 - all) });
         if (isShown) pen.dot(from, DOT * zoom, { stroke: fill, alpha: 0.7 * (1 - all) });
-        pen.dot(between(from, to, share), DOT * zoom, { fill, alpha: isShown || all ? 0.9 : 0.55 });
+        pen.dot(between(from, to, isShown ? one : all), DOT * zoom, { fill, alpha: isShown || all ? 0.9 : 0.55 });
       }
     });
     pen.center(this.hub, map.ringHue(this.ring), 10 * (1 - all));
     weights.forEach((weight, entry) => {
       const ring = rings[map.sampling.ring[entry]];
       const share = ring === this.ring ? one : all;
-      if (share) map.drawEntry(pen, entry, map.ringHue(ring), weight * (share * zoom) ** 2);
+      if (share) map.drawStandIn(pen, points[entry], weight * (share * zoom) ** 2, map.ringHue(ring));
     });
-    if (one === 1 && !all) {
-      for (const entry of new Set(this.standIns[map.sampling.shown].values())) {
-        pen.label(map.spots[points[entry]], `×${weights[entry]}`, { color: pen.ink, weight: 700, size: 1.15 });
-      }
+    if (one < 1 || all) return {};
+    const own = [...new Set(this.standIns[map.sampling.shown].values())].sort((a, b) => weights[b] - weights[a]);
+    for (const entry of own) {
+      const below = weights[entry] > 1 ? 0 : 20;
+      pen.label(map.spots[points[entry]], `×${weights[entry]}`, { color: pen.ink, weight: 700, size: 1.1, below });
     }
-    return {};
+    return { facts: `<p class="story-sum">${own.map((entry) => weights[entry]).join(" + ")} = ${this.ring.members.length} points</p>` };
+  }
+
+  drawYardstick(pen) {
+    const { map } = this;
+    const sample = map.sampling.byS[this.state.s];
+    const share = percent(sample.error / map.sampling.cost);
+    map.drawSampleInRings(pen, sample);
+    const rows = [
+      ["The optimum, hidden from the algorithm", map.optimum],
+      ["The baseline, which it knows", map.sampling.cost, "good"],
+      [`A sample’s usual error: ${share} of that`, sample.error, "estimate"],
+    ];
+    return { facts: bars(rows, map.optimum) };
+  }
+
+  control() {
+    if (this.screen < 5) return null;
+    const { byS } = this.map.sampling;
+    return { label: "Stand-ins per ring", text: `s = ${byS[this.state.s].s}`, value: this.state.s, most: byS.length - 1, step: 1 };
+  }
+
+  set(s) {
+    this.state.s = s;
   }
 
   drawCosts(pen) {
@@ -214,22 +264,24 @@ class Weighing extends Chapter {
       pen.halo(center, 26);
       pen.center(center, hues[which]);
     });
-    const most = 1.05 * Math.max(3 * map.optimum, ...trail.flatMap((stop) => [stop.truth, stop.estimate]));
+    const highest = Math.max(3 * map.optimum, ...trail.flatMap((stop) => [stop.truth, stop.estimate]));
+    const most = Math.ceil(highest / SCALE_STEP) * SCALE_STEP;
     const rows = [
       [`True, from ${map.xy.length} points`, truth],
       [`From the sample: ${percent(Math.abs(estimate / truth - 1), 1)} off`, estimate, "estimate"],
     ];
-    const across = Math.max(trail.length, TOUR_STOPS);
+    const across = Math.max(trail.length - 1, TOUR_STOPS);
     const curve = (name) =>
-      `<polyline class="${name}" points="${each([trail[0], ...trail], (stop, at) => `${at / across},${1 - stop[name] / most} `)}"/>`;
+      `<polyline class="${name}" points="${each(trail, (stop, at) => `${at / across},${1 - stop[name] / most} `)}"/>`;
     const chart = `<svg viewBox="0 0 1 1" preserveAspectRatio="none">${curve("truth")}${curve("estimate")}</svg>`;
-    const sheet = `<div class="story-curves"><span>The <b>true cost</b> and <b class="estimate">the sample’s</b>, as the center moves</span>${chart}</div>`;
-    return { facts: `<h3>Cost, with the ${map.m} farthest left out</h3>${bars(rows, most)}`, layout: "below", sheet };
+    const scale = `<small>${whole(most)}</small><small>0</small>`;
+    const sheet = `<div class="story-curves" ${trail.length > 1 ? "" : "data-empty"}><span>The <b>true cost</b> and <b class="estimate">the sample’s</b>, as the center moves</span><div>${scale}${chart}</div></div>`;
+    return { facts: caption(`Cost of these centers, with ${map.m} points left out`) + bars(rows, most), sheet };
   }
 
   grabs(point, pen) {
     if (this.screen === 0) return isNear(point, this.hub, pen, this.map.radii(this.ring)[1] * pen.scale);
-    return this.state.all === 1 && this.trail.at(-1).centers.some((center) => isNear(point, center, pen));
+    return (this.screen === 3 || this.screen === 4) && this.trail.at(-1).centers.some((center) => isNear(point, center, pen));
   }
 
   press(point) {
@@ -239,31 +291,35 @@ class Weighing extends Chapter {
   }
 
   drag([x, y]) {
-    if (this.screen < 2) return this.screen;
+    if (this.screen < 3) return this.screen;
     const [left, right, bottom, top] = this.map.inside;
     const centers = [...this.trail.at(-1).centers];
     centers[this.held] = [clamp(x, left, right), clamp(y, bottom, top)];
     this.state.trail = [...this.trail.slice(-TRAIL_LENGTH), this.measure(centers)];
-    return this.state.trail.length > TOUR_STOPS / 3 ? 3 : this.screen;
+    return this.state.trail.length > TOUR_STOPS / 3 ? 4 : this.screen;
   }
 }
 
 class Growing extends Chapter {
-  screens = [{ size: 0 }, { size: this.numbers.growing.sizes.length - 1, ms: 2400 }];
+  screens = [
+    { size: 0, layout: "below" },
+    { size: this.numbers.growing.sizes.length - 1, ms: 2400, layout: "below" },
+  ];
 
   draw(pen) {
     const { sizes, box } = this.numbers.growing;
     const size = sizes[Math.round(this.state.size)];
     pen.half(0, box, "The data");
     this.map.drawCrowd(pen, size);
-    pen.half(1, box, "Its sample");
+    pen.half(1, box, `Its sample: weights up to ×${whole(Math.max(...size.weights))}`);
+    this.map.pointToStrays(pen);
     size.sample.forEach((point, entry) => {
       const radius = Math.max(2, 75 * Math.sqrt(size.weights[entry] / size.n));
       pen.dot(point, radius, { fill: HUES[2], stroke: pen.paper, alpha: 0.7 });
     });
     const ofData = subsetsCard(`Subsets of <strong>${whole(size.n)} points</strong>`, size.ofData, "bad");
-    const ofSample = subsetsCard(`Subsets of <strong>${size.sample.length} samples</strong>`, size.ofSample, "good");
-    return { layout: "below", sheet: `<div class="story-pair">${ofData}${ofSample}</div>` };
+    const ofSample = subsetsCard(`Subsets of <strong>${size.sample.length} stand-ins</strong>`, size.ofSample, "good");
+    return { sheet: `<div class="story-pair">${ofData}${ofSample}</div>` };
   }
 
   control() {

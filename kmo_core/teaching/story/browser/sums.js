@@ -29,11 +29,14 @@ function serve(points, centers, m = 0, weights = points.map(() => 1)) {
   return { owners, costs, outliers, cost };
 }
 
-// The lower bound L(u) for one center on a point, and one outlier.
-function floorOf(points, claims) {
-  const undercut = (site) => sum(points.map((point, at) => Math.max(0, claims[at] - squared(point, site))));
-  const total = sum(claims);
-  const outlier = Math.max(...claims);
-  const center = Math.max(...points.map(undercut));
-  return { total, outlier, center, floor: total - outlier - center };
+// How much less than its claim each point pays, with a center at `site`.
+function canceledBy(site, points, claim) {
+  return points.map((point) => Math.max(0, claim - squared(point, site)));
+}
+
+// The lower bound L(u) for one center on a point and one outlier, where every u is `claim`.
+function floorOf(points, claim) {
+  const cancels = points.map((site) => sum(canceledBy(site, points, claim)));
+  const total = points.length * claim;
+  return { total, cancels, floor: total - Math.max(...cancels) - claim };
 }

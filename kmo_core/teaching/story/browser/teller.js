@@ -9,7 +9,7 @@ const CHAPTERS = {
   growing: Growing,
   mirroring: Mirroring,
   theorem: Theorem,
-  proving: Proving,
+  checking: Checking,
 };
 const MOVE_MS = 700;
 const FORWARD_KEYS = ["ArrowRight", "PageDown", " "];
@@ -79,7 +79,7 @@ class Teller {
 
   listChapters() {
     const button = ({ name }, at) =>
-      `<button type="button" data-chapter="${at}" aria-label="Chapter ${at + 1}: ${name}"><span>${at + 1}<em> ${name}</em></span></button>`;
+      `<button type="button" data-chapter="${at}" aria-label="Chapter ${at + 1}: ${name}"><span>${at + 1}</span><em>${name}</em></button>`;
     const download = this.app ? `<button type="button" class="story-save" data-download="${this.app.file}" title="The story as one file, which works offline">Download</button>` : "";
     this.part("chapters").innerHTML = each(this.texts, button) + download;
   }
@@ -111,7 +111,7 @@ class Teller {
       this.touch(() => this.chapter.press(pointOf(event)));
     });
     on(canvas, "pointermove", (event) => {
-      if (this.isHolding && this.chapter.drags) this.touch(() => this.chapter.drag(pointOf(event), this.pen));
+      if (this.isHolding && this.chapter.drags) this.touch(() => this.chapter.drag(pointOf(event)));
       canvas.style.cursor = this.isHolding || grabs(event) ? "pointer" : "";
     });
     on(canvas, "lostpointercapture", () => (this.isHolding = false));
@@ -157,7 +157,7 @@ class Teller {
 
   moveTo(screen, longest = Infinity) {
     const { chapter } = this;
-    const { ms = MOVE_MS, ...goal } = chapter.screens[screen];
+    const { ms = MOVE_MS, layout, ...goal } = chapter.screens[screen];
     const start = { ...chapter.state };
     const moves = Object.keys(goal).filter((name) => typeof goal[name] === "number" && start[name] !== goal[name]);
     const isStill = !moves.length || matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -199,7 +199,7 @@ class Teller {
     const steps = each(STEPS, (_, which) => `<i class="${which < step ? "done" : ""}"></i>`);
     this.write(this.part("kicker"), step ? `${steps} Step ${step} of ${STEPS.length}: ${STEPS[step - 1]}` : name);
     this.write(this.root.querySelector("h1"), title);
-    this.write(this.part("text"), text + (this.isEnd && !this.app ? this.wayToApp() : ""));
+    this.write(this.part("text"), text);
     const ending = this.app ? "Explore this scene in the app" : "Start again";
     this.write(this.part("next"), action ?? (this.isEnd ? ending : `Next: ${this.texts[at + 1].name}`));
     this.part("back").disabled = !at && !chapter.screen;
@@ -210,18 +210,18 @@ class Teller {
     });
     this.showControl(chapter.control());
     this.pen.canvas.ariaLabel = title;
+    this.part("stage").dataset.layout = chapter.screens[chapter.screen].layout ?? "";
     this.pen.begin();
-    const { facts = "", sheet = "", layout = "" } = chapter.draw(this.pen);
-    this.write(this.part("facts"), facts);
+    const { facts = "", sheet = "" } = chapter.draw(this.pen);
+    this.write(this.part("facts"), facts + (this.isEnd && !this.app ? this.wayToApp() : ""));
     this.write(this.part("sheet"), sheet);
-    this.part("stage").dataset.layout = layout;
     this.root.dataset.screen = `${at + 1}.${chapter.screen + 1}`;
     this.root.toggleAttribute("data-moving", Boolean(this.moving));
   }
 
   wayToApp() {
     const address = `${LOCAL_APP}?${new URLSearchParams(this.map.link)}`;
-    return `<small>To go on, install kmo, run <code>kmo app</code> and <a href="${address}">open this scene</a>.</small>`;
+    return `<small>Try your own data in kmo, the Python app that computed this story. With <code>kmo app</code> running, <a href="${address}">this link</a> opens the same points.</small>`;
   }
 
   // The control is made once and then only updated, so that it keeps the hand and the focus.
