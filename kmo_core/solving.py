@@ -12,7 +12,7 @@ from kmo_core.proofs.certifying import can_prove, certified, with_bound
 from kmo_core.proofs.exact import solve_exactly
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.settings import Reduction
-from kmo_core.reduction.theorem import uncovered_because
+from kmo_core.reduction.theorem import promise
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.free import free_search
@@ -91,9 +91,8 @@ def from_trace(trace: Trace) -> Solution:
             "budget": f"The budget ended the enumeration after {tried}, in an order from a bound.",
         }[round_.enumeration.ending],
         *round_.notes,
+        f"The paper's theorem {promise(trace)}.",
     ]
-    if reason := uncovered_because(trace):
-        notes.append(f"The paper's theorem does not cover this run: {reason}.")
     solution = evaluate(trace.problem, trace.centers, "paper")
     return replace(finish(trace.problem, solution, notes), trace=trace)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from kmo_core.cost import Demand
 from kmo_core.reduction.plain import PlainSolver
+from kmo_core.reduction.plain.work import CountingSolver, Work
 from kmo_core.reduction.schedule import Ending, Schedule
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.subsets import Subset
@@ -29,6 +30,7 @@ class Visit:
     """The weighted cost of `centers` on S without T."""
     is_partial: bool
     """Whether T takes just part of an entry."""
+    work: Work = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +65,16 @@ def enumerate_subsets(table: CostTable, schedule: Schedule, settings: Reduction)
 def try_subset(table: CostTable, subset: Subset, solver: PlainSolver) -> Visit:
     """The solver sees S without T and nothing else: its start is simply the first allowed sites."""
     rest = table.without(subset.entries, subset.amounts)
-    rows = solver(rest, rest.take_allowed(np.arange(len(rest.sites))))
+    start = rest.take_allowed(np.arange(len(rest.sites)))
+    if isinstance(solver, CountingSolver):
+        rows, work = solver.with_work(rest, start)
+    else:
+        rows, work = solver(rest, start), ()
     costs = rest.client_costs(rows)
     cost = rest.demand.cost(np.where(costs < rest.unreachable, costs, np.inf)) * table.scale
     is_partial = bool(rest.demand.weights[subset.entries].any())
     amounts = subset.amounts * table.units[1]
-    return Visit(subset.entries, amounts, np.sort(rest.sites[rows]), cost, is_partial)
+    return Visit(subset.entries, amounts, np.sort(rest.sites[rows]), cost, is_partial, work)
 
 
 def _batches(schedule: Schedule, settings: Reduction) -> Iterator[list[Subset]]:

@@ -7,6 +7,7 @@ from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.coreset import Coreset, sample_coreset
 from kmo_core.reduction.enumeration import Enumeration, enumerate_subsets
 from kmo_core.reduction.plain import PlainSolver
+from kmo_core.reduction.plain.work import CountingSolver
 from kmo_core.reduction.rings import Rings, cut_rings
 from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.settings import Reduction
@@ -47,6 +48,8 @@ def _round(
         schedule = schedule_subsets(table, coreset.is_divisible, settings, rng)
     with portion(_PREPARING, 1 - _SCORING):
         enumeration = enumerate_subsets(table, schedule, settings)
+    if isinstance(solver := settings.plain_solver, CountingSolver):
+        notes += solver.describe([visit.work for visit in enumeration.visits], table)
     with portion(1 - _SCORING, 1):
         full_costs = _score(problem, enumeration)
     return Round(coreset, enumeration, full_costs, len(table.sites) == problem.space.n_sites, notes)

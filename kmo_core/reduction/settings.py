@@ -24,7 +24,7 @@ class Reduction:
     tolerance: float = 1e-3
     """A subset is ruled out if it cannot beat the best coreset cost by this fraction."""
     solver: str | PlainSolver = "swap"
-    """The plain solver: "swap", "exact" or "leaders"."""
+    """The plain solver: "swap", "exact", "leaders" or "net"."""
     repeats: int = 1
     """How many coresets are drawn and enumerated."""
     n_jobs: int = 1

@@ -38,7 +38,7 @@ def uncovered_because(trace: Trace) -> str | None:
     weights = problem.demand.weights
     if problem.demand.unit is None and weights[weights > 0].min() < ROUNDING * problem.total_m:
         return "some weights are too small beside m for subsets to be weighed exactly"
-    if any(round_.coreset.is_sampled for round_ in trace.rounds):
+    if _is_sampled(trace):
         if not has_copies(problem.demand):
             return "the weights are not whole numbers of copies"
         if settings.s < theorem_sample_size(problem, settings.tau):
@@ -59,3 +59,27 @@ def uncovered_because(trace: Trace) -> str | None:
     if ratio is None or ratio(problem) is None:
         return "the plain solver has no proven ratio here"
     return None
+
+
+def promise(trace: Trace) -> str:
+    """What follows "The theorem": why it does not cover the run, or the ratio that it gives."""
+    if reason := uncovered_because(trace):
+        return f"does not cover this run: {reason}"
+    odds = f", with probability {1 - FAILURE:.0%}" * _is_sampled(trace)
+    ratio = math.ceil(100 * promised_ratio(trace) * (1 - ROUNDING)) / 100
+    if ratio == 1:
+        return "covers this run: its answer is optimal"
+    return f"covers this run: it costs at most {ratio:,g} times the optimum{odds}"
+
+
+def promised_ratio(trace: Trace) -> float:
+    """For a run that the theorem covers."""
+    settings = trace.settings
+    ratio = settings.plain_solver.ratio(trace.problem) or math.inf
+    if any(round_.enumeration.ending == "pruned" for round_ in trace.rounds):
+        ratio /= 1 - settings.tolerance
+    return ratio * (1 + EPSILON) / (1 - EPSILON) if _is_sampled(trace) else ratio
+
+
+def _is_sampled(trace: Trace) -> bool:
+    return any(round_.coreset.is_sampled for round_ in trace.rounds)

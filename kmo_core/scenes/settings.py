@@ -108,8 +108,14 @@ class Settings:
     solver: str = _setting(
         "swap",
         "Plain solver",
-        "Clusters what is left of the coreset. Leader guessing suits a few dozen points.",
-        choices={"swap": "Swap search", "exact": "Exact", "leaders": "Leader guessing"},
+        "Clusters what is left of the coreset. Leader guessing suits a few dozen points. "
+        "Net shrinks the points and sites, and solves the rest exactly.",
+        choices={
+            "swap": "Swap search",
+            "exact": "Exact",
+            "leaders": "Leader guessing",
+            "net": "Net",
+        },
     )
 
     view: str = _setting("", "View", choices=VIEWS, unlisted=("",))

@@ -5,6 +5,7 @@ from typing import Protocol
 from kmo_core.problem import Problem
 from kmo_core.reduction.plain.exact import ExactSolver
 from kmo_core.reduction.plain.leaders import LeaderSolver
+from kmo_core.reduction.plain.net import NetSolver
 from kmo_core.reduction.plain.swap import SwapSolver
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
@@ -22,4 +23,5 @@ PLAIN_SOLVERS: dict[str, PlainSolver] = {
     "swap": SwapSolver(),
     "exact": ExactSolver(),
     "leaders": LeaderSolver(),
+    "net": NetSolver(),
 }

@@ -7,32 +7,30 @@ that o describes rightly, and `fictitious[o]` its cost to the option's fictitiou
 
 import numpy as np
 
+from kmo_core.reduction.plain.exchange_kernels import advance_ascending
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import IMPROVEMENT
 
 
 @kernel
-def try_guesses(
+def next_promising(
     costs: Floats,
     weights: Floats,
     members: Ints,
     starts: Ints,
     least: Floats,
-    fictitious: Floats,
-    steps: int,
     guess: Ints,
-    best: Ints,
     best_cost: float,
     work: int,
-) -> tuple[int, float]:
-    """Try guesses from `guess` on, for about `work` operations or until there are none left.
+) -> tuple[int, bool]:
+    """Advance `guess` to the first that could beat `best_cost`, for about `work` operations.
 
-    Advances `guess`, keeps the winner in `best`, and returns the number tried and the best cost.
+    Returns the number of guesses that were passed, and whether one was found.
     """
     k, n = len(guess), len(weights)
     others = np.empty(n)
-    tried, turned = 0, 1
+    passed, turned = 0, 1
     while work > 0 and guess[k - 1] < len(least):
         if turned:
             others[:] = np.inf
@@ -44,21 +42,14 @@ def try_guesses(
         for v in range(n):
             floor += weights[v] * min(others[v], least[first, v])
         if floor < best_cost * IMPROVEMENT:
-            floor = closer_floor(costs, weights, members, starts, least, guess)
+            if (
+                closer_floor(costs, weights, members, starts, least, guess)
+                < best_cost * IMPROVEMENT
+            ):
+                return passed, True
             work -= 4 * k * (starts[first + 1] - starts[first] + k) * n
-        if floor < best_cost * IMPROVEMENT:
-            shares, _, cost = choose(costs, weights, members, starts, fictitious, steps, guess)
-            work -= 4 * steps * k * len(shares) * n
-            if cost < best_cost * IMPROVEMENT:
-                best_cost = cost
-                for slot in range(k):
-                    best[slot] = guess[slot]
-        tried, work, turned = tried + 1, work - n - 10, 0
-        while turned < k - 1 and guess[turned] == guess[turned + 1]:
-            guess[turned] = 0
-            turned += 1
-        guess[turned] += 1
-    return tried, best_cost
+        passed, work, turned = passed + 1, work - n - 10, advance_ascending(guess)
+    return passed, False
 
 
 @kernel

@@ -7,34 +7,50 @@ site at distance 2R + d(v, F) from each client v is never nearer than any candid
 right guess the fictitious sites cost at most (3 + 2ε)^z times the optimum. What one candidate per
 leader saves over them is monotone and submodular, so continuous greedy wins most of it back.
 
+Under a matroid the candidates must also be independent. The local search of Lee, Sviridenko and
+Vondrák for two matroids then wins p / (2p + 1) of the saving, which gives the paper's 2 + ε.
+
 Outlier budgets are ignored: this is plain clustering. Clients of weight 0 take no part.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement, permutations
 
 import numpy as np
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.reduction.plain.leader_kernels import choose, try_guesses
+from kmo_core.reduction.plain.exchange_kernels import (
+    SEARCHED,
+    advance_ascending,
+    choose_independent,
+)
+from kmo_core.reduction.plain.leader_kernels import choose, next_promising
+from kmo_core.reduction.plain.work import Work
 from kmo_core.solvers.table import CostTable
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
 EPSILON, STEPS = 0.1, 50
+MOST_ADDED = 2
+"""p: the sites that a step of the local search may add."""
 MOST_GUESSES = 100_000_000
 MOST_PAIRS = 20_000
 """The most pairs of a client and a site for which guesses are even counted."""
+MOST_CHOICES = 1_000_000
+"""Under a matroid: of k candidates, or of k kinds of sites to ask the oracle about."""
 
 _WORK_BETWEEN_REPORTS = 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Guess:
-    """One guess and what became of it. Every field but `cost` has an entry per leader."""
+    """One guess and what became of it. The fields before `cost` have an entry per leader."""
 
     leaders: Ints
     """Columns of the table."""
@@ -43,10 +59,12 @@ class Guess:
     candidates: tuple[Ints, ...]
     """Rows of the table."""
     shares: tuple[Floats, ...]
-    """The fraction of continuous greedy's steps that took each candidate."""
+    """The fraction of continuous greedy's steps that took each candidate. Empty under a matroid."""
     choice: Ints
-    """The candidates that rounding kept, as rows."""
+    """The candidates that were kept, as rows."""
     cost: float
+    work: Work = ()
+    """Over all guesses that were followed: how many were SEARCHED, SETTLED and IMPOSSIBLE."""
 
 
 @dataclass(frozen=True)
@@ -57,16 +75,35 @@ class LeaderSolver:
 
     def __call__(self, table: CostTable, start: Ints) -> Ints:
         """`start` plays no part, so the answer owes nothing to it."""
+        return self.with_work(table, start)[0]
+
+    def with_work(self, table: CostTable, start: Ints) -> tuple[Ints, Work]:
         if not table.demand.weights.any():  # the subset took every client
-            return table.completed(start[:0])
-        return table.completed(np.unique(explain_guess(table, self.epsilon, self.steps).choice))
+            return table.completed(start[:0]), (0, 0, 0)
+        guess = explain_guess(table, self.epsilon, self.steps)
+        return table.completed(np.unique(guess.choice)), guess.work
 
     def ratio(self, problem: Problem) -> float | None:
-        """Tends to 1 + (3^z − 1)/e as ε shrinks and the steps grow."""
-        if problem.constraint is not None or problem.z > 500:  # 3^z would overflow
+        """Tends to 1 + (3^z − 1)/e, or under a matroid to 1 + (3^z − 1)/2."""
+        if problem.z > 500:  # 3^z would overflow
             return None
         missed = (1 + 1 / self.steps) ** -self.steps
+        if problem.constraint is not None:
+            missed = (MOST_ADDED + 1) / (2 * MOST_ADDED + 1)
         return 1 + missed * ((3 + 2 * self.epsilon) ** problem.z - 1)
+
+    def describe(self, works: Sequence[Work], table: CostTable) -> tuple[str, ...]:
+        if table.matroid is None:
+            return ()
+        searched, settled, impossible = np.sum(works, axis=0)
+        followed = f"{number(searched + settled + impossible)} guesses that it was run on"
+        if not settled + impossible:
+            return (f"Local search gave every leader a site in all {followed}.",)
+        return (
+            f"Local search left a leader without a site in {number(settled + impossible)} of the "
+            f"{followed}. Trying their choices settled {number(settled)}, and showed that the "
+            "constraints allow none for the rest.",
+        )
 
     def announce(self, table: CostTable) -> str:
         """The work ahead, as a sentence; refuses what `explain_guess` would refuse."""
@@ -82,27 +119,35 @@ def count_guesses(table: CostTable, epsilon: float = EPSILON) -> int:
 def explain_guess(table: CostTable, epsilon: float = EPSILON, steps: int = STEPS) -> Guess:
     """Try every guess, smallest radii first, and return the first that reaches the lowest cost."""
     options = _accepted(table, epsilon)
-    guess, best = np.zeros((2, options.k), dtype=np.intp)
+    guess, best, endings = np.zeros(options.k, dtype=np.intp), None, [0, 0, 0]
     done, cost, stage = 0, math.inf, f"Trying {options.count:,} guesses of leaders"
     while done < options.count:
         report(stage, done / options.count)
-        tried, cost = try_guesses(*options.arrays, steps, guess, best, cost, _WORK_BETWEEN_REPORTS)
-        done += tried
-    return options.follow(best, steps)
+        passed, is_found = next_promising(*options.arrays[:5], guess, cost, _WORK_BETWEEN_REPORTS)
+        done += passed + is_found
+        if is_found:
+            *_, found, ending = options.settle(guess, steps)
+            endings[ending] += 1
+            if found < cost * IMPROVEMENT:
+                best, cost = guess.copy(), found
+            advance_ascending(guess)
+    assert best is not None  # the right guess has a choice
+    return replace(options.follow(best, steps), work=tuple(endings))
 
 
 def _accepted(table: CostTable, epsilon: float) -> "_Options":
-    if table.matroid is not None:
-        raise InputError(
-            "Leader guessing cannot keep to quotas or any other matroid. "
-            "Choose swap search or the exact solver."
-        )
     options = _Options.of(table, epsilon)
     if options.count > MOST_GUESSES:
         raise InputError(
             f"Leader guessing would need {number(options.count)} guesses here, and its limit is "
             f"{MOST_GUESSES:,}. It suits a few dozen points and k up to 3: "
             "lower k or s, or choose another solver."
+        )
+    ways = max(len(np.unique(table.kinds)) + 1, *map(len, options.candidates))
+    if table.matroid is not None and ways**options.k > MOST_CHOICES:
+        raise InputError(
+            f"Under these constraints a guess of leaders has up to {number(ways**options.k)} "
+            f"choices, and the limit is {MOST_CHOICES:,}. Lower k, or choose another solver."
         )
     return options
 
@@ -147,9 +192,9 @@ class _Options:
 
     @property
     def k(self) -> int:
-        return min(self.table.k, len(self.columns), len(self.table.costs))
+        return min(self.table.rank, len(self.columns))
 
-    @property
+    @cached_property
     def count(self) -> int:
         return math.comb(len(self.leaders) + self.k - 1, self.k)
 
@@ -167,9 +212,29 @@ class _Options:
         weights = self.table.demand.weights[self.columns]
         return costs, weights, np.concatenate(self.candidates), starts, least, reach**z
 
-    def follow(self, guess: Ints, steps: int) -> Guess:
+    @cached_property
+    def independence(self) -> tuple[Ints, Bools]:
+        """A digit from 1 for each row's kind, and the oracle's answer for each k of those or 0."""
+        digits = np.unique(self.table.kinds, return_inverse=True)[1] + 1
+        rows_of = [np.flatnonzero(digits == digit) for digit in range(digits.max() + 1)]
+        allowed = np.zeros((len(rows_of),) * self.k, dtype=bool)
+        for kinds in combinations_with_replacement(range(len(rows_of)), self.k):
+            report("Asking which sites may stand together", kinds[0] / len(rows_of))
+            rows = [row for kind in set(kinds) for row in rows_of[kind][: kinds.count(kind)]]
+            if len(rows) == self.k - kinds.count(0) and self.table.allows(rows):
+                allowed[tuple(zip(*set(permutations(kinds)), strict=True))] = True
+        return digits, allowed.ravel()
+
+    def settle(self, guess: Ints, steps: int) -> tuple[Floats, Ints, float, int]:
+        """The candidates' shares, the choice, its cost, and how that was found."""
         costs, weights, members, starts, _, fictitious = self.arrays
-        shares, choice, cost = choose(costs, weights, members, starts, fictitious, steps, guess)
+        given = costs, weights, members, starts, fictitious
+        if self.table.matroid is None:
+            return *choose(*given, steps, guess), SEARCHED
+        return np.zeros(0), *choose_independent(*given, *self.independence, MOST_ADDED, guess)
+
+    def follow(self, guess: Ints, steps: int) -> Guess:
+        shares, choice, cost, _ = self.settle(guess, steps)
         candidates = tuple(self.candidates[option] for option in guess)
         split = tuple(np.split(shares, np.cumsum([len(rows) for rows in candidates])[:-1]))
         return Guess(self.leaders[guess], self.radii[guess], candidates, split, choice, cost)

@@ -4,7 +4,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from kmo_core import Graph, InputError, Matrix, Points, Problem, Reduction, UniformMatroid, solve
+from kmo_core import Graph, InputError, Matrix, Points, Problem, Reduction, solve
 from kmo_core.reduction.plain.leader_kernels import closer_floor
 from kmo_core.reduction.plain.leaders import LeaderSolver, _Options, count_guesses, explain_guess
 from kmo_core.solvers.table import tabulate
@@ -163,7 +163,7 @@ def test_corollary_1_runs_through_the_reduction(seed):
     solution = solve(problem, "paper", reduction=settings, progress=lambda s, _: stages.append(s))
     optimum = brute_force.optimum(distances, problem.k, 2, problem.z, weights)
     assert optimum <= solution.cost * CLOSE <= LeaderSolver().ratio(problem) * optimum
-    assert not any("does not cover" in note for note in solution.notes)
+    assert any("covers this run: it costs at most" in note for note in solution.notes)
     announced = next(stage for stage in stages if "guesses" in stage)
     assert f"{announced}." in solution.notes
 
@@ -179,14 +179,13 @@ def test_separate_parts_of_a_graph_each_get_a_center():
     [
         (60, 6, None, "would need .* guesses here, and its limit is 100,000,000"),
         (501, 1, None, "at most 20,000 pairs"),
-        (10, 2, UniformMatroid(2), "cannot keep to quotas"),
+        (8, 7, lambda sites: len(sites) <= 7, "choices, and the limit is 1,000,000"),
     ],
 )
 def test_refusals(n, k, matroid, message):
     problem = Problem(Points(np.random.default_rng(0).random((n, 2))), k, 1, matroid=matroid)
     with pytest.raises(InputError, match=message):
         solve(problem, "paper", reduction=Reduction(solver="leaders"))
-    assert (LeaderSolver().ratio(problem) is None) == (matroid is not None)
 
 
 def test_it_can_be_cancelled_midway():

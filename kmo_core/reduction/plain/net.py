@@ -1,0 +1,139 @@
+"""The plain solver with ratio 1 + ε: shrink the clients and the sites, and solve the rest exactly.
+
+Write N for the z-th root of a cost, and N* for that of the optimum.
+
+1. A *cell* of clients goes to one center as a whole, which never costs less than before. Let r be
+   the cell's mean distance to each site. A client's *detour* is the range of (its distance − r)
+   over the sites: the most that it loses by going where r is least. So N grows by at most the norm
+   of the detours, and cells are split until that is at most a · N*.
+2. A site is dropped if another of its kind is at most δ farther from every cell. So N grows by at
+   most the norm of δ, and δ is chosen to make that b · N*.
+
+The optimum of what is left thus costs at most (1 + a + b)^z times the optimum. A lower bound stands
+in for N*. Only the table is used, so this holds with or without a metric. The integer program is
+spared where a bound on what is left comes within a sliver of ε, which the ratio allows for.
+"""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kmo_core.errors import InputError
+from kmo_core.problem import Problem
+from kmo_core.proofs.bound import lower_bound
+from kmo_core.proofs.improving import improve_and_bound
+from kmo_core.reduction.plain.exact import ExactSolver
+from kmo_core.reduction.plain.swap import SwapSolver
+from kmo_core.reduction.plain.work import Work
+from kmo_core.solvers.table import CostTable
+from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
+from kmo_core.support.wording import counted
+
+EPSILON = 0.5
+MOST_LEFT = 4_000_000
+"""Pairs of a cell and a site."""
+
+_SLIVER = 0.04  # of ε. On a grid, proving the last of it takes the integer program minutes.
+_FOR_CELLS = 0.6  # of the slack; the rest goes to the sites
+_BOUND_STEPS, _BOUND_GAP = 120, 0.1  # a looser bound only makes the net finer
+
+
+@dataclass(frozen=True, eq=False)
+class Net:
+    cells: list[Ints]
+    """Columns of the table."""
+    rows: Ints
+    table: CostTable
+    """Those rows against the cells."""
+
+
+@dataclass(frozen=True)
+class NetSolver:
+    epsilon: float = EPSILON
+
+    def __call__(self, table: CostTable, start: Ints) -> Ints:
+        return self.with_work(table, start)[0]
+
+    def with_work(self, table: CostTable, start: Ints) -> tuple[Ints, Work]:
+        """Also the numbers of cells and sites that were left."""
+        if not table.demand.weights.any():  # the subset took every client
+            return table.completed(start[:0]), (0, 0)
+        net = self.shrink(table, start)
+        if net.table.costs.size > MOST_LEFT:
+            raise InputError(
+                f"The net solver takes at most {MOST_LEFT:,} pairs of a cell and a site, and "
+                f"{len(net.cells):,} cells with {len(net.rows):,} sites are left here. "
+                "Lower k or s, or choose swap search."
+            )
+        left = net.table
+        bound = improve_and_bound(left, SwapSolver()(left, start), np.random.default_rng(0))
+        is_near = left.cost(bound.centers) <= (1 + _SLIVER * self.epsilon) * bound.value
+        found = bound.centers if is_near else ExactSolver()(left, bound.centers)
+        return table.completed(net.rows[found]), (len(net.cells), len(net.rows))
+
+    def shrink(self, table: CostTable, start: Ints) -> Net:
+        weights, z = table.demand.weights, table.z
+        bound = lower_bound(table, SwapSolver()(table, start), _BOUND_STEPS, _BOUND_GAP).value
+        growth = (1 + self.epsilon) / (1 + _SLIVER * self.epsilon)
+        slack = (growth ** (1 / z) - 1) * max(bound, 0) ** (1 / z)
+        cells = _cut(table, _FOR_CELLS * slack)
+        totals = np.array([weights[cell].sum() for cell in cells])
+        shares = (weights[cell] / total for cell, total in zip(cells, totals, strict=True))
+        costs = np.column_stack(
+            [table.costs[:, cell] @ share for cell, share in zip(cells, shares, strict=True)]
+        )
+        reach = (1 - _FOR_CELLS) * slack / totals.sum() ** (1 / z)
+        rows = _thin(costs ** (1 / z), totals, table.kinds, reach)
+        demand = table.demand.take(np.array([cell[0] for cell in cells]), totals)
+        small = replace(table.restricted(rows), costs=costs[rows], demand=demand, is_integral=False)
+        return Net(cells, rows, small)
+
+    def ratio(self, problem: Problem) -> float | None:
+        return 1 + self.epsilon
+
+    def describe(self, works: Sequence[Work], table: CostTable) -> tuple[str, ...]:
+        cells, sites = np.max(works, axis=0)
+        return (
+            f"The net solver left at most {counted(cells, 'cell')} and {counted(sites, 'site')}.",
+        )
+
+
+def _cut(table: CostTable, allowed: float) -> list[Ints]:
+    """Halve the dearest cell until the norm of the detours is at most `allowed`."""
+    weights, z = table.demand.weights, table.z
+    distances = np.ascontiguousarray(table.costs.T) ** (1 / z)
+
+    def measured(cell: Ints) -> tuple[float, int, Ints, np.ndarray]:
+        """Minus its price, a tiebreak, itself, and its half along the site that tells most."""
+        own = distances[cell] - distances[cell[0]]  # equal clients then have no detour at all
+        own -= weights[cell] @ own / weights[cell].sum()
+        price = weights[cell] @ np.ptp(own, axis=1) ** z
+        along = own[:, (weights[cell] @ np.abs(own)).argmax()]
+        is_low = along < 0 if along.min() < 0 <= along.max() else np.arange(len(cell)) == 0
+        return -price, cell[0], cell, is_low
+
+    heap = [measured(np.flatnonzero(weights))]
+    while (total := -sum(entry[0] for entry in heap)) > allowed**z:
+        report("Cutting the clients into cells", allowed / total ** (1 / z))
+        _, _, cell, is_low = heapq.heappop(heap)
+        for half in (cell[is_low], cell[~is_low]):
+            heapq.heappush(heap, measured(half))
+    return [entry[2] for entry in heap]
+
+
+def _thin(distances: Floats, weights: Floats, kinds: Ints, reach: float) -> Ints:
+    """Rows such that every row has one of its kind that is at most `reach` worse for any cell."""
+    nearest, limit = distances.argmin(axis=1), distances.min(axis=1) + reach
+    is_open, kept = np.ones(len(distances), dtype=bool), []
+    for row in np.argsort(distances @ weights, kind="stable"):
+        if is_open[row]:
+            report("Thinning the sites", 1 - is_open.mean())
+            kept.append(row)
+            near = np.flatnonzero(
+                is_open & (kinds == kinds[row]) & (distances[row, nearest] <= limit)
+            )
+            is_open[near] = (distances[row] > distances[near] + reach).any(axis=1)
+    return np.sort(kept)
