@@ -96,13 +96,10 @@ class LeaderSolver:
         if table.matroid is None:
             return ()
         searched, settled, impossible = np.sum(works, axis=0)
-        followed = f"{number(searched + settled + impossible)} guesses that it was run on"
-        if not settled + impossible:
-            return (f"Local search gave every leader a site in all {followed}.",)
         return (
-            f"Local search left a leader without a site in {number(settled + impossible)} of the "
-            f"{followed}. Trying their choices settled {number(settled)}, and showed that the "
-            "constraints allow none for the rest.",
+            f"Local search left a leader without a site in {settled:,} of {searched + settled:,} "
+            "guesses, and trying their choices settled those. "
+            f"The constraints allowed no choice in {impossible:,} more.",
         )
 
     def announce(self, table: CostTable) -> str:
