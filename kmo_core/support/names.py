@@ -8,8 +8,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 _DEGREES = "(deg|degrees|dd|wgs84)?"
-_LAT, _LON = "latitud(e|ine)?|breitengrad|lati?", "longitud(e|ine)?|l(ä|ae)ngengrad|longi?|lng|lon"
-LATITUDE, LONGITUDE = f"({_LAT}|breite){_DEGREES}", f"({_LON}|länge){_DEGREES}"
+_LAT = "latitud(e|ine)?|breitengrad|lati?|широта|纬度|緯度|위도"
+_LON = "longitud(e|ine)?|l(ä|ae)ngengrad|longi?|lng|lon|долгота|经度|経度|經度|경도"
+LATITUDE, LONGITUDE = f"({_LAT}|breite){_DEGREES}", f"({_LON}|länge|lg|ln){_DEGREES}"
 # Lateral and longitudinal acceleration, or the error of a position.
 _NO_PLACE = "acc(el|eleration|uracy)? vel(ocity)? speed force g err(or)? sd std diff delta"
 
@@ -21,14 +22,16 @@ ENDS = [
 ]
 _END_WORDS = [
     ("origin|orig|source|src|from", "destination|dest|target|dst|to"),
-    ("start|input|in|o", "end|target|near|d"),
+    ("start|input|in|o|von", "end|target|near|d|ziel|nach"),
     ("(?<=id)1|(?<=node)1", "(?<=id)2|(?<=node)2"),
     ("u", "v"),
     ("i", "j"),
 ]
 _NO_END = f"[xyz] {LATITUDE} {LONGITUDE} .*time .*date year day hour age"
 
-_DISTANCE = "(.*length|len|.*distance|dist)(m|km|mi|miles|meters)?"
+_DISTANCE = "(.*length|leng?|.*distance|dist)(m|km|mi|miles|meters)? " + (
+    "distan(z|za|cia) entfernung l(ä|ae)nge longueur mileage"
+)
 _UNIT = "km kilomet(er|re)s? mi miles? met(er|re)s? m ft feet"
 _COST = ".*costs? (travel|drive|walk)?times? .*duration minutes? mins seconds? secs? hours?"
 _NO_LENGTH = (
@@ -69,7 +72,7 @@ def first_called(names: Iterable[str], pattern: str) -> str:
 
 def degree_names(names: Sequence[str]) -> list[tuple[str, str]]:
     """Each latitude with its longitude, the plainest first: lat, stop_lat, reclat, LAT_DD."""
-    names = [name for name in names if re.search("(?i)la|lo|ln|lä|br", name)]
+    names = [name for name in names if re.search("(?i)l[aongä]|br|[^\0-~]", name)]
     names = [name for name in names if not has_word(name, _NO_PLACE)]
     found = [(first_called(names, LATITUDE), first_called(names, LONGITUDE))]
     found += _twins(names, f"y?(?:{_LAT})", f"x?(?:{_LON})")

@@ -43,8 +43,23 @@ _PAIR = (
 )
 
 
+# 48.85° N, or 48°51′24″N.
+_ANGLE = (
+    r"(?P<minus>-?)(?P<degrees>[0-9]+(?:\.[0-9]+)?)\s*[°º]?\s*(?:(?P<minutes>[0-9]+(?:\.[0-9]+)?)\s*['′]\s*)?"
+    r"(?:(?P<seconds>[0-9]+(?:\.[0-9]+)?)\s*(?:[\"″]|'')\s*)?(?P<side>[%s])\b"
+)
+
+
+def has_hemispheres(cell: str) -> bool:
+    is_short = len(cell) < 60 and not re.search("[a-z]{2}", cell)
+    is_angle = is_short and re.search("[°º.]", cell) is not None
+    return is_angle and all(re.search(_ANGLE % sides, cell) for sides in ("NS", "EW"))
+
+
 def is_pair(cell: str) -> bool:
     """Whether one cell holds two coordinates. Only geometries may add a height."""
+    if has_hemispheres(cell):
+        return True
     if len(cell) > 400 or not (found := re.search(_PAIR, cell)):
         return False
     has_more = re.search("[0-9]", cell[found.end("b") :])
@@ -52,10 +67,19 @@ def is_pair(cell: str) -> bool:
 
 
 def to_pairs(cells: pd.Series) -> tuple[Floats, Floats]:
-    """The two numbers in each cell, NaN where there are none."""
+    """The two numbers in each cell, NaN where there are none. With hemispheres, north is first."""
+    if any(map(has_hemispheres, cells.iloc[:200])):
+        return _angles(cells, "NS"), _angles(cells, "EW")
     found = pc.extract_regex(pa.array(cells, type=pa.large_string()), _PAIR)
     first, second = (pc.cast(pc.struct_field(found, [at]), pa.float64()) for at in (0, 1))
     return np.asarray(first), np.asarray(second)
+
+
+def _angles(cells: pd.Series, sides: str) -> Floats:
+    found = cells.astype(object).str.extract(_ANGLE % sides)
+    fraction = found[["minutes", "seconds"]].astype(float).fillna(0) @ [1 / 60, 1 / 3600]
+    sign = np.where((found["side"] == sides[1]) | (found["minus"] == "-"), -1, 1)
+    return sign * (found["degrees"].astype(float) + fraction).to_numpy()
 
 
 def marks_of(cell: str) -> str:

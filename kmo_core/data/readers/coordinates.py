@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.cells import is_missing, is_pair, to_pairs
-from kmo_core.data.readers.guesses import Candidate
+from kmo_core.data.readers.cells import has_hemispheres, is_missing, is_pair, to_pairs
+from kmo_core.data.readers.fits import MARGIN, PLAIN, Candidate, evidence
 from kmo_core.data.readers.options import Doubt
 from kmo_core.data.readers.table import Table, distinct_names, listed
 from kmo_core.support.arrays import Floats
@@ -16,6 +16,9 @@ from kmo_core.support.names import LATITUDE, degree_names, has_word, is_called
 
 NAMED = 15
 """From this fit on, the file itself says that the columns are coordinates."""
+
+_AXES, _DEGREES, _WEAK = 20, 24, 12  # the fits of x and y, of lat and lon, and of a doubtful name
+_MOST = 0.9  # of the cells must be in range, so that a few wild ones get named
 
 _X, _Y, _Z = (f"(pos|coord|point)?{axis}(pos|coord|coordinate|m|km)?" for axis in "xyz")
 _GLOBE = r"geo\w* gps wgs (lat|lon|lng)\w* location"
@@ -35,20 +38,22 @@ def with_cells_split(table: Table) -> Table:
     return replace(table, frame=frame, split=split) if split else table
 
 
-def place_guesses(table: Table) -> list[Candidate]:
+def place_candidates(table: Table) -> list[Candidate]:
     """Each set of columns that may be a position. On the globe, latitude comes first."""
     plane = axes(table)
-    guesses = [_guess(20, plane)] if plane else []
-    for pair in degree_names(table.names)[:5]:
+    candidates = [_place(_AXES, plane)] if plane else []
+    for pair in degree_names(table.own_names)[:5]:
         is_plain = is_called(pair[0], f"{LATITUDE} .*latitude")
         if not _has_numbers(table, pair[0]):
-            guesses.append(_guess(20 if is_plain else 12, pair, "haversine"))
+            candidates.append(_place(_AXES if is_plain else _WEAK, pair, "haversine"))
         elif _are_degrees(table, pair):
-            guesses.append(_guess(19 if plane and not is_plain else 24, pair, "haversine"))
+            candidates.append(
+                _place(_AXES - 1 if plane and not is_plain else _DEGREES, pair, "haversine")
+            )
         else:
-            guesses.append(_guess(12, pair[::-1]))
-    guesses += [_cell_guess(table, name) for name in table.split]
-    return sorted(guesses, key=lambda guess: -guess.fit)
+            candidates.append(_place(_WEAK, pair[::-1]))
+    candidates += [place for name in table.split for place in _cell_places(table, name)]
+    return sorted(candidates, key=lambda each: -each.fit)
 
 
 def degrees(table: Table, among: tuple[str, ...]) -> tuple[str, ...]:
@@ -58,7 +63,7 @@ def degrees(table: Table, among: tuple[str, ...]) -> tuple[str, ...]:
 
 def axes(table: Table) -> tuple[str, ...]:
     """The x, y and perhaps z columns, or nothing."""
-    names = [name for name in table.names if re.search("(?i)[xyz]", name)]
+    names = [name for name in table.own_names if re.search("(?i)[xyz]", name)]
     xs = [name for name in names if is_called(name, _X)]
     if len(xs) > 1:  # R's row numbers are called X
         y = table.named(_Y, names)
@@ -81,48 +86,57 @@ def latitude_first(table: Table, columns: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def globe_doubts(table: Table, columns: tuple[str, ...], metric: str) -> list[Doubt]:
-    """Doubts about the metric and the order of two coordinates that are not named as degrees."""
-    if len(columns) != 2 or degree_names(columns):
+    """For two columns whose names do not say that they are degrees, nor in which order."""
+    if len(columns) != 2 or degree_names(columns) or not set(columns) <= set(table.own_names):
         return []
-    source = next((name for name, parts in table.split.items() if {*parts} == {*columns}), "")
-    if metric != "haversine":
-        lat, lon = latitude_first(table, columns)
-        is_possible = _within(table, lat, 90) and _within(table, lon, 180)
-        if not (is_possible and _is_fine(table, lat) and (source or _is_region(table, columns))):
-            return []
-        reading = f"{listed(columns)} are read as plane coordinates"
-        condition = f"If {lat!r} is the latitude and {lon!r} the longitude"
-        return [Doubt(reading, condition, {"columns": (lat, lon), "metric": "haversine"})]
-    doubts, reading = [], f"{columns[0]!r} is read as latitude and {columns[1]!r} as longitude"
-    is_stated = source and re.search("(?i)lat|lon|lng|gps|srid=4326", source + _cell(table, source))
-    if source and not is_stated and not _is_fine(table, columns[0]):
-        doubts.append(Doubt(reading, "If they are plane coordinates", {"metric": "euclidean"}))
-    is_ordered = source and (_is_geometry(table, source) or re.search("(?i)lat|lon|lng", source))
-    if not is_ordered and _within(table, columns[1], 90):
-        swapped = {"columns": columns[::-1], "metric": "haversine"}
-        doubts.append(Doubt(reading, "If it is the other way round", swapped))
-    return doubts
+    if metric == "haversine":
+        reading = f"{columns[0]!r} is read as latitude and {columns[1]!r} as longitude"
+        swapped = {"columns": columns[::-1], "metric": metric}
+        is_open = _within(table, columns[1], 90)
+        return [Doubt(reading, "If it is the other way round", swapped)] * is_open
+    lat, lon = latitude_first(table, columns)
+    if not (_is_on_globe(table, lat, lon) and _is_fine(table, lat) and _is_region(table, columns)):
+        return []
+    reading = f"{listed(columns)} are read as plane coordinates"
+    condition = f"If {lat!r} is the latitude and {lon!r} the longitude"
+    return [Doubt(reading, condition, {"columns": (lat, lon), "metric": "haversine"})]
 
 
-def _guess(fit: int, columns: tuple[str, ...], metric: str = "euclidean") -> Candidate:
-    return Candidate(fit, listed(columns), {"columns": columns, "metric": metric})
+def _place(fit: int, columns: tuple[str, ...], metric: str = "euclidean") -> Candidate:
+    where = "as latitude and longitude" if metric == "haversine" else "in the plane"
+    return Candidate(fit, f"{listed(columns)} {where}", {"columns": columns, "metric": metric})
 
 
-def _cell_guess(table: Table, name: str) -> Candidate:
+def _cell_places(table: Table, name: str) -> list[Candidate]:
+    """A pair in one cell lies in the plane, or on the globe in either order."""
     parts, cell, is_geometry = table.split[name], _cell(table, name), _is_geometry(table, name)
-    fit = NAMED if is_geometry or has_word(name, _PLACE) else 10
     stated = re.search("(?i)lat|lon|lng", name)
+    is_compass = has_hemispheres(cell)
     is_lon_first = stated[0].lower() != "lat" if stated else cell.startswith(("[", "c("))
-    lat, lon = parts[::-1] if is_geometry or is_lon_first else parts
-    if not (is_geometry or stated or _within(table, lat, 90, 0.9)):
+    is_ordered = is_geometry or is_compass or stated is not None
+    lat, lon = parts[::-1] if is_geometry or (is_lon_first and not is_compass) else parts
+    if not (is_ordered or _within(table, lat, 90, _MOST)):
         lat, lon = lon, lat
-    is_projected = re.match(r"(?i)srid=(?!4326|4269|4258)", cell)
-    if is_projected or not (_within(table, lat, 90, 0.9) and _within(table, lon, 180, 0.9)):
-        return _guess(fit, parts)
-    is_globe = is_geometry or has_word(name, _GLOBE)
-    if is_globe or (_is_fine(table, lat) and _is_region(table, parts)):
-        return _guess(NAMED, (lat, lon), "haversine")
-    return _guess(fit, parts)
+    base = NAMED if is_ordered or has_word(name, _PLACE) else PLAIN + 2
+    if re.match(r"(?i)srid=(?!4326|4269|4258)", cell) or not _is_on_globe(table, lat, lon, _MOST):
+        return [_place(base, parts)]
+    is_fine, is_globe = _is_fine(table, lat), is_geometry or has_word(name, _GLOBE)
+    lead = evidence(
+        (-MARGIN, True),
+        (2, base == NAMED),
+        (4, is_globe),
+        (3, is_fine),
+        (3, is_fine and _is_region(table, parts)),
+        (2 * MARGIN, is_compass or bool(stated or re.search("(?i)gps|^srid", f"{cell} {name}"))),
+    )
+    places = [_place(base, parts), _place(base + lead, (lat, lon), "haversine")]
+    if lead > 0 and not is_ordered and _within(table, lon, 90):
+        places.append(_place(base + lead - 1, (lon, lat), "haversine"))
+    return places
+
+
+def _is_on_globe(table: Table, lat: str, lon: str, share: float = 1) -> bool:
+    return _within(table, lat, 90, share) and _within(table, lon, 180, share)
 
 
 def _cell(table: Table, name: str) -> str:

@@ -16,8 +16,8 @@ from kmo_core.data.readers.attributes import (
     unused_note,
     with_roles,
 )
+from kmo_core.data.readers.fits import best_fit
 from kmo_core.data.readers.graphs import join_nodes
-from kmo_core.data.readers.guesses import best_guess
 from kmo_core.data.readers.kinds import Survey
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
@@ -37,7 +37,7 @@ def settle_costs(survey: Survey, options: ReadOptions) -> tuple[ReadOptions, lis
     doubts: list[Doubt] = []
     columns = tuple(table.find(name, "columns") for name in options.columns or () if name)
     if options.columns is None and (pairs := _listed_pairs(survey)):
-        best, doubts = best_guess(pairs.values, "The cost is")
+        best, doubts = best_fit(pairs.values, "The cost is")
         columns = client, site, cost = best.options["columns"]
         if options.kind == "costs" and end_names(columns[:2]) == (site, client):
             reading = f"The clients are {client!r} and the sites {site!r}"

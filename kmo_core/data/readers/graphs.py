@@ -19,8 +19,8 @@ from kmo_core.data.readers.attributes import (
     with_roles,
 )
 from kmo_core.data.readers.cells import is_missing
-from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
-from kmo_core.data.readers.guesses import Candidate, best_guess
+from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
+from kmo_core.data.readers.fits import Candidate, best_fit
 from kmo_core.data.readers.limits import check_size
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.pairs import Pairs
@@ -34,14 +34,16 @@ from kmo_core.support.wording import counted
 _HOPS = 3  # the fit of counting edges, beside those of `Pairs.values`
 
 
-def settle_graph(pairs: Pairs, options: ReadOptions) -> tuple[ReadOptions, list[Doubt]]:
+def settle_graph(
+    pairs: Pairs, options: ReadOptions, is_plain_table: bool
+) -> tuple[ReadOptions, list[Doubt]]:
     """Fill in the from, to and value columns, and what the value means."""
     columns = tuple(pairs.table.find(name, "columns") for name in options.columns or () if name)
     doubts: list[Doubt] = []
     if not columns:
         hops = Candidate(_HOPS, "1 for every edge", {"columns": pairs.ends})
         is_wanted = pairs.values and options.edge_value in ("length", "strength")
-        best, doubts = best_guess([*pairs.values, *[hops] * (not is_wanted)], "The length is")
+        best, doubts = best_fit([*pairs.values, *[hops] * (not is_wanted)], "The length is")
         columns = best.options["columns"]
         doubts = [] if options.edge_value == "ignore" else doubts
     if len(columns) not in (2, 3) or len(set(columns)) < len(columns):
@@ -59,7 +61,18 @@ def settle_graph(pairs: Pairs, options: ReadOptions) -> tuple[ReadOptions, list[
             )
         return replace(options, columns=columns, edge_value="ignore"), doubts
     guess = "strength" if is_called(columns[2], STRENGTH) else "length"
+    if is_plain_table and not options.edge_value and is_called(columns[2], "value"):
+        reading = f"{columns[2]!r} is read as a strength, so more means closer"
+        doubts.append(Doubt(reading, "If it is a distance", {"edge_value": "length"}))
     return replace(options, columns=columns, edge_value=options.edge_value or guess), doubts
+
+
+def edge_notes(table: Table, options: ReadOptions) -> tuple[str, ...]:
+    """Which columns are used, and which are not."""
+    start, end, *value = options.columns or ()
+    used = [] if options.edge_value == "ignore" else value
+    length = f", and {used[0]!r} gives their {options.edge_value}" if used else ""
+    return f"Edges run from {start!r} to {end!r}{length}.", *unused_note(table, (start, end, *used))
 
 
 def graph_dataset(
@@ -81,11 +94,6 @@ def graph_dataset(
         fault = table.fault(position, (start, end)[side])
         raise InputError(f"Among the edges: {fault}, which is not in the list of nodes.")
     ends, lengths, notes = _lengths(table, ends, options)
-    length = f", with the {options.edge_value} {used[0]!r}" if used else ""
-    notes[:0] = (
-        f"Edges run from {start!r} to {end!r}{length}.",
-        *unused_note(table, (start, end, *used)),
-    )
     notes += _lookalikes(ids)
     site_nodes = None
     site_table = nodes
@@ -175,7 +183,7 @@ def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floa
 
 def _axes(nodes: Table) -> tuple[tuple[str, ...], bool]:
     """The columns to draw the nodes by, and whether they are longitude and latitude."""
-    places = place_guesses(nodes)
+    places = place_candidates(nodes)
     if not places or places[0].fit < NAMED:
         return (), False
     columns = places[0].options["columns"]

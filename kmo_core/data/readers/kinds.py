@@ -3,11 +3,17 @@
 from dataclasses import dataclass, replace
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
-from kmo_core.data.readers.guesses import Candidate, best_guess
+from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
+from kmo_core.data.readers.fits import PLAIN, Candidate, best_fit
 from kmo_core.data.readers.options import KINDS, Doubt, ReadOptions
-from kmo_core.data.readers.pairs import Pairs, cost_guesses, cost_pairs, edge_guesses, edge_pairs
-from kmo_core.data.readers.squares import Square, find_square, square_guesses
+from kmo_core.data.readers.pairs import (
+    Pairs,
+    cost_candidates,
+    cost_pairs,
+    edge_candidates,
+    edge_pairs,
+)
+from kmo_core.data.readers.squares import Square, find_square, square_candidates
 from kmo_core.data.readers.table import Table
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.names import end_names, has_word
@@ -20,7 +26,9 @@ ONLY_FOR = {
 }
 """The kinds that an option applies to."""
 
-_UNNAMED, _AXES, _COORDINATES, _ASKED = 8, 12, 18, 16
+_AXES, _COORDINATES = 12, 18  # the fit of points with such names
+_ASKED = 16  # what an option that suits one kind adds to it
+_ONLY_POINTS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +59,10 @@ def guess_kind(survey: Survey, options: ReadOptions, has_nodes: bool) -> tuple[s
     favor = dict.fromkeys(KINDS, 0)
     for name, kinds in ONLY_FOR.items():
         if getattr(options, name) and name != "symmetrize":
-            favor[kinds[0]] += 100 if kinds == ("points",) else _ASKED + _UNNAMED
+            favor[kinds[0]] += _ONLY_POINTS if kinds == ("points",) else _ASKED + PLAIN
     if has_nodes:
         favor["points"] -= _ASKED
-    guesses: list[Candidate] = []
+    candidates: list[Candidate] = []
     if options.columns:
         table = survey.points
         chosen = dict.fromkeys(table.find(name, "columns") for name in options.columns if name)
@@ -63,27 +71,42 @@ def guess_kind(survey: Survey, options: ReadOptions, has_nodes: bool) -> tuple[s
         if set(chosen) <= set(table.numeric) and not end_names([*chosen]):
             favor["points"] += 0 if has_nodes else _ASKED
     else:
-        guesses += square_guesses(survey.table, survey.square)
-    guesses += [_points_guess(survey.points), *cost_guesses(survey.costs), *_wide_guesses(survey)]
-    guesses += edge_guesses(survey.edges) or [Candidate(-_UNNAMED // 2, "edges", {"kind": "graph"})]
-    favored = (replace(each, fit=each.fit + favor[each.options["kind"]]) for each in guesses)
-    best, doubts = best_guess(favored, "The file is read as")
+        candidates += square_candidates(survey.table, survey.square)
+    candidates += [
+        _points_candidate(survey.points),
+        *cost_candidates(survey.costs),
+        *_wide_candidates(survey),
+    ]
+    candidates += edge_candidates(survey.edges) or [
+        Candidate(-PLAIN // 2, "edges", {"kind": "graph"})
+    ]
+    favored = (replace(each, fit=each.fit + favor[each.options["kind"]]) for each in candidates)
+    best, doubts = best_fit(favored, "The file is read as")
     is_settled = options.columns or any(favor.values())
     return best.options["kind"], [] if is_settled else doubts
 
 
-def _points_guess(table: Table) -> Candidate:
-    places = place_guesses(table)
+def square_kind(survey: Survey) -> tuple[str, list[Doubt]]:
+    """For a table that is known to be a matrix of some sort."""
+    candidates = square_candidates(survey.table, survey.square)
+    if not candidates:
+        return "matrix", []
+    best, doubts = best_fit(candidates, "The file is read as")
+    return best.options["kind"], doubts
+
+
+def _points_candidate(table: Table) -> Candidate:
+    places = place_candidates(table)
     if places and places[0].fit >= NAMED:
         fit = _COORDINATES
     elif table.named(roles.AXIS, table.numeric[:100]):
         fit = _AXES
     else:
-        fit = _UNNAMED if table.numeric or places else 0
+        fit = PLAIN if table.numeric or places else 0
     return Candidate(fit, "points", {"kind": "points"})
 
 
-def _wide_guesses(survey: Survey) -> list[Candidate]:
+def _wide_candidates(survey: Survey) -> list[Candidate]:
     """A row per client and a column per site looks like points, so only names can tell."""
     table = survey.table
     columns = [name for name in table.names[1:100] if name in table.numeric and name != "demand"]
@@ -91,4 +114,4 @@ def _wide_guesses(survey: Survey) -> list[Candidate]:
     if len(columns) < 2 or not named[1] or survey.costs is not None:
         return []
     what = "costs, with a row per client and a column per site"
-    return [Candidate(_UNNAMED + (2 if named[0] else -2), what, {"kind": "costs"})]
+    return [Candidate(PLAIN + (2 if named[0] else -2), what, {"kind": "costs"})]

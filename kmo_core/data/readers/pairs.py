@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import csgraph
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.guesses import Candidate
+from kmo_core.data.readers.fits import Candidate, evidence
 from kmo_core.data.readers.limits import LIMITS
 from kmo_core.data.readers.table import Table
 from kmo_core.support.arrays import Floats, Ints
@@ -25,7 +25,11 @@ from kmo_core.support.names import (
 )
 
 _LENGTH_FITS = (0, 14, 15, 16, 20, 24)  # by `length_rank`
-_NAMED_VALUE = 8
+_NAMED_VALUE, _THIRD_COLUMN, _ANY_NUMBER, _DATE = 8, 7, 2, 1  # the fits of other edge values
+_TIES = "weight strength similarity count frequency capacity"
+_FULL, _GAPPY, _SPARSE = 10, 8, 4  # how well a list of pairs fits a table
+_TIMESTAMPS = 5e8, 4e9  # seconds since 1970
+_MOST_COLUMNS = 12  # in which to look for two lists under any names
 _DENSE = 0.6  # the share of all pairs from which a list is a table with gaps
 _FIRST_ROWS = 20_000  # to judge bare numbers by, which are mostly points
 _MOST_PLACES = 300  # for comparing a table with its shortest paths
@@ -47,6 +51,10 @@ class Pairs:
         else:
             cells = np.concatenate([table.text(end) for end in self.ends])
         return pd.factorize(cells)[0].reshape(2, -1)
+
+    @cached_property
+    def is_named(self) -> bool:
+        return bool(end_names(self.ends))
 
     @cached_property
     def is_text(self) -> bool:
@@ -77,27 +85,32 @@ class Pairs:
     @cached_property
     def values(self) -> list[Candidate]:
         """Each column that may hold the pair's length or cost, the likeliest first."""
-        table, guesses = self.table, []
+        table, candidates = self.table, []
         placed = {name for pair in degree_names(table.names[:100]) for name in pair}
         others = [name for name in table.numeric[:100] if name not in (*self.ends, *placed)]
         for name in others:
             is_third = len(table.names) == 3 or (name == others[0] and not table.has_header)
             cells = table.numbers(name)[:1000]
             is_date = has_word(name, "year date timestamp") or (
-                (is_third or has_word(name, "time")) and 5e8 < cells.min() <= cells.max() < 4e9
+                (is_third or has_word(name, "time"))
+                and _TIMESTAMPS[0] < cells.min() <= cells.max() < _TIMESTAMPS[1]
             )
             if is_date and not is_called(name, "length"):
-                fit = 1
+                fit = _DATE
             elif rank := length_rank(name):
                 fit = _LENGTH_FITS[rank]
             elif is_called(name, f"weight w {STRENGTH}"):
                 fit = _NAMED_VALUE + 2 * (not is_called(name, STRENGTH))
-            elif roles.is_named_id(name) or has_word(name, "id rank demand"):
+            elif (
+                roles.is_named_id(name)
+                or has_word(name, "id rank demand")
+                or roles.is_saved_index(table, name)
+            ):
                 continue
             else:
-                fit = _NAMED_VALUE - 1 if is_third else 2
-            guesses.append(Candidate(fit, repr(name), {"columns": (*self.ends, name)}))
-        return sorted(guesses, key=lambda guess: -guess.fit)
+                fit = _THIRD_COLUMN if is_third else _ANY_NUMBER
+            candidates.append(Candidate(fit, repr(name), {"columns": (*self.ends, name)}))
+        return sorted(candidates, key=lambda each: -each.fit)
 
     @property
     def value(self) -> str:
@@ -105,7 +118,30 @@ class Pairs:
 
     @property
     def has_length(self) -> bool:
-        return bool(self.values) and self.values[0].fit >= _LENGTH_FITS[1]
+        """Only between named ends is a bare "time" or "m" a length."""
+        is_vague = not self.is_named and is_called(self.value, "time m")
+        return bool(self.values) and self.values[0].fit >= _LENGTH_FITS[1] and not is_vague
+
+    @property
+    def has_named_value(self) -> bool:
+        return bool(self.values) and self.values[0].fit >= _NAMED_VALUE
+
+    @property
+    def spare(self) -> list[str]:
+        """The columns of numbers that an edge or a cost gives no reason for."""
+        return [each.options["columns"][2] for each in self.values if each.fit < _THIRD_COLUMN]
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether there are too many different values for the rows to connect them."""
+        return self.nodes > 1.25 * len(self.table) + 1
+
+    @property
+    def is_network(self) -> bool:
+        """Whether the rows join up, with few loops and repeats. Bare numbers get less slack."""
+        rows, slack = len(self.table), 0.25 if self.is_named or self.is_text else 0.03
+        has_few_loops = len(self.loops) < self.shared and len(self.loops) <= slack * rows
+        return has_few_loops and not self.is_scattered and self.distinct >= (1 - slack) * rows
 
     @cached_property
     def own_costs(self) -> Floats:
@@ -125,8 +161,8 @@ class Pairs:
             return 0
         density = self.distinct / (first * second)
         if density >= _DENSE:
-            return 10 if density == 1 else 8
-        return 4 if rows >= self.nodes and not self.shared else 0
+            return _FULL if density == 1 else _GAPPY
+        return _SPARSE if rows >= self.nodes and not self.shared else 0
 
     @cached_property
     def is_round_robin(self) -> bool:
@@ -173,51 +209,44 @@ class Pairs:
 
 
 def edge_pairs(table: Table) -> Pairs:
-    return Pairs(table, end_names(table.names) or table.names[:2])
+    """The columns that are named like ends, or else the first two after any saved index."""
+    skipped = roles.is_saved_index(table, table.names[0]) and len(table.names) > 2
+    return Pairs(table, end_names(table.names) or table.names[skipped : skipped + 2])
 
 
-def edge_guesses(pairs: Pairs) -> list[Candidate]:
-    """The fit of an edge list, beside 8 for unnamed coordinates and 18 for named ones."""
-    table, ends = pairs.table, pairs.ends
-    if len(ends) < 2 or any(
-        end in table.numeric and not roles.is_whole(table, end) for end in ends
-    ):
-        return []
-    is_plain, is_named = bool(plain_ends(ends)), bool(end_names(ends))
-    if not is_named and any(is_called(end, roles.AXIS) for end in ends):
+def edge_candidates(pairs: Pairs) -> list[Candidate]:
+    table, ends, is_named = pairs.table, pairs.ends, pairs.is_named
+    if len(ends) < 2 or not all(_may_be_key(table, end, is_named) for end in ends):
         return []
     if not (is_named or pairs.is_text) and len(table) > _FIRST_ROWS:
         pairs = Pairs(table.head(_FIRST_ROWS), ends)
-    rows, loops = len(pairs.table), len(pairs.loops)
-    slack = 0.25 if is_named or pairs.is_text else 0.03
-    is_network = loops < pairs.shared and pairs.nodes <= 1.25 * rows + 1
-    is_network &= loops <= slack * rows and pairs.distinct >= (1 - slack) * rows
-    fit = (10 if is_plain else 6 * is_named) + 6 * pairs.is_text
-    fit += 6 if is_network else 2 * (pairs.shared > 0)
+    is_plain, is_network, spare = bool(plain_ends(ends)), pairs.is_network, len(pairs.spare)
     is_bare = pairs.is_text and (len(table.names) == 2 or not table.has_header)
-    if is_named or is_network:
-        fit += (
-            6
-            if pairs.has_length
-            else 2 * (bool(pairs.values) and pairs.values[0].fit >= _NAMED_VALUE)
-        )
-    elif len(table.names) == 3 and is_called(table.names[2], roles.LENGTH):
-        fit += 6 if pairs.shared else 3
-    elif not (pairs.shared or is_bare):
+    is_triple = len(table.names) == 3 and pairs.has_length
+    if not (is_named or is_bare or is_triple or pairs.shared):
         return []
-    # Further measurements speak for points, unless the names leave no room for that.
-    spare = sum(guess.fit < _NAMED_VALUE - 1 for guess in pairs.values)
-    if spare and not (is_plain and (pairs.shared or pairs.has_length or len(table.names) <= 4)):
-        fit -= 2 * min(spare, 3 if is_named else 6)
-    fit += 3 * is_bare + (not spare)
-    if not (is_named or pairs.is_text or pairs.has_length):
-        fit += 3 * (is_network and pairs.is_numbered_network) - 4 * table.has_header
-    if is_named and is_called(pairs.value, "weight strength similarity count frequency capacity"):
-        pass  # ties between two sets, as in a two-mode network
-    elif pairs.is_round_robin and (loops or is_called(ends[0], ENDS[1][0])):
-        fit -= 10
-    else:
-        fit -= pairs.as_table
+    is_only_numbers = not (is_named or pairs.is_text or pairs.has_length)
+    is_vague = is_named and not pairs.is_text and is_called(ends[0], "start u i")
+    has_room = is_plain and bool(pairs.shared or pairs.has_length or len(table.names) <= 4)
+    # Ties between two sets, as in a two-mode network, are no table of costs.
+    has_ties = is_named and is_called(pairs.value, _TIES)
+    lists_places = len(pairs.loops) > 0 or is_called(ends[0], ENDS[1][0])
+    is_matrix = not has_ties and lists_places and pairs.is_round_robin
+    fit = evidence(
+        (10 if is_plain else 6, is_named),
+        (6, pairs.is_text),
+        (3, is_bare),
+        (6 if is_network else 2, pairs.shared > 0),
+        (6 if is_named or pairs.shared else 3, pairs.has_length),
+        (2, not pairs.has_length and (is_named or is_network) and pairs.has_named_value),
+        (1, not spare),
+        (-6, not is_named and 2 * pairs.distinct < len(pairs.table)),  # two ways to group the rows
+        (-2 * min(spare, 3) if is_named else -3 * spare, not has_room),  # measurements mean points
+        (3, is_only_numbers and is_network and pairs.is_numbered_network),
+        (-4, is_only_numbers and table.has_header),
+        (-12, is_vague and len(table) > 3 and pairs.is_scattered),  # intervals, or two axes
+        (-10 if is_matrix else -pairs.as_table, not has_ties),
+    )
     return [Candidate(fit, "a list of edges", {"kind": "graph"})]
 
 
@@ -227,7 +256,7 @@ def cost_pairs(edges: Pairs) -> Pairs | None:
     client, site = table.named(roles.CLIENT), table.named(roles.SITE)
     if client and site:
         return Pairs(table, (client, site))
-    found = edges if end_names(edges.ends) else _crossed(table)
+    found = edges if edges.is_named else _crossed(table)
     if found is None:
         return None
     # Demand belongs to the client; failing that, clients outnumber sites.
@@ -241,50 +270,65 @@ def cost_pairs(edges: Pairs) -> Pairs | None:
     return Pairs(table, found.ends[::-1]) if merit(1) > merit(0) else found
 
 
-def cost_guesses(pairs: Pairs | None) -> list[Candidate]:
-    """The fit of a list of costs, on the scale of `edge_guesses`."""
+def cost_candidates(pairs: Pairs | None) -> list[Candidate]:
     if pairs is None or not pairs.value:
         return []
-    table, ends, kind = pairs.table, pairs.ends, "costs"
-    is_named = bool(end_names(ends))
+    table, ends, is_named = pairs.table, pairs.ends, pairs.is_named
+    what, kind, is_only_value = "costs from clients to sites", "costs", len(pairs.values) == 1
     if is_called(ends[0], roles.CLIENT) and is_called(ends[1], roles.SITE):
-        repeats = pairs.sizes[0] < len(table)
-        has_cost = pairs.has_length or len(pairs.values) == 1
-        fit = (16 if has_cost else 2) + 6 * repeats * has_cost + pairs.as_table
-    else:
-        shape = pairs.as_table
-        if is_named and pairs.is_round_robin:
-            shape, kind = 9, "matrix" if pairs.is_symmetric else "costs"
-        if not shape or not (is_named or shape > 4):
-            return []
-        has_length = pairs.has_length if is_named else is_called(pairs.value, roles.LENGTH)
-        fit = shape + 6 * is_named + 6 * pairs.is_text + (6 if has_length else -4)
-        if is_named and not has_length and not is_called(pairs.value, f"weight {STRENGTH}"):
-            fit += 4 * (len(pairs.values) == 1)
-    what = "costs from clients to sites" if kind == "costs" else "the distances as they are listed"
+        has_cost, repeats = pairs.has_length or is_only_value, pairs.sizes[0] < len(table)
+        fit = evidence((2 + pairs.as_table, True), (14, has_cost), (6, has_cost and repeats))
+        return [Candidate(fit, what, {"kind": kind})]
+    shape = pairs.as_table
+    if is_named and pairs.is_round_robin:
+        shape = _GAPPY + 1
+        if pairs.is_symmetric:
+            what, kind = "the distances as they are listed", "matrix"
+    if shape < (_SPARSE if is_named else _GAPPY):
+        return []
+    # Without named ends, a study of subjects by conditions has the same shape.
+    varying = (
+        name
+        for name in (() if is_named else pairs.spare)
+        if not any(table.is_constant(name, end) for end in ends)
+    )
+    is_plausible = is_named and is_only_value and not is_called(pairs.value, f"{_TIES} value")
+    fit = evidence(
+        (shape, True),
+        (6, is_named),
+        (6, pairs.is_text),
+        (6, pairs.has_length),
+        (-3 if table.has_header else -4, not (pairs.has_length or is_plausible)),
+        (-6 * sum(1 for _ in varying), True),
+    )
     return [Candidate(fit, what, {"kind": kind})]
+
+
+def _may_be_key(table: Table, name: str, is_named: bool = False) -> bool:
+    """Whether a column can list nodes, clients or sites, rather than measure something."""
+    if name not in table.numeric:
+        return is_named or not has_word(name, roles.MOMENT)
+    return (is_named or not roles.is_named_measure(name)) and roles.is_whole(table, name)
 
 
 def _crossed(table: Table) -> Pairs | None:
     """Two columns, under any names, whose values are all or mostly paired with each other."""
-    if not 3 <= len(table.names) <= 12:
+    if not 3 <= len(table.names) <= _MOST_COLUMNS:
         return None
     cost = max(table.numeric, key=length_rank, default="")
     if not length_rank(cost):
-        is_bare = not table.has_header and all(roles.is_whole(table, n) for n in table.names[:2])
-        if len(table.names) > 3 or not (len(table.numeric) == 1 or is_bare):
+        if len(table.names) > 3 or not table.numeric:
             return None
-        cost = table.numeric[-1] if table.numeric else ""
-    keys = [
-        name
+        cost = table.numeric[-1]
+    head = table.frame.iloc[:_FIRST_ROWS]
+    counts = {
+        name: table.frame[name].nunique()
         for name in table.names
         if name != cost
-        and not is_called(name, f"{roles.LIKELY_WEIGHT} {roles.AXIS}")
-        and not any(name in pair for pair in degree_names(table.names))
-        and (len(table) > len(table.sample) or not table.sample[name].is_unique)
-    ]
-    head = table.head(_FIRST_ROWS)
-    counts = {name: table.frame[name].nunique() for name in keys if not head.frame[name].is_unique}
+        and not is_called(name, roles.LIKELY_WEIGHT)
+        and not head[name].is_unique
+        and (_may_be_key(table, name) or roles.is_padded(table, name))
+    }
     crossed = [
         Pairs(table, pair)
         for pair in combinations(counts, 2)

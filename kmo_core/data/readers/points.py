@@ -18,18 +18,16 @@ from kmo_core.data.readers.coordinates import (
     degrees,
     globe_doubts,
     latitude_first,
-    place_guesses,
+    place_candidates,
     with_cells_split,
 )
-from kmo_core.data.readers.guesses import Candidate, best_guess
+from kmo_core.data.readers.fits import PLAIN, Candidate, best_fit
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Lent
 from kmo_core.support.names import is_called
-
-_MEASUREMENTS = 8  # their fit, beside those of `place_guesses`
 
 
 def settle_points(table: Table, options: ReadOptions) -> tuple[ReadOptions, list[Doubt]]:
@@ -54,15 +52,16 @@ def settle_points(table: Table, options: ReadOptions) -> tuple[ReadOptions, list
         )
     elif usual == "haversine" and not is_ordered:
         columns = columns[::-1]  # east to the right
+    if asked.metric or options.standardize:  # a rival that differs only in the metric is ruled out
+        doubts = [each for each in doubts if "metric" not in each.options]
     if not (is_ordered or options.standardize) and asked.metric in (None, "haversine"):
-        found = globe_doubts(table, columns, metric)
-        doubts += [each for each in found if not asked.metric or "columns" in each.options]
+        doubts += globe_doubts(table, columns, metric)
     return replace(with_roles(table, options, columns), columns=columns, metric=metric), doubts
 
 
 def _place(table: Table, given: tuple[str, ...]) -> tuple[tuple[str, ...], str, list[Doubt]]:
     """The columns of a position, if there are any, with the metric that suits them."""
-    places = place_guesses(table)
+    places = place_candidates(table)
     if given:
         parts = tuple(part for name in given for part in table.split.get(name, (name,)))
         own = next((p.options for p in places if {*p.options["columns"]} == {*parts}), {})
@@ -73,10 +72,8 @@ def _place(table: Table, given: tuple[str, ...]) -> tuple[tuple[str, ...], str, 
     if not places:
         return (), "euclidean", []
     if places[0].fit < NAMED and (rest := _measurements(table, ReadOptions())[0]):
-        places.append(
-            Candidate(_MEASUREMENTS, listed(rest), {"columns": rest, "metric": "euclidean"})
-        )
-    best, doubts = best_guess(places, "The coordinates are")
+        places.append(Candidate(PLAIN, listed(rest), {"columns": rest, "metric": "euclidean"}))
+    best, doubts = best_fit(places, "The coordinates are")
     return best.options["columns"], best.options["metric"], doubts
 
 
@@ -115,6 +112,8 @@ def points_dataset(
         space = Points(
             (X - mean) / spread, metric, None if sites is None else (site_X - mean) / spread
         )
+    if table.has_header:
+        space.axis_names = columns
     dataset = Dataset(
         title,
         space,

@@ -10,8 +10,8 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.distances import distances_dataset, settle_costs
 from kmo_core.data.readers.formats import parse
-from kmo_core.data.readers.graphs import graph_dataset, join_nodes, settle_graph
-from kmo_core.data.readers.kinds import ONLY_FOR, Survey, guess_kind
+from kmo_core.data.readers.graphs import edge_notes, graph_dataset, join_nodes, settle_graph
+from kmo_core.data.readers.kinds import ONLY_FOR, Survey, guess_kind, square_kind
 from kmo_core.data.readers.options import (
     KINDS,
     Doubt,
@@ -72,6 +72,9 @@ def read_source(
         if kind is None:
             kind, rivals = guess_kind(survey, options, nodes is not None)
             doubts += rivals
+        elif kind == "square":
+            kind, rivals = square_kind(survey)
+            doubts += rivals
         options = replace(options, kind=kind)
         if kind not in _kinds(parsed):
             raise OptionError(f"This file holds a graph, so {the_option('kind')} must be graph.")
@@ -81,7 +84,8 @@ def read_source(
             if getattr(options, name):
                 notes += (f"Ignored {the_option(name)}, which does not apply to the kind {kind}.",)
                 options = replace(options, **{name: getattr(_GUESS, name)})
-        if kind == "graph" and square and can_be_adjacency(table, square):
+        is_adjacency = kind == "graph" and square and can_be_adjacency(table, square)
+        if square and is_adjacency:
             table, node_table = adjacency(square)
             survey = Survey(table)
             notes += ("Read as an adjacency matrix, in which 0 or a blank means no edge.",)
@@ -98,8 +102,9 @@ def read_source(
             doubts += rivals
             dataset, options = points_dataset(source.name, table, options, site_table)
         elif kind == "graph":
-            options, rivals = settle_graph(survey.edges, options)
+            options, rivals = settle_graph(survey.edges, options, parsed.kind is None)
             doubts += rivals
+            notes += () if is_adjacency else edge_notes(table, options)
             dataset, options = graph_dataset(source.name, table, options, node_table, site_table)
         else:
             options, rivals = (options, []) if square else settle_costs(survey, options)

@@ -32,7 +32,9 @@ _ID_WORD = (
     "[ufo]?ids? (geo|object|osm|row)id ident(ifier|ifiant)? (zip|post|bar)?code codigo código "
     "zip plz fips serial sku isbn ean ssn mrn pk rownames?"
 )
-_NUMBERING = r"no nr num(ber|ero|éro)? \w*nummer key ref(erence)? index idx seq(uence)?"
+_NUMBERING = r"nr (emp|acct|cust|ref|ser|reg|part|item|case|roll|s)?(no|num) num(ber|ero|éro) " + (
+    r"\w*nummer key ref(erence)? index idx seq(n|uence)? tag accession"
+)
 _THING = (
     "patient subject participant respondent student employee person user member customer client "
     "account order invoice ticket case record sample specimen observation item entry line "
@@ -40,8 +42,11 @@ _THING = (
 )
 _MEASURE = (
     "age year height weight mass width depth size area volume price cost income salary revenue "
-    "sales amount total value count score pop(ulation)? gdp east(ing)? north(ing)? time distance"
+    "sales amount total value count score pop(ulation)? gdp east(ing)? north(ing)? time distance "
+    "spend(ing)? balance budget mileage speed temp(erature)? dose duration length"
 )
+MOMENT = "year month week day date time period wave"
+_NO_ID = r"\w*(acid|lipid|solid|fluid|liquid|humid|grid|rapid|valid|paid|mid|bid|hybrid|aid)"
 _CLASS_WORD = "type kind group category variety cultivar outcome diagnosis class label cluster"
 _CHANCE = 10  # fewer rows than this can look numbered by chance
 
@@ -59,15 +64,33 @@ def is_named_id(name: str) -> bool:
     return name == "#" or is_called(name, f"{ID} {ROW_NUMBER}") or by_affix is not None
 
 
+def is_named_measure(name: str) -> bool:
+    is_measure = is_called(name, f"{AXIS} {LATITUDE} {LONGITUDE}")
+    return is_measure or (has_word(name, f"{_MEASURE} {MOMENT}") and not is_named_id(name))
+
+
+def is_saved_index(table: Table, name: str) -> bool:
+    """pandas and R write their row labels first, without a heading."""
+    return table.has_header and name == table.names[0] and is_called(name, r"column1 unnamed\d*")
+
+
+def is_padded(table: Table, name: str) -> bool:
+    """Only codes are padded with zeros."""
+    cells = table.sample[name].tolist()
+    return any(re.fullmatch(r"0[0-9]{3,}(\.[0-9]+)?", str(cell)) for cell in cells)
+
+
 def id_likelihood(table: Table, name: str) -> int:
     """Whether a column of numbers names or counts the rows instead of measuring them."""
     if is_named_id(name):
         return SURELY
     if len(table.numeric) == 1:
         return MEASUREMENT
-    if any(re.fullmatch("0[0-9]{3,}", str(cell)) for cell in table.sample[name].tolist()):
-        return SURELY  # only codes are padded with zeros
-    if not is_whole(table, name) or not np.isfinite(values := table.numbers(name)).all():
+    if not is_whole(table, name):
+        return MEASUREMENT
+    if is_padded(table, name):
+        return SURELY
+    if not np.isfinite(values := table.numbers(name)).all():
         return MEASUREMENT
     is_first, counts = name == table.numeric[0], bool((values[1:] == values[:-1] + 1).all())
     if is_called(name, AXIS):
@@ -75,10 +98,12 @@ def id_likelihood(table: Table, name: str) -> int:
         has_sibling = table.named("y x2") and len(table.numeric) == 2
         has_sibling = has_sibling or {"X": "Y", "X1": "X2"}.get(name) in table.names
         is_from_r = name in ("X", "X1", "X.1") and not has_sibling and len(table.numeric) > 2
-        is_rising = len(values) > 2 and (values[0] == 1 if counts else _is_thinned(values))
+        is_rising = len(values) > 2 and (values[0] in (0, 1) if counts else _is_thinned(values))
         return SURELY if is_from_r and is_rising and (is_first or counts) else MEASUREMENT
-    if has_word(name, _ID_WORD) or (name == "column 1" == table.names[0] and table.has_header):
-        return SURELY  # pandas and R leave their index unnamed
+    if is_saved_index(table, name) or is_called(name, r"level\d"):
+        return SURELY
+    if has_word(name, _ID_WORD):
+        return SURELY if is_first or not has_word(name, _MEASURE) else PERHAPS
     if counts and len(values) >= (3 if is_first and len(table.numeric) > 2 else _CHANCE):
         is_sure = len(values) >= _CHANCE or (values[0] in (0, 1) and not has_word(name, _MEASURE))
         if is_sure or name == table.names[0]:
@@ -86,11 +111,14 @@ def id_likelihood(table: Table, name: str) -> int:
     if has_word(name, _MEASURE) or not table.sample[name].is_unique or len(values) < 3:
         return MEASUREMENT
     last = "".join(words_of(name)[-1:])
-    if is_called(name, r"\w+id") and not is_called(name, r"\w*(acid|lipid|solid|fluid|liquid)"):
-        return SURELY
-    if is_called(last, _NUMBERING) or is_called(name, _THING):
+    if is_called(name, r"\w+id") and not is_called(name, _NO_ID):
+        return SURELY if is_first else PROBABLY
+    if is_called(last, _NUMBERING) or is_called(name, _THING) or re.search("(?i)^n[°º]|#$", name):
         return SURELY if is_first else PERHAPS if last == "index" else PROBABLY
-    return _by_values(table, name, values) if is_first else MEASUREMENT
+    if is_first:
+        return _by_values(table, name, values)
+    is_numbered = counts and values[0] in (0, 1) and len(values) > 3 and len(table.numeric) > 2
+    return PERHAPS if is_numbered else MEASUREMENT
 
 
 def _is_thinned(values: Floats) -> bool:
@@ -114,7 +142,9 @@ def _by_values(table: Table, name: str, values: Floats) -> int:
     if values.max() < 20 * largest or values.max() < 1000 or not (values % 10).any():
         return MEASUREMENT
     # Codes have one length and a common start, while amounts vary in size.
-    return PROBABLY if low > 20 * largest and spread < low / 5 and len(others) > 1 else PERHAPS
+    is_code = (low > 20 * largest and spread < low / 5) or (n > 3 and (np.diff(values) > 0).all())
+    stands_out = table.has_header and not any(is_whole(table, n) for n in table.numeric[1:20])
+    return PROBABLY if (is_code or stands_out) and len(others) > 1 else PERHAPS
 
 
 def is_class(table: Table, name: str) -> bool:

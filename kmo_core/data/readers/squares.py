@@ -8,7 +8,7 @@ from scipy.sparse import csgraph, csr_array
 
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_word
-from kmo_core.data.readers.guesses import MARGIN, Candidate
+from kmo_core.data.readers.fits import MARGIN, Candidate
 from kmo_core.data.readers.table import Table, as_text
 from kmo_core.spaces.matrix import mirrored, without_round_off
 from kmo_core.support.arrays import Floats, Strings
@@ -65,7 +65,7 @@ def find_square(table: Table) -> Square | None:
     return Square(cells if whole is None else whole, labels, key, whole is not None)
 
 
-def square_guesses(table: Table, square: Square | None) -> list[Candidate]:
+def square_candidates(table: Table, square: Square | None) -> list[Candidate]:
     if square is None or len(table) < 2:
         return []
     cells, n, fit = square.cells, len(table), 40
@@ -78,11 +78,11 @@ def square_guesses(table: Table, square: Square | None) -> list[Candidate]:
         if n <= 3:  # so few zeros can fall on the diagonal by chance
             is_named = end_names(table.names) or is_called(table.names[-1], f"{roles.KNOWN} z")
             fit = 0 if is_named else 10 if square.is_mirrored else 16
-    guesses = [Candidate(fit, "a table of distances", {"kind": "matrix"})]
+    candidates = [Candidate(fit, "a table of distances", {"kind": "matrix"})]
     if can_be_adjacency(table, square):
         what = "an adjacency matrix, in which 0 means no edge"
-        guesses.append(Candidate(fit + _lead_of_edges(cells), what, {"kind": "graph"}))
-    return guesses
+        candidates.append(Candidate(fit + _lead_of_edges(cells), what, {"kind": "graph"}))
+    return candidates
 
 
 def can_be_adjacency(table: Table, square: Square) -> bool:
@@ -103,6 +103,8 @@ def adjacency(square: Square) -> tuple[Table, Table]:
     ids = np.arange(1, len(cells) + 1) if square.labels is None else square.labels
     start, end = np.nonzero(is_edge)
     edges = pd.DataFrame({"from": ids[start], "to": ids[end], "weight": cells[start, end]})
+    if (edges["weight"] == 1).all():
+        edges = edges.drop(columns="weight")
     return Table.of(edges), Table.of(pd.DataFrame({"id": ids}))
 
 

@@ -49,6 +49,11 @@ class Table:
         return tuple(self.frame.columns)
 
     @property
+    def own_names(self) -> tuple[str, ...]:
+        """Without the columns that were made by splitting."""
+        return self.names[: len(self.names) - 2 * len(self.split)]
+
+    @property
     def rows(self) -> Ints:
         return self.frame.index.to_numpy(dtype=np.intp)
 
@@ -139,7 +144,7 @@ class Parsed:
     options: ReadOptions
     notes: tuple[str, ...] = ()
     kind: str | None = None
-    """The kind of data, where the format states it."""
+    """The kind of data, where the format states it. A "square" holds distances or edges."""
     nodes: Table | None = None
     """A graph's nodes, with their ids in the first column."""
     sheets: tuple[str, ...] = ()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
+from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
 from kmo_core.data.readers.formats.delimited import parse_delimited
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.formats.triangle import labeled_matrix
@@ -85,7 +85,7 @@ def _promise(sheet: Any) -> tuple[bool, ...]:
         table = parse_grid(grid_of(_cells(sheet, 40)), "", ReadOptions(decimal=".")).table
     except InputError:
         return ()
-    has_coordinates = any(place.fit >= NAMED for place in place_guesses(with_cells_split(table)))
+    has_coordinates = any(place.fit >= NAMED for place in place_candidates(with_cells_split(table)))
     is_visible = sheet.sheet_state == "visible"
     return is_visible, has_coordinates, len(table) > 2, bool(table.numeric)
 

@@ -26,6 +26,7 @@ from kmo_core.support.names import is_called, plain_ends
 _COMMENT = re.compile(r"^(?:[#%]+|//)(?: (.*))?(?:\n|\Z)", re.MULTILINE)
 _LAST_NUMBER = re.compile(r"[,;\t]-?[0-9.]++\s*\Z")
 _OF_A_GRAPH = re.compile(r"(?im)\bnodes: *\d+\W+edges: *\d|^(un)?directed graph\b|^a?sym \w+$")
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]+,\d+\D?")
 _WORDS = {"tab": "Text with tabs", "space": "Text with spaces", "comma": "CSV"}
 Rows = list[list[str]]
 
@@ -66,12 +67,10 @@ def _without_comments(text: str) -> tuple[str, list[str], list[str]]:
         below = [found[1] or "" for found in islice(_COMMENT.finditer(text[:5000]), 20)]
         words = re.split(r"[\s,;]+", title[0].strip())
         is_table = all(is_number(word) or is_called(word, roles.KNOWN) for word in words[:2])
-        is_table |= any(mark in title[0].strip() for mark in "\t;") or len(words) == 2 * title[
-            0
-        ].count("\n")
-        if not is_table and any(
-            _OF_A_GRAPH.search(each) or plain_ends(each.split()) for each in below
-        ):
+        is_table |= any(mark in title[0].strip() for mark in "\t;")
+        is_table |= len(words) == 2 * title[0].count("\n")
+        is_graph = any(_OF_A_GRAPH.search(each) or plain_ends(each.split()) for each in below)
+        if is_graph and not is_table:
             start, notes = title.end(), [f"Skipped above the data: {title[0].strip()[:40]!r}."]
     while found := _COMMENT.match(text, start):
         start = found.end()
@@ -93,7 +92,7 @@ def _parse_sized(text: str, size: re.Match[str], options: ReadOptions) -> Parsed
     lines = [line for line in text.split("\n") if line.strip()]
     note = f"The first line, {size[0].strip()!r}, is taken for the size."
     name = options.delimiter or _guess_delimiter(text)
-    if n == second <= LIMITS["columns"] and options.kind in (None, "matrix"):
+    if n == second <= LIMITS["columns"] and options.kind in (None, "matrix", "graph"):
         whole = unwrapped(lines, n)
         if len(whole) == n and not (size[2] and width <= 2 < n):
             mark = " " if name == "tab" and whole != lines else DELIMITERS.get(name, name)
@@ -103,7 +102,7 @@ def _parse_sized(text: str, size: re.Match[str], options: ReadOptions) -> Parsed
             if table is None and name == "space":
                 table = sized_matrix(strict_rows(whole), decimal)
             if table is not None:
-                return Parsed(table, "Matrix under its size", options, (note,), "matrix")
+                return Parsed(table, "Matrix under its size", options, (note,), "square")
     rows = _split("\n".join(lines[-20:]), DELIMITERS.get(name, name), strict=False)
     widths = {len(row) for row in rows[len(rows) == len(lines) :]}
     is_wider = len(widths) == 1 and min(widths) > 1 + bool(size[2])
@@ -120,9 +119,8 @@ def _counts_edges(table: Table, nodes: int, edges: int) -> bool:
     """Whether the table has this many edges, between nodes that are numbered up to `nodes`."""
     ends = np.array([table.numbers(name) for name in table.names[:2]])
     is_numbered = ((ends >= 0) & (ends <= nodes) & (ends == np.floor(ends))).all()
-    return (
-        len(table) == edges and len(table.names) <= 3 and is_numbered and (ends[0] != ends[1]).all()
-    )
+    has_shape = len(table) == edges and len(table.names) <= 3
+    return has_shape and is_numbered and (ends[0] != ends[1]).all()
 
 
 def _with_size_doubt(parsed: Parsed, first: int, second: int) -> Parsed:
@@ -155,7 +153,7 @@ def _guess_delimiter(text: str) -> str:
         re.match(r"(?i)\S*point|[(\[]", line) and is_pair(line) for line in lines[len(lines) > 1 :]
     ):
         return "tab"  # one column of positions
-    sample, scores, evenness = "\n".join(lines), {}, {}
+    sample, scores, evenness, keeping_commas = "\n".join(lines), {}, {}, []
     for name, delimiter in DELIMITERS.items():
         rows = _split(sample, delimiter, strict=False)
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -166,17 +164,11 @@ def _guess_delimiter(text: str) -> str:
         # Spaces also stand inside names, so they must win clearly.
         even = max(widths.values()) / len(rows)
         scores[name] = even + numbers - 0.25 * (name == "space")
-        evenness[name] = (
-            even * any(re.fullmatch(r"[-+]?[\d.]+,\d+\D?", cell) is not None for cell in cells)
-            if name != "comma"
-            else even
-        )
+        evenness[name] = even
+        if name != "comma" and any(map(_DECIMAL_COMMA.fullmatch, cells)):
+            keeping_commas.append(even - 0.001 * (name == "space"))
     # Splitting decimal commas also makes numbers, so commas must give the more even rows.
-    rival = max(
-        (even - 0.001 * (name == "space") for name, even in evenness.items() if name != "comma"),
-        default=0,
-    )
-    if 0 < evenness.get("comma", 0) <= rival:
+    if "comma" in scores and evenness["comma"] <= max(keeping_commas, default=0):
         del scores["comma"]
     return max(scores, key=scores.__getitem__, default="comma")
 

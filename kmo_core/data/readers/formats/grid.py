@@ -48,10 +48,9 @@ def parse_grid(
     decimal, doubts = _decimal(grid, format, options)
     options = replace(options, decimal=decimal)
     format += ", decimal commas" * (decimal == ",")
-    if options.kind in (None, "matrix") and (matrix := triangle(grid, filled, options)):
-        return Parsed(
-            matrix, f"{format}, triangular", options, tuple(notes), "matrix", doubts=tuple(doubts)
-        )
+    if options.kind not in ("points", "costs") and (matrix := triangle(grid, filled, options)):
+        format += ", triangular"
+        return Parsed(matrix, format, options, tuple(notes), "square", doubts=tuple(doubts))
 
     head = _rows(grid.iloc[: max(12, min(60, 20_000 // grid.shape[1]))])
     numeric = [mostly_numbers(cells) for cells in zip(*head[len(head) // 2 :], strict=True)]
@@ -89,11 +88,11 @@ def parse_grid(
     declared = [role for role, is_used in zip(declared, used, strict=True) if is_used]
     roles = {name: role for name, role in zip(table.names, declared, strict=True) if role}
     table = replace(table, nominal=frozenset(name for name in roles if roles[name] != "weight"))
-    for name, role in roles.items():
-        if role in ("labels", "weight") and getattr(options, role) is None:
-            options = (
-                replace(options, labels=name) if role == "labels" else replace(options, weight=name)
-            )
+    column_for = {role: name for name, role in reversed(roles.items())}
+    if options.labels is None:
+        options = replace(options, labels=column_for.get("labels"))
+    if options.weight is None:
+        options = replace(options, weight=column_for.get("weight"))
     if len(body):  # empty rows between the data keep their numbers, as in a spreadsheet
         table.frame.index = body.index - body.index[0] + 1
     format += "" if table.has_header else ", no header"

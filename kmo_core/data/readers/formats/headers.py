@@ -97,13 +97,11 @@ def _is_units(row: list[str], numeric: list[bool]) -> bool:
     """One word among numbers is rather a typo in the first row, which must be reported."""
     cells = [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric]
     is_unnamed = not numeric[0] and (_DASHES.fullmatch(row[0]) or is_called(row[0], "units?"))
-    if not _is_wordy(row, numeric):
-        return (
-            any(cells)
-            and all(map(_DASHES.fullmatch, cells))
-            and bool(is_unnamed or all(map(_DASHES.fullmatch, row)))
-        )
-    words = list(filter(None, cells))
+    if any(cells) and all(map(_DASHES.fullmatch, cells)):
+        return bool(is_unnamed or all(map(_DASHES.fullmatch, row)))
+    words = [cell for cell in cells if cell and not (is_unnamed and cell == "1")]  # 1: no unit
+    if not any(map(is_word, words)) or any(map(is_number, words)):
+        return False
     return len(words) > 1 or bool(is_unnamed) or words[0].startswith(("(", "["))
 
 

@@ -14,20 +14,22 @@ from kmo_core.support.numerics import SINGLE_PRECISION
 
 def triangle(grid: pd.DataFrame, filled: Bools, options: ReadOptions) -> Table | None:
     """The full matrix, if each row has one cell more, or one fewer, than the row before."""
-    counts = filled.sum(axis=1)
+    counts, is_asked = filled.sum(axis=1), options.kind == "matrix"
     steps = np.diff(counts)
     if len(steps) == 0 or abs(steps[-1]) != 1:
         return None
     is_lower = steps[-1] == 1
     top = int(np.flatnonzero(np.r_[True, steps != steps[-1]])[-1])
-    is_plain = options.kind and (top == 0 or (top == 1 and is_word(grid.iloc[0, -1])))
+    is_plain = is_asked and (top == 0 or (top == 1 and is_word(grid.iloc[0, -1])))
     if top > 4 or len(grid) - top < (2 if is_plain else 3):
         return None
+    if options.kind == "graph" and len(grid) - top < 4:
+        return None  # edges, of which only some have a value
     rows = [row[keep] for row, keep in zip(grid.to_numpy(dtype=object), filled, strict=True)]
     if len(rows[top]) > 1 and is_word(rows[top][-1]) and is_word(rows[top][1]):
         top += 1
     header, rows = [str(cell) for cell in rows[top - 1]] if top else [], rows[top:]
-    if any(is_called(name, f"x {LATITUDE}") for name in header) and not options.kind:
+    if any(is_called(name, f"x {LATITUDE}") for name in header) and not is_asked:
         return None  # points with missing values
     shortest = min(map(len, rows))
     labeled = shortest == 2 or is_word(rows[-1][0])

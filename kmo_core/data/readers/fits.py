@@ -1,4 +1,7 @@
-"""Choosing among readings by how well each fits, and doubting the close ones."""
+"""Choosing among readings by how well each fits, and doubting the close ones.
+
+Fits share one scale, on which any table of numbers fits points with `PLAIN`.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -6,6 +9,7 @@ from typing import Any
 
 from kmo_core.data.readers.options import Doubt
 
+PLAIN = 8
 MARGIN = 4
 """A reading that trails the best by less than this is plausible too."""
 _MOST_RIVALS = 2
@@ -20,12 +24,17 @@ class Candidate:
     """The options that ask for this reading."""
 
 
-def best_guess(guesses: Iterable[Candidate], subject: str) -> tuple[Candidate, list[Doubt]]:
+def evidence(*findings: tuple[int, bool]) -> int:
+    """The sum of the points for each finding that holds."""
+    return sum(points for points, holds in findings if holds)
+
+
+def best_fit(candidates: Iterable[Candidate], subject: str) -> tuple[Candidate, list[Doubt]]:
     """The best fit, or the first of equals, and a doubt for each close rival.
 
     `subject` opens the doubts, as in "The file is read as".
     """
-    best, *others = sorted(guesses, key=lambda guess: -guess.fit)
+    best, *others = sorted(candidates, key=lambda each: -each.fit)
     doubts = []
     for rival in others[:_MOST_RIVALS]:
         changes = {key: new for key, new in rival.options.items() if new != best.options.get(key)}
