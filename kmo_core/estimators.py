@@ -23,7 +23,7 @@ from kmo_core.problem import Problem, checked_weights
 from kmo_core.solution import Solution
 from kmo_core.solving import solve
 from kmo_core.spaces import Matrix, Points, Space
-from kmo_core.spaces.matrix import from_condensed, mirrored, without_round_off
+from kmo_core.spaces.matrix import from_condensed, mirrored, row_order, without_round_off
 from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
 from kmo_core.spaces.points import METRICS, usual_name
 from kmo_core.support.arrays import (
@@ -36,7 +36,7 @@ from kmo_core.support.arrays import (
     share_of,
     whole_number,
 )
-from kmo_core.support.names import degree_names, frame_names
+from kmo_core.support.names import frame_names, globe_order
 from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.wording import counted
 
@@ -145,11 +145,14 @@ class KMedianOutliers(_Trimmed):
         is_table = self.metric == "precomputed"
         space: Space
         if is_table:
-            space = _precomputed(self._rows(_square(X), ensure_all_finite=False))
+            table = self._rows(_square(X), ensure_all_finite=False)
+            order = row_order(X)
+            self._axes = slice(None) if order is None else order
+            space = _precomputed(table[:, self._axes])
         else:
             rows, names = self._rows(X), frame_names(X) or ()
-            degrees = degree_names(names) if self.metric == "haversine" else []
-            self._axes = [*map(names.index, degrees[0])] if degrees else slice(None)
+            degrees = globe_order(names) if self.metric == "haversine" else ()
+            self._axes = [*map(names.index, degrees)] if degrees else slice(None)
             space = Points(Lent(rows[:, self._axes]), self.metric)
         self._between = space.between if isinstance(space, Measured) else None
         self.medoid_indices_ = self._solve(space, sample_weight, certify=self.certify).centers
@@ -159,12 +162,9 @@ class KMedianOutliers(_Trimmed):
     def _distances(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
         if self.cluster_centers_ is None:
-            is_pairs = (
-                np.asarray(X).shape
-                == (math.comb(self.n_features_in_, 2),)
-                != (self.n_features_in_,)
-            )
-            table = self._rows(_square(X) if is_pairs else X, reset=False)
+            pairs = math.comb(self.n_features_in_, 2)
+            is_pairs = pairs != self.n_features_in_ and np.asarray(X).shape == (pairs,)
+            table = self._rows(_square(X) if is_pairs else X, reset=False)[:, self._axes]
             whole = mirrored(table)
             return without_round_off(table if whole is None else whole)[:, self.medoid_indices_]
         rows = self._rows(X, reset=False)[:, self._axes]
@@ -217,11 +217,8 @@ class KMeansOutliers(_Trimmed):
 
 
 def _total_weight(space: Space, weights: ArrayLike | None) -> float:
-    return (
-        space.n_clients
-        if weights is None
-        else float(checked_weights(weights, space.n_clients).sum())
-    )
+    n = space.n_clients
+    return n if weights is None else float(checked_weights(weights, n).sum())
 
 
 def _square(X: ArrayLike) -> ArrayLike:

@@ -11,6 +11,7 @@ from kmo_core.cost import Demand
 from kmo_core.errors import InputError, UncoveredError
 from kmo_core.matroids import Matroid, Oracle, quoted_labels
 from kmo_core.spaces import Graph, Points, Space
+from kmo_core.spaces.edges import BY_POSITION
 from kmo_core.spaces.guessing import as_space
 from kmo_core.support.arrays import (
     Floats,
@@ -153,7 +154,8 @@ class Problem:
         if values.ndim > 1:
             if not isinstance(space, Points):
                 raise InputError(
-                    "A graph or a table of distances has no coordinates. List sites by position."
+                    "A graph or a table of distances has no coordinates, and nor do points under "
+                    "a metric that is held as a table. List sites by position."
                 )
             return space.checked(values, "centers")
         bad = values[~((values >= 0) & (values < space.n_sites) & (values == np.floor(values)))]
@@ -222,6 +224,7 @@ class Problem:
             f"The graph falls into {len(weight):,} separate parts, and k = {self.k} with "
             f"m = {self.total_m} cannot cover them."
         )
+        cause = " ".join([cause, *(note for note in graph.notes if note.startswith(BY_POSITION))])
         raise UncoveredError(cause, int(enough[0]) if len(enough) else None, int(np.ceil(needed_m)))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from kmo_core.errors import InputError
-from kmo_core.support.arrays import Ints, require_unmasked, whole_number
-from kmo_core.support.names import STRENGTH, end_names, is_called, length_rank
+from kmo_core.support.arrays import Ints, as_floats, require_unmasked, whole_number
+from kmo_core.support.names import STRENGTH, end_names, frame_names, is_called, length_rank
 from kmo_core.support.wording import counted
 
 
@@ -19,6 +19,7 @@ class _Unasked(str):
 
 
 USUAL_LENGTH = _Unasked("weight")
+BY_POSITION = "Whole numbers are positions from 0"
 _FORMS = "Each edge must be (u, v), (u, v, length) or (u, v, attributes)"
 
 
@@ -38,6 +39,12 @@ def edge_list(edges: Any, nodes: Any, length: str | None) -> EdgeList:
     if hasattr(edges, "adjacency"):
         nodes = list(edges) if nodes is None else nodes
         return _from_attributes(list(edges.edges(data=True)), nodes, length)
+    if hasattr(edges, "reindex") and _is_adjacency(edges):
+        cells = as_floats(edges[edges.index].fillna(0), "The adjacency matrix")
+        ends = np.argwhere(np.triu(cells) + np.tril(cells * (cells != cells.T)))
+        rows = edges.index.to_numpy()[ends].tolist()
+        given = _numbered(rows, edges.index if nodes is None else nodes, cells[tuple(ends.T)])
+        return replace(given, notes=("Read as an adjacency matrix, in which 0 means no edge.",))
     if hasattr(edges, "columns"):
         return _from_frame(edges, nodes, length)
     rows = _rows(edges)
@@ -57,6 +64,13 @@ def node_positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
         return np.array([position[name] for name in wanted], dtype=np.intp)
     except KeyError as error:
         raise InputError(f"Node {error.args[0]!r} is not among the graph's nodes.") from error
+
+
+def _is_adjacency(frame: Any) -> bool:
+    """Rows and columns have the same labels. Three rows under 0, 1, 2 may as well be edges."""
+    if frame.ndim != 2 or len(frame) != frame.shape[1] or set(frame.index) != set(frame.columns):
+        return False
+    return len(frame) > 3 or frame_names(frame) is not None
 
 
 def _rows(edges: Any) -> list[Any]:
@@ -140,7 +154,7 @@ def _numbered(rows: list[Any], nodes: Any, lengths: Any, as_names: bool = False)
     notes = []
     if nodes is None and len(lone := np.setdiff1d(np.arange(len(names)), positions)):
         notes.append(
-            f"Whole numbers are positions from 0, so the graph has {counted(len(lone), 'node')} "
+            f"{BY_POSITION}, so the graph has {counted(len(lone), 'node')} "
             f"without edges, starting with node {lone[0]}. Each takes the place of an outlier or "
             "a center. If the numbers are names, list them in `nodes`."
         )

@@ -9,7 +9,7 @@ from scipy import sparse
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
 from kmo_core.spaces.graph import Graph
-from kmo_core.spaces.matrix import Matrix
+from kmo_core.spaces.matrix import Matrix, condensed_size
 from kmo_core.spaces.points import Points
 from kmo_core.support.names import frame_names, plain_ends
 from kmo_core.support.numerics import SINGLE_PRECISION
@@ -32,6 +32,8 @@ def as_space(data: Any) -> Space:
         )
     points = Points(data)
     X = points.X
+    if np.ndim(data) == 1 and len(X) > 3 and X.min() >= 0 and condensed_size(len(X)):
+        points.notes += ("The values are points on a line. If they come from pdist, use Matrix.",)
     noise = SINGLE_PRECISION * np.abs(X[0]).max() if len(X) == X.shape[1] > 2 else -1
     if not ((np.abs(X.diagonal()) <= noise).all() and X.any()):
         return points

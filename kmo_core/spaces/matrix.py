@@ -44,7 +44,12 @@ class Matrix(Space):
     ) -> None:
         if kind is not None:
             one_of(kind, "The kind of table", ("distances", "costs"))
-        table = owned_floats(D if kind == "costs" else _columns_as_rows(D), "The distances")
+        if isinstance(D, np.ma.MaskedArray) and kind != "costs" and D.ndim == 2:
+            triangle = as_floats(D.astype(float).filled(np.nan), "The distances")
+            D = D if mirrored(triangle) is None else triangle
+        table = owned_floats(D, "The distances")
+        if kind != "costs" and (order := row_order(D)) is not None:
+            table = table[:, order]
         if table.ndim == 1 and kind != "costs":
             table = from_condensed(table)
         if table.ndim != 2 or table.size == 0:
@@ -146,10 +151,15 @@ class Matrix(Space):
         return None
 
 
+def condensed_size(pairs: int) -> int:
+    """How many points have this many pairs, or 0."""
+    n = (1 + math.isqrt(1 + 8 * pairs)) // 2
+    return n if math.comb(n, 2) == pairs > 0 else 0
+
+
 def from_condensed(values: Floats) -> Floats:
     """The square table for a vector of pairs in the order of `pdist`."""
-    n = (1 + math.isqrt(1 + 8 * len(values))) // 2
-    if n * (n - 1) // 2 != len(values) or n < 2:
+    if not condensed_size(len(values)):
         raise InputError(
             f"The distances must be a table, or a vector of n(n − 1)/2 pairs as from pdist, "
             f"not of shape {values.shape}."
@@ -182,14 +192,14 @@ def without_round_off(values: Floats) -> Floats:
     return np.where(values <= 4 * worst, 0, values)  # the same error also falls just above 0
 
 
-def _columns_as_rows(D: Any) -> Any:
-    """A DataFrame of distances whose columns come in another order, in the order of its rows."""
+def row_order(D: Any) -> Ints | None:
+    """For a DataFrame of distances whose columns come in another order: the column of each row."""
     if not hasattr(D, "reindex") or D.ndim != 2 or not (D.index.is_unique and D.columns.is_unique):
-        return D
+        return None
     if D.index.equals(D.columns) or set(D.index) != set(D.columns):
-        return D
-    ordered = D.reindex(columns=D.index)
-    return ordered if _has_zero_diagonal(as_floats(ordered, "The distances"), True) else D
+        return None
+    order = D.columns.get_indexer(D.index)
+    return order if _has_zero_diagonal(as_floats(D, "The distances")[:, order], True) else None
 
 
 def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:

@@ -26,6 +26,8 @@ _MOST_PAIRS = 10_000**2
 
 
 class Measured(Matrix):
+    axis_names: tuple[str, ...] | None = None
+
     def __init__(self, X: Floats, metric: Metric, sites: Floats | None = None) -> None:
         self.X, self.sites, self.metric = X, X if sites is None else sites, metric
         self._label = metric if isinstance(metric, str) else getattr(metric, "__name__", "custom")
@@ -36,7 +38,12 @@ class Measured(Matrix):
                 "use the euclidean, manhattan, chebyshev or haversine metric."
             )
         self.between = _measurer(X, metric)
-        table = self.between(X, self.sites)
+        try:
+            table = self.between(X, self.sites)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The metric must take two rows and give one number, but failed: {error}"
+            ) from error
         if np.isnan(table).any():
             row, column = np.argwhere(np.isnan(table))[0]
             raise InputError(

@@ -13,7 +13,7 @@ from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
 from kmo_core.spaces.point_kernels import nearest_squared, squared_rows
 from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.names import degree_names, frame_names
+from kmo_core.support.names import degree_names, frame_names, globe_order, has_word
 from kmo_core.support.numerics import LONGEST
 from kmo_core.support.wording import counted
 
@@ -44,7 +44,7 @@ class Points(Space):
             one_of(metric, "The metric", (*METRICS, *OTHER_METRICS))
         plain = Points(X, sites=sites)
         measured = Measured(plain.X, metric, None if sites is None else plain.sites)
-        vars(measured)["axis_names"] = plain.axis_names
+        measured.axis_names = plain.axis_names
         return measured
 
     def __init__(
@@ -52,14 +52,10 @@ class Points(Space):
     ) -> None:
         self.metric: str = usual_name(metric)
         self.axis_names = frame_names(X)
-        if degrees := next(iter(degree_names(self.axis_names or ())), None):
-            if self.metric == "haversine":
-                X, self.axis_names = _picked(X, degrees), degrees
-            else:
-                self.notes = (
-                    f"{degrees[0]!r} and {degrees[1]!r} are taken as plane coordinates. "
-                    'For kilometers on the globe, use Points(X, "haversine").',
-                )
+        if self.metric != "haversine":
+            self.notes = _notes_on(self.axis_names or ())
+        elif degrees := globe_order(self.axis_names or ()):
+            X, self.axis_names = _picked(X, degrees), degrees
         self.X = _coordinates(X, "points", self.metric)
         self.sites = self.X if sites is None else self.checked(sites, "sites")
         self.n_clients, self.n_sites = len(self.X), len(self.sites)
@@ -83,8 +79,8 @@ class Points(Space):
         names, own = frame_names(values), self.axis_names or ()
         if names is None or names == own:
             return values
-        if self.metric == "haversine" and (degrees := degree_names(names)):
-            return _picked(values, own if own in degrees else degrees[0])
+        if self.metric == "haversine" and (degrees := globe_order(names)):
+            return _picked(values, own if own and set(own) <= set(names) else degrees)
         spelled = {name.casefold(): name for name in names}
         found = [name if name in names else spelled.get(name.casefold(), "") for name in own]
         if len(own) == len(names) == 2 and degree_names(own) and degree_names(names):
@@ -174,6 +170,18 @@ class Points(Space):
 def usual_name(metric: Any) -> Any:
     """The name in `METRICS` of a metric that SciPy or scikit-learn calls otherwise."""
     return _SYNONYMS.get(metric, metric) if isinstance(metric, str) else metric
+
+
+def _notes_on(names: tuple[str, ...]) -> tuple[str, ...]:
+    """On columns of a DataFrame that are rarely meant as plane coordinates."""
+    notes = [
+        f"{latitude!r} and {longitude!r} are taken as plane coordinates. "
+        'For kilometers on the globe, use Points(X, "haversine").'
+        for latitude, longitude in degree_names(names)[:1]
+    ]
+    if ids := [name for name in names if has_word(name, "id unnamed") or name == "index"]:
+        notes.append(f"The column {ids[0]!r} counts as a coordinate. If it is an id, drop it.")
+    return tuple(notes)
 
 
 def _picked(frame: Any, names: Any) -> Any:

@@ -41,6 +41,8 @@ def _hindrance(values: Any) -> str:
 
 def require_unmasked(values: Any, what: str) -> None:
     """NumPy drops a mask in silence, which would bring back the values that it hides."""
+    if isinstance(values, list | tuple) and values and np.ma.isMaskedArray(values[0]):
+        values = np.ma.stack(values)
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         first = ", ".join(map(str, np.argwhere(np.ma.getmaskarray(values))[0]))
         raise InputError(

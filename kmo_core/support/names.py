@@ -81,6 +81,12 @@ def degree_names(names: Sequence[str]) -> list[tuple[str, str]]:
     return [pair for pair in dict.fromkeys(found) if all(pair) and pair[0] != pair[1]]
 
 
+def globe_order(names: Sequence[str]) -> tuple[str, ...]:
+    """Of columns that are known to be on the globe, the latitude and longitude; or nothing."""
+    pairs = [*degree_names(names), (first_called(names, "y"), first_called(names, "x"))]
+    return next((pair for pair in pairs if all(pair)), ())
+
+
 def plain_ends(names: Sequence[str]) -> tuple[str, ...]:
     """The names that can only mean the two ends of an edge, or nothing."""
     pairs = ((first_called(names, start), first_called(names, end)) for start, end in ENDS)
