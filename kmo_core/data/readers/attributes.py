@@ -51,7 +51,8 @@ def complete_rows(
     for name in numbers:
         if name and gaps[name].all():
             option = "weight" if name == options.weight else "columns"
-            raise OptionError(f"The column {name!r} holds no finite numbers.", option)
+            cause = f"The column {name!r} holds no finite numbers. {table.fault(0, name)}."
+            raise OptionError(cause, option)
     first = int(bad.argmax())
     name = next(name for name, gap in gaps.items() if gap[first])
     if bad.all():
@@ -138,7 +139,7 @@ def locate(table: Table, ids: Strings, what: str) -> tuple[str, Ints]:
         raise InputError(f"The {what} file cannot be matched, because names repeat in the data.")
     preferred = table.named(f"{roles.ID} {roles.SITE}")
     found = {
-        name: pd.Index(ids).get_indexer(pd.Index(table.text(name)))
+        name: pd.Index(ids).get_indexer(pd.Index(table.ids(name)))
         for name in filter(None, [preferred, *table.names[:20]])
     }
     key = max(found, key=lambda name: len(np.unique(found[name][found[name] >= 0])))

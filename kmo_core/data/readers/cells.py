@@ -70,7 +70,8 @@ def to_pairs(cells: pd.Series) -> tuple[Floats, Floats]:
     """The two numbers in each cell, NaN where there are none. With hemispheres, north is first."""
     if any(map(has_hemispheres, cells.iloc[:200])):
         return _angles(cells, "NS"), _angles(cells, "EW")
-    found = pc.extract_regex(pa.array(cells, type=pa.large_string()), _PAIR)
+    text = pc.replace_substring(pa.array(cells, type=pa.large_string()), "\u00a0", " ")
+    found = pc.extract_regex(text, _PAIR)
     first, second = (pc.cast(pc.struct_field(found, [at]), pa.float64()) for at in (0, 1))
     return np.asarray(first), np.asarray(second)
 

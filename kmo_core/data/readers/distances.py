@@ -88,7 +88,7 @@ def distances_dataset(
         notes = (
             f"Read as costs, with a row per client and the sites {listed(site_table.text('id'))}.",
         )
-    names, site_names = clients.text(clients.names[0]), site_table.text(site_table.names[0])
+    names, site_names = clients.ids(clients.names[0]), site_table.ids(site_table.names[0])
     _check_cells(cells, names, site_names)
     is_square = site_table is clients
     if nodes is not None:
@@ -170,9 +170,9 @@ def _from_pairs(table: Table, options: ReadOptions) -> tuple[Floats, Table, Tabl
     table, notes = complete_rows(table, (cost,), options, (client, site), allow_inf=True)
     costs = not_negative(table, cost, "a cost", "columns")
     is_square = options.kind == "matrix"
-    (rows, clients), (columns, sites) = (pd.factorize(table.text(key)) for key in (client, site))
+    (rows, clients), (columns, sites) = (pd.factorize(table.ids(key)) for key in (client, site))
     if is_square:
-        codes, clients = pd.factorize(np.concatenate([table.text(client), table.text(site)]))
+        codes, clients = pd.factorize(np.concatenate([table.ids(client), table.ids(site)]))
         (rows, columns), sites = codes.reshape(2, -1), clients
     check_shape(len(clients), len(sites))
     cells = np.full((len(clients), len(sites)), np.nan)

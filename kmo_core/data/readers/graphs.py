@@ -81,13 +81,13 @@ def graph_dataset(
     start, end, *value = options.columns or ()
     used = () if options.edge_value == "ignore" else tuple(value)
     table, dropped = complete_rows(table, used, options, (start, end))
-    touched = np.column_stack([table.text(start), table.text(end)]).ravel()
+    touched = np.column_stack([table.ids(start), table.ids(end)]).ravel()
     if nodes is None:
         nodes = Table.of(pd.DataFrame({"id": _in_order(pd.unique(touched))}))
     check_size(nodes=len(nodes))
     key = _id_column(nodes, touched)
     check_distinct(nodes, key, "nodes")
-    ids = nodes.text(key)
+    ids = nodes.ids(key)
     ends = pd.Index(ids).get_indexer(pd.Index(touched)).reshape(-1, 2)
     if (ends < 0).any():
         position, side = np.argwhere(ends < 0)[0]
@@ -122,7 +122,7 @@ def graph_dataset(
 
 def join_nodes(own: Table, extra: Table) -> Table:
     """The nodes that a file lists, with the columns of a separate node table beside them."""
-    ids = own.text(own.names[0])
+    ids = own.ids(own.names[0])
     key, positions = locate(extra, ids, "nodes")
     added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(range(1, len(own) + 1))
     kept = [own.names[0], *(name for name in own.names[1:] if name not in added)]
@@ -153,7 +153,7 @@ def _lookalikes(ids: Strings) -> list[str]:
 def _id_column(nodes: Table, touched: Strings) -> str:
     wanted = set(touched[:2000])
     names = filter(None, [nodes.named("id node nodeid"), *nodes.names[:20]])
-    return max(names, key=lambda name: len(wanted.intersection(nodes.text(name))))
+    return max(names, key=lambda name: len(wanted.intersection(nodes.ids(name))))
 
 
 def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floats, list[str]]:

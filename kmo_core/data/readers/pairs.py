@@ -88,6 +88,9 @@ class Pairs:
         table, candidates = self.table, []
         placed = {name for pair in degree_names(table.names[:100]) for name in pair}
         others = [name for name in table.numeric[:100] if name not in (*self.ends, *placed)]
+        if not any(map(length_rank, others)):  # lengths such as "2 km" must not be passed over
+            words = [name for name in table.names[:100] if name not in (*self.ends, *table.numeric)]
+            others += [name for name in words if self.is_named and _has_units(table, name)]
         for name in others:
             is_third = len(table.names) == 3 or (name == others[0] and not table.has_header)
             cells = table.numbers(name)[:1000]
@@ -302,6 +305,10 @@ def cost_candidates(pairs: Pairs | None) -> list[Candidate]:
         (-6 * sum(1 for _ in varying), True),
     )
     return [Candidate(fit, what, {"kind": kind})]
+
+
+def _has_units(table: Table, name: str) -> bool:
+    return length_rank(name) > 0 and table.sample[name].str.fullmatch(r"[0-9.,]+ ?[a-z]+").all()
 
 
 def _may_be_key(table: Table, name: str, is_named: bool = False) -> bool:

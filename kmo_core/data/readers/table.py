@@ -93,6 +93,13 @@ class Table:
             values = values.astype(object).map(as_text)
         return values.to_numpy(dtype=object)[codes]
 
+    def ids(self, name: str) -> Strings:
+        """Like `text`, but 7.0 is 7: pandas writes whole numbers so in a column that had a gap."""
+        if self.frame[name].dtype.kind in "iuf" or not self.sample[name].str.endswith(".0").any():
+            return self.text(name)
+        codes, values = pd.factorize(self.frame[name])
+        return values.str.replace(r"^([0-9]+)\.0$", r"\1", regex=True).to_numpy(dtype=object)[codes]
+
     def take(self, chosen: Any) -> "Table":
         """The rows at these positions or under this mask, with their numbers kept."""
         return replace(self, frame=self.frame.iloc[chosen])

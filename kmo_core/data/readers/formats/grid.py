@@ -58,7 +58,7 @@ def parse_grid(
     has_header = options.header
     if has_header is None:
         has_header = is_header(head[top], head[start:], numeric, len(grid) - start)
-        doubts += [] if has_header else header_doubts(head[top], options)
+        doubts += [] if has_header or hint else header_doubts(head[top], options)
     start = start if has_header else top
     end = _end(grid, start, numeric)
     for skipped, where in (

@@ -31,6 +31,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
+_WIDE_NUMBER = re.compile(
+    r'[－０-９](?<![^\s,;|"].)[．０-９]*(?![^\s,;|"])'
+)  # but not inside a name
 _STRAY = re.compile("[\ud800-\udfff]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "mac_roman", "cp850"]
@@ -81,6 +84,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]
         doubt = f"{encoding} mixed with Windows-1252" if strays else doubt
         # One name must be one node, however its accents were typed.
         text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
+        text = _WIDE_NUMBER.sub(lambda cell: unicodedata.normalize("NFKC", cell[0]), text)
     note = f"The text is read as {doubt}. If names look wrong, set {the_option('encoding')}."
     return _cleaned(text), encoding, (note,) if doubt else ()
 
