@@ -49,6 +49,11 @@ class Table:
         return tuple(self.frame.columns)
 
     @property
+    def own_names(self) -> tuple[str, ...]:
+        """Without the columns that were made by splitting."""
+        return self.names[: len(self.names) - 2 * len(self.split)]
+
+    @property
     def rows(self) -> Ints:
         return self.frame.index.to_numpy(dtype=np.intp)
 
@@ -87,6 +92,13 @@ class Table:
         if values.dtype.kind in "iuf":
             values = values.astype(object).map(as_text)
         return values.to_numpy(dtype=object)[codes]
+
+    def ids(self, name: str) -> Strings:
+        """Like `text`, but 7.0 is 7: pandas writes whole numbers so in a column that had a gap."""
+        if self.frame[name].dtype.kind in "iuf" or not self.sample[name].str.endswith(".0").any():
+            return self.text(name)
+        codes, values = pd.factorize(self.frame[name])
+        return values.str.replace(r"^([0-9]+)\.0$", r"\1", regex=True).to_numpy(dtype=object)[codes]
 
     def take(self, chosen: Any) -> "Table":
         """The rows at these positions or under this mask, with their numbers kept."""
@@ -139,7 +151,7 @@ class Parsed:
     options: ReadOptions
     notes: tuple[str, ...] = ()
     kind: str | None = None
-    """The kind of data, where the format states it."""
+    """The kind of data, where the format states it. A "square" holds distances or edges."""
     nodes: Table | None = None
     """A graph's nodes, with their ids in the first column."""
     sheets: tuple[str, ...] = ()
