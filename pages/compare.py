@@ -90,7 +90,9 @@ def compare_methods() -> None:
     rows = score(answers, scene.dataset.known_labels, proven and proven.solution)
     unit = scene.plane.unit(problem.z)
     with top:
-        widgets.heading("Compare methods on one objective", who_wins(rows, unit))
+        widgets.heading(
+            "Compare methods on one objective", who_wins(rows, unit) + widgets.one_draw()
+        )
         reserved = 13.2 + scales.warn(user)
     unproven = "being proven…" if can_prove(problem) else "no proof at this size"
     paper = next((each.solution for each in answers if each.key == "paper"), None)
@@ -153,7 +155,7 @@ if view == "methods":
     compare_methods()
 else:
     with top:
-        lead = "More centers or outliers never cost more, so look for where the cost stops falling fast."
+        lead = "The cost never rises with k or m, so look for where it stops falling fast."
         widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
     picture, note = scene.remember("choosing", choosing)
     chart.show(picture, scene.origin, reserved=17)

@@ -98,7 +98,7 @@ with widgets.controls():
         widgets.number_field("repeats")
         widgets.segmented("solver")
 with top:
-    widgets.heading("Try subsets of the samples as the outliers", LEADS[view])
+    widgets.heading("Try subsets of the samples as the outliers", LEADS[view] + widgets.one_draw())
 
 if not guesses_leaders or announce_guesses():
     trace, reserved = scene.trace(), 14.8 + 2 * guesses_leaders

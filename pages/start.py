@@ -126,6 +126,10 @@ with widgets.controls():
             else:
                 touch.by_numbers(user, tool)
     st.space("stretch")
+    if settings.is_opening and tool == "look":
+        st.caption("This is one random draw.", width="content")
+        again = {"seed": settings.seed + 1}
+        st.button("Next seed", icon=":material/casino:", on_click=user.change, kwargs=again)
     has_discs = tool != "beat" and scene.dataset.space.is_dense and not scene.has_free_centers
     if tool != "beat":
         with st.popover("Method", key="method_menu"):

@@ -47,7 +47,9 @@ def test_links_lead_to_files_pages_and_every_lesson():
         if parts.netloc.startswith("127.0.0.1"):
             params = dict(parse_qsl(parts.query))
             assert (HOME / "pages" / f"{parts.path.strip('/') or 'start'}.py").exists(), link
-            assert params.keys() <= {*RULES, "step", "chapter"} and not apply_link(DEFAULTS, params)[1], link
+            assert (
+                params.keys() <= {*RULES, "step", "chapter"} and not apply_link(DEFAULTS, params)[1]
+            ), link
             lessons.add(params.get("lesson"))
         elif not parts.netloc:
             assert (DOCS[name].parent / parts.path).exists(), link

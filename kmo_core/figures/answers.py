@@ -30,7 +30,8 @@ def data_picture(plane: Plane, problem: Problem | None = None) -> Picture:
         marks, keys = [layers.gray_points(plane, style.color(0))], []
     else:
         strays = thin(np.flatnonzero(known < 0), 5000)
-        marks = [_members(plane, known, problem), layers.outlier_marks(plane, strays, "outlier")]
+        crosses = layers.outlier_marks(plane, strays, "outlier") | {"kmo_counted": "outliers"}
+        marks = [_members(plane, known, problem), crosses]
         keys = ["colors: known clusters", *(["✕ known outlier"] if len(strays) else [])]
     groups = _quota_groups(plane, problem, None)
     panel = layers.map_panel(plane, [*groups, *layers.backdrop(plane), *marks])
@@ -144,26 +145,25 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
     groups, traces = np.array(problem.constraint.groups, dtype=object), []
     for group, quota in list(problem.constraint.quotas.items())[:12]:
         xy = plane.site_xy[groups == group]
+        anchor = _outermost(plane, xy)
         try:
             xy = xy[ConvexHull(xy).vertices]
         except QhullError:  # fewer than three sites, or all in a row
             xy = xy[np.lexsort(xy.T)[[0, -1]]]
         is_bound = solution is not None and not solution.is_free
         used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
-        label = layers.captions(
-            _outer_corner(plane, xy), [f"{style.plain_text(group)}: {used}{quota} allowed"]
-        )
+        label = layers.captions(anchor, [f"{style.plain_text(group)}: {used}{quota} allowed"])
         fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
         # In short steps, since the margin for far points bends a straight line.
         border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)
-        outline = layers.path(border, style.MUTED, line={"dash": "dot"}, **fill)
+        outline = layers.path(border, style.MUTED, line={"dash": "dot"}, kmo_is_data=True, **fill)
         traces += [outline, label]
     return traces
 
 
-def _outer_corner(plane: Plane, corners: Floats) -> Floats:
-    """Where an outline faces away from the other sites, in the true-scale part if it has one."""
-    if (is_inside := is_within(corners, plane.bulk)).any():
-        corners = corners[is_inside]
-    outward = corners.mean(axis=0) - np.median(plane.site_xy, axis=0)
-    return corners[[np.argmax(corners @ outward)]]
+def _outermost(plane: Plane, group: Floats) -> Floats:
+    """The site that faces away from the other groups, in the true-scale part if one is there."""
+    if (is_inside := is_within(group, plane.bulk)).any():
+        group = group[is_inside]
+    outward = np.median(group, axis=0) - np.median(plane.site_xy, axis=0)
+    return group[[np.argmax(group @ outward)]]

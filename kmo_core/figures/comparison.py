@@ -92,7 +92,10 @@ def _arrows(plane: Plane, best: Answer, answer: Answer, matching: Matching) -> l
     lines = [layers.segments(tail, tips) for tail in (starts, back(tips, 0.45), back(tips, -0.45))]
     shifts = (with_unit(number(shift), plane.unit()) for shift in matching.distances[is_visible])
     tails = layers.dots(plane, starts, [f"shifted by {s}" for s in shifts], size=6, color=style.INK)
-    return [layers.path(np.vstack(lines), style.INK, 1.5, type=tails["type"]), tails]
+    return [
+        layers.path(np.vstack(lines), style.INK, 1.5, type=tails["type"], kmo_is_data=True),
+        tails,
+    ]
 
 
 def score_table(rows: Sequence[Row], unit: str, unproven: str) -> list[dict[str, str]]:

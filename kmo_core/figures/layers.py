@@ -31,7 +31,7 @@ def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: st
     if len(plane.countries):
         fill: Marks = {"fill": "toself", "fillcolor": style.LAND, "meta": GROUND}
         layers = [path(plane.countries, style.SHORE, 0.9, **fill), *layers]
-    return Panel(layers, layout, title, view=plane.bulk, extent=plane.extent, **text)
+    return Panel(layers, layout, title, view=plane.bulk, reach=plane.reach, **text)
 
 
 def dots(plane: Plane, xy: Floats, hover: Sequence[str] | None = None, **marker: Any) -> Marks:
@@ -116,7 +116,8 @@ def colored_points(plane: Plane, hue_of: Ints, also: Ints | None = None, **marke
 
 def _loose_dots(plane: Plane, clients: Ints, **marker: Any) -> Marks:
     names = plane.names(clients) if plane.density else plane.drawn_names[clients].tolist()
-    return dots(plane, plane.xy[clients], names, **{"size": client_sizes(plane, clients)} | marker)
+    marks = dots(plane, plane.xy[clients], names, **{"size": client_sizes(plane, clients)} | marker)
+    return marks | {"kmo_counted": "points"}
 
 
 def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
@@ -153,7 +154,8 @@ def outlier_marks(plane: Plane, clients: Ints, what: str = "left out") -> Marks:
     hover = [f"{name}: {what}" for name in plane.names(clients)]
     size = float(np.clip(18 * max(len(clients), 1) ** -0.18, 5, 13))
     outline = {"color": PAPER, "width": 1}
-    return dots(plane, plane.xy[clients], hover, symbol="x", size=size, color=INK, line=outline)
+    marks = dots(plane, plane.xy[clients], hover, symbol="x", size=size, color=INK, line=outline)
+    return marks | {"kmo_counted": "left out"}
 
 
 def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:

@@ -19,6 +19,9 @@ _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
 _PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
 _MOST_SORTED = 20_000
 _TAIL_STEPS = 8
+_STEEPEST = 1000
+_NEAR_CORNER = 0.65  # a side gets a margin only if some far point heads for it, or nearly
+_GAP = 0.08  # of the diagonal; what lies closer to the rest than this is not far
 _LEAST_GAIN = 1.8  # the margin takes room too
 
 
@@ -45,7 +48,7 @@ def widened(box: Box, share: float) -> Box:
 def find_bulk(xy: Floats, whole: Box) -> Box:
     """The box round all but the far points, or `whole` if that is hardly larger."""
     core = _core(xy[:: len(xy) // _MOST_SORTED + 1])
-    gap = max(0.04, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(core)[::2])
+    gap = max(_GAP, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(core)[::2])
     corners, rest = np.reshape(core, (2, 2)).T, xy[~is_within(xy, core)]
     for _ in range(_TAIL_STEPS):  # take back the tails, which follow without a gap
         is_near = is_within(rest, tuple(core + _OUTWARD * gap))
@@ -70,6 +73,22 @@ def _core(xy: Floats) -> Box:
 
 
 @dataclass(frozen=True)
+class Reach:
+    """How far the data goes beyond a view."""
+
+    extent: Box
+    slopes: tuple[float, ...]
+    """For each side, how squarely any far point heads for it: the way out over the way across."""
+
+    @staticmethod
+    def of(xy: Floats, view: Box) -> "Reach":
+        offsets = xy[~is_within(xy, view)] - _middle(view)
+        outward, across = offsets[:, [0, 0, 1, 1]] * _OUTWARD, np.abs(offsets[:, [1, 1, 0, 0]])
+        slopes = outward / np.maximum(across, np.abs(outward) / _STEEPEST)
+        return Reach(box_around(xy, 0), tuple(slopes.max(axis=0, initial=0).tolist()))
+
+
+@dataclass(frozen=True)
 class Lens:
     inner: Box
     """Inside it nothing moves."""
@@ -78,14 +97,16 @@ class Lens:
     """The farthest point's distance, as a multiple of the way from the middle to `inner`."""
 
     @staticmethod
-    def fitted(view: Box, extent: Box, aspect: float) -> "Lens | None":
-        """For a panel `aspect` times as wide as high. None if all of `extent` is in sight."""
-        margins = _MARGIN * min(aspect, 1) * (_OUTWARD * np.subtract(extent, view) > 0)
+    def fitted(view: Box, reach: Reach, aspect: float) -> "Lens | None":
+        """For a panel `aspect` times as wide as high. None if all the data is in sight."""
+        extent, corner_slopes = reach.extent, np.repeat([aspect, 1 / aspect], 2)
+        is_met = np.array(reach.slopes) > _NEAR_CORNER * corner_slopes
+        margins = _MARGIN * min(aspect, 1) * (is_met & (_OUTWARD * np.subtract(extent, view) > 0))
         room = np.array([aspect, 1]) - margins.reshape(2, 2).sum(axis=1)
         unit = (np.diff(view)[::2] / room).max()
         inner = np.repeat(_middle(view), 2) + _OUTWARD * np.repeat(room, 2) * unit / 2
         outer = inner + _OUTWARD * margins * unit
-        if not (is_needed := _OUTWARD * (extent - inner) > 0).any():
+        if not (is_needed := is_met & (_OUTWARD * (extent - inner) > 0)).any():
             return None
         inner = np.where(is_needed, inner, outer)
         corners = np.array([extent[::2], extent[1::2]]) - _middle(tuple(inner))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.figures.lens import Box
+from kmo_core.figures.lens import Box, Reach
 from kmo_core.figures.still import still_figure
 from kmo_core.figures.style import DARK, MARGIN, Layout, Marks
 from kmo_core.support.lazy import cached_property
@@ -44,8 +44,8 @@ class Panel:
     subtitle: str = ""
     view: Box | None = None
     """What a map shows until the user zooms. Maps zoom together; charts have no view."""
-    extent: Box | None = None
-    """Round all of a map's data. What lies beyond `view` is drawn in to a margin."""
+    reach: Reach | None = None
+    """With it, what lies beyond `view` is drawn in to a margin."""
     unit: str = ""
     """Of the value."""
 
@@ -81,7 +81,7 @@ class Picture:
         if self.frames:
             layers += self.frames[cursor].layers[panel]
             close = self.frames[cursor].view
-        return still_figure([*map(_resolve, layers)], shown.layout, shown.view, shown.extent, close)
+        return still_figure([*map(_resolve, layers)], shown.layout, shown.view, shown.reach, close)
 
     @cached_property
     def json(self) -> str:
@@ -157,4 +157,4 @@ def _encoded(values: np.ndarray) -> tuple[str, str, int]:
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist()
+    return vars(value) if isinstance(value, Reach) else value.tolist()

@@ -10,7 +10,7 @@ from kmo_core.data.samples import SAMPLES
 from kmo_core.figures.density import Density
 from kmo_core.figures.embedding import embed
 from kmo_core.figures.globe import Projection
-from kmo_core.figures.lens import Box, box_around, find_bulk, is_within
+from kmo_core.figures.lens import Box, Reach, box_around, find_bulk, is_within
 from kmo_core.figures.style import plain_text
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
@@ -83,12 +83,11 @@ class Plane:
     @cached_property
     def box(self) -> Box:
         """Round every client and site, with some room."""
-        return box_around(np.reshape(self.extent, (2, 2)).T)
+        return box_around(self._places)
 
     @cached_property
-    def extent(self) -> Box:
-        """The same without the room."""
-        return box_around(self._places, 0)
+    def reach(self) -> Reach:
+        return Reach.of(self._places, self.bulk)
 
     @cached_property
     def bulk(self) -> Box:

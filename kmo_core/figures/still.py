@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures import style
-from kmo_core.figures.lens import Box, Lens
+from kmo_core.figures.lens import Box, Lens, Reach
 from kmo_core.figures.style import Layout, Marks
 from kmo_core.support.arrays import Floats
 
@@ -16,16 +16,16 @@ _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for
 
 
 def still_figure(
-    traces: list[Marks], layout: Layout, view: Box | None, extent: Box | None, close: Box | None
+    traces: list[Marks], layout: Layout, view: Box | None, reach: Reach | None, close: Box | None
 ) -> Any:
-    """A map shows `close`, or without one `view` with a margin for the rest of `extent`."""
+    """A map shows `close`, or without one `view` with a margin for the rest of the data."""
     import plotly.graph_objects as go
 
     traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]
     traces = sorted(traces, key=lambda trace: trace.get("meta", 0))
     remarks: list[Layout] = []
     if view:
-        lens = None if close or not extent else Lens.fitted(view, extent, _WIDTH / _HEIGHT)
+        lens = None if close or not reach else Lens.fitted(view, reach, _WIDTH / _HEIGHT)
         view = lens.outer if lens else close or view
         if lens:
             traces = [_squeezed(trace, lens) for trace in traces]

@@ -77,6 +77,7 @@ def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: La
             "gridcolor": GRID,
             "zeroline": False,
             "fixedrange": True,
+            "automargin": name == "y",
             **axes.get(name, {}),
         }
     if legend:

@@ -79,6 +79,11 @@ def heading(title: str, lead: str) -> None:
     st.html(f'<h1>{escape(title)}</h1><p class="kmo-lead">{escape(lead)}</p>')
 
 
+def one_draw() -> str:
+    """What a lead adds on the opening scene, which was chosen to show the method at work."""
+    return " This is one draw; the seed shows others." * session().settings.is_opening
+
+
 def say(text: str, kind: str = "text") -> None:
     """`kind` is text, note, notice, error or success."""
     role = ' role="alert"' if kind in ("notice", "error") else ""

@@ -6,7 +6,7 @@ from PIL import Image
 
 
 def test_playback_keeps_the_zoom_and_never_blanks(app):
-    app.open("rings").press("Zoom in")
+    app.open("rings?data=blobs").press("Zoom in")
     zoom = app.view("view.boxOf(view.panels[0])")
     app.view(
         """window.watch = setInterval(() => {
@@ -21,14 +21,14 @@ def test_playback_keeps_the_zoom_and_never_blanks(app):
     app.page.get_by_role("button", name="Play").click()
     app.page.get_by_role("button", name="Pause").wait_for()
     app.page.get_by_role("button", name="Play").wait_for()
-    assert app.view("view.step === view.player.last && view.step > 15")
+    assert app.view("view.step === view.player.last && view.step > 10")
     with app.redrawing():
         app.set("Samples, s", 2)
     assert app.view("view.boxOf(view.panels[0])") == zoom
     assert app.page.evaluate("window.fewest") > 50
 
 
-@pytest.mark.parametrize("path", ["rings?step=19", "enumeration?step=4"])
+@pytest.mark.parametrize("path", ["rings?data=blobs&step=10", "enumeration?data=blobs&step=4"])
 def test_a_frame_looks_the_same_in_motion_as_at_rest(app, path):
     def pixels():
         shot = app.page.locator(".kmo-grid").screenshot()
@@ -42,27 +42,28 @@ def test_a_frame_looks_the_same_in_motion_as_at_rest(app, path):
 
 
 def test_keys_and_buttons_move_the_cursor_and_light_the_line(app):
-    app.open("rings?step=0").press("Next stage")
+    app.open("rings?data=blobs&step=0").press("Next stage")
     assert "Cluster everything" in app.page.locator(".kmo-lit").inner_text()
     step = app.view("view.step")
     app.page.keyboard.press("ArrowRight")
-    assert app.page.locator(".kmo-sentence").inner_text().startswith("Ring 0 holds")
+    assert app.page.locator(".kmo-sentence").inner_text().startswith("Ring 0 runs")
     assert "Cut each cluster" in app.page.locator(".kmo-lit").inner_text()
     app.page.keyboard.press("ArrowLeft")
     assert app.view("view.step") == step
 
 
 def test_next_improvement_visits_falling_costs(app):
-    app.open("enumeration?step=1")
-    best = "view.panels[1].plot.data.at(-1).y.at(-1)"
-    before = app.view(best)
+    app.open("enumeration?data=blobs&step=1")
+    counters = app.page.locator(".kmo-count")
+    tried, _, best = counters.all_inner_texts()
     app.press("Next improvement")
-    assert app.view(best) < before
+    assert int(counters.first.inner_text()) > int(tried)
+    assert float(counters.last.inner_text()) < float(best)
     assert "The best so far." in app.page.locator(".kmo-sentence").inner_text()
 
 
 def test_hovering_a_sample_tells_its_ring_and_weight(app):
-    app.open("rings")
+    app.open("rings?data=blobs")
     x, y = app.view(
         """(t => (i => [t.x[i], t.y[i]])(t.marker.size.indexOf(Math.max(...t.marker.size))))(
             view.panels[0].plot.data.at(-2))"""
@@ -73,7 +74,7 @@ def test_hovering_a_sample_tells_its_ring_and_weight(app):
 
 
 def test_switching_data_stops_playback_and_leaves_nothing_behind(app):
-    app.open("rings").press("Play")
+    app.open("rings?data=blobs").press("Play")
     with app.redrawing():
         app.choose("Data", "Distances between cities")
     assert app.page.get_by_role("button", name="Play").is_visible()
@@ -83,10 +84,10 @@ def test_switching_data_stops_playback_and_leaves_nothing_behind(app):
 
 def test_the_saved_animation_plays_offline(tab, tmp_path):
     saved = tmp_path / "animation.html"
-    saved.write_bytes(tab().open("enumeration").download("Save animation"))
+    saved.write_bytes(tab().open("enumeration?data=blobs").download("Save animation"))
     offline = tab(offline=True)
     offline.page.goto(saved.as_uri())
     offline.page.get_by_role("button", name="Play").click()
-    offline.page.get_by_text("Subset 2:").wait_for()
+    offline.page.get_by_text("Subset 1 drops").wait_for()
     assert offline.page.locator(".point").count() > 100
     assert offline.requests == [saved.as_uri()]

@@ -2,7 +2,7 @@ import pytest
 
 
 def test_painting_erasing_and_undo(app):
-    app.open().press("Paint")
+    app.open("?data=blobs").press("Paint")
     with app.redrawing():
         app.stroke((14, 2))
     assert len(app.marks(None)) == 241
@@ -22,7 +22,7 @@ def test_painting_erasing_and_undo(app):
 
 
 def test_dragging_an_outlier_moves_both_answers_and_undoes_in_one_step(app):
-    app.open().press("Drag")
+    app.open("?data=blobs").press("Drag")
     before, outlier = app.costs, app.marks("x", panel=1)[0]
     with app.redrawing():
         app.stroke(outlier, (2, 2))
@@ -46,11 +46,12 @@ def test_graphs_gain_a_far_node_and_lose_an_edge(app):
 
 
 def test_placing_and_dragging_centers_reaches_the_optimum(app):
-    app.open()
+    app.open("?data=blobs")
     best, optimum = app.marks("diamond", panel=1), app.costs[1]
     app.press("Beat the algorithm")
     far = max(app.marks(None))
     for spot in (*best[:2], far):
+        assert app.costs[1] == "" and "Optimum" not in app.text
         with app.redrawing():
             app.stroke(spot)
     assert app.costs[0] != optimum
@@ -61,9 +62,9 @@ def test_placing_and_dragging_centers_reaches_the_optimum(app):
 
 
 def test_picking_the_subset(app):
-    app.open("enumeration?enumeration=pruned").press("Pick T yourself")
-    assert app.marks("x") == []
-    for outlier in app.marks("x", panel=1):
+    app.open("enumeration?data=blobs&enumeration=pruned").press("Pick T yourself")
+    assert app.marks("x") == app.marks("x", panel=1) == [] and "Optimum" not in app.text
+    for outlier in sorted(app.marks(None, panel=1), key=sum)[-6:]:
         with app.redrawing():
             app.stroke(outlier)
     assert app.marks("x") == app.marks("x", panel=1)

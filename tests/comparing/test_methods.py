@@ -6,9 +6,10 @@ from sklearn.metrics import adjusted_rand_score
 
 from kmo_core import InputError, Matrix, Points, Problem
 from kmo_core.comparing import matching, rivals
+from kmo_core.comparing.claims import plain_kept
 from kmo_core.comparing.matching import disagreement, match_centers
 from kmo_core.comparing.methods import METHODS, run_method, unbeaten
-from kmo_core.comparing.scores import score, who_wins
+from kmo_core.comparing.scores import score, ties, who_wins
 from kmo_core.solution import evaluate
 from tests import brute_force
 from tests.checking.problems import blobs, solvable, two_paths
@@ -76,7 +77,22 @@ def test_the_table_against_known_labels():
 def test_a_bound_from_another_run_gives_a_gap():
     plain = run_method("plain", blobs()[0])
     assert score([plain])[0].gap is None
-    assert score([plain], bound=plain.solution.cost / 2)[0].gap == 1
+    half = plain.solution.cost / 2
+    [bounded] = score([plain], proven=replace(plain.solution, lower_bound=half))
+    [exact] = score([plain], proven=replace(plain.solution, cost=half, lower_bound=half))
+    assert (bounded.gap, bounded.standing) == (1, "at most 100% above")
+    assert (exact.gap, exact.standing) == (1, "100% above")
+
+
+def test_methods_that_tie_share_a_group_and_the_best_comes_last():
+    problem = blobs(z=2, far=200)[0]
+    keys = ["auto", "plain", "extra", "exact", "trimmed"]
+    groups = ties([run_method(key, problem) for key in keys])
+    assert [[each.key for each in group] for group in groups] == [
+        ["extra"],
+        ["plain", "trimmed"],
+        ["auto", "exact"],
+    ]
 
 
 def test_large_data_gets_a_faster_detector(monkeypatch):
@@ -126,3 +142,12 @@ def test_a_search_that_plain_clustering_beats_starts_again_from_it():
     poor = replace(good, solution=evaluate(problem, np.array([0, 1]), "auto"))
     assert [each.solution.cost for each in unbeaten([plain, poor], problem)] == [4, 4]
     assert unbeaten([plain, good], problem) == [plain, good]
+
+
+def test_the_plain_centers_stand_in_for_a_worse_run_of_the_paper_and_say_so():
+    problem = Problem(Points([0, 1, 2, 10, 11, 12, 14]), 2, 1)
+    plain, paper = (run_method(key, problem) for key in ("plain", "paper"))
+    poor = replace(evaluate(problem, np.array([0, 1]), "paper"), trace=paper.solution.trace)
+    [kept] = unbeaten([replace(paper, solution=poor)], problem, plain=plain)
+    assert (kept.solution.cost, kept.solution.trace) == (4, poor.trace)
+    assert "own sample cost 31" in plain_kept(kept.solution)

@@ -1,52 +1,20 @@
-import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from kmo_core import Points, Problem, Reduction, solve
+from kmo_core import Points, Problem, solve
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.figures import picking
-from kmo_core.figures.answers import answer_panel, certificate_discs, matched_hues
-from kmo_core.figures.enumeration import enumeration_picture
+from kmo_core.figures.answers import matched_hues
+from kmo_core.figures.contrast import Side, side_by_side
+from kmo_core.figures.landscape import proof_layers, site_savings
+from kmo_core.figures.lens import Lens, is_within, widened
 from kmo_core.figures.plane import MOST_DRAWN, lay_out
 from kmo_core.figures.regions import Balls
-from kmo_core.figures.rings import RingsFilm
-from kmo_core.reduction.run import reduce
 from kmo_core.spaces import Graph, Matrix
 from tests.brute_force import euclidean
-
-
-@pytest.fixture(params=["blobs", "tree"])
-def run(request):
-    dataset = generate(request.param, 80, outliers=3)
-    settings = Reduction(s=2, enumeration="all", budget=6)
-    return lay_out(dataset), reduce(Problem(dataset.space, 3, 3), settings, 0)
-
-
-def test_the_rings_film_ends_on_the_coreset_with_area_as_weight(run):
-    plane, trace = run
-    coreset = trace.best_round.coreset
-    picture = RingsFilm(plane, trace.problem, trace.baseline, trace.rings, coreset, 2).picture()
-    lines = [frame.line for frame in picture.frames]
-    assert lines == sorted(lines) and set(lines) == {-1, 0, 1, 2}
-    samples = picture.figure(-1).data[-2]  # building a figure makes Plotly validate it
-    area = np.square(samples.marker.size)
-    drawn = sorted(zip(samples.x, (area / area.min()).round(6), strict=True))
-    assert drawn == sorted(zip(plane.xy[coreset.clients, 0], coreset.weights, strict=True))
-    assert len(picture.figure(-3, panel=1).data[0].x) > 0
-
-
-def test_each_frame_of_the_enumeration_shows_its_own_subset_and_centers(run):
-    plane, trace = run
-    round_ = trace.best_round
-    picture = enumeration_picture(plane, trace, round_)
-    for step, visit in enumerate(round_.enumeration.visits, 1):
-        *_, dropped, centers = picture.figure(step).data
-        assert list(centers.x) == list(plane.xy[visit.centers, 0])
-        assert list(dropped.x) == list(plane.xy[round_.coreset.clients[visit.subset], 0])
-        assert list(picture.figure(step, panel=1).data[1].y) == list(round_.full_costs[:step])
-    assert len(json.loads(picture.json)["frames"]) == len(round_.enumeration.visits) + 2
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan", "chebyshev", "haversine"])
@@ -66,21 +34,73 @@ def test_outlines_lie_at_their_radius_or_on_the_cell_border(metric):
     assert clipped[:, 0] == pytest.approx(np.minimum(radius, clipped[:, 1]), rel=0.02)
 
 
-def test_the_discs_have_the_certificates_radii():
-    dataset = Dataset("", Points([[0, 0], [3, 0], [0, 4], [9, 9]]))
-    problem = Problem(dataset.space, 1, 1, z=2)
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
+def test_the_landscape_is_the_bound_and_the_discs_have_the_certificates_radii(metric):
+    dataset = Dataset("", Points(generate("blobs", 40, outliers=2).space.X, metric))
+    problem, plane = Problem(dataset.space, 3, 2, z=2), lay_out(dataset)
     solution = solve(problem)
-    [discs], _ = certificate_discs(lay_out(dataset), problem, solution)
-    widths = np.ptp(discs["x"].reshape(-1, 34)[:, :-1], axis=1)
-    assert (widths / 2) ** 2 == pytest.approx(solution.certificate[solution.certificate > 0])
+    offers, savings = solution.certificate, site_savings(problem, solution.certificate)
+    bound = np.sort(offers)[:-2].sum() - np.sort(savings)[-3:].sum()
+    assert bound == pytest.approx(problem.cost(solution.centers), rel=1e-5)
+    (wells, points), keys = proof_layers(plane, problem, solution, np.zeros(3, dtype=int))
+    assert "the centers sit in the deepest wells" in keys
+    assert points["kmo_discs"][:, 0] ** 2 == pytest.approx(offers)
+    near = np.flatnonzero(is_within(plane.xy, plane.bulk))
+    cells = np.rint((plane.xy[near] - [wells["x0"], wells["y0"]]) / wells["dx"]).astype(int)
+    assert np.corrcoef(wells["z"][cells[:, 1], cells[:, 0]], savings[near])[0, 1] > 0.9
+    others = replace(solution, centers=np.argsort(savings)[:3])
+    assert len(proof_layers(plane, problem, others, np.zeros(3, dtype=int))[1]) == 1
 
 
-def test_thinned_maps_say_so_and_keep_every_outlier_and_center():
+def test_both_sides_of_large_data_are_a_density_with_every_far_point():
     dataset = generate("blobs", 3 * MOST_DRAWN, outliers=40)
     problem, plane = Problem(dataset.space, 3, 40), lay_out(dataset)
-    *_, members, outliers, centers = answer_panel(plane, problem, solve(problem), "").layers
-    assert (len(outliers["x"]), len(centers["x"])) == (40, 3) and len(members["x"]) <= MOST_DRAWN
-    assert "6,000 of 18,000 points drawn" in plane.remarks[0]
+    sides = [Side("", each, solve(each, certify=False)) for each in (problem.plain(), problem)]
+    picture = side_by_side(plane, sides)
+    for panel in picture.panels:
+        dots = np.concatenate([t["x"] for t in panel.layers if t.get("mode") == "markers"])
+        assert set(plane.xy[dataset.known_labels < 0, 0]) <= set(dots) and len(dots) < 1000
+    assert picture.figure().data[0].type == "heatmap"
+    assert "the density of 18,000 points" in picture.legend[-1]
+
+
+@pytest.mark.parametrize("aspect", [0.7, 1.2, 3])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bulk_fills_the_panel_and_far_points_stay_in_sight(seed, aspect):
+    rng = np.random.default_rng(seed)
+    far = rng.uniform(8, 10**seed * 20, seed + 1) * np.exp(2j * np.pi * rng.random(seed + 1))
+    xy = np.vstack([rng.uniform(-1, 1, (200, 2)), np.column_stack([far.real, far.imag])])
+    plane = lay_out(Dataset("", Points(xy)))
+    lens = Lens.fitted(plane.bulk, plane.reach, aspect)
+    drawn = lens.squeeze(xy)
+    assert plane.far.tolist() == list(range(200, len(xy)))
+    assert np.array_equal(drawn[:200], xy[:200]) and min(np.diff(lens.outer)[::2]) < 3.1
+    assert is_within(drawn, widened(lens.outer, -0.003)).all()
+    middle = np.reshape(lens.inner, (2, 2)).mean(axis=1)
+    assert np.angle((drawn - middle) @ [1, 1j]) == pytest.approx(np.angle((xy - middle) @ [1, 1j]))
+
+
+@pytest.mark.parametrize("kind", ["blobs", "moons", "uniform", "stretched"])
+def test_data_without_far_points_has_no_margin(kind):
+    assert len(lay_out(generate(kind, 2000, outliers=0)).far) == 0
+
+
+@pytest.mark.parametrize(
+    "others", [[(52, 13), (41, 12), (60, 18)], [(35, 140), (-34, 151), (40, -74), (-23, -47)]]
+)
+def test_land_lies_under_cities_and_not_under_the_sea(others):
+    paris, biscay = (48.9, 2.3), (45.5, -5)
+    plane = lay_out(Dataset("", Points([paris, biscay, *others], "haversine")))
+    assert plane.globe.is_world == (len(others) == 4)
+    assert plane.lift(plane.xy) == pytest.approx(plane.dataset.space.X)
+    (x0, y0), (x1, y1) = plane.countries[:-1].T, plane.countries[1:].T
+
+    def is_land(x, y):
+        with np.errstate(all="ignore"):
+            crosses = ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+        return crosses.sum() % 2 == 1
+
+    assert [is_land(*xy) for xy in plane.xy[:2]] == [True, False]
 
 
 @pytest.mark.parametrize("n", [30, 600])

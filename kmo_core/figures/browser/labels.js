@@ -6,7 +6,9 @@ const HEADINGS = [0, 8, 4, 12, 2, 6, 14, 10, 1, 7, 9, 15, 3, 5, 11, 13].map((ste
   [Math.cos, Math.sin].map((f) => f((-step * Math.PI) / 8)),
 );
 const [FREE, DATA, LEADER, WORDS] = [0, 1, 2, 3];
-const MOST_NAMED = 0.14; // of a panel's area; a set of names that needs more is left out whole
+// Names get this share of a panel's area beyond the least. A set that needs more is left out whole.
+const [NAMED_SHARE, LEAST_AREA] = [0.17, 70000];
+const [PILE_PX, MOST_PILED] = [14, 300];
 const MARGIN_NOTE = "far away, not to scale";
 
 function svgElement(parent, tag, attributes = {}) {
@@ -89,7 +91,7 @@ function placeCaptions(panel, traces, captions, lens, scale) {
   };
   const isInSight = ([x, y]) => x >= 0 && x <= width && y >= 0 && y <= height;
 
-  let nameArea = MOST_NAMED * width * height;
+  let nameArea = NAMED_SHARE * (width * height - LEAST_AREA);
   const place = (trace) => {
     const isInside = !trace.kmo_reach;
     const size = trace.textfont.size * (isInside ? scale : Math.max(scale, 0.9, parseFloat(style.fontSize) / 17));
@@ -128,7 +130,32 @@ function placeCaptions(panel, traces, captions, lens, scale) {
     const found = findMargin(room, lens, axes, halfSize(MARGIN_NOTE, font, size));
     if (found) write(MARGIN_NOTE, found.spot, font, style.getPropertyValue("--muted"), { transform: `rotate(${found.turn} ${found.spot})` });
   }
-  captions.filter((trace) => trace.kmo_reach).forEach(place);
+  const remarks = captions.filter((trace) => trace.kmo_reach);
+  const piles = lens ? pileCaptions(traces, remarks, lens, axes, style.color) : [];
+  [...piles, ...remarks].forEach(place);
+}
+
+// Says how many far points lie on one spot of the margin, unless another caption points at it.
+function pileCaptions(traces, remarks, lens, axes, color) {
+  const gap = ([x, y], trace, i) => Math.hypot(axes.x(x) - axes.x(trace.x[i]), axes.y(y) - axes.y(trace.y[i]));
+  const isNamed = (spot) => remarks.some((trace) => trace.x.some((_, i) => gap(spot, trace, i) < 2 * PILE_PX));
+  return traces
+    .filter((trace) => trace.kmo_counted)
+    .map((trace) => {
+      const far = [...trace.x.keys()].filter((i) => lens.beyond(lens.inner, trace.x[i], trace.y[i]) > 1);
+      const caption = { x: [], y: [], text: [], textfont: { size: 14, color }, kmo_reach: 0.2 };
+      for (let rest = far.length <= MOST_PILED ? far : []; rest.length; ) {
+        const spot = [trace.x[rest[0]], trace.y[rest[0]]];
+        const near = (reach) => far.filter((i) => gap(spot, trace, i) < reach).length;
+        const count = near(PILE_PX);
+        rest = rest.filter((i) => gap(spot, trace, i) >= PILE_PX);
+        if (count < 3 || near(2 * PILE_PX) > count || isNamed(spot)) continue;
+        caption.x.push(spot[0]);
+        caption.y.push(spot[1]);
+        caption.text.push(`${count} ${trace.kmo_counted}`);
+      }
+      return caption;
+    });
 }
 
 function findRoom(room, [x, y], half, nearest, farthest) {

@@ -3,6 +3,7 @@
 
 const LENS_MARGIN = 0.13;
 const LENS_FILLED = 0.75;
+const LENS_NEAR_CORNER = 0.65;
 const OUTWARD = [-1, 1, -1, 1];
 const GROUND = -3;
 
@@ -17,8 +18,9 @@ function fittedBox(box, width, height, pad = 0) {
 }
 
 class Lens {
-  static fitted(view, extent, aspect) {
-    const exceeds = (box, side) => OUTWARD[side] * (extent[side] - box[side]) > 0;
+  static fitted(view, { extent, slopes }, aspect) {
+    const isMet = (side) => slopes[side] > LENS_NEAR_CORNER * (side < 2 ? aspect : 1 / aspect);
+    const exceeds = (box, side) => isMet(side) && OUTWARD[side] * (extent[side] - box[side]) > 0;
     const margins = OUTWARD.map((_, side) => LENS_MARGIN * Math.min(aspect, 1) * exceeds(view, side));
     const room = [aspect - margins[0] - margins[1], 1 - margins[2] - margins[3]];
     const inner = fittedBox(view, ...room);

@@ -135,9 +135,9 @@ class View {
     for (const panel of this.panels) {
       Object.assign(panel, { width: panel.stage.clientWidth || 300, height: panel.stage.clientHeight || 300 });
     }
-    const { view, extent } = this.picture.panels.find((panel) => panel.view) ?? {};
+    const { view, reach } = this.picture.panels.find((panel) => panel.view) ?? {};
     if (!view) return (this.lens = null);
-    const lens = extent && Lens.fitted(view, extent, this.maps[0].width / this.maps[0].height);
+    const lens = reach && Lens.fitted(view, reach, this.maps[0].width / this.maps[0].height);
     // A chosen view keeps its lens, or an edit would move the map under the pointer.
     if (!this.zoom) this.lens = this.isTrueScale ? null : lens;
     this.scaleSwitch.hidden = !lens && !this.lens;
@@ -150,7 +150,7 @@ class View {
       const [low, high] = [[left, bottom], [right, top]].map((corner) => this.lens?.squeeze(...corner) ?? corner);
       return [low[0], high[0], low[1], high[1]];
     }
-    return this.lens?.outer ?? (lens ? fittedBox(extent, this.maps[0].width, this.maps[0].height, 0.12) : view);
+    return this.lens?.outer ?? (lens ? fittedBox(reach.extent, this.maps[0].width, this.maps[0].height, 0.12) : view);
   }
 
   // The current frame at rest.

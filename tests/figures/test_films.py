@@ -1,0 +1,120 @@
+"""The animations, with every claim of their sentences recounted from the run that they show."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from kmo_core import Problem, Reduction
+from kmo_core.data.generators import generate
+from kmo_core.figures.enumeration import enumeration_picture, stretches
+from kmo_core.figures.floors import Floors
+from kmo_core.figures.picture import Part
+from kmo_core.figures.plane import lay_out
+from kmo_core.figures.rings import RingsFilm
+from kmo_core.reduction.run import reduce
+from kmo_core.support.wording import number
+
+SCENES = [
+    (kind, s, is_weighted)
+    for kind in ("blobs", "moons", "tree")
+    for s, is_weighted in ((1, False), (2, False), (2, True), (200, False))
+]
+
+
+def run(kind, s, is_weighted, enumeration="all"):
+    dataset = generate(kind, 80, outliers=3, seed=s)
+    if is_weighted:
+        dataset = replace(dataset, weights=1.0 + np.arange(80) % 3)
+    problem = Problem(dataset.space, 3, 3, weights=dataset.weights)
+    return lay_out(dataset), reduce(problem, Reduction(s=s, enumeration=enumeration, budget=12), 5)
+
+
+def rings_picture(plane, trace):
+    coreset, s = trace.best_round.coreset, trace.settings.s
+    return RingsFilm(plane, trace.problem, trace.baseline, trace.rings, coreset, s).picture()
+
+
+def traces(frame):
+    return [layer.trace if isinstance(layer, Part) else layer for layer in frame.layers[0]]
+
+
+def marked(frame, symbol):
+    return [t for t in traces(frame) if t.get("marker", {}).get("symbol") == symbol]
+
+
+@pytest.mark.parametrize("scene", SCENES, ids=str)
+def test_the_rings_film_says_what_it_draws(scene):
+    plane, trace = run(*scene)
+    picture, coreset = rings_picture(plane, trace), trace.best_round.coreset
+    lines, last = [frame.line for frame in picture.frames], picture.frames[-1]
+    assert lines == sorted(lines) and set(lines) == {-1, 0, 1, 2} and lines.count(2) <= 7
+    drawings = [json.dumps(frame["layers"]) for frame in json.loads(picture.json)["frames"]]
+    assert len(set(drawings)) == len(drawings)
+    assert dict(last.counters)["Samples"] == str(len(coreset))
+    assert ("80 points of weight 159" if scene[2] else "80 points") in last.text
+    entries = np.bincount(coreset.ring)
+    shrunk = sum(entries[at] < len(ring.members) for at, ring in enumerate(trace.rings.rings))
+    assert (f"shrank {shrunk} ring" if shrunk else "Nothing shrank") in last.text
+    for frame in picture.frames:
+        if told := re.match(r"Ring (\d+) .* holds (\d+) point", frame.text):
+            assert (trace.rings.levels == int(told[1])).sum() == int(told[2])
+        if told := re.search(r"The (\d+) far points have (\d+) center", frame.text):
+            assert len(set(trace.baseline.owner[plane.far])) == int(told[2]) < int(told[1])
+    diamonds, numbers = traces(last)[-2:]
+    assert numbers["text"][2] == "3" and numbers["x"][2] == diamonds["x"][2]
+    assert len(picture.figure(-2, panel=1).data) > 0  # building a figure makes Plotly validate it
+
+
+def test_points_move_into_samples_of_their_own_ring_whose_area_is_their_weight():
+    plane, trace = run("blobs", 2, False)
+    picture, coreset = rings_picture(plane, trace), trace.best_round.coreset
+    ring_at = {x: ring for ring in trace.rings.rings for x in plane.xy[ring.members, 0]}
+    moves = [t for frame in picture.frames for t in traces(frame) if "kmo_from_x" in t]
+    for move in moves:
+        assert [ring_at[x] for x in move["kmo_from_x"]] == [ring_at[x] for x in move["x"]]
+        assert set(move["x"]) <= set(plane.xy[coreset.clients, 0])
+    assert len(moves) == 4
+    samples = [t for t in traces(picture.frames[-1]) if "stands for" in str(t.get("hovertext"))]
+    x = np.concatenate([t["x"] for t in samples])
+    area = np.concatenate([t["marker"]["size"] for t in samples]) ** 2
+    drawn = sorted(zip(x, (area / area.min()).round(6), strict=True))
+    assert drawn == sorted(zip(plane.xy[coreset.clients, 0], coreset.weights, strict=True))
+
+
+def test_subsets_that_improve_nothing_share_a_frame():
+    runs = stretches(np.array([9, 9, 12, 7, 5, 6, 5, 8.0]))
+    assert [list(each) for each in runs] == [[0], [1, 2], [3], [4], [5, 6, 7]]
+
+
+@pytest.mark.parametrize("scene", SCENES, ids=str)
+def test_each_frame_of_the_enumeration_tells_the_cost_of_the_centers_that_it_draws(scene):
+    plane, trace = run(*scene)
+    round_, site_at, best = trace.best_round, {x: at for at, x in enumerate(plane.xy[:, 0])}, np.inf
+    picture = enumeration_picture(plane, trace, round_)
+    for frame in picture.frames[1:-1]:
+        [centers], [dropped] = marked(frame, "diamond"), marked(frame, "x")
+        cost = trace.problem.cost([site_at[x] for x in centers["x"]])
+        assert f"cost {number(cost)} on all" in frame.text
+        assert (f"drops {len(dropped['x'])} s" if len(dropped["x"]) else "nothing") in frame.text
+        assert ("The best so far" in frame.text) == frame.is_milestone == (cost < best)
+        best = min(best, cost)
+        assert dict(frame.counters)["Best cost"] == number(best)
+    assert dict(picture.frames[-1].counters)["Tried"] == str(len(round_.full_costs))
+    assert list(picture.figure(-1, panel=1).data[0].y) == list(round_.full_costs)
+
+
+@pytest.mark.parametrize("scene", SCENES, ids=str)
+def test_the_line_cuts_off_the_floors_that_the_run_ruled_out(scene):
+    plane, trace = run(*scene, "pruned")
+    round_ = trace.best_round
+    floors = Floors.of(trace, round_, 5)
+    assert len(floors.waiting) == 30 and (floors.tried <= floors.costs * (1 + 1e-9)).all()
+    is_cut = (floors.waiting >= floors.cutoff(len(floors.costs))).all()
+    assert is_cut == (round_.enumeration.ending == "pruned")
+    picture = enumeration_picture(plane, trace, round_, floors)
+    assert ("No floor that is left lies under it" in picture.frames[-2].text) == is_cut
+    chart = picture.figure(-1, panel=1)
+    assert chart.layout.yaxis.range[0] < chart.data[-1].y[0] < chart.layout.yaxis.range[1]

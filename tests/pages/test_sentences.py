@@ -1,0 +1,59 @@
+"""What the pages say, on scenes where a stock phrase would be false."""
+
+import pytest
+
+from kmo_core.scenes.scene import Scene
+from kmo_core.scenes.settings import Settings
+from kmo_core.solving import PLAIN_KEPT
+
+
+def test_the_centers_are_counted_where_the_sites_run_out(visit):
+    app = visit(data="soho", k=200)
+    placed = len(app.session_state["session"].scene.answer().centers)
+    assert placed <= 13 and f"Both sides place {placed} centers" in app.words
+    assert "20 units of weight" in app.words
+
+
+def test_a_gap_from_sampling_is_not_blamed_on_far_points_and_the_guarantees_stand_apart(visit):
+    words = visit(data="penguins", method="paper").words
+    assert "luck of sampling" in words and "pulled" not in words
+    assert "Saurabh and Xue  does not cover this run: s = 3" in words
+    assert "% above the optimum" in words and "at most" not in words
+
+
+@pytest.fixture(scope="module")
+def unlucky():
+    """A scene in which the plain centers beat the paper's run."""
+    for seed in range(40):
+        link = {"n": 60, "outliers": 0, "m": 1, "s": 1, "seed": seed}
+        paper = Scene(Settings(**link, method="paper"))
+        own = paper.answer().cost
+        plains = (each.plain.answer() for each in (paper, paper.but(method="auto")))
+        if all(paper.problem.cost(plain.centers) < 0.99 * own for plain in plains):
+            return link
+    raise AssertionError("no such scene")
+
+
+def test_plain_centers_that_stand_in_for_the_papers_are_announced(visit, unlucky):
+    beat = visit(view="beat", **unlucky)
+    assert PLAIN_KEPT not in beat.words
+    next(button for button in beat.button if button.label == "Show the answer").click().run()
+    for app in (
+        beat,
+        visit(method="paper", **unlucky),
+        visit("compare", methods="paper", **unlucky),
+    ):
+        notices = [
+            e.proto.body for e in app.main.get("html") if "kmo-say kmo-notice" in e.proto.body
+        ]
+        assert any("These are the plain centers" in notice for notice in notices)
+
+
+@pytest.mark.parametrize("page", ["start", "compare"])
+def test_unequal_scales_get_a_warning_and_a_remedy(visit, page):
+    rows = b"".join(b"%d.5,%d\n" % (at % 7, at * at * 40) for at in range(30))
+    app = visit("data").upload("pay.csv", b"age,income\n" + rows).switch_page(f"{page}.py").run()
+    assert "Column “income” spreads" in app.words
+    next(button for button in app.button if button.label == "Standardize").click().run()
+    assert "spreads" not in app.words
+    assert app.session_state["session"].scene.dataset.space.X.std(axis=0) == pytest.approx(1)
