@@ -16,8 +16,13 @@ _MARGIN = 0.13  # of the panel's shorter side
 _FILLED = 0.75  # of the margin, so that the farthest mark is whole
 _OUTWARD = np.array([-1, 1, -1, 1])
 _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
-_PRICE = 5  # a tenth of the points is set aside only for a view that is e^0.5 times as close
-_LEAST_GAIN = 1.6  # the margin takes room too
+_PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
+_MOST_SORTED = 20_000
+_TAIL_STEPS = 8
+_STEEPEST = 1000
+_NEAR_CORNER = 0.65  # a side gets a margin only if some far point heads for it, or nearly
+_GAP = 0.08  # of the diagonal; what lies closer to the rest than this is not far
+_LEAST_GAIN = 1.8  # the margin takes room too
 
 
 def box_around(xy: Floats, margin: float = 0.06) -> Box:
@@ -35,8 +40,25 @@ def span(box: Box) -> float:
     return max(box[1] - box[0], box[3] - box[2])
 
 
+def widened(box: Box, share: float) -> Box:
+    """By this share of its longer side, all round."""
+    return tuple((box + _OUTWARD * share * span(box)).tolist())
+
+
 def find_bulk(xy: Floats, whole: Box) -> Box:
     """The box round all but the far points, or `whole` if that is hardly larger."""
+    core = _core(xy[:: len(xy) // _MOST_SORTED + 1])
+    gap = max(_GAP, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(core)[::2])
+    corners, rest = np.reshape(core, (2, 2)).T, xy[~is_within(xy, core)]
+    for _ in range(_TAIL_STEPS):  # take back the tails, which follow without a gap
+        is_near = is_within(rest, tuple(core + _OUTWARD * gap))
+        core = box_around(np.vstack([corners, rest[is_near]]), 0)
+    bulk = widened(core, 0.05)
+    return bulk if 0 < _LEAST_GAIN * span(bulk) < span(whole) else whole
+
+
+def _core(xy: Floats) -> Box:
+    """The box that is smallest for the share of the points that it sets aside."""
     # Each row holds the positions toward one side, outermost first.
     sides = -np.sort(-(xy.T[[0, 0, 1, 1]] * _OUTWARD[:, None]), axis=1)
     counts = np.unique(np.rint(_TRIMS * len(xy)).astype(np.intp))
@@ -47,15 +69,23 @@ def find_bulk(xy: Floats, whole: Box) -> Box:
     share = np.hypot(trims[0] + trims[1], trims[2] + trims[3])
     price = np.where(size > 0, size * np.exp(_PRICE * share), np.inf)
     best = np.unravel_index(price.argmin(), price.shape)
-    gap = max(0.05, len(xy) ** -0.5) * size[best]
-    core = _OUTWARD * sides[np.arange(4), counts[list(best)]]
-    near = is_within(xy, tuple(core))
-    for _ in range(4):  # take back the tails, which follow without a gap
-        near = is_within(xy, tuple(box_around(xy[near], 0) + _OUTWARD * 0.6 * gap))
-    bulk = box_around(xy[near])
-    return (
-        bulk if np.ptp(xy[near], axis=0).any() and span(whole) > _LEAST_GAIN * span(bulk) else whole
-    )
+    return tuple(_OUTWARD * sides[np.arange(4), counts[list(best)]])
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far the data goes beyond a view."""
+
+    extent: Box
+    slopes: tuple[float, ...]
+    """For each side, how squarely any far point heads for it: the way out over the way across."""
+
+    @staticmethod
+    def of(xy: Floats, view: Box) -> "Reach":
+        offsets = xy[~is_within(xy, view)] - _middle(view)
+        outward, across = offsets[:, [0, 0, 1, 1]] * _OUTWARD, np.abs(offsets[:, [1, 1, 0, 0]])
+        slopes = outward / np.maximum(across, np.abs(outward) / _STEEPEST)
+        return Reach(box_around(xy, 0), tuple(slopes.max(axis=0, initial=0).tolist()))
 
 
 @dataclass(frozen=True)
@@ -67,14 +97,16 @@ class Lens:
     """The farthest point's distance, as a multiple of the way from the middle to `inner`."""
 
     @staticmethod
-    def fitted(view: Box, extent: Box, aspect: float) -> "Lens | None":
-        """For a panel `aspect` times as wide as high. None if all of `extent` is in sight."""
-        margins = _MARGIN * min(aspect, 1) * (_OUTWARD * np.subtract(extent, view) > 0)
+    def fitted(view: Box, reach: Reach, aspect: float) -> "Lens | None":
+        """For a panel `aspect` times as wide as high. None if all the data is in sight."""
+        extent, corner_slopes = reach.extent, np.repeat([aspect, 1 / aspect], 2)
+        is_met = np.array(reach.slopes) > _NEAR_CORNER * corner_slopes
+        margins = _MARGIN * min(aspect, 1) * (is_met & (_OUTWARD * np.subtract(extent, view) > 0))
         room = np.array([aspect, 1]) - margins.reshape(2, 2).sum(axis=1)
         unit = (np.diff(view)[::2] / room).max()
         inner = np.repeat(_middle(view), 2) + _OUTWARD * np.repeat(room, 2) * unit / 2
         outer = inner + _OUTWARD * margins * unit
-        if not (is_needed := _OUTWARD * (extent - inner) > 0).any():
+        if not (is_needed := is_met & (_OUTWARD * (extent - inner) > 0)).any():
             return None
         inner = np.where(is_needed, inner, outer)
         corners = np.array([extent[::2], extent[1::2]]) - _middle(tuple(inner))
