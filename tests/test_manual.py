@@ -11,7 +11,7 @@ import kmo_core
 from kmo_core.cli import _COMMANDS, main
 from kmo_core.scenes.settings import DEFAULTS, RULES, apply_link
 from kmo_core.support.home import HOME
-from kmo_core.teaching.lessons import LESSONS
+from kmo_core.teaching.lessons import EXERCISES
 
 DOCS = {path.name: path for path in [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in DOCS.items()}
@@ -53,7 +53,7 @@ def test_links_lead_to_files_pages_and_every_lesson():
             lessons.add(params.get("lesson"))
         elif not parts.netloc:
             assert (DOCS[name].parent / parts.path).exists(), link
-    assert lessons - {None} == set(LESSONS)
+    assert lessons - {None} == set(EXERCISES)
 
 
 def test_the_reference_names_every_public_name_parameter_and_flag(capsys):
