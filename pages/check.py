@@ -70,7 +70,7 @@ def show_check(subject: Subject, reserved: float) -> None:
     lead(check.verdict)
     moving = MovingCenter(subject, check) if view == "move" else None
     picture = moving.picture() if moving else worst_case_picture(scene.plane, check)
-    reserved += 1.6 * bool(check.causes)
+    reserved += 1.6 * min(len(check.causes), 2)
     chart.show(picture, scene.origin, reserved=reserved, tool=moving.tool if moving else None)
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
@@ -83,8 +83,8 @@ def show_check(subject: Subject, reserved: float) -> None:
                 lambda: coreset_csv(scene.dataset, indices, weights),
             )
             widgets.download_buttons({"Save these entries": file})
-    for cause in check.causes:
-        widgets.say(f"Possible cause: {cause.text}", "notice")
+    if causes := [cause.text for cause in check.causes]:
+        widgets.say(f"Possible cause{'s' * (len(causes) > 1)}: {' '.join(causes)}", "notice")
     notes = st.container()
     with st.expander("How can an error be proven for all centers?"):
         explain()

@@ -91,6 +91,17 @@ def signed_percent(error: float) -> str:
     return ("−" if error < 0 else "+" if error > 0 else "") + percent(abs(error))
 
 
+def log_axis(values: Floats) -> Layout:
+    """With round ticks of one size, as many as the span of `values` has room for."""
+    known = values[np.isfinite(values) & (values > 0)]
+    low, high = np.log10([known.min(), known.max()]) if len(known) else (0, 0)
+    if high - low < 0.7:
+        return {"nticks": 5}
+    powers = 10.0 ** np.arange(np.floor(low), np.ceil(high) + 1, 1 + (high - low) // 5)
+    ticks = np.outer(powers, [1, 2, 5] if high - low < 2 else [1]).ravel()
+    return {"type": "log", "tickvals": ticks.tolist(), "ticktext": [*map(notation(ticks), ticks)]}
+
+
 def _band_panel(check: Check) -> Panel:
     trials, worst, epsilon = check.trials, check.worst, check.epsilon
     at = np.abs(trials.errors).argmax(axis=1)[:, None]
@@ -105,10 +116,7 @@ def _band_panel(check: Check) -> Panel:
     )
     for trace in dots:
         trace["hovertemplate"] = "%{y:+.3~%} at a true cost of %{x:,.4~g}<extra></extra>"
-    known = true[np.isfinite(true) & (true > 0)]
-    is_narrow = not len(known) or known.max() < 100 * known.min()
-    x = {"type": "log", "exponentformat": "B", "dtick": "D2" if is_narrow else 1}
-    x["minorloglabels"] = "complete"
+    x = log_axis(np.append(true, worst.true))
     layout = _error_layout("true cost", x, np.append(errors, worst.error), epsilon)
     subtitle = f"A dot per set of centers. The band is ±{percent(epsilon)}"
     return Panel(dots, layout, "The error against the true cost", subtitle=subtitle)
@@ -144,17 +152,17 @@ def _error_layout(x_title: str, x: Layout, errors: Floats, epsilon: float) -> La
 
 def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
     """Circles round what the causes speak of, and their line in the legend."""
-    places, words = [], []
+    marks, words = [], []
     for cause in check.causes:
         if cause.key == "heavy-outlier":
-            places.append(_sample_xy(plane, check.sample)[cause.entries])
+            xy = _sample_xy(plane, check.sample)[cause.entries]
+            marks.append(layers.circled(plane, xy, size=26))
             words.append("too heavy")
         elif cause.key.startswith("missed"):
-            places.append(plane.xy[thin(cause.clients, _MOST_CIRCLED)])
+            xy = plane.xy[thin(cause.clients, _MOST_CIRCLED)]
+            # A density does not show single points, so they get dots of their own.
+            marks += [layers.dots(plane, xy, color=style.INK, size=4), layers.circled(plane, xy)]
             words.append("missed by the sample")
-    marks = []
-    for xy in places:  # a density does not show these points
-        marks += [layers.dots(plane, xy, color=style.INK, size=4), layers.circled(plane, xy)]
     return marks, [f"◉ {', or '.join(dict.fromkeys(words))}"] * bool(words)
 
 

@@ -109,7 +109,7 @@ def _add_beside(figure: Any, chart: Any) -> None:
         xaxis2=chart.layout.xaxis.update(domain=_DOMAINS[1], anchor="y2").to_plotly_json(),
         yaxis2=chart.layout.yaxis.update(anchor="x2").to_plotly_json(),
         showlegend=True,
-        legend=chart.layout.legend.update(x=_DOMAINS[1][0]),
+        legend=chart.layout.legend.update(x=1, xanchor="right"),
     )
 
 

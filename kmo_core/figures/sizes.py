@@ -5,6 +5,7 @@ import numpy as np
 from kmo_core.checking.sizes import SizeCurves
 from kmo_core.coresets.builder import CORESET_METHODS
 from kmo_core.figures import layers, style
+from kmo_core.figures.checks import log_axis
 from kmo_core.figures.picture import Panel, Picture
 
 _LOWEST, _HIGHEST = 1e-4, 100
@@ -31,7 +32,7 @@ def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
         lines[-1] |= {"marker": marker, "line": {}}
     for trace in lines:
         trace["hovertemplate"] = "%{x:,} entries, %{y:.3~%}<extra>%{fullData.name}</extra>"
-    x = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+    x = log_axis(np.concatenate([trace["x"] for trace in lines]))
     y = style.LOG_AXIS | {"tickformat": ",.2~%"}
     layout = style.chart_layout("entries", "worst error found", legend=True, x=x, y=y)
     layout["legend"] = {"x": 1.01, "y": 1}
