@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from kmo_core import InputError
+from kmo_core import InputError, Solution
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
@@ -19,10 +19,11 @@ scene, settings = user.scene, user.settings
 
 def show_contest(match: contest.Contest) -> None:
     show_heading(touch.HINTS.get(tool, match.lead))
+    paper = match.paper(scene)
     with top:
         reserved = 16.0 + scales.warn(user)
-    if match.paper:
-        reserved += guarantees.height(match.paper) - 1.5
+    if paper:
+        reserved += guarantees.height(paper) - 1.5
     elif tool == "beat":  # the maps must hold still when the answer appears
         reserved += guarantees.HEIGHT - 1.5
     chart.show(
@@ -33,24 +34,24 @@ def show_contest(match: contest.Contest) -> None:
     )
     # The picture is out; the proofs follow.
     if tool == "beat":
-        show_score(match)
-    elif match.paper:
-        guarantees.show_when_proven(scene, match.paper)
-        if settings.discs and match.paper.certificate is not scene.proven().certificate:
+        show_score(match.sides[0].solution, paper)
+    elif paper:
+        guarantees.show_when_proven(scene, paper)
+        if settings.discs and paper.certificate is not scene.proven().certificate:
             st.rerun()
     else:
         show_proofs(match)
 
 
-def show_score(match: contest.Contest) -> None:
-    if match.paper is None:
+def show_score(yours: Solution | None, paper: Solution | None) -> None:
+    if paper is None:
         contest.offer_answer(scene, "beat")
         return
-    line, yours = st.empty(), match.sides[0].solution
-    guarantees.show_when_proven(scene, match.paper)
+    line = st.empty()
+    guarantees.show_when_proven(scene, paper)
     with line:
-        counts = yours and contest.is_allowed(scene)
-        widgets.facts(contest.scoreboard(scene, yours.cost if yours and counts else None))
+        cost = yours.cost if yours and contest.is_allowed(scene) else None
+        widgets.facts(contest.scoreboard(scene, cost))
 
 
 def show_proofs(match: contest.Contest) -> None:

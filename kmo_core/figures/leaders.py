@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from kmo_core.figures import layers, style
+from kmo_core.figures.lens import Reach, box_around
 from kmo_core.figures.picture import Frame, Panel, Picture
-from kmo_core.figures.plane import Plane, box_around
+from kmo_core.figures.plane import Plane
 from kmo_core.figures.regions import Balls
 from kmo_core.reduction.plain.leaders import Guess, count_guesses, explain_guess
 from kmo_core.solvers.table import CostTable
@@ -14,6 +15,7 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.wording import number
 
 _COARSE = 1.0  # the solver's finer rounding mostly leaves one candidate per leader
+_SHARES = 3  # the step that gives them out
 
 STEPS = (
     "Guess each cluster's leader: its point nearest the center",
@@ -22,6 +24,7 @@ STEPS = (
     "Continuous greedy gives each candidate a share",
     "Keep one candidate per leader",
 )
+_STEP_WITH_QUOTAS = "Local search picks one candidate per leader, within the quotas"
 
 
 def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
@@ -30,7 +33,8 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     leaders, hues = clients[guess.leaders], np.arange(len(guess.leaders))
     sites = table.sites[np.concatenate(guess.candidates)]
     owner = np.repeat(hues, [len(rows) for rows in guess.candidates])
-    shares = np.concatenate(guess.shares)
+    has_shares = table.matroid is None
+    shares = np.concatenate(guess.shares) if has_shares else np.zeros(len(sites))
     names = [f"candidate: {style.plain_text(plane.dataset.site_name(site))}" for site in sites]
     ink = {"line": {"color": style.INK, "width": 1}}
     stars = layers.dots(
@@ -63,20 +67,22 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     bar |= {"marker": style.colored(owner), "hoverinfo": "text+y"}
 
     counts = ", ".join(str(len(rows)) for rows in guess.candidates)
-    told = (
+    told = [
         f"This is the best of {count_guesses(table, _COARSE):,} guesses, with radii rounded "
         "to powers of 2 so that the candidates are easy to see. Its leaders are the stars.",
         f"The radii are {', '.join(map(number, guess.radii))}. With 0, the leader is the center.",
         f"The leaders have {counts} candidates. If the guess is right, each center is among them.",
         "In small steps, each leader's share goes to the candidate that would save the most.",
-        f"Rounding keeps one candidate each. They cost {number(guess.cost)} on what is left of S.",
-    )
-    shown = ([stars], [*circles, stars], *([*circles, marks, stars] for marks in (even, weighed)))
+        f"{'Rounding' if has_shares else 'Local search'} keeps one candidate each. They cost "
+        f"{number(guess.cost)} on what is left of the coreset.",
+    ]
+    shown = [[stars], [*circles, stars], *([*circles, marks, stars] for marks in (even, weighed))]
+    shown.append([*circles, stars, centers])
+    if not has_shares:
+        del shown[_SHARES], told[_SHARES]
     frames = [
-        Frame([on_map, [bar] if line >= 3 else []], text, line)
-        for line, (on_map, text) in enumerate(
-            zip((*shown, [*circles, stars, centers]), told, strict=True)
-        )
+        Frame([on_map, [bar] * (line >= _SHARES)][: 1 + has_shares], text, line, pace=2)
+        for line, (on_map, text) in enumerate(zip(shown, told, strict=True))
     ]
     x = {"range": [0.4, len(sites) + 0.6], "showticklabels": False, "showgrid": False}
     chart = Panel([], style.chart_layout("candidates", "share", x=x, y={"range": [0, 1.05]}))
@@ -86,9 +92,11 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
         plane, [*layers.backdrop(plane), layers.gray_points(plane, style.GRID), points]
     )
     keys = layers.legend(plane, "★ leader", "■ candidate", style.CENTER_KEY)
-    return Picture(
-        [replace(base, view=box_around(plane.xy[kept], 0.15)), chart], keys, frames, STEPS
-    )
+    view = box_around(plane.xy[kept], 0.15)
+    base = replace(base, view=view, reach=Reach.of(np.vstack([plane.xy, plane.site_xy]), view))
+    if has_shares:
+        return Picture([base, chart], keys, frames, STEPS)
+    return Picture([base], keys, frames, (*STEPS[:_SHARES], _STEP_WITH_QUOTAS))
 
 
 def _circles(plane: Plane, leaders: Ints, guess: Guess) -> list[style.Marks]:

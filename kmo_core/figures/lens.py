@@ -19,6 +19,7 @@ _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
 _PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
 _MOST_SORTED = 20_000
 _TAIL_STEPS = 8
+_FEW = 24  # fewer points than this can be told apart in a smaller space
 _STEEPEST = 1000
 _NEAR_CORNER = 0.65  # a side gets a margin only if some far point heads for it, or nearly
 _GAP = 0.08  # of the diagonal; what lies closer to the rest than this is not far
@@ -54,7 +55,8 @@ def find_bulk(xy: Floats, whole: Box) -> Box:
         is_near = is_within(rest, tuple(core + _OUTWARD * gap))
         core = box_around(np.vstack([corners, rest[is_near]]), 0)
     bulk = widened(core, 0.05)
-    return bulk if 0 < _LEAST_GAIN * span(bulk) < span(whole) else whole
+    least_gain = _LEAST_GAIN * max(1, np.sqrt(_FEW / len(xy)))
+    return bulk if 0 < least_gain * span(bulk) < span(whole) else whole
 
 
 def _core(xy: Floats) -> Box:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures import style
-from kmo_core.figures.lens import Box, Lens, Reach
+from kmo_core.figures.lens import Box, Lens, Reach, widened
 from kmo_core.figures.style import Layout, Marks
 from kmo_core.support.arrays import Floats
 
 GROUND = -3
 """The `meta` of countries, which lie under the margin and are not drawn in to it."""
+_NOTHING: Marks = {"x": [], "y": []}
 _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for
 
 
@@ -24,6 +25,7 @@ def still_figure(
     traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]
     traces = sorted(traces, key=lambda trace: trace.get("meta", 0))
     remarks: list[Layout] = []
+    lens = None
     if view:
         lens = None if close or not reach else Lens.fitted(view, reach, _WIDTH / _HEIGHT)
         view = lens.outer if lens else close or view
@@ -40,8 +42,10 @@ def still_figure(
         figure.update_layout(
             xaxis={"range": view[:2], "constrain": "domain"},
             yaxis={"range": view[2:], "constrain": "domain"},
-            annotations=[*layout.get("annotations", ()), *remarks],
+            annotations=[*remarks, *layout.get("annotations", ())],
         )
+    if lens and reach:
+        figure.update_layout(updatemenus=[_scale_switch(traces, len(remarks), lens, reach)])
     return figure
 
 
@@ -53,14 +57,33 @@ def _squeezed(trace: Marks, lens: Lens) -> Marks:
     if "x" not in trace or trace.get("meta") == GROUND:
         return trace
     x, y = lens.squeeze(_xy(trace)).T
-    return trace | {"x": x, "y": y}
+    return trace | {"x": x, "y": y, "kmo_true": trace}
 
 
 def _margin(lens: Lens) -> Marks:
     x = np.append(np.take(lens.outer, [0, 1, 1, 0, 0]), np.take(lens.inner, [0, 0, 1, 1, 0]))
     y = np.append(np.take(lens.outer, [2, 2, 3, 3, 2]), np.take(lens.inner, [2, 3, 3, 2, 2]))
     fill = {"fill": "toself", "fillcolor": style.MARGIN, "hoverinfo": "skip"}
-    return {"type": "scatter", "mode": "none", "x": x, "y": y} | fill
+    return {"type": "scatter", "mode": "none", "x": x, "y": y, "kmo_true": _NOTHING} | fill
+
+
+def _scale_switch(traces: list[Marks], remarks: int, lens: Lens, reach: Reach) -> Layout:
+    """A button that puts the far points back where they are, and on a second press draws them in."""
+    moved = [at for at, trace in enumerate(traces) if "kmo_true" in trace]
+
+    def state(sources: list[Marks], box: Box, has_remarks: bool) -> list[Any]:
+        data = {axis: [source[axis] for source in sources] for axis in "xy"}
+        shown = {f"annotations[{at}].visible": has_remarks for at in range(remarks)}
+        return [data, {"xaxis.range": box[:2], "yaxis.range": box[2:], **shown}, moved]
+
+    button = {
+        "label": "True scale",
+        "method": "update",
+        "args": state([traces[at]["kmo_true"] for at in moved], widened(reach.extent, 0.06), False),
+        "args2": state([traces[at] for at in moved], lens.outer, True),
+    }
+    place = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "top"}
+    return {"type": "buttons", "active": -1, "buttons": [button]} | place
 
 
 def _margin_note(lens: Lens) -> Layout:

@@ -1,7 +1,7 @@
 """What the Start page sets beside the outlier-aware answer: a simpler method, or the user."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import streamlit as st
@@ -29,11 +29,12 @@ class Contest:
     scenes: dict[str, Scene]
     """The scenes whose answers are shown, by the name that their proofs go under."""
 
-    @property
-    def paper(self) -> Solution | None:
-        """The last side's answer, if the paper's method gave it."""
+    def paper(self, scene: Scene) -> Solution | None:
+        """The last side's answer with the record of its run, if the paper's method gave it."""
         answer = self.sides[-1].solution
-        return answer if answer and answer.trace else None
+        if answer is None or answer.method != "paper":
+            return None
+        return replace(answer, trace=scene.but(enumeration="pruned").trace())
 
 
 def against_simpler(scene: Scene) -> Contest:

@@ -64,7 +64,8 @@ def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
     curve = breakdown(Evaluator(Problem(space, 2, 1)))
     assert curve.aware[curve.factors >= 1] == pytest.approx(4)
     assert (curve.plain > 1.5 * curve.aware).tolist() == (curve.factors > 26 / 8).tolist()
-    assert curve.summary == "At worst, plain clustering costs 7.5 times as much"
+    # That one center then leaves out its own farthest point, and costs 30 − 10.
+    assert curve.summary == "At worst, plain clustering costs 5 times as much"
 
 
 def test_nothing_moves_without_outliers():

@@ -60,7 +60,10 @@ def test_both_sides_of_large_data_are_a_density_with_every_far_point():
     for panel in picture.panels:
         dots = np.concatenate([t["x"] for t in panel.layers if t.get("mode") == "markers"])
         assert set(plane.xy[dataset.known_labels < 0, 0]) <= set(dots) and len(dots) < 1000
-    assert picture.figure().data[0].type == "heatmap"
+    figure = picture.figure()
+    assert "heatmap" in [trace.type for trace in figure.data]
+    true_scale = figure.layout.updatemenus[0].buttons[0].args[0]
+    assert max(max(x, default=0) for x in true_scale["x"]) == plane.xy[:, 0].max()
     assert "the density of 18,000 points" in picture.legend[-1]
 
 

@@ -124,6 +124,15 @@ def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(vi
     assert app.run().has_picture
 
 
+def test_a_guess_under_quotas_has_no_shares(visit):
+    link = {"n": 26, "sites": 40, "k": 2, "m": 2, "group": "side", "quotas": "west:1,east:1"}
+    app = visit("enumeration", solver="leaders", view="guess", budget=3, **link)
+    scene = app.session_state["session"].scene
+    picture = scene.peek(("guess", scene.reduction))
+    assert len(picture.panels) == 1 and len(picture.frames) == len(picture.code) == 4
+    assert picture.frames[-1].text.startswith("Local search keeps one")
+
+
 def test_a_guess_about_a_file_can_be_changed(visit):
     app = visit("data")
     app.upload("d.csv", b",a,b\na,0,1\nb,9,0\n")
