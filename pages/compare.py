@@ -100,7 +100,7 @@ def compare_methods() -> None:
         with show_maps(answers, reserved, guarantees.height(paper) if paper else 0):
             widgets.table(score_table(rows, unit, unproven))
             if paper:
-                guarantees.show(
+                guarantees.show_both(
                     paper, standing(paper.cost, proven.solution) if proven else unproven
                 )
     for refusal in refusals:

@@ -99,7 +99,7 @@ def standing(cost: float, best: Solution) -> str:
     return f"{excess(cost, best.cost)} the optimum{scope}"
 
 
-def coverage(trace: Trace) -> str:
+def theorem_verdict(trace: Trace) -> str:
     """Whether the paper's theorem says anything about this run."""
     reason = uncovered_because(trace)
     return f"does not cover this run: {reason}" if reason else "covers this run"

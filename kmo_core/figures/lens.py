@@ -63,7 +63,7 @@ def _core(xy: Floats) -> Box:
     """The box that is smallest for the share of the points that it sets aside."""
     # Each row holds the positions toward one side, outermost first.
     sides = -np.sort(-(xy.T[[0, 0, 1, 1]] * _OUTWARD[:, None]), axis=1)
-    counts = np.unique(np.rint(_TRIMS * len(xy)).astype(np.intp))
+    counts = np.unique((_TRIMS * len(xy)).astype(np.intp))
     left, right, bottom, top = np.ix_(*sides[:, counts])
     size = np.hypot(left + right, bottom + top)
     # A point that is far on a diagonal is beyond two sides, and counts once.

@@ -68,7 +68,7 @@ def _margin(lens: Lens) -> Marks:
 
 
 def _scale_switch(traces: list[Marks], remarks: int, lens: Lens, reach: Reach) -> Layout:
-    """A button that puts the far points back where they are, and on a second press draws them in."""
+    """A button that puts the far points back where they are, until it is pressed again."""
     moved = [at for at, trace in enumerate(traces) if "kmo_true" in trace]
 
     def state(sources: list[Marks], box: Box, has_remarks: bool) -> list[Any]:

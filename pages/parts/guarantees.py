@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kmo_core import Solution
-from kmo_core.comparing.claims import AUTHORS, PAPER, coverage, plain_kept, standing
+from kmo_core.comparing.claims import AUTHORS, PAPER, plain_kept, standing, theorem_verdict
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
 
@@ -20,13 +20,13 @@ def height(paper: Solution) -> float:
     return HEIGHT + _NOTE_HEIGHT * bool(plain_kept(paper))
 
 
-def show(paper: Solution, proven: str) -> None:
+def show_both(paper: Solution, proven: str) -> None:
     with st.container(gap="xsmall"):
         if note := plain_kept(paper):
             widgets.say(note, "notice")
         widgets.verdicts(
             [
-                (f"The theorem of “{PAPER}”, by {AUTHORS}", coverage(paper.trace)),
+                (f"The theorem of “{PAPER}”, by {AUTHORS}", theorem_verdict(paper.trace)),
                 ("Proven afterwards of the paper's answer, on this data", proven),
             ]
         )
@@ -35,10 +35,10 @@ def show(paper: Solution, proven: str) -> None:
 def show_when_proven(scene: Scene, paper: Solution) -> None:
     slot = st.empty()
     with slot:
-        show(paper, PENDING)
+        show_both(paper, PENDING)
     proven = standing(paper.cost, best_known(scene))
     with slot:
-        show(paper, proven)
+        show_both(paper, proven)
 
 
 def explain() -> None:
