@@ -55,12 +55,12 @@ def gather(proven: Answer | None) -> tuple[list[Answer], list[str]]:
 
 
 def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
-    """A few answers side by side, or of more one at a time. Returns the place for the table.
+    """A few answers side by side, or else one at a time. Returns the place for the table.
 
     What follows the table is `below` rem high.
     """
     groups = ties(answers)
-    if len(groups) <= MOST_MAPS and len(answers) <= MOST_MAPS + 1:
+    if 1 < len(groups) <= MOST_MAPS and len(answers) <= MOST_MAPS + 1:
         picture = methods_picture(scene.plane, problem, groups, range(len(groups)))
         chart.show(picture, scene.origin, reserved=reserved + below + 2.1 + 1.75 * len(answers))
         return st.container()
@@ -75,6 +75,7 @@ def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
             "Method on the map",
             index=position(chosen, titles),
             label_visibility="collapsed",
+            disabled=len(groups) == 1,
             **tie("mapped", chosen, lambda key: st.session_state.update(mapped=key), titles),
         )
     with on_map:

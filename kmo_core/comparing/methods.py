@@ -113,7 +113,7 @@ def unbeaten(
 
 def _answer(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:
     scored = evaluate(problem, own.centers, key)
-    kept = ("lower_bound", "notes", "trace", "could_be_free")
+    kept = ("lower_bound", "notes", "trace", "cases", "could_be_free")
     solution = replace(scored, **{name: getattr(own, name) for name in kept})
     full_cost = problem.demand.plain().cost(problem.power(scored.distances))
     return Answer(key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem))

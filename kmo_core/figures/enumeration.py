@@ -140,7 +140,7 @@ class _Film:
         answer = answer_layers(self.plane, problem, evaluate(problem, self._winner, "paper"))
         text = (
             f"{_ending(self.round_)} Subset {best + 1:,} wins, at a cost of "
-            f"{self._cost(self.round_.full_costs[best])} on all the data."
+            f"{self._cost(self.round_.full_costs[best])}."
         )
         shown, counters = [answer, self._on_chart(tried, best)], self._counters(tried, is_over=True)
         return Frame(shown, text, pseudocode.CHOICE, is_milestone=True, counters=counters)

@@ -19,7 +19,7 @@ from kmo_core.support.wording import counted, number
 
 MAP, STRIP = range(2)
 _MOST_MOVING = 2500  # dots, beside a density that shows the rest
-_MOST_NUMBERED = 60
+_MOST_NUMBERED = 30
 _STRIP_SCALE = 0.7
 
 
@@ -83,19 +83,23 @@ class RingMarks:
         labels = layers.captions(self.plane.xy[clients], texts, is_minor)
         return labels | {"kmo_is_bold": True, "kmo_reach": 0.06 if is_minor else 0.25}
 
-    @cached_property
-    def centers(self) -> list[Marks]:
-        """The diamonds, and on them the numbers of their rows in the strip chart."""
-        owner, xy = self.baseline.owner, self.plane.place_xy(self.baseline.places)
-        sizes = np.bincount(owner)
+    def centers(self, named: Ints) -> list[Marks]:
+        """The diamonds, and on them the numbers of their rows in the strip chart.
+
+        Of many, only those on the chart's axis and the `named` ones are large enough for one.
+        """
+        xy, sizes = self.plane.place_xy(self.baseline.places), np.bincount(self.baseline.owner)
+        every = np.arange(len(xy))
         hover = [f"center {at}: {counted(size, 'point')}" for at, size in enumerate(sizes, 1)]
-        marks = layers.center_marks(self.plane, xy, np.arange(len(xy)), hover)
+        marks = layers.center_marks(self.plane, xy, every, hover)
+        numbered = every
         if len(xy) > _MOST_NUMBERED:
-            return [marks]
-        size = 18 if len(xy) <= 20 else 15
-        marks["marker"] |= {"size": size, "line": {"color": style.INK, "width": 1}}
-        numbers = [str(at) for at in range(1, len(xy) + 1)]
-        return [marks, layers.inscriptions(xy, numbers, 0.7 * size)]
+            numbered = np.union1d(every[:: _tick_step(len(xy))], named)
+        size = 18 if len(xy) <= _MOST_NUMBERED / 2 else 15
+        marks["marker"]["size"] = np.where(np.isin(every, numbered), size, marks["marker"]["size"])
+        marks["marker"]["line"]["width"] = 1
+        numbers = [str(at + 1) for at in numbered]
+        return [marks, layers.inscriptions(xy[numbered], numbers, 0.7 * size)]
 
     def xy(self, panel: int, clients: Ints) -> Floats:
         """In the strip, ring j spans j - 1 to j. Ring 0 is linear, as a log axis has no 0."""
@@ -122,7 +126,7 @@ class RingMarks:
             "gridcolor": style.FAINT,
         }
         y = {"range": [rows[-1] + 0.6, rows[0] - 0.6], "showgrid": False}
-        y |= {"dtick": 1 + len(rows) // 10, "tick0": 1}
+        y |= {"dtick": _tick_step(len(rows)), "tick0": 1}
         title = "distance to the center; R is the first ring's radius"
         return Panel([], style.chart_layout(title, "center", x=x, y=y))
 
@@ -141,6 +145,10 @@ class RingMarks:
     @cached_property
     def _sample_hover(self) -> np.ndarray:
         return np.array(sample_hover(self.plane, self.problem, self.rings, self.coreset), object)
+
+
+def _tick_step(rows: int) -> int:
+    return 1 + rows // 10
 
 
 def sample_hover(plane: Plane, problem: Problem, rings: Rings, coreset: Coreset) -> list[str]:

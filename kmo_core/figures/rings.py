@@ -64,7 +64,7 @@ class RingsFilm:
 
     def _baseline_frames(self) -> Iterator[Frame]:
         plane, problem, count = self.plane, self.problem, len(self.baseline.places)
-        gray, (diamonds, *numbers) = layers.gray_points(plane, style.MUTED), self._marks.centers
+        gray, (diamonds, *numbers) = layers.gray_points(plane, style.MUTED), self._centers
         text = f"{headcount(problem)}. The task: place up to {counted(problem.k, 'center')}"
         if problem.total_m:
             text += f", and leave out {amount(problem, problem.total_m)}. Nobody says which"
@@ -227,7 +227,7 @@ class RingsFilm:
     ) -> Frame:
         """Rings are shaded up to `level`; None means all of them."""
         shades = [s.trace if level is None else s.up_to(level) for s in self._shades]
-        on_map = [*shades, *self._others, *draw(MAP), *self._marks.centers]
+        on_map = [*shades, *self._others, *draw(MAP), *self._centers]
         return Frame([on_map, draw(STRIP)], text, line, **{"view": self._focus_view} | more)
 
     def _lit(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
@@ -276,6 +276,11 @@ class RingsFilm:
     @cached_property
     def _marks(self) -> RingMarks:
         return RingMarks(self.plane, self.problem, self.baseline, self.rings, self.coreset)
+
+    @cached_property
+    def _centers(self) -> list[Marks]:
+        first = self.rings.rings[self._turns[0].rings[0]].center if len(self._turns) > 1 else 0
+        return self._marks.centers(np.array([first, self.focus or 0]))
 
     @cached_property
     def _shown(self) -> Bools:

@@ -23,7 +23,7 @@ def height(paper: Solution) -> float:
 def show_both(paper: Solution, proven: str) -> None:
     with st.container(gap="xsmall"):
         if note := plain_kept(paper):
-            widgets.say(note, "notice")
+            widgets.say(f"About the paper's answer: {note}", "notice")
         widgets.verdicts(
             [
                 (f"The theorem of “{PAPER}”, by {AUTHORS}", theorem_verdict(paper.trace)),

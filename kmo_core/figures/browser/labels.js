@@ -138,9 +138,9 @@ function placeCaptions(panel, traces, captions, lens, scale) {
 // Says how many far points lie on one spot of the margin, unless another caption points at it.
 function pileCaptions(traces, remarks, lens, axes, color) {
   const gap = ([x, y], trace, i) => Math.hypot(axes.x(x) - axes.x(trace.x[i]), axes.y(y) - axes.y(trace.y[i]));
-  const isNamed = (spot) => remarks.some((trace) => trace.x.some((_, i) => gap(spot, trace, i) < 2 * PILE_PX));
-  return traces
-    .filter((trace) => trace.kmo_counted)
+  const touches = (spot, others) => others.some((trace) => trace.x.some((_, i) => gap(spot, trace, i) < 2 * PILE_PX));
+  const counted = traces.filter((trace) => trace.kmo_counted);
+  return counted
     .map((trace) => {
       const far = [...trace.x.keys()].filter((i) => lens.beyond(lens.inner, trace.x[i], trace.y[i]) > 1);
       const caption = { x: [], y: [], text: [], textfont: { size: 14, color }, kmo_reach: 0.2 };
@@ -149,7 +149,8 @@ function pileCaptions(traces, remarks, lens, axes, color) {
         const near = (reach) => far.filter((i) => gap(spot, trace, i) < reach).length;
         const count = near(PILE_PX);
         rest = rest.filter((i) => gap(spot, trace, i) >= PILE_PX);
-        if (count < 3 || near(2 * PILE_PX) > count || isNamed(spot)) continue;
+        if (count < 3 || near(2 * PILE_PX) > count) continue;
+        if (touches(spot, [...remarks, ...counted.filter((other) => other !== trace)])) continue;
         caption.x.push(spot[0]);
         caption.y.push(spot[1]);
         caption.text.push(`${count} ${trace.kmo_counted}`);
