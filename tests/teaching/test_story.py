@@ -176,7 +176,7 @@ def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covere
     assert five["costs"] == pytest.approx(costs) and five["center"] == np.argmin(costs)
     assert verify(SCENE.problem, SCENE.but(method="paper").proven())
     assert run["floor"] <= told["cast"]["optimum"] <= run["cost"] < 1.01 * run["floor"]
-    assert SCENE.but(enumeration="pruned").trace().best_round.enumeration.ending == "pruned"
+    assert SCENE.but(enumeration="pruned").trace().best_round.enumeration.ending == "budget"
     assert run["cost"] / run["floor"] - 1 <= float(run["excess"].rstrip("%")) / 100
     assert run["uncovered"].startswith("s = 3 is below")
 

@@ -102,6 +102,7 @@ def proving(scene: Scene) -> Numbers:
             "floor": run.lower_bound,
             "claims": run.certificate,
             "excess": percent_above(run.gap, 2),
+            "subsets": len(run.trace.best_round.enumeration.visits),
             "uncovered": uncovered_because(run.trace),
         },
     }

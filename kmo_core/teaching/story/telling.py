@@ -70,6 +70,7 @@ def story_facts() -> dict[str, Any]:
         "weight": sampling["weights"][shown].max(),
         "sampled_rings": len(set(sampling["ring"][drawn])),
         "kept": (~drawn).sum(),
+        "subsets": numbers["proving"]["run"]["subsets"],
         "claim": numbers["proving"]["five"]["firstClaim"],
         "crowded_weight": crowded["weight"],
         "sample": len(sampling["points"]),

@@ -81,7 +81,7 @@ class SceneMap {
       if (outliers.includes(at)) return;
       pen.line([spot, spots[centers[owners[at]]]], { stroke: hues[owners[at]], alpha: 0.13 });
     });
-    this.drawPoints(pen, (at) => (outliers.includes(at) ? pen.faint : hues[owners[at]]), 0.8, spots);
+    this.drawPoints(pen, (at) => (outliers.includes(at) ? pen.faint : hues[owners[at]]), 0.85, spots);
     centers.forEach((at, which) => pen.center(spots[at], hues[which], this.strays.includes(at) ? 9 : 12));
     for (const at of crossed) pen.cross(spots[at]);
   }

@@ -59,8 +59,8 @@ class Mirroring extends Chapter {
     this.drawSide(pen, true);
     for (const at of this.crowded.members) pen.dot(map.spots[at], DOT, { stroke: map.ringHue(map.sampling.rings[this.crowded.ring]) });
     for (const at of map.outliers) pen.cross(map.spots[at]);
-    map.overStrays(pen, "tiny rings: in the sample");
-    pen.label(map.spots[outlier], "crowded ring: not in the sample", { color: pen.ink, weight: 700, below: 26 });
+    map.overStrays(pen, "in tiny rings, all kept");
+    pen.label(map.spots[outlier], "in a crowded ring, not picked", { color: pen.ink, weight: 700, below: 26 });
     return { facts: caption("The optimum’s centers ◇ and outliers ✕, on the sample.") };
   }
 
