@@ -3,6 +3,7 @@
 from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from kmo_core.teaching.story.telling import story_page
@@ -15,10 +16,10 @@ SHOTS = {
     "check": "check?n=5000&outliers=30&m=30&subject=uniform&size=60",
 }
 # The animation's parts: a chapter, the screens to pass unseen, and the actions to show.
-FILM = ((1, 0, 3), (4, 2, 1), (5, 0, 3))
+FILM = ((1, 0, 1), (4, 2, 1), (5, 0, 2), (5, 3, 1))
 FILM_VIEW = {"width": 1000, "height": 562}
-FRAME_MS, PAUSE_MS = 100, 1500
-COLORS = 96
+FRAME_MS, PAUSE_MS = 120, 1400
+COLORS = 255
 
 
 def film(browser) -> None:
@@ -44,7 +45,10 @@ def film(browser) -> None:
             if action:
                 page.keyboard.press("PageDown")
             play(is_seen=action >= unseen)
-    first, *rest = (frame.quantize(COLORS, Image.Quantize.FASTOCTREE) for frame in frames)
+    # One palette for all frames keeps the pale rings true, and lets a frame store only its changes.
+    stills = [frame for frame, ms in zip(frames, durations, strict=True) if ms == PAUSE_MS]
+    palette = Image.fromarray(np.vstack(stills)).quantize(COLORS)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(IMAGES / "story.gif", save_all=True, append_images=rest, duration=durations, loop=0)
 
 

@@ -67,7 +67,7 @@ with st.sidebar:
     widgets.menu(
         "lesson", titles | ({lesson.key: lesson.title} if lesson.chapter else {}), st.radio
     )
-    st.page_link("story.py", label="These follow the story", icon=":material/auto_stories:")
+    st.page_link("story.py", label="Read the story first", icon=":material/auto_stories:")
     if not user.settings.present:
         sharing.presenter_switch(user)
 

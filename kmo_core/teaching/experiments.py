@@ -169,7 +169,7 @@ def _samples(scene: Scene) -> Outcome:
         "epsilon": EPSILON,
         "theorem": theorem_sample_size(problem, scene.settings.tau),
     }
-    return Outcome(facts, pictures.sample_size_film(scene, shown, errors))
+    return Outcome(facts, pictures.sample_size_film(scene.plane, shown, errors))
 
 
 def _typical_error(estimates: ArrayLike, truth: float) -> float:

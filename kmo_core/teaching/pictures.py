@@ -79,9 +79,8 @@ def _bands(scene: Scene) -> list[style.Marks]:
 
 
 def sample_size_film(
-    scene: Scene, coresets: dict[int, Coreset], errors: dict[int, float]
+    plane: Plane, coresets: dict[int, Coreset], errors: dict[int, float]
 ) -> Picture:
-    plane = scene.plane
     sizes = list(errors)
     curve = style.series(sizes, list(errors.values()), "typical error", style.color(0))
     frames = [
@@ -94,7 +93,7 @@ def sample_size_film(
     x = {"range": [0, sizes[-1] + 1], "tickvals": sizes}
     y = {"range": [0, 1.1 * max(errors.values())], "tickformat": ".1%"}
     chart = Panel([], style.chart_layout("samples per ring, s", "typical error", x=x, y=y))
-    on_map = layers.map_panel(plane, [*_bands(scene), layers.gray_points(plane)])
+    on_map = layers.map_panel(plane, [layers.gray_points(plane)])
     return Picture([on_map, chart], ["● sample, area = weight"], frames)
 
 

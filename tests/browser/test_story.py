@@ -179,6 +179,13 @@ def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):
         assert reader.screen == ("9.3" if floor == pytest.approx(best.cost) else "9.2")
 
 
+def test_a_shaky_tap_lets_the_ring_collapse(read):
+    reader = read(5, reduced_motion="no-preference")
+    reader.drag("teller.chapter.hub", 3, 3)
+    reader.page.wait_for_selector(".story-sum", timeout=20_000)
+    assert reader.screen == "5.2"
+
+
 def test_a_hand_can_interrupt_a_movement(read):
     reader = read(6, reduced_motion="no-preference")
     reader.turn()

@@ -3,6 +3,7 @@
 const STRAYS_GAP = 3.6; // how far beside the clusters the strays are drawn, once they are folded in
 const STRAY_HUE = HUES[3];
 const BASELINE_HUES = [...HUES.slice(0, 3), "#999933", "#56b4e9", "#8a6fd1", "#b07a52"];
+const RAYS = 96;
 const DOT = 2.9; // pixels of radius for a weight of 1
 
 const standInRadius = (weight) => 1.25 * DOT * Math.sqrt(weight);
@@ -95,14 +96,27 @@ class SceneMap {
     return this.strays.includes(ring.members[0]) ? STRAY_HUE : BASELINE_HUES[ring.center % BASELINE_HUES.length];
   }
 
-  drawRing(pen, ring, strength = 1, growth = 1) {
+  // A circle round a baseline center, cut back to where that center is the nearest.
+  outline(which, radius) {
     const centers = this.pick(this.sampling.centers, this.spots);
-    const [inner, outer] = this.radii(ring).map((radius) => radius * growth);
-    const hue = this.ringHue(ring);
-    pen.inCell(centers[ring.center], centers, () => {
-      pen.band(centers[ring.center], inner, outer, { fill: hue, alpha: (strength * 0.3) / (1 + ring.level) });
-      pen.band(centers[ring.center], inner, outer, { stroke: hue, alpha: strength * 0.55 });
+    const [x, y] = centers[which];
+    return Array.from({ length: RAYS + 1 }, (_, ray) => {
+      const [across, up] = [Math.cos((TURN * ray) / RAYS), Math.sin((TURN * ray) / RAYS)];
+      const borders = centers.map((other) => {
+        const toward = across * (other[0] - x) + up * (other[1] - y);
+        return toward > 0 ? squared(other, [x, y]) / (2 * toward) : Infinity;
+      });
+      const reach = Math.min(radius, ...borders);
+      return [x + reach * across, y + reach * up];
     });
+  }
+
+  drawRing(pen, ring, strength = 1, growth = 1) {
+    if (!strength) return;
+    const [inner, outer] = this.radii(ring).map((radius) => this.outline(ring.center, radius * growth));
+    const hue = this.ringHue(ring);
+    pen.shape([...outer, ...inner], { fill: hue, alpha: (strength * 0.3) / (1 + ring.level) });
+    pen.line(outer, { stroke: hue, alpha: strength * 0.5 });
   }
 
   // The baseline's clusters, and its rings as far as they have grown.

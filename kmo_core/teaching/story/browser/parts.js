@@ -7,7 +7,7 @@ const each = (items, write) => items.map(write).join("");
 
 // A chapter is a function of `state`. Each screen names the state that it rests in, and the teller
 // moves the numbers there over `ms`; whatever is not a number changes at once. Its `layout` says
-// where the sheet goes: below the picture, beside it, or alone.
+// where the sheet goes: below the picture, beside it, or alone. A tall picture has none.
 class Chapter {
   screen = 0;
   state = {};

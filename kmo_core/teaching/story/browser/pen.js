@@ -141,21 +141,6 @@ class Pen {
     context.fillText(text, ...spot);
   }
 
-  // What `draw` does shows only where `own` is the nearest of the centers.
-  inCell(own, centers, draw) {
-    const far = this.width + this.height;
-    this.context.save();
-    for (const other of centers.filter((center) => center !== own)) {
-      const [x, y] = this.pixel(between(own, other, 0.5));
-      const angle = Math.atan2(other[1] - own[1], own[0] - other[0]);
-      this.context.beginPath();
-      this.context.arc(x, y, far, angle - TURN / 4, angle + TURN / 4);
-      this.context.clip();
-    }
-    draw();
-    this.context.restore();
-  }
-
   // Frames an area of the canvas, and keeps what `draw` does inside it.
   within(area, draw) {
     this.context.save();
@@ -167,8 +152,8 @@ class Pen {
     this.context.restore();
   }
 
-  rectangle([left, right, bottom, top], style) {
-    this.trace([[left, bottom], [right, bottom], [right, top], [left, top]].map((corner) => this.pixel(corner)));
+  shape(corners, style) {
+    this.trace(corners.map((corner) => this.pixel(corner)));
     this.context.closePath();
     this.paint(style);
   }

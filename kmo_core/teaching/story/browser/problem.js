@@ -53,6 +53,10 @@ class Stealing extends Chapter {
     return this.screen < 2 && isNear(point, this.way[Math.round(this.state.stop)], pen, Math.max(FINGER, this.map.straysReach * pen.scale));
   }
 
+  press(point) {
+    return this.drag(point);
+  }
+
   drag(point) {
     this.state.stop = nearest(point, this.way);
     this.state.fold = 0;

@@ -1,6 +1,7 @@
 // Chapters 7 to 9. Their numbers come from promises.py.
 
 const STEPS = ["Baseline", "Rings", "Sample", "Try subsets", "Keep the best"];
+const BAR_GAP = 0.06;
 
 class Mirroring extends Chapter {
   constructor(numbers, map) {
@@ -77,8 +78,8 @@ class Mirroring extends Chapter {
       pen.half(side, [-0.7, wide + 0.7, -2, high + 0.8], title);
       points.forEach((point, at) => {
         const [middle, top] = [(at + 0.5) * width, (high * costs[point]) / costs[members[0]]];
-        const box = [middle - width / 2 + 0.06, middle + width / 2 - 0.06, 0, top];
-        pen.rectangle(box, at < gone ? { stroke: pen.alert, dash: [3, 4], width: 1.5 } : { fill: hue, alpha: 0.75 });
+        const [left, right] = [middle - width / 2 + BAR_GAP, middle + width / 2 - BAR_GAP];
+        pen.shape([[left, 0], [right, 0], [right, top], [left, top]], at < gone ? { stroke: pen.alert, dash: [3, 4], width: 1.5 } : { fill: hue, alpha: 0.75 });
         if (at < gone) strike([middle, top / 2]);
         if (width > 1) pen.label([middle, 0], `×${width}`, { below: -18, color: pen.ink, weight: 700 });
       });
@@ -147,7 +148,7 @@ const EXAMPLE_RATIO = 1.5;
 const EARLIER_RATIOS = { means: 9, median: 3 }; // plus ε, from the paper's Related Work
 
 class Theorem extends Chapter {
-  screens = [{}, { layout: "alone" }, { layout: "alone" }, { layout: "alone" }];
+  screens = [{ layout: "tall" }, { layout: "alone" }, { layout: "alone" }, { layout: "alone" }];
   state = { loss: FIRST_LOSS };
 
   draw(pen) {

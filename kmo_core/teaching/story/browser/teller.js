@@ -103,7 +103,7 @@ class Teller {
     on(this.part("control"), "input", ({ target }) => this.touch(() => this.chapter.set(Number(target.value))));
     on(window, "keydown", (event) => this.onKey(event));
     // A finger that holds nothing scrolls the page.
-    on(canvas, "touchstart", (event) => this.isHolding && event.preventDefault(), { passive: false });
+    on(canvas, "touchstart", (event) => this.isHolding && this.chapter.drags && event.preventDefault(), { passive: false });
     on(canvas, "pointerdown", (event) => {
       this.isHolding = event.button === 0 && grabs(event);
       if (!this.isHolding) return;
@@ -181,7 +181,10 @@ class Teller {
     cancelAnimationFrame(this.moving);
     this.moving = 0;
     const screen = change() ?? this.chapter.screen;
-    if (screen === NEXT) return this.next();
+    if (screen === NEXT) {
+      this.isHolding = false; // or the least move of the hand would end the movement
+      return this.next();
+    }
     this.chapter.screen = screen;
     this.render();
   }
