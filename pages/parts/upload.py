@@ -119,14 +119,16 @@ def reading_controls(upload: Upload) -> None:
 
 def _doubts(upload: Upload) -> None:
     for number, doubt in enumerate(upload.outline.doubts):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        words, choice = st.columns([2, 1], vertical_alignment="center")
+        with words:
             widgets.say(f"{doubt.reading}. {doubt.condition}:", "notice")
-            st.button(
-                "Read it that way",
-                key=f"doubt-{number}",
-                on_click=_choose,
-                args=(upload, doubt.options),
-            )
+        choice.button(
+            "Read it that way",
+            key=f"doubt-{number}",
+            on_click=_choose,
+            args=(upload, doubt.options),
+            width="stretch",
+        )
 
 
 def _meaning_controls(upload: Upload, kind: str) -> None:

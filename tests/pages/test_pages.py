@@ -135,10 +135,10 @@ def test_a_guess_about_a_file_can_be_changed(visit):
 
 def test_one_click_settles_a_doubt(visit):
     app = visit("data", m=0).upload("d.txt", b"1 2\n2 3\n3 4\n3 5\n")
-    assert "For a list of edges" in app.words
+    assert "holds a list of edges" in app.words
     app.button("doubt-0").click().run()
     assert repr(app.session_state["session"].scene.dataset.space) == "Graph: 5 nodes, 4 edges"
-    assert "For a list of edges" not in app.words and "option" not in app.words
+    assert "holds a list of edges" not in app.words and "option" not in app.words
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def settle_costs(survey: Survey, options: ReadOptions) -> tuple[ReadOptions, lis
     doubts: list[Doubt] = []
     columns = tuple(table.find(name, "columns") for name in options.columns or () if name)
     if options.columns is None and (pairs := _listed_pairs(survey)):
-        best, doubts = best_fit(pairs.values, "The cost is")
+        best, doubts = best_fit(pairs.values, "The cost is", "If it is")
         columns = client, site, cost = best.options["columns"]
         if options.kind == "costs" and end_names(columns[:2]) == (site, client):
             reading = f"The clients are {client!r} and the sites {site!r}"

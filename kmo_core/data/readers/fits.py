@@ -29,15 +29,17 @@ def evidence(*findings: tuple[int, bool]) -> int:
     return sum(points for points, holds in findings if holds)
 
 
-def best_fit(candidates: Iterable[Candidate], subject: str) -> tuple[Candidate, list[Doubt]]:
+def best_fit(
+    candidates: Iterable[Candidate], subject: str, condition: str
+) -> tuple[Candidate, list[Doubt]]:
     """The best fit, or the first of equals, and a doubt for each close rival.
 
-    `subject` opens the doubts, as in "The file is read as".
+    `subject` and `condition` word the doubts: "The length is" one thing. "If it is" another.
     """
     best, *others = sorted(candidates, key=lambda each: -each.fit)
     doubts = []
     for rival in others[:_MOST_RIVALS]:
         changes = {key: new for key, new in rival.options.items() if new != best.options.get(key)}
         if changes and best.fit - rival.fit < MARGIN:
-            doubts.append(Doubt(f"{subject} {best.what}", f"For {rival.what}", changes))
+            doubts.append(Doubt(f"{subject} {best.what}", f"{condition} {rival.what}", changes))
     return best, doubts

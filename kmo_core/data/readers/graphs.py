@@ -43,7 +43,9 @@ def settle_graph(
     if not columns:
         hops = Candidate(_HOPS, "1 for every edge", {"columns": pairs.ends})
         is_wanted = pairs.values and options.edge_value in ("length", "strength")
-        best, doubts = best_fit([*pairs.values, *[hops] * (not is_wanted)], "The length is")
+        best, doubts = best_fit(
+            [*pairs.values, *[hops] * (not is_wanted)], "The length is", "If it is"
+        )
         columns = best.options["columns"]
         doubts = [] if options.edge_value == "ignore" else doubts
     if len(columns) not in (2, 3) or len(set(columns)) < len(columns):
@@ -71,7 +73,8 @@ def edge_notes(table: Table, options: ReadOptions) -> tuple[str, ...]:
     """Which columns are used, and which are not."""
     start, end, *value = options.columns or ()
     used = [] if options.edge_value == "ignore" else value
-    length = f", and {used[0]!r} gives their {options.edge_value}" if used else ""
+    is_plain = used and options.edge_value == "length" and length_rank(used[0])
+    length = f", and {used[0]!r} gives their length" if is_plain else ""  # else `_lengths` tells
     return f"Edges run from {start!r} to {end!r}{length}.", *unused_note(table, (start, end, *used))
 
 

@@ -81,7 +81,7 @@ def guess_kind(survey: Survey, options: ReadOptions, has_nodes: bool) -> tuple[s
         Candidate(-PLAIN // 2, "edges", {"kind": "graph"})
     ]
     favored = (replace(each, fit=each.fit + favor[each.options["kind"]]) for each in candidates)
-    best, doubts = best_fit(favored, "The file is read as")
+    best, doubts = best_fit(favored, "The file is read as", "If it holds")
     is_settled = options.columns or any(favor.values())
     return best.options["kind"], [] if is_settled else doubts
 
@@ -91,7 +91,7 @@ def square_kind(survey: Survey) -> tuple[str, list[Doubt]]:
     candidates = square_candidates(survey.table, survey.square)
     if not candidates:
         return "matrix", []
-    best, doubts = best_fit(candidates, "The file is read as")
+    best, doubts = best_fit(candidates, "The file is read as", "If it holds")
     return best.options["kind"], doubts
 
 

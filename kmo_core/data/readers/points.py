@@ -73,7 +73,7 @@ def _place(table: Table, given: tuple[str, ...]) -> tuple[tuple[str, ...], str, 
         return (), "euclidean", []
     if places[0].fit < NAMED and (rest := _measurements(table, ReadOptions())[0]):
         places.append(Candidate(PLAIN, listed(rest), {"columns": rest, "metric": "euclidean"}))
-    best, doubts = best_fit(places, "The coordinates are")
+    best, doubts = best_fit(places, "The coordinates are", "If they are")
     return best.options["columns"], best.options["metric"], doubts
 
 

@@ -212,7 +212,7 @@ def test_a_panel_of_firms_by_years_is_no_table_of_costs():
     rows = [f"{at // 4},{at % 4},{at * 7 % 11}.5,{at * 5 % 7}.25" for at in range(20)]
     panel = load("\n".join(["firm,year,cost,output", *rows]))
     assert isinstance(panel.space, Points) and not panel.doubts
-    assert "For points" in load("\n".join(["firm,plant,cost,output", *rows])).doubts[0]
+    assert "holds points" in load("\n".join(["firm,plant,cost,output", *rows])).doubts[0]
 
 
 def test_rows_are_named_by_a_column_that_tells_them_apart():
