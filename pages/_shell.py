@@ -11,7 +11,7 @@ from pages.frame.assets import BROWSER, app_source
 from pages.frame.state import session
 from pages.parts import upload
 
-TITLES = ("Start", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
+TITLES = ("Start", "Story", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
 
 st.set_page_config("kmo: clustering with outliers", str(BROWSER / "icon.svg"), layout="wide")
 st.logo(str(BROWSER / "logo.svg"), size="large")
@@ -40,10 +40,9 @@ if not is_ready:
 
 with reporting(stage.progress_listener(progress)):
     upload.read_if_new(user)  # on any page, since the user may have moved on meanwhile
-    is_lesson = page.title == "Lessons"
-    if is_lesson:
-        lesson = user.open_lesson()
-    else:
+    has_own_scene = page.title in ("Story", "Lessons")
+    scene = user.open_lesson().scene() if page.title == "Lessons" else None
+    if not has_own_scene:
         with st.sidebar:
             runs_paper = user.settings.method == "paper" or user.settings.view == "beat"
             uses_s = runs_paper if page.title == "Start" else page.title != "Data"
@@ -53,12 +52,15 @@ with reporting(stage.progress_listener(progress)):
         tab.publish(user)
         if user.settings.present:
             sharing.presenter_switch(user)
-    if not is_lesson:
+    if not has_own_scene:
         with st.sidebar:
             sidebar.constraints(user)
             sharing.share(user)
     with notices:
         for notice in user.notices:
             widgets.say(notice, "notice")
-    stage.run_page(page.run, page.title, lesson.scene() if is_lesson else user.scene)
+    if page.title == "Story":  # it draws its own pictures
+        page.run()
+    else:
+        stage.run_page(page.run, page.title, scene or user.scene)
 progress.empty()

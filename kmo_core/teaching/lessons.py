@@ -1,15 +1,18 @@
-"""Guided lessons. The texts are data in lessons.toml; every number in them is computed."""
+"""The exercises after the story. Their texts are in lessons.toml, and their numbers computed."""
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import DEFAULTS, apply_link
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.wording import number
 from kmo_core.teaching.experiments import EXPERIMENTS, Outcome
+from kmo_core.teaching.facts import filled
 
 
 @dataclass(frozen=True)
@@ -18,15 +21,17 @@ class Lesson:
     title: str
     link: dict[str, Any]
     """The scene, as link parameters."""
-    page: str
-    """Where to go on exploring it."""
     setup: str
-    question: str
-    choices: list[str]
-    answer: int
-    reveal: str
     claims: list[list[Any]]
     """What the text asserts, as [fact, comparison, fact or value]. Tests check each."""
+    page: str = "start"
+    """Where to go on exploring it."""
+    question: str = ""
+    choices: Sequence[str] = ()
+    answer: int = 0
+    reveal: str = ""
+    chapter: int = 0
+    """The story's chapter that has replaced this lesson, which then asks no question."""
 
     @cached_property
     def params(self) -> dict[str, str]:
@@ -40,20 +45,14 @@ class Lesson:
         return scene.remember(("lesson", self.key), lambda: EXPERIMENTS[self.key](scene))
 
     def fill(self, text: str, facts: dict[str, Any] | None = None) -> str:
-        problem = self.scene().problem
+        problem, planted = self.scene().problem, self.scene().dataset.known_labels
         known = {"n": problem.space.n_clients, "k": problem.k, "m": problem.total_m}
+        if planted is not None:
+            known["smallest"] = np.unique(planted[planted >= 0], return_counts=True)[1].min()
         known |= {"far": self.link.get("outliers", 0), **(facts or {})}
-        return text.format_map({name: _Fact(value) for name, value in known.items()})
-
-
-@dataclass(frozen=True)
-class _Fact:
-    value: Any
-
-    def __format__(self, spec: str) -> str:
-        is_text = spec or isinstance(self.value, str)
-        return format(self.value, spec) if is_text else number(self.value)
+        return filled(text, known)
 
 
 _TEXTS = tomllib.loads((Path(__file__).parent / "lessons.toml").read_text(encoding="utf-8"))
 LESSONS = {key: Lesson(key, **entry) for key, entry in _TEXTS.items()}
+EXERCISES = {key: lesson for key, lesson in LESSONS.items() if not lesson.chapter}

@@ -3,6 +3,7 @@
 
 const LENS_MARGIN = 0.13;
 const LENS_FILLED = 0.75;
+const LENS_NEAR_CORNER = 0.65;
 const OUTWARD = [-1, 1, -1, 1];
 const GROUND = -3;
 
@@ -17,8 +18,9 @@ function fittedBox(box, width, height, pad = 0) {
 }
 
 class Lens {
-  static fitted(view, extent, aspect) {
-    const exceeds = (box, side) => OUTWARD[side] * (extent[side] - box[side]) > 0;
+  static fitted(view, { extent, slopes }, aspect) {
+    const isMet = (side) => slopes[side] > LENS_NEAR_CORNER * (side < 2 ? aspect : 1 / aspect);
+    const exceeds = (box, side) => isMet(side) && OUTWARD[side] * (extent[side] - box[side]) > 0;
     const margins = OUTWARD.map((_, side) => LENS_MARGIN * Math.min(aspect, 1) * exceeds(view, side));
     const room = [aspect - margins[0] - margins[1], 1 - margins[2] - margins[3]];
     const inner = fittedBox(view, ...room);
@@ -71,7 +73,7 @@ class Lens {
   margin(fillcolor) {
     const { inner, outer } = this;
     const wide = outer.map((edge, side) => edge + OUTWARD[side] * 20 * (outer[1] - outer[0]));
-    const hole = inner.map((edge, side) => (edge === outer[side] ? edge + OUTWARD[side] * 0.01 * (outer[1] - outer[0]) : edge));
+    const hole = inner.map((edge, side) => (edge === outer[side] ? wide[side] : edge));
     const x = [...[0, 1, 1, 0, 0].map((side) => wide[side]), ...[0, 0, 1, 1, 0].map((side) => hole[side])];
     const y = [...[2, 2, 3, 3, 2].map((side) => wide[side]), ...[2, 3, 3, 2, 2].map((side) => hole[side])];
     const line = { width: 0, color: fillcolor, simplify: false };
