@@ -16,8 +16,8 @@ from kmo_core.data.readers.attributes import (
     unused_note,
     with_roles,
 )
+from kmo_core.data.readers.fits import best_fit
 from kmo_core.data.readers.graphs import join_nodes
-from kmo_core.data.readers.guesses import best_guess
 from kmo_core.data.readers.kinds import Survey
 from kmo_core.data.readers.limits import check_shape
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
@@ -37,7 +37,7 @@ def settle_costs(survey: Survey, options: ReadOptions) -> tuple[ReadOptions, lis
     doubts: list[Doubt] = []
     columns = tuple(table.find(name, "columns") for name in options.columns or () if name)
     if options.columns is None and (pairs := _listed_pairs(survey)):
-        best, doubts = best_guess(pairs.values, "The cost is")
+        best, doubts = best_fit(pairs.values, "The cost is")
         columns = client, site, cost = best.options["columns"]
         if options.kind == "costs" and end_names(columns[:2]) == (site, client):
             reading = f"The clients are {client!r} and the sites {site!r}"
@@ -88,7 +88,7 @@ def distances_dataset(
         notes = (
             f"Read as costs, with a row per client and the sites {listed(site_table.text('id'))}.",
         )
-    names, site_names = clients.text(clients.names[0]), site_table.text(site_table.names[0])
+    names, site_names = clients.ids(clients.names[0]), site_table.ids(site_table.names[0])
     _check_cells(cells, names, site_names)
     is_square = site_table is clients
     if nodes is not None:
@@ -170,9 +170,9 @@ def _from_pairs(table: Table, options: ReadOptions) -> tuple[Floats, Table, Tabl
     table, notes = complete_rows(table, (cost,), options, (client, site), allow_inf=True)
     costs = not_negative(table, cost, "a cost", "columns")
     is_square = options.kind == "matrix"
-    (rows, clients), (columns, sites) = (pd.factorize(table.text(key)) for key in (client, site))
+    (rows, clients), (columns, sites) = (pd.factorize(table.ids(key)) for key in (client, site))
     if is_square:
-        codes, clients = pd.factorize(np.concatenate([table.text(client), table.text(site)]))
+        codes, clients = pd.factorize(np.concatenate([table.ids(client), table.ids(site)]))
         (rows, columns), sites = codes.reshape(2, -1), clients
     check_shape(len(clients), len(sites))
     cells = np.full((len(clients), len(sites)), np.nan)

@@ -19,8 +19,8 @@ from kmo_core.data.readers.attributes import (
     with_roles,
 )
 from kmo_core.data.readers.cells import is_missing
-from kmo_core.data.readers.coordinates import NAMED, place_guesses, with_cells_split
-from kmo_core.data.readers.guesses import Candidate, best_guess
+from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
+from kmo_core.data.readers.fits import Candidate, best_fit
 from kmo_core.data.readers.limits import check_size
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.pairs import Pairs
@@ -34,14 +34,16 @@ from kmo_core.support.wording import counted
 _HOPS = 3  # the fit of counting edges, beside those of `Pairs.values`
 
 
-def settle_graph(pairs: Pairs, options: ReadOptions) -> tuple[ReadOptions, list[Doubt]]:
+def settle_graph(
+    pairs: Pairs, options: ReadOptions, is_plain_table: bool
+) -> tuple[ReadOptions, list[Doubt]]:
     """Fill in the from, to and value columns, and what the value means."""
     columns = tuple(pairs.table.find(name, "columns") for name in options.columns or () if name)
     doubts: list[Doubt] = []
     if not columns:
         hops = Candidate(_HOPS, "1 for every edge", {"columns": pairs.ends})
         is_wanted = pairs.values and options.edge_value in ("length", "strength")
-        best, doubts = best_guess([*pairs.values, *[hops] * (not is_wanted)], "The length is")
+        best, doubts = best_fit([*pairs.values, *[hops] * (not is_wanted)], "The length is")
         columns = best.options["columns"]
         doubts = [] if options.edge_value == "ignore" else doubts
     if len(columns) not in (2, 3) or len(set(columns)) < len(columns):
@@ -59,7 +61,18 @@ def settle_graph(pairs: Pairs, options: ReadOptions) -> tuple[ReadOptions, list[
             )
         return replace(options, columns=columns, edge_value="ignore"), doubts
     guess = "strength" if is_called(columns[2], STRENGTH) else "length"
+    if is_plain_table and not options.edge_value and is_called(columns[2], "value"):
+        reading = f"{columns[2]!r} is read as a strength, so more means closer"
+        doubts.append(Doubt(reading, "If it is a distance", {"edge_value": "length"}))
     return replace(options, columns=columns, edge_value=options.edge_value or guess), doubts
+
+
+def edge_notes(table: Table, options: ReadOptions) -> tuple[str, ...]:
+    """Which columns are used, and which are not."""
+    start, end, *value = options.columns or ()
+    used = [] if options.edge_value == "ignore" else value
+    length = f", and {used[0]!r} gives their {options.edge_value}" if used else ""
+    return f"Edges run from {start!r} to {end!r}{length}.", *unused_note(table, (start, end, *used))
 
 
 def graph_dataset(
@@ -68,24 +81,19 @@ def graph_dataset(
     start, end, *value = options.columns or ()
     used = () if options.edge_value == "ignore" else tuple(value)
     table, dropped = complete_rows(table, used, options, (start, end))
-    touched = np.column_stack([table.text(start), table.text(end)]).ravel()
+    touched = np.column_stack([table.ids(start), table.ids(end)]).ravel()
     if nodes is None:
         nodes = Table.of(pd.DataFrame({"id": _in_order(pd.unique(touched))}))
     check_size(nodes=len(nodes))
     key = _id_column(nodes, touched)
     check_distinct(nodes, key, "nodes")
-    ids = nodes.text(key)
+    ids = nodes.ids(key)
     ends = pd.Index(ids).get_indexer(pd.Index(touched)).reshape(-1, 2)
     if (ends < 0).any():
         position, side = np.argwhere(ends < 0)[0]
         fault = table.fault(position, (start, end)[side])
         raise InputError(f"Among the edges: {fault}, which is not in the list of nodes.")
     ends, lengths, notes = _lengths(table, ends, options)
-    length = f", with the {options.edge_value} {used[0]!r}" if used else ""
-    notes[:0] = (
-        f"Edges run from {start!r} to {end!r}{length}.",
-        *unused_note(table, (start, end, *used)),
-    )
     notes += _lookalikes(ids)
     site_nodes = None
     site_table = nodes
@@ -114,7 +122,7 @@ def graph_dataset(
 
 def join_nodes(own: Table, extra: Table) -> Table:
     """The nodes that a file lists, with the columns of a separate node table beside them."""
-    ids = own.text(own.names[0])
+    ids = own.ids(own.names[0])
     key, positions = locate(extra, ids, "nodes")
     added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(range(1, len(own) + 1))
     kept = [own.names[0], *(name for name in own.names[1:] if name not in added)]
@@ -145,7 +153,7 @@ def _lookalikes(ids: Strings) -> list[str]:
 def _id_column(nodes: Table, touched: Strings) -> str:
     wanted = set(touched[:2000])
     names = filter(None, [nodes.named("id node nodeid"), *nodes.names[:20]])
-    return max(names, key=lambda name: len(wanted.intersection(nodes.text(name))))
+    return max(names, key=lambda name: len(wanted.intersection(nodes.ids(name))))
 
 
 def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floats, list[str]]:
@@ -175,7 +183,7 @@ def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floa
 
 def _axes(nodes: Table) -> tuple[tuple[str, ...], bool]:
     """The columns to draw the nodes by, and whether they are longitude and latitude."""
-    places = place_guesses(nodes)
+    places = place_candidates(nodes)
     if not places or places[0].fit < NAMED:
         return (), False
     columns = places[0].options["columns"]
