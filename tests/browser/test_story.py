@@ -202,7 +202,7 @@ def test_the_app_leads_into_the_story_and_out_with_its_scene(app):
     assert Reader(app.open(app.page.url).page).screen == "9.1"
     assert app.page.evaluate(OVERFLOWING, False) == []
     assert app.press("Leave").download("Download").decode() == story_page()
-    reader.turn(4)
+    reader.turn(5)
     app.page.wait_for_url("**/?*method=paper*")
     assert dict(parse_qsl(urlsplit(app.page.url).query)) == story_numbers()["cast"]["link"]
     assert "no chapter 12" in app.open("story?chapter=12").text

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from kmo_core import solve, verify
 from kmo_core.cli import main
 from kmo_core.reduction.theorem import theorem_sample_size
+from kmo_core.support.wording import number
 from kmo_core.teaching.story import shrinking
 from kmo_core.teaching.story.problem import SCENE
 from kmo_core.teaching.story.telling import story_facts, story_json, story_numbers, story_page
@@ -110,8 +111,17 @@ def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
         errors.append(abs(trimmed(copies, moved) / trimmed(xy, moved) - 1))
     assert max(errors) < facts["worst"] + 0.01 < 0.15
     assert np.median(errors) == pytest.approx(facts["typical"], abs=0.015)
-    errors = [each["error"] for each in sampling["byS"]]
-    assert errors[0] > errors[2] > errors[-1] and errors[0] < sampling["cost"] / 4
+    assert sampling["points"].tolist() == SCENE.coreset().clients.tolist()
+    is_sampled = np.bincount(sampling["ring"], sampling["drawn"]) > 0
+    assert is_sampled.tolist() == [size >= facts["tiny"] for size in sizes]
+
+
+def test_5_rings_round_k_centers_are_wider(told):
+    sampling, unguided = told["sampling"], told["unguided"]
+    assert np.isin(unguided["centers"], told["cast"]["strays"]).sum() == 1
+    assert unguided["cost"] == pytest.approx(told["pulling"]["cost"])
+    assert unguided["radius"] > 2 * sampling["radius"]
+    assert unguided["apart"] > 2 * sampling["apart"]
 
 
 def test_6_the_sample_hardly_grows(told):
@@ -165,8 +175,9 @@ def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
     assert (theorem["median"], theorem["means"]) == (1.74, 3.95)  # 1 + 2/e and 1 + 8/e, rounded up
     half = theorem["losses"][0]  # (1 + 1/5) / (1 − 1/5) = 1 + 1/2
     assert half["epsilon"] == 0.5
-    needed = int(half["s"].replace(",", ""))
-    assert needed == theorem_sample_size(SCENE.problem, 5, 1 / 5) > len(told["cast"]["xy"])
+    assert half["s"] == number(theorem_sample_size(SCENE.problem, 5, 1 / 5))
+    small, large = (theorem_sample_size(SCENE.but(n=n).problem, 5) for n in (600, 1_000_000))
+    assert 1e12 < small < large < 2 * small
 
 
 def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covered(told):
@@ -178,6 +189,9 @@ def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covere
     assert run["floor"] <= told["cast"]["optimum"] <= run["cost"] < 1.01 * run["floor"]
     assert SCENE.but(enumeration="pruned").trace().best_round.enumeration.ending == "budget"
     assert run["cost"] / run["floor"] - 1 <= float(run["excess"].rstrip("%")) / 100
+    assert run["claims"].sum() - run["byCenters"] - run["byOutliers"] == pytest.approx(run["floor"])
+    assert run["floor"] == pytest.approx(told["cast"]["optimum"], abs=0.5)
+    assert run["cost"] == min(run["scores"]) <= told["mirroring"]["mirror"]["score"]
     assert run["uncovered"].startswith("s = 3 is below")
 
 

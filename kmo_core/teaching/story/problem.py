@@ -57,7 +57,6 @@ def pulling(scene: Scene) -> Numbers:
     return {
         "shifts": shifts,
         "centers": centers,
-        "distances": np.linalg.norm(way + shifts, axis=1),
         "cost": scene.plain.problem.cost(centers[-1]),
         "ratio": scene.problem.cost(centers[-1]) / scene.proven().cost,
     }

@@ -13,6 +13,7 @@ from kmo_core.solving import solve
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Ints
 from kmo_core.support.percent import percent_above
+from kmo_core.support.wording import number
 from kmo_core.teaching.story.problem import Numbers
 
 _RANDOM_TRIES = 15
@@ -76,7 +77,7 @@ def theorem(scene: Scene) -> Numbers:
         "median": math.ceil(100 * (1 + 2 / math.e)) / 100,
         "means": math.ceil(100 * (1 + 8 / math.e)) / 100,
         "losses": [
-            {"epsilon": loss, "s": f"{s:,}"} for loss, s in zip(_LOSSES, needs, strict=True)
+            {"epsilon": loss, "s": number(s)} for loss, s in zip(_LOSSES, needs, strict=True)
         ],
     }
 
@@ -86,7 +87,9 @@ def proving(scene: Scene) -> Numbers:
     five = Problem(Points(FIVE_POINTS), k=1, m=1, z=scene.settings.z)
     small, paper = solve(five), scene.but(method="paper")
     run = paper.proven()
-    assert run.gap is not None
+    assert run.gap is not None and run.certificate is not None
+    problem, claims, search = scene.problem, run.certificate, run.trace.best_round
+    cancels = np.maximum(claims - problem.power(problem.space.dense), 0).sum(axis=1)
     return {
         "five": {
             "xy": FIVE_POINTS,
@@ -100,9 +103,12 @@ def proving(scene: Scene) -> Numbers:
             "centers": run.centers,
             "cost": run.cost,
             "floor": run.lower_bound,
-            "claims": run.certificate,
+            "claims": claims,
+            "byCenters": np.sort(cancels)[-problem.k :].sum(),
+            "byOutliers": np.sort(claims)[-scene.settings.m :].sum(),
             "excess": percent_above(run.gap, 2),
-            "subsets": len(run.trace.best_round.enumeration.visits),
+            "scores": search.full_costs,
+            "subset": search.enumeration.visits[search.best].subset,
             "uncovered": uncovered_because(run.trace),
         },
     }

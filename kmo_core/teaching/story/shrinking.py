@@ -4,6 +4,7 @@ import base64
 import math
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
@@ -22,7 +23,6 @@ _MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
 _TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5  # Student's t
 _TAIL_SAMPLES, _TAIL_DRAWS = 20, 400
 _TAIL_SHOWN = 12
-_SIZES_OF_S, _DRAWS = (1, 2, 3, 5, 8, 12), 100
 _GRID = 15  # positions along each side, for each center that may be dragged
 
 
@@ -32,6 +32,24 @@ def sampling(scene: Scene) -> Numbers:
     # The ring on show has points left over, and no point that was picked twice.
     picks = [coreset.clients[coreset.ring == at] for at in range(len(rings.rings))]
     telling = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
+    return _steps(scene, baseline) | {
+        "shown": max(telling, key=lambda at: rings.rings[at].size),
+        "errors": _errors_of_dragging(scene),
+    }
+
+
+def sampling_without_baseline(scene: Scene) -> Numbers:
+    """The same round k plain centers."""
+    problem, places = scene.problem, scene.plain.proven().centers
+    owner, distances = problem.space.nearest(places)
+    return _steps(scene, Baseline(places, owner, distances, problem.power(distances).sum(), False))
+
+
+def _steps(scene: Scene, baseline: Baseline) -> Numbers:
+    """A baseline's rings and sample, and how far a point is from a ring-mate, on average."""
+    rings, xy = cut_rings(scene.problem, baseline, scene.settings.tau), scene.plane.xy
+    sample = draw(scene.problem, rings, scene.reduction, scene.settings.seed)
+    apart = [cdist(xy[ring.members], xy[ring.members]).mean(axis=1) for ring in rings.rings]
     return {
         "centers": baseline.places,
         "cost": baseline.cost,
@@ -40,25 +58,12 @@ def sampling(scene: Scene) -> Numbers:
             {"center": ring.center, "level": ring.level, "members": ring.members}
             for ring in rings.rings
         ],
-        "points": coreset.clients,
-        "weights": coreset.weights,
-        "ring": coreset.ring,
-        "drawn": coreset.is_drawn,
-        "shown": max(telling, key=lambda at: rings.rings[at].size),
-        "byS": [_typical_error(scene.but(s=s)) for s in _SIZES_OF_S],
-        "errors": _errors_of_dragging(scene),
+        "points": sample.clients,
+        "weights": sample.weights,
+        "ring": sample.ring,
+        "drawn": sample.is_drawn,
+        "apart": np.concatenate(apart).mean(),
     }
-
-
-def _typical_error(scene: Scene) -> Numbers:
-    """The scene's own sample, and the median error of many like it at the best centers."""
-    problem, best, own = scene.problem, scene.proven(), scene.coreset()
-    costs = problem.power(best.distances)
-    samples = (draw(problem, scene.rings(), scene.reduction, 0, at) for at in range(_DRAWS))
-    guesses = [problem.demand.take(e.clients, e.weights).cost(costs[e.clients]) for e in samples]
-    error = np.median(np.abs(np.array(guesses) - best.cost))
-    sample = {"points": own.clients, "weights": own.weights, "ring": own.ring}
-    return sample | {"s": scene.settings.s, "error": error}
 
 
 def _errors_of_dragging(scene: Scene) -> Numbers:
@@ -90,11 +95,11 @@ def cutting(xy: Floats, z: float, tau: float) -> Numbers:
     center = np.zeros(1, dtype=np.intp)
     baseline = Baseline(center, center.repeat(len(xy)), distances, problem.cost(center), False)
     doubling = cut_rings(problem, baseline, tau)
-    count, reach = doubling.levels.max() + 1, distances.max()
+    levels, reach = doubling.levels.max() + 1, distances.max()
     radii = {
         "one": np.array([reach]),
-        "equal": np.linspace(0, reach, count + 1)[1:],
-        "doubling": doubling.radius * 2.0 ** np.arange(count),
+        "equal": np.linspace(0, reach, levels + 1)[1:],
+        "doubling": doubling.radius * 2.0 ** np.arange(levels),
     }
     cuts = {name: _cut(problem, distances, each) for name, each in radii.items()}
     return {"xy": xy, "cuts": cuts, "samples": _TAIL_SAMPLES, "cost": baseline.cost}
@@ -167,8 +172,8 @@ def _grown(scene: Scene, box: Floats) -> Numbers:
 
 def _subsets(size: int, m: int) -> Numbers:
     """The count is text, because a browser's numbers hold only 15 digits."""
-    count = sum(math.comb(size, taken) for taken in range(m + 1))
-    return {"count": f"{count:,}", "time": duration(count / SUBSETS_A_SECOND)}
+    total = sum(math.comb(size, taken) for taken in range(m + 1))
+    return {"count": f"{total:,}", "time": duration(total / SUBSETS_A_SECOND)}
 
 
 def duration(seconds: float) -> str:

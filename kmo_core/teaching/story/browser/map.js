@@ -3,6 +3,7 @@
 const STRAYS_GAP = 3.6; // how far beside the clusters the strays are drawn, once they are folded in
 const STRAY_HUE = HUES[3];
 const BASELINE_HUES = [...HUES.slice(0, 3), "#999933", "#56b4e9", "#8a6fd1", "#b07a52"];
+const STRAY_DOT = 5; // larger than their weight, or they would be missed
 const RAYS = 96;
 const DOT = 2.9; // pixels of radius for a weight of 1
 
@@ -43,6 +44,11 @@ class SceneMap {
     return this.shifted([x - this.home[0], y - this.home[1]]);
   }
 
+  // The same map with other rings and another sample.
+  withSampling(sampling) {
+    return Object.assign(Object.create(this), { sampling });
+  }
+
   // A center has the color of the cluster that it stands in.
   hues(centers) {
     return centers.map((at) => HUES[this.planted[at]] ?? STRAY_HUE);
@@ -73,7 +79,7 @@ class SceneMap {
   }
 
   drawPoints(pen, colorOf, alpha = 0.75, spots = this.spots, radius = DOT) {
-    spots.forEach((spot, at) => pen.dot(spot, radius, { fill: colorOf(at), alpha }));
+    spots.forEach((spot, at) => pen.dot(spot, this.strays.includes(at) ? STRAY_DOT : radius, { fill: colorOf(at), alpha }));
   }
 
   drawAnswer(pen, centers, outliers, { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers } = {}) {
@@ -133,21 +139,23 @@ class SceneMap {
 
   // A stand-in's area is its weight.
   drawStandIn(pen, point, weight, fill, alpha = 0.85) {
-    pen.dot(this.spots[point], standInRadius(weight), { fill, stroke: pen.paper, alpha });
+    pen.dot(this.spots[point], this.strays.includes(point) ? STRAY_DOT : standInRadius(weight), { fill, stroke: pen.paper, alpha });
   }
 
   // A point that was picked twice is one mark, with both weights.
-  drawSample(pen, colorOf, alpha, { points, weights } = this.sampling) {
+  drawSample(pen, colorOf, alpha) {
+    const { points, weights } = this.sampling;
     const marks = new Map();
     points.forEach((point, entry) => marks.set(point, [entry, weights[entry] + (marks.get(point)?.[1] ?? 0)]));
     const heaviestFirst = [...marks].sort((a, b) => b[1][1] - a[1][1]);
     for (const [point, [entry, weight]] of heaviestFirst) this.drawStandIn(pen, point, weight, colorOf(entry), alpha);
   }
 
-  drawSampleInRings(pen, sample = this.sampling) {
-    const { rings } = this.sampling;
-    for (const ring of rings) this.drawRing(pen, ring, 0.7);
-    this.drawSample(pen, (entry) => this.ringHue(rings[sample.ring[entry]]), 0.9, sample);
+  drawSampleInRings(pen) {
+    const { rings, ring, centers } = this.sampling;
+    for (const own of rings) this.drawRing(pen, own, 0.8);
+    this.drawSample(pen, (entry) => this.ringHue(rings[ring[entry]]), 0.9);
+    for (const at of centers) pen.center(this.spots[at], pen.paper, 6);
   }
 
   strikeOut(pen, entries) {
@@ -161,8 +169,8 @@ class SceneMap {
     const { owners } = serve(this.pick(points), this.pick(centers));
     const hues = this.hues(centers);
     this.drawSample(pen, (entry) => hues[owners[entry]], 0.65);
-    centers.forEach((at, which) => pen.center(this.spots[at], hues[which]));
     this.strikeOut(pen, subset);
+    centers.forEach((at, which) => pen.center(this.spots[at], hues[which]));
   }
 
   // Up to a million points, from how many fall in each cell: as dots while they are few.

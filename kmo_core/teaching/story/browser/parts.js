@@ -43,7 +43,7 @@ function isNear(point, spot, pen, pixels = FINGER) {
 }
 
 const caption = (text) => `<h3>${text}</h3>`;
-const SAMPLE_KEY = caption("A dot’s area is its weight.");
+const SAMPLE_KEY = caption("A larger dot has more weight.");
 
 function table(name, head, rows) {
   const line = (tag, cells, kind = "") => `<tr class="${kind}">${each(cells, (cell) => `<${tag}>${cell}</${tag}>`)}</tr>`;

@@ -1,7 +1,7 @@
 // Draws the story's few kinds of marks on a canvas, in the data's coordinates.
 
 const TURN = 2 * Math.PI;
-const HUES = ["#1f7fc4", "#e69f00", "#009e73", "#cc79a7"];
+const HUES = ["#1f7fc4", "#e69f00", "#009e73", "#c2569a"];
 const FULL_SIZE = 620; // pixels of width below which marks shrink
 
 class Pen {
@@ -14,7 +14,7 @@ class Pen {
   begin() {
     const { canvas, context } = this;
     const style = getComputedStyle(canvas);
-    for (const name of ["ink", "muted", "faint", "rule", "paper", "accent", "alert"]) {
+    for (const name of ["ink", "muted", "faint", "rule", "paper", "accent", "alert", "estimate"]) {
       this[name] = style.getPropertyValue(`--${name}`);
     }
     this.font = style.fontFamily;
@@ -127,15 +127,20 @@ class Pen {
     this.dot(point, radius, { stroke: this.accent, width: 2, dash: [4, 5] });
   }
 
+  // Text on a colored mark.
+  inscribe(point, text, below = 0) {
+    this.label(point, text, { below, color: "#ffffff", rim: "transparent", weight: 700 });
+  }
+
   // Text, `below` pixels under a point. It stays inside the canvas.
-  label(point, text, { below = 0, color = this.muted, weight = 500, size = 1 } = {}) {
+  label(point, text, { below = 0, color = this.muted, weight = 500, size = 1, rim = this.paper } = {}) {
     const { context } = this;
     const [x, y] = this.pixel(point);
     context.font = `${weight} ${size * this.textSize}px ${this.font}`;
     const half = context.measureText(text).width / 2 + 4;
     const spot = [clamp(x, half, this.width - half), y + below * Math.max(this.size, 0.75)];
-    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
-    Object.assign(context, { strokeStyle: this.paper, fillStyle: color });
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 7 });
+    Object.assign(context, { strokeStyle: rim, fillStyle: color });
     context.setLineDash([]);
     context.strokeText(text, ...spot);
     context.fillText(text, ...spot);

@@ -24,13 +24,13 @@ class Stealing extends Chapter {
 
   draw(pen) {
     const { map, screen, state } = this;
-    const { shifts, distances, centers: plain, cost } = this.numbers.pulling;
+    const { shifts, centers: plain, cost } = this.numbers.pulling;
     const stop = Math.round(state.stop);
     const xy = map.shifted(shifts[stop]);
     const afterwards = serve(xy, map.pick(plain[stop], xy), screen >= 2 ? map.m : 0);
     const spot = between(this.way[stop], map.straysSpot, state.fold);
     pen.frame(between(this.box, map.box, state.fold));
-    if (spot[0] >= map.straysSpot[0] - 0.01) map.drawBreak(pen, spot, `${whole(distances[stop])} away, not to scale`);
+    if (spot[0] >= map.straysSpot[0] - 0.01) map.drawBreak(pen, spot, "far off, not to scale");
     if (screen < 2) {
       pen.line([spot, this.way.at(-1)], { stroke: pen.accent, width: 2, dash: [1, 8] });
       map.circleStrays(pen, spot);
@@ -90,7 +90,7 @@ class Guessing extends Chapter {
     map.open(pen);
     this.spots.forEach((spot, which) => (suspects[which].length > 1 ? map.circleStrays(pen) : pen.halo(spot, 16)));
     map.drawAnswer(pen, centers, gone);
-    map.overStrays(pen, `these count as ${map.strays.length}`, pen.accent);
+    map.overStrays(pen, `one tap takes all ${map.strays.length}`, pen.accent);
     const { cost } = serve(map.xy.filter((_, at) => !gone.includes(at)), map.pick(centers));
     const rows = [
       [`k-means, with ${gone.length} of ${map.m} left out`, cost, this.screen ? "good" : "bad"],

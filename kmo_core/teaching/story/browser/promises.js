@@ -1,6 +1,7 @@
 // Chapters 7 to 9. Their numbers come from promises.py.
 
 const STEPS = ["Baseline", "Rings", "Sample", "Try subsets", "Keep the best"];
+const CLOSE_UP = 1.015;
 const BAR_GAP = 0.06;
 
 class Mirroring extends Chapter {
@@ -18,12 +19,13 @@ class Mirroring extends Chapter {
       { tried, count: this.crowded.weight, ms: 1800 },
       { tried, ms: 0, layout },
       { tried, layout },
+      { tried, layout },
     ];
   }
 
   draw(pen) {
-    const { drawTries, drawPeek, drawRing, drawSums } = this;
-    return [drawTries, drawTries, drawPeek, drawRing, drawRing, drawSums, drawTries][this.screen].call(this, pen);
+    const { drawTries, drawPeek, drawRing, drawSums, drawSearch } = this;
+    return [drawTries, drawTries, drawPeek, drawRing, drawRing, drawSums, drawTries, drawSearch][this.screen].call(this, pen);
   }
 
   drawTries(pen) {
@@ -42,6 +44,20 @@ class Mirroring extends Chapter {
     return { sheet: scoreLine("Scores on all the data, a dot for each T", marks, most), facts: SAMPLE_KEY };
   }
 
+  drawSearch(pen) {
+    const { map } = this;
+    const { run } = this.numbers.proving;
+    const peeked = this.numbers.mirroring.mirror.score;
+    map.open(pen);
+    map.drawTry(pen, run);
+    const marks = [...run.scores.map((score) => [score, "tried"]), [map.optimum, "goal", "optimum"], [run.cost, "floor", "best"]];
+    const rows = [["The T that we peeked at", peeked], [`The best of ${run.scores.length}, with no peeking`, run.cost, "good"], ["The optimum", map.optimum]];
+    const near = [map.optimum / CLOSE_UP, map.optimum * CLOSE_UP ** 3];
+    const shown = marks.filter(([score]) => score <= near[1]).map(([score, ...rest]) => [score - near[0], ...rest]);
+    const title = `A close-up of the scores up to ${whole(near[1])}, a dot for each T`;
+    return { facts: bars(rows, peeked), sheet: scoreLine(title, shown, near[1] - near[0]) };
+  }
+
   // The rings that hold outliers in color, and all else in gray.
   drawSide(pen, isSample) {
     const { map } = this;
@@ -58,10 +74,10 @@ class Mirroring extends Chapter {
     const [outlier] = this.crowded.members;
     map.open(pen, map.wideBox);
     this.drawSide(pen, true);
-    for (const at of this.crowded.members) pen.dot(map.spots[at], DOT, { stroke: map.ringHue(map.sampling.rings[this.crowded.ring]) });
+    for (const at of this.crowded.members) pen.dot(map.spots[at], 1.3 * DOT, { stroke: pen.ink, width: 1.3 });
     for (const at of map.outliers) pen.cross(map.spots[at]);
     map.overStrays(pen, "in tiny rings, all kept");
-    pen.label(map.spots[outlier], "in a crowded ring, not picked", { color: pen.ink, weight: 700, below: 26 });
+    pen.label(map.spots[outlier], `one of ${this.crowded.members.length}, and not picked`, { color: pen.ink, weight: 700, below: 26 });
     return { facts: caption("The optimum’s centers ◇ and outliers ✕, on the sample.") };
   }
 
@@ -79,19 +95,20 @@ class Mirroring extends Chapter {
       points.forEach((point, at) => {
         const [middle, top] = [(at + 0.5) * width, (high * costs[point]) / costs[members[0]]];
         const [left, right] = [middle - width / 2 + BAR_GAP, middle + width / 2 - BAR_GAP];
-        pen.shape([[left, 0], [right, 0], [right, top], [left, top]], at < gone ? { stroke: pen.alert, dash: [3, 4], width: 1.5 } : { fill: hue, alpha: 0.75 });
+        pen.shape([[left, 0], [right, 0], [right, top], [left, top]], at < gone ? { stroke: pen.alert, dash: [3, 4], width: 1.5 } : { fill: hue });
         if (at < gone) strike([middle, top / 2]);
-        if (width > 1) pen.label([middle, 0], `×${width}`, { below: -18, color: pen.ink, weight: 700 });
+        if (width > 1 && at >= gone) pen.inscribe([middle, 0], `×${width}`, -18);
       });
       const pays = width * sum(map.pick(points.slice(gone), costs));
-      pen.label([wide / 2, 0], `loses weight ${gone * width}, pays ${whole(pays)}`, { below: 26, color: pen.ink, size: 1.05 });
+      pen.label([wide / 2, 0], `weight removed: ${gone * width}`, { below: 26, color: pen.ink, size: 1.05 });
       return pays;
     };
     const standIns = map.pick(entries, map.sampling.points);
     const truth = drawBars(0, `The ring’s ${members.length} points`, members, 1, count, (spot) => pen.cross(spot, 8));
     const estimate = drawBars(1, `Its ${entries.length} stand-ins`, standIns, weight, dropped, (spot) => pen.strike(spot, 14));
-    const rows = [["The points that stay", truth], ["The stand-ins that stay", estimate, "estimate"]];
-    return { facts: bars(rows, sum(map.pick(members, costs))) };
+    const rows = [["Cost of the points that stay", truth], ["Cost of the stand-ins that stay", estimate, "estimate"]];
+    const gap = Math.abs(Math.round(truth) - Math.round(estimate));
+    return { facts: bars(rows, sum(map.pick(members, costs))) + caption(`A gap of ${gap}, in a total cost of ${whole(map.optimum)}`) };
   }
 
   drawSums(pen) {
@@ -144,6 +161,7 @@ class Mirroring extends Chapter {
 }
 
 const FIRST_LOSS = 3;
+const NARROWEST_LABELED = 0.1;
 const EXAMPLE_RATIO = 1.5;
 const EARLIER_RATIOS = { means: 9, median: 3 }; // plus ε, from the paper's Related Work
 
@@ -154,12 +172,13 @@ class Theorem extends Chapter {
   draw(pen) {
     if (this.screen === 0) return this.drawSteps(pen);
     const loss = this.numbers.theorem.losses[this.state.loss];
-    const sheet = `<article class="story-paper">
+    const sheet = `<article class="story-paper${this.screen > 1 ? " story-known" : ""}">
       <h2>Clustering What Matters</h2>
       <p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
       <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
-      <blockquote><b>Theorem.</b> If a plain solver stays within β times the optimum, then with outliers
-        the five steps stay within <b>β + ε</b>, unless the random picks are very unlucky.</blockquote>
+      <blockquote><b>Theorem.</b> Take a plain solver that stays within β times the optimum. With s large enough,
+        the five steps very probably stay within <b>β + ε</b>, outliers and all. The work grows steeply
+        with m, but no longer like n<sup>m</sup>.</blockquote>
       ${[this.compare, this.ratios, this.needs][this.screen - 1].call(this, loss)}
     </article>`;
     return { sheet };
@@ -167,21 +186,21 @@ class Theorem extends Chapter {
 
   compare({ epsilon }) {
     const part = (kind, ratio, text = "") => `<span class="${kind}" style="width: ${percent(ratio / 2.4, 1)}">${text}</span>`;
-    const plain = part("", 1, "the optimum") + part("slack", EXAMPLE_RATIO - 1, "slack");
+    const plain = part("", 1, "its optimum") + part("slack", EXAMPLE_RATIO - 1, "solver’s loss");
     return `${caption(`Without outliers: say that your solver has β = ${EXAMPLE_RATIO}`)}
       <div class="story-ratio">${plain}<b>${EXAMPLE_RATIO} ×</b></div>
       ${caption(`With outliers: ε adds just ${percent(epsilon)} of the optimum`)}
-      <div class="story-ratio">${plain}${part("loss", epsilon)}<b>${+(EXAMPLE_RATIO + epsilon).toFixed(2)} ×</b></div>`;
+      <div class="story-ratio">${plain}${part("loss", epsilon, epsilon < NARROWEST_LABELED ? "" : "ε")}<b>${+(EXAMPLE_RATIO + epsilon).toFixed(2)} ×</b></div>`;
   }
 
   ratios({ epsilon }) {
     const { median, means } = this.numbers.theorem;
     const plus = (ratio) => (ratio + epsilon).toFixed(2);
-    const row = (name, plain, ratio, earlier) => ({ cells: [name, plain, `<b>${plus(ratio)}</b>`, earlier ? plus(earlier) : "–"] });
-    return table("ratios", ["Times the optimum, at most", "Plain, β", "With outliers", "Before this paper"], [
+    const row = (name, plain, ratio, earlier) => ({ cells: [name, plain, `<b>${plus(ratio)}</b>`, earlier ? plus(earlier) : "not compared"] });
+    return table("ratios", ["Worst case, times the optimum", "Plain, β", "With outliers", "Before this paper"], [
       row("k-means in the plane, like ours", "near 1", 1),
-      row("k-means on any map or network", means, means, EARLIER_RATIOS.means),
-      row("The same, distances not squared", median, median, EARLIER_RATIOS.median),
+      row("k-means, by any distance", means, means, EARLIER_RATIOS.means),
+      row("k-median: the same, not squared", median, median, EARLIER_RATIOS.median),
     ]);
   }
 
@@ -231,7 +250,17 @@ class Theorem extends Chapter {
 }
 
 const LARGEST_CLAIM = 32;
-const DISCS_SHOWN = 14;
+const DISCS_SHOWN = 9;
+
+// The claims, less what centers and outliers can cancel. Each is a [label, amount].
+function ledger(claims, centers, outliers) {
+  const floor = claims[1] - centers[1] - outliers[1];
+  // The first line takes up the rounding, so that the sum can be redone as it stands.
+  const shown = Math.round(floor) + Math.round(centers[1]) + Math.round(outliers[1]);
+  const line = ([label, value], text = `− ${whole(value)}`) => `<tr data-value="${value}"><td>${label}</td><td>${text}</td></tr>`;
+  const lines = [line(claims, whole(shown)), line(centers), line(outliers), line(["Floor under every answer", floor], whole(floor))];
+  return `<table class="story-ledger">${lines.join("")}</table>`;
+}
 
 class Checking extends Chapter {
   five = this.numbers.proving.five;
@@ -239,11 +268,13 @@ class Checking extends Chapter {
     { claim: this.five.firstClaim, site: this.five.center, ms: 0 },
     { claim: this.five.firstClaim, layout: "below" },
     { claim: this.five.bestClaim, ms: 1500, layout: "below" },
+    {},
     { layout: "below" },
   ];
 
   draw(pen) {
-    if (this.screen === 3) return this.drawRun(pen);
+    if (this.screen === 3) return this.drawDiscs(pen);
+    if (this.screen === 4) return this.drawVerdict(pen);
     const { xy } = this.five;
     const radius = Math.sqrt(this.state.claim);
     pen.frame(boxAround(xy, 1.03 * Math.max(radius, Math.sqrt(this.screen ? this.five.bestClaim : 0))));
@@ -264,7 +295,7 @@ class Checking extends Chapter {
       const [first, second] = point[1] > 0 ? [-50, -28] : [28, 50];
       pen.halo(point, 14);
       pen.dot(point, 6, { fill: pen.ink });
-      pen.label(point, `pays ${squared(point, site)}`, { below: first, color: pen.ink });
+      pen.label(point, `claims ${claim}, pays ${squared(point, site)}`, { below: first, color: pen.ink });
       const [note, color] = canceled[at] ? [`${canceled[at]} canceled`, pen.alert] : ["claim holds", HUES[2]];
       pen.label(point, note, { below: second, color, weight: 700 });
     });
@@ -277,20 +308,14 @@ class Checking extends Chapter {
   drawFloor(pen, claim) {
     const { xy, center } = this.five;
     const { total, cancels, floor } = floorOf(xy, claim);
+    const { cost, costs, outliers } = serve(xy, [xy[center]], 1);
     const worst = Math.max(...cancels);
     xy.forEach((point, at) => {
       const style = cancels[at] === worst ? { color: pen.alert, weight: 700 } : { color: pen.ink };
-      pen.dot(point, 6, { fill: style.color });
+      if (!outliers.includes(at)) pen.dot(point, 6, { fill: style.color });
       pen.label(point, `would cancel ${cancels[at]}`, { ...style, below: point[1] > 0 ? -22 : 28 });
     });
-    const line = (label, value, sign = "") => `<tr data-value="${value}"><td>${label}</td><td>${sign}${value}</td></tr>`;
-    const facts = `<table class="story-ledger">
-      ${line(`${xy.length} claims of ${claim}`, total)}
-      ${line("The most that a center cancels", worst, "− ")}
-      ${line("The outlier’s claim", claim, "− ")}
-      ${line("Floor under every answer", floor)}
-    </table>`;
-    const { cost, costs, outliers } = serve(xy, [xy[center]], 1);
+    const facts = ledger([`${xy.length} claims of ${claim}`, total], ["The most that a center cancels", worst], ["The outlier’s claim", claim]);
     pen.center(xy[center], HUES[0]);
     pen.cross(xy[outliers[0]], 8);
     const paid = costs.filter((_, at) => !outliers.includes(at)).join(" + ");
@@ -298,23 +323,35 @@ class Checking extends Chapter {
     return { facts, sheet: scoreLine(`Our answer, with center ◆ and outlier ✕, costs ${paid} = ${cost}`, marks, 1.3 * cost) };
   }
 
-  drawRun(pen) {
+  drawAnswer(pen) {
     const { map } = this;
-    const { centers, claims, cost, floor, excess, uncovered } = this.numbers.proving.run;
-    map.open(pen, between(map.box, map.wideBox, 0.5));
-    for (let at = 0; at < claims.length; at += Math.ceil(claims.length / DISCS_SHOWN)) {
-      pen.band(map.spots[at], 0, Math.sqrt(claims[at]), { fill: HUES[2], alpha: 0.05 });
-      pen.band(map.spots[at], 0, Math.sqrt(claims[at]), { stroke: HUES[2], alpha: 0.5 });
-    }
+    const { centers } = this.numbers.proving.run;
     map.drawAnswer(pen, centers, serve(map.xy, map.pick(centers), map.m).outliers);
+  }
+
+  drawDiscs(pen) {
+    const { map } = this;
+    const { claims, byCenters, byOutliers, cost } = this.numbers.proving.run;
+    map.open(pen, map.wideBox);
+    this.drawAnswer(pen);
+    for (let at = 0; at < claims.length; at += Math.ceil(claims.length / DISCS_SHOWN)) {
+      pen.band(map.spots[at], 0, Math.sqrt(claims[at]), { stroke: pen.ink, alpha: 0.55, width: 1.2 });
+      pen.dot(map.spots[at], 4.5, { fill: pen.ink, stroke: pen.paper });
+    }
+    const rows = [[`${claims.length} claims`, sum(claims)], [`The ${map.k} centers that cancel most`, byCenters], [`The ${map.m} largest claims`, byOutliers]];
+    return { facts: ledger(...rows) + caption(`Our answer costs ${whole(cost)}`) };
+  }
+
+  drawVerdict(pen) {
+    const { excess, uncovered, scores, cost, floor } = this.numbers.proving.run;
+    this.map.open(pen);
+    this.drawAnswer(pen);
     const card = (kind, title, answer, why) =>
       `<div class="story-card ${kind}"><span>${title}</span><b>${answer}</b><span>${why}</span></div>`;
-    const theorem = uncovered
-      ? card("bad", "The theorem, beforehand", "Does not cover this run", uncovered)
-      : card("good", "The theorem, beforehand", "Covers this run", "It has all that the theorem asks for");
-    const proof = card("good", "The discs, afterwards", `Proven within ${excess} of the optimum`, "for centers that sit on data points");
-    const rows = [["This answer", cost], [`The floor from all ${claims.length} discs`, floor, "good"]];
-    return { facts: bars(rows, cost), sheet: `<div class="story-pair">${theorem}${proof}</div>` };
+    const theorem = card("bad", "The theorem, beforehand", "Does not cover this run", `${uncovered}, and only ${scores.length} subsets were tried`);
+    const sums = `${whole(cost)} against a floor of ${whole(floor)}, for centers that sit on data points`;
+    const proof = card("good", "The floor, afterwards", `Proven within ${excess} of the optimum`, sums);
+    return { sheet: `<div class="story-pair">${theorem}${proof}</div>` };
   }
 
   control() {

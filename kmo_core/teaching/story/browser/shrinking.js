@@ -26,7 +26,7 @@ class Baseline extends Chapter {
       const rows = [[`k-means with ${map.k} centers`, cost, "bad"], optimum, [`The baseline: ${map.k + map.m} centers`, map.sampling.cost, "good"]];
       return { facts: bars(rows, cost) };
     }
-    const own = [`Its centers and ${made} more, none left out`, costOf([...map.centers, ...extra]), made < map.m ? "bad" : "good"];
+    const own = [`Its centers + ${made}, if even the ✕ pay`, costOf([...map.centers, ...extra]), made < map.m ? "bad" : "good"];
     return { facts: bars([optimum, own], costOf(map.centers)) };
   }
 
@@ -72,12 +72,12 @@ class Cutting extends Chapter {
     for (const at of points) pen.dot(xy[at], 4.5, { fill: pen.ink, stroke: pen.paper, width: 1.5 });
     pen.center([0, 0], pen.paper, 6);
     const verdict = `<div class="story-card"><span>True cost <strong>${whole(cost)}</strong></span>
-      <span>${points.length} stand-ins ● guess <strong>${whole(guess)}</strong></span>
-      <span class="story-hint">Tap the picture to pick again</span></div>`;
+      <span>The bold dots estimate <strong>${whole(guess)}</strong></span>
+      <small>A tap on the picture picks others</small></div>`;
     const errors = Object.values(CUTS).map((name, at) => [name, cuts[at].error, at === 2 ? "good" : "bad", percent(cuts[at].error)]);
     return {
-      sheet: verdict + this.tabulate(cuts[screen]),
-      facts: caption("How far off such a guess usually is") + bars(errors.slice(0, screen + 1), cuts[0].error),
+      sheet: verdict + (screen ? this.tabulate(cuts[screen]) : ""),
+      facts: caption("How far off such an estimate usually is") + bars(errors.slice(0, screen + 1), cuts[0].error),
     };
   }
 
@@ -99,14 +99,15 @@ class Cutting extends Chapter {
     pen.line([[0, foot], [radii.at(-1), foot]], { stroke: pen.ink });
     radii.forEach((radius, level) => {
       pen.line([[radius, 0], [radius, foot]], { stroke: pen.muted, dash: [2, 4] });
-      pen.label([radius, foot], `${2 ** level}`, { below: 14, color: pen.ink, weight: 700 });
+      pen.label([radius, foot], `${2 ** level}`, { below: level ? 14 : -14, color: pen.ink, weight: 700 });
     });
   }
 
   tabulate({ rings }) {
+    const first = isMixed(rings[0]) ? "bad" : "good";
     const row = (ring) => {
       const spread = ring.spread > 10 ? whole(ring.spread) : ring.spread.toFixed(1);
-      return { cells: [ring.level + 1, ring.size, `<b>${spread} ×</b>`, percent(ring.share)], kind: isMixed(ring) ? "bad" : "" };
+      return { cells: [ring.level + 1, ring.size, `${spread} ×`, percent(ring.share)], kind: ring.level ? "" : first };
     };
     return table("rings", ["Ring", "Points", "Farthest vs. nearest", "Share of cost"], rings.map(row));
   }
@@ -130,6 +131,7 @@ const SMALL_SHARE = 0.05;
 
 const TOUR_STOPS = 90;
 const SCALE_STEP = 1000;
+const LINKED = 10; // one point in this many gets a line to a stand-in
 const TRAIL_LENGTH = 240;
 
 class Weighing extends Chapter {
@@ -140,7 +142,8 @@ class Weighing extends Chapter {
     { one: 1, all: 1, tour: 0, trail: null, ms: 1600 },
     { one: 1, all: 1, tour: 0, trail: null, layout: "below" },
     { one: 1, all: 1, tour: 1, trail: null, ms: 4000, layout: "below" },
-    { one: 1, all: 1, tour: 1, s: this.map.sampling.byS.findIndex(({ s }) => s === this.map.s), ms: 0 },
+    { one: 1, all: 1, tour: 1, ms: 0, layout: "below" },
+    { one: 1, all: 1, tour: 1, ms: 0, layout: "below" },
   ];
 
   constructor(numbers, map) {
@@ -182,7 +185,8 @@ class Weighing extends Chapter {
   measure(centers) {
     const { xy, m, sampling } = this.map;
     const { cost: estimate, owners } = serve(this.sample, centers, m, sampling.weights);
-    return { centers, owners, estimate, truth: serve(xy, centers, m).cost };
+    const { cost: truth, outliers } = serve(xy, centers, m);
+    return { centers, owners, outliers, estimate, truth };
   }
 
   get trail() {
@@ -194,7 +198,7 @@ class Weighing extends Chapter {
     const isDragging = screen === 3 || screen === 4;
     map.open(pen, isDragging ? map.box : between(this.close, map.wideBox, state.all));
     if (isDragging) return this.drawCosts(pen);
-    if (screen === 5) return this.drawYardstick(pen);
+    if (screen >= 5) return this.drawYardstick(pen);
     if (state.all < 1) return this.drawCollapse(pen);
     map.drawSampleInRings(pen);
     return { facts: SAMPLE_KEY };
@@ -211,7 +215,7 @@ class Weighing extends Chapter {
       map.drawRing(pen, ring, lerp(isShown ? 1.8 : 0, 0.7, all));
       for (const [member, entry] of this.standIns[at]) {
         const [from, to] = [map.spots[member], map.spots[points[entry]]];
-        if (isShown) pen.dot(from, DOT * zoom, { stroke: fill, alpha: 0.7 * (1 - all) });
+        if (isShown) pen.dot(from, DOT * zoom, { stroke: fill, width: 1.8, alpha: 1 - all });
         pen.dot(between(from, to, isShown ? one : all), DOT * zoom, { fill, alpha: isShown || all ? 0.9 : 0.55 });
       }
     });
@@ -224,41 +228,39 @@ class Weighing extends Chapter {
     if (one < 1 || all) return {};
     const own = [...new Set(this.standIns[map.sampling.shown].values())].sort((a, b) => weights[b] - weights[a]);
     for (const entry of own) {
-      const below = weights[entry] > 1 ? 0 : 20;
-      pen.label(map.spots[points[entry]], `×${weights[entry]}`, { color: pen.ink, weight: 700, size: 1.1, below });
+      const [spot, text] = [map.spots[points[entry]], `×${weights[entry]}`];
+      if (weights[entry] > 1) pen.inscribe(spot, text);
+      else pen.label(spot, text, { color: pen.ink, weight: 700, below: 20 });
     }
     return { facts: `<p class="story-sum">${own.map((entry) => weights[entry]).join(" + ")} = ${this.ring.members.length} points</p>` };
   }
 
   drawYardstick(pen) {
     const { map } = this;
-    const sample = map.sampling.byS[this.state.s];
-    const share = percent(sample.error / map.sampling.cost);
-    map.drawSampleInRings(pen, sample);
-    const rows = [
-      ["The optimum, hidden from the algorithm", map.optimum],
-      ["The baseline, which it knows", map.sampling.cost, "good"],
-      [`A sample’s usual error: ${share} of that`, sample.error, "estimate"],
-    ];
-    return { facts: bars(rows, map.optimum) };
-  }
-
-  control() {
-    if (this.screen < 5) return null;
-    const { byS } = this.map.sampling;
-    return { label: "Stand-ins per ring", text: `s = ${byS[this.state.s].s}`, value: this.state.s, most: byS.length - 1, step: 1 };
-  }
-
-  set(s) {
-    this.state.s = s;
+    const plans = [this.numbers.unguided, map.sampling].slice(0, this.screen - 4);
+    const { rings, ring, points } = plans.at(-1);
+    map.withSampling(plans.at(-1)).drawSampleInRings(pen);
+    rings.forEach(({ members }, which) => {
+      const standIns = points.filter((_, entry) => ring[entry] === which);
+      members.filter((at) => at % LINKED === 0 && !standIns.includes(at)).forEach((at, turn) => {
+        pen.line(map.pick([at, standIns.at(-1 - (turn % Math.min(map.s, standIns.length)))], map.spots), { stroke: pen.ink, alpha: 0.55, width: 1.2 });
+        pen.dot(map.spots[at], 2.5, { fill: pen.ink });
+      });
+    });
+    const rows = (name, write) =>
+      plans.map((plan, at) => [`With ${plan.centers.length} centers`, plan[name], at ? "good" : "bad", write(plan[name])]);
+    const costs = bars([["The optimum", map.optimum], ...rows("cost", whole)], plans[0].cost);
+    const apart = bars(rows("apart", (distance) => distance.toFixed(1)), plans[0].apart);
+    return { facts: caption("Cost") + costs, sheet: caption("A point’s distance to its stand-in, on average") + `<div class="story-pair">${apart}</div>` };
   }
 
   drawCosts(pen) {
     const { map, trail } = this;
-    const { centers, owners, truth, estimate } = trail.at(-1);
+    const { centers, owners, outliers, truth, estimate } = trail.at(-1);
     const hues = map.hues(map.centers);
-    map.drawPoints(pen, () => pen.faint, 0.6, map.spots, 2);
+    map.drawPoints(pen, () => pen.muted, 0.45, map.spots, 2);
     map.drawSample(pen, (entry) => hues[owners[entry]], 0.7);
+    for (const at of outliers) pen.cross(map.spots[at]);
     if (!this.state.trail) pen.line(trail.map((stop) => stop.centers[0]), { stroke: pen.ink, width: 1.5, dash: [1, 6] });
     centers.forEach((center, which) => {
       pen.halo(center, 26);
@@ -276,7 +278,7 @@ class Weighing extends Chapter {
     const chart = `<svg viewBox="0 0 1 1" preserveAspectRatio="none">${curve("truth")}${curve("estimate")}</svg>`;
     const scale = `<small>${whole(most)}</small><small>0</small>`;
     const sheet = `<div class="story-curves" ${trail.length > 1 ? "" : "data-empty"}><span>The <b>true cost</b> and <b class="estimate">the sample’s</b>, as the center moves</span><div>${scale}${chart}</div></div>`;
-    return { facts: caption(`Cost of these centers, with ${map.m} points left out`) + bars(rows, most), sheet };
+    return { facts: caption(`Cost of these centers, with ${map.m} points ✕ left out`) + bars(rows, most), sheet };
   }
 
   grabs(point, pen) {
@@ -311,14 +313,14 @@ class Growing extends Chapter {
     const size = sizes[Math.round(this.state.size)];
     pen.half(0, box, "The data");
     this.map.drawCrowd(pen, size);
-    pen.half(1, box, `Its sample: weights up to ×${whole(Math.max(...size.weights))}`);
+    pen.half(1, box, `Its sample: ×${whole(size.n / size.sample.length)} on average`);
     this.map.pointToStrays(pen);
     size.sample.forEach((point, entry) => {
-      const radius = Math.max(2, 75 * Math.sqrt(size.weights[entry] / size.n));
-      pen.dot(point, radius, { fill: HUES[2], stroke: pen.paper, alpha: 0.7 });
+      const radius = Math.max(2.8, 75 * Math.sqrt(size.weights[entry] / size.n));
+      pen.dot(point, radius, { fill: pen.estimate, stroke: pen.paper, alpha: 0.85 });
     });
     const ofData = subsetsCard(`Subsets of <strong>${whole(size.n)} points</strong>`, size.ofData, "bad");
-    const ofSample = subsetsCard(`Subsets of <strong>${size.sample.length} stand-ins</strong>`, size.ofSample, "good");
+    const ofSample = subsetsCard(`Subsets of <strong>${size.sample.length} sample points</strong>`, size.ofSample, "estimate");
     return { sheet: `<div class="story-pair">${ofData}${ofSample}</div>` };
   }
 
