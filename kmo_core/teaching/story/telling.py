@@ -19,7 +19,7 @@ from kmo_core.teaching.story.problem import SCENE, Numbers
 
 _HERE = Path(__file__).parent
 CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
-_SCRIPTS = ("sums", "pen", "map", "parts", "problem", "shrinking", "promises", "teller")
+_SCRIPTS = ("sums", "pen", "map", "parts", *(f"chapters/{name}" for name in CHAPTERS), "teller")
 _DECIMALS = 5
 _lock = Lock()
 

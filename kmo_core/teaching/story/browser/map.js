@@ -65,7 +65,13 @@ class SceneMap {
     const before = (distance) => between(spot, this.middle, (this.straysReach + distance) / length);
     pen.line([before(1.3), before(0.2)], { stroke: pen.muted, width: 1.5, dash: [1, 6] });
     for (const [x, y] of [before(0.85), before(0.65)]) {
-      pen.line([[x - 0.05, y - 0.25], [x + 0.05, y + 0.25]], { stroke: pen.muted, width: 1.5 });
+      pen.line(
+        [
+          [x - 0.05, y - 0.25],
+          [x + 0.05, y + 0.25],
+        ],
+        { stroke: pen.muted, width: 1.5 },
+      );
     }
     pen.label([spot[0], spot[1] - this.straysReach], note, { size: 0.9, below: 18 });
   }
@@ -79,10 +85,17 @@ class SceneMap {
   }
 
   drawPoints(pen, colorOf, alpha = 0.75, spots = this.spots, radius = DOT) {
-    spots.forEach((spot, at) => pen.dot(spot, this.strays.includes(at) ? STRAY_DOT : radius, { fill: colorOf(at), alpha }));
+    spots.forEach((spot, at) =>
+      pen.dot(spot, this.strays.includes(at) ? STRAY_DOT : radius, { fill: colorOf(at), alpha }),
+    );
   }
 
-  drawAnswer(pen, centers, outliers, { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers } = {}) {
+  drawAnswer(
+    pen,
+    centers,
+    outliers,
+    { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers } = {},
+  ) {
     const { owners } = serve(xy, this.pick(centers, xy));
     spots.forEach((spot, at) => {
       if (outliers.includes(at)) return;
@@ -139,7 +152,11 @@ class SceneMap {
 
   // A stand-in's area is its weight.
   drawStandIn(pen, point, weight, fill, alpha = 0.85) {
-    pen.dot(this.spots[point], this.strays.includes(point) ? STRAY_DOT : standInRadius(weight), { fill, stroke: pen.paper, alpha });
+    pen.dot(this.spots[point], this.strays.includes(point) ? STRAY_DOT : standInRadius(weight), {
+      fill,
+      stroke: pen.paper,
+      alpha,
+    });
   }
 
   // A point that was picked twice is one mark, with both weights.

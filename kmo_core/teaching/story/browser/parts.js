@@ -1,8 +1,9 @@
 // What chapters are made of, besides their maps.
 
+const STEPS = ["Baseline", "Rings", "Sample", "Try subsets", "Keep the best"];
+
 const whole = (value) => Math.round(value).toLocaleString("en-US");
 const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
-const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const each = (items, write) => items.map(write).join("");
 
 // A chapter is a function of `state`. Each screen names the state that it rests in, and the teller
@@ -46,16 +47,20 @@ const caption = (text) => `<h3>${text}</h3>`;
 const SAMPLE_KEY = caption("A larger dot has more weight.");
 
 function table(name, head, rows) {
-  const line = (tag, cells, kind = "") => `<tr class="${kind}">${each(cells, (cell) => `<${tag}>${cell}</${tag}>`)}</tr>`;
+  const line = (tag, cells, kind = "") =>
+    `<tr class="${kind}">${each(cells, (cell) => `<${tag}>${cell}</${tag}>`)}</tr>`;
   return `<table class="story-${name}">${line("th", head)}${each(rows, ({ cells, kind }) => line("td", cells, kind))}</table>`;
 }
 
 // Bars on one scale. A row is [label, value, kind, text].
 function bars(rows, most) {
-  return each(rows, ([label, value, kind = "", text = whole(value)]) => `
+  return each(
+    rows,
+    ([label, value, kind = "", text = whole(value)]) => `
     <div class="story-bar ${kind}" data-value="${value}">
       <span>${label}</span><b>${text}</b><i style="width: ${percent(Math.min(value / most, 1), 2)}"></i>
-    </div>`);
+    </div>`,
+  );
 }
 
 function subsetsCard(title, { count, time }, kind) {

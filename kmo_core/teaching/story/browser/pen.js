@@ -98,7 +98,12 @@ class Pen {
   center(point, fill, radius = 12) {
     const [x, y] = this.pixel(point);
     const reach = radius * this.size;
-    this.trace([[x - reach, y], [x, y - reach], [x + reach, y], [x, y + reach]]);
+    this.trace([
+      [x - reach, y],
+      [x, y - reach],
+      [x + reach, y],
+      [x, y + reach],
+    ]);
     this.context.closePath();
     this.paint({ stroke: this.paper, width: 5 * this.size });
     this.paint({ fill, stroke: this.ink, width: 2 * this.size });
@@ -107,7 +112,13 @@ class Pen {
   cross(point, radius = 6) {
     const [x, y] = this.pixel(point);
     const reach = radius * this.size;
-    this.trace([[x - reach, y - reach], [x + reach, y + reach], [x, y], [x - reach, y + reach], [x + reach, y - reach]]);
+    this.trace([
+      [x - reach, y - reach],
+      [x + reach, y + reach],
+      [x, y],
+      [x - reach, y + reach],
+      [x + reach, y - reach],
+    ]);
     this.paint({ stroke: this.paper, width: 6 * this.size });
     this.paint({ stroke: this.alert, width: 3 * this.size });
   }
@@ -117,7 +128,10 @@ class Pen {
     const [x, y] = this.pixel(point);
     const reach = radius * this.size * Math.SQRT1_2;
     this.dot(point, radius, { fill: this.paper, stroke: this.alert, width: 2.5 * this.size });
-    this.trace([[x - reach, y + reach], [x + reach, y - reach]]);
+    this.trace([
+      [x - reach, y + reach],
+      [x + reach, y - reach],
+    ]);
     this.paint({ stroke: this.alert, width: 2.5 * this.size });
   }
 
@@ -164,7 +178,12 @@ class Pen {
   }
 
   image(picture, [left, right, bottom, top]) {
-    this.context.drawImage(picture, ...this.pixel([left, top]), (right - left) * this.scale, (top - bottom) * this.scale);
+    this.context.drawImage(
+      picture,
+      ...this.pixel([left, top]),
+      (right - left) * this.scale,
+      (top - bottom) * this.scale,
+    );
   }
 }
 

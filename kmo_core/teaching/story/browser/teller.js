@@ -45,7 +45,12 @@ class Teller {
     this.listChapters();
     this.listen();
     const linked = new URLSearchParams(location.search).get("chapter");
-    this.open(Math.max(0, this.chapters.findIndex((_, at) => String(at + 1) === linked)));
+    this.open(
+      Math.max(
+        0,
+        this.chapters.findIndex((_, at) => String(at + 1) === linked),
+      ),
+    );
   }
 
   part(name) {
@@ -80,7 +85,9 @@ class Teller {
   listChapters() {
     const button = ({ name }, at) =>
       `<button type="button" data-chapter="${at}" aria-label="Chapter ${at + 1}: ${name}"><span>${at + 1}</span><em>${name}</em></button>`;
-    const download = this.app ? `<button type="button" class="story-save" data-download="${this.app.file}" title="The story as one file, which works offline">Download</button>` : "";
+    const download = this.app
+      ? `<button type="button" class="story-save" data-download="${this.app.file}" title="The story as one file, which works offline">Download</button>`
+      : "";
     this.part("chapters").innerHTML = each(this.texts, button) + download;
   }
 
@@ -103,7 +110,9 @@ class Teller {
     on(this.part("control"), "input", ({ target }) => this.touch(() => this.chapter.set(Number(target.value))));
     on(window, "keydown", (event) => this.onKey(event));
     // A finger that holds nothing scrolls the page.
-    on(canvas, "touchstart", (event) => this.isHolding && this.chapter.drags && event.preventDefault(), { passive: false });
+    on(canvas, "touchstart", (event) => this.isHolding && this.chapter.drags && event.preventDefault(), {
+      passive: false,
+    });
     on(canvas, "pointerdown", (event) => {
       this.isHolding = event.button === 0 && grabs(event);
       if (!this.isHolding) return;
@@ -206,11 +215,13 @@ class Teller {
     const ending = this.app ? "Explore this scene in the app" : "Start again";
     this.write(this.part("next"), action ?? (this.isEnd ? ending : `Next: ${this.texts[at + 1].name}`));
     this.part("back").disabled = !at && !chapter.screen;
-    this.part("chapters").querySelectorAll("[data-chapter]").forEach((button, which) => {
-      const share = which === at ? (chapter.screen + 1) / screens.length : Number(which < at);
-      button.style.setProperty("--read", percent(share));
-      button.ariaCurrent = which === at ? "step" : null;
-    });
+    this.part("chapters")
+      .querySelectorAll("[data-chapter]")
+      .forEach((button, which) => {
+        const share = which === at ? (chapter.screen + 1) / screens.length : Number(which < at);
+        button.style.setProperty("--read", percent(share));
+        button.ariaCurrent = which === at ? "step" : null;
+      });
     this.showControl(chapter.control());
     this.pen.canvas.ariaLabel = title;
     this.part("stage").dataset.layout = chapter.screens[chapter.screen].layout ?? "";

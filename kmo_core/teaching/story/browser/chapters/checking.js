@@ -1,0 +1,154 @@
+// Chapter 9: the lower bound, and which guarantee holds. Its numbers come from promises.py.
+
+const LARGEST_CLAIM = 32;
+const DISCS_SHOWN = 9;
+
+// The claims, less what centers and outliers can cancel. Each is a [label, amount].
+function ledger(claims, centers, outliers) {
+  const floor = claims[1] - centers[1] - outliers[1];
+  // The first line takes up the rounding, so that the sum can be redone as it stands.
+  const shown = Math.round(floor) + Math.round(centers[1]) + Math.round(outliers[1]);
+  const line = ([label, value], text = `− ${whole(value)}`) =>
+    `<tr data-value="${value}"><td>${label}</td><td>${text}</td></tr>`;
+  const lines = [
+    line(claims, whole(shown)),
+    line(centers),
+    line(outliers),
+    line(["Floor under every answer", floor], whole(floor)),
+  ];
+  return `<table class="story-ledger">${lines.join("")}</table>`;
+}
+
+class Checking extends Chapter {
+  five = this.numbers.proving.five;
+  screens = [
+    { claim: this.five.firstClaim, site: this.five.center, ms: 0 },
+    { claim: this.five.firstClaim, layout: "below" },
+    { claim: this.five.bestClaim, ms: 1500, layout: "below" },
+    {},
+    { layout: "below" },
+  ];
+
+  draw(pen) {
+    if (this.screen === 3) return this.drawDiscs(pen);
+    if (this.screen === 4) return this.drawVerdict(pen);
+    const { xy } = this.five;
+    const radius = Math.sqrt(this.state.claim);
+    pen.frame(boxAround(xy, 1.03 * Math.max(radius, Math.sqrt(this.screen ? this.five.bestClaim : 0))));
+    for (const point of xy) {
+      pen.band(point, 0, radius, { fill: HUES[2], alpha: 0.07 });
+      pen.band(point, 0, radius, { stroke: HUES[2], width: 1.5, alpha: 0.7 });
+    }
+    const claim = Math.round(this.state.claim);
+    return this.screen ? this.drawFloor(pen, claim) : this.drawOneCenter(pen, claim);
+  }
+
+  drawOneCenter(pen, claim) {
+    const { xy } = this.five;
+    const site = xy[this.state.site];
+    const canceled = canceledBy(site, xy, claim);
+    xy.forEach((point, at) => canceled[at] && pen.line([point, site], { stroke: pen.muted }));
+    xy.forEach((point, at) => {
+      const [first, second] = point[1] > 0 ? [-50, -28] : [28, 50];
+      pen.halo(point, 14);
+      pen.dot(point, 6, { fill: pen.ink });
+      pen.label(point, `claims ${claim}, pays ${squared(point, site)}`, { below: first, color: pen.ink });
+      const [note, color] = canceled[at] ? [`${canceled[at]} canceled`, pen.alert] : ["claim holds", HUES[2]];
+      pen.label(point, note, { below: second, color, weight: 700 });
+    });
+    pen.center(site, HUES[0]);
+    const terms = canceled.filter(Boolean);
+    const total = `${terms.length > 1 ? `${terms.join(" + ")} = ` : ""}${sum(terms)}`;
+    return {
+      facts: `${caption("A center here cancels, in all")}<p class="story-sum" data-value="${sum(terms)}">${total}</p>`,
+    };
+  }
+
+  drawFloor(pen, claim) {
+    const { xy, center } = this.five;
+    const { total, cancels, floor } = floorOf(xy, claim);
+    const { cost, costs, outliers } = serve(xy, [xy[center]], 1);
+    const worst = Math.max(...cancels);
+    xy.forEach((point, at) => {
+      const style = cancels[at] === worst ? { color: pen.alert, weight: 700 } : { color: pen.ink };
+      if (!outliers.includes(at)) pen.dot(point, 6, { fill: style.color });
+      pen.label(point, `would cancel ${cancels[at]}`, { ...style, below: point[1] > 0 ? -22 : 28 });
+    });
+    const facts = ledger(
+      [`${xy.length} claims of ${claim}`, total],
+      ["The most that a center cancels", worst],
+      ["The outlier’s claim", claim],
+    );
+    pen.center(xy[center], HUES[0]);
+    pen.cross(xy[outliers[0]], 8);
+    const paid = costs.filter((_, at) => !outliers.includes(at)).join(" + ");
+    const marks = [
+      [floor, "floor", `floor ${floor}`],
+      [cost, "now good", `our answer ${cost}`],
+    ];
+    return {
+      facts,
+      sheet: scoreLine(`Our answer, with center ◆ and outlier ✕, costs ${paid} = ${cost}`, marks, 1.3 * cost),
+    };
+  }
+
+  drawAnswer(pen) {
+    const { map } = this;
+    const { centers } = this.numbers.proving.run;
+    map.drawAnswer(pen, centers, serve(map.xy, map.pick(centers), map.m).outliers);
+  }
+
+  drawDiscs(pen) {
+    const { map } = this;
+    const { claims, byCenters, byOutliers, cost } = this.numbers.proving.run;
+    map.open(pen, map.wideBox);
+    this.drawAnswer(pen);
+    for (let at = 0; at < claims.length; at += Math.ceil(claims.length / DISCS_SHOWN)) {
+      pen.band(map.spots[at], 0, Math.sqrt(claims[at]), { stroke: pen.ink, alpha: 0.55, width: 1.2 });
+      pen.dot(map.spots[at], 4.5, { fill: pen.ink, stroke: pen.paper });
+    }
+    const rows = [
+      [`${claims.length} claims`, sum(claims)],
+      [`The ${map.k} centers that cancel most`, byCenters],
+      [`The ${map.m} largest claims`, byOutliers],
+    ];
+    return { facts: ledger(...rows) + caption(`Our answer costs ${whole(cost)}`) };
+  }
+
+  drawVerdict(pen) {
+    const { excess, uncovered, scores, cost, floor } = this.numbers.proving.run;
+    this.map.open(pen);
+    this.drawAnswer(pen);
+    const card = (kind, title, answer, why) =>
+      `<div class="story-card ${kind}"><span>${title}</span><b>${answer}</b><span>${why}</span></div>`;
+    const theorem = card(
+      "bad",
+      "The theorem, beforehand",
+      "Does not cover this run",
+      `${uncovered}, and only ${scores.length} subsets were tried`,
+    );
+    const sums = `${whole(cost)} against a floor of ${whole(floor)}, for centers that sit on data points`;
+    const proof = card("good", "The floor, afterwards", `Proven within ${excess} of the optimum`, sums);
+    return { sheet: `<div class="story-pair">${theorem}${proof}</div>` };
+  }
+
+  control() {
+    const { claim } = this.state;
+    const isFloor = this.screen === 1 || this.screen === 2;
+    return isFloor && { label: "Each point claims", text: whole(claim), value: claim, most: LARGEST_CLAIM, step: 1 };
+  }
+
+  set(claim) {
+    const { xy, costs } = this.five;
+    this.state.claim = claim;
+    return floorOf(xy, claim).floor === Math.min(...costs) ? 2 : 1;
+  }
+
+  grabs(point, pen) {
+    return this.screen === 0 && this.five.xy.some((spot) => isNear(point, spot, pen));
+  }
+
+  press(point) {
+    this.state.site = nearest(point, this.five.xy);
+  }
+}
