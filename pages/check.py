@@ -46,7 +46,7 @@ def show_sizes(own: dict[str, Subject]) -> None:
     )
     for method, title in CORESET_METHODS.items():
         try:
-            check = built(scene, method).check()
+            check = built(scene, method).searched()
             errors[title], costs[title] = percent(check.worst_error), number(check.cost)
         except InputError:  # it cannot be this small
             errors[title] = costs[title] = "–"
@@ -93,7 +93,7 @@ def show_check(subject: Subject, reserved: float) -> None:
     with line:
         show_facts(check)
     settled = subject.settled()
-    if settled.worst is not check.worst:
+    if settled.worst is not check.worst:  # the longer search found more
         st.rerun()
     lead(settled.verdict)
     with line:

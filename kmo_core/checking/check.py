@@ -27,6 +27,8 @@ from kmo_core.solving import prove, solve
 from kmo_core.support.arrays import Floats, Ints, one_of, real_number, whole_number
 from kmo_core.support.numerics import exceeds
 
+QUICK = 0.1
+"""The effort of the first search, which a picture waits for."""
 _DEEPER = 8  # times as many points for the second search, where the first saw only some
 
 
@@ -66,10 +68,10 @@ def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solut
 def check_sample(
     evaluator: Evaluator, sample: Sample, epsilon: float = 0.1, is_free: bool = False
 ) -> Check:
-    """The search alone, which is quick and can only refute."""
+    """A short search alone, which can only refute."""
     problem, sample_costs = evaluator.problem, evaluator.costs_of(sample)
     own = evaluator.padded(best_of_swaps(sample_costs.table(), evaluator.stream(4), 3))
-    trials = try_centers(evaluator, sample_costs, own[None])
+    trials = try_centers(evaluator, sample_costs, own[None], QUICK)
     worst = _worst_trial(evaluator, trials)
     centers: Centers = evaluator.sites[np.unique(own)]
     cost, best_cost = trials.true[len(evaluator.probes), -1], trials.true[:, -1].min()
@@ -93,7 +95,7 @@ def check_sample(
 
 
 def try_centers(
-    evaluator: Evaluator, sample_costs: SampleCosts, given: Ints, effort: float = 1
+    evaluator: Evaluator, sample_costs: SampleCosts, given: Ints, effort: float
 ) -> Trials:
     """The evaluator's probes, the `given` sets, and the worst that a search finds from these."""
     starts = np.vstack([given, evaluator.probes])
@@ -129,10 +131,13 @@ def settle(check: Check, best: Solution) -> Check:
 
 
 def _search_further(check: Check) -> Check:
-    """Try every set of sites if they are few, and otherwise search on more of the data."""
+    """Try every set of sites if they are few, and otherwise search for longer."""
     evaluator, problem = check.evaluator, check.evaluator.problem
-    is_small = can_try_all(problem, len(check.sample))
-    found = worst_of_all(evaluator.data, check.sample_costs) if is_small else _search_deeper(check)
+    if can_try_all(problem, len(check.sample)):
+        found = worst_of_all(evaluator.data, check.sample_costs)
+    else:
+        check = replace(check, trials=_searched_deeper(check))
+        found = _worst_trial(evaluator, check.trials)
     if check.is_free and found.centers.ndim == 1:
         starts = [euclidean_points(problem).X[found.centers]]
         found = worst_anywhere(evaluator, check.sample_costs, starts)
@@ -142,15 +147,16 @@ def _search_further(check: Check) -> Check:
     return replace(check, worst=found, causes=causes)
 
 
-def _search_deeper(check: Check) -> Witness:
-    """A search on part of the data finds that part's errors, and misses a good coreset's."""
-    first = check.evaluator
-    if not (first.data.is_thinned or check.sample_costs.is_thinned):
-        return check.worst
-    evaluator = Evaluator(first.problem, first.seed, first.best, _DEEPER * tables.MOST_COLUMNS)
-    given = check.trials.sets[check.trials.kinds == 2][:3]
-    trials = try_centers(evaluator, evaluator.costs_of(check.sample), given, _DEEPER / 2)
-    return _worst_trial(evaluator, trials)
+def _searched_deeper(check: Check) -> Trials:
+    """A search on part of the data finds that part's errors, so this one sees more of it."""
+    evaluator, costs, first, effort = check.evaluator, check.sample_costs, check.trials, 1.0
+    if evaluator.data.is_thinned or costs.is_thinned:
+        columns = _DEEPER * tables.MOST_COLUMNS
+        evaluator = Evaluator(evaluator.problem, evaluator.seed, evaluator.best, columns)
+        costs, effort = evaluator.costs_of(check.sample), _DEEPER / 2
+    deeper = try_centers(evaluator, costs, first.sets[first.kinds == 2][:3], effort)
+    pairs = zip(vars(first).values(), vars(deeper).values(), strict=True)
+    return Trials(*(np.concatenate([old, new[deeper.kinds == 2]]) for old, new in pairs))
 
 
 def _worst_trial(evaluator: Evaluator, trials: Trials) -> Witness:

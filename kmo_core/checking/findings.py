@@ -122,9 +122,7 @@ class Check:
                 text += f" No error is above {percent_above(self.proven_error)}."
             return text if self.causes else f"{text} No single defect stands out."
         if not self.is_settled:
-            return (
-                f"No error above {percent(self.epsilon)} was found. The worst case is {self.span}."
-            )
+            return f"No error above {percent(self.epsilon)} so far. The worst case is {self.span}."
         if self.proven:
             place = "on the points" if problem.space.sites_are_clients else "on the sites"
             outliers = f", with up to {problem.total_m:,} left out" if problem.total_m else ""

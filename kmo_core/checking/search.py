@@ -12,7 +12,7 @@ _MOST_LAPS = 12
 
 
 def worst_center_sets(
-    evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints, effort: float = 1
+    evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints, effort: float
 ) -> Ints:
     """Center sets that make the error large, the worst first."""
     found = np.unique(np.sort(_climbs(evaluator, sample_costs, starts, effort)), axis=0)

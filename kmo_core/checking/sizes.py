@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.check import try_centers
+from kmo_core.checking.check import QUICK, try_centers
 from kmo_core.checking.evaluator import MOST_COLUMNS, Evaluator
 from kmo_core.checking.findings import Check
 from kmo_core.checking.sample import Sample, of_coreset
@@ -17,7 +17,6 @@ from kmo_core.support.progress import portion
 
 _SIZES, _SEEDS = 5, 3
 _LARGE = 100_000  # points, above which one seed must do
-_EFFORT = 0.1  # of a check's search, for each of the many coresets
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +74,7 @@ def comparison_rows(builder: Builder, checks: Mapping[str, Check]) -> list[dict[
 
 
 def _error(evaluator: Evaluator, sample: Sample) -> float:
-    trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], _EFFORT)
+    trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], QUICK)
     return float(trials.worst_by_count.max())
 
 

@@ -14,6 +14,7 @@ from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
 
 _MOST_CENTERS = 4000
+_CLIENTS, _SITES = 2000, 600  # of a sample, before those that k and m add
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +37,24 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     space, extra = problem.space, problem.demand.most_outliers
     clients_are_enough = space.sites_are_clients and problem.constraint is None
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
-    is_sampled = n_places * space.n_clients > DENSE_LIMIT
+    n_clients, n_sites = _CLIENTS + extra, _SITES + 2 * (problem.k + extra)
+    # With few places, all clients are kept for as long as they fit, so that τ can be proven.
+    room = min(3 * n_clients * n_sites, DENSE_LIMIT) if n_places > n_sites else DENSE_LIMIT
+    is_sampled = n_places * space.n_clients > room
     if is_sampled and problem.k + extra > _MOST_CENTERS:
         raise InputError(
             f"The paper's baseline needs k + m = {problem.k + extra:,} centers, and at this size "
             f"at most {_MOST_CENTERS:,} can be placed. Lower m, or choose the default method."
         )
     if is_sampled:
-        sample = weigh_clients(problem, rng).thin(2000 + extra, rng)
-        sites = candidate_sites(problem, sample.clients, 1000 + 2 * (problem.k + extra), rng)
+        everyone = weigh_clients(problem, rng)
+        sample = everyone.thin(n_clients, rng)
+        sites = candidate_sites(problem, sample.clients, n_sites, rng)
         if n_places > space.n_sites:
             sites = np.concatenate([sites, space.n_sites + sample.clients])
+        elif clients_are_enough:  # an outlier is only free if a center can stand on it
+            likeliest = np.argsort(-everyone.importance, kind="stable")[: problem.k + 2 * extra]
+            sites = np.union1d(sites, everyone.clients[likeliest])
         table = sample_table(problem, sites, sample)
     else:
         table = tabulate(problem, None if n_places == space.n_sites else np.arange(n_places))

@@ -26,8 +26,11 @@ class Subject:
 
     def check(self) -> Check:
         """What is known so far. It never waits for a proof."""
+        return self.scene.peek(self._key("settled")) or self.searched()
+
+    def searched(self) -> Check:
         scene, sample = self.scene, self.sample
-        return scene.peek(self._key("settled")) or scene.remember(
+        return scene.remember(
             self._key("searched"),
             lambda: check_sample(scene.evaluator(), sample, scene.settings.epsilon, is_free(scene)),
         )

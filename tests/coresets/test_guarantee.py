@@ -93,7 +93,7 @@ def test_the_three_verdicts():
     words = {found.worst_error / 2: "Refuted", between: "Undecided", 2 * between: "Proven"}
     for epsilon, word in words.items():
         check = check_coreset(problem, clients, weights, epsilon=epsilon)
-        assert check.verdict.startswith(word) and "is between" in check.verdict
+        assert check.verdict.startswith(word) and check.span.startswith("between")
         assert (check.refuted, check.proven) == (word == "Refuted", word == "Proven")
 
 

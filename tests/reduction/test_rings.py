@@ -70,3 +70,11 @@ def test_under_a_matroid_the_baseline_adds_any_m_clients_to_allowed_sites():
 def test_a_border_belongs_to_the_inner_ring():
     distances = np.array([0, 3, 3.001, 6, 6.001, 12, np.inf])
     assert ring_index(distances, 3).tolist() == [0, 0, 1, 1, 2, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sampled_baseline_still_gives_each_far_outlier_a_center(seed):
+    rng = np.random.default_rng(seed)
+    X = np.vstack([rng.normal(size=(4000, 2)), rng.uniform(-1e4, 1e4, (12, 2))])
+    baseline = solve_baseline(Problem(Points(X), 2, 12, 2), rng)
+    assert baseline.is_sampled and not baseline.distances[4000:].any()
