@@ -108,7 +108,7 @@ def try_centers(
 
 def settle(check: Check, best: Solution) -> Check:
     """`check` with a proven error. The bound of `best` must cover the centers that it searched."""
-    check = _search_further(check)
+    check = search_further(check)
     sample, problem = check.sample, check.evaluator.problem
     if can_try_all(problem, len(sample)) and not check.is_free:
         proven: float | None = check.worst_error
@@ -130,7 +130,7 @@ def settle(check: Check, best: Solution) -> Check:
     )
 
 
-def _search_further(check: Check) -> Check:
+def search_further(check: Check) -> Check:
     """Try every set of sites if they are few, and otherwise search for longer."""
     evaluator, problem = check.evaluator, check.evaluator.problem
     if can_try_all(problem, len(check.sample)):

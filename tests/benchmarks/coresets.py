@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from kmo_core import Points, Problem, build_coreset
-from kmo_core.checking.check import check_sample, prepare, settle
+from kmo_core.checking.check import check_sample, prepare, search_further
 from kmo_core.checking.sample import of_coreset
 from kmo_core.coresets.builder import CORESET_METHODS, Builder
 from kmo_core.data.samples import load_sample
@@ -51,10 +51,11 @@ def at_equal_size(build, size, is_low_dimensional):
     for seed in SEEDS:
         builder = Builder(problem, best, seed)
         for method, errors in found.items():
-            entries = of_coreset(problem, builder.draw(method, size))
-            check = settle(check_sample(evaluator, entries), best)
+            coreset = builder.draw(method, size)
+            check = search_further(check_sample(evaluator, of_coreset(problem, coreset)))
             errors.append(check.worst_error)
-            proven += [check.proven_error] * (method == "auto")
+            if method == "auto":
+                proven.append(builder.with_proof(coreset).proven_error)
     errors = {method: np.median(values) for method, values in found.items()}
     most = errors["rings"] / 3 if is_low_dimensional else min(errors.values())
     listed = ", ".join(f"{method} {error:.2%}" for method, error in errors.items())
