@@ -55,3 +55,9 @@ def test_start_calls_the_opening_scene_one_draw_and_begins_the_story(app):
         app.press("Next seed")
     app.page.get_by_role("button", name="Begin the story").click()
     app.page.wait_for_url("**/story*")
+
+
+def test_a_crowded_map_does_not_grow_while_the_style_sheet_is_missing(app):
+    app.open("data?n=2000")
+    app.page.evaluate("for (const sheet of document.styleSheets) sheet.disabled = true")
+    assert app.settle().view("view.panels[0].canvas.height") < 1000

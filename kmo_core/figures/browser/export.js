@@ -1,6 +1,7 @@
 // Saves the panels as they are on screen, with their titles and the legend, as one image.
 
 const MARGIN = 12;
+const SHARPNESS = 2;
 
 async function composePicture(view) {
   view.draw();
@@ -14,13 +15,21 @@ async function composePicture(view) {
     const { left, top, width, height } = node.getBoundingClientRect();
     return { x: left - origin.left, y: top - origin.top, width, height };
   };
-  for (const { node, stage, plot, canvas, words, isOnCanvas } of view.panels) {
+  for (const panel of view.panels) {
+    const { node, stage, plot, canvas, words, isOnCanvas } = panel;
+    if (isOnCanvas) sketch(panel, panel.traces, SHARPNESS);
     const url = await Plotly.toImage(plot, { format: "svg" });
     const source = decodeURIComponent(url.slice(url.indexOf(",") + 1));
     const inside = svgElement(sheet, "svg", placeOf(stage));
     inside.append(new DOMParser().parseFromString(source, "image/svg+xml").documentElement);
     if (isOnCanvas) svgElement(inside, "image", { href: canvas.toDataURL(), width: "100%", height: "100%" });
-    inside.append(...words.cloneNode(true).children);
+    for (const own of words.children) {
+      const copy = inside.appendChild(own.cloneNode(true));
+      if (own.tagName !== "text") continue;
+      // The page's font is not in the file, and a wider one would cover the marks.
+      copy.setAttribute("textLength", own.getComputedTextLength());
+      copy.setAttribute("lengthAdjust", "spacingAndGlyphs");
+    }
     svgElement(sheet, "rect", { ...placeOf(node), rx: 4, fill: "none", stroke: style.getPropertyValue("--muted"), "stroke-opacity": 0.5 });
   }
   // Each word goes where the page laid it out, since SVG text does not wrap.
@@ -56,7 +65,7 @@ async function savePicture(view, kind) {
     const image = Object.assign(new Image(), { src: url });
     await image.decode();
     const canvas = element("canvas", "");
-    Object.assign(canvas, { width: 2 * image.width, height: 2 * image.height });
+    Object.assign(canvas, { width: SHARPNESS * image.width, height: SHARPNESS * image.height });
     canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
     url = canvas.toDataURL();
   }

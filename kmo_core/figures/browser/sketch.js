@@ -12,8 +12,6 @@ const CORNERS = {
   star: Array.from({ length: 10 }, (_, i) => [Math.sin, Math.cos].map((f) => -(i % 2 ? 0.535 : 1.4) * f((i * Math.PI) / 5))),
   x: CROSS.map((corner) => corner.map((value) => (value * 0.8) / Math.SQRT2)),
 };
-// A canvas on the graphics card goes blank when that resets, and crowded maps rest on this one.
-const IN_MEMORY = { willReadFrequently: true };
 const DASHES = { dot: [1, 1], dash: [3, 3] };
 
 function canSketch(trace) {
@@ -34,12 +32,12 @@ function axesOf({ box, width, height, plot }) {
   return { x: (x) => area[0] + xaxis.c2p(x), y: (y) => area[1] + yaxis.c2p(y), area };
 }
 
-function sketch(panel, traces) {
+function sketch(panel, traces, sharpness = devicePixelRatio) {
   const { canvas, width, height } = panel;
   const axes = axesOf(panel);
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  const pen = canvas.getContext("2d", IN_MEMORY);
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(canvas, { width: width * sharpness, height: height * sharpness });
+  const pen = canvas.getContext("2d");
+  pen.scale(sharpness, sharpness);
   pen.rect(...axes.area);
   pen.clip();
   for (const trace of traces) {
@@ -70,7 +68,7 @@ function sketchRaster(pen, trace, axes) {
     const pixels = new ImageData(columns, rows);
     z.forEach((row, at) => row.forEach((value, column) => pixels.data.set(colors[value], 4 * ((rows - 1 - at) * columns + column))));
     trace.kmo_image = Object.assign(element("canvas", ""), { width: columns, height: rows });
-    trace.kmo_image.getContext("2d", IN_MEMORY).putImageData(pixels, 0, 0);
+    trace.kmo_image.getContext("2d").putImageData(pixels, 0, 0);
   }
   const [left, top] = [axes.x(x0 - dx / 2), axes.y(y0 + (rows - 0.5) * dy)];
   pen.globalAlpha = 1;

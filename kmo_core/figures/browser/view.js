@@ -102,6 +102,9 @@ class View {
     const plot = element("div", "kmo-plot", stage);
     const canvas = element("canvas", "kmo-sketch", stage);
     const words = svgElement(stage, "svg", { class: "kmo-words" });
+    // Before the style sheet arrives these would enlarge the stage that they are sized by, without end.
+    for (const layer of [plot, canvas, words]) layer.style.position = "absolute";
+    canvas.oncontextrestored = () => this.draw();
     plot.setAttribute("role", "img");
     const panel = { node, head, title, value, unit, subtitle, stage, plot, canvas, words };
     stage.onpointermove = stage.onclick = (event) => showHover(this, panel, event);
