@@ -126,7 +126,7 @@ function placeCaptions(panel, traces, captions, lens, scale) {
   captions.filter((trace) => !trace.kmo_reach).forEach(place);
   if (lens) {
     const size = 13 * Math.max(scale, 0.9);
-    const font = `italic ${size}px ${style.fontFamily}`;
+    const font = `${size}px ${style.fontFamily}`;
     const found = findMargin(room, lens, axes, halfSize(MARGIN_NOTE, font, size));
     if (found) write(MARGIN_NOTE, found.spot, font, style.getPropertyValue("--muted"), { transform: `rotate(${found.turn} ${found.spot})` });
   }

@@ -36,6 +36,7 @@ function sketch(panel, traces, sharpness = devicePixelRatio) {
   const { canvas, width, height } = panel;
   const axes = axesOf(panel);
   Object.assign(canvas, { width: width * sharpness, height: height * sharpness });
+  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   const pen = canvas.getContext("2d");
   pen.scale(sharpness, sharpness);
   pen.rect(...axes.area);
