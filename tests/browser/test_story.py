@@ -179,6 +179,13 @@ def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):
         assert reader.screen == ("9.3" if floor == pytest.approx(best.cost) else "9.2")
 
 
+def test_a_shaky_tap_lets_the_ring_collapse(read):
+    reader = read(5, reduced_motion="no-preference")
+    reader.drag("teller.chapter.hub", 3, 3)
+    reader.page.wait_for_selector(".story-sum", timeout=20_000)
+    assert reader.screen == "5.2"
+
+
 def test_a_hand_can_interrupt_a_movement(read):
     reader = read(6, reduced_motion="no-preference")
     reader.turn()
@@ -195,7 +202,7 @@ def test_the_app_leads_into_the_story_and_out_with_its_scene(app):
     assert Reader(app.open(app.page.url).page).screen == "9.1"
     assert app.page.evaluate(OVERFLOWING, False) == []
     assert app.press("Leave").download("Download").decode() == story_page()
-    reader.turn(4)
+    reader.turn(5)
     app.page.wait_for_url("**/?*method=paper*")
     assert dict(parse_qsl(urlsplit(app.page.url).query)) == story_numbers()["cast"]["link"]
     assert "no chapter 12" in app.open("story?chapter=12").text

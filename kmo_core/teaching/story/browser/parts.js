@@ -7,7 +7,7 @@ const each = (items, write) => items.map(write).join("");
 
 // A chapter is a function of `state`. Each screen names the state that it rests in, and the teller
 // moves the numbers there over `ms`; whatever is not a number changes at once. Its `layout` says
-// where the sheet goes: below the picture, beside it, or alone.
+// where the sheet goes: below the picture, beside it, or alone. A tall picture has none.
 class Chapter {
   screen = 0;
   state = {};
@@ -43,7 +43,7 @@ function isNear(point, spot, pen, pixels = FINGER) {
 }
 
 const caption = (text) => `<h3>${text}</h3>`;
-const SAMPLE_KEY = caption("A dot’s area is its weight.");
+const SAMPLE_KEY = caption("A larger dot has more weight.");
 
 function table(name, head, rows) {
   const line = (tag, cells, kind = "") => `<tr class="${kind}">${each(cells, (cell) => `<${tag}>${cell}</${tag}>`)}</tr>`;
