@@ -47,8 +47,11 @@ def edge_list(edges: Any, nodes: Any, length: str | None) -> EdgeList:
         return replace(given, notes=("Read as an adjacency matrix, in which 0 means no edge.",))
     if hasattr(edges, "columns"):
         return _from_frame(edges, nodes, length)
+    if _holds_positions(edges, nodes):
+        lengths = edges[:, 2] if edges.shape[1] == 3 else np.ones(len(edges))
+        return EdgeList(_node_names(nodes, []), edges[:, :2].astype(np.intp), lengths)
     rows = _rows(edges)
-    if any(isinstance(row[-1], Mapping) for row in rows):
+    if any(issubclass(kind, Mapping) for kind in {type(row[-1]) for row in rows}):
         return _from_attributes(rows, nodes, length)
     if wide := next((len(row) for row in rows if len(row) > 3), 0):
         raise InputError(
@@ -64,6 +67,15 @@ def node_positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
         return np.array([position[name] for name in wanted], dtype=np.intp)
     except KeyError as error:
         raise InputError(f"Node {error.args[0]!r} is not among the graph's nodes.") from error
+
+
+def _holds_positions(edges: Any, nodes: Any) -> bool:
+    """Whether an array's ends all lie among a number of nodes, and so need no looking up."""
+    is_table = type(edges) is np.ndarray and edges.shape[1:] in ((2,), (3,))
+    if not (is_table and edges.dtype.kind in "iuf" and isinstance(nodes, Integral)):
+        return False
+    ends = edges[:, :2]
+    return bool(((ends >= 0) & (ends < nodes) & (ends == np.floor(ends))).all())
 
 
 def _is_adjacency(frame: Any) -> bool:

@@ -5,6 +5,7 @@ A pattern is a list of alternatives, separated by spaces, the likeliest first.
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 _DEGREES = "(deg|degrees|dd|wgs84)?"
@@ -41,6 +42,7 @@ _NO_LENGTH = (
 STRENGTH = "strength value similarity count frequency capacity"
 
 
+@lru_cache(maxsize=1 << 14)  # each reading asks about every column of a wide table
 def plain_name(name: str) -> str:
     """A column's name without case, punctuation or unit: "Length (km)" gives "length"."""
     return re.sub(r"(?<=.)[(\[].*|[\W_]", "", name[:100].casefold())

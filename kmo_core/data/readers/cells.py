@@ -85,7 +85,7 @@ def _angles(cells: pd.Series, sides: str) -> Floats:
 
 def marks_of(cell: str) -> str:
     """The decimal marks under which `cell` is a number: "", ".", "," or both."""
-    if len(cell) > 400:
+    if len(cell) > 400 or (cell[:1].isalpha() and cell[0] not in "iI"):
         return ""
     if not cell.removeprefix("-")[:1].isdigit() or not cell[-1:].isdigit():
         for pattern, replacement in _REWRITES:

@@ -46,7 +46,9 @@ class Pairs:
     def codes(self) -> Ints:
         """A row for each of the two columns, in which equal values have equal codes."""
         table = self.table
-        if not self.is_text and not any(np.isnan(table.numbers(end)).any() for end in self.ends):
+        if all(
+            end in table.numeric and not np.isnan(table.numbers(end)).any() for end in self.ends
+        ):
             cells = np.concatenate([table.numbers(end) for end in self.ends])
         else:
             cells = np.concatenate([table.text(end) for end in self.ends])
