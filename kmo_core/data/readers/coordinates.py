@@ -13,6 +13,7 @@ from kmo_core.data.readers.options import Doubt
 from kmo_core.data.readers.table import Table, distinct_names, listed
 from kmo_core.support.arrays import Floats
 from kmo_core.support.names import LATITUDE, degree_names, has_word, is_called
+from kmo_core.support.numerics import LONGEST
 
 NAMED = 15
 """From this fit on, the file itself says that the columns are coordinates."""
@@ -150,7 +151,7 @@ def _is_geometry(table: Table, name: str) -> bool:
 
 def _sampled(table: Table, name: str) -> Floats:
     values = table.numbers(name)[:: 1 + len(table) // 2000]
-    return values[np.isfinite(values)]
+    return values[np.abs(values) <= LONGEST]
 
 
 def _has_numbers(table: Table, name: str) -> bool:
@@ -159,7 +160,7 @@ def _has_numbers(table: Table, name: str) -> bool:
 
 def _within(table: Table, name: str, limit: float, share: float = 1) -> bool:
     values = _sampled(table, name)
-    return (np.abs(values) <= limit).sum() >= share * len(values)
+    return bool((np.abs(values) <= limit).sum() >= share * len(values))
 
 
 def _are_degrees(table: Table, pair: tuple[str, ...]) -> bool:

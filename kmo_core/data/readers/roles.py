@@ -48,6 +48,7 @@ _MEASURE = (
 MOMENT = "year month week day date time period wave"
 _NO_ID = r"\w*(acid|lipid|solid|fluid|liquid|humid|grid|rapid|valid|paid|mid|bid|hybrid|aid)"
 _CLASS_WORD = "type kind group category variety cultivar outcome diagnosis class label cluster"
+_LONGEST_ID = 1e30
 _CHANCE = 10  # fewer rows than this can look numbered by chance
 
 MEASUREMENT, PERHAPS, PROBABLY, SURELY = range(4)
@@ -90,7 +91,7 @@ def id_likelihood(table: Table, name: str) -> int:
         return MEASUREMENT
     if is_padded(table, name):
         return SURELY
-    if not np.isfinite(values := table.numbers(name)).all():
+    if not (np.abs(values := table.numbers(name)) < _LONGEST_ID).all():
         return MEASUREMENT
     is_first, counts = name == table.numeric[0], bool((values[1:] == values[:-1] + 1).all())
     if is_called(name, AXIS):
@@ -138,7 +139,7 @@ def _by_values(table: Table, name: str, values: Floats) -> int:
     if _is_thinned(values):
         return PROBABLY if len(table.numeric) > 2 else PERHAPS
     others = [table.numbers(other)[:1000] for other in table.numeric[1:20]]
-    largest = max(np.abs(each[np.isfinite(each)]).max(initial=0) for each in others)
+    largest = max(np.abs(each[np.abs(each) < _LONGEST_ID]).max(initial=0) for each in others)
     if values.max() < 20 * largest or values.max() < 1000 or not (values % 10).any():
         return MEASUREMENT
     # Codes have one length and a common start, while amounts vary in size.

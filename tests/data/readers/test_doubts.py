@@ -34,7 +34,14 @@ def test_a_doubt_names_the_option_that_settles_it(text, option, summary, distanc
     assert other.space.dense[0, 1] == pytest.approx(distance, rel=1e-3)
 
 
-def test_options_that_used_to_mislead():
+def test_the_order_of_unnamed_degrees_is_a_doubt():
+    text = "a,b\n80,0\n80,60\n"
+    first = reading(text, metric="haversine")
+    other = load(text, **first.doubts[0].options)
+    assert (first.dataset.columns, other.columns, other.doubts) == (("a", "b"), ("b", "a"), ())
+
+
+def test_advised_options_do_not_distort_the_file():
     triangle = ",a,b,c\na,0,2,5\nb,0,0,3\nc,0,0,0\n"
     assert load(triangle, symmetrize=True).space.dense[0].tolist() == [0, 2, 5]
     phylip = "3\na 0 2 5\nb 2 0 3\nc 5 3 0\n"
