@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.reduction.theorem import uncovered_because
-from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution
 from kmo_core.solving import PLAIN_KEPT
 from kmo_core.support.arrays import Ints
@@ -97,12 +95,6 @@ def standing(cost: float, best: Solution) -> str:
         return replace(best, cost=cost).verdict
     scope = " for centers on the points" if best.could_be_free else ""
     return f"{excess(cost, best.cost)} the optimum{scope}"
-
-
-def theorem_verdict(trace: Trace) -> str:
-    """Whether the paper's theorem says anything about this run."""
-    reason = uncovered_because(trace)
-    return f"does not cover this run: {reason}" if reason else "covers this run"
 
 
 def plain_kept(solution: Solution) -> str:

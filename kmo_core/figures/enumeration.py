@@ -115,7 +115,7 @@ class _Film:
         dropped, *labels = dropped_marks(self.plane, coreset, visit.subset)
         on_map: list[Layer] = [self._faint, samples, centers, arriving(dropped), *labels]
         line = pseudocode.CHOICE if improves and step else pseudocode.SUBSETS
-        shown = [on_map, self._on_chart(run.stop, step)]
+        shown: list[list[Layer]] = [[*on_map], self._on_chart(run.stop, step)]
         counters = self._counters(run.stop)
         return Frame(
             shown, text, line, is_milestone=bool(improves), counters=counters, pace=_READING

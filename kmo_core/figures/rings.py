@@ -228,7 +228,8 @@ class RingsFilm:
         """Rings are shaded up to `level`; None means all of them."""
         shades = [s.trace if level is None else s.up_to(level) for s in self._shades]
         on_map = [*shades, *self._others, *draw(MAP), *self._centers]
-        return Frame([on_map, draw(STRIP)], text, line, **{"view": self._focus_view} | more)
+        more.setdefault("view", self._focus_view)
+        return Frame([on_map, draw(STRIP)], text, line, **more)
 
     def _lit(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
         """A firm line round these rings."""

@@ -45,7 +45,7 @@ class Matrix(Space):
         if kind is not None:
             one_of(kind, "The kind of table", ("distances", "costs"))
         if isinstance(D, np.ma.MaskedArray) and kind != "costs" and D.ndim == 2:
-            triangle = as_floats(D.astype(float).filled(np.nan), "The distances")
+            triangle = as_floats(np.ma.filled(D.astype(float), np.nan), "The distances")
             D = D if mirrored(triangle) is None else triangle
         table = owned_floats(D, "The distances")
         if kind != "costs" and (order := row_order(D)) is not None:

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from kmo_core import Solution
-from kmo_core.comparing.claims import AUTHORS, PAPER, plain_kept, standing, theorem_verdict
+from kmo_core.comparing.claims import AUTHORS, PAPER, plain_kept, standing
+from kmo_core.reduction.theorem import promise
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
 
@@ -26,7 +27,7 @@ def show_both(paper: Solution, proven: str) -> None:
             widgets.say(f"About the paper's answer: {note}", "notice")
         widgets.verdicts(
             [
-                (f"The theorem of “{PAPER}”, by {AUTHORS}", theorem_verdict(paper.trace)),
+                (f"The theorem of “{PAPER}”, by {AUTHORS}", promise(paper.trace)),
                 ("Proven afterwards of the paper's answer, on this data", proven),
             ]
         )
