@@ -115,7 +115,7 @@ class _Film:
         dropped, *labels = dropped_marks(self.plane, coreset, visit.subset)
         on_map: list[Layer] = [self._faint, samples, centers, arriving(dropped), *labels]
         line = pseudocode.CHOICE if improves and step else pseudocode.SUBSETS
-        shown: list[list[Layer]] = [[*on_map], self._on_chart(run.stop, step)]
+        shown = [on_map, self._on_chart(run.stop, step)]
         counters = self._counters(run.stop)
         return Frame(
             shown, text, line, is_milestone=bool(improves), counters=counters, pace=_READING
@@ -137,7 +137,8 @@ class _Film:
 
     def _answer(self) -> Frame:
         problem, best, tried = self.trace.problem, self.round_.best, len(self.round_.full_costs)
-        answer = answer_layers(self.plane, problem, evaluate(problem, self._winner, "paper"))
+        solution = evaluate(problem, self._winner, "paper")
+        answer: list[Layer] = [*answer_layers(self.plane, problem, solution)]
         text = (
             f"{_ending(self.round_)} Subset {best + 1:,} wins, at a cost of "
             f"{self._cost(self.round_.full_costs[best])}."
