@@ -22,11 +22,25 @@ def theorem_sample_size(
     k = min(problem.k, space.n_sites)
     n = max(demand.weights.sum(), space.n_clients)
     n += 0 if space.sites_are_clients else space.n_sites
-    rings = (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n))) * len(demand.budgets)
+    return sample_size_for(n, k, m, problem.z, tau, epsilon, failure, len(demand.budgets))
+
+
+def sample_size_for(
+    n: float,
+    k: int,
+    m: int,
+    z: float,
+    tau: float,
+    epsilon: float,
+    failure: float = FAILURE,
+    colors: int = 1,
+) -> int:
+    """The same from the sizes alone."""
+    rings = (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n))) * colors
     log_term = math.log(8 * rings / failure) + k * math.log(n)
     # ξ = ε / (scale · τ), in fractions because the appendix's 2^(9z) soon outgrows a float.
-    whole, part = divmod(9 * problem.z, 1)
-    scale = 8 if problem.z == 1 else 2 ** int(whole) * Fraction(2**part)
+    whole, part = divmod(9 * z, 1)
+    scale = 8 if z == 1 else 2 ** int(whole) * Fraction(2**part)
     return math.ceil(4 * (scale * Fraction(tau) / Fraction(epsilon)) ** 2 * Fraction(m + log_term))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from kmo_core import solve, verify
+from kmo_core import Points, Problem, solve, verify
 from kmo_core.cli import main
 from kmo_core.reduction.theorem import theorem_sample_size
 from kmo_core.support.wording import number
@@ -116,12 +116,13 @@ def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
     assert is_sampled.tolist() == [size >= facts["tiny"] for size in sizes]
 
 
-def test_5_rings_round_k_centers_are_wider(told):
+def test_5_rings_round_k_centers_are_wider_and_err_more_at_equal_size(told):
     sampling, unguided = told["sampling"], told["unguided"]
     assert np.isin(unguided["centers"], told["cast"]["strays"]).sum() == 1
     assert unguided["cost"] == pytest.approx(told["pulling"]["cost"])
     assert unguided["radius"] > 2 * sampling["radius"]
-    assert unguided["apart"] > 2 * sampling["apart"]
+    assert 1 <= len(unguided["points"]) / len(sampling["points"]) < 1.15
+    assert unguided["errors"]["typical"] > 2 * sampling["errors"]["typical"]
 
 
 def test_6_the_sample_hardly_grows(told):
@@ -170,6 +171,20 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     assert np.median(scores) > 2 * cast["optimum"]
 
 
+def test_7_the_same_recipe_serves_on_other_data_and_better_with_more_samples(told):
+    excess = []
+    for other in told["elsewhere"]["sets"]:
+        points = other["xy"]
+        floor = solve(Problem(Points(points), K, M, 2)).lower_bound
+        assert other["optimum"] == pytest.approx(floor, rel=1e-6)
+        for run in other["runs"]:
+            assert run["weights"].sum() == len(points) and run["weights"][run["subset"]].sum() <= M
+            assert run["score"] == pytest.approx(trimmed(points, points[run["centers"]]))
+        excess.append([run["score"] / floor - 1 for run in other["runs"]])
+    few, usual, many = np.max(excess, axis=0)
+    assert few > usual > many and usual < 0.1
+
+
 def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
     theorem = told["theorem"]
     assert (theorem["median"], theorem["means"]) == (1.74, 3.95)  # 1 + 2/e and 1 + 8/e, rounded up
@@ -178,6 +193,9 @@ def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
     assert half["s"] == number(theorem_sample_size(SCENE.problem, 5, 1 / 5))
     small, large = (theorem_sample_size(SCENE.but(n=n).problem, 5) for n in (600, 1_000_000))
     assert 1e12 < small < large < 2 * small
+    for loss in theorem["losses"]:
+        (first, lowest), *_, (last, highest) = loss["curve"]
+        assert first < lowest < highest < last and highest < lowest + 1
 
 
 def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covered(told):

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.problem import Problem
 from kmo_core.reduction.enumeration import try_subset
 from kmo_core.reduction.subsets import Subset
-from kmo_core.reduction.theorem import theorem_sample_size, uncovered_because
+from kmo_core.reduction.theorem import sample_size_for, uncovered_because
 from kmo_core.scenes.scene import Scene
 from kmo_core.solving import solve
 from kmo_core.spaces import Points
@@ -17,6 +17,12 @@ from kmo_core.support.wording import number
 from kmo_core.teaching.story.problem import Numbers
 
 _RANDOM_TRIES = 15
+_OTHER_DATA = (
+    *(("unequal", "far"), ("stretched", "clumped"), ("moons", "near")),
+    *(("blobs", "near"), ("moons", "clumped"), ("unequal", "clumped")),
+)
+_OTHER_S = (1, 3, 10)
+_POWERS = range(2, 27, 2)  # of ten, for n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
 _FIRST_CLAIM = 6
 FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
@@ -24,16 +30,8 @@ FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for su
 
 def mirroring(scene: Scene) -> Numbers:
     """The subset T from the proof of Lemma 3, and random ones to set it against."""
-    coreset, best = scene.coreset(), scene.proven()
-    costs, rings = scene.problem.power(best.distances), []
-    for at, ring in enumerate(scene.rings().rings):
-        entries = np.flatnonzero(coreset.ring == at)
-        kept, drawn = entries[~coreset.is_drawn[entries]], entries[coreset.is_drawn[entries]]
-        # As in Section 3.1, the points that are left over count as a ring of their own.
-        rest = np.setdiff1d(ring.members, coreset.clients[kept])
-        parts = ((coreset.clients[kept], kept), (rest, drawn))
-        rings += [{"ring": at} | _mirrored(scene, *part) for part in parts if len(part[1])]
-    subset = np.concatenate([ring["dropped"] for ring in rings])
+    coreset, rings = scene.coreset(), _mirrored_rings(scene)
+    costs, subset = scene.problem.power(scene.proven().distances), _mirror(rings)
     rng, size = np.random.default_rng(0), scene.settings.m
     others = [rng.choice(len(coreset), size, replace=False) for _ in range(_RANDOM_TRIES)]
     return {
@@ -42,6 +40,46 @@ def mirroring(scene: Scene) -> Numbers:
         "estimate": np.delete(coreset.weights * costs[coreset.clients], subset).sum(),
         "tries": [_tried(scene, each) for each in others],
     }
+
+
+def mirroring_elsewhere(scene: Scene) -> Numbers:
+    """The same T on other data, at several s."""
+    others = [
+        scene.but(data=data, placement=placement, outliers=scene.settings.m, seed=seed)
+        for seed, (data, placement) in enumerate(_OTHER_DATA, 1)
+    ]
+    return {
+        "sizes": _OTHER_S,
+        "sets": [
+            {
+                "xy": other.plane.xy,
+                "optimum": other.proven().cost,
+                "runs": [_mirror_run(other.but(s=s)) for s in _OTHER_S],
+            }
+            for other in others
+        ],
+    }
+
+
+def _mirror_run(scene: Scene) -> Numbers:
+    coreset, subset = scene.coreset(), _mirror(_mirrored_rings(scene))
+    return {"points": coreset.clients, "weights": coreset.weights} | _tried(scene, subset)
+
+
+def _mirror(rings: list[Numbers]) -> Ints:
+    return np.concatenate([ring["dropped"] for ring in rings])
+
+
+def _mirrored_rings(scene: Scene) -> list[Numbers]:
+    coreset, rings = scene.coreset(), []
+    for at, ring in enumerate(scene.rings().rings):
+        entries = np.flatnonzero(coreset.ring == at)
+        kept, drawn = entries[~coreset.is_drawn[entries]], entries[coreset.is_drawn[entries]]
+        # As in Section 3.1, the points that are left over count as a ring of their own.
+        rest = np.setdiff1d(ring.members, coreset.clients[kept])
+        parts = ((coreset.clients[kept], kept), (rest, drawn))
+        rings += [{"ring": at} | _mirrored(scene, *part) for part in parts if len(part[1])]
+    return rings
 
 
 def _mirrored(scene: Scene, members: Ints, entries: Ints) -> Numbers:
@@ -71,13 +109,23 @@ def _tried(scene: Scene, entries: Ints) -> Numbers:
 
 def theorem(scene: Scene) -> Numbers:
     """The paper's ratios, rounded up, and the s with which an exact plain solver loses ε."""
-    # Lemma 3 loses a factor (1 + e) / (1 − e), which is 1 + ε for this e.
-    needs = [theorem_sample_size(scene.problem, scene.settings.tau, x / (2 + x)) for x in _LOSSES]
+    settings = scene.settings
+
+    def needed(n: float, loss: float) -> int:
+        # Lemma 3 loses a factor (1 + e) / (1 − e), which is 1 + ε for this e.
+        e = loss / (2 + loss)
+        return sample_size_for(n, settings.k, settings.m, settings.z, settings.tau, e)
+
     return {
         "median": math.ceil(100 * (1 + 2 / math.e)) / 100,
         "means": math.ceil(100 * (1 + 8 / math.e)) / 100,
         "losses": [
-            {"epsilon": loss, "s": number(s)} for loss, s in zip(_LOSSES, needs, strict=True)
+            {
+                "epsilon": loss,
+                "s": number(needed(settings.n, loss)),
+                "curve": [[power, math.log10(needed(10.0**power, loss))] for power in _POWERS],
+            }
+            for loss in _LOSSES
         ],
     }
 
@@ -108,7 +156,6 @@ def proving(scene: Scene) -> Numbers:
             "byOutliers": np.sort(claims)[-scene.settings.m :].sum(),
             "excess": percent_above(run.gap, 2),
             "scores": search.full_costs,
-            "subset": search.enumeration.visits[search.best].subset,
             "uncovered": uncovered_because(run.trace),
         },
     }

@@ -2,13 +2,14 @@
 
 import base64
 import math
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import sample_coreset
+from kmo_core.reduction.coreset import Coreset, sample_coreset
 from kmo_core.reduction.rings import Ring, Rings, cut_rings
 from kmo_core.reduction.run import draw
 from kmo_core.scenes.scene import Scene
@@ -23,6 +24,7 @@ _MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
 _TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5  # Student's t
 _TAIL_SAMPLES, _TAIL_DRAWS = 20, 400
 _TAIL_SHOWN = 12
+_UNGUIDED_DRAWS = 5
 _GRID = 15  # positions along each side, for each center that may be dragged
 
 
@@ -32,24 +34,27 @@ def sampling(scene: Scene) -> Numbers:
     # The ring on show has points left over, and no point that was picked twice.
     picks = [coreset.clients[coreset.ring == at] for at in range(len(rings.rings))]
     telling = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
-    return _steps(scene, baseline) | {
-        "shown": max(telling, key=lambda at: rings.rings[at].size),
-        "errors": _errors_of_dragging(scene),
-    }
+    shown = max(telling, key=lambda at: rings.rings[at].size)
+    return _steps(scene, baseline, rings, coreset) | {"shown": shown}
 
 
 def sampling_without_baseline(scene: Scene) -> Numbers:
-    """The same round k plain centers."""
+    """The same round k plain centers, with s raised until the sample is as large.
+
+    Such samples vary a lot, so the middle one of several is shown.
+    """
     problem, places = scene.problem, scene.plain.proven().centers
     owner, distances = problem.space.nearest(places)
-    return _steps(scene, Baseline(places, owner, distances, problem.power(distances).sum(), False))
+    baseline = Baseline(places, owner, distances, problem.power(distances).sum(), False)
+    rings = cut_rings(problem, baseline, scene.settings.tau)
+    rising = (replace(scene.reduction, s=s) for s in count(1))
+    equal = next(r for r in rising if len(draw(problem, rings, r, 0)) >= len(scene.coreset()))
+    samples = [draw(problem, rings, equal, seed) for seed in range(_UNGUIDED_DRAWS)]
+    plans = [_steps(scene, baseline, rings, sample) for sample in samples]
+    return sorted(plans, key=lambda plan: plan["errors"]["typical"])[len(plans) // 2]
 
 
-def _steps(scene: Scene, baseline: Baseline) -> Numbers:
-    """A baseline's rings and sample, and how far a point is from a ring-mate, on average."""
-    rings, xy = cut_rings(scene.problem, baseline, scene.settings.tau), scene.plane.xy
-    sample = draw(scene.problem, rings, scene.reduction, scene.settings.seed)
-    apart = [cdist(xy[ring.members], xy[ring.members]).mean(axis=1) for ring in rings.rings]
+def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: Coreset) -> Numbers:
     return {
         "centers": baseline.places,
         "cost": baseline.cost,
@@ -62,13 +67,13 @@ def _steps(scene: Scene, baseline: Baseline) -> Numbers:
         "weights": sample.weights,
         "ring": sample.ring,
         "drawn": sample.is_drawn,
-        "apart": np.concatenate(apart).mean(),
+        "errors": _errors_of_dragging(scene, sample),
     }
 
 
-def _errors_of_dragging(scene: Scene) -> Numbers:
+def _errors_of_dragging(scene: Scene, coreset: Coreset) -> Numbers:
     """The sample's error as each of the best centers in turn goes all over the clusters."""
-    xy, problem, coreset = scene.plane.xy, scene.problem, scene.coreset()
+    xy, problem = scene.plane.xy, scene.problem
     sample = Problem(Points(xy[coreset.clients]), problem.k, problem.m, problem.z, coreset.weights)
     inside, errors = np.delete(xy, strays(scene), axis=0), []
     axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T

@@ -42,6 +42,7 @@ def _compute() -> dict[str, Numbers]:
         "cutting": lambda _: shrinking.cutting(shrinking.long_tail(), settings.z, settings.tau),
         "growing": shrinking.growing,
         "mirroring": promises.mirroring,
+        "elsewhere": promises.mirroring_elsewhere,
         "theorem": promises.theorem,
         "proving": promises.proving,
     }
@@ -78,6 +79,8 @@ def story_facts() -> dict[str, Any]:
         "sampled_rings": len(set(sampling["ring"][drawn])),
         "kept": (~drawn).sum(),
         "subsets": len(numbers["proving"]["run"]["scores"]),
+        "others": len(numbers["elsewhere"]["sets"]),
+        "above_floor": numbers["proving"]["run"]["excess"],
         "claim": numbers["proving"]["five"]["firstClaim"],
         "crowded_weight": crowded["weight"],
         "sample": len(sampling["points"]),

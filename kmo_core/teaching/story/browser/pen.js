@@ -45,6 +45,24 @@ class Pen {
     this.label(top, title, { below: -heading / 2, color: this.ink, weight: 700, size: 1.1 });
   }
 
+  // Small pictures in rows, each a { title, note, box, draw }.
+  panels(pictures) {
+    const columns = this.width > 1.1 * this.height ? 3 : 2;
+    const [width, height] = [this.width / columns, this.height / Math.ceil(pictures.length / columns)];
+    const [gap, heading] = [0.3 * this.textSize, 3.2 * this.textSize];
+    pictures.forEach(({ title, note, box, draw }, at) => {
+      const row = Math.floor(at / columns);
+      const indent = (columns - Math.min(columns, pictures.length - row * columns)) / 2;
+      const [left, top] = [((at % columns) + indent) * width, row * height];
+      this.frame(box, [left + gap, top + heading, width - 2 * gap, height - heading - gap]);
+      this.size = Math.min(width, 1.3 * (height - heading)) / FULL_SIZE;
+      this.within([left + gap, top + gap, width - 2 * gap, height - 2 * gap], draw);
+      const line = (down) => this.place([left + width / 2, top + down * this.textSize]);
+      this.label(line(1.4), title, { color: this.ink, weight: 700, size: 1.1 });
+      this.label(line(2.6), note);
+    });
+  }
+
   pixel([x, y]) {
     return [this.origin[0] + x * this.scale, this.origin[1] - y * this.scale];
   }

@@ -25,7 +25,7 @@ class Checking extends Chapter {
     { claim: this.five.firstClaim, site: this.five.center, ms: 0 },
     { claim: this.five.firstClaim, layout: "below" },
     { claim: this.five.bestClaim, ms: 1500, layout: "below" },
-    {},
+    { layout: "below" },
     { layout: "below" },
   ];
 
@@ -100,7 +100,7 @@ class Checking extends Chapter {
 
   drawDiscs(pen) {
     const { map } = this;
-    const { claims, byCenters, byOutliers, cost } = this.numbers.proving.run;
+    const { claims, byCenters, byOutliers, cost, floor } = this.numbers.proving.run;
     map.open(pen, map.wideBox);
     this.drawAnswer(pen);
     for (let at = 0; at < claims.length; at += Math.ceil(claims.length / DISCS_SHOWN)) {
@@ -112,7 +112,12 @@ class Checking extends Chapter {
       [`The ${map.k} centers that cancel most`, byCenters],
       [`The ${map.m} largest claims`, byOutliers],
     ];
-    return { facts: ledger(...rows) + caption(`Our answer costs ${whole(cost)}`) };
+    const gap = cost - floor;
+    const marks = [
+      [gap, "floor", `floor ${whole(floor)}`],
+      [2 * gap, "now good", `our answer ${whole(cost)}`],
+    ];
+    return { facts: ledger(...rows), sheet: scoreLine("The optimum cannot lie outside these two", marks, 3 * gap) };
   }
 
   drawVerdict(pen) {

@@ -2,6 +2,7 @@
 
 const CLOSE_UP = 1.015;
 const BAR_GAP = 0.06;
+const ELSEWHERE = 7; // the screen with other data
 
 class Mirroring extends Chapter {
   constructor(numbers, map) {
@@ -18,16 +19,15 @@ class Mirroring extends Chapter {
       { tried, count: this.crowded.weight, ms: 1800 },
       { tried, ms: 0, layout },
       { tried, layout },
+      { size: numbers.elsewhere.sizes.indexOf(map.s), ms: 0, layout: "tall" },
       { tried, layout },
     ];
   }
 
   draw(pen) {
-    const { drawTries, drawPeek, drawRing, drawSums, drawSearch } = this;
-    return [drawTries, drawTries, drawPeek, drawRing, drawRing, drawSums, drawTries, drawSearch][this.screen].call(
-      this,
-      pen,
-    );
+    const { drawTries, drawPeek, drawRing, drawSums, drawElsewhere, drawSearch } = this;
+    const views = [drawTries, drawTries, drawPeek, drawRing, drawRing, drawSums, drawTries, drawElsewhere, drawSearch];
+    return views[this.screen].call(this, pen);
   }
 
   drawTries(pen) {
@@ -46,12 +46,36 @@ class Mirroring extends Chapter {
     return { sheet: scoreLine("Scores on all the data, a dot for each T", marks, most), facts: SAMPLE_KEY };
   }
 
+  drawElsewhere(pen) {
+    const { sets, sizes } = this.numbers.elsewhere;
+    const excess = ({ runs, optimum }, at) => runs[at].score / optimum - 1;
+    const panels = sets.map((set) => {
+      const { points, weights, subset, centers } = set.runs[this.state.size];
+      const [sample, hubs] = [points, centers].map((own) => this.map.pick(own, set.xy));
+      const draw = () => {
+        const { owners } = serve(sample, hubs);
+        for (const spot of set.xy) pen.dot(spot, DOT, { fill: pen.faint });
+        sample.forEach((spot, at) => pen.dot(spot, standInRadius(weights[at]), { fill: HUES[owners[at]], alpha: 0.6 }));
+        hubs.forEach((hub, at) => pen.center(hub, HUES[at], 16));
+        for (const entry of subset) pen.strike(sample[entry], 14);
+      };
+      const title = `${percent(excess(set, this.state.size), 1)} above`;
+      return { title, note: "its optimum", box: boxAround(set.xy, 1.5), draw };
+    });
+    pen.panels(panels);
+    const rows = sizes.map((s, at) => {
+      const worst = Math.max(...sets.map((set) => excess(set, at)));
+      return [`With s = ${s}`, worst, at === this.state.size ? "estimate" : "", percent(worst, 1)];
+    });
+    return { facts: caption(`The worst of the ${sets.length}`) + bars(rows, rows[0][1]) };
+  }
+
   drawSearch(pen) {
     const { map } = this;
     const { run } = this.numbers.proving;
     const peeked = this.numbers.mirroring.mirror.score;
     map.open(pen);
-    map.drawTry(pen, run);
+    map.drawAnswer(pen, run.centers, serve(map.xy, map.pick(run.centers), map.m).outliers);
     const marks = [
       ...run.scores.map((score) => [score, "tried"]),
       [map.optimum, "goal", "optimum"],
@@ -187,15 +211,19 @@ class Mirroring extends Chapter {
   }
 
   control() {
-    const { count } = this.state;
+    const { count, size } = this.state;
+    const { sizes } = this.numbers.elsewhere;
+    if (this.screen === ELSEWHERE) {
+      return { label: "Stand-ins per ring", text: `s = ${sizes[size]}`, value: size, most: sizes.length - 1, step: 1 };
+    }
     return (
       this.isCounting && { label: "Outliers in this ring", text: whole(count), value: count, most: this.map.m, step: 1 }
     );
   }
 
-  set(count) {
-    this.state.count = count;
-    return count >= this.crowded.weight ? 4 : this.screen;
+  set(value) {
+    this.state[this.isCounting ? "count" : "size"] = value;
+    return this.isCounting && value >= this.crowded.weight ? 4 : this.screen;
   }
 
   grabs() {

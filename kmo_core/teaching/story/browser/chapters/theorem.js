@@ -2,24 +2,27 @@
 
 const FIRST_LOSS = 3;
 const NARROWEST_LABELED = 0.1;
+const FLATTENING = 0.62; // of the chart's upright axis
+const TICKS = 6;
 const EXAMPLE_RATIO = 1.5;
 const EARLIER_RATIOS = { means: 9, median: 3 }; // plus ε, from the paper's Related Work
 
 class Theorem extends Chapter {
-  screens = [{ layout: "tall" }, { layout: "alone" }, { layout: "alone" }, { layout: "alone" }];
+  screens = [{ layout: "tall" }, { layout: "alone" }, { layout: "alone" }, { layout: "below" }];
   state = { loss: FIRST_LOSS };
 
   draw(pen) {
     if (this.screen === 0) return this.drawSteps(pen);
     const loss = this.numbers.theorem.losses[this.state.loss];
+    if (this.screen === 3) return this.drawNeeds(pen, loss);
     const sheet = `<article class="story-paper${this.screen > 1 ? " story-known" : ""}">
       <h2>Clustering What Matters</h2>
       <p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
       <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
       <blockquote><b>Theorem.</b> Take a plain solver that stays within β times the optimum. With s large enough,
-        the five steps very probably stay within <b>β + ε</b>, outliers and all. The work grows steeply
-        with m, but no longer like n<sup>m</sup>.</blockquote>
-      ${[this.compare, this.ratios, this.needs][this.screen - 1].call(this, loss)}
+        the five steps very probably stay within <b>β + ε</b>, outliers and all. They run the solver
+        once per subset of a sample that hardly grows with n, not n<sup>m</sup> times.</blockquote>
+      ${this.screen === 1 ? this.compare(loss) : this.ratios(loss)}
     </article>`;
     return { sheet };
   }
@@ -51,12 +54,29 @@ class Theorem extends Chapter {
     );
   }
 
-  needs({ epsilon, s }) {
+  // Both axes count powers of ten.
+  drawNeeds(pen, { epsilon, s, curve }) {
+    const [first, last] = [curve[0][0], curve.at(-1)[0]];
+    const at = (n, size) => [n, FLATTENING * size];
+    const crossing = curve.find(([n, size]) => n > size)[1];
+    const bold = (color, below) => ({ color, below, weight: 700, size: 1.1 });
+    pen.frame([first - 3.5, last + 1, -3.2, FLATTENING * last + 1]);
+    pen.shape([at(first, 0), at(crossing, 0), at(crossing, last), at(first, last)], { fill: pen.rule, alpha: 0.45 });
+    pen.line([at(first, last), at(first, 0), at(last, 0)], { stroke: pen.faint, width: 1.5 });
+    for (let power = TICKS; power <= last; power += TICKS) {
+      const text = `10${String(power).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])}`;
+      pen.label(at(power, 0), text, { below: 18 });
+      pen.label(at(first - 1.5, power), text);
+    }
+    pen.label(at((first + last) / 2, 0), "points in the data, n", { below: 46 });
+    pen.line([at(first, first), at(last, last)], { stroke: pen.muted, width: 3 });
+    pen.line(curve.map((point) => at(...point)), { stroke: pen.alert, width: 4 });
+    pen.label(at(first + 6, curve[3][1]), "s in the theorem", bold(pen.alert, -22));
+    pen.label(at(first + 11, first + 5.5), "all n points", bold(pen.muted, 0));
+    pen.label(at((first + crossing) / 2, 1.6), "here, it shrinks nothing");
     const card = (kind, title, value) => `<div class="story-card ${kind}"><span>${title}</span><b>${value}</b></div>`;
-    return (
-      card("bad", `Stand-ins per ring that the theorem asks for on our data, with ε = ${epsilon}`, s) +
-      card("good", "Stand-ins per ring that we used", this.map.s)
-    );
+    const cards = card("bad", `The theorem’s s for our data, at ε = ${epsilon}`, s) + card("good", "Our s", this.map.s);
+    return { sheet: `<div class="story-pair">${cards}</div>` };
   }
 
   drawSteps(pen) {
@@ -72,25 +92,8 @@ class Theorem extends Chapter {
         () => map.drawAnswer(pen, mirror.centers, serve(map.xy, map.pick(mirror.centers), map.m).outliers),
       ],
     ];
-    const columns = pen.width > 1.1 * pen.height ? 3 : 2;
-    const [width, height] = [pen.width / columns, pen.height / Math.ceil(STEPS.length / columns)];
-    const [gap, heading] = [0.3 * pen.textSize, 3.2 * pen.textSize];
-    pictures.forEach(([note, draw], at) => {
-      const row = Math.floor(at / columns);
-      const indent = (columns - Math.min(columns, STEPS.length - row * columns)) / 2;
-      const [left, top] = [((at % columns) + indent) * width, row * height];
-      pen.frame(between(map.box, map.wideBox, 0.7), [
-        left + gap,
-        top + heading,
-        width - 2 * gap,
-        height - heading - gap,
-      ]);
-      pen.size = Math.min(width, 1.3 * (height - heading)) / FULL_SIZE;
-      pen.within([left + gap, top + gap, width - 2 * gap, height - 2 * gap], draw);
-      const line = (down) => pen.place([left + width / 2, top + down * pen.textSize]);
-      pen.label(line(1.4), `${at + 1}. ${STEPS[at]}`, { color: pen.ink, weight: 700, size: 1.1 });
-      pen.label(line(2.6), note);
-    });
+    const box = between(map.box, map.wideBox, 0.7);
+    pen.panels(pictures.map(([note, draw], at) => ({ title: `${at + 1}. ${STEPS[at]}`, note, box, draw })));
     return {};
   }
 

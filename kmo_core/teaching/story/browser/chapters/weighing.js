@@ -2,7 +2,6 @@
 
 const TOUR_STOPS = 90;
 const SCALE_STEP = 1000;
-const LINKED = 10; // one point in this many gets a line to a stand-in
 const TRAIL_LENGTH = 240;
 
 class Weighing extends Chapter {
@@ -111,36 +110,19 @@ class Weighing extends Chapter {
   drawYardstick(pen) {
     const { map } = this;
     const plans = [this.numbers.unguided, map.sampling].slice(0, this.screen - 4);
-    const { rings, ring, points } = plans.at(-1);
     map.withSampling(plans.at(-1)).drawSampleInRings(pen);
-    rings.forEach(({ members }, which) => {
-      const standIns = points.filter((_, entry) => ring[entry] === which);
-      members
-        .filter((at) => at % LINKED === 0 && !standIns.includes(at))
-        .forEach((at, turn) => {
-          pen.line(map.pick([at, standIns.at(-1 - (turn % Math.min(map.s, standIns.length)))], map.spots), {
-            stroke: pen.ink,
-            alpha: 0.55,
-            width: 1.2,
-          });
-          pen.dot(map.spots[at], 2.5, { fill: pen.ink });
-        });
-    });
-    const rows = (name, write) =>
-      plans.map((plan, at) => [
-        `With ${plan.centers.length} centers`,
-        plan[name],
-        at ? "good" : "bad",
-        write(plan[name]),
-      ]);
-    const costs = bars([["The optimum", map.optimum], ...rows("cost", whole)], plans[0].cost);
-    const apart = bars(
-      rows("apart", (distance) => distance.toFixed(1)),
-      plans[0].apart,
-    );
+    const tone = (at) => (at ? "good" : "bad");
+    const costs = plans.map(({ centers, cost }, at) => [`With ${centers.length} centers`, cost, tone(at)]);
+    const errors = plans.map(({ centers, points, errors: { typical } }, at) => [
+      `${points.length} stand-ins, round ${centers.length} centers`,
+      typical,
+      tone(at),
+      percent(typical),
+    ]);
     return {
-      facts: caption("Cost") + costs,
-      sheet: caption("A point’s distance to its stand-in, on average") + `<div class="story-pair">${apart}</div>`,
+      facts: caption("Cost") + bars([["The optimum", map.optimum], ...costs], plans[0].cost),
+      sheet: `${caption("How far off the sample usually is, as a center moves")}
+        <div class="story-pair">${bars(errors, plans[0].errors.typical)}</div>`,
     };
   }
 
