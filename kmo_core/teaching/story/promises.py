@@ -17,11 +17,16 @@ from kmo_core.support.wording import number
 from kmo_core.teaching.story.problem import Numbers
 
 _RANDOM_TRIES = 15
-_OTHER_DATA = (
-    *(("unequal", "far"), ("stretched", "clumped"), ("moons", "near")),
-    *(("blobs", "near"), ("moons", "clumped"), ("unequal", "clumped")),
+_OTHER_DATA: tuple[Numbers, ...] = (
+    {"data": "unequal", "placement": "far"},
+    {"data": "stretched", "placement": "near"},
+    {"data": "moons", "placement": "near"},
+    # With few strays or none, the optimum leaves out points of crowded rings.
+    {"data": "blobs", "placement": "near", "outliers": 2},
+    {"data": "moons", "outliers": 0},
+    {"data": "uniform", "outliers": 0},
 )
-_OTHER_S = (1, 3, 10)
+_OTHER_S = (1, 3, 10, 20)
 _POWERS = range(2, 27, 2)  # of ten, for n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
 _FIRST_CLAIM = 6
@@ -44,16 +49,14 @@ def mirroring(scene: Scene) -> Numbers:
 
 def mirroring_elsewhere(scene: Scene) -> Numbers:
     """The same T on other data, at several s."""
-    others = [
-        scene.but(data=data, placement=placement, outliers=scene.settings.m, seed=seed)
-        for seed, (data, placement) in enumerate(_OTHER_DATA, 1)
-    ]
+    others = [scene.but(seed=seed, **recipe) for seed, recipe in enumerate(_OTHER_DATA, 1)]
     return {
         "sizes": _OTHER_S,
         "sets": [
             {
                 "xy": other.plane.xy,
                 "optimum": other.proven().cost,
+                "outliers": other.proven().outliers,
                 "runs": [_mirror_run(other.but(s=s)) for s in _OTHER_S],
             }
             for other in others

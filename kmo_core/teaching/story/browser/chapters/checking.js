@@ -117,7 +117,7 @@ class Checking extends Chapter {
       [gap, "floor", `floor ${whole(floor)}`],
       [2 * gap, "now good", `our answer ${whole(cost)}`],
     ];
-    return { facts: ledger(...rows), sheet: scoreLine("The optimum cannot lie outside these two", marks, 3 * gap) };
+    return { facts: ledger(...rows), sheet: scoreLine("No answer can cost less than the floor", marks, 3 * gap) };
   }
 
   drawVerdict(pen) {

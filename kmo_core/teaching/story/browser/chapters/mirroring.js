@@ -57,6 +57,7 @@ class Mirroring extends Chapter {
         for (const spot of set.xy) pen.dot(spot, DOT, { fill: pen.faint });
         sample.forEach((spot, at) => pen.dot(spot, standInRadius(weights[at]), { fill: HUES[owners[at]], alpha: 0.6 }));
         hubs.forEach((hub, at) => pen.center(hub, HUES[at], 16));
+        for (const at of set.outliers) pen.cross(set.xy[at], 9);
         for (const entry of subset) pen.strike(sample[entry], 14);
       };
       const title = `${percent(excess(set, this.state.size), 1)} above`;
@@ -169,7 +170,7 @@ class Mirroring extends Chapter {
     return {
       facts:
         bars(rows, sum(map.pick(members, costs))) +
-        caption(`A gap of ${gap}, in a total cost of ${whole(map.optimum)}`),
+        caption(`A gap of ${gap}, beside an optimum of ${whole(map.optimum)}`),
     };
   }
 
@@ -185,7 +186,7 @@ class Mirroring extends Chapter {
     map.strikeOut(pen, mirror.subset);
     const others = rings.filter((ring) => !ring.outliers);
     const groups = {
-      "Tiny rings": this.tiny,
+      "The strays’ tiny rings": this.tiny,
       "The crowded ring": [this.crowded],
       "All other rings": others,
       Together: rings,
