@@ -14,7 +14,7 @@ from kmo_core.figures.lemma import lemma_picture, lemma_table
 from kmo_core.figures.sizes import size_picture
 from kmo_core.scenes.checks import Subject, builder_for, built, size_curves
 from kmo_core.support.percent import percent
-from kmo_core.support.wording import number
+from kmo_core.support.wording import notation, number, with_unit
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.parts import own_coreset
@@ -104,8 +104,10 @@ def show_check(subject: Subject, reserved: float) -> None:
 
 
 def show_facts(check: Check) -> None:
-    best = ("Best found", number(check.best_cost)) if check.is_settled else ("Proving…", "")
-    own = "On all data, centers found on them cost", number(check.cost)
+    write, unit = notation([check.cost, check.best_cost]), scene.plane.unit(scene.problem.z)
+    best = ("Best found", with_unit(write(check.best_cost), unit))
+    best = best if check.is_settled else ("Proving…", "")
+    own = "On all data, centers found on them cost", with_unit(write(check.cost), unit)
     widgets.facts([("Entries", f"{len(check.sample):,}"), own, best])
 
 

@@ -11,7 +11,16 @@ from kmo_core import InputError
 from kmo_core.comparing.breakdown import breakdown
 from kmo_core.comparing.choosing import cost_against_m, sorted_distances
 from kmo_core.comparing.claims import standing
-from kmo_core.comparing.methods import AWARE, METHODS, Answer, run_method, unbeaten, with_proof
+from kmo_core.comparing.methods import (
+    AWARE,
+    METHODS,
+    PLAIN,
+    Answer,
+    run_method,
+    unbeaten,
+    with_plain_proof,
+    with_proof,
+)
 from kmo_core.comparing.scores import score, ties, who_wins
 from kmo_core.figures.comparison import choosing_picture, group_title, methods_picture, score_table
 from kmo_core.figures.picture import Picture
@@ -30,6 +39,8 @@ problem, reduction = scene.problem, replace(scene.reduction, enumeration="pruned
 
 
 def answer(key: str) -> Answer:
+    if key in PLAIN and (proven := scene.peek("proven plain")):
+        return proven[key]
     if key == "paper":
         scene.coreset()  # refuses one that is too large
     run = partial(run_method, key, problem, settings.seed, reduction)
@@ -114,6 +125,11 @@ def compare_methods() -> None:
             partial(with_proof, answer("auto"), problem, settings.seed),
             is_proof=True,
         )
+        st.rerun()
+    plain = next((each for each in answers if each.key in PLAIN), None)
+    if plain and proven and not scene.peek("proven plain"):
+        compute = partial(with_plain_proof, plain, problem, settings.seed)
+        scene.remember("proven plain", compute, is_proof=True)
         st.rerun()
 
 

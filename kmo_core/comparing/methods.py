@@ -19,6 +19,7 @@ from kmo_core.support.arrays import Ints, one_of
 
 EXACT_SECONDS = 10
 AWARE = ("paper", "auto", "exact")
+PLAIN = ("plain", "trimmed")
 _MOST_EXTRA_CENTERS = 500
 _SMALL = 250_000
 
@@ -94,11 +95,22 @@ def with_proof(answer: Answer, problem: Problem, seed: int = 0) -> Answer:
     return _answer(answer.key, problem, proven, answer.seconds + time.perf_counter() - start)
 
 
+def with_plain_proof(answer: Answer, problem: Problem, seed: int = 0) -> dict[str, Answer]:
+    """Both plain methods after the search for their own proof, which can move the centers too."""
+    start, plain = time.perf_counter(), problem.plain()
+    found = prove(plain, evaluate(plain, answer.solution.centers, "auto"), seed)
+    seconds = answer.seconds + time.perf_counter() - start
+    return {
+        key: _answer(key, problem, evaluate(own, found.centers, key), seconds)
+        for key, own in zip(PLAIN, (plain, problem), strict=True)
+    }
+
+
 def unbeaten(
     answers: list[Answer], problem: Problem, seed: int = 0, plain: Answer | None = None
 ) -> list[Answer]:
     """The same, but no outlier-aware answer is worse than the plain one, given or among them."""
-    plain = plain or next((each for each in answers if each.key in ("plain", "trimmed")), None)
+    plain = plain or next((each for each in answers if each.key in PLAIN), None)
 
     def again(answer: Answer) -> Answer:
         if answer.key not in AWARE or not plain or plain.solution.cost >= answer.solution.cost:
@@ -203,7 +215,9 @@ METHODS = {
         lambda problem, seed, _: solve(problem, "exact", seed, time_limit=EXACT_SECONDS),
         _require_table,
     ),
-    "plain": Method("Plain", "Serves every point.", _plain, _require_plain),
+    "plain": Method(
+        "Plain", "Serves every point. Its time includes its own proof.", _plain, _require_plain
+    ),
     "trimmed": Method(
         "Plain, then trimmed",
         "Keeps the plain centers and leaves out the m farthest points afterward.",

@@ -57,3 +57,13 @@ def test_unequal_scales_get_a_warning_and_a_remedy(visit, page):
     next(button for button in app.button if button.label == "Standardize").click().run()
     assert "spreads" not in app.words
     assert app.session_state["session"].scene.dataset.space.X.std(axis=0) == pytest.approx(1)
+
+
+def test_compare_ends_on_the_plain_answer_of_start(visit):
+    """Here the search for a proof moves the plain centers."""
+    app = visit("compare", data="roads", methods="plain,trimmed")
+    scene = app.session_state["session"].scene
+    first, proven = (
+        scene.problem.cost(get().centers) for get in (scene.plain.answer, scene.plain.proven)
+    )
+    assert f"{proven:,.0f}" in app.words and f"{first:,.0f}" not in app.words
