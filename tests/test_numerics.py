@@ -195,7 +195,7 @@ def test_an_error_of_exactly_epsilon_is_not_refuted(epsilon):
     problem = Problem(Points([0, 1, 3]), 1)
     for factor in (1 + epsilon, 1 - epsilon):
         check = check_coreset(problem, [0, 1, 2], [factor] * 3, epsilon=epsilon)
-        assert not check.refuted and check.verdict.startswith("No error") and not check.causes
+        assert not check.refuted and check.proven and not check.causes
     assert check_coreset(problem, [0, 1, 2], [1 + epsilon + 1e-9] * 3, epsilon=epsilon).refuted
 
 

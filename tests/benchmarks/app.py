@@ -39,7 +39,7 @@ def start(browser):
             with serving(env=env) as server:
                 app = App(browser, server.url)
                 app.page.goto(server.url)
-                app.page.wait_for_selector(".kmo .point")
+                app.page.wait_for_selector(".kmo[data-drawn]")
                 print(f"{name}: {time.perf_counter() - began:.1f} s (target {target} s)")
                 app.settle().context.close()
 

@@ -52,7 +52,7 @@ def test_the_installed_app_has_its_pages_samples_and_theme_on_another_host_addre
         "--host", "127.0.0.2" if sys.platform == "linux" else "localhost", command=kmo, **outside
     ) as server:
         app = tab(server.url).open("lessons?lesson=pumps").press("The one amid")
-        app.page.get_by_text("Broad Street").wait_for()
+        app.page.get_by_text("It is the Broad Street").wait_for()
         button = app.page.get_by_role("button", name="Next lesson")
         assert button.evaluate("e => getComputedStyle(e).backgroundColor") == "rgb(26, 111, 176)"
         for sample in ("airports", "roads"):

@@ -18,7 +18,7 @@ def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab):
         for path, heading in HEADINGS.items():
             app = tab(server.url).open(path)
             assert heading in app.page.locator("h1").inner_text()
-            assert app.page.locator(".kmo .point").count() > 20
+            assert app.view("Math.max(...view.panels[0].plot.data.map(t => t.x?.length ?? 0))") > 20
             box = app.page.locator(".kmo").bounding_box()
             assert box["y"] + box["height"] <= 768
             assert app.page.url.startswith(f"{server.url}{path}?")
@@ -35,13 +35,13 @@ def test_a_phone_in_the_dark_gets_dark_charts_that_fit(tab):
 
 def test_without_the_chart_script_pages_fall_back_to_streamlit_charts(app):
     app.page.route("**/plotly-*.min.js", lambda route: route.abort())
-    app.page.goto(app.url + "rings")
+    app.page.goto(app.url + "rings?data=blobs")
     app.page.locator("[data-testid=stPlotlyChart] .point").first.wait_for()
     assert "The chart script did not load" in app.settle().text
 
 
 def test_a_long_run_shows_the_data_and_its_progress_and_keeps_the_step(app):
-    app.page.goto(app.url + "enumeration?solver=exact&budget=2000&repeats=5&step=3")
+    app.page.goto(app.url + "enumeration?n=240&solver=exact&budget=2000&repeats=5&step=3")
     app.page.locator(".st-key-stand_in .point").first.wait_for()
     app.page.locator("[data-testid=stProgress]").wait_for()
     assert app.page.locator(".st-key-stand_in .point").count() == 240
@@ -83,8 +83,7 @@ def test_names_stay_text(app, name):
     assert app.page.locator("h1").inner_text() == f"{name}.csv"
     app.page.mouse.move(*app.pixel(1, 100))
     assert app.page.locator(".hovertext").text_content() == f"{name}10"
-    app.go("Enumeration").press("Step back")
-    assert name[:10] in app.page.locator(".kmo-sentence").inner_text()
+    assert name[:10] in app.go("Start").page.locator(".kmo").text_content()
     assert not any("x.png" in request.rpartition("/")[2][:6] for request in app.requests)
 
 

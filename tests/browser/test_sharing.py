@@ -25,7 +25,7 @@ def test_an_edited_scene_is_saved_and_opened_whole(tab):
     twin = tab().open("data").press("Upload")
     twin.upload("Blobs", saved)
     twin.page.wait_for_url("**data=upload*")
-    twin.go("Start")
+    twin.go("Start").press("Paint")
     assert (twin.marks(None), twin.costs) == (app.marks(None), app.costs)
 
 
