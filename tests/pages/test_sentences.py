@@ -2,6 +2,7 @@
 
 import pytest
 
+from kmo_core import solve
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import Settings
 from kmo_core.solving import PLAIN_KEPT
@@ -63,7 +64,6 @@ def test_compare_ends_on_the_plain_answer_of_start(visit):
     """Here the search for a proof moves the plain centers."""
     app = visit("compare", data="roads", methods="plain,trimmed")
     scene = app.session_state["session"].scene
-    first, proven = (
-        scene.problem.cost(get().centers) for get in (scene.plain.answer, scene.plain.proven)
-    )
+    answers = solve(scene.plain.problem, certify=False), scene.plain.proven()
+    first, proven = (scene.problem.cost(answer.centers) for answer in answers)
     assert f"{proven:,.0f}" in app.words and f"{first:,.0f}" not in app.words
