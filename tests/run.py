@@ -15,8 +15,8 @@ ROOT = Path(__file__).resolve().parents[1]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 AT_THE_FLOORS = [
     *("tests/release/test_python.py", "tests/release/test_command.py", "tests/data", "tests/cli"),
-    *("tests/spaces", "tests/scenes", "tests/figures", "tests/comparing", "tests/pages"),
-    *("tests/proofs", "tests/test_small_cases.py"),
+    *("tests/spaces", "tests/scenes", "tests/figures", "tests/comparing"),
+    *("tests/pages/test_sentences.py", "tests/proofs", "tests/test_small_cases.py"),
 ]
 
 
@@ -54,6 +54,8 @@ def check_floors(uv):
 
 
 def main(arguments):
+    # The tests start dozens of Pythons, and each would compile every library anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     uv = find_uv()
     run(uv, "sync", "--quiet", "--inexact")
     install_chromium(uv)

@@ -15,14 +15,14 @@ HEADINGS = {
 
 def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab):
     with serving("--base-path", "class/kmo") as server:
+        app = tab(server.url)
         for path, heading in HEADINGS.items():
-            app = tab(server.url).open(path)
-            assert heading in app.page.locator("h1").inner_text()
+            assert heading in app.open(path).page.locator("h1").inner_text()
             assert app.view("Math.max(...view.panels[0].plot.data.map(t => t.x?.length ?? 0))") > 20
             box = app.page.locator(".kmo").bounding_box()
             assert box["y"] + box["height"] <= 768
             assert app.page.url.startswith(f"{server.url}{path}?")
-            app.page.close()
+        app.page.close()
 
 
 def test_a_phone_in_the_dark_gets_dark_charts_that_fit(tab):
