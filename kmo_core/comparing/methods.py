@@ -81,7 +81,7 @@ def run_method(
     # Whichever method came first would otherwise pay for what all of them share.
     for module in method.imports:
         importlib.import_module(module)
-    if problem.space.is_dense and not method.is_free:
+    if problem.space.is_dense and not isinstance(problem.space, Points):
         _ = problem.space.dense
     start = time.perf_counter()
     own = method.run(problem, seed, reduction or Reduction())

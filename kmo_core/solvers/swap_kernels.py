@@ -11,6 +11,8 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import IMPROVEMENT, ROUNDING
 
+_FEW_CENTERS = 6  # for these, a vectorized pass per center beats one pass that branches
+
 
 @kernel
 def refresh(costs: Floats, centers: Ints, changed: int, best: Floats, slots: Ints) -> None:
@@ -68,9 +70,24 @@ def find_swap(
     for slot in range(k):
         removal[slot] *= 1 - ROUNDING
 
+    # What each client pays if a slot is emptied. Most sites cannot even win that back.
+    without, capped = np.empty((k if 1 < k <= _FEW_CENTERS else 0, n)), 0.0
+    for i in range(n):
+        capped += weights[i] * near[i]
+        for slot in range(len(without)):
+            without[slot, i] = second[i] if slots[0, i] == slot else near[i]
+
     for passed in range(count):
         site = (start + passed) % len(costs)
         row, barred = costs[site], banned[kinds[site]]
+        is_hopeless = len(without) > 0
+        for slot in range(len(without)):
+            total = 0.0
+            for i in range(n):
+                total += weights[i] * min(row[i], without[slot, i])
+            is_hopeless &= total * IMPROVEMENT > capped
+        if is_hopeless:
+            continue
         shared = 0.0
         for slot in range(k):
             change[slot] = np.inf if barred[slot] else removal[slot]

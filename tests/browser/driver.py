@@ -42,24 +42,27 @@ def serving(*flags, command=KMO, port=None, **popen):
             server.terminate()
 
 
+def launch_options():
+    # With none on PATH, Playwright uses its own or says how to install it.
+    return {"executable_path": next(filter(None, map(shutil.which, BROWSERS)), None), "args": QUIET}
+
+
 @contextmanager
 def chromium():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     with sync_playwright() as playwright:
-        # With none on PATH, Playwright uses its own or says how to install it.
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(**launch_options())
 
 
 class App:
-    """One browser tab on the app."""
+    """One tab on the app, in a window of its own unless it is given a `profile`."""
 
-    def __init__(self, browser, url, **context):
+    def __init__(self, browser, url, profile=None, **context):
         self.url, self.errors, self.requests = url, [], []
-        self.context = browser.new_context(**{"viewport": PROJECTOR} | context)
+        self.context = profile or browser.new_context(**{"viewport": PROJECTOR} | context)
         self.context.set_default_timeout(60_000)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
-        self.context.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path=""):
         self.page.goto(path if "://" in path else self.url + path)
@@ -133,6 +136,10 @@ class App:
         return self.settle()
 
     def download(self, name):
+        # On a busy machine a fold that is still opening can look still, and the click would miss.
+        self.page.wait_for_function(
+            "!document.getAnimations().some((each) => each.effect.target.matches('details'))"
+        )
         with self.page.expect_download() as download:
             self.page.get_by_role("button", name=name).click()
         return download.value.path().read_bytes()
