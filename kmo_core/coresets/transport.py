@@ -1,6 +1,7 @@
 """A cheap way to move the data's weight onto a coreset. Any way gives a valid proof."""
 
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from kmo_core.support.progress import report
 
 MOST_PAIRS = 6_000_000
 """Of a client and an entry, for optimal transport, which then takes a second or two."""
+MOST_CLIENTS, BATCH = 10_000, 2000
 _SLOWEST_SHRINKING = 0.95
 _MOST_PIVOTS = 10**7
 
@@ -37,9 +39,12 @@ def transport(
             moves.append((supply, ground.lengths(entries[owner], clients, distances)))
             break
         if pairs <= MOST_PAIRS:
-            if (last := _optimal(ground, clients, supply, entries, room, z)) is None:
-                return None
-            moves.append(last)
+            for batch in _batches(len(clients), ground.space.is_bounded):
+                share = supply[batch].sum() / supply.sum()
+                part = _optimal(ground, clients[batch], supply[batch], entries, share * room, z)
+                if part is None:
+                    return None
+                moves.append(part)
             break
         if pairs > _SLOWEST_SHRINKING * before:
             return None
@@ -52,6 +57,18 @@ def transport(
         entries, room, before = entries[has_room], (room - offered)[has_room], pairs
     weights, lengths = map(np.concatenate, zip(*moves, strict=True))
     return weights, lengths
+
+
+def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:
+    """Optimal transport is quadratic in the clients, so many go in random batches."""
+    # Where some entries are out of reach, a batch may be unable to fill its share of them.
+    if count <= MOST_CLIENTS * (1 if is_bounded else 3):
+        yield np.arange(count)
+        return
+    batches = np.array_split(np.random.default_rng(0).permutation(count), count // BATCH)
+    for at, batch in enumerate(batches):
+        report("Moving the last points onto the coreset", at / len(batches))
+        yield batch
 
 
 def _nearest_first(owner: Ints, distances: Floats, supply: Floats, room: Floats) -> Floats:

@@ -97,9 +97,10 @@ def test_the_three_verdicts():
         assert (check.refuted, check.proven) == (word == "Refuted", word == "Proven")
 
 
-@pytest.mark.parametrize("most_pairs", [10**6, 400])
-def test_transport_against_an_assignment(most_pairs, monkeypatch):
-    monkeypatch.setattr(transport, "MOST_PAIRS", most_pairs)
+@pytest.mark.parametrize("limits", [{}, {"MOST_PAIRS": 400}, {"MOST_CLIENTS": 100, "BATCH": 60}])
+def test_transport_against_an_assignment(limits, monkeypatch):
+    for name, limit in limits.items():
+        monkeypatch.setattr(transport, name, limit)
     X = np.random.default_rng(0).normal(size=(120, 2))
     costs = np.repeat(brute_force.euclidean(X, X[:30]), 4, axis=1)
     cheapest = costs[linear_sum_assignment(costs)].sum()
@@ -108,5 +109,5 @@ def test_transport_against_an_assignment(most_pairs, monkeypatch):
         ground, everyone, np.ones(120), everyone[:30], np.full(30, 4.0), 1
     )
     assert weights.sum() == pytest.approx(120)
-    slack = 1.5 if most_pairs < costs.size else 1 + 1e-9
+    slack = 1.5 if limits else 1 + 1e-9
     assert cheapest * (1 - 1e-9) <= weights @ lengths <= cheapest * slack
