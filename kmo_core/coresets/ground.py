@@ -28,6 +28,8 @@ _LANDMARKS = 48
 
 
 class Ground(ABC):
+    space: Space
+
     @abstractmethod
     def table(self, entries: Entries, clients: Ints) -> Floats:
         """Distances that guide the moves, with a row per entry."""
@@ -50,6 +52,8 @@ class Ground(ABC):
 
 
 class PointGround(Ground):
+    space: Points
+
     def __init__(self, space: Points) -> None:
         self.space = space
         self.norm = {"manhattan": 1, "chebyshev": np.inf}.get(space.metric, 2)
@@ -87,23 +91,25 @@ class PointGround(Ground):
 
 
 class GraphGround(Ground):
+    space: Graph
+
     def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+        self.space = graph
 
     def table(self, entries: Ints, clients: Ints) -> Floats:
-        graph = self.graph
+        graph = self.space
         if len(clients) < len(entries):  # a search starts from each row
             return graph.distances(graph.n_sites + clients, entries).T
         return graph.distances(graph.n_sites + entries, clients)
 
     def nearest(self, entries: Ints, clients: Ints) -> tuple[Ints, Floats]:
-        owner, distances = self.graph.nearest(self.graph.n_sites + entries)
+        owner, distances = self.space.nearest(self.space.n_sites + entries)
         return owner[clients], distances[clients]
 
     def within(self, entries: Ints, clients: Ints, owner: Ints) -> Callable[[Ints], Floats]:
         """Without the edges between cells, one search serves all of them."""
-        links = self.graph.adjacency.tocoo()
-        cell = self.graph.nearest(self.graph.n_sites + entries)[0]
+        links = self.space.adjacency.tocoo()
+        cell = self.space.nearest(self.space.n_sites + entries)[0]
         stays = cell[links.row] == cell[links.col]
         ends = links.row[stays], links.col[stays]
         inner = sparse.csr_array((links.data[stays], ends), shape=links.shape)
@@ -114,6 +120,7 @@ class MatrixGround(Ground):
     """A table need not be a metric, so a move is as long as the most that it changes a distance."""
 
     def __init__(self, matrix: Matrix) -> None:
+        self.space = matrix
         self.dense, self.is_square = matrix.dense, matrix.sites_are_clients
         step = 1 + matrix.n_sites // _LANDMARKS
         self.landmarks = np.minimum(self.dense[::step].T, DEAREST)
