@@ -12,6 +12,7 @@ from kmo_core.support.numerics import IMPROVEMENT
 
 _TRIES_PER_CENTER, _MOST_TRIES = 10, 300
 _MOST_WORK = 100_000_000  # costs times tries
+_WIDE, _WORK_IF_WIDE = 1.001, 600_000_000
 
 
 def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator) -> Bound:
@@ -23,7 +24,8 @@ def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator)
     allowed = np.flatnonzero(opening_penalties(table, bound) <= cost - bound.value)
     rows = np.union1d(allowed, bound.centers)
     core = table.restricted(rows)
-    tries = min(_TRIES_PER_CENTER * table.k, _MOST_TRIES, _MOST_WORK // core.costs.size)
+    work = _WORK_IF_WIDE if cost > _WIDE * bound.value else _MOST_WORK
+    tries = min(_TRIES_PER_CENTER * table.k, _MOST_TRIES, work // core.costs.size)
     found = rows[shake(core, np.searchsorted(rows, bound.centers), rng, tries)]
     if table.cost(found) >= cost * IMPROVEMENT:
         return bound
