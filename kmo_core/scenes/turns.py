@@ -20,20 +20,31 @@ _heavy_places = Semaphore(2)  # more at once would add memory and no speed
 _proof_places = Semaphore(1)  # apart, so that nobody's picture waits for another's long proof
 
 
+class _Ticket(Event):
+    def __init__(self, is_proof: bool) -> None:
+        super().__init__()
+        self.is_proof = is_proof
+
+
 class _Line:
-    """First come, first served. Long work goes to the back whenever it reports progress."""
+    """First come, first served, but pictures before proofs.
+
+    Long work joins the line anew whenever it reports progress.
+    """
 
     def __init__(self) -> None:
         self._lock = Lock()
-        self._waiting: deque[Event] = deque()  # the first one holds the turn
+        self._waiting: deque[_Ticket] = deque()  # the first one holds the turn
         self._since = 0.0
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
-        ticket = Event()
+    def turn(self, is_proof: bool) -> Iterator[None]:
+        ticket = _Ticket(is_proof)
 
         def give_way(_stage: str, _fraction: float) -> None:
-            if monotonic() - self._since > _SLICE_SECONDS:
+            with self._lock:
+                is_in_the_way = is_proof and not all(each.is_proof for each in self._waiting)
+            if is_in_the_way or monotonic() - self._since > _SLICE_SECONDS:
                 self._leave(ticket)
                 self._join(ticket)
 
@@ -44,10 +55,13 @@ class _Line:
         finally:
             self._leave(ticket)
 
-    def _join(self, ticket: Event) -> None:
+    def _join(self, ticket: _Ticket) -> None:
         ticket.clear()
         with self._lock:
-            self._waiting.append(ticket)
+            place = len(self._waiting)
+            while not ticket.is_proof and place > 1 and self._waiting[place - 1].is_proof:
+                place -= 1
+            self._waiting.insert(place, ticket)
             if len(self._waiting) == 1:
                 self._call_next()
         while not ticket.wait(_PATIENCE_SECONDS / 4):
@@ -57,7 +71,7 @@ class _Line:
                     self._waiting.popleft()
                     self._call_next()
 
-    def _leave(self, ticket: Event) -> None:
+    def _leave(self, ticket: _Ticket) -> None:
         with self._lock:
             if self._waiting and self._waiting[0] is ticket:
                 self._waiting.popleft()
@@ -89,7 +103,7 @@ def turn(is_heavy: bool, is_proof: bool = False) -> Iterator[None]:
         yield
         return
     places = _proof_places if is_proof else _heavy_places
-    with _place(places) if is_heavy else _light_work.turn():
+    with _place(places) if is_heavy else _light_work.turn(is_proof):
         token = _has_turn.set(True)
         try:
             yield

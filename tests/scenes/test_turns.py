@@ -1,6 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
-from time import monotonic
+from time import monotonic, sleep
 
 import pytest
 
@@ -44,3 +44,20 @@ def test_a_long_proof_takes_no_place_from_pictures():
     with turns.turn(is_heavy=True, is_proof=True):
         assert [turns._heavy_places.acquire(blocking=False) for _ in range(2)] == [True, True]
         turns._heavy_places.release(2)
+
+
+def test_a_picture_goes_before_the_proofs_that_wait(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    monkeypatch.setattr(turns, "_light_work", turns._Line())
+    order = []
+
+    def work(name):
+        with turns.turn(False, is_proof="proof" in name):
+            order.append(name)
+
+    with ThreadPoolExecutor(3) as pool, turns.turn(False):
+        for waiting, name in enumerate(["proof", "later proof", "picture"], 2):
+            pool.submit(work, name)
+            while len(turns._light_work._waiting) < waiting:
+                sleep(0.01)
+    assert order == ["picture", "proof", "later proof"]
