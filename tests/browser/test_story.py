@@ -39,7 +39,14 @@ class Reader:
 
     @property
     def values(self):
-        shown = self.page.locator(".story-facts [data-value]")
+        return self._numbers("facts")
+
+    @property
+    def sheet(self):
+        return self._numbers("sheet")
+
+    def _numbers(self, part):
+        shown = self.page.locator(f".story-{part} [data-value]")
         return shown.evaluate_all("nodes => nodes.map((node) => Number(node.dataset.value))")
 
     def pixel(self, point):
@@ -148,19 +155,49 @@ def test_both_costs_of_a_dragged_center_are_the_engines(read):
     assert len(costs) == 3 and reader.screen == "5.5"
 
 
-def test_the_crowded_ring_loses_a_stand_in_for_each_weight_of_outliers(read):
-    reader, rings = read(7), story_numbers()["mirroring"]["rings"]
-    [ring] = [ring for ring in rings if ring["outliers"] and ring["weight"] > 1]
-    costs, weight = SCENE.proven().distances ** 2, int(ring["weight"])
-    points, stand_ins = np.sort(costs[ring["members"]]), SCENE.coreset().clients[ring["entries"]]
-    reader.turn(3)
-    assert reader.values == pytest.approx([ring["dataPays"], ring["samplePays"]], rel=1e-4)
-    for count in range(6):
-        reader.page.get_by_role("slider").fill(str(count))
-        kept = np.sort(costs[stand_ins])[: len(stand_ins) - count // weight]
-        expected = points[: len(points) - count].sum(), weight * kept.sum()
-        assert reader.values == pytest.approx(expected, rel=1e-4)
-        assert expected[1] == pytest.approx(expected[0], rel=0.25)
+def test_the_mirror_follows_outliers_from_ring_to_ring(read):
+    reader, told, coreset = read(7), story_numbers()["mirroring"], SCENE.coreset()
+    costs, shown = SCENE.proven().distances ** 2, [told["rings"][at] for at in told["shown"]]
+    counts = [ring["outliers"] for ring in shown]
+    reader.turn(4)
+    assert reader.sheet[0] == pytest.approx(SCENE.proven().cost, rel=1e-5)
+    for tapped in (1, 1, 1, 1, 2, 2, 2, 2, 2):
+        reader.tap(f"[teller.chapter.reflection.lefts[{tapped}] + 2, 1]")
+        counts[next(at for at, count in enumerate(counts) if count and at != tapped)] -= 1
+        counts[tapped] += 1
+        sides = np.array([costs.sum(), coreset.weights @ costs[coreset.clients]])
+        for ring, count in zip(shown, counts, strict=True):
+            stand_ins = ring["weight"] * np.sort(costs[coreset.clients[ring["entries"]]])[::-1]
+            sides[0] -= np.sort(costs[ring["members"]])[::-1][:count].sum()
+            sides[1] -= stand_ins[: int(count // ring["weight"])].sum()
+        assert reader.sheet == pytest.approx(sides, rel=1e-5)
+    assert reader.screen == "7.6" and counts == [0, 0, 5]
+
+
+def test_both_valleys_are_the_engines_and_share_their_bottom(read):
+    reader, told, coreset = read(7), story_numbers(), SCENE.coreset()
+    xy, mirror = told["cast"]["xy"], told["mirroring"]["mirror"]
+    data = Problem(Points(np.delete(xy, told["cast"]["outliers"], axis=0)), 3, z=2)
+    kept = np.delete(np.arange(len(coreset)), mirror["subset"])
+    sample = Problem(Points(xy[coreset.clients[kept]]), 3, 0, 2, coreset.weights[kept])
+    valley = reader.ask("teller.chapter.valley")
+    for name, problem in (("truth", data), ("estimate", sample)):
+        costs = [problem.cost(np.vstack([at["spot"], xy[mirror["centers"][1:]]])) for at in valley]
+        assert [at[name] for at in valley] == pytest.approx(costs, rel=1e-4)
+        assert costs[len(costs) // 2] < 1.01 * min(costs)
+
+
+def test_sliding_beta_shows_the_engines_runs(read):
+    reader, passing = read(8), story_numbers()["passing"]
+    reader.turn()
+    for at in (0, len(passing["betas"]) - 1):
+        reader.page.get_by_role("slider").fill(str(at))
+        costs = [SCENE.problem.cost(passing[name][at]) for name in ("reduced", "spoiled")]
+        ratios = [passing["betas"][at], *np.divide(costs, SCENE.proven().cost)]
+        assert reader.sheet == pytest.approx(ratios, rel=0.01)
+    reader.turn()
+    runs = np.concatenate([column["ratios"][at] for column in passing["columns"]])
+    assert reader.sheet == pytest.approx(runs, rel=1e-4)
 
 
 def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):

@@ -4,6 +4,7 @@ import base64
 import json
 import math
 import re
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,8 +13,10 @@ from scipy.spatial.distance import cdist
 from kmo_core import Points, Problem, solve, verify
 from kmo_core.cli import main
 from kmo_core.reduction.theorem import theorem_sample_size
+from kmo_core.solvers.table import tabulate
 from kmo_core.support.wording import number
-from kmo_core.teaching.story import shrinking
+from kmo_core.teaching.story import promises, shrinking
+from kmo_core.teaching.story.mirroring import place_of
 from kmo_core.teaching.story.problem import SCENE
 from kmo_core.teaching.story.telling import story_facts, story_json, story_numbers, story_page
 
@@ -80,6 +83,8 @@ def test_4_only_doubling_keeps_ring_mates_alike(told):
     core, *outer = cuts["doubling"]["rings"]
     assert core["share"] < 0.05 and max(ring["spread"] for ring in outer) <= 2
     assert len(outer) < math.log2(len(distances))
+    radii = cuts["doubling"]["radii"]
+    assert story_facts()["thin_rings"] == pytest.approx(radii[-1] / radii[0])
     first = cuts["equal"]["rings"][0]
     assert first["size"] == (distances <= cuts["equal"]["radii"][0]).sum() > len(distances) / 2
     assert first["spread"] > 10 and cuts["equal"]["rings"][-1]["size"] < 5
@@ -156,33 +161,65 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
         assert ring["outliers"] == np.isin(ring["members"], cast["outliers"]).sum()
         assert lost <= ring["outliers"] < lost + ring["weight"]
         assert costs[ring["dropped"]].min(initial=np.inf) >= costs[stay].max(initial=0)
-    assert sum(ring["dataPays"] for ring in rings) == pytest.approx(cast["optimum"])
-    assert sum(ring["samplePays"] for ring in rings) == pytest.approx(mirroring["estimate"])
     [crowded] = [ring["members"] for ring in rings if ring["outliers"] and ring["weight"] > 1]
     assert crowded[0] not in sampling["points"] and own[crowded[0]] < 2 * own[crowded].mean()
     assert len(mirror["subset"]) <= M
-    assert np.delete(weights * costs, mirror["subset"]).sum() == pytest.approx(
-        mirroring["estimate"]
-    )
-    assert mirroring["estimate"] == pytest.approx(cast["optimum"], rel=0.05)
+    estimate = np.delete(weights * costs, mirror["subset"]).sum()
+    assert estimate == pytest.approx(cast["optimum"], rel=0.05)
     scores = [trimmed(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
     assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
     assert scores[0] < 1.02 * cast["optimum"] and scores[0] == min(scores)
     assert np.median(scores) > 2 * cast["optimum"]
 
 
-def test_7_the_same_recipe_serves_on_other_data_and_better_with_more_samples(told):
-    excess = []
-    for other in told["elsewhere"]["sets"]:
-        points = other["xy"]
-        floor = solve(Problem(Points(points), K, M, 2)).lower_bound
-        assert other["optimum"] == pytest.approx(floor, rel=1e-3)
-        for run in other["runs"]:
-            assert run["weights"].sum() == len(points) and run["weights"][run["subset"]].sum() <= M
-            assert run["score"] == pytest.approx(trimmed(points, points[run["centers"]]))
-        excess.append([run["score"] / floor - 1 for run in other["runs"]])
-    worst = np.max(excess, axis=0)
-    assert (np.diff(worst) < 0).all() and worst[1] < 0.1
+def test_7_no_way_to_share_the_outliers_parts_the_two_sides_by_more(told, xy):
+    mirroring, sampling, centers = told["mirroring"], told["sampling"], xy[told["cast"]["centers"]]
+    gaps = [{0.0}] + [set() for _ in range(M)]  # for each number of outliers so far
+    for ring in mirroring["rings"]:
+        points, stand_ins = xy[ring["members"]], xy[sampling["points"][ring["entries"]]]
+        own = [
+            ring["weight"] * trimmed(stand_ins, centers, count // int(ring["weight"]))
+            - trimmed(points, centers, count)
+            for count in range(M + 1)
+        ]
+        reached = [[g + own[c] for c in range(n + 1) for g in gaps[n - c]] for n in range(M + 1)]
+        gaps = [{min(each), max(each)} for each in reached]
+    widest = max(map(abs, gaps[M])) / told["cast"]["optimum"]
+    assert mirroring["anywhere"]["widest"] == pytest.approx(widest) and widest < 0.1
+    assert mirroring["anywhere"]["ways"] == math.comb(len(mirroring["rings"]) + M - 1, M)
+
+
+def test_7_the_list_numbers_every_subset_once(told):
+    subsets = [own for size in range(4) for own in combinations(range(7), size)]
+    assert [place_of(np.array(own), 7) for own in subsets] == list(range(1, len(subsets) + 1))
+    places = [row["place"] for row in told["mirroring"]["list"]]
+    assert (
+        places == sorted(places)
+        and f"{places[-1]:,}" == told["growing"]["sizes"][0]["ofSample"]["count"]
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_8_a_sloppy_solver_uses_up_its_factor_and_keeps_it(seed):
+    points = np.random.default_rng(seed).normal(size=(42, 2)) + np.tile(np.eye(3, 2) * 4, (14, 1))
+    best = min(paid(points, centers).sum() for centers in map(np.array, combinations(points, K)))
+    answers = promises.sloppy_answers(tabulate(Problem(Points(points), K, z=2)))
+    for beta, centers in zip(promises.BETAS, answers, strict=True):
+        assert (1 + beta) / 2 - 1e-9 < paid(points, points[centers]).sum() / best < beta + 1e-9
+
+
+def test_8_the_five_steps_pass_on_beta_and_more_samples_thin_epsilon(told, xy):
+    passing, cast = told["passing"], told["cast"]
+    clean = np.delete(xy, cast["outliers"], axis=0)
+    for at, beta in enumerate(passing["betas"]):
+        alone = paid(clean, xy[passing["clean"][at]]).sum() / cast["optimum"]
+        reduced, spoiled = (
+            trimmed(xy, xy[passing[name][at]]) / cast["optimum"] for name in ("reduced", "spoiled")
+        )
+        assert beta - 0.02 < alone < beta + 1e-9
+        assert reduced == pytest.approx(beta, rel=0.1) and spoiled > 2 * beta
+        fewest, *_, most = (column["ratios"][at].max() - beta for column in passing["columns"])
+        assert most < 0.1 < fewest
 
 
 def test_8_the_ratios_and_sample_sizes_are_the_papers(told):

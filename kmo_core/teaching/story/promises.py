@@ -1,113 +1,83 @@
-"""Chapters 7 to 9: the subset that must be good, the theorem, and the proof afterwards."""
+"""Chapters 8 and 9: the theorem, and the proof afterwards."""
 
 import math
 
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.reduction.enumeration import try_subset
-from kmo_core.reduction.subsets import Subset
 from kmo_core.reduction.theorem import sample_size_for, uncovered_because
 from kmo_core.scenes.scene import Scene
+from kmo_core.solvers.swap import best_of_swaps, shake
+from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.solving import solve
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Ints
+from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.percent import percent_above
 from kmo_core.support.wording import number
 from kmo_core.teaching.story.problem import Numbers
 
-_RANDOM_TRIES = 15
-_OTHER_DATA: tuple[Numbers, ...] = (
+BETAS = (1, 1.25, 1.5, 1.75, 2)
+_OTHER_DATA: tuple[Numbers, ...] = 2 * (
     {"data": "unequal", "placement": "far"},
     {"data": "stretched", "placement": "near"},
-    {"data": "moons", "placement": "near"},
+    {"data": "moons", "placement": "remote"},
     # With few strays or none, the optimum leaves out points of crowded rings.
     {"data": "blobs", "placement": "near", "outliers": 2},
     {"data": "moons", "outliers": 0},
     {"data": "uniform", "outliers": 0},
 )
-_OTHER_S = (1, 3, 10, 20)
+_OTHER_N, _OTHER_S = 1200, (1, 3, 20)
+_STARTS, _SHAKES = 3, 8
 _POWERS = range(2, 27, 2)  # of ten, for n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
 _FIRST_CLAIM = 6
 FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
 
 
-def mirroring(scene: Scene) -> Numbers:
-    """The subset T from the proof of Lemma 3, and random ones to set it against."""
-    coreset, rings = scene.coreset(), _mirrored_rings(scene)
-    costs, subset = scene.problem.power(scene.proven().distances), _mirror(rings)
-    rng, size = np.random.default_rng(0), scene.settings.m
-    others = [rng.choice(len(coreset), size, replace=False) for _ in range(_RANDOM_TRIES)]
+def passing_on(scene: Scene) -> Numbers:
+    """Solvers of each factor β: alone and in the five steps, then on other data at several s."""
+    best, whole = scene.proven(), tabulate(scene.problem)
+    alone = {"clean": whole.without(best.outliers), "spoiled": whole.without(best.outliers[:0])}
+    others = [scene.but(n=_OTHER_N, seed=seed, **how) for seed, how in enumerate(_OTHER_DATA, 1)]
     return {
-        "rings": rings,
-        "mirror": _tried(scene, subset),
-        "estimate": np.delete(coreset.weights * costs[coreset.clients], subset).sum(),
-        "tries": [_tried(scene, each) for each in others],
+        "betas": BETAS,
+        **{name: sloppy_answers(table) for name, table in alone.items()},
+        "reduced": _sloppy_steps(scene),
+        "columns": [_column([other.but(s=s) for other in others]) for s in _OTHER_S],
     }
 
 
-def mirroring_elsewhere(scene: Scene) -> Numbers:
-    """The same T on other data, at several s."""
-    others = [scene.but(seed=seed, **recipe) for seed, recipe in enumerate(_OTHER_DATA, 1)]
+def sloppy_answers(table: CostTable) -> list[Ints]:
+    """For each β, good centers moved one by one until they cost nearly β times as much."""
+    rng, answers = np.random.default_rng(0), []
+    good = shake(table, best_of_swaps(table, rng, _STARTS), rng, _SHAKES)
+    for beta in BETAS:
+        rows = good.copy()
+        limits = np.linspace(1, beta, table.k + 1)[1:] * table.cost(good) * (1 + ROUNDING)
+        for slot, limit in enumerate(limits):
+            others = table.client_costs(np.delete(rows, slot))
+            costs = np.minimum(table.costs, others) @ table.demand.weights
+            rows[slot] = np.where(costs <= limit, costs, 0).argmax()
+        answers.append(table.sites[rows])
+    return answers
+
+
+def _sloppy_steps(scene: Scene) -> list[Ints]:
+    """Only the most promising subset is tried. The best of them all can be no worse."""
+    [first] = scene.but(enumeration="pruned", budget=1).trace().best_round.enumeration.visits
+    return sloppy_answers(scene.coreset_table(scene.coreset()).without(first.subset, first.amounts))
+
+
+def _column(scenes: list[Scene]) -> Numbers:
+    ratios = [
+        [scene.problem.cost(centers) / scene.proven().cost for centers in _sloppy_steps(scene)]
+        for scene in scenes
+    ]
     return {
-        "sizes": _OTHER_S,
-        "sets": [
-            {
-                "xy": other.plane.xy,
-                "optimum": other.proven().cost,
-                "outliers": other.proven().outliers,
-                "runs": [_mirror_run(other.but(s=s)) for s in _OTHER_S],
-            }
-            for other in others
-        ],
+        "s": scenes[0].settings.s,
+        "ratios": np.transpose(ratios),
     }
-
-
-def _mirror_run(scene: Scene) -> Numbers:
-    coreset, subset = scene.coreset(), _mirror(_mirrored_rings(scene))
-    return {"points": coreset.clients, "weights": coreset.weights} | _tried(scene, subset)
-
-
-def _mirror(rings: list[Numbers]) -> Ints:
-    return np.concatenate([ring["dropped"] for ring in rings])
-
-
-def _mirrored_rings(scene: Scene) -> list[Numbers]:
-    coreset, rings = scene.coreset(), []
-    for at, ring in enumerate(scene.rings().rings):
-        entries = np.flatnonzero(coreset.ring == at)
-        kept, drawn = entries[~coreset.is_drawn[entries]], entries[coreset.is_drawn[entries]]
-        # As in Section 3.1, the points that are left over count as a ring of their own.
-        rest = np.setdiff1d(ring.members, coreset.clients[kept])
-        parts = ((coreset.clients[kept], kept), (rest, drawn))
-        rings += [{"ring": at} | _mirrored(scene, *part) for part in parts if len(part[1])]
-    return rings
-
-
-def _mirrored(scene: Scene, members: Ints, entries: Ints) -> Numbers:
-    """A ring's points and stand-ins, dearest first, and what each side loses and still pays."""
-    coreset, best = scene.coreset(), scene.proven()
-    costs, weight = scene.problem.power(best.distances), coreset.weights[entries[0]]
-    members = members[np.argsort(-costs[members])]
-    entries = entries[np.argsort(-costs[coreset.clients[entries]], kind="stable")]
-    outliers = int(np.isin(members, best.outliers).sum())
-    dropped = int(outliers // weight)
-    return {
-        "members": members,
-        "entries": entries,
-        "weight": weight,
-        "outliers": outliers,
-        "dropped": entries[:dropped],
-        "dataPays": costs[members[outliers:]].sum(),
-        "samplePays": weight * costs[coreset.clients[entries[dropped:]]].sum(),
-    }
-
-
-def _tried(scene: Scene, entries: Ints) -> Numbers:
-    table = scene.coreset_table(scene.coreset()).normalized()
-    visit = try_subset(table, Subset.of(table.demand, entries), scene.reduction.plain_solver)
-    return {"subset": entries, "centers": visit.centers, "score": scene.problem.cost(visit.centers)}
 
 
 def theorem(scene: Scene) -> Numbers:

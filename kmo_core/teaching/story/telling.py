@@ -14,12 +14,13 @@ from kmo_core.figures.html import source
 from kmo_core.support.percent import percent_above
 from kmo_core.support.progress import portion
 from kmo_core.teaching.facts import filled
-from kmo_core.teaching.story import problem, promises, shrinking
+from kmo_core.teaching.story import mirroring, problem, promises, shrinking
 from kmo_core.teaching.story.problem import SCENE, Numbers
 
 _HERE = Path(__file__).parent
 CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
-_SCRIPTS = ("sums", "pen", "map", "parts", *(f"chapters/{name}" for name in CHAPTERS), "teller")
+_TOOLS = ("sums", "pen", "map", "parts", "plot", "reflection")
+_SCRIPTS = (*_TOOLS, *(f"chapters/{name}" for name in CHAPTERS), "teller")
 _DECIMALS = 5
 _lock = Lock()
 
@@ -41,8 +42,8 @@ def _compute() -> dict[str, Numbers]:
         "unguided": shrinking.sampling_without_baseline,
         "cutting": lambda _: shrinking.cutting(shrinking.long_tail(), settings.z, settings.tau),
         "growing": shrinking.growing,
-        "mirroring": promises.mirroring,
-        "elsewhere": promises.mirroring_elsewhere,
+        "mirroring": mirroring.mirroring,
+        "passing": promises.passing_on,
         "theorem": promises.theorem,
         "proving": promises.proving,
     }
@@ -56,10 +57,9 @@ def _compute() -> dict[str, Numbers]:
 def story_facts() -> dict[str, Any]:
     """What the texts quote."""
     numbers = story_numbers()
-    cast, sampling, mirroring = numbers["cast"], numbers["sampling"], numbers["mirroring"]
+    cast, sampling, mirrored = numbers["cast"], numbers["sampling"], numbers["mirroring"]
     shown, sizes = sampling["ring"] == sampling["shown"], numbers["growing"]["sizes"]
-    drawn = sampling["drawn"]
-    [crowded] = [ring for ring in mirroring["rings"] if ring["outliers"] and ring["weight"] > 1]
+    drawn, doubling = sampling["drawn"], numbers["cutting"]["cuts"]["doubling"]["rings"]
     return {
         **{name: cast[name] for name in ("k", "m", "s")},
         "n": len(cast["xy"]),
@@ -68,25 +68,26 @@ def story_facts() -> dict[str, Any]:
         "k_and_m": cast["k"] + cast["m"],
         "spread": numbers["cutting"]["cuts"]["equal"]["rings"][0]["spread"],
         "mixed_share": numbers["cutting"]["cuts"]["equal"]["rings"][0]["share"],
-        "core_share": numbers["cutting"]["cuts"]["doubling"]["rings"][0]["share"],
+        "core_share": doubling[0]["share"],
         "each": len(numbers["cutting"]["xy"]) / numbers["cutting"]["samples"],
         "left_over": (shown & ~drawn).sum(),
         "tiny": 2 * cast["s"],
-        "crowded": len(crowded["members"]),
+        "ways": mirrored["anywhere"]["ways"],
+        "widest": percent_above(mirrored["anywhere"]["widest"], 2),
+        "thin_rings": 2 ** (len(doubling) - 1),
+        "doubling_rings": len(doubling),
         "picked": numbers["cutting"]["samples"],
         "ring": sampling["weights"][shown].sum(),
         "weight": sampling["weights"][shown].max(),
         "sampled_rings": len(set(sampling["ring"][drawn])),
         "kept": (~drawn).sum(),
         "subsets": len(numbers["proving"]["run"]["scores"]),
-        "others": len(numbers["elsewhere"]["sets"]),
+        "others": len(numbers["passing"]["columns"][0]["ratios"][0]),
         "above_floor": numbers["proving"]["run"]["excess"],
         "claim": numbers["proving"]["five"]["firstClaim"],
-        "crowded_weight": crowded["weight"],
         "sample": len(sampling["points"]),
         **sampling["errors"],
         "largest_sample": len(sizes[-1]["weights"]),
-        "excess": percent_above(mirroring["mirror"]["score"] / cast["optimum"] - 1, 2),
     }
 
 

@@ -3,7 +3,7 @@
 const STRAYS_GAP = 3.6; // how far beside the clusters the strays are drawn, once they are folded in
 const STRAY_HUE = HUES[3];
 const BASELINE_HUES = [...HUES.slice(0, 3), "#999933", "#56b4e9", "#8a6fd1", "#b07a52"];
-const STRAY_DOT = 5; // larger than their weight, or they would be missed
+const STRAY_DOT = 5; // among the data, where they would be missed
 const RAYS = 96;
 const DOT = 2.9; // pixels of radius for a weight of 1
 
@@ -94,14 +94,15 @@ class SceneMap {
     pen,
     centers,
     outliers,
-    { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers } = {},
+    { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers, gone = [] } = {},
   ) {
     const { owners } = serve(xy, this.pick(centers, xy));
     spots.forEach((spot, at) => {
       if (outliers.includes(at)) return;
       pen.line([spot, spots[centers[owners[at]]]], { stroke: hues[owners[at]], alpha: 0.13 });
     });
-    this.drawPoints(pen, (at) => (outliers.includes(at) ? pen.faint : hues[owners[at]]), 0.85, spots);
+    const colorOf = (at) => (outliers.includes(at) ? !gone.includes(at) && pen.faint : hues[owners[at]]);
+    this.drawPoints(pen, colorOf, 0.85, spots);
     centers.forEach((at, which) => pen.center(spots[at], hues[which], this.strays.includes(at) ? 9 : 12));
     for (const at of crossed) pen.cross(spots[at]);
   }
@@ -152,11 +153,7 @@ class SceneMap {
 
   // A stand-in's area is its weight.
   drawStandIn(pen, point, weight, fill, alpha = 0.85) {
-    pen.dot(this.spots[point], this.strays.includes(point) ? STRAY_DOT : standInRadius(weight), {
-      fill,
-      stroke: pen.paper,
-      alpha,
-    });
+    pen.dot(this.spots[point], standInRadius(weight), { fill, stroke: pen.paper, alpha });
   }
 
   // A point that was picked twice is one mark, with both weights.
@@ -186,8 +183,8 @@ class SceneMap {
     const { owners } = serve(this.pick(points), this.pick(centers));
     const hues = this.hues(centers);
     this.drawSample(pen, (entry) => hues[owners[entry]], 0.65);
+    centers.forEach((at, which) => pen.center(this.spots[at], hues[which], this.strays.includes(at) ? 9 : 12));
     this.strikeOut(pen, subset);
-    centers.forEach((at, which) => pen.center(this.spots[at], hues[which]));
   }
 
   // Up to a million points, from how many fall in each cell: as dots while they are few.

@@ -4,6 +4,7 @@ const STEPS = ["Baseline", "Rings", "Sample", "Try subsets", "Keep the best"];
 
 const whole = (value) => Math.round(value).toLocaleString("en-US");
 const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
+const times = (ratio) => `${ratio.toFixed(2)} ×`;
 const each = (items, write) => items.map(write).join("");
 
 // A chapter is a function of `state`. Each screen names the state that it rests in, and the teller
@@ -44,7 +45,12 @@ function isNear(point, spot, pen, pixels = FINGER) {
 }
 
 const caption = (text) => `<h3>${text}</h3>`;
-const SAMPLE_KEY = caption("A larger dot has more weight.");
+
+// What the sizes of a sample's dots mean, at the size that `pen` draws them.
+function sampleKey(pen) {
+  const dot = (weight) => `<i style="width: ${2 * standInRadius(weight) * pen.size}px"></i>×${weight}`;
+  return `<p class="story-key">Weight ${each([1, 4, 16], dot)}</p>`;
+}
 
 function table(name, head, rows) {
   const line = (tag, cells, kind = "") =>

@@ -195,6 +195,18 @@ class Pen {
     this.paint(style);
   }
 
+  box([left, right, bottom, top], style) {
+    this.shape(
+      [
+        [left, bottom],
+        [right, bottom],
+        [right, top],
+        [left, top],
+      ],
+      style,
+    );
+  }
+
   image(picture, [left, right, bottom, top]) {
     this.context.drawImage(
       picture,

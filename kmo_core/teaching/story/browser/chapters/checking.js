@@ -1,6 +1,7 @@
 // Chapter 9: the lower bound, and which guarantee holds. Its numbers come from promises.py.
 
 const LARGEST_CLAIM = 32;
+const NAMES = "ABCDE";
 const DISCS_SHOWN = 9;
 
 // The claims, less what centers and outliers can cancel. Each is a [label, amount].
@@ -22,7 +23,7 @@ function ledger(claims, centers, outliers) {
 class Checking extends Chapter {
   five = this.numbers.proving.five;
   screens = [
-    { claim: this.five.firstClaim, site: this.five.center, ms: 0 },
+    { claim: this.five.firstClaim, site: this.five.center, ms: 0, layout: "below" },
     { claim: this.five.firstClaim, layout: "below" },
     { claim: this.five.bestClaim, ms: 1500, layout: "below" },
     { layout: "below" },
@@ -48,19 +49,35 @@ class Checking extends Chapter {
     const site = xy[this.state.site];
     const canceled = canceledBy(site, xy, claim);
     xy.forEach((point, at) => canceled[at] && pen.line([point, site], { stroke: pen.muted }));
+    const plot = new Plot([0, xy.length, 0, 1.6 * claim]);
     xy.forEach((point, at) => {
-      const [first, second] = point[1] > 0 ? [-50, -28] : [28, 50];
       pen.halo(point, 14);
       pen.dot(point, 6, { fill: pen.ink });
-      pen.label(point, `claims ${claim}, pays ${squared(point, site)}`, { below: first, color: pen.ink });
-      const [note, color] = canceled[at] ? [`${canceled[at]} canceled`, pen.alert] : ["claim holds", HUES[2]];
-      pen.label(point, note, { below: second, color, weight: 700 });
+      pen.label(point, NAMES[at], { below: -26, color: pen.ink, weight: 700 });
+      const pays = squared(point, site);
+      const part = (from, to, kind) => plot.zone([at + 0.2, at + 0.8, from, to], kind);
+      part(0, claim - canceled[at], "good solid");
+      part(claim - canceled[at], canceled[at] ? claim : Math.min(pays, plot.box[3]), canceled[at] ? "bad" : "");
+      plot.text([at + 0.5, 0], `${NAMES[at]} pays ${pays}`, "strong", 0.7);
+      if (canceled[at]) plot.text([at + 0.5, claim], `−${canceled[at]}`, "bad strong", -0.6);
     });
+    plot.curve(
+      [
+        [0, claim],
+        [xy.length, claim],
+      ],
+      "dashed",
+    );
+    plot.text([0, claim], "claim&ensp;", "end");
     pen.center(site, HUES[0]);
     const terms = canceled.filter(Boolean);
     const total = `${terms.length > 1 ? `${terms.join(" + ")} = ` : ""}${sum(terms)}`;
     return {
       facts: `${caption("A center here cancels, in all")}<p class="story-sum" data-value="${sum(terms)}">${total}</p>`,
+      sheet: plot.html(
+        'Every point pays at least <b class="good">its claim</b> less <b class="bad">what is canceled</b>',
+        "roomy",
+      ),
     };
   }
 

@@ -1,74 +1,110 @@
-// Chapter 7: why one subset must be good. Its numbers come from promises.py.
+// Chapter 7: why one subset must be good. Its numbers come from mirroring.py.
 
 const CLOSE_UP = 1.015;
-const BAR_GAP = 0.06;
-const ELSEWHERE = 7; // the screen with other data
+const VALLEY_REACH = 2.6;
+const VALLEY_STOPS = 52;
 
 class Mirroring extends Chapter {
   constructor(numbers, map) {
     super(numbers, map);
-    const { tries, rings } = numbers.mirroring;
-    this.crowded = rings.find((ring) => ring.outliers && ring.weight > 1);
-    this.tiny = rings.filter((ring) => ring.outliers && ring.weight === 1);
+    const { tries, rings, shown } = numbers.mirroring;
+    this.reflection = new Reflection(numbers.mirroring, map);
+    this.valley = this.crossValley();
     const [tried, layout] = [tries.length, "below"];
+    const best = rings.flatMap(({ outliers }, ring) => Array(outliers).fill(ring));
     this.screens = [
-      { tried: 1, layout },
-      { tried, ms: 3000, layout },
-      { tried, ms: 0 },
-      { tried, count: this.crowded.outliers, ms: 0 },
-      { tried, count: this.crowded.weight, ms: 1800 },
-      { tried, ms: 0, layout },
-      { tried, layout },
-      { size: numbers.elsewhere.sizes.indexOf(map.s), ms: 0, layout: "tall" },
-      { tried, layout },
+      { view: "drawTries", tried: 1, layout },
+      { view: "drawTries", tried, ms: 3000, layout },
+      { view: "drawPeek", tried, ms: 0 },
+      { view: "drawReflection", outliers: [], layout },
+      { view: "drawReflection", outliers: best, layout },
+      { view: "drawReflection", outliers: best.map((_, at) => shown[at ? 1 : 2]), layout },
+      { view: "drawValley", layout },
+      { view: "drawList", layout: "beside" },
+      { view: "drawSearch", layout },
     ];
   }
 
   draw(pen) {
-    const { drawTries, drawPeek, drawRing, drawSums, drawElsewhere, drawSearch } = this;
-    const views = [drawTries, drawTries, drawPeek, drawRing, drawRing, drawSums, drawTries, drawElsewhere, drawSearch];
-    return views[this.screen].call(this, pen);
+    return this[this.state.view](pen);
   }
 
   drawTries(pen) {
     const { map } = this;
-    const { tries, mirror } = this.numbers.mirroring;
+    const { tries } = this.numbers.mirroring;
     const tried = tries.slice(0, Math.round(this.state.tried));
-    const shown = this.screen > 1 ? mirror : tried.at(-1);
+    const shown = tried.at(-1);
     map.open(pen);
     map.drawTry(pen, shown);
     const marks = [
       [map.optimum, "goal", `optimum ${whole(map.optimum)}`],
-      ...tried.filter((one) => one !== shown).map(({ score }) => [score, "tried"]),
-      [shown.score, shown === mirror ? "now good" : "now", `this T: ${whole(shown.score)}`],
+      ...tried.slice(0, -1).map(({ score }) => [score, "tried"]),
+      [shown.score, "now", `this T: ${whole(shown.score)}`],
     ];
     const most = 1.12 * Math.max(...tries.map(({ score }) => score));
-    return { sheet: scoreLine("Scores on all the data, a dot for each T", marks, most), facts: SAMPLE_KEY };
+    return { sheet: scoreLine("Scores on all the data, a dot for each T", marks, most), facts: sampleKey(pen) };
   }
 
-  drawElsewhere(pen) {
-    const { sets, sizes } = this.numbers.elsewhere;
-    const excess = ({ runs, optimum }, at) => runs[at].score / optimum - 1;
-    const panels = sets.map((set) => {
-      const { points, weights, subset, centers } = set.runs[this.state.size];
-      const [sample, hubs] = [points, centers].map((own) => this.map.pick(own, set.xy));
-      const draw = () => {
-        const { owners } = serve(sample, hubs);
-        for (const spot of set.xy) pen.dot(spot, DOT, { fill: pen.faint });
-        sample.forEach((spot, at) => pen.dot(spot, standInRadius(weights[at]), { fill: HUES[owners[at]], alpha: 0.6 }));
-        hubs.forEach((hub, at) => pen.center(hub, HUES[at], 16));
-        for (const at of set.outliers) pen.cross(set.xy[at], 9);
-        for (const entry of subset) pen.strike(sample[entry], 14);
+  drawReflection(pen) {
+    const { outliers } = this.state;
+    const { truth, estimate, dropped } = this.reflection.tally(outliers);
+    this.reflection.draw(pen, outliers);
+    const rows = [
+      [outliers.length ? `The data without ${outliers.length} outliers ✕` : "The data", truth],
+      [
+        outliers.length ? `The sample without ${dropped} stand-in${dropped === 1 ? "" : "s"} ⊘` : "The sample",
+        estimate,
+        "estimate",
+      ],
+    ];
+    const title = caption(`Cost at the best centers, over these rings and all the others`);
+    return { sheet: `${title}<div class="story-pair">${bars(rows, Math.max(truth, estimate))}</div>` };
+  }
+
+  // Both costs as one of the mirror's centers crosses its cluster.
+  crossValley() {
+    const { map } = this;
+    const { subset, centers } = this.numbers.mirroring.mirror;
+    const [[x, y], ...others] = map.pick(centers);
+    const data = map.xy.filter((_, at) => !map.outliers.includes(at));
+    const weights = map.sampling.weights.map((weight, entry) => (subset.includes(entry) ? 0 : weight));
+    return Array.from({ length: VALLEY_STOPS + 1 }, (_, stop) => {
+      const spot = [x + lerp(-VALLEY_REACH, VALLEY_REACH, stop / VALLEY_STOPS), y];
+      const all = [spot, ...others];
+      return {
+        spot,
+        truth: serve(data, all).cost,
+        estimate: serve(map.pick(map.sampling.points), all, 0, weights).cost,
       };
-      const title = `${percent(excess(set, this.state.size), 1)} above`;
-      return { title, note: "its optimum", box: boxAround(set.xy, 1.5), draw };
     });
-    pen.panels(panels);
-    const rows = sizes.map((s, at) => {
-      const worst = Math.max(...sets.map((set) => excess(set, at)));
-      return [`With s = ${s}`, worst, at === this.state.size ? "estimate" : "", percent(worst, 1)];
-    });
-    return { facts: caption(`The worst of the ${sets.length}`) + bars(rows, rows[0][1]) };
+  }
+
+  drawValley(pen) {
+    const { map, valley } = this;
+    const { mirror, tries } = this.numbers.mirroring;
+    map.open(pen);
+    map.drawTry(pen, mirror);
+    const ends = [valley[0].spot, valley.at(-1).spot];
+    pen.line(ends, { stroke: pen.ink, width: 2, dash: [1, 6] });
+    ends.forEach((end, at) => pen.label(end, "AB"[at], { color: pen.ink, weight: 700, size: 1.2 }));
+    const [low, high] = [0.75 * map.optimum, Math.max(...valley.flatMap(({ truth, estimate }) => [truth, estimate]))];
+    const plot = new Plot([0, VALLEY_STOPS, low, high]);
+    for (const name of ["truth", "estimate"])
+      plot.curve(
+        valley.map((stop, at) => [at, stop[name]]),
+        name,
+      );
+    plot.dot([VALLEY_STOPS / 2, valley[VALLEY_STOPS / 2].estimate], "estimate");
+    plot.text([VALLEY_STOPS / 2, valley[VALLEY_STOPS / 2].estimate], "k-means stops here", "estimate strong", -1);
+    plot.scale([1000, 2000]);
+    [0, VALLEY_STOPS].forEach((end, at) => plot.text([end, low], "AB"[at], "strong", 0.7));
+    const rows = [
+      ["The best of the random subsets", Math.min(...tries.map(({ score }) => score)), "bad"],
+      ["The mirror", mirror.score, "good"],
+      ["The optimum", map.optimum],
+    ];
+    const title = 'Cost of <b>the data without outliers</b> and <b class="estimate">the sample without the mirror</b>';
+    return { facts: caption("Scores") + bars(rows, rows[0][1]), sheet: plot.html(title, "roomy") };
   }
 
   drawSearch(pen) {
@@ -83,7 +119,7 @@ class Mirroring extends Chapter {
       [run.cost, "floor", "best"],
     ];
     const rows = [
-      ["The T that we peeked at", peeked],
+      ["The mirror", peeked],
       [`The best of ${run.scores.length}, with no peeking`, run.cost, "good"],
       ["The optimum", map.optimum],
     ];
@@ -93,33 +129,38 @@ class Mirroring extends Chapter {
     return { facts: bars(rows, peeked), sheet: scoreLine(title, shown, near[1] - near[0]) };
   }
 
-  // The rings that hold outliers in color, and all else in gray.
-  drawSide(pen, isSample) {
+  drawList(pen) {
     const { map } = this;
-    const rings = new Set([...this.tiny, this.crowded].map(({ ring }) => map.sampling.rings[ring]));
-    const colorIn = (ring) => (rings.has(ring) ? map.ringHue(ring) : pen.faint);
-    for (const ring of rings) map.drawRing(pen, ring, 1.8);
-    if (isSample) map.drawSample(pen, (entry) => colorIn(map.sampling.rings[map.sampling.ring[entry]]));
-    else
-      map.drawPoints(
-        pen,
-        (at) => colorIn([...rings].find((ring) => ring.members.includes(at))),
-        0.9,
-        map.spots,
-        1.2 * DOT,
-      );
-    for (const at of map.centers) pen.center(map.spots[at], pen.paper, 8);
+    const { list, mirror } = this.numbers.mirroring;
+    map.open(pen);
+    map.drawTry(pen, mirror);
+    const rows = list.flatMap(({ place, subset, score }, at) => {
+      const isMirror = String(subset) === String(mirror.subset);
+      const row = {
+        cells: [whole(place), isMirror ? "mirror" : "⊘".repeat(subset.length) || "empty", whole(score)],
+        kind: isMirror ? "good" : "",
+      };
+      return at && place > list[at - 1].place + 1 ? [{ cells: ["⋮", "", ""] }, row] : [row];
+    });
+    return { sheet: caption(`Every subset of up to ${map.m}`) + table("rings", ["Number", "T", "Score"], rows) };
   }
 
+  // The rings that hold outliers in color, and the rest of the sample in gray.
   drawPeek(pen) {
     const { map } = this;
-    const [outlier] = this.crowded.members;
+    const { rings, ring: ringOf } = map.sampling;
+    const holding = rings.filter(({ members }) => members.some((point) => map.outliers.includes(point)));
+    const { members } = this.numbers.mirroring.rings.find((ring) => ring.outliers && ring.weight > 1);
     map.open(pen, map.wideBox);
-    this.drawSide(pen, true);
-    for (const at of this.crowded.members) pen.dot(map.spots[at], 1.3 * DOT, { stroke: pen.ink, width: 1.3 });
+    for (const ring of holding) map.drawRing(pen, ring, 1.8);
+    map.drawSample(pen, (entry) =>
+      holding.includes(rings[ringOf[entry]]) ? map.ringHue(rings[ringOf[entry]]) : pen.faint,
+    );
+    for (const at of map.centers) pen.center(map.spots[at], pen.paper, 8);
+    for (const at of members) pen.dot(map.spots[at], 1.3 * DOT, { stroke: pen.ink, width: 1.3 });
     for (const at of map.outliers) pen.cross(map.spots[at]);
     map.overStrays(pen, "in tiny rings, all kept");
-    pen.label(map.spots[outlier], `one of ${this.crowded.members.length}, and not picked`, {
+    pen.label(map.spots[members[0]], `one of ${members.length}, and not picked`, {
       color: pen.ink,
       weight: 700,
       below: 26,
@@ -127,112 +168,26 @@ class Mirroring extends Chapter {
     return { facts: caption("The optimum’s centers ◇ and outliers ✕, on the sample.") };
   }
 
-  // A bar's width is its weight and its height what one point pays, so area is cost.
-  drawRing(pen) {
-    const { map } = this;
-    const { ring, members, entries, weight } = this.crowded;
-    const { costs } = serve(map.xy, map.pick(map.centers));
-    const count = Math.round(this.state.count);
-    const dropped = Math.floor(count / weight);
-    const hue = map.ringHue(map.sampling.rings[ring]);
-    const [wide, high] = [members.length, 0.9 * members.length];
-    const drawBars = (side, title, points, width, gone, strike) => {
-      pen.half(side, [-0.7, wide + 0.7, -2, high + 0.8], title);
-      points.forEach((point, at) => {
-        const [middle, top] = [(at + 0.5) * width, (high * costs[point]) / costs[members[0]]];
-        const [left, right] = [middle - width / 2 + BAR_GAP, middle + width / 2 - BAR_GAP];
-        pen.shape(
-          [
-            [left, 0],
-            [right, 0],
-            [right, top],
-            [left, top],
-          ],
-          at < gone ? { stroke: pen.alert, dash: [3, 4], width: 1.5 } : { fill: hue },
-        );
-        if (at < gone) strike([middle, top / 2]);
-        if (width > 1 && at >= gone) pen.inscribe([middle, 0], `×${width}`, -18);
-      });
-      const pays = width * sum(map.pick(points.slice(gone), costs));
-      pen.label([wide / 2, 0], `weight removed: ${gone * width}`, { below: 26, color: pen.ink, size: 1.05 });
-      return pays;
-    };
-    const standIns = map.pick(entries, map.sampling.points);
-    const truth = drawBars(0, `The ring’s ${members.length} points`, members, 1, count, (spot) => pen.cross(spot, 8));
-    const estimate = drawBars(1, `Its ${entries.length} stand-ins`, standIns, weight, dropped, (spot) =>
-      pen.strike(spot, 14),
-    );
-    const rows = [
-      ["Cost of the points that stay", truth],
-      ["Cost of the stand-ins that stay", estimate, "estimate"],
-    ];
-    const gap = Math.abs(Math.round(truth) - Math.round(estimate));
-    return {
-      facts:
-        bars(rows, sum(map.pick(members, costs))) +
-        caption(`A gap of ${gap}, beside an optimum of ${whole(map.optimum)}`),
-    };
-  }
-
-  drawSums(pen) {
-    const { map } = this;
-    const { rings, mirror } = this.numbers.mirroring;
-    const box = between(map.box, map.wideBox, 0.5);
-    pen.half(0, box, "The data, and its outliers ✕");
-    this.drawSide(pen, false);
-    for (const at of map.outliers) pen.cross(map.spots[at]);
-    pen.half(1, box, "The sample, and T ⊘");
-    this.drawSide(pen, true);
-    map.strikeOut(pen, mirror.subset);
-    const others = rings.filter((ring) => !ring.outliers);
-    const groups = {
-      "The strays’ tiny rings": this.tiny,
-      "The crowded ring": [this.crowded],
-      "All other rings": others,
-      Together: rings,
-    };
-    const columns = [
-      (ring) => ring.outliers,
-      (ring) => ring.weight * ring.dropped.length,
-      (ring) => ring.dataPays,
-      (ring) => ring.samplePays,
-    ];
-    // The last group takes up the rounding, so that the columns add up.
-    const rounded = (own, read) => Math.round(sum(own.map(read)));
-    const total = (own, read) =>
-      own === others ? rounded(rings, read) - rounded([...this.tiny, this.crowded], read) : rounded(own, read);
-    const rows = Object.entries(groups).map(([name, own]) => ({
-      cells: [name, ...columns.map((read) => whole(total(own, read)))],
-    }));
-    return { sheet: table("mirror", ["", "Outliers ✕", "Weight of T ⊘", "The data pays", "The sample pays"], rows) };
-  }
-
-  get isCounting() {
-    return this.screen === 3 || this.screen === 4;
-  }
-
-  control() {
-    const { count, size } = this.state;
-    const { sizes } = this.numbers.elsewhere;
-    if (this.screen === ELSEWHERE) {
-      return { label: "Stand-ins per ring", text: `s = ${sizes[size]}`, value: size, most: sizes.length - 1, step: 1 };
-    }
-    return (
-      this.isCounting && { label: "Outliers in this ring", text: whole(count), value: count, most: this.map.m, step: 1 }
-    );
-  }
-
-  set(value) {
-    this.state[this.isCounting ? "count" : "size"] = value;
-    return this.isCounting && value >= this.crowded.weight ? 4 : this.screen;
-  }
-
   grabs() {
-    return this.screen === 0;
+    return this.screen === 0 || (this.state.view === "drawReflection" && this.state.outliers.length > 0);
   }
 
-  press() {
+  press(point) {
+    return this.screen
+      ? this.moveOutlier(this.reflection.ringAt(point) ?? this.reflection.shown[0])
+      : this.tryAnother();
+  }
+
+  tryAnother() {
     this.state.tried = Math.round(this.state.tried) + 1;
     return Number(this.state.tried >= this.screens[1].tried);
+  }
+
+  // The outlier that has stayed longest in another ring goes to this one.
+  moveOutlier(ring) {
+    const { outliers } = this.state;
+    const leaving = outliers.findIndex((own) => own !== ring);
+    if (leaving >= 0) this.state.outliers = [...outliers.filter((_, at) => at !== leaving), ring];
+    return 5;
   }
 }

@@ -47,7 +47,7 @@ class Weighing extends Chapter {
   tourCenters(share) {
     const [first, ...others] = this.map.pick(this.map.centers);
     const [x, y] = [0, 1].map((axis) => first[axis] - this.map.middle[axis]);
-    const angle = Math.atan2(y, x) + 0.83 * TURN * share;
+    const angle = Math.atan2(y, x) + TURN * lerp(0.06, 0.83, share);
     const radius = Math.hypot(x, y) * (1 + 0.35 * Math.sin(TURN * share));
     return [[this.map.middle[0] + radius * Math.cos(angle), this.map.middle[1] + radius * Math.sin(angle)], ...others];
   }
@@ -71,7 +71,7 @@ class Weighing extends Chapter {
     if (screen >= 5) return this.drawYardstick(pen);
     if (state.all < 1) return this.drawCollapse(pen);
     map.drawSampleInRings(pen);
-    return { facts: SAMPLE_KEY };
+    return { facts: sampleKey(pen) };
   }
 
   drawCollapse(pen) {
@@ -148,12 +148,15 @@ class Weighing extends Chapter {
       [`True, from ${map.xy.length} points`, truth],
       [`From the sample: ${percent(Math.abs(estimate / truth - 1), 1)} off`, estimate, "estimate"],
     ];
-    const across = Math.max(trail.length - 1, TOUR_STOPS);
-    const curve = (name) =>
-      `<polyline class="${name}" points="${each(trail, (stop, at) => `${at / across},${1 - stop[name] / most} `)}"/>`;
-    const chart = `<svg viewBox="0 0 1 1" preserveAspectRatio="none">${curve("truth")}${curve("estimate")}</svg>`;
-    const scale = `<small>${whole(most)}</small><small>0</small>`;
-    const sheet = `<div class="story-curves" ${trail.length > 1 ? "" : "data-empty"}><span>The <b>true cost</b> and <b class="estimate">the sample’s</b>, as the center moves</span><div>${scale}${chart}</div></div>`;
+    const plot = new Plot([0, Math.max(trail.length - 1, TOUR_STOPS), 0, most]);
+    for (const name of ["truth", "estimate"])
+      plot.curve(
+        trail.map((stop, at) => [at, stop[name]]),
+        name,
+      );
+    plot.scale([0, most]);
+    const title = 'The <b>true cost</b> and <b class="estimate">the sample’s</b>, as the center moves';
+    const sheet = plot.html(title, trail.length > 1 ? "" : "empty");
     return { facts: caption(`Cost of these centers, with ${map.m} points ✕ left out`) + bars(rows, most), sheet };
   }
 
