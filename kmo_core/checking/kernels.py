@@ -9,18 +9,39 @@ from kmo_core.support.compiled import kernel
 
 @kernel
 def score_sets(costs: Floats, sets: Ints, weights: Floats, colors: Ints, budgets: Floats) -> Floats:
-    """The cost of each row of `sets` under each row of `budgets`."""
+    """The cost of each row of `sets` under each row of `budgets`.
+
+    What the largest budgets keep, all keep. So only the few dearer clients are trimmed for each.
+    """
     n = costs.shape[1]
     scores = np.empty((len(sets), len(budgets)))
     nearest, scratch, caps = np.empty(n), np.empty((2, n)), np.empty(budgets.shape[1])
+    few_weights, few_colors = np.empty(n), np.empty(n, dtype=np.intp)
+    largest = np.zeros(budgets.shape[1])
+    for at in range(len(budgets)):
+        for color in range(len(largest)):
+            largest[color] = max(largest[color], budgets[at, color])
     for index in range(len(sets)):
         for i in range(n):
             nearest[i] = np.inf
         for row in sets[index]:
             for i in range(n):
                 nearest[i] = min(nearest[i], costs[row, i])
+        scores[index, 0] = trimmed_cost(nearest, weights, colors, largest, scratch, caps)
+        if len(budgets) == 1:
+            continue
+        kept, few = 0.0, 0
+        for i in range(n):
+            if nearest[i] >= caps[colors[i]]:
+                nearest[few], few_weights[few], few_colors[few] = nearest[i], weights[i], colors[i]
+                few += 1
+            else:
+                kept += weights[i] * nearest[i]
         for at in range(len(budgets)):
-            scores[index, at] = trimmed_cost(nearest, weights, colors, budgets[at], scratch, caps)
+            dearer = trimmed_cost(
+                nearest[:few], few_weights, few_colors, budgets[at], scratch, caps
+            )
+            scores[index, at] = kept + dearer
     return scores
 
 
@@ -37,7 +58,7 @@ def score_additions(
     scores = np.empty(len(costs))
     nearest, scratch, caps = np.empty(n), np.empty((2, n)), np.empty(len(budget))
     few_weights, few_colors = np.empty(few), np.empty(few, dtype=np.intp)
-    rest_weights, rest_top = weights.copy(), np.zeros(len(budget))
+    rest_weights, rest_top, unspent = weights.copy(), np.zeros(len(budget)), budget.copy()
     for at, i in enumerate(dearest):
         few_weights[at], few_colors[at], rest_weights[i] = weights[i], colors[i], 0
     for i in range(n):
@@ -45,13 +66,17 @@ def score_additions(
             rest_top[colors[i]] = max(rest_top[colors[i]], others[i])
     for row in range(len(costs)):
         own = costs[row]
+        for color in range(len(budget)):
+            unspent[color] = budget[color]
         for at, i in enumerate(dearest):
             nearest[at] = min(others[i], own[i])
-        total = trimmed_cost(nearest[:few], few_weights, few_colors, budget, scratch, caps)
+            if nearest[at] >= rest_top[colors[i]]:
+                unspent[colors[i]] -= weights[i]
         suffices = True
         for color in range(len(budget)):
-            suffices &= caps[color] >= rest_top[color]
+            suffices &= unspent[color] <= 0
         if suffices:
+            total = trimmed_cost(nearest[:few], few_weights, few_colors, budget, scratch, caps)
             for i in range(n):
                 total += rest_weights[i] * min(others[i], own[i]) if rest_weights[i] > 0 else 0.0
         else:
