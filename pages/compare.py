@@ -42,7 +42,7 @@ def answer(key: str) -> Answer:
     if key in PLAIN and (proven := scene.peek("proven plain")):
         return proven[key]
     if key == "paper":
-        scene.coreset()  # refuses one that is too large
+        scene.refuse_large_coreset()
     run = partial(run_method, key, problem, settings.seed, reduction)
     return scene.remember(("method", key, reduction if key == "paper" else None), run)
 

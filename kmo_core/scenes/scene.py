@@ -145,13 +145,18 @@ class Scene:
             )
         return coreset
 
+    def refuse_large_coreset(self) -> None:
+        """No coreset is larger than the data, so that of small data need not be drawn."""
+        if self.dataset.space.n_clients > _MOST_SAMPLES:
+            self.coreset()
+
     def coreset_table(self, coreset: Coreset) -> CostTable:
         return run.coreset_table(
             self.problem, coreset, run.stream(self.settings.seed, run.ENUMERATION, 0)
         )
 
     def trace(self) -> Trace:
-        self.coreset()  # refuses one that is too large
+        self.refuse_large_coreset()
         return self.remember(
             ("trace", self.reduction),
             lambda: run.reduce(self.problem, self.reduction, self.settings.seed, self.baseline()),
