@@ -46,6 +46,8 @@ def start(browser):
 
 def repaint(browser):
     with serving() as server:
+        # A new server computes the story in the background, which is no part of a repaint.
+        App(browser, server.url).open("story").context.close()
         for n, target in REPAINT_TARGETS.items():
             for path in PAGES:
                 scene = OPENING.link() if n == OPENING.n else {"n": n}

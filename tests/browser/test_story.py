@@ -155,23 +155,26 @@ def test_both_costs_of_a_dragged_center_are_the_engines(read):
     assert len(costs) == 3 and reader.screen == "5.5"
 
 
-def test_the_mirror_follows_outliers_from_ring_to_ring(read):
-    reader, told, coreset = read(7), story_numbers()["mirroring"], SCENE.coreset()
-    costs, shown = SCENE.proven().distances ** 2, [told["rings"][at] for at in told["shown"]]
-    counts = [ring["outliers"] for ring in shown]
-    reader.turn(4)
-    assert reader.sheet[0] == pytest.approx(SCENE.proven().cost, rel=1e-5)
-    for tapped in (1, 1, 1, 1, 2, 2, 2, 2, 2):
-        reader.tap(f"[teller.chapter.reflection.lefts[{tapped}] + 2, 1]")
-        counts[next(at for at, count in enumerate(counts) if count and at != tapped)] -= 1
-        counts[tapped] += 1
-        sides = np.array([costs.sum(), coreset.weights @ costs[coreset.clients]])
-        for ring, count in zip(shown, counts, strict=True):
-            stand_ins = ring["weight"] * np.sort(costs[coreset.clients[ring["entries"]]])[::-1]
-            sides[0] -= np.sort(costs[ring["members"]])[::-1][:count].sum()
-            sides[1] -= stand_ins[: int(count // ring["weight"])].sum()
-        assert reader.sheet == pytest.approx(sides, rel=1e-5)
-    assert reader.screen == "7.6" and counts == [0, 0, 5]
+def test_the_reflection_costs_what_the_engine_says_with_and_without_outliers(read):
+    reader, coreset, best = read(7), SCENE.coreset(), SCENE.proven()
+    costs, mirror = best.distances**2, story_numbers()["mirroring"]["mirror"]["subset"]
+    paid = coreset.weights * costs[coreset.clients]
+    reader.turn(3)
+    assert reader.sheet == pytest.approx([costs.sum(), paid.sum()], rel=1e-5)
+    reader.turn()
+    assert reader.sheet == pytest.approx([best.cost, np.delete(paid, mirror).sum()], rel=1e-5)
+
+
+def test_less_than_one_stand_in_stays_in_for_any_number_of_outliers(read):
+    reader, rows = read(7), story_numbers()["refining"]["rows"]
+    reader.turn(5)
+    for count in (0, 1, 15, 16, 17, 47, 48):
+        reader.page.get_by_role("slider").fill(str(count))
+        shares = []
+        for row in rows:
+            under = np.repeat(row["standIns"], row["weight"])[:count]
+            shares.append(under[count - count % row["weight"] :].sum() / row["points"].sum())
+        assert reader.values == pytest.approx(shares, rel=1e-4)
 
 
 def test_both_valleys_are_the_engines_and_share_their_bottom(read):
@@ -192,12 +195,13 @@ def test_sliding_beta_shows_the_engines_runs(read):
     reader.turn()
     for at in (0, len(passing["betas"]) - 1):
         reader.page.get_by_role("slider").fill(str(at))
-        costs = [SCENE.problem.cost(passing[name][at]) for name in ("reduced", "spoiled")]
+        costs = [SCENE.problem.cost(passing[name][at]) for name in ("spoiled", "reduced")]
         ratios = [passing["betas"][at], *np.divide(costs, SCENE.proven().cost)]
         assert reader.sheet == pytest.approx(ratios, rel=0.01)
     reader.turn()
-    runs = np.concatenate([column["ratios"][at] for column in passing["columns"]])
-    assert reader.sheet == pytest.approx(runs, rel=1e-4)
+    beta = passing["betas"][at]
+    lost = [np.sort(column["ratios"][at] - beta)[::-1].clip(0) for column in passing["columns"]]
+    assert reader.sheet == pytest.approx([beta + 0.1, *np.concatenate(lost)], abs=1e-4)
 
 
 def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):

@@ -16,8 +16,8 @@ from kmo_core.reduction.theorem import theorem_sample_size
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.wording import number
 from kmo_core.teaching.story import promises, shrinking
-from kmo_core.teaching.story.mirroring import place_of
-from kmo_core.teaching.story.problem import SCENE
+from kmo_core.teaching.story.mirroring import gaps_at, place_of
+from kmo_core.teaching.story.problem import SCENE, other_data
 from kmo_core.teaching.story.telling import story_facts, story_json, story_numbers, story_page
 
 K, M = SCENE.settings.k, SCENE.settings.m
@@ -156,11 +156,12 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     costs, own = (paid(points, xy[cast["centers"]]) for points in (xy[sampling["points"]], xy))
     assert sorted(point for ring in rings for point in ring["members"]) == list(range(len(xy)))
     for ring in rings:
-        lost, stay = weights[ring["dropped"]].sum(), np.setdiff1d(ring["entries"], ring["dropped"])
+        dropped = np.intersect1d(ring["entries"], mirror["subset"])
+        lost, stay = weights[dropped].sum(), np.setdiff1d(ring["entries"], dropped)
         assert weights[ring["entries"]].sum() == len(ring["members"])
         assert ring["outliers"] == np.isin(ring["members"], cast["outliers"]).sum()
         assert lost <= ring["outliers"] < lost + ring["weight"]
-        assert costs[ring["dropped"]].min(initial=np.inf) >= costs[stay].max(initial=0)
+        assert costs[dropped].min(initial=np.inf) >= costs[stay].max(initial=0)
     [crowded] = [ring["members"] for ring in rings if ring["outliers"] and ring["weight"] > 1]
     assert crowded[0] not in sampling["points"] and own[crowded[0]] < 2 * own[crowded].mean()
     assert len(mirror["subset"]) <= M
@@ -172,31 +173,49 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     assert np.median(scores) > 2 * cast["optimum"]
 
 
-def test_7_no_way_to_share_the_outliers_parts_the_two_sides_by_more(told, xy):
-    mirroring, sampling, centers = told["mirroring"], told["sampling"], xy[told["cast"]["centers"]]
-    gaps = [{0.0}] + [set() for _ in range(M)]  # for each number of outliers so far
-    for ring in mirroring["rings"]:
-        points, stand_ins = xy[ring["members"]], xy[sampling["points"][ring["entries"]]]
-        own = [
-            ring["weight"] * trimmed(stand_ins, centers, count // int(ring["weight"]))
-            - trimmed(points, centers, count)
-            for count in range(M + 1)
-        ]
-        reached = [[g + own[c] for c in range(n + 1) for g in gaps[n - c]] for n in range(M + 1)]
-        gaps = [{min(each), max(each)} for each in reached]
-    widest = max(map(abs, gaps[M])) / told["cast"]["optimum"]
-    assert mirroring["anywhere"]["widest"] == pytest.approx(widest) and widest < 0.1
-    assert mirroring["anywhere"]["ways"] == math.comb(len(mirroring["rings"]) + M - 1, M)
+def test_7_one_ring_is_reflected_by_its_own_points_none_of_which_towers(told):
+    for row in told["refining"]["rows"]:
+        points, stand_ins = row["points"], row["standIns"]
+        assert row["weight"] * len(stand_ins) == len(points) and np.isin(stand_ins, points).all()
+        assert points[0] == points.max() <= 4 * points[-1] and (np.diff(stand_ins) <= 0).all()
+
+
+def test_7_the_rings_add_up_to_the_optimum_and_their_errors_shrink(told):
+    adding, errors = told["adding"], []
+    best = solve(SCENE.but(n=adding["n"]).problem, seed=1)
+    for row in adding["rows"]:
+        assert sum(row["truth"]) == pytest.approx(best.lower_bound, rel=0.005)
+        assert row["size"] < adding["n"] / 5
+        errors.append(np.abs(row["estimate"] - row["truth"]).sum() / best.cost)
+    assert errors == sorted(errors, reverse=True) and errors[-1] < errors[0] / 3 < 0.1
+
+
+def test_7_the_gap_is_lemma_2s_and_closes_as_s_grows(told):
+    other = other_data(SCENE)[1][-1]  # uniform, so that the outliers lie in crowded rings
+    points, coreset, rings = other.plane.xy, other.coreset(), other.rings().rings
+    placements, expected = np.random.default_rng(1).integers(len(points), size=(30, K)), []
+    for centers in placements:
+        costs, total = paid(points, points[centers]), 0.0
+        outliers, kept = np.argsort(costs)[-M:], coreset.clients[~coreset.is_drawn]
+        total += costs[np.setdiff1d(kept, outliers)].sum()
+        for at in set(coreset.ring[coreset.is_drawn]):
+            own = coreset.is_drawn & (coreset.ring == at)
+            weight = coreset.weights[own][0]
+            count = np.isin(np.setdiff1d(rings[at].members, kept), outliers).sum()
+            total += weight * trimmed(
+                points[coreset.clients[own]], points[centers], int(count // weight)
+            )
+        expected.append(total / trimmed(points, points[centers]) - 1)
+    assert gaps_at(other, placements) == pytest.approx(expected)
+    widest = [np.abs(column["gaps"]).max() for column in told["anywhere"]["columns"]]
+    assert widest == sorted(widest, reverse=True) and widest[-1] < 0.1
 
 
 def test_7_the_list_numbers_every_subset_once(told):
     subsets = [own for size in range(4) for own in combinations(range(7), size)]
     assert [place_of(np.array(own), 7) for own in subsets] == list(range(1, len(subsets) + 1))
     places = [row["place"] for row in told["mirroring"]["list"]]
-    assert (
-        places == sorted(places)
-        and f"{places[-1]:,}" == told["growing"]["sizes"][0]["ofSample"]["count"]
-    )
+    assert places == sorted(set(places))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -220,6 +239,12 @@ def test_8_the_five_steps_pass_on_beta_and_more_samples_thin_epsilon(told, xy):
         assert reduced == pytest.approx(beta, rel=0.1) and spoiled > 2 * beta
         fewest, *_, most = (column["ratios"][at].max() - beta for column in passing["columns"])
         assert most < 0.1 < fewest
+
+
+def test_8_the_other_data_is_measured_against_its_optimum():
+    for other in other_data(SCENE)[0]:
+        cost = other.answer().cost
+        assert cost <= 1.005 * solve(other.problem, seed=1).lower_bound
 
 
 def test_8_the_ratios_and_sample_sizes_are_the_papers(told):

@@ -15,19 +15,9 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.percent import percent_above
 from kmo_core.support.wording import number
-from kmo_core.teaching.story.problem import Numbers
+from kmo_core.teaching.story.problem import Numbers, other_data
 
 BETAS = (1, 1.25, 1.5, 1.75, 2)
-_OTHER_DATA: tuple[Numbers, ...] = 2 * (
-    {"data": "unequal", "placement": "far"},
-    {"data": "stretched", "placement": "near"},
-    {"data": "moons", "placement": "remote"},
-    # With few strays or none, the optimum leaves out points of crowded rings.
-    {"data": "blobs", "placement": "near", "outliers": 2},
-    {"data": "moons", "outliers": 0},
-    {"data": "uniform", "outliers": 0},
-)
-_OTHER_N, _OTHER_S = 1200, (1, 3, 20)
 _STARTS, _SHAKES = 3, 8
 _POWERS = range(2, 27, 2)  # of ten, for n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
@@ -39,12 +29,11 @@ def passing_on(scene: Scene) -> Numbers:
     """Solvers of each factor β: alone and in the five steps, then on other data at several s."""
     best, whole = scene.proven(), tabulate(scene.problem)
     alone = {"clean": whole.without(best.outliers), "spoiled": whole.without(best.outliers[:0])}
-    others = [scene.but(n=_OTHER_N, seed=seed, **how) for seed, how in enumerate(_OTHER_DATA, 1)]
     return {
         "betas": BETAS,
         **{name: sloppy_answers(table) for name, table in alone.items()},
         "reduced": _sloppy_steps(scene),
-        "columns": [_column([other.but(s=s) for other in others]) for s in _OTHER_S],
+        "columns": [_column(others) for others in other_data(scene)],
     }
 
 
@@ -71,7 +60,7 @@ def _sloppy_steps(scene: Scene) -> list[Ints]:
 
 def _column(scenes: list[Scene]) -> Numbers:
     ratios = [
-        [scene.problem.cost(centers) / scene.proven().cost for centers in _sloppy_steps(scene)]
+        [scene.problem.cost(centers) / scene.answer().cost for centers in _sloppy_steps(scene)]
         for scene in scenes
     ]
     return {

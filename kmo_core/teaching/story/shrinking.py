@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
@@ -15,6 +16,7 @@ from kmo_core.reduction.run import draw
 from kmo_core.scenes.scene import Scene
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.progress import report
 from kmo_core.teaching.story.problem import Numbers, strays
 
 SIZES = (600, 2000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
@@ -74,14 +76,15 @@ def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: Coreset) -> N
 def _errors_of_dragging(scene: Scene, coreset: Coreset) -> Numbers:
     """The sample's error as each of the best centers in turn goes all over the clusters."""
     xy, problem = scene.plane.xy, scene.problem
-    sample = Problem(Points(xy[coreset.clients]), problem.k, problem.m, problem.z, coreset.weights)
+    sample = problem.demand.take(coreset.clients, coreset.weights)
     inside, errors = np.delete(xy, strays(scene), axis=0), []
     axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T
+    spots = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    offers, fixed = (problem.power(cdist(own, xy)) for own in (spots, xy[scene.proven().centers]))
     for moved in range(problem.k):
-        centers = xy[scene.proven().centers]
-        for spot in np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2):
-            centers[moved] = spot
-            errors.append(abs(sample.cost(centers) / problem.cost(centers) - 1))
+        report("Dragging a center", moved / problem.k)
+        for costs in np.minimum(offers, np.delete(fixed, moved, axis=0).min(axis=0)):
+            errors.append(abs(sample.cost(costs[coreset.clients]) / problem.demand.cost(costs) - 1))
     return {"tried": len(errors), "typical": np.median(errors), "worst": max(errors)}
 
 

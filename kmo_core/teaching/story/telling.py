@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures.html import source
-from kmo_core.support.percent import percent_above
+from kmo_core.scenes.turns import turn
 from kmo_core.support.progress import portion
 from kmo_core.teaching.facts import filled
 from kmo_core.teaching.story import mirroring, problem, promises, shrinking
@@ -26,7 +26,7 @@ _lock = Lock()
 
 
 def story_numbers() -> dict[str, Numbers]:
-    """Computed once, however many readers arrive together."""
+    """Computed once, however many readers arrive together. Others' pictures go first."""
     with _lock:
         return _compute()
 
@@ -43,21 +43,25 @@ def _compute() -> dict[str, Numbers]:
         "cutting": lambda _: shrinking.cutting(shrinking.long_tail(), settings.z, settings.tau),
         "growing": shrinking.growing,
         "mirroring": mirroring.mirroring,
+        "adding": mirroring.adding_up,
+        "refining": mirroring.refining,
+        "anywhere": mirroring.anywhere,
         "passing": promises.passing_on,
         "theorem": promises.theorem,
         "proving": promises.proving,
     }
     numbers = {}
-    for at, (name, compute) in enumerate(parts.items()):
-        with portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
-            numbers[name] = compute(SCENE)
+    with turn(is_heavy=False, is_proof=True):
+        for at, (name, compute) in enumerate(parts.items()):
+            with portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
+                numbers[name] = compute(SCENE)
     return numbers
 
 
 def story_facts() -> dict[str, Any]:
     """What the texts quote."""
     numbers = story_numbers()
-    cast, sampling, mirrored = numbers["cast"], numbers["sampling"], numbers["mirroring"]
+    cast, sampling = numbers["cast"], numbers["sampling"]
     shown, sizes = sampling["ring"] == sampling["shown"], numbers["growing"]["sizes"]
     drawn, doubling = sampling["drawn"], numbers["cutting"]["cuts"]["doubling"]["rings"]
     return {
@@ -72,8 +76,7 @@ def story_facts() -> dict[str, Any]:
         "each": len(numbers["cutting"]["xy"]) / numbers["cutting"]["samples"],
         "left_over": (shown & ~drawn).sum(),
         "tiny": 2 * cast["s"],
-        "ways": mirrored["anywhere"]["ways"],
-        "widest": percent_above(mirrored["anywhere"]["widest"], 2),
+        "placements": len(numbers["anywhere"]["columns"][0]["gaps"]),
         "thin_rings": 2 ** (len(doubling) - 1),
         "doubling_rings": len(doubling),
         "picked": numbers["cutting"]["samples"],

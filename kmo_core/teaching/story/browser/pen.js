@@ -2,6 +2,7 @@
 
 const TURN = 2 * Math.PI;
 const HUES = ["#1f7fc4", "#e69f00", "#009e73", "#c2569a"];
+const INSET = 0.33; // of the canvas
 const FULL_SIZE = 620; // pixels of width below which marks shrink
 
 class Pen {
@@ -187,6 +188,20 @@ class Pen {
     this.context.clip();
     draw();
     this.context.restore();
+  }
+
+  // A close-up of a box, in the top left corner.
+  inset(box, note, draw) {
+    const { size } = this;
+    const side = INSET * Math.min(this.width, this.height);
+    const area = [1, 1.4 * this.textSize, side, side];
+    this.frame(box, area);
+    this.size = size;
+    this.within(area, () => {
+      this.box(box, { fill: this.paper });
+      draw();
+    });
+    this.label([(box[0] + box[1]) / 2, box[3]], note, { below: -13, size: 0.9 });
   }
 
   shape(corners, style) {

@@ -20,8 +20,21 @@ class Plot {
     this.marks.push(`<svg viewBox="0 0 100 100" preserveAspectRatio="none">${line}</svg>`);
   }
 
+  // A dashed line across the chart.
+  rule(y) {
+    this.curve(
+      this.box.slice(0, 2).map((x) => [x, y]),
+      "dashed",
+    );
+  }
+
   dot([x, y], kind) {
     this.marks.push(`<circle class="${kind}" cx="${this.x(x)}%" cy="${this.y(y)}%" r="0.33em" data-value="${y}"/>`);
+  }
+
+  // Values as dots that spread across the column from `left` to `left` + 1.
+  swarm(left, values, kindOf) {
+    values.forEach((value, at) => this.dot([left + lerp(0.15, 0.85, at / (values.length - 1)), value], kindOf(value)));
   }
 
   // `below` is in lines of text. A kind of "start" or "end" aligns the text.

@@ -31,7 +31,7 @@ class Baseline extends Chapter {
       return { facts: bars(rows, cost) };
     }
     const own = [
-      `Its centers + ${made}, if even the ✕ pay`,
+      `${map.k} + ${made} centers, nobody left out`,
       costOf([...map.centers, ...extra]),
       made < map.m ? "bad" : "good",
     ];

@@ -49,7 +49,7 @@ class Checking extends Chapter {
     const site = xy[this.state.site];
     const canceled = canceledBy(site, xy, claim);
     xy.forEach((point, at) => canceled[at] && pen.line([point, site], { stroke: pen.muted }));
-    const plot = new Plot([0, xy.length, 0, 1.6 * claim]);
+    const plot = new Plot([0, xy.length, 0, 1.7 * claim]);
     xy.forEach((point, at) => {
       pen.halo(point, 14);
       pen.dot(point, 6, { fill: pen.ink });
@@ -57,18 +57,21 @@ class Checking extends Chapter {
       const pays = squared(point, site);
       const part = (from, to, kind) => plot.zone([at + 0.2, at + 0.8, from, to], kind);
       part(0, claim - canceled[at], "good solid");
-      part(claim - canceled[at], canceled[at] ? claim : Math.min(pays, plot.box[3]), canceled[at] ? "bad" : "");
+      part(claim - canceled[at], claim, "bad");
+      if (pays > claim) part(claim, Math.min(pays, plot.box[3]), "");
+      if (pays > plot.box[3]) plot.text([at + 0.5, plot.box[3]], "↑", "strong", 0.5);
       plot.text([at + 0.5, 0], `${NAMES[at]} pays ${pays}`, "strong", 0.7);
       if (canceled[at]) plot.text([at + 0.5, claim], `−${canceled[at]}`, "bad strong", -0.6);
     });
-    plot.curve(
-      [
-        [0, claim],
-        [xy.length, claim],
-      ],
-      "dashed",
-    );
-    plot.text([0, claim], "claim&ensp;", "end");
+    const [x, y] = xy.at(-1);
+    pen.label([x, y - Math.sqrt(claim)], `from here, ${NAMES.at(-1)} would pay ${claim}`, {
+      below: 16,
+      color: HUES[2],
+      weight: 700,
+    });
+    pen.dot([x, y - Math.sqrt(claim)], 4, { fill: HUES[2] });
+    plot.rule(claim);
+    plot.text([0, claim], `claim ${claim}&ensp;`, "end");
     pen.center(site, HUES[0]);
     const terms = canceled.filter(Boolean);
     const total = `${terms.length > 1 ? `${terms.join(" + ")} = ` : ""}${sum(terms)}`;

@@ -21,9 +21,17 @@ class Cutting extends Chapter {
     const { cuts, screen } = this;
     const { xy, cost } = this.numbers.cutting;
     const { points, guess } = cuts[screen].draws[Math.round(this.state.draw)];
-    this.drawCircles(pen, cuts[screen]);
-    for (const at of points) pen.dot(xy[at], 4.5, { fill: pen.ink, stroke: pen.paper, width: 1.5 });
-    pen.center([0, 0], pen.paper, 6);
+    const drawCut = () => {
+      this.drawCircles(pen, cuts[screen]);
+      for (const at of points) pen.dot(xy[at], 4.5, { fill: pen.ink, stroke: pen.paper, width: 1.5 });
+      pen.center([0, 0], pen.paper, 6);
+    };
+    const { radii } = cuts.at(-1);
+    const side = 0.86 * Math.min(pen.width, pen.height); // the rest is for the close-up
+    pen.frame(boxAround([[0, 0]], 1.01 * radii.at(-1)), [pen.width - side, pen.height - side, side, side]);
+    drawCut();
+    if (screen === 2) this.drawRuler(pen, radii);
+    if (screen) pen.inset(boxAround([[0, 0]], 1.1 * radii[1]), "close-up", drawCut);
     const verdict = `<div class="story-card"><span>True cost <strong>${whole(cost)}</strong></span>
       <span>The bold dots estimate <strong>${whole(guess)}</strong></span>
       <small>A tap on the picture picks others</small></div>`;
@@ -42,8 +50,6 @@ class Cutting extends Chapter {
   // The circles slide from one way of cutting to the next.
   drawCircles(pen, cut) {
     const doubling = this.cuts.at(-1).radii;
-    const reach = 1.01 * doubling.at(-1);
-    pen.frame([-reach, reach, -reach, reach]);
     const [from, to] = [Math.floor(this.state.cut), Math.ceil(this.state.cut)];
     const radiiOf = ({ radii }) => doubling.map((_, level) => radii[level] ?? radii.at(-1));
     const radii = between(radiiOf(this.cuts[from]), radiiOf(this.cuts[to]), this.state.cut - from);
@@ -53,9 +59,11 @@ class Cutting extends Chapter {
     );
     this.numbers.cutting.xy.forEach((point, at) => pen.dot(point, 2.6, { fill: hueOf(cut.levels[at]), alpha: 0.55 }));
     for (const radius of radii) pen.band([0, 0], 0, radius, { stroke: pen.muted, width: 1.2 });
-    if (this.screen < 2) return;
-    // Each radius is carried down to a ruler, clear of the points.
-    const foot = -0.62 * reach;
+  }
+
+  // Each radius is carried down to a ruler, clear of the points.
+  drawRuler(pen, radii) {
+    const foot = -0.62 * radii.at(-1);
     pen.line(
       [
         [0, foot],
@@ -76,10 +84,11 @@ class Cutting extends Chapter {
   }
 
   tabulate({ rings }) {
-    const first = isMixed(rings[0]) ? "bad" : "good";
     const row = (ring) => {
       const spread = ring.spread > 10 ? whole(ring.spread) : ring.spread.toFixed(1);
-      return { cells: [ring.level + 1, ring.size, `${spread} ×`, percent(ring.share)], kind: ring.level ? "" : first };
+      const share =
+        ring.level || isMixed(ring) ? percent(ring.share) : `<span class="good">${percent(ring.share)}</span>`;
+      return { cells: [ring.level + 1, ring.size, `${spread} ×`, share], kind: isMixed(ring) ? "bad" : "" };
     };
     return table("rings", ["Ring", "Points", "Farthest vs. nearest", "Share of cost"], rings.map(row));
   }

@@ -1,24 +1,26 @@
 // Chapter 7: why one subset must be good. Its numbers come from mirroring.py.
 
 const CLOSE_UP = 1.015;
+const OTHER_RINGS = 2; // drawn beside those with outliers
+const FIRST_COUNT = 21; // outliers that leave a part of a stand-in at every s
 const VALLEY_REACH = 2.6;
 const VALLEY_STOPS = 52;
 
 class Mirroring extends Chapter {
   constructor(numbers, map) {
     super(numbers, map);
-    const { tries, rings, shown } = numbers.mirroring;
-    this.reflection = new Reflection(numbers.mirroring, map);
+    const { tries } = numbers.mirroring;
     this.valley = this.crossValley();
     const [tried, layout] = [tries.length, "below"];
-    const best = rings.flatMap(({ outliers }, ring) => Array(outliers).fill(ring));
     this.screens = [
       { view: "drawTries", tried: 1, layout },
       { view: "drawTries", tried, ms: 3000, layout },
       { view: "drawPeek", tried, ms: 0 },
-      { view: "drawReflection", outliers: [], layout },
-      { view: "drawReflection", outliers: best, layout },
-      { view: "drawReflection", outliers: best.map((_, at) => shown[at ? 1 : 2]), layout },
+      { view: "drawReflection", hasOutliers: false, layout },
+      { view: "drawReflection", hasOutliers: true, layout },
+      { view: "drawRefining", count: FIRST_COUNT, ms: 0, layout: "tall" },
+      { view: "writeSums", layout: "alone" },
+      { view: "writeGaps", layout: "alone" },
       { view: "drawValley", layout },
       { view: "drawList", layout: "beside" },
       { view: "drawSearch", layout },
@@ -46,19 +48,99 @@ class Mirroring extends Chapter {
   }
 
   drawReflection(pen) {
-    const { outliers } = this.state;
-    const { truth, estimate, dropped } = this.reflection.tally(outliers);
-    this.reflection.draw(pen, outliers);
+    const { map } = this;
+    const { hasOutliers } = this.state;
+    const { costs } = serve(map.xy, map.pick(map.centers));
+    const rings = this.numbers.mirroring.rings.map(({ members, entries, weight, outliers }) => {
+      const [points, standIns] = [members, map.pick(entries, map.sampling.points)].map((own) => map.pick(own, costs));
+      return reflect({ weight, points, standIns }, hasOutliers ? outliers : 0);
+    });
+    const mean = ({ points }) => sum(points) / points.length;
+    const hasBest = (ring) => this.numbers.mirroring.rings[rings.indexOf(ring)].outliers > 0;
+    const others = rings.filter((ring) => !hasBest(ring)).sort((a, b) => mean(b) - mean(a));
+    const shown = [...rings.filter(hasBest), ...others.slice(0, OTHER_RINGS)];
+    const tallest = 1.2 * Math.max(...costs.filter((_, point) => !map.strays.includes(point)));
+    const line = pen.textSize;
+    drawReflections(pen, shown, tallest, [4 * line, pen.height - 3 * line]).forEach((top, at) => {
+      const { members, weight, outliers } = this.numbers.mirroring.rings[rings.indexOf(shown[at])];
+      const hue = map.ringHue(map.sampling.rings.find((ring) => ring.members.includes(members[0])));
+      const name = weight === 1 ? "tiny rings" : outliers ? "that crowded ring" : "another";
+      pen.label(top, name, { below: -2.2 * line, color: outliers ? hue : pen.muted, weight: 700 });
+    });
+    const note = (across, down, text, color) =>
+      pen.label(pen.place([across * pen.width, down]), text, { color, weight: 700 });
+    note(0.72, 5.5 * line, "The data’s points", pen.muted);
+    note(0.45, pen.height - 3.5 * line, "Their stand-ins", pen.estimate);
+    note(0, pen.height - 0.8 * line, "The strays pay far more", pen.muted);
+    const [truth, estimate] = ["truth", "estimate"].map((side) => sum(rings.map((ring) => ring[side])));
     const rows = [
-      [outliers.length ? `The data without ${outliers.length} outliers ✕` : "The data", truth],
-      [
-        outliers.length ? `The sample without ${dropped} stand-in${dropped === 1 ? "" : "s"} ⊘` : "The sample",
-        estimate,
-        "estimate",
-      ],
+      [hasOutliers ? "The data without ✕" : "The data", truth],
+      [hasOutliers ? "The sample without ⊘" : "The sample", estimate, "estimate"],
     ];
-    const title = caption(`Cost at the best centers, over these rings and all the others`);
+    const title = caption("Cost at the optimum’s centers, over these rings and all the others");
     return { sheet: `${title}<div class="story-pair">${bars(rows, Math.max(truth, estimate))}</div>` };
+  }
+
+  drawRefining(pen) {
+    const { rows } = this.numbers.refining;
+    const height = pen.height / rows.length;
+    const rings = rows.map((row) => reflect(row, Math.round(this.state.count)));
+    rings.forEach((ring, at) => {
+      const [top] = drawReflections(pen, [ring], ring.points[0], [at * height + 1.8 * pen.textSize, (at + 1) * height]);
+      const text = `With s = ${ring.standIns.length}, orange is always under 1/${ring.standIns.length} of the width`;
+      pen.label(top, text, { below: -14, color: pen.ink, weight: 700 });
+    });
+    const shares = rings.map(({ missed, dropped, points, standIns }) => {
+      const share = (missed * (standIns[dropped] ?? 0)) / sum(points);
+      return [`With s = ${standIns.length}`, share, "bad", percent(share)];
+    });
+    return { facts: caption("The orange area, as a share of the ring’s cost") + bars(shares, 1 / 2) };
+  }
+
+  // For each s, the optimum cut into its rings, and under it all their errors pushed together.
+  writeSums() {
+    const { n, rows } = this.numbers.adding;
+    const plot = new Plot([0, sum(rows[0].truth), -rows.length, 0]);
+    rows.forEach(({ s, size, truth, estimate }, row) => {
+      const span = (from, width, top) => [from, from + width, -row - top - 0.26, -row - top];
+      let [left, total] = [0, 0];
+      truth.forEach((cost, ring) => {
+        const error = Math.abs(estimate[ring] - cost);
+        plot.zone(span(left, cost, 0.12), "cell");
+        plot.zone(span(left, error, 0.12), "bad solid");
+        plot.zone(span(total, error, 0.48), "bad solid");
+        [left, total] = [left + cost, total + error];
+      });
+      plot.text([0, -row - 0.25], `s = ${s}&ensp;`, "end strong");
+      plot.text([left, -row - 0.01], `${whole(size)} stand-ins`, "end");
+      const net = Math.abs(sum(estimate) / left - 1);
+      plot.text(
+        [total, -row - 0.61],
+        `&ensp;at worst ${percent(total / left)}, in fact ${percent(net, 1)}`,
+        "start bad strong",
+      );
+    });
+    const title = `The optimum’s cost on ${whole(n)} points: a block for each ring, and <b class="bad">how far off its stand-ins are</b>`;
+    return { sheet: plot.html(title, "whole bare") };
+  }
+
+  writeGaps() {
+    const { columns } = this.numbers.anywhere;
+    const widest = columns.map(({ gaps }) => Math.max(...gaps.map(Math.abs)));
+    const reach = 1.25 * Math.max(...widest);
+    const plot = new Plot([0, columns.length, -reach, reach]);
+    columns.forEach(({ s, gaps }, at) => {
+      plot.zone([at + 0.08, at + 0.92, -widest[at], widest[at]], "estimate");
+      plot.swarm(at, gaps, () => "estimate fine");
+      plot.text([at + 0.5, widest[at]], `at worst ${percent(widest[at])}`, "estimate strong", -0.8);
+      plot.text([at + 0.5, -reach], `s = ${s}`, "strong", 0.8);
+    });
+    plot.rule(0);
+    ["too low", "equal", "too high"].forEach((words, at) =>
+      plot.text([0, (at - 1) * widest[0]], `${words}&ensp;`, "end"),
+    );
+    const title = 'Cost of <b class="estimate">the sample without the mirror</b>, against the data without outliers';
+    return { sheet: plot.html(title, "roomy whole") };
   }
 
   // Both costs as one of the mirror's centers crosses its cluster.
@@ -84,6 +166,7 @@ class Mirroring extends Chapter {
     const { mirror, tries } = this.numbers.mirroring;
     map.open(pen);
     map.drawTry(pen, mirror);
+    for (const at of map.centers) pen.center(map.spots[at], pen.paper, 6);
     const ends = [valley[0].spot, valley.at(-1).spot];
     pen.line(ends, { stroke: pen.ink, width: 2, dash: [1, 6] });
     ends.forEach((end, at) => pen.label(end, "AB"[at], { color: pen.ink, weight: 700, size: 1.2 }));
@@ -99,12 +182,15 @@ class Mirroring extends Chapter {
     plot.scale([1000, 2000]);
     [0, VALLEY_STOPS].forEach((end, at) => plot.text([end, low], "AB"[at], "strong", 0.7));
     const rows = [
-      ["The best of the random subsets", Math.min(...tries.map(({ score }) => score)), "bad"],
-      ["The mirror", mirror.score, "good"],
+      ["Removing random subsets, at best", Math.min(...tries.map(({ score }) => score)), "bad"],
+      ["Removing the mirror", mirror.score, "good"],
       ["The optimum", map.optimum],
     ];
     const title = 'Cost of <b>the data without outliers</b> and <b class="estimate">the sample without the mirror</b>';
-    return { facts: caption("Scores") + bars(rows, rows[0][1]), sheet: plot.html(title, "roomy") };
+    return {
+      facts: caption("Scores") + bars(rows, rows[0][1]) + caption("The optimum’s centers are ◇."),
+      sheet: plot.html(title, "roomy"),
+    };
   }
 
   drawSearch(pen) {
@@ -119,7 +205,7 @@ class Mirroring extends Chapter {
       [run.cost, "floor", "best"],
     ];
     const rows = [
-      ["The mirror", peeked],
+      ["Removing the mirror", peeked],
       [`The best of ${run.scores.length}, with no peeking`, run.cost, "good"],
       ["The optimum", map.optimum],
     ];
@@ -134,15 +220,20 @@ class Mirroring extends Chapter {
     const { list, mirror } = this.numbers.mirroring;
     map.open(pen);
     map.drawTry(pen, mirror);
+    const gap = { cells: ["⋮", "", ""] };
     const rows = list.flatMap(({ place, subset, score }, at) => {
       const isMirror = String(subset) === String(mirror.subset);
       const row = {
-        cells: [whole(place), isMirror ? "mirror" : "⊘".repeat(subset.length) || "empty", whole(score)],
+        cells: [whole(place), `${isMirror ? "mirror " : ""}${"⊘".repeat(subset.length) || "empty"}`, whole(score)],
         kind: isMirror ? "good" : "",
       };
-      return at && place > list[at - 1].place + 1 ? [{ cells: ["⋮", "", ""] }, row] : [row];
+      return at && place > list[at - 1].place + 1 ? [gap, row] : [row];
     });
-    return { sheet: caption(`Every subset of up to ${map.m}`) + table("rings", ["Number", "T", "Score"], rows) };
+    return {
+      sheet:
+        caption(`All ${this.numbers.growing.sizes[0].ofSample.count} subsets`) +
+        table("rings", ["Number", "T", "Score"], [...rows, gap]),
+    };
   }
 
   // The rings that hold outliers in color, and the rest of the sample in gray.
@@ -168,26 +259,24 @@ class Mirroring extends Chapter {
     return { facts: caption("The optimum’s centers ◇ and outliers ✕, on the sample.") };
   }
 
+  control() {
+    const { view, count } = this.state;
+    const most = this.numbers.refining.rows[0].points.length;
+    return (
+      view === "drawRefining" && { label: "Outliers in this ring", text: whole(count), value: count, most, step: 1 }
+    );
+  }
+
+  set(count) {
+    this.state.count = count;
+  }
+
   grabs() {
-    return this.screen === 0 || (this.state.view === "drawReflection" && this.state.outliers.length > 0);
+    return this.screen === 0;
   }
 
-  press(point) {
-    return this.screen
-      ? this.moveOutlier(this.reflection.ringAt(point) ?? this.reflection.shown[0])
-      : this.tryAnother();
-  }
-
-  tryAnother() {
+  press() {
     this.state.tried = Math.round(this.state.tried) + 1;
     return Number(this.state.tried >= this.screens[1].tried);
-  }
-
-  // The outlier that has stayed longest in another ring goes to this one.
-  moveOutlier(ring) {
-    const { outliers } = this.state;
-    const leaving = outliers.findIndex((own) => own !== ring);
-    if (leaving >= 0) this.state.outliers = [...outliers.filter((_, at) => at !== leaving), ring];
-    return 5;
   }
 }

@@ -4,9 +4,22 @@ const FIRST_LOSS = 3;
 const FIRST_BETA = 2;
 const FLATTENING = 0.62; // of the chart's upright axis
 const TICKS = 6;
-const HEADROOM = 0.5; // above β, for the worst run and its label
-const SWARM = 0.4; // the share of a column that its dots spread over
+const HEADROOM = 0.4; // above β, for the worst run and its label
+const LETTER_SHARE = 0.011; // of a bar's full width
 const EARLIER_RATIOS = { means: 9, median: 3 }; // plus ε, from the paper's Related Work
+
+// A cost in times the optimum, cut into the optimum, what a solver may add, and the rest.
+function ratioBar(ratio, beta, most, rest, total) {
+  const part = (kind, size, text) => {
+    const fits = size / most > LETTER_SHARE * text.length;
+    return `<span class="${kind}" style="width: ${percent(size / most, 2)}">${fits ? text : ""}</span>`;
+  };
+  const parts =
+    part("", 1, "optimum") +
+    part("slack", Math.min(ratio, beta) - 1, "solver") +
+    part("loss", Math.max(ratio - beta, 0), rest);
+  return `<div class="story-ratio" data-value="${ratio}">${parts}<b>${total}</b></div>`;
+}
 
 class Theorem extends Chapter {
   screens = ["tall", "below", "alone", "alone", "below"].map((layout) => ({ layout }));
@@ -34,48 +47,40 @@ class Theorem extends Chapter {
     pen.half(1, map.box, "Outliers, in five steps");
     map.drawAnswer(pen, reduced[beta], answer(reduced[beta]).outliers);
     showSlips(reduced[beta]);
-    const rows = [
-      ["No outliers: the solver alone", serve(kept, map.pick(clean[beta])).cost, ""],
-      ["Outliers: the solver in five steps", answer(reduced[beta]).cost, "good"],
-      ["Outliers: the solver alone", answer(spoiled[beta]).cost, "bad"],
-    ].map(([label, cost, kind]) => [label, cost / map.optimum, kind, times(cost / map.optimum)]);
-    const most = answer(spoiled[betas.length - 1]).cost / map.optimum;
-    const facts = caption("The solver’s centers ◆ miss the best ones ◇.");
-    return { facts, sheet: caption("Cost, in times the optimum") + bars(rows, most) };
+    const ratios = {
+      "No outliers: the solver alone": serve(kept, map.pick(clean[beta])).cost / map.optimum,
+      "Outliers: the solver alone": answer(spoiled[beta]).cost / map.optimum,
+      "Outliers: the solver in five steps": answer(reduced[beta]).cost / map.optimum,
+    };
+    const most = 1.2 * ratios["Outliers: the solver alone"];
+    const row = ([name, ratio]) => name + ratioBar(ratio, betas[beta], most, "lost to outliers", times(ratio));
+    return { facts: caption("The solver’s centers ◆ miss the best ones ◇."), sheet: each(Object.entries(ratios), row) };
   }
 
   writeTheorem() {
     const { betas, columns } = this.numbers.passing;
     const beta = betas[this.state.beta];
-    const limit = beta + this.numbers.theorem.losses[FIRST_LOSS].epsilon;
-    const plot = new Plot([0, columns.length, 0.93, beta + HEADROOM]);
-    plot.zone([0, columns.length, beta, limit], "good");
+    const { epsilon } = this.numbers.theorem.losses[FIRST_LOSS];
+    const plot = new Plot([0, columns.length, 0, HEADROOM]);
+    plot.zone([0, columns.length, 0, epsilon], "good");
     columns.forEach(({ s, ratios }, at) => {
-      const own = ratios[this.state.beta];
-      const beyond = own.filter((ratio) => ratio > limit).length;
+      const excess = ratios[this.state.beta].map((ratio) => Math.max(ratio - beta, 0)).sort((a, b) => b - a);
+      const beyond = excess.filter((own) => own > epsilon).length;
       const tone = (isBeyond) => (isBeyond ? "bad" : "good");
-      own.forEach((ratio, run) =>
-        plot.dot([at + 0.5 + SWARM * (run / (own.length - 1) - 0.5), ratio], tone(ratio > limit)),
-      );
-      plot.text([at + 0.5, plot.box[3]], beyond ? `${beyond} too costly` : "all within", `${tone(beyond)} strong`, 0.3);
-      plot.text([at + 0.5, plot.box[2]], `s = ${s}`, "strong", 0.7);
+      plot.swarm(at, excess, (own) => tone(own > epsilon));
+      plot.text([at + 0.5, HEADROOM], beyond ? `${beyond} too costly` : "all within", `${tone(beyond)} strong`, 0.3);
+      plot.text([at + 0.5, 0], `s = ${s}`, "strong", 1);
     });
-    plot.curve(
-      [
-        [0, limit],
-        [columns.length, limit],
-      ],
-      "dashed",
-    );
-    plot.text([0, limit], "β + ε&ensp;", "end strong", -0.2);
-    plot.text([0, beta], `β = ${beta}&ensp;`, "end", 0.2);
-    if (beta > 1) plot.scale([1]);
+    plot.rule(epsilon);
+    plot.text([0, epsilon], `ε = ${epsilon}&ensp;`, "end strong");
+    plot.text([0, 0], "nothing&ensp;", "end");
     const theorem = `<p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
       <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
       <blockquote><b>Theorem.</b> Choose any ε. With s large enough, on any data, the five steps very probably cost at most
-        <b>β + ε</b> times the optimum. Their number of plain runs hardly grows with n.</blockquote>`;
+        <b>β + ε</b> times the optimum. They need more plain runs as k and m grow, but hardly any more as n does.</blockquote>${ratioBar(beta + epsilon, beta, 1.25 * (betas.at(-1) + epsilon), "ε", `β + ε = ${times(beta + epsilon)}`)}`;
     return this.onPaper(
-      theorem + plot.html(`Cost in times the optimum, against ε = ${+(limit - beta).toFixed(2)}`, "roomy tall"),
+      theorem,
+      plot.html('What our own tests <b class="bad">lost to outliers</b>, in times the optimum', "roomy tall"),
     );
   }
 
@@ -94,8 +99,8 @@ class Theorem extends Chapter {
     );
   }
 
-  onPaper(html) {
-    return { sheet: `<article class="story-paper"><h2>Clustering What Matters</h2>${html}</article>` };
+  onPaper(html, below = "") {
+    return { sheet: `<article class="story-paper"><h2>Clustering What Matters</h2>${html}</article>${below}` };
   }
 
   // Both axes count powers of ten.

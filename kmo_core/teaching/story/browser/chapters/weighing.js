@@ -109,8 +109,8 @@ class Weighing extends Chapter {
 
   drawYardstick(pen) {
     const { map } = this;
-    const plans = [this.numbers.unguided, map.sampling].slice(0, this.screen - 4);
-    map.withSampling(plans.at(-1)).drawSampleInRings(pen);
+    const plans = [this.numbers.unguided, map.sampling];
+    map.withSampling(plans[this.screen - 5]).drawSampleInRings(pen);
     const tone = (at) => (at ? "good" : "bad");
     const costs = plans.map(({ centers, cost }, at) => [`With ${centers.length} centers`, cost, tone(at)]);
     const errors = plans.map(({ centers, points, errors: { typical } }, at) => [
