@@ -7,7 +7,17 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from kmo_core import Graph, InputError, Matrix, PartitionMatroid, Points, Problem, solve, verify
+from kmo_core import (
+    Graph,
+    InputError,
+    Matrix,
+    PartitionMatroid,
+    Points,
+    Problem,
+    Reduction,
+    solve,
+    verify,
+)
 from kmo_core.solution import evaluate
 from kmo_core.solvers.local import improve, moves_for, spread_centers, swap_among
 from kmo_core.solvers.sampling import weigh_clients
@@ -114,11 +124,12 @@ def paths(*sizes):
     return Graph([(i, i + 1) for i in range(last[-1]) if i not in last], nodes=sum(sizes))
 
 
-@pytest.mark.parametrize(("method", "slack"), [("auto", 0.01), ("paper", 0.25)])
-def test_every_part_of_a_large_graph_gets_a_center(method, slack):
-    solution = solve(Problem(paths(4001, 2001, 3, 3, 1), 4, 1), method)
+# The middle of a long path takes many samples to find.
+@pytest.mark.parametrize("how", [{}, {"method": "paper", "reduction": Reduction(s=100)}])
+def test_every_part_of_a_large_graph_gets_a_center(how):
+    solution = solve(Problem(paths(4001, 2001, 3, 3, 1), 4, 1), **how)
     assert solution.outliers.tolist() == [6008]
-    assert solution.cost == pytest.approx(2000 * 2001 + 1000 * 1001 + 2 + 2, rel=slack)
+    assert solution.cost == pytest.approx(2000 * 2001 + 1000 * 1001 + 2 + 2, rel=0.01)
 
 
 def test_colors_can_make_a_large_graph_impossible():
