@@ -155,39 +155,37 @@ def test_both_costs_of_a_dragged_center_are_the_engines(read):
     assert len(costs) == 3 and reader.screen == "5.5"
 
 
-def test_the_reflection_costs_what_the_engine_says_with_and_without_outliers(read):
-    reader, coreset, best = read(7), SCENE.coreset(), SCENE.proven()
-    costs, mirror = best.distances**2, story_numbers()["mirroring"]["mirror"]["subset"]
-    paid = coreset.weights * costs[coreset.clients]
+def test_an_outlier_that_shares_a_stand_in_pays_what_it_does(read):
+    reader, told, costs = read(7), story_numbers(), SCENE.proven().distances ** 2
+    points, landings = told["sampling"]["points"], told["sampling"]["landings"]
+    [outlier] = np.setdiff1d(told["cast"]["outliers"], points)
+    sharing = np.flatnonzero(landings == landings[outlier])
     reader.turn(3)
-    assert reader.sheet == pytest.approx([costs.sum(), paid.sum()], rel=1e-5)
-    reader.turn()
-    assert reader.sheet == pytest.approx([best.cost, np.delete(paid, mirror).sum()], rel=1e-5)
+    expected = [*costs[told["cast"]["strays"]], *costs[points[landings[sharing]]]]
+    assert reader.sheet == pytest.approx(expected, rel=1e-4)
 
 
-def test_less_than_one_stand_in_stays_in_for_any_number_of_outliers(read):
-    reader, rows = read(7), story_numbers()["refining"]["rows"]
-    reader.turn(5)
-    for count in (0, 1, 15, 16, 17, 47, 48):
-        reader.page.get_by_role("slider").fill(str(count))
-        shares = []
-        for row in rows:
-            under = np.repeat(row["standIns"], row["weight"])[:count]
-            shares.append(under[count - count % row["weight"] :].sum() / row["points"].sum())
-        assert reader.values == pytest.approx(shares, rel=1e-4)
-
-
-def test_both_valleys_are_the_engines_and_share_their_bottom(read):
-    reader, told, coreset = read(7), story_numbers(), SCENE.coreset()
-    xy, mirror = told["cast"]["xy"], told["mirroring"]["mirror"]
+def test_the_valleys_are_the_engines_and_their_bottoms_lie_close(read):
+    reader, told = read(7), story_numbers()
+    xy, way = told["cast"]["xy"], np.array(reader.ask("teller.chapter.valley.way"))
     data = Problem(Points(np.delete(xy, told["cast"]["outliers"], axis=0)), 3, z=2)
-    kept = np.delete(np.arange(len(coreset)), mirror["subset"])
-    sample = Problem(Points(xy[coreset.clients[kept]]), 3, 0, 2, coreset.weights[kept])
-    valley = reader.ask("teller.chapter.valley")
-    for name, problem in (("truth", data), ("estimate", sample)):
-        costs = [problem.cost(np.vstack([at["spot"], xy[mirror["centers"][1:]]])) for at in valley]
-        assert [at[name] for at in valley] == pytest.approx(costs, rel=1e-4)
-        assert costs[len(costs) // 2] < 1.01 * min(costs)
+    truth = np.array([data.cost(centers) for centers in way])
+    assert np.array(reader.ask("teller.chapter.valley.truth"))[:, 1] == pytest.approx(
+        truth, rel=1e-4
+    )
+    reader.turn(6)
+    for at, redraw in enumerate(told["mirroring"]["redraws"]):
+        reader.page.get_by_role("slider").fill(str(at))
+        bottoms = []
+        for draw in redraw["draws"]:
+            points, weights = (
+                np.delete(draw[name], draw["subset"]) for name in ("points", "weights")
+            )
+            sample = Problem(Points(xy[points]), 3, 0, 2, weights)
+            costs = [sample.cost(centers) for centers in way]
+            assert truth[np.argmin(costs)] < 1.1 * truth.min()
+            bottoms.append(min(costs))
+        assert reader.sheet == pytest.approx(bottoms, rel=1e-4)
 
 
 def test_sliding_beta_shows_the_engines_runs(read):
@@ -207,6 +205,10 @@ def test_sliding_beta_shows_the_engines_runs(read):
 def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):
     reader, five = read(9), Problem(Points(FIVE_POINTS), k=1, m=1, z=2)
     best = solve(five)
+    assert reader.values == [6, 2, 4]
+    reader.drag("teller.chapter.state.spot", 400, 0)
+    assert reader.values == [6, 0, 6]
+    reader.turn()
     assert reader.values == [6 + 1 + 2]
     reader.tap("teller.chapter.five.xy[1]")
     assert reader.values == [6 + 1]
@@ -217,7 +219,7 @@ def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):
         claimed = replace(best, certificate=np.full(5, float(claim)), lower_bound=0.0)
         floor = verify(five, claimed).lower_bound
         assert reader.values[-1] == pytest.approx(floor)
-        assert reader.screen == ("9.3" if floor == pytest.approx(best.cost) else "9.2")
+        assert reader.screen == ("9.4" if floor == pytest.approx(best.cost) else "9.3")
 
 
 def test_a_shaky_tap_lets_the_ring_collapse(read):
@@ -243,7 +245,7 @@ def test_the_app_leads_into_the_story_and_out_with_its_scene(app):
     assert Reader(app.open(app.page.url).page).screen == "9.1"
     assert app.page.evaluate(OVERFLOWING, False) == []
     assert app.press("Leave").download("Download").decode() == story_page()
-    reader.turn(5)
+    reader.turn(6)
     app.page.wait_for_url("**/?*method=paper*")
     assert dict(parse_qsl(urlsplit(app.page.url).query)) == story_numbers()["cast"]["link"]
     assert "no chapter 12" in app.open("story?chapter=12").text

@@ -16,8 +16,8 @@ from kmo_core.reduction.theorem import theorem_sample_size
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.wording import number
 from kmo_core.teaching.story import promises, shrinking
-from kmo_core.teaching.story.mirroring import gaps_at, place_of
-from kmo_core.teaching.story.problem import SCENE, other_data
+from kmo_core.teaching.story.mirroring import place_of
+from kmo_core.teaching.story.problem import SCENE
 from kmo_core.teaching.story.telling import story_facts, story_json, story_numbers, story_page
 
 K, M = SCENE.settings.k, SCENE.settings.m
@@ -150,22 +150,23 @@ def test_durations(seconds, text):
     assert shrinking.duration(seconds) == text
 
 
+def test_5_each_point_slides_within_its_ring_and_makes_up_a_weight(told):
+    sampling, landings = told["sampling"], told["sampling"]["landings"]
+    assert np.bincount(landings).tolist() == sampling["weights"].tolist()
+    assert sampling["points"][landings[sampling["points"]]].tolist() == sampling["points"].tolist()
+    for at, ring in enumerate(sampling["rings"]):
+        assert set(sampling["ring"][landings[ring["members"]]]) == {at}
+
+
 def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     mirroring, cast, sampling = told["mirroring"], told["cast"], told["sampling"]
-    rings, mirror, weights = mirroring["rings"], mirroring["mirror"], sampling["weights"]
-    costs, own = (paid(points, xy[cast["centers"]]) for points in (xy[sampling["points"]], xy))
-    assert sorted(point for ring in rings for point in ring["members"]) == list(range(len(xy)))
-    for ring in rings:
-        dropped = np.intersect1d(ring["entries"], mirror["subset"])
-        lost, stay = weights[dropped].sum(), np.setdiff1d(ring["entries"], dropped)
-        assert weights[ring["entries"]].sum() == len(ring["members"])
-        assert ring["outliers"] == np.isin(ring["members"], cast["outliers"]).sum()
-        assert lost <= ring["outliers"] < lost + ring["weight"]
-        assert costs[dropped].min(initial=np.inf) >= costs[stay].max(initial=0)
-    [crowded] = [ring["members"] for ring in rings if ring["outliers"] and ring["weight"] > 1]
-    assert crowded[0] not in sampling["points"] and own[crowded[0]] < 2 * own[crowded].mean()
-    assert len(mirror["subset"]) <= M
-    estimate = np.delete(weights * costs, mirror["subset"]).sum()
+    mirror, points, weights = mirroring["mirror"], sampling["points"], sampling["weights"]
+    # The lemma takes each kept outlier, and of a ring's stand-ins as many as its outliers outweigh.
+    kept = np.flatnonzero(~sampling["drawn"] & np.isin(points, cast["outliers"]))
+    assert mirror["subset"].tolist() == kept.tolist()
+    [unpicked] = np.setdiff1d(cast["outliers"], points)
+    assert weights[sampling["landings"][unpicked]] > 1
+    estimate = np.delete(weights * paid(xy[points], xy[cast["centers"]]), kept).sum()
     assert estimate == pytest.approx(cast["optimum"], rel=0.05)
     scores = [trimmed(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
     assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
@@ -173,42 +174,23 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     assert np.median(scores) > 2 * cast["optimum"]
 
 
-def test_7_one_ring_is_reflected_by_its_own_points_none_of_which_towers(told):
-    for row in told["refining"]["rows"]:
-        points, stand_ins = row["points"], row["standIns"]
-        assert row["weight"] * len(stand_ins) == len(points) and np.isin(stand_ins, points).all()
-        assert points[0] == points.max() <= 4 * points[-1] and (np.diff(stand_ins) <= 0).all()
+def test_7_unpicked_strays_land_on_strays_and_go_with_them(told):
+    crowd = told["crowd"]
+    assert not paid(crowd["goals"], crowd["outliers"]).any()
+    assert crowd["unpicked"] == np.count_nonzero(paid(crowd["outliers"], crowd["goals"])) > 10
+    assert crowd["ratios"][0] > 2 and 1 <= crowd["ratios"][1] < 1.05
 
 
-def test_7_the_rings_add_up_to_the_optimum_and_their_errors_shrink(told):
-    adding, errors = told["adding"], []
-    best = solve(SCENE.but(n=adding["n"]).problem, seed=1)
-    for row in adding["rows"]:
-        assert sum(row["truth"]) == pytest.approx(best.lower_bound, rel=0.005)
-        assert row["size"] < adding["n"] / 5
-        errors.append(np.abs(row["estimate"] - row["truth"]).sum() / best.cost)
-    assert errors == sorted(errors, reverse=True) and errors[-1] < errors[0] / 3 < 0.1
-
-
-def test_7_the_gap_is_lemma_2s_and_closes_as_s_grows(told):
-    other = other_data(SCENE)[1][-1]  # uniform, so that the outliers lie in crowded rings
-    points, coreset, rings = other.plane.xy, other.coreset(), other.rings().rings
-    placements, expected = np.random.default_rng(1).integers(len(points), size=(30, K)), []
-    for centers in placements:
-        costs, total = paid(points, points[centers]), 0.0
-        outliers, kept = np.argsort(costs)[-M:], coreset.clients[~coreset.is_drawn]
-        total += costs[np.setdiff1d(kept, outliers)].sum()
-        for at in set(coreset.ring[coreset.is_drawn]):
-            own = coreset.is_drawn & (coreset.ring == at)
-            weight = coreset.weights[own][0]
-            count = np.isin(np.setdiff1d(rings[at].members, kept), outliers).sum()
-            total += weight * trimmed(
-                points[coreset.clients[own]], points[centers], int(count // weight)
-            )
-        expected.append(total / trimmed(points, points[centers]) - 1)
-    assert gaps_at(other, placements) == pytest.approx(expected)
-    widest = [np.abs(column["gaps"]).max() for column in told["anywhere"]["columns"]]
-    assert widest == sorted(widest, reverse=True) and widest[-1] < 0.1
+def test_7_every_redraw_has_a_good_mirror_and_more_samples_a_better(told, xy):
+    worst = []
+    for redraw in told["mirroring"]["redraws"]:
+        draws = redraw["draws"]
+        assert len({draw["points"].tobytes() for draw in draws}) == len(draws)
+        assert max(draw["weights"][draw["subset"]].sum() for draw in draws) <= M
+        scores = [trimmed(xy, xy[draw["centers"]]) for draw in draws]
+        assert scores == pytest.approx([draw["score"] for draw in draws])
+        worst.append(max(scores) / told["cast"]["optimum"])
+    assert worst == sorted(worst, reverse=True) and worst[0] < 1.1
 
 
 def test_7_the_list_numbers_every_subset_once(told):
@@ -242,7 +224,7 @@ def test_8_the_five_steps_pass_on_beta_and_more_samples_thin_epsilon(told, xy):
 
 
 def test_8_the_other_data_is_measured_against_its_optimum():
-    for other in other_data(SCENE)[0]:
+    for other in promises.other_data(SCENE):
         cost = other.answer().cost
         assert cost <= 1.005 * solve(other.problem, seed=1).lower_bound
 

@@ -20,27 +20,11 @@ SCENE = Scene(replace(DEFAULTS, n=600, outliers=4, placement="remote", m=5, s=3,
 _STOPS = 36  # on the strays' way out
 _NEAREST = 0.17  # where that way starts, as a share of their distance
 _DECOYS = 3
-_OTHER_DATA: tuple[Numbers, ...] = 2 * (
-    {"data": "unequal", "placement": "far"},
-    {"data": "stretched", "placement": "near"},
-    {"data": "moons", "placement": "remote"},
-    # With few strays or none, the optimum leaves out points of crowded rings.
-    {"data": "blobs", "placement": "near", "outliers": 2},
-    {"data": "moons", "outliers": 0},
-    {"data": "uniform", "outliers": 0},
-)
-_OTHER_N, _OTHER_S = 1200, (1, 3, 20)
 
 
 def strays(scene: Scene) -> Ints:
     assert scene.dataset.known_labels is not None
     return np.flatnonzero(scene.dataset.known_labels < 0)
-
-
-def other_data(scene: Scene) -> list[list[Scene]]:
-    """A dozen data sets to try a claim on, once for each of several s."""
-    others = [scene.but(n=_OTHER_N, seed=seed, **how) for seed, how in enumerate(_OTHER_DATA, 1)]
-    return [[other.but(s=s) for other in others] for s in _OTHER_S]
 
 
 def cast(scene: Scene) -> Numbers:

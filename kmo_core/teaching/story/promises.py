@@ -15,9 +15,19 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.percent import percent_above
 from kmo_core.support.wording import number
-from kmo_core.teaching.story.problem import Numbers, other_data
+from kmo_core.teaching.story.problem import Numbers
 
 BETAS = (1, 1.25, 1.5, 1.75, 2)
+_OTHER_DATA: tuple[Numbers, ...] = 2 * (
+    {"data": "unequal", "placement": "far"},
+    {"data": "stretched", "placement": "near"},
+    {"data": "moons", "placement": "remote"},
+    # With few strays or none, the optimum leaves out points of crowded rings.
+    {"data": "blobs", "placement": "near", "outliers": 2},
+    {"data": "moons", "outliers": 0},
+    {"data": "uniform", "outliers": 0},
+)
+_OTHER_N, _OTHER_S = 1200, (1, 3, 20)
 _STARTS, _SHAKES = 3, 8
 _POWERS = range(2, 27, 2)  # of ten, for n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
@@ -33,8 +43,12 @@ def passing_on(scene: Scene) -> Numbers:
         "betas": BETAS,
         **{name: sloppy_answers(table) for name, table in alone.items()},
         "reduced": _sloppy_steps(scene),
-        "columns": [_column(others) for others in other_data(scene)],
+        "columns": [_column([other.but(s=s) for other in other_data(scene)]) for s in _OTHER_S],
     }
+
+
+def other_data(scene: Scene) -> list[Scene]:
+    return [scene.but(n=_OTHER_N, seed=seed, **how) for seed, how in enumerate(_OTHER_DATA, 1)]
 
 
 def sloppy_answers(table: CostTable) -> list[Ints]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from kmo_core.problem import Problem
@@ -37,7 +38,10 @@ def sampling(scene: Scene) -> Numbers:
     picks = [coreset.clients[coreset.ring == at] for at in range(len(rings.rings))]
     telling = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
     shown = max(telling, key=lambda at: rings.rings[at].size)
-    return _steps(scene, baseline, rings, coreset) | {"shown": shown}
+    return _steps(scene, baseline, rings, coreset) | {
+        "shown": shown,
+        "landings": landings(scene, coreset),
+    }
 
 
 def sampling_without_baseline(scene: Scene) -> Numbers:
@@ -73,18 +77,37 @@ def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: Coreset) -> N
     }
 
 
-def _errors_of_dragging(scene: Scene, coreset: Coreset) -> Numbers:
-    """The sample's error as each of the best centers in turn goes all over the clusters."""
+def landings(scene: Scene, coreset: Coreset) -> Ints:
+    """For each point, an entry of its ring. Each takes its weight in points, by the least moves."""
+    xy = scene.plane.xy
+    entries = np.empty(len(xy), dtype=np.intp)
+    for at, ring in enumerate(scene.rings().rings):
+        own = np.flatnonzero(coreset.ring == at)
+        places = own.repeat(coreset.weights[own].astype(int))
+        moves = cdist(xy[ring.members], xy[coreset.clients[places]], "sqeuclidean")
+        moves[moves == 0] = -moves.sum()  # so that a point of the sample stays where it is
+        entries[ring.members] = places[linear_sum_assignment(moves)[1]]
+    return entries
+
+
+def _dragged_costs(scene: Scene) -> Floats:
+    """What each point pays as each of the best centers in turn goes all over the clusters."""
     xy, problem = scene.plane.xy, scene.problem
-    sample = problem.demand.take(coreset.clients, coreset.weights)
-    inside, errors = np.delete(xy, strays(scene), axis=0), []
+    inside = np.delete(xy, strays(scene), axis=0)
     axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T
     spots = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     offers, fixed = (problem.power(cdist(own, xy)) for own in (spots, xy[scene.proven().centers]))
-    for moved in range(problem.k):
-        report("Dragging a center", moved / problem.k)
-        for costs in np.minimum(offers, np.delete(fixed, moved, axis=0).min(axis=0)):
-            errors.append(abs(sample.cost(costs[coreset.clients]) / problem.demand.cost(costs) - 1))
+    others = (np.delete(fixed, moved, axis=0).min(axis=0) for moved in range(problem.k))
+    return np.vstack([np.minimum(offers, own) for own in others])
+
+
+def _errors_of_dragging(scene: Scene, coreset: Coreset) -> Numbers:
+    report("Dragging a center", 0)
+    data = scene.problem.demand
+    sample = data.take(coreset.clients, coreset.weights)
+    errors = [
+        abs(sample.cost(own[coreset.clients]) / data.cost(own) - 1) for own in _dragged_costs(scene)
+    ]
     return {"tried": len(errors), "typical": np.median(errors), "worst": max(errors)}
 
 

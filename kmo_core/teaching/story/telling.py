@@ -19,7 +19,7 @@ from kmo_core.teaching.story.problem import SCENE, Numbers
 
 _HERE = Path(__file__).parent
 CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
-_TOOLS = ("sums", "pen", "map", "parts", "plot", "reflection")
+_TOOLS = ("sums", "pen", "map", "parts", "plot", "valley")
 _SCRIPTS = (*_TOOLS, *(f"chapters/{name}" for name in CHAPTERS), "teller")
 _DECIMALS = 5
 _lock = Lock()
@@ -43,9 +43,7 @@ def _compute() -> dict[str, Numbers]:
         "cutting": lambda _: shrinking.cutting(shrinking.long_tail(), settings.z, settings.tau),
         "growing": shrinking.growing,
         "mirroring": mirroring.mirroring,
-        "adding": mirroring.adding_up,
-        "refining": mirroring.refining,
-        "anywhere": mirroring.anywhere,
+        "crowd": mirroring.in_a_crowd,
         "passing": promises.passing_on,
         "theorem": promises.theorem,
         "proving": promises.proving,
@@ -76,7 +74,9 @@ def story_facts() -> dict[str, Any]:
         "each": len(numbers["cutting"]["xy"]) / numbers["cutting"]["samples"],
         "left_over": (shown & ~drawn).sum(),
         "tiny": 2 * cast["s"],
-        "placements": len(numbers["anywhere"]["columns"][0]["gaps"]),
+        "crowd": len(numbers["crowd"]["outliers"]),
+        "unpicked": numbers["crowd"]["unpicked"],
+        "redraws": len(numbers["mirroring"]["redraws"][0]["draws"]),
         "thin_rings": 2 ** (len(doubling) - 1),
         "doubling_rings": len(doubling),
         "picked": numbers["cutting"]["samples"],

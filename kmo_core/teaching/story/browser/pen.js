@@ -48,7 +48,7 @@ class Pen {
 
   // Small pictures in rows, each a { title, note, box, draw }.
   panels(pictures) {
-    const columns = this.width > 1.1 * this.height ? 3 : 2;
+    const columns = Math.min(this.width > 1.1 * this.height ? 3 : 2, pictures.length);
     const [width, height] = [this.width / columns, this.height / Math.ceil(pictures.length / columns)];
     const [gap, heading] = [0.3 * this.textSize, 3.2 * this.textSize];
     pictures.forEach(({ title, note, box, draw }, at) => {
@@ -111,6 +111,23 @@ class Pen {
 
   line(points, style) {
     this.trace(points.map((point) => this.pixel(point)));
+    this.paint(style);
+  }
+
+  // An arrow that stops `short` pixels before its goal.
+  arrow(from, to, short, style) {
+    const [[x, y], goal] = [from, to].map((point) => this.pixel(point));
+    const [length, angle] = [
+      Math.hypot(goal[0] - x, goal[1] - y) - short * this.size,
+      Math.atan2(goal[1] - y, goal[0] - x),
+    ];
+    if (length <= 0) return;
+    const tip = [x + length * Math.cos(angle), y + length * Math.sin(angle)];
+    const barb = (turn) => [
+      tip[0] - 9 * this.size * Math.cos(angle + turn),
+      tip[1] - 9 * this.size * Math.sin(angle + turn),
+    ];
+    this.trace([[x, y], tip, barb(0.45), tip, barb(-0.45)]);
     this.paint(style);
   }
 
@@ -211,15 +228,9 @@ class Pen {
   }
 
   box([left, right, bottom, top], style) {
-    this.shape(
-      [
-        [left, bottom],
-        [right, bottom],
-        [right, top],
-        [left, top],
-      ],
-      style,
-    );
+    this.context.beginPath();
+    this.context.rect(...this.pixel([left, top]), (right - left) * this.scale, (top - bottom) * this.scale);
+    this.paint(style);
   }
 
   image(picture, [left, right, bottom, top]) {

@@ -1,6 +1,7 @@
 // Chapter 9: the lower bound, and which guarantee holds. Its numbers come from promises.py.
 
 const LARGEST_CLAIM = 32;
+const FIRST_SPOT = [2, 0]; // of the center, beside a lone point at the origin
 const NAMES = "ABCDE";
 const DISCS_SHOWN = 9;
 
@@ -21,8 +22,10 @@ function ledger(claims, centers, outliers) {
 }
 
 class Checking extends Chapter {
+  drags = true;
   five = this.numbers.proving.five;
   screens = [
+    { claim: this.five.firstClaim, spot: FIRST_SPOT, ms: 0 },
     { claim: this.five.firstClaim, site: this.five.center, ms: 0, layout: "below" },
     { claim: this.five.firstClaim, layout: "below" },
     { claim: this.five.bestClaim, ms: 1500, layout: "below" },
@@ -31,17 +34,47 @@ class Checking extends Chapter {
   ];
 
   draw(pen) {
-    if (this.screen === 3) return this.drawDiscs(pen);
-    if (this.screen === 4) return this.drawVerdict(pen);
+    if (this.screen === 0) return this.drawLonePoint(pen);
+    if (this.screen === 4) return this.drawDiscs(pen);
+    if (this.screen === 5) return this.drawVerdict(pen);
     const { xy } = this.five;
     const radius = Math.sqrt(this.state.claim);
-    pen.frame(boxAround(xy, 1.03 * Math.max(radius, Math.sqrt(this.screen ? this.five.bestClaim : 0))));
-    for (const point of xy) {
-      pen.band(point, 0, radius, { fill: HUES[2], alpha: 0.07 });
-      pen.band(point, 0, radius, { stroke: HUES[2], width: 1.5, alpha: 0.7 });
-    }
+    pen.frame(boxAround(xy, 1.03 * Math.max(radius, Math.sqrt(this.screen > 1 ? this.five.bestClaim : 0))));
+    for (const point of xy) this.drawDisc(pen, point, radius);
     const claim = Math.round(this.state.claim);
-    return this.screen ? this.drawFloor(pen, claim) : this.drawOneCenter(pen, claim);
+    return this.screen > 1 ? this.drawFloor(pen, claim) : this.drawOneCenter(pen, claim);
+  }
+
+  drawDisc(pen, point, radius) {
+    pen.band(point, 0, radius, { fill: HUES[2], alpha: 0.07 });
+    pen.band(point, 0, radius, { stroke: HUES[2], width: 1.5, alpha: 0.7 });
+  }
+
+  drawLonePoint(pen) {
+    const { claim, spot } = this.state;
+    const [point, radius] = [[0, 0], Math.sqrt(claim)];
+    const [pays, [canceled]] = [squared(point, spot), canceledBy(spot, [point], claim)];
+    const bold = (color, below) => ({ color, below, weight: 700, size: 1.1 });
+    pen.frame(boxAround([point], 1.4 * radius));
+    this.drawDisc(pen, point, radius);
+    pen.label([0, radius], `its disc: with a center on this edge, it pays ${claim}`, bold(HUES[2], -18));
+    pen.line([point, spot], { stroke: pen.muted, width: 1.5 });
+    pen.dot(point, 7, { fill: pen.ink });
+    pen.label(point, "the point", bold(pen.ink, -26));
+    pen.halo(spot, 24);
+    pen.center(spot, HUES[0]);
+    pen.label(spot, `here it pays ${pays.toFixed(1)}`, bold(pen.ink, 44));
+    const rows = [
+      ["The claim", claim, ""],
+      ["Canceled by this center", canceled, "bad"],
+      ["What is left of the claim", claim - canceled, "good"],
+    ];
+    return {
+      facts: bars(
+        rows.map((row) => [...row, row[1].toFixed(1)]),
+        claim,
+      ),
+    };
   }
 
   drawOneCenter(pen, claim) {
@@ -63,13 +96,6 @@ class Checking extends Chapter {
       plot.text([at + 0.5, 0], `${NAMES[at]} pays ${pays}`, "strong", 0.7);
       if (canceled[at]) plot.text([at + 0.5, claim], `−${canceled[at]}`, "bad strong", -0.6);
     });
-    const [x, y] = xy.at(-1);
-    pen.label([x, y - Math.sqrt(claim)], `from here, ${NAMES.at(-1)} would pay ${claim}`, {
-      below: 16,
-      color: HUES[2],
-      weight: 700,
-    });
-    pen.dot([x, y - Math.sqrt(claim)], 4, { fill: HUES[2] });
     plot.rule(claim);
     plot.text([0, claim], `claim ${claim}&ensp;`, "end");
     pen.center(site, HUES[0]);
@@ -92,7 +118,7 @@ class Checking extends Chapter {
     xy.forEach((point, at) => {
       const style = cancels[at] === worst ? { color: pen.alert, weight: 700 } : { color: pen.ink };
       if (!outliers.includes(at)) pen.dot(point, 6, { fill: style.color });
-      pen.label(point, `would cancel ${cancels[at]}`, { ...style, below: point[1] > 0 ? -22 : 28 });
+      pen.label(point, `${NAMES[at]} would cancel ${cancels[at]}`, { ...style, below: point[1] > 0 ? -22 : 28 });
     });
     const facts = ledger(
       [`${xy.length} claims of ${claim}`, total],
@@ -159,21 +185,27 @@ class Checking extends Chapter {
 
   control() {
     const { claim } = this.state;
-    const isFloor = this.screen === 1 || this.screen === 2;
+    const isFloor = this.screen === 2 || this.screen === 3;
     return isFloor && { label: "Each point claims", text: whole(claim), value: claim, most: LARGEST_CLAIM, step: 1 };
   }
 
   set(claim) {
     const { xy, costs } = this.five;
     this.state.claim = claim;
-    return floorOf(xy, claim).floor === Math.min(...costs) ? 2 : 1;
+    return floorOf(xy, claim).floor === Math.min(...costs) ? 3 : 2;
   }
 
   grabs(point, pen) {
-    return this.screen === 0 && this.five.xy.some((spot) => isNear(point, spot, pen));
+    if (this.screen === 0) return isNear(point, this.state.spot, pen);
+    return this.screen === 1 && this.five.xy.some((spot) => isNear(point, spot, pen));
   }
 
   press(point) {
-    this.state.site = nearest(point, this.five.xy);
+    if (this.screen) this.state.site = nearest(point, this.five.xy);
+  }
+
+  drag(point) {
+    const reach = 1.25 * Math.sqrt(this.state.claim);
+    if (!this.screen) this.state.spot = point.map((value) => clamp(value, -reach, reach));
   }
 }

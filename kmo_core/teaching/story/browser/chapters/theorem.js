@@ -68,7 +68,12 @@ class Theorem extends Chapter {
       const beyond = excess.filter((own) => own > epsilon).length;
       const tone = (isBeyond) => (isBeyond ? "bad" : "good");
       plot.swarm(at, excess, (own) => tone(own > epsilon));
-      plot.text([at + 0.5, HEADROOM], beyond ? `${beyond} too costly` : "all within", `${tone(beyond)} strong`, 0.3);
+      plot.text(
+        [at + 0.5, HEADROOM],
+        beyond ? `${beyond} of ${excess.length} lose more` : "none loses more",
+        `${tone(beyond)} strong`,
+        0.3,
+      );
       plot.text([at + 0.5, 0], `s = ${s}`, "strong", 1);
     });
     plot.rule(epsilon);
@@ -80,7 +85,7 @@ class Theorem extends Chapter {
         <b>β + ε</b> times the optimum. They need more plain runs as k and m grow, but hardly any more as n does.</blockquote>${ratioBar(beta + epsilon, beta, 1.25 * (betas.at(-1) + epsilon), "ε", `β + ε = ${times(beta + epsilon)}`)}`;
     return this.onPaper(
       theorem,
-      plot.html('What our own tests <b class="bad">lost to outliers</b>, in times the optimum', "roomy tall"),
+      plot.html('What our own tests <b class="bad">lost to outliers</b>, as a share of the optimum', "roomy tall"),
     );
   }
 
@@ -88,9 +93,9 @@ class Theorem extends Chapter {
     const group = (name, title) => {
       const [ratio, earlier] = [this.numbers.theorem[name], EARLIER_RATIOS[name]];
       const rows = [
-        ["With no outliers", ratio, "", `${ratio} + ε`],
-        ["With outliers, before this paper", earlier, "bad", `${earlier} + ε`],
-        ["With outliers, by this paper", ratio, "good", `${ratio} + ε`],
+        ["With no outliers", ratio, "", times(ratio)],
+        ["With outliers, before this paper", earlier, "bad", `over ${earlier} ×`],
+        ["With outliers, by this paper", ratio, "good", times(ratio)],
       ];
       return caption(title) + bars(rows, EARLIER_RATIOS.means);
     };

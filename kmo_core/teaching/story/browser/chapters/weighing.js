@@ -23,24 +23,7 @@ class Weighing extends Chapter {
     this.hub = map.spots[centers[this.ring.center]];
     this.close = boxAround([this.hub], 1.25 * map.radii(this.ring)[1]);
     this.sample = map.pick(points);
-    this.standIns = rings.map((ring, at) => this.shareOut(ring, at));
     this.tour = Array.from({ length: TOUR_STOPS + 1 }, (_, stop) => this.measure(this.tourCenters(stop / TOUR_STOPS)));
-  }
-
-  // For the animation alone: each sample gathers as many points of its ring as it weighs.
-  shareOut(ring, at) {
-    const { points, weights } = this.map.sampling;
-    const entries = [...points.keys()].filter((entry) => this.map.sampling.ring[entry] === at);
-    const gap = ([member, entry]) => squared(this.map.xy[member], this.sample[entry]);
-    const pairs = ring.members.flatMap((member) => entries.map((entry) => [member, entry]));
-    const room = [...weights];
-    const standIns = new Map();
-    for (const [member, entry] of pairs.sort((a, b) => gap(a) - gap(b))) {
-      if (standIns.has(member) || !room[entry]) continue;
-      standIns.set(member, entry);
-      room[entry] -= 1;
-    }
-    return standIns;
   }
 
   // The first center goes most of the way round a loop through the clusters.
@@ -76,15 +59,16 @@ class Weighing extends Chapter {
 
   drawCollapse(pen) {
     const { map } = this;
-    const { rings, points, weights } = map.sampling;
+    const { rings, points, weights, landings } = map.sampling;
     const { one, all } = this.state;
     const zoom = lerp(1.7, 1, all);
-    rings.forEach((ring, at) => {
+    rings.forEach((ring) => {
       const isShown = ring === this.ring;
       const fill = isShown || all ? map.ringHue(ring) : pen.faint;
       map.drawRing(pen, ring, lerp(isShown ? 1.8 : 0, 0.7, all));
-      for (const [member, entry] of this.standIns[at]) {
-        const [from, to] = [map.spots[member], map.spots[points[entry]]];
+      for (const member of ring.members) {
+        const [from, to] = [map.spots[member], map.spots[points[landings[member]]]];
+        if (isShown) pen.line([from, between(from, to, one)], { stroke: fill, alpha: 0.45 * (1 - all) });
         if (isShown) pen.dot(from, DOT * zoom, { stroke: fill, width: 1.8, alpha: 1 - all });
         pen.dot(between(from, to, isShown ? one : all), DOT * zoom, { fill, alpha: isShown || all ? 0.9 : 0.55 });
       }
@@ -96,7 +80,7 @@ class Weighing extends Chapter {
       if (share) map.drawStandIn(pen, points[entry], weight * (share * zoom) ** 2, map.ringHue(ring));
     });
     if (one < 1 || all) return {};
-    const own = [...new Set(this.standIns[map.sampling.shown].values())].sort((a, b) => weights[b] - weights[a]);
+    const own = [...new Set(map.pick(this.ring.members, landings))].sort((a, b) => weights[b] - weights[a]);
     for (const entry of own) {
       const [spot, text] = [map.spots[points[entry]], `×${weights[entry]}`];
       if (weights[entry] > 1) pen.inscribe(spot, text);
