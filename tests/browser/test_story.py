@@ -199,7 +199,7 @@ def test_sliding_beta_shows_the_engines_runs(read):
     reader.turn()
     beta = passing["betas"][at]
     lost = [np.sort(column["ratios"][at] - beta)[::-1].clip(0) for column in passing["columns"]]
-    assert reader.sheet == pytest.approx([beta + 0.1, *np.concatenate(lost)], abs=1e-4)
+    assert reader.sheet == pytest.approx(np.concatenate(lost), abs=1e-4)
 
 
 def test_the_floor_is_the_checkers_lower_bound_and_meets_the_cost(read):

@@ -139,6 +139,7 @@ def test_6_the_sample_hardly_grows(told):
         for name, items in (("ofData", size["n"]), ("ofSample", len(size["weights"]))):
             count = int(size[name]["count"].replace(",", ""))
             assert count == pytest.approx(items**M / math.factorial(M), rel=0.06)
+            assert 10 ** size[name]["power"] == pytest.approx(count)
     assert sizes[-1]["ofSample"]["time"].endswith("minutes")
 
 
@@ -176,8 +177,10 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
 
 def test_7_unpicked_strays_land_on_strays_and_go_with_them(told):
     crowd = told["crowd"]
-    assert not paid(crowd["goals"], crowd["outliers"]).any()
-    assert crowd["unpicked"] == np.count_nonzero(paid(crowd["outliers"], crowd["goals"])) > 10
+    members, (inner, outer) = crowd["members"], crowd["radii"]
+    assert not paid(members, crowd["strays"]).any() and not paid(crowd["goals"], members).any()
+    assert crowd["unpicked"] == np.count_nonzero(paid(members, crowd["goals"])) > len(members) / 2
+    assert all(inner**2 < cost <= outer**2 for cost in paid(members, [crowd["hub"]]))
     assert crowd["ratios"][0] > 2 and 1 <= crowd["ratios"][1] < 1.05
 
 

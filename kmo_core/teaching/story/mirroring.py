@@ -43,15 +43,19 @@ def place_of(subset: Ints, entries: int) -> int:
 
 
 def in_a_crowd(scene: Scene) -> Numbers:
-    """Strays so many that their own rings are sampled, and most of them are not picked."""
+    """Strays so many that their own rings are sampled, and the largest of those rings."""
     scene = scene.but(outliers=_CROWD, m=_CROWD)
     xy, coreset, best = scene.plane.xy, scene.coreset(), scene.proven()
     mirror = _mirror(scene, coreset)
     scores = [_tried(scene, coreset, each)["score"] for each in (mirror[:0], mirror)]
+    ring = max(scene.rings().rings, key=lambda ring: np.isin(ring.members, best.outliers).sum())
     return {
-        "outliers": xy[best.outliers],
-        "goals": xy[coreset.clients[landings(scene, coreset)[best.outliers]]],
-        "unpicked": len(np.setdiff1d(best.outliers, coreset.clients)),
+        "strays": xy[best.outliers],
+        "hub": xy[scene.baseline().places[ring.center]],
+        "radii": scene.rings().bounds(ring.level),
+        "members": xy[ring.members],
+        "goals": xy[coreset.clients[landings(scene, coreset)[ring.members]]],
+        "unpicked": len(np.setdiff1d(ring.members, coreset.clients)),
         "ratios": np.divide(scores, best.cost),
     }
 

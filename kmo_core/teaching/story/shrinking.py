@@ -204,7 +204,11 @@ def _grown(scene: Scene, box: Floats) -> Numbers:
 def _subsets(size: int, m: int) -> Numbers:
     """The count is text, because a browser's numbers hold only 15 digits."""
     total = sum(math.comb(size, taken) for taken in range(m + 1))
-    return {"count": f"{total:,}", "time": duration(total / SUBSETS_A_SECOND)}
+    return {
+        "count": f"{total:,}",
+        "time": duration(total / SUBSETS_A_SECOND),
+        "power": math.log10(total),
+    }
 
 
 def duration(seconds: float) -> str:

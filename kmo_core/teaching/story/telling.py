@@ -74,7 +74,7 @@ def story_facts() -> dict[str, Any]:
         "each": len(numbers["cutting"]["xy"]) / numbers["cutting"]["samples"],
         "left_over": (shown & ~drawn).sum(),
         "tiny": 2 * cast["s"],
-        "crowd": len(numbers["crowd"]["outliers"]),
+        "crowd": len(numbers["crowd"]["strays"]),
         "unpicked": numbers["crowd"]["unpicked"],
         "redraws": len(numbers["mirroring"]["redraws"][0]["draws"]),
         "thin_rings": 2 ** (len(doubling) - 1),

@@ -44,12 +44,12 @@ class Valley {
     }
     plot.scale([1, 2].map((multiple) => multiple * Number(optimum.toPrecision(1))));
     [0, VALLEY_STOPS].forEach((end, at) => plot.text([end, plot.box[2]], "AB"[at], "strong", 0.7));
-    return plot.html(`Cost of <b>the clean data</b> and <b class="estimate">${title}</b>`, "roomy");
+    return plot.html(`Cost of <b>the data without outliers</b> and <b class="estimate">${title}</b>`, "roomy");
   }
 
   drawOurs(pen) {
     const { map, mirror, tries } = this;
-    pen.half(0, map.box, "The clean data");
+    pen.half(0, map.box, "The data, less ✕");
     map.drawAnswer(pen, map.centers, map.outliers);
     this.drawWay(pen);
     pen.half(1, map.box, "The sample, less ⊘");
@@ -62,7 +62,7 @@ class Valley {
     ];
     return {
       facts: caption("Scores") + bars(rows, rows[0][1]),
-      sheet: this.chart([this.ours], "estimate", "the sample, with a dot at its bottom"),
+      sheet: this.chart([this.ours], "estimate", "the sample without the mirror"),
     };
   }
 

@@ -57,13 +57,12 @@ class Checking extends Chapter {
     const bold = (color, below) => ({ color, below, weight: 700, size: 1.1 });
     pen.frame(boxAround([point], 1.4 * radius));
     this.drawDisc(pen, point, radius);
-    pen.label([0, radius], `its disc: with a center on this edge, it pays ${claim}`, bold(HUES[2], -18));
+    pen.label([0, radius], `with a center in this disc, it pays less than ${claim}`, bold(HUES[2], -18));
     pen.line([point, spot], { stroke: pen.muted, width: 1.5 });
     pen.dot(point, 7, { fill: pen.ink });
-    pen.label(point, "the point", bold(pen.ink, -26));
+    pen.label(point, `the point pays ${pays.toFixed(1)}`, bold(pen.ink, -26));
     pen.halo(spot, 24);
     pen.center(spot, HUES[0]);
-    pen.label(spot, `here it pays ${pays.toFixed(1)}`, bold(pen.ink, 44));
     const rows = [
       ["The claim", claim, ""],
       ["Canceled by this center", canceled, "bad"],

@@ -81,7 +81,13 @@ class Mirroring extends Chapter {
       costs: [shared],
     } = serve([goal], map.pick(map.centers));
     const hub = map.spots[map.centers[owner]];
-    const drawStrays = () => map.strays.forEach((point) => pen.strike(map.spots[point], 20));
+    const drawStrays = () => {
+      for (const spot of map.pick(map.strays, map.spots)) {
+        pen.line([spot, hub], { stroke: pen.muted, dash: [2, 6], width: 1.5 });
+        pen.strike(spot, 20);
+        pen.label(spot, "×1", { below: -34, color: pen.ink, weight: 700 });
+      }
+    };
     const drawMixed = () => {
       pen.line([goal, hub], { stroke: pen.muted, dash: [2, 6], width: 1.5 });
       pen.center(hub, pen.paper, 18);
@@ -96,13 +102,13 @@ class Mirroring extends Chapter {
     };
     pen.panels([
       {
-        title: "Only outliers land here",
+        title: "Strays, each on its own",
         note: "remove: this is the mirror",
         box: boxAround(map.pick(map.strays, map.spots), 0.5),
         draw: drawStrays,
       },
       {
-        title: "Others land here too",
+        title: "An outlier among others",
         note: "keep: it is harmless",
         box: boxAround([hub, ...map.pick(sharing, map.spots)], 0.4),
         draw: drawMixed,
@@ -123,15 +129,18 @@ class Mirroring extends Chapter {
   }
 
   drawCrowd(pen) {
-    const { outliers, goals, ratios } = this.numbers.crowd;
-    pen.frame(boxAround(outliers, 0.2));
-    outliers.forEach((spot, at) => pen.arrow(spot, goals[at], 24, { stroke: pen.alert, width: 1.5, alpha: 0.7 }));
-    const isAt = (goal) => (other) => !squared(goal, other);
-    for (const spot of outliers) if (!goals.some(isAt(spot))) pen.cross(spot);
-    for (const goal of goals.filter((own, at) => goals.findIndex(isAt(own)) === at)) {
-      const weight = goals.filter(isAt(goal)).length;
+    const { hub, radii, members, goals, ratios } = this.numbers.crowd;
+    pen.frame(boxAround([hub], 1.12 * radii[1]));
+    pen.band(hub, ...radii, { fill: STRAY_HUE, alpha: 0.14 });
+    pen.band(hub, ...radii, { stroke: STRAY_HUE, alpha: 0.6 });
+    pen.center(hub, STRAY_HUE, 9);
+    pen.label(hub, "a baseline center", { below: 26 });
+    members.forEach((spot, at) => pen.arrow(spot, goals[at], 24, { stroke: pen.alert, width: 1.5, alpha: 0.7 }));
+    for (const spot of members) pen.cross(spot, 7);
+    for (const goal of new Map(goals.map((own) => [String(own), own])).values()) {
+      const weight = goals.filter((other) => !squared(goal, other)).length;
       pen.strike(goal, 8 * Math.sqrt(weight));
-      if (weight > 1) pen.label([goal[0] + 0.11, goal[1]], `×${weight}`, { color: pen.ink, weight: 700 });
+      pen.label(goal, `×${weight}`, { below: 34, color: pen.ink, weight: 700 });
     }
     const rows = ["Removing nothing", "Removing the mirror ⊘"].map((name, at) => [
       name,

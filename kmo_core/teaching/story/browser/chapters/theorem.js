@@ -8,6 +8,8 @@ const HEADROOM = 0.4; // above β, for the worst run and its label
 const LETTER_SHARE = 0.011; // of a bar's full width
 const EARLIER_RATIOS = { means: 9, median: 3 }; // plus ε, from the paper's Related Work
 
+const powerOfTen = (power) => `10${String(power).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])}`;
+
 // A cost in times the optimum, cut into the optimum, what a solver may add, and the rest.
 function ratioBar(ratio, beta, most, rest, total) {
   const part = (kind, size, text) => {
@@ -22,14 +24,13 @@ function ratioBar(ratio, beta, most, rest, total) {
 }
 
 class Theorem extends Chapter {
-  screens = ["tall", "below", "alone", "alone", "below"].map((layout) => ({ layout }));
+  screens = ["tall", "below", "alone", "alone", "alone", "below"].map((layout) => ({ layout }));
   state = { loss: FIRST_LOSS, beta: FIRST_BETA };
 
   draw(pen) {
-    return [this.drawSteps, this.drawSolver, this.writeTheorem, this.writeRatios, this.drawNeeds][this.screen].call(
-      this,
-      pen,
-    );
+    return [this.drawSteps, this.drawSolver, this.writeTests, this.writeTheorem, this.writeRatios, this.drawNeeds][
+      this.screen
+    ].call(this, pen);
   }
 
   drawSolver(pen) {
@@ -57,7 +58,7 @@ class Theorem extends Chapter {
     return { facts: caption("The solver’s centers ◆ miss the best ones ◇."), sheet: each(Object.entries(ratios), row) };
   }
 
-  writeTheorem() {
+  writeTests() {
     const { betas, columns } = this.numbers.passing;
     const beta = betas[this.state.beta];
     const { epsilon } = this.numbers.theorem.losses[FIRST_LOSS];
@@ -79,14 +80,43 @@ class Theorem extends Chapter {
     plot.rule(epsilon);
     plot.text([0, epsilon], `ε = ${epsilon}&ensp;`, "end strong");
     plot.text([0, 0], "nothing&ensp;", "end");
-    const theorem = `<p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
-      <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
-      <blockquote><b>Theorem.</b> Choose any ε. With s large enough, on any data, the five steps very probably cost at most
-        <b>β + ε</b> times the optimum. They need more plain runs as k and m grow, but hardly any more as n does.</blockquote>${ratioBar(beta + epsilon, beta, 1.25 * (betas.at(-1) + epsilon), "ε", `β + ε = ${times(beta + epsilon)}`)}`;
-    return this.onPaper(
-      theorem,
-      plot.html('What our own tests <b class="bad">lost to outliers</b>, as a share of the optimum', "roomy tall"),
+    return {
+      sheet: plot.html('What was <b class="bad">lost to outliers</b>, as a share of the optimum', "roomy tall"),
+    };
+  }
+
+  writeTheorem() {
+    const { betas } = this.numbers.passing;
+    const [beta, { epsilon }] = [betas[this.state.beta], this.numbers.theorem.losses[FIRST_LOSS]];
+    const { sizes } = this.numbers.growing;
+    const [first, last] = [sizes[0], sizes.at(-1)];
+    const plot = new Plot([Math.log(first.n), Math.log(last.n), 0, last.ofData.power]);
+    const line = (name, kind, words, below) => {
+      plot.curve(
+        sizes.map((size) => [Math.log(size.n), size[name].power]),
+        kind,
+      );
+      plot.text([Math.log(sizes.at(-3).n), sizes.at(-3)[name].power], words, `${kind} strong end`, below);
+    };
+    line("ofData", "bad", "guessing in the data", -0.8);
+    line("ofSample", "good", `the five steps, drawn for s = ${this.map.s}`, 0.8);
+    plot.scale([first.ofSample.power, last.ofData.power].map(Math.round), powerOfTen);
+    plot.text([plot.box[0], 0], `n = ${whole(first.n)}`, "start", 0.7);
+    plot.text([plot.box[1], 0], `n = ${whole(last.n)}`, "end", 0.7);
+    const cost = ratioBar(
+      beta + epsilon,
+      beta,
+      1.3 * (betas.at(-1) + epsilon),
+      "ε",
+      `β + ε = ${times(beta + epsilon)}`,
     );
+    return this.onPaper(`<p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
+      <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
+      <blockquote><b>Theorem.</b> For any ε, some s is enough that on any data the five steps
+        very probably cost at most <b>β + ε</b> times the optimum.</blockquote>
+      ${cost}
+      <blockquote>The number of plain runs depends on k, m and ε, but <b>hardly on n</b>.</blockquote>
+      ${plot.html("", "roomy")}`);
   }
 
   writeRatios() {
@@ -95,7 +125,7 @@ class Theorem extends Chapter {
       const rows = [
         ["With no outliers", ratio, "", times(ratio)],
         ["With outliers, before this paper", earlier, "bad", `over ${earlier} ×`],
-        ["With outliers, by this paper", ratio, "good", times(ratio)],
+        ["With outliers, by this paper", ratio, "good", `${times(ratio)} plus ε`],
       ];
       return caption(title) + bars(rows, EARLIER_RATIOS.means);
     };
@@ -104,8 +134,8 @@ class Theorem extends Chapter {
     );
   }
 
-  onPaper(html, below = "") {
-    return { sheet: `<article class="story-paper"><h2>Clustering What Matters</h2>${html}</article>${below}` };
+  onPaper(html) {
+    return { sheet: `<article class="story-paper"><h2>Clustering What Matters</h2>${html}</article>` };
   }
 
   // Both axes count powers of ten.
@@ -119,7 +149,7 @@ class Theorem extends Chapter {
     pen.box([first, crossing, 0, FLATTENING * last], { fill: pen.rule, alpha: 0.45 });
     pen.line([at(first, last), at(first, 0), at(last, 0)], { stroke: pen.faint, width: 1.5 });
     for (let power = TICKS; power <= last; power += TICKS) {
-      const text = `10${String(power).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])}`;
+      const text = powerOfTen(power);
       pen.label(at(power, 0), text, { below: 18 });
       pen.label(at(first - 1.5, power), text);
     }
@@ -132,6 +162,7 @@ class Theorem extends Chapter {
     pen.label(at(first + 6, curve[3][1]), "s in the theorem", bold(pen.alert, -22));
     pen.label(at(first + 11, first + 5.5), "all n points", bold(pen.muted, 0));
     pen.label(at((first + crossing) / 2, 1.6), "here, it shrinks nothing");
+    pen.label(at((crossing + last) / 2, 1.6), "here, it pays off");
     const card = (kind, title, value) => `<div class="story-card ${kind}"><span>${title}</span><b>${value}</b></div>`;
     const cards =
       card("bad", `The s that guarantees ε = ${epsilon} on any ${this.map.xy.length} points`, s) +
@@ -175,7 +206,7 @@ class Theorem extends Chapter {
       most: betas.length - 1,
       step: 1,
     };
-    return [1, 2].includes(this.screen) && slider;
+    return [1, 2, 3].includes(this.screen) && slider;
   }
 
   set(value) {
