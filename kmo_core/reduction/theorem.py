@@ -36,12 +36,17 @@ def sample_size_for(
     colors: int = 1,
 ) -> int:
     """The same from the sizes alone."""
-    rings = (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n))) * colors
+    rings = ring_count(n, k, m, tau) * colors
     log_term = math.log(8 * rings / failure) + k * math.log(n)
     # ξ = ε / (scale · τ), in fractions because the appendix's 2^(9z) soon outgrows a float.
     whole, part = divmod(9 * z, 1)
     scale = 8 if z == 1 else 2 ** int(whole) * Fraction(2**part)
     return math.ceil(4 * (scale * Fraction(tau) / Fraction(epsilon)) ** 2 * Fraction(m + log_term))
+
+
+def ring_count(n: float, k: int, m: int, tau: float) -> int:
+    """The most rings that there can be."""
+    return (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n)))
 
 
 def uncovered_because(trace: Trace) -> str | None:

@@ -165,6 +165,16 @@ def test_an_outlier_that_shares_a_stand_in_pays_what_it_does(read):
     assert reader.sheet == pytest.approx(expected, rel=1e-4)
 
 
+def test_the_strays_can_be_dragged_in_and_out(read):
+    reader, stops, seen = read(7), story_numbers()["hiding"]["stops"], []
+    reader.turn(4)
+    for across in (-200, 400):
+        reader.drag("teller.chapter.hiding.way[teller.chapter.state.stop]", across, -across / 4)
+        seen.append(reader.ask("teller.chapter.state.stop"))
+        assert reader.values == pytest.approx(stops[seen[-1]]["ratios"], rel=1e-4)
+    assert seen == [0, len(stops) - 1]
+
+
 def test_the_valleys_are_the_engines_and_their_bottoms_lie_close(read):
     reader, told = read(7), story_numbers()
     xy, way = told["cast"]["xy"], np.array(reader.ask("teller.chapter.valley.way"))
@@ -173,7 +183,7 @@ def test_the_valleys_are_the_engines_and_their_bottoms_lie_close(read):
     assert np.array(reader.ask("teller.chapter.valley.truth"))[:, 1] == pytest.approx(
         truth, rel=1e-4
     )
-    reader.turn(6)
+    reader.turn(7)
     for at, redraw in enumerate(told["mirroring"]["redraws"]):
         reader.page.get_by_role("slider").fill(str(at))
         bottoms = []

@@ -139,7 +139,6 @@ def test_6_the_sample_hardly_grows(told):
         for name, items in (("ofData", size["n"]), ("ofSample", len(size["weights"]))):
             count = int(size[name]["count"].replace(",", ""))
             assert count == pytest.approx(items**M / math.factorial(M), rel=0.06)
-            assert 10 ** size[name]["power"] == pytest.approx(count)
     assert sizes[-1]["ofSample"]["time"].endswith("minutes")
 
 
@@ -173,6 +172,20 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
     assert scores[0] < 1.02 * cast["optimum"] and scores[0] == min(scores)
     assert np.median(scores) > 2 * cast["optimum"]
+
+
+def test_7_strays_that_are_kept_do_no_harm_and_the_mirror_is_good_throughout(told, xy):
+    stops, strays = told["hiding"]["stops"], told["cast"]["strays"]
+    assert stops[-1]["distance"] == pytest.approx(
+        np.linalg.norm(xy[strays].mean(0) - told["hiding"]["hub"])
+    )
+    for stop in stops:
+        nothing, mirror = stop["ratios"]
+        assert 1 <= mirror < 1.1 and (nothing < 1.1 or stop["removed"].all())
+    assert not stops[0]["removed"].any() and stops[-1]["ratios"][0] > 2
+    assert stops[-1]["ratios"][1] == pytest.approx(
+        told["mirroring"]["mirror"]["score"] / told["cast"]["optimum"], rel=0.05
+    )
 
 
 def test_7_unpicked_strays_land_on_strays_and_go_with_them(told):
@@ -240,6 +253,11 @@ def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
     assert half["s"] == number(theorem_sample_size(SCENE.problem, 5, 1 / 5))
     small, large = (theorem_sample_size(SCENE.but(n=n).problem, 5) for n in (600, 1_000_000))
     assert 1e12 < small < large < 2 * small
+    for n, of_data, of_sample in theorem["runs"]:
+        assert of_data == pytest.approx(M * n - math.log10(math.factorial(M)), abs=0.05)
+        assert (of_sample == of_data) == (n <= 20)
+    (_, _, early), *_, (_, _, late) = theorem["runs"][20:]
+    assert early < late < early + M  # 10¹⁸ times the points, and not ten times the sample
     for loss in theorem["losses"]:
         (first, lowest), *_, (last, highest) = loss["curve"]
         assert first < lowest < highest < last and highest < lowest + 1

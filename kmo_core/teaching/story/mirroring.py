@@ -1,6 +1,7 @@
 """Chapter 7: the subset T that stands for the outliers, as in the proof of Lemma 3."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,14 +9,17 @@ from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.enumeration import try_subset
 from kmo_core.reduction.run import draw
 from kmo_core.reduction.subsets import Subset
-from kmo_core.scenes.scene import Scene
+from kmo_core.scenes.scene import OwnData, Scene
+from kmo_core.spaces import Points
 from kmo_core.support.arrays import Ints
-from kmo_core.teaching.story.problem import Numbers
+from kmo_core.teaching.story.problem import Numbers, strays
 from kmo_core.teaching.story.shrinking import landings
 
 _RANDOM_TRIES = 15
 _FINER, _REDRAWS = (3, 6, 12), 20
 _CROWD = 30  # strays
+_HIDING_PLACES = 20
+_DEEPEST = 1.5  # how near to a cluster's center the strays come
 
 
 def mirroring(scene: Scene) -> Numbers:
@@ -42,21 +46,51 @@ def place_of(subset: Ints, entries: int) -> int:
     return sum(math.comb(entries, taken) for taken in range(size + 1)) - later
 
 
+def hiding(scene: Scene) -> Numbers:
+    """Every step run anew as the strays go from inside the nearest cluster out to their home."""
+    xy = scene.plane.xy
+    home, centers = xy[strays(scene)].mean(axis=0), xy[scene.proven().centers]
+    hub = centers[np.linalg.norm(centers - home, axis=1).argmin()]
+    length, stops = np.linalg.norm(home - hub), []
+    for distance in np.geomspace(_DEEPEST, length, _HIDING_PLACES):
+        moved = xy.copy()
+        moved[strays(scene)] += (distance / length - 1) * (home - hub)
+        dataset = replace(scene.dataset, space=Points(moved))
+        own = OwnData(dataset, f"{scene.data_key} {distance}", scene.origin)
+        stops.append({"distance": distance} | _hidden(replace(scene, own=own)))
+    return {"hub": hub, "stops": stops}
+
+
+def _hidden(scene: Scene) -> Numbers:
+    coreset = scene.coreset()
+    goals, mirror = landings(scene, coreset)[strays(scene)], _mirror(scene, coreset)
+    return {
+        "goals": coreset.clients[goals],
+        "removed": np.isin(goals, mirror),
+        "ratios": _without_and_with(scene, mirror),
+    }
+
+
+def _without_and_with(scene: Scene, mirror: Ints) -> list[float]:
+    """The score when nothing is removed and when the mirror is, in times the optimum."""
+    tries = (_tried(scene, scene.coreset(), each) for each in (mirror[:0], mirror))
+    return [tried["score"] / scene.proven().cost for tried in tries]
+
+
 def in_a_crowd(scene: Scene) -> Numbers:
     """Strays so many that their own rings are sampled, and the largest of those rings."""
     scene = scene.but(outliers=_CROWD, m=_CROWD)
     xy, coreset, best = scene.plane.xy, scene.coreset(), scene.proven()
-    mirror = _mirror(scene, coreset)
-    scores = [_tried(scene, coreset, each)["score"] for each in (mirror[:0], mirror)]
     ring = max(scene.rings().rings, key=lambda ring: np.isin(ring.members, best.outliers).sum())
     return {
+        "xy": xy,
         "strays": xy[best.outliers],
         "hub": xy[scene.baseline().places[ring.center]],
         "radii": scene.rings().bounds(ring.level),
         "members": xy[ring.members],
         "goals": xy[coreset.clients[landings(scene, coreset)[ring.members]]],
         "unpicked": len(np.setdiff1d(ring.members, coreset.clients)),
-        "ratios": np.divide(scores, best.cost),
+        "ratios": _without_and_with(scene, _mirror(scene, coreset)),
     }
 
 

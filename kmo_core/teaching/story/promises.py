@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.reduction.theorem import sample_size_for, uncovered_because
+from kmo_core.reduction.theorem import ring_count, sample_size_for, uncovered_because
 from kmo_core.scenes.scene import Scene
 from kmo_core.solvers.swap import best_of_swaps, shake
 from kmo_core.solvers.table import CostTable, tabulate
@@ -31,6 +31,8 @@ _OTHER_N, _OTHER_S = 1200, (1, 3, 20)
 _STARTS, _SHAKES = 3, 8
 _POWERS = range(2, 27, 2)  # of ten, for n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
+_FIRST_LOSS = 3
+_RUN_POWERS = range(2, 41)
 _FIRST_CLAIM = 6
 FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
 
@@ -92,7 +94,15 @@ def theorem(scene: Scene) -> Numbers:
         e = loss / (2 + loss)
         return sample_size_for(n, settings.k, settings.m, settings.z, settings.tau, e)
 
+    def runs(n: float) -> list[float]:
+        """n, the subsets of the data, and those of the theorem's sample, as powers of ten."""
+        rings = ring_count(n, settings.k, settings.m, settings.tau)
+        sizes = n, min(n, rings * needed(n, _LOSSES[_FIRST_LOSS]))
+        return [math.log10(n), *(math.log10(math.comb(int(size), settings.m)) for size in sizes)]
+
     return {
+        "firstLoss": _FIRST_LOSS,
+        "runs": [runs(10.0**power) for power in _RUN_POWERS],
         "median": math.ceil(100 * (1 + 2 / math.e)) / 100,
         "means": math.ceil(100 * (1 + 8 / math.e)) / 100,
         "losses": [

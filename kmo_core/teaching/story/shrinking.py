@@ -207,7 +207,6 @@ def _subsets(size: int, m: int) -> Numbers:
     return {
         "count": f"{total:,}",
         "time": duration(total / SUBSETS_A_SECOND),
-        "power": math.log10(total),
     }
 
 

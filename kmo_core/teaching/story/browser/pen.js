@@ -207,7 +207,12 @@ class Pen {
     this.context.restore();
   }
 
-  // A close-up of a box, in the top left corner.
+  frameBesideInset(box) {
+    const side = (1 - 0.4 * INSET) * Math.min(this.width, this.height);
+    this.frame(box, [this.width - side, this.height - side, side, side]);
+  }
+
+  // A box at another scale, in the top left corner.
   inset(box, note, draw) {
     const { size } = this;
     const side = INSET * Math.min(this.width, this.height);
@@ -215,10 +220,10 @@ class Pen {
     this.frame(box, area);
     this.size = size;
     this.within(area, () => {
-      this.box(box, { fill: this.paper });
+      this.paint({ fill: this.paper });
       draw();
     });
-    this.label([(box[0] + box[1]) / 2, box[3]], note, { below: -13, size: 0.9 });
+    this.label(this.place([side / 2, area[1]]), note, { below: -13, size: 0.9 });
   }
 
   shape(corners, style) {

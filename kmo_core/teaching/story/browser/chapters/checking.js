@@ -57,7 +57,7 @@ class Checking extends Chapter {
     const bold = (color, below) => ({ color, below, weight: 700, size: 1.1 });
     pen.frame(boxAround([point], 1.4 * radius));
     this.drawDisc(pen, point, radius);
-    pen.label([0, radius], `with a center in this disc, it pays less than ${claim}`, bold(HUES[2], -18));
+    pen.label([0, radius], `with no center in this disc, it pays at least ${claim}`, bold(HUES[2], -18));
     pen.line([point, spot], { stroke: pen.muted, width: 1.5 });
     pen.dot(point, 7, { fill: pen.ink });
     pen.label(point, `the point pays ${pays.toFixed(1)}`, bold(pen.ink, -26));

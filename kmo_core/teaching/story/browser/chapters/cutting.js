@@ -27,8 +27,7 @@ class Cutting extends Chapter {
       pen.center([0, 0], pen.paper, 6);
     };
     const { radii } = cuts.at(-1);
-    const side = 0.86 * Math.min(pen.width, pen.height); // the rest is for the close-up
-    pen.frame(boxAround([[0, 0]], 1.01 * radii.at(-1)), [pen.width - side, pen.height - side, side, side]);
+    pen.frameBesideInset(boxAround([[0, 0]], 1.01 * radii.at(-1)));
     drawCut();
     if (screen === 2) this.drawRuler(pen, radii);
     if (screen) pen.inset(boxAround([[0, 0]], 1.1 * radii[1]), "close-up", drawCut);

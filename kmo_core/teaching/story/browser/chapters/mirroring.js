@@ -3,16 +3,20 @@
 const CLOSE_UP = 1.015;
 
 class Mirroring extends Chapter {
+  drags = true;
+
   constructor(numbers, map) {
     super(numbers, map);
     const { tries } = numbers.mirroring;
+    this.hiding = new Hiding(map, numbers.hiding);
     this.valley = new Valley(map, numbers.mirroring);
     const [tried, layout] = [tries.length, "below"];
     this.screens = [
       { view: "drawTries", tried: 1, layout },
       { view: "drawTries", tried, ms: 3000, layout },
       { view: "drawLandings", tried, ms: 0 },
-      { view: "drawCases", layout },
+      { view: "drawCases", stop: this.hiding.stops.length - 1, ms: 0, layout },
+      { view: "drawHiding", stop: this.hiding.lastShared, ms: 2500, layout },
       { view: "drawCrowd" },
       { view: "drawValley", layout },
       { view: "drawRedraws", finer: 0, ms: 0, layout },
@@ -102,7 +106,7 @@ class Mirroring extends Chapter {
     };
     pen.panels([
       {
-        title: "Strays, each on its own",
+        title: "Strays, far from centers",
         note: "remove: this is the mirror",
         box: boxAround(map.pick(map.strays, map.spots), 0.5),
         draw: drawStrays,
@@ -129,8 +133,8 @@ class Mirroring extends Chapter {
   }
 
   drawCrowd(pen) {
-    const { hub, radii, members, goals, ratios } = this.numbers.crowd;
-    pen.frame(boxAround([hub], 1.12 * radii[1]));
+    const { xy, hub, radii, members, goals, ratios } = this.numbers.crowd;
+    pen.frameBesideInset(boxAround([hub], 1.1 * radii[1]));
     pen.band(hub, ...radii, { fill: STRAY_HUE, alpha: 0.14 });
     pen.band(hub, ...radii, { stroke: STRAY_HUE, alpha: 0.6 });
     pen.center(hub, STRAY_HUE, 9);
@@ -142,6 +146,10 @@ class Mirroring extends Chapter {
       pen.strike(goal, 8 * Math.sqrt(weight));
       pen.label(goal, `×${weight}`, { below: 34, color: pen.ink, weight: 700 });
     }
+    pen.inset(boxAround(xy, 4), "all the data", () => {
+      for (const spot of xy) pen.dot(spot, 1.5, { fill: pen.muted, alpha: 0.5 });
+      pen.dot(hub, 9, { stroke: STRAY_HUE, width: 2.5 });
+    });
     const rows = ["Removing nothing", "Removing the mirror ⊘"].map((name, at) => [
       name,
       ratios[at],
@@ -149,6 +157,10 @@ class Mirroring extends Chapter {
       times(ratios[at]),
     ]);
     return { facts: caption("The score, compared with the optimum") + bars(rows, ratios[0]) };
+  }
+
+  drawHiding(pen) {
+    return this.hiding.draw(pen, Math.round(this.state.stop));
   }
 
   drawValley(pen) {
@@ -220,12 +232,23 @@ class Mirroring extends Chapter {
     this.state.finer = value;
   }
 
-  grabs() {
-    return this.screen === 0;
+  grabs(point, pen) {
+    if (this.state.view !== "drawHiding") return this.screen === 0;
+    return isNear(
+      point,
+      this.hiding.way[Math.round(this.state.stop)],
+      pen,
+      Math.max(FINGER, this.map.straysReach * pen.scale),
+    );
   }
 
-  press() {
+  press(point) {
+    if (this.screen) return this.drag(point);
     this.state.tried = Math.round(this.state.tried) + 1;
     return Number(this.state.tried >= this.screens[1].tried);
+  }
+
+  drag(point) {
+    if (this.state.view === "drawHiding") this.state.stop = nearest(point, this.hiding.way);
   }
 }

@@ -1,6 +1,5 @@
 // Chapter 8: the five steps and the theorem. Its numbers come from promises.py.
 
-const FIRST_LOSS = 3;
 const FIRST_BETA = 2;
 const FLATTENING = 0.62; // of the chart's upright axis
 const TICKS = 6;
@@ -25,7 +24,12 @@ function ratioBar(ratio, beta, most, rest, total) {
 
 class Theorem extends Chapter {
   screens = ["tall", "below", "alone", "alone", "alone", "below"].map((layout) => ({ layout }));
-  state = { loss: FIRST_LOSS, beta: FIRST_BETA };
+  state = { loss: this.numbers.theorem.firstLoss, beta: FIRST_BETA };
+
+  get epsilon() {
+    const { losses, firstLoss } = this.numbers.theorem;
+    return losses[firstLoss].epsilon;
+  }
 
   draw(pen) {
     return [this.drawSteps, this.drawSolver, this.writeTests, this.writeTheorem, this.writeRatios, this.drawNeeds][
@@ -61,7 +65,7 @@ class Theorem extends Chapter {
   writeTests() {
     const { betas, columns } = this.numbers.passing;
     const beta = betas[this.state.beta];
-    const { epsilon } = this.numbers.theorem.losses[FIRST_LOSS];
+    const { epsilon } = this;
     const plot = new Plot([0, columns.length, 0, HEADROOM]);
     plot.zone([0, columns.length, 0, epsilon], "good");
     columns.forEach(({ s, ratios }, at) => {
@@ -87,22 +91,20 @@ class Theorem extends Chapter {
 
   writeTheorem() {
     const { betas } = this.numbers.passing;
-    const [beta, { epsilon }] = [betas[this.state.beta], this.numbers.theorem.losses[FIRST_LOSS]];
-    const { sizes } = this.numbers.growing;
-    const [first, last] = [sizes[0], sizes.at(-1)];
-    const plot = new Plot([Math.log(first.n), Math.log(last.n), 0, last.ofData.power]);
-    const line = (name, kind, words, below) => {
+    const [beta, { epsilon }] = [betas[this.state.beta], this];
+    const { runs } = this.numbers.theorem;
+    const [first, last] = [runs[0], runs.at(-1)];
+    const plot = new Plot([first[0], last[0], 0, last[1]]);
+    ["bad broad", "good"].forEach((kind, at) =>
       plot.curve(
-        sizes.map((size) => [Math.log(size.n), size[name].power]),
+        runs.map((row) => [row[0], row[at + 1]]),
         kind,
-      );
-      plot.text([Math.log(sizes.at(-3).n), sizes.at(-3)[name].power], words, `${kind} strong end`, below);
-    };
-    line("ofData", "bad", "guessing in the data", -0.8);
-    line("ofSample", "good", `the five steps, drawn for s = ${this.map.s}`, 0.8);
-    plot.scale([first.ofSample.power, last.ofData.power].map(Math.round), powerOfTen);
-    plot.text([plot.box[0], 0], `n = ${whole(first.n)}`, "start", 0.7);
-    plot.text([plot.box[1], 0], `n = ${whole(last.n)}`, "end", 0.7);
+      ),
+    );
+    plot.text([0.75 * last[0], last[1]], "guessing in the data", "bad strong end", 0.4);
+    plot.text([last[0], last[2]], "the five steps", "good strong end", 0.9);
+    plot.scale([50, 100, 150], powerOfTen);
+    for (const power of [10, 20, 30]) plot.text([power, 0], `n = ${powerOfTen(power)}`, "", 0.7);
     const cost = ratioBar(
       beta + epsilon,
       beta,
@@ -115,8 +117,8 @@ class Theorem extends Chapter {
       <blockquote><b>Theorem.</b> For any ε, some s is enough that on any data the five steps
         very probably cost at most <b>β + ε</b> times the optimum.</blockquote>
       ${cost}
-      <blockquote>The number of plain runs depends on k, m and ε, but <b>hardly on n</b>.</blockquote>
-      ${plot.html("", "roomy")}`);
+      <blockquote>Once n is large enough, the number of plain runs <b>hardly grows</b>.</blockquote>
+      ${plot.html("Plain runs", "roomy")}`);
   }
 
   writeRatios() {

@@ -13,7 +13,6 @@ class Weighing extends Chapter {
     { one: 1, all: 1, tour: 0, trail: null, layout: "below" },
     { one: 1, all: 1, tour: 1, trail: null, ms: 4000, layout: "below" },
     { one: 1, all: 1, tour: 1, ms: 0, layout: "below" },
-    { one: 1, all: 1, tour: 1, ms: 0, layout: "below" },
   ];
 
   constructor(numbers, map) {
@@ -48,10 +47,10 @@ class Weighing extends Chapter {
 
   draw(pen) {
     const { map, screen, state } = this;
+    if (screen === 5) return this.drawYardstick(pen);
     const isDragging = screen === 3 || screen === 4;
     map.open(pen, isDragging ? map.box : between(this.close, map.wideBox, state.all));
     if (isDragging) return this.drawCosts(pen);
-    if (screen >= 5) return this.drawYardstick(pen);
     if (state.all < 1) return this.drawCollapse(pen);
     map.drawSampleInRings(pen);
     return { facts: sampleKey(pen) };
@@ -94,7 +93,13 @@ class Weighing extends Chapter {
   drawYardstick(pen) {
     const { map } = this;
     const plans = [this.numbers.unguided, map.sampling];
-    map.withSampling(plans[this.screen - 5]).drawSampleInRings(pen);
+    const panel = (plan, at) => ({
+      title: at ? "Round k + m centers" : "Round k centers",
+      note: at ? "tight rings" : "wide rings",
+      box: between(map.box, map.wideBox, 0.4),
+      draw: () => map.withSampling(plan).drawSampleInRings(pen),
+    });
+    pen.panels(plans.map(panel));
     const tone = (at) => (at ? "good" : "bad");
     const costs = plans.map(({ centers, cost }, at) => [`With ${centers.length} centers`, cost, tone(at)]);
     const errors = plans.map(({ centers, points, errors: { typical } }, at) => [
