@@ -61,9 +61,10 @@ def score_additions(
     rest_weights, rest_top, unspent = weights.copy(), np.zeros(len(budget)), budget.copy()
     for at, i in enumerate(dearest):
         few_weights[at], few_colors[at], rest_weights[i] = weights[i], colors[i], 0
+    rest = np.zeros(n)  # 0 where there is no weight, so that the sum needs no branch for inf
     for i in range(n):
         if rest_weights[i] > 0:
-            rest_top[colors[i]] = max(rest_top[colors[i]], others[i])
+            rest[i], rest_top[colors[i]] = others[i], max(rest_top[colors[i]], others[i])
     for row in range(len(costs)):
         own = costs[row]
         for color in range(len(budget)):
@@ -76,9 +77,10 @@ def score_additions(
         for color in range(len(budget)):
             suffices &= unspent[color] <= 0
         if suffices:
-            total = trimmed_cost(nearest[:few], few_weights, few_colors, budget, scratch, caps)
+            total = 0.0
             for i in range(n):
-                total += rest_weights[i] * min(others[i], own[i]) if rest_weights[i] > 0 else 0.0
+                total += rest_weights[i] * min(rest[i], own[i])
+            total += trimmed_cost(nearest[:few], few_weights, few_colors, budget, scratch, caps)
         else:
             for i in range(n):
                 nearest[i] = min(others[i], own[i])
