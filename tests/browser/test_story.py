@@ -168,7 +168,7 @@ def test_an_outlier_that_shares_a_stand_in_pays_what_it_does(read):
 def test_the_strays_can_be_dragged_in_and_out(read):
     reader, stops, seen = read(7), story_numbers()["hiding"]["stops"], []
     reader.turn(4)
-    for across in (-200, 400):
+    for across in (-400, 400):
         reader.drag("teller.chapter.hiding.way[teller.chapter.state.stop]", across, -across / 4)
         seen.append(reader.ask("teller.chapter.state.stop"))
         assert reader.values == pytest.approx(stops[seen[-1]]["ratios"], rel=1e-4)

@@ -253,10 +253,10 @@ def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
     assert half["s"] == number(theorem_sample_size(SCENE.problem, 5, 1 / 5))
     small, large = (theorem_sample_size(SCENE.but(n=n).problem, 5) for n in (600, 1_000_000))
     assert 1e12 < small < large < 2 * small
-    for n, of_data, of_sample in theorem["runs"]:
+    for n, of_data, of_sample, ours in theorem["runs"]:
         assert of_data == pytest.approx(M * n - math.log10(math.factorial(M)), abs=0.05)
-        assert (of_sample == of_data) == (n <= 20)
-    (_, _, early), *_, (_, _, late) = theorem["runs"][20:]
+        assert (of_sample == of_data) == (n <= 20) and ours < 16
+    early, *_, late = (row[2] for row in theorem["runs"][20:])
     assert early < late < early + M  # 10¹⁸ times the points, and not ten times the sample
     for loss in theorem["losses"]:
         (first, lowest), *_, (last, highest) = loss["curve"]

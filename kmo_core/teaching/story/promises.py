@@ -95,9 +95,9 @@ def theorem(scene: Scene) -> Numbers:
         return sample_size_for(n, settings.k, settings.m, settings.z, settings.tau, e)
 
     def runs(n: float) -> list[float]:
-        """n, the subsets of the data, and those of the theorem's sample, as powers of ten."""
+        """n, then the subsets of the data, the theorem's sample and ours, as powers of ten."""
         rings = ring_count(n, settings.k, settings.m, settings.tau)
-        sizes = n, min(n, rings * needed(n, _LOSSES[_FIRST_LOSS]))
+        sizes = n, *(min(n, rings * s) for s in (needed(n, _LOSSES[_FIRST_LOSS]), settings.s))
         return [math.log10(n), *(math.log10(math.comb(int(size), settings.m)) for size in sizes)]
 
     return {

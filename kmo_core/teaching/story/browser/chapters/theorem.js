@@ -95,14 +95,15 @@ class Theorem extends Chapter {
     const { runs } = this.numbers.theorem;
     const [first, last] = [runs[0], runs.at(-1)];
     const plot = new Plot([first[0], last[0], 0, last[1]]);
-    ["bad broad", "good"].forEach((kind, at) =>
+    ["bad broad", "good", "dashed"].forEach((kind, at) =>
       plot.curve(
         runs.map((row) => [row[0], row[at + 1]]),
         kind,
       ),
     );
     plot.text([0.75 * last[0], last[1]], "guessing in the data", "bad strong end", 0.4);
-    plot.text([last[0], last[2]], "the five steps", "good strong end", 0.9);
+    plot.text([last[0], last[2]], "with the theorem’s s", "good strong end", 0.7);
+    plot.text([last[0], last[3]], `with our s = ${this.map.s}, and no promise`, "end", -0.6);
     plot.scale([50, 100, 150], powerOfTen);
     for (const power of [10, 20, 30]) plot.text([power, 0], `n = ${powerOfTen(power)}`, "", 0.7);
     const cost = ratioBar(
@@ -114,7 +115,7 @@ class Theorem extends Chapter {
     );
     return this.onPaper(`<p class="story-subtitle">Optimal Approximation for Clustering with Outliers</p>
       <p class="story-authors">Akanksha Agrawal, Tanmay Inamdar, Saket Saurabh and Jie Xue</p>
-      <blockquote><b>Theorem.</b> For any ε, some s is enough that on any data the five steps
+      <blockquote><b>Theorem.</b> Take any data and any ε. With s large enough, the five steps
         very probably cost at most <b>β + ε</b> times the optimum.</blockquote>
       ${cost}
       <blockquote>Once n is large enough, the number of plain runs <b>hardly grows</b>.</blockquote>
@@ -164,7 +165,7 @@ class Theorem extends Chapter {
     pen.label(at(first + 6, curve[3][1]), "s in the theorem", bold(pen.alert, -22));
     pen.label(at(first + 11, first + 5.5), "all n points", bold(pen.muted, 0));
     pen.label(at((first + crossing) / 2, 1.6), "here, it shrinks nothing");
-    pen.label(at((crossing + last) / 2, 1.6), "here, it pays off");
+    pen.label(at((crossing + last) / 2, 1.6), "here, it can shrink");
     const card = (kind, title, value) => `<div class="story-card ${kind}"><span>${title}</span><b>${value}</b></div>`;
     const cards =
       card("bad", `The s that guarantees ε = ${epsilon} on any ${this.map.xy.length} points`, s) +
