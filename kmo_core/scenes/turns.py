@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event, Lock, Semaphore
-from time import monotonic
+from time import monotonic, sleep
 
 from kmo_core.support.progress import report, reporting
 
 _SLICE_SECONDS, _PATIENCE_SECONDS = 0.15, 1.5
 
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
+_proofs_from: ContextVar[float] = ContextVar("proofs_from", default=0.0)
 _heavy_places = Semaphore(2)  # more at once would add memory and no speed
 _proof_places = Semaphore(1)  # apart, so that nobody's picture waits for another's long proof
 
@@ -96,12 +97,19 @@ def _place(places: Semaphore) -> Iterator[None]:
         places.release()
 
 
+def hold_proofs(seconds: float) -> None:
+    """This thread's next proof starts no sooner than that. It waits without holding a turn."""
+    _proofs_from.set(monotonic() + seconds)
+
+
 @contextmanager
 def turn(is_heavy: bool, is_proof: bool = False) -> Iterator[None]:
     """Light work never waits for heavy work. A stage inside another shares its turn."""
     if _has_turn.get():
         yield
         return
+    if is_proof:
+        sleep(max(_proofs_from.get() - monotonic(), 0))
     places = _proof_places if is_proof else _heavy_places
     with _place(places) if is_heavy else _light_work.turn(is_proof):
         token = _has_turn.set(True)

@@ -10,11 +10,14 @@ import streamlit as st
 
 from kmo_core.figures.html import PLOTLY_NAME, VIEWER, offline_page, source
 from kmo_core.figures.picture import Picture
+from kmo_core.scenes.turns import hold_proofs
 from kmo_core.support.arrays import Floats
 from kmo_core.support.wording import with_unit
 from pages.frame import widgets
 from pages.frame.assets import app_source, mount
 
+# A proof that starts at once takes the processor from the sending and painting of the picture.
+_PAINT_SECONDS = 0.15
 _on_show: ContextVar[Callable[[], None]] = ContextVar("on_show")
 
 
@@ -54,6 +57,7 @@ def show(picture: Picture, scene: str, *, reserved: float = 13, tool: Tool | Non
     """
     _on_show.get()()
     draw_picture(picture, scene, "chart", reserved, tool)
+    hold_proofs(_PAINT_SECONDS)
 
 
 def draw_picture(

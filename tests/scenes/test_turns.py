@@ -61,3 +61,22 @@ def test_a_picture_goes_before_the_proofs_that_wait(monkeypatch):
             while len(turns._light_work._waiting) < waiting:
                 sleep(0.01)
     assert order == ["picture", "proof", "later proof"]
+
+
+def test_a_held_proof_waits_outside_the_line_and_pictures_do_not_wait(monkeypatch):
+    monkeypatch.setattr(turns, "_light_work", turns._Line())
+    monkeypatch.setattr(turns, "monotonic", lambda: 100.0)
+    waits = []
+    monkeypatch.setattr(
+        turns, "sleep", lambda s: waits.append((s, len(turns._light_work._waiting)))
+    )
+
+    def work():
+        turns.hold_proofs(7)
+        for is_proof in (False, True):
+            with turns.turn(False, is_proof):
+                pass
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(work).result()
+    assert waits == [(7, 0)]
