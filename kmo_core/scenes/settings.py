@@ -178,7 +178,7 @@ class Settings:
 
 DEFAULTS = Settings()
 RULES = {entry.name: entry.metadata for entry in fields(Settings)}
-OPENING = Settings(n=3000, placement="remote", s=9, budget=16)
+OPENING = Settings(n=3000, placement="remote", s=9, budget=8)
 """Large enough for the rings to be seen to shrink it."""
 
 
