@@ -82,7 +82,7 @@ def in_numbers(trace: Trace) -> None:
         f"within {trace.settings.tolerance:.1%} of the best coreset cost. "
         "The two costs in the table differ because they leave out different points."
     )
-    for note in trace.best_round.notes:
+    for note in trace.best_round.notes[guesses_leaders:]:  # the first is announced above
         widgets.say(note)
     if len(trace.rounds) > 1:
         costs = ", ".join(number(each.full_costs.min()) for each in trace.rounds)

@@ -60,11 +60,12 @@ ROUTES = [
 def _compute_ahead() -> None:
     from kmo_core.scenes.scene import Scene
     from kmo_core.scenes.settings import OPENING
-    from kmo_core.teaching.story.telling import story_json
 
     Scene(OPENING).answer()
     Scene(OPENING).plain.answer()
     sleep(_STORY_DELAY)
+    from kmo_core.teaching.story.telling import story_json
+
     story_json()
 
 

@@ -19,7 +19,7 @@ from kmo_core.teaching.story.problem import SCENE, Numbers
 
 _HERE = Path(__file__).parent
 CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
-_TOOLS = ("sums", "pen", "map", "parts", "plot", "hiding", "valley")
+_TOOLS = ("sums", "pen", "map", "parts", "plot", "landing", "hiding", "valley")
 _SCRIPTS = (*_TOOLS, *(f"chapters/{name}" for name in CHAPTERS), "teller")
 _DECIMALS = 5
 _lock = Lock()

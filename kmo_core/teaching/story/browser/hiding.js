@@ -34,13 +34,7 @@ class Hiding {
     });
     const alone = removed.filter(Boolean).length;
     map.overStrays(pen, `${alone} removed ⊘, ${removed.length - alone} kept`, pen.ink, way[at]);
-    const rows = ["Removing nothing", "Removing the mirror"].map((name, which) => [
-      name,
-      ratios[which],
-      which ? "good" : "bad",
-      times(ratios[which]),
-    ]);
-    return { facts: caption("The score, compared with the optimum") + bars(rows, this.most), sheet: this.chart(at) };
+    return { facts: removalBars(ratios, this.most), sheet: this.chart(at) };
   }
 
   chart(at) {
