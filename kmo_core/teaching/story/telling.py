@@ -80,6 +80,7 @@ def story_facts() -> dict[str, Any]:
         "redraws": len(numbers["mirroring"]["redraws"][0]["draws"]),
         "thin_rings": 2 ** (len(doubling) - 1),
         "doubling_rings": len(doubling),
+        "tail": len(numbers["cutting"]["xy"]),
         "picked": numbers["cutting"]["samples"],
         "ring": sampling["weights"][shown].sum(),
         "weight": sampling["weights"][shown].max(),

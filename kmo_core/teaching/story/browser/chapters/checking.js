@@ -117,7 +117,7 @@ class Checking extends Chapter {
     xy.forEach((point, at) => {
       const style = cancels[at] === worst ? { color: pen.alert, weight: 700 } : { color: pen.ink };
       if (!outliers.includes(at)) pen.dot(point, 6, { fill: style.color });
-      pen.label(point, `${NAMES[at]} would cancel ${cancels[at]}`, { ...style, below: point[1] > 0 ? -22 : 28 });
+      pen.label(point, `a center on ${NAMES[at]} cancels ${cancels[at]}`, { ...style, below: point[1] > 0 ? -22 : 28 });
     });
     const facts = ledger(
       [`${xy.length} claims of ${claim}`, total],

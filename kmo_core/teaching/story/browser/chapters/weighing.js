@@ -94,7 +94,7 @@ class Weighing extends Chapter {
     const { map } = this;
     const plans = [this.numbers.unguided, map.sampling];
     const panel = (plan, at) => ({
-      title: at ? "Round k + m centers" : "Round k centers",
+      title: at ? "With k + m centers" : "With k centers",
       note: at ? "tight rings" : "wide rings",
       box: between(map.box, map.wideBox, 0.4),
       draw: () => map.withSampling(plan).drawSampleInRings(pen),
@@ -103,7 +103,7 @@ class Weighing extends Chapter {
     const tone = (at) => (at ? "good" : "bad");
     const costs = plans.map(({ centers, cost }, at) => [`With ${centers.length} centers`, cost, tone(at)]);
     const errors = plans.map(({ centers, points, errors: { typical } }, at) => [
-      `${points.length} stand-ins, round ${centers.length} centers`,
+      `${points.length} stand-ins, ${centers.length} centers`,
       typical,
       tone(at),
       percent(typical),
