@@ -16,11 +16,12 @@ function nearest(point, others) {
 function serve(points, centers, m = 0, weights = points.map(() => 1)) {
   const owners = points.map((point) => nearest(point, centers));
   const costs = points.map((point, at) => squared(point, centers[owners[at]]));
-  const dearestFirst = [...points.keys()].sort((a, b) => costs[b] - costs[a]);
+  const order = [...points.keys()];
+  if (m) order.sort((a, b) => costs[b] - costs[a]);
   const outliers = [];
   let room = m;
   let cost = 0;
-  for (const at of dearestFirst) {
+  for (const at of order) {
     const lost = Math.min(room, weights[at]);
     room -= lost;
     cost += (weights[at] - lost) * costs[at];

@@ -18,10 +18,7 @@ class Valley {
   curve({ points, weights, subset }) {
     const xy = this.map.pick(points);
     const kept = weights.map((weight, at) => (subset.includes(at) ? 0 : weight));
-    return this.way.map((centers, stop) => [
-      stop,
-      sum(xy.map((point, at) => kept[at] * Math.min(...centers.map((center) => squared(point, center))))),
-    ]);
+    return this.way.map((centers, stop) => [stop, serve(xy, centers, 0, kept).cost]);
   }
 
   drawWay(pen) {
