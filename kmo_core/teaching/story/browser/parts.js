@@ -13,7 +13,6 @@ const each = (items, write) => items.map(write).join("");
 class Chapter {
   screen = 0;
   state = {};
-  drags = false;
 
   constructor(numbers, map) {
     this.numbers = numbers;
@@ -25,6 +24,11 @@ class Chapter {
 
   // The slider or the switch of this screen, if it has one.
   control() {}
+
+  // Whether this screen has something to drag, so that a finger on it does not scroll the page.
+  get drags() {
+    return false;
+  }
 
   // Whether a press at this point of the map would do anything.
   grabs(_point, _pen) {

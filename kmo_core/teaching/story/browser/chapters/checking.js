@@ -22,7 +22,6 @@ function ledger(claims, centers, outliers) {
 }
 
 class Checking extends Chapter {
-  drags = true;
   five = this.numbers.proving.five;
   screens = [
     { claim: this.five.firstClaim, spot: FIRST_SPOT, ms: 0 },
@@ -194,17 +193,21 @@ class Checking extends Chapter {
     return floorOf(xy, claim).floor === Math.min(...costs) ? 3 : 2;
   }
 
+  get drags() {
+    return this.screen === 0;
+  }
+
   grabs(point, pen) {
-    if (this.screen === 0) return isNear(point, this.state.spot, pen);
+    if (this.drags) return isNear(point, this.state.spot, pen);
     return this.screen === 1 && this.five.xy.some((spot) => isNear(point, spot, pen));
   }
 
   press(point) {
-    if (this.screen) this.state.site = nearest(point, this.five.xy);
+    if (!this.drags) this.state.site = nearest(point, this.five.xy);
   }
 
   drag(point) {
     const reach = 1.25 * Math.sqrt(this.state.claim);
-    if (!this.screen) this.state.spot = point.map((value) => clamp(value, -reach, reach));
+    this.state.spot = point.map((value) => clamp(value, -reach, reach));
   }
 }

@@ -4,8 +4,6 @@ const CLOSE_UP = 1.015;
 const [HIDING, REDRAWING] = [4, 7]; // screens
 
 class Mirroring extends Chapter {
-  drags = true;
-
   constructor(numbers, map) {
     super(numbers, map);
     const landing = new Landing(map, numbers.crowd);
@@ -25,6 +23,10 @@ class Mirroring extends Chapter {
       { view: (pen) => this.drawList(pen), layout: "beside" },
       { view: (pen) => this.drawSearch(pen), layout },
     ];
+  }
+
+  get drags() {
+    return this.screen === HIDING;
   }
 
   get stop() {
@@ -113,17 +115,17 @@ class Mirroring extends Chapter {
   }
 
   grabs(point, pen) {
-    if (this.screen !== HIDING) return this.screen === 0;
+    if (!this.drags) return this.screen === 0;
     return isNear(point, this.hiding.way[this.stop], pen, Math.max(FINGER, this.map.straysReach * pen.scale));
   }
 
   press(point) {
-    if (this.screen) return this.drag(point);
+    if (this.drags) return this.drag(point);
     this.state.tried = Math.round(this.state.tried) + 1;
     return Number(this.state.tried >= this.screens[1].tried);
   }
 
   drag(point) {
-    if (this.screen === HIDING) this.state.stop = nearest(point, this.hiding.way);
+    this.state.stop = nearest(point, this.hiding.way);
   }
 }
