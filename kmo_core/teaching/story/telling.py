@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from contextlib import nullcontext
 from copy import deepcopy
 from functools import cache
 from pathlib import Path
@@ -50,10 +51,11 @@ def _compute() -> dict[str, Numbers]:
         "proving": promises.proving,
     }
     numbers = {}
-    with turn(is_heavy=False, is_proof=True):
-        for at, (name, compute) in enumerate(parts.items()):
-            with portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
-                numbers[name] = compute(SCENE)
+    for at, (name, compute) in enumerate(parts.items()):
+        # Large scenes take turns of their own, or light work would wait for them.
+        waiting = nullcontext() if name == "growing" else turn(is_heavy=False, is_proof=True)
+        with waiting, portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
+            numbers[name] = compute(SCENE)
     return numbers
 
 
