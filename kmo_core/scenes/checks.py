@@ -64,7 +64,7 @@ def built(scene: Scene, method: str) -> Subject:
     """Of the size in the settings, or else as large as the paper's rings are with its s."""
     settings, builder = scene.settings, builder_for(scene)
     if not settings.size:
-        scene.coreset()  # refuses one that is too large
+        scene.refuse_large_coreset()
 
     def make() -> Sample:
         if settings.size:
