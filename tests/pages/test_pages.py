@@ -120,6 +120,9 @@ def test_leader_guessing_is_refused_when_large_and_stepped_through_when_small(vi
     assert "choose another solver" in app.words and app.has_picture
     next(button for button in app.button if "small example" in button.label).click().run()
     assert "guesses on the whole coreset" in app.words
+    app.session_state["subset_details"] = True
+    words = app.run().words
+    assert "A subset is too heavy" in words and words.count("guesses on the whole coreset") == 1
     app.session_state["session"].change(view="guess")
     assert app.run().has_picture
 

@@ -79,10 +79,7 @@ def _column(scenes: list[Scene]) -> Numbers:
         [scene.problem.cost(centers) / scene.answer().cost for centers in _sloppy_steps(scene)]
         for scene in scenes
     ]
-    return {
-        "s": scenes[0].settings.s,
-        "ratios": np.transpose(ratios),
-    }
+    return {"s": scenes[0].settings.s, "ratios": np.transpose(ratios)}
 
 
 def theorem(scene: Scene) -> Numbers:

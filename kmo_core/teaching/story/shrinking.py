@@ -204,10 +204,7 @@ def _grown(scene: Scene, box: Floats) -> Numbers:
 def _subsets(size: int, m: int) -> Numbers:
     """The count is text, because a browser's numbers hold only 15 digits."""
     total = sum(math.comb(size, taken) for taken in range(m + 1))
-    return {
-        "count": f"{total:,}",
-        "time": duration(total / SUBSETS_A_SECOND),
-    }
+    return {"count": f"{total:,}", "time": duration(total / SUBSETS_A_SECOND)}
 
 
 def duration(seconds: float) -> str:
