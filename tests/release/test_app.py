@@ -1,10 +1,13 @@
-"""The pages, link parameters and saved files of release 0.1, as a browser meets them."""
+"""The pages, links and saved files of main at 3c0d120 and 139ae2c, as a browser meets them."""
 
 import json
+import re
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
+
+from kmo_core.cli import main
 
 SAVED = Path(__file__).parent / "saved"
 LINKS = [
@@ -29,6 +32,9 @@ LINKS = [
     "check?n=40&view=size&subject=farthest",
     "check?n=40&view=lemma&subject=rings",
     "check?n=40&subject=own",
+    "check?n=40&placement=remote&subject=auto&size=12&centers=free",
+    "check?n=40&subject=cells",
+    "enumeration?data=blobs&n=40&budget=2&solver=net",
     *(
         f"lessons?lesson={lesson}"
         for lesson in (
@@ -47,7 +53,7 @@ def parameters(link):
     return dict(parse_qsl(urlsplit(link).query))
 
 
-@pytest.mark.parametrize("links", [LINKS[:11], LINKS[11:21], LINKS[21:]])
+@pytest.mark.parametrize("links", [LINKS[:11], LINKS[11:24], LINKS[24:]])
 def test_links_open_a_picture_with_their_settings(app, links):
     for link in links:
         app.open(link)
@@ -59,6 +65,25 @@ def test_links_open_a_picture_with_their_settings(app, links):
 
 def test_a_link_that_names_a_scene_keeps_its_defaults(app):
     assert SCENE.items() <= parameters(app.open("?data=blobs").page.url).items()
+
+
+TOPICS = [
+    *("far points|outliers", "guess", "baseline", "rings", "sample|coreset", "grow", "subset"),
+    *("theorem", "floor|lower bound"),
+]
+
+
+def assert_opens_its_topic(page, chapter):
+    page.wait_for_selector(".story[data-screen]")
+    assert re.search(TOPICS[chapter - 1], page.locator(".story-head").text_content(), re.I)
+
+
+def test_the_storys_links_open_their_topics_in_the_app_and_in_its_file(app, tmp_path):
+    assert main(["story", "--out", str(file := tmp_path / "story.html")]) == 0
+    for chapter in range(1, 10):
+        app.page.goto(f"{file.as_uri()}?chapter={chapter}")
+        assert_opens_its_topic(app.page, chapter)
+    assert_opens_its_topic(app.open("story?chapter=4").page, 4)
 
 
 def assert_holds(now, saved, where="scene"):

@@ -1,10 +1,11 @@
-"""The flags, JSON fields and CSV columns of release 0.1."""
+"""The flags, JSON fields and CSV columns of main at 3c0d120 and 139ae2c."""
 
 import json
 import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from kmo_core.cli import main
@@ -17,10 +18,12 @@ INPUT = (
 )
 FLAGS = {
     "": "--version",
-    "app": "--port --host --base-path --no-browser",
+    "app": "--port --host --base-path --public-host --no-browser",
+    "story": "--out",
+    "coreset": f"{INPUT} --size --epsilon --method --out",
     "solve": f"{INPUT} --method --centers --time-limit --no-proof --out -s --budget "
     "--enumeration --solver --repeats --jobs",
-    "check": f"{INPUT} --epsilon",
+    "check": f"{INPUT} --epsilon --centers --strict --chart --coreset-weight --coreset-by",
 }
 
 
@@ -48,6 +51,7 @@ def test_flags(command, capsys):
         "auto --centers data",
         "exact --time-limit 30",
         "paper -s 9 --budget 50 --enumeration all --solver exact --repeats 2 --jobs 1",
+        "paper --solver net",
     ],
 )
 def test_solve_gives_the_same_fields_and_labels(kmo, method, tmp_path):
@@ -56,7 +60,7 @@ def test_solve_gives_the_same_fields_and_labels(kmo, method, tmp_path):
     released = {"n": 4, "n_sites": 4, "k": 1, "m": 1, "z": 1, "seed": 3, "columns": ["x", "y"]}
     released |= {"method": method.split()[0], "cost": 2, "lower_bound": 2, "gap": 0}
     released |= {"centers": [1], "center_names": ["b"], "center_rows": [2]}
-    released |= {"outliers": [3], "outlier_names": ["far"], "outlier_rows": [4]}
+    released |= {"outliers": [3], "outlier_names": ["far"], "outlier_rows": [4], "doubts": []}
     assert {name: answer[name] for name in released} == released
     assert isinstance(answer["verdict"], str) and isinstance(answer["notes"], list)
     assert out.read_text() == (SAVED / "labels.csv").read_text()
@@ -71,9 +75,47 @@ def test_a_saved_coreset_is_checked(kmo):
     answer = kmo("check data.csv coreset.csv -k 1 -m 1 --epsilon 0.2")
     released = {"n": 4, "coreset_size": 5, "epsilon": 0.2, "worst_error": 0, "refuted": False}
     released |= {"causes": [], "centers": [1], "cost": 2, "best_cost": 2}
+    released |= {"coreset": "coreset.csv", "proven_error": 0, "proven": True, "doubts": []}
     assert {name: answer[name] for name in released} == released
     kinds = {"worst_centers": list, "worst_m": int, "verdict": str, "notes": list}
     assert {name: type(answer[name]) for name in kinds} == kinds
+
+
+SAVED_CORESETS = [(data, kind) for data in ("groups", "path") for kind in ("csv", "npy", "npz")]
+
+
+@pytest.mark.parametrize(("data", "kind"), SAVED_CORESETS)
+def test_coresets_that_the_command_saved_open_whole(kmo, data, kind):
+    """Each data set has three distinct positions, so its coreset of three is exact."""
+    answer = kmo(f"check {data}.csv {data}_coreset.{kind} -k 1 -m 1 --strict")
+    assert (answer["coreset_size"], answer["worst_error"], answer["proven"]) == (3, 0, True)
+
+
+@pytest.mark.parametrize(("data", "kind"), SAVED_CORESETS)
+def test_coreset_gives_the_same_fields_and_files(kmo, data, kind, tmp_path):
+    out, saved = tmp_path / f"coreset.{kind}", SAVED / f"{data}_coreset.{kind}"
+    answer = kmo(f"coreset {data}.csv -k 1 -m 1 --size 3 --out '{out}'")
+    released = {"n": 6, "size": 3, "seed": 0, "proven_error": 0, "method": "auto", "doubts": []}
+    assert {name: answer[name] for name in released} == released
+    assert isinstance(answer["notes"], list)
+    if kind == "csv":
+        assert out.read_text() == saved.read_text()
+    else:
+        read = dict if kind == "npz" else np.asarray
+        np.testing.assert_equal(read(np.load(out)), read(np.load(saved)))
+
+
+def test_several_coresets_give_a_list_a_chart_and_a_status(kmo, tmp_path):
+    (wrong := tmp_path / "wrong.csv").write_text("x,y,weight\n0.5,0,6\n")
+    chart, files = tmp_path / "chart.html", f"groups.csv groups_coreset.npz '{wrong}' -k 1"
+    answers = kmo(f"check {files} --centers free --chart '{chart}'")
+    assert [answer["refuted"] for answer in answers] == [False, True]
+    assert chart.read_text(encoding="utf-8").lower().startswith("<!doctype html")
+    assert main(shlex.split(f"check {files} --strict")) == 1
+
+
+def test_a_share_of_outliers(kmo):
+    assert kmo("solve groups.csv -k 1 -m 20%")["outlier_names"] == ["p5"]
 
 
 def test_saved_labels_open_as_data(kmo):

@@ -1,10 +1,11 @@
-"""The Python names of release 0.1. Later releases may add to these lists, and take nothing away."""
+"""The Python names of main at 3c0d120 and 139ae2c. Releases add to these, and take nothing away."""
 
 import pickle
 from importlib import import_module
 from inspect import Parameter, signature
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,7 +23,9 @@ from kmo_core import (
     Problem,
     Reduction,
     UniformMatroid,
+    build_coreset,
     check_coreset,
+    plot,
     read,
     solve,
     verify,
@@ -53,11 +56,17 @@ SIGNATURES = {
         "*, s=5, tau=5, integer_weights=True, enumeration='pruned', budget=200, tolerance=0.001, "
         "solver='swap', repeats=1, n_jobs=1"
     ),
-    "checking.check.check_coreset": "problem, coreset, weights, *, epsilon=0.1, seed=0",
+    "checking.check.check_coreset": (
+        "problem, coreset, weights=None, *, epsilon=0.1, seed=0, centers='data'"
+    ),
+    "coresets.building.build_coreset": "problem, size=None, *, epsilon=None, method='auto', seed=0",
+    "figures.plotting.plot": "problem, result=None",
     "estimators.KMedianOutliers": (
         "n_clusters=8, n_outliers=0, *, metric='euclidean', certify=False, random_state=None"
     ),
-    "estimators.KMeansOutliers": "n_clusters=8, n_outliers=0, *, random_state=None",
+    "estimators.KMeansOutliers": "n_clusters=8, n_outliers=0, *, certify=False, random_state=None",
+    "estimators.KMedianOutliers.score": "self, X, y=None, sample_weight=None",
+    "estimators.KMeansOutliers.score": "self, X, y=None, sample_weight=None",
     "estimators.KMedianOutliers.fit": "self, X, y=None, sample_weight=None",
     "estimators.KMeansOutliers.fit": "self, X, y=None, sample_weight=None",
 }
@@ -95,7 +104,7 @@ def test_bad_input_is_a_value_error():
         {"method": "exact", "time_limit": 30},
         *(
             {"method": "paper", "reduction": Reduction(solver=solver, enumeration=enumeration)}
-            for solver in ("swap", "exact", "leaders")
+            for solver in ("swap", "exact", "leaders", "net")
             for enumeration in ("pruned", "all")
         ),
     ],
@@ -110,7 +119,8 @@ def test_a_solution_and_its_verification(options):
     assert (solution.cost, solution.lower_bound, solution.gap) == (2, 2, 0)
     assert solution.method == options.get("method", "auto") and len(solution.certificate) == 4
     assert all(isinstance(text, str) for text in (solution.verdict, *solution.notes))
-    assert problem.cost(solution.centers) == 2
+    assert problem.cost(solution.centers) == problem.cost([[1.0]]) == 2
+    assert solution.vouched_bound is None
     check = verify(problem, solution)
     assert check and (check.faults, check.cost, check.lower_bound, check.notes) == ((), 2, 2, ())
 
@@ -118,6 +128,7 @@ def test_a_solution_and_its_verification(options):
 def test_free_centers_and_no_proof():
     problem = Problem(Points([0, 1, 5, 100]), 1, 1, z=2)
     assert solve(problem, centers="free").centers == pytest.approx(np.array([[2]]))
+    assert 13.8 < solve(problem, centers="free").lower_bound <= 14
     unproven = solve(problem, certify=False)
     assert (unproven.lower_bound, unproven.gap) == (None, None)
 
@@ -135,6 +146,18 @@ def test_free_centers_and_no_proof():
         (Matrix([[0, 1], [3, 0]], symmetrize=True), 2),
         (Matrix([[0, 1], [3, 0]], kind="costs", names=["a", "b"]), 1),
         (Matrix([[0, 3], [3, 0]], kind="distances"), 3),
+        (Points([[1, 0], [0, 1]], "cosine"), 1),
+        (Points([[0, 0], [3, 4]], "cityblock"), 7),
+        (Points([[0], [3]], lambda a, b: 2 * abs(a - b).sum()), 6),
+        (Graph(nx.path_graph(5)), 6),
+        (Graph(nx.Graph([(0, 1, {"km": 5})]), length="km"), 5),
+        (Graph(nx.Graph([(0, 1, {"weight": 5})]), length=None), 1),
+        (Graph(nx.Graph([(0, 1, {"weight": 5})]).edges(data=True)), 5),
+        (Graph(pd.DataFrame({"from": ["a"], "to": ["b"], "length": [4]})), 4),
+        (Matrix([1, 3, 2]), 3),
+        (Matrix([[0, 0], [3, 0]]), 3),
+        (np.array([[0, 0], [3, 4]]), 5),
+        (nx.path_graph(3), 2),
     ],
 )
 def test_spaces(space, cost):
@@ -179,7 +202,14 @@ def test_what_read_takes_and_returns():
     assert (data.k, data.columns, data.known_labels) == (None, ("x", "y"), None)
     assert (data.name(3), data.row(3), data.site_name(1)) == ("far", 4, "b")
     assert (dict(data.groupings), dict(data.site_groupings)) == ({}, {})
-    assert all(isinstance(note, str) for note in data.notes)
+    assert all(isinstance(note, str) for note in data.notes) and data.doubts == ()
+    assert solve(Problem(data, 1)).cost == 101  # with the file's weights
+
+
+def test_a_doubt_is_a_sentence(tmp_path):
+    (path := tmp_path / "pairs.txt").write_text("1 2 5\n2 3 4\n3 4 7\n1 4 2\n")
+    doubts = read(path).doubts
+    assert doubts and all(isinstance(doubt, str) for doubt in doubts)
 
 
 @pytest.mark.parametrize("coreset", [[0, 2], [[0], [4]]])
@@ -191,6 +221,40 @@ def test_a_check(coreset):
     [cause] = check_coreset(Problem(Points([0, 0, 4, 4]), 1), coreset, [1, 1]).causes
     assert cause.key == "weights"
     assert all(isinstance(text, str) for text in (check.verdict, cause.text, *check.notes))
+
+
+@pytest.mark.parametrize("method", ["auto", "cells", "rings", "sensitivity", "farthest", "uniform"])
+def test_a_built_coreset_and_its_check(method):
+    problem = Problem(Points(np.arange(40)), 1, 1)
+    coreset = build_coreset(problem, 20, method=method, seed=1)
+    assert len(coreset) == len(set(coreset.indices)) == len(coreset.weights) <= 20
+    assert coreset.method == method and all(isinstance(note, str) for note in coreset.notes)
+    check = check_coreset(problem, coreset, epsilon=coreset.proven_error)
+    assert check.proven and 0 < check.worst_error <= check.proven_error <= coreset.proven_error
+
+
+def test_a_coreset_by_error_and_a_check_of_free_centers():
+    problem = Problem(Points([0, 0, 4, 4]), 1, z=2)
+    coreset = build_coreset(problem, epsilon=0.1)
+    assert (coreset.weights.tolist(), coreset.proven_error) == ([2, 2], 0)
+    check = check_coreset(problem, coreset, centers="free")
+    assert check.proven and check.centers == pytest.approx(np.array([[2]]))
+
+
+def test_plot_draws_every_result():
+    problem = Problem(Points([[x, x % 3] for x in range(12)]), 2, 1)
+    coreset = build_coreset(problem, 6)
+    check = check_coreset(problem, coreset)
+    for result in (None, solve(problem), coreset, check, [check], {"mine": check}):
+        figure = plot(problem, result)
+        assert type(figure).__name__ == "Figure" and figure.data
+
+
+def test_estimators_take_a_share_and_score():
+    X = [[0], [1], [2], [100]]
+    for model in (KMedianOutliers(1, 0.25, certify=True), KMeansOutliers(1, 0.25, certify=True)):
+        assert model.fit(X).labels_.tolist() == [0, 0, 0, -1] and model.score(X) == -2
+        assert 1.99 < model.lower_bound_ <= 2 and model.notes_ == ()
 
 
 def test_the_notebook_example():
