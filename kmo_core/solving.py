@@ -124,10 +124,20 @@ def at_least_as_good(
     if not problem.cost(rival.centers) < solution.cost * IMPROVEMENT:
         return solution
     if solution.method == "paper":
+        centers = rival.centers
         how = f"{PLAIN_KEPT} The best from its own sample cost {number(solution.cost)}."
-        return _bettered(problem, solution, evaluate(problem, rival.centers, "paper"), how)
-    centers = improve(moves_for(problem, rival.is_free), rival.centers, np.random.default_rng(seed))
-    return _bettered(problem, solution, evaluate(problem, centers, solution.method), _RESTARTED)
+    else:
+        moves, rng = moves_for(problem, rival.is_free), np.random.default_rng(seed)
+        centers, how = improve(moves, rival.centers, rng), _RESTARTED
+    how = rival_note(solution) or how  # after an earlier rival, only its note has the own cost
+    old = replace(solution, notes=tuple(note for note in solution.notes if note != how))
+    better = _bettered(problem, old, evaluate(problem, centers, solution.method), how)
+    return replace(better, trace=solution.trace)
+
+
+def rival_note(solution: Solution) -> str:
+    """The note that `at_least_as_good` changed this answer, or nothing."""
+    return next((note for note in solution.notes if note.startswith((PLAIN_KEPT, _RESTARTED))), "")
 
 
 def _bettered(problem: Problem, old: Solution, new: Solution, how: str) -> Solution:

@@ -54,7 +54,7 @@ def show_sizes(own: dict[str, Subject]) -> None:
 
 
 def show_rings(subject: Subject) -> None:
-    check = subject.check()
+    check = subject.searched()
     if not check.sample.origin:  # nothing was sampled
         show_check(subject, 17.6)
         return
@@ -66,7 +66,7 @@ def show_rings(subject: Subject) -> None:
 
 
 def show_check(subject: Subject, reserved: float) -> None:
-    check = subject.check()
+    check = subject.at_hand()
     lead(check.verdict)
     moving = MovingCenter(subject, check) if view == "move" else None
     picture = moving.picture() if moving else worst_case_picture(scene.plane, check)

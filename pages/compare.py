@@ -1,8 +1,5 @@
 """Methods side by side on one objective, and help in choosing k and m."""
 
-from contextlib import suppress
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -11,21 +8,13 @@ from kmo_core import InputError
 from kmo_core.comparing.breakdown import breakdown
 from kmo_core.comparing.choosing import cost_against_m, sorted_distances
 from kmo_core.comparing.claims import standing
-from kmo_core.comparing.methods import (
-    AWARE,
-    METHODS,
-    PLAIN,
-    Answer,
-    run_method,
-    unbeaten,
-    with_plain_proof,
-    with_proof,
-)
+from kmo_core.comparing.methods import METHODS, Answer
 from kmo_core.comparing.scores import score, ties, who_wins
 from kmo_core.figures.comparison import choosing_picture, group_title, methods_picture, score_table
 from kmo_core.figures.picture import Picture
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
+from kmo_core.scenes.comparison import Comparison
 from pages.frame import chart, widgets
 from pages.frame.binding import position, tie
 from pages.frame.state import session
@@ -35,34 +24,19 @@ MOST_MAPS = 3
 
 user = session()
 scene, settings = user.scene, user.settings
-problem, reduction = scene.problem, replace(scene.reduction, enumeration="pruned", solver="swap")
+problem = scene.problem
 
 
-def answer(key: str) -> Answer:
-    if key in PLAIN and (proven := scene.peek("proven plain")):
-        return proven[key]
-    if key == "paper":
-        scene.refuse_large_coreset()
-    run = partial(run_method, key, problem, settings.seed, reduction)
-    return scene.remember(("method", key, reduction if key == "paper" else None), run)
-
-
-def gather(proven: Answer | None) -> tuple[list[Answer], list[str]]:
+def gather(comparison: Comparison) -> tuple[list[Answer], list[str]]:
     """The answers of the chosen methods, and why any of them gives none."""
     answers, refusals = [], []
     for key in settings.methods:
         try:
-            answers.append(proven if key == "auto" and proven else answer(key))
+            answers.append(comparison.answer(key))
         except InputError as error:
             reason = fitted_advice(error, scene, user.page)
             refusals.append(f"{METHODS[key].title} does not apply. {reason}")
-    plain = None
-    if set(AWARE) & set(settings.methods):
-        with suppress(InputError):
-            plain = answer("plain")
-    runs = ((each.key, each.solution.cost, each.seconds) for each in answers)
-    compute = partial(unbeaten, answers, problem, settings.seed, plain)
-    return scene.remember(("unbeaten methods", *runs), compute), refusals
+    return answers, refusals
 
 
 def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
@@ -97,9 +71,9 @@ def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
 
 
 def compare_methods() -> None:
-    proven = scene.peek("proven method")
-    answers, refusals = gather(proven)
-    rows = score(answers, scene.dataset.known_labels, proven and proven.solution)
+    comparison = Comparison.at_hand(scene)
+    (answers, refusals), best = gather(comparison), comparison.best
+    rows = score(answers, scene.dataset.known_labels, best)
     unit = scene.plane.unit(problem.z)
     with top:
         widgets.heading(
@@ -112,24 +86,13 @@ def compare_methods() -> None:
         with show_maps(answers, reserved, guarantees.height(paper) if paper else 0):
             widgets.table(score_table(rows, unit, unproven))
             if paper:
-                guarantees.show_both(
-                    paper, standing(paper.cost, proven.solution) if proven else unproven
-                )
+                guarantees.show_both(paper, standing(paper.cost, best) if best else unproven)
     for refusal in refusals:
         widgets.say(refusal, "notice")
     with st.expander("What each method does"):
         explain(answers)
-    if proven is None and can_prove(problem):
-        scene.remember(
-            "proven method",
-            partial(with_proof, answer("auto"), problem, settings.seed),
-            is_proof=True,
-        )
-        st.rerun()
-    plain = next((each for each in answers if each.key in PLAIN), None)
-    if plain and proven and not scene.peek("proven plain"):
-        compute = partial(with_plain_proof, plain, problem, settings.seed)
-        scene.remember("proven plain", compute, is_proof=True)
+    if not comparison.is_final:  # the picture is out; the proofs follow
+        comparison.prove()
         st.rerun()
 
 

@@ -19,7 +19,7 @@ scene, settings = user.scene, user.settings
 
 def show_contest(match: contest.Contest) -> None:
     show_heading(touch.HINTS.get(tool, match.lead))
-    paper = match.paper(scene)
+    paper = match.paper
     with top:
         reserved = 16.0 + scales.warn(user)
     if paper:
@@ -110,7 +110,9 @@ def explain() -> None:
         widgets.say(
             "Centers stand on points here. With Method → Anywhere they can cost a little less."
         )
-    notes = scene.answer().notes if tool != "beat" else ()
+    notes: tuple[str, ...] = ()
+    if tool != "beat":  # the paper's answer is final without a proof of its own
+        notes = (scene.answer() if settings.method == "paper" else scene.proven()).notes
     for note in dict.fromkeys([*without_options(scene.dataset.notes), *notes]):
         widgets.say(note, "note")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
-from kmo_core.solving import PLAIN_KEPT
+from kmo_core.solving import rival_note
 from kmo_core.support.arrays import Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.percent import percent
@@ -99,4 +99,4 @@ def standing(cost: float, best: Solution) -> str:
 
 def plain_kept(solution: Solution) -> str:
     """The note that the plain centers stand in for the paper's own, or nothing."""
-    return next((note for note in solution.notes if note.startswith(PLAIN_KEPT)), "")
+    return rival_note(solution) if solution.method == "paper" else ""

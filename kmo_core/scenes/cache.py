@@ -10,6 +10,7 @@ from dataclasses import replace
 from math import inf
 from operator import attrgetter, itemgetter
 from threading import Lock
+from time import perf_counter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,6 +28,7 @@ MEMORY = 600_000_000
 _ROOM = MEMORY // 2  # for the results on one dataset
 _LOOKED_AT = 200  # items of a long list, which stand for the rest
 _HEAVY_PAIRS = 2_000_000
+_MOST_TIMES = 2000  # far more stages than one class has in view, in under a megabyte
 _lock = Lock()
 
 
@@ -37,6 +39,7 @@ class DatasetCache:
         self.dataset = replace(dataset, space=copy(dataset.space))
         self._is_heavy = dataset.space.n_clients * dataset.space.n_sites > _HEAVY_PAIRS
         self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(inf, itemgetter(1))
+        self._seconds: LRUCache[Hashable, float] = LRUCache(_MOST_TIMES)
 
     @property
     def size(self) -> int:
@@ -47,6 +50,11 @@ class DatasetCache:
         with _lock:
             return self._results.get(key, (None,))[0]
 
+    def seconds(self, key: Hashable) -> float:
+        """How long a result took to compute. This outlasts a large result itself."""
+        with _lock:
+            return self._seconds.get(key, 0.0)
+
     def remember(
         self, key: Hashable, compute: Callable[[], Result], is_proof: bool = False
     ) -> Result:
@@ -55,9 +63,12 @@ class DatasetCache:
         with turn(self._is_heavy, is_proof):
             if (result := self.peek(key)) is not None:  # someone ahead in line computed it
                 return result
+            began = perf_counter()
             result = compute()
+            seconds = perf_counter() - began
             size = 3 * len(result.json) if isinstance(result, Picture) else footprint(result)
             with _lock:
+                self._seconds[key] = seconds
                 _keep(self._results, key, (result, size), _ROOM)
                 _keep(_caches, self._key, self, MEMORY)  # weighs this cache anew
         return result

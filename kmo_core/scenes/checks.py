@@ -24,8 +24,8 @@ class Subject:
     def sample(self) -> Sample:
         return self.scene.remember(("sample", self.key), self.make)
 
-    def check(self) -> Check:
-        """What is known so far. It never waits for a proof."""
+    def at_hand(self) -> Check:
+        """A preview that never waits for a proof. A page that shows it must go on to `settled`."""
         return self.scene.peek(self._key("settled")) or self.searched()
 
     def searched(self) -> Check:
@@ -36,7 +36,7 @@ class Subject:
         )
 
     def settled(self) -> Check:
-        check, best = self.check(), best_answer(self.scene)
+        check, best = self.searched(), best_answer(self.scene)
         return self.scene.remember(self._key("settled"), lambda: settle(check, best), is_proof=True)
 
     def _key(self, stage: str) -> Hashable:

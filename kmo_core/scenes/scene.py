@@ -1,4 +1,7 @@
-"""Settings applied to data. Each stage is cached under just the settings that it depends on."""
+"""Settings applied to data. Each stage is cached under just the settings that it depends on.
+
+The cache only saves time: no result depends on what it holds, except the previews named `at_hand`.
+"""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
@@ -85,6 +88,11 @@ class Scene:
         return self.but(m=0, color="", budgets=())
 
     @property
+    def by_default_solver(self) -> "Scene":
+        """With the default solver, and centers on the sites."""
+        return self.but(method="auto", centers="data")
+
+    @property
     def allows_free_centers(self) -> bool:
         space, settings = self.dataset.space, self.settings
         is_euclidean = isinstance(space, Points) and space.metric == "euclidean"
@@ -113,16 +121,39 @@ class Scene:
             options["centers"] = "free"
         return options
 
+    def searched(self) -> Solution:
+        """What `solve` gives without a proof."""
+        return self.remember(self._stage("searched"), self._solve)
+
     def answer(self) -> Solution:
-        """The best answer at hand. It never waits for a proof."""
-        key = ("answer", *self.solve_options.items())
-        return self._unbeaten(self._at_hand() or self.remember(key, self._solve))
+        """The first answer: `searched`, but never worse than the plain one. It needs no proof."""
+        if not self.problem.total_m:
+            return self.searched()
+        return self.remember(
+            self._stage("answer"), lambda: self._unbeaten(self.searched(), Scene.searched)
+        )
 
     def proven(self) -> Solution:
-        """The answer with its lower bound. The search for one may improve the centers."""
-        answer, key = self.answer(), ("proven", *self.solve_options.items())
-        compute = partial(prove, self.problem, answer, self.settings.seed)
-        return self._unbeaten(self.remember(key, compute, is_proof=True))
+        """The final answer, with its lower bound."""
+        if (final := self.peek(self._final_stage)) is not None:
+            return final
+        compute = partial(prove, self.problem, self.answer(), self.settings.seed)
+        own = self.remember(self._stage("bounded"), compute, is_proof=True)
+        if self._final_stage == self._stage("bounded"):
+            return own
+        compute = partial(self._unbeaten, own, Scene.proven)
+        return self.remember(self._final_stage, compute, is_proof=True)
+
+    def at_hand(self) -> Solution:
+        """A preview that never waits for a proof. A page that shows it must go on to `proven`."""
+        return self.peek(self._final_stage) or self._unbeaten(self.answer(), Scene.at_hand)
+
+    def seconds(self, with_proof: bool = False) -> float:
+        """How long the method's own stages took, whoever first asked for them."""
+        stages = [self._stage("searched"), *[self._stage("bounded")] * with_proof]
+        if self.settings.method == "paper":
+            stages += ["baseline", ("trace", self.solve_options["reduction"])]
+        return sum(self._cache.seconds(self._key(stage)) for stage in stages)
 
     def baseline(self) -> Baseline:
         rng = run.stream(self.settings.seed, run.BASELINE)
@@ -157,21 +188,21 @@ class Scene:
 
     def trace(self) -> Trace:
         self.refuse_large_coreset()
+        baseline, seed = self.baseline(), self.settings.seed
         return self.remember(
             ("trace", self.reduction),
-            lambda: run.reduce(self.problem, self.reduction, self.settings.seed, self.baseline()),
+            lambda: run.reduce(self.problem, self.reduction, seed, baseline),
         )
 
     def evaluator(self) -> Evaluator:
         """The center sets and costs that checks and curves share."""
-        plainly = self.but(method="auto", centers="data")
-        found = plainly.remember(("answer", *plainly.solve_options.items()), plainly._solve)
+        found = self.by_default_solver.searched()
         return self.remember(
             "evaluator", lambda: Evaluator(self.problem, self.settings.seed, found)
         )
 
     def peek(self, key: Hashable) -> Any:
-        """What `remember` holds under this key, or None."""
+        """What `remember` holds under this key, or None. Only a preview may depend on it."""
         return self._cache.peek(self._key(key))
 
     def remember(
@@ -180,20 +211,24 @@ class Scene:
         """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
         return self._cache.remember(self._key(key), compute, is_proof)
 
-    def _at_hand(self) -> Solution | None:
-        options = self.solve_options.items()
-        return self.peek(("proven", *options)) or self.peek(("answer", *options))
+    def _unbeaten(self, own: Solution, stage: Callable[["Scene"], Solution]) -> Solution:
+        """`own`, made no worse than the plain problem's answer at this stage, if it has one."""
+        if not self.problem.total_m or own.gap == 0:
+            return own
+        try:
+            plain = stage(self.plain)
+        except InputError:
+            return own
+        return at_least_as_good(self.problem, own, plain, self.settings.seed)
 
-    def _unbeaten(self, own: Solution) -> Solution:
-        """No worse than the plain answer, once that is at hand."""
-        if not self.problem.total_m:
-            return own
-        if (plain := self.plain._at_hand()) is None:
-            return own
-        key = ("unbeaten", *self.solve_options.items(), own.cost, own.lower_bound, plain.cost)
-        return self.remember(
-            key, partial(at_least_as_good, self.problem, own, plain, self.settings.seed)
-        )
+    def _stage(self, name: str) -> Hashable:
+        return name, *self.solve_options.items()
+
+    @property
+    def _final_stage(self) -> Hashable:
+        """Only the default solver's proofs move centers, so only it must wait for the plain one."""
+        waits = self.settings.method == "auto" and self.problem.total_m
+        return self._stage("unbeaten" if waits else "bounded")
 
     def _solve(self) -> Solution:
         if self.settings.method == "paper":  # from the stages that other pages share

@@ -10,6 +10,8 @@ from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
 from kmo_core.reduction.settings import Reduction
 from kmo_core.scenes.files import describe_space
+from kmo_core.solution import Solution
+from kmo_core.solving import rival_note
 
 _TABLE = '[[float("inf") if d is None else d for d in row] for row in data["table"]]'
 _SPACES = {
@@ -18,10 +20,25 @@ _SPACES = {
     "distances": ("Matrix", f'{_TABLE}, kind="distances"'),
     "costs": ("Matrix", f'{_TABLE}, kind="costs"'),
 }
+_PRINT_SOLUTION = """\
+    print("cost", solution.cost, solution.verdict)
+    print("centers", solution.centers.tolist())
+    print("outliers", solution.outliers.tolist())
+"""
+_PRINT_SAVED = """\
+    # So its centers are saved with the data, and scored again.
+    print("cost", problem.cost(data["centers"]))
+    print("centers", data["centers"])
+    print("outliers", data["outliers"])
+    print("solve alone gives", solution.cost, solution.verdict)
+"""
 
 
-def python_script(problem: Problem, **options: Any) -> str:
-    """`options` are the keywords of `solve`. Users' text appears only inside literals."""
+def python_script(problem: Problem, answer: Solution, **options: Any) -> str:
+    """A script that prints `answer`, which began as `solve(problem, **options)`.
+
+    Users' text appears only inside literals.
+    """
     data = describe_space(problem.space)
     kind, space = _SPACES[data.pop("kind")]
     imports = {kind, "Problem", "solve"}
@@ -43,6 +60,10 @@ def python_script(problem: Problem, **options: Any) -> str:
             keywords.append(f"{name}=Reduction({changed})")
         elif value is not None:
             keywords.append(f"{name}={value!r}")
+    printing = _PRINT_SOLUTION
+    if reason := _why_solve_differs(answer):
+        data |= {"centers": answer.centers.tolist(), "outliers": answer.outliers.tolist()}
+        printing = f"    # {reason}\n{_PRINT_SAVED}"
     return f"""import json
 
 from kmo_core import {", ".join(sorted(imports))}
@@ -52,10 +73,15 @@ def main(data):
     space = {kind}({space})
     problem = Problem(space, {", ".join(arguments)})
     solution = solve(problem, {", ".join(keywords)})
-    print("cost", solution.cost, solution.verdict)
-    print("centers", solution.centers.tolist())
-    print("outliers", solution.outliers.tolist())
-
+{printing}
 
 main(json.loads({json.dumps(data)!r}))
 """
+
+
+def _why_solve_differs(answer: Solution) -> str:
+    if rival_note(answer):
+        return "The app also tried the plain centers (m = 0), which led to a better answer."
+    if answer.method == "exact" and answer.gap != 0:
+        return "The exact method stopped early in the app, and may get further or less far here."
+    return ""

@@ -62,7 +62,6 @@ def _compute_ahead() -> None:
     from kmo_core.scenes.settings import OPENING
 
     Scene(OPENING).answer()
-    Scene(OPENING).plain.answer()
     sleep(_STORY_DELAY)
     from kmo_core.teaching.story.telling import story_json
 

@@ -61,4 +61,4 @@ def _scene_file(scene: Scene) -> str:
 
 
 def _script(scene: Scene) -> str:
-    return python_script(scene.problem, **scene.solve_options)
+    return python_script(scene.problem, scene.proven(), **scene.solve_options)

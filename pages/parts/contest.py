@@ -1,7 +1,6 @@
 """What the Start page sets beside the outlier-aware answer: a simpler method, or the user."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import streamlit as st
@@ -29,18 +28,17 @@ class Contest:
     scenes: dict[str, Scene]
     """The scenes whose answers are shown, by the name that their proofs go under."""
 
-    def paper(self, scene: Scene) -> Solution | None:
-        """The last side's answer with the record of its run, if the paper's method gave it."""
+    @property
+    def paper(self) -> Solution | None:
+        """The last side's answer, if the paper's method gave it."""
         answer = self.sides[-1].solution
-        if answer is None or answer.method != "paper":
-            return None
-        return replace(answer, trace=scene.but(enumeration="pruned").trace())
+        return answer if answer and answer.method == "paper" else None
 
 
 def against_simpler(scene: Scene) -> Contest:
     """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
     settings, problem = scene.settings, scene.problem
-    scene.answer()  # its refusal comes before the rival's
+    answer = scene.at_hand()  # its refusal comes before the rival's
     m = claims.amount(problem, problem.total_m)
     notes: tuple[str, ...]
     if settings.group:
@@ -48,21 +46,20 @@ def against_simpler(scene: Scene) -> Contest:
         notes = "Centers go wherever they cost least", "Each group holds at most its quota"
     elif settings.color:
         rival = scene.but(m=problem.total_m, color="", budgets=())
-        names = "Color-blind", "A budget per color"
+        names, notes = ("Color-blind", "A budget per color"), ("", "")
     else:
         rival, names = scene.plain, ("Plain clustering", "Outlier-aware")
         notes = "Placed its centers to serve every point", f"May leave out {m}"
-    if settings.color:
-        colors = scene.dataset.groupings[settings.color]
-        notes = tuple(f"Leaves out {left_out_by_color(colors, s.answer())}" for s in (rival, scene))
     try:
-        theirs = rival.answer()
+        theirs = rival.at_hand()
     except InputError as error:
         lead = "Plain clustering has no answer here. Leaving points out makes one possible."
-        own = Side(names[1], problem, scene.answer(), notes[1])
+        own = Side(names[1], problem, answer, notes[1])
         return Contest(lead, [Side(names[0], problem, None, str(error)), own], {names[1]: scene})
-    cost, answer = theirs.cost, scene.answer()  # asked again, now that it knows the plain one
-    placed = claims.placed(theirs, answer)
+    if settings.color:
+        colors = scene.dataset.groupings[settings.color]
+        notes = tuple(f"Leaves out {left_out_by_color(colors, each)}" for each in (theirs, answer))
+    cost, placed = theirs.cost, claims.placed(theirs, answer)
     if settings.group or settings.color:
         price = claims.price_of("The quotas" if settings.group else "The budgets", answer, theirs)
         lead = f"{price} {placed}, and may leave out {m}."
@@ -83,7 +80,7 @@ def _searched(scene: Scene) -> tuple[float, float] | None:
     """The plain and the aware cost without sampling, where the answers on screen have some."""
     if scene.settings.method != "paper":
         return None
-    default = scene.but(method="auto", centers="data")
+    default = scene.by_default_solver
     return rescored(scene.problem, default.plain.answer()), default.answer().cost
 
 
@@ -96,10 +93,8 @@ def against_user(scene: Scene) -> Contest:
         note += "; they break a quota, so this cost does not count"
     theirs = Side(_PAPER, problem, None, "Hidden until you have placed yours")
     if is_revealed(scene, "beat", len(mine) >= most):
-        paper = scene.but(method="paper")
-        with suppress(InputError):
-            paper.plain.answer()  # as on the other views, its centers stand if they do better
-        theirs = Side(_PAPER, problem, paper.answer(), f"With s = {scene.settings.s}")
+        paper = scene.but(method="paper").answer()
+        theirs = Side(_PAPER, problem, paper, f"With s = {scene.settings.s}")
     lead = (
         "Click on the map to place your centers, then drag them. The farthest are left out for you."
     )

@@ -14,7 +14,7 @@ HEIGHT, _NOTE_HEIGHT = 3.0, 3.1  # rem, which the picture must leave free
 
 def best_known(scene: Scene) -> Solution:
     """The default solver's answer, whose proof every other answer is measured by."""
-    return scene.but(method="auto", centers="data").proven()
+    return scene.by_default_solver.proven()
 
 
 def height(paper: Solution) -> float:

@@ -1,4 +1,5 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from uuid import uuid4
 
 import numpy as np
 import pytest
@@ -8,11 +9,44 @@ from kmo_core import InputError, Matrix, Points, Problem
 from kmo_core.comparing import matching, rivals
 from kmo_core.comparing.claims import plain_kept
 from kmo_core.comparing.matching import disagreement, match_centers
-from kmo_core.comparing.methods import METHODS, run_method, unbeaten
+from kmo_core.comparing.methods import METHODS
 from kmo_core.comparing.scores import score, ties, who_wins
+from kmo_core.data.dataset import Dataset
+from kmo_core.scenes.comparison import Comparison
+from kmo_core.scenes.scene import OwnData, Scene
+from kmo_core.scenes.settings import Settings
 from kmo_core.solution import evaluate
+from kmo_core.solving import rival_note
 from tests import brute_force
 from tests.checking.problems import blobs, solvable, two_paths
+
+
+@dataclass(frozen=True)
+class Posed(Scene):
+    """The scene of any problem, such as one with a matroid that no setting describes."""
+
+    posed: Problem | None = None
+    found: dict | None = None
+    """By method, centers that take the place of its search with outliers."""
+
+    def _build_problem(self):
+        return self.posed if self.settings.m else self.posed.plain()
+
+    def _solve(self):
+        solution, method = super()._solve(), self.settings.method
+        if not self.settings.m or method not in (self.found or {}):
+            return solution
+        poor = evaluate(self.problem, np.array(self.found[method]), method)
+        return replace(poor, trace=solution.trace)
+
+
+def comparison_of(problem, is_final=True, **found):
+    data = OwnData(Dataset("", problem.space), uuid4().hex, "")
+    return Comparison(Posed(Settings(m=problem.total_m), data, problem, found), is_final)
+
+
+def run_method(key, problem):
+    return comparison_of(problem).answer(key)
 
 
 def test_keys_in_links_stay():
@@ -136,18 +170,18 @@ def test_plain_cannot_serve_a_client_that_no_site_reaches():
         run_method("plain", problem)
 
 
-def test_a_search_that_plain_clustering_beats_starts_again_from_it():
+@pytest.mark.parametrize("is_final", [False, True])
+def test_a_search_that_plain_clustering_beats_starts_again_from_it(is_final):
     problem = Problem(Points([0, 1, 2, 10, 11, 12, 14]), 2, 1)
-    plain, good = (run_method(key, problem) for key in ("plain", "auto"))
-    poor = replace(good, solution=evaluate(problem, np.array([0, 1]), "auto"))
-    assert [each.solution.cost for each in unbeaten([plain, poor], problem)] == [4, 4]
-    assert unbeaten([plain, good], problem) == [plain, good]
+    poor, good = comparison_of(problem, is_final, auto=[0, 1]), comparison_of(problem, is_final)
+    assert [poor.answer(key).solution.cost for key in ("plain", "auto")] == [4, 4]
+    assert rival_note(poor.answer("auto").solution) and not rival_note(good.answer("auto").solution)
 
 
-def test_the_plain_centers_stand_in_for_a_worse_run_of_the_paper_and_say_so():
+@pytest.mark.parametrize("is_final", [False, True])
+def test_the_plain_centers_stand_in_for_a_worse_run_of_the_paper_and_say_so(is_final):
     problem = Problem(Points([0, 1, 2, 10, 11, 12, 14]), 2, 1)
-    plain, paper = (run_method(key, problem) for key in ("plain", "paper"))
-    poor = replace(evaluate(problem, np.array([0, 1]), "paper"), trace=paper.solution.trace)
-    [kept] = unbeaten([replace(paper, solution=poor)], problem, plain=plain)
-    assert (kept.solution.cost, kept.solution.trace) == (4, poor.trace)
-    assert "own sample cost 31" in plain_kept(kept.solution)
+    comparison = comparison_of(problem, is_final, paper=[0, 1])
+    kept, run = comparison.answer("paper").solution, comparison.scene.but(method="paper").searched()
+    assert kept.cost == 4 and kept.trace is run.trace is not None
+    assert "own sample cost 31" in plain_kept(kept)

@@ -28,7 +28,7 @@ def unlucky():
     for seed in range(40):
         link = {"n": 60, "outliers": 0, "m": 1, "s": 1, "seed": seed}
         paper = Scene(Settings(**link, method="paper"))
-        own = paper.answer().cost
+        own = paper.searched().cost
         plains = (each.plain.answer() for each in (paper, paper.but(method="auto")))
         if all(paper.problem.cost(plain.centers) < 0.99 * own for plain in plains):
             return link

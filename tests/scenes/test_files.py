@@ -62,5 +62,8 @@ def test_the_snippet_reproduces_the_result(make, capsys):
         dataset.space, 2, {awkward: 1}, 1.5, dataset.weights, colors[: len(colors) // 2], matroid
     )
     options = {"method": "paper", "seed": 3, "reduction": Reduction(s=1)}
-    exec(python_script(problem, **options), {})
-    assert float(capsys.readouterr().out.split()[1]) == solve(problem, **options).cost
+    answer = solve(problem, **options)
+    script = python_script(problem, answer, **options)
+    exec(script, {})
+    assert float(capsys.readouterr().out.split()[1]) == answer.cost
+    assert 'data["centers"]' not in script

@@ -65,9 +65,10 @@ def test_long_lists_views_and_names_are_weighed_whole():
 def test_no_answer_is_shown_that_the_plain_one_beats(method):
     scene = Scene(replace(DEFAULTS, n=77, outliers=0, seed=123, method=method))
     poor = evaluate(scene.problem, np.array([0, 3]), method)
-    scene.remember(("answer", *scene.solve_options.items()), lambda: poor)
-    assert scene.answer() is poor
+    scene.remember(("searched", *scene.solve_options.items()), lambda: poor)
+    assert scene.searched() is poor
+    first = scene.answer()
     plain = scene.problem.cost(scene.plain.answer().centers)
-    assert scene.proven().cost <= scene.answer().cost <= plain < poor.cost
+    assert scene.proven().cost <= first.cost <= plain < poor.cost
     owns_up = any(PLAIN_KEPT in n and number(poor.cost) in n for n in scene.proven().notes)
     assert owns_up == (method == "paper")

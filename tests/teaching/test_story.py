@@ -241,7 +241,7 @@ def test_8_the_five_steps_pass_on_beta_and_more_samples_thin_epsilon(told, xy):
 
 def test_8_the_other_data_is_measured_against_its_optimum():
     for other in promises.other_data(SCENE):
-        cost = other.answer().cost
+        cost = other.searched().cost
         assert cost <= 1.005 * solve(other.problem, seed=1).lower_bound
 
 

@@ -76,7 +76,7 @@ def _sloppy_steps(scene: Scene) -> list[Ints]:
 
 def _column(scenes: list[Scene]) -> Numbers:
     ratios = [
-        [scene.problem.cost(centers) / scene.answer().cost for centers in _sloppy_steps(scene)]
+        [scene.problem.cost(centers) / scene.searched().cost for centers in _sloppy_steps(scene)]
         for scene in scenes
     ]
     return {"s": scenes[0].settings.s, "ratios": np.transpose(ratios)}

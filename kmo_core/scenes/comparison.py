@@ -1,0 +1,79 @@
+"""The methods that a scene's settings choose, with their first and their final answers."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from kmo_core.comparing.methods import METHODS, Answer, refusing_unreachable, run_method, scored
+from kmo_core.errors import InputError
+from kmo_core.scenes.scene import Scene
+from kmo_core.solution import Solution, evaluate
+from kmo_core.solving import at_least_as_good
+from kmo_core.spaces import Points
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Methods of `solve` take their answers from the scene, so all pages share each proof."""
+
+    scene: Scene
+    is_final: bool
+    """Whether the answers are those after the proofs, which can move the centers."""
+
+    @classmethod
+    def at_hand(cls, scene: Scene) -> "Comparison":
+        """Never waits for a proof. A page that shows one that is not final must call `prove`."""
+        default = scene.by_default_solver
+        return cls(default, bool(default.peek("compared")))
+
+    def prove(self) -> None:
+        """Find the proofs, after which `at_hand` is final."""
+        self.scene.proven()
+        with suppress(InputError):
+            self.scene.plain.proven()
+        self.scene.remember("compared", lambda: True)
+
+    @property
+    def best(self) -> Solution | None:
+        """The default solver's answer, whose lower bound judges all the others."""
+        return self.scene.proven() if self.is_final else None
+
+    def answer(self, key: str) -> Answer:
+        """Raises InputError with the reason if the method cannot answer."""
+        scene, method = self.scene, METHODS[key]
+        method.require(scene.problem)
+        space = scene.problem.space
+        if space.is_dense and not isinstance(space, Points):
+            # All methods share this table, so the first one is not timed for it.
+            scene.remember("distance table", lambda: len(space.dense))
+        if method.run:
+            run = partial(run_method, key, scene.problem, scene.settings.seed)
+            return scene.remember(("method", key), run)
+        if method.is_plain:
+            return scene.remember(("method", key, self.is_final), partial(self._plain, key))
+        # The slower plain solvers refuse all but small data.
+        own = scene.but(method=key, solver="swap")
+        stage = "method", self.is_final, *own.solve_options.items()
+        return scene.remember(stage, partial(self._outlier_aware, own))
+
+    def _plain(self, key: str) -> Answer:
+        problem, plain = self.scene.problem, self.scene.plain
+        with refusing_unreachable(problem):
+            centers = self._plain_solution().centers
+        # The bound and the notes of the plain problem say nothing about the one compared.
+        own = evaluate(problem if key == "trimmed" else plain.problem, centers, key)
+        return scored(key, problem, own, plain.seconds(with_proof=self.is_final))
+
+    def _outlier_aware(self, own: Scene) -> Answer:
+        key = own.settings.method
+        with_proof = self.is_final and key == "auto"
+        solution = own.proven() if with_proof else own.answer() if self.is_final else own.searched()
+        # The plain answer here is the default solver's, which may beat that of the method itself.
+        with suppress(InputError):
+            plain = self._plain_solution()
+            solution = at_least_as_good(own.problem, solution, plain, own.settings.seed)
+        return scored(key, own.problem, solution, own.seconds(with_proof))
+
+    def _plain_solution(self) -> Solution:
+        plain = self.scene.plain
+        return plain.proven() if self.is_final else plain.searched()
