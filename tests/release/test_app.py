@@ -79,7 +79,8 @@ def assert_opens_its_topic(page, chapter):
 
 
 def test_the_storys_links_open_their_topics_in_the_app_and_in_its_file(app, tmp_path):
-    assert main(["story", "--out", str(file := tmp_path / "story.html")]) == 0
+    file = tmp_path / "story.html"
+    assert main(["story", "--out", str(file)]) == 0
     for chapter in range(1, 10):
         app.page.goto(f"{file.as_uri()}?chapter={chapter}")
         assert_opens_its_topic(app.page, chapter)
