@@ -5,9 +5,9 @@ from scipy.spatial import ConvexHull, QhullError
 
 from kmo_core.figures import layers, style
 from kmo_core.figures.lens import is_within
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
-from kmo_core.figures.style import Marks
 from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
@@ -100,11 +100,11 @@ def matched_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> In
 def _members(
     plane: Plane, hue_of: Ints, problem: Problem | None, also: Ints | None = None
 ) -> Marks:
-    marker = {}
+    symbol_of = None
     if problem and len(problem.demand.budgets) > 1:
         symbols = np.array(list(style.COLOR_SYMBOLS), dtype=object)
-        marker["symbol"] = symbols[problem.demand.colors % len(symbols)]
-    return layers.colored_points(plane, hue_of, also, **marker)
+        symbol_of = symbols[problem.demand.colors % len(symbols)]
+    return layers.colored_points(plane, hue_of, also, symbol_of)
 
 
 def _color_keys(problem: Problem | None) -> list[str]:
@@ -153,11 +153,10 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
         is_bound = solution is not None and not solution.is_free
         used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
         label = layers.captions(anchor, [f"{style.plain_text(group)}: {used}{quota} allowed"])
-        fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}
         # In short steps, since the margin for far points bends a straight line.
         border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)
-        outline = layers.path(border, style.MUTED, line={"dash": "dot"}, kmo_is_data=True, **fill)
-        traces += [outline, label]
+        outline = layers.path(border, style.MUTED, line={"dash": "dot"}, kmo_is_data=True)
+        traces += [outline | {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}, label]
     return traces
 
 

@@ -1,6 +1,6 @@
 """A coreset on the map, and where its cost departs from the data's."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -8,10 +8,11 @@ from kmo_core.checking.explain import ErrorMap, blame
 from kmo_core.checking.findings import KINDS, Check
 from kmo_core.checking.sample import Sample
 from kmo_core.figures import layers, style
+from kmo_core.figures.marks import ColorScale, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.shading import shade_rings
-from kmo_core.figures.style import Layout, Marks
+from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.percent import percent
 from kmo_core.support.wording import notation, number, with_unit
@@ -41,7 +42,7 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
     shares, group = found.entry_shares[entries], "its ring" if found.by_ring else "it"
     hover = [f"<br>{group} adds {share:+.1%} to the error" for share in shares]
     clients = _signed(found.client_shares[plane.drawn], found.shares)
-    data = layers.dots(plane, plane.xy[plane.drawn], size=0.7 * plane.dot_size, **clients)
+    data = layers.dots(plane, plane.xy[plane.drawn], **clients | {"size": 0.7 * plane.dot_size})
     suspects, suspect_keys = _suspects(plane, check)
     marks = [
         *layers.backdrop(plane),
@@ -110,7 +111,7 @@ def _band_panel(check: Check) -> Panel:
         style.series(true[trials.kinds == at], errors[trials.kinds == at], kind, hue, "markers")
         for at, (kind, hue) in enumerate(zip(KINDS, _KIND_HUES, strict=True))
     ]
-    ring = {"color": style.INK, "size": 14, "symbol": "circle-open-dot", "line": {"width": 2}}
+    ring = style.open_circle(14) | {"symbol": "circle-open-dot", "line": {"width": 2}}
     dots.append(
         style.series([worst.true], [worst.error], "worst", style.INK, "markers", marker=ring)
     )
@@ -127,9 +128,8 @@ def _count_panel(check: Check, moving: ErrorMap) -> Panel:
     mode = "lines+markers" if len(np.unique(counts)) == len(counts) else "markers"
     lines = [
         style.series(counts, errors.max(axis=0), "highest and lowest found", style.MUTED, mode),
-        style.series(
-            counts, errors.min(axis=0), "lowest found", style.MUTED, mode, showlegend=False
-        ),
+        style.series(counts, errors.min(axis=0), "lowest found", style.MUTED, mode)
+        | {"showlegend": False},
         style.series(counts, moving.by_count, "these centers", style.INK, mode),
     ]
     x = {"dtick": 1} if counts.max() < 8 else {}
@@ -167,14 +167,13 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
 
 
 def _sample_marks(
-    plane: Plane, sample: Sample, entries: Ints, more: list[str], **marker: Any
+    plane: Plane, sample: Sample, entries: Ints, more: list[str], **marker: Unpack[Marker]
 ) -> Marks:
     weights, sizes = sample.weights[entries], np.full(len(entries), 2.0)
     sizes[weights > 0] = layers.weight_sizes(plane, weights[weights > 0])
     hover = [f"weight {number(w)}{text}" for w, text in zip(weights, more, strict=True)]
-    outline = {"color": style.INK, "width": 0.6}
-    xy = _sample_xy(plane, sample)[entries]
-    return layers.dots(plane, xy, hover, size=sizes, line=outline, **marker)
+    marker |= {"size": sizes, "line": {"color": style.INK, "width": 0.6}}
+    return layers.dots(plane, _sample_xy(plane, sample)[entries], hover, **marker)
 
 
 def _sample_xy(plane: Plane, sample: Sample) -> Floats:
@@ -184,13 +183,14 @@ def _sample_xy(plane: Plane, sample: Sample) -> Floats:
 
 
 def _centers(plane: Plane, centers: np.ndarray) -> Marks:
-    names, outline = layers.center_hover(plane, centers), {"color": style.PAPER, "width": 1.5}
-    marker = {"symbol": "diamond", "size": 16 if len(names) <= 20 else 10, "color": style.INK}
-    return layers.dots(plane, plane.center_xy(centers), names, line=outline, **marker) | {"meta": 2}
+    names = layers.center_hover(plane, centers)
+    marker: Marker = {"symbol": "diamond", "size": 16 if len(names) <= 20 else 10}
+    marker |= {"color": style.INK, "line": {"color": style.PAPER, "width": 1.5}}
+    return layers.dots(plane, plane.center_xy(centers), names, **marker) | {"meta": 2}
 
 
-def _signed(values: Floats, among: Floats) -> dict[str, Any]:
+def _signed(values: Floats, among: Floats) -> Marker:
     """Colors from blue through gray to orange, with the largest of `among` at full strength."""
     top = float(np.abs(among).max(initial=1e-6, where=np.isfinite(among)))
-    scale = [[0, style.color(0)], [0.5, "#98a1ad"], [1, style.ALERT]]
+    scale: ColorScale = [[0, style.color(0)], [0.5, "#98a1ad"], [1, style.ALERT]]
     return {"color": np.clip(values, -top, top), "colorscale": scale, "cmin": -top, "cmax": top}

@@ -13,9 +13,9 @@ from kmo_core.comparing.scores import Row
 from kmo_core.figures import layers, style
 from kmo_core.figures.answers import answer_layers, answer_legend, own_hues
 from kmo_core.figures.lens import span
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
-from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.support.wording import counted, notation, number, with_unit
 

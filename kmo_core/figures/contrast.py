@@ -8,9 +8,9 @@ from kmo_core.comparing.claims import headcount, wasted_centers
 from kmo_core.figures import layers
 from kmo_core.figures.answers import answer_layers, answer_legend, bare_picture, matched_hues
 from kmo_core.figures.landscape import proof_layers
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.plane import Plane
-from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.support.wording import notation, number

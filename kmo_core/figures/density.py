@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.figures.lens import Box, is_within, span
-from kmo_core.figures.style import Marks, tint
+from kmo_core.figures.marks import ColorScale, Marks
+from kmo_core.figures.style import tint
 from kmo_core.support.arrays import Floats, Ints
 
 _STEPS = 23  # of strength; with eleven colors, a cell fits a byte
@@ -43,16 +44,27 @@ class Raster:
     ) -> Marks:
         """`strength` runs from 0, which is clear, to 1, which has the opacity `top`."""
         last = len(palette) * _STEPS - 1
-        scale = [
+        scale: ColorScale = [
             [(at * _STEPS + end * (_STEPS - 1)) / last, tint(hue, end * top)]
             for at, hue in enumerate(palette)
             for end in (0, 1)
         ]
         z = (hues * _STEPS + np.rint(strength * (_STEPS - 1))).astype(np.uint8)
-        place = {"x0": self.left + self.cell / 2, "y0": self.bottom + self.cell / 2}
-        look = {"zsmooth": "fast", "showscale": False, "hoverinfo": "skip", "meta": -1}
-        trace = {"type": "heatmap", "z": z.reshape(self.shape), "dx": self.cell, "dy": self.cell}
-        return trace | place | look | {"colorscale": scale, "zmin": 0, "zmax": last}
+        return {
+            "type": "heatmap",
+            "z": z.reshape(self.shape),
+            "x0": self.left + self.cell / 2,
+            "y0": self.bottom + self.cell / 2,
+            "dx": self.cell,
+            "dy": self.cell,
+            "colorscale": scale,
+            "zmin": 0,
+            "zmax": last,
+            "zsmooth": "fast",
+            "showscale": False,
+            "hoverinfo": "skip",
+            "meta": -1,
+        }
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,10 @@ from kmo_core.comparing.claims import amount
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.answers import answer_layers, matched_hues
 from kmo_core.figures.floors import Floors
+from kmo_core.figures.marks import Line, Marks
 from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture, arriving
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.ring_marks import sample_hover
-from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.trace import Round, Trace
@@ -149,8 +149,7 @@ class _Film:
     def _on_chart(self, tried: int, on_map: int) -> list[Layer]:
         if self.floors:
             return [*self.floors.layers(tried)]
-        ring = {"symbol": "circle-open", "size": 14, "color": style.INK, "line": {"width": 1.5}}
-        cost = self.round_.full_costs[[on_map]]
+        ring, cost = style.open_circle(14), self.round_.full_costs[[on_map]]
         pointer = style.series([on_map + 1], cost, "on the map", style.INK, "markers", marker=ring)
         return [*(Part(curve, 0, tried) for curve in self._curves), pointer]
 
@@ -172,8 +171,8 @@ class _Film:
     @cached_property
     def _curves(self) -> list[Marks]:
         costs = self.round_.full_costs
-        steps, line = np.arange(1, len(costs) + 1), {"color": style.INK, "width": 2, "shape": "hv"}
-        lowest = np.minimum.accumulate(costs)
+        steps, lowest = np.arange(1, len(costs) + 1), np.minimum.accumulate(costs)
+        line: Line = {"color": style.INK, "width": 2, "shape": "hv"}
         return [
             style.series(steps, costs, "a subset", style.MUTED, "markers"),
             style.series(steps, lowest, "best so far", style.INK, "lines", line=line),

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kmo_core.figures import style
+from kmo_core.figures.marks import Line, Marker, Marks
 from kmo_core.figures.picture import Panel
-from kmo_core.figures.style import Marks
 from kmo_core.reduction import run
 from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.trace import Round, Trace
@@ -59,7 +59,7 @@ class Floors:
         at = np.arange(1, len(floors) + 1)
         is_cut = (at > tried) & (floors >= (self.cutoff(tried) if tried else np.inf))
         is_cut &= at > len(self.tried)
-        square = {"symbol": "square", "size": 6}
+        square: Marker = {"symbol": "square", "size": 6}
         marks = [
             style.series(
                 at[which], floors[which], name, hue, "markers", marker=square | {"color": hue}
@@ -71,8 +71,8 @@ class Floors:
         ]
         if not tried:
             return marks
-        ring = {"symbol": "circle-open", "size": 12, "color": style.INK, "line": {"width": 1.5}}
-        line = {"color": style.INK, "width": 1.5, "dash": "dash"}
+        ring = style.open_circle(12)
+        line: Line = {"color": style.INK, "width": 1.5, "dash": "dash"}
         level = [self.cutoff(tried)] * 2
         return [
             *marks,

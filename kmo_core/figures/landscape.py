@@ -9,9 +9,9 @@ import numpy as np
 from kmo_core.figures import layers, style
 from kmo_core.figures.density import Raster
 from kmo_core.figures.lens import widened
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.plane import MOST_DRAWN, Plane, thin
 from kmo_core.figures.regions import Balls
-from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
@@ -91,7 +91,7 @@ def _shaded_sites(
     owner = problem.space.distances(solution.centers, favorite_client).argmin(axis=0)
     depth = (savings[sites] / savings.max()) ** 2
     size = plane.dot_size * (1.5 + 2.5 * depth)
-    look = {"size": size, "opacity": 0.04 + 0.5 * depth} | style.colored(hues[owner])
+    look = style.colored(hues[owner]) | {"size": size, "opacity": 0.04 + 0.5 * depth}
     return layers.dots(plane, plane.site_xy[sites], **look)
 
 

@@ -1,18 +1,16 @@
-"""The marks that maps are made of. Those with a higher `meta` are drawn over the others.
-
-Keys that start with `kmo_` are for the player, and never reach a Plotly figure.
-"""
+"""The marks that maps are made of."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from kmo_core.figures import style
+from kmo_core.figures.marks import Font, Line, Marker, Marks
 from kmo_core.figures.picture import Layer, Panel
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.still import GROUND
-from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, Marks, base_layout, colored, plain_text
+from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, base_layout, colored, plain_text
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
@@ -34,24 +32,27 @@ def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: st
     return Panel(layers, layout, title, view=plane.bulk, reach=plane.reach, **text)
 
 
-def dots(plane: Plane, xy: Floats, hover: Sequence[str] | None = None, **marker: Any) -> Marks:
+def dots(
+    plane: Plane, xy: Floats, hover: Sequence[str] | None = None, **marker: Unpack[Marker]
+) -> Marks:
+    usual: Marker = {"size": plane.dot_size, "opacity": 1, "line": {"width": 0}}
     # WebGL always covers SVG, so one map's markers must all be of one kind to stack in order.
-    return {
+    marks: Marks = {
         "type": "scattergl" if len(plane.drawn) > _MOST_SVG else "scatter",
         "mode": "markers",
         "x": xy[:, 0],
         "y": xy[:, 1],
-        "marker": {"size": plane.dot_size, "opacity": 1, "line": {"width": 0}} | marker,
-        **(
-            {"hoverinfo": "skip"} if hover is None else {"hoverinfo": "text", "hovertext": [*hover]}
-        ),
+        "marker": usual | marker,
+        "hoverinfo": "skip",
     }
+    return marks if hover is None else marks | {"hoverinfo": "text", "hovertext": [*hover]}
 
 
-def path(xy: Floats, hue: str, width: float = 1, **more: Any) -> Marks:
+def path(xy: Floats, hue: str, width: float = 1, **more: Unpack[Marks]) -> Marks:
     """Lines through `xy`, broken wherever a row is NaN."""
-    line = {"color": hue, "width": width} | more.pop("line", {})
-    trace = {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": line}
+    line: Line = {"color": hue, "width": width}
+    line |= more.pop("line", {})
+    trace: Marks = {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": line}
     return trace | {"x": xy[:, 0], "y": xy[:, 1]} | more
 
 
@@ -78,7 +79,7 @@ def backdrop(plane: Plane) -> list[Marks]:
     if not plane.dataset.space.sites_are_clients:
         sites = thin(np.arange(len(plane.site_xy)), 1000)
         hover = [plain_text(plane.dataset.site_name(site)) for site in sites]
-        outline = {"color": MUTED, "width": 1.3}
+        outline: Line = {"color": MUTED, "width": 1.3}
         size = 11 if len(sites) < 200 else 7
         xy = plane.site_xy[sites]
         marks = dots(plane, xy, hover, symbol="diamond", size=size, color=PAPER, line=outline)
@@ -100,12 +101,15 @@ def gray_points(plane: Plane, hue: str = FAINT) -> Marks:
     return marks
 
 
-def colored_points(plane: Plane, hue_of: Ints, also: Ints | None = None, **marker: Any) -> Marks:
+def colored_points(
+    plane: Plane, hue_of: Ints, also: Ints | None = None, symbol_of: np.ndarray | None = None
+) -> Marks:
     """The same with a color for each client. Those with -1 get no dot; those in `also` get one."""
     clients = plane.loose if also is None else np.union1d(plane.loose, also)
     clients = clients[hue_of[clients] >= 0]
-    own = {key: v[clients] if isinstance(v, np.ndarray) else v for key, v in marker.items()}
-    marks = _loose_dots(plane, clients, **colored(hue_of[clients]) | own)
+    marks = _loose_dots(plane, clients, **colored(hue_of[clients]))
+    if symbol_of is not None:
+        marks["marker"]["symbol"] = symbol_of[clients]
     if plane.density:
         hues = hue_of[plane.density.nearest]
         hues = np.where(hues < 0, len(style.PALETTE), hues % len(style.PALETTE))
@@ -114,10 +118,10 @@ def colored_points(plane: Plane, hue_of: Ints, also: Ints | None = None, **marke
     return marks
 
 
-def _loose_dots(plane: Plane, clients: Ints, **marker: Any) -> Marks:
+def _loose_dots(plane: Plane, clients: Ints, **marker: Unpack[Marker]) -> Marks:
     names = plane.names(clients) if plane.density else plane.drawn_names[clients].tolist()
-    marks = dots(plane, plane.xy[clients], names, **{"size": client_sizes(plane, clients)} | marker)
-    return marks | {"kmo_counted": "points"}
+    marker["size"] = client_sizes(plane, clients)
+    return dots(plane, plane.xy[clients], names, **marker) | {"kmo_counted": "points"}
 
 
 def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
@@ -139,9 +143,9 @@ def weight_sizes(plane: Plane, weights: Floats) -> Floats:
 
 def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> Marks:
     size = float(np.clip(24 * max(len(xy), 1) ** -0.25, 6, 17))
-    outline = {"color": INK, "width": size / 9}
-    marks = dots(plane, xy, hover, symbol="diamond", size=size, line=outline, **colored(hues))
-    return marks | {"meta": 2}
+    outline: Line = {"color": INK, "width": size / 9}
+    marker = colored(hues) | {"symbol": "diamond", "size": size, "line": outline}
+    return dots(plane, xy, hover, **marker) | {"meta": 2}
 
 
 def center_hover(plane: Plane, centers: np.ndarray) -> list[str]:
@@ -153,7 +157,7 @@ def center_hover(plane: Plane, centers: np.ndarray) -> list[str]:
 def outlier_marks(plane: Plane, clients: Ints, what: str = "left out") -> Marks:
     hover = [f"{name}: {what}" for name in plane.names(clients)]
     size = float(np.clip(18 * max(len(clients), 1) ** -0.18, 5, 13))
-    outline = {"color": PAPER, "width": 1}
+    outline: Line = {"color": PAPER, "width": 1}
     marks = dots(plane, plane.xy[clients], hover, symbol="x", size=size, color=INK, line=outline)
     return marks | {"kmo_counted": "left out"}
 
@@ -162,7 +166,7 @@ def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
     """Words that point at these positions from the nearest free space, or are left out if there
     is none. Minor ones are smaller, choose last and stay closer. They must already be plain text.
     """
-    font = {"color": INK, "size": 13 if is_minor else 16}
+    font: Font = {"color": INK, "size": 13 if is_minor else 16}
     trace: Marks = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "textfont": font}
     trace |= {"meta": 4 if is_minor else 3, "kmo_reach": 0.2 if is_minor else 0.7}
     return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts]}

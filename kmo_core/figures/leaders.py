@@ -6,6 +6,7 @@ import numpy as np
 
 from kmo_core.figures import layers, style
 from kmo_core.figures.lens import Reach, box_around
+from kmo_core.figures.marks import Marker, Marks
 from kmo_core.figures.picture import Frame, Panel, Picture
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.regions import Balls
@@ -36,35 +37,19 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     has_shares = table.matroid is None
     shares = np.concatenate(guess.shares) if has_shares else np.zeros(len(sites))
     names = [f"candidate: {style.plain_text(plane.dataset.site_name(site))}" for site in sites]
-    ink = {"line": {"color": style.INK, "width": 1}}
+    star: Marker = {"symbol": "star", "size": 18, "line": {"color": style.INK, "width": 1}}
     stars = layers.dots(
-        plane,
-        plane.xy[leaders],
-        plane.names(leaders),
-        symbol="star",
-        size=18,
-        **style.colored(hues),
-        **ink,
+        plane, plane.xy[leaders], plane.names(leaders), **star | style.colored(hues)
     )
-    even, weighed = (
-        layers.dots(
-            plane,
-            plane.site_xy[sites],
-            names,
-            symbol="square",
-            size=size,
-            opacity=0.6,
-            **style.colored(owner),
-        )
-        for size in (15, 6 + 22 * np.sqrt(shares))
-    )
+    square = style.colored(owner) | {"symbol": "square", "opacity": 0.6}
+    even = layers.dots(plane, plane.site_xy[sites], names, **square | {"size": 15})
+    weighed = even | {"marker": even["marker"] | {"size": 6 + 22 * np.sqrt(shares)}}
     chosen = table.sites[guess.choice]
     centers = layers.center_marks(
         plane, plane.site_xy[chosen], hues, layers.center_hover(plane, chosen)
     )
     circles = _circles(plane, leaders, guess)
-    bar = {"type": "bar", "x": np.arange(1, len(sites) + 1), "y": shares, "hovertext": names}
-    bar |= {"marker": style.colored(owner), "hoverinfo": "text+y"}
+    bar = style.bars(shares, names, owner)
 
     counts = ", ".join(str(len(rows)) for rows in guess.candidates)
     told = [
@@ -99,7 +84,7 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     return Picture([base], keys, frames, (*STEPS[:_SHARES], _STEP_WITH_QUOTAS))
 
 
-def _circles(plane: Plane, leaders: Ints, guess: Guess) -> list[style.Marks]:
+def _circles(plane: Plane, leaders: Ints, guess: Guess) -> list[Marks]:
     if plane.lift is None:
         return []
     balls = Balls(plane, plane.dataset.space.n_sites + leaders)

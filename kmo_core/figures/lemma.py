@@ -6,6 +6,7 @@ import pandas as pd
 from kmo_core.checking.lemma import Lemma
 from kmo_core.figures import style
 from kmo_core.figures.checks import SIGN_KEY, signed_percent
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import PROOF_TOLERANCE
@@ -38,10 +39,9 @@ def lemma_picture(lemma: Lemma) -> Picture:
     return Picture(panels, ["at the worst centers found with all m left out", SIGN_KEY])
 
 
-def _bars(lemma: Lemma, shares: Floats, top: float) -> tuple[list[style.Marks], style.Layout]:
+def _bars(lemma: Lemma, shares: Floats, top: float) -> tuple[list[Marks], style.Layout]:
     names = [f"center {row.ring.center + 1}, ring {row.ring.level}" for row in lemma.rows]
-    bars = {"type": "bar", "x": np.arange(1, len(names) + 1), "y": shares, "hovertext": names}
-    bars |= {"hoverinfo": "text+y", "marker": style.colored(np.where(shares > 0, 5, 0))}
+    bars = style.bars(shares, names, np.where(shares > 0, 5, 0))
     y = {"tickformat": "+.2~%", "range": [-top, top], "zeroline": True}
     y["zerolinecolor"] = style.MUTED
     layout = style.chart_layout("rings, center by center", "share of the true cost", y=y)

@@ -4,13 +4,14 @@ import base64
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from kmo_core.figures.lens import Box, Reach
+from kmo_core.figures.marks import Marker, Marks
 from kmo_core.figures.still import still_figure
-from kmo_core.figures.style import DARK, MARGIN, Layout, Marks
+from kmo_core.figures.style import DARK, MARGIN, Layout
 from kmo_core.support.lazy import cached_property
 
 _SHORT = 400  # numbers; longer arrays are sent at half the size where no pixel would show it
@@ -125,10 +126,10 @@ def _resolve(layer: Layer) -> Marks:
         per_point = isinstance(value, np.ndarray) or key in ("hovertext", "text")
         return value[layer.start : layer.stop] if per_point else value
 
-    return {key: cut(key, value) for key, value in layer.trace.items()}
+    return cast(Marks, {key: cut(key, value) for key, value in layer.trace.items()})
 
 
-def _packed(trace: Marks, arrays: dict[Any, int]) -> Marks:
+def _packed(trace: Marks | Marker, arrays: dict[Any, int]) -> dict[str, Any]:
     """With references into `arrays`, so that what several traces hold is sent once."""
 
     def pack(key: str, value: Any) -> Any:

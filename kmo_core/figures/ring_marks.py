@@ -1,14 +1,15 @@
 """The marks of the rings' animation, each placed twice: on the map, and in a strip per center."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 
 from kmo_core.comparing.claims import amount, headcount
 from kmo_core.figures import layers, style
+from kmo_core.figures.marks import Marker, Marks
 from kmo_core.figures.picture import Panel
 from kmo_core.figures.plane import Plane, thin
-from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset
@@ -47,11 +48,11 @@ class RingMarks:
             ring_of[ring.members] = at
         return ring_of
 
-    def dots(self, panel: int, clients: Ints, size: float = 0.8, **marker: object) -> Marks:
-        """In their centers' colors, unless `marker` names another."""
-        hues = {} if "color" in marker else style.colored(self.baseline.owner[clients])
-        size *= self.plane.dot_size * (1 if panel == MAP else _STRIP_SCALE)
-        return layers.dots(self.plane, self.xy(panel, clients), None, size=size, **hues | marker)
+    def dots(self, panel: int, clients: Ints, scale: float = 0.8, **look: Unpack[Marker]) -> Marks:
+        """In their centers' colors, unless `look` names another. `scale` is of the usual size."""
+        hues: Marker = {} if "color" in look else style.colored(self.baseline.owner[clients])
+        look["size"] = scale * (self.plane.dot_size * (1 if panel == MAP else _STRIP_SCALE))
+        return layers.dots(self.plane, self.xy(panel, clients), None, **hues | look)
 
     def moving(self, panel: int, clients: Ints) -> Marks:
         """Clients that travel to the samples of their ring, an even share to each."""
@@ -68,9 +69,9 @@ class RingMarks:
         clients, size = self.coreset.clients[entries], self._sample_sizes[entries]
         size = size * (largest / size.max() if largest else 1) * (_STRIP_SCALE if panel else 1)
         look = style.colored(self.baseline.owner[clients]) | {"size": size, "opacity": 0.9}
-        outline = {"color": style.INK, "width": 0.7}
+        look["line"] = {"color": style.INK, "width": 0.7}
         hover = self._sample_hover[entries].tolist()
-        return layers.dots(self.plane, self.xy(panel, clients), hover, line=outline, **look)
+        return layers.dots(self.plane, self.xy(panel, clients), hover, **look)
 
     def weight_labels(self, entries: Ints, is_minor: bool = False) -> Marks:
         """One for each position, since a client can be drawn twice."""

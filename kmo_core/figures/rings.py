@@ -10,11 +10,11 @@ import numpy as np
 from kmo_core.comparing.claims import amount, headcount
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.lens import Box, box_around, is_within, span
+from kmo_core.figures.marks import Line, Marks
 from kmo_core.figures.picture import Frame, Layer, Picture, arriving
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.ring_marks import MAP, STRIP, RingMarks
 from kmo_core.figures.shading import Bands, Shade, band_outlines, shade_rings
-from kmo_core.figures.style import Marks
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset
@@ -27,7 +27,7 @@ _QUICK_TURNS = 3  # frames for all the rings after the first
 _SLOW, _READING = 2.6, 2.0  # paces
 _MOST_LIT, _MOST_LABELED = 400, 8
 _CLOSEST = 0.1  # of the bulk, so that a ring's surroundings stay in sight
-_OUTLINE = {"color": style.INK, "width": 1}
+_OUTLINE: Line = {"color": style.INK, "width": 1}
 Drawing = Callable[[int], Sequence[Layer]]
 """The layers for the map, or for the strip chart."""
 
@@ -242,9 +242,8 @@ class RingsFilm:
             return []
         fill["fillcolor"] = style.tint(style.color(cells[0][1]), 0.2)
         outlines = np.vstack([self._bands[cell] for cell in cells])
-        return [
-            layers.path(outlines, style.INK, width, kmo_is_data=True, **fill if is_alone else {})
-        ]
+        border = layers.path(outlines, style.INK, width, kmo_is_data=True)
+        return [border | fill if is_alone else border]
 
     def _counters(self, centers: int, rings: int = 0, samples: int = 0) -> list[tuple[str, str]]:
         counts = {"Points": self.problem.space.n_clients, "Centers": centers}

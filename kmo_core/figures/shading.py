@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.figures import layers, style
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Part
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.regions import Balls
-from kmo_core.figures.style import Marks
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
@@ -39,9 +39,8 @@ def shade_rings(
     clients = thin(plane.drawn[shown[baseline.owner[plane.drawn]]], _MOST_HALOS)
     clients = clients[np.argsort(rings.levels[clients], kind="stable")]
     levels, hues = rings.levels[clients], style.colored(baseline.owner[clients])
-    alpha = np.where(levels % 2, 0.1, 0.28)
-    halos = layers.dots(plane, plane.xy[clients], size=2.6 * plane.dot_size, opacity=alpha, **hues)
-    return [Shade(halos, levels)]
+    halo = hues | {"size": 2.6 * plane.dot_size, "opacity": np.where(levels % 2, 0.1, 0.28)}
+    return [Shade(layers.dots(plane, plane.xy[clients], **halo), levels)]
 
 
 def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:

@@ -6,6 +6,7 @@ from kmo_core.checking.sizes import SizeCurves
 from kmo_core.coresets.builder import CORESET_METHODS
 from kmo_core.figures import layers, style
 from kmo_core.figures.checks import log_axis
+from kmo_core.figures.marks import Line, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture
 
 _LOWEST, _HIGHEST = 1e-4, 100
@@ -20,13 +21,13 @@ def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
         sizes, hue = curves.sizes[key], style.color(at)
         low, middle, high = np.clip(curves.band(key), _LOWEST, _HIGHEST)
         outline = np.column_stack([np.append(sizes, sizes[::-1]), np.append(low, high[::-1])])
-        fill = {"fill": "toself", "fillcolor": style.tint(hue, 0.12), "showlegend": False}
+        fill: Marks = {"fill": "toself", "fillcolor": style.tint(hue, 0.12), "showlegend": False}
         bands.append(layers.path(outline, hue, 0, **fill))
         # Where the middle points measure best, both kinds of cells are one line.
-        line = {"color": hue, "width": 2.5, "dash": "dot" if key == "cells" else "solid"}
+        line: Line = {"color": hue, "width": 2.5, "dash": "dot" if key == "cells" else "solid"}
         lines.append(style.series(sizes, middle, title, hue, line=line))
     for at, (name, (size, error)) in enumerate(curves.others.items()):
-        marker = {"color": style.INK, "size": 14, "symbol": _SYMBOLS[at % len(_SYMBOLS)]}
+        marker: Marker = {"color": style.INK, "size": 14, "symbol": _SYMBOLS[at % len(_SYMBOLS)]}
         shown = [min(max(error, _LOWEST), _HIGHEST)]
         lines.append(style.series([size], shown, style.plain_text(name), "", "markers"))
         lines[-1] |= {"marker": marker, "line": {}}

@@ -7,12 +7,13 @@ import numpy as np
 
 from kmo_core.figures import style
 from kmo_core.figures.lens import Box, Lens, Reach, widened
-from kmo_core.figures.style import Layout, Marks
+from kmo_core.figures.marks import Marks
+from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats
 
 GROUND = -3
 """The `meta` of countries, which lie under the margin and are not drawn in to it."""
-_NOTHING: Marks = {"x": [], "y": []}
+_NOTHING: Marks = {"x": np.zeros(0), "y": np.zeros(0)}
 _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for
 
 
@@ -63,8 +64,8 @@ def _squeezed(trace: Marks, lens: Lens) -> Marks:
 def _margin(lens: Lens) -> Marks:
     x = np.append(np.take(lens.outer, [0, 1, 1, 0, 0]), np.take(lens.inner, [0, 0, 1, 1, 0]))
     y = np.append(np.take(lens.outer, [2, 2, 3, 3, 2]), np.take(lens.inner, [2, 3, 3, 2, 2]))
-    fill = {"fill": "toself", "fillcolor": style.MARGIN, "hoverinfo": "skip"}
-    return {"type": "scatter", "mode": "none", "x": x, "y": y, "kmo_true": _NOTHING} | fill
+    fill: Marks = {"fill": "toself", "fillcolor": style.MARGIN, "hoverinfo": "skip"}
+    return fill | {"type": "scatter", "mode": "none", "x": x, "y": y, "kmo_true": _NOTHING}
 
 
 def _scale_switch(traces: list[Marks], remarks: int, lens: Lens, reach: Reach) -> Layout:
@@ -72,7 +73,7 @@ def _scale_switch(traces: list[Marks], remarks: int, lens: Lens, reach: Reach) -
     moved = [at for at, trace in enumerate(traces) if "kmo_true" in trace]
 
     def state(sources: list[Marks], box: Box, has_remarks: bool) -> list[Any]:
-        data = {axis: [source[axis] for source in sources] for axis in "xy"}
+        data = {"x": [source["x"] for source in sources], "y": [source["y"] for source in sources]}
         shown = {f"annotations[{at}].visible": has_remarks for at in range(remarks)}
         return [data, {"xaxis.range": box[:2], "yaxis.range": box[2:], **shown}, moved]
 

@@ -4,10 +4,11 @@ from html import escape
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from kmo_core.figures.marks import ColorScale, Line, Marker, Marks
 from kmo_core.support.arrays import Floats, Ints
 
-Marks = dict[str, Any]
 Layout = dict[str, Any]
 
 INK, MUTED, FAINT, GRID, PAPER = "#1d2733", "#6b7685", "#bcc4cf", "#e6eaef", "#ffffff"
@@ -43,10 +44,10 @@ def tint(hex_color: str, alpha: float) -> str:
     return f"rgba({red},{green},{blue},{alpha})"
 
 
-def colored(indices: Ints) -> dict[str, Any]:
+def colored(indices: Ints) -> Marker:
     """Marker colors as numbers on a scale, which Plotly draws much faster than a list of names."""
     last = len(PALETTE) - 1
-    scale = [[index / last, value] for index, value in enumerate(PALETTE)]
+    scale: ColorScale = [[index / last, value] for index, value in enumerate(PALETTE)]
     return {"color": np.mod(indices, len(PALETTE)), "colorscale": scale, "cmin": 0, "cmax": last}
 
 
@@ -98,7 +99,16 @@ def cost_title(unit: str, what: str = "cost") -> str:
     return f"{what}, {unit}" if unit else what
 
 
-def series(x: Any, y: Any, name: str, hue: str, mode: str = "lines+markers", **more: Any) -> Marks:
+def series(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str,
+    hue: str,
+    mode: str = "lines+markers",
+    *,
+    line: Line | None = None,
+    marker: Marker | None = None,
+) -> Marks:
     """One named line or set of dots on a chart of numbers."""
     return {
         "type": "scatter",
@@ -106,10 +116,26 @@ def series(x: Any, y: Any, name: str, hue: str, mode: str = "lines+markers", **m
         "name": name,
         "x": np.asarray(x, dtype=float),
         "y": np.asarray(y, dtype=float),
-        "line": {"color": hue, "width": 2},
-        "marker": {"color": hue, "size": 6},
+        "line": line or {"color": hue, "width": 2},
+        "marker": marker or {"color": hue, "size": 6},
         "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>",
-        **more,
+    }
+
+
+def open_circle(size: float) -> Marker:
+    """Singles out a dot on a chart."""
+    return {"symbol": "circle-open", "size": size, "color": INK, "line": {"width": 1.5}}
+
+
+def bars(heights: Floats, names: list[str], hues: Ints) -> Marks:
+    """Numbered from 1. Pointing at one shows its name."""
+    return {
+        "type": "bar",
+        "x": np.arange(1, len(heights) + 1),
+        "y": heights,
+        "marker": colored(hues),
+        "hovertext": names,
+        "hoverinfo": "text+y",
     }
 
 

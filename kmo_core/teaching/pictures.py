@@ -7,6 +7,7 @@ import numpy as np
 from kmo_core.figures import layers, style
 from kmo_core.figures.answers import answer_layers, answer_panel
 from kmo_core.figures.enumeration import subset_panel
+from kmo_core.figures.marks import Line, Marks
 from kmo_core.figures.picture import Frame, Panel, Part, Picture
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.shading import shade_rings
@@ -55,7 +56,7 @@ def samples_picture(
 ) -> Picture:
     plane = scene.plane
 
-    def panel(title: str, under: list[style.Marks], clients: Ints, weights: Floats) -> Panel:
+    def panel(title: str, under: list[Marks], clients: Ints, weights: Floats) -> Panel:
         marks = [*under, layers.gray_points(plane), layers.circled(plane, plane.xy[far], size=22)]
         return layers.map_panel(
             plane,
@@ -72,7 +73,7 @@ def samples_picture(
     return Picture(panels, ["● sample, area = weight", "○ far point"])
 
 
-def _bands(scene: Scene) -> list[style.Marks]:
+def _bands(scene: Scene) -> list[Marks]:
     everyone = np.ones(len(scene.baseline().places), dtype=bool)
     shades = shade_rings(scene.plane, scene.baseline(), scene.rings(), everyone)
     return [shade.trace for shade in shades]
@@ -117,9 +118,9 @@ def explosion_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Pictu
     return Picture([winner, chart], [style.CENTER_KEY, "✕ in T"])
 
 
-def _weighted(plane: Plane, clients: Ints, weights: Floats) -> style.Marks:
+def _weighted(plane: Plane, clients: Ints, weights: Floats) -> Marks:
     size = 1.1 * plane.dot_size * np.sqrt(weights)
-    ink = {"color": style.INK, "width": 0.6}
+    ink: Line = {"color": style.INK, "width": 0.6}
     return layers.dots(
         plane, plane.xy[clients], size=size, color=style.MUTED, opacity=0.7, line=ink
     )

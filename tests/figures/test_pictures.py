@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,11 @@ from kmo_core.figures.answers import matched_hues
 from kmo_core.figures.contrast import Side, side_by_side
 from kmo_core.figures.landscape import proof_layers, site_savings
 from kmo_core.figures.lens import Lens, is_within, widened
+from kmo_core.figures.marks import Marks
 from kmo_core.figures.plane import MOST_DRAWN, lay_out
 from kmo_core.figures.regions import Balls
 from kmo_core.spaces import Graph, Matrix
+from kmo_core.support.home import HOME
 from tests.brute_force import euclidean
 
 
@@ -132,3 +135,11 @@ def test_strokes_find_the_points_and_edges_that_they_touch():
     assert picking.crossed_edges(plane, np.array([[4.2, 2]]), 0.5).tolist() == [1]
     assert picking.crossed_edges(plane, np.array([[2.0, 2]]), 0.5).tolist() == []
     assert picking.anchor_for(plane, np.array([7, 8])) == (2, 10)
+
+
+def test_the_player_reads_just_the_keys_that_traces_may_have():
+    scripts = (HOME / "kmo_core" / "figures" / "browser").glob("*.js")
+    read = {key for path in scripts for key in re.findall(r"kmo_\w+", path.read_text("utf-8"))}
+    typed = {key for key in Marks.__annotations__ if key.startswith("kmo_")}
+    # The player sets the first for itself, and the second is for still figures.
+    assert read - {"kmo_core", "kmo_image"} == typed - {"kmo_true"}
