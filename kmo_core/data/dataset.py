@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from kmo_core.spaces import Space
+from kmo_core.spaces import Points, Space
 from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.wording import counted
 
@@ -44,11 +44,21 @@ class Dataset:
     """Whatever was dropped, merged or guessed. `space.notes` has the rest."""
     doubts: tuple[str, ...] = ()
     """A sentence for each other plausible reading of the file, naming the option that gives it."""
+    unit: str = ""
+    """Of the distances in the source, such as "km". Empty where the source does not say."""
 
     def __repr__(self) -> str:
         parts = [f"{self.space!r}, from {' '.join(self.title.split())}"]
         parts += ["weighted"] * (self.weights is not None)
         return ", ".join(parts + [counted(len(self.doubts), "doubt")] * bool(self.doubts))
+
+    @property
+    def distance_unit(self) -> str:
+        """Of the distances in `space`, which have their own if standardized or on the globe."""
+        if self.scaling is not None:
+            return "SD"
+        is_globe = isinstance(self.space, Points) and self.space.metric == "haversine"
+        return "km" if is_globe else self.unit
 
     def row(self, client: int) -> int:
         return int(client) + 1 if self.rows is None else int(self.rows[client])

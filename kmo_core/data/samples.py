@@ -21,6 +21,7 @@ class SampleFile:
     k: int
     m: int
     z: float = 1
+    unit: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     """In place of the reader's notes, which speak of options that a sample does not offer."""
@@ -41,6 +42,7 @@ SAMPLES: dict[str, SampleFile] = {
         "roads.csv",
         k=6,
         m=20,
+        unit="km",
         options={"nodes": _FOLDER / "roads_nodes.csv"},
     ),
     "penguins": SampleFile(
@@ -63,6 +65,7 @@ SAMPLES: dict[str, SampleFile] = {
         "soho_deaths.csv",
         k=1,
         m=20,
+        unit="m",
         options={"sites": _FOLDER / "soho_pumps.csv", "weight": "deaths"},
         notes=("Each address is weighted by its deaths, so m counts deaths.",),
     ),
@@ -72,6 +75,7 @@ SAMPLES: dict[str, SampleFile] = {
         "cities.csv",
         k=4,
         m=4,
+        unit="km",
         options={"nodes": _FOLDER / "cities_regions.csv"},
     ),
 }
@@ -82,6 +86,5 @@ def load_sample(key: str) -> Dataset:
     one_of(key, "The sample", tuple(SAMPLES))
     sample = SAMPLES[key]
     dataset = read(_FOLDER / sample.file, **sample.options)
-    return replace(
-        dataset, title=sample.title, k=sample.k, m=sample.m, z=sample.z, notes=sample.notes
-    )
+    stated = ("title", "k", "m", "z", "unit", "notes")
+    return replace(dataset, **{name: getattr(sample, name) for name in stated})

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.samples import SAMPLES
 from kmo_core.figures.density import Density
 from kmo_core.figures.embedding import embed
 from kmo_core.figures.globe import Projection
@@ -19,7 +18,6 @@ from kmo_core.support.wording import powered
 
 MOST_DRAWN = 6000
 _MOST_FAR = 20_000
-_SAMPLE_UNITS = {"roads": "km", "cities": "km", "soho": "m"}
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
 
@@ -109,10 +107,7 @@ class Plane:
 
     def unit(self, z: float = 1) -> str:
         """Of a distance to the power z. Empty where the data does not say."""
-        space, title = self.dataset.space, self.dataset.title
-        known = {SAMPLES[key].title: unit for key, unit in _SAMPLE_UNITS.items()}
-        unit = "km" if isinstance(space, Points) and self.globe else known.get(title, "")
-        return powered(unit if self.dataset.scaling is None else "SD", z)
+        return powered(self.dataset.distance_unit, z)
 
     @property
     def _places(self) -> Floats:

@@ -14,6 +14,12 @@ FORMAT, VERSION = "kmo-scene", 1
 MOST_NUMBERS = 10_000_000
 _MOST_NODES = 1_000_000
 _COLUMNS = {"names": object, "rows": np.intp, "weights": float, "known_labels": np.intp}
+_UNITS_BY_TITLE = {
+    "Minnesota roads": "km",
+    "Distances between cities": "km",
+    "Snow's cholera map": "m",
+}
+"""Release 0.1 saved no unit, and showed these. They stay even if a sample is renamed."""
 
 
 def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
@@ -30,6 +36,7 @@ def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
         "geographic": dataset.geographic,
         "columns": dataset.columns,
         "notes": dataset.notes,
+        "unit": dataset.unit,
     }
     scene = {"format": FORMAT, "version": VERSION, "settings": dict(settings), "data": data}
     return json.dumps(scene, default=lambda array: array.tolist(), allow_nan=False)
@@ -132,4 +139,12 @@ def _dataset(data: dict[str, Any]) -> Dataset:
         geographic=bool(data["geographic"]),
         columns=tuple(map(str, data["columns"])),
         notes=tuple(map(str, data["notes"])),
+        unit=_unit(data),
     )
+
+
+def _unit(data: dict[str, Any]) -> str:
+    unit = data.get("unit", _UNITS_BY_TITLE.get(str(data["title"]), ""))
+    if unit != "" and not unit.isalpha():  # it reaches the titles of axes, where Plotly reads tags
+        raise InputError("The scene file is damaged: its unit is not a word.")
+    return unit

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from kmo_core import InputError, Matrix, PartitionMatroid, Problem, Reduction, s
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.data.samples import load_sample
+from kmo_core.figures.plane import lay_out
 from kmo_core.scenes.files import is_scene, read_scene, write_scene
 from kmo_core.scenes.script import python_script
 from kmo_core.support.home import HOME
@@ -41,10 +43,30 @@ def test_every_field_survives_saving(make):
         np.testing.assert_equal(getattr(opened, name), getattr(dataset, name))
 
 
+@pytest.mark.parametrize(
+    ("sample", "unit"),
+    [("roads", "km"), ("cities", "km"), ("soho", "m"), ("airports", "km"), ("penguins", "SD")],
+)
+def test_a_sample_saved_without_a_unit_shows_the_one_that_it_had(sample, unit):
+    saved = json.loads(write_scene(load_sample(sample), {}))
+    del saved["data"]["unit"]
+    assert lay_out(read_scene(json.dumps(saved).encode())[0]).unit(2) == f"{unit}²"
+
+
+def test_a_unit_goes_with_the_data_and_not_with_its_title():
+    renamed = replace(load_sample("soho"), title="mine")
+    namesake = replace(generate("blobs", 20), title=load_sample("soho").title)
+    for dataset, unit in ((renamed, "m"), (namesake, "")):
+        opened = read_scene(write_scene(dataset, {}).encode())[0]
+        assert lay_out(dataset).unit() == lay_out(opened).unit() == unit
+    with pytest.raises(InputError, match="unit"):
+        read_scene(write_scene(replace(renamed, unit="<a href=x>"), {}).encode())
+
+
 def test_a_damaged_scene_gets_our_own_error():
     whole = json.loads(VERSION_1)
     damaged = [VERSION_1[:200], b"[]", json.dumps(whole | {"version": 2}).encode()]
-    for field in ("space", "names", "rows", "weights", "groupings", "positions"):
+    for field in ("space", "names", "rows", "weights", "groupings", "positions", "unit"):
         for value in (7, [1], {"a": 1}):
             damaged.append(json.dumps(whole | {"data": whole["data"] | {field: value}}).encode())
     for content in damaged:
