@@ -8,10 +8,10 @@ import streamlit as st
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE))  # `pages` is not an installed package
 
-from pages.frame.hosts import guard_hosts  # noqa: E402
+from pages.frame.hosts import host_guard  # noqa: E402
 from pages.frame.server import ROUTES, warm_up  # noqa: E402
 
-guard_hosts()
-
 # Navigation lives in the shell, because beside a pages/ folder it breaks cold deep links.
-app = st.App(HERE / "pages" / "_shell.py", routes=ROUTES, lifespan=warm_up)
+app = st.App(
+    HERE / "pages" / "_shell.py", routes=ROUTES, middleware=[host_guard()], lifespan=warm_up
+)

@@ -34,8 +34,7 @@ def launch(
         "server.port": port,
         "server.baseUrlPath": base_path,
         "server.headless": "true",
-        # Streamlit's own greeting looks up this machine's public address on the internet.
-        "logger.hideWelcomeMessage": "true",
+        "logger.hideWelcomeMessage": "true",  # ours follows once the server answers
     }
     # -P keeps the working folder off the path, where a user's pages.py or numpy.py would win.
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(HOME / "app.py")]
