@@ -24,21 +24,23 @@ page = st.navigation(
     position="top",
 )
 user = session()
-offstage = st.container(key="offstage")
+main = st.container(key="page")
+offstage = main.container(key="offstage")
 with offstage:
     is_ready = tab.listen(user, page.title)
 sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
 st.html(f"<style>{source('chart.css')}{app_source(*sheets)}</style>")
-outbox, progress = offstage.container(), offstage.empty()
-notices = st.container(key="notices")
+outbox, progress = offstage.container(), offstage.container(key="progress").empty()
+notices = main.container(key="notices")
 
 if not is_ready:
     with outbox:
         tab.publish(user)
-    widgets.say("Fetching your data from this tab…", "note")
+    with main:
+        widgets.say("Fetching your data from this tab…", "note")
     st.stop()
 
-with reporting(stage.progress_listener(progress)):
+with main, reporting(stage.progress_listener(progress)):
     upload.read_if_new(user)  # on any page, since the user may have moved on meanwhile
     has_own_scene = page.title in ("Story", "Lessons")
     scene = user.open_lesson().scene() if page.title == "Lessons" else None

@@ -32,7 +32,7 @@ def lead(text: str) -> None:
 def show_sizes(own: dict[str, Subject]) -> None:
     lead("Lower is better. The table compares the methods at equal size.")
     picture = size_picture(size_curves(scene, own), settings.epsilon)
-    chart.show(picture, scene.origin, reserved=17 + (3.5 + 2 * len(own) if own else 5))
+    chart.show(picture, scene.origin)
     if own:
         checks = {name: subject.settled() for name, subject in own.items()}
         key = "comparison", settings.tau, settings.centers, *(each.key for each in own.values())
@@ -56,22 +56,21 @@ def show_sizes(own: dict[str, Subject]) -> None:
 def show_rings(subject: Subject) -> None:
     check = subject.searched()
     if not check.sample.origin:  # nothing was sampled
-        show_check(subject, 17.6)
+        show_check(subject)
         return
     lead("The error is the sum of what each ring's samples get wrong. Lemma 2 bounds each part.")
     lemma = lemma_two(check)
-    chart.show(lemma_picture(lemma), scene.origin, reserved=17.6)
-    with st.expander("The rings in numbers"):
+    chart.show(lemma_picture(lemma), scene.origin)
+    with widgets.appendix().expander("The rings in numbers"):
         st.dataframe(lemma_table(lemma), hide_index=True)
 
 
-def show_check(subject: Subject, reserved: float) -> None:
+def show_check(subject: Subject) -> None:
     check = subject.at_hand()
     lead(check.verdict)
     moving = MovingCenter(subject, check) if view == "move" else None
     picture = moving.picture() if moving else worst_case_picture(scene.plane, check)
-    reserved += 1.6 * min(len(check.causes), 2)
-    chart.show(picture, scene.origin, reserved=reserved, tool=moving.tool if moving else None)
+    chart.show(picture, scene.origin, tool=moving.tool if moving else None)
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
         if moving:
@@ -85,8 +84,9 @@ def show_check(subject: Subject, reserved: float) -> None:
             widgets.download_buttons({"Save these entries": file})
     if causes := [cause.text for cause in check.causes]:
         widgets.say(f"Possible cause{'s' * (len(causes) > 1)}: {' '.join(causes)}", "notice")
-    notes = st.container()
-    with st.expander("How can an error be proven for all centers?"):
+    appendix = widgets.appendix()
+    notes = appendix.container()
+    with appendix.expander("How can an error be proven for all centers?"):
         explain()
 
     # The picture is out; the proof follows.
@@ -140,9 +140,9 @@ if view == "size":
 elif view == "lemma":
     show_rings(built(scene, "rings"))
 elif settings.subject != "own":
-    show_check(built(scene, settings.subject), 17.6)
+    show_check(built(scene, settings.subject))
 elif own:
-    show_check(next(iter(own.values())), 20.6)
+    show_check(next(iter(own.values())))
 else:
     lead("Upload a weighted sample of this data, to have its error found and proven.")
-    chart.show(bare_picture(scene.plane), scene.origin, reserved=17)
+    chart.show(bare_picture(scene.plane), scene.origin)

@@ -39,15 +39,12 @@ def gather(comparison: Comparison) -> tuple[list[Answer], list[str]]:
     return answers, refusals
 
 
-def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
-    """A few answers side by side, or else one at a time. Returns the place for the table.
-
-    What follows the table is `below` rem high.
-    """
+def show_maps(answers: list[Answer]) -> Any:
+    """A few answers side by side, or else one at a time. Returns the place for the table."""
     groups = ties(answers)
     if 1 < len(groups) <= MOST_MAPS and len(answers) <= MOST_MAPS + 1:
         picture = methods_picture(scene.plane, problem, groups, range(len(groups)))
-        chart.show(picture, scene.origin, reserved=reserved + below + 2.1 + 1.75 * len(answers))
+        chart.show(picture, scene.origin)
         return st.container()
     on_map, beside = st.columns([2, 3])
     place = beside.container(key="beside_map")
@@ -66,7 +63,7 @@ def show_maps(answers: list[Answer], reserved: float, below: float) -> Any:
     with on_map:
         shown = [at for at, group in enumerate(groups) if group[0].key == chosen]
         picture = methods_picture(scene.plane, problem, groups, shown)
-        chart.show(picture, scene.origin, reserved=reserved + 5)
+        chart.show(picture, scene.origin)
     return place
 
 
@@ -79,17 +76,17 @@ def compare_methods() -> None:
         widgets.heading(
             "Compare methods on one objective", who_wins(rows, unit) + widgets.one_draw()
         )
-        reserved = 13.2 + scales.warn(user)
+        scales.warn(user)
     unproven = "being proven…" if can_prove(problem) else "no proof at this size"
     paper = next((each.solution for each in answers if each.key == "paper"), None)
     if answers:
-        with show_maps(answers, reserved, guarantees.height(paper) if paper else 0):
+        with show_maps(answers):
             widgets.table(score_table(rows, unit, unproven))
             if paper:
                 guarantees.show_both(paper, standing(paper.cost, best) if best else unproven)
     for refusal in refusals:
         widgets.say(refusal, "notice")
-    with st.expander("What each method does"):
+    with widgets.appendix().expander("What each method does"):
         explain(answers)
     if not comparison.is_final:  # the picture is out; the proofs follow
         comparison.prove()
@@ -138,5 +135,5 @@ else:
         lead = "The cost never rises with k or m, so look for where it stops falling fast."
         widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
     picture, note = scene.remember("choosing", choosing)
-    chart.show(picture, scene.origin, reserved=17)
+    chart.show(picture, scene.origin)
     widgets.say(note, "note")

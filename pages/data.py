@@ -80,10 +80,10 @@ with picture:
     notes = [*scene.dataset.space.notes, *scene.dataset.notes]
     has_controls = tab == "Upload" and settings.data == "upload" and file and not file.error
     notes = [*map(with_labels, notes)] if has_controls else without_options(notes)
-    reserved = 10 + 2.6 * min(len(notes), 4) + 4 * (problem is None)
-    chart.show(data_picture(scene.plane, problem), scene.origin, reserved=reserved)
+    chart.show(data_picture(scene.plane, problem), scene.origin)
     for note in notes:
         widgets.say(note, "note")
     if tab == "Upload" and file and not file.outline.preview.empty:
-        widgets.say(f"The first rows of {file.source.name}", "note")
-        st.dataframe(file.outline.preview, height=250)
+        with widgets.appendix():
+            widgets.say(f"The first rows of {file.source.name}", "note")
+            st.dataframe(file.outline.preview, height=250)

@@ -62,10 +62,10 @@ def film(trace: Trace) -> Picture:
     return guess_picture(scene.plane, table, round_.coreset.clients)
 
 
-def watch(trace: Trace, reserved: float) -> None:
+def watch(trace: Trace) -> None:
     picture = scene.remember((view, scene.reduction), lambda: film(trace))
     answer = scene.remember(("paper's answer", scene.reduction), lambda: from_trace(trace))
-    chart.show(picture, f"{scene.origin} {view}", reserved=reserved + 0.7)
+    chart.show(picture, f"{scene.origin} {view}")
     with widgets.controls("_guarantees"):
         line = st.container()
         chart.offer_animation(picture, f"Subsets as outliers: {scene.dataset.title}")
@@ -103,14 +103,15 @@ with top:
     widgets.heading("Try subsets of the samples as the outliers", LEADS[view] + widgets.one_draw())
 
 if not guesses_leaders or announce_guesses():
-    trace, reserved = scene.trace(), 14.8 + 2 * guesses_leaders
+    trace = scene.trace()
     if view == "pick":
-        pick_subset(scene, trace, trace.best_round, reserved + 0.6)
+        pick_subset(scene, trace, trace.best_round)
     else:
-        watch(trace, reserved)
-    details = st.expander("The subsets in numbers", key="subset_details", on_change="rerun")
+        watch(trace)
+    appendix = widgets.appendix()
+    details = appendix.expander("The subsets in numbers", key="subset_details", on_change="rerun")
     if details.open:
         with details:
             in_numbers(trace)
-    with st.expander("The paper, and the default solver"):
+    with appendix.expander("The paper, and the default solver"):
         guarantees.explain()

@@ -74,7 +74,7 @@ with st.sidebar:
 widgets.heading(lesson.title, lesson.fill(lesson.setup))
 is_asking = guess is None and not lesson.chapter
 picture = bare_picture(scene.plane) if is_asking else lesson.outcome().picture
-chart.show(picture, f"{lesson.key} {guess}", reserved=18)
+chart.show(picture, f"{lesson.key} {guess}")
 if is_asking:
     ask()
 elif lesson.chapter:

@@ -20,7 +20,7 @@ settings = user.settings
 focus = settings.focus - 1 if 0 < settings.focus <= len(baseline.places) else None
 film = RingsFilm(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
 picture = scene.remember(("rings film", settings.tau, settings.s, focus), film.picture)
-chart.show(picture, f"{scene.origin} {focus}", reserved=12.4)
+chart.show(picture, f"{scene.origin} {focus}")
 
 needed = theorem_sample_size(problem, settings.tau)
 with widgets.controls("_below"):
@@ -34,7 +34,7 @@ with widgets.controls("_below"):
     widgets.menu("focus", choices, label_visibility="collapsed", width=150)
     chart.offer_animation(picture, f"Rings and samples: {scene.dataset.title}")
 
-details = st.expander("The rings in numbers", key="ring_details", on_change="rerun")
+details = widgets.appendix().expander("The rings in numbers", key="ring_details", on_change="rerun")
 if details.open:
     with details:
         widgets.say(

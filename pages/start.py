@@ -21,15 +21,10 @@ def show_contest(match: contest.Contest) -> None:
     show_heading(touch.HINTS.get(tool, match.lead))
     paper = match.paper
     with top:
-        reserved = 16.0 + scales.warn(user)
-    if paper:
-        reserved += guarantees.height(paper) - 1.5
-    elif tool == "beat":  # the maps must hold still when the answer appears
-        reserved += guarantees.HEIGHT - 1.5
+        scales.warn(user)
     chart.show(
         side_by_side(scene.plane, match.sides, settings.discs and tool != "beat"),
         scene.origin,
-        reserved=reserved,
         tool=chart.Tool(contest.place_center, is_live=True) if tool == "beat" else gesture,
     )
     # The picture is out; the proofs follow.
@@ -46,6 +41,7 @@ def show_contest(match: contest.Contest) -> None:
 def show_score(yours: Solution | None, paper: Solution | None) -> None:
     if paper is None:
         contest.offer_answer(scene, "beat")
+        guarantees.leave_room()
         return
     line = st.empty()
     guarantees.show_when_proven(scene, paper)
@@ -89,7 +85,7 @@ def show_heading(lead: str) -> None:
 def show_refusal(error: InputError) -> None:
     """The tool stays at hand, since one edit can mend what another broke."""
     show_heading(touch.HINTS.get(tool, "These settings do not suit this data."))
-    chart.show(bare_picture(scene.plane), scene.origin, reserved=15.6, tool=gesture)
+    chart.show(bare_picture(scene.plane), scene.origin, tool=gesture)
     widgets.say(fitted_advice(error, scene, user.page), "error")
 
 
@@ -149,5 +145,5 @@ except InputError as refusal:
     show_refusal(refusal)
 else:
     show_contest(match)
-    with st.expander("What am I looking at?"):
+    with widgets.appendix().expander("What am I looking at?"):
         explain()

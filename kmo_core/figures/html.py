@@ -1,16 +1,18 @@
 """The player's files, and the single page made of them that plays offline."""
 
 import json
+import re
 from functools import cache
 from html import escape
 from pathlib import Path
 
 import plotly
+from plotly.offline import get_plotlyjs
 
 from kmo_core.figures.picture import Picture
 
 _BROWSER = Path(__file__).parent / "browser"
-PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\.[^"]*";$', re.MULTILINE)
 PLOTLY_NAME = f"plotly-{plotly.__version__}.min.js"
 VIEWER = tuple(
     f"{name}.js"
@@ -20,7 +22,8 @@ VIEWER = tuple(
 
 @cache
 def source(*names: str, folder: Path = _BROWSER) -> str:
-    return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
+    """The files as one text. Scripts then share a scope, so imports between them are dropped."""
+    return _IMPORT.sub("", "\n".join((folder / name).read_text(encoding="utf-8") for name in names))
 
 
 def offline_page(picture: Picture, title: str) -> str:
@@ -31,12 +34,16 @@ def offline_page(picture: Picture, title: str) -> str:
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(title)}</title>
-<style>body {{ margin: 1rem; font-family: system-ui, sans-serif; }}
+<style>
+body {{ margin: 0; padding: 1rem; box-sizing: border-box; font-family: system-ui, sans-serif; }}
+@media (min-width: 761px) {{
+  body {{ display: grid; grid-template: max-content minmax(22rem, 66rem) / 100%; height: 100dvh; }}
+}}
 h1 {{ margin: 0 0 0.8rem; font-size: 1.4rem; }}
 {source("chart.css")}</style>
 <h1>{escape(title)}</h1>
-<main id="picture" style="--reserved: 5rem"></main>
-<script>{PLOTLY.read_text(encoding="utf-8")}</script>
+<main id="picture"></main>
+<script>{get_plotlyjs()}</script>
 <script type="module">{source(*VIEWER)}
 new View(document.getElementById("picture")).show({literal}, "", false, 0);
 </script>

@@ -50,25 +50,24 @@ def before_showing(action: Callable[[], None]) -> Iterator[None]:
         _on_show.reset(token)
 
 
-def show(picture: Picture, scene: str, *, reserved: float = 13, tool: Tool | None = None) -> None:
-    """Draw the page's picture, which leaves `reserved` rem of the window to the rest of the page.
+def show(picture: Picture, scene: str, *, tool: Tool | None = None) -> None:
+    """Draw the page's picture, in the height that the rest of the page leaves of the window.
 
     The zoom is kept for as long as `scene` names the same data.
     """
     _on_show.get()()
-    draw_picture(picture, scene, "chart", reserved, tool)
+    draw_picture(picture, scene, "chart", tool)
     hold_proofs(_PAINT_SECONDS)
 
 
-def draw_picture(
-    picture: Picture, scene: str, key: str, reserved: float, tool: Tool | None = None
-) -> None:
+def draw_picture(picture: Picture, scene: str, key: str, tool: Tool | None = None) -> None:
     if st.session_state.get("has_no_chart_script"):
         _show_natively(picture, key)
         return
 
     def on_stroke() -> None:
-        if tool and (sent := st.session_state[key].get("stroke")):
+        # After a change of page the key is the next page's, and a late stroke is dropped.
+        if tool and (sent := st.session_state.get(key, {}).get("stroke")):
             tool.on_stroke(Stroke(sent["id"], np.array(sent["path"], dtype=float), sent["reach"]))
 
     mount(
@@ -79,7 +78,6 @@ def draw_picture(
             "picture": picture.json,
             "scene": scene,
             "script": PLOTLY_NAME,
-            "reserved": reserved,
             "is_film": bool(picture.frames),
             "is_stand_in": key != "chart",
             "is_true_scale": bool(tool and tool.is_true_scale),

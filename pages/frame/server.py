@@ -7,13 +7,14 @@ from functools import cache
 from threading import Thread
 from time import sleep
 
+from plotly.offline import get_plotlyjs
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from kmo_core.errors import InputError
-from kmo_core.figures.html import PLOTLY, PLOTLY_NAME
+from kmo_core.figures.html import PLOTLY_NAME
 from pages.frame.shelf import find_file
 
 _LONGEST_REQUEST = 1000
@@ -22,13 +23,13 @@ _STORY_DELAY = 8  # seconds, in which the first page has the machine to itself
 
 @cache
 def _packed() -> bytes:
-    return gzip.compress(PLOTLY.read_bytes(), 3)
+    return gzip.compress(get_plotlyjs().encode(), 3)
 
 
 def _plotly(request: Request) -> Response:
     headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
     if "gzip" not in request.headers.get("accept-encoding", ""):
-        return Response(PLOTLY.read_bytes(), headers=headers, media_type="text/javascript")
+        return Response(get_plotlyjs(), headers=headers, media_type="text/javascript")
     headers["Content-Encoding"] = "gzip"
     return Response(_packed(), headers=headers, media_type="text/javascript")
 

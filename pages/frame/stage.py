@@ -47,7 +47,7 @@ def run_page(run: Callable[[], None], page: str, scene: Scene) -> None:
             is_standing_in = True
             st.session_state.pictured = (page, None)
             with slot.container(key="stand_in"):
-                chart.draw_picture(bare_picture(plane), scene.origin, key="waiting", reserved=15)
+                chart.draw_picture(bare_picture(plane), scene.origin, key="waiting")
 
     def give_way() -> None:
         nonlocal has_picture
@@ -62,4 +62,4 @@ def run_page(run: Callable[[], None], page: str, scene: Scene) -> None:
         except InputError as error:
             widgets.say(fitted_advice(error, scene, page), "error")
         if not has_picture:
-            chart.show(bare_picture(plane), scene.origin, reserved=18)
+            chart.show(bare_picture(plane), scene.origin)

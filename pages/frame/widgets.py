@@ -118,6 +118,11 @@ def view_switch(views: Sequence[str]) -> str:
     return segmented("view", {view: VIEWS[view] for view in views}, label_visibility="collapsed")
 
 
+def appendix() -> Any:
+    """The end of a page, which is reached by scrolling and takes no room from the picture."""
+    return st.container(key="appendix")
+
+
 def controls(name: str = "") -> Any:
     """A row of controls. The presenter view hides its popovers, and all of the row named _below."""
     return st.container(key=f"controls{name}", horizontal=True, vertical_alignment="center")

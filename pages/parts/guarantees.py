@@ -9,7 +9,6 @@ from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
 
 PENDING = "being worked out…"
-HEIGHT, _NOTE_HEIGHT = 3.0, 3.1  # rem, which the picture must leave free
 
 
 def best_known(scene: Scene) -> Solution:
@@ -17,8 +16,10 @@ def best_known(scene: Scene) -> Solution:
     return scene.by_default_solver.proven()
 
 
-def height(paper: Solution) -> float:
-    return HEIGHT + _NOTE_HEIGHT * bool(plain_kept(paper))
+def leave_room() -> None:
+    """An unseen line where the two will stand, so that the maps hold still when they appear."""
+    with st.container(key="room_for_verdicts"):
+        widgets.verdicts([("…", "…")])
 
 
 def show_both(paper: Solution, proven: str) -> None:

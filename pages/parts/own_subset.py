@@ -24,7 +24,7 @@ from pages.parts import contest, guarantees
 _THEIRS = "The algorithm's"
 
 
-def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> None:
+def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
     plane, coreset, most = scene.plane, round_.coreset, scene.problem.total_m
     # Entries mean nothing in another coreset, so each coreset has its own choice.
     key = f"subset_{scene.data_key}_{most}_{hash(coreset.clients.tobytes())}"
@@ -63,8 +63,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
         theirs = replace(bare_picture(plane).panels[0], title=_THEIRS, subtitle=subtitle)
     keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
     picture, answer = Picture([yours, theirs], keys), from_trace(trace)
-    reserved += guarantees.height(answer)  # from the start, so that the maps hold still
-    chart.show(picture, scene.origin, reserved=reserved, tool=chart.Tool(toggle))
+    chart.show(picture, scene.origin, tool=chart.Tool(toggle))
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
         with st.popover("By numbers", help="The same without a pointer."):
@@ -87,6 +86,8 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round, reserved: float) -> N
             widgets.say("With m = 0 nothing is left out, so T stays empty.", "notice")
     if is_revealed:
         guarantees.show_when_proven(scene, answer)
+    else:
+        guarantees.leave_room()
 
 
 def _names(scene: Scene, coreset: Coreset) -> dict[int, str]:

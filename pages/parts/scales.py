@@ -6,16 +6,13 @@ from kmo_core.comparing.scales import standardized, unequal_scales
 from pages.frame import widgets
 from pages.frame.state import Session
 
-_HEIGHT = 3.3  # rem
 
-
-def warn(user: Session) -> float:
-    """Returns the height that it took."""
+def warn(user: Session) -> None:
     scene = user.scene
     if scene.settings.data != "upload":  # elsewhere both columns are positions on one scale
-        return 0
+        return
     if not (warning := scene.remember("scales", lambda: unequal_scales(scene.dataset))):
-        return 0
+        return
 
     def standardize() -> None:
         if user.scene.data_key == scene.data_key:
@@ -25,4 +22,3 @@ def warn(user: Session) -> float:
         widgets.say(warning, "notice")
         hint = "Give each column the same spread. Undo, on Start, takes it back."
         st.button("Standardize", on_click=standardize, help=hint)
-    return _HEIGHT

@@ -21,14 +21,16 @@ function canSketch(trace) {
   return isKnown && !showscale && /^(lines|markers|lines\+markers)$/.test(trace.mode) && (trace.fill ?? "toself") === "toself";
 }
 
-// From a panel's coordinates to its pixels.
+// From a panel's coordinates to its pixels. For a chart only Plotly knows that, and has no public
+// way to say it; if its private one is gone, this is null and Plotly draws the chart itself.
 function axesOf({ box, width, height, plot }) {
   if (box) {
     const scale = width / (box[1] - box[0]);
     return { x: (x) => (x - box[0]) * scale, y: (y) => (box[3] - y) * scale, area: [0, 0, width, height] };
   }
-  const { xaxis, yaxis } = plot._fullLayout;
-  const area = [xaxis._offset, yaxis._offset, xaxis._length, yaxis._length];
+  const { xaxis, yaxis } = plot._fullLayout ?? {};
+  const area = [xaxis?._offset, yaxis?._offset, xaxis?._length, yaxis?._length];
+  if (!area.every(Number.isFinite) || !xaxis.c2p) return null;
   return { x: (x) => area[0] + xaxis.c2p(x), y: (y) => area[1] + yaxis.c2p(y), area };
 }
 

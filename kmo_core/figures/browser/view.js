@@ -183,7 +183,7 @@ class View {
       this.box = share < 1 && to ? to.map((edge, side) => from[side] + progress * (edge - from[side])) : to;
       this.panels.forEach((panel, index) => {
         const traces = this.prepare(panel, index, this.box, progress);
-        if (!traces.every(canSketch) || (isNew && !panel.box)) return this.drawPanel(panel, index, traces);
+        if (!traces.every(canSketch) || (isNew && !panel.box) || !axesOf(panel)) return this.drawPanel(panel, index, traces);
         sketch(panel, traces);
         panel.stage.classList.add("kmo-sketched");
       });
@@ -237,7 +237,7 @@ class View {
     return panel.traces;
   }
 
-  drawPanel(panel, index, traces) {
+  drawPanel(panel, index, traces, mayUseCanvas = true) {
     const { layout: plain, view } = this.picture.panels[index];
     const layout = { ...structuredClone(plain), width: panel.width, height: panel.height, dragmode: false };
     if (view) {
@@ -248,7 +248,7 @@ class View {
       if (this.zoom || !matchMedia("(pointer: coarse)").matches) layout.dragmode = "pan";
     }
     const isCrowded = traces.filter(hasMarkers).reduce((sum, trace) => sum + trace.x.length, 0) > MOST_SVG;
-    const hasAxes = layout.xaxis?.range && layout.yaxis?.range && !layout.showlegend;
+    const hasAxes = mayUseCanvas && layout.xaxis?.range && layout.yaxis?.range && !layout.showlegend;
     panel.isOnCanvas = hasAxes && (isCrowded || traces.some((trace) => trace.z)) && traces.every(canSketch);
     const needsWebGL = isCrowded && !panel.isOnCanvas && hasWebGL();
     const data = traces.map((trace) => ({
@@ -258,16 +258,18 @@ class View {
     }));
     const isFirst = !panel.plot.on;
     Plotly.react(panel.plot, data, layout, CONFIG);
+    if (isFirst) this.followPans(panel);
+    if (panel.isOnCanvas && !axesOf(panel)) return this.drawPanel(panel, index, traces, false);
     if (panel.isOnCanvas) sketch(panel, traces);
     panel.stage.classList.toggle("kmo-sketched", Boolean(panel.isOnCanvas));
-    if (isFirst) this.followPans(panel);
   }
 
   followPans(panel) {
-    const shown = () => ["xaxis", "yaxis"].flatMap((axis) => panel.plot._fullLayout[axis].range);
-    panel.plot.on("plotly_relayout", () => this.setZoom(shown()));
-    panel.plot.on("plotly_relayouting", () => {
-      panel.box = shown();
+    const shown = (change) =>
+      ["xaxis", "yaxis"].flatMap((axis) => [0, 1].map((end) => change[`${axis}.range[${end}]`] ?? panel.plot.layout[axis].range[end]));
+    panel.plot.on("plotly_relayout", (change) => this.setZoom(shown(change)));
+    panel.plot.on("plotly_relayouting", (change) => {
+      panel.box = shown(change);
       panel.words.replaceChildren();
       if (panel.isOnCanvas) sketch(panel, panel.traces);
     });

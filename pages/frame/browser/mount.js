@@ -19,9 +19,23 @@ function linkedStep() {
   return isFirst && /^\d+$/.test(step) ? Number(step) : undefined;
 }
 
+// Tells page.css the height to hold the picture to. In a window of another size it is free again.
+function rememberHeight(root, signal) {
+  let room;
+  const measure = () => {
+    if (room !== (room = `${root.offsetWidth} ${innerHeight}`)) root.style.removeProperty("--last-height");
+    if (root.offsetHeight) root.style.setProperty("--last-height", `${root.getBoundingClientRect().height}px`);
+  };
+  const resizing = new ResizeObserver(measure);
+  resizing.observe(root);
+  addEventListener("resize", measure, { signal });
+  signal.onabort = () => resizing.disconnect();
+}
+
 function createView(parent, isStandIn) {
   const view = new View(element("div", "", parent));
   const leaving = new AbortController();
+  rememberHeight(view.root, leaving.signal);
   let timer;
   view.player.onStep = (step) => {
     if (isStandIn) return; // the step is that of the picture to come
@@ -48,7 +62,6 @@ function createView(parent, isStandIn) {
 
 export default function ({ data, parentElement: parent, setTriggerValue }) {
   const view = (parent.kmoView ??= createView(parent, data.is_stand_in));
-  view.root.style.setProperty("--reserved", `${data.reserved}rem`);
   loadPlotly(data.script).then(
     () => {
       if (!parent.isConnected) return; // replaced while Plotly loaded
