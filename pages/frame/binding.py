@@ -39,7 +39,8 @@ def tie(
         shown = on_screen[name] = _Shown(f"{name}-{uuid4().hex[:8]}", value, choices)
 
     def hear() -> None:
-        if on_screen[name] is not shown or (new := st.session_state[shown.key]) == shown.value:
+        new = st.session_state.get(shown.key, shown.value)  # another page may have taken the key
+        if on_screen[name] is not shown or new == shown.value:
             return
         shown.value = new
         picked = new if isinstance(new, list) else [new]

@@ -4,7 +4,7 @@ A session reads the link once; from then on it leads, and the tab follows. A tab
 session, after a reload or a restart, first greets it with its address and what it has stored.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl
 from uuid import uuid4
@@ -20,12 +20,19 @@ _SCRIPTS = ("banner.js", "shelf.js", "address.js", "tab.js")
 _VISIT = "_visit"  # the tab marks the address with this for the instant of a Back or Forward
 
 
+@dataclass(frozen=True)
+class _Departure:
+    key: str
+    page: str
+    position: dict[str, str]
+
+
 @dataclass
 class _Tab:
     needs_greeting: bool
     visit: str
     greeting: str = ""
-    departure: dict[str, Any] = field(default_factory=dict)
+    departure: _Departure | None = None
 
 
 def listen(user: Session, page: str) -> bool:
@@ -38,8 +45,10 @@ def listen(user: Session, page: str) -> bool:
     greeting = _mount("inbox", {}, on_greeting_change=lambda: None).get("greeting")
     if isinstance(greeting, dict):
         _welcome(user, tab, greeting)
-    if page != user.page:
-        tab.departure = {}
+    if tab.departure and page != user.page:
+        if tab.departure.page == page.lower():
+            user.page = page  # so that the view which was chosen for it stays
+        tab.departure = None
     user.visit(page)
     if (visit := link.get(_VISIT, tab.visit)) != tab.visit:
         # Back and Forward move through pages, views and lessons. The other settings are shared.
@@ -60,17 +69,23 @@ def publish(user: Session) -> None:
         "keys": {slot: key for slot, (key, _) in kept.items()},
         "guesses": user.guesses,
         "room": keeping.ROOM,
+        "departure": tab.departure.key if tab.departure else "",
     }
-    _mount("outbox", {"state": state | vars(tab)})
+    _mount("outbox", {"state": vars(tab) | state})
+    with st.container(key="departure"):
+        if goal := tab.departure:
+            link.pop("lesson", None)
+            with st.container(key=goal.key):
+                st.page_link(f"{goal.page}.py", query_params=link | goal.position)
 
 
-def go_to(page: str, **place: int) -> None:
-    """Like `st.switch_page`, which would leave an empty address in the history.
+def go_to(page: str, **position: int) -> None:
+    """Have the tab follow a hidden link. `st.switch_page` would add two entries to the history.
 
-    `place` holds link parameters that only the browser reads, such as the story's chapter.
+    `position` holds link parameters that only the browser reads, such as the story's chapter.
     """
-    path = "" if page == "start" else page
-    st.session_state.tab.departure = {"id": uuid4().hex, "path": path, "place": place}
+    texts = {name: str(value) for name, value in position.items()}
+    st.session_state.tab.departure = _Departure(f"departure_{uuid4().hex}", page, texts)
 
 
 def _welcome(user: Session, tab: _Tab, greeting: dict[str, Any]) -> None:

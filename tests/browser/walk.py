@@ -53,6 +53,7 @@ FOLLOWERS = {
 FOLLOWERS |= {name: set() for name in ("n", "sites", "seed", "placement")}
 CONSTRAINTS = {"color", "budgets", "group", "quotas"}  # new data can lack a group
 PATIENCE_MS = 2500
+PICTURE_OR_FAILURE = ".kmo[data-drawn], .story[data-screen], [data-testid=stException]"
 
 
 class Walk:
@@ -139,12 +140,9 @@ class Walk:
             return key
         if kind == "reload":
             self.page.reload()
-            self.page.wait_for_selector(".kmo[data-drawn], [data-testid=stException]")
         else:
             getattr(self.page, f"go_{kind}")()
-            self.page.wait_for_selector(
-                ".kmo[data-drawn], [data-testid=stException]", state="attached"
-            )
+        self.page.wait_for_selector(PICTURE_OR_FAILURE, state="attached")
         return ""
 
     def use(self, control, index, box):

@@ -6,7 +6,7 @@ function announce(topic, text) {
   withdraw(topic);
   const banner = Object.assign(document.createElement("p"), { className: "kmo-banner", role: "alert" });
   Object.assign(banner, { textContent: text, title: "Click to close", onclick: () => withdraw(topic) });
-  banners.set(topic, document.querySelector("[data-testid=stApp]").appendChild(banner));
+  banners.set(topic, (document.querySelector("[data-testid=stApp]") ?? document.body).appendChild(banner));
 }
 
 function withdraw(topic) {

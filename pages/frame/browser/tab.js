@@ -1,10 +1,14 @@
 // The tab's side of pages/frame/tab.py. It follows a session only once that knows all that it does.
 
+import { Address } from "./address.js";
+
 const TICK_MS = 250;
 const PATIENT_TICKS = 6;
+const DOWN = ["PINGING_SERVER", "CONNECTING", "DISCONNECTED_FOREVER"];
 
 class Tab {
-  app = document.querySelector("[data-testid=stApp]");
+  app = document.querySelector("[data-testid=stApp]") ?? document.body;
+  address = new Address();
   keeper = new Keeper();
   state = null; // the last one that was followed
   greeting = null; // the id of one that is not yet answered
@@ -12,7 +16,6 @@ class Tab {
   isDown = false;
 
   constructor() {
-    addEventListener("popstate", markVisit);
     setInterval(() => this.tick(), TICK_MS);
     addEventListener("beforeunload", (event) => this.keeper.isAtRisk && event.preventDefault());
     // A page that the browser kept frozen does not know what the tab has stored since.
@@ -37,19 +40,19 @@ class Tab {
     const isKnown = this.greeting ? state.greeting === this.greeting : isBlank || state.shelf === this.state?.shelf;
     if (!isKnown) return this.greeting || this.greet();
     this.greeting = null;
-    followAddress(state, this.state);
+    this.address.follow(state);
     this.keeper.follow((this.state = state));
   }
 
   greet() {
     this.greeting ??= Math.random().toString(36).slice(2);
     this.idleTicks = 0;
-    const link = (this.state ? addressOf(this.state.link) : location).search.slice(1);
+    const link = this.address.url.search.slice(1);
     this.send?.("greeting", { id: this.greeting, shelf: this.state?.shelf, link, ...this.keeper.recallAll() });
   }
 
   checkConnection() {
-    const isDown = this.app.dataset.testConnectionState !== "CONNECTED";
+    const isDown = DOWN.includes(this.app.dataset.testConnectionState);
     if (isDown === this.isDown) return;
     this.app.classList.toggle("kmo-down", (this.isDown = isDown));
     if (!isDown) {
@@ -65,9 +68,9 @@ class Tab {
       // Streamlit's own dialog blames the internet.
       return document.querySelector("[data-testid=stDialog] button[aria-label=Close]")?.click();
     }
-    // Streamlit empties the address on a change of page, and a rerun can swallow a greeting.
-    if (this.state && !location.search) history.replaceState(history.state, "", addressOf(this.state.link));
-    this.idleTicks = this.app.dataset.testScriptState === "notRunning" ? this.idleTicks + 1 : 0;
+    this.address.restore(); // for browsers that do not report a change of address
+    // A rerun can swallow a greeting.
+    this.idleTicks = this.app.dataset.testScriptState === "running" ? 0 : this.idleTicks + 1;
     if (!this.greeting) this.keeper.catchUp();
     else if (this.idleTicks > PATIENT_TICKS) this.greet();
   }
