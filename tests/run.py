@@ -1,6 +1,7 @@
 """Install what the tests need, then run them: `python3 tests/run.py [PYTEST ARGUMENTS]`.
 
 With `--ci`, also lint, check types, and run a quick subset on the oldest supported libraries.
+`--javascript` runs only the checks of the JavaScript, which need Node.
 Only the standard library is used here, since nothing else may be installed yet.
 """
 
@@ -17,7 +18,12 @@ AT_THE_FLOORS = [
     *("tests/release/test_python.py", "tests/release/test_command.py", "tests/data", "tests/cli"),
     *("tests/spaces", "tests/scenes", "tests/figures", "tests/comparing"),
     *("tests/pages/test_sentences.py", "tests/proofs", "tests/test_small_cases.py"),
+    "tests/test_internals.py",
 ]
+NPX = ("--yes", "--prefer-offline", "--package")
+BIOME = (*NPX, "@biomejs/biome@2.6.11", "biome", "ci", "--error-on-warnings")
+TSC = (*NPX, "typescript@7.1.2", "tsc", "--noEmit", "--strict", "--allowJs", "--checkJs")
+AS_MODULES = ("--target", "es2023", "--module", "es2022", "--moduleDetection", "force")
 
 
 def run(*command, **env):
@@ -53,7 +59,29 @@ def check_floors(uv):
         run(python, "-m", "pytest", "-q", *AT_THE_FLOORS, NUMBA_CACHE_DIR=folder)
 
 
+def check_javascript(root=ROOT):
+    """Biome on every script that is not listed as unchecked, and tsc on those of the product."""
+    unchecked = (root / ".ci" / "unchecked_scripts.txt").read_text("utf-8").splitlines()
+
+    def scripts(*folders):
+        paths = (path for folder in folders for path in (root / folder).rglob("*.*js"))
+        names = (path.relative_to(root).as_posix() for path in paths)
+        return sorted(name for name in names if name not in unchecked)
+
+    if not (npx := shutil.which("npx")):
+        raise SystemExit("The checks of the JavaScript need Node 20 or later, with npm.")
+    product = scripts("kmo_core", "pages")
+    for arguments in (
+        (*BIOME, *product, *scripts("tests", "docs")),
+        (*TSC, *AS_MODULES, ".ci/globals.d.ts", *product),
+    ):
+        subprocess.run([npx, *arguments], cwd=root, check=True)
+
+
 def main(arguments):
+    if arguments == ["--javascript"]:
+        check_javascript()
+        return
     # The tests start dozens of Pythons, and each would compile every library anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     uv = find_uv()
@@ -62,6 +90,7 @@ def main(arguments):
     if arguments == ["--ci"]:
         for check in ("ruff check .", "ruff format --check .", "mypy"):
             run(uv, "run", *check.split())
+        check_javascript()
         check_floors(uv)
         arguments = []
     run(uv, "run", "pytest", *arguments)
