@@ -29,7 +29,10 @@ st.html(f"<style>{story_style()}{app_source('story.css')}</style>")
 wanted = st.query_params.get("chapter", "1")
 if wanted not in map(str, range(1, len(CHAPTERS) + 1)):
     widgets.say(f"There is no chapter {wanted[:40]}, so this is the first.", "notice")
-with st.spinner("Computing the story’s scenes…"):
+with (
+    st.container(key="computing", horizontal_alignment="center"),
+    st.spinner("Computing the story’s scenes…"),
+):
     story = story_json()
 mount(
     "kmo_story",

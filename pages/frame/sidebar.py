@@ -18,10 +18,8 @@ def main_settings(session: Session, scene_uses_s: bool) -> None:
     own = {"upload": "Your file: {}", "drawn": "Edited: {}"}
     titles = {slot: own[slot].format(data.dataset.title) for slot, data in session.own.items()}
     widgets.menu("data", titles | RULES["data"]["choices"])
-    left, right = st.columns(2, gap="xsmall", wrap=False)
-    with left:
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
         widgets.number_field("k")
-    with right:
         if session.settings.color:
             total = sum(limit for _, limit in session.settings.budgets)
             label, why = RULES["m"]["label"], "The sum of the budgets under Constraints."
@@ -29,10 +27,8 @@ def main_settings(session: Session, scene_uses_s: bool) -> None:
         else:
             widgets.number_field("m")
     widgets.number_field("z", st.slider, format="%g")
-    left, right = st.columns(2, gap="xsmall", wrap=False)
-    with left:
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
         widgets.number_field("s", disabled=not scene_uses_s)
-    with right:
         widgets.number_field("seed")
 
 
