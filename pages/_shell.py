@@ -7,8 +7,8 @@ import streamlit as st
 from kmo_core.figures.html import source
 from kmo_core.support.progress import reporting
 from pages.frame import sharing, sidebar, stage, tab, widgets
-from pages.frame.assets import BROWSER, app_source
 from pages.frame.state import session
+from pages.frame.widgets import BROWSER, app_source
 from pages.parts import upload
 
 TITLES = ("Start", "Story", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")

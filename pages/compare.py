@@ -16,8 +16,8 @@ from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
 from kmo_core.scenes.comparison import Comparison
 from pages.frame import chart, widgets
-from pages.frame.binding import position, tie
 from pages.frame.state import session
+from pages.frame.widgets import position, tie
 from pages.parts import guarantees, scales
 
 MOST_MAPS = 3

@@ -9,8 +9,8 @@ from kmo_core.figures.answers import data_picture
 from kmo_core.figures.tables import describe_data
 from kmo_core.scenes.advice import fitted_advice, with_labels, without_options
 from pages.frame import chart, widgets
-from pages.frame.binding import position, tie
 from pages.frame.state import session
+from pages.frame.widgets import position, tie
 from pages.parts import upload
 
 user = session()

@@ -23,6 +23,7 @@ LEADS = {
     "pick": "Click the samples that you think are the outliers. The rest are clustered for you.",
     "guess": "How leader guessing clusters what the best subset leaves.",
 }
+# Few enough centers, sites and coreset points for leader guessing, whose work is exponential in k.
 SMALL_EXAMPLE = {
     "data": "blobs",
     "n": 26,

@@ -11,8 +11,8 @@ from kmo_core.teaching.story.telling import (
     story_style,
 )
 from pages.frame import tab, widgets
-from pages.frame.assets import app_source, mount
 from pages.frame.state import session
+from pages.frame.widgets import app_source, mount
 
 FILE = "kmo-story.html"
 

@@ -13,7 +13,9 @@ from collections.abc import Sequence
 from kmo_core.errors import InputError
 from kmo_core.support.home import HOME
 
-_FIRST_PORT = 8501
+# Streamlit's default comes first, since the story's file links to it. The range leaves room for
+# many servers, and ends the search where no port can be had, as on another machine's address.
+_PORTS = range(8501, 8551)
 
 
 def launch(
@@ -24,7 +26,7 @@ def launch(
     `public` has the names under which a proxy offers the app.
     """
     names = [*map(_host_name, public)]
-    port = _free_port(host, [port] if port is not None else [*range(_FIRST_PORT, _FIRST_PORT + 50)])
+    port = _free_port(host, [port] if port is not None else [*_PORTS])
     base_path = (base_path or "").strip("/")
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     shown = f"[{local}]" if ":" in local else local

@@ -14,9 +14,10 @@ from kmo_core.scenes.turns import hold_proofs
 from kmo_core.support.arrays import Floats
 from kmo_core.support.wording import with_unit
 from pages.frame import widgets
-from pages.frame.assets import app_source, mount
+from pages.frame.widgets import app_source, mount
 
 # A proof that starts at once takes the processor from the sending and painting of the picture.
+# A longer hold protects a slower paint, and delays every verdict by as much.
 _PAINT_SECONDS = 0.15
 _on_show: ContextVar[Callable[[], None]] = ContextVar("on_show")
 

@@ -8,22 +8,22 @@ from threading import Thread
 from time import sleep
 
 from plotly.offline import get_plotlyjs
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
 
-from kmo_core.errors import InputError
 from kmo_core.figures.html import PLOTLY_NAME
-from pages.frame.shelf import find_file
+from pages.frame.shelf import serve_file
 
-_LONGEST_REQUEST = 1000
-_STORY_DELAY = 8  # seconds, in which the first page has the machine to itself
+# Seconds in which the first page has the machine to itself. The longer, the likelier it is that
+# someone opens the story before it is ready.
+_STORY_DELAY = 8
+_GZIP_LEVEL = 3  # the first visitor waits for the compression, so speed counts for more than size
 
 
 @cache
 def _packed() -> bytes:
-    return gzip.compress(get_plotlyjs().encode(), 3)
+    return gzip.compress(get_plotlyjs().encode(), _GZIP_LEVEL)
 
 
 def _plotly(request: Request) -> Response:
@@ -34,27 +34,10 @@ def _plotly(request: Request) -> Response:
     return Response(_packed(), headers=headers, media_type="text/javascript")
 
 
-async def _file(request: Request) -> Response:
-    """A file from a user's shelf. The request is a JSON list of the shelf's token and a name."""
-    try:
-        if int(request.headers.get("content-length", "")) > _LONGEST_REQUEST:
-            raise ValueError
-        token, name = map(str, await request.json())
-    except (ValueError, TypeError, RecursionError):
-        return Response(status_code=400)
-    if not (make := find_file(token, name)):
-        return Response(status_code=404)
-    try:
-        content = (await run_in_threadpool(make)).encode(errors="replace")
-    except InputError as error:
-        return PlainTextResponse(str(error), 422)
-    return Response(content, media_type="application/octet-stream")
-
-
 # Pages ask for these beside themselves, so they are found under any path prefix.
 ROUTES = [
     Route(f"/{{prefix:path}}{PLOTLY_NAME}", _plotly),
-    Route("/{prefix:path}kmo-file", _file, methods=["POST"]),
+    Route("/{prefix:path}kmo-file", serve_file, methods=["POST"]),
 ]
 
 

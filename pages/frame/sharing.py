@@ -8,9 +8,9 @@ from kmo_core.scenes.files import MOST_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script
 from pages.frame import widgets
-from pages.frame.keeping import ROOM
 from pages.frame.shelf import Maker
 from pages.frame.state import Session
+from pages.frame.tab import ROOM
 
 
 def share(session: Session) -> None:

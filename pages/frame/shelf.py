@@ -8,8 +8,16 @@ from collections.abc import Callable
 from secrets import token_urlsafe
 from weakref import WeakValueDictionary
 
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
+
+from kmo_core.errors import InputError
+
 Maker = Callable[[], str]
 
+# Bytes. A token and a file's name need about 100, and anyone may send a request, so little is read.
+_LONGEST_REQUEST = 1000
 _shelves: "WeakValueDictionary[str, Shelf]" = WeakValueDictionary()
 
 
@@ -23,6 +31,19 @@ class Shelf:
         _shelves[self.token] = self
 
 
-def find_file(token: str, name: str) -> Maker | None:
+async def serve_file(request: Request) -> Response:
+    """A file from a user's shelf. The request is a JSON list of the shelf's token and a name."""
+    try:
+        if int(request.headers.get("content-length", "")) > _LONGEST_REQUEST:
+            raise ValueError
+        token, name = map(str, await request.json())
+    except (ValueError, TypeError, RecursionError):
+        return Response(status_code=400)
     shelf = _shelves.get(token)
-    return (shelf.downloads | shelf.keepsakes).get(name) if shelf else None
+    if not (shelf and (make := (shelf.downloads | shelf.keepsakes).get(name))):
+        return Response(status_code=404)
+    try:
+        content = (await run_in_threadpool(make)).encode(errors="replace")
+    except InputError as error:
+        return PlainTextResponse(str(error), 422)
+    return Response(content, media_type="application/octet-stream")

@@ -10,6 +10,8 @@ from kmo_core.support.arrays import Strings
 from pages.frame import widgets
 from pages.frame.state import Session
 
+# Rows in the table of budgets or quotas, for the largest groups. Each limit that is set lengthens
+# the link, and a longer table is no longer edited by hand.
 _MOST_GROUPS = 60
 
 

@@ -26,7 +26,7 @@ from kmo_core.scenes.settings import (
 from kmo_core.teaching.lessons import LESSONS, Lesson
 from pages.frame.shelf import Shelf
 
-_UNDO_STEPS = 30
+_UNDO_STEPS = 30  # each step keeps a copy of the user's data in the server's memory
 
 
 @dataclass

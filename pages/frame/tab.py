@@ -2,22 +2,36 @@
 
 A session reads the link once; from then on it leads, and the tab follows. A tab that meets a new
 session, after a reload or a restart, first greets it with its address and what it has stored.
+That is read like any upload.
 """
 
-from dataclasses import dataclass
+import base64
+import json
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 from uuid import uuid4
 
 import streamlit as st
 
-from kmo_core.scenes.settings import OWN_DATA
-from pages.frame import keeping
-from pages.frame.assets import app_source, mount
+from kmo_core import InputError
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.readers import Source
+from kmo_core.scenes.files import count_numbers, read_scene, write_scene
+from kmo_core.scenes.settings import DEFAULTS, OWN_DATA, apply_link
+from kmo_core.teaching.lessons import LESSONS
+from pages.frame.shelf import Maker
 from pages.frame.state import Session
+from pages.frame.widgets import app_source, mount
 
 _SCRIPTS = ("banner.js", "shelf.js", "address.js", "tab.js")
 _VISIT = "_visit"  # the tab marks the address with this for the instant of a Back or Forward
+ROOM = 4_000_000
+"""Characters that a tab stores in all, safely below the five million or so that browsers allow."""
+_SHORTEST_NUMBER = len("0.0, ")  # in a scene file; data that cannot fit is not even written
+_NAMES = {"upload": "uploaded data", "drawn": "edited data", "coreset": "coreset"}
+_SUGGESTED = ("k", "m", "z")
 
 
 @dataclass(frozen=True)
@@ -59,7 +73,7 @@ def listen(user: Session, page: str) -> bool:
 
 def publish(user: Session) -> None:
     """Tell the tab its address and what to store. It fetches only what it does not have."""
-    tab, link, kept = st.session_state.tab, user.settings.link(), keeping.keepsakes(user)
+    tab, link, kept = st.session_state.tab, user.settings.link(), keepsakes(user)
     if user.page != "Lessons":
         link.pop("lesson", None)
     user.shelf.keepsakes = dict(kept.values())
@@ -68,7 +82,7 @@ def publish(user: Session) -> None:
         "link": link,
         "keys": {slot: key for slot, (key, _) in kept.items()},
         "guesses": user.guesses,
-        "room": keeping.ROOM,
+        "room": ROOM,
         "departure": tab.departure.key if tab.departure else "",
     }
     _mount("outbox", {"state": vars(tab) | state})
@@ -91,7 +105,7 @@ def go_to(page: str, **position: int) -> None:
 def _welcome(user: Session, tab: _Tab, greeting: dict[str, Any]) -> None:
     # A session that outlived a broken connection, or was greeted before, knows more than the tab.
     if greeting.get("shelf") != user.shelf.token and not tab.greeting:
-        lost = keeping.restore(user, greeting.get("texts"), greeting.get("guesses"))
+        lost = restore(user, greeting.get("texts"), greeting.get("guesses"))
         user.follow_link(dict(parse_qsl(str(greeting.get("link", "")), keep_blank_values=True)))
         user.notices[:0], user.page = lost, ""
     tab.needs_greeting, tab.greeting = False, str(greeting.get("id"))
@@ -99,3 +113,69 @@ def _welcome(user: Session, tab: _Tab, greeting: dict[str, Any]) -> None:
 
 def _mount(key: str, data: dict[str, Any], **callbacks: Any) -> Any:
     return mount("kmo_tab", app_source(*_SCRIPTS), key=key, data=data, **callbacks)
+
+
+def keepsakes(user: Session) -> dict[str, tuple[str, Maker]]:
+    """For each thing to store, a key and a way to its text, which is empty if it cannot fit."""
+    kept: dict[str, tuple[str, Maker]] = {
+        slot: (own.key, partial(_write_data, own.dataset)) for slot, own in user.own.items()
+    }
+    if user.coreset:
+        key, sources = user.coreset
+        kept["coreset"] = key, partial(_write_files, sources)
+    return kept
+
+
+def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
+    """Take back what a tab stored. Returns a notice for each thing that is lost."""
+    notices = []
+    for slot, name in _NAMES.items():
+        if not isinstance(texts, dict) or slot not in texts:
+            continue
+        text = texts[slot]
+        if not isinstance(text, str) or not 0 < len(text) <= ROOM:
+            notices.append(f"Your {name} was too large for this tab to keep. Upload it again.")
+            continue
+        try:
+            if slot in OWN_DATA:
+                user.hold(slot, _read_data(text))
+            else:
+                user.hold_coreset(*_read_files(text))
+        except InputError as error:
+            notices.append(f"Your {name} could not be restored. {error}")
+    for key, choice in guesses.items() if isinstance(guesses, dict) else ():
+        if key in LESSONS and choice in range(len(LESSONS[key].choices)):
+            user.guesses[key] = int(choice)
+    return notices
+
+
+def _write_data(dataset: Dataset) -> str:
+    if count_numbers(dataset.space) * _SHORTEST_NUMBER > ROOM:
+        return ""
+    values = {name: getattr(dataset, name) for name in _SUGGESTED}
+    return write_scene(dataset, {name: f"{v:.15g}" for name, v in values.items() if v is not None})
+
+
+def _read_data(text: str) -> Dataset:
+    dataset, link = read_scene(text.encode(errors="replace"))
+    settings = apply_link(DEFAULTS, link)[0]
+    return replace(
+        dataset, **{name: getattr(settings, name) for name in _SUGGESTED if name in link}
+    )
+
+
+def _write_files(sources: tuple[Source, ...]) -> str:
+    """Names and contents take turns."""
+    if sum(len(source.data) for source in sources) > ROOM:
+        return ""
+    pairs = ((source.name, base64.b64encode(source.data).decode()) for source in sources)
+    return json.dumps([text for pair in pairs for text in pair])
+
+
+def _read_files(text: str) -> list[Source]:
+    try:
+        name, content, *more = json.loads(text)
+        pairs = [(name, content), *zip(more[::2], more[1::2], strict=True)]
+        return [Source(str(name), base64.b64decode(data, validate=True)) for name, data in pairs]
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError("The stored copy is damaged.") from error

@@ -13,9 +13,9 @@ from kmo_core.figures.plane import MOST_DRAWN
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import evaluate
 from kmo_core.support.wording import counted, notation, with_unit
-from pages.frame.binding import tie
 from pages.frame.chart import Stroke
 from pages.frame.state import session
+from pages.frame.widgets import tie
 from pages.parts import guarantees
 
 _PAPER = "The paper's algorithm"

@@ -15,8 +15,8 @@ from kmo_core.scenes.advice import without_options
 from kmo_core.scenes.checks import Subject
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
-from pages.frame.binding import position, tie
 from pages.frame.state import Session
+from pages.frame.widgets import position, tie
 
 _FORMAT = "Tables or NumPy files of weights, with coordinates, row numbers, positions or names."
 _MOST_FILES = 12

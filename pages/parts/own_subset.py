@@ -18,7 +18,7 @@ from kmo_core.scenes.scene import Scene
 from kmo_core.solving import from_trace
 from kmo_core.support.wording import notation, number
 from pages.frame import chart, widgets
-from pages.frame.binding import tie
+from pages.frame.widgets import tie
 from pages.parts import contest, guarantees
 
 _THEIRS = "The algorithm's"

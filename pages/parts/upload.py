@@ -13,8 +13,8 @@ from kmo_core.scenes.advice import READING_LABELS, with_labels
 from kmo_core.scenes.files import is_scene, read_scene
 from kmo_core.spaces.points import METRICS
 from pages.frame import widgets
-from pages.frame.binding import position, tie
 from pages.frame.state import Session
+from pages.frame.widgets import position, tie
 
 _PARSING = ("sheet", "delimiter", "decimal", "encoding", "header")
 _ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "mac-roman", "shift_jis", "gb18030")
