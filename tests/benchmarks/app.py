@@ -83,12 +83,14 @@ def playback(browser):
                     const look = () => {
                         painted.add(view.step);
                         if (view.player.timer) requestAnimationFrame(look);
-                        else done(1000 * painted.size / (performance.now() - start));
+                        // The first frame is painted at once, so it is not a step.
+                        else done(1000 * (painted.size - 1) / (performance.now() - start));
                     };
                     look();
                 })"""
             )
-            print(f"/{path}: {rate:.0f} steps painted a second (target 15)")
+            asked = 1000 / app.view("view.player.durationOf(0)")
+            print(f"/{path}: {rate:.1f} of {asked:.1f} steps a second painted (target 15)")
             app.context.close()
 
 

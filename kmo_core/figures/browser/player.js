@@ -72,11 +72,15 @@ class Player {
     if (!this.timer) this.pause();
   }
 
+  durationOf(step) {
+    const isSkimming = Number(this.speed.value) === SPEEDS.at(-1);
+    return (STEP_MS * (isSkimming ? 1 : this.view.picture.frames[step].pace)) / this.speed.value;
+  }
+
   play() {
     const tick = (step) => {
       const began = performance.now();
-      const isSkimming = Number(this.speed.value) === SPEEDS.at(-1);
-      const stepMs = (STEP_MS * (isSkimming ? 1 : this.view.picture.frames[step].pace)) / this.speed.value;
+      const stepMs = this.durationOf(step);
       this.moveTo(step);
       this.view.drawMoving(stepMs > 200 ? Math.min(0.6 * stepMs, 2 * MOTION_MS) : 0);
       this.onStep(step);
