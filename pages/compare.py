@@ -20,7 +20,7 @@ from pages.frame.state import session
 from pages.frame.widgets import position, tie
 from pages.parts import guarantees, scales
 
-MOST_MAPS = 3
+MOST_MAPS = 3  # side by side; more would be too narrow to read on a projector
 
 user = session()
 scene, settings = user.scene, user.settings

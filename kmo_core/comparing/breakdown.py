@@ -15,8 +15,8 @@ from kmo_core.support.percent import percent
 from kmo_core.support.progress import report
 from kmo_core.support.wording import how_much_more
 
-_STEPS = 16
-_HOLDING = 0.01
+_STEPS = 16  # points on each curve; more are smoother, and each takes six local searches
+_HOLDING = 0.01  # a smaller gap between the curves hardly shows on the chart
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 
-_MOST_DRAWN = 2000
+_MOST_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,9 @@ from kmo_core.spaces import Points
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Ints
 
-EXACT_SECONDS = 10
-_MOST_EXTRA_CENTERS = 500
-_SMALL = 250_000
+EXACT_SECONDS = 10  # a page waits this long for its picture; more would close more gaps
+_MOST_EXTRA_CENTERS = 500  # the search slows with k + m, and the app allows m up to 5,000
+_SMALL = 250_000  # clients × sites (500 points), up to which a proof hardly delays the picture
 
 
 @dataclass(frozen=True)

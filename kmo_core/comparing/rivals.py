@@ -15,9 +15,9 @@ from kmo_core.support.arrays import Floats
 from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
-NEIGHBORS = 20
-_MOST_FOR_NEIGHBORS = 20_000
-_RESTART_WORK = 10_000_000
+_NEIGHBORS = 20  # scikit-learn's default for LocalOutlierFactor
+_MOST_FOR_NEIGHBORS = 20_000  # points; that fit cannot be cancelled, and grows faster than n
+_RESTART_WORK = 10_000_000  # points × centers × starts, so large data gets fewer than ten starts
 _MOST_WORK = 60_000_000  # centers times coordinates; one KMeans fit cannot be cancelled
 
 
@@ -107,7 +107,7 @@ def outlier_scores(space: Space, seed: int) -> tuple[Floats, str]:
     else:
         data, metric = space.distances(space.n_sites + np.arange(space.n_clients)), "precomputed"
         np.minimum(data, 10 * data.max(initial=0, where=np.isfinite(data)) or 1, out=data)
-    neighbors = min(NEIGHBORS, space.n_clients - 1)
+    neighbors = min(_NEIGHBORS, space.n_clients - 1)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # about duplicate points
         factors = LocalOutlierFactor(neighbors, metric=metric).fit(data).negative_outlier_factor_
     return -factors, f"scikit-learn's LocalOutlierFactor with {neighbors} neighbors"

@@ -9,7 +9,7 @@ from kmo_core.spaces import Points
 from kmo_core.support.wording import number
 
 _UNEQUAL = 10  # the other column then adds a hundredth to a squared distance
-_MOST_LOOKED_AT = 200_000  # numbers
+_MOST_LOOKED_AT = 200_000  # numbers; plenty for two quantiles, and the picture waits for them
 
 
 def unequal_scales(dataset: Dataset) -> str:

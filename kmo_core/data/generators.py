@@ -13,8 +13,9 @@ from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 
 PLACEMENTS = ("far", "near", "clumped", "remote")
+# The largest sizes that are benchmarked. A graph gets fewer, as each distance is a shortest path.
 MOST_POINTS, MOST_NODES = 1_000_000, 100_000
-_SPACING = 5.5  # between neighboring clusters, in standard deviations
+_SPACING = 5.5  # between neighboring blobs of deviation 0.9, whose 3σ circles then just touch
 
 Rng = np.random.Generator
 Cloud = tuple[Floats, Ints | None]

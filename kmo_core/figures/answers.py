@@ -14,7 +14,7 @@ from kmo_core.solution import Solution
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_SPOKES = 800
+_MOST_SPOKES = 800  # lines from points to centers; more would merge into a blot
 
 
 def bare_picture(plane: Plane) -> Picture:

@@ -20,7 +20,8 @@ from kmo_core.support.wording import notation, number, with_unit
 SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _SAMPLE_KEY = "● sample, with its weight as area"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
-_MOST_ENTRIES, _MOST_CIRCLED = 5000, 300
+_MOST_ENTRIES = 5000  # coreset points drawn; each is sent with a hover text of its own
+_MOST_CIRCLED = 300  # missed points; more circles would cover the map
 
 
 def coreset_picture(plane: Plane, sample: Sample) -> Picture:

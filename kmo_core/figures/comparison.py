@@ -19,7 +19,7 @@ from kmo_core.figures.plane import Plane, thin
 from kmo_core.problem import Problem
 from kmo_core.support.wording import counted, notation, number, with_unit
 
-_MOST_OUTLINED = 600
+_MOST_OUTLINED = 600  # points labeled otherwise; more outlines would hide the clusters' colors
 
 
 def methods_picture(

@@ -15,7 +15,7 @@ from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.support.wording import notation, number
 
-_MOST_REMARKS = 2
+_MOST_REMARKS = 2  # captions on wasted centers; two make the point, and more crowd the map
 
 
 @dataclass(frozen=True)

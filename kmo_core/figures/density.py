@@ -11,8 +11,8 @@ from kmo_core.figures.style import tint
 from kmo_core.support.arrays import Floats, Ints
 
 _STEPS = 23  # of strength; with eleven colors, a cell fits a byte
-_CELLS = 150
-_MOST_LONELY = 600
+_CELLS = 150  # along the longer side; finer cells are sharper, but noisier and more to send
+_MOST_LONELY = 600  # dots where the shading is thinnest; more would look like a cluster's rim
 
 
 @dataclass(frozen=True)

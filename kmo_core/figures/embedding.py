@@ -5,7 +5,8 @@ import numpy as np
 from kmo_core.spaces import Space
 from kmo_core.support.arrays import Floats
 
-_ALL_PAIRS, _PIVOTS = 400, 40
+_ALL_PAIRS = 400  # points, up to which the layout is relaxed; each round visits every pair
+_PIVOTS = 40  # beyond that; more give a truer layout, at one shortest-path run each
 
 
 def embed(space: Space) -> tuple[Floats, Floats]:

@@ -23,8 +23,9 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.percent import percent
 from kmo_core.support.wording import counted, notation, number, with_unit
 
-_NAMED, _MOST_LABELED = 4, 8
-_READING = 2.2  # pace
+_NAMED = 4  # members of T that fit a cell of the table
+_MOST_LABELED = 8  # members of T named on the map; more captions would crowd it
+_READING = 2.2  # times the usual pace, since each frame has a new sentence to read
 
 
 def enumeration_picture(

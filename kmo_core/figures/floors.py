@@ -12,7 +12,7 @@ from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.support.arrays import Floats, Ints
 
-_WAITING = 30
+_WAITING = 30  # untried subsets on the chart: enough to show the cut, without squeezing the tried
 
 
 @dataclass(frozen=True, eq=False)

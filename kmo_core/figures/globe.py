@@ -14,9 +14,11 @@ from kmo_core.spaces.points import unit_vectors
 from kmo_core.support.arrays import Floats, Ints
 
 _ATLAS = Path(__file__).parent / "atlas" / "countries-50m.json.gz"
-_WIDEST_REGION = 55  # degrees from the middle, within which nine places in ten must lie
+# Degrees from the middle, within which nine places in ten must lie. Beyond it, the azimuthal
+# projection stretches shapes by more than a sixth.
+_WIDEST_REGION = 55
 _FINEST = 0.7  # degrees; across less, the atlas would put the shore in the wrong street
-_DETAIL = 260  # steps across a view
+_DETAIL = 260  # steps across a view, each a few pixels; finer coasts are more to send
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,11 @@ from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.wording import number, with_unit
 
-_MOST_DISTANCES = 12_000_000
-_CELLS = 330
-_CONTOURS = 7
+_MOST_DISTANCES = 12_000_000  # grid cells × clients; the grid coarsens to keep the repaint quick
+_CELLS = 330  # along the drawn grid, for smooth contours; each cell is a byte to send
+_CONTOURS = 7  # few enough for neighboring shades to be told apart
 _AS_DEEP = 0.99  # the search for u stops short of a perfect tie
-_UNDER_MARGIN = -2.5
+_UNDER_MARGIN = -2.5  # the drawing order: over the countries (`GROUND`), under the gray margin
 
 
 def site_savings(problem: Problem, offers: Floats) -> Floats:

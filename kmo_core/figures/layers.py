@@ -14,8 +14,10 @@ from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, base_layout, colore
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_EDGES = 12_000
-_NAMED_CENTERS, _NAMED_OUTLIERS, _LONGEST_NAME = 24, 6, 24
+_MOST_EDGES = 12_000  # lines are SVG, which redraws slowly; a larger graph shows a sample
+_NAMED_CENTERS, _NAMED_OUTLIERS = 24, 6  # more names than these would crowd a map
+_LONGEST_NAME = 24  # characters; a longer caption rarely finds room
+# A density is drawn in one gray, so its opacity stands for how light the dots would be.
 _DENSITY_STRENGTH = {FAINT: 0.5, style.GHOST: 0.3, style.GRID: 0.25}
 _CLUSTER_STRENGTH = 0.72  # so that a center stands out from its cluster
 _MOST_SVG = 1200  # more markers than this are faster in WebGL

@@ -12,15 +12,17 @@ from kmo_core.support.arrays import Floats
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""
 
-_MARGIN = 0.13  # of the panel's shorter side
+# lens.js repeats `_MARGIN`, `_FILLED` and `_NEAR_CORNER`.
+_MARGIN = 0.13  # of the panel's shorter side: room for far marks, taken from the bulk
 _FILLED = 0.75  # of the margin, so that the farthest mark is whole
-_OUTWARD = np.array([-1, 1, -1, 1])
+_OUTWARD = np.array([-1, 1, -1, 1])  # the sign of moving each side of a box outward
+# The shares of the points that a side may cut off. All combinations of four are tried, so few.
 _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
 _PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
-_MOST_SORTED = 20_000
-_TAIL_STEPS = 8
+_MOST_SORTED = 20_000  # points sampled for that; the smallest trim is then still 20 or more
+_TAIL_STEPS = 8  # rounds of taking back near points; a longer chain of them stays in the margin
 _FEW = 24  # fewer points than this can be told apart in a smaller space
-_STEEPEST = 1000
+_STEEPEST = 1000  # caps a slope that would be infinite, which JSON cannot hold
 _NEAR_CORNER = 0.65  # a side gets a margin only if some far point heads for it, or nearly
 _GAP = 0.08  # of the diagonal; what lies closer to the rest than this is not far
 _LEAST_GAIN = 1.8  # the margin takes room too

@@ -7,7 +7,7 @@ from kmo_core.figures.plane import Plane
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_DROPS = 400
+_MOST_DROPS = 400  # positions along one stroke, which bounds the points added and the edge tests
 
 
 def nearest(xy: Floats, position: Floats, reach: float = np.inf) -> int | None:

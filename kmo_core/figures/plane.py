@@ -16,8 +16,8 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import powered
 
-MOST_DRAWN = 6000
-_MOST_FAR = 20_000
+MOST_DRAWN = 6000  # dots; more repaint slowly and merge anyway, so a density takes over
+_MOST_FAR = 20_000  # far points still get dots, as no density reaches them; this bounds the repaint
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
 

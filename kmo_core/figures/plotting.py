@@ -20,8 +20,8 @@ from kmo_core.figures.sizes import size_picture
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 
-_DOMAINS = ((0, 0.5), (0.6, 1))  # of two panels side by side
-_LINE = 110  # characters
+_DOMAINS = ((0, 0.5), (0.6, 1))  # of two panels side by side; the gap holds the second one's axis
+_LINE = 110  # characters that fit a notebook's width, since Plotly does not wrap a title
 
 
 def plot(

@@ -19,9 +19,9 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number
 
 MAP, STRIP = range(2)
-_MOST_MOVING = 2500  # dots, beside a density that shows the rest
-_MOST_NUMBERED = 30
-_STRIP_SCALE = 0.7
+_MOST_MOVING = 2500  # dots, each redrawn in every step of a motion; a density shows the rest
+_MOST_NUMBERED = 30  # centers; a number needs a large diamond, and more of those hide the rings
+_STRIP_SCALE = 0.7  # of the map's dots, since the strip chart's rows are narrow
 
 
 @dataclass(frozen=True, eq=False)

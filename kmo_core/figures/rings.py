@@ -23,9 +23,10 @@ from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number, with_unit
 
-_QUICK_TURNS = 3  # frames for all the rings after the first
-_SLOW, _READING = 2.6, 2.0  # paces
-_MOST_LIT, _MOST_LABELED = 400, 8
+_QUICK_TURNS = 3  # frames for all the rings after the first, which would only repeat its lesson
+_SLOW, _READING = 2.6, 2.0  # times the usual pace: to follow a motion, and to read a sentence
+_MOST_LIT = 400  # outlined points of the ring seen from close by; more would merge
+_MOST_LABELED = 8  # weights written on the map; more captions would crowd it
 _CLOSEST = 0.1  # of the bulk, so that a ring's surroundings stay in sight
 _OUTLINE: Line = {"color": style.INK, "width": 1}
 Drawing = Callable[[int], Sequence[Layer]]

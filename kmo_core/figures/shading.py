@@ -13,7 +13,8 @@ from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
 
-_MOST_CELLS, _MOST_HALOS = 120, 2500
+_MOST_CELLS = 120  # centers whose bands are clipped, which takes time quadratic in their number
+_MOST_HALOS = 2500  # they are wide and translucent, so more add only time
 Bands = dict[tuple[int, int], Floats]
 """The outlines of rings, by level and center. Empty where they cannot be drawn."""
 

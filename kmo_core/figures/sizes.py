@@ -9,7 +9,7 @@ from kmo_core.figures.checks import log_axis
 from kmo_core.figures.marks import Line, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture
 
-_LOWEST, _HIGHEST = 1e-4, 100
+_LOWEST, _HIGHEST = 1e-4, 100  # errors are clipped to these, as a log axis has no 0 and no infinity
 _SYMBOLS = ("star", "square", "triangle-up", "cross", "hexagon", "triangle-down")
 
 

@@ -12,9 +12,10 @@ from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats
 
 GROUND = -3
-"""The `meta` of countries, which lie under the margin and are not drawn in to it."""
+"""The `meta` of countries, which lie under the margin and are not drawn in to it. It is the
+lowest of all, and lens.js repeats it."""
 _NOTHING: Marks = {"x": np.zeros(0), "y": np.zeros(0)}
-_WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for
+_WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for: about Plotly's default figure
 
 
 def still_figure(

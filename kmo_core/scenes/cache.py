@@ -24,11 +24,12 @@ from kmo_core.spaces import Space
 
 Result = TypeVar("Result")
 
-MEMORY = 600_000_000
-_ROOM = MEMORY // 2  # for the results on one dataset
-_LOOKED_AT = 200  # items of a long list, which stand for the rest
+MEMORY = 600_000_000  # bytes; a class may take 2 GB, and libraries and running work need most
+_ROOM = MEMORY // 2  # for the results on one dataset, so that they cannot push out all others
+_LOOKED_AT = 200  # items of a long list stand for the rest, so that weighing a result stays quick
+# Clients × sites, about 1,400 points. Larger work waits apart, so small scenes stay responsive.
 _HEAVY_PAIRS = 2_000_000
-_MOST_TIMES = 2000  # far more stages than one class has in view, in under a megabyte
+_MOST_TIMES = 2000  # times are tiny, so this only stops a long-lived sample's list from growing
 _lock = Lock()
 
 

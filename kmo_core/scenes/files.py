@@ -11,8 +11,8 @@ from kmo_core.errors import InputError
 from kmo_core.spaces import Graph, Matrix, Points, Space
 
 FORMAT, VERSION = "kmo-scene", 1
-MOST_NUMBERS = 10_000_000
-_MOST_NODES = 1_000_000
+MOST_NUMBERS = 10_000_000  # about 200 MB of JSON, which is built in memory for a download
+_MOST_NODES = 1_000_000  # a file of a few bytes can claim any count, and each node takes memory
 _COLUMNS = {"names": object, "rows": np.intp, "weights": float, "known_labels": np.intp}
 _UNITS_BY_TITLE = {
     "Minnesota roads": "km",

@@ -31,7 +31,7 @@ from kmo_core.solving import at_least_as_good, from_trace, prove, solve
 from kmo_core.spaces import Points
 from kmo_core.support.lazy import cached_property
 
-_MOST_SAMPLES = 20_000
+_MOST_SAMPLES = 20_000  # each coreset point is drawn as a dot, and is a column of the cost table
 _MOST_DROPPED = 200_000  # entries over all subsets, each of which the player must draw
 
 

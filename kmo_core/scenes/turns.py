@@ -13,7 +13,8 @@ from time import monotonic, sleep
 
 from kmo_core.support.progress import report, reporting
 
-_SLICE_SECONDS, _PATIENCE_SECONDS = 0.15, 1.5
+_SLICE_SECONDS = 0.15  # of one turn; shorter ones answer sooner, but switch threads more often
+_PATIENCE_SECONDS = 1.5  # ten turns without a report of progress, after which the line moves on
 
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
 _proofs_from: ContextVar[float] = ContextVar("proofs_from", default=0.0)

@@ -18,8 +18,8 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.wording import counted
 from kmo_core.teaching import pictures
 
-_DRAWS = 100
-_SUBSETS_A_YEAR = 1e6 * 3600 * 24 * 365.25
+_DRAWS = 100  # of a coreset, for a median error; more are steadier, but the reader waits for them
+_SUBSETS_A_YEAR = 1e6 * 3600 * 24 * 365.25  # at the million a second that the lesson's text states
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from kmo_core.scenes.scene import Scene
 from kmo_core.support.progress import Listener, reporting
 from pages.frame import chart, widgets
 
-_QUIET_SECONDS, _REPORT_SECONDS = 0.4, 0.15
+_QUIET_SECONDS = 0.4  # before a progress bar appears, so that quick work makes none flicker
+_REPORT_SECONDS = 0.15  # between its updates: each is a message, and a chance to cancel the run
 _OLD_PICTURE_SECONDS = 3.0  # a second drawing would slow a repaint that is about to end
 
 

@@ -13,7 +13,7 @@ from kmo_core.figures.picture import Picture
 from kmo_core.scenes.checks import Subject
 from pages.frame.chart import Stroke, Tool
 
-_NEAREST_SITES = 200  # among which one that the quotas allow is looked for
+_NEAREST_SITES = 200  # tested against the quotas on each move; more would make the drag lag
 
 
 class MovingCenter:

@@ -19,7 +19,7 @@ from pages.frame.state import Session
 from pages.frame.widgets import position, tie
 
 _FORMAT = "Tables or NumPy files of weights, with coordinates, row numbers, positions or names."
-_MOST_FILES = 12
+_MOST_FILES = 12  # each takes a search and a proof, and a row of the table under the chart
 _GUESS = {"": "Guess"}
 
 

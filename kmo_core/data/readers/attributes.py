@@ -15,7 +15,7 @@ from kmo_core.spaces.matrix import without_round_off
 from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.wording import counted
 
-_MOST_GROUPS = 12
+_MOST_GROUPS = 12  # values; a column with more is likelier a measurement or a name than a color
 _OUTLIER_LABELS = ("-1", "-1.0", "noise", "outlier", "outliers", "anomaly")
 _NO_GROUP = "(blank)"
 

@@ -16,9 +16,12 @@ from kmo_core.support.names import LATITUDE, degree_names, has_word, is_called
 from kmo_core.support.numerics import LONGEST
 
 NAMED = 15
-"""From this fit on, the file itself says that the columns are coordinates."""
+"""From this fit on, the file itself says that the columns are coordinates, as a doubtful name
+does not."""
 
-_AXES, _DEGREES, _WEAK = 20, 24, 12  # the fits of x and y, of lat and lon, and of a doubtful name
+# The fits of x and y, of latitude and longitude, and of a doubtful name. Degrees lead x and y by
+# `MARGIN`, so they win without a doubt; a doubtful name stays below `NAMED`.
+_AXES, _DEGREES, _WEAK = 20, 24, 12
 _MOST = 0.9  # of the cells must be in range, so that a few wild ones get named
 
 _X, _Y, _Z = (f"(pos|coord|point)?{axis}(pos|coord|coordinate|m|km)?" for axis in "xyz")

@@ -9,10 +9,10 @@ from typing import Any
 
 from kmo_core.data.readers.options import Doubt
 
-PLAIN = 8
+PLAIN = 8  # only differences count; this leaves room below for readings that are merely possible
 MARGIN = 4
-"""A reading that trails the best by less than this is plausible too."""
-_MOST_RIVALS = 2
+"""A reading that trails the best by less than this is plausible too. More raises more doubts."""
+_MOST_RIVALS = 2  # each is a question to the user, and many would bury the likely one
 
 
 @dataclass(frozen=True)

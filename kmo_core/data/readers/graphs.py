@@ -31,7 +31,7 @@ from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.names import STRENGTH, is_called, length_rank
 from kmo_core.support.wording import counted
 
-_HOPS = 3  # the fit of counting edges, beside those of `Pairs.values`
+_HOPS = 3  # the fit of counting edges: above any column of numbers, below a lone third one
 
 
 def settle_graph(

@@ -26,9 +26,11 @@ ONLY_FOR = {
 }
 """The kinds that an option applies to."""
 
-_AXES, _COORDINATES = 12, 18  # the fit of points with such names
-_ASKED = 16  # what an option that suits one kind adds to it
-_ONLY_POINTS = 100
+# The fit of points whose names are those of axes, and of sure coordinates. Both lead `PLAIN` by
+# `MARGIN` or more, so a reading that is only as good as bare numbers raises no doubt.
+_AXES, _COORDINATES = 12, 18
+_ASKED = 16  # added by an option that suits one kind: it outweighs hints, but not clear evidence
+_ONLY_POINTS = 100  # added by an option that only points take, which outweighs all evidence
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,8 @@
 
 from kmo_core.errors import InputError
 
+# Room for the largest inputs that kmo is meant for: two million points, a table of 10,000 × 10,000,
+# and twice the largest benchmarked graph.
 LIMITS = {
     "bytes": 1_000_000_000,
     "rows": 2_100_000,

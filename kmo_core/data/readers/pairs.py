@@ -24,15 +24,19 @@ from kmo_core.support.names import (
     plain_ends,
 )
 
-_LENGTH_FITS = (0, 14, 15, 16, 20, 24)  # by `length_rank`
-_NAMED_VALUE, _THIRD_COLUMN, _ANY_NUMBER, _DATE = 8, 7, 2, 1  # the fits of other edge values
+# The fit of an edge's value by `length_rank`. Any name of a length leads all other columns by
+# `MARGIN`, but the vaguer names lie close together, so that two of them raise a doubt.
+_LENGTH_FITS = (0, 14, 15, 16, 20, 24)
+# The fits of other columns. The first two beat counting edges (`graphs._HOPS`); the others lose.
+_NAMED_VALUE, _THIRD_COLUMN, _ANY_NUMBER, _DATE = 8, 7, 2, 1
 _TIES = "weight strength similarity count frequency capacity"
-_FULL, _GAPPY, _SPARSE = 10, 8, 4  # how well a list of pairs fits a table
-_TIMESTAMPS = 5e8, 4e9  # seconds since 1970
-_MOST_COLUMNS = 12  # in which to look for two lists under any names
-_DENSE = 0.6  # the share of all pairs from which a list is a table with gaps
-_FIRST_ROWS = 20_000  # to judge bare numbers by, which are mostly points
-_MOST_PLACES = 300  # for comparing a table with its shortest paths
+# How well a list's shape alone fits a table: better than points (`PLAIN`), as well, and worse.
+_FULL, _GAPPY, _SPARSE = 10, 8, 4
+_TIMESTAMPS = 5e8, 4e9  # seconds from 1970 to 1985 and to 2096; lengths are rarely this large
+_MOST_COLUMNS = 12  # in which to look for two lists under any names, since every pair is tried
+_DENSE = 0.6  # from this share of all pairs, a list is a table with gaps; edges are mostly sparser
+_FIRST_ROWS = 20_000  # to judge bare numbers by: they are mostly points, which should load quickly
+_MOST_PLACES = 300  # for comparing a table with its shortest paths, which takes cubic time
 
 
 @dataclass(frozen=True, eq=False)

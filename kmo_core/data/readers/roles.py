@@ -48,7 +48,7 @@ _MEASURE = (
 MOMENT = "year month week day date time period wave"
 _NO_ID = r"\w*(acid|lipid|solid|fluid|liquid|humid|grid|rapid|valid|paid|mid|bid|hybrid|aid)"
 _CLASS_WORD = "type kind group category variety cultivar outcome diagnosis class label cluster"
-_LONGEST_ID = 1e30
+_LONGEST_ID = 1e30  # a larger number is a fill value or a measurement, though floats make it whole
 _CHANCE = 10  # fewer rows than this can look numbered by chance
 
 MEASUREMENT, PERHAPS, PROBABLY, SURELY = range(4)

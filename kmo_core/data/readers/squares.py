@@ -15,7 +15,7 @@ from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import end_names, is_called
 from kmo_core.support.numerics import SINGLE_PRECISION
 
-_MOST_ROWS = 300  # to judge a large table by
+_MOST_ROWS = 300  # to judge a large table by; shares of gaps need no more, and each row is long
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,11 +15,12 @@ from kmo_core.support.arrays import Ints
 from kmo_core.teaching.story.problem import Numbers, strays
 from kmo_core.teaching.story.shrinking import landings
 
-_RANDOM_TRIES = 15
-_FINER, _REDRAWS = (3, 6, 12), 20
-_CROWD = 30  # strays
-_HIDING_PLACES = 20
-_DEEPEST = 1.5  # how near to a cluster's center the strays come
+_RANDOM_TRIES = 15  # subsets beside the mirror; enough to show that chance does badly, a run each
+_FINER = (3, 6, 12)  # values of s: the story's own, doubled twice to show the error shrink
+_REDRAWS = 20  # coresets for each s; enough to show their spread, and each is sent to the browser
+_CROWD = 30  # outliers, so many that their own rings are sampled
+_HIDING_PLACES = 20  # stops of a drag; more are smoother, and each runs all five steps
+_DEEPEST = 1.5  # how near to a cluster's center the outliers come, which is well inside it
 
 
 def mirroring(scene: Scene) -> Numbers:

@@ -17,9 +17,9 @@ Numbers = dict[str, Any]
 
 # In this draw one outlier lies in a crowded ring and is not sampled: chapter 7's hard case.
 SCENE = Scene(replace(DEFAULTS, n=600, outliers=4, placement="remote", m=5, s=3, seed=356))
-_STOPS = 36  # on the strays' way out
-_NEAREST = 0.17  # where that way starts, as a share of their distance
-_DECOYS = 3
+_STOPS = 36  # of the outliers' drag; more are smoother, and each is a plain clustering
+_NEAREST = 0.17  # where that drag starts, as a share of their distance: too near to win a center
+_DECOYS = 3  # wrong suspects; each one about doubles the choices that are solved in advance
 
 
 def strays(scene: Scene) -> Ints:

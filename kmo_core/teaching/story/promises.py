@@ -17,7 +17,7 @@ from kmo_core.support.percent import percent_above
 from kmo_core.support.wording import number
 from kmo_core.teaching.story.problem import Numbers
 
-BETAS = (1, 1.25, 1.5, 1.75, 2)
+BETAS = (1, 1.25, 1.5, 1.75, 2)  # the slider's stops; each is solved on every dataset below
 _OTHER_DATA: tuple[Numbers, ...] = 2 * (
     {"data": "unequal", "placement": "far"},
     {"data": "stretched", "placement": "near"},
@@ -27,13 +27,14 @@ _OTHER_DATA: tuple[Numbers, ...] = 2 * (
     {"data": "moons", "outliers": 0},
     {"data": "uniform", "outliers": 0},
 )
-_OTHER_N, _OTHER_S = 1200, (1, 3, 20)
-_STARTS, _SHAKES = 3, 8
-_POWERS = range(2, 27, 2)  # of ten, for n
-_LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)
-_FIRST_LOSS = 3
-_RUN_POWERS = range(2, 41)
-_FIRST_CLAIM = 6
+_OTHER_N = 1200  # points, so that the fullest rings are sampled even with the largest s below
+_OTHER_S = (1, 3, 20)  # too few samples, the story's own, and enough to lose almost nothing
+_STARTS, _SHAKES = 3, 8  # of the search for β = 1; more come nearer the optimum, and take longer
+_POWERS = range(2, 27, 2)  # of ten, for n: far enough for the theorem's s to fall below n
+_LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)  # the slider's ε: round, and about even in log ε
+_FIRST_LOSS = 3  # the slider starts at ε = 0.1, the app's usual tolerance
+_RUN_POWERS = range(2, 41)  # of ten, for n: well past where the theorem's sample is the smaller
+_FIRST_CLAIM = 6  # the slider's first multiplier, small enough to add up in the head
 FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
 
 

@@ -20,15 +20,18 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 from kmo_core.teaching.story.problem import Numbers, strays
 
+# From the story's own scene to the largest that the app generates, about threefold a step.
 SIZES = (600, 2000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
-SUBSETS_A_SECOND = 1e6
-_CELLS = 220  # along each side of a picture of many points
+SUBSETS_A_SECOND = 1e6  # as the story's text supposes
+_CELLS = 220  # along each side of a picture of many points; each cell adds a byte to the page
 _MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
-_TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5  # Student's t
-_TAIL_SAMPLES, _TAIL_DRAWS = 20, 400
-_TAIL_SHOWN = 12
-_UNGUIDED_DRAWS = 5
-_GRID = 15  # positions along each side, for each center that may be dragged
+# Student's t with so few degrees of freedom has a long tail, and still a finite variance.
+_TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5
+_TAIL_SAMPLES = 20  # for all rings together; so few that the way of cutting decides the error
+_TAIL_DRAWS = 400  # for a steady median error; a draw is cheap
+_TAIL_SHOWN = 12  # further draws that the reader can step through; each adds to the page
+_UNGUIDED_DRAWS = 5  # odd, to have a middle one; each is scored at every position of the grid
+_GRID = 15  # positions along each side for a dragged center; the work grows with its square
 
 
 def sampling(scene: Scene) -> Numbers:

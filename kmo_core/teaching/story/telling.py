@@ -22,7 +22,7 @@ _HERE = Path(__file__).parent
 CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
 _TOOLS = ("sums", "pen", "map", "parts", "plot", "landing", "hiding", "valley")
 _SCRIPTS = (*_TOOLS, *(f"chapters/{name}" for name in CHAPTERS), "teller")
-_DECIMALS = 5
+_DECIMALS = 5  # keeps the page small, and is finer than any number that the story shows
 _lock = Lock()
 
 
