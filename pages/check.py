@@ -9,9 +9,7 @@ from kmo_core.checking.sizes import comparison_rows
 from kmo_core.coresets.builder import CORESET_METHODS
 from kmo_core.data.export import coreset_csv
 from kmo_core.figures.answers import bare_picture
-from kmo_core.figures.checks import worst_case_picture
-from kmo_core.figures.lemma import lemma_picture, lemma_table
-from kmo_core.figures.sizes import size_picture
+from kmo_core.figures.checks import lemma_picture, lemma_table, size_picture, worst_case_picture
 from kmo_core.scenes.checks import Subject, builder_for, built, size_curves
 from kmo_core.support.percent import percent
 from kmo_core.support.wording import notation, number, with_unit

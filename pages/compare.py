@@ -5,8 +5,7 @@ from typing import Any
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.comparing.breakdown import breakdown
-from kmo_core.comparing.choosing import cost_against_m, sorted_distances
+from kmo_core.comparing.choosing import breakdown, cost_against_m, sorted_distances
 from kmo_core.comparing.claims import standing
 from kmo_core.comparing.methods import METHODS, Answer
 from kmo_core.comparing.scores import score, ties, who_wins

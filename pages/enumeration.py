@@ -4,8 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.figures.enumeration import enumeration_picture, order_note
-from kmo_core.figures.floors import Floors
+from kmo_core.figures.enumeration import Floors, enumeration_picture, order_note
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table

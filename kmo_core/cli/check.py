@@ -86,8 +86,8 @@ def _read(path: str, args: Namespace, dataset: Dataset, problem: Problem) -> Sam
 
 
 def _write_chart(out: Path, builder: Builder, checks: dict[str, Check]) -> None:
+    from kmo_core.figures.checks import size_picture
     from kmo_core.figures.html import offline_page
-    from kmo_core.figures.sizes import size_picture
 
     first = next(iter(checks.values()))
     samples = {Path(path).name: check.sample for path, check in checks.items()}

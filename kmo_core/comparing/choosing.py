@@ -1,18 +1,26 @@
-"""Help in choosing k and m: cost against m, and the distances in order."""
+"""Help in choosing k and m: cost against m, the distances in order, and outliers moving away."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kmo_core.checking.evaluator import Evaluator, with_budget
+from kmo_core.checking.sample import closest
+from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.swap import seed_centers, swap_search
+from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import ROUNDING
+from kmo_core.support.percent import percent
 from kmo_core.support.progress import report
+from kmo_core.support.wording import how_much_more
 
 _MOST_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
+_STEPS = 16  # points on each curve; more are smoother, and each takes six local searches
+_HOLDING = 0.01  # a smaller gap between the curves hardly shows on the chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,3 +111,105 @@ def sorted_distances(problem: Problem, solution: Solution) -> SortedDistances:
         float(problem.total_m) if len(problem.demand.budgets) == 1 else None,
         len(shown) < len(order),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """What plain and outlier-aware clustering cost as the outliers move away."""
+
+    factors: Floats
+    """Each outlier's distance from its center, as a multiple of that in the data. Includes 1."""
+    plain: Floats
+    """The cost of each method's centers with the m farthest points left out."""
+    aware: Floats
+    note: str
+
+    @property
+    def summary(self) -> str:
+        """Of the largest gap between the two curves."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            worst = int(np.argmax(np.nan_to_num(self.plain / self.aware, nan=1)))
+        plain, aware = self.plain[worst], self.aware[worst]
+        if plain <= (1 + _HOLDING) * aware:
+            return f"Plain clustering stays within {percent(_HOLDING)} throughout"
+        return f"At worst, plain clustering costs {how_much_more(plain, aware)}"
+
+
+def breakdown(evaluator: Evaluator) -> Breakdown:
+    """Move the points that the best answer leaves out, from near to far, and solve at each step."""
+    problem, data, best, rng = (
+        evaluator.problem,
+        evaluator.data,
+        evaluator.best,
+        evaluator.stream(7),
+    )
+    moves = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
+    if not moves[data.columns].any():
+        raise InputError("There is no outlier to move: none is at a finite distance above 0.")
+    stretched, note = _mover(evaluator, moves)
+    factors = _factors(evaluator, moves)
+    costs = np.empty((2, len(factors)))
+    start = evaluator.table.completed(evaluator.best_rows)
+    rows = [start, start]
+    for step, factor in enumerate(factors):
+        report("Moving the outliers", step / len(factors))
+        side = replace(data, costs=problem.power(stretched(factor)))
+        aware = side.table()
+        for at, table in enumerate((replace(aware, demand=aware.demand.plain()), aware)):
+            starts = (start, rows[at], seed_centers(table, rng))
+            rows[at] = min((swap_search(table, first) for first in starts), key=table.cost)
+        costs[:, step] = side.estimated(np.array(rows), evaluator.budgets[-1:])[:, 0]
+    plain, least = costs[0], costs.min(axis=0)
+    if data.is_thinned:
+        note += f" Costs are estimated from {len(data.columns):,} weighted points."
+    return Breakdown(factors, plain, least, note)
+
+
+def _factors(evaluator: Evaluator, moves: Bools) -> Floats:
+    """From among the other points to well past where one outlier is worth a center."""
+    best, rows, weights = evaluator.best, evaluator.best_rows, evaluator.problem.demand.weights
+    fewer = [np.delete(rows, slot) for slot in range(len(rows))] if len(rows) > 1 else [rows]
+    cost = evaluator.data.estimated(np.array(fewer), evaluator.budgets[-1:]).min()
+    root, now = 1 / evaluator.problem.z, best.distances[moves].max()
+    low, high = (
+        (best.cost / weights.sum()) ** root / now,
+        (cost / weights[moves].max()) ** root / now,
+    )
+    low = min(low, 0.5) if low > 0 else 0.01
+    high = max(4 * high, 2) if high < np.inf else 100
+    return np.union1d(np.geomspace(low, high, _STEPS), [1])
+
+
+def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats], str]:
+    """The table's distances as a function of the factor. A site on an outlier moves with it."""
+    space, best, sites, clients = (
+        evaluator.problem.space,
+        evaluator.best,
+        evaluator.sites,
+        evaluator.data.columns,
+    )
+    under = space.site_nodes[sites] if isinstance(space, Graph) else sites
+    sites_move = space.sites_are_clients or isinstance(space, Graph)
+
+    if isinstance(space, Points) and space.metric != "haversine":
+        offsets = np.zeros((moves.sum() + 1, space.X.shape[1]))
+        centers = space.sites[best.centers]
+        offsets[1:] = space.X[moves] - centers[closest(space, centers, space.X[moves])]
+        offset_of = np.cumsum(moves) * moves
+
+        def stretched(factor: float) -> Floats:
+            def moved(which: Ints) -> Floats:
+                return space.X[which] + (factor - 1) * offsets[offset_of[which]]
+
+            targets = Points(moved(clients), space.metric)
+            return targets.distances_from(moved(sites) if sites_move else space.sites[sites])
+
+        return stretched, "Each outlier moves along the line from its nearest center."
+
+    distances, reach = space.distances(sites, clients), np.where(moves, best.distances, 0)
+    site_reach = reach[under] if sites_move else np.zeros(len(sites))
+    # Distances among the outliers stay, so that a clump remains a clump.
+    across = (site_reach > 0)[:, None] != moves[clients]
+    reaches = (site_reach[:, None] + reach[clients]) * across
+    note = "An outlier moves by adding one amount to all its distances from the other points."
+    return lambda factor: np.maximum(distances + (factor - 1) * reaches, 0), note

@@ -1,27 +1,34 @@
-"""A coreset on the map, and where its cost departs from the data's."""
+"""A coreset on the map, and its error: at the worst centers, against size, and ring by ring."""
 
 from typing import Unpack
 
 import numpy as np
+import pandas as pd
 
 from kmo_core.checking.explain import ErrorMap, blame
 from kmo_core.checking.findings import KINDS, Check
+from kmo_core.checking.lemma import Lemma
 from kmo_core.checking.sample import Sample
+from kmo_core.checking.sizes import SizeCurves
+from kmo_core.coresets.builder import CORESET_METHODS
 from kmo_core.figures import layers, style
-from kmo_core.figures.marks import ColorScale, Marker, Marks
+from kmo_core.figures.marks import ColorScale, Line, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.shading import shade_rings
 from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.percent import percent
 from kmo_core.support.wording import notation, number, with_unit
 
-SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
+_SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _SAMPLE_KEY = "● sample, with its weight as area"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
 _MOST_ENTRIES = 5000  # coreset points drawn; each is sent with a hover text of its own
 _MOST_CIRCLED = 300  # missed points; more circles would cover the map
+_LOWEST, _HIGHEST = 1e-4, 100  # errors are clipped to these, as a log axis has no 0 and no infinity
+_SYMBOLS = ("star", "square", "triangle-up", "cross", "hexagon", "triangle-down")
 
 
 def coreset_picture(plane: Plane, sample: Sample) -> Picture:
@@ -54,15 +61,15 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
     ]
     groups = "rings" if found.by_ring else "points"
     subtitle = f"With {check.worst_m:,} left out. The {groups} to blame are colored"
-    value = signed_percent(found.error)
+    value = _signed_percent(found.error)
     title = "The worst centers found"
     on_map = layers.map_panel(plane, marks, title, value=value, subtitle=subtitle)
-    keys = layers.legend(plane, style.CENTER_KEY, _SAMPLE_KEY, *suspect_keys, SIGN_KEY)
+    keys = layers.legend(plane, style.CENTER_KEY, _SAMPLE_KEY, *suspect_keys, _SIGN_KEY)
     return Picture([on_map, _band_panel(check)], keys)
 
 
 def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Picture:
-    now, hover = moving.now, [signed_percent(error) for error in moving.errors]
+    now, hover = moving.now, [_signed_percent(error) for error in moving.errors]
     bar = {"tickformat": "+.2~%", "thickness": 10, "len": 0.45, "outlinewidth": 0, "nticks": 5}
     corner = {"x": 0.01, "xanchor": "left", "y": 0.5, "yanchor": "middle"}
     marker = _signed(moving.errors, moving.errors) | {"showscale": True, "colorbar": bar | corner}
@@ -80,20 +87,105 @@ def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Pictu
     write, unit = notation([now.true, now.estimate]), plane.unit(check.evaluator.problem.z)
     subtitle = f"True cost {write(now.true)}, the sample's {with_unit(write(now.estimate), unit)}"
     subtitle += f", with {check.worst_m:,} left out"
-    value = signed_percent(now.error)
+    value = _signed_percent(now.error)
     on_map = layers.map_panel(plane, marks, "Drag a center", value=value, subtitle=subtitle)
     colors = "colors: the error with the circled center there" + ", estimated" * moving.is_estimated
-    keys = [style.CENTER_KEY, colors, SIGN_KEY, *plane.remarks]
+    keys = [style.CENTER_KEY, colors, _SIGN_KEY, *plane.remarks]
     return Picture([on_map, _count_panel(check, moving)], keys)
 
 
-def signed_percent(error: float) -> str:
+def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
+    """Error against size, for kmo's ways to build a coreset and for other people's."""
+    bands, lines = [], []
+    for at, (key, title) in enumerate(CORESET_METHODS.items()):
+        if key not in curves.errors:
+            continue
+        sizes, hue = curves.sizes[key], style.color(at)
+        low, middle, high = np.clip(curves.band(key), _LOWEST, _HIGHEST)
+        outline = np.column_stack([np.append(sizes, sizes[::-1]), np.append(low, high[::-1])])
+        fill: Marks = {"fill": "toself", "fillcolor": style.tint(hue, 0.12), "showlegend": False}
+        bands.append(layers.path(outline, hue, 0, **fill))
+        # Where the middle points measure best, both kinds of cells are one line.
+        line: Line = {"color": hue, "width": 2.5, "dash": "dot" if key == "cells" else "solid"}
+        lines.append(style.series(sizes, middle, title, hue, line=line))
+    for at, (name, (size, error)) in enumerate(curves.others.items()):
+        marker: Marker = {"color": style.INK, "size": 14, "symbol": _SYMBOLS[at % len(_SYMBOLS)]}
+        shown = [min(max(error, _LOWEST), _HIGHEST)]
+        lines.append(style.series([size], shown, style.plain_text(name), "", "markers"))
+        lines[-1] |= {"marker": marker, "line": {}}
+    for trace in lines:
+        trace["hovertemplate"] = "%{x:,} entries, %{y:.3~%}<extra>%{fullData.name}</extra>"
+    x = _log_axis(np.concatenate([trace["x"] for trace in lines]))
+    y = style.LOG_AXIS | {"tickformat": ",.2~%"}
+    layout = style.chart_layout("entries", "worst error found", legend=True, x=x, y=y)
+    layout["legend"] = {"x": 1.01, "y": 1}
+    layout["margin"] = layout["margin"] | {"l": 70, "t": 8}
+    layout["shapes"] = [style.rule(y=epsilon)]
+    seeds = max((errors.shape[1] for errors in curves.errors.values()), default=1)
+    keys = [f"line: the middle of {seeds} seeds", "band: all of them"] if seeds > 1 else []
+    subtitle = "Each meets the same short search. A full check can find more"
+    panel = Panel([*bands, *lines], layout, "Error against size", subtitle=subtitle)
+    return Picture([panel], [*keys, "gray dotted line: ε"])
+
+
+def lemma_picture(lemma: Lemma) -> Picture:
+    """Lemma 2, ring by ring: the error of sampling, and what dropping whole samples adds."""
+    true, by_weight, by_samples = np.array(
+        [(row.true, row.by_weight, row.by_samples) for row in lemma.rows]
+    ).T
+    with np.errstate(invalid="ignore"):  # unreachable rings have no share
+        sampling, rule = np.array([by_weight - true, by_samples - by_weight]) / (lemma.true or 1)
+    differing = int((np.abs(rule) > PROOF_TOLERANCE).sum())
+    top = 1.1 * max(np.abs(s).max(initial=1e-4, where=np.isfinite(s)) for s in (sampling, rule))
+    rule_text = "Lemma 2 drops whole samples, ring by ring"
+    panels = [
+        Panel(
+            *_bars(lemma, sampling, top),
+            "The error of each ring's samples",
+            _signed_percent(lemma.error_by_weight),
+            "With the farthest m units of weight dropped"
+            + f". {rule_text}, which here gives the same" * (not differing),
+        )
+    ]
+    if differing:
+        added = _signed_percent(lemma.error_by_samples - lemma.error_by_weight)
+        subtitle = f"{rule_text}. That changes {differing:,} of {len(rule):,}"
+        panels.append(
+            Panel(*_bars(lemma, rule, top), "What the paper's rule adds", added, subtitle)
+        )
+    return Picture(panels, ["at the worst centers found with all m left out", _SIGN_KEY])
+
+
+def _bars(lemma: Lemma, shares: Floats, top: float) -> tuple[list[Marks], style.Layout]:
+    names = [f"center {row.ring.center + 1}, ring {row.ring.level}" for row in lemma.rows]
+    bars = style.bars(shares, names, np.where(shares > 0, 5, 0))
+    y = {"tickformat": "+.2~%", "range": [-top, top], "zeroline": True}
+    y["zerolinecolor"] = style.MUTED
+    layout = style.chart_layout("rings, center by center", "share of the true cost", y=y)
+    layout["margin"] = layout["margin"] | {"l": 70}
+    return [bars], layout
+
+
+def lemma_table(lemma: Lemma) -> pd.DataFrame:
+    columns = ["center", "ring", "points", "outliers", "weight w", "samples dropped"]
+    columns += ["true cost", "cost as stated", "cost by weight"]
+    rows = [
+        (
+            *(row.ring.center + 1, row.ring.level, row.ring.size, row.outliers, row.weight),
+            *(row.dropped, row.true, row.by_samples, row.by_weight),
+        )
+        for row in lemma.rows
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _signed_percent(error: float) -> str:
     if np.isnan(error):
         return "–"
     return ("−" if error < 0 else "+" if error > 0 else "") + percent(abs(error))
 
 
-def log_axis(values: Floats) -> Layout:
+def _log_axis(values: Floats) -> Layout:
     """With round ticks of one size, as many as the span of `values` has room for."""
     known = values[np.isfinite(values) & (values > 0)]
     low, high = np.log10([known.min(), known.max()]) if len(known) else (0, 0)
@@ -118,7 +210,7 @@ def _band_panel(check: Check) -> Panel:
     )
     for trace in dots:
         trace["hovertemplate"] = "%{y:+.3~%} at a true cost of %{x:,.4~g}<extra></extra>"
-    x = log_axis(np.append(true, worst.true))
+    x = _log_axis(np.append(true, worst.true))
     layout = _error_layout("true cost", x, np.append(errors, worst.error), epsilon)
     subtitle = f"A dot per set of centers. The band is ±{percent(epsilon)}"
     return Panel(dots, layout, "The error against the true cost", subtitle=subtitle)

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.comparing.breakdown import Breakdown
-from kmo_core.comparing.choosing import CostCurves, SortedDistances
+from kmo_core.comparing.choosing import Breakdown, CostCurves, SortedDistances
 from kmo_core.comparing.matching import AGREE, Matching, disagreement, match_centers
 from kmo_core.comparing.methods import Answer
 from kmo_core.comparing.scores import Row

@@ -1,7 +1,7 @@
 """Steps 4 and 5 as an animation: a frame per subset that improves, beside a chart of costs."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from kmo_core.comparing.claims import amount
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.answers import answer_layers, matched_hues
-from kmo_core.figures.floors import Floors
-from kmo_core.figures.marks import Line, Marks
+from kmo_core.figures.marks import Line, Marker, Marks
 from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture, arriving
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.ring_marks import sample_hover
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.run import ENUMERATION, coreset_table, stream
+from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.solution import evaluate
 from kmo_core.support.arrays import Floats, Ints
@@ -26,6 +27,86 @@ from kmo_core.support.wording import counted, notation, number, with_unit
 _NAMED = 4  # members of T that fit a cell of the table
 _MOST_LABELED = 8  # members of T named on the map; more captions would crowd it
 _READING = 2.2  # times the usual pace, since each frame has a new sentence to read
+_WAITING = 30  # untried subsets on the chart: enough to show the cut, without squeezing the tried
+
+
+@dataclass(frozen=True, eq=False)
+class Floors:
+    """Pruning as a chart: the lower bounds of the subsets next in line, and the cutoff."""
+
+    tried: Floats
+    costs: Floats
+    """What the tried subsets came to on the coreset."""
+    waiting: Floats
+    """The floors of some that were not tried, ascending."""
+    next_subset: Ints | None
+    """The first of those."""
+    tolerance: float
+
+    @staticmethod
+    def of(trace: Trace, round_: Round, seed: int) -> "Floors | None":
+        """Sets up the run's schedule again, and lets it go on with nothing ruled out."""
+        record, coreset = round_.enumeration, round_.coreset
+        if not record.is_pruned or record.floors is None:
+            return None
+        rng = stream(seed, ENUMERATION, trace.rounds.index(round_))
+        table = coreset_table(trace.problem, coreset, rng).normalized()
+        longer = replace(trace.settings, budget=len(record.visits) + _WAITING)
+        schedule = schedule_subsets(table, coreset.is_divisible, longer, rng)
+        subsets = list(schedule)
+        floors = schedule.floors(subsets)
+        assert floors is not None
+        seen = {(v.subset.tobytes(), v.amounts.tobytes()) for v in record.visits}
+        untried = [
+            at
+            for at in np.argsort(floors, kind="stable")
+            if (subsets[at].entries.tobytes(), (subsets[at].amounts * table.units[1]).tobytes())
+            not in seen
+        ][:_WAITING]
+        costs = np.array([visit.cost for visit in record.visits])
+        first = subsets[untried[0]].entries if untried else None
+        return Floors(record.floors, costs, floors[untried], first, trace.settings.tolerance)
+
+    def cutoff(self, tried: int) -> float:
+        """After that many subsets. A floor from here up leaves no room to do notably better."""
+        return float(self.costs[:tried].min() * (1 - self.tolerance))
+
+    def layers(self, tried: int) -> list[Marks]:
+        floors = np.append(self.tried, self.waiting)
+        at = np.arange(1, len(floors) + 1)
+        is_cut = (at > tried) & (floors >= (self.cutoff(tried) if tried else np.inf))
+        is_cut &= at > len(self.tried)
+        square: Marker = {"symbol": "square", "size": 6}
+        marks = [
+            style.series(
+                at[which], floors[which], name, hue, "markers", marker=square | {"color": hue}
+            )
+            for which, name, hue in (
+                (~is_cut, "floor", style.INK),
+                (is_cut, "ruled out", style.FAINT),
+            )
+        ]
+        if not tried:
+            return marks
+        ring = style.open_circle(12)
+        line: Line = {"color": style.INK, "width": 1.5, "dash": "dash"}
+        level = [self.cutoff(tried)] * 2
+        return [
+            *marks,
+            style.series(
+                at[:tried], self.costs[:tried], "tried", style.INK, "markers", marker=ring
+            ),
+            style.series([0, at[-1] + 1], level, "to beat", style.INK, "lines", line=line),
+        ]
+
+    def panel(self, cost_title: str) -> Panel:
+        values = np.concatenate(
+            [self.tried, self.costs, self.waiting, [self.cutoff(len(self.costs))]]
+        )
+        x = {"range": [0, len(self.tried) + len(self.waiting) + 1], "showgrid": False}
+        y = {"range": style.range_round(values)}
+        x_title = "subsets, the most promising first"
+        return Panel([], style.chart_layout(x_title, cost_title, legend=True, x=x, y=y))
 
 
 def enumeration_picture(

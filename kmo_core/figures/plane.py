@@ -7,11 +7,10 @@ import numpy as np
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.figures.density import Density
-from kmo_core.figures.embedding import embed
 from kmo_core.figures.globe import Projection
 from kmo_core.figures.lens import Box, Reach, box_around, find_bulk, is_within
 from kmo_core.figures.style import plain_text
-from kmo_core.spaces import Graph, Points
+from kmo_core.spaces import Graph, Points, Space
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import powered
@@ -20,6 +19,8 @@ MOST_DRAWN = 6000  # dots; more repaint slowly and merge anyway, so a density ta
 _MOST_FAR = 20_000  # far points still get dots, as no density reaches them; this bounds the repaint
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
+_ALL_PAIRS = 400  # points, up to which the layout is relaxed; each round visits every pair
+_PIVOTS = 40  # beyond that; more give a truer layout, at one shortest-path run each
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,9 +130,9 @@ def lay_out(dataset: Dataset) -> Plane:
         return Plane(dataset, xy, site_xy, "distances run along the edges", globe=globe)
     note = "projection: laid out by distances"
     if isinstance(space, Graph) and not space.sites_are_clients:
-        xy = embed(Graph(space.adjacency))[0]
+        xy = _embed(Graph(space.adjacency))[0]
         return Plane(dataset, xy, xy[space.site_nodes], note)
-    return Plane(dataset, *embed(space), note)
+    return Plane(dataset, *_embed(space), note)
 
 
 def thin(items: Ints, most: int) -> Ints:
@@ -157,3 +158,50 @@ def _maps(space: Points) -> tuple[Mapping, Mapping | None, str]:
     share = (strengths[:2] ** 2).sum() / ((strengths**2).sum() or 1)
     note = f"projection: PCA of {dimensions} columns, showing {share:.0%} of the variance"
     return lambda X: (X - mean) @ axes[:2].T, None, note
+
+
+def _embed(space: Space) -> tuple[Floats, Floats]:
+    """Positions of the clients and of the sites, for data that has only distances.
+
+    Pivot MDS (Brandes and Pich) gives the layout; small inputs are then relaxed by stress
+    majorization, which pulls apart the nodes that it leaves on top of each other.
+    """
+    rng = np.random.default_rng(0)
+    is_small = max(space.n_sites, space.n_clients) <= _ALL_PAIRS
+    pivots = np.arange(space.n_sites)
+    if not is_small:
+        pivots = np.sort(rng.permutation(pivots)[:_PIVOTS])
+    distances = space.distances(pivots)
+    longest = distances.max(initial=0, where=np.isfinite(distances)) or 1
+    distances = np.minimum(distances / longest, 1.2)
+
+    squares = distances**2
+    centered = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    _, strengths, directions = np.linalg.svd(centered, full_matrices=False)
+    xy = rng.normal(0, 1e-3, (space.n_clients, 2))
+    flat = (directions[:2] * np.sqrt(strengths[:2, None])).T
+    xy[:, : flat.shape[1]] += flat / (np.ptp(flat) or 1)
+
+    if is_small:
+        site_xy = xy[distances.argmin(axis=1)] + rng.normal(0, 1e-3, (len(pivots), 2))
+        for _ in range(60):
+            if space.sites_are_clients:
+                xy = site_xy = (xy + _settle(xy, xy, distances)) / 2
+            else:
+                site_xy = _settle(site_xy, xy, distances)
+                xy = _settle(xy, site_xy, distances.T)
+    elif space.sites_are_clients:
+        site_xy = xy
+    else:
+        sample = rng.permutation(space.n_clients)[:500]
+        site_xy = xy[sample[space.distances(np.arange(space.n_sites), sample).argmin(axis=1)]]
+    return xy * longest, site_xy * longest
+
+
+def _settle(moving: Floats, fixed: Floats, distances: Floats) -> Floats:
+    """Move each point to the mean of where the others want it, nearer ones counting more."""
+    offset = (moving @ [1, 1j])[:, None] - fixed @ [1, 1j]
+    wanted = fixed @ [1, 1j] + distances * offset / np.maximum(np.abs(offset), 1e-12)
+    pull = 1 / (distances + 0.05)
+    mean = (pull * wanted).sum(axis=1) / pull.sum(axis=1)
+    return np.column_stack([mean.real, mean.imag])

@@ -13,10 +13,9 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.figures import style
 from kmo_core.figures.answers import answer_legend, answer_panel, data_picture
-from kmo_core.figures.checks import coreset_picture, worst_case_picture
+from kmo_core.figures.checks import coreset_picture, size_picture, worst_case_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.plane import Plane, lay_out
-from kmo_core.figures.sizes import size_picture
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 

@@ -3,8 +3,7 @@ import pytest
 
 from kmo_core import Graph, InputError, Matrix, Points, Problem, solve
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.comparing.breakdown import breakdown
-from kmo_core.comparing.choosing import cost_against_m, sorted_distances
+from kmo_core.comparing.choosing import breakdown, cost_against_m, sorted_distances
 from kmo_core.solution import evaluate
 from tests import brute_force
 from tests.checking.problems import blobs, solvable

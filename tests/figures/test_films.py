@@ -9,8 +9,7 @@ import pytest
 
 from kmo_core import Problem, Reduction
 from kmo_core.data.generators import generate
-from kmo_core.figures.enumeration import enumeration_picture, stretches
-from kmo_core.figures.floors import Floors
+from kmo_core.figures.enumeration import Floors, enumeration_picture, stretches
 from kmo_core.figures.picture import Part
 from kmo_core.figures.plane import lay_out
 from kmo_core.figures.rings import RingsFilm
