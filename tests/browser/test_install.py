@@ -46,6 +46,10 @@ def test_the_installed_command_solves(installed, sample, k, m, n):
     assert (answer["n"], len(answer["centers"]), len(answer["outliers"])) == (n, k, m)
 
 
+def test_the_wheel_declares_its_types(installed):
+    assert any(installed[1]["cwd"].rglob("site-packages/kmo_core/py.typed"))
+
+
 def test_the_installed_app_has_its_pages_samples_and_theme_on_another_host_address(installed, tab):
     kmo, outside = installed
     with serving(
