@@ -31,6 +31,8 @@ with offstage:
 sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
 st.html(f"<style>{source('chart.css')}{app_source(*sheets)}</style>")
 outbox, progress = offstage.container(), offstage.container(key="progress").empty()
+# For page.css. Streamlit's own state says "not running" in the middle of an `st.rerun`.
+running = offstage.html('<i class="kmo-running"></i>')
 notices = main.container(key="notices")
 
 if not is_ready:
@@ -66,3 +68,4 @@ with main, reporting(stage.progress_listener(progress)):
     else:
         stage.run_page(page.run, page.title, scene or user.scene)
 progress.empty()
+running.empty()

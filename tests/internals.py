@@ -10,7 +10,10 @@ STREAMLIT = {
         *("PINGING_SERVER", "CONNECTING", "DISCONNECTED_FOREVER"),
     ),
     "hiding Streamlit's own dialog meanwhile, which blames the internet": ("stDialog", "Close"),
-    "a picture that keeps its height during a run": ("data-test-script-state", "running"),
+    "patience with a slow run before the handshake is repeated": (
+        "data-test-script-state",
+        "running",
+    ),
     "a page that does not fade or blink during a run": ("data-stale", "stStatusWidget"),
     "a page with narrow margins, which fits the window": ("stMainBlockContainer",),
     "a compact sidebar": (

@@ -73,9 +73,12 @@ def test_the_source_uses_the_listed_names_and_no_others():
     story = (HOME / "kmo_core/teaching/story/browser/story.css").read_text("utf-8")
     scripts, styles = sources(".js"), sources(".css").replace(story, "")
     listed = names(STREAMLIT) | names(PLOTLY)
-    assert borrowed_in_browser(scripts + story, styles) - listed == set()
+    borrowed = borrowed_in_browser(scripts + story, styles)
+    assert borrowed - listed == set()
     assert borrowed_in_python(sources(".py")) == set()
-    assert {name for name in listed if not re.search(rf"{name}\b", scripts + styles)} == set()
+    assert {
+        name for name in listed - borrowed if not re.search(rf"{name}\b", scripts + styles)
+    } == set()
 
 
 def test_each_way_of_borrowing_is_noticed():

@@ -26,7 +26,7 @@ def test_the_picture_fills_the_window_whatever_stands_around_it(app):
     assert box(app) == before
     app.page.set_viewport_size({"width": 1366, "height": 400})
     top, bottom = box(app.settle())
-    assert bottom - top >= 280 and bottom <= box(app, ".kmo-table")[0]
+    assert bottom - top >= 300 and bottom <= box(app, ".kmo-table")[0]
 
 
 @pytest.mark.parametrize("link", ["?n=40&view=beat", "enumeration?n=40&budget=3&view=pick"])
@@ -36,3 +36,16 @@ def test_the_maps_hold_still_when_the_answer_appears(app, link):
         app.press("Show the answer")
     assert box(app) == before
     assert box(app, ".kmo-verdicts")[1] <= PROJECTOR["height"]
+
+
+def test_the_picture_does_not_grow_while_a_line_below_it_is_being_replaced(app):
+    app.page.set_viewport_size({"width": 900, "height": 768})  # where the verdicts take two lines
+    app.open("?n=300&seed=71")
+    app.view(
+        """new ResizeObserver(() => (window.heights ??= []).push(view.root.offsetHeight))
+            .observe(view.root)"""
+    )
+    with app.redrawing():
+        app.set("Seed", 72)
+    heights = app.page.evaluate("heights")
+    assert max(heights) == max(heights[0], heights[-1])
