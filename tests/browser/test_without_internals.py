@@ -9,6 +9,11 @@ from tests.internals import PLOTLY, STREAMLIT, names
 
 IN_STREAMLIT = re.compile(rf"(?<=[`\"'])({'|'.join(names(STREAMLIT))})(?=[`\"'])")
 IN_PLOTLY = re.compile(rf"\b({'|'.join(names(PLOTLY))})\b")
+# In software it takes seconds for each drawing.
+NO_WEBGL = """const { getContext } = HTMLCanvasElement.prototype;
+HTMLCanvasElement.prototype.getContext = function (kind, ...more) {
+    return kind === "webgl" ? null : getContext.call(this, kind, ...more);
+}"""
 
 
 def rename(route):
@@ -20,14 +25,15 @@ def rename(route):
 def test_the_pages_lose_only_niceties(tab):
     app = tab(viewport=PROJECTOR)  # not the shared profile, which must not keep these scripts
     page = app.page
+    page.add_init_script(NO_WEBGL)
     page.route("**/*.js", rename)
-    page.goto(app.url + "rings?n=1300&step=0")  # enough points for the chart to want the canvas
+    page.goto(app.url + "rings?n=1300")  # enough points for the chart to want the canvas
     page.wait_for_selector(".kmo-film[data-drawn]")
     assert page.locator("[data-testid=stApp]").count() == 0
     assert app.view("view.panels[1].plot._fullLayout") is None
-    while app.view("view.step < view.player.last"):
-        page.keyboard.press("ArrowRight")
-    page.wait_for_function(f"{VIEW}.panels[1].plot.data.some(t => t.visible && t.x.length > 99)")
+    page.keyboard.press("ArrowLeft")
+    assert app.view("view.step === view.player.last - 1")
+    assert page.locator(".kmo-plot").last.locator(".point").count() > 1200
 
     page.wait_for_selector(".kmo:not(.kmo-moving)")
     left, right, bottom, top = app.view("view.panels[0].box")
