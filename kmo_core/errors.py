@@ -1,4 +1,4 @@
-"""The errors that bad input raises."""
+"""The errors that bad input raises, and the warning for a proof that failed."""
 
 
 class InputError(ValueError):
@@ -14,3 +14,7 @@ class UncoveredError(InputError):
 
     def __str__(self) -> str:
         return f"{self.cause} Raise {f'k to {self.k} or ' if self.k else ''}m to {self.m}."
+
+
+class ProofWarning(RuntimeWarning):
+    """A proof contradicted a known value, and was dropped. The tests make this an error."""

@@ -1,5 +1,6 @@
 """`solve`, the one entry to every method."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from kmo_core.problem import Problem
 from kmo_core.proofs.bound import rounded
 from kmo_core.proofs.certifying import can_prove, certified, with_bound
 from kmo_core.proofs.exact import solve_exactly
+from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.theorem import promise
@@ -20,7 +22,7 @@ from kmo_core.solvers.local import improve, moves_for
 from kmo_core.solvers.search import search_centers
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
-from kmo_core.support.arrays import one_of, real_number, whole_number
+from kmo_core.support.arrays import one_of, real_number, true_or_false, whole_number
 from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import Listener, reporting, seconds_left, time_limited
 from kmo_core.support.wording import counted, number
@@ -55,6 +57,7 @@ def solve(
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
     one_of(method, "The method", METHODS)
     one_of(centers, "centers", ("data", "free"))
+    certify = true_or_false(certify, "certify")
     real_number(time_limit, "The time limit", 0)
     seed = whole_number(seed, "The seed", 0)
     if reduction is not None and not isinstance(reduction, Reduction):
@@ -63,6 +66,9 @@ def solve(
         raise InputError(
             f"The {method} method chooses centers among the sites. Free centers need auto."
         )
+    if reduction is not None and method != "paper":
+        message = f'reduction is not used by the {method} method. To use it, pass method="paper".'
+        warnings.warn(message, UserWarning, stacklevel=2)
     rng = np.random.default_rng(seed)
     with reporting(progress):
         if centers == "free":
@@ -143,10 +149,10 @@ def rival_note(solution: Solution) -> str:
 def _bettered(problem: Problem, old: Solution, new: Solution, how: str) -> Solution:
     """`new`, with the notes of `old` that still hold and the better of their bounds."""
     outdated, proof = remarks(problem, old), old if new.lower_bound is None else new
-    best = finish(problem, new, [*(note for note in old.notes if note not in outdated), how])
-    kept = {name: getattr(proof, name) for name in ("certificate", "units", "cases")}
-    bound = proof.lower_bound and min(proof.lower_bound, best.cost)
-    return replace(best, lower_bound=bound, vouched_bound=proof.vouched_bound and bound, **kept)
+    notes = [*(note for note in old.notes if note not in outdated), how, *new.notes]
+    best = finish(problem, new, notes)
+    kept = ("lower_bound", "vouched_bound", "certificate", "units", "cases")
+    return checked_bound(replace(best, **{name: getattr(proof, name) for name in kept}))
 
 
 def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
@@ -170,10 +176,10 @@ def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
         note = "Swap search met the lower bound, so no integer program was needed."
     solution = finish(problem, evaluate(problem, exact.centers, "exact"), [note])
     solution = with_bound(solution, table, exact.certified)
-    if exact.bound <= rounded(table, exact.certified.value):
-        return solution
-    vouched = min(exact.bound * table.scale, solution.cost)
-    return replace(solution, lower_bound=vouched, vouched_bound=vouched)
+    if exact.bound > rounded(table, exact.certified.value):
+        vouched = exact.bound * table.scale
+        solution = replace(solution, lower_bound=vouched, vouched_bound=vouched)
+    return checked_bound(solution)
 
 
 def _table_in_time(problem: Problem) -> CostTable | None:

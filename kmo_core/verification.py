@@ -6,7 +6,7 @@ It shares no code, cache or tolerance with the solvers, so that their mistakes a
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -25,7 +25,9 @@ from kmo_core.support.progress import report
 _CLOSE = 1e-9  # relative; sums in another order differ by less
 _COST_DOUBT, _WEIGHT_DOUBT = 2e-12, 2e-15  # relative; whole weights are exact
 _MOST_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
-_MOST_HALVINGS = 500
+_SUM_DOUBT = 1e-13  # the rounding error of a long sum, as a share of its terms' sizes
+_MOST_HALVINGS = 3000  # of a box; enough for three sides to go from 1e150 to 1e-150
+_NARROW = 1e-6  # a box this narrow beside its offset is moved to 0, where floats are denser
 _BLOCK = 10**6  # distances at a time
 
 _Measure = Callable[[Any], Floats]
@@ -70,8 +72,8 @@ def verify(problem: Problem, solution: Solution) -> Verification:
 
     u, claim, notes = solution.certificate, solution.lower_bound or 0, []
     bound = floors = None
-    if solution.cases:
-        bound = _bound_anywhere(task, solution.cases)
+    if u is not None and solution.cases:
+        bound = _bound_anywhere(task, (replace(solution.cases[0], u=u), *solution.cases[1:]))
     elif u is not None:
         bound, floors = _bound(task, solution, u)
         if solution.is_free:  # on its best point a cluster costs at most 2^z times as much, or 2
@@ -100,7 +102,7 @@ class _Task:
         self.problem, self.measure, n = problem, _measurer(problem.space), problem.space.n_clients
         given = problem.weights
         self.weights = np.ones(n) if given is None else np.asarray(given, dtype=float)
-        self.budgets: list[tuple[str, Bools, int]] = []  # whose it is, its clients, and its size
+        self.budgets: list[tuple[str, Bools, float]] = []  # whose it is, its clients, and its size
         rest = np.ones(n, dtype=bool)
         if not isinstance(problem.m, Mapping):
             self.budgets.append(("", rest, problem.m))
@@ -138,7 +140,7 @@ class _Task:
         return total
 
 
-def _fitting(weights: Floats, budget: int) -> int:
+def _fitting(weights: Floats, budget: float) -> int:
     """How many of the first weights fit in the budget. The sums are exact."""
 
     def is_over(last: int) -> bool:
@@ -190,10 +192,10 @@ def _bound(task: _Task, solution: Solution, u: Floats) -> tuple[float, Floats]:
         if len(chosen) < task.problem.k and task.allows([*chosen, site]):
             chosen.append(site)
     paid, saved = task.trimmed(u), -rho[chosen].sum()
-    value = float(paid - saved - 1e-13 * (paid + saved))  # less their rounding error
+    value = float(paid - saved - _SUM_DOUBT * (paid + saved))
     if not 0 < value < math.inf:
         return 0.0, np.zeros(len(sites))
-    floors = value + np.maximum(rho - rho[chosen].max(), 0) - 1e-12 * np.abs(rho)
+    floors = value + np.maximum(rho - rho[chosen].max(), 0) - 10 * _SUM_DOUBT * np.abs(rho)
     if is_whole and (unit := cost_unit * weight_unit) > value / 2**53:
         value = max(value, unit * math.ceil(value / unit * (1 - 2 * _COST_DOUBT)))
     return value, floors
@@ -201,60 +203,82 @@ def _bound(task: _Task, solution: Solution, u: Floats) -> tuple[float, Floats]:
 
 def _bound_anywhere(task: _Task, cases: tuple[Case, ...]) -> float:
     """What the cases prove for centers anywhere. 0 unless they cover all, and their floors hold."""
-    space, k = task.problem.space, task.problem.k
+    space, k, weighs = task.problem.space, task.problem.k, task.weights > 0
     if not (isinstance(space, Points) and space.metric == "euclidean" and space.X.shape[1] <= 3):
+        return 0.0
+    if not all(_is_well_formed(case, k, space) for case in cases):
         return 0.0
     first, last = cases[0], cases[-1]
     is_split = (first.axis, first.at, first.is_below) == (last.axis, last.at, not last.is_below)
     if first.most != k and not (is_split and first.most + last.most >= k - 1):
         return 0.0
     # Moving a center into the box round the clients brings it nearer to all of them.
-    X = space.X[task.weights > 0]
+    X = space.X[weighs]
     values, box = [], np.array([X.min(axis=0), X.max(axis=0)])
     for case in cases:
-        if not (
-            0 <= case.most <= k
-            and 0 <= case.axis < X.shape[1]
-            and case.u.shape == task.weights.shape
-        ):
-            return 0.0
-        outside, value = box.copy(), task.trimmed(case.u)
+        outside, paid, saved = box.copy(), task.trimmed(case.u), 0.0
         outside[0 if case.is_below else 1, case.axis] = np.clip(case.at, *box[:, case.axis])
+        clients = np.vstack([X.T, task.weights[weighs], case.u[weighs]])
         for region, floor, count in (
             (box, case.floor, case.most),
             (outside, case.floor_outside, k - case.most),
         ):
-            if count and not _is_floor(task, X, case.u[task.weights > 0], region, floor):
+            if count and not _is_floor(clients, task.problem.z, region, floor):
                 return 0.0
-            value += count * floor if count else 0
-        values.append(value)
-    return max(min(values), 0.0)
+            saved -= count * floor if count else 0
+        values.append(paid - saved - _SUM_DOUBT * (paid + saved))
+    return min(values) if all(0 < value < math.inf for value in values) else 0.0
 
 
-def _is_floor(task: _Task, X: Floats, u: Floats, region: Floats, floor: float) -> bool:
-    """Whether ρ is at least `floor` all over a box. Tangents bound each cost from below."""
-    z, signs = task.problem.z, np.array(list(product((-1, 1), repeat=X.shape[1])))
-    clients = np.vstack(
-        [(X - region[0]).T, task.weights[task.weights > 0], u, u.clip(0) ** (2 / z)]
+def _is_well_formed(case: Case, k: int, space: Points) -> bool:
+    return (
+        case.most in range(k + 1)
+        and case.axis in range(space.X.shape[1])
+        and not math.isnan(case.at)
+        and np.shape(case.u) == (space.n_clients,)
+        and bool(((case.u >= 0) & (case.u < np.inf)).all())
     )
-    half = (region[1] - region[0]) / 2
-    pending, done = [(half, half, clients, 0)], 0.0
+
+
+@np.errstate(over="ignore", invalid="ignore")  # a box whose costs overflow is halved
+def _is_floor(clients: Floats, z: float, region: Floats, floor: float) -> bool:
+    """Whether ρ is at least `floor` all over a box. Tangents bound each cost from below.
+
+    `clients` has a row per axis, then the weights, then u. A box is its two extreme corners.
+    """
+    is_high = np.array(list(product((False, True), repeat=region.shape[1])))
+    squared_reach = clients[-1] ** (2 / z) * (1 + _CLOSE)
+    pending, done = [(region[0], region[1], np.vstack([clients, squared_reach]), 0)], 0.0
     while pending:
         report("Checking the certificate", done)
-        middle, half, clients, depth = pending.pop()
-        away = middle[:, None] - clients[:-3]
-        is_near = (np.maximum(np.abs(away) - half[:, None], 0) ** 2).sum(axis=0) < clients[-1]
-        clients, away = clients.compress(is_near, axis=1), away.compress(is_near, axis=1)
-        squares = (away**2).sum(axis=0)
-        costs, weights, own = squares ** (z / 2), clients[-3], clients[-2]
-        if not np.minimum(costs - own, 0) @ weights >= floor or depth > _MOST_HALVINGS:
-            return False
-        slopes = away * (z * costs / np.where(squares > 0, squares, 1))
-        if (np.minimum(costs - own + (signs * half) @ slopes, 0) @ weights).min() >= floor:
+        low, high, clients, depth = pending.pop()
+        beyond = np.maximum(low[:, None] - clients[:-3], clients[:-3] - high[:, None]).clip(0)
+        clients = clients.compress((beyond**2).sum(axis=0) <= clients[-1], axis=1)
+        X, weights, u = clients[:-3], clients[-3], clients[-2]
+        if -(1 + _SUM_DOUBT) * (weights @ u) >= floor:  # even with all costs at 0
             done += 0.5**depth
             continue
-        step = np.where(np.arange(len(half)) == half.argmax(), half / 2, 0)
-        pending += [(middle + side * step, half - step, clients, depth + 1) for side in (-1, 1)]
+        if not len(u) or depth > _MOST_HALVINGS:
+            return False
+        low, high = X.min(axis=1).clip(low, high), X.max(axis=1).clip(low, high)
+        shift = np.where(high - low < _NARROW * np.abs(low), low, 0)
+        low, high = low - shift, high - shift
+        X -= shift[:, None]
+        middle = low + (high - low) / 2
+        away = middle[:, None] - X
+        squares = (away**2).sum(axis=0)
+        costs = squares ** (z / 2)
+        if not np.minimum(costs - u, 0) @ weights >= floor:
+            return False
+        slopes = away * (z * costs / np.where(squares > 0, squares, 1))
+        at_corners = np.minimum(costs - u + (np.where(is_high, high, low) - middle) @ slopes, 0)
+        doubt = _SUM_DOUBT * ((costs + u + (high - low) / 2 @ np.abs(slopes)) @ weights)
+        if (at_corners @ weights).min() - doubt >= floor:
+            done += 0.5**depth
+            continue
+        is_cut = np.arange(len(low)) == (high - low).argmax()
+        pending.append((low, np.where(is_cut, middle, high), clients, depth + 1))
+        pending.append((np.where(is_cut, middle, low), high, clients, depth + 1))
     return True
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from kmo_core.comparing.claims import excess
 from kmo_core.comparing.methods import Answer
+from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import PROOF_TOLERANCE, Solution, verdict
 from kmo_core.support.arrays import Ints
 from kmo_core.support.percent import percent
@@ -49,6 +50,9 @@ def score(
     """A row per answer to one problem. `proven` is another answer to it, with a bound."""
     fair = [each.solution for each in answers if not each.difference] + ([proven] if proven else [])
     best_bound = max((s.lower_bound for s in fair if s.lower_bound is not None), default=None)
+    if best_bound is not None:  # it must also stand up to the answers of the other methods
+        cheapest = replace(min(fair, key=lambda each: each.cost), lower_bound=best_bound)
+        best_bound = checked_bound(cheapest).lower_bound
     optimal = [s.cost for s in fair if replace(s, lower_bound=best_bound).gap == 0]
     return tuple(
         Row(

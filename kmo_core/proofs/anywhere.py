@@ -14,6 +14,7 @@ from functools import partial
 import numpy as np
 
 from kmo_core.problem import Problem
+from kmo_core.proofs.bound import lagrangian
 from kmo_core.proofs.cell_prices import Cells, least_price
 from kmo_core.proofs.core import OPEN, Ascent, Core, best_sites, entries_below
 from kmo_core.solution import Case, Solution
@@ -36,7 +37,7 @@ _WORTH_RESTARTING, _RESTARTS, _FINALISTS = 4e-3, 30, 4
 _DESCENT = (1e-5, 100)  # the tolerance and the most steps of Lloyd's or Weiszfeld's
 _SHIFTS = 2  # of a plane that closes half the gap, for as long as that helps
 _ROUGH, _FINAL = 0.25, 0.07  # of the gap; what boxes may give away in a round, and at the end
-_MARGIN = 1e-4  # of the cost; covers rounding, and lets an independent search of boxes end
+_MARGIN = 1e-4  # of the cost; given away so that an independent search of boxes can end
 _POSITIONS, _POSITIONS_PER_CENTER = 1500, 80  # the most in a core
 
 
@@ -54,7 +55,7 @@ class _Limit:
 
     def outside(self, box: Floats) -> Floats:
         rest = box.copy()
-        rest[0 if self.is_below else 1, self.axis] = self.at
+        rest[0 if self.is_below else 1, self.axis] = np.clip(self.at, *box[:, self.axis])
         return rest
 
 
@@ -78,9 +79,8 @@ def bound_anywhere(
     """The bound, the cases that prove it, and any positions that do better on the cells."""
     k, clients = problem.k, np.flatnonzero(problem.demand.weights)
     labels = solution.labels[clients] + 1
-    origin = space.X[clients[labels.argmax()]]  # so that a large offset costs no precision
-    X = space.X[clients] - origin
-    centers = (solution.centers if solution.is_free else space.sites[solution.centers]) - origin
+    X = space.X[clients]
+    centers = solution.centers if solution.is_free else space.sites[solution.centers]
     box = np.array([[column.min(), column.max()] for column in X.T]).T  # holds some best centers
     margin = _MARGIN * solution.cost / k
     widest = solution.distances[clients].max(initial=0, where=labels > 0)
@@ -101,9 +101,9 @@ def bound_anywhere(
             _State(_Limit(k), None, -np.inf, centers[:0], np.empty(0)), _COARSE_ROUNDS
         )
         is_slow = coarse is not fine and X.shape[1] > 2  # boxes in space are many
-        states = (
-            [root] if is_slow else _branched(coarse, root, _WORTH_BRANCHING[coarse is not fine])
-        )
+        states = [root]
+        if root.value > 0 and not is_slow:
+            states = _branched(coarse, root, _WORTH_BRANCHING[coarse is not fine])
     cases, values = [], []
     for state in states:
         with portion(0.5, 1, _STAGE):
@@ -112,14 +112,13 @@ def bound_anywhere(
             floors = np.array(fine.floors(state)) - margin
         u, limit = np.zeros(space.n_clients), state.limit
         u[clients] = demand.capped(fine.lifted(state))
-        at = limit.at + origin[limit.axis]
-        cases.append(Case(u, limit.most, limit.axis, at, limit.is_below, *floors.tolist()))
-        values.append(problem.demand.cost(u) + floors @ [limit.most, k - limit.most])
+        cases.append(Case(u, limit.most, limit.axis, limit.at, limit.is_below, *floors.tolist()))
+        values.append(lagrangian(problem.demand, u, floors @ [limit.most, k - limit.most]))
     value, better = max(float(min(values)), 0.0), None
     if solution.cost > value * (1 + _WORTH_RESTARTING):
         with portion(1, 1, "Looking for better centers"):
             better = fine.best_of(coarse.restarts(root))
-    return value, tuple(cases), None if better is None else better + origin
+    return value, tuple(cases), better
 
 
 def _branched(level: "_Level", root: _State, enough: float) -> list[_State]:

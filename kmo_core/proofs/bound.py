@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kmo_core.cost import Demand
 from kmo_core.proofs.bound_kernels import add_subgradient, advance, coverage, prices
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import CANCELLATION, IMPROVEMENT, PROOF_TOLERANCE, round_up
+from kmo_core.support.numerics import IMPROVEMENT, PROOF_TOLERANCE, round_up, rounding_allowance
 from kmo_core.support.progress import report
 
 _STAGE = "Proving a lower bound"
@@ -34,6 +35,15 @@ class Bound:
     rho: Floats
     centers: Ints
     """The best rows met on the way, never worse than the ones given."""
+
+
+def lagrangian(demand: Demand, u: Floats, least_rho: float) -> float:
+    """L(u), given the least that ρ adds up to over any allowed centers.
+
+    Its two parts can dwarf their difference, so an allowance for their rounding is taken off.
+    """
+    paid = demand.cost(u)
+    return float(paid + least_rho - rounding_allowance(paid - least_rho, len(u)))
 
 
 def rounded(table: CostTable, value: float) -> float:
@@ -90,9 +100,8 @@ def opening_penalties(table: CostTable, bound: Bound) -> Floats:
 
 def _bound_at(table: CostTable, u: Floats, centers: Ints) -> Bound:
     rho = prices(table.costs, table.demand.weights, u)
-    paid, saved = table.demand.cost(u), -rho[table.cheapest(rho)].sum()
-    # The two can dwarf their difference, so their rounding error is taken off.
-    return Bound(float(paid - saved - CANCELLATION * (paid + saved)), u.copy(), rho, centers)
+    value = lagrangian(table.demand, u, rho[table.cheapest(rho)].sum())
+    return Bound(value, u.copy(), rho, centers)
 
 
 def _promising(table: CostTable, rho: Floats, centers: Ints) -> Ints:

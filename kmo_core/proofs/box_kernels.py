@@ -1,12 +1,14 @@
-"""The least ρ(y) over all positions y, by branch and bound on boxes.
+"""The least reduced cost ρ(y) over all positions y, by spatial branch and bound.
 
 Cost is convex, so it is at least its tangent at a box's middle. With tangents for costs, ρ is
 concave, and its least value in the box is at a corner.
 
-Clients come in cells. A row of `cells` holds the mean (padded to three axes), the slope g, the
-weight W, the mean of u, the radius, the deviation, and the reach: no client's cost is
-below its u farther than that from the mean. Each client's u is at most that mean plus
-g · (x − mean), and for z = 2 plus |x − mean|².
+A box is held as its lowest and highest corner, so its halves cover it exactly however many powers
+of ten it spans. Before it is halved, it shrinks to the clients that it can serve. That sets a
+remote point apart from the rest in one step.
+
+Clients come in cells, with a row of `cells` each. Each client's multiplier u is at most
+U + SLOPE · (x − MEAN), and for z = 2 plus |x − MEAN|².
 """
 
 import numpy as np
@@ -15,59 +17,75 @@ from numpy.typing import NDArray
 from kmo_core.support.arrays import Floats
 from kmo_core.support.compiled import kernel
 
-MEAN, SLOPE, WEIGHT, U, RADIUS, DEVIATION, REACH = 0, 3, 6, 7, 8, 9, 10
+# The columns of `cells`. MEAN and SLOPE take three each, padded with zeros.
+MEAN, SLOPE, WEIGHT, U = 0, 3, 6, 7
+RADIUS, DEVIATION = 8, 9  # of the clients about MEAN
+DRIFT = 10  # how far rounding has put MEAN from the clients' true mean
+HIGHEST_U = 11
+REACH = 12  # farther than this from MEAN, no client's cost is below its u
+# The columns of a box. Its cells are the first COUNT of the list for its DEPTH.
+LOW, HIGH, DEPTH, COUNT = 0, 3, 6, 7
 MOST_DEPTH = 400
+"""Several times what 53 bits on three axes need. A deeper box keeps the bound that it has."""
+_WORK_PER_BOX = 20  # a box's own handling takes about as long as this many cells
 _Lists = NDArray[np.int32]
 
 
 @kernel
 def _share(t: float, spread: float, deviation: float) -> float:
-    """A floor under the mean of min(0, t + d), for d of mean 0, this range and this deviation."""
+    """A lower bound on the mean of min(0, t + d), for d of mean 0, this range and deviation."""
     return min(t, 0.0) - (deviation / 2 * (1 - abs(t) / spread) if abs(t) < spread else 0.0)
 
 
 @kernel
-def _look(
-    cells: Floats, z: float, box: Floats, given: _Lists, near: _Lists, corners: Floats
+def _middle(box: Floats, axis: int) -> tuple[float, float]:
+    """The middle of a side, and the distance to its farther end."""
+    low, high = box[LOW + axis], box[HIGH + axis]
+    middle = low + (high - low) / 2
+    return middle, max(middle - low, high - middle)
+
+
+@kernel
+def _bound_box(
+    cells: Floats, z: float, slack: float, box: Floats, given: _Lists, near: _Lists, corners: Floats
 ) -> tuple[float, float, int]:
-    """A floor under ρ in the box, ρ at its middle, and how many of the `given` cells are `near`."""
-    x, y, w, hx, hy, hw = box[0], box[1], box[2], box[3], box[4], box[5]
+    """A lower bound on ρ in the box, ρ at its middle, and how many `given` cells are `near`.
+
+    The bound is lowered by the share `slack` of all that it summed, to allow for rounding.
+    """
+    (x, hx), (y, hy), (w, hw) = _middle(box, 0), _middle(box, 1), _middle(box, 2)
     across = 2 * np.sqrt(hx * hx + hy * hy + hw * hw) if z == 2 else 0.0
     level = ax = ay = aw = middle = 0.0  # the cells that count in full give a linear sum
-    corners[:], count = 0.0, 0
+    corners[:], count, summed, all_saved = 0.0, 0, 0.0, 0.0
     for index in given:
-        cell = cells[index]
-        vx, vy, vw = x - cell[MEAN], y - cell[MEAN + 1], w - cell[MEAN + 2]
-        gap = (
-            max(abs(vx) - hx, 0.0) ** 2 + max(abs(vy) - hy, 0.0) ** 2 + max(abs(vw) - hw, 0.0) ** 2
-        )
-        if gap >= cell[REACH] ** 2:
+        cell, gap = cells[index], 0.0
+        for axis in range(3):
+            at = cell[MEAN + axis]
+            gap += max(box[LOW + axis] - at, at - box[HIGH + axis], 0.0) ** 2
+        if gap > cell[REACH] ** 2:
             continue
         near[count], count = index, count + 1
+        vx, vy, vw = x - cell[MEAN], y - cell[MEAN + 1], w - cell[MEAN + 2]
         squared = vx * vx + vy * vy + vw * vw
         if z == 2:
             cost, factor = squared, 2.0
         else:
             cost = np.sqrt(squared) if z == 1 else squared ** (z / 2)
             factor = z * cost / squared if squared > 0 else 0.0
-        vx, vy, vw, t = factor * vx, factor * vy, factor * vw, cost - cell[U]
+        vx, vy, vw = factor * vx, factor * vy, factor * vw
         tilt = np.sqrt(
             (vx + cell[SLOPE]) ** 2 + (vy + cell[SLOPE + 1]) ** 2 + (vw + cell[SLOPE + 2]) ** 2
         )
-        weight, spread, deviation = (
-            cell[WEIGHT],
-            (tilt + across) * cell[RADIUS],
-            (tilt + across) * cell[DEVIATION],
-        )
+        weight, t = cell[WEIGHT], cost - cell[U] - (tilt + across) * cell[DRIFT]
+        spread, deviation = (tilt + across) * cell[RADIUS], (tilt + across) * cell[DEVIATION]
         vx, vy, vw = vx * hx, vy * hy, vw * hw
-        if abs(t) >= abs(vx) + abs(vy) + abs(vw) + spread:
+        swing = abs(vx) + abs(vy) + abs(vw) + spread
+        summed += weight * (cost + cell[HIGHEST_U] + swing)
+        all_saved += weight * cell[HIGHEST_U]
+        if abs(t) >= swing:
             if t < 0:
-                level, ax, ay, aw = (
-                    level + weight * t,
-                    ax + weight * vx,
-                    ay + weight * vy,
-                    aw + weight * vw,
-                )
+                level += weight * t
+                ax, ay, aw = ax + weight * vx, ay + weight * vy, aw + weight * vw
             continue
         middle += weight * _share(t, tilt * cell[RADIUS], tilt * cell[DEVIATION])
         for corner in range(len(corners)):
@@ -77,19 +95,43 @@ def _look(
                 + (vw if corner & 4 else -vw)
             )
             corners[corner] += weight * _share(t + offset, spread, deviation)
-    floor = 0.0
+    by_tangents = 0.0
     for corner in range(len(corners)):
         offset = (
             (ax if corner & 1 else -ax) + (ay if corner & 2 else -ay) + (aw if corner & 4 else -aw)
         )
-        floor = min(floor, corners[corner] + level + offset)
-    return floor, middle + level, count
+        by_tangents = min(by_tangents, corners[corner] + level + offset)
+    by_tangents -= slack * summed
+    # No cost is negative, so no client saves more than its u. That also holds after an overflow.
+    by_signs, middle = -all_saved * (1 + slack), middle + level
+    return (
+        by_tangents if by_tangents > by_signs else by_signs,
+        middle if middle > by_signs else by_signs,
+        count,
+    )
+
+
+@kernel
+def _shrink(cells: Floats, near: _Lists, box: Floats) -> bool:
+    """Cut off what lies beyond all the `near` clients, where ρ is no lower. True if any did."""
+    is_smaller = False
+    for axis in range(3):
+        low, high, least, most = box[LOW + axis], box[HIGH + axis], np.inf, -np.inf
+        for index in near:
+            least = min(least, cells[index, MEAN + axis] - cells[index, RADIUS])
+            most = max(most, cells[index, MEAN + axis] + cells[index, RADIUS])
+            if least <= low and most >= high:
+                break
+        box[LOW + axis], box[HIGH + axis] = min(max(least, low), high), max(min(most, high), low)
+        is_smaller |= box[LOW + axis] > low or box[HIGH + axis] < high
+    return is_smaller
 
 
 @kernel
 def explore_boxes(
     cells: Floats,
     z: float,
+    slack: float,
     dimensions: int,
     stack: Floats,
     lists: _Lists,
@@ -100,40 +142,33 @@ def explore_boxes(
 ) -> int:
     """Go on for about `work` cells, or until `seen` is full of middles with their ρ. Count them.
 
-    A row of `stack` is a box's middle, its half sides, its depth, and the length of its parent's
-    list of cells, which is `lists[depth]`. `state` is the height of the stack, the lowest ρ seen,
-    and the lowest floor of the boxes that are done.
+    `stack` holds the boxes that are still open. `state` is the height of the stack, the lowest ρ
+    seen, and the lowest bound of the boxes that are done.
     """
     corners, count, height = np.empty(2**dimensions), 0, int(state[0])
     while height and work > 0 and count < len(seen):
         box = stack[height - 1]
-        depth, size = int(box[6]), int(box[7])
-        floor, middle, box[7] = _look(cells, z, box, lists[depth, :size], lists[depth + 1], corners)
+        depth, size = int(box[DEPTH]), int(box[COUNT])
+        given, near = lists[depth, :size], lists[depth + 1]
+        bound, at_middle, reached = _bound_box(cells, z, slack, box, given, near, corners)
         for axis in range(3):
-            seen[count, axis] = box[axis]
-        seen[count, 3], count, work, state[1] = (
-            middle,
-            count + 1,
-            work - size - 20,
-            min(state[1], middle),
-        )
-        axis = 0
-        for other in range(1, 3):
-            axis = other if box[3 + other] > box[3 + axis] else axis
-        half = box[3 + axis] / 2
-        # Halving must not lose a sliver to rounding, so it ends well above the last digit.
-        if (
-            floor >= state[1] - tolerance
-            or depth + 2 >= len(lists)
-            or half <= 1e-13 * abs(box[axis])
-        ):
-            state[2], height = min(state[2], floor), height - 1
-            continue
-        box[3 + axis], box[6] = half, depth + 1
-        for column in range(8):
-            stack[height, column] = box[column]
-        box[axis] -= half
-        stack[height, axis] += half
-        height += 1
+            seen[count, axis] = _middle(box, axis)[0]
+        seen[count, 3], state[1] = at_middle, min(state[1], at_middle)
+        count, work = count + 1, work - size - _WORK_PER_BOX
+        if bound < state[1] - tolerance and depth + 2 < len(lists):
+            is_smaller, axis = _shrink(cells, near[:reached], box), 0
+            box[DEPTH], box[COUNT] = depth + 1, reached
+            for other in range(1, 3):
+                axis = other if _middle(box, other)[1] > _middle(box, axis)[1] else axis
+            middle = _middle(box, axis)[0]
+            if box[LOW + axis] < middle < box[HIGH + axis]:
+                for column in range(len(box)):
+                    stack[height, column] = box[column]
+                box[HIGH + axis] = stack[height, LOW + axis] = middle
+                height += 1
+                continue
+            if is_smaller:  # it cannot be halved, but has a better bound as it is now
+                continue
+        state[2], height = min(state[2], bound), height - 1
     state[0] = height
     return count

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.proofs.box_kernels import MOST_DEPTH, explore_boxes
+from kmo_core.proofs.box_kernels import COUNT, HIGH, LOW, MOST_DEPTH, explore_boxes
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import ROUNDING, rounding_allowance
 from kmo_core.support.progress import report
 
+_LIGHTEST = 0.01  # of the mean weight; low enough to leave ordinary weights their say
 _WORK_BETWEEN_REPORTS = 10_000_000  # cells
 _BOXES_BETWEEN_REPORTS = 20_000
 _PATIENCE = 8  # reports, after which the tolerance doubles
+_MOST_DOUBLINGS = 8  # by then the bound is too weak to wait for, and every open box is closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,28 +29,36 @@ class Cells:
     radii: Floats
     deviations: Floats
     """The standard deviation along the cell's longest direction."""
+    drifts: Floats
+    """How far rounding has put each of `means` from the true one, which large offsets make felt."""
     demand: Demand
 
     @classmethod
     def of(cls, X: Floats, demand: Demand, groups: Ints, count: int, widest: float) -> "Cells":
         """About `count` cells, none of which joins two `groups` or colors. Weights are positive."""
         keys = groups * len(demand.budgets) + demand.colors
-        members, starts = cut_cells(X, demand.weights, keys, count, 2, widest)
+        # A cell's radius counts in the bound however light its farthest point is.
+        pull = np.maximum(demand.weights, _LIGHTEST * demand.weights.mean())
+        members, starts = cut_cells(X, pull, keys, count, 2, widest)
         X, weights = X.take(members, axis=0), demand.weights[members]
-        totals = np.add.reduceat(weights, starts)
+        totals, sizes = np.add.reduceat(weights, starts), np.diff(starts, append=len(X))
+        shares = weights / np.repeat(totals, sizes)
 
         def mean(values: Floats) -> Floats:
-            return np.add.reduceat(values * weights, starts) / totals
+            return np.add.reduceat(values * shares, starts)
 
-        means = np.column_stack([mean(column) for column in X.T])
-        offsets = X - np.repeat(means, np.diff(starts, append=len(X)), axis=0)
+        # Measured from a member, a cell of equal points has just that point as its mean.
+        offsets = X - np.repeat(X[starts], sizes, axis=0)
+        means = X[starts] + np.column_stack([mean(column) for column in offsets.T])
+        offsets = X - np.repeat(means, sizes, axis=0)
+        drifts = np.linalg.norm([mean(column) for column in offsets.T], axis=0)
         moments = np.zeros((len(starts), X.shape[1], X.shape[1]))
         for a, b in zip(*np.tril_indices(X.shape[1]), strict=True):
             moments[:, a, b] = mean(offsets[:, a] * offsets[:, b])
         radii = np.sqrt(np.maximum.reduceat(np.einsum("ij,ij->i", offsets, offsets), starts))
         deviations = np.sqrt(np.linalg.eigvalsh(moments)[:, -1].clip(0))
         merged = demand.take(members[starts], totals)
-        return cls(members, starts, offsets, means, radii, deviations, merged)
+        return cls(members, starts, offsets, means, radii, deviations, drifts, merged)
 
     def lift(self, u: Floats, slopes: Floats, z: float) -> Floats:
         """Each point's u, which within its cell follows its cost to its own center."""
@@ -62,9 +73,10 @@ class Cells:
     def table(self, u: Floats, slopes: Floats, z: float) -> Floats:
         """As box_kernels.py takes them. It describes the points with the u of `lift`."""
         slopes, pad = self._slopes(u, slopes), ((0, 0), (0, 3 - slopes.shape[1]))
-        highest = u + np.linalg.norm(slopes, axis=1) * self.radii + (z == 2) * self.radii**2
-        reach = highest ** (1 / z) + self.radii
-        columns = (self.demand.weights, u, self.radii, self.deviations, reach)
+        radii = (self.radii + self.drifts) * (1 + ROUNDING)
+        highest = u + np.linalg.norm(slopes, axis=1) * radii + (z == 2) * radii**2
+        reach = (highest ** (1 / z) + radii) * (1 + ROUNDING)
+        columns = (self.demand.weights, u, radii, self.deviations, self.drifts, highest, reach)
         return np.column_stack([np.pad(self.means, pad), np.pad(slopes, pad), *columns])
 
     def _slopes(self, u: Floats, slopes: Floats) -> Floats:
@@ -79,17 +91,15 @@ def least_price(
 
     `box` is the lowest and the highest corner. The floor aims to be within `tolerance`.
     """
-    dimensions, stack = box.shape[1], np.zeros((MOST_DEPTH + 1, 8))
-    stack[0, :dimensions], stack[0, 3 : 3 + dimensions] = box.mean(axis=0), (box[1] - box[0]) / 2
-    stack[0, 7], lists = len(table), np.empty((MOST_DEPTH, len(table)), dtype=np.int32)
+    dimensions, stack = box.shape[1], np.zeros((MOST_DEPTH + 1, COUNT + 1))
+    stack[0, LOW : LOW + dimensions], stack[0, HIGH : HIGH + dimensions] = box
+    stack[0, COUNT], lists = len(table), np.empty((MOST_DEPTH, len(table)), dtype=np.int32)
     lists[0], state = np.arange(len(table)), np.array([1, known, 0.0])
     seen: list[Floats] = []
     while state[0]:
         report("Searching boxes", 0)
-        loose, room = (
-            tolerance * 2 ** (len(seen) // _PATIENCE),
-            np.empty((_BOXES_BETWEEN_REPORTS, 4)),
-        )
-        given = (table, z, dimensions, stack, lists, state)
+        doublings, room = len(seen) // _PATIENCE, np.empty((_BOXES_BETWEEN_REPORTS, 4))
+        loose = tolerance * 2**doublings if doublings <= _MOST_DOUBLINGS else np.inf
+        given = (table, z, rounding_allowance(1, len(table)), dimensions, stack, lists, state)
         seen.append(room[: explore_boxes(*given, loose, _WORK_BETWEEN_REPORTS, room)])
     return float(state[2]), float(state[1]), np.vstack(seen)

@@ -9,8 +9,8 @@ from kmo_core.proofs.anywhere import bound_anywhere
 from kmo_core.proofs.bound import Bound, lower_bound, rounded
 from kmo_core.proofs.improving import improve_and_bound
 from kmo_core.proofs.on_sites import bound_on_sites
+from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
@@ -22,7 +22,7 @@ MOST_WORK = {"euclidean": 2 * 10**10, "other": 10**10}
 BOX_DIMENSIONS, BOX_CENTERS = 3, 200
 """The most for a proof that holds wherever centers stand."""
 
-_MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # from here boxes are far quicker, and nearly as tight
+_MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # below either, pricing every site is quick enough
 _HALVED = (
     "Free centers can be shown here only to cost at least half of what centers on the points do. "
     "The wide gap comes from that, and does not mean that the answer is poor."
@@ -41,57 +41,69 @@ def certified(
     """With a lower bound, for a problem that `can_prove`.
 
     An "auto" answer comes back with better centers if the proof met some, and then
-    without notes.
+    without its notes.
     """
-    space, n = problem.space, problem.space.n_clients
+    n = problem.space.n_clients
     if solution.cost == 0:
         return replace(solution, lower_bound=0.0, certificate=np.zeros(n))
-    is_many = n >= max(_MANY_POINTS, _MANY_PER_CENTER * problem.k) and not problem.constraint
     can_price = not solution.is_free and _can_price_sites(problem)
-    is_flat = isinstance(space, Points) and space.X.shape[1] < BOX_DIMENSIONS
-    if _can_search_boxes(problem) and (not can_price or (is_many and is_flat)):
-        assert isinstance(space, Points)
-        value, cases, spots = bound_anywhere(problem, space, solution, rng)
-        if spots is not None and solution.method == "auto" and not problem.constraint:
-            solution = _better(
-                problem, solution, spots if solution.is_free else _nearest_points(space, spots)
-            )
-        u, value = cases[0].u if cases else np.zeros(n), min(value, solution.cost)
+    if _can_search_boxes(problem) and (not can_price or _prefers_boxes(problem)):
+        proven = _anywhere(problem, solution, rng)
         # A wide gap may be just what free centers would gain, which pricing the sites leaves out.
-        if not can_price or solution.cost <= value * (1 + _WIDE):
-            return replace(solution, lower_bound=value, certificate=u, cases=cases)
-    if not solution.is_free:
-        return _on_sites(problem, solution, rng, tolerance)
-    # The best point of a cluster costs at most twice what its mean or median does.
+        if not can_price or proven.gap is None or proven.gap <= _WIDE:
+            return proven
+        solution = replace(proven, cases=())
+    if solution.is_free:
+        return _halved(problem, solution, rng)
+    return _on_sites(problem, solution, rng, tolerance)
+
+
+def with_bound(solution: Solution, table: CostTable, bound: Bound) -> Solution:
+    """`solution` with a bound from a table, in the problem's own units. It is yet unchecked."""
+    value = rounded(table, bound.value) * table.scale
+    certificate = bound.u * table.units[0]
+    return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
+
+
+def _anywhere(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
+    space = problem.space
     assert isinstance(space, Points)
-    nearest = _nearest_points(space, solution.centers)
-    proven = _on_sites(problem, evaluate(problem, nearest, "auto"), rng, _LOOSE)
-    half = min((proven.lower_bound or 0) / 2, solution.cost)
-    return replace(
+    value, cases, positions = bound_anywhere(problem, space, solution, rng)
+    known_cost = None if positions is None else problem.score(positions)[0]
+    if positions is not None and solution.method == "auto" and not problem.constraint:
+        centers = positions if solution.is_free else _nearest_points(space, positions)
+        solution = _better(solution, evaluate(problem, centers, "auto"))
+    u = cases[0].u if cases else np.zeros(space.n_clients)
+    proven = replace(solution, lower_bound=value, certificate=u, cases=cases)
+    return checked_bound(proven, known_cost)
+
+
+def _halved(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
+    """The best point of a cluster costs at most twice what its mean or median does."""
+    assert isinstance(problem.space, Points)
+    nearest = evaluate(problem, _nearest_points(problem.space, solution.centers), "auto")
+    proven = _on_sites(problem, nearest, rng, _LOOSE)
+    if proven.lower_bound is None:
+        return replace(solution, notes=(*solution.notes, *proven.notes))
+    half = replace(
         solution,
-        lower_bound=half,
+        lower_bound=proven.lower_bound / 2,
         certificate=proven.certificate,
         units=proven.units,
         notes=(*solution.notes, _HALVED),
     )
-
-
-def with_bound(solution: Solution, table: CostTable, bound: Bound) -> Solution:
-    """`solution` with a bound from a table, in the problem's own units."""
-    value = min(rounded(table, bound.value) * table.scale, solution.cost)
-    certificate = bound.u * table.units[0]
-    return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
+    return checked_bound(half)
 
 
 def _on_sites(
     problem: Problem, solution: Solution, rng: np.random.Generator, tolerance: float | None = None
 ) -> Solution:
     may_improve = solution.method == "auto" and tolerance is None
-
     if not problem.space.is_dense:
         value, u, centers = bound_on_sites(problem, solution.centers, rng, may_improve, tolerance)
-        best = _better(problem, solution, centers) if may_improve else solution
-        return replace(best, lower_bound=min(value, best.cost), certificate=u)
+        met = evaluate(problem, centers, solution.method)
+        best = _better(solution, met) if may_improve else solution
+        return checked_bound(replace(best, lower_bound=value, certificate=u), met.cost)
     table = tabulate(problem).normalized()
     if may_improve:
         bound = improve_and_bound(table, solution.centers, rng)
@@ -99,13 +111,21 @@ def _on_sites(
         bound = lower_bound(table, table.completed(solution.centers), tolerance=tolerance)
     else:
         bound = lower_bound(table, table.completed(solution.centers))
-    best = _better(problem, solution, bound.centers) if may_improve else solution
-    return with_bound(best, table, bound)
+    met = evaluate(problem, bound.centers, solution.method)
+    best = _better(solution, met) if may_improve else solution
+    return checked_bound(with_bound(best, table, bound), met.cost)
 
 
-def _better(problem: Problem, solution: Solution, centers: Centers) -> Solution:
-    found = evaluate(problem, centers, solution.method)
+def _better(solution: Solution, found: Solution) -> Solution:
     return found if found.cost < solution.cost * IMPROVEMENT else solution
+
+
+def _prefers_boxes(problem: Problem) -> bool:
+    """For many points in the plane, boxes are far quicker than pricing, and nearly as tight."""
+    assert isinstance(problem.space, Points)
+    n, dimensions = problem.space.X.shape
+    is_many = n >= max(_MANY_POINTS, _MANY_PER_CENTER * problem.k)
+    return is_many and dimensions < BOX_DIMENSIONS and not problem.constraint
 
 
 def _nearest_points(space: Points, spots: Floats) -> Ints:

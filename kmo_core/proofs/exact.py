@@ -12,7 +12,7 @@ from kmo_core.proofs.program import solve_program
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
-from kmo_core.support.numerics import PROOF_TOLERANCE
+from kmo_core.support.numerics import HIGHS_TOLERANCE, PROOF_TOLERANCE
 from kmo_core.support.progress import seconds_left
 
 PAIR_LIMIT = 300_000
@@ -49,7 +49,7 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
             break
         scale = min(cost, table.dearest_finite_cost)
         outcome = solve_program(table, pairs, limits, scale)
-        used_program, cuts = True, []
+        used_program, cuts, to_beat = True, [], cost
         if outcome.centers is not None:
             cuts = list(_rank_cuts(table, outcome.centers))
             found = swap_search(table, table.completed(outcome.centers))
@@ -57,12 +57,16 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
                 centers, cost = found, table.cost(found)
         if cost < scale / 100:
             continue  # HiGHS's tolerances were set for a far dearer answer
-        proven = max(proven, rounded(table, min(outcome.bound, cost)))
+        # The program holds only the answers that could beat the one known before it.
+        reached = min(outcome.bound, to_beat)
+        if cost < reached <= cost + HIGHS_TOLERANCE * scale:
+            reached = cost
+        proven = max(proven, rounded(table, reached))
         limits += cuts
         if not cuts and seconds_left() > 0 and not is_closed(table, proven, cost):
             stopped_by = outcome.failure or "HiGHS reached the limit of its precision"
             break
-    return Exact(centers, min(proven, cost), bound, used_program, stopped_by)
+    return Exact(centers, proven, bound, used_program, stopped_by)
 
 
 def _useful_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ...]:

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from kmo_core.problem import Problem
+from kmo_core.proofs.bound import lagrangian
 from kmo_core.proofs.core import OPEN, Ascent, Core, best_sites
 from kmo_core.proofs.pricing import GraphPricing, PointPricing
 from kmo_core.solvers.local import first_allowed, moves_for, swap_among
 from kmo_core.solvers.moves import Moves
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import CANCELLATION
 from kmo_core.support.progress import portion
 
 _CLOSE_ENOUGH = 5e-4
@@ -52,8 +52,8 @@ def bound_on_sites(
             ascent.climb(core, _STEPS, partial(_choose, problem, sites))
             rho = pricing.prices(ascent.u)
             order = np.argsort(rho, kind="stable")
-            paid, saved = demand.cost(ascent.u), -rho[first_allowed(problem, order)].sum()
-            reached, before = float(paid - saved - CANCELLATION * (paid + saved)), value
+            reached = lagrangian(demand, ascent.u, rho[first_allowed(problem, order)].sum())
+            before = value
             if reached > value:
                 value, u = reached, ascent.u.copy()
             opened = np.bincount(sites, ascent.opened, space.n_sites).astype(np.float64)

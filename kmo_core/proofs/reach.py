@@ -40,7 +40,7 @@ def reaching_centers(problem: Problem) -> Ints:
                 needed.remove(row)
         return table.sites[needed]
     centers = counted(problem.k, "center") + (" within the quotas" if problem.constraint else "")
-    budget = "their color's m" if len(table.demand.budgets) > 1 else f"m = {problem.total_m:,}"
+    budget = "their color's m" if len(table.demand.budgets) > 1 else f"m = {problem.m_text}"
     amount = counted(missed, "point") if problem.weights is None else f"weight {number(missed)}"
     reaches = "reaches" if exact.bound > 0 else "was found that reaches"
     raise InputError(

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from kmo_core.support.arrays import Floats
+from kmo_core.support.arrays import Floats, Ints
 
 PROOF_TOLERANCE = 1e-9
 """A gap this small counts as optimal."""
@@ -20,6 +20,8 @@ WEIGHT_DOUBT = 2e-15
 """A weight that is not whole is known this well, so ten weights of 0.1 fit in a budget of 1."""
 SINGLE_PRECISION = 1e-6
 """How far a stored table may be from symmetry, a zero diagonal or the triangle inequality."""
+HIGHS_TOLERANCE = 1e-7
+"""HiGHS's own for feasibility, by which its bound may pass the cost of its answer."""
 
 DEAREST, CHEAPEST = 1e250, 1e-280
 """Costs in this range leave room for sums and weights."""
@@ -37,6 +39,18 @@ _WIDEST = 1e30  # in units; keeps normalized values far from overflow
 def exceeds(value: float, limit: float) -> bool:
     """Whether a ratio such as a relative error is above `limit` by more than rounding."""
     return value > limit + ROUNDING * (1 + limit)
+
+
+def relative_error(estimate: Floats, true: Floats) -> Floats:
+    """estimate / true − 1. Two infinite costs agree, as do two zeros, and rounding is no error."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        error = estimate / true - 1
+    return np.where((estimate == true) | (np.abs(error) < ROUNDING), 0.0, error)
+
+
+def rounding_allowance(magnitude: float, terms: int) -> float:
+    """The most error in a sum of `terms` numbers whose absolute values add up to `magnitude`."""
+    return max(CANCELLATION, terms * 2.0**-53) * magnitude
 
 
 def common_unit(blocks: Iterable[Floats], tolerance: float) -> float | None:
@@ -64,6 +78,19 @@ def common_unit(blocks: Iterable[Floats], tolerance: float) -> float | None:
 
 def are_whole(values: Floats) -> bool:
     return bool((values == np.rint(values)).all())
+
+
+def sums_by_group(groups: Ints, values: Floats, count: int) -> tuple[Floats, Floats]:
+    """Each group's sum, right to its last digit, and the sum of |value| over those not whole."""
+    sizes, is_fraction = np.abs(values), values != np.rint(values)
+    magnitudes = np.bincount(groups, sizes, count)
+    if magnitudes.max(initial=0) < COUNTABLE and not is_fraction.any():
+        return np.bincount(groups, values, count).astype(np.float64), np.zeros(count)
+    # Multiples of this power of two add up exactly, and what is left of each value is tiny.
+    grid = np.ldexp(1.0, np.maximum(np.frexp(magnitudes)[1] - 52, -1074))[groups]
+    coarse = np.rint(values / grid) * grid
+    sums = np.bincount(groups, coarse, count) + np.bincount(groups, values - coarse, count)
+    return sums.astype(np.float64), np.bincount(groups, sizes * is_fraction, count).astype(float)
 
 
 def round_up(bound: float) -> float:
