@@ -8,9 +8,15 @@ import numpy as np
 
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import Floats
-from kmo_core.support.numerics import PROOF_TOLERANCE
+from kmo_core.support.numerics import PROOF_TOLERANCE, are_whole
+from kmo_core.support.wording import exact_count
 
 _MOST = 12
+
+
+def leaves_out_whole_units(problem: Problem) -> bool:
+    """Whether an error counts only at whole amounts. With fractional weights, any amount counts."""
+    return are_whole(problem.demand.weights) and are_whole(problem.demand.budgets)
 
 
 def outlier_budgets(problem: Problem) -> Floats:
@@ -20,12 +26,12 @@ def outlier_budgets(problem: Problem) -> Floats:
     budgets is also spent alone.
     """
     full = problem.demand.budgets
-    if math.prod(int(budget) + 1 for budget in full) <= _MOST:
+    if are_whole(full) and math.prod(int(budget) + 1 for budget in full) <= _MOST:
         rows = np.array(list(product(*(range(int(budget) + 1) for budget in full))), dtype=float)
     else:
-        together = np.ceil(
-            np.outer([0, 1 / full.max(), 0.1, 0.25, 0.5, 0.75, 1], full) - PROOF_TOLERANCE
-        )
+        together = np.outer([0, 0.1, 0.25, 0.5, 0.75, 1], full)
+        if are_whole(full):
+            together = np.ceil(np.vstack([together, full / full.max()]) - PROOF_TOLERANCE)
         alone = [np.where(np.arange(len(full)) == c, full, 0) for c in np.argsort(-full)[:5]]
         rows = np.unique(np.vstack([together, *alone]) + 0.0, axis=0)
     return rows[np.argsort(rows.sum(axis=1), kind="stable")]
@@ -44,6 +50,10 @@ def budget_labels(problem: Problem, budgets: Floats) -> tuple[str, ...]:
     names = color_names(problem)
     labels = []
     for row in budgets:
-        parts = [f"{name}: {count:,.0f}" for name, count in zip(names, row, strict=False) if count]
-        labels.append(f"{row.sum():,.0f}" + (f" ({', '.join(parts)})" if parts else ""))
+        parts = [
+            f"{name}: {exact_count(count)}"
+            for name, count in zip(names, row, strict=False)
+            if count
+        ]
+        labels.append(exact_count(row.sum()) + (f" ({', '.join(parts)})" if parts else ""))
     return tuple(labels)

@@ -129,7 +129,7 @@ def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> 
         return None
     demand, costs = problem.demand, evaluator.data.entry_costs(worst.centers)
     kept = demand.weights - with_budget(demand, worst.budget).left_out(costs)
-    dearest = np.maximum(costs, problem.power(best.distances)) * (demand.weights > 0)
+    dearest = np.where(demand.weights > 0, np.maximum(costs, problem.power(best.distances)), 0)
     count = min(int(_FEW * len(costs)) + 2, _MOST_FAR, int(np.count_nonzero(demand.weights)))
     far = np.argpartition(-dearest, count - 1)[:count]
     entries = np.flatnonzero(sample.weights)

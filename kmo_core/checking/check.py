@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from kmo_core.checking import evaluator as tables
 from kmo_core.checking.anywhere import centers_of, worst_anywhere
+from kmo_core.checking.budgets import leaves_out_whole_units
 from kmo_core.checking.causes import find_causes
 from kmo_core.checking.evaluator import Evaluator, SampleCosts
 from kmo_core.checking.exhaustive import can_try_all, count_sets, worst_of_all
@@ -15,17 +16,19 @@ from kmo_core.checking.findings import Check, Trials
 from kmo_core.checking.sample import Sample, as_sample
 from kmo_core.checking.search import worst_center_sets
 from kmo_core.checking.witness import Witness
-from kmo_core.coresets.guarantee import proven_error, why_unproven
+from kmo_core.coresets.ground import ground_of
+from kmo_core.coresets.guarantee import ErrorProver, why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
+from kmo_core.proofs.safeguards import ERROR_DROPPED, checked_bound, checked_error
 from kmo_core.solution import Solution
 from kmo_core.solvers.free import euclidean_points
 from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solving import prove, solve
 from kmo_core.support.arrays import Floats, Ints, one_of, real_number, whole_number
-from kmo_core.support.numerics import exceeds
+from kmo_core.support.numerics import ROUNDING, exceeds
 
 QUICK = 0.1
 """The effort of the first search, which a picture waits for."""
@@ -70,7 +73,9 @@ def check_sample(
 ) -> Check:
     """A short search alone, which can only refute."""
     problem, sample_costs = evaluator.problem, evaluator.costs_of(sample)
-    own = evaluator.padded(best_of_swaps(sample_costs.table(), evaluator.stream(4), 3))
+    # A center more than the coreset has points would serve none.
+    table = replace(sample_costs.table(), k=min(problem.k, len(sample_costs.columns)))
+    own = evaluator.padded(best_of_swaps(table, evaluator.stream(4), 3))
     trials = try_centers(evaluator, sample_costs, own[None], QUICK)
     worst = _worst_trial(evaluator, trials)
     centers: Centers = evaluator.sites[np.unique(own)]
@@ -108,19 +113,30 @@ def try_centers(
 
 def settle(check: Check, best: Solution) -> Check:
     """`check` with a proven error. The bound of `best` must cover the centers that it searched."""
-    check = search_further(check)
+    check, of_all = search_further(check)
     sample, problem = check.sample, check.evaluator.problem
-    if can_try_all(problem, len(sample)) and not check.is_free:
-        proven: float | None = check.worst_error
+    proven: float | None
+    if of_all is not None and not check.is_free:
+        is_met = math.isclose(1 + of_all, 1 + check.worst_error, rel_tol=10 * ROUNDING)
+        proven = check.worst_error if is_met else of_all
         tried = "all allowed" if problem.constraint else f"all {count_sets(problem):,}"
-        notes = [f"The worst case comes from {tried} sets of centers, with every outlier count."]
+        amounts = "whole number" if leaves_out_whole_units(problem) else "weight"
+        notes = [
+            f"The worst case comes from {tried} sets of centers"
+            + f", with every {amounts} up to m left out" * bool(problem.total_m)
+            + "."
+        ]
     else:
-        proofs = [proven_error(problem, sample.entries, sample.demand, best)]
+        best = checked_bound(best, check.best_cost)
+        prover = ErrorProver(problem, ground_of(problem.space), best)
+        proofs = [prover.of_coreset(sample.entries, sample.demand)]
         proofs += [] if check.is_free else [sample.proven_error]
         proven = min((each for each in proofs if each is not None), default=None)
         notes = _limits_of_search(check) if proven != 0 else []
         if proven is None:
             notes.insert(0, f"No error is proven: {why_unproven(best)}.")
+    if proven is not None and (proven := checked_error(proven, check.worst_error)) is None:
+        notes = [ERROR_DROPPED]
     return replace(
         check,
         best_cost=min(best.cost, check.best_cost),
@@ -130,21 +146,21 @@ def settle(check: Check, best: Solution) -> Check:
     )
 
 
-def search_further(check: Check) -> Check:
-    """Try every set of sites if they are few, and otherwise search for longer."""
-    evaluator, problem = check.evaluator, check.evaluator.problem
-    if can_try_all(problem, len(check.sample)):
-        found = worst_of_all(evaluator.data, check.sample_costs)
+def search_further(check: Check) -> tuple[Check, float | None]:
+    """Search for longer. If the sets of sites are few, try them all, and give their worst error."""
+    evaluator, problem, of_all = check.evaluator, check.evaluator.problem, None
+    if can_try_all(problem, check.sample.demand):
+        found, of_all = worst_of_all(evaluator.data, check.sample_costs)
     else:
         check = replace(check, trials=_searched_deeper(check))
         found = _worst_trial(evaluator, check.trials)
     if check.is_free and found.centers.ndim == 1:
         starts = [euclidean_points(problem).X[found.centers]]
         found = worst_anywhere(evaluator, check.sample_costs, starts)
-    if not exceeds(abs(found.error), check.worst_error):
-        return check
-    causes = find_causes(evaluator, check.sample, found, check.epsilon)
-    return replace(check, worst=found, causes=causes)
+    if exceeds(abs(found.error), check.worst_error):
+        causes = find_causes(evaluator, check.sample, found, check.epsilon)
+        check = replace(check, worst=found, causes=causes)
+    return check, of_all
 
 
 def _searched_deeper(check: Check) -> Trials:
@@ -171,6 +187,9 @@ def _limits_of_search(check: Check) -> list[str]:
     space = evaluator.problem.space
     if len(evaluator.sites) < space.n_sites and not check.is_free:
         limits.append(f"{len(evaluator.sites):,} of the {space.n_sites:,} sites")
-    if len(evaluator.budgets) < math.prod(int(budget) + 1 for budget in evaluator.budgets[-1]):
+    counts = math.prod(int(budget) + 1 for budget in evaluator.budgets[-1])
+    if len(evaluator.budgets) < counts or (
+        evaluator.budgets.any() and not leaves_out_whole_units(evaluator.problem)
+    ):
         limits.append(f"{len(evaluator.budgets)} of the outlier counts")
     return [f"The search for a large error tried {' and '.join(limits)}."] if limits else []

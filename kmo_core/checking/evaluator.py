@@ -20,12 +20,12 @@ from kmo_core.solving import solve
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 
 MOST_COLUMNS = 2000
 MOST_SITES = 600
 _GRAPH_DISTANCES = 15_000_000
+_MOST_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
 _SCORING_WORK = 300_000_000
 
 
@@ -93,10 +93,11 @@ class Evaluator:
     def __init__(
         self, problem: Problem, seed: int = 0, best: Solution | None = None, columns: int = 0
     ) -> None:
-        self.problem, self.seed, self._columns = problem, seed, columns or MOST_COLUMNS
+        self.problem, self.seed = problem, seed
         self.best = best or solve(problem, seed=seed, certify=False)
         self.budgets = outlier_budgets(problem)
         self.sites = self._pick_sites()
+        self._columns = min(columns or MOST_COLUMNS, _MOST_COSTS // len(self.sites))
         self.best_rows = np.searchsorted(self.sites, self.best.centers)
         space = problem.space
         # A shortest-path run reaches every node anyway, so its result is kept for later samples.
@@ -146,16 +147,17 @@ class Evaluator:
         """For each best center, the sites that would serve its cluster best."""
         labels = self.best.labels[self.data.columns]
         weights, count = self.data.demand.weights, max(3, len(self.sites) // (4 * self.rank))
+        clusters = (np.flatnonzero(labels == center) for center in range(len(self.best_rows)))
         return [
-            np.argsort(self.table.costs @ (weights * (labels == center)), kind="stable")[:count]
-            for center in range(len(self.best_rows))
+            np.argsort(self.table.costs[:, own] @ weights[own], kind="stable")[:count].copy()
+            for own in clusters
         ]
 
     def _near_best(self, rng: np.random.Generator) -> Ints:
         rows = self.best_rows.copy()
         for slot in rng.permutation(len(rows))[: rng.integers(len(rows)) + 1]:
             before, rows[slot] = rows[slot], rng.choice(self._neighbors[slot])
-            if not self.table.allows(set(rows.tolist())):
+            if self.table.matroid and not self.table.allows(set(rows.tolist())):
                 rows[slot] = before
         return self.padded(rows)
 
@@ -185,10 +187,3 @@ class Evaluator:
 
 def with_budget(demand: Demand, budget: Floats) -> Demand:
     return replace(demand, budgets=budget)
-
-
-def relative_error(estimate: Floats, true: Floats) -> Floats:
-    """estimate / true − 1. Two infinite costs agree, as do two zeros, and rounding is no error."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        error = estimate / true - 1
-    return np.where((estimate == true) | (np.abs(error) < ROUNDING), 0.0, error)

@@ -1,22 +1,27 @@
-"""The true worst case, from every allowed set of sites and every outlier count."""
+"""The true worst case, from every allowed set of sites and every amount that may be left out."""
 
 import math
 from itertools import combinations, islice
 
 import numpy as np
 
+from kmo_core.checking.budgets import leaves_out_whole_units
 from kmo_core.checking.evaluator import SampleCosts
 from kmo_core.checking.exhaustive_kernels import score_extensions
 from kmo_core.checking.witness import Witness, witnesses
+from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.numerics import ROUNDING, are_whole
 from kmo_core.support.progress import report
 
 MOST_WORK = 2e9
 """Counted in costs that are read, of which about a billion take a second."""
-_PER_OUTLIER, _PER_COUNT, _PER_SET, _PER_PREFIX, _PER_QUESTION = 12, 6, 60, 400, 1500
-_BATCH_WORK = 5e7
+_PER_OUTLIER, _PER_COLOR, _PER_PREFIX, _PER_QUESTION = 18, 66, 400, 1500
+"""What else takes time in those units: per set, per prefix of a set, and per call of a matroid."""
+_BATCH_WORK = 5e7  # between two reports of progress, about a twentieth of a second
+_MOST_CENTERS = 30  # more make over 2³⁰ sets, which need not even be counted
 
 
 def count_sets(problem: Problem) -> int:
@@ -24,49 +29,55 @@ def count_sets(problem: Problem) -> int:
     return sum(math.comb(n_sites, size) for size in range(1, min(problem.k, n_sites) + 1))
 
 
-def can_try_all(problem: Problem, entries: int) -> bool:
+def can_try_all(problem: Problem, coreset: Demand) -> bool:
     space = problem.space
-    if space.n_sites * (space.n_clients + entries) > DENSE_LIMIT:
+    if space.n_sites * (space.n_clients + len(coreset.weights)) > DENSE_LIMIT:
         return False
-    counts = math.prod(int(budget) + 1 for budget in problem.demand.budgets)
-    if min(problem.k, space.n_sites) > 30 or counts > 10**6:
+    if min(problem.k, space.n_sites) > _MOST_CENTERS:
         return False
-    return count_sets(problem) * _work_per_set(problem, entries, counts) <= MOST_WORK
+    return count_sets(problem) * _work_per_set(problem, coreset) <= MOST_WORK
 
 
-def worst_of_all(data: SampleCosts, sample: SampleCosts) -> Witness:
-    """For a problem that `can_try_all`."""
+def worst_of_all(data: SampleCosts, sample: SampleCosts) -> tuple[Witness, float]:
+    """For a problem that `can_try_all`: the worst case scored anew, and the search's own value."""
     problem = data.problem
-    n_sites, matroid = problem.space.n_sites, problem.constraint
-    sizes = [int(budget) + 1 for budget in problem.demand.budgets]
-    budgets = np.indices(sizes).reshape(len(sizes), -1).T.copy()
+    n_sites, matroid, budgets = problem.space.n_sites, problem.constraint, problem.demand.budgets
     costs, weights, starts = _columns(data, sample)
-    step = 1 + int(_BATCH_WORK / n_sites / _work_per_set(problem, len(sample.sample), len(budgets)))
-    worst, centers, at, done, total = -1.0, [0], 0, 0, count_sets(problem)
+    # A sum of fractions may only seem to reach a budget, so a little more is listed.
+    runs = np.split(weights, starts[1:-1])
+    needed = np.tile(budgets, 2) * [1 if are_whole(run) else 1 + ROUNDING for run in runs]
+    given = (costs, weights, starts, budgets, needed, leaves_out_whole_units(problem))
+
+    def scored(prefixes: list[tuple[int, ...]], known: float) -> tuple[int, Floats, Floats]:
+        errors, amounts = np.full((len(prefixes), n_sites), -1.0), np.zeros((n_sites, len(budgets)))
+        count = score_extensions(*given, np.array(prefixes, np.intp), known, errors, amounts)
+        return count, errors, amounts
+
+    step = 1 + int(_BATCH_WORK / n_sites / _work_per_set(problem, sample.sample.demand))
+    worst, centers, done, total = -1.0, [0], 0, count_sets(problem)
     for size in range(min(problem.k, n_sites)):
         prefixes = combinations(range(n_sites - 1), size)
         while batch := list(islice(prefixes, step)):
             report("Trying every set of centers", done / total)
-            errors = np.full((len(batch), n_sites), -1.0)
-            counts, firsts = np.zeros(errors.shape, np.intp), np.array(batch, dtype=np.intp)
-            done += score_extensions(costs, weights, starts, budgets, firsts, errors, counts)
+            count, errors, _ = scored(batch, max(worst, 0.0))
             # The matroid is asked only about sets that would be the worst so far.
-            higher = np.flatnonzero(errors > worst)
+            higher, done = np.flatnonzero(errors > worst), done + count
             for index in higher[np.argsort(-errors.flat[higher], kind="stable")].tolist():
                 rows = [*batch[index // n_sites], index % n_sites]
                 if matroid is None or matroid.independent(rows):
-                    worst, centers, at = errors.flat[index], rows, counts.flat[index]
+                    worst, centers = float(errors.flat[index]), rows
                     break
-    return witnesses(data, sample, np.array(centers), budgets[[at]].astype(np.float64))[0]
+    amounts = scored([tuple(centers[:-1])], 0.0)[2][centers[-1:]]
+    return witnesses(data, sample, np.array(centers), amounts)[0], worst
 
 
-def _work_per_set(problem: Problem, entries: int, counts: int) -> float:
+def _work_per_set(problem: Problem, coreset: Demand) -> float:
     n_sites, colors = problem.space.n_sites, len(problem.demand.budgets)
-    outliers = problem.demand.most_outliers
-    trimming = outliers * (_PER_OUTLIER + outliers / 4) + _PER_COUNT * counts * colors
+    outliers = max(problem.demand.most_outliers, coreset.most_outliers)
+    trimming = outliers * (_PER_OUTLIER + outliers / 4) + _PER_COLOR * colors
     prefix = _PER_PREFIX * min(problem.k / n_sites, 1) * problem.k
     asking = _PER_QUESTION * (problem.constraint is not None)
-    return problem.space.n_clients + entries + trimming + _PER_SET * colors + prefix + asking
+    return problem.space.n_clients + len(coreset.weights) + trimming + prefix + asking
 
 
 def _columns(data: SampleCosts, sample: SampleCosts) -> tuple[Floats, Floats, Ints]:

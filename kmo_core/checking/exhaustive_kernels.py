@@ -1,16 +1,23 @@
-"""A sample's error at millions of center sets, each for every outlier count at once.
+"""A coreset's worst error at millions of center sets, over every amount that may be left out.
 
 `costs` has a row per site and may hold inf. Its columns, which all weigh something, come in runs
-that begin at `starts`: a run per color of the data, and then the same for the sample.
+that begin at `starts`: a run per color of the data, and then the same for the coreset.
+
+As more weight is left out, a cost falls linearly until a point is used up. Between such
+breakpoints the ratio of two costs is monotone, so only the breakpoints of both sides are tried.
+Over several colors, Dinkelbach's method finds the worst combination without listing them.
 """
 
 import numpy as np
 
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel, strict_kernel
-from kmo_core.support.numerics import WEIGHT_DOUBT
+from kmo_core.support.numerics import ROUNDING, WEIGHT_DOUBT
 
-_BLOCK = 32  # costs that are summed at once if none of them is among the dearest
+_BLOCK = 32  # costs that are summed at once if none of them is among the largest
+# The rows of a list of the most expensive points. The running weight is a compensated sum.
+_COST, _WEIGHT, _THROUGH, _THROUGH_ERROR, _DOUBT = range(5)
+_DATA, _CORESET = 0, 1
 
 
 @kernel
@@ -18,18 +25,28 @@ def score_extensions(
     costs: Floats,
     weights: Floats,
     starts: Ints,
-    budgets: Ints,
+    budgets: Floats,
+    needed: Floats,
+    is_whole: bool,
     prefixes: Ints,
+    known: float,
     errors: Floats,
-    counts: Ints,
+    worst_amounts: Floats,
 ) -> int:
-    """For each prefix with each later site, the largest error and its row of `budgets`.
+    """For each prefix with each later site, its largest error, or 0 if that is at most `known`.
 
-    The last row of `budgets` is the largest. Returns the number of sets.
+    `needed` is the weight that each run must list to be sure of its budget. With `is_whole`, only
+    whole amounts are left out. `worst_amounts` gets those of the last prefix, in a row per site.
+    Returns the number of sets.
     """
-    n, colors, done = costs.shape[1], budgets.shape[1], 0
-    served, nearest, top = np.empty(n), np.empty(n), np.empty((3, n + 1))
-    curves = np.empty((2 * colors, budgets[-1].sum() + 1))
+    n, colors, done, room = costs.shape[1], len(budgets), 0, 0
+    for color in range(colors):
+        own, theirs = starts[color : color + 2], starts[colors + color : colors + color + 2]
+        room = max(room, 2 * (own[1] - own[0] + theirs[1] - theirs[0] + 1))
+    served, nearest, tops = np.empty(n), np.empty(n), np.empty((2, 5, n + 1))
+    amounts, curves = np.empty((colors, room)), np.empty((2, colors, room))
+    counts, picks = np.empty(colors, np.intp), np.empty(colors, np.intp)
+    rests, sizes = np.empty(2), np.empty(2, np.intp)
     for at in range(len(prefixes)):
         first = 0
         for i in range(n):
@@ -41,65 +58,155 @@ def score_extensions(
         for row in range(first, len(costs)):
             for i in range(n):
                 nearest[i] = min(served[i], costs[row, i])
-            for run in range(2 * colors):
-                most = budgets[-1, run % colors]
-                rest, size = _dearest(nearest, weights, starts[run], starts[run + 1], most, top)
-                _fill_curve(rest, top, size, most, curves, run)
-            for index in range(len(budgets)):
-                true, estimate = 0.0, 0.0
-                for color in range(colors):
-                    true += curves[color, budgets[index, color]]
-                    estimate += curves[colors + color, budgets[index, color]]
-                error = 0.0 if estimate == true else abs(estimate / true - 1) if true else np.inf
-                if error > errors[at, row]:
-                    errors[at, row], counts[at, row] = error, index
+            for color in range(colors):
+                for side in range(2):
+                    run = side * colors + color
+                    rests[side], sizes[side] = _most_expensive(
+                        nearest, weights, starts[run], starts[run + 1], needed[run], tops, side
+                    )
+                    _accumulate(tops, side, sizes[side])
+                counts[color] = _breakpoints(tops, sizes, budgets[color], is_whole, amounts, color)
+                for side in range(2):
+                    _fill_curve(
+                        rests[side], tops, side, sizes[side], amounts, color, counts[color], curves
+                    )
+            worst = 0.0
+            for larger in range(2):
+                error = max(known, worst)
+                if larger == _DATA and error >= 1:  # too low by 100% is a cost of 0
+                    continue
+                ratio = 1 / (1 - error) if larger == _DATA else 1 + error
+                ratio = _higher_ratio(curves, larger, counts, ratio, picks)
+                while ratio:
+                    worst = 1 - 1 / ratio if larger == _DATA else ratio - 1
+                    for color in range(colors):
+                        worst_amounts[row, color] = amounts[color, picks[color]]
+                    ratio = _higher_ratio(curves, larger, counts, ratio, picks)
+            errors[at, row] = worst
         done += len(costs) - first
     return done
 
 
 @kernel
-def _dearest(
-    costs: Floats, weights: Floats, start: int, stop: int, budget: int, top: Floats
+def _higher_ratio(curves: Floats, side: int, counts: Ints, ratio: float, picks: Ints) -> float:
+    """A step of Dinkelbach's: a higher ratio of one side's cost to the other's, or else 0."""
+    if ratio == np.inf:
+        return 0.0
+    # A little above the ratio, so that the rounding of huge costs that tie hides no small ones.
+    level, above, below = ratio * (1 + ROUNDING), 0.0, 0.0
+    for color in range(len(counts)):
+        pick, most = -1, 0.0
+        for at in range(counts[color]):
+            own, other = curves[side, color, at], curves[1 - side, color, at]
+            gain = own if own == np.inf else own - level * other
+            if other < np.inf and (pick < 0 or gain > most):
+                pick, most = at, gain
+        if pick < 0:
+            return 0.0
+        picks[color] = pick
+        above, below = above + curves[side, color, pick], below + curves[1 - side, color, pick]
+    if not (above == np.inf or above > level * below):
+        return 0.0
+    return above / below if below else np.inf
+
+
+@kernel
+def _most_expensive(
+    costs: Floats, weights: Floats, start: int, stop: int, needed: float, tops: Floats, side: int
 ) -> tuple[float, int]:
-    """List enough of the dearest costs in `top` to spend `budget`, in order, and sum the rest."""
-    rest, held, size = 0.0, 0.0, 0
-    floor = -1.0 if budget else np.inf
+    """List the most expensive points up to the weight `needed`, in order, and sum the rest."""
+    rest, size = 0.0, 0
+    threshold = -1.0 if needed else np.inf
     for first in range(start, stop, _BLOCK):
         own = costs[first : min(first + _BLOCK, stop)]
         shares = weights[first : first + len(own)]
         total, above = 0.0, 0
         for i in range(len(own)):
-            total += shares[i] * (own[i] if own[i] <= floor else 0.0)
-            above += own[i] > floor
-        rest, limit = rest + total, floor
+            total += shares[i] * (own[i] if own[i] <= threshold else 0.0)
+            above += own[i] > threshold
+        rest, limit = rest + total, threshold
         for i in range(len(own) if above else 0):
             if own[i] <= limit:
                 continue
+            if own[i] <= threshold:
+                rest += shares[i] * own[i]
+                continue
             place = size
-            while place and top[0, place - 1] < own[i]:
-                top[0, place], top[1, place] = top[0, place - 1], top[1, place - 1]
+            while place and tops[side, _COST, place - 1] < own[i]:
+                tops[side, _COST, place] = tops[side, _COST, place - 1]
+                tops[side, _WEIGHT, place] = tops[side, _WEIGHT, place - 1]
                 place -= 1
-            top[0, place], top[1, place], size = own[i], shares[i], size + 1
-            held += shares[i]
-            while size > 1 and held - top[1, size - 1] >= budget:
-                size -= 1
-                rest, held = rest + top[0, size] * top[1, size], held - top[1, size]
-            floor = top[0, size - 1] if held >= budget else -1.0
+            tops[side, _COST, place], tops[side, _WEIGHT, place] = own[i], shares[i]
+            # Summed anew, since taking a heavy weight off a running sum would lose the light ones.
+            listed, size, held = size + 1, 0, 0.0
+            while size < listed and held < needed:
+                held, size = held + tops[side, _WEIGHT, size], size + 1
+            for place in range(size, listed):
+                rest += tops[side, _COST, place] * tops[side, _WEIGHT, place]
+            threshold = tops[side, _COST, size - 1] if held >= needed else -1.0
     return rest, size
 
 
 @strict_kernel
-def _fill_curve(rest: float, top: Floats, size: int, most: int, curves: Floats, run: int) -> None:
-    """The cost with 0 to `most` left out. It is summed from below, so that nothing cancels."""
-    total = 0.0
+def _accumulate(tops: Floats, side: int, size: int) -> None:
+    """Fill in the weight through each place, its rounding error, and its doubt as in cost.py."""
+    total = error = doubt = 0.0
     for place in range(size):
-        total += top[1, place]
-        top[2, place] = total
+        weight = tops[side, _WEIGHT, place]
+        grown = total + weight
+        error += (max(total, weight) - grown) + min(total, weight)
+        total, doubt = grown, doubt + WEIGHT_DOUBT * weight * (weight != np.floor(weight))
+        tops[side, _THROUGH, place], tops[side, _THROUGH_ERROR, place] = total, error
+        tops[side, _DOUBT, place] = doubt
+
+
+@strict_kernel
+def _beyond(tops: Floats, side: int, place: int, amount: float) -> float:
+    """The weight through `place` that is still there once `amount` is left out."""
+    beyond = (tops[side, _THROUGH, place] - amount) + tops[side, _THROUGH_ERROR, place]
+    return beyond if beyond > tops[side, _DOUBT, place] else 0.0
+
+
+@strict_kernel
+def _breakpoints(
+    tops: Floats, sizes: Ints, budget: float, is_whole: bool, amounts: Floats, color: int
+) -> int:
+    """List 0, the amounts at which either side uses up a point, and the budget. Count them."""
+    amounts[color, 0], count, own, theirs = 0.0, 1, 0, 0
+    while own < sizes[_DATA] or theirs < sizes[_CORESET]:
+        if theirs == sizes[_CORESET] or (
+            own < sizes[_DATA] and tops[_DATA, _THROUGH, own] <= tops[_CORESET, _THROUGH, theirs]
+        ):
+            side, place, own = _DATA, own, own + 1
+        else:
+            side, place, theirs = _CORESET, theirs, theirs + 1
+        amount = tops[side, _THROUGH, place] + tops[side, _THROUGH_ERROR, place]
+        if _beyond(tops, side, place, amount):  # rounded down, it would keep a trace of the point
+            amount *= 1 + 2.0**-52
+        for each in (np.floor(amount), np.ceil(amount)) if is_whole else (amount, amount):
+            if amounts[color, count - 1] < each < budget:
+                amounts[color, count], count = each, count + 1
+    amounts[color, count] = budget
+    return count + (budget > 0)
+
+
+@strict_kernel
+def _fill_curve(
+    rest: float,
+    tops: Floats,
+    side: int,
+    size: int,
+    amounts: Floats,
+    color: int,
+    count: int,
+    curves: Floats,
+) -> None:
+    """The cost with each amount left out. It is summed from below, so that nothing cancels."""
     place = size - 1
-    for count in range(most, -1, -1):
-        slack = WEIGHT_DOUBT * count * size
-        while place >= 0 and (top[2, place - 1] if place else 0.0) >= count - slack:
-            rest += top[0, place] * top[1, place]
+    for at in range(count - 1, -1, -1):
+        amount = amounts[color, at]
+        while place > 0 and _beyond(tops, side, place - 1, amount):
+            rest += tops[side, _COST, place] * tops[side, _WEIGHT, place]
             place -= 1
-        part = top[2, place] - count if place >= 0 else 0.0
-        curves[run, count] = rest + part * top[0, place] if part > slack else rest
+        part = _beyond(tops, side, place, amount) if size else 0.0
+        curves[side, color, at] = rest + part * tops[side, _COST, place] if part else rest

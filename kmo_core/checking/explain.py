@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.evaluator import SampleCosts, relative_error, with_budget
+from kmo_core.checking.evaluator import SampleCosts, with_budget
 from kmo_core.checking.findings import Check
 from kmo_core.checking.sample import Sample, closest
 from kmo_core.checking.witness import Witness, witnesses
@@ -12,6 +12,7 @@ from kmo_core.problem import Problem
 from kmo_core.solvers.moves import Centers
 from kmo_core.spaces import Graph, Matrix, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
+from kmo_core.support.numerics import relative_error
 
 _GROUPING_WORK = 100_000_000
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from kmo_core.checking.budgets import budget_labels
 from kmo_core.checking.causes import Cause
-from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
+from kmo_core.checking.evaluator import Evaluator, SampleCosts
 from kmo_core.checking.sample import Sample
 from kmo_core.checking.witness import Witness
 from kmo_core.solvers.moves import Centers
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import exceeds
+from kmo_core.support.numerics import exceeds, relative_error
 from kmo_core.support.percent import percent, percent_above
 
 KINDS = ("random", "near the best", "searched")
@@ -71,8 +71,10 @@ class Check:
         return self.worst.centers
 
     @property
-    def worst_m(self) -> int:
-        return int(self.worst.budget.sum())
+    def worst_m(self) -> float:
+        """An int, unless the data has fractional weights and the worst amount is a fraction."""
+        amount = float(self.worst.budget.sum())
+        return int(amount) if amount.is_integer() else amount
 
     @property
     def refuted(self) -> bool:
@@ -111,6 +113,7 @@ class Check:
     @property
     def verdict(self) -> str:
         within, problem = f"within {percent(self.epsilon)}", self.evaluator.problem
+        scope = problem.scope(self.is_free)
         if self.refuted:
             [left_out] = budget_labels(problem, self.worst.budget[None])
             is_exact = self.proven_error == self.worst_error
@@ -118,21 +121,17 @@ class Check:
                 f"Refuted: not {within}. At the worst centers{' found' * (not is_exact)}, with "
                 f"{left_out} left out, the sample {self._fault}."
             )
-            if self.proven_error is not None and not is_exact:
-                text += f" No error is above {percent_above(self.proven_error)}."
+            if self.proven_error is not None:
+                limit = "that" if is_exact else percent_above(self.proven_error)
+                text += f" No error is above {limit} {scope}."
             return text if self.causes else f"{text} No single defect stands out."
         if not self.is_settled:
             return f"No error above {percent(self.epsilon)} so far. The worst case is {self.span}."
         if self.proven:
-            place = "on the points" if problem.space.sites_are_clients else "on the sites"
-            outliers = f", with up to {problem.total_m:,} left out" if problem.total_m else ""
-            return (
-                f"Proven {within} for all centers {'anywhere' if self.is_free else place}"
-                f"{outliers}. The worst case is {self.span}."
-            )
+            return f"Proven {within} {scope}. The worst case is {self.span}."
         return (
             f"Undecided: no error above {percent(self.epsilon)} was found, but none was ruled out. "
-            f"The worst case is {self.span}."
+            f"The worst case is {self.span} {scope}."
         )
 
     @property

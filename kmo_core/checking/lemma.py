@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.evaluator import relative_error
 from kmo_core.checking.findings import Check
 from kmo_core.errors import InputError
 from kmo_core.reduction.rings import Ring
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import ROUNDING
+from kmo_core.support.numerics import ROUNDING, relative_error
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,7 +81,7 @@ def of_coreset(problem: Problem, coreset: WeightedCoreset) -> Sample:
     n, built_for = problem.space.n_clients, coreset.problem.space.n_clients
     if n != built_for:
         raise InputError(f"The coreset was built from {built_for:,} points, but there are {n:,}.")
-    sample = of_clients(problem, coreset.indices, coreset.weights)
+    sample = of_clients(problem, np.asarray(coreset.indices), np.asarray(coreset.weights))
     if coreset.problem is not problem:
         return sample
     return replace(sample, origin=coreset.origin, proven_error=coreset.proven_error)
@@ -92,9 +92,12 @@ def as_sample(
 ) -> Sample:
     """A caller's coreset: one that was built here, 0-based client positions, or coordinates."""
     if isinstance(coreset, WeightedCoreset):
-        if weights is None:
-            return of_coreset(problem, coreset)
-        coreset = coreset.indices
+        if weights is not None:
+            return as_sample(problem, coreset.indices, weights)
+        built = of_coreset(problem, coreset)
+        # Its arrays may have been changed since, so they are checked and copied like anyone's.
+        given = as_sample(problem, coreset.indices, coreset.weights)
+        return replace(given, origin=built.origin, proven_error=built.proven_error)
     if weights is None:
         raise InputError("The coreset needs weights, one for each of its points.")
     if isinstance(problem.space, Points) and frame_names(coreset):

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from kmo_core.checking.evaluator import Evaluator, SampleCosts, relative_error
+from kmo_core.checking.evaluator import Evaluator, SampleCosts
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import ROUNDING
+from kmo_core.support.numerics import ROUNDING, relative_error
 from kmo_core.support.progress import report
 
 _LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
+_LAP_WORK = 400_000_000  # every center gets a move, unless they are so many that it takes longer
 _MOST_LAPS = 12
 
 
@@ -31,7 +32,8 @@ def _climbs(
     """
     rng = evaluator.stream(3)
     work = len(evaluator.sites) * (len(evaluator.data.columns) + len(sample_costs.columns))
-    moves = max(int(effort * np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work, evaluator.rank)
+    moves = int(effort * np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work
+    moves = max(moves, min(evaluator.rank, 1 + _LAP_WORK // work))
     known, errors = list(starts), list(_errors(evaluator, sample_costs, starts))
     aims = [(at, sign) for at in range(len(evaluator.budgets)) for sign in (1, -1)]
     aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.evaluator import SampleCosts, relative_error
+from kmo_core.checking.evaluator import SampleCosts
 from kmo_core.solvers.moves import Centers
 from kmo_core.support.arrays import Floats
+from kmo_core.support.numerics import relative_error
 
 
 @dataclass(frozen=True, eq=False)

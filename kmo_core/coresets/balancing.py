@@ -29,12 +29,14 @@ class Probes:
         self.cell_weights = cells.weights(problem)
         self.clients, self.owner, weights = _stand_ins(problem, cells, self.cell_weights, rng)
         count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), 20, _SITES))
-        sites = np.union1d(candidate_sites(problem, self.clients, count, rng), best.centers)
+        # A set may have fewer than k centers, and with thousands the table would take gigabytes.
+        good = best.centers if len(best.centers) <= _SITES else rng.choice(best.centers, _SITES)
+        sites = np.union1d(candidate_sites(problem, self.clients, count, rng), good)
         demand = problem.demand.take(self.clients, weights)
         columns = np.append(self.clients, cells.middles)
         costs = priced(problem.power(problem.space.distances(sites, columns)), demand)[0]
         own, shares = slice(len(self.clients)), []
-        for at, rows in enumerate(_sets(np.searchsorted(sites, best.centers), len(sites), rng)):
+        for at, rows in enumerate(_sets(np.searchsorted(sites, good), len(sites), rng)):
             report("Measuring the coreset", at / (_FITTED + _HELD_OUT))
             served = costs[rows].min(axis=0)
             if at % 4:  # left-out weight pays the dearest kept cost, which is then taken off again

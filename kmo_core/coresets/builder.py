@@ -9,10 +9,12 @@ from kmo_core.coresets import samplers
 from kmo_core.coresets.balancing import Probes
 from kmo_core.coresets.cells import cut_into_cells, nearest_cells
 from kmo_core.coresets.ground import Ground, ground_of
-from kmo_core.coresets.guarantee import error_after, proven_error
+from kmo_core.coresets.guarantee import ErrorProver, error_after
+from kmo_core.coresets.transport import Plan
 from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
+from kmo_core.proofs.safeguards import ERROR_DROPPED, checked_error
 from kmo_core.reduction import run
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.coreset import Coreset
@@ -21,6 +23,7 @@ from kmo_core.reduction.settings import Reduction
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import relative_error
 
 CORESET_METHODS = {
     "rings": "The paper's rings",
@@ -71,7 +74,7 @@ class Builder:
         rng = np.random.default_rng([self.seed, 200, repeat])
         if size >= self.most:
             whole = self._made(method, np.flatnonzero(weights), weights[weights > 0])
-            return replace(whole, proven_error=0.0, notes=("This is all of the data.",))
+            return replace(whole.proven_within(0.0), notes=("This is all of the data.",))
         if method == "rings":
             draws, s = samplers.rings_of_size(lambda s: self._ring_draws(s, repeat), size)
             note = f"Each ring that they shrink has {s:,} or {s + 1:,} samples."
@@ -92,8 +95,18 @@ class Builder:
         if coreset.proven_error is not None:
             return coreset
         demand = self.problem.demand.take(coreset.indices, coreset.weights)
-        error = proven_error(self.problem, coreset.indices, demand, self.best)
-        return replace(coreset, proven_error=error)
+        return self._claiming(coreset, self._prover.of_coreset(coreset.indices, demand))
+
+    def _claiming(self, coreset: WeightedCoreset, error: float | None) -> WeightedCoreset:
+        """With this proven error, unless the best centers show a larger one."""
+        if error is None:
+            return coreset
+        demand, costs = self.problem.demand, self.problem.power(self.best.distances)
+        estimate = demand.take(coreset.indices, coreset.weights).cost(costs[coreset.indices])
+        found = abs(float(relative_error(np.array(estimate), np.array(self.best.cost))))
+        if (error := checked_error(error, found)) is None:
+            return replace(coreset, notes=(*coreset.notes, ERROR_DROPPED))
+        return coreset.proven_within(error)
 
     def _of_cells(self, method: str, size: int, rng: np.random.Generator) -> WeightedCoreset:
         problem, ground = self.problem, self._ground
@@ -104,14 +117,15 @@ class Builder:
         cut = cut_into_cells(problem, ground, size, rng)
         cells, distances = nearest_cells(problem, ground, cut.clients, cut.middles)
         lengths = ground.lengths(cells.middles[cells.owner], cells.clients, distances)
-        moves = problem.demand.weights[cells.clients], lengths
-        middles = replace(
-            self._made(method, cells.middles, cells.weights(problem)),
-            proven_error=error_after(moves, problem.z, self.best.lower_bound),
-            notes=(_MIDDLES,),
-        )
-        hoped = error_after(moves, problem.z, self.best.cost)
+        supply, room = problem.demand.weights[cells.clients], cells.weights(problem)
+        flows = np.arange(len(supply)), cells.owner, supply, lengths
+        plan = Plan(cells.clients, supply, cells.middles, room, np.arange(len(room)), *flows)
+        middles = replace(self._made(method, cells.middles, room), notes=(_MIDDLES,))
+        middles = self._claiming(middles, self._prover.of_plans([plan]))
+        hoped = error_after(supply, lengths, problem.z, self.best.cost)
         if method == "cells" or (hoped is not None and hoped <= _TIGHT):
+            return middles
+        if size <= problem.k:  # centers can stand on all of it, whichever points it has
             return middles
         probes = Probes(problem, cut, self.best, rng)
         picks = probes.balanced(rng)
@@ -136,6 +150,10 @@ class Builder:
     @cached_property
     def _ground(self) -> Ground:
         return ground_of(self.problem.space)
+
+    @cached_property
+    def _prover(self) -> ErrorProver:
+        return ErrorProver(self.problem, self._ground, self.best)
 
     @cached_property
     def _baseline(self) -> Baseline:

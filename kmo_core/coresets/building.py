@@ -8,6 +8,7 @@ from kmo_core.coresets.guarantee import why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
+from kmo_core.proofs.safeguards import ERROR_DROPPED
 from kmo_core.solving import prove, solve
 from kmo_core.support.arrays import one_of, real_number, whole_number
 from kmo_core.support.percent import percent
@@ -28,7 +29,7 @@ def build_coreset(
     method: str = "auto",
     seed: int = 0,
 ) -> WeightedCoreset:
-    """A few weighted clients whose cost is near the data's, whatever the centers.
+    """A few weighted clients whose cost is near the data's, for any centers on the sites.
 
     Give either `size`, the most entries, or `epsilon`, the error to be proven (0.1 is 10%).
     The proof covers any centers on the sites, with any number of outliers up to m.
@@ -43,13 +44,14 @@ def build_coreset(
     epsilon = None if epsilon is None else real_number(epsilon, "epsilon", 0)
     found = solve(problem, seed=seed, certify=False)
     # The draws follow the answer as it was found, so that the app need not wait to make the same.
-    bound = prove(problem, found, seed, _LOOSE_BOUND).lower_bound
-    builder = Builder(problem, replace(found, lower_bound=bound), seed)
+    proven = prove(problem, found, seed, _LOOSE_BOUND)
+    best = replace(found, lower_bound=proven.lower_bound, notes=proven.notes)
+    builder = Builder(problem, best, seed)
     if size is None:
         assert epsilon is not None
         return replace(_smallest(builder, method, epsilon), method=method)
     coreset = builder.with_proof(builder.draw(method, size))
-    if coreset.proven_error is None:
+    if coreset.proven_error is None and ERROR_DROPPED not in coreset.notes:
         note = f"No error is proven: {why_unproven(builder.best)}."
         return replace(coreset, notes=(*coreset.notes, note))
     return coreset

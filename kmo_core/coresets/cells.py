@@ -8,7 +8,7 @@ from kmo_core.coresets.ground import Ground, PointGround
 from kmo_core.problem import Problem
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import DEAREST
+from kmo_core.support.numerics import DEAREST, sums_by_group
 from kmo_core.support.progress import report
 
 _GROWTH = 0.25  # the share of the cells that are split in one round
@@ -28,7 +28,7 @@ class CellPartition:
 
     def weights(self, problem: Problem) -> Floats:
         weights = problem.demand.weights[self.clients]
-        return np.bincount(self.owner, weights, len(self.middles)).astype(np.float64)
+        return sums_by_group(self.owner, weights, len(self.middles))[0]
 
 
 def cut_into_cells(

@@ -46,6 +46,12 @@ class Ground(ABC):
         """The length of each client's move to the entry beside it, which is `distances` away."""
         return distances
 
+    def twins(self, entries: Entries) -> Ints:
+        """For each entry, one that no center can tell from it. Such entries all name the same."""
+        owner, distances = self.nearest(entries, entries)
+        is_alike = self.lengths(entries[owner], entries, distances) == 0
+        return np.where(is_alike, owner, np.arange(len(entries)))
+
     @abstractmethod
     def within(self, entries: Ints, clients: Ints, owner: Ints) -> Callable[[Ints], Floats]:
         """For the cells of `entries`: given a client per cell, every client's distance to it."""
@@ -70,6 +76,10 @@ class PointGround(Ground):
             self.space.embed(self.coordinates(entries)), clients
         )
         return owner, self.space.along_surface(straight)
+
+    def twins(self, entries: Entries) -> Ints:
+        _, firsts, kinds = np.unique(self.coordinates(entries), True, True, axis=0)
+        return firsts[kinds.ravel()]
 
     def nearest_embedded(self, spots: Floats, clients: Ints) -> tuple[Ints, Floats]:
         """The same in straight lines, for any spots in the space that embeds the points."""

@@ -1,72 +1,147 @@
-"""The error that a coreset cannot pass, whatever the centers and with any outlier count up to m.
+"""The error that a coreset cannot pass, for any centers that a lower bound covers.
 
-Let moving the data onto the coreset cost W = Σ weight × length^z, and let no centers cost less
-than L. Either side can leave out what the other does, so by Minkowski's inequality the z-th roots
-of their costs differ by at most W^(1/z). The relative error is at most (1 + (W / L)^(1/z))^z − 1.
+Let moving the data onto the coreset have the transport cost W = Σ weight × length^z, and let no
+centers cost less than L. Either side can leave out what the other does, so by Minkowski's
+inequality the z-th roots of their costs differ by at most W^(1/z). With any weight up to m left
+out, the relative error is thus at most (1 + (W / L)^(1/z))^z − 1.
+
+Weight that only one side has is added to the other side too, and the most that it can cost there
+is allowed for. No such weight is too small to count, since it may lie arbitrarily far away.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.coresets.ground import Entries, Ground, PointGround, ground_of
-from kmo_core.coresets.transport import Moves, transport
+from kmo_core.coresets.ground import Entries, Ground, PointGround
+from kmo_core.coresets.transport import Plan, transport
 from kmo_core.cost import Demand
 from kmo_core.problem import Problem
+from kmo_core.proofs.safeguards import BOUND_DROPPED
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import PROOF_TOLERANCE, ROUNDING
 
 
-def proven_error(
-    problem: Problem, entries: Entries, demand: Demand, best: Solution
-) -> float | None:
-    """For all centers that the lower bound of `best` covers. None where there is no proof.
+@dataclass(frozen=True, eq=False)
+class _Anchors:
+    """Middles of clusters, at which the cost of extra weight is known.
 
-    Weight moves within its color. Where a color's totals differ, the lighter side is filled up
-    at the middles of the clusters of `best`, and the most that this can cost is allowed for.
+    Any centers keep all but m of the weight round each middle. Moving that onto the middles has
+    a known transport cost, so there it pays at most `factor` times the data's cost.
     """
-    ground, data = ground_of(problem.space), problem.demand
-    count = len(data.budgets)
-    due = np.bincount(data.colors, data.weights, count)
-    surplus = np.bincount(demand.colors, demand.weights, count) - due
-    surplus[np.abs(surplus) <= ROUNDING * due] = 0
-    middles, shares, price = np.zeros(0, np.intp), np.zeros(0), 0.0
-    if surplus.any():
-        if not best.lower_bound or (filling := _filling(problem, ground, best)) is None:
-            return None
-        middles, shares, price = filling
-    spots: Entries = middles
-    if entries.ndim == 2:
-        assert isinstance(ground, PointGround)
-        spots = ground.coordinates(middles)
-    moves = []
-    for color, extra in enumerate(surplus):
-        own, theirs = np.flatnonzero(data.colors == color), demand.colors == color
-        supply = np.append(data.weights[own], max(extra, 0) * shares)
-        room = np.append(demand.weights[theirs], max(-extra, 0) * shares)
-        clients, targets = np.append(own, middles), np.concatenate([entries[theirs], spots])
-        if supply.any():
-            sources, sinks = supply > 0, room > 0
-            moves.append(
-                transport(
-                    ground,
-                    clients[sources],
-                    supply[sources],
-                    targets[sinks],
-                    room[sinks],
-                    problem.z,
-                )
+
+    middles: Ints
+    kept: Floats
+    factor: float
+
+
+class ErrorProver:
+    """Proofs for all centers that the lower bound of `best` covers. None means no proof."""
+
+    def __init__(self, problem: Problem, ground: Ground, best: Solution) -> None:
+        self.problem, self.ground, self.best = problem, ground, best
+
+    def of_coreset(self, entries: Entries, demand: Demand) -> float | None:
+        """Weight moves within its color. Where totals differ, the anchors make up the lighter."""
+        data, count = self.problem.demand, len(demand.budgets)
+        due = np.bincount(data.colors, data.weights, count)
+        surplus = np.bincount(demand.colors, demand.weights, count) - due
+        surplus[np.abs(surplus) <= ROUNDING * due] = 0  # the plans show this as weight left over
+        middles, shares, price = np.zeros(0, np.intp), np.zeros(0), 0.0
+        if surplus.any():
+            if (anchors := self._anchors) is None:
+                return None
+            total = anchors.kept.sum()
+            middles, shares, price = anchors.middles, anchors.kept / total, anchors.factor / total
+        positions: Entries = middles
+        if entries.ndim == 2:
+            assert isinstance(self.ground, PointGround)
+            positions = self.ground.coordinates(middles)
+        plans = []
+        for color, extra in enumerate(surplus):
+            own, theirs = np.flatnonzero(data.colors == color), demand.colors == color
+            supply = np.append(data.weights[own], max(extra, 0) * shares)
+            room = np.append(demand.weights[theirs], max(-extra, 0) * shares)
+            if not supply.any():
+                continue
+            clients = np.append(own, middles)[supply > 0]
+            targets = np.concatenate([entries[theirs], positions])[room > 0]
+            plan = transport(
+                self.ground, clients, supply[supply > 0], targets, room[room > 0], self.problem.z
             )
-    if None in moves:
+            if plan is None:
+                return None
+            plans.append(plan)
+        heavier, lighter = (price * np.maximum(sign * surplus, 0).sum() for sign in (1, -1))
+        return self.of_plans(plans, heavier, lighter)
+
+    def of_plans(self, plans: list[Plan], heavier: float = 0, lighter: float = 0) -> float | None:
+        """Weight that was added to the data, or to the coreset, costs at most these shares."""
+        for plan in plans:
+            for positions, surplus in (
+                (plan.clients, -plan.unsent()),
+                (plan.entries, plan.unfilled()),
+            ):
+                heavier += self._share_of_cost(positions, surplus)
+                lighter += self._share_of_cost(positions, -surplus)
+        weights = np.concatenate([plan.weights for plan in plans])
+        lengths = np.concatenate([plan.lengths for plan in plans])
+        return error_after(
+            weights, lengths, self.problem.z, self.best.lower_bound, heavier, lighter
+        )
+
+    def _share_of_cost(self, positions: Entries, weights: Floats) -> float:
+        """The most that the positive `weights` cost at any centers, over the data's cost."""
+        positions, weights, z = positions[weights > 0], weights[weights > 0], self.problem.z
+        if not len(weights):
+            return 0.0
+        if (anchors := self._anchors) is None:
+            return math.inf
+        if positions.ndim == 2:
+            table = self.ground.table(positions, anchors.middles)
+            owner, lengths = table.argmin(axis=1), table.min(axis=1)
+        else:
+            owner, distances = self.ground.nearest(anchors.middles, positions)
+            lengths = self.ground.lengths(anchors.middles[owner], positions, distances)
+        assert self.best.lower_bound
+        with np.errstate(over="ignore"):
+            arriving = np.bincount(owner, weights, len(anchors.kept))
+            at_anchors = anchors.factor * (arriving / anchors.kept).max()
+            way = _norm(weights, lengths, z) / self.best.lower_bound ** (1 / z)
+            return float((at_anchors ** (1 / z) + way) ** z)
+
+    @cached_property
+    def _anchors(self) -> _Anchors | None:
+        problem, best, all_weights = self.problem, self.best, self.problem.demand.weights
+        if not best.lower_bound:
+            return None
+        served = all_weights - best.left_out
+        nearest_first = np.flatnonzero(served > 0)
+        nearest_first = nearest_first[np.argsort(best.distances[nearest_first], kind="stable")]
+        middles = nearest_first[np.unique(best.labels[nearest_first], return_index=True)[1]]
+        # Clusters that are lighter than m serve only together, and then only with the outliers.
+        for some, weights in ((middles, served), (middles[:1], served), (middles[:1], all_weights)):
+            clients = np.flatnonzero(weights > 0)
+            owner, distances = self.ground.nearest(some, clients)
+            around = np.bincount(owner, weights[clients], len(some))
+            kept = around * (1 - PROOF_TOLERANCE) - problem.demand.budgets.sum()
+            if (kept > 0).any():
+                counts = kept[owner] > 0
+                clients, ends = clients[counts], some[owner[counts]]
+                lengths = self.ground.lengths(ends, clients, distances[counts])
+                growth = error_after(weights[clients], lengths, problem.z, best.lower_bound)
+                if growth is not None:
+                    return _Anchors(some[kept > 0], kept[kept > 0], 1 + growth)
         return None
-    weights, lengths = map(np.concatenate, zip(*moves, strict=True))
-    heavier, lighter = (price * np.maximum(sign * surplus, 0).sum() for sign in (1, -1))
-    return error_after((weights, lengths), problem.z, best.lower_bound, heavier, lighter)
 
 
 def why_unproven(best: Solution) -> str:
-    """The reason for which `proven_error` gave None."""
+    """The reason for which an `ErrorProver` gave None."""
+    if BOUND_DROPPED in best.notes:
+        return "the lower bound that a proof needs failed its own check"
     if best.lower_bound is None:
         return "this problem is too large for the lower bound that a proof needs"
     if not best.lower_bound:
@@ -75,46 +150,31 @@ def why_unproven(best: Solution) -> str:
 
 
 def error_after(
-    moves: Moves, z: float, bound: float | None, heavier: float = 0, lighter: float = 0
+    weights: Floats,
+    lengths: Floats,
+    z: float,
+    bound: float | None,
+    heavier: float = 0,
+    lighter: float = 0,
 ) -> float | None:
-    """The proven error. Weight added to the data, or to the coreset, costs at most these shares."""
-    if not (moves[1].any() or heavier or lighter):
+    """The most error once these weights have moved these lengths, as in `of_plans`."""
+    if not (lengths.any() or heavier or lighter):
         return 0.0
     if not bound:
         return None
-    shift = _norm(*moves, z) / bound ** (1 / z)
     with np.errstate(over="ignore"):
-        above = np.float64((1 + heavier) ** (1 / z) + shift) ** z - 1
-    below = 1 - max(1 - shift, 0) ** z + lighter
+        shift = _norm(weights, lengths, z) / bound ** (1 / z)
+        # In logarithms, so that an error far below 1 is not rounded to 0.
+        above = np.expm1(z * np.log1p(np.expm1(np.log1p(heavier) / z) + shift))
+    below = lighter + (-math.expm1(z * math.log1p(-shift)) if shift < 1 else 1)
     error = float(max(above, below)) * (1 + PROOF_TOLERANCE)
     return error if error < math.inf else None
 
 
-def _norm(weights: Floats, lengths: Floats, z: float) -> float:
-    """The z-th root of Σ weight × length^z, without overflow on the way."""
-    longest = float(lengths.max(initial=0))
-    if longest in (0, math.inf):
-        return longest
-    return longest * float(weights @ (lengths / longest) ** z) ** (1 / z)
-
-
-def _filling(problem: Problem, ground: Ground, best: Solution) -> tuple[Ints, Floats, float] | None:
-    """Where extra weight goes, in which shares, and the most that a unit adds to a cost of 1.
-
-    Any centers keep all but m of the weight round each middle. Moving that onto the middles has
-    a known cost U, so there it pays at most (1 + (U / L)^(1/z))^z times the data's cost.
-    """
-    assert best.lower_bound
-    weights = problem.demand.weights - best.left_out
-    kept = np.flatnonzero(weights > 0)
-    kept = kept[np.argsort(best.distances[kept], kind="stable")]
-    middles = kept[np.unique(best.labels[kept], return_index=True)[1]]
-    for count in (len(middles), 1):  # clusters lighter than m serve only together
-        owner, distances = ground.nearest(middles[:count], kept)
-        sure = np.maximum(np.bincount(owner, weights[kept], count) - problem.total_m, 0)
-        if sure.any():
-            lengths = ground.lengths(middles[owner], kept, distances)
-            growth = error_after((weights[kept], lengths), problem.z, best.lower_bound)
-            if growth is not None:
-                return middles[:count], sure / sure.sum(), (1 + growth) / sure.sum()
-    return None
+def _norm(weights: Floats, lengths: Floats, z: float) -> np.float64:
+    """The z-th root of Σ weight × length^z, without overflow or underflow on the way."""
+    terms = weights ** (1 / z) * lengths
+    largest = terms.max(initial=0)
+    if largest in (0, math.inf):
+        return largest
+    return largest * ((terms / largest) ** z).sum() ** (1 / z)

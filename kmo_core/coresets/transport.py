@@ -1,66 +1,113 @@
 """A cheap way to move the data's weight onto a coreset. Any way gives a valid proof."""
 
+import math
 import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from kmo_core.coresets.ground import Entries, Ground
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import ROUNDING
+from kmo_core.support.numerics import ROUNDING, WEIGHT_DOUBT, sums_by_group
 from kmo_core.support.progress import report
 
 MOST_PAIRS = 6_000_000
-"""Of a client and an entry, for optimal transport, which then takes a second or two."""
+"""Of a client and a coreset point, for optimal transport, which then takes a second or two."""
 MOST_CLIENTS, BATCH = 10_000, 2000
-_SLOWEST_SHRINKING = 0.95
-_MOST_PIVOTS = 10**7
+"""The network simplex is quadratic in the clients, so more than these go in batches this large."""
+_SLOWEST_SHRINKING = (
+    0.95  # of the pairs, per greedy round; any slower would take hundreds of rounds
+)
+_MOST_PIVOTS = 10**7  # POT's default of 100,000 ends before a table of MOST_PAIRS is solved
 
-Moves = tuple[Floats, Floats]
-"""The weight and the length of each move."""
+_Flows = tuple[Ints, Ints, Floats]
+"""Each flow's index into the clients, its index into the coreset points, and its weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A transport plan. Rounding can leave it a little off the weights that it should match."""
+
+    clients: Ints
+    supply: Floats
+    entries: Entries
+    room: Floats
+    twins: Ints
+    """For each coreset point, the one at the same position that takes the flows of both."""
+    sources: Ints
+    targets: Ints
+    weights: Floats
+    lengths: Floats
+
+    def unsent(self) -> Floats:
+        """The weight that each client keeps. Negative where it sends more than it has."""
+        return _excess(np.arange(len(self.supply)), self.supply, self.sources, self.weights)
+
+    def unfilled(self) -> Floats:
+        """The same for the weight that each coreset point lacks."""
+        return _excess(self.twins, self.room, self.targets, self.weights)
 
 
 def transport(
     ground: Ground, clients: Ints, supply: Floats, entries: Entries, room: Floats, z: float
-) -> Moves | None:
-    """Moves that empty the clients and fill the entries, whose totals agree. None if too hard.
+) -> Plan | None:
+    """Empty the clients and fill the coreset points, whose totals agree. None if too hard.
 
-    If each entry's room is just the weight that is nearest to it, nothing is cheaper. Otherwise
-    optimal transport decides. Where that is too large, entries first fill up from nearby.
+    If each point's room is just the weight that is nearest to it, nothing is cheaper. Otherwise
+    optimal transport decides. Where that is too large, the points first fill up from nearby.
     """
-    moves: list[Moves] = []
-    before, total = np.inf, supply.sum()
-    while len(clients) and len(entries):
-        report("Moving the data onto the coreset", 1 - supply.sum() / total)
-        pairs = len(clients) * len(entries)
-        owner, distances = ground.nearest(entries, clients)
-        offered = np.bincount(owner, supply, len(entries))
-        if np.allclose(offered, room, rtol=ROUNDING, atol=0):
-            moves.append((supply, ground.lengths(entries[owner], clients, distances)))
+    twins, parts = ground.twins(entries), []
+
+    def add(sources: Ints, targets: Ints, weights: Floats, distances: Floats) -> None:
+        lengths = ground.lengths(entries[targets], clients[sources], distances)
+        parts.append((sources, targets, weights, lengths))
+
+    sources, targets = np.arange(len(clients)), np.unique(twins)
+    left, wanted, before = supply, sums_by_group(twins, room, len(room))[0][targets], np.inf
+    while len(sources) and len(targets):
+        report("Moving the data onto the coreset", 1 - left.sum() / supply.sum())
+        owner, distances = ground.nearest(entries[targets], clients[sources])
+        offered = np.bincount(owner, left, len(targets))
+        is_met = np.abs(offered - wanted) <= ROUNDING * wanted
+        if is_met.all():
+            add(sources, targets[owner], left, distances)
             break
-        if pairs <= MOST_PAIRS:
-            for batch in _batches(len(clients), ground.space.is_bounded):
-                share = supply[batch].sum() / supply.sum()
-                part = _optimal(ground, clients[batch], supply[batch], entries, share * room, z)
-                if part is None:
-                    return None
-                moves.append(part)
-            break
-        if pairs > _SLOWEST_SHRINKING * before:
+        pairs = len(sources) * len(targets)
+        if pairs > MOST_PAIRS and pairs > _SLOWEST_SHRINKING * before:
             return None
-        taken = _nearest_first(owner, distances, supply, room)
-        goes = taken > 0
-        lengths = ground.lengths(entries[owner[goes]], clients[goes], distances[goes])
-        moves.append((taken[goes], lengths))
-        stays, has_room = supply - taken > ROUNDING * supply, room - offered > ROUNDING * room
-        clients, supply = clients[stays], (supply - taken)[stays]
-        entries, room, before = entries[has_room], (room - offered)[has_room], pairs
-    weights, lengths = map(np.concatenate, zip(*moves, strict=True))
-    return weights, lengths
+        # Outliers that are kept as they are stay out of the table, which they would swamp.
+        is_kept = is_met & (np.bincount(owner, distances > 0, len(targets)) == 0)
+        taken = left * is_kept[owner]
+        if pairs > MOST_PAIRS:
+            taken = np.where(is_met[owner], left, _nearest_first(owner, distances, left, wanted))
+        goes, stays = taken > 0, left - taken > ROUNDING * left
+        add(sources[goes], targets[owner[goes]], taken[goes], distances[goes])
+        free = wanted - np.bincount(owner, taken, len(targets))
+        has_room, before = free > ROUNDING * wanted, pairs
+        sources, left = sources[stays], (left - taken)[stays]
+        targets, wanted = targets[has_room], free[has_room]
+        if pairs <= MOST_PAIRS and len(sources) and len(targets):
+            for batch in _batches(len(sources), ground.space.is_bounded):
+                table = ground.table(entries[targets], clients[sources[batch]])
+                if (flows := _optimal(table, left[batch], wanted, z)) is None:
+                    return None
+                source, to, weights = flows
+                add(sources[batch][source], targets[to], weights, table[to, source])
+            break
+    return Plan(
+        clients, supply, entries, room, twins, *map(np.concatenate, zip(*parts, strict=True))
+    )
+
+
+def _excess(groups: Ints, due: Floats, flow_groups: Ints, flows: Floats) -> Floats:
+    """Each group's `due` less its flows. What lies within the weights' own doubt counts as 0."""
+    groups, values = np.append(groups, flow_groups), np.append(due, -flows)
+    excess, fractional = sums_by_group(groups, values, len(due))
+    return np.where(np.abs(excess) > WEIGHT_DOUBT / 4 * fractional, excess, 0)
 
 
 def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:
-    """Optimal transport is quadratic in the clients, so many go in random batches."""
     # Where some entries are out of reach, a batch may be unable to fill its share of them.
     if count <= MOST_CLIENTS * (1 if is_bounded else 3):
         yield np.arange(count)
@@ -81,20 +128,19 @@ def _nearest_first(owner: Ints, distances: Floats, supply: Floats, room: Floats)
     return taken
 
 
-def _optimal(
-    ground: Ground, clients: Ints, supply: Floats, entries: Entries, room: Floats, z: float
-) -> Moves | None:
+def _optimal(table: Floats, supply: Floats, room: Floats, z: float) -> _Flows | None:
+    """The cheapest flows that empty `supply` and fill each point's share of `room`."""
     import ot  # takes seconds to import
 
-    table = ground.table(entries, clients)
     is_reached = np.isfinite(table)
     costs = (table / (table.max(initial=0, where=is_reached) or 1)) ** z
-    costs[~is_reached] = len(entries) + 1  # dearer than any chain of moves round it
+    costs[~is_reached] = len(room) + 1  # more than any chain of moves round it
+    # POT wants totals near 1. Dividing by a power of two keeps whole weights exact.
+    unit = math.ldexp(1, math.frexp(supply.sum())[1])
+    shares = room * (supply.sum() / room.sum()) / unit
     with warnings.catch_warnings(action="ignore"):  # the log says the same
-        plan, log = ot.emd(room / room.sum(), supply / supply.sum(), costs, _MOST_PIVOTS, log=True)
+        plan, log = ot.emd(shares, supply / unit, costs, _MOST_PIVOTS, log=True)
     if log["warning"]:
         return None
-    # What rounding leaves on a pair is no move, and must not count if the pair is out of reach.
-    to, source = np.nonzero(plan > ROUNDING * ~is_reached)
-    lengths = ground.lengths(entries[to], clients[source], table[to, source])
-    return plan[to, source] * supply.sum(), lengths
+    to, source = np.nonzero((plan > 0) & is_reached)  # the rest shows as weight that is unsent
+    return source, to, plan[to, source] * unit

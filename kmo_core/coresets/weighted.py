@@ -1,6 +1,8 @@
 """A coreset as it is handed out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
@@ -20,16 +22,28 @@ class RingDraw:
     draws: Coreset
 
 
+@dataclass(frozen=True, eq=False)
+class ErrorProof:
+    """A proven error, with its own copy of the coreset that it was proven for."""
+
+    error: float
+    problem: Problem
+    indices: Ints
+    weights: Floats
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class WeightedCoreset:
+    """A few weighted clients, as `build_coreset` returns them."""
+
     indices: Ints
     """Distinct positions among the clients, ascending."""
     weights: Floats
     method: str
     problem: Problem
-    """What it was built for, and what the proof is about. Internal."""
-    proven_error: float | None = None
-    """No centers on the sites give more, with any outlier count up to m. None without a proof."""
+    """What it was built for. Internal."""
+    proof: ErrorProof | None = None
+    """Internal."""
     notes: tuple[str, ...] = ()
     origin: RingDraw | None = None
     """Internal."""
@@ -38,12 +52,27 @@ class WeightedCoreset:
         return len(self.indices)
 
     @property
+    def proven_error(self) -> float | None:
+        """No centers on the sites give more, with any weight up to m left out.
+
+        None without a proof, and for a coreset that was changed after its proof.
+        """
+        proof = self.proof
+        if proof is None or proof.problem is not self.problem:
+            return None
+        is_same = np.array_equal(proof.indices, self.indices)
+        return proof.error if is_same and np.array_equal(proof.weights, self.weights) else None
+
+    def proven_within(self, error: float) -> "WeightedCoreset":
+        proof = ErrorProof(error, self.problem, self.indices.copy(), self.weights.copy())
+        return replace(self, proof=proof)
+
+    @property
     def claim(self) -> str:
-        if self.proven_error is None:
+        if (error := self.proven_error) is None:
             return "no proven error"
-        if not self.proven_error:
-            return "no error at all"
-        return f"error at most {percent_above(self.proven_error)}, proven"
+        size = f"error at most {percent_above(error)}" if error else "no error"
+        return f"{size}, proven {self.problem.scope()}"
 
     def __repr__(self) -> str:
         points = counted(self.problem.space.n_clients, "point")

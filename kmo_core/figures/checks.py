@@ -20,7 +20,7 @@ from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.percent import percent
-from kmo_core.support.wording import notation, number, with_unit
+from kmo_core.support.wording import exact_count, notation, number, with_unit
 
 _SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _SAMPLE_KEY = "● sample, with its weight as area"
@@ -60,7 +60,7 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
         _centers(plane, found.centers),
     ]
     groups = "rings" if found.by_ring else "points"
-    subtitle = f"With {check.worst_m:,} left out. The {groups} to blame are colored"
+    subtitle = f"With {exact_count(check.worst_m)} left out. The {groups} to blame are colored"
     value = _signed_percent(found.error)
     title = "The worst centers found"
     on_map = layers.map_panel(plane, marks, title, value=value, subtitle=subtitle)
@@ -86,7 +86,7 @@ def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Pictu
     ]
     write, unit = notation([now.true, now.estimate]), plane.unit(check.evaluator.problem.z)
     subtitle = f"True cost {write(now.true)}, the sample's {with_unit(write(now.estimate), unit)}"
-    subtitle += f", with {check.worst_m:,} left out"
+    subtitle += f", with {exact_count(check.worst_m)} left out"
     value = _signed_percent(now.error)
     on_map = layers.map_panel(plane, marks, "Drag a center", value=value, subtitle=subtitle)
     colors = "colors: the error with the circled center there" + ", estimated" * moving.is_estimated

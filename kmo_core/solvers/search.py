@@ -53,6 +53,10 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
+    if problem.k >= space.n_sites and problem.constraint is None:
+        return np.arange(
+            space.n_sites
+        ), "There is a center for every site, so no search was needed."
     moves = moves_for(problem)
     if problem.k > MOST_SAMPLED_CENTERS:
         start, how = spread_centers(moves, rng), "Swap search began from centers drawn by cost"

@@ -64,3 +64,8 @@ def how_much_more(cost: float, least: float) -> str:
     if cost >= 2 * least:
         return f"{number(float(f'{cost / least:.{2 + (cost >= 10 * least)}g}'))} times as much"
     return f"{percent(cost / least - 1)} more"
+
+
+def exact_count(amount: float) -> str:
+    """A whole amount with all its digits, and any other to six."""
+    return f"{int(amount):,}" if amount % 1 == 0 else f"{amount:,.6g}"

@@ -52,7 +52,7 @@ def at_equal_size(build, size, is_low_dimensional):
         builder = Builder(problem, best, seed)
         for method, errors in found.items():
             coreset = builder.draw(method, size)
-            check = search_further(check_sample(evaluator, of_coreset(problem, coreset)))
+            check, _ = search_further(check_sample(evaluator, of_coreset(problem, coreset)))
             errors.append(check.worst_error)
             if method == "auto":
                 proven.append(builder.with_proof(coreset).proven_error)

@@ -43,17 +43,32 @@ def error_of(instance, clients, weights, centers, m):
     return np.inf if true == 0 else abs(estimate / true - 1)
 
 
+def amounts_to_try(instance, clients, weights, centers):
+    """Whole counts for whole weights. Otherwise each amount at which a side uses up a point."""
+    p, costs = instance.problem, instance.distances[:, list(centers)].min(axis=1)
+    budgets, is_colored = p.m if isinstance(p.m, dict) else {None: p.m}, isinstance(p.m, dict)
+    sides = (np.arange(len(costs)), p.demand.weights), (np.asarray(clients), np.asarray(weights))
+    choices = []
+    for color, budget in budgets.items():
+        amounts = {*range(int(budget) + 1), budget}
+        for members, shares in sides if (p.demand.weights % 1).any() else ():
+            own = [not is_colored or p.colors[i] == color for i in members]
+            through = np.cumsum(shares[own][np.argsort(-costs[members[own]])])
+            amounts |= set(through[through < budget])
+        choices.append(amounts)
+    rows = product(*choices)
+    return [dict(zip(budgets, row, strict=True)) if is_colored else row[0] for row in rows]
+
+
 def worst_case(instance, clients, weights):
-    """By brute force, over all allowed centers and outlier counts."""
-    p, counts = instance.problem, range(instance.problem.total_m + 1)
-    if isinstance(p.m, dict):
-        counts = [{"a": a, "b": b} for a, b in product(range(p.m["a"] + 1), range(p.m["b"] + 1))]
+    """By brute force, over all allowed centers and amounts to leave out."""
+    p = instance.problem
     return max(
         error_of(instance, clients, weights, centers, m)
         for size in range(1, p.k + 1)
         for centers in combinations(range(p.space.n_sites), size)
         if instance.independent(centers)
-        for m in counts
+        for m in amounts_to_try(instance, clients, weights, centers)
     )
 
 

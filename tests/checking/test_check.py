@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
-from kmo_core.checking import evaluator, exhaustive
+from kmo_core.checking import evaluator, exhaustive, search
 from kmo_core.checking.budgets import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
 from tests import brute_force, instances
@@ -202,3 +202,48 @@ def test_floats_on_a_line_are_coordinates():
 def test_a_graph_takes_no_coordinates():
     with pytest.raises(InputError, match="no coordinates"):
         check_coreset(Problem(Graph([(0, 1)]), 1), [[0.0]], [1])
+
+
+def test_with_fractional_weights_the_worst_amount_can_be_a_fraction():
+    # Both sides have left out the far point by 1, but at 0.25 only the coreset has.
+    problem = Problem(Points([0, 1, 101]), 1, 1, weights=[5, 5, 0.5])
+    check = check_coreset(problem, [0, 1, 2], [5, 5, 0.25], epsilon=0.6)
+    assert (check.worst_m, check.worst_centers.tolist()) == (0.25, [0])
+    assert check.worst_error == check.proven_error == pytest.approx(1 - 5 / (5 + 0.25 * 101))
+    assert "with 0.25 left out" in check.verdict
+
+
+def test_with_whole_weights_only_whole_amounts_count():
+    check = check_coreset(
+        Problem(Points([0, 1, 101]), 1, 1, weights=[5, 5, 1]), [0, 1, 2], [5, 5, 0.9]
+    )
+    assert check.proven and check.worst_m in (0, 1) and "every whole number" in check.notes[0]
+
+
+@pytest.mark.parametrize("colors", [63, 64, 70])
+def test_any_number_of_colors(colors):
+    X, labels = np.arange(2 * colors), np.arange(2 * colors) % colors
+    for m in ({0: 1}, dict.fromkeys(range(colors), 1)):
+        problem = Problem(Points(X), 1, m, colors=labels)
+        assert check_coreset(problem, X, np.ones(len(X))).proven_error == 0
+        check = check_coreset(problem, X[:colors], np.full(colors, 2))
+        assert check.refuted and check.worst_error == check.proven_error
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_weightless_point_out_of_reach_raises_no_warning():
+    graph = Graph([(i, i + 1) for i in range(9)], nodes=11)
+    assert check_coreset(Problem(graph, 1, weights=[1] * 10 + [0]), [0], [2]).refuted
+
+
+def test_work_and_memory_stay_bounded_when_k_is_n(monkeypatch):
+    moves, honest = [], evaluator.SampleCosts.additions
+    monkeypatch.setattr(
+        evaluator.SampleCosts, "additions", lambda *a: moves.append(1) or honest(*a)
+    )
+    monkeypatch.setattr(evaluator, "_MOST_COSTS", 40_000)
+    monkeypatch.setattr(search, "_LAP_WORK", 1)
+    monkeypatch.setattr(search, "_MOST_WORK", 1_000_000)
+    X = np.random.default_rng(0).random((400, 2))
+    check = check_coreset(Problem(Points(X), 400), np.arange(40), np.full(40, 10))
+    assert check.refuted and len(moves) < 400 and check.evaluator.data.costs.size < 60_000

@@ -6,6 +6,7 @@ from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sizes import error_by_size
 from kmo_core.coresets.builder import CORESET_METHODS, Builder
 from kmo_core.coresets.samplers import in_proportion
+from kmo_core.solution import evaluate
 from tests import instances
 from tests.checking.problems import blobs, clumps, solvable, two_paths, worst_case
 
@@ -143,3 +144,14 @@ def test_a_proof_does_not_carry_over_to_another_problem():
     assert other.proven_error >= other.worst_error and other.proven_error > coreset.proven_error
     with pytest.raises(InputError, match="built from 153 points"):
         check_coreset(Problem(Points([0, 1]), 1), coreset)
+
+
+def test_balancing_measures_a_bounded_number_of_sites_however_large_k_is(monkeypatch):
+    problem, asked = Problem(Points(np.random.default_rng(0).random((900, 9))), 500), []
+    builder = Builder(problem, evaluate(problem, np.arange(500), "auto"))
+    honest = problem.space.distances
+    monkeypatch.setattr(
+        problem.space, "distances", lambda s, c: asked.append(len(s)) or honest(s, c)
+    )
+    assert len(builder.draw("auto", 50)) == 50 and not asked
+    assert len(builder.draw("auto", 550)) == 550 and 0 < max(asked) <= 400

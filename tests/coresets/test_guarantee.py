@@ -105,9 +105,9 @@ def test_transport_against_an_assignment(limits, monkeypatch):
     costs = np.repeat(brute_force.euclidean(X, X[:30]), 4, axis=1)
     cheapest = costs[linear_sum_assignment(costs)].sum()
     ground, everyone = ground_of(Points(X)), np.arange(120)
-    weights, lengths = transport.transport(
-        ground, everyone, np.ones(120), everyone[:30], np.full(30, 4.0), 1
-    )
-    assert weights.sum() == pytest.approx(120)
+    plan = transport.transport(ground, everyone, np.ones(120), everyone[:30], np.full(30, 4.0), 1)
+    weights, lengths = plan.weights, plan.lengths
+    assert np.bincount(plan.sources, weights) == pytest.approx(np.ones(120))
+    assert np.bincount(plan.targets, weights) == pytest.approx(np.full(30, 4))
     slack = 1.5 if limits else 1 + 1e-9
     assert cheapest * (1 - 1e-9) <= weights @ lengths <= cheapest * slack

@@ -152,3 +152,8 @@ def test_a_split_cluster_is_joined_to_free_a_center(is_free):
     assert (
         problem.cost(found) < 1.005 * problem.cost(np.unique(middles, axis=0)) < problem.cost(start)
     )
+
+
+def test_with_a_center_for_every_site_there_is_no_search():
+    solution = solve(Problem(Points(np.random.default_rng(0).random((1500, 2))), 1500))
+    assert solution.cost == 0 and "no search" in solution.notes[0]
