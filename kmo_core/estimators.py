@@ -19,13 +19,19 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from kmo_core.errors import InputError
-from kmo_core.problem import Problem, checked_weights
+from kmo_core.problem import Problem, budget_for_share, checked_weights
 from kmo_core.solution import Solution
 from kmo_core.solving import solve
 from kmo_core.spaces import Matrix, Points, Space
-from kmo_core.spaces.matrix import from_condensed, mirrored, row_order, without_round_off
+from kmo_core.spaces.matrix import (
+    LIKE_SIMILARITIES,
+    from_condensed,
+    mirrored,
+    row_order,
+    without_round_off,
+)
 from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
-from kmo_core.spaces.points import METRICS, usual_name
+from kmo_core.spaces.points import LIKE_RADIANS, METRICS, usual_name
 from kmo_core.support.arrays import (
     Floats,
     Ints,
@@ -33,7 +39,6 @@ from kmo_core.support.arrays import (
     as_floats,
     one_of,
     require_unmasked,
-    share_of,
     whole_number,
 )
 from kmo_core.support.names import frame_names, globe_order
@@ -51,10 +56,10 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
     _share: float | None = None  # of the weight that was left out; older pickles lack it
 
     def predict(self, X: ArrayLike) -> Ints:
-        """Each row's nearest center, or -1 if that is farther than `threshold_`."""
+        """Each row's nearest center, or -1 if that is beyond `threshold_` or undefined."""
         distances = self._distances(X)
-        is_outlier = distances.min(axis=1) > self.threshold_ * (1 + ROUNDING)
-        return np.where(is_outlier, -1, distances.argmin(axis=1))
+        is_near = distances.min(axis=1) <= self.threshold_ * (1 + ROUNDING)
+        return np.where(is_near, distances.argmin(axis=1), -1)
 
     def transform(self, X: ArrayLike) -> Floats:
         """Each row's distance to every center."""
@@ -62,11 +67,17 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
 
     def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
         """Minus the cost of X at the fitted centers, without the same share of outliers."""
-        space = Matrix(Lent(self._distances(X).min(axis=1, keepdims=True)), kind="costs")
-        share = np.mean(self.labels_ < 0) if self._share is None else self._share
-        total = _total_weight(space, sample_weight)
-        m = min(round(share * total), max(0, math.ceil(total) - 1))
-        return -Problem(space, 1, m, self._z, sample_weight).cost([0])
+        nearest = self._distances(X).min(axis=1, keepdims=True)
+        if len(undefined := np.flatnonzero(np.isnan(nearest))):
+            raise InputError(
+                f"The distance from row {undefined[0]} (counting from 0) to the centers is "
+                "undefined, as it can be for a row that is all zeros or constant."
+            )
+        space, weights = Matrix(Lent(nearest), kind="costs"), _weights(sample_weight, len(nearest))
+        share = float(np.mean(self.labels_ < 0)) if self._share is None else self._share
+        return -Problem(space, 1, budget_for_share(weights, share, round), self._z, weights).cost(
+            [0]
+        )
 
     def _distances(self, X: ArrayLike) -> Floats:
         raise NotImplementedError
@@ -77,25 +88,28 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
         require_unmasked(X, "The rows of X")
         return validate_data(self, X, dtype=np.float64, reset=reset, **checks)
 
-    def _outlier_count(self, total: float) -> int:
+    def _budget(self, weights: Floats) -> float:
         given: Any = self.n_outliers
         if isinstance(given, Real) and 0 < float(given) < 1:
-            return share_of(total, float(given))
+            return budget_for_share(weights, float(given))
         try:
             return whole_number(given, "n_outliers", 0)
         except InputError:
             rule = "a whole number of at least 0, or a fraction below 1"
             raise InputError(f"n_outliers must be {rule}, not {given!r}.") from None
 
-    def _solve(self, space: Space, weights: ArrayLike | None, **options: Any) -> Solution:
-        k, total = whole_number(self.n_clusters, "n_clusters", 1), _total_weight(space, weights)
-        m = self._outlier_count(total)
-        if weights is None and m >= space.n_clients:
+    def _solve(self, space: Space, sample_weight: ArrayLike | None, **options: Any) -> Solution:
+        k = whole_number(self.n_clusters, "n_clusters", 1)
+        weights = _weights(sample_weight, space.n_clients)
+        m, total = self._budget(weights), float(weights.sum())
+        if sample_weight is None and m >= space.n_clients:
             raise InputError(f"n_outliers = {m:,} must be below n_samples = {space.n_clients:,}.")
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        problem = Problem(space, k, m, self._z, weights)
+        problem = Problem(space, k, m, self._z, None if sample_weight is None else weights)
+        for note in {LIKE_RADIANS, LIKE_SIMILARITIES}.intersection(space.notes):
+            warnings.warn(note, UserWarning, stacklevel=3)
         solution = solve(problem, seed=int(seed), **options)
         self.labels_, self.inertia_ = solution.labels, solution.cost
         self.lower_bound_, self.notes_, self._share = solution.lower_bound, space.notes, m / total
@@ -216,9 +230,12 @@ class KMeansOutliers(_Trimmed):
         return Points(Lent(self._rows(X, reset=False))).distances_from(self.cluster_centers_).T
 
 
-def _total_weight(space: Space, weights: ArrayLike | None) -> float:
-    n = space.n_clients
-    return n if weights is None else float(checked_weights(weights, n).sum())
+def _weights(sample_weight: ArrayLike | None, n: int) -> Floats:
+    """As in scikit-learn, one number serves for all rows."""
+    if sample_weight is None:
+        return np.ones(n)
+    given = as_floats(sample_weight, "The weights")
+    return checked_weights(np.full(n, given) if given.ndim == 0 else given, n)
 
 
 def _square(X: ArrayLike) -> ArrayLike:

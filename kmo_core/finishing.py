@@ -9,7 +9,6 @@ from kmo_core.problem import Problem
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.proofs.reach import reaching_centers
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.free import why_not_free
 from kmo_core.solvers.local import improve, moves_for
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
@@ -33,7 +32,7 @@ def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Soluti
         solution,
         notes=(*notes, *remarks(problem, solution)),
         is_too_large=not can_prove(problem),
-        could_be_free=not solution.is_free and why_not_free(problem) is None,
+        site_noun=problem.space.site_noun,
     )
 
 

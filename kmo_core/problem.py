@@ -1,6 +1,7 @@
 """A validated instance: choose k centers and leave out m points."""
 
-from collections.abc import Hashable, Mapping, Set
+import math
+from collections.abc import Callable, Hashable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,13 +21,27 @@ from kmo_core.support.arrays import (
     owned,
     real_number,
     require_unmasked,
-    share_of,
     whole_number,
 )
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.numerics import CHEAPEST, DEAREST, HEAVIEST, ROUNDING, SHORTEST
+from kmo_core.support.numerics import (
+    CHEAPEST,
+    DEAREST,
+    HEAVIEST,
+    ROUNDING,
+    SHORTEST,
+    WEIGHT_DOUBT,
+    are_whole,
+    common_unit,
+)
+from kmo_core.support.wording import exact_count
 
 _HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
+_SHARE_DIGITS = 9  # of a count; in floats, 0.29 × 100 falls short of 29
+
+
+class FractionalBudget(float):
+    """An m that `budget_for_share` gave. A caller's own fraction is more likely a share."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +56,7 @@ class Problem:
 
     space: Space
     k: int
-    m: int | Mapping[Any, int] = 0
+    m: float | Mapping[Any, float] = 0
     z: float = 1
     weights: ArrayLike | None = None
     colors: ArrayLike | None = None
@@ -71,15 +86,25 @@ class Problem:
             self._check_components(self.space)
 
     def __repr__(self) -> str:
-        parts = [f"k = {self.k}", f"m = {self.total_m:,}", f"z = {self.z:g}"]
+        parts = [f"k = {self.k}", f"m = {self.m_text}", f"z = {self.z:g}"]
         extras = {"weights": self.weights, "colors": self.colors, "a matroid": self.matroid}
         parts += [f"with {name}" for name, value in extras.items() if value is not None]
         return f"Problem: {', '.join(parts)}, on {self.space!r}"
 
     @property
     def total_m(self) -> int:
-        """The outlier budget over all colors."""
-        return int(self.demand.budgets.sum())
+        """The outlier budget over all colors, rounded up if it is a `FractionalBudget`."""
+        return math.ceil(self.demand.budgets.sum())
+
+    @property
+    def m_text(self) -> str:
+        return exact_count(self.demand.budgets.sum())
+
+    def scope(self, is_free: bool = False) -> str:
+        """What a proof about a coreset covers, as the end of a sentence."""
+        place = "anywhere" if is_free else f"on the {self.space.site_noun}"
+        outliers = f", with up to {self.m_text} left out" if self.total_m else ""
+        return f"for all {'allowed ' * bool(self.constraint)}centers {place}{outliers}"
 
     def plain(self) -> "Problem":
         """The same problem with no point left out."""
@@ -174,12 +199,15 @@ class Problem:
         if labels is not None and labels.shape != (n,):
             raise InputError(f"There are {n:,} points but {labels.size:,} colors.")
         if not isinstance(self.m, Mapping):
-            if isinstance(self.m, float) and 0 < self.m < 1:
+            if isinstance(self.m, float) and 0 < self.m < 1 and not _is_of_share(self.m):
+                meant = budget_for_share(weights, self.m)
                 raise InputError(
                     f"m must be a whole number of points, not a share such as {self.m:g}. "
-                    f"That share would be m = {share_of(weights.sum(), self.m):,}."
+                    f"That share would be m = {exact_count(meant)}"
+                    + ", so scale the weights up until that is whole" * _is_of_share(meant)
+                    + "."
                 )
-            budgets = [whole_number(self.m, "m", 0)]
+            budgets = [_checked_budget(self.m, "m")]
             colors = np.zeros(n, dtype=np.intp)
         elif labels is None:
             raise InputError("m gives a budget per color, but the points have no colors.")
@@ -217,15 +245,42 @@ class Problem:
         lightest_first = np.cumsum([0, *np.sort(weight[has_site])])
         unserved = weight[~has_site].sum() + lightest_first[::-1]
         needed_m = unserved[min(self.k, len(unserved) - 1)]
-        if needed_m <= self.total_m * (1 + ROUNDING):
+        allowed = self.demand.budgets.sum() * (1 + ROUNDING)
+        if needed_m <= allowed:
             return
-        enough = np.flatnonzero(unserved <= self.total_m * (1 + ROUNDING))
+        enough = np.flatnonzero(unserved <= allowed)
         cause = (
             f"The graph falls into {len(weight):,} separate parts, and k = {self.k} with "
-            f"m = {self.total_m} cannot cover them."
+            f"m = {self.m_text} cannot cover them."
         )
         cause = " ".join([cause, *(note for note in graph.notes if note.startswith(BY_POSITION))])
         raise UncoveredError(cause, int(enough[0]) if len(enough) else None, int(np.ceil(needed_m)))
+
+
+def budget_for_share(
+    weights: Floats, share: float, to_whole: Callable[[float], int] = math.floor
+) -> float:
+    """The m that leaves out a `share` below 1 of the weight, whatever unit the weights come in.
+
+    It is a whole multiple of the weights' common unit, so that equal weights go as whole points.
+    """
+    if unit := common_unit([weights], WEIGHT_DOUBT):
+        units = float(np.rint(weights / unit).sum())
+        amount = unit * min(to_whole(round(share * units, _SHARE_DIGITS)), units - 1)
+    else:
+        amount = share * math.fsum(weights)
+    whole = round(amount)
+    if math.isclose(amount, whole, rel_tol=WEIGHT_DOUBT):
+        return whole
+    return to_whole(amount) if are_whole(weights) else FractionalBudget(amount)
+
+
+def _is_of_share(m: Any) -> bool:
+    return isinstance(m, FractionalBudget)
+
+
+def _checked_budget(m: Any, what: str) -> float:
+    return m if _is_of_share(m) else whole_number(m, what, 0)
 
 
 def checked_weights(values: ArrayLike, n: int) -> Floats:
@@ -244,8 +299,8 @@ def checked_weights(values: ArrayLike, n: int) -> Floats:
 
 
 def _color_budgets(
-    labels: list[Hashable], m: Mapping[Any, int], weights: Floats
-) -> tuple[Ints, list[int]]:
+    labels: list[Hashable], m: Mapping[Any, float], weights: Floats
+) -> tuple[Ints, list[float]]:
     try:
         code = {label: index for index, label in enumerate(dict.fromkeys(labels))}
     except TypeError as error:
@@ -259,13 +314,13 @@ def _color_budgets(
         raise InputError(f"The point at position {position:,} (counting from 0) has no color.")
     colors = np.array([code[label] for label in labels], dtype=np.intp)
     sizes = np.bincount(colors, weights)
-    budgets = [0] * len(code)
+    budgets: list[float] = [0] * len(code)
     for label, value in m.items():
         if label not in code:
             raise InputError(
                 f"No point has the color {label!r}. The colors are: {quoted_labels(code)}."
             )
-        budgets[code[label]] = whole_number(value, f"m for the color {label!r}", 0)
+        budgets[code[label]] = _checked_budget(value, f"m for the color {label!r}")
         if value > float(sizes[code[label]]) * (1 + ROUNDING):
             raise InputError(
                 f"m for the color {label!r} is {value}, "

@@ -55,8 +55,8 @@ class Solution:
     """A cost and a weight of which all others may be multiples, to round bounds by. Internal."""
     cases: tuple[Case, ...] = ()
     """One or two that cover all centers, where the bound holds wherever they stand. Internal."""
-    could_be_free: bool = False
-    """Whether the centers stand on the points only because they were asked to. Internal."""
+    site_noun: str = "sites"
+    """What centers that are not free stand on. Internal."""
 
     @property
     def outliers(self) -> Ints:
@@ -82,13 +82,21 @@ class Solution:
         gap = self.gap
         if gap is None or gap == math.inf:
             return "no proof at this size" if self.is_too_large else "no proof of quality"
-        if self.cases and gap:
-            return f"{verdict(gap)}, wherever centers stand"
-        if self.is_free and gap:  # half the bound for centers on the points
+        if self.is_free and gap and not self.cases:  # half the bound for centers on the points
             excess = (1 + gap) / 2 - 1
             claim = f"at most {percent_above(excess, 2)} above" if excess > 0 else "no worse than"
             return f"{claim} the best centers on the points"
-        return verdict(gap) + " for centers on the points" * (self.could_be_free and self.cost > 0)
+        return verdict(gap) + self.scope
+
+    @property
+    def scope(self) -> str:
+        """The centers that the bound covers, as the end of a verdict. None can beat a cost of 0."""
+        if not self.cost:
+            return ""
+        is_anywhere = self.is_free or self.cases
+        return (
+            ", wherever centers stand" if is_anywhere else f" for centers on the {self.site_noun}"
+        )
 
     def __repr__(self) -> str:
         centers = counted(len(self.centers), "free center" if self.is_free else "center")

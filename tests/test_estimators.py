@@ -8,7 +8,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from kmo_core import KMeansOutliers, KMedianOutliers
+from kmo_core import InputError, KMeansOutliers, KMedianOutliers
 from tests import brute_force
 from tests.instances import blobs
 
@@ -75,3 +75,39 @@ def test_fewer_clusters_come_with_a_warning(estimator):
 def test_importing_the_engine_does_not_import_scikit_learn():
     code = "import sys, kmo_core; sys.exit('sklearn' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@both
+def test_one_number_serves_as_every_weight(estimator):
+    model = estimator(1).fit([[0], [1], [2]], sample_weight=3)
+    assert model.inertia_ == -model.score([[0], [1], [2]], sample_weight=3.0) == 6
+
+
+@both
+@pytest.mark.parametrize("text", ["no", "False"])
+def test_text_is_not_taken_for_true(estimator, text):
+    with pytest.raises(InputError, match="certify must be True or False"):
+        estimator(1, certify=text).fit([[0], [1]])
+
+
+@pytest.mark.filterwarnings("error")
+def test_radians_and_similarities_get_a_warning():
+    degrees = np.array([[60, 0], [60, 20], [48, 20], [-30, 150]])
+    distances = cdist(*[blobs(9, 2, 1)[0]] * 2, "cosine") / 2
+    for metric, right, wrong, word in (
+        ("haversine", degrees, np.radians(degrees), "radians"),
+        ("precomputed", distances, 1 - distances, "similarities"),
+    ):
+        KMedianOutliers(1, 1, metric=metric).fit(right)
+        with pytest.warns(UserWarning, match=word):
+            assert word in KMedianOutliers(1, 1, metric=metric).fit(wrong).notes_[0]
+
+
+@pytest.mark.parametrize(("metric", "row"), [("cosine", [0, 0, 0]), ("correlation", [2, 2, 2])])
+@pytest.mark.parametrize("m", [0, 1])
+def test_a_row_with_no_distance_is_in_no_cluster(metric, row, m):
+    X = [[1, 0, 0], [0.9, 0.1, 0], [0.8, 0.3, 0], [0, 1, 0]]
+    model = KMedianOutliers(1, m, metric=metric).fit(X)
+    assert model.predict([row, X[1]]).tolist() == [-1, 0]
+    with pytest.raises(InputError, match=r"row 1 .* undefined"):
+        model.score([X[1], row])

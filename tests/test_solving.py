@@ -8,6 +8,8 @@ from kmo_core import (
     PartitionMatroid,
     Points,
     Problem,
+    Reduction,
+    read,
     solve,
     verify,
 )
@@ -111,3 +113,22 @@ def test_a_verdict_rounds_its_gap_up(gap, words):
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match="must be"):
         solve(Problem(Points([0, 1]), 1), **options)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_settings_that_a_method_ignores_get_a_warning(method):
+    problem = Problem(Points([0, 1, 2, 100]), 1, 1)
+    with pytest.warns(UserWarning, match=f"not used by the {method} method"):
+        assert solve(problem, method, reduction=Reduction(s=50)).method == method
+
+
+def test_text_is_not_taken_for_true(tmp_path):
+    (file := tmp_path / "line.csv").write_text("x\n0\n1\n")
+    for call in (
+        lambda: solve(Problem(Points([0, 1]), 1), certify="no"),
+        lambda: Reduction(integer_weights="no"),
+        lambda: Matrix([[0, 1], [2, 0]], symmetrize="no"),
+        lambda: read(file, standardize="no"),
+    ):
+        with pytest.raises(InputError, match="must be True or False, not 'no'"):
+            call()

@@ -11,7 +11,7 @@ from kmo_core.data.readers.table import listed
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import counted, exact_count, number
 
 _MOST_SHOWN = 30
 
@@ -44,7 +44,9 @@ def answer_fields(dataset: Dataset, problem: Problem, solution: Solution) -> dic
 
 def answer_lines(dataset: Dataset, problem: Problem, solution: Solution) -> list[str]:
     m = problem.m
-    budget = ", ".join(f"{n} of {color}" for color, n in m.items()) if isinstance(m, Mapping) else m
+    budget = problem.m_text
+    if isinstance(m, Mapping):
+        budget = ", ".join(f"{exact_count(n)} of {color}" for color, n in m.items())
     lines = [
         f"{dataset.title}: {_described(dataset)}",
         f"k = {problem.k}, m = {budget}, z = {problem.z:g}, method {solution.method}",

@@ -53,7 +53,8 @@ def run(args: Namespace) -> int:
         print_json(fields | {"notes": notes, "doubts": list(dataset.doubts)})
         return 0
     lines = [f"Wrote {len(coreset):,} of the {counted(n, 'point')} of {dataset.title} to {out}"]
-    lines += [f"Whatever the centers: {coreset.claim}."] * (coreset.proven_error is not None)
+    if coreset.proven_error is not None:
+        lines.append(f"{coreset.claim.capitalize()}.")
     lines += [*(["", "Notes"] if notes else []), *(f"  {note}" for note in notes)]
     print(*map(printable, lines), sep="\n")
     return 0

@@ -14,9 +14,8 @@ from kmo_core.cli.terminal import printable
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.matroids import PartitionMatroid
-from kmo_core.problem import Problem
+from kmo_core.problem import Problem, budget_for_share
 from kmo_core.spaces.points import METRICS
-from kmo_core.support.arrays import share_of
 
 if TYPE_CHECKING:
     from kmo_core.data.readers.options import Doubt
@@ -81,7 +80,7 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
         groups = dataset.site_groupings[reading.options.site_group or ""]
         matroid = PartitionMatroid(groups.tolist(), quotas)
     weights = np.ones(dataset.space.n_clients) if dataset.weights is None else dataset.weights
-    budget: int | dict[str, int]
+    budget: float | dict[str, float]
     if isinstance(m, dict):
         budget = {color: _units(each, weights[colors == color]) for color, each in m.items()}
     else:
@@ -112,8 +111,8 @@ def _amount(text: str, flag: str) -> int | float:
     return share
 
 
-def _units(amount: int | float, weights: np.ndarray) -> int:
-    return amount if isinstance(amount, int) else share_of(weights.sum(), amount)
+def _units(amount: int | float, weights: np.ndarray) -> float:
+    return amount if isinstance(amount, int) else budget_for_share(weights, amount)
 
 
 def _count(text: str, flag: str, other: str = "") -> int:

@@ -67,7 +67,7 @@ def run(args: Namespace) -> int:
             centers=args.centers,
             certify=not args.no_proof,
             time_limit=args.time_limit,
-            reduction=reduction,
+            reduction=reduction if given else None,
         )
     if args.out is not None:
         write_file(Path(args.out), labels_csv(dataset, solution))

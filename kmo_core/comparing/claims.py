@@ -93,7 +93,7 @@ def standing(cost: float, best: Solution) -> str:
     """What the proof that came with `best` says of another answer's cost."""
     if best.gap != 0 or cost <= best.cost * (1 + PROOF_TOLERANCE):
         return replace(best, cost=cost).verdict
-    scope = " for centers on the points" if best.could_be_free else ""
+    scope = best.scope
     return f"{excess(cost, best.cost)} the optimum{scope}"
 
 

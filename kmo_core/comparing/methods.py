@@ -85,7 +85,7 @@ def run_method(key: str, problem: Problem, seed: int = 0) -> Answer:
 def scored(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:
     """A method's own solution, on the objective of `problem`."""
     common = evaluate(problem, own.centers, key)
-    kept = ("lower_bound", "notes", "trace", "cases", "could_be_free")
+    kept = ("lower_bound", "notes", "trace", "cases", "site_noun")
     solution = replace(common, **{name: getattr(own, name) for name in kept})
     full_cost = problem.demand.plain().cost(problem.power(common.distances))
     return Answer(key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem))

@@ -60,7 +60,7 @@ def count_light(demand: Demand) -> int | None:
     """How many subsets are light; None if the weights are too varied to count them."""
     counts = []
     for color in np.flatnonzero(demand.budgets):
-        within = _count_within(demand.weights[demand.colors == color], int(demand.budgets[color]))
+        within = _count_within(demand.weights[demand.colors == color], demand.budgets[color])
         if within is None:
             return None
         counts.append(within)
@@ -77,15 +77,15 @@ def _binomials(n: int, most: int) -> Iterator[int]:
         term = term * (n - size) // (size + 1)
 
 
-def _count_within(weights: Floats, budget: int) -> int | None:
-    allowance = budget * (1 + ROUNDING) if (weights % 1).any() else budget
+def _count_within(weights: Floats, m: float) -> int | None:
+    allowance, budget = m * (1 + ROUNDING) if (weights % 1).any() else m, _exactly(m)
     weights = weights[weights <= allowance]
     if weights.sum() <= allowance:
         return 1 << len(weights)
     values, sizes = np.unique(weights, return_counts=True)
     *rarer, commonest = np.argsort(sizes, kind="stable")
     # Long numbers multiply slowly, and fractions add slowly.
-    effort = (1 + min(len(weights), 10 * budget) // 2000) * (20 if (values % 1).any() else 1)
+    effort = (1 + min(len(weights), int(10 * m)) // 2000) * (20 if (values % 1).any() else 1)
     ways: Counter[Fraction | int] = Counter({budget: 1})  # by the room that is left
     work = 0
     for kind in rarer:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from kmo_core.errors import InputError
 from kmo_core.reduction.plain import PLAIN_SOLVERS, PlainSolver
-from kmo_core.support.arrays import one_of, real_number, whole_number
+from kmo_core.support.arrays import one_of, real_number, true_or_false, whole_number
 
 ENUMERATIONS = ("pruned", "all")
 
@@ -35,6 +35,7 @@ class Reduction:
             object.__setattr__(self, name, whole_number(getattr(self, name), name, least))
         if self.n_jobs == 0:
             raise InputError("n_jobs must be a number of workers, or -1 for one per core, not 0.")
+        true_or_false(self.integer_weights, "integer_weights")
         real_number(self.tau, "tau", 1)
         if real_number(self.tolerance, "The tolerance", 0) >= 1:
             raise InputError(f"The tolerance is a fraction below 1, not {self.tolerance:g}.")

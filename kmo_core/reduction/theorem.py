@@ -18,7 +18,7 @@ def theorem_sample_size(
 ) -> int:
     """The samples per ring with which Lemma 2 holds to within `epsilon`, but for `failure`."""
     space, demand = problem.space, problem.demand.in_units()
-    m = int(demand.budgets.sum())
+    m = math.ceil(demand.budgets.sum())
     k = min(problem.k, space.n_sites)
     n = max(demand.weights.sum(), space.n_clients)
     n += 0 if space.sites_are_clients else space.n_sites

@@ -94,6 +94,11 @@ class Space(ABC):
         """How many distances are computed to get one row of `width`."""
         return width
 
+    @property
+    def site_noun(self) -> str:
+        """What centers stand on, for the scope of a proof."""
+        return "points" if self.sites_are_clients else "sites"
+
     def _own_sites(self) -> str:
         """The end of a summary."""
         return "" if self.sites_are_clients else f", {counted(self.n_sites, 'site')}"

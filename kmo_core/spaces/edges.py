@@ -13,12 +13,8 @@ from kmo_core.support.arrays import Ints, as_floats, require_unmasked, whole_num
 from kmo_core.support.names import STRENGTH, end_names, frame_names, is_called, length_rank
 from kmo_core.support.wording import counted
 
-
-class _Unasked(str):
-    """Equal to the default, but told apart from a name that the caller typed."""
-
-
-USUAL_LENGTH = _Unasked("weight")
+USUAL_LENGTH = "weight"
+"""The default, which unlike any other name need not exist."""
 BY_POSITION = "Whole numbers are positions from 0"
 _FORMS = "Each edge must be (u, v), (u, v, length) or (u, v, attributes)"
 
@@ -107,14 +103,14 @@ def _from_attributes(rows: list[Any], nodes: Any, length: str | None) -> EdgeLis
     keys = list(dict.fromkeys(key for about in abouts for key in about))
     lacking, notes = sum(length not in about for about in abouts), []
     if length is not None and rows and lacking == len(rows):
-        _require_unasked(length, "No edge has the attribute", keys)
+        _require_usual(length, "No edge has the attribute", keys)
     elif length is not None and lacking:
         notes.append(
             f"The attribute {length!r} is missing on {lacking:,} of "
             f"{counted(len(rows), 'edge')}, where the length is 1."
         )
     unused = max(map(str, keys), key=length_rank, default="")
-    if length is USUAL_LENGTH and length_rank(unused):
+    if length == USUAL_LENGTH and length_rank(unused):
         used = "Every edge has length 1" if lacking == len(rows) else "'weight' gives the lengths"
         notes.append(
             f"{used}; the attribute {unused!r} is not used. To use it, pass length={unused!r}."
@@ -137,7 +133,7 @@ def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
             raise InputError(f"The column {end!r} has missing values, but an edge needs both ends.")
     value = None if length is None else str(length)
     if value is not None and value not in others:
-        _require_unasked(length, "The edges have no column", others)
+        _require_usual(length, "The edges have no column", others)
         value = max(others, key=length_rank, default=None)
         is_third = len(others) == 1 and not is_called(others[0], f"{STRENGTH} key id")
         if value and not length_rank(value):
@@ -150,8 +146,8 @@ def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
     return replace(_numbered(rows, nodes, lengths, as_names=True), notes=(note,))
 
 
-def _require_unasked(length: str | None, cause: str, known: list[Any]) -> None:
-    if length is not USUAL_LENGTH:
+def _require_usual(length: str | None, cause: str, known: list[Any]) -> None:
+    if length != USUAL_LENGTH:
         others = f"They have: {', '.join(map(str, known[:20]))}." if known else "They have none."
         raise InputError(f"{cause} {length!r}. {others} With length=None, each edge counts 1.")
 

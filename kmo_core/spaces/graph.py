@@ -82,6 +82,10 @@ class Graph(Space):
     def is_bounded(self) -> bool:
         return not self.components.any() and self.lengths.max(initial=0) < DEAREST / self.n_clients
 
+    @property
+    def site_noun(self) -> str:
+        return "nodes" if self.sites_are_clients else "sites"
+
     def node_of(self, places: Ints) -> Ints:
         site = self.site_nodes[np.minimum(places, self.n_sites - 1)]
         return np.where(places < self.n_sites, site, places - self.n_sites)

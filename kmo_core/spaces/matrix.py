@@ -11,7 +11,16 @@ from scipy.spatial.distance import squareform
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
-from kmo_core.support.arrays import Floats, Ints, Lent, as_floats, one_of, owned_floats, read_only
+from kmo_core.support.arrays import (
+    Floats,
+    Ints,
+    Lent,
+    as_floats,
+    one_of,
+    owned_floats,
+    read_only,
+    true_or_false,
+)
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import DEAREST, SINGLE_PRECISION
 from kmo_core.support.wording import counted
@@ -20,6 +29,10 @@ _TRIANGLE_WORK = 30_000_000
 _TILE = 512
 _DETOURS = 32
 MIRRORED = "Only one triangle of the table is filled in, so it stands for both directions."
+LIKE_SIMILARITIES = (
+    "Each row is largest on the diagonal, as in a table of similarities, but the values are "
+    "taken as distances. If they are similarities, give 1 − S instead."
+)
 
 
 class Matrix(Space):
@@ -42,6 +55,7 @@ class Matrix(Space):
         symmetrize: bool = False,
         names: Sequence[str] | None = None,
     ) -> None:
+        symmetrize = true_or_false(symmetrize, "symmetrize")
         if kind is not None:
             one_of(kind, "The kind of table", ("distances", "costs"))
         if isinstance(D, np.ma.MaskedArray) and kind != "costs" and D.ndim == 2:
@@ -111,6 +125,8 @@ class Matrix(Space):
         notes = ["The two directions of each pair were averaged."] if self._symmetrized else []
         if self._mirrored:
             notes.append(MIRRORED)
+        if not self.sites_are_clients and _peaks_on_diagonal(self.dense):
+            notes.append(LIKE_SIMILARITIES)
         if self._detour:
             a, via, b = (self._names[index] for index in self._detour)
             notes.append(
@@ -214,6 +230,16 @@ def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
     rows = table[:: 1 + len(table) // _TILE]
     nearest = rows.min(axis=1, initial=np.inf, where=rows > noise)
     return bool(noise <= SINGLE_PRECISION**0.5 * np.median(nearest))
+
+
+def _peaks_on_diagonal(table: Floats) -> bool:
+    if table.shape != table.T.shape or len(table) < 3:
+        return False
+    step = 1 + len(table) // _TILE
+    rows, diagonal = table[::step], table.diagonal()[::step]
+    is_peak = diagonal * (1 + SINGLE_PRECISION) >= rows.max(axis=1)
+    # An infinite diagonal only forbids a site to serve itself.
+    return bool((is_peak & np.isfinite(diagonal)).all() and (rows.min(axis=1) < diagonal).any())
 
 
 def _lopsided_pair(table: Floats) -> tuple[int, int] | None:

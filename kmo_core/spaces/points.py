@@ -21,6 +21,10 @@ METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
 _SYNONYMS = {"cityblock": "manhattan", "l1": "manhattan", "l2": "euclidean"}
 _SYNONYMS |= {"minkowski": "euclidean", "chebychev": "chebyshev"}
 EARTH_RADIUS_KM = 6371.0088
+LIKE_RADIANS = (
+    "Every latitude is within π/2 of 0 and every longitude within 2π, as if they were radians, "
+    "but they are taken as degrees. If they are radians, give numpy.degrees(X) instead."
+)
 _WORTH_GATHERING = 16  # rows
 _WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the compiler
 
@@ -57,6 +61,9 @@ class Points(Space):
         elif degrees := globe_order(self.axis_names or ()):
             X, self.axis_names = _picked(X, degrees), degrees
         self.X = _coordinates(X, "points", self.metric)
+        # In degrees, that is a patch of ocean off West Africa.
+        if self.metric == "haversine" and (np.abs(self.X) <= [np.pi / 2, 2 * np.pi]).all():
+            self.notes = (LIKE_RADIANS,)
         self.sites = self.X if sites is None else self.checked(sites, "sites")
         self.n_clients, self.n_sites = len(self.X), len(self.sites)
         self.sites_are_clients = sites is None

@@ -84,11 +84,6 @@ def whole_number(value: Any, what: str, least: int) -> int:
     return int(value)
 
 
-def share_of(total: float, share: float) -> int:
-    """The most whole units within a share of `total`. In floats, 0.29 × 100 falls short of 29."""
-    return int(round(share * total, 9))
-
-
 def real_number(value: Any, what: str, least: float) -> float:
     """`value` as a finite float of at least `least`."""
     if not isinstance(value, Real) or not least <= float(value) < np.inf:
@@ -99,3 +94,11 @@ def real_number(value: Any, what: str, least: float) -> float:
 def one_of(value: Any, what: str, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{what} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+def true_or_false(value: Any, what: str) -> bool:
+    """Python takes "no" and "False" for true, so text is refused unless it means what it does."""
+    is_misleading = isinstance(value, str) and value.lower() not in ("", "yes", "true")
+    if is_misleading or np.ndim(value):
+        raise InputError(f"{what} must be True or False, not {value!r}.")
+    return bool(value)

@@ -120,3 +120,12 @@ def test_free_centers(run):
 )
 def test_bad_requests(run, flags, words):
     assert words in run(f"coreset data.csv -k 1 {flags}", 2)
+
+
+def test_every_statement_of_a_proof_gives_its_scope(run):
+    on_points, on_nodes = "for all centers on the points, with up to 1 left out", "on the nodes"
+    assert on_points in run("coreset data.csv -k 1 -m 1 --size 2 --out c.csv")
+    for epsilon in (0.01, 50):
+        assert on_points in run(f"check data.csv c.csv -k 1 -m 1 --epsilon {epsilon}")
+    assert "for all centers anywhere" in run("check data.csv c.csv -k 1 --centers free")
+    assert on_nodes in run("coreset path.csv -k 1 --size 9 --out c.csv")

@@ -50,10 +50,11 @@ def test_an_ordinary_cluster_is_not_called_a_wasted_center():
 
 
 def test_against_a_proven_optimum_the_excess_is_exact():
-    best = replace(solve(Problem(Points([0, 1, 2, 10]), 1, 1)), could_be_free=False)
-    assert claims.standing(2, best) == "optimal, proven"
-    assert claims.standing(2.25, best) == "12.5% above the optimum"
-    assert claims.standing(2.25, replace(best, lower_bound=1.5)) == "at most 50% above the optimum"
+    best, scope = solve(Problem(Points([0, 1, 2, 10]), 1, 1)), " for centers on the points"
+    assert claims.standing(2, best) == f"optimal, proven{scope}"
+    assert claims.standing(2.25, best) == f"12.5% above the optimum{scope}"
+    loose = replace(best, lower_bound=1.5)
+    assert claims.standing(2.25, loose) == f"at most 50% above the optimum{scope}"
 
 
 def test_paired_numbers_share_a_notation():

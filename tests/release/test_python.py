@@ -150,6 +150,8 @@ def test_free_centers_and_no_proof():
         (Points([[0, 0], [3, 4]], "cityblock"), 7),
         (Points([[0], [3]], lambda a, b: 2 * abs(a - b).sum()), 6),
         (Graph(nx.path_graph(5)), 6),
+        (Graph(nx.path_graph(5), length="weight"), 6),
+        (Graph(nx.Graph([(0, 1, {"km": 5})]), length="weight"), 1),
         (Graph(nx.Graph([(0, 1, {"km": 5})]), length="km"), 5),
         (Graph(nx.Graph([(0, 1, {"weight": 5})]), length=None), 1),
         (Graph(nx.Graph([(0, 1, {"weight": 5})]).edges(data=True)), 5),
@@ -221,6 +223,19 @@ def test_a_check(coreset):
     [cause] = check_coreset(Problem(Points([0, 0, 4, 4]), 1), coreset, [1, 1]).causes
     assert cause.key == "weights"
     assert all(isinstance(text, str) for text in (check.verdict, cause.text, *check.notes))
+
+
+@pytest.mark.parametrize(
+    ("line", "coreset", "read_as"),
+    [
+        ([1, 0, 0], [0.0, 1.0], "coordinates"),  # which the first release took for positions
+        ([7, 9, 7], [0.0, 1.0], "positions"),
+        ([7, 9, 7], [7.0, 9.0], "coordinates"),
+    ],
+)
+def test_floats_on_a_line_come_with_a_note_on_how_they_were_read(line, coreset, read_as):
+    check = check_coreset(Problem(Points(line), 1), coreset, [2, 1])
+    assert check.worst_error == 0 and f"read as {read_as}" in check.notes[0]
 
 
 @pytest.mark.parametrize("method", ["auto", "cells", "rings", "sensitivity", "farthest", "uniform"])

@@ -82,7 +82,7 @@ def test_what_may_surprise_reaches_the_answer_as_a_note(make, words):
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: Graph(ROADS, length="weight"), "No edge has the attribute 'weight'.*length"),
+        (lambda: Graph(ROADS, length="km"), "No edge has the attribute 'km'.*length"),
         (lambda: Graph([(1, 2), (2, 3)]), "separate parts.*positions from 0"),
         (lambda: np.ma.masked_equal(X, 80), r"masked values, the first at \[3, 1\]"),
         (lambda: list(np.ma.masked_equal(X, 80)), "masked values"),

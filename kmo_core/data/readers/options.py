@@ -13,7 +13,7 @@ from kmo_core.data.readers.limits import check_size
 from kmo_core.errors import InputError
 from kmo_core.spaces.measured import OTHER_METRICS
 from kmo_core.spaces.points import METRICS, usual_name
-from kmo_core.support.arrays import one_of
+from kmo_core.support.arrays import one_of, true_or_false
 
 KINDS = ("points", "graph", "matrix", "costs")
 EDGE_VALUES = ("length", "strength", "ignore")
@@ -72,6 +72,8 @@ class ReadOptions:
         ):
             if (value := getattr(self, name)) is not None:
                 one_of(value, the_option(name).capitalize(), choices)
+        for name in ("standardize", "symmetrize", "drop_missing", "header"):
+            true_or_false(getattr(self, name), name)
         if self.columns is not None:
             listed = self.columns.split(",") if isinstance(self.columns, str) else self.columns
             object.__setattr__(self, "columns", tuple(str(name).strip() for name in listed))
