@@ -138,7 +138,7 @@ def test_the_largest_float_serves_as_unreachable_but_is_never_paid(method):
     top = np.finfo(float).max
     table = Matrix([[1, top, top], [top, 2, 5], [4, top, 1], [top, 3, top]])
     solution = solve(Problem(table, 2, weights=[9] * 4), method)
-    assert (solution.cost, solution.verdict) == (90, "optimal, proven")
+    assert (solution.cost, solution.verdict) == (90, "optimal, proven for centers on the sites")
     with pytest.raises(InputError, match="too large to compute"):
         solve(Problem(table, 1), method)
 

@@ -14,7 +14,9 @@ def run(request):
 
     def solved(space, *arguments, seed=0, **options):
         problem = Problem(space, *arguments, **options)
-        solution = solve(problem, method, seed, reduction=Reduction(solver=solver or "swap"))
+        solution = solve(
+            problem, method, seed, reduction=Reduction(solver=solver) if solver else None
+        )
         assert verify(problem, solution).faults == ()
         return solution
 

@@ -171,7 +171,11 @@ def test_past_the_limits_there_is_an_answer_but_no_proof():
 def test_a_verdict_says_what_it_covers():
     X = np.random.default_rng(0).normal(size=(40, 8))
     assert solve(Problem(Points(X), 1)).verdict == "optimal, proven for centers on the points"
-    assert solve(Problem(Points(X, sites=X), 1)).verdict == "optimal, proven"
+    assert (
+        solve(Problem(Points(X, sites=X), 1)).verdict == "optimal, proven for centers on the sites"
+    )
+    assert solve(Problem(Points(X, "manhattan"), 1)).verdict.endswith("for centers on the points")
+    assert solve(Problem(Graph([(0, 1)]), 1)).verdict.endswith("for centers on the nodes")
     free = solve(Problem(Points(X), 1, z=2), centers="free")
     assert free.verdict.startswith("no worse than the best centers on the points")
     assert free.cost <= solve(Problem(Points(X), 1, z=2)).cost and free.lower_bound > free.cost / 2

@@ -85,7 +85,9 @@ def test_the_program_does_not_depend_on_the_size_of_the_weights(weight, jitter):
     problem = Problem(Matrix(costs), 5, weights=weights)
     solution = solve(problem, "exact")
     assert solution.cost == pytest.approx(721 * weight, rel=1e-6, abs=0)
-    assert solution.verdict == "optimal, proven" and verify(problem, solution)
+    assert solution.verdict == "optimal, proven for centers on the sites" and verify(
+        problem, solution
+    )
 
 
 @pytest.mark.parametrize("status", ["Model error", "Unknown", "its process ended"])
