@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and it names all that is public."""
 
+import ast
 import re
 import shlex
 import shutil
@@ -25,8 +26,19 @@ def found(pattern):
 def test_python_examples_print_what_they_say(name, code, capsys, monkeypatch):
     monkeypatch.chdir(HOME)
     exec(code, {})
-    printed = capsys.readouterr().out.splitlines()
-    assert all(line in printed for line in re.findall(r"print\(.*\)  # (.*)", code))
+    assert capsys.readouterr().out.splitlines() == promised_output(code)
+
+
+def promised_output(code):
+    """The comment after each `print`, however many lines the call takes."""
+    lines = code.splitlines()
+    calls = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
+    ends = sorted(call.end_lineno for call in calls if getattr(call.func, "id", "") == "print")
+    return [lines[end - 1].partition("  # ")[2] for end in ends]
+
+
+def test_a_print_over_several_lines_promises_its_output():
+    assert promised_output("print(\n    1,\n)  # 2\nprint(3)\n") == ["2", ""]
 
 
 COMMANDS = found(r"(?m)^kmo ((?:solve|coreset|check) .*)")
