@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
-from kmo_core.support.percent import percent_above
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import counted, number, percent_above
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,16 +3,15 @@
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.checking.findings import Check
+from kmo_core.checking.check import Check
 from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.sizes import comparison_rows
-from kmo_core.coresets.builder import CORESET_METHODS
+from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.data.export import coreset_csv
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.checks import lemma_picture, lemma_table, size_picture, worst_case_picture
 from kmo_core.scenes.checks import Subject, builder_for, built, size_curves
-from kmo_core.support.percent import percent
-from kmo_core.support.wording import notation, number, with_unit
+from kmo_core.support.wording import notation, number, percent, with_unit
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.parts import own_coreset

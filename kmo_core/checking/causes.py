@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.budgets import color_names
-from kmo_core.checking.evaluator import Evaluator, with_budget
+from kmo_core.checking.evaluator import Evaluator, Witness, color_names, with_budget
 from kmo_core.checking.sample import Sample
-from kmo_core.checking.witness import Witness
 from kmo_core.coresets.ground import ground_of
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE, exceeds

@@ -1,13 +1,17 @@
-"""What every check of one problem shares: the sites to try, the data's costs, a good answer.
+"""Score the data and a coreset at the same centers and outlier counts.
 
-Searches run on tables of bounded size. Whatever they find is then scored on every point.
+An `Evaluator` holds what every check of one problem shares: the sites and the outlier counts to
+try, the data's costs, and a good answer. Searches run on tables of bounded size. Whatever they
+find is then scored on every point, which makes it a `Witness`.
 """
 
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from kmo_core.checking.budgets import outlier_budgets
 from kmo_core.checking.kernels import score_additions, score_sets
 from kmo_core.checking.sample import Sample, of_clients
 from kmo_core.cost import Demand
@@ -20,13 +24,16 @@ from kmo_core.solving import solve
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import PROOF_TOLERANCE, are_whole, relative_error
 from kmo_core.support.progress import report
+from kmo_core.support.wording import exact_count
 
 MOST_COLUMNS = 2000
 MOST_SITES = 600
 _GRAPH_DISTANCES = 15_000_000
 _MOST_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
 _SCORING_WORK = 300_000_000
+_MOST_BUDGETS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,3 +194,74 @@ class Evaluator:
 
 def with_budget(demand: Demand, budget: Floats) -> Demand:
     return replace(demand, budgets=budget)
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    centers: Centers
+    budget: Floats
+    """How much each color leaves out."""
+    true: float
+    estimate: float
+
+    @property
+    def error(self) -> float:
+        """estimate / true − 1."""
+        return float(relative_error(np.array(self.estimate), np.array(self.true)))
+
+
+def witnesses(
+    data: SampleCosts, sample: SampleCosts, centers: Centers, budgets: Floats
+) -> list[Witness]:
+    """One per row of `budgets`, scored on every point."""
+    costs = zip(budgets, data.at(centers, budgets), sample.at(centers, budgets), strict=True)
+    return [Witness(centers, budget, float(true), float(guess)) for budget, true, guess in costs]
+
+
+def worst_of(found: Iterable[Witness]) -> Witness:
+    return max(found, key=lambda witness: abs(witness.error))
+
+
+def leaves_out_whole_units(problem: Problem) -> bool:
+    """Whether an error counts only at whole amounts. With fractional weights, any amount counts."""
+    return are_whole(problem.demand.weights) and are_whole(problem.demand.budgets)
+
+
+def outlier_budgets(problem: Problem) -> Floats:
+    """A row per test and a column per color, from nothing left out up to m.
+
+    Where the combinations are too many, the colors grow together, and each of the largest
+    budgets is also spent alone.
+    """
+    full = problem.demand.budgets
+    if are_whole(full) and math.prod(int(budget) + 1 for budget in full) <= _MOST_BUDGETS:
+        rows = np.array(list(product(*(range(int(budget) + 1) for budget in full))), dtype=float)
+    else:
+        together = np.outer([0, 0.1, 0.25, 0.5, 0.75, 1], full)
+        if are_whole(full):
+            together = np.ceil(np.vstack([together, full / full.max()]) - PROOF_TOLERANCE)
+        alone = [np.where(np.arange(len(full)) == c, full, 0) for c in np.argsort(-full)[:5]]
+        rows = np.unique(np.vstack([together, *alone]) + 0.0, axis=0)
+    return rows[np.argsort(rows.sum(axis=1), kind="stable")]
+
+
+def color_names(problem: Problem) -> list[str]:
+    """The colors in the order of the budgets; empty if one budget serves all points."""
+    if not isinstance(problem.m, Mapping):
+        return []
+    first = np.unique(problem.demand.colors, return_index=True)[1]
+    return [str(label) for label in np.asarray(problem.colors, dtype=object)[first]]
+
+
+def budget_labels(problem: Problem, budgets: Floats) -> tuple[str, ...]:
+    """Each row as text: "3", or "3 (a: 1, b: 2)" with a budget per color."""
+    names = color_names(problem)
+    labels = []
+    for row in budgets:
+        parts = [
+            f"{name}: {exact_count(count)}"
+            for name, count in zip(names, row, strict=False)
+            if count
+        ]
+        labels.append(exact_count(row.sum()) + (f" ({', '.join(parts)})" if parts else ""))
+    return tuple(labels)

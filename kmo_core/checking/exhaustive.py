@@ -5,10 +5,8 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from kmo_core.checking.budgets import leaves_out_whole_units
-from kmo_core.checking.evaluator import SampleCosts
+from kmo_core.checking.evaluator import SampleCosts, Witness, leaves_out_whole_units, witnesses
 from kmo_core.checking.exhaustive_kernels import score_extensions
-from kmo_core.checking.witness import Witness, witnesses
 from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.spaces.base import DENSE_LIMIT

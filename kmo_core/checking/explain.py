@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.evaluator import SampleCosts, with_budget
-from kmo_core.checking.findings import Check
+from kmo_core.checking.check import Check
+from kmo_core.checking.evaluator import SampleCosts, Witness, with_budget, witnesses
 from kmo_core.checking.sample import Sample, closest
-from kmo_core.checking.witness import Witness, witnesses
 from kmo_core.problem import Problem
 from kmo_core.solvers.moves import Centers
 from kmo_core.spaces import Graph, Matrix, Points

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.findings import Check
+from kmo_core.checking.check import Check
 from kmo_core.errors import InputError
 from kmo_core.reduction.rings import Ring
 from kmo_core.support.arrays import Floats, Ints

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.checking.check import QUICK, try_centers
+from kmo_core.checking.check import QUICK, Check, try_centers
 from kmo_core.checking.evaluator import MOST_COLUMNS, Evaluator
-from kmo_core.checking.findings import Check
 from kmo_core.checking.sample import Sample, of_coreset
-from kmo_core.coresets.builder import CORESET_METHODS, Builder
+from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.errors import InputError
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.percent import percent
 from kmo_core.support.progress import portion
+from kmo_core.support.wording import percent
 
 _SIZES, _SEEDS = 5, 3
 _LARGE = 100_000  # points, above which one seed must do

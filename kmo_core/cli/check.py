@@ -4,20 +4,18 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from kmo_core.checking.check import check_sample, prepare, settle
-from kmo_core.checking.findings import Check
+from kmo_core.checking.check import Check, check_sample, prepare, settle
 from kmo_core.checking.sample import Sample
 from kmo_core.checking.sizes import comparison_rows, error_by_size
 from kmo_core.cli.inputs import add_input_flags, load
 from kmo_core.cli.output import check_target, write_file
 from kmo_core.cli.terminal import print_json, printable, progress_bar
-from kmo_core.coresets.builder import Builder
+from kmo_core.coresets.building import Builder
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import real_number, whole_number
-from kmo_core.support.percent import percent
-from kmo_core.support.wording import counted, number
+from kmo_core.support.wording import counted, number, percent
 
 
 def add_to(commands: Any) -> None:

@@ -10,8 +10,7 @@ import numpy as np
 from kmo_core.cli.inputs import add_input_flags, load
 from kmo_core.cli.output import check_target, write_file
 from kmo_core.cli.terminal import print_json, printable, progress_bar
-from kmo_core.coresets.builder import CORESET_METHODS
-from kmo_core.coresets.building import build_coreset
+from kmo_core.coresets.building import CORESET_METHODS, build_coreset
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.data.dataset import Dataset
 from kmo_core.spaces import Points

@@ -14,9 +14,8 @@ from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import ROUNDING
-from kmo_core.support.percent import percent
 from kmo_core.support.progress import report
-from kmo_core.support.wording import how_much_more
+from kmo_core.support.wording import how_much_more, percent
 
 _MOST_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
 _STEPS = 16  # points on each curve; more are smoother, and each takes six local searches

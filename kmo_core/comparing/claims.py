@@ -9,8 +9,7 @@ from kmo_core.solution import Solution
 from kmo_core.solving import rival_note
 from kmo_core.support.arrays import Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
-from kmo_core.support.percent import percent
-from kmo_core.support.wording import counted, how_much_more, number
+from kmo_core.support.wording import counted, how_much_more, number, percent
 
 AUTHORS = "Agrawal, Inamdar, Saurabh and Xue"
 PAPER = "Clustering What Matters"

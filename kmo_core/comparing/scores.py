@@ -10,8 +10,7 @@ from kmo_core.comparing.methods import Answer
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import PROOF_TOLERANCE, Solution, verdict
 from kmo_core.support.arrays import Ints
-from kmo_core.support.percent import percent
-from kmo_core.support.wording import how_much_more, notation, with_unit
+from kmo_core.support.wording import how_much_more, notation, percent, with_unit
 
 
 @dataclass(frozen=True)

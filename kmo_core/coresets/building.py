@@ -1,24 +1,59 @@
-"""`build_coreset`: by size, or the smallest that can be proven within an error."""
+"""`build_coreset`: by size, or the smallest that can be proven within an error.
+
+A `Builder` draws coresets of one problem by every method, and computes what they share once.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
-from kmo_core.coresets.builder import CORESET_METHODS, Builder
-from kmo_core.coresets.guarantee import why_unproven
-from kmo_core.coresets.weighted import WeightedCoreset
+import numpy as np
+
+from kmo_core.coresets import samplers
+from kmo_core.coresets.balancing import Probes
+from kmo_core.coresets.cells import cut_into_cells, nearest_cells
+from kmo_core.coresets.ground import Ground, ground_of
+from kmo_core.coresets.guarantee import ErrorProver, error_after, why_unproven
+from kmo_core.coresets.transport import Plan
+from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.proofs.safeguards import ERROR_DROPPED
+from kmo_core.proofs.safeguards import ERROR_DROPPED, checked_error
+from kmo_core.reduction import run
+from kmo_core.reduction.baseline import Baseline, solve_baseline
+from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.rings import Rings, cut_rings
+from kmo_core.reduction.settings import Reduction
+from kmo_core.solution import Solution
 from kmo_core.solving import prove, solve
-from kmo_core.support.arrays import one_of, real_number, whole_number
-from kmo_core.support.percent import percent
+from kmo_core.support.arrays import Floats, Ints, one_of, read_only, real_number, whole_number
+from kmo_core.support.lazy import cached_property
+from kmo_core.support.numerics import relative_error
 from kmo_core.support.progress import portion
+from kmo_core.support.wording import percent
 
 _LOOSE_BOUND = 0.02  # a bound this far below the optimum adds only as large a share to the error
 _AIM, _CLOSE = 0.985, 0.995  # of the error allowed; the latter leaves room for another run's bound
 _NEAR_ENOUGH = 0.97
 _MOST_TRIES, _LONGEST_JUMP = 24, 16.0
 _FIRST_PER_CENTER = 50
+CORESET_METHODS = {
+    "rings": "The paper's rings",
+    "auto": "Cells, tuned by measuring",
+    "cells": "Cells",
+    "uniform": "Uniform sampling",
+    "sensitivity": "Sensitivity sampling",
+    "farthest": "The m farthest plus a sample",
+}
+"""Their keys appear in links and in programs, so they never change."""
+
+_TIGHT = 0.1  # a proof this good is worth more than a slightly smaller measured error
+_CLEARLY = 2  # balancing loosens the proof, so it must measure this many times better
+_MIDDLES = "The middle point of each cell stands for it."
+_BALANCED = (
+    "Each cell's point was chosen so that the errors cancel. That measured better than the "
+    "middle points, which the method cells takes for a tighter proof."
+)
 
 
 def build_coreset(
@@ -55,6 +90,132 @@ def build_coreset(
         note = f"No error is proven: {why_unproven(builder.best)}."
         return replace(coreset, notes=(*coreset.notes, note))
     return coreset
+
+
+class Builder:
+    """`best` is a good answer. The rings are those of the reduction with the same seed."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        best: Solution,
+        seed: int = 0,
+        settings: Reduction | None = None,
+        baseline: Callable[[], Baseline] | None = None,
+    ) -> None:
+        self.problem, self.best, self.seed = problem, best, seed
+        self.settings, self._given = settings or Reduction(), baseline
+        self.most = int(np.count_nonzero(problem.demand.weights))
+
+    def fewest(self, method: str) -> int:
+        if method == "rings":
+            return len(self._rings.rings)
+        if method == "sensitivity":
+            _ = self._chances  # may be refused, like the rings
+        demand = self.problem.demand
+        colors = np.count_nonzero(np.bincount(demand.colors, demand.weights))
+        return int(colors) if method in ("auto", "cells") else 1
+
+    def draw(self, method: str, size: int, repeat: int = 0) -> WeightedCoreset:
+        """At most `size` entries. Only cells come with a proof, if `best` has a bound."""
+        weights = self.problem.demand.weights
+        rng = np.random.default_rng([self.seed, 200, repeat])
+        if size >= self.most:
+            whole = self._made(method, np.flatnonzero(weights), weights[weights > 0])
+            return replace(whole.proven_within(0.0), notes=("This is all of the data.",))
+        if method == "rings":
+            draws, s = samplers.rings_of_size(lambda s: self._ring_draws(s, repeat), size)
+            note = f"Each ring that they shrink has {s:,} or {s + 1:,} samples."
+            return replace(self._of_rings(draws), notes=(note,))
+        if method == "uniform":
+            return self._made(method, *samplers.in_proportion(weights, weights, size, rng))
+        if method == "sensitivity":
+            return self._made(method, *samplers.in_proportion(weights, self._chances, size, rng))
+        if method == "farthest":
+            return self._made(method, *samplers.farthest_sample(weights, self.best, size, rng))
+        return self._of_cells(method, size, rng)
+
+    def as_in_the_paper(self, repeat: int = 0) -> WeightedCoreset:
+        """The rings with the s of the settings, whatever size that gives."""
+        return self._of_rings(self._ring_draws(self.settings.s, repeat))
+
+    def with_proof(self, coreset: WeightedCoreset) -> WeightedCoreset:
+        if coreset.proven_error is not None:
+            return coreset
+        demand = self.problem.demand.take(coreset.indices, coreset.weights)
+        return self._claiming(coreset, self._prover.of_coreset(coreset.indices, demand))
+
+    def _claiming(self, coreset: WeightedCoreset, error: float | None) -> WeightedCoreset:
+        """With this proven error, unless the best centers show a larger one."""
+        if error is None:
+            return coreset
+        demand, costs = self.problem.demand, self.problem.power(self.best.distances)
+        estimate = demand.take(coreset.indices, coreset.weights).cost(costs[coreset.indices])
+        found = abs(float(relative_error(np.array(estimate), np.array(self.best.cost))))
+        if (error := checked_error(error, found)) is None:
+            return replace(coreset, notes=(*coreset.notes, ERROR_DROPPED))
+        return coreset.proven_within(error)
+
+    def _of_cells(self, method: str, size: int, rng: np.random.Generator) -> WeightedCoreset:
+        problem, ground = self.problem, self._ground
+        if size < (fewest := self.fewest(method)):
+            raise InputError(
+                f"Each of the {fewest:,} colors needs an entry, so the size cannot be {size:,}."
+            )
+        cut = cut_into_cells(problem, ground, size, rng)
+        cells, distances = nearest_cells(problem, ground, cut.clients, cut.middles)
+        lengths = ground.lengths(cells.middles[cells.owner], cells.clients, distances)
+        supply, room = problem.demand.weights[cells.clients], cells.weights(problem)
+        flows = np.arange(len(supply)), cells.owner, supply, lengths
+        plan = Plan(cells.clients, supply, cells.middles, room, np.arange(len(room)), *flows)
+        middles = replace(self._made(method, cells.middles, room), notes=(_MIDDLES,))
+        middles = self._claiming(middles, self._prover.of_plans([plan]))
+        hoped = error_after(supply, lengths, problem.z, self.best.cost)
+        if method == "cells" or (hoped is not None and hoped <= _TIGHT):
+            return middles
+        if size <= problem.k:  # centers can stand on all of it, whichever points it has
+            return middles
+        probes = Probes(problem, cut, self.best, rng)
+        picks = probes.balanced(rng)
+        if probes.error_of_middles() <= _CLEARLY * probes.error(picks):
+            return middles
+        balanced = self._made(method, probes.clients[picks], probes.cell_weights)
+        return replace(balanced, notes=(_BALANCED,))
+
+    def _of_rings(self, draws: Coreset) -> WeightedCoreset:
+        origin = RingDraw(self._baseline, self._rings, draws)
+        return replace(self._made("rings", *samplers.merged(draws)), origin=origin)
+
+    def _ring_draws(self, s: int, repeat: int) -> Coreset:
+        return run.draw(self.problem, self._rings, replace(self.settings, s=s), self.seed, repeat)
+
+    def _made(self, method: str, clients: Ints, weights: Floats) -> WeightedCoreset:
+        order = np.argsort(clients)
+        return WeightedCoreset(
+            read_only(clients[order]), read_only(weights[order]), method, self.problem
+        )
+
+    @cached_property
+    def _ground(self) -> Ground:
+        return ground_of(self.problem.space)
+
+    @cached_property
+    def _prover(self) -> ErrorProver:
+        return ErrorProver(self.problem, self._ground, self.best)
+
+    @cached_property
+    def _baseline(self) -> Baseline:
+        if self._given:
+            return self._given()
+        return solve_baseline(self.problem, run.stream(self.seed, run.BASELINE))
+
+    @cached_property
+    def _rings(self) -> Rings:
+        return cut_rings(self.problem, self._baseline, self.settings.tau)
+
+    @cached_property
+    def _chances(self) -> Floats:
+        return samplers.sensitivities(self.problem, self._baseline)
 
 
 def _smallest(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:

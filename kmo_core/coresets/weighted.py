@@ -9,8 +9,7 @@ from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.percent import percent_above
-from kmo_core.support.wording import counted
+from kmo_core.support.wording import counted, percent_above
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from kmo_core.checking.check import KINDS, Check
 from kmo_core.checking.explain import ErrorMap, blame
-from kmo_core.checking.findings import KINDS, Check
 from kmo_core.checking.lemma import Lemma
 from kmo_core.checking.sample import Sample
 from kmo_core.checking.sizes import SizeCurves
-from kmo_core.coresets.builder import CORESET_METHODS
+from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.figures import layers, style
 from kmo_core.figures.marks import ColorScale, Line, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture
@@ -19,8 +19,7 @@ from kmo_core.figures.shading import shade_rings
 from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
-from kmo_core.support.percent import percent
-from kmo_core.support.wording import exact_count, notation, number, with_unit
+from kmo_core.support.wording import exact_count, notation, number, percent, with_unit
 
 _SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _SAMPLE_KEY = "● sample, with its weight as area"

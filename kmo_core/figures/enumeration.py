@@ -21,8 +21,7 @@ from kmo_core.reduction.trace import Round, Trace
 from kmo_core.solution import evaluate
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.percent import percent
-from kmo_core.support.wording import counted, notation, number, with_unit
+from kmo_core.support.wording import counted, notation, number, percent, with_unit
 
 _NAMED = 4  # members of T that fit a cell of the table
 _MOST_LABELED = 8  # members of T named on the map; more captions would crowd it

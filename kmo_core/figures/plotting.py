@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from textwrap import wrap
 from typing import Any
 
-from kmo_core.checking.findings import Check
+from kmo_core.checking.check import Check
 from kmo_core.checking.sample import of_coreset
 from kmo_core.checking.sizes import error_by_size
-from kmo_core.coresets.builder import Builder
+from kmo_core.coresets.building import Builder
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError

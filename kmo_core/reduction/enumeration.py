@@ -7,8 +7,7 @@ from itertools import islice
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.reduction.plain import PlainSolver
-from kmo_core.reduction.plain.work import CountingSolver, Work
+from kmo_core.reduction.plain.interface import CountingSolver, PlainSolver, Work
 from kmo_core.reduction.schedule import Ending, Schedule
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.subsets import Subset

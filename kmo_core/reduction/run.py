@@ -6,8 +6,7 @@ from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline, solve_baseline
 from kmo_core.reduction.coreset import Coreset, sample_coreset
 from kmo_core.reduction.enumeration import Enumeration, enumerate_subsets
-from kmo_core.reduction.plain import PlainSolver
-from kmo_core.reduction.plain.work import CountingSolver
+from kmo_core.reduction.plain.interface import CountingSolver, PlainSolver
 from kmo_core.reduction.rings import Rings, cut_rings
 from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.settings import Reduction

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from kmo_core.errors import InputError
-from kmo_core.reduction.plain import PLAIN_SOLVERS, PlainSolver
+from kmo_core.reduction.plain import PLAIN_SOLVERS
+from kmo_core.reduction.plain.interface import PlainSolver
 from kmo_core.support.arrays import one_of, real_number, true_or_false, whole_number
 
 ENUMERATIONS = ("pruned", "all")

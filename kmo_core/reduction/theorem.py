@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import has_copies
-from kmo_core.reduction.plain.swap import SwapSolver
+from kmo_core.reduction.plain.interface import SwapSolver
 from kmo_core.reduction.trace import Trace
 from kmo_core.support.numerics import ROUNDING
 

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
-from kmo_core.checking.check import check_sample, settle
-from kmo_core.checking.findings import Check
+from kmo_core.checking.check import Check, check_sample, settle
 from kmo_core.checking.sample import Sample, of_coreset
 from kmo_core.checking.sizes import SizeCurves, error_by_size
-from kmo_core.coresets.builder import Builder
+from kmo_core.coresets.building import Builder
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution
 

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from kmo_core.comparing.methods import METHODS
-from kmo_core.coresets.builder import CORESET_METHODS
+from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.data.generators import GENERATORS, MOST_NODES, MOST_POINTS, PLACEMENTS
 from kmo_core.data.samples import SAMPLES
 

@@ -9,23 +9,27 @@ import numpy as np
 from kmo_core.support.arrays import Floats, Ints
 
 PROOF_TOLERANCE = 1e-9
-"""A gap this small counts as optimal."""
+"""A gap this small counts as optimal. It is far above ROUNDING, so no rounding decides a proof."""
 ROUNDING = 1e-12
 """Two costs this close are equal: sums in another order differ by less."""
 IMPROVEMENT = 1 - ROUNDING
 """A step must lower the cost by more than rounding error, or a search could cycle."""
 CANCELLATION = 2e-13
-"""The error in a difference of two long sums, as a share of the sums themselves."""
+"""The error in a difference of two long sums, as a share of the sums: about 2,000 roundings."""
 WEIGHT_DOUBT = 2e-15
 """A weight that is not whole is known this well, so ten weights of 0.1 fit in a budget of 1."""
 SINGLE_PRECISION = 1e-6
-"""How far a stored table may be from symmetry, a zero diagonal or the triangle inequality."""
+"""How far a stored table may be from symmetry, a zero diagonal or the triangle inequality.
+
+This is a few roundings of float32, in which such tables are often computed.
+"""
 HIGHS_TOLERANCE = 1e-7
 """HiGHS's own for feasibility, by which its bound may pass the cost of its answer."""
 
 DEAREST, CHEAPEST = 1e250, 1e-280
 """Costs in this range leave room for sums and weights."""
 HEAVIEST = 1e25
+"""The largest weight. Times DEAREST, and summed over any data, it stays below 1e308."""
 LONGEST, SHORTEST = 1e150, 1e-140
 """Coordinates and their differences in this range can be squared."""
 COUNTABLE = 2**53

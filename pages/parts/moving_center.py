@@ -5,8 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 import streamlit as st
 
+from kmo_core.checking.check import Check
 from kmo_core.checking.explain import error_map, may_join
-from kmo_core.checking.findings import Check
 from kmo_core.figures import picking
 from kmo_core.figures.checks import moving_center_picture
 from kmo_core.figures.picture import Picture

@@ -11,7 +11,7 @@ from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Picture
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.enumeration import try_subset
-from kmo_core.reduction.plain.swap import SwapSolver
+from kmo_core.reduction.plain.interface import SwapSolver
 from kmo_core.reduction.subsets import Subset
 from kmo_core.reduction.trace import Round, Trace
 from kmo_core.scenes.scene import Scene

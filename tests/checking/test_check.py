@@ -6,7 +6,7 @@ import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
 from kmo_core.checking import evaluator, exhaustive, search
-from kmo_core.checking.budgets import budget_labels, outlier_budgets
+from kmo_core.checking.evaluator import budget_labels, outlier_budgets
 from kmo_core.checking.explain import blame, error_map
 from tests import brute_force, instances
 from tests.checking.problems import blobs, error_of, solvable, subset_of, two_paths, worst_case

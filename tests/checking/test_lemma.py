@@ -9,7 +9,7 @@ from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.explain import blame
 from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.sample import of_clients, of_coreset
-from kmo_core.coresets.builder import Builder
+from kmo_core.coresets.building import Builder
 from kmo_core.coresets.weighted import RingDraw
 from kmo_core.reduction.coreset import Coreset
 from kmo_core.reduction.rings import Ring, Rings

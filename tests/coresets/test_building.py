@@ -4,7 +4,7 @@ import pytest
 from kmo_core import InputError, Matrix, Points, Problem, build_coreset, check_coreset, solve
 from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sizes import error_by_size
-from kmo_core.coresets.builder import CORESET_METHODS, Builder
+from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.coresets.samplers import in_proportion
 from kmo_core.solution import evaluate
 from tests import instances

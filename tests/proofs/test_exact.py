@@ -6,7 +6,7 @@ import pytest
 from kmo_core import InputError, Matrix, Points, Problem, Reduction, solve, verify
 from kmo_core.proofs import exact, highs, program
 from kmo_core.proofs.bound import lower_bound
-from kmo_core.reduction.plain.exact import ExactSolver
+from kmo_core.reduction.plain.interface import ExactSolver
 from kmo_core.solvers.swap import seed_centers
 from kmo_core.solvers.table import tabulate
 from kmo_core.support import progress

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from kmo_core import Matrix, Points, Problem, Reduction, UniformMatroid, solve
-from kmo_core.reduction.plain.swap import SwapSolver
+from kmo_core.reduction.plain.interface import SwapSolver
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.theorem import theorem_sample_size, uncovered_because
 from kmo_core.support.wording import number

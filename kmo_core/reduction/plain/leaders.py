@@ -27,8 +27,8 @@ from kmo_core.reduction.plain.exchange_kernels import (
     advance_ascending,
     choose_independent,
 )
+from kmo_core.reduction.plain.interface import Work
 from kmo_core.reduction.plain.leader_kernels import choose, next_promising
-from kmo_core.reduction.plain.work import Work
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.lazy import cached_property

@@ -24,9 +24,7 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.proofs.bound import lower_bound
 from kmo_core.proofs.improving import improve_and_bound
-from kmo_core.reduction.plain.exact import ExactSolver
-from kmo_core.reduction.plain.swap import SwapSolver
-from kmo_core.reduction.plain.work import Work
+from kmo_core.reduction.plain.interface import ExactSolver, SwapSolver, Work
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report

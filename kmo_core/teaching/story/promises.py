@@ -13,8 +13,7 @@ from kmo_core.solving import solve
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Ints
 from kmo_core.support.numerics import ROUNDING
-from kmo_core.support.percent import percent_above
-from kmo_core.support.wording import number
+from kmo_core.support.wording import number, percent_above
 from kmo_core.teaching.story.problem import Numbers
 
 BETAS = (1, 1.25, 1.5, 1.75, 2)  # the slider's stops; each is solved on every dataset below
