@@ -6,7 +6,6 @@ import numpy as np
 
 from kmo_core.checking.evaluator import Evaluator, Witness, color_names, with_budget
 from kmo_core.checking.sample import Sample
-from kmo_core.coresets.ground import ground_of
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE, exceeds
 from kmo_core.support.wording import counted, number
@@ -131,7 +130,7 @@ def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> 
     count = min(int(_FEW * len(costs)) + 2, _MOST_FAR, int(np.count_nonzero(demand.weights)))
     far = np.argpartition(-dearest, count - 1)[:count]
     entries = np.flatnonzero(sample.weights)
-    nearest, gaps = ground_of(problem.space).nearest(sample.entries[entries], far)
+    nearest, gaps = problem.space.assign(sample.entries[entries], far)
     stand_ins = sample.nearest(problem, worst.centers)[1][entries[nearest]]
     with np.errstate(divide="ignore", invalid="ignore"):
         lost = np.where(kept[far] > 0, kept[far] * (costs[far] - problem.power(stand_ins)), 0)

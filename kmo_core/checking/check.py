@@ -21,7 +21,6 @@ from kmo_core.checking.evaluator import (
 from kmo_core.checking.exhaustive import can_try_all, count_sets, worst_of_all
 from kmo_core.checking.sample import Sample, as_sample
 from kmo_core.checking.search import centers_of, worst_anywhere, worst_center_sets
-from kmo_core.coresets.ground import ground_of
 from kmo_core.coresets.guarantee import ErrorProver, why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
@@ -266,7 +265,7 @@ def settle(check: Check, best: Solution) -> Check:
         ]
     else:
         best = checked_bound(best, check.best_cost)
-        prover = ErrorProver(problem, ground_of(problem.space), best)
+        prover = ErrorProver(problem, best)
         proofs = [prover.of_coreset(sample.entries, sample.demand)]
         proofs += [] if check.is_free else [sample.proven_error]
         proven = min((each for each in proofs if each is not None), default=None)

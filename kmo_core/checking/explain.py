@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import SampleCosts, Witness, with_budget, witnesses
-from kmo_core.checking.sample import Sample, closest
+from kmo_core.checking.sample import Sample
 from kmo_core.problem import Problem
 from kmo_core.solvers.moves import Centers
 from kmo_core.spaces import Graph, Matrix, Points
@@ -97,9 +97,10 @@ def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
     limit = len(sample) if is_quick else max(_GROUPING_WORK // row, 10)
     anchors = np.argsort(-sample.weights, kind="stable")[:limit]
     if isinstance(space, Points):
-        entries = sample.coordinates(problem)
-        targets = np.unique(entries[anchors], axis=0)
-        return closest(space, targets, space.X), closest(space, targets, entries), len(targets)
+        targets = np.unique(sample.coordinates(problem)[anchors], axis=0)
+        groups = space.assign(targets)[0]
+        own = sample.points.assign(targets)[0] if sample.points else groups[sample.clients]
+        return groups, own, len(targets)
     assert sample.clients is not None
     clients = np.unique(sample.clients[anchors])
     owner, distances = space.nearest(space.n_sites + clients)

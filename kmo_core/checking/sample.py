@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.coresets.ground import Entries
 from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
 from kmo_core.cost import Demand
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.moves import Centers
-from kmo_core.spaces import Graph, Points
-from kmo_core.spaces.points import unit_vectors
+from kmo_core.spaces import Points
+from kmo_core.spaces.base import Positions
 from kmo_core.support.arrays import Floats, Ints, as_floats
 from kmo_core.support.names import frame_names
 from kmo_core.support.numerics import HEAVIEST
@@ -38,7 +37,7 @@ class Sample:
         return self.demand.weights
 
     @property
-    def entries(self) -> Entries:
+    def entries(self) -> Positions:
         if self.points is not None:
             return self.points.X
         assert self.clients is not None
@@ -46,7 +45,7 @@ class Sample:
 
     def coordinates(self, problem: Problem) -> Floats:
         assert isinstance(problem.space, Points)
-        return self.points.X if self.points else problem.space.X[self.clients]
+        return problem.space.located(self.entries)
 
     def distances(self, problem: Problem, sites: Ints, which: Ints | None = None) -> Floats:
         """With a row per site, and a column for each entry or for those in `which`."""
@@ -61,15 +60,8 @@ class Sample:
         space = self.points or problem.space
         if centers.ndim == 2:
             assert isinstance(space, Points)
-            owner, distances = space.nearest_to(centers)
-        elif (
-            self.points is None and not isinstance(space, Graph) and 4 * len(self) < space.n_clients
-        ):
-            table = self.distances(problem, centers)
-            return table.argmin(axis=0), table.min(axis=0)
-        else:
-            owner, distances = space.nearest(centers)
-        return (owner, distances) if self.points else (owner[self.clients], distances[self.clients])
+            return space.nearest_to(centers, self.clients)
+        return space.nearest(centers, self.clients)
 
 
 def of_clients(problem: Problem, clients: Ints, weights: Floats) -> Sample:
@@ -146,16 +138,6 @@ def as_sample(
     return of_clients(problem, entries.astype(np.intp), checked)
 
 
-def closest(space: Points, targets: Floats, queries: Floats) -> Ints:
-    """For each row of `queries`, the nearest row of `targets` in the metric of `space`."""
-    from scipy.spatial import KDTree
-
-    if space.metric == "haversine":
-        targets, queries = unit_vectors(targets), unit_vectors(queries)
-    power = {"manhattan": 1, "chebyshev": np.inf}.get(space.metric, 2)
-    return KDTree(targets, balanced_tree=False).query(queries, p=power)[1]
-
-
 def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> Sample:
     space, demand = problem.space, problem.demand
     if not isinstance(space, Points):
@@ -176,6 +158,6 @@ def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> S
             "in the same units."
         )
     if len(demand.budgets) > 1:
-        twins = closest(space, space.X, coordinates)
+        twins = points.assign(space.X)[0]
         notes.append("Each point of the coreset takes the color of the nearest point of the data.")
     return Sample(demand.take(twins, weights), points=points, notes=tuple(notes))

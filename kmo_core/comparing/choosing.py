@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kmo_core.checking.evaluator import Evaluator, with_budget
-from kmo_core.checking.sample import closest
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
@@ -193,7 +192,7 @@ def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats
     if isinstance(space, Points) and space.metric != "haversine":
         offsets = np.zeros((moves.sum() + 1, space.X.shape[1]))
         centers = space.sites[best.centers]
-        offsets[1:] = space.X[moves] - centers[closest(space, centers, space.X[moves])]
+        offsets[1:] = space.X[moves] - centers[space.assign(centers, np.flatnonzero(moves))[0]]
         offset_of = np.cumsum(moves) * moves
 
         def stretched(factor: float) -> Floats:

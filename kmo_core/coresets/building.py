@@ -12,7 +12,6 @@ import numpy as np
 from kmo_core.coresets import samplers
 from kmo_core.coresets.balancing import Probes
 from kmo_core.coresets.cells import cut_into_cells, nearest_cells
-from kmo_core.coresets.ground import Ground, ground_of
 from kmo_core.coresets.guarantee import ErrorProver, error_after, why_unproven
 from kmo_core.coresets.transport import Plan
 from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
@@ -157,14 +156,15 @@ class Builder:
         return coreset.proven_within(error)
 
     def _of_cells(self, method: str, size: int, rng: np.random.Generator) -> WeightedCoreset:
-        problem, ground = self.problem, self._ground
+        problem = self.problem
         if size < (fewest := self.fewest(method)):
             raise InputError(
                 f"Each of the {fewest:,} colors needs an entry, so the size cannot be {size:,}."
             )
-        cut = cut_into_cells(problem, ground, size, rng)
-        cells, distances = nearest_cells(problem, ground, cut.clients, cut.middles)
-        lengths = ground.lengths(cells.middles[cells.owner], cells.clients, distances)
+        cut = cut_into_cells(problem, size, rng)
+        cells, distances = nearest_cells(problem, cut.clients, cut.middles)
+        ends = cells.middles[cells.owner]
+        lengths = problem.space.transport_lengths(ends, cells.clients, distances)
         supply, room = problem.demand.weights[cells.clients], cells.weights(problem)
         flows = np.arange(len(supply)), cells.owner, supply, lengths
         plan = Plan(cells.clients, supply, cells.middles, room, np.arange(len(room)), *flows)
@@ -196,12 +196,8 @@ class Builder:
         )
 
     @cached_property
-    def _ground(self) -> Ground:
-        return ground_of(self.problem.space)
-
-    @cached_property
     def _prover(self) -> ErrorProver:
-        return ErrorProver(self.problem, self._ground, self.best)
+        return ErrorProver(self.problem, self.best)
 
     @cached_property
     def _baseline(self) -> Baseline:

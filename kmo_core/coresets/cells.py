@@ -1,11 +1,14 @@
 """Cut the data into cells, the dearest first, and let the middle client of each stand for it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from kmo_core.coresets.ground import Ground, PointGround
 from kmo_core.problem import Problem
+from kmo_core.spaces import Graph, Matrix, Points, Space
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import DEAREST, sums_by_group
@@ -31,28 +34,24 @@ class CellPartition:
         return sums_by_group(self.owner, weights, len(self.middles))[0]
 
 
-def cut_into_cells(
-    problem: Problem, ground: Ground, size: int, rng: np.random.Generator
-) -> CellPartition:
+def cut_into_cells(problem: Problem, size: int, rng: np.random.Generator) -> CellPartition:
     """At most `size` cells, which is no fewer than there are colors."""
     clients = np.flatnonzero(problem.demand.weights)
-    if isinstance(ground, PointGround):
-        return _among_points(problem, ground, clients, size)
-    middles = _spread(problem, ground, clients, size, rng)
+    if isinstance(problem.space, Points):
+        return _among_points(problem, problem.space, clients, size)
+    middles = _spread(problem, clients, size, rng)
     for round_ in range(_ROUNDS):
         report(_STAGE, round_ / _ROUNDS)
         middles = np.concatenate(
             [
-                _better_middles(problem, ground, middles[theirs], clients[own], rng)
+                _better_middles(problem, middles[theirs], clients[own], rng)
                 for own, theirs in _by_color(problem, clients, middles)
             ]
         )
-    return nearest_cells(problem, ground, clients, middles)[0]
+    return nearest_cells(problem, clients, middles)[0]
 
 
-def nearest_cells(
-    problem: Problem, ground: Ground, clients: Ints, middles: Ints
-) -> tuple[CellPartition, Floats]:
+def nearest_cells(problem: Problem, clients: Ints, middles: Ints) -> tuple[CellPartition, Floats]:
     """Each client with the nearest middle of its color, and how far away that is.
 
     A client that reaches none joins the lightest cell, which is the likeliest to be cut off too.
@@ -60,7 +59,7 @@ def nearest_cells(
     middles = np.unique(middles)
     owner, distances = np.empty(len(clients), np.intp), np.empty(len(clients))
     for own, theirs in _by_color(problem, clients, middles):
-        nearest, distances[own] = ground.nearest(middles[theirs], clients[own])
+        nearest, distances[own] = problem.space.assign(middles[theirs], clients[own])
         is_lost = np.isinf(distances[own])
         if is_lost.any():
             weights = problem.demand.weights[clients[own]] * ~is_lost
@@ -75,15 +74,15 @@ def _by_color(problem: Problem, clients: Ints, middles: Ints) -> list[tuple[Ints
     return [(np.flatnonzero(own == c), np.flatnonzero(theirs == c)) for c in np.unique(theirs)]
 
 
-def _among_points(problem: Problem, ground: PointGround, clients: Ints, size: int) -> CellPartition:
+def _among_points(problem: Problem, space: Points, clients: Ints, size: int) -> CellPartition:
     """Halve boxes, round them off by Lloyd's steps, and take the point nearest to each mean."""
     demand = problem.demand
     order, starts = cut_cells(
-        ground.embedded[clients], demand.weights[clients], demand.colors[clients], size, problem.z
+        space.embedded[clients], demand.weights[clients], demand.colors[clients], size, problem.z
     )
     clients = clients[order]  # neighbors now follow each other, which halves the time of searches
     owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(clients)))
-    X, weights, members = ground.embedded[clients], demand.weights[clients], clients[starts]
+    X, weights, members = space.embedded[clients], demand.weights[clients], clients[starts]
     groups = _by_color(problem, clients, members)
     work = len(clients) * max(X.shape[1] * len(starts) / 3000, 1) if X.shape[1] > 3 else len(X)
     steps = int(min(_LLOYD_WORK // work, _LLOYD_STEPS))
@@ -91,24 +90,22 @@ def _among_points(problem: Problem, ground: PointGround, clients: Ints, size: in
         report(_STAGE, step / (steps + 1))
         totals = np.bincount(owner, weights, len(starts))
         sums = np.column_stack([np.bincount(owner, weights * x, len(starts)) for x in X.T])
-        means = np.where(totals[:, None] > 0, sums, ground.embedded[members])
+        means = np.where(totals[:, None] > 0, sums, space.embedded[members])
         means /= np.where(totals > 0, totals, 1)[:, None]
         if step < steps:
             for own, theirs in groups:
-                owner[own] = theirs[ground.nearest_embedded(means[theirs], clients[own])[0]]
+                owner[own] = theirs[space.nearest_embedded(means[theirs], X[own])[0]]
     middles = clients[_lowest(owner, ((X - means[owner]) ** 2).sum(axis=1))]
     return CellPartition(clients, (np.cumsum(totals > 0) - 1)[owner], middles)
 
 
-def _spread(
-    problem: Problem, ground: Ground, clients: Ints, size: int, rng: np.random.Generator
-) -> Ints:
+def _spread(problem: Problem, clients: Ints, size: int, rng: np.random.Generator) -> Ints:
     """Give the dearest cells a second middle, drawn by cost, until there are enough."""
     weights, colors = problem.demand.weights[clients], problem.demand.colors[clients]
     middles = clients[_drawn(colors, weights, rng)]
     while len(middles) < size:
         report(_STAGE, len(middles) / size)
-        cells, distances = nearest_cells(problem, ground, clients, middles)
+        cells, distances = nearest_cells(problem, clients, middles)
         count, lost = 1 + int(_GROWTH * len(middles)), np.flatnonzero(distances > DEAREST)
         if len(lost):
             added = lost[np.argsort(rng.exponential(size=len(lost)) / weights[lost])]
@@ -126,14 +123,14 @@ def _spread(
 
 
 def _better_middles(
-    problem: Problem, ground: Ground, middles: Ints, clients: Ints, rng: np.random.Generator
+    problem: Problem, middles: Ints, clients: Ints, rng: np.random.Generator
 ) -> Ints:
     """For clients of one color, the cheapest of a few members of each cell."""
-    cells, distances = nearest_cells(problem, ground, clients, middles)
+    cells, distances = nearest_cells(problem, clients, middles)
     is_reached = distances <= DEAREST
     clients, owner, middles = clients[is_reached], cells.owner[is_reached], cells.middles
     weights, scale = problem.demand.weights[clients], distances[is_reached].max() or 1
-    measure = ground.within(middles, clients, owner)
+    measure = _distances_in_cells(problem.space, middles, clients, owner)
 
     def prices(picks: Ints) -> Floats:
         with np.errstate(over="ignore"):
@@ -146,6 +143,23 @@ def _better_middles(
         tried = prices(picks)
         middles, lowest = np.where(tried < lowest, picks, middles), np.minimum(tried, lowest)
     return middles
+
+
+def _distances_in_cells(
+    space: Space, middles: Ints, clients: Ints, owner: Ints
+) -> Callable[[Ints], Floats]:
+    """A function from one client per cell to every client's distance from that of its own cell."""
+    if isinstance(space, Graph):  # without the edges between cells, one search serves all of them
+        links, cell = space.adjacency.tocoo(), space.assign(middles)[0]
+        stays = cell[links.row] == cell[links.col]
+        ends = links.row[stays], links.col[stays]
+        inner = sparse.csr_array((links.data[stays], ends), shape=links.shape)
+        return lambda picks: csgraph.dijkstra(inner, indices=picks, min_only=True)[clients]
+    assert isinstance(space, Matrix)
+    if space.sites_are_clients:
+        return lambda picks: space.dense[picks[owner], clients]
+    own = space.landmarks[clients]
+    return lambda picks: np.abs(own - space.landmarks[picks[owner]]).max(axis=1)
 
 
 def _drawn(groups: Ints, chances: Floats, rng: np.random.Generator) -> Ints:

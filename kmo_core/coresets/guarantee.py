@@ -14,12 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.coresets.ground import Entries, Ground, PointGround
 from kmo_core.coresets.transport import Plan, transport
 from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.proofs.safeguards import BOUND_DROPPED
 from kmo_core.solution import Solution
+from kmo_core.spaces import Points
+from kmo_core.spaces.base import Positions
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import PROOF_TOLERANCE, ROUNDING
@@ -41,10 +42,10 @@ class _Anchors:
 class ErrorProver:
     """Proofs for all centers that the lower bound of `best` covers. None means no proof."""
 
-    def __init__(self, problem: Problem, ground: Ground, best: Solution) -> None:
-        self.problem, self.ground, self.best = problem, ground, best
+    def __init__(self, problem: Problem, best: Solution) -> None:
+        self.problem, self.space, self.best = problem, problem.space, best
 
-    def of_coreset(self, entries: Entries, demand: Demand) -> float | None:
+    def of_coreset(self, entries: Positions, demand: Demand) -> float | None:
         """Weight moves within its color. Where totals differ, the anchors make up the lighter."""
         data, count = self.problem.demand, len(demand.budgets)
         due = np.bincount(data.colors, data.weights, count)
@@ -56,10 +57,10 @@ class ErrorProver:
                 return None
             total = anchors.kept.sum()
             middles, shares, price = anchors.middles, anchors.kept / total, anchors.factor / total
-        positions: Entries = middles
+        positions: Positions = middles
         if entries.ndim == 2:
-            assert isinstance(self.ground, PointGround)
-            positions = self.ground.coordinates(middles)
+            assert isinstance(self.space, Points)
+            positions = self.space.located(middles)
         plans = []
         for color, extra in enumerate(surplus):
             own, theirs = np.flatnonzero(data.colors == color), demand.colors == color
@@ -70,7 +71,7 @@ class ErrorProver:
             clients = np.append(own, middles)[supply > 0]
             targets = np.concatenate([entries[theirs], positions])[room > 0]
             plan = transport(
-                self.ground, clients, supply[supply > 0], targets, room[room > 0], self.problem.z
+                self.space, clients, supply[supply > 0], targets, room[room > 0], self.problem.z
             )
             if plan is None:
                 return None
@@ -93,7 +94,7 @@ class ErrorProver:
             weights, lengths, self.problem.z, self.best.lower_bound, heavier, lighter
         )
 
-    def _share_of_cost(self, positions: Entries, weights: Floats) -> float:
+    def _share_of_cost(self, positions: Positions, weights: Floats) -> float:
         """The most that the positive `weights` cost at any centers, over the data's cost."""
         positions, weights, z = positions[weights > 0], weights[weights > 0], self.problem.z
         if not len(weights):
@@ -101,11 +102,11 @@ class ErrorProver:
         if (anchors := self._anchors) is None:
             return math.inf
         if positions.ndim == 2:
-            table = self.ground.table(positions, anchors.middles)
+            table = self.space.transport_distances(positions, anchors.middles)
             owner, lengths = table.argmin(axis=1), table.min(axis=1)
         else:
-            owner, distances = self.ground.nearest(anchors.middles, positions)
-            lengths = self.ground.lengths(anchors.middles[owner], positions, distances)
+            owner, distances = self.space.assign(anchors.middles, positions)
+            lengths = self.space.transport_lengths(anchors.middles[owner], positions, distances)
         assert self.best.lower_bound
         with np.errstate(over="ignore"):
             arriving = np.bincount(owner, weights, len(anchors.kept))
@@ -125,13 +126,13 @@ class ErrorProver:
         # Clusters that are lighter than m serve only together, and then only with the outliers.
         for some, weights in ((middles, served), (middles[:1], served), (middles[:1], all_weights)):
             clients = np.flatnonzero(weights > 0)
-            owner, distances = self.ground.nearest(some, clients)
+            owner, distances = self.space.assign(some, clients)
             around = np.bincount(owner, weights[clients], len(some))
             kept = around * (1 - PROOF_TOLERANCE) - problem.demand.budgets.sum()
             if (kept > 0).any():
                 counts = kept[owner] > 0
                 clients, ends = clients[counts], some[owner[counts]]
-                lengths = self.ground.lengths(ends, clients, distances[counts])
+                lengths = self.space.transport_lengths(ends, clients, distances[counts])
                 growth = error_after(weights[clients], lengths, problem.z, best.lower_bound)
                 if growth is not None:
                     return _Anchors(some[kept > 0], kept[kept > 0], 1 + growth)

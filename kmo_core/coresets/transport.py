@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.coresets.ground import Entries, Ground
+from kmo_core.spaces.base import Positions, Space
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, WEIGHT_DOUBT, sums_by_group
 from kmo_core.support.progress import report
@@ -31,7 +31,7 @@ class Plan:
 
     clients: Ints
     supply: Floats
-    entries: Entries
+    entries: Positions
     room: Floats
     twins: Ints
     """For each coreset point, the one at the same position that takes the flows of both."""
@@ -50,24 +50,24 @@ class Plan:
 
 
 def transport(
-    ground: Ground, clients: Ints, supply: Floats, entries: Entries, room: Floats, z: float
+    space: Space, clients: Ints, supply: Floats, entries: Positions, room: Floats, z: float
 ) -> Plan | None:
     """Empty the clients and fill the coreset points, whose totals agree. None if too hard.
 
     If each point's room is just the weight that is nearest to it, nothing is cheaper. Otherwise
     optimal transport decides. Where that is too large, the points first fill up from nearby.
     """
-    twins, parts = ground.twins(entries), []
+    twins, parts = space.twins(entries), []
 
     def add(sources: Ints, targets: Ints, weights: Floats, distances: Floats) -> None:
-        lengths = ground.lengths(entries[targets], clients[sources], distances)
+        lengths = space.transport_lengths(entries[targets], clients[sources], distances)
         parts.append((sources, targets, weights, lengths))
 
     sources, targets = np.arange(len(clients)), np.unique(twins)
     left, wanted, before = supply, sums_by_group(twins, room, len(room))[0][targets], np.inf
     while len(sources) and len(targets):
         report("Moving the data onto the coreset", 1 - left.sum() / supply.sum())
-        owner, distances = ground.nearest(entries[targets], clients[sources])
+        owner, distances = space.assign(entries[targets], clients[sources])
         offered = np.bincount(owner, left, len(targets))
         is_met = np.abs(offered - wanted) <= ROUNDING * wanted
         if is_met.all():
@@ -88,8 +88,8 @@ def transport(
         sources, left = sources[stays], (left - taken)[stays]
         targets, wanted = targets[has_room], free[has_room]
         if pairs <= MOST_PAIRS and len(sources) and len(targets):
-            for batch in _batches(len(sources), ground.space.is_bounded):
-                table = ground.table(entries[targets], clients[sources[batch]])
+            for batch in _batches(len(sources), space.is_bounded):
+                table = space.transport_distances(entries[targets], clients[sources[batch]])
                 if (flows := _optimal(table, left[batch], wanted, z)) is None:
                     return None
                 source, to, weights = flows

@@ -90,8 +90,14 @@ class Graph(Space):
         site = self.site_nodes[np.minimum(places, self.n_sites - 1)]
         return np.where(places < self.n_sites, site, places - self.n_sites)
 
-    def nearest(self, places: Ints) -> tuple[Ints, Floats]:
-        return self._cells(self.node_of(places))
+    def nearest(self, places: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
+        owner, distances = self._cells(self.node_of(places))
+        return (owner, distances) if clients is None else (owner[clients], distances[clients])
+
+    def transport_distances(self, positions: Ints, clients: Ints | None) -> Floats:
+        if clients is not None and len(clients) < len(positions):  # each row takes a search
+            return super().transport_distances(clients, positions).T
+        return super().transport_distances(positions, clients)
 
     def estimates(self, places: Ints, clients: Ints) -> Floats:
         """Distances in a small graph on just these nodes, joined where their cells touch.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import cdist, squareform
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
@@ -25,9 +25,12 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import DEAREST, SINGLE_PRECISION
 from kmo_core.support.wording import counted
 
-_TRIANGLE_WORK = 30_000_000
-_TILE = 512
-_DETOURS = 32
+_TRIANGLE_WORK = 30_000_000  # triples, so up to 310 points; every table's notes wait for this check
+_SPOT_CHECKED = 100  # points of a larger table, which make a million triples
+_TILE = 512  # rows and columns: a tile and its mirror image take 4 MB, and so stay in the cache
+_SAMPLED_ROWS = 512  # for a typical entry, so that a guess does not read the whole table
+_DETOURS = 32  # sites tried between two clients; fewer are quicker, but may overstate the distance
+_LANDMARKS = 48  # sites that tell clients apart; fewer are quicker, and can only loosen a proof
 MIRRORED = "Only one triangle of the table is filled in, so it stands for both directions."
 LIKE_SIMILARITIES = (
     "Each row is largest on the diagonal, as in a table of similarities, but the values are "
@@ -135,6 +138,31 @@ class Matrix(Space):
             )
         return tuple(notes)
 
+    def transport_distances(self, positions: Ints, clients: Ints | None) -> Floats:
+        """Where the table has none between clients, they are compared by a few of its sites."""
+        if self.sites_are_clients:
+            return super().transport_distances(positions, clients)
+        own = self.landmarks if clients is None else self.landmarks[clients]
+        table = cdist(self.landmarks[positions], own, "chebyshev")
+        return np.where(table < DEAREST / 2, table, np.inf)
+
+    def assign(self, positions: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
+        return self._nearest_by(self.transport_distances, positions, clients)
+
+    def transport_lengths(self, positions: Ints, clients: Ints, distances: Floats) -> Floats:
+        """A table need not be a metric, so every site is asked."""
+        lengths = np.zeros(len(clients))
+        for sites in self._blocks(self.n_sites, len(clients)):
+            before, after = self.dense[sites][:, clients], self.dense[sites][:, positions]
+            change = np.subtract(before, after, out=np.zeros_like(before), where=before != after)
+            np.maximum(lengths, np.abs(change).max(axis=0), out=lengths)
+        return lengths
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        """A row per client, with its distances to a few of the sites. They are finite."""
+        return np.minimum(self.dense[:: 1 + self.n_sites // _LANDMARKS].T, DEAREST)
+
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         columns = np.arange(self.n_clients) if clients is None else clients
         return np.array([self._row(place, columns) for place in places])
@@ -157,7 +185,7 @@ class Matrix(Space):
         if not self.sites_are_clients:
             return None
         n = self.n_clients
-        picked = np.arange(0, n, 1 if n**3 <= _TRIANGLE_WORK else n // 100)
+        picked = np.arange(0, n, 1 if n**3 <= _TRIANGLE_WORK else n // _SPOT_CHECKED)
         table = self.dense[np.ix_(picked, picked)]
         for via, row in enumerate(table):
             shorter = (row[:, None] + row) * (1 + SINGLE_PRECISION) < table
@@ -201,7 +229,7 @@ def without_round_off(values: Floats) -> Floats:
     worst = -np.fmin.reduce(values, axis=None, initial=0)
     if not 0 < worst < 1:
         return values
-    rows = values[:: 1 + len(values) // _TILE]
+    rows = values[:: 1 + len(values) // _SAMPLED_ROWS]
     usual = rows[(rows > worst) & (rows < np.inf)]
     if len(usual) == 0 or worst > 10 * SINGLE_PRECISION * np.median(usual):
         return values
@@ -227,7 +255,7 @@ def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
         return False
     if noise == 0 or not is_guess:
         return True
-    rows = table[:: 1 + len(table) // _TILE]
+    rows = table[:: 1 + len(table) // _SAMPLED_ROWS]
     nearest = rows.min(axis=1, initial=np.inf, where=rows > noise)
     return bool(noise <= SINGLE_PRECISION**0.5 * np.median(nearest))
 
@@ -235,7 +263,7 @@ def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
 def _peaks_on_diagonal(table: Floats) -> bool:
     if table.shape != table.T.shape or len(table) < 3:
         return False
-    step = 1 + len(table) // _TILE
+    step = 1 + len(table) // _SAMPLED_ROWS
     rows, diagonal = table[::step], table.diagonal()[::step]
     is_peak = diagonal * (1 + SINGLE_PRECISION) >= rows.max(axis=1)
     # An infinite diagonal only forbids a site to serve itself.

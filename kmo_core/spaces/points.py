@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from kmo_core.errors import InputError
-from kmo_core.spaces.base import Space
+from kmo_core.spaces.base import Positions, Space
 from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
 from kmo_core.spaces.point_kernels import nearest_squared, squared_rows
 from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
@@ -20,12 +20,14 @@ from kmo_core.support.wording import counted
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
 _SYNONYMS = {"cityblock": "manhattan", "l1": "manhattan", "l2": "euclidean"}
 _SYNONYMS |= {"minkowski": "euclidean", "chebychev": "chebyshev"}
-EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
 LIKE_RADIANS = (
     "Every latitude is within π/2 of 0 and every longitude within 2π, as if they were radians, "
     "but they are taken as degrees. If they are radians, give numpy.degrees(X) instead."
 )
-_WORTH_GATHERING = 16  # rows
+_WORTH_GATHERING = 16  # rows; for fewer, copying the clients takes longer than the kernel saves
+_TREE_DIMENSIONS = 7  # above this, trying every target is quicker than a k-d tree
+_TREE_WORK = 10  # distances per query, roughly; it only sets how often progress is reported
 _WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the compiler
 
 
@@ -116,9 +118,12 @@ class Points(Space):
             squared = np.empty((len(coordinates), columns.shape[1]))
             squared_rows(columns, np.array(self.embed(coordinates), order="C"), squared)
             return self.along_surface(np.sqrt(squared, out=squared))
-        targets = self._embedded if clients is None else self._embedded[clients]
+        targets = self.embedded if clients is None else self.embedded[clients]
+        return self.along_surface(self._straight(self.embed(coordinates), targets))
+
+    def _straight(self, rows: Floats, columns: Floats) -> Floats:
         name = {"manhattan": "cityblock", "haversine": "euclidean"}.get(self.metric, self.metric)
-        return self.along_surface(cdist(self.embed(coordinates), targets, name))
+        return cdist(rows, columns, name)
 
     def along_surface(self, straight: Floats) -> Floats:
         """The distances that these straight lines between embedded points stand for."""
@@ -126,21 +131,56 @@ class Points(Space):
             return straight
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1))
 
-    def nearest(self, places: Ints) -> tuple[Ints, Floats]:
+    def nearest(self, places: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
         if not self._is_compiled:
-            return super().nearest(places)
-        return self.nearest_to(self.coordinates(places))
+            return super().nearest(places, clients)
+        return self.nearest_to(self.coordinates(places), clients)
 
-    def nearest_to(self, coordinates: Floats) -> tuple[Ints, Floats]:
+    def nearest_to(self, coordinates: Floats, clients: Ints | None = None) -> tuple[Ints, Floats]:
         """`nearest` for any coordinates."""
         if not self._is_compiled:
-            return Points(Lent(self.X), self.metric, coordinates).nearest(
-                np.arange(len(coordinates))
-            )
-        owner, squared = np.empty(self.n_clients, dtype=np.intp), np.empty(self.n_clients)
-        centers = np.array(self.embed(coordinates), order="C")
-        nearest_squared(self.by_axis, centers, owner, squared)
-        return owner, self.along_surface(np.sqrt(squared, out=squared))
+            return self._nearest_by(self.distances_from, coordinates, clients)
+        if clients is not None and 2 * len(clients) > self.n_clients:  # not worth a copy
+            owner, distances = self.nearest_to(coordinates)
+            return owner[clients], distances[clients]
+        columns = self.by_axis if clients is None else self.by_axis.take(clients, axis=1)
+        owner, straight = _nearest_compiled(self.embed(coordinates), columns)
+        return owner, self.along_surface(straight)
+
+    def nearest_embedded(self, targets: Floats, queries: Floats) -> tuple[Ints, Floats]:
+        """For each embedded query, the nearest of many embedded targets in a straight line."""
+        owner, straight = np.empty(len(queries), np.intp), np.empty(len(queries))
+        tree = KDTree(targets) if targets.shape[1] <= _TREE_DIMENSIONS else None
+        for part in self._blocks(len(queries), _TREE_WORK if tree else len(targets)):
+            if tree:
+                straight[part], owner[part] = tree.query(queries[part], p=self._norm)
+            elif self._is_compiled:
+                columns = np.array(queries[part].T, order="C")
+                owner[part], straight[part] = _nearest_compiled(targets, columns)
+            else:
+                table = self._straight(queries[part], targets)
+                owner[part], straight[part] = table.argmin(axis=1), table.min(axis=1)
+        return owner, straight
+
+    def located(self, positions: Positions) -> Floats:
+        """The coordinates of positions of either kind."""
+        return positions if positions.ndim == 2 else self.X[positions]
+
+    def transport_distances(self, positions: Positions, clients: Ints | None) -> Floats:
+        return self.distances_from(self.located(positions), clients)
+
+    def assign(self, positions: Positions, clients: Ints | None = None) -> tuple[Ints, Floats]:
+        queries = self.embedded if clients is None else self.embedded[clients]
+        owner, straight = self.nearest_embedded(self.embed(self.located(positions)), queries)
+        return owner, self.along_surface(straight)
+
+    def twins(self, positions: Positions) -> Ints:
+        _, firsts, kinds = np.unique(self.located(positions), True, True, axis=0)
+        return firsts[kinds.ravel()]
+
+    @property
+    def _norm(self) -> float:
+        return {"manhattan": 1, "chebyshev": np.inf}.get(self.metric, 2)
 
     @property
     def _is_compiled(self) -> bool:
@@ -149,29 +189,34 @@ class Points(Space):
     @cached_property
     def by_axis(self) -> Floats:
         """The clients with a row per coordinate, as the kernels want them."""
-        return np.array(self._embedded.T, order="C")
+        return np.array(self.embedded.T, order="C")
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         return self.distances_from(self.coordinates(places), clients)
 
     def _nearest_sites(self, clients: Ints) -> Ints:
-        return self.sites_near(self._embedded[clients])
+        return self.sites_near(self.embedded[clients])
 
     def sites_near(self, embedded: Floats) -> Ints:
-        norm = {"manhattan": 1, "chebyshev": np.inf}.get(self.metric, 2)
-        return self._site_tree.query(embedded, p=norm)[1]
+        return self._site_tree.query(embedded, p=self._norm)[1]
 
     def embed(self, coordinates: Floats) -> Floats:
         """On the sphere, nearer along the surface means nearer in a straight line."""
         return unit_vectors(coordinates) if self.metric == "haversine" else coordinates
 
     @cached_property
-    def _embedded(self) -> Floats:
+    def embedded(self) -> Floats:
         return self.embed(self.X)
 
     @cached_property
     def _site_tree(self) -> KDTree:
         return KDTree(self.embed(self.sites))
+
+
+def _nearest_compiled(targets: Floats, columns: Floats) -> tuple[Ints, Floats]:
+    owner, squared = np.empty(columns.shape[1], dtype=np.intp), np.empty(columns.shape[1])
+    nearest_squared(columns, np.array(targets, order="C"), owner, squared)
+    return owner, np.sqrt(squared, out=squared)
 
 
 def usual_name(metric: Any) -> Any:

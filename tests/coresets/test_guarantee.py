@@ -7,7 +7,6 @@ from scipy.optimize import linear_sum_assignment
 from kmo_core import Points, Problem, check_coreset
 from kmo_core.checking import exhaustive
 from kmo_core.coresets import transport
-from kmo_core.coresets.ground import ground_of
 from tests import brute_force
 from tests.checking.problems import blobs, clumps, solvable, subset_of, worst_case
 
@@ -104,8 +103,8 @@ def test_transport_against_an_assignment(limits, monkeypatch):
     X = np.random.default_rng(0).normal(size=(120, 2))
     costs = np.repeat(brute_force.euclidean(X, X[:30]), 4, axis=1)
     cheapest = costs[linear_sum_assignment(costs)].sum()
-    ground, everyone = ground_of(Points(X)), np.arange(120)
-    plan = transport.transport(ground, everyone, np.ones(120), everyone[:30], np.full(30, 4.0), 1)
+    space, everyone = Points(X), np.arange(120)
+    plan = transport.transport(space, everyone, np.ones(120), everyone[:30], np.full(30, 4.0), 1)
     weights, lengths = plan.weights, plan.lengths
     assert np.bincount(plan.sources, weights) == pytest.approx(np.ones(120))
     assert np.bincount(plan.targets, weights) == pytest.approx(np.full(30, 4))
