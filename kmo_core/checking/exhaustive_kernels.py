@@ -118,25 +118,27 @@ def _most_expensive(
     rest, size = 0.0, 0
     threshold = -1.0 if needed else np.inf
     for first in range(start, stop, _BLOCK):
-        own = costs[first : min(first + _BLOCK, stop)]
-        shares = weights[first : first + len(own)]
+        # Slices would be reference-counted, and signed indices would keep the sum from vectorizing.
+        block = range(np.uintp(first), np.uintp(min(first + _BLOCK, stop)))
         total, above = 0.0, 0
-        for i in range(len(own)):
-            total += shares[i] * (own[i] if own[i] <= threshold else 0.0)
-            above += own[i] > threshold
+        for i in block:
+            total += weights[i] * (costs[i] if costs[i] <= threshold else 0.0)
+            above += costs[i] > threshold
         rest, limit = rest + total, threshold
-        for i in range(len(own) if above else 0):
-            if own[i] <= limit:
+        if not above:
+            continue
+        for i in block:
+            if costs[i] <= limit:
                 continue
-            if own[i] <= threshold:
-                rest += shares[i] * own[i]
+            if costs[i] <= threshold:
+                rest += weights[i] * costs[i]
                 continue
             place = size
-            while place and tops[side, _COST, place - 1] < own[i]:
+            while place and tops[side, _COST, place - 1] < costs[i]:
                 tops[side, _COST, place] = tops[side, _COST, place - 1]
                 tops[side, _WEIGHT, place] = tops[side, _WEIGHT, place - 1]
                 place -= 1
-            tops[side, _COST, place], tops[side, _WEIGHT, place] = own[i], shares[i]
+            tops[side, _COST, place], tops[side, _WEIGHT, place] = costs[i], weights[i]
             # Summed anew, since taking a heavy weight off a running sum would lose the light ones.
             listed, size, held = size + 1, 0, 0.0
             while size < listed and held < needed:
