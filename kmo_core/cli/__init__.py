@@ -48,8 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("There is not enough memory for this input.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return 130
+        return 130  # as a shell reports SIGINT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
-        return 141
+        return 141  # as a shell reports SIGPIPE
     return status

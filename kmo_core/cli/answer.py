@@ -13,7 +13,8 @@ from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.wording import counted, exact_count, number
 
-_MOST_SHOWN = 30
+_MOST_SHOWN = 30  # outliers, about a screenful; --out and --json list them all
+_WIDEST_NAME = 50  # characters, so that one long name does not make every line wrap
 
 
 def answer_fields(dataset: Dataset, problem: Problem, solution: Solution) -> dict[str, Any]:
@@ -111,5 +112,5 @@ def _as_row(dataset: Dataset, name: str, is_site: bool) -> str:
 
 
 def _aligned(names: list[str], details: list[str]) -> list[str]:
-    width = min(max(map(len, names), default=0), 50)
+    width = min(max(map(len, names), default=0), _WIDEST_NAME)
     return [f"  {name:<{width}}  {detail}" for name, detail in zip(names, details, strict=True)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from kmo_core.support.progress import reporting
 
-_PATIENCE = 2.0  # seconds before a bar appears
+_PATIENCE = 2.0  # seconds before a bar appears, so that quick runs do not flicker
 
 
 @contextmanager

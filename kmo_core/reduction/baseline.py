@@ -13,8 +13,10 @@ from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_CENTERS = 4000
-_CLIENTS, _SITES = 2000, 600  # of a sample, before those that k and m add
+_MOST_CENTERS = 4000  # their sample's table then has some 50 million costs, or 400 MB
+_CLIENTS, _SITES = 2000, 600
+"""Of a sample, before those that k and m add. It is small, as rings need only a rough baseline."""
+_WORTH_SAMPLING = 3  # times the sample's table; up to this, the proven τ is worth the longer search
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,11 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
     n_clients, n_sites = _CLIENTS + extra, _SITES + 2 * (problem.k + extra)
     # With few places, all clients are kept for as long as they fit, so that τ can be proven.
-    room = min(3 * n_clients * n_sites, DENSE_LIMIT) if n_places > n_sites else DENSE_LIMIT
+    room = (
+        min(_WORTH_SAMPLING * n_clients * n_sites, DENSE_LIMIT)
+        if n_places > n_sites
+        else DENSE_LIMIT
+    )
     is_sampled = n_places * space.n_clients > room
     if is_sampled and problem.k + extra > _MOST_CENTERS:
         raise InputError(

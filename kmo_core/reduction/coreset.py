@@ -57,6 +57,7 @@ def sample_coreset(
     ring_of = np.repeat(np.arange(len(clients)), [len(part) for part in clients])
     entries, shares = np.concatenate(clients), np.concatenate(weights)
     drawn = np.concatenate(is_drawn)
+    # Two units or more, with room for rounding.
     is_divisible = ~drawn & (shares > 1.5 * (demand.unit or 0))
     is_divisible &= demand.budgets[demand.colors[entries]] > 0
     return Coreset(entries, shares, ring_of, drawn, is_divisible)

@@ -17,7 +17,7 @@ from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
-_COUNTING_WORK = 1_000_000
+_COUNTING_WORK = 1_000_000  # steps in Python; the count is only shown, so it is not worth a wait
 
 
 @dataclass(frozen=True)

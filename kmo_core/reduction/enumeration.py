@@ -15,7 +15,8 @@ from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 
-_CHUNK = 32  # subsets per task of a worker
+_CHUNK = 32  # subsets per task of a worker, since each task is sent the whole table
+_CHUNKS_PER_WORKER = 8  # between reports of progress; with fewer, workers would wait for each other
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def _batches(schedule: Schedule, settings: Reduction) -> Iterator[list[Subset]]:
     if settings.n_jobs != 1 and not schedule.prunes:
         from joblib import effective_n_jobs
 
-        size = 8 * _CHUNK * effective_n_jobs(settings.n_jobs)
+        size = _CHUNKS_PER_WORKER * _CHUNK * effective_n_jobs(settings.n_jobs)
     return iter(lambda: list(islice(queue, size)), [])
 
 

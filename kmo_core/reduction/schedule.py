@@ -26,15 +26,19 @@ from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE
 Ending = Literal["exhausted", "pruned", "budget"]
 
 _MOST_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
+_PER_ENTRY, _PER_VISIT = 6, 100  # about the numbers that a visit holds, beside its centers
 _BOUND_STARTS, _BOUND_STEPS = 2, 300
+"""The effort for the bound. Less is quicker and still valid, but rules out fewer subsets."""
+_BOUND_GAP = 1 / 4  # of the tolerance, so that the bound's own gap leaves most of it for pruning
 _LOOKS_PER_TRY = 20  # ruling a subset out takes time too
-_OPENING = 4  # at most one in this many tries goes to the opening
+_OPENING = 4  # at most one in this many tries goes to the opening; the rest seek the best
 
 
 def schedule_subsets(
     table: CostTable, is_divisible: Bools, settings: Reduction, rng: np.random.Generator
 ) -> "Schedule":
-    affordable = _MOST_RECORDED // (6 * subsets.most_entries(table.demand) + table.k + 100)
+    recorded = _PER_ENTRY * subsets.most_entries(table.demand) + table.k + _PER_VISIT
+    affordable = _MOST_RECORDED // recorded
     budget = max(min(settings.budget, affordable), 1)
     if settings.enumeration == "pruned" and table.demand.budgets.any():
         return _Pruned(table, is_divisible, budget, settings.tolerance, rng)
@@ -85,7 +89,7 @@ class _Ordered(Schedule):
         self.tolerance = max(tolerance, PROOF_TOLERANCE)
         pinned = replace(table, demand=_pinned(self.demand, is_divisible))
         start = best_of_swaps(pinned, rng, _BOUND_STARTS)
-        bound = lower_bound(pinned, start, _BOUND_STEPS, tolerance / 4)
+        bound = lower_bound(pinned, start, _BOUND_STEPS, _BOUND_GAP * tolerance)
         self.u, costs = bound.u, table.client_costs(bound.centers)
         self.order = np.lexsort((-costs, -self.u))
         self.most_gain = float(pinned.demand.left_out(self.u) @ self.u)

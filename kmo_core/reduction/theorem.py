@@ -10,6 +10,7 @@ from kmo_core.reduction.trace import Trace
 from kmo_core.support.numerics import ROUNDING
 
 EPSILON, FAILURE = 0.5, 0.1
+"""The theorem is quoted at these. They are generous, since s grows as 1 / ε² and is huge anyway."""
 _LOOSEST = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb
 
 

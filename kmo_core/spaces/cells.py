@@ -6,7 +6,8 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.progress import report
 
-_DEARER_THAN = 0.3  # of the dearest cell; all such cells are halved in one round
+_DEARER_THAN = 0.3
+"""Of the highest price. All such cells are halved in one round: higher is greedier, but slower."""
 
 
 def cut_cells(

@@ -17,6 +17,7 @@ USUAL_LENGTH = "weight"
 """The default, which unlike any other name need not exist."""
 BY_POSITION = "Whole numbers are positions from 0"
 _FORMS = "Each edge must be (u, v), (u, v, length) or (u, v, attributes)"
+_UNTOUCHED = 1000  # nodes without an edge that are harmless; far more suggest ids, not positions
 
 
 @dataclass(frozen=True)
@@ -183,7 +184,7 @@ def _node_names(nodes: Any, ends: list[Any], as_names: bool = False) -> Sequence
     if as_names:
         return tuple(sorted(names))
     count = int(max(names, default=-1)) + 1
-    if count > 2 * len(names) + 1000:
+    if count > 2 * len(names) + _UNTOUCHED:
         raise InputError(
             f"Node {count - 1:,} is read as a position, but the edges touch only {len(names):,} "
             "nodes. If the numbers are names, list them in `nodes`."

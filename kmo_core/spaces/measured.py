@@ -22,7 +22,7 @@ OTHER_METRICS = (
     *("canberra", "hamming", "jaccard", "jensenshannon", "mahalanobis", "seuclidean"),
     *("rogerstanimoto", "sokalsneath"),
 )
-_MOST_PAIRS = 10_000**2
+_MOST_PAIRS = 10_000**2  # a table of 800 MB
 
 
 class Measured(Matrix):

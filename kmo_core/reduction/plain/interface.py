@@ -17,8 +17,8 @@ from kmo_core.support.progress import time_limited
 Work = tuple[int, ...]
 """Counts whose meaning only the solver knows."""
 _STARTS_WORK = 600_000  # costs times starts; more would be felt
-_MOST_STARTS = 3
-_SECONDS = 60
+_MOST_STARTS = 3  # more guard better against a poor start, but every subset pays for them
+_SECONDS = 60  # per subset, the same as the default limit of the exact method
 
 
 class PlainSolver(Protocol):

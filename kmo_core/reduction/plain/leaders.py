@@ -37,15 +37,17 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
 EPSILON, STEPS = 0.1, 50
+"""These give 1.82 for k-median, against the limit of 1.74. A finer ε multiplies the guesses."""
 MOST_ADDED = 2
-"""p: the sites that a step of the local search may add."""
+"""p: the sites that a step of the local search may add. More improve the ratio, but are slower."""
 MOST_GUESSES = 100_000_000
+"""They are gone through for every subset, so more are refused rather than left to run."""
 MOST_PAIRS = 20_000
-"""The most pairs of a client and a site for which guesses are even counted."""
+"""The most pairs of a client and a site for which guesses are even counted, in Python."""
 MOST_CHOICES = 1_000_000
-"""Under a matroid: of k candidates, or of k kinds of sites to ask the oracle about."""
+"""Under a matroid: of k candidates, or of k kinds of sites, since all of either may be tried."""
 
-_WORK_BETWEEN_REPORTS = 30_000_000
+_WORK_BETWEEN_REPORTS = 30_000_000  # costs read; the kernel cannot be canceled in between
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,11 +31,12 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
 EPSILON = 0.5
+"""Generous, as a finer net leaves far more, and the benchmark's answers are within 2% anyway."""
 MOST_LEFT = 4_000_000
-"""Pairs of a cell and a site."""
+"""Pairs of a cell and a site. The integer program may need a variable for each."""
 
 _SLIVER = 0.04  # of ε. On a grid, proving the last of it takes the integer program minutes.
-_FOR_CELLS = 0.6  # of the slack; the rest goes to the sites
+_FOR_CELLS = 0.6  # of the slack; more leaves fewer cells, and less leaves fewer sites
 _BOUND_STEPS, _BOUND_GAP = 120, 0.1  # a looser bound only makes the net finer
 
 
