@@ -22,8 +22,16 @@ class Cause:
 
 
 _NONE = np.empty(0, dtype=np.intp)
-_FEW, _MOST_FAR = 0.1, 5000  # far points are at most this share of the data, and this many
+# These decide only which causes are named. Lower thresholds name more, some of them by chance.
+_FEW, _MOST_FAR = 0.1, 5000
+"""Far points are at most this share of the data, and this many, since each costs a search."""
 _CLIFF = 1.5  # a fall by this factor in the distance to the sample sets a group apart
+_GROUP_EXPLAINS = 1 / 4  # of the error; a group that stands apart need not be its only cause
+_TAIL_EXPLAINS, _TAIL = 1 / 2, 1 / 5
+"""Without a cliff, this much of the error must come from this share of the possible far points."""
+_WEIGHTS_OFF = 1e-3  # whatever epsilon is, since a file's rounded weights can be off by this much
+_UNEVEN = 0.05  # whatever epsilon is, since any random sample is a little uneven
+_HEAVY = 1.5  # times an outlier's own weight: nearer to two such points than to one
 
 
 def find_causes(
@@ -64,7 +72,7 @@ def _weights(evaluator: Evaluator, sample: Sample, epsilon: float) -> Cause | No
     for color, name in enumerate(color_names(evaluator.problem)):
         totals.append((f"The weights of the color {name}", given[color], due[color]))
     for subject, has, needs in totals:
-        if abs(has - needs) > max(epsilon / 2, 1e-3) * needs:
+        if abs(has - needs) > max(epsilon / 2, _WEIGHTS_OFF) * needs:
             text = f"{subject} add up to {number(has)}, but should add up to {number(needs)}."
             return Cause("weights", text, _NONE, _NONE)
     return None
@@ -84,7 +92,7 @@ def _clusters(evaluator: Evaluator, sample: Sample, labels: Ints, epsilon: float
     due, given = due / (due.sum() or 1), given / (given.sum() or 1)
     off = np.abs(given - due) / np.where(due > 0, due, np.inf)
     worst = int(off.argmax())
-    if off[worst] <= max(epsilon, 0.05):
+    if off[worst] <= max(epsilon, _UNEVEN):
         return None
     text = f"A cluster holds {due[worst]:.1%} of the data but {given[worst]:.1%} of the sample."
     clients, entries = np.flatnonzero(best.labels == worst), np.flatnonzero(labels == worst)
@@ -104,7 +112,7 @@ def _heavy_outlier(
         clients = sample.clients[entries]
         given = np.bincount(clients, sample.weights[entries])[clients].astype(np.float64)
         due = weights[clients]
-    heavy = given > 1.5 * due
+    heavy = given > _HEAVY * due
     heavy[heavy] = (given - due)[heavy] * costs[entries[heavy]] > epsilon / 2 * evaluator.best.cost
     if not heavy.any():
         return None
@@ -137,9 +145,9 @@ def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> 
         order = np.argsort(-gaps, kind="stable")
         explained = np.cumsum(lost[order])[:-1] / (worst.true - worst.estimate)
         apart = gaps[order] + np.median(best.distances)  # less than a cluster's width is no gap
-        falls = np.where(explained >= 1 / 4, np.nan_to_num(apart[:-1] / apart[1:]), 0)
+        falls = np.where(explained >= _GROUP_EXPLAINS, np.nan_to_num(apart[:-1] / apart[1:]), 0)
     # A group that stands apart, or else the end of a long tail, if that is most of the error.
-    in_tail = np.flatnonzero(explained[: count // 5] >= 1 / 2)
+    in_tail = np.flatnonzero(explained[: int(_TAIL * count)] >= _TAIL_EXPLAINS)
     if falls.max(initial=0) < _CLIFF and not len(in_tail):
         return None
     last = falls.argmax() if falls.max() >= _CLIFF else in_tail[0]

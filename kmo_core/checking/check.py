@@ -37,8 +37,14 @@ from kmo_core.support.wording import percent, percent_above
 
 KINDS = ("random", "near the best", "searched")
 QUICK = 0.1
-"""The effort of the first search, which a picture waits for."""
-_DEEPER = 8  # times as many points for the second search, where the first saw only some
+"""The effort of the first search, which a picture waits for. It is a share of the second's."""
+_DEEPER = 8
+"""Times as many points for the second search, where the first saw only some.
+
+On 20,000 points, a search among as few as the first finds errors that are a quarter lower.
+"""
+_OWN_STARTS = 3  # of swap search on the coreset, so that it is not blamed for one unlucky start
+_CARRIED_OVER = 3  # sets of the first search that the second starts from; each is scored again
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,7 +218,7 @@ def check_sample(
     problem, sample_costs = evaluator.problem, evaluator.costs_of(sample)
     # A center more than the coreset has points would serve none.
     table = replace(sample_costs.table(), k=min(problem.k, len(sample_costs.columns)))
-    own = evaluator.padded(best_of_swaps(table, evaluator.stream(4), 3))
+    own = evaluator.padded(best_of_swaps(table, evaluator.stream(4), _OWN_STARTS))
     trials = try_centers(evaluator, sample_costs, own[None], QUICK)
     worst = _worst_trial(evaluator, trials)
     centers: Centers = evaluator.sites[np.unique(own)]
@@ -307,7 +313,7 @@ def _searched_deeper(check: Check) -> Trials:
         columns = _DEEPER * tables.MOST_COLUMNS
         evaluator = Evaluator(evaluator.problem, evaluator.seed, evaluator.best, columns)
         costs, effort = evaluator.costs_of(check.sample), _DEEPER / 2
-    deeper = try_centers(evaluator, costs, first.sets[first.kinds == 2][:3], effort)
+    deeper = try_centers(evaluator, costs, first.sets[first.kinds == 2][:_CARRIED_OVER], effort)
     pairs = zip(vars(first).values(), vars(deeper).values(), strict=True)
     return Trials(*(np.concatenate([old, new[deeper.kinds == 2]]) for old, new in pairs))
 

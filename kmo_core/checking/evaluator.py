@@ -18,7 +18,7 @@ from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.moves import Centers
-from kmo_core.solvers.sampling import candidate_sites
+from kmo_core.solvers.sampling import candidate_sites, weigh_demand
 from kmo_core.solvers.table import CostTable, priced
 from kmo_core.solving import solve
 from kmo_core.spaces import Graph
@@ -28,12 +28,18 @@ from kmo_core.support.numerics import PROOF_TOLERANCE, are_whole, relative_error
 from kmo_core.support.progress import report
 from kmo_core.support.wording import exact_count
 
-MOST_COLUMNS = 2000
-MOST_SITES = 600
-_GRAPH_DISTANCES = 15_000_000
+MOST_COLUMNS, MOST_SITES = 2000, 600
+"""The table of the first search. A swap reads all of it, which takes about a millisecond."""
+_GRAPH_DISTANCES = 15_000_000  # each site costs a search of the whole graph, so large ones get few
+_FEWEST_SITES = 20  # however large the graph, or a search would have nowhere to go
+_OUTLIER_SITES = 0.25  # as a share of the other sites, so that a large m cannot swell the table
 _MOST_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
-_SCORING_WORK = 300_000_000
-_MOST_BUDGETS = 12
+_SCORING_WORK = 300_000_000  # costs read to score all trial sets on every point; about a second
+_SETS_PER_KIND = 4, 80  # the fewest, however large the data, and enough to fill a scatter plot
+_MOST_BUDGETS = 12  # outlier counts; each needs its own climbs, so more would thin the search
+_BUDGET_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 1  # of m; closer near 0, where the cost falls fastest
+_COLORS_ALONE = 5  # with those shares and a count of 1, this makes _MOST_BUDGETS
+_SPARE_OUTLIERS = 8  # beyond twice the budget, so that `score_additions` rarely needs a full trim
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +89,8 @@ class SampleCosts:
 
     def additions(self, served: Floats, budget: Floats) -> Floats:
         """The table's cost with each site in turn beside centers that serve it so."""
-        demand, dearest = self.demand, np.argsort(-served)[: 2 * int(budget.sum()) + 8]
+        demand, few = self.demand, 2 * int(budget.sum()) + _SPARE_OUTLIERS
+        dearest = np.argsort(-served)[:few]
         return score_additions(self.costs, served, demand.weights, demand.colors, budget, dearest)
 
     def table(self) -> CostTable:
@@ -115,8 +122,9 @@ class Evaluator:
         )
         self.table = self.data.table()
         self.rank = len(self.table.completed(self.best_rows))
+        # A trim reads each cost about three times, and there are three kinds of set.
         work = space.n_clients * (self.rank + 3 * len(self.budgets))
-        self.sets_per_kind = int(np.clip(_SCORING_WORK // (3 * work), 4, 80))
+        self.sets_per_kind = int(np.clip(_SCORING_WORK // (3 * work), *_SETS_PER_KIND))
 
     def stream(self, *stage: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, 100, *stage])
@@ -151,7 +159,7 @@ class Evaluator:
 
     @cached_property
     def _neighbors(self) -> list[Ints]:
-        """For each best center, the sites that would serve its cluster best."""
+        """For each best center, the sites that serve its cluster best: a quarter of its share."""
         labels = self.best.labels[self.data.columns]
         weights, count = self.data.demand.weights, max(3, len(self.sites) // (4 * self.rank))
         clusters = (np.flatnonzero(labels == center) for center in range(len(self.best_rows)))
@@ -171,25 +179,22 @@ class Evaluator:
     def _pick_sites(self) -> Ints:
         space, rng, count = self.problem.space, self.stream(1), MOST_SITES
         if isinstance(space, Graph):
-            count = int(np.clip(_GRAPH_DISTANCES // space.n_clients, 20, count))
+            count = int(np.clip(_GRAPH_DISTANCES // space.n_clients, _FEWEST_SITES, count))
         sites = candidate_sites(self.problem, np.arange(space.n_clients), count, rng)
-        if space.sites_are_clients:
+        if space.sites_are_clients:  # a center on an outlier frees the budget for other points
             far = np.flatnonzero(self.best.left_out)
-            sites = np.append(sites, far[np.argsort(-self.best.distances[far])[: count // 4]])
+            far = far[np.argsort(-self.best.distances[far])]
+            sites = np.append(sites, far[: int(_OUTLIER_SITES * count)])
         return np.union1d(sites, self.best.centers)
 
     def _thin(self, sample: Sample) -> tuple[Ints, Floats]:
-        """As many entries as the table takes, drawn by weight and cost. Outliers are favored."""
-        weights = sample.weights
+        """As many entries as the table takes, by the solvers' importance sampling."""
         if len(sample) <= self._columns:
-            return np.arange(len(sample)), weights
-        costs = self.problem.power(sample.nearest(self.problem, self.best.centers)[1])
-        left_out = sample.demand.left_out(costs)
-        pull = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
-        shares = [weights, pull, (left_out > 0) * 1.0]
-        chance = np.minimum(self._columns / 3 * sum(s / (s.sum() or 1) for s in shares), 1)
-        columns = np.flatnonzero(self.stream(2).random(len(sample)) < chance)
-        return columns, weights[columns] / chance[columns]
+            return np.arange(len(sample)), sample.weights
+        owner, distances = sample.nearest(self.problem, self.best.centers)
+        weighed = weigh_demand(sample.demand, owner, self.problem.power(distances))
+        thinned = weighed.thin(self._columns, self.stream(2))
+        return thinned.clients, thinned.weights
 
 
 def with_budget(demand: Demand, budget: Floats) -> Demand:
@@ -237,10 +242,11 @@ def outlier_budgets(problem: Problem) -> Floats:
     if are_whole(full) and math.prod(int(budget) + 1 for budget in full) <= _MOST_BUDGETS:
         rows = np.array(list(product(*(range(int(budget) + 1) for budget in full))), dtype=float)
     else:
-        together = np.outer([0, 0.1, 0.25, 0.5, 0.75, 1], full)
+        together = np.outer(_BUDGET_SHARES, full)
         if are_whole(full):
             together = np.ceil(np.vstack([together, full / full.max()]) - PROOF_TOLERANCE)
-        alone = [np.where(np.arange(len(full)) == c, full, 0) for c in np.argsort(-full)[:5]]
+        largest = np.argsort(-full)[:_COLORS_ALONE]
+        alone = [np.where(np.arange(len(full)) == color, full, 0) for color in largest]
         rows = np.unique(np.vstack([together, *alone]) + 0.0, axis=0)
     return rows[np.argsort(rows.sum(axis=1), kind="stable")]
 

@@ -15,10 +15,11 @@ from kmo_core.support.numerics import ROUNDING, are_whole
 from kmo_core.support.progress import report
 
 MOST_WORK = 2e9
-"""Counted in costs that are read, of which about a billion take a second."""
+"""Counted in costs that are read, of which about a billion take a second. A check may take two."""
 _PER_OUTLIER, _PER_COLOR, _PER_PREFIX, _PER_QUESTION = 18, 66, 400, 1500
 """What else takes time in those units: per set, per prefix of a set, and per call of a matroid."""
 _BATCH_WORK = 5e7  # between two reports of progress, about a twentieth of a second
+_TYPICAL_SITES = 50  # enough to tell remote points, whose order only saves time
 _MOST_CENTERS = 30  # more make over 2³⁰ sets, which need not even be counted
 
 
@@ -87,7 +88,9 @@ def _columns(data: SampleCosts, sample: SampleCosts) -> tuple[Floats, Floats, In
     for side in (data, sample):
         demand = side.sample.demand
         costs = side.problem.power(side.sample.distances(side.problem, sites))
-        order = np.argsort(-np.median(costs[:: 1 + len(sites) // 50], axis=0), kind="stable")
+        order = np.argsort(
+            -np.median(costs[:: 1 + len(sites) // _TYPICAL_SITES], axis=0), kind="stable"
+        )
         for color in range(len(demand.budgets)):
             own = order[(demand.colors[order] == color) & (demand.weights[order] > 0)]
             tables.append(costs[:, own])

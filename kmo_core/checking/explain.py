@@ -9,11 +9,13 @@ from kmo_core.checking.evaluator import SampleCosts, Witness, with_budget, witne
 from kmo_core.checking.sample import Sample
 from kmo_core.problem import Problem
 from kmo_core.solvers.moves import Centers
-from kmo_core.spaces import Graph, Matrix, Points
+from kmo_core.spaces import Matrix, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import relative_error
 
-_GROUPING_WORK = 100_000_000
+_GROUPING_WORK = 100_000_000  # numbers compared; a picture waits for this, so well under a second
+_FEWEST_GROUPS = 10  # however large the data, or the blame would point nowhere
+_QUICK_DIMENSIONS = 4  # up to here, a k-d tree's time hardly grows with the coreset
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +92,12 @@ def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
         groups = _rings_of_clients(problem, sample)
         return groups, groups[sample.clients], len(sample.origin.rings.rings)
     # Where every point of the sample would take too long, the heaviest serve for their neighbors.
-    is_quick = isinstance(space, Graph) or (isinstance(space, Points) and space.X.shape[1] <= 4)
-    row = space.n_clients * (space.X.shape[1] if isinstance(space, Points) else 1)
+    dimensions = space.X.shape[1] if isinstance(space, Points) else 1
+    is_quick = not isinstance(space, Matrix) and dimensions <= _QUICK_DIMENSIONS
+    row = space.n_clients * dimensions
     if isinstance(space, Matrix) and not space.sites_are_clients:
         row *= space.n_sites
-    limit = len(sample) if is_quick else max(_GROUPING_WORK // row, 10)
+    limit = len(sample) if is_quick else max(_GROUPING_WORK // row, _FEWEST_GROUPS)
     anchors = np.argsort(-sample.weights, kind="stable")[:limit]
     if isinstance(space, Points):
         targets = np.unique(sample.coordinates(problem)[anchors], axis=0)

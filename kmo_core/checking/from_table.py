@@ -29,6 +29,7 @@ _INDICES = (
 )
 _NAMES = ("node", "name", "id", "nodes", "names", "ids")
 _UNNAMED = re.compile(r"column \d+|\d+")
+_SAME_POINTS = 0.99  # a correlation: rounded coordinates stay above it, and other rows' do not
 
 Columns = dict[str, pd.Series]
 
@@ -195,7 +196,7 @@ def _by_row(column: pd.Series, dataset: Dataset, is_from_one: bool) -> Ints:
 def _require_same_points(given: Floats, named: Floats) -> None:
     """Rounding and a change of units pass; a file that numbers its own rows does not."""
     for a, b in zip(given.T, named.T, strict=True):
-        if np.ptp(a) > 0 and np.ptp(b) > 0 and np.corrcoef(a, b)[0, 1] < 0.99:
+        if np.ptp(a) > 0 and np.ptp(b) > 0 and np.corrcoef(a, b)[0, 1] < _SAME_POINTS:
             raise InputError(
                 "The coreset's coordinates are not those of the rows that it names. "
                 "Remove either its row column or its coordinates."

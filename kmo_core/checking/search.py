@@ -19,12 +19,17 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, relative_error
 from kmo_core.support.progress import report
 
+_MOVES = 250  # at full effort: with ten centers, enough for about ten climbs
 _LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
+"""Costs read at full effort. Small tables get more moves for free, and large ones get fewer."""
 _LAP_WORK = 400_000_000  # every center gets a move, unless they are so many that it takes longer
-_MOST_LAPS = 12
-_STEPS, _LLOYD_STEPS = 30, 50
-_RANDOM_STARTS = 6
-_REMOTE = 1e4  # times the data's width; from there only the total weight matters
+_MOST_LAPS = 12  # over all aims; this ends the search on tiny tables, whose moves cost no work
+_LAPS_PER_RETURN = 4  # to the worst sets known; more often, a climb would mostly repeat itself
+_GRADIENT_STEPS = 30  # per start of free centers; more would take time from the other starts
+_FIRST_STEP = 0.01  # of the data's width, so that a center at first stays within its cluster
+_RANDOM_STARTS = 7  # without them, the error found at free centers is up to 9% lower
+_STARTS_PER_FLIP = 3  # one of these pushes the error the other way, where a larger one may lie
+_LLOYD_STEPS = 50  # only a guard, as the steps start from good sites and end once they stall
 
 
 def worst_center_sets(
@@ -32,10 +37,8 @@ def worst_center_sets(
 ) -> Ints:
     """Center sets that make the error large, the worst first."""
     found = np.unique(np.sort(_climbs(evaluator, sample_costs, starts, effort)), axis=0)
-    errors = np.abs(_errors(evaluator, sample_costs, found))
-    # The worst set of each outlier count comes before the runners-up of the worst count.
-    order = np.lexsort((-errors.max(axis=1), ~np.isin(range(len(found)), errors.argmax(axis=0))))
-    return found[order[: evaluator.sets_per_kind]]
+    errors = np.abs(_errors(evaluator, sample_costs, found)).max(axis=1)
+    return found[np.argsort(-errors, kind="stable")[: evaluator.sets_per_kind]]
 
 
 def _climbs(
@@ -47,7 +50,7 @@ def _climbs(
     """
     rng = evaluator.stream(3)
     work = len(evaluator.sites) * (len(evaluator.data.columns) + len(sample_costs.columns))
-    moves = int(effort * np.clip(250 * work, _LEAST_WORK, _MOST_WORK)) // work
+    moves = int(effort * np.clip(_MOVES * work, _LEAST_WORK, _MOST_WORK)) // work
     moves = max(moves, min(evaluator.rank, 1 + _LAP_WORK // work))
     known, errors = list(starts), list(_errors(evaluator, sample_costs, starts))
     aims = [(at, sign) for at in range(len(evaluator.budgets)) for sign in (1, -1)]
@@ -56,11 +59,10 @@ def _climbs(
     while left > 0 and climbs < min(effort, 1) * _MOST_LAPS * len(aims):
         lap, turn = divmod(climbs, len(aims))
         at, sign = aims[turn]
-        if lap % 4 == 0:
+        if lap % _LAPS_PER_RETURN == 0:
             start = known[int(np.argmax(sign * np.array(errors)[:, at]))]
         else:
-            size = rng.integers(evaluator.rank) + 1 if lap % 2 == 0 else evaluator.rank
-            start = evaluator.padded(evaluator.random_set(rng)[:size])
+            start = evaluator.random_set(rng)
         rows, used = _climb(
             evaluator, sample_costs, start, evaluator.budgets[at], sign, left, moves
         )
@@ -116,9 +118,8 @@ def worst_anywhere(evaluator: Evaluator, sample: SampleCosts, starts: list[Float
     data, entries, rng = _cloud(evaluator.data), _cloud(sample), evaluator.stream(6)
     spots, rank = entries.columns.T, evaluator.rank
     width = float(np.ptp(np.hstack([data.columns, entries.columns]), axis=1).max()) or 1.0
-    heaviest = spots[np.argsort(-entries.demand.weights, kind="stable")[:rank]]
     drawn = [rng.permutation(spots)[:rank] for _ in range(_RANDOM_STARTS)]
-    starts, found = [*starts, heaviest, *drawn], []
+    starts, found = [*starts, *drawn], []
 
     def scored(centers: Floats) -> Witness:
         return worst_of(witnesses(evaluator.data, sample, centers, evaluator.budgets))
@@ -126,9 +127,9 @@ def worst_anywhere(evaluator: Evaluator, sample: SampleCosts, starts: list[Float
     for at, start in enumerate(starts):
         report("Searching for the worst free centers", at / len(starts))
         first = scored(start)
-        sign = np.sign(first.error) * (-1 if at % 3 == 2 else 1)
-        found += [first, scored(_ascend(data, entries, first, sign, width / 100))]
-    return worst_of([*found, scored(spots[:1] + _REMOTE * width)])
+        sign = np.sign(first.error) * (1 if (at + 1) % _STARTS_PER_FLIP else -1)
+        found += [first, scored(_ascend(data, entries, first, sign, _FIRST_STEP * width))]
+    return worst_of(found)
 
 
 def _cloud(side: SampleCosts) -> Cloud:
@@ -145,7 +146,7 @@ def _ascend(data: Cloud, sample: Cloud, start: Witness, sign: float, unit: float
 
     if not (start.true and start.estimate):
         return start.centers
-    options = {"maxfun": _STEPS, "gtol": 0, "ftol": ROUNDING}
+    options = {"maxfun": _GRADIENT_STEPS, "gtol": 0, "ftol": ROUNDING}
     zero = np.zeros(start.centers.size)
     moved = minimize(lowered, zero, jac=True, method="L-BFGS-B", options=options).x
     return start.centers + unit * moved.reshape(start.centers.shape)

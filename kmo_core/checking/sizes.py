@@ -14,8 +14,9 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 from kmo_core.support.wording import percent
 
-_SIZES, _SEEDS = 5, 3
-_LARGE = 100_000  # points, above which one seed must do
+_SIZES, _SPAN = 5, 16  # so each size is about twice the last
+_SEEDS = 3  # the fewest that give a middle and a band; with all methods that makes 90 searches
+_LARGE = 100_000  # points, above which one seed must do, since each search is scored on all
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ def error_by_size(
     problem, others = evaluator.problem, others or {}
     own = [min(len(sample), builder.most) for sample in others.values()]
     largest = max([min(MOST_COLUMNS, (builder.most + 1) // 2), *own])
-    smallest = min([max(largest // 16, 2 * problem.k), largest, *own])
+    smallest = min([max(largest // _SPAN, 2 * problem.k), largest, *own])
     steps = np.unique(np.geomspace(smallest, largest, _SIZES).round().astype(np.intp))
     seeds = _SEEDS if problem.space.n_clients <= _LARGE else 1
     sizes, errors = {}, {}

@@ -14,10 +14,13 @@ from kmo_core.solvers.table import priced
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 
-_MOST_CLIENTS = 20_000  # these stand in for larger data, cell by cell
-_SITES, _GRAPH_DISTANCES = 200, 10_000_000
-_FITTED, _HELD_OUT = 192, 64  # sets of centers
-_SWEEPS = 4
+_MOST_CLIENTS = 20_000  # drawn from larger data, cell by cell; their shares take 40 MB
+_SITES = 200  # for the trial centers; their table is then no larger than that of the shares
+_GRAPH_DISTANCES = 10_000_000  # each site costs a search of the whole graph, so large ones get few
+_FEWEST_SITES = 20  # however large the graph, or all trial centers would be alike
+_FITTED, _HELD_OUT = 192, 64
+"""Sets of centers. A sweep's time grows with the first; the others expose a fit to those alone."""
+_SWEEPS = 4  # in 10 dimensions, the first takes a fifth off the error, and the others 5% more
 
 
 class Probes:
@@ -28,7 +31,7 @@ class Probes:
     ) -> None:
         self.cell_weights = cells.weights(problem)
         self.clients, self.owner, weights = _stand_ins(problem, cells, self.cell_weights, rng)
-        count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), 20, _SITES))
+        count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), _FEWEST_SITES, _SITES))
         # A set may have fewer than k centers, and with thousands the table would take gigabytes.
         good = best.centers if len(best.centers) <= _SITES else rng.choice(best.centers, _SITES)
         sites = np.union1d(candidate_sites(problem, self.clients, count, rng), good)
@@ -39,11 +42,9 @@ class Probes:
         for at, rows in enumerate(_sets(np.searchsorted(sites, good), len(sites), rng)):
             report("Measuring the coreset", at / (_FITTED + _HELD_OUT))
             served = costs[rows].min(axis=0)
-            if at % 4:  # left-out weight pays the dearest kept cost, which is then taken off again
-                total, caps = demand.trim(served[own])
-                served = np.minimum(served, caps[problem.demand.colors[columns]])
-            else:
-                total = weights @ served[own]
+            # Left-out weight pays the highest kept cost, which is then taken off again.
+            total, caps = demand.trim(served[own])
+            served = np.minimum(served, caps[problem.demand.colors[columns]])
             shares.append(served / total if total else np.zeros(len(served)))
         self.shares = np.array(shares).T.copy()
         self.truth = weights @ self.shares[own]
@@ -86,10 +87,9 @@ def _stand_ins(
 
 
 def _sets(best: Ints, n_sites: int, rng: np.random.Generator) -> list[Ints]:
-    """Sets of every kind, from the best centers to random ones and to only a few."""
+    """Sets that range from the best centers to random ones."""
     sets = []
     for _ in range(_FITTED + _HELD_OUT):
         stays = rng.random(len(best)) < rng.random()
-        rows = np.where(stays, best, rng.integers(n_sites, size=len(best)))
-        sets.append(rows if rng.random() < 0.8 else rng.permutation(rows)[: 1 + rng.integers(3)])
+        sets.append(np.where(stays, best, rng.integers(n_sites, size=len(best))))
     return sets

@@ -32,10 +32,17 @@ from kmo_core.support.progress import portion
 from kmo_core.support.wording import percent
 
 _LOOSE_BOUND = 0.02  # a bound this far below the optimum adds only as large a share to the error
-_AIM, _CLOSE = 0.985, 0.995  # of the error allowed; the latter leaves room for another run's bound
-_NEAR_ENOUGH = 0.97
-_MOST_TRIES, _LONGEST_JUMP = 24, 16.0
-_FIRST_PER_CENTER = 50
+# The search by error, in shares of the error allowed. It aims between the other two.
+_CLOSE = 0.995  # the most that it accepts, which leaves room for another run's lower bound
+_NEAR_ENOUGH = 0.97  # it stops above this: in the plane, within 6% of the smallest size
+_AIM = 0.985
+_SIZE_STEP = 0.005  # it also stops at sizes this close, as the error does not fall evenly
+_MOST_TRIES = 24  # enough for bisection alone; three to seven are usual
+_FIRST_PER_CENTER = 50  # points; the benchmarks need 40 to 210 to prove 10%
+_LONGEST_JUMP = 16.0  # times the size, so that a poor estimate wastes no huge build
+_SLOPES = 0.1, 1  # of log error against log size: those of cells in ten dimensions and on a line
+_BAR_LEFT = 0.6  # of the rest of the progress bar after each try, as their number is unknown
+
 CORESET_METHODS = {
     "rings": "The paper's rings",
     "auto": "Cells, tuned by measuring",
@@ -46,7 +53,7 @@ CORESET_METHODS = {
 }
 """Their keys appear in links and in programs, so they never change."""
 
-_TIGHT = 0.1  # a proof this good is worth more than a slightly smaller measured error
+_TIGHT = 0.1  # the default tolerance; a proof this good beats a smaller measured error
 _CLEARLY = 2  # balancing loosens the proof, so it must measure this many times better
 _MIDDLES = "The middle point of each cell stands for it."
 _BALANCED = (
@@ -229,10 +236,11 @@ def _smallest(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:
     )
     size, tried = _FIRST_PER_CENTER * problem.k + problem.total_m, []
     for count in range(_MOST_TRIES):
-        if holds - fails <= 1 + holds // 200:
+        if holds - fails <= 1 + int(_SIZE_STEP * holds):
             break
         size = size if fails < size < holds else max(round(math.sqrt(fails * holds)), fails + 1)
-        with portion(1 - 0.6**count, 1 - 0.6 ** (count + 1), f"Trying {size:,} entries"):
+        left = _BAR_LEFT**count
+        with portion(1 - left, 1 - _BAR_LEFT * left, f"Trying {size:,} entries"):
             coreset = builder.with_proof(builder.draw(method, size))
         error = math.inf if coreset.proven_error is None else coreset.proven_error
         if error <= _CLOSE * epsilon:
@@ -257,6 +265,6 @@ def _jump(tried: list[tuple[int, float]], aim: float) -> float:
     slope = 1 / 2  # that of cells in the plane
     if len(tried) > 1 and 0 < tried[-2][1] < math.inf:
         measured = math.log(tried[-2][1] / error) / math.log(size / tried[-2][0])
-        slope = min(max(measured, 0.1), 1)
+        slope = float(np.clip(measured, *_SLOPES))
     limit = math.log(_LONGEST_JUMP)
     return math.exp(min(max(math.log(error / aim) / slope, -limit), limit))

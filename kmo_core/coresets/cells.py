@@ -14,9 +14,15 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import DEAREST, sums_by_group
 from kmo_core.support.progress import report
 
-_GROWTH = 0.25  # the share of the cells that are split in one round
-_ROUNDS, _CANDIDATES = 3, 8  # of looking for better middles, and per cell in each
-_LLOYD_STEPS, _LLOYD_WORK = 6, 600_000  # the latter counts points in the plane, over all steps
+_GROWTH = 0.25  # of the cells split per round; one at a time proves 2% less, in ten times as long
+_ROUNDS, _CANDIDATES = 3, 8
+"""Rounds of looking for better middles, and tries per cell in each. Each try is a graph search.
+
+On roads they double the time, and take a sixth off the proven error.
+"""
+_LLOYD_STEPS = 6  # in the plane they take 5% off the proven error, or a tenth off the size
+_LLOYD_WORK = 600_000  # points over all steps, so that large data gets few steps or none
+_QUERY_WORK = 3000  # coordinates compared in the time of one point's search in the plane
 _STAGE = "Cutting cells"
 
 
@@ -84,7 +90,7 @@ def _among_points(problem: Problem, space: Points, clients: Ints, size: int) -> 
     owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(clients)))
     X, weights, members = space.embedded[clients], demand.weights[clients], clients[starts]
     groups = _by_color(problem, clients, members)
-    work = len(clients) * max(X.shape[1] * len(starts) / 3000, 1) if X.shape[1] > 3 else len(X)
+    work = len(X) * (max(X.shape[1] * len(starts) / _QUERY_WORK, 1) if X.shape[1] > 3 else 1)
     steps = int(min(_LLOYD_WORK // work, _LLOYD_STEPS))
     for step in range(steps + 1):
         report(_STAGE, step / (steps + 1))

@@ -16,9 +16,8 @@ MOST_PAIRS = 6_000_000
 """Of a client and a coreset point, for optimal transport, which then takes a second or two."""
 MOST_CLIENTS, BATCH = 10_000, 2000
 """The network simplex is quadratic in the clients, so more than these go in batches this large."""
-_SLOWEST_SHRINKING = (
-    0.95  # of the pairs, per greedy round; any slower would take hundreds of rounds
-)
+_SLOWEST_SHRINKING = 0.95  # of the pairs per greedy round; any slower takes hundreds of rounds
+_MOST_UNBOUNDED = 3  # times MOST_CLIENTS: where a batch may fail, a slower table is worth it
 _MOST_PIVOTS = 10**7  # POT's default of 100,000 ends before a table of MOST_PAIRS is solved
 
 _Flows = tuple[Ints, Ints, Floats]
@@ -109,7 +108,7 @@ def _excess(groups: Ints, due: Floats, flow_groups: Ints, flows: Floats) -> Floa
 
 def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:
     # Where some entries are out of reach, a batch may be unable to fill its share of them.
-    if count <= MOST_CLIENTS * (1 if is_bounded else 3):
+    if count <= MOST_CLIENTS * (1 if is_bounded else _MOST_UNBOUNDED):
         yield np.arange(count)
         return
     batches = np.array_split(np.random.default_rng(0).permutation(count), count // BATCH)

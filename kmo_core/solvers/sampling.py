@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kmo_core.cost import Demand
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.table import CostTable, table_of
@@ -14,9 +15,15 @@ from kmo_core.support.progress import report
 VALIDATION_SIZE = 8000
 """Clients; enough to rank answers that differ by a percent."""
 
-_OUTLIER_SHARE = 0.1
-_MOST_ROUNDS = 20
-_SITE_POOL = 5000
+# The parts of a client's importance. About equal, as any one of them alone would miss something:
+# the bulk of the data, its tails, or its small clusters.
+_BY_WEIGHT, _BY_COST, _BY_CELL = 0.3, 0.4, 0.3
+_OUTLIER_SHARE = 0.1  # on top of those; it draws a few outliers surely, and takes little room
+_TABLE_LIMIT = 4 * DENSE_LIMIT  # 800 MB, which only thousands of centers need
+_MOST_SEEDS = 100  # per round of the rough clustering; each costs a pass over all points
+_MOST_ROUNDS = 20  # two are enough, unless parts of a graph are still out of reach
+_SITE_POOL, _SPARE_SETS = 5000, 5
+"""Allowed sets that give a search some choice, and the sites that the matroid is asked about."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,25 +53,32 @@ class ImportanceSample:
 
 def weigh_clients(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
     """All the clients, each with an importance that comes from a rough clustering."""
-    return weigh_by_cells(problem, *_rough_clustering(problem, rng), _OUTLIER_SHARE)
+    return weigh_demand(problem.demand, *_rough_clustering(problem, rng))
 
 
 def weigh_by_cells(
     problem: Problem, owner: Ints, costs: Floats, outlier_share: float
+) -> ImportanceSample:
+    """`weigh_demand` for all the problem's clients."""
+    return weigh_demand(problem.demand, owner, costs, outlier_share)
+
+
+def weigh_demand(
+    demand: Demand, owner: Ints, costs: Floats, outlier_share: float = _OUTLIER_SHARE
 ) -> ImportanceSample:
     """All the clients, each with an importance that comes from its cell and its cost there.
 
     A client matters if it is heavy, if it is far, if its cell is light, or if it looks like an
     outlier. Where outliers are few they are all drawn, and so keep their own weight.
     """
-    demand, weights = problem.demand, problem.demand.weights
+    weights = demand.weights
     left_out = demand.left_out(costs)
     strata = np.where(left_out > 0, owner.max() + 1 + demand.colors, owner)
     stratum_weight = np.bincount(strata, weights)
     balanced = weights / np.where(stratum_weight > 0, stratum_weight, 1)[strata]
     far = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
     importance = np.zeros(len(weights))
-    for share, part in ((0.3, weights), (0.4, far), (0.3, balanced)):
+    for share, part in ((_BY_WEIGHT, weights), (_BY_COST, far), (_BY_CELL, balanced)):
         importance += part * (share / (part.sum() or 1))
     outliers = np.flatnonzero(left_out)
     importance[outliers] += min(
@@ -76,7 +90,7 @@ def weigh_by_cells(
 
 def sample_table(problem: Problem, sites: Ints, sample: ImportanceSample) -> CostTable:
     """A table to search in. Its distances may be estimates, so nothing is proven from it."""
-    if len(sites) * len(sample.clients) > 4 * DENSE_LIMIT:
+    if len(sites) * len(sample.clients) > _TABLE_LIMIT:
         raise InputError(f"k = {problem.k:,} is too many centers for this many points. Lower k.")
     distances = problem.space.estimates(sites, sample.clients)
     return table_of(problem, distances, sites, problem.demand.take(sample.clients, sample.weights))
@@ -94,7 +108,7 @@ def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.
         # The sites near the clients may lack a group that the quotas call for.
         order = rng.permutation(space.n_sites)
         sites = np.append(sites, order[matroid.greedy(order, problem.k)])
-        for pool in np.array_split(order[:_SITE_POOL], 5):
+        for pool in np.array_split(order[:_SITE_POOL], _SPARE_SETS):
             sites = np.append(sites, pool[matroid.greedy(pool, problem.k)])
     return np.unique(sites)
 
@@ -109,7 +123,7 @@ def weighted_draws(pull: Floats, count: int, rng: np.random.Generator) -> Ints:
 def _rough_clustering(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Each client's cell and cost under seeds drawn by weight, then by cost as in k-means||."""
     space, demand = problem.space, problem.demand
-    count = min(problem.k + 2, 100)
+    count = min(problem.k + 2, _MOST_SEEDS)
     seeds = weighted_draws(demand.weights, count, rng)
     owner, distances = space.nearest(space.n_sites + seeds)
     for round_ in range(1, _MOST_ROUNDS):
