@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
@@ -42,15 +43,16 @@ def serving(*flags, command=KMO, port=None, **popen):
             server.terminate()
 
 
-def launch_options():
+def launch_options(*flags):
     # With none on PATH, Playwright uses its own or says how to install it.
-    return {"executable_path": next(filter(None, map(shutil.which, BROWSERS)), None), "args": QUIET}
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    return {"executable_path": path, "args": [*QUIET, *flags]}
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(**launch_options())
+        yield playwright.chromium.launch(**launch_options(*flags))
 
 
 class App:
@@ -61,6 +63,7 @@ class App:
         self.context = profile or browser.new_context(**{"viewport": PROJECTOR} | context)
         self.context.set_default_timeout(60_000)
         self.page = self.context.new_page()
+        self.page.add_init_script(path=Path(__file__).with_name("idle.js"))
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
 
@@ -77,17 +80,9 @@ class App:
         return self.settle()
 
     def settle(self):
-        """Wait until the script has been idle for a moment, since it may rerun itself."""
-        self.page.evaluate("window.busyAt = performance.now()")
-        self.page.wait_for_function(
-            """() => {
-                const state = document.querySelector("[data-testid=stApp]").dataset.testScriptState;
-                const isBehind = window.kmoTab?.greeting || window.kmoTab?.keeper.behind;
-                if (state !== "notRunning" || isBehind) window.busyAt = performance.now();
-                const isDrawn = !document.querySelector(".kmo-moving, .kmo:not([data-drawn])");
-                return isDrawn && performance.now() - window.busyAt > 400;
-            }"""
-        )
+        """Wait until the script, its reruns and what the page does about them have ended."""
+        self.page.evaluate("kmoIsIdle(true)")
+        self.page.wait_for_function("kmoIsIdle(false)")
         assert self.page.locator("[data-testid=stException]").all_inner_texts() == []
         return self
 

@@ -60,4 +60,6 @@ def test_start_calls_the_opening_scene_one_draw_and_begins_the_story(app):
 def test_a_crowded_map_does_not_grow_while_the_style_sheet_is_missing(app):
     app.open("data?n=2000")
     app.page.evaluate("for (const sheet of document.styleSheets) sheet.disabled = true")
+    for _ in range(24):  # a map that follows its own size would grow in every frame
+        app.page.evaluate("new Promise(requestAnimationFrame)")
     assert app.settle().view("view.panels[0].canvas.height") < 1000

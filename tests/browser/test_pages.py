@@ -25,8 +25,10 @@ def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab):
         app.page.close()
 
 
-def test_a_phone_in_the_dark_gets_dark_charts_that_fit(tab):
-    app = tab(viewport=PHONE, color_scheme="dark").open("rings")
+def test_a_phone_in_the_dark_gets_dark_charts_that_fit(app):
+    app.page.set_viewport_size(PHONE)
+    app.page.emulate_media(color_scheme="dark")
+    app.open("rings")
     assert app.view("view.panels[0].plot.layout.paper_bgcolor") == "#11161d"
     for panel in app.page.locator(".kmo-panel").all():
         box = panel.bounding_box()

@@ -77,20 +77,27 @@ def file(tmp_path_factory):
     return path.as_uri()
 
 
+@pytest.fixture(scope="module")
+def offline(browser, file):
+    app = App(browser, file, offline=True)
+    yield app
+    app.context.close()
+
+
 @pytest.fixture
-def read(browser, file):
+def read(offline, file):
     """Opens the file with no network. It may ask for nothing, and meet no error."""
-    opened = []
 
-    def open_chapter(chapter=1, **context):
-        opened.append(App(browser, file, offline=True, **{"reduced_motion": "reduce"} | context))
-        opened[-1].page.goto(f"{file}?chapter={chapter}")
-        return Reader(opened[-1].page)
+    def open_chapter(chapter=1, viewport=PROJECTOR, color_scheme="light", reduced_motion="reduce"):
+        offline.page.set_viewport_size(viewport)
+        offline.page.emulate_media(color_scheme=color_scheme, reduced_motion=reduced_motion)
+        offline.page.goto(f"{file}?chapter={chapter}")
+        return Reader(offline.page)
 
+    offline.errors.clear()
+    offline.requests.clear()
     yield open_chapter
-    for app in opened:
-        app.context.close()
-        assert app.errors == [] and len(app.requests) == 1
+    assert offline.errors == [] and len(offline.requests) == 1
 
 
 @pytest.mark.parametrize(("viewport", "scheme"), [(PROJECTOR, "light"), (PHONE, "dark")])
