@@ -10,7 +10,7 @@ from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.data.export import coreset_csv
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.checks import lemma_picture, lemma_table, size_picture, worst_case_picture
-from kmo_core.scenes.checks import Subject, builder_for, built, size_curves
+from kmo_core.scenes.checks import Subject, builder_for, built, is_free, size_curves
 from kmo_core.support.wording import notation, number, percent, with_unit
 from pages.frame import chart, widgets
 from pages.frame.state import session
@@ -26,8 +26,13 @@ def lead(text: str) -> None:
         widgets.heading("Does the sample stand in for the data?", text)
 
 
+def scope() -> str:
+    return scene.problem.scope(is_free(scene))
+
+
 def show_sizes(own: dict[str, Subject]) -> None:
-    lead("Lower is better. The table compares the methods at equal size.")
+    ranges = f" Its worst cases hold {scope()}." if own else ""
+    lead(f"Lower is better. The table compares the methods at equal size.{ranges}")
     picture = size_picture(size_curves(scene, own), settings.epsilon)
     chart.show(picture, scene.origin)
     if own:
@@ -83,7 +88,7 @@ def show_check(subject: Subject) -> None:
         widgets.say(f"Possible cause{'s' * (len(causes) > 1)}: {' '.join(causes)}", "notice")
     appendix = widgets.appendix()
     notes = appendix.container()
-    with appendix.expander("How can an error be proven for all centers?"):
+    with appendix.expander("How can an error be proven?"):
         explain()
 
     # The picture is out; the proof follows.
@@ -110,10 +115,11 @@ def show_facts(check: Check) -> None:
 
 def explain() -> None:
     st.markdown(
+        f"A proven error holds {scope()}. "
         "Where the sets of centers are few, all are tried. Otherwise, move the data's weight onto "
-        "the sample, and add up W = weight × distance^z over the moves. No centers cost less than "
-        "the lower bound L of the Start page. A move changes a point's distance to any center by "
-        "at most its own length, so no error is above (1 + (W / L)^(1/z))^z − 1. "
+        "the sample, and add up W = weight × distance^z over the moves. No such centers cost less "
+        "than the lower bound L of the Start page. A move changes a point's distance to any center "
+        "by at most its own length, so no error is above (1 + (W / L)^(1/z))^z − 1. "
         "*Cells* are built to make W small."
     )
 

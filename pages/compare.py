@@ -73,7 +73,7 @@ def compare_methods() -> None:
     unit = scene.plane.unit(problem.z)
     with top:
         widgets.heading(
-            "Compare methods on one objective", who_wins(rows, unit) + widgets.one_draw()
+            "Compare methods on one objective", who_wins(rows, problem, unit) + widgets.one_draw()
         )
         scales.warn(user)
     unproven = "being proven…" if can_prove(problem) else "no proof at this size"
@@ -81,6 +81,7 @@ def compare_methods() -> None:
     if answers:
         with show_maps(answers):
             widgets.table(score_table(rows, unit, unproven))
+            widgets.say(f"The optimum is the lowest cost {problem.scope()}.", "note")
             if paper:
                 guarantees.show_both(paper, standing(paper.cost, best) if best else unproven)
     for refusal in refusals:

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.figures.enumeration import Floors, enumeration_picture, order_note
+from kmo_core.figures.enumeration import Floors, center_scope, enumeration_picture, order_note
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
@@ -77,7 +77,8 @@ def in_numbers(trace: Trace) -> None:
     widgets.say(
         f"{order_note(trace.best_round)} The centers come from the plain solver alone. "
         "A subset is too heavy if its samples stand for more than m points; the paper's proof "
-        "never needs one. Its floor is a cost that no centers can beat once it is dropped. "
+        "never needs one. Its floor is a cost that no centers "
+        f"{center_scope(trace, trace.best_round)} can beat once it is dropped. "
         "Pruning goes from the lowest floor up, and rules out the rest when their floors come "
         f"within {trace.settings.tolerance:.1%} of the best coreset cost. "
         "The two costs in the table differ because they leave out different points."

@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError, Solution
+from kmo_core.comparing.claims import outlier_scope
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
@@ -60,7 +61,7 @@ def show_proofs(match: contest.Contest) -> None:
         lacks_discs = settings.discs and side.solution.certificate is not proven.certificate
         if lacks_discs or not np.array_equal(proven.centers, side.solution.centers):
             st.rerun()
-        verdicts.append((f"{name}:", proven.verdict))
+        verdicts.append((f"{name}, {outlier_scope(shown.problem)}:", proven.verdict))
         if len(verdicts) < len(match.scenes) and scene.dataset.space.n_clients > 1000:
             with line:
                 widgets.facts(verdicts)
@@ -97,7 +98,7 @@ def explain() -> None:
         "\n\n"
         "What is proven under the picture is no estimate. Give every point a disc. A center saves "
         "something on each disc that covers it, and no k centers can save enough to bring the "
-        "cost below the bound."
+        f"cost below the bound. That holds {scene.problem.scope(scene.has_free_centers)}."
         + " *Method → Show the proof* shades what each position would save. Point at a dot "
         "to see its disc." * has_discs
     )

@@ -81,6 +81,11 @@ def price_of(rule: str, bound: Solution, free: Solution) -> str:
     return f"With {rule.lower()}, the answer costs {how_much_more(bound.cost, free.cost)}."
 
 
+def outlier_scope(problem: Problem) -> str:
+    """The part of a proof's scope that a verdict, which names only the centers, does not state."""
+    return f"with up to {problem.m_text} left out" if problem.total_m else "with none left out"
+
+
 def excess(cost: float, optimum: float) -> str:
     """Against an optimum that is proven, and so exact."""
     if optimum == 0 or cost == np.inf:
@@ -92,8 +97,7 @@ def standing(cost: float, best: Solution) -> str:
     """What the proof that came with `best` says of another answer's cost."""
     if best.gap != 0 or cost <= best.cost * (1 + PROOF_TOLERANCE):
         return replace(best, cost=cost).verdict
-    scope = best.scope
-    return f"{excess(cost, best.cost)} the optimum{scope}"
+    return f"{excess(cost, best.cost)} the optimum{best.scope}"
 
 
 def plain_kept(solution: Solution) -> str:

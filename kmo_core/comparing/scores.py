@@ -7,6 +7,7 @@ import numpy as np
 
 from kmo_core.comparing.claims import excess
 from kmo_core.comparing.methods import Answer
+from kmo_core.problem import Problem
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import PROOF_TOLERANCE, Solution, verdict
 from kmo_core.support.arrays import Ints
@@ -107,7 +108,7 @@ def ties(answers: Sequence[Answer]) -> list[list[Answer]]:
     return groups[::-1]
 
 
-def who_wins(rows: Sequence[Row], unit: str = "") -> str:
+def who_wins(rows: Sequence[Row], problem: Problem, unit: str = "") -> str:
     """The cheapest answer to the problem as posed, and any other that beats it on some count."""
     if len(rows) < 2:
         return "Choose two or more methods to compare."
@@ -115,7 +116,7 @@ def who_wins(rows: Sequence[Row], unit: str = "") -> str:
     least = min(row.cost for row in fair)
     winners = [row for row in fair if row.cost <= least * (1 + PROOF_TOLERANCE)]
     losers = sorted((row for row in fair if row not in winners), key=lambda row: row.cost)
-    proof = ", which is proven optimal" if winners[0].gap == 0 else ""
+    proof = f", which is proven optimal {problem.scope()}" if winners[0].gap == 0 else ""
     verb = "tie" if len(winners) > 1 else "wins" if losers else "comes in"
     cost = with_unit(notation(row.cost for row in rows)(least), unit)
     sentences = [f"{_listed(winners)} {verb} at a cost of {cost}{proof}."]

@@ -163,8 +163,9 @@ class _Film:
         yield Frame([on_map, []], text, pseudocode.SAMPLES, counters=counters, pace=_READING)
         if self.floors:
             text = (
-                "The bound gives each T a floor: with T dropped, no centers serve the other "
-                "samples for less. The chart shows the first few in line."
+                "The bound gives each T a floor: with T dropped, no centers "
+                f"{center_scope(self.trace, round_)} serve the other samples for less. "
+                "The chart shows the first few in line."
             )
             shown = [on_map, self.floors.layers(0)]
             yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING)
@@ -327,6 +328,12 @@ def order_note(round_: Round) -> str:
     if round_.enumeration.is_pruned:
         return "A lower bound, which is not in the paper, orders them and skips the hopeless."
     return "A lower bound, which is not in the paper, puts the likeliest first."
+
+
+def center_scope(trace: Trace, round_: Round) -> str:
+    """The centers that the lower bounds of the subsets cover."""
+    noun = trace.problem.space.site_noun
+    return f"on the {noun}" if round_.has_all_sites else f"on the {noun} that this run considers"
 
 
 def _ending(round_: Round) -> str:

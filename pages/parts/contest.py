@@ -73,7 +73,7 @@ def against_simpler(scene: Scene) -> Contest:
         Side(names[0], rival.problem, theirs, notes[0], cost),
         Side(names[1], problem, answer, notes[1]),
     ]
-    return Contest(lead, sides, {names[1]: scene, f"{names[0]}, for its own task": rival})
+    return Contest(lead, sides, {names[1]: scene, names[0]: rival})
 
 
 def _searched(scene: Scene) -> tuple[float, float] | None:
@@ -126,7 +126,8 @@ def scoreboard(scene: Scene, yours: float | None) -> list[tuple[str, str]]:
     best = guarantees.best_known(scene)
     costs = [best.cost] if yours is None else [best.cost, yours]
     cost = with_unit(notation(costs)(best.cost), scene.plane.unit(scene.problem.z))
-    facts = [("Optimum", f"{cost}, proven") if best.gap == 0 else ("Best known", cost)]
+    proven = f"{cost}, proven{best.scope}, {claims.outlier_scope(scene.problem)}"
+    facts = [("Optimum", proven) if best.gap == 0 else ("Best known", cost)]
     return facts if yours is None else [*facts, ("Yours:", claims.standing(yours, best))]
 
 

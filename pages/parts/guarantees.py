@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kmo_core import Solution
-from kmo_core.comparing.claims import AUTHORS, PAPER, plain_kept, standing
+from kmo_core.comparing.claims import AUTHORS, PAPER, outlier_scope, plain_kept, standing
 from kmo_core.reduction.theorem import promise
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
@@ -23,13 +23,14 @@ def leave_room() -> None:
 
 
 def show_both(paper: Solution, proven: str) -> None:
+    scope = outlier_scope(paper.trace.problem)
     with st.container(gap="xsmall"):
         if note := plain_kept(paper):
             widgets.say(f"About the paper's answer: {note}", "notice")
         widgets.verdicts(
             [
                 (f"The theorem of “{PAPER}”, by {AUTHORS}", promise(paper.trace)),
-                ("Proven afterwards of the paper's answer, on this data", proven),
+                (f"Proven afterwards of the paper's answer on this data, {scope}", proven),
             ]
         )
 

@@ -100,12 +100,12 @@ def test_the_table_against_known_labels():
     marked = {key: row.difference for key, row in rows.items() if row.difference}
     assert marked == {"extra": "6 centers", "minus": "free centers", "kmeans": "free centers"}
 
-    sentence = who_wins([rows["plain"], rows["auto"], rows["minus"]])
+    sentence = who_wins([rows["plain"], rows["auto"], rows["minus"]], problem)
     assert sentence.startswith("Default solver wins")
     assert "k-means-- costs" in sentence and "less, but with free centers" in sentence
     beaten = replace(rows["paper"], cost=rows["detector"].cost * 1.1)
-    assert who_wins([beaten, rows["detector"]]).startswith("Detector, then plain wins")
-    assert " tie " in who_wins([rows["auto"], rows["exact"]])
+    assert who_wins([beaten, rows["detector"]], problem).startswith("Detector, then plain wins")
+    assert " tie " in who_wins([rows["auto"], rows["exact"]], problem)
 
 
 def test_a_bound_from_another_run_gives_a_gap():

@@ -67,3 +67,37 @@ def test_compare_ends_on_the_plain_answer_of_start(visit):
     answers = solve(scene.plain.problem, certify=False), scene.plain.proven()
     first, proven = (scene.problem.cost(answer.centers) for answer in answers)
     assert f"{proven:,.0f}" in app.words and f"{first:,.0f}" not in app.words
+
+
+SCOPES = {
+    "points": ({"seed": 1}, "on the points"),
+    "sites": ({"sites": 9}, "on the sites"),
+    "nodes": ({"data": "tree"}, "on the nodes"),
+}
+
+
+@pytest.mark.parametrize(("link", "where"), SCOPES.values(), ids=SCOPES)
+def test_each_proof_is_stated_with_its_centers_and_outliers(visit, link, where):
+    link = {"n": 30, "outliers": 2, "k": 2, "m": 2} | link
+    centers, outliers = f"centers {where}", "with up to 2 left out"
+    start = visit(**link).words
+    assert f"Outlier-aware, {outliers}:  optimal, proven for {centers}" in start
+    assert f"Plain clustering, with none left out:  optimal, proven for {centers}" in start
+    beat = visit(view="beat", **link)
+    next(button for button in beat.button if button.label == "Show the answer").click().run()
+    assert f"proven for {centers}, {outliers}" in beat.words
+    assert f"paper's answer on this data, {outliers}" in beat.words
+    compare = visit("compare", **link).words
+    assert f"which is proven optimal for all {centers}, {outliers}." in compare
+    assert f"The optimum is the lowest cost for all {centers}, {outliers}." in compare
+    for page in ("start", "check"):
+        assert f"holds for all {centers}, {outliers}." in visit(page, **link).markdown[-1].value
+    enumeration = visit("enumeration", enumeration="pruned", **link)
+    scene = enumeration.session_state["session"].scene
+    assert f"no {centers} serve" in scene.peek(("watch", scene.reduction)).frames[1].text
+
+
+def test_a_proof_for_free_centers_says_so(visit):
+    for page in ("start", "check"):
+        said = visit(page, n=30, centers="free").markdown[-1].value
+        assert "holds for all centers anywhere, with up to 6 left out." in said
