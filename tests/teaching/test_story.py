@@ -170,6 +170,13 @@ def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
     assert estimate == pytest.approx(cast["optimum"], rel=0.05)
     scores = [trimmed(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
     assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
+    # This draw is the hard case: an outlier hides in a crowded ring, and s = 3 costs 1.1%. That is
+    # the error of sampling and not of the search, as the coreset itself prefers these centers.
+    rest = np.delete(np.arange(len(points)), kept)
+    found, optimal = (
+        weights[rest] @ paid(xy[points[rest]], xy[one["centers"]]) for one in (mirror, cast)
+    )
+    assert found <= optimal
     assert scores[0] < 1.02 * cast["optimum"] and scores[0] == min(scores)
     assert np.median(scores) > 2 * cast["optimum"]
 
