@@ -38,7 +38,10 @@ class Page(AppTest):
 
 
 @pytest.fixture
-def visit():
+def visit(monkeypatch):
+    # Each app would search all installed packages for components, which takes longer than a page.
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+
     def open_page(page="start", **link):
         app = Page(str(HOME / "pages" / "_shell.py"), default_timeout=120)
         link = {"data": "blobs"} | link  # smaller than the opening scene, which data=None gives

@@ -2,9 +2,11 @@
 
 import io
 import json
+from math import inf
 
 import pandas as pd
 import pytest
+from cachetools import LRUCache
 
 from kmo_core import solve
 from kmo_core.scenes import cache, scene
@@ -19,8 +21,9 @@ each_link = pytest.mark.parametrize("link", [PAPER_LOSES, PLAIN_PROOF_WINS], ids
 
 
 @pytest.fixture(autouse=True)
-def empty_cache():
-    cache._caches.clear()
+def empty_cache(monkeypatch):
+    """One of its own, so that other tests keep their results."""
+    monkeypatch.setattr(cache, "_caches", LRUCache(inf, cache._caches.getsizeof))
 
 
 def picture(app):
