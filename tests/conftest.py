@@ -1,3 +1,4 @@
+from collections import defaultdict
 from unittest.mock import Mock
 
 import pytest
@@ -8,6 +9,35 @@ from tests.browser.driver import PROJECTOR, App, chromium, launch_options, servi
 SHORT_LIVED = "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=32"
 # What these do to a tab outlasts the page in it.
 LASTING = ("add_init_script", "emulate_media", "on", "route", "route_web_socket")
+# Files and tests that take seconds for a single case, by how their names begin.
+SLOW = (
+    "browser/",
+    "checking/test_check.py::test_far_points_that_a_sample_misses",
+    "cli/test_hosts.py",
+    "coresets/test_building.py::test_auto_avoids_the_bias",
+    "data/readers/test_formats.py::test_cut_and_garbled",
+    "data/test_samples.py::test_the_commands",
+    "pages/test_lessons.py::test_the_plans_enumerations",
+    "pages/test_one_answer.py",
+    "pages/test_sentences.py::test_compare_ends",
+    "proofs/test_at_size.py",
+    "proofs/test_exact.py::test_the_program_does_not_depend",
+    "proofs/test_safeguards.py::test_a_changed_coreset",
+    "proofs/test_safeguards.py::test_a_fill_value_gets",
+    "reduction/plain/test_net.py::test_the_ratio_holds",
+    "reduction/test_enumeration.py::test_workers",
+    "reduction/test_theorem.py::test_a_covered_run",
+    "scenes/test_opening.py::test_the_method_is_seen",
+    "solvers/test_search.py::test_every_part_of_a_large_graph",
+    "support/test_compiled.py",
+    "teaching/test_story.py",
+    "test_javascript.py",
+    "test_manual.py",
+    "test_notebook.py",
+    "test_solving.py::test_a_seed_gives_one_answer",
+    "test_variants.py::test_every_combination",
+    "test_verification.py::test_no_claim_survives",
+)
 
 
 @pytest.fixture(scope="session")
@@ -86,6 +116,13 @@ def app(tab):
 
 
 def pytest_collection_modifyitems(items):
+    """`quick` is the first and the last case of each test that needs no browser and is not slow."""
+    cases = defaultdict(list)
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker("browser")
+        elif not item.nodeid.removeprefix("tests/").startswith(SLOW):
+            cases[item.nodeid.partition("[")[0]].append(item)
+    for alike in cases.values():
+        for item in (alike[0], alike[-1]):
+            item.add_marker("quick")
