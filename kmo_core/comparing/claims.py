@@ -83,7 +83,7 @@ def price_of(rule: str, bound: Solution, free: Solution) -> str:
 
 def outlier_scope(problem: Problem) -> str:
     """The part of a proof's scope that a verdict, which names only the centers, does not state."""
-    return f"with up to {problem.m_text} left out" if problem.total_m else "with none left out"
+    return f"up to {problem.m_text} left out" if problem.total_m else "none left out"
 
 
 def excess(cost: float, optimum: float) -> str:

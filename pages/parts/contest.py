@@ -126,7 +126,7 @@ def scoreboard(scene: Scene, yours: float | None) -> list[tuple[str, str]]:
     best = guarantees.best_known(scene)
     costs = [best.cost] if yours is None else [best.cost, yours]
     cost = with_unit(notation(costs)(best.cost), scene.plane.unit(scene.problem.z))
-    proven = f"{cost}, proven{best.scope}, {claims.outlier_scope(scene.problem)}"
+    proven = f"{cost}, proven{best.scope}, with {claims.outlier_scope(scene.problem)}"
     facts = [("Optimum", proven) if best.gap == 0 else ("Best known", cost)]
     return facts if yours is None else [*facts, ("Yours:", claims.standing(yours, best))]
 

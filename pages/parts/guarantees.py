@@ -30,7 +30,7 @@ def show_both(paper: Solution, proven: str) -> None:
         widgets.verdicts(
             [
                 (f"The theorem of “{PAPER}”, by {AUTHORS}", promise(paper.trace)),
-                (f"Proven afterwards of the paper's answer on this data, {scope}", proven),
+                (f"Proven afterwards of the paper's answer on this data, with {scope}", proven),
             ]
         )
 

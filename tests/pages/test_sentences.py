@@ -81,8 +81,8 @@ def test_each_proof_is_stated_with_its_centers_and_outliers(visit, link, where):
     link = {"n": 30, "outliers": 2, "k": 2, "m": 2} | link
     centers, outliers = f"centers {where}", "with up to 2 left out"
     start = visit(**link).words
-    assert f"Outlier-aware, {outliers}:  optimal, proven for {centers}" in start
-    assert f"Plain clustering, with none left out:  optimal, proven for {centers}" in start
+    assert f"Outlier-aware, up to 2 left out:  optimal, proven for {centers}" in start
+    assert f"Plain clustering, none left out:  optimal, proven for {centers}" in start
     beat = visit(view="beat", **link)
     next(button for button in beat.button if button.label == "Show the answer").click().run()
     assert f"proven for {centers}, {outliers}" in beat.words
