@@ -68,7 +68,8 @@ def show_maps(answers: list[Answer]) -> Any:
 
 def compare_methods() -> None:
     comparison = Comparison.at_hand(scene)
-    (answers, refusals), best = gather(comparison), comparison.best
+    best = comparison.best
+    answers, refusals = gather(comparison)
     rows = score(answers, scene.dataset.known_labels, best)
     unit = scene.plane.unit(problem.z)
     with top:
@@ -89,7 +90,7 @@ def compare_methods() -> None:
     with widgets.appendix().expander("What each method does"):
         explain(answers)
     if not comparison.is_final:  # the picture is out; the proofs follow
-        comparison.prove()
+        comparison.proven()
         st.rerun()
 
 

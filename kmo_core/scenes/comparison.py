@@ -17,26 +17,28 @@ class Comparison:
     """Methods of `solve` take their answers from the scene, so all pages share each proof."""
 
     scene: Scene
-    is_final: bool
-    """Whether the answers are those after the proofs, which can move the centers."""
+    best: Solution | None = None
+    """The default solver's final answer, whose lower bound judges all others. None at first."""
+    plain: Solution | None = None
+    """Its final answer with m = 0, if there is one. Both are held here, since on large data the
+    other methods' results can push them out of the cache."""
 
     @classmethod
     def at_hand(cls, scene: Scene) -> "Comparison":
-        """Never waits for a proof. A page that shows one that is not final must call `prove`."""
+        """Never waits for a proof. A page that shows one that is not final must call `proven`."""
         default = scene.by_default_solver
-        return cls(default, bool(default.peek("compared")))
-
-    def prove(self) -> None:
-        """Find the proofs, after which `at_hand` is final."""
-        self.scene.proven()
-        with suppress(InputError):
-            self.scene.plain.proven()
-        self.scene.remember("compared", lambda: True)
+        return cls(default, *default.peek("compared") or ())
 
     @property
-    def best(self) -> Solution | None:
-        """The default solver's answer, whose lower bound judges all the others."""
-        return self.scene.proven() if self.is_final else None
+    def is_final(self) -> bool:
+        """Whether the answers are those after the proofs, which can move the centers."""
+        return self.best is not None
+
+    def proven(self) -> "Comparison":
+        best, plain = self.scene.proven(), None
+        with suppress(InputError):
+            plain = self.scene.plain.proven()
+        return Comparison(self.scene, *self.scene.remember("compared", lambda: (best, plain)))
 
     def answer(self, key: str) -> Answer:
         """Raises InputError with the reason if the method cannot answer."""
@@ -51,10 +53,13 @@ class Comparison:
             return scene.remember(("method", key), run)
         if method.is_plain:
             return scene.remember(("method", key, self.is_final), partial(self._plain, key))
-        # The slower plain solvers refuse all but small data.
-        own = scene.but(method=key, solver="swap")
+        own = self._with_method(key)
         stage = "method", self.is_final, *own.solve_options.items()
         return scene.remember(stage, partial(self._outlier_aware, own))
+
+    def _with_method(self, key: str) -> Scene:
+        """The paper's method gets swap search, as the other plain solvers refuse most data."""
+        return self.scene.but(method=key, solver="swap")
 
     def _plain(self, key: str) -> Answer:
         problem, plain = self.scene.problem, self.scene.plain
@@ -67,7 +72,10 @@ class Comparison:
     def _outlier_aware(self, own: Scene) -> Answer:
         key = own.settings.method
         with_proof = self.is_final and key == "auto"
-        solution = own.proven() if with_proof else own.answer() if self.is_final else own.searched()
+        if self.best is None:
+            solution = own.searched()
+        else:
+            solution = self.best if with_proof else own.answer()
         # The plain answer here is the default solver's, which may beat that of the method itself.
         with suppress(InputError):
             plain = self._plain_solution()
@@ -75,5 +83,4 @@ class Comparison:
         return scored(key, own.problem, solution, own.seconds(with_proof))
 
     def _plain_solution(self) -> Solution:
-        plain = self.scene.plain
-        return plain.proven() if self.is_final else plain.searched()
+        return self.plain or self.scene.plain.searched()

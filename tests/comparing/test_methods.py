@@ -42,7 +42,8 @@ class Posed(Scene):
 
 def comparison_of(problem, is_final=True, **found):
     data = OwnData(Dataset("", problem.space), uuid4().hex, "")
-    return Comparison(Posed(Settings(m=problem.total_m), data, problem, found), is_final)
+    first = Comparison(Posed(Settings(m=problem.total_m), data, problem, found))
+    return first.proven() if is_final else first
 
 
 def run_method(key, problem):

@@ -10,6 +10,7 @@ from cachetools import LRUCache
 
 from kmo_core import solve
 from kmo_core.scenes import cache, scene
+from kmo_core.scenes.comparison import Comparison
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import Settings
 from kmo_core.support.wording import number
@@ -84,6 +85,14 @@ def test_compare_shows_the_answers_of_start_and_proves_each_once(visit, monkeypa
     started = picture(app.switch_page("start.py").run())["panels"]
     assert {f"cost {panel['value']}" for panel in compared} == {p["value"] for p in started}
     assert sorted(proved) == [0, 1]
+
+
+def test_compare_proves_nothing_again_when_other_results_crowd_the_cache(monkeypatch):
+    final = Comparison.at_hand(Scene(Settings(n=40))).proven()
+    monkeypatch.setattr(cache, "_ROOM", 0)
+    monkeypatch.setattr(scene, "prove", None)
+    costs = [final.answer(key).solution.cost for key in ("paper", "plain", "auto")]
+    assert min(costs) == costs[-1] == final.best.cost
 
 
 def test_ring_by_ring_shows_the_same_worst_case_before_and_after_its_proof(visit):
