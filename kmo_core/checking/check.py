@@ -309,7 +309,7 @@ def search_further(check: Check) -> tuple[Check, float | None]:
 def _searched_deeper(check: Check) -> Trials:
     """A search on part of the data finds that part's errors, so this one sees more of it."""
     evaluator, costs, first, effort = check.evaluator, check.sample_costs, check.trials, 1.0
-    if evaluator.data.is_thinned or costs.is_thinned:
+    if evaluator.has_room and (evaluator.data.is_thinned or costs.is_thinned):
         columns = _DEEPER * tables.MOST_COLUMNS
         evaluator = Evaluator(evaluator.problem, evaluator.seed, evaluator.best, columns)
         costs, effort = evaluator.costs_of(check.sample), _DEEPER / 2

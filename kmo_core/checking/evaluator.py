@@ -36,6 +36,7 @@ _OUTLIER_SITES = 0.25  # as a share of the other sites, so that a large m cannot
 _MOST_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
 _SCORING_WORK = 300_000_000  # costs read to score all trial sets on every point; about a second
 _SETS_PER_KIND = 4, 80  # the fewest, however large the data, and enough to fill a scatter plot
+_MOST_MOVED = 200  # centers per probe near the best, since each one needs a ranking of all sites
 _MOST_BUDGETS = 12  # outlier counts; each needs its own climbs, so more would thin the search
 _BUDGET_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 1  # of m; closer near 0, where the cost falls fastest
 _COLORS_ALONE = 5  # with those shares and a count of 1, this makes _MOST_BUDGETS
@@ -112,6 +113,9 @@ class Evaluator:
         self.budgets = outlier_budgets(problem)
         self.sites = self._pick_sites()
         self._columns = min(columns or MOST_COLUMNS, _MOST_COSTS // len(self.sites))
+        self.has_room = self._columns < _MOST_COSTS // len(self.sites)
+        """Whether a table could take more columns than this one."""
+        self._known_neighbors: dict[int, Ints] = {}
         self.best_rows = np.searchsorted(self.sites, self.best.centers)
         space = problem.space
         # A shortest-path run reaches every node anyway, so its result is kept for later samples.
@@ -157,21 +161,19 @@ class Evaluator:
     def probe_costs(self) -> Floats:
         return self.data.exact(self.probes, self.budgets)
 
-    @cached_property
-    def _neighbors(self) -> list[Ints]:
-        """For each best center, the sites that serve its cluster best: a quarter of its share."""
-        labels = self.best.labels[self.data.columns]
-        weights, count = self.data.demand.weights, max(3, len(self.sites) // (4 * self.rank))
-        clusters = (np.flatnonzero(labels == center) for center in range(len(self.best_rows)))
-        return [
-            np.argsort(self.table.costs[:, own] @ weights[own], kind="stable")[:count].copy()
-            for own in clusters
-        ]
+    def _neighbors(self, slot: int) -> Ints:
+        """The sites that serve a best center's cluster best: a quarter of its share of them."""
+        if slot not in self._known_neighbors:
+            own = np.flatnonzero(self.best.labels[self.data.columns] == slot)
+            costs = self.table.costs[:, own] @ self.data.demand.weights[own]
+            count = max(3, len(self.sites) // (4 * self.rank))
+            self._known_neighbors[slot] = np.argsort(costs, kind="stable")[:count].copy()
+        return self._known_neighbors[slot]
 
     def _near_best(self, rng: np.random.Generator) -> Ints:
         rows = self.best_rows.copy()
-        for slot in rng.permutation(len(rows))[: rng.integers(len(rows)) + 1]:
-            before, rows[slot] = rows[slot], rng.choice(self._neighbors[slot])
+        for slot in rng.permutation(len(rows))[: rng.integers(min(len(rows), _MOST_MOVED)) + 1]:
+            before, rows[slot] = rows[slot], rng.choice(self._neighbors(slot))
             if self.table.matroid and not self.table.allows(set(rows.tolist())):
                 rows[slot] = before
         return self.padded(rows)

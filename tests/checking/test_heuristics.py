@@ -105,3 +105,14 @@ def test_trying_every_set_looks_at_remote_points_first():
     data = Evaluator(blobs()[0]).data
     costs = exhaustive._columns(data, data)[0]
     assert set(np.argsort(-costs[0, :153])[:3]) == {0, 1, 2}
+
+
+def test_with_very_many_centers_few_are_moved_and_one_table_serves(monkeypatch):
+    monkeypatch.setattr(evaluator, "_MOST_COSTS", 3000)
+    monkeypatch.setattr(evaluator, "_MOST_MOVED", 2)
+    ranked = calls_to(monkeypatch, Evaluator, "_neighbors")
+    check = check_of_half(0, 100, 100)
+    tables = calls_to(monkeypatch, Evaluator, "costs_of")
+    search_further(check)
+    assert check.evaluator.data.is_thinned and not tables
+    assert 0 < len(ranked) <= 2 * check.evaluator.sets_per_kind
