@@ -19,7 +19,7 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from kmo_core.errors import InputError
-from kmo_core.problem import Problem, budget_for_share, checked_weights
+from kmo_core.problem import Problem, budget_for_share, checked_weights, coordinates_of
 from kmo_core.solution import Solution
 from kmo_core.solving import solve
 from kmo_core.spaces import Matrix, Points, Space
@@ -169,7 +169,7 @@ class KMedianOutliers(_Trimmed):
             self._axes = [*map(names.index, degrees)] if degrees else slice(None)
             space = Points(Lent(rows[:, self._axes]), self.metric)
         self._between = space.between if isinstance(space, Measured) else None
-        self.medoid_indices_ = self._solve(space, sample_weight, certify=self.certify).centers
+        self.medoid_indices_ = self._solve(space, sample_weight, certify=self.certify).sites
         self.cluster_centers_ = None if is_table else rows[self.medoid_indices_]
         return self
 
@@ -221,9 +221,8 @@ class KMeansOutliers(_Trimmed):
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
         space = Points(Lent(self._rows(X)))
-        self.cluster_centers_ = self._solve(
-            space, sample_weight, centers="free", certify=self.certify
-        ).centers
+        centers = self._solve(space, sample_weight, centers="free", certify=self.certify).centers
+        self.cluster_centers_ = coordinates_of(space, centers)
         return self
 
     def _distances(self, X: ArrayLike) -> Floats:

@@ -9,7 +9,7 @@ from kmo_core.problem import Problem
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.proofs.reach import reaching_centers
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.local import improve, moves_for
+from kmo_core.solvers.local import improve, site_moves
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.arrays import Ints
@@ -20,7 +20,7 @@ def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Soluti
     """`solution` as it is handed out, with the method's `notes` first. Its cost is finite."""
     notes = list(notes)
     if solution.cost == np.inf:
-        solution = evaluate(problem, _repaired(problem, solution.centers), solution.method)
+        solution = evaluate(problem, _repaired(problem, solution.sites), solution.method)
         notes.append(
             "That left points unreachable, so centers that reach them were chosen instead."
         )
@@ -72,4 +72,4 @@ def _repaired(problem: Problem, failed: Ints) -> Ints:
     order = np.concatenate([needed, np.setdiff1d(failed, needed)])
     matroid = problem.constraint
     centers = order[matroid.greedy(order, problem.k)] if matroid else order[: problem.k]
-    return improve(moves_for(problem), centers, np.random.default_rng(0))
+    return improve(site_moves(problem), centers, np.random.default_rng(0))

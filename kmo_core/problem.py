@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Hashable, Mapping, Set
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from kmo_core.cost import Demand
 from kmo_core.errors import InputError, UncoveredError
@@ -36,8 +36,28 @@ from kmo_core.support.numerics import (
 )
 from kmo_core.support.wording import exact_count
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+SiteCenters = Ints
+"""Positions among the sites."""
+FreeCenters = Floats
+"""A row of coordinates per center."""
+Centers = SiteCenters | FreeCenters
+Kind = TypeVar("Kind", SiteCenters, FreeCenters)
+"""For code that gives back centers of the kind that it was given."""
+
 _HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
 _SHARE_DIGITS = 9  # of a count; in floats, 0.29 × 100 falls short of 29
+
+
+def are_free(centers: Centers) -> "TypeIs[FreeCenters]":
+    """Which of the two kinds these are. Both are plain arrays, since callers are handed them."""
+    return centers.ndim == 2
+
+
+def coordinates_of(space: Points, centers: Centers) -> FreeCenters:
+    return centers if are_free(centers) else space.sites[centers]
 
 
 class FractionalBudget(float):
@@ -131,10 +151,11 @@ class Problem:
         """
         return self.score(self._checked(centers))[0]
 
-    def score(self, centers: NDArray[Any]) -> tuple[float, Ints, Floats, Floats]:
+    def score(self, centers: Centers) -> tuple[float, Ints, Floats, Floats]:
         """The cost, and each client's index into `centers`, distance and weight left out."""
         space = self.space
-        if centers.ndim == 2 and isinstance(space, Points):
+        if are_free(centers):
+            assert isinstance(space, Points)
             owner, distances = space.nearest_to(centers)
         else:
             owner, distances = space.nearest(centers)
@@ -149,7 +170,7 @@ class Problem:
     def _total_weight(self) -> float:
         return max(float(self.demand.weights.sum()), 1)
 
-    def _require_range(self, cost: float, centers: NDArray[Any], kept: Ints, ways: Floats) -> None:
+    def _require_range(self, cost: float, centers: Centers, kept: Ints, ways: Floats) -> None:
         """Refuse a cost that floats cannot hold. The `kept` clients go `ways` to `centers`."""
         space, farthest = self.space, ways.max(initial=0)
         if DEAREST < farthest < np.inf:
@@ -159,7 +180,7 @@ class Problem:
             )
         is_lost = farthest > 0 and cost < CHEAPEST * self._total_weight
         if isinstance(space, Points) and farthest < SHORTEST:  # its square may have underflowed
-            spots = centers if centers.ndim == 2 else space.coordinates(centers)
+            spots = centers if are_free(centers) else space.coordinates(centers)
             apart = np.abs(space.X[kept] - spots).max(initial=0)
             is_lost |= 0 < apart < SHORTEST
         if is_lost:
@@ -168,7 +189,7 @@ class Problem:
                 f"to compute with. {'Lower z or rescale' if self.z > 1 else 'Rescale'} the data."
             )
 
-    def _checked(self, centers: Any) -> NDArray[Any]:
+    def _checked(self, centers: Any) -> Centers:
         space = self.space
         if isinstance(space, Points) and hasattr(centers, "columns"):
             return space.checked(centers, "centers")

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kmo_core.problem import Problem
+from kmo_core.problem import Centers, Problem, SiteCenters, are_free
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.wording import counted, number, percent_above
@@ -29,7 +28,7 @@ class Case:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    centers: NDArray[Any]
+    centers: Centers
     """Positions among the sites, ascending; for free centers, a row of coordinates each."""
     cost: float
     labels: Ints
@@ -64,7 +63,13 @@ class Solution:
 
     @property
     def is_free(self) -> bool:
-        return self.centers.ndim == 2
+        return are_free(self.centers)
+
+    @property
+    def sites(self) -> SiteCenters:
+        """`centers`, for code that is never given free ones. Internal."""
+        assert not are_free(self.centers)
+        return self.centers
 
     @property
     def gap(self) -> float | None:
@@ -110,9 +115,9 @@ def verdict(gap: float) -> str:
     return f"at most {percent_above(gap, 2)} above the optimum" if gap else "optimal, proven"
 
 
-def evaluate(problem: Problem, centers: NDArray[Any], method: str) -> Solution:
+def evaluate(problem: Problem, centers: Centers, method: str) -> Solution:
     """The solution that these sites, or these rows of coordinates, give as centers."""
-    centers = centers if centers.ndim == 2 else np.unique(centers)
+    centers = centers if are_free(centers) else np.unique(centers)
     cost, owner, distances, left_out = problem.score(centers)
     is_outlier = ((left_out > 0) & (left_out == problem.demand.weights)) | np.isinf(distances)
     return Solution(centers, cost, np.where(is_outlier, -1, owner), distances, left_out, method)

@@ -18,7 +18,7 @@ from kmo_core.reduction.theorem import promise
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.free import free_search
-from kmo_core.solvers.local import improve, moves_for
+from kmo_core.solvers.local import improved
 from kmo_core.solvers.search import search_centers
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
@@ -133,8 +133,7 @@ def at_least_as_good(
         centers = rival.centers
         how = f"{PLAIN_KEPT} The best from its own sample cost {number(solution.cost)}."
     else:
-        moves, rng = moves_for(problem, rival.is_free), np.random.default_rng(seed)
-        centers, how = improve(moves, rival.centers, rng), _RESTARTED
+        centers, how = improved(problem, rival.centers, np.random.default_rng(seed)), _RESTARTED
     how = rival_note(solution) or how  # after an earlier rival, only its note has the own cost
     old = replace(solution, notes=tuple(note for note in solution.notes if note != how))
     better = _bettered(problem, old, evaluate(problem, centers, solution.method), how)

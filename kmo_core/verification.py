@@ -28,7 +28,7 @@ _MOST_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
 _SUM_DOUBT = 1e-13  # the rounding error of a long sum, as a share of its terms' sizes
 _MOST_HALVINGS = 3000  # of a box; enough for three sides to go from 1e150 to 1e-150
 _NARROW = 1e-6  # a box this narrow beside its offset is moved to 0, where floats are denser
-_BLOCK = 10**6  # distances at a time
+_BLOCK = 10**6  # distances at a time, which bounds the memory at 8 MB
 
 _Measure = Callable[[Any], Floats]
 
@@ -86,7 +86,7 @@ def verify(problem: Problem, solution: Solution) -> Verification:
         pass
     elif floors is None or claim != solution.vouched_bound:
         faults.append(f"{proven}, and no more.")
-    elif cheaper := _refuting_swap(task, solution.centers, np.flatnonzero(floors < claim), claim):
+    elif cheaper := _refuting_swap(task, solution.sites, np.flatnonzero(floors < claim), claim):
         faults.append(f"The bound of {claim:.12g} is false: {cheaper}.")
     else:
         notes.append(

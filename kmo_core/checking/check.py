@@ -24,11 +24,10 @@ from kmo_core.checking.search import centers_of, worst_anywhere, worst_center_se
 from kmo_core.coresets.guarantee import ErrorProver, why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
-from kmo_core.problem import Problem
+from kmo_core.problem import Centers, Problem, are_free, coordinates_of
 from kmo_core.proofs.safeguards import ERROR_DROPPED, checked_bound, checked_error
 from kmo_core.solution import Solution
 from kmo_core.solvers.free import euclidean_points
-from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solving import prove, solve
 from kmo_core.support.arrays import Floats, Ints, one_of, real_number, whole_number
@@ -119,7 +118,7 @@ class Check:
 
     @property
     def is_free(self) -> bool:
-        return self.centers.ndim == 2
+        return are_free(self.centers)
 
     @property
     def excess(self) -> float:
@@ -225,8 +224,8 @@ def check_sample(
     cost, best_cost = trials.true[len(evaluator.probes), -1], trials.true[:, -1].min()
     if is_free:
         space = euclidean_points(problem)
-        centers = centers_of(sample_costs, space.X[centers])
-        starts = [space.X[worst.centers], centers, space.X[evaluator.best.centers]]
+        centers = centers_of(sample_costs, coordinates_of(space, centers))
+        starts = [coordinates_of(space, worst.centers), centers, space.X[evaluator.best.sites]]
         worst, cost = worst_anywhere(evaluator, sample_costs, starts), problem.cost(centers)
     return Check(
         epsilon=epsilon,
@@ -297,7 +296,7 @@ def search_further(check: Check) -> tuple[Check, float | None]:
     else:
         check = replace(check, trials=_searched_deeper(check))
         found = _worst_trial(evaluator, check.trials)
-    if check.is_free and found.centers.ndim == 1:
+    if check.is_free and not are_free(found.centers):
         starts = [euclidean_points(problem).X[found.centers]]
         found = worst_anywhere(evaluator, check.sample_costs, starts)
     if exceeds(abs(found.error), check.worst_error):

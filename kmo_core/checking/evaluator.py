@@ -15,9 +15,8 @@ import numpy as np
 from kmo_core.checking.kernels import score_additions, score_sets
 from kmo_core.checking.sample import Sample, of_clients
 from kmo_core.cost import Demand
-from kmo_core.problem import Problem
+from kmo_core.problem import Centers, Problem
 from kmo_core.solution import Solution
-from kmo_core.solvers.moves import Centers
 from kmo_core.solvers.sampling import candidate_sites, weigh_demand
 from kmo_core.solvers.table import CostTable, priced
 from kmo_core.solving import solve

@@ -7,8 +7,7 @@ import numpy as np
 from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import SampleCosts, Witness, with_budget, witnesses
 from kmo_core.checking.sample import Sample
-from kmo_core.problem import Problem
-from kmo_core.solvers.moves import Centers
+from kmo_core.problem import Centers, Problem
 from kmo_core.spaces import Matrix, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import relative_error

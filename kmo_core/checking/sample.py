@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
 from kmo_core.cost import Demand
 from kmo_core.errors import InputError
-from kmo_core.problem import Problem
-from kmo_core.solvers.moves import Centers
+from kmo_core.problem import Centers, Problem, are_free
 from kmo_core.spaces import Points
 from kmo_core.spaces.base import Positions
 from kmo_core.support.arrays import Floats, Ints, as_floats
@@ -58,7 +57,7 @@ class Sample:
     def nearest(self, problem: Problem, centers: Centers) -> tuple[Ints, Floats]:
         """For each entry, its nearest of `centers` (as an index into them) and the distance."""
         space = self.points or problem.space
-        if centers.ndim == 2:
+        if are_free(centers):
             assert isinstance(space, Points)
             return space.nearest_to(centers, self.clients)
         return space.nearest(centers, self.clients)

@@ -14,6 +14,7 @@ from kmo_core.checking.evaluator import (
     witnesses,
     worst_of,
 )
+from kmo_core.problem import are_free
 from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, relative_error
@@ -144,6 +145,7 @@ def _ascend(data: Cloud, sample: Cloud, start: Witness, sign: float, unit: float
         estimate, slope = _log_cost(sample, centers, start.budget)
         return sign * (true - estimate), sign * unit * (true_slope - slope).ravel()
 
+    assert are_free(start.centers)
     if not (start.true and start.estimate):
         return start.centers
     options = {"maxfun": _GRADIENT_STEPS, "gtol": 0, "ftol": ROUNDING}

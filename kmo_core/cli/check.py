@@ -13,7 +13,7 @@ from kmo_core.cli.terminal import print_json, printable, progress_bar
 from kmo_core.coresets.building import Builder
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
-from kmo_core.problem import Problem
+from kmo_core.problem import Problem, are_free
 from kmo_core.support.arrays import real_number, whole_number
 from kmo_core.support.wording import counted, number, percent
 
@@ -110,7 +110,7 @@ def _fields(path: str, check: Check, notes: list[str]) -> dict[str, Any]:
 
 def _lines(path: str, dataset: Dataset, check: Check) -> list[str]:
     sizes = counted(len(check.sample), "sample"), counted(dataset.space.n_clients, "point")
-    if check.is_free:
+    if are_free(check.worst_centers):
         spots = dataset.to_file_units(check.worst_centers)
         worst = [f"({', '.join(f'{x:.6g}' for x in spot)})" for spot in spots]
     else:

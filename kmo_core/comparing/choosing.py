@@ -191,7 +191,7 @@ def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats
 
     if isinstance(space, Points) and space.metric != "haversine":
         offsets = np.zeros((moves.sum() + 1, space.X.shape[1]))
-        centers = space.sites[best.centers]
+        centers = space.sites[best.sites]
         offsets[1:] = space.X[moves] - centers[space.assign(centers, np.flatnonzero(moves))[0]]
         offset_of = np.cumsum(moves) * moves
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.comparing.methods import Answer
+from kmo_core.problem import coordinates_of
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points, Space
 from kmo_core.support.arrays import Floats, Ints
@@ -51,13 +52,13 @@ def disagreement(first: Answer, second: Answer, matching: Matching) -> Ints:
 
 def _between(space: Space, first: Solution, second: Solution) -> Floats:
     if isinstance(space, Points):
-        a, b = (s.centers if s.is_free else space.sites[s.centers] for s in (first, second))
+        a, b = (coordinates_of(space, s.centers) for s in (first, second))
         return Points(b, space.metric).distances_from(a)
     if isinstance(space, Graph):
-        return space.distances(first.centers, space.site_nodes[second.centers])
+        return space.distances(first.sites, space.site_nodes[second.sites])
     if space.sites_are_clients:
-        return space.distances(first.centers, second.centers)
+        return space.distances(first.sites, second.sites)
     # Site to site is not in the table, so it is measured through the best client.
-    to_second = space.distances(second.centers)
-    apart = np.array([(row + to_second).min(axis=1) for row in space.distances(first.centers)])
+    to_second = space.distances(second.sites)
+    apart = np.array([(row + to_second).min(axis=1) for row in space.distances(first.sites)])
     return np.where(first.centers[:, None] == second.centers, 0, apart)

@@ -151,7 +151,7 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
         except QhullError:  # fewer than three sites, or all in a row
             xy = xy[np.lexsort(xy.T)[[0, -1]]]
         is_bound = solution is not None and not solution.is_free
-        used = f"{(groups[solution.centers] == group).sum()} of " if solution and is_bound else ""
+        used = f"{(groups[solution.sites] == group).sum()} of " if solution and is_bound else ""
         label = layers.captions(anchor, [f"{style.plain_text(group)}: {used}{quota} allowed"])
         # In short steps, since the margin for far points bends a straight line.
         border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)

@@ -44,8 +44,8 @@ def proof_layers(
     else:
         wells = _shaded_sites(plane, problem, solution, hues, savings)
     keys = ["stronger color: a center there saves more"]
-    others = np.delete(savings, solution.centers)
-    if savings[solution.centers].min() >= _AS_DEEP * others.max(initial=0):
+    others = np.delete(savings, solution.sites)
+    if savings[solution.sites].min() >= _AS_DEEP * others.max(initial=0):
         keys.append("the centers sit in the deepest wells")
     return [wells, _offering_points(plane, problem, offers)], keys
 
@@ -76,7 +76,7 @@ def _shaded_plane(
     depth = map_coordinates(depth.reshape(coarse.shape), at.T[::-1], order=2, mode="nearest")
     steps = np.ceil(np.clip(depth - 0.02, 0, 1) * _CONTOURS) / _CONTOURS
     cells = Points(plane.lift(fine.middles), space.metric)
-    owner = cells.nearest_to(space.coordinates(solution.centers))[0]
+    owner = cells.nearest_to(space.coordinates(solution.sites))[0]
     wells = fine.shaded(steps**1.5, style.PALETTE, hues[owner] % len(style.PALETTE), 0.85)
     return wells | {"meta": _UNDER_MARGIN}
 
@@ -88,7 +88,7 @@ def _shaded_sites(
     sites = thin(np.flatnonzero(savings > 0), MOST_DRAWN)
     sites = sites[np.argsort(savings[sites])]
     favorite_client = problem.space.dense[sites].argmin(axis=1)
-    owner = problem.space.distances(solution.centers, favorite_client).argmin(axis=0)
+    owner = problem.space.distances(solution.sites, favorite_client).argmin(axis=0)
     depth = (savings[sites] / savings.max()) ** 2
     size = plane.dot_size * (1.5 + 2.5 * depth)
     look = style.colored(hues[owner]) | {"size": size, "opacity": 0.04 + 0.5 * depth}

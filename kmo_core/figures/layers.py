@@ -11,6 +11,7 @@ from kmo_core.figures.picture import Layer, Panel
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.still import GROUND
 from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, base_layout, colored, plain_text
+from kmo_core.problem import are_free
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
@@ -151,7 +152,7 @@ def center_marks(plane: Plane, xy: Floats, hues: Ints, hover: Sequence[str]) -> 
 
 
 def center_hover(plane: Plane, centers: np.ndarray) -> list[str]:
-    if centers.ndim == 2:
+    if are_free(centers):
         return ["free center"] * len(centers)
     return [f"center: {plain_text(plane.dataset.site_name(site))}" for site in centers]
 
@@ -186,7 +187,7 @@ def name_captions(plane: Plane, centers: np.ndarray, outliers: Ints) -> list[Mar
     """The names of the centers, and of the first few outliers, where the data has names."""
     data, layers = plane.dataset, []
     has_site_names = data.names if data.space.sites_are_clients else data.site_names
-    if centers.ndim == 1 and has_site_names is not None and len(centers) <= _NAMED_CENTERS:
+    if not are_free(centers) and has_site_names is not None and len(centers) <= _NAMED_CENTERS:
         names = _named(plane.site_xy[centers], [data.site_name(site) for site in centers])
         layers.append(names | {"kmo_reach": 0.32, "kmo_is_bold": True})
     if data.names is not None:

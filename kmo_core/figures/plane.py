@@ -10,6 +10,7 @@ from kmo_core.figures.density import Density
 from kmo_core.figures.globe import Projection
 from kmo_core.figures.lens import Box, Reach, box_around, find_bulk, is_within
 from kmo_core.figures.style import plain_text
+from kmo_core.problem import are_free
 from kmo_core.spaces import Graph, Points, Space
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
@@ -44,7 +45,7 @@ class Plane:
 
     def center_xy(self, centers: np.ndarray) -> Floats:
         """Positions of sites, or of free centers given by their coordinates."""
-        if centers.ndim == 2 and self.project:
+        if are_free(centers) and self.project:
             return self.project(centers)
         return self.place_xy(centers)
 

@@ -8,23 +8,30 @@ Give each client a number u ≥ 0. With costs c and weights w,
 is at most the cost of any answer. No triangle inequality is needed.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from kmo_core.cost import Demand
+from kmo_core.problem import Kind
 from kmo_core.proofs.bound_kernels import add_subgradient, advance, coverage, prices
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT, PROOF_TOLERANCE, round_up, rounding_allowance
-from kmo_core.support.progress import report
+from kmo_core.support.progress import report, seconds_left
 
 _STAGE = "Proving a lower bound"
 _ROUND = 40  # steps; a round that sets no record halves their length
-_SMALLEST_SCALE = 1e-3
-_LARGE = 1_000_000  # costs in a table
-_MOST_WORK = 20_000_000_000  # costs times steps
+_SMALLEST_SCALE = 1e-3  # of the first steps' length; ten halvings leave nothing to gain
+_MEMORY = 0.2  # the latest round's weight in the average of what was opened
+_LARGE = 1_000_000  # costs in a table; below this, a step over all sites takes under a millisecond
+_PROMISING_SHARE, _PROMISING_PER_CENTER = 0.1, 4  # fewer make a round quicker, but overlook more
+_MOST_WORK, _FEWEST_ROUNDS = 20_000_000_000, 5  # costs times steps: under half a minute
+_MOST_TRIES, _TRYING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
+OPEN = 1e-3
+"""A candidate that was opened less than this has not been chosen for a long time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,8 @@ class Bound:
     rho: Floats
     centers: Ints
     """The best rows met on the way, never worse than the ones given."""
+    opened: Floats = field(default_factory=lambda: np.empty(0))
+    """For each row, the share of the recent steps that chose it."""
 
 
 def lagrangian(demand: Demand, u: Floats, least_rho: float) -> float:
@@ -69,8 +78,8 @@ def lower_bound(
     latest = _bound_at(table, u, centers)
     best = latest if latest.value > 0 else _bound_at(table, np.zeros(len(u)), centers)
     record, direction, scale = latest.value, np.zeros(len(u)), 1.0
-    last_useful = np.full(len(table.sites), -np.inf)
-    steps = min(steps, max(_MOST_WORK // table.costs.size, 5 * _ROUND))
+    last_useful, opened = np.full(len(table.sites), -np.inf), np.zeros(len(table.sites))
+    steps = min(steps, max(_MOST_WORK // table.costs.size, _FEWEST_ROUNDS * _ROUND))
     for step in range(0, steps, _ROUND):
         if rounded(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
             break
@@ -81,7 +90,9 @@ def lower_bound(
         last_useful[_promising(table, latest.rho, centers)] = step
         rows = np.flatnonzero(last_useful >= step - 2 * _ROUND)
         core = table if len(rows) == len(table.sites) else table.restricted(rows)
-        peak, chosen = _ascend(core, u, direction, scale, cost, step / steps)
+        peak, chosen, shares = _ascend(core, u, direction, scale, cost, step / steps)
+        opened *= 1 - _MEMORY
+        opened[rows] += _MEMORY * shares
         latest = _bound_at(table, peak, centers)
         scale = scale if latest.value > record else scale / 2
         record = max(record, latest.value)
@@ -90,7 +101,56 @@ def lower_bound(
         if table.cost(found) < cost * IMPROVEMENT:
             centers = swap_search(table, found, _STAGE)
             cost = table.cost(centers)
-    return replace(best, centers=centers)
+    return replace(best, centers=centers, opened=opened)
+
+
+def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator) -> Bound:
+    """The lower bound, and where it leaves a gap, restarts among the sites that it opened."""
+    bound = lower_bound(table, swap_search(table, table.completed(centers)))
+    cost = table.cost(bound.centers)
+    if is_closed(table, bound.value, cost) or table.is_out_of_time:
+        return bound
+    rows = np.union1d(np.flatnonzero(bound.opened > OPEN), bound.centers)
+    few = table.restricted(rows)
+
+    def search(drawn: Ints, _best: Ints) -> tuple[float, Ints]:
+        found = swap_search(few, few.take_allowed(drawn), "Looking for better centers")
+        return few.cost(found), found
+
+    _, found = randomized_rounding(
+        np.arange(len(rows)),
+        np.maximum(bound.opened[rows], OPEN),
+        search,
+        (cost, np.searchsorted(rows, bound.centers)),
+        min(_MOST_TRIES, _TRYING_WORK // few.costs.size),
+        rounded(table, bound.value),
+        rng,
+    )
+    if few.cost(found) >= cost * IMPROVEMENT:
+        return bound
+    return replace(bound, centers=swap_search(table, rows[found]))
+
+
+def randomized_rounding(
+    candidates: Kind,
+    opened: Floats,
+    search: Callable[[Kind, Kind], tuple[float, Kind]],
+    best: tuple[float, Kind],
+    tries: int,
+    goal: float,
+    rng: np.random.Generator,
+) -> tuple[float, Kind]:
+    """Improve on the `best` cost and centers by restarts, until they meet `goal`.
+
+    The fractions of centers that a bound opens show where an optimum lies. Each try gives `search`
+    the candidates in an order drawn by how far they were `opened`, and the best centers so far.
+    """
+    for _ in range(tries):
+        if best[0] <= goal or seconds_left() <= 0:
+            break
+        found = search(candidates[np.argsort(rng.exponential(size=len(opened)) / opened)], best[1])
+        best = found if found[0] < best[0] * IMPROVEMENT else best
+    return best
 
 
 def opening_penalties(table: CostTable, bound: Bound) -> Floats:
@@ -110,23 +170,31 @@ def _promising(table: CostTable, rho: Floats, centers: Ints) -> Ints:
         return np.arange(len(rho))
     order = np.argsort(rho)
     return np.concatenate(
-        [order[: max(len(rho) // 10, 4 * table.k)], table.take_allowed(order), centers]
+        [
+            order[: max(int(_PROMISING_SHARE * len(rho)), _PROMISING_PER_CENTER * table.k)],
+            table.take_allowed(order),
+            centers,
+        ]
     )
 
 
 def _ascend(
     table: CostTable, u: Floats, direction: Floats, scale: float, cost: float, done: float
-) -> tuple[Floats, Ints]:
-    """One round of steps, which change `u` and `direction`. Returns the best u and its sites."""
+) -> tuple[Floats, Ints, Floats]:
+    """One round of steps, which change `u` and `direction`.
+
+    Returns the best u, its rows, and for each row the share of the steps that chose it.
+    """
     demand, weights = table.demand, table.demand.weights
     step_scales = u * (weights.sum() / cost) + 1  # far clients need longer steps
-    ceilings = np.full(len(u), np.inf)
+    ceilings, shares = np.full(len(u), np.inf), np.zeros(len(table.sites))
     trimmed, record = demand.cost(u), -np.inf
     for _ in range(_ROUND):
         if table.costs.size >= _LARGE or table.matroid:
             report(_STAGE, done)
         rho = prices(table.costs, weights, u)
         chosen = table.cheapest(rho)
+        shares[chosen] += 1 / _ROUND
         value = trimmed + rho[chosen].sum()
         if value > record:
             record, peak = value, (u.copy(), chosen)
@@ -139,4 +207,4 @@ def _ascend(
         trimmed = advance(
             weights, demand.colors, demand.budgets, u, direction, step_scales, gain, ceilings
         )
-    return peak
+    return *peak, shares

@@ -6,7 +6,7 @@ from kmo_core.cost import trimmed_cost
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 
-_MOMENTUM = 0.9
+_MOMENTUM = 0.9  # averages about ten subgradients, which damps their zigzag between tied sites
 _FLAT = 1e-100  # a smaller slope is what momentum left behind, and would overflow the step
 
 

@@ -12,9 +12,9 @@ from kmo_core.support.numerics import ROUNDING, rounding_allowance
 from kmo_core.support.progress import report
 
 _LIGHTEST = 0.01  # of the mean weight; low enough to leave ordinary weights their say
-_WORK_BETWEEN_REPORTS = 10_000_000  # cells
-_BOXES_BETWEEN_REPORTS = 20_000
-_PATIENCE = 8  # reports, after which the tolerance doubles
+_WORK_BETWEEN_REPORTS = 10_000_000  # cells, about a tenth of a second
+_BOXES_BETWEEN_REPORTS = 20_000  # the same for small boxes, each of which is recorded
+_PATIENCE = 8  # reports, after which the tolerance doubles: a looser bound for fewer boxes
 _MOST_DOUBLINGS = 8  # by then the bound is too weak to wait for, and every open box is closed
 
 

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.problem import Problem
+from kmo_core.problem import Problem, are_free
 from kmo_core.proofs.anywhere import bound_anywhere
-from kmo_core.proofs.bound import Bound, lower_bound, rounded
-from kmo_core.proofs.improving import improve_and_bound
+from kmo_core.proofs.bound import Bound, improve_and_bound, lower_bound, rounded
 from kmo_core.proofs.on_sites import bound_on_sites
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import Solution, evaluate
@@ -16,18 +15,20 @@ from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
 
-MOST_NODES = 30_000
+MOST_NODES = 30_000  # of a graph, whose proof then takes about a minute
 MOST_WORK = {"euclidean": 2 * 10**10, "other": 10**10}
-"""For a proof that prices every site: sites × clients × dimensions, of which ten or more count."""
+"""For a proof that prices every site: sites × clients × dimensions, of which ten or more count.
+Either takes up to about a minute; Euclidean distances are compiled, and so twice as quick."""
 BOX_DIMENSIONS, BOX_CENTERS = 3, 200
-"""The most for a proof that holds wherever centers stand."""
+"""The most for a proof that holds wherever centers stand. Boxes multiply with each dimension, and
+every center adds a region that they must search closely."""
 
 _MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # below either, pricing every site is quick enough
 _HALVED = (
     "Free centers can be shown here only to cost at least half of what centers on the points do. "
     "The wide gap comes from that, and does not mean that the answer is poor."
 )
-_WIDE = 0.015
+_WIDE = 0.015  # boxes leave under 1% on many points, so more than this has another cause
 _LOOSE = 0.03  # a bound that is halved anyway need not be closer
 
 
@@ -80,7 +81,7 @@ def _anywhere(problem: Problem, solution: Solution, rng: np.random.Generator) ->
 
 def _halved(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
     """The best point of a cluster costs at most twice what its mean or median does."""
-    assert isinstance(problem.space, Points)
+    assert isinstance(problem.space, Points) and are_free(solution.centers)
     nearest = evaluate(problem, _nearest_points(problem.space, solution.centers), "auto")
     proven = _on_sites(problem, nearest, rng, _LOOSE)
     if proven.lower_bound is None:
@@ -100,17 +101,17 @@ def _on_sites(
 ) -> Solution:
     may_improve = solution.method == "auto" and tolerance is None
     if not problem.space.is_dense:
-        value, u, centers = bound_on_sites(problem, solution.centers, rng, may_improve, tolerance)
+        value, u, centers = bound_on_sites(problem, solution.sites, rng, may_improve, tolerance)
         met = evaluate(problem, centers, solution.method)
         best = _better(solution, met) if may_improve else solution
         return checked_bound(replace(best, lower_bound=value, certificate=u), met.cost)
     table = tabulate(problem).normalized()
     if may_improve:
-        bound = improve_and_bound(table, solution.centers, rng)
+        bound = improve_and_bound(table, solution.sites, rng)
     elif tolerance:
-        bound = lower_bound(table, table.completed(solution.centers), tolerance=tolerance)
+        bound = lower_bound(table, table.completed(solution.sites), tolerance=tolerance)
     else:
-        bound = lower_bound(table, table.completed(solution.centers))
+        bound = lower_bound(table, table.completed(solution.sites))
     met = evaluate(problem, bound.centers, solution.method)
     best = _better(solution, met) if may_improve else solution
     return checked_bound(with_bound(best, table, bound), met.cost)

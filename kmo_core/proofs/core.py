@@ -1,32 +1,37 @@
-"""Raising L(u) without a full table.
+"""Raising the Lagrangian bound L(u) without a full table, by column generation.
 
-A client matters only to sites that cost it less than its u. So steps need only a *core*: for the
-sites that look cheapest, the clients that they cost less than a ceiling a little above u. What the
-steps reach proves nothing until it is priced on every site, which also shows the next core.
+A client matters only to sites that cost it less than its u. So subgradient steps need only a
+*core*: for the candidates that look cheapest, the clients that they cost less than a ceiling a
+little above u. What the steps reach proves nothing until it is priced on all candidates, which also
+shows the next core. The candidates are sites (on_sites.py) or positions anywhere (anywhere.py).
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kmo_core.cost import Demand
+from kmo_core.problem import Kind
+from kmo_core.proofs.bound import OPEN, lagrangian
 from kmo_core.proofs.bound_kernels import add_subgradient, advance
 from kmo_core.solvers.moves import Assignment
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import SINGLE_PRECISION
-from kmo_core.support.progress import report
+from kmo_core.support.progress import portion, report
 
-_ROOM = 0.3  # of a distance; how far u may rise on one core
+_STALLED, _MOST_IDLE = 0.03, 2
+"""A round that closes less of the gap is idle. One such round is often followed by a good one."""
+_ROOM = 0.3  # of a distance; how far u may rise on one core. More room makes each row longer.
 _BLEND = 0.7  # of the gap per center; sites that save this much less are still opened a little
-_PATIENCE = 12  # steps without a record, after which they shrink
-_SHRINK, _REGROW = 0.6, 3  # a new core lets them grow again
-_MEMORY = 0.03  # the weight of the latest step in the average of what was opened
-_BISECTIONS = 20
-OPEN = 1e-3
-"""A site that the steps opened this much is worth keeping."""
+_PATIENCE, _SHRINK, _REGROW = 12, 0.6, 3
+"""Steps shrink after this many without a record, several times a round. A new core undoes two."""
+_MEMORY = 0.03  # the latest step's weight in the average of what was opened: about half a round
+_BISECTIONS = 20  # a millionth of a center is as fine as single precision goes
 
 Choice = Callable[[Floats, float], tuple[float, Floats]]
 """From the sites' savings and a width, to the most that centers save and how far to open each."""
@@ -73,7 +78,7 @@ class Ascent:
     Among many close sites the k cheapest stand side by side, and each step would mend one spot.
     """
 
-    def __init__(self, demand: Demand, now: Assignment, k: int, z: float) -> None:
+    def __init__(self, demand: Demand, now: Assignment[Any], k: int, z: float) -> None:
         self.demand, self.k, self.z = demand, k, z
         first, owner = demand.capped(now.best[0]), now.slots[0]
         self.cost = demand.cost(first)
@@ -115,6 +120,69 @@ class Ascent:
             scales = np.maximum(u, self._typical) / self._typical.max()
             paid = advance(*given, scales, self.scale * (self.cost - value), core.ceilings)
         return record
+
+
+@dataclass(frozen=True, eq=False)
+class DualState(Generic[Kind]):
+    """Where column generation stands."""
+
+    opened_at: Kind
+    """The candidates that the steps opened, the most open first."""
+    opened: Floats = field(default_factory=lambda: np.empty(0))
+    """How far, as fractions of a center."""
+    u: Floats | None = None
+    value: float = -np.inf
+    """L(u) against all candidates."""
+    on_core: float = -np.inf
+    """L(u) against the core alone, which is no lower."""
+
+
+class Candidates(ABC, Generic[Kind]):
+    """Where centers may stand, as column generation asks about it."""
+
+    ascent: Ascent
+    steps: int
+    """Subgradient steps on each core."""
+
+    @abstractmethod
+    def core(self, state: DualState[Kind]) -> tuple[Kind, Core, Choice]:
+        """The open candidates and those that were cheapest of late, their rows, and a `Choice`."""
+
+    @abstractmethod
+    def least_rho(self, state: DualState[Kind]) -> float:
+        """The least that ρ adds up to over any allowed centers, among all the candidates."""
+
+    @property
+    @abstractmethod
+    def close_enough(self) -> float:
+        """The optimality gap at which to stop."""
+
+    @property
+    def spent(self) -> float:
+        """The share of a limit on work that is used up."""
+        return 0.0
+
+
+def raise_bound(
+    candidates: Candidates[Kind], state: DualState[Kind], rounds: int
+) -> DualState[Kind]:
+    """The best state met. Each round takes steps on a core, and then prices all the candidates."""
+    ascent, best, idle = candidates.ascent, replace(state, value=-np.inf), 0
+    for round_ in range(rounds):
+        done = max(round_ / rounds, candidates.spent)
+        with portion(done, max(done, (round_ + 1) / rounds), "Proving a lower bound"):
+            columns, core, choose = candidates.core(state)
+            on_core = ascent.climb(core, candidates.steps, choose)
+            kept = np.argsort(-ascent.opened)[: (ascent.opened > OPEN).sum()]
+            state = DualState(columns[kept], ascent.opened[kept], ascent.u, on_core, on_core)
+            value = lagrangian(ascent.demand, ascent.u, candidates.least_rho(state))
+        is_idle = best.value > 0 and value - best.value < _STALLED * (ascent.cost - best.value)
+        state, idle = replace(state, value=value), idle + 1 if is_idle else 0
+        best = state if value > best.value else best
+        is_close = ascent.cost <= best.value * (1 + candidates.close_enough)
+        if is_close or idle == _MOST_IDLE or candidates.spent > 1:
+            break
+    return best
 
 
 def best_sites(

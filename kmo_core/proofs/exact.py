@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.matroids import Limit
-from kmo_core.proofs.bound import Bound, is_closed, opening_penalties, rounded
-from kmo_core.proofs.improving import improve_and_bound
+from kmo_core.proofs.bound import Bound, improve_and_bound, is_closed, opening_penalties, rounded
 from kmo_core.proofs.program import solve_program
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
@@ -17,6 +16,7 @@ from kmo_core.support.progress import seconds_left
 
 PAIR_LIMIT = 300_000
 """The most site-client pairs that are handed to HiGHS. More would take gigabytes."""
+_RESCALING = 0.01  # an answer this much cheaper would lose two of HiGHS's seven digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
             found = swap_search(table, table.completed(outcome.centers))
             if table.cost(found) < cost:
                 centers, cost = found, table.cost(found)
-        if cost < scale / 100:
+        if cost < _RESCALING * scale:
             continue  # HiGHS's tolerances were set for a far dearer answer
         # The program holds only the answers that could beat the one known before it.
         reached = min(outcome.bound, to_beat)

@@ -17,7 +17,7 @@ from kmo_core.support.progress import report, seconds_left
 Answer = tuple[str, Ints | None, float]
 """HiGHS's status, the whole variables that are 1 in its best answer, and its bound."""
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # how long a cancelled run may go on
 _GRACE_SECONDS = 0.2  # HiGHS looks at its own clock only now and then
 _MOST_REUSED = 50_000  # variables; a process keeps the memory that a larger program took
 

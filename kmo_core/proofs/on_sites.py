@@ -1,83 +1,136 @@
 """The lower bound for centers on sites, where the distances do not fit in a table."""
 
+import math
 from functools import partial
 
 import numpy as np
 
-from kmo_core.problem import Problem
-from kmo_core.proofs.bound import lagrangian
-from kmo_core.proofs.core import OPEN, Ascent, Core, best_sites
+from kmo_core.problem import Problem, SiteCenters
+from kmo_core.proofs.bound import randomized_rounding
+from kmo_core.proofs.core import (
+    Ascent,
+    Candidates,
+    Choice,
+    Core,
+    DualState,
+    best_sites,
+    raise_bound,
+)
 from kmo_core.proofs.pricing import GraphPricing, PointPricing
-from kmo_core.solvers.local import first_allowed, moves_for, swap_among
-from kmo_core.solvers.moves import Moves
+from kmo_core.solvers.local import first_allowed, site_moves, swap_among
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 
-_CLOSE_ENOUGH = 5e-4
+_CLOSE_ENOUGH = 5e-4  # a gap that nobody would wait to see narrowed
+# Work is counted in entries of a core, of which about a billion take a second.
 _QUICK_WORK = 1.5e9  # past this, the gap that is close enough grows with the work spent
-_CORE_ENTRIES = 5_000_000
-_MOST_ROUNDS, _STEPS = 16, 80
-_STALLED, _MOST_IDLE = 0.02, 2  # a round that closes less of the gap is idle
-_MOST_WORK = 25e9  # entries of a core, each visited once
-_FIRST_ROUNDING, _MOST_ROUNDINGS, _ROUNDING_WORK = 2, 20, 4e9
+_MOST_WORK = 25e9  # keeps the largest problems that are priced within a minute
+_CORE_ENTRIES = 5_000_000  # 40 MB; a larger core takes fewer rounds, but each step is slower
+_LEAST_NEW_SITES = 100  # in a core, even if the open ones already fill it
+_MOST_ROUNDS = 16  # a backstop, as idle rounds or the work end most runs sooner
+_EARLY_ROUND, _EARLY_TRIES = 3, 2
+"""Steps aim at the best cost known, so better centers are looked for as soon as sites stand out."""
+_FINAL_TRIES, _WORK_PER_TRY = 20, 2e8  # of rounding; each try is a swap search
+_PASSES = 3  # over its candidates, which such a search takes
 
 
 def bound_on_sites(
     problem: Problem,
-    centers: Ints,
+    centers: SiteCenters,
     rng: np.random.Generator,
     may_improve: bool,
     tolerance: float | None,
-) -> tuple[float, Floats, Ints]:
+) -> tuple[float, Floats, SiteCenters]:
     """L(u), u and centers, once the gap is within `tolerance` or stops shrinking.
 
     If `may_improve`, swaps among the sites that the bound opens look for better centers.
     """
-    space, demand = problem.space, problem.demand
-    assert isinstance(space, Points | Graph)
-    pricing = (
-        PointPricing(problem, space) if isinstance(space, Points) else GraphPricing(problem, space)
-    )
-    moves = moves_for(problem)
-    ascent = Ascent(demand, moves.assign(centers), problem.k, problem.z)
-    value, u, work, idle = 0.0, np.zeros(space.n_clients), 0.0, 0
-    appeal, useful = rng.random(space.n_sites), centers
-    for round_ in range(_MOST_ROUNDS):
-        done = max(round_ / _MOST_ROUNDS, (work + pricing.work) / _MOST_WORK)
-        with portion(done, done, "Proving a lower bound"):
-            sites, core = _core(
-                pricing, np.append(useful, np.argsort(appeal)), len(useful), ascent.ceilings()
-            )
-            ascent.climb(core, _STEPS, partial(_choose, problem, sites))
-            rho = pricing.prices(ascent.u)
-            order = np.argsort(rho, kind="stable")
-            reached = lagrangian(demand, ascent.u, rho[first_allowed(problem, order)].sum())
-            before = value
-            if reached > value:
-                value, u = reached, ascent.u.copy()
-            opened = np.bincount(sites, ascent.opened, space.n_sites).astype(np.float64)
-            if may_improve and round_ == _FIRST_ROUNDING:
-                centers, ascent.cost = _rounded(
-                    moves, centers, opened, value * (1 + _CLOSE_ENOUGH), 2, rng
-                )
-        # The first core is random, so that the steps see every region.
-        appeal = (appeal + rho) / 2 if round_ else rho
-        useful = np.union1d(centers, np.flatnonzero(opened > OPEN))
-        work += _STEPS * len(core.clients)
-        enough = (tolerance or _CLOSE_ENOUGH) * max((work + pricing.work) / _QUICK_WORK, 1)
-        idle = idle + 1 if value - before < _STALLED * (ascent.cost - value) and value else 0
-        if (
-            ascent.cost <= value * (1 + enough)
-            or idle == _MOST_IDLE
-            or work + pricing.work > _MOST_WORK
-        ):
-            break
+    sites = _Sites(problem, centers, rng, may_improve, tolerance or _CLOSE_ENOUGH)
+    state = raise_bound(sites, DualState(centers[:0]), _MOST_ROUNDS)
     if may_improve:
         with portion(1, 1, "Looking for better centers"):
-            goal = value * (1 + enough)
-            centers, _ = _rounded(moves, centers, opened, goal, _MOST_ROUNDINGS, rng)
-    return value, u, centers
+            sites.improve_centers(state, _FINAL_TRIES)
+    if state.u is None or state.value <= 0:
+        return 0.0, np.zeros(problem.space.n_clients), sites.centers
+    return state.value, state.u, sites.centers
+
+
+class _Sites(Candidates[SiteCenters]):
+    steps = 80  # more than for boxes, since pricing every site takes longer than a search of boxes
+
+    def __init__(
+        self,
+        problem: Problem,
+        centers: SiteCenters,
+        rng: np.random.Generator,
+        may_improve: bool,
+        tolerance: float,
+    ) -> None:
+        self.problem, self.centers, self.rng = problem, centers, rng
+        self._may_improve, self._tolerance, space = may_improve, tolerance, problem.space
+        assert isinstance(space, Points | Graph)
+        self.pricing = (
+            PointPricing(problem, space)
+            if isinstance(space, Points)
+            else GraphPricing(problem, space)
+        )
+        self.moves = site_moves(problem)
+        self.ascent = Ascent(problem.demand, self.moves.assign(centers), problem.k, problem.z)
+        # The first core is random, so that the steps see every region.
+        self._appeal, self._rounds = rng.random(space.n_sites), 0
+
+    def core(self, state: DualState[SiteCenters]) -> tuple[SiteCenters, Core, Choice]:
+        if self._may_improve and self._rounds == _EARLY_ROUND:
+            self.improve_centers(state, _EARLY_TRIES)
+        needed, ceilings = np.union1d(self.centers, state.opened_at), self.ascent.ceilings()
+        found = list(self.pricing.rows(needed, ceilings))
+        per_site = 1 + sum(len(entries[1]) for _, entries in found) / len(needed)
+        count = max(int(_CORE_ENTRIES / per_site) - len(needed), _LEAST_NEW_SITES)
+        order = np.argsort(self._appeal)
+        found += self.pricing.rows(order[~np.isin(order, needed)][:count], ceilings)
+        sites, core = (
+            np.concatenate([some for some, _ in found]),
+            Core.of([b for _, b in found], ceilings),
+        )
+        self.pricing.work += self.steps * len(core.clients)
+        return sites, core, partial(_choose, self.problem, sites)
+
+    def least_rho(self, state: DualState[SiteCenters]) -> float:
+        rho = self.pricing.prices(self.ascent.u)
+        self._appeal = (self._appeal + rho) / 2 if self._rounds else rho
+        self._rounds += 1
+        return float(rho[first_allowed(self.problem, np.argsort(rho, kind="stable"))].sum())
+
+    @property
+    def close_enough(self) -> float:
+        return self._tolerance * max(self.pricing.work / _QUICK_WORK, 1)
+
+    @property
+    def spent(self) -> float:
+        return self.pricing.work / _MOST_WORK
+
+    def improve_centers(self, state: DualState[SiteCenters], tries: int) -> None:
+        """Swap searches among the open sites: from the centers so far, then from random draws."""
+        moves, goal = self.moves, state.value * (1 + self.close_enough)
+        if self.ascent.cost <= goal or not len(state.opened_at):
+            return
+        affordable = _WORK_PER_TRY * tries / moves.work_per_try / _PASSES
+        count = min(len(state.opened_at), max(int(affordable), 2 * self.problem.k))
+
+        most = max(count, len(self.centers))
+
+        def search(start: SiteCenters, others: SiteCenters) -> tuple[float, SiteCenters]:
+            candidates = np.append(start[:most], others[:most])
+            found = swap_among(moves, first_allowed(self.problem, candidates), candidates)
+            return moves.demand.cost(found.best[0]), found.centers
+
+        best = (self.ascent.cost, self.centers)
+        best = min(best, search(self.centers, state.opened_at), key=lambda each: each[0])
+        tries = min(tries, math.ceil(affordable / count)) - 1
+        self.ascent.cost, self.centers = randomized_rounding(
+            state.opened_at, state.opened, search, best, tries, goal, self.rng
+        )
 
 
 def _choose(problem: Problem, sites: Ints, savings: Floats, width: float) -> tuple[float, Floats]:
@@ -86,39 +139,3 @@ def _choose(problem: Problem, sites: Ints, savings: Floats, width: float) -> tup
     order, opened = np.argsort(-savings, kind="stable"), np.zeros(len(sites))
     opened[order[problem.constraint.greedy(sites[order], problem.k)]] = 1
     return float(opened @ savings), opened
-
-
-def _core(
-    pricing: PointPricing | GraphPricing, wanted: Ints, needed: int, ceilings: Floats
-) -> tuple[Ints, Core]:
-    """Rows for the first `needed` sites of `wanted`, and for as many more as fit."""
-    wanted = wanted[np.sort(np.unique(wanted, return_index=True)[1])]
-    found = list(pricing.rows(wanted[:needed], ceilings))
-    per_site = 1 + sum(len(entries[1]) for _, entries in found) / needed
-    found += pricing.rows(
-        wanted[needed : max(int(_CORE_ENTRIES / per_site), needed + 100)], ceilings
-    )
-    sites, blocks = zip(*found, strict=True)
-    return np.concatenate(sites), Core.of(blocks, ceilings)
-
-
-def _rounded(
-    moves: Moves, centers: Ints, opened: Floats, goal: float, tries: int, rng: np.random.Generator
-) -> tuple[Ints, float]:
-    """The best of `centers` and of swap searches from sites drawn by how far they were `opened`."""
-    problem, support = moves.problem, np.flatnonzero(opened > OPEN)
-    affordable = int(_ROUNDING_WORK * tries / _MOST_ROUNDINGS / moves.work_per_try)
-    cost = problem.cost(centers)
-    for attempt in range(tries):
-        if cost <= goal or (affordable <= 0 and attempt):
-            break
-        drawn = support[np.argsort(rng.exponential(size=len(support)) / opened[support])]
-        drawn = drawn[: max(affordable // 3, 2 * problem.k)]
-        start = first_allowed(
-            problem, np.append(drawn, centers) if attempt else np.append(centers, drawn)
-        )
-        found = swap_among(moves, start, np.append(drawn, centers))
-        affordable -= 3 * len(drawn)
-        if (found_cost := moves.demand.cost(found.best[0])) < cost:
-            centers, cost = found.centers, found_cost
-    return centers, cost

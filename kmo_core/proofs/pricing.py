@@ -9,16 +9,18 @@ from kmo_core.proofs.bound_kernels import prices
 from kmo_core.proofs.core import Entries, entries_below
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.cells import cut_cells
-from kmo_core.spaces.graph_kernels import Links, Room, explore, room_for
+from kmo_core.spaces.graph_kernels import Links, Room, explore, fill_costs, room_for
 from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import SINGLE_PRECISION
 from kmo_core.support.progress import report
 
-_SITES_PER_BLOCK = 64
-_MOST_COSTS = 300_000  # at a time
 _STAGE = "Pricing every site"
-_WORK_PER_NODE = 60  # settling a node takes as long as this many entries of a core
+_SITES_PER_BLOCK = 64  # smaller blocks skip more clients, but each block must look at them all
+_MOST_COSTS = 300_000  # at a time: 2.4 MB, which stays in the processor's cache
+_LEAST_SITES = 16  # at a time, for the compiled distances to be worth gathering the clients
+# Work is counted in entries of a core. These say what takes how long in that unit.
+_WORK_PER_NODE, _WORK_PER_COST, _WORK_PER_AXIS, _WORK_IF_NOT_EUCLIDEAN = 60, 2, 1 / 4, 10
 
 
 class PointPricing:
@@ -53,7 +55,8 @@ class PointPricing:
 
     def _costs(self, blocks: list[Ints], limits: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
         space, reach = self.space, limits ** (1 / self.problem.z)
-        per_cost = 2 + space.X.shape[1] / 4 + 10 * (space.metric != "euclidean")
+        per_cost = _WORK_PER_COST + _WORK_PER_AXIS * space.X.shape[1]
+        per_cost += _WORK_IF_NOT_EUCLIDEAN * (space.metric != "euclidean")
         for at, block in enumerate(blocks):
             report(_STAGE, at / len(blocks))
             spots = space.sites[block]
@@ -62,7 +65,7 @@ class PointPricing:
             is_near = space.distances_from(middle)[0] <= (reach + radius) * (1 + SINGLE_PRECISION)
             clients = np.flatnonzero(is_near)
             self.work += per_cost * (len(block) * len(clients) + len(reach))
-            step = 16 + _MOST_COSTS // (1 + len(clients))
+            step = _LEAST_SITES + _MOST_COSTS // (1 + len(clients))
             for first in range(0, len(block), step):
                 distances = space.distances_from(spots[first : first + step], clients)
                 yield block[first : first + step], clients, self.problem.power(distances)
@@ -87,13 +90,13 @@ class GraphPricing:
 
     def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, Entries]]:
         n, radius = self.graph.n_clients, ceilings.max() ** (1 / self.problem.z)
+        links, room, limits = self._search
         for first in range(0, len(sites), step := 1 + _MOST_COSTS // n):
             some = sites[first : first + step]
-            distances = np.full((len(some), n), np.inf)
-            self.work += distances.size + _WORK_PER_NODE * _measure(
-                *self._search, self.graph.site_nodes[some], radius, distances
-            )
-            yield some, entries_below(self.problem.power(distances), np.arange(n), ceilings)
+            costs, sources = np.full((len(some), n), np.inf), self.graph.site_nodes[some]
+            settled = fill_costs(links, room, sources, radius, limits, self.problem.z, costs)
+            self.work += costs.size + _WORK_PER_NODE * settled
+            yield some, entries_below(costs, np.arange(n), ceilings)
 
 
 @kernel
@@ -113,15 +116,4 @@ def _collect(
             cost = distance[node] if z == 1 else distance[node] ** z
             rho[node] += weights[client] * min(cost - u[client], 0.0)
             distance[node], settled = np.inf, settled + 1
-    return settled
-
-
-@kernel
-def _measure(
-    links: Links, room: Room, limits: Floats, sources: Ints, radius: float, distances: Floats
-) -> int:
-    distance, settled = room[0], 0
-    for at, source in enumerate(sources):
-        for node in explore(links, source, radius, limits, room):
-            distances[at, node], distance[node], settled = distance[node], np.inf, settled + 1
     return settled

@@ -18,7 +18,7 @@ from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 
 _SCALED_COST = 1e6  # far above HiGHS's absolute tolerances, far below the end of its precision
-_SPREAD = 1e6  # how far a coefficient may exceed the cost, or its budget
+_SPREAD = 1e6  # how far a coefficient may exceed the cost or its budget before HiGHS loses digits
 
 
 @dataclass(frozen=True, eq=False)

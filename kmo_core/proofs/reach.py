@@ -15,7 +15,7 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import time_limited
 from kmo_core.support.wording import counted, number
 
-_SECONDS = 20
+_SECONDS = 20  # covering is NP-hard; after this, the message says only that none was found
 
 
 def reaching_centers(problem: Problem) -> Ints:

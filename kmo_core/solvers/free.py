@@ -6,19 +6,18 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.lloyd import Cloud, descend
-from kmo_core.solvers.local import improve, moves_for, spread_centers
+from kmo_core.solvers.local import free_moves, improve, spread_centers
 from kmo_core.solvers.search import MOST_SAMPLED_CENTERS, rough_answers, validation_sample
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import ROUNDING
 
-_FEWEST_STARTS = 10
-_AGREEING = 1.002  # once half the starts come this close to the best, more are unlikely to help
-_FINALISTS = 5
-_MOST_STEPS = 300
-# Each stage's (tolerance, most steps). The fewer the candidates, the longer they descend.
+_FEWEST_STARTS, _AGREEING = 10, 1.002
+"""Once there are this many starts, and half come this close to the best, more rarely help."""
 _SCREENING, _REFINING = (1e-3, 10), (1e-5, 50)
-_RIVAL_TOLERANCE = 1e-6  # for k-means--
+"""The tolerance and the most steps: enough to rank the starts, and then to settle the best one."""
+_MOST_STEPS = 300  # as in scikit-learn's KMeans
+_RIVAL_TOLERANCE = 1e-6  # for k-means--; so small that it never loses by stopping early
 _SMALL = 1_000_000  # coordinates times centers; up to here, the last steps go on to the last digit
 _TRIMMING_WORK = 10  # a step's trimming and moving take as long as this many more centers
 
@@ -28,8 +27,8 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
 
     Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
     """
-    space, moves = euclidean_points(problem), moves_for(problem, is_free=True)
-    whole = Cloud(space.by_axis, problem.demand, problem.z)
+    space, moves = euclidean_points(problem), free_moves(problem)
+    whole = moves.cloud
     is_many = problem.k > MOST_SAMPLED_CENTERS
     start = spread_centers(moves, rng) if is_many else _from_samples(problem, space, whole, rng)
     centers = improve(moves, start, rng)
@@ -47,7 +46,6 @@ def _from_samples(
 ) -> Floats:
     validation = validation_sample(problem, rng)
     sample = whole.take(validation.clients, validation.weights)
-    # Every start gets a few steps, the best few get many, and the winner sees all the points.
     screened = []
     for sites in rough_answers(problem, validation, rng):
         screened.append(descend(sample, space.X[sites], *_SCREENING))
@@ -57,8 +55,7 @@ def _from_samples(
             and screened[len(screened) // 2][0] <= screened[0][0] * _AGREEING
         ):
             break
-    refined = [descend(sample, centers, *_REFINING) for _, centers in screened[:_FINALISTS]]
-    return min(refined, key=lambda result: result[0])[1]
+    return descend(sample, screened[0][1], *_REFINING)[1]
 
 
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:

@@ -6,18 +6,21 @@ by size, never by the clock.
 
 import numpy as np
 
-from kmo_core.problem import Problem
-from kmo_core.solvers.graph_moves import GraphMoves
+from kmo_core.matroids import Matroid
+from kmo_core.problem import Centers, Kind, Problem, are_free, coordinates_of
 from kmo_core.solvers.moves import (
     BLOCK,
     Assignment,
-    Centers,
+    CoordinateMoves,
     FreeMoves,
+    GraphMoves,
     Moves,
     PointMoves,
+    SiteMoves,
     TableMoves,
 )
 from kmo_core.solvers.sampling import VALIDATION_SIZE, weigh_by_cells, weighted_draws
+from kmo_core.solvers.swap import kmeans_plus_plus
 from kmo_core.solvers.swap_kernels import find_swap, replace_row
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces import Graph, Points
@@ -26,84 +29,93 @@ from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import report, seconds_left
 
 _STAGE = "Improving the centers"
-_CLIENTS_PER_CENTER = 50  # in the sample that screens candidates
-_MOST_LEFT_OUT = 4000  # left-out points that are tried as centers
-_LEAST_DRAWS, _DRAWS_PER_CENTER = 30, 2
-_MOST_ROUNDS, _MOST_SAMPLES, _MOST_FULL_ROUNDS = 30, 3, 10
-_ENOUGH_GAIN = 2e-4  # a round that gains less counts as idle
-_NEW_SAMPLE_GAIN = 0.01  # after such a change, the old sample no longer fits the clusters
-_SEEDING_GROWTH = 0.3  # the share of new centers in a round
-_MERGE_DRAWS, _MERGE_SLACK = 8, 1.01  # a merge that seems to cost this much more may yet pay
-_MOST_SHAKES, _SHAKING_WORK = 60, 700_000
+_CLIENTS_PER_CENTER = 50  # in the sample that screens swaps, so that it shows each cluster's shape
+_MOST_LEFT_OUT, _LEFT_OUT_SHARE = 4000, 1 / 8
+"""Left-out points are tried as centers, since a tiny cluster can hide among them. These limit how
+many in a round, and their share of all the work."""
+_LEAST_DRAWS, _DRAWS_PER_CENTER = 30, 2  # by cost, in a round; more find a poor region sooner
+_MOST_ROUNDS, _MOST_FULL_ROUNDS = 30, 10  # only backstops, as a lack of gain ends them sooner
+_ENOUGH_GAIN = 2e-4  # a round that gains less is idle; a fifth of the 0.1% that answers aim for
+_ENOUGH_FULL_GAIN = 2e-3  # a step on all of a million points must gain more to be worth another
+_ENOUGH_PASS_GAIN = 2e-5  # among candidates that a bound chose, even small gains narrow the gap
+_SEEDING_GROWTH = 0.3  # more takes fewer rounds, but puts more centers in the same cluster
+_MERGE_DRAWS = 8  # places that are tried for the spare center; each costs a pass over the clients
+_MERGE_SLACK = 1.01  # a merge that seems to cost this much more may yet pay after recentering
+_LEAST_BLOCK = 8  # candidates that are measured at once, to spread the overhead of a call
 
 
-def moves_for(problem: Problem, is_free: bool = False) -> Moves:
+def site_moves(problem: Problem) -> SiteMoves:
     """On all the clients."""
     space = problem.space
     if isinstance(space, Points):
-        return (FreeMoves if is_free else PointMoves)(problem, space, None, problem.demand)
+        return PointMoves(problem, space, None, problem.demand)
     if isinstance(space, Graph):
         return GraphMoves(problem, space)
     return TableMoves(problem, tabulate(problem))
 
 
-def improve(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers:
+def free_moves(problem: Problem) -> FreeMoves:
+    assert isinstance(problem.space, Points)
+    return FreeMoves(problem, problem.space, None, problem.demand)
+
+
+def improved(problem: Problem, centers: Centers, rng: np.random.Generator) -> Centers:
+    """`improve` for either kind of centers."""
+    if are_free(centers):
+        return improve(free_moves(problem), centers, rng)
+    return improve(site_moves(problem), centers, rng)
+
+
+def improve(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind:
     """Centers that cost no more on the full data. Among many points, a sample screens the swaps."""
     problem = moves.problem
     size = max(VALIDATION_SIZE, _CLIENTS_PER_CENTER * problem.k)
-    if not isinstance(moves, PointMoves) or len(moves.clients) <= 2 * size:
+    if not isinstance(moves, CoordinateMoves) or len(moves.clients) <= 2 * size:
         return _rounds(moves, centers, rng)
     cost, owner, distances, _ = problem.score(centers)
-    for _ in range(_MOST_SAMPLES):
-        weighed = weigh_by_cells(problem, owner, problem.power(distances), _MOST_LEFT_OUT / size)
-        sample = weighed.thin(size, rng)
-        demand = problem.demand.take(sample.clients, sample.weights)
-        found = _rounds(type(moves)(problem, moves.space, sample.clients, demand), centers, rng)
-        before, (found_cost, cells, ways, _) = cost, problem.score(found)
-        if found_cost < cost:
-            centers, cost, owner, distances = found, found_cost, cells, ways
-        if not cost < before * (1 - _NEW_SAMPLE_GAIN):
-            break
+    weighed = weigh_by_cells(problem, owner, problem.power(distances), _MOST_LEFT_OUT / size)
+    sample = weighed.thin(size, rng)
+    demand = problem.demand.take(sample.clients, sample.weights)
+    found = _rounds(type(moves)(problem, moves.space, sample.clients, demand), centers, rng)
+    if (found_cost := problem.score(found)[0]) < cost:
+        centers, cost = found, found_cost
     for _ in range(_MOST_FULL_ROUNDS):
         moved, before = moves.recentered(centers), cost
-        if (
-            moved is not None
-            and _is_allowed(problem, moved)
-            and (found_cost := problem.score(moved)[0]) < cost
-        ):
+        if _is_allowed(problem, moved) and (found_cost := problem.score(moved)[0]) < cost:
             centers, cost = moved, found_cost
-        if not cost < before * (1 - 10 * _ENOUGH_GAIN) or seconds_left() <= 0:
+        if not cost < before * (1 - _ENOUGH_FULL_GAIN) or seconds_left() <= 0:
             break
     return centers
 
 
-def spread_centers(moves: Moves, rng: np.random.Generator) -> Centers:
-    """Centers drawn as in k-means++ but many at a time. Costs are capped for outliers."""
-    problem, demand = moves.problem, moves.demand
-    centers = moves.at(weighted_draws(demand.weights, 1, rng))[:0]
-    while len(centers) < problem.k:
-        report("Placing centers", len(centers) / problem.k)
-        capped = demand.capped(moves.assign(centers).best[0]) if len(centers) else 1
-        count = min(1 + int(_SEEDING_GROWTH * len(centers)), problem.k - len(centers))
-        drawn = moves.at(weighted_draws(demand.weights * capped, count, rng))
-        grown = first_allowed(problem, np.concatenate([centers, drawn]))
-        if len(grown) == len(centers):
-            break
-        centers = grown
-    if centers.ndim == 2:
+def spread_centers(moves: Moves[Kind], rng: np.random.Generator) -> Kind:
+    """A start from k-means++, with many centers drawn at a time."""
+    problem = moves.problem
+
+    def allowed_beside(clients: Ints, centers: Kind) -> Kind:
+        return first_allowed(problem, np.concatenate([centers, moves.at(clients)]))[len(centers) :]
+
+    def costs_of(centers: Kind) -> Floats:
+        return moves.assign(centers).best[0]
+
+    none = moves.at(np.zeros(1, np.intp))[:0]
+    centers = kmeans_plus_plus(
+        moves.demand, problem.k, none, costs_of, allowed_beside, rng, _SEEDING_GROWTH
+    )
+    if are_free(centers):
         return centers
     return first_allowed(problem, np.append(centers, rng.permutation(problem.space.n_sites)))
 
 
-def swap_among(moves: Moves, centers: Centers, candidates: Centers) -> Assignment:
+def swap_among(moves: Moves[Kind], centers: Kind, candidates: Kind) -> Assignment[Kind]:
     """Swap until a pass over the `candidates` gains next to nothing."""
     now, cost = moves.assign(centers), np.inf
-    while (lower := moves.demand.cost(now.best[0])) < cost * (1 - _ENOUGH_GAIN / 10):
+    while (lower := moves.demand.cost(now.best[0])) < cost * (1 - _ENOUGH_PASS_GAIN):
         now, cost = _try_swaps(moves, now, candidates), lower
     return now
 
 
-def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers:
+def _rounds(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind:
     demand, work, idle = moves.demand, 0.0, 0
     now = moves.assign(centers)
     cost, tried = demand.cost(now.best[0]), np.zeros(len(moves.clients), dtype=bool)
@@ -117,23 +129,23 @@ def _rounds(moves: Moves, centers: Centers, rng: np.random.Generator) -> Centers
             is_better = demand.cost(after.best[0]) < cost * IMPROVEMENT
             if is_better and _is_allowed(moves.problem, moved):
                 now = after
-            elif moved.ndim == 1:  # some of them may still help
+            elif not are_free(moved):  # some of them may still help
                 candidates.append(moved[moved != now.centers])
         candidates.append(moves.at(_draw_clients(moves, now, tried, rng)))
         work += moves.work_per_try * (sum(map(len, candidates)) + 2 * len(centers))
         now = _try_swaps(moves, now, np.concatenate(candidates))
-        if isinstance(moves, PointMoves) and len(centers) > 2:
+        if isinstance(moves, CoordinateMoves) and len(centers) > 2:
             now = _merged(moves, now, rng)
         cost = demand.cost(now.best[0])
         idle = 0 if cost < before * (1 - _ENOUGH_GAIN) else idle + 1
         if idle == moves.idle_rounds or work > moves.most_work:
             break
-    if isinstance(moves, FreeMoves):
-        return _shaken(moves, moves.recentered(now.centers), rng)
-    return now.centers
+    return moves.recentered(now.centers) if isinstance(moves, FreeMoves) else now.centers
 
 
-def _merged(moves: PointMoves, now: Assignment, rng: np.random.Generator) -> Assignment:
+def _merged(
+    moves: CoordinateMoves[Kind], now: Assignment[Kind], rng: np.random.Generator
+) -> Assignment[Kind]:
     """Join the two clusters that are cheapest to join, and use the spare center elsewhere.
 
     A single swap cannot, because the center that stays would be off the middle of both.
@@ -142,7 +154,7 @@ def _merged(moves: PointMoves, now: Assignment, rng: np.random.Generator) -> Ass
     costs, cost = demand.capped(now.best[0]), demand.cost(now.best[0])
     if cost == 0:
         return now
-    spots = centers if centers.ndim == 2 else moves.space.sites[centers]
+    spots = coordinates_of(moves.space, centers)
     sizes = np.bincount(now.slots[0], demand.weights / demand.weights.sum(), len(centers))
     pairs = np.zeros(len(centers), dtype=np.intp)
     closest_last = np.argsort(now.best[1] - now.best[0])[::-1]
@@ -151,8 +163,7 @@ def _merged(moves: PointMoves, now: Assignment, rng: np.random.Generator) -> Ass
     prices = share * sizes[pairs] * ((spots - spots[pairs]) ** 2).sum(axis=1)  # Ward's criterion
     spare = int(np.where(pairs == np.arange(len(pairs)), np.inf, prices).argmin())
     middle = (share[spare] * spots[spare] + (1 - share[spare]) * spots[pairs[spare]])[None]
-    nearest = moves.seen.distances_from(middle).argmin(axis=1)
-    centers[pairs[spare]] = (middle if centers.ndim == 2 else moves.at(nearest))[0]
+    centers[pairs[spare]] = moves.near(middle)[0]
     pull = demand.weights * (costs / costs.max()) ** 2
     drawn = moves.at(weighted_draws(pull, _MERGE_DRAWS, rng))
     gains = (costs - np.minimum(moves.rows(drawn, None), costs)) @ demand.weights
@@ -165,22 +176,15 @@ def _merged(moves: PointMoves, now: Assignment, rng: np.random.Generator) -> Ass
     return min(allowed, key=lambda each: demand.cost(each.best[0]))
 
 
-def _shaken(moves: FreeMoves, centers: Floats, rng: np.random.Generator) -> Floats:
-    """On small data, also try swaps that pay only once all the centers have moved."""
-    demand, k, now = moves.demand, len(centers), moves.assign(centers)
-    for _ in range(min(_MOST_SHAKES, int(_SHAKING_WORK / moves.work_per_try / (k + 10)))):
-        moved, pull = now.centers.copy(), demand.weights * demand.capped(now.best[0])
-        moved[rng.integers(k, size=2)] = moves.at(weighted_draws(pull, 2, rng))
-        found = moves.assign(moves.recentered(moved))
-        now = min(now, found, key=lambda each: demand.cost(each.best[0]))
-    return now.centers
-
-
-def _draw_clients(moves: Moves, now: Assignment, tried: Bools, rng: np.random.Generator) -> Ints:
+def _draw_clients(
+    moves: Moves[Kind], now: Assignment[Kind], tried: Bools, rng: np.random.Generator
+) -> Ints:
     """Those left out and not yet `tried`, others by their capped cost, and some near centers."""
     demand, costs, k = moves.demand, now.best[0], len(now.centers)
     left_out = rng.permutation(np.flatnonzero((demand.left_out(costs) > 0) & ~tried))
-    left_out = left_out[: min(_MOST_LEFT_OUT, int(moves.most_work / 8 / moves.work_per_try))]
+    left_out = left_out[
+        : min(_MOST_LEFT_OUT, int(_LEFT_OUT_SHARE * moves.most_work / moves.work_per_try))
+    ]
     tried[left_out] = True
     count = _LEAST_DRAWS + _DRAWS_PER_CENTER * k
     drawn = weighted_draws(demand.weights * demand.capped(costs), count, rng)
@@ -193,14 +197,14 @@ def _draw_clients(moves: Moves, now: Assignment, tried: Bools, rng: np.random.Ge
     return np.concatenate([left_out, drawn, np.lexsort((costs, now.slots[0]))[spots.ravel()]])
 
 
-def _try_swaps(moves: Moves, now: Assignment, candidates: Centers) -> Assignment:
+def _try_swaps(moves: Moves[Kind], now: Assignment[Kind], candidates: Kind) -> Assignment[Kind]:
     """Each candidate in turn takes the place of the best center to give up, if that pays."""
     demand, matroid, k = moves.demand, moves.problem.constraint, len(now.centers)
-    if candidates.ndim == 1:
+    if not are_free(candidates):
         firsts = np.sort(np.unique(candidates, return_index=True)[1])
         candidates = candidates[firsts[~np.isin(candidates[firsts], now.centers)]]
     state = (demand.weights, demand.colors, demand.budgets, now.best, now.slots)
-    step = 8 + BLOCK // len(moves.clients)
+    step = _LEAST_BLOCK + BLOCK // len(moves.clients)
     for first in range(0, len(candidates), step):
         report(_STAGE, first / len(candidates))
         if seconds_left() <= 0:
@@ -213,9 +217,7 @@ def _try_swaps(moves: Moves, now: Assignment, candidates: Centers) -> Assignment
             at += passed
             if slot < 0:
                 break
-            if matroid and not matroid.independent([*np.delete(now.centers, slot), block[at]]):
-                alike = matroid.kinds(now.centers)
-                banned[at, alike == alike[slot]] = True
+            if matroid and not _may_swap(matroid, now.centers, slot, block[at], banned[at]):
                 continue
             now.centers[slot], at = block[at], at + 1
             replace_row(rows[at - 1], slot, now.best, now.slots, stale)
@@ -225,12 +227,24 @@ def _try_swaps(moves: Moves, now: Assignment, candidates: Centers) -> Assignment
     return now if moves.assigns_in_part else moves.assign(now.centers)
 
 
-def _is_allowed(problem: Problem, centers: Centers) -> bool:
-    return centers.ndim == 2 or len(first_allowed(problem, centers)) == len(centers)
+def _may_swap(matroid: Matroid, centers: Centers, slot: int, site: int, banned: Bools) -> bool:
+    """If not, all the slots of the same kind as `slot` are marked in `banned`."""
+    assert not are_free(centers)
+    if matroid.independent([*np.delete(centers, slot), site]):
+        return True
+    kinds = matroid.kinds(centers)
+    banned[kinds == kinds[slot]] = True
+    return False
 
 
-def first_allowed(problem: Problem, centers: Centers) -> Centers:
+def _is_allowed(problem: Problem, centers: Kind) -> bool:
+    return are_free(centers) or len(first_allowed(problem, centers)) == len(centers)
+
+
+def first_allowed(problem: Problem, centers: Kind) -> Kind:
     """The first k, without repeats and within the matroid."""
     centers = centers[np.sort(np.unique(centers, axis=0, return_index=True)[1])]
     matroid = problem.constraint
-    return centers[matroid.greedy(centers, problem.k)] if matroid else centers[: problem.k]
+    if matroid is None or are_free(centers):
+        return centers[: problem.k]
+    return centers[matroid.greedy(centers, problem.k)]

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.solvers.local import improve, moves_for, spread_centers
+from kmo_core.solvers.local import improve, site_moves, spread_centers
 from kmo_core.solvers.moves import TableMoves
 from kmo_core.solvers.sampling import (
     VALIDATION_SIZE,
@@ -23,10 +23,10 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
 _SMALL = 1_500_000  # distances; up to here, sampling saves nothing
-_FEWEST_STARTS, _MOST_STARTS = 2, 10  # on a whole table
+_FEWEST_STARTS, _MOST_STARTS = 2, 10  # on a whole table; as many as take the time of _SMALL
 MOST_SAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
-_MOST_SAMPLES = 8
-_SAMPLING_WORK = 4_000_000  # costs in all the small samples together
+_MOST_SAMPLES = 8  # each gives a start; a single one is quicker, but ends about 0.1% higher
+_SAMPLING_WORK = 4_000_000  # costs in all the small samples together, for a start in about 0.05 s
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         return np.arange(
             space.n_sites
         ), "There is a center for every site, so no search was needed."
-    moves = moves_for(problem)
+    moves = site_moves(problem)
     if problem.k > MOST_SAMPLED_CENTERS:
         start, how = spread_centers(moves, rng), "Swap search began from centers drawn by cost"
     else:

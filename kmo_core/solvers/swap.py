@@ -1,18 +1,19 @@
 """Single-swap local search, with weights, outliers, colors and matroids."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from kmo_core.cost import Demand
+from kmo_core.problem import Kind
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.swap_kernels import find_swap, refresh
 from kmo_core.solvers.table import CostTable
-from kmo_core.support.arrays import Ints
+from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import report
 
-_WORK_BETWEEN_REPORTS = 4_000_000
-_MOST_SHAKEN = 8
+_WORK_BETWEEN_REPORTS = 4_000_000  # costs; a few milliseconds, so that a run cancels at once
 
 
 def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") -> Ints:
@@ -59,29 +60,49 @@ def _may_swap(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
     return table.allows(rows)
 
 
-def seed_centers(table: CostTable, rng: np.random.Generator, kept: Sequence[int] = ()) -> Ints:
-    """The rows `kept`, and as many more as are allowed, beside clients drawn as in k-means++.
+def kmeans_plus_plus(
+    demand: Demand,
+    k: int,
+    none: Kind,
+    costs_of: Callable[[Kind], Floats],
+    beside: Callable[[Ints, Kind], Kind],
+    rng: np.random.Generator,
+    growth: float = 0,
+) -> Kind:
+    """Up to k centers by k-means++, with costs capped so that outliers attract no draws.
 
-    Costs are capped at the outlier threshold, so that far points do not attract the draws.
+    `none` is an empty array of centers. `costs_of` gives what each client pays at some centers.
+    `beside` gives new centers near the clients drawn that may join the ones so far, or none to
+    stop. Each round draws one client, and the share `growth` of the centers so far.
     """
-    demand = table.demand
-    centers = list(kept)
-    costs = table.costs[centers].min(axis=0, initial=np.inf)
+    centers, costs = none, np.full(len(demand.weights), np.inf)
+    while len(centers) < k:
+        if growth:
+            report("Placing centers", len(centers) / k)
+        pull = demand.weights * demand.capped(costs) if len(centers) else demand.weights
+        count = min(1 + int(growth * len(centers)), k - len(centers))
+        if not len(added := beside(weighted_draws(pull, count, rng), centers)):
+            break
+        centers, costs = np.concatenate([centers, added]), np.minimum(costs, costs_of(added))
+    return centers
+
+
+def seed_centers(table: CostTable, rng: np.random.Generator) -> Ints:
+    """As many rows as are allowed, by k-means++."""
     closed = np.zeros(len(table.costs), dtype=bool)
-    closed[centers] = True
-    while len(centers) < table.k and not closed.all():
-        pull = demand.weights * demand.capped(costs) if centers else demand.weights
-        offers = table.costs[:, weighted_draws(pull, 1, rng)[0]]
+
+    def cheapest_allowed(clients: Ints, centers: Ints) -> Ints:
         while not closed.all():
-            site = int(np.where(closed, np.inf, offers).argmin())
-            if table.allows([*centers, site]):
-                centers.append(site)
+            site = int(np.where(closed, np.inf, table.costs[:, clients[0]]).argmin())
+            if table.matroid is None or table.allows([*centers.tolist(), site]):
                 closed[site] = True
-                np.minimum(costs, table.costs[site], out=costs)
-                break
+                return np.array([site])
             # A kind that does not fit now never will, since centers are only added.
             closed[table.kinds == table.kinds[site]] = True
-    return np.array(centers, dtype=np.intp)
+        return centers[:0]
+
+    none, k = np.zeros(0, dtype=np.intp), min(table.k, len(table.costs))
+    return kmeans_plus_plus(table.demand, k, none, table.client_costs, cheapest_allowed, rng)
 
 
 def best_of_swaps(table: CostTable, rng: np.random.Generator, starts: int) -> Ints:
@@ -99,17 +120,3 @@ def cheapest_of(table: CostTable, answers: Sequence[Ints]) -> Ints:
     """The first answer that is the cheapest but for rounding, which thus never breaks a tie."""
     costs = np.array([table.cost(rows) for rows in answers])
     return answers[int((costs * IMPROVEMENT <= costs.min()).argmax())]
-
-
-def shake(table: CostTable, centers: Ints, rng: np.random.Generator, tries: int) -> Ints:
-    """Escape a local optimum: draw a few centers anew, swap, and keep the result unless worse."""
-    cost = table.cost(centers)
-    for attempt in range(tries):
-        if table.is_out_of_time:
-            break
-        report("Looking for better centers", attempt / tries)
-        kept = rng.permutation(centers)[rng.integers(2, _MOST_SHAKEN + 1) :]
-        found = swap_search(table, seed_centers(table, rng, kept.tolist()))
-        if (found_cost := table.cost(found)) * IMPROVEMENT <= cost:
-            centers, cost = found, found_cost
-    return centers

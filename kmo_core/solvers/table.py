@@ -13,8 +13,8 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import DEAREST, ROUNDING, are_whole, common_unit
 from kmo_core.support.progress import seconds_left
 
-_INSTANT = 20_000  # costs
-_BLOCK = 20_000
+_INSTANT = 20_000  # costs; a search on so few takes about a millisecond, and ignores the clock
+_BLOCK = 20_000  # costs; small, since the first block of measured data already shows it has no unit
 _SLIVER = 1e-6  # of the lightest weight; a budget can leave this little, and it must still be dear
 
 

@@ -63,27 +63,34 @@ def explore(links: Links, source: int, radius: float, limits: Floats, room: Room
 
 
 @kernel
-def two_nearest_sources(
-    links: Links, sources: Ints, best: Floats, slots: Ints, parent: Ints
-) -> Ints:
-    """Each node's two nearest sources, and its next node toward the first. Returns their order.
+def fill_costs(
+    links: Links, room: Room, sources: Ints, radius: float, limits: Floats, z: float, rows: Floats
+) -> int:
+    """Lower each source's row to distance^z where `explore` reaches. Counts the nodes settled."""
+    distance, settled = room[0], 0
+    for at, source in enumerate(sources):
+        for node in explore(links, source, radius, limits, room):
+            cost = distance[node] if z == 1 else distance[node] ** z
+            rows[at, node], distance[node] = min(cost, rows[at, node]), np.inf
+            settled += 1
+    return settled
 
-    `best` comes filled with inf, `slots` with 0, and `parent` with -1.
-    """
+
+@kernel
+def two_nearest_sources(links: Links, sources: Ints, best: Floats, slots: Ints) -> None:
+    """Each node's two nearest sources. `best` comes filled with inf, and `slots` with 0."""
     starts, ends, lengths = links
-    n, k = len(parent), len(sources)
+    k, size = len(sources), 0
     keys, items = np.empty(2 * len(ends) + k + 1), np.empty(2 * len(ends) + k + 1, np.intp)
-    order, size, count = np.empty(n, np.intp), 0, 0
     for slot in range(k):
-        _push(keys, items, size, 0.0, (sources[slot] * n + sources[slot]) * k + slot)
+        _push(keys, items, size, 0.0, sources[slot] * k + slot)
         size += 1
     while size:
         here, item, size = keys[0], items[0], size - 1
         _pop(keys, items, size)
-        slot, node, before = item % k, item // k % n, item // k // n
+        node, slot = item // k, item % k
         if best[0, node] == np.inf:
-            best[0, node], slots[0, node], order[count], count = here, slot, node, count + 1
-            parent[node] = -1 if before == node else before
+            best[0, node], slots[0, node] = here, slot
         elif best[1, node] == np.inf and slots[0, node] != slot:
             best[1, node], slots[1, node] = here, slot
         else:
@@ -91,6 +98,5 @@ def two_nearest_sources(
         for edge in range(starts[node], starts[node + 1]):
             end = ends[edge]
             if best[0, end] == np.inf or (best[1, end] == np.inf and slots[0, end] != slot):
-                _push(keys, items, size, here + lengths[edge], (node * n + end) * k + slot)
+                _push(keys, items, size, here + lengths[edge], end * k + slot)
                 size += 1
-    return order[:count]

@@ -59,8 +59,8 @@ def _dropped(solution: Solution, members: np.ndarray) -> int:
 def _steal(scene: Scene) -> Outcome:
     truth = _truth(scene)
     picture = _plain_and_aware(scene)[1]
-    stolen = (truth[scene.plain.proven().centers] < 0).sum()
-    groups = len(set(truth[scene.proven().centers]) - {-1})
+    stolen = (truth[scene.plain.proven().sites] < 0).sum()
+    groups = len(set(truth[scene.proven().sites]) - {-1})
     return Outcome({"stolen": stolen, "groups_found": groups}, picture)
 
 
@@ -125,7 +125,7 @@ def _too_many(scene: Scene) -> Outcome:
 def _baseline(scene: Scene) -> Outcome:
     k, m, best = scene.settings.k, scene.settings.m, scene.proven()
     easier = scene.but(k=k + m, m=0).problem
-    covered = evaluate(easier, np.concatenate([best.centers, best.outliers]), "covered")
+    covered = evaluate(easier, np.concatenate([best.sites, best.outliers]), "covered")
     facts = {"covered": covered.cost, "optimum": best.cost, "centers": len(covered.centers)}
     sides = [
         Side(f"{k + m} centers, no outliers", easier, covered, "A center on each outlier"),

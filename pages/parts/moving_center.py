@@ -10,6 +10,7 @@ from kmo_core.checking.explain import error_map, may_join
 from kmo_core.figures import picking
 from kmo_core.figures.checks import moving_center_picture
 from kmo_core.figures.picture import Picture
+from kmo_core.problem import are_free
 from kmo_core.scenes.checks import Subject
 from pages.frame.chart import Stroke, Tool
 
@@ -49,7 +50,7 @@ class MovingCenter:
         if stroke.id != self.stroke:
             grabbed = picking.nearest(plane.center_xy(centers), stroke.path[0], stroke.reach)
             slot = slot if grabbed is None else grabbed
-        if centers.ndim == 2 and plane.lift:
+        if are_free(centers) and plane.lift:
             centers[slot] = plane.lift(stroke.path[-1:])[0]
         else:
             gaps = ((plane.site_xy - stroke.path[-1]) ** 2).sum(axis=1)
@@ -60,7 +61,7 @@ class MovingCenter:
                 site = sites[gaps[sites].argmin()]
                 centers[slot] = (
                     site
-                    if centers.ndim == 1
+                    if not are_free(centers)
                     else self.check.evaluator.data.sample.coordinates(problem)[site]
                 )
         self._hold(centers, slot, stroke.id)

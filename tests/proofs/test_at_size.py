@@ -118,7 +118,7 @@ def test_the_bound_on_free_centers_is_below_the_optimum(seed, monkeypatch):
     solution, optimum = solve(problem, centers="free"), free_optimum(problem)
     assert solution.lower_bound <= optimum * (1 + 1e-9)
     assert verify(problem, solution).faults == ()
-    assert seed % 4 == 0 or solution.lower_bound >= (0.85 if dimensions < 4 else 0.45) * optimum
+    assert seed % 4 == 0 or solution.lower_bound >= (0.9 if dimensions < 4 else 0.45) * optimum
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -9,7 +9,7 @@ from kmo_core import Matrix, Points, Problem, build_coreset, check_coreset, solv
 from kmo_core.checking import check, exhaustive
 from kmo_core.coresets.guarantee import ErrorProver
 from kmo_core.errors import ProofWarning
-from kmo_core.proofs import anywhere, bound, exact, on_sites
+from kmo_core.proofs import anywhere, bound, core, exact
 from kmo_core.proofs.safeguards import BOUND_DROPPED, ERROR_DROPPED
 from kmo_core.solution import evaluate
 from kmo_core.solving import prove
@@ -90,13 +90,13 @@ def test_verify_takes_no_case_on_trust():
         (bound, 2, {"method": "paper"}),
         (bound, 5, {"centers": "free"}),
         (anywhere, 2, {"centers": "free"}),
-        (on_sites, 5, {}),
+        (core, 5, {}),
     ],
 )
 def test_a_bound_above_a_known_cost_is_dropped(module, dimensions, options, monkeypatch):
     honest = bound.lagrangian
     monkeypatch.setattr(module, "lagrangian", lambda *given: 3 * abs(honest(*given)))
-    monkeypatch.setattr(base, "DENSE_LIMIT", 0 if module is on_sites else base.DENSE_LIMIT)
+    monkeypatch.setattr(base, "DENSE_LIMIT", 0 if module is core else base.DENSE_LIMIT)
     problem = Problem(Points(np.random.default_rng(0).random((40, dimensions))), 3, 2)
     with pytest.warns(ProofWarning):
         solution = solve(problem, **options)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from kmo_core import Points, Problem, solve
-from kmo_core.solvers.swap import seed_centers, shake, swap_search
+from kmo_core.proofs.bound import improve_and_bound
+from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.solvers.table import tabulate
 from tests import brute_force
 from tests.instances import awkward
@@ -18,7 +19,8 @@ def test_no_allowed_swap_improves_on_swap_search(seed):
     assert instance.independent(centers)
     cost = instance.cost_of(centers)
     assert cost <= instance.cost_of(start)
-    assert instance.cost_of(shake(table, np.array(centers), rng, 3)) <= cost * (1 + 1e-9)
+    rounded = improve_and_bound(table, np.array(centers), rng).centers
+    assert instance.independent(rounded.tolist()) and instance.cost_of(rounded) <= cost * (1 + 1e-9)
     for slot in range(len(centers)):
         for site in set(table.sites.tolist()) - set(centers):
             swapped = [*centers[:slot], site, *centers[slot + 1 :]]

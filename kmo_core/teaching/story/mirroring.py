@@ -50,7 +50,7 @@ def place_of(subset: Ints, entries: int) -> int:
 def hiding(scene: Scene) -> Numbers:
     """Every step run anew as the strays go from inside the nearest cluster out to their home."""
     xy = scene.plane.xy
-    home, centers = xy[strays(scene)].mean(axis=0), xy[scene.proven().centers]
+    home, centers = xy[strays(scene)].mean(axis=0), xy[scene.proven().sites]
     hub = centers[np.linalg.norm(centers - home, axis=1).argmin()]
     length, stops = np.linalg.norm(home - hub), []
     for distance in np.geomspace(_DEEPEST, length, _HIDING_PLACES):

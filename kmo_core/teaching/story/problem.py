@@ -74,7 +74,7 @@ def guessing(scene: Scene) -> Numbers:
             if len(gone) <= scene.settings.m:
                 kept = np.delete(np.arange(len(xy)), gone)
                 answer = solve(_plain(scene, xy[kept]), certify=False)
-                answers["".join(map(str, chosen))] = kept[answer.centers]
+                answers["".join(map(str, chosen))] = kept[answer.sites]
     return {"suspects": suspects, "answers": answers, "right": "".join(map(str, range(len(right))))}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.problem import Problem
 from kmo_core.reduction.theorem import ring_count, sample_size_for, uncovered_because
 from kmo_core.scenes.scene import Scene
-from kmo_core.solvers.swap import best_of_swaps, shake
+from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.solving import solve
 from kmo_core.spaces import Points
@@ -28,7 +28,7 @@ _OTHER_DATA: tuple[Numbers, ...] = 2 * (
 )
 _OTHER_N = 1200  # points, so that the fullest rings are sampled even with the largest s below
 _OTHER_S = (1, 3, 20)  # too few samples, the story's own, and enough to lose almost nothing
-_STARTS, _SHAKES = 3, 8  # of the search for β = 1; more come nearer the optimum, and take longer
+_STARTS = 11  # of the search for β = 1; more come nearer the optimum, and take longer
 _POWERS = range(2, 27, 2)  # of ten, for n: far enough for the theorem's s to fall below n
 _LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)  # the slider's ε: round, and about even in log ε
 _FIRST_LOSS = 3  # the slider starts at ε = 0.1, the app's usual tolerance
@@ -56,7 +56,7 @@ def other_data(scene: Scene) -> list[Scene]:
 def sloppy_answers(table: CostTable) -> list[Ints]:
     """For each β, good centers moved one by one until they cost nearly β times as much."""
     rng, answers = np.random.default_rng(0), []
-    good = shake(table, best_of_swaps(table, rng, _STARTS), rng, _SHAKES)
+    good = best_of_swaps(table, rng, _STARTS)
     for beta in BETAS:
         rows = good.copy()
         limits = np.linspace(1, beta, table.k + 1)[1:] * table.cost(good) * (1 + ROUNDING)

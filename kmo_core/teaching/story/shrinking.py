@@ -52,7 +52,7 @@ def sampling_without_baseline(scene: Scene) -> Numbers:
 
     Such samples vary a lot, so the middle one of several is shown.
     """
-    problem, places = scene.problem, scene.plain.proven().centers
+    problem, places = scene.problem, scene.plain.proven().sites
     owner, distances = problem.space.nearest(places)
     baseline = Baseline(places, owner, distances, problem.power(distances).sum(), False)
     rings = cut_rings(problem, baseline, scene.settings.tau)
@@ -99,7 +99,7 @@ def _dragged_costs(scene: Scene) -> Floats:
     inside = np.delete(xy, strays(scene), axis=0)
     axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T
     spots = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    offers, fixed = (problem.power(cdist(own, xy)) for own in (spots, xy[scene.proven().centers]))
+    offers, fixed = (problem.power(cdist(own, xy)) for own in (spots, xy[scene.proven().sites]))
     others = (np.delete(fixed, moved, axis=0).min(axis=0) for moved in range(problem.k))
     return np.vstack([np.minimum(offers, own) for own in others])
 

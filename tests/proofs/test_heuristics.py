@@ -1,0 +1,96 @@
+"""Each heuristic of the proofs, against the same proof with it switched off."""
+
+import numpy as np
+import pytest
+
+from kmo_core import Points, Problem, solve
+from kmo_core.proofs import anywhere, bound, certifying, core, on_sites
+from kmo_core.solution import evaluate
+from kmo_core.solving import prove
+from kmo_core.spaces import base
+from tests.instances import blobs
+
+
+def uniform(n, k, z=2):
+    return Problem(Points(np.random.default_rng(0).random((n, 2))), k, 0, z)
+
+
+def gap_from_a_poor_start(problem):
+    return prove(problem, evaluate(problem, np.arange(problem.k), "auto")).gap
+
+
+def assert_grows_without(measure, switch, factor, monkeypatch):
+    usual = measure()
+    monkeypatch.setattr(*switch)
+    assert measure() > factor * usual
+
+
+def test_restarts_from_the_sites_that_the_bound_selects(monkeypatch):
+    problem, switch = uniform(200, 10), (bound, "swap_search", lambda _table, rows, *_: rows)
+    assert_grows_without(lambda: gap_from_a_poor_start(problem), switch, 10, monkeypatch)
+
+
+def test_randomized_rounding_on_a_table(monkeypatch):
+    problem, switch = uniform(600, 60, z=1), (bound, "_MOST_TRIES", 0)
+    assert_grows_without(lambda: solve(problem).gap, switch, 1.2, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    "switch",
+    [(on_sites, "_EARLY_ROUND", -1), (on_sites, "_FINAL_TRIES", 1), (core, "_BLEND", 1e-6)],
+)
+def test_column_generation_on_sites(switch, monkeypatch):
+    monkeypatch.setattr(base, "DENSE_LIMIT", 0)
+    assert_grows_without(lambda: gap_from_a_poor_start(uniform(700, 25)), switch, 1.2, monkeypatch)
+
+
+def test_randomized_rounding_of_free_centers(monkeypatch):
+    """Two centers share a cluster, and Lloyd's steps cannot free either."""
+    problem = Problem(Points(blobs(400, 4, 0)[0]), 4, 0, 2)
+    stuck = evaluate(problem, np.array([[19.0, 0], [21, 0], [-10, 10], [0, -20]]), "auto")
+    switch = (anywhere, "_RESTARTS", 0)
+    assert_grows_without(lambda: prove(problem, stuck).cost, switch, 10, monkeypatch)
+
+
+def test_shifting_the_plane_of_a_branch(monkeypatch):
+    rng = np.random.default_rng(12)
+    X = np.concatenate([rng.uniform(0, 10, 40), rng.normal(22, 3, 4)])
+    problem, switch = Problem(Points(X), 2, 2, 2), (anywhere, "_SHIFTS", 0)
+    assert_grows_without(lambda: solve(problem, centers="free").gap, switch, 3, monkeypatch)
+
+
+def test_sites_are_priced_where_boxes_leave_a_wide_gap(monkeypatch):
+    """On a circle, a free center does far better than any point."""
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 300)
+    problem = Problem(Points(np.column_stack([np.cos(angles), np.sin(angles)])), 1, 0, 2)
+    monkeypatch.setattr(certifying, "_MANY_POINTS", 0)
+    assert solve(problem).gap == 0
+    monkeypatch.setattr(certifying, "_WIDE", np.inf)
+    assert solve(problem).gap > 0.5
+
+
+def work_of(call, module, name, size, monkeypatch):
+    """The sum of `size` over the calls of a function."""
+    function, sizes = getattr(module, name), []
+    with monkeypatch.context() as patch:
+        patch.setattr(module, name, lambda *given: sizes.append(size(*given)) or function(*given))
+        call()
+    return sum(sizes)
+
+
+def test_steps_on_a_large_table_see_only_promising_sites(monkeypatch):
+    def work():
+        problem = Problem(Points(blobs(1100, 4, 6)[0]), 4, 6)
+        return work_of(lambda: solve(problem), bound, "prices", lambda c, *_: c.size, monkeypatch)
+
+    assert_grows_without(work, (bound, "_LARGE", np.inf), 3, monkeypatch)
+
+
+def test_most_steps_for_boxes_are_on_coarse_cells(monkeypatch):
+    def work():
+        def call():
+            solve(uniform(9000, 3), centers="free")
+
+        return work_of(call, core, "advance", lambda weights, *_: len(weights), monkeypatch)
+
+    assert_grows_without(work, (anywhere, "_FINEST_NEEDED", np.inf), 1.3, monkeypatch)

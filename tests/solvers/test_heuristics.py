@@ -1,0 +1,164 @@
+"""Each heuristic of the search, against the same search with it switched off."""
+
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+
+from kmo_core import Graph, InputError, Points, Problem, solve
+from kmo_core.solvers import free, local, moves, sampling, search
+from kmo_core.solvers.swap_kernels import find_swap
+from kmo_core.solvers.table import tabulate
+from tests import planted
+from tests.instances import blobs
+
+
+def uniform(n, k, z=2, dimensions=2):
+    return Problem(Points(np.random.default_rng(0).random((n, dimensions))), k, 0, z)
+
+
+def grid(side, k):
+    node = np.arange(side * side).reshape(side, side)
+    pairs = (node[:-1], node[1:]), (node[:, :-1], node[:, 1:])
+    edges = np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs])
+    return Problem(Graph(edges, nodes=side * side), k, 0, 2)
+
+
+def family(draw, **sizes):
+    return lambda: draw(np.random.default_rng(1), 2, **sizes)[0]
+
+
+def costs(problem, centers):
+    found = (solve(problem, seed=seed, centers=centers, certify=False) for seed in range(3))
+    return np.mean([solution.cost for solution in found])
+
+
+# What switches it off, a problem that needs it, where centers stand, and the least loss without it.
+HEURISTICS = {
+    "several starts on a whole table": (
+        (search, "_MOST_STARTS", 1),
+        lambda: uniform(200, 15),
+        "data",
+        0.003,
+    ),
+    "samples before a search for free centers": (
+        (free, "MOST_SAMPLED_CENTERS", 0),
+        lambda: uniform(1000, 12),
+        "free",
+        0.002,
+    ),
+    "left-out points as candidates": (
+        (local, "_MOST_LEFT_OUT", 0),
+        family(planted.tiny_clusters_in_noise, large=2000),
+        "data",
+        1,
+    ),
+    "joining two clusters": (
+        (local, "_merged", lambda _moves, now, _rng: now),
+        lambda: uniform(1500, 110),
+        "free",
+        0.003,
+    ),
+    "recentering on sites": (
+        (moves.PointMoves, "recentered", lambda _, centers: centers),
+        lambda: uniform(6000, 30),
+        "data",
+        0.002,
+    ),
+    "last steps on all the points": (
+        (local, "_MOST_FULL_ROUNDS", 0),
+        family(planted.unequal_clusters, k=30, far=20),
+        "free",
+        0.001,
+    ),
+    "hubs as candidates": (
+        (moves.GraphMoves, "proposed", moves.Moves.proposed),
+        family(planted.linked_stars, k=8, size=500),
+        "data",
+        0.05,
+    ),
+    "candidates near the centers of a graph": (
+        (moves.GraphMoves, "nearby_per_center", 0),
+        lambda: grid(60, 4),
+        "data",
+        0.001,
+    ),
+    "steps to the last digit on small data": (
+        (free, "_SMALL", 0),
+        lambda: uniform(30, 3, z=1),
+        "free",
+        1e-8,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", HEURISTICS)
+def test_the_cost_rises_without(name, monkeypatch):
+    switch, build, centers, least_loss = HEURISTICS[name]
+    usual = costs(problem := build(), centers)
+    monkeypatch.setattr(*switch)
+    assert costs(problem, centers) / usual - 1 > least_loss
+
+
+# What switches it off, a problem, and where centers stand.
+SHORTCUTS = {
+    "a sample screens the swaps": (
+        (local, "VALIDATION_SIZE", 10**7),
+        lambda: Problem(Points(blobs(80_000, 8, 40)[0]), 8, 40),
+        "data",
+    ),
+    "starts end once they agree": (
+        (free, "_AGREEING", 0),
+        lambda: Problem(Points(blobs(2000, 4, 10)[0]), 4, 10, 2),
+        "free",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SHORTCUTS)
+def test_the_work_grows_without(name, monkeypatch):
+    switch, build, centers = SHORTCUTS[name]
+    measure, sizes, work = Points.distances_from, [], []
+
+    def counting(*given):
+        sizes.append((table := measure(*given)).size)
+        return table
+
+    monkeypatch.setattr(Points, "distances_from", counting)
+    for _ in range(2):
+        solve(build(), centers=centers, certify=False)
+        work.append(sum(sizes) - sum(work))
+        monkeypatch.setattr(*switch)
+    assert work[1] > 1.5 * work[0]
+
+
+def test_several_samples_give_a_better_start_than_one(monkeypatch):
+    monkeypatch.setattr(search, "improve", lambda _moves, start, _rng: start)
+    usual = costs(problem := uniform(3000, 12), "data")
+    monkeypatch.setattr(search, "_MOST_SAMPLES", 1)
+    assert costs(problem, "data") > 1.02 * usual
+
+
+def test_many_centers_start_from_k_means_plus_plus_and_need_no_table(monkeypatch):
+    monkeypatch.setattr(sampling, "DENSE_LIMIT", 100_000)
+    assert len(solve(uniform(2000, 150), certify=False).centers) == 150
+    monkeypatch.setattr(search, "MOST_SAMPLED_CENTERS", 150)
+    with pytest.raises(InputError, match="too many centers"):
+        solve(uniform(2000, 150), certify=False)
+
+
+def test_with_few_centers_a_hopeless_site_skips_the_pass_that_prices_its_swaps():
+    """Only that pass asks which slots are banned. Uncompiled, the kernel lets us count."""
+    asked = []
+
+    class Counting(np.ndarray):
+        def __getitem__(self, index):
+            asked.append(self.ndim == 1)
+            return super().__getitem__(index)
+
+    problem = Problem(Points(blobs(60, 3, 0)[0]), 3)
+    table, now = tabulate(problem), local.site_moves(problem).assign(solve(problem).centers)
+    state = (*astuple(problem.demand), now.best, now.slots)
+    banned = np.zeros((1, 3), bool).view(Counting)
+    assert find_swap.py_func(table.costs, *state, 0, 60, table.kinds, banned) == (60, -1)
+    assert sum(asked) <= 3 * 3  # the centers themselves tie, and are priced
