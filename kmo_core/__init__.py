@@ -4,8 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from kmo_core.checking.check import Check as Check
     from kmo_core.checking.check import check_coreset as check_coreset
     from kmo_core.coresets.building import build_coreset as build_coreset
+    from kmo_core.coresets.weighted import WeightedCoreset as WeightedCoreset
+    from kmo_core.data.dataset import Dataset as Dataset
     from kmo_core.data.readers import read as read
     from kmo_core.errors import InputError as InputError
     from kmo_core.estimators import KMeansOutliers as KMeansOutliers
@@ -21,10 +24,15 @@ if TYPE_CHECKING:
     from kmo_core.spaces import Graph as Graph
     from kmo_core.spaces import Matrix as Matrix
     from kmo_core.spaces import Points as Points
+    from kmo_core.verification import Verification as Verification
     from kmo_core.verification import verify as verify
+
+    __version__: str
 
 # Names load on first use, because numba, pandas and scikit-learn each take about a second.
 _MODULES = {
+    "Check": "checking.check",
+    "Dataset": "data.dataset",
     "Graph": "spaces",
     "InputError": "errors",
     "KMeansOutliers": "estimators",
@@ -37,6 +45,8 @@ _MODULES = {
     "Reduction": "reduction.settings",
     "Solution": "solution",
     "UniformMatroid": "matroids",
+    "Verification": "verification",
+    "WeightedCoreset": "coresets.weighted",
     "build_coreset": "coresets.building",
     "check_coreset": "checking.check",
     "plot": "figures.plotting",
@@ -48,6 +58,8 @@ __all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("kmo")
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

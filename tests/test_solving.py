@@ -1,6 +1,9 @@
+import tomllib
+
 import numpy as np
 import pytest
 
+import kmo_core
 from kmo_core import (
     Graph,
     InputError,
@@ -16,6 +19,7 @@ from kmo_core import (
 from kmo_core.finishing import finish
 from kmo_core.solution import evaluate, verdict
 from kmo_core.solving import METHODS, prove
+from kmo_core.support.home import HOME
 from tests.instances import awkward
 
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -132,3 +136,19 @@ def test_text_is_not_taken_for_true(tmp_path):
     ):
         with pytest.raises(InputError, match="must be True or False, not 'no'"):
             call()
+
+
+def test_the_types_of_results_and_the_version_are_exported():
+    data = read(HOME / "sample_data" / "cities.csv")
+    problem = Problem(data, 2)
+    coreset = kmo_core.build_coreset(problem, 5)
+    results = (
+        data,
+        coreset,
+        kmo_core.check_coreset(problem, coreset),
+        verify(problem, solve(problem)),
+    )
+    names = ("Dataset", "WeightedCoreset", "Check", "Verification")
+    assert [type(result) for result in results] == [getattr(kmo_core, name) for name in names]
+    project = tomllib.loads((HOME / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert kmo_core.__version__ == project["version"]
