@@ -16,9 +16,27 @@ from kmo_core.scenes.settings import Settings
 from kmo_core.support.wording import number
 
 PAPER_LOSES = {"data": "uniform", "outliers": 0, "m": 2, "s": 1, "seed": 2, "method": "paper"}
-PLAIN_PROOF_WINS = {"data": "grid", "n": 200, "outliers": 0, "k": 20, "m": 1, "seed": 0}
-"""The plain centers beat the default solver's only after the search for their own proof."""
-each_link = pytest.mark.parametrize("link", [PAPER_LOSES, PLAIN_PROOF_WINS], ids=["paper", "auto"])
+
+
+@pytest.fixture(scope="module")
+def plain_proof_wins():
+    """The plain centers beat the default solver's only after the search for their own proof."""
+    for seed in range(60):
+        link = {"data": "grid", "n": 200, "outliers": 0, "k": 20, "m": 1, "seed": seed}
+        problem = Scene(Settings(**link)).problem
+
+        def is_beaten(problem=problem, **how):
+            plain = solve(problem.plain(), **how)
+            return problem.cost(plain.centers) < 0.999 * solve(problem, **how).cost
+
+        if not is_beaten(seed=seed, certify=False) and is_beaten(seed=seed):
+            return link
+    raise AssertionError("no such scene")
+
+
+@pytest.fixture(params=["paper", "auto"])
+def link(request):
+    return PAPER_LOSES if request.param == "paper" else request.getfixturevalue("plain_proof_wins")
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +50,6 @@ def picture(app):
     return json.loads(json.loads(chart.proto.json)["picture"])
 
 
-@each_link
 def test_a_scene_gives_the_same_answers_before_and_after_the_plain_one(link):
     def answers():
         own = Scene(Settings(**link))
@@ -47,7 +64,6 @@ def test_a_scene_gives_the_same_answers_before_and_after_the_plain_one(link):
     assert own.proven().cost < solve(own.problem, **own.solve_options).cost
 
 
-@each_link
 def test_the_downloads_hold_the_answer_of_start_even_if_nobody_opened_it(visit, link, capsys):
     app = visit("rings", **link)
     app.session_state["share"] = True
@@ -70,8 +86,10 @@ def test_the_downloads_hold_the_answer_of_start_even_if_nobody_opened_it(visit, 
     assert picture(reopened.switch_page("start.py").run())["panels"][1]["value"] == shown
 
 
-def test_compare_shows_the_answers_of_start_and_proves_each_once(visit, monkeypatch):
-    link, proved, prove = PLAIN_PROOF_WINS, [], scene.prove
+def test_compare_shows_the_answers_of_start_and_proves_each_once(
+    visit, monkeypatch, plain_proof_wins
+):
+    link, proved, prove = plain_proof_wins, [], scene.prove
 
     def counting(problem, *rest):
         proved.append(problem.total_m)
