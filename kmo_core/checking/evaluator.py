@@ -35,6 +35,8 @@ _OUTLIER_SITES = 0.25  # as a share of the other sites, so that a large m cannot
 _MOST_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
 _SCORING_WORK = 300_000_000  # costs read to score all trial sets on every point; about a second
 _SETS_PER_KIND = 4, 80  # the fewest, however large the data, and enough to fill a scatter plot
+_NEAR, _FEWEST_NEAR = 0.25, 3
+"""Of the sites per center, so that a probe stays inside its cluster; and enough for a choice."""
 _MOST_MOVED = 200  # centers per probe near the best, since each one needs a ranking of all sites
 _MOST_BUDGETS = 12  # outlier counts; each needs its own climbs, so more would thin the search
 _BUDGET_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 1  # of m; closer near 0, where the cost falls fastest
@@ -161,11 +163,11 @@ class Evaluator:
         return self.data.exact(self.probes, self.budgets)
 
     def _neighbors(self, slot: int) -> Ints:
-        """The sites that serve a best center's cluster best: a quarter of its share of them."""
+        """The sites that serve a best center's cluster best."""
         if slot not in self._known_neighbors:
             own = np.flatnonzero(self.best.labels[self.data.columns] == slot)
             costs = self.table.costs[:, own] @ self.data.demand.weights[own]
-            count = max(3, len(self.sites) // (4 * self.rank))
+            count = max(_FEWEST_NEAR, int(_NEAR * len(self.sites) / self.rank))
             self._known_neighbors[slot] = np.argsort(costs, kind="stable")[:count].copy()
         return self._known_neighbors[slot]
 

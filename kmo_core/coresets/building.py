@@ -32,10 +32,10 @@ from kmo_core.support.progress import portion
 from kmo_core.support.wording import percent
 
 _LOOSE_BOUND = 0.02  # a bound this far below the optimum adds only as large a share to the error
-# The search by error, in shares of the error allowed. It aims between the other two.
+# The search by error, in shares of the error allowed.
 _CLOSE = 0.995  # the most that it accepts, which leaves room for another run's lower bound
 _NEAR_ENOUGH = 0.97  # it stops above this: in the plane, within 6% of the smallest size
-_AIM = 0.985
+_AIM = 0.985  # between the two, so that a small miss to either side still ends the search
 _SIZE_STEP = 0.005  # it also stops at sizes this close, as the error does not fall evenly
 _MOST_TRIES = 24  # enough for bisection alone; three to seven are usual
 _FIRST_PER_CENTER = 50  # points; the benchmarks need 40 to 210 to prove 10%

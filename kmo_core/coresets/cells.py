@@ -22,6 +22,7 @@ On roads they double the time, and take a sixth off the proven error.
 """
 _LLOYD_STEPS = 6  # in the plane they take 5% off the proven error, or a tenth off the size
 _LLOYD_WORK = 600_000  # points over all steps, so that large data gets few steps or none
+_FLAT_DIMENSIONS = 3  # up to here, as on the globe, a search is about as quick as in the plane
 _QUERY_WORK = 3000  # coordinates compared in the time of one point's search in the plane
 _STAGE = "Cutting cells"
 
@@ -90,7 +91,9 @@ def _among_points(problem: Problem, space: Points, clients: Ints, size: int) -> 
     owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(clients)))
     X, weights, members = space.embedded[clients], demand.weights[clients], clients[starts]
     groups = _by_color(problem, clients, members)
-    work = len(X) * (max(X.shape[1] * len(starts) / _QUERY_WORK, 1) if X.shape[1] > 3 else 1)
+    work = float(len(X))
+    if X.shape[1] > _FLAT_DIMENSIONS:
+        work *= max(X.shape[1] * len(starts) / _QUERY_WORK, 1)
     steps = int(min(_LLOYD_WORK // work, _LLOYD_STEPS))
     for step in range(steps + 1):
         report(_STAGE, step / (steps + 1))
