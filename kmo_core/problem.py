@@ -283,11 +283,16 @@ def budget_for_share(
 ) -> float:
     """The m that leaves out a `share` below 1 of the weight, whatever unit the weights come in.
 
-    It is a whole multiple of the weights' common unit, so that equal weights go as whole points.
+    Equal weights go as whole points. Others are rounded to their common unit, if they have one,
+    or to tenths or hundredths of it where it is more than 1% of the total.
     """
     if unit := common_unit([weights], WEIGHT_DOUBT):
-        units = float(np.rint(weights / unit).sum())
-        amount = unit * min(to_whole(round(share * units, _SHARE_DIGITS)), units - 1)
+        counts = np.rint(weights / unit)
+        units, parts = float(counts.sum()), 1
+        while counts.max(initial=0) > 1 and units * parts < 100:
+            parts *= 10
+        steps = min(to_whole(round(share * units * parts, _SHARE_DIGITS)), units * parts - 1)
+        amount = unit * max(steps, 0) / parts
     else:
         amount = share * math.fsum(weights)
     whole = round(amount)

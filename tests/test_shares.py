@@ -46,6 +46,7 @@ def test_an_estimator_leaves_out_the_same_at_every_scale(estimator, kind):
 def test_shares_by_hand():
     assert budget_for_share(np.ones(100), 0.29) == 29
     assert budget_for_share(np.ones(25), 0.1) == 2
+    assert budget_for_share(np.array([0.6, 0.3, 0.1]), 0.295) == pytest.approx(0.29)
     assert budget_for_share(np.full(25, 0.04), 0.1) == pytest.approx(0.08)
     assert budget_for_share(np.array([2**0.5, np.pi]), 0.5) == pytest.approx(2.277903108)
 

@@ -87,9 +87,10 @@ def promise(trace: Trace) -> str:
         return f"does not cover this run: {reason}"
     odds = f", with probability {1 - FAILURE:.0%}" * _is_sampled(trace)
     ratio = math.ceil(100 * promised_ratio(trace) * (1 - ROUNDING)) / 100
+    scope = f"for centers on the {trace.problem.space.site_noun}"
     if ratio == 1:
-        return "covers this run: its answer is optimal"
-    return f"covers this run: it costs at most {ratio:,g} times the optimum{odds}"
+        return f"covers this run: its answer is optimal {scope}"
+    return f"covers this run: it costs at most {ratio:,g} times the optimum {scope}{odds}"
 
 
 def promised_ratio(trace: Trace) -> float:

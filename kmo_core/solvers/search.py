@@ -42,6 +42,7 @@ class _Size:
 
 
 _CLIENTS, _SITES = _Size(600, 30, 3000), _Size(150, 8, 1500)
+"""Larger samples give better starts, but fewer of them; the full data corrects either."""
 
 
 def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, str]:
