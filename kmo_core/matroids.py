@@ -13,6 +13,7 @@ from kmo_core.support.lazy import cached_property
 Oracle = Callable[[frozenset[int]], bool]
 Limit = tuple[Ints, int]
 """Some sites, and how many of them may be centers."""
+_FEW_SITES = 32  # scanning so few is quicker than sorting them by kind first
 
 
 def quoted_labels(labels: Iterable[Hashable]) -> str:
@@ -42,6 +43,8 @@ class Matroid:
 
     def greedy(self, sites: Ints, k: int) -> Ints:
         """Take each of `sites` in turn if it fits, up to k. Returns indices into `sites`."""
+        if len(sites) <= _FEW_SITES:
+            return self._scan(sites, k)
         # Only the first k sites of each kind can be taken.
         kinds = self.kinds(sites)
         order = np.argsort(kinds.astype(np.min_scalar_type(kinds.max(initial=0))), kind="stable")

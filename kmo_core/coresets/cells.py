@@ -38,7 +38,7 @@ class CellPartition:
 
     def weights(self, problem: Problem) -> Floats:
         weights = problem.demand.weights[self.clients]
-        return sums_by_group(self.owner, weights, len(self.middles))[0]
+        return sums_by_group(self.owner, weights, len(self.middles))
 
 
 def cut_into_cells(problem: Problem, size: int, rng: np.random.Generator) -> CellPartition:

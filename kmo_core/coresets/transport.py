@@ -9,7 +9,7 @@ import numpy as np
 
 from kmo_core.spaces.base import Positions, Space
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import ROUNDING, WEIGHT_DOUBT, sums_by_group
+from kmo_core.support.numerics import ROUNDING, sums_by_group
 from kmo_core.support.progress import report
 
 MOST_PAIRS = 6_000_000
@@ -63,7 +63,7 @@ def transport(
         parts.append((sources, targets, weights, lengths))
 
     sources, targets = np.arange(len(clients)), np.unique(twins)
-    left, wanted, before = supply, sums_by_group(twins, room, len(room))[0][targets], np.inf
+    left, wanted, before = supply, sums_by_group(twins, room, len(room))[targets], np.inf
     while len(sources) and len(targets):
         report("Moving the data onto the coreset", 1 - left.sum() / supply.sum())
         owner, distances = space.assign(entries[targets], clients[sources])
@@ -100,10 +100,8 @@ def transport(
 
 
 def _excess(groups: Ints, due: Floats, flow_groups: Ints, flows: Floats) -> Floats:
-    """Each group's `due` less its flows. What lies within the weights' own doubt counts as 0."""
-    groups, values = np.append(groups, flow_groups), np.append(due, -flows)
-    excess, fractional = sums_by_group(groups, values, len(due))
-    return np.where(np.abs(excess) > WEIGHT_DOUBT / 4 * fractional, excess, 0)
+    """Each group's `due` less its flows. Even its last digit counts, if the group is far away."""
+    return sums_by_group(np.append(groups, flow_groups), np.append(due, -flows), len(due))
 
 
 def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:

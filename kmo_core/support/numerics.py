@@ -84,17 +84,16 @@ def are_whole(values: Floats) -> bool:
     return bool((values == np.rint(values)).all())
 
 
-def sums_by_group(groups: Ints, values: Floats, count: int) -> tuple[Floats, Floats]:
-    """Each group's sum, right to its last digit, and the sum of |value| over those not whole."""
-    sizes, is_fraction = np.abs(values), values != np.rint(values)
-    magnitudes = np.bincount(groups, sizes, count)
-    if magnitudes.max(initial=0) < COUNTABLE and not is_fraction.any():
-        return np.bincount(groups, values, count).astype(np.float64), np.zeros(count)
+def sums_by_group(groups: Ints, values: Floats, count: int) -> Floats:
+    """Each group's sum, right to its last digit even where the values cancel."""
+    magnitudes = np.bincount(groups, np.abs(values), count)
+    if magnitudes.max(initial=0) < COUNTABLE and are_whole(values):
+        return np.bincount(groups, values, count).astype(np.float64)
     # Multiples of this power of two add up exactly, and what is left of each value is tiny.
     grid = np.ldexp(1.0, np.maximum(np.frexp(magnitudes)[1] - 52, -1074))[groups]
     coarse = np.rint(values / grid) * grid
     sums = np.bincount(groups, coarse, count) + np.bincount(groups, values - coarse, count)
-    return sums.astype(np.float64), np.bincount(groups, sizes * is_fraction, count).astype(float)
+    return sums.astype(np.float64)
 
 
 def round_up(bound: float) -> float:

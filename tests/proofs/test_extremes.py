@@ -141,7 +141,7 @@ def coresets_of(case, seed):
     yield np.delete(X, weights.argmin(), axis=0), np.delete(weights, weights.argmin()), None
 
 
-@pytest.mark.parametrize("seed", SEEDS[:32])
+@pytest.mark.parametrize("seed", [*SEEDS[:32], 183])  # in the last, a far cell's weight is rounded
 def test_proven_errors_of_coresets(seed, monkeypatch):
     case, proofs = extreme(seed), 0
     for points, weights, built in coresets_of(case, seed):
