@@ -62,7 +62,9 @@ class _Limit:
     is_below: bool = True
 
     def is_outside(self, positions: Floats) -> Bools:
-        return (positions[:, self.axis] >= self.at) == self.is_below
+        """The plane itself counts, since that is where the cheapest position outside often is."""
+        along = positions[:, self.axis]
+        return along >= self.at if self.is_below else along <= self.at
 
     def outside(self, box: Floats) -> Floats:
         rest = box.copy()

@@ -151,6 +151,14 @@ def test_branching_closes_a_gap_and_each_case_is_checked(monkeypatch):
     assert solve(problem, centers="free").gap > 0.1
 
 
+@pytest.mark.parametrize("side", [-1, 1])
+def test_branching_closes_the_gap_on_either_side_of_the_plane(side):
+    X = np.random.default_rng(1).uniform(0, 100, (200, 2))
+    X[:3] += 400 * side  # one more than m
+    solution = solve(Problem(Points(X), 4, 2, 2), centers="free")
+    assert len(solution.cases) == 2 and solution.gap < 0.005
+
+
 @pytest.mark.parametrize("method", ["auto", "paper"])
 @pytest.mark.parametrize(("n", "by_boxes"), [(6000, False), (30_000, True)])
 def test_large_data_is_proven(n, by_boxes, method):
