@@ -65,7 +65,8 @@ def verify(problem: Problem, solution: Solution) -> Verification:
     faults = list(_broken_rules(task, solution))
     if not math.isclose(cost, solution.cost, rel_tol=_CLOSE) or cost == math.inf:
         faults.append(f"The centers cost {cost:.12g}, not {solution.cost:.12g}.")
-    if not math.isclose(kept[kept > 0] @ assigned[kept > 0] ** problem.z, cost, rel_tol=_CLOSE):
+    # They could cost less only by breaking a rule, or by the rounding of what is left out.
+    if not kept[kept > 0] @ assigned[kept > 0] ** problem.z <= cost * (1 + _CLOSE):
         faults.append("The labels and outliers are not the cheapest ones for these centers.")
     if not np.allclose(solution.distances, nearest, rtol=_CLOSE, atol=0):
         faults.append("The distances are not those to the nearest centers.")

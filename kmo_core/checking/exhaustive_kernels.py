@@ -183,11 +183,16 @@ def _breakpoints(
         else:
             side, place, theirs = _CORESET, theirs, theirs + 1
         amount = tops[side, _THROUGH, place] + tops[side, _THROUGH_ERROR, place]
-        if _beyond(tops, side, place, amount):  # rounded down, it would keep a trace of the point
-            amount *= 1 + 2.0**-52
-        for each in (np.floor(amount), np.ceil(amount)) if is_whole else (amount, amount):
-            if amounts[color, count - 1] < each < budget:
-                amounts[color, count], count = each, count + 1
+        # Rounded down, the amount keeps a trace of the point, so the next float is tried too.
+        past = amount * (1 + 2.0**-52) if _beyond(tops, side, place, amount) else amount
+        for each in (np.floor(past), np.ceil(past)) if is_whole else (amount, past):
+            at = count
+            while at > 1 and amounts[color, at - 1] > each:
+                at -= 1
+            if amounts[color, at - 1] < each < budget:
+                for later in range(count, at, -1):
+                    amounts[color, later] = amounts[color, later - 1]
+                amounts[color, at], count = each, count + 1
     amounts[color, count] = budget
     return count + (budget > 0)
 

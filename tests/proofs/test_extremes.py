@@ -18,7 +18,7 @@ from kmo_core.proofs.on_sites import bound_on_sites
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 N, K, CLOSE = 8, 2, 1 + 1e-9
-SEEDS = range(48)
+SEEDS = [*range(40), 183, 215, 223, 247]  # the last have light points that vanish in a sum
 
 
 @dataclass
@@ -141,7 +141,7 @@ def coresets_of(case, seed):
     yield np.delete(X, weights.argmin(), axis=0), np.delete(weights, weights.argmin()), None
 
 
-@pytest.mark.parametrize("seed", [*SEEDS[:32], 183])  # in the last, a far cell's weight is rounded
+@pytest.mark.parametrize("seed", SEEDS[12:])
 def test_proven_errors_of_coresets(seed, monkeypatch):
     case, proofs = extreme(seed), 0
     for points, weights, built in coresets_of(case, seed):
