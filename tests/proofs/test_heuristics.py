@@ -9,6 +9,7 @@ from kmo_core.solution import evaluate
 from kmo_core.solving import prove
 from kmo_core.spaces import base
 from tests.instances import blobs
+from tests.spying import calls_to
 
 
 def uniform(n, k, z=2):
@@ -69,28 +70,23 @@ def test_sites_are_priced_where_boxes_leave_a_wide_gap(monkeypatch):
     assert solve(problem).gap > 0.5
 
 
-def work_of(call, module, name, size, monkeypatch):
-    """The sum of `size` over the calls of a function."""
-    function, sizes = getattr(module, name), []
-    with monkeypatch.context() as patch:
-        patch.setattr(module, name, lambda *given: sizes.append(size(*given)) or function(*given))
-        call()
-    return sum(sizes)
-
-
 def test_steps_on_a_large_table_see_only_promising_sites(monkeypatch):
+    calls = calls_to(monkeypatch, bound, "prices")
+
     def work():
-        problem = Problem(Points(blobs(1100, 4, 6)[0]), 4, 6)
-        return work_of(lambda: solve(problem), bound, "prices", lambda c, *_: c.size, monkeypatch)
+        calls.clear()
+        solve(Problem(Points(blobs(1100, 4, 6)[0]), 4, 6))
+        return sum(costs.size for costs, *_ in calls)
 
     assert_grows_without(work, (bound, "_LARGE", np.inf), 3, monkeypatch)
 
 
 def test_most_steps_for_boxes_are_on_coarse_cells(monkeypatch):
-    def work():
-        def call():
-            solve(uniform(9000, 3), centers="free")
+    calls = calls_to(monkeypatch, core, "advance")
 
-        return work_of(call, core, "advance", lambda weights, *_: len(weights), monkeypatch)
+    def work():
+        calls.clear()
+        solve(uniform(9000, 3), centers="free")
+        return sum(len(weights) for weights, *_ in calls)
 
     assert_grows_without(work, (anywhere, "_FINEST_NEEDED", np.inf), 1.3, monkeypatch)
