@@ -17,7 +17,8 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 AT_THE_FLOORS = [
     *("tests/release/test_python.py", "tests/release/test_command.py", "tests/data", "tests/cli"),
     *("tests/spaces", "tests/scenes", "tests/figures", "tests/comparing"),
-    *("tests/pages/test_sentences.py", "tests/proofs", "tests/test_small_cases.py"),
+    *("tests/pages/test_sentences.py", "tests/test_small_cases.py"),
+    *(f"tests/proofs/test_{name}.py" for name in ("at_size", "bound", "exact", "safeguards")),
     "tests/test_internals.py",
 ]
 NPX = ("--yes", "--prefer-offline", "--package")

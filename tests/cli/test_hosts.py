@@ -6,6 +6,7 @@ import runpy
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import pytest
@@ -103,7 +104,9 @@ def guarded(monkeypatch, **changes):
             pass
 
         scope = {"type": kind, "headers": [(k.encode(), v.encode()) for k, v in headers.items()]}
-        asyncio.run(guard(app, *arguments)(scope, ignore, ignore))
+        # Once a browser test has run, Playwright's event loop occupies this thread.
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, guard(app, *arguments)(scope, ignore, ignore)).result()
         return bool(reached)
 
     return passes

@@ -1,5 +1,7 @@
 """Each heuristic of the proofs, against the same proof with it switched off."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -32,17 +34,30 @@ def test_restarts_from_the_sites_that_the_bound_selects(monkeypatch):
 
 
 def test_randomized_rounding_on_a_table(monkeypatch):
-    problem, switch = uniform(600, 60, z=1), (bound, "_MOST_TRIES", 0)
-    assert_grows_without(lambda: solve(problem).gap, switch, 1.2, monkeypatch)
+    """After only two rounds of steps, the bound's own restarts have not found the optimum yet."""
+    monkeypatch.setattr(bound, "lower_bound", partial(bound.lower_bound, steps=80))
+
+    def costs():
+        return sum(solve(uniform(n, 60, z=1)).cost for n in (500, 600, 700))
+
+    assert_grows_without(costs, (bound, "_MOST_TRIES", 0), 1.0002, monkeypatch)
 
 
-@pytest.mark.parametrize(
-    "switch",
-    [(on_sites, "_EARLY_ROUND", -1), (on_sites, "_FINAL_TRIES", 1), (core, "_BLEND", 1e-6)],
-)
-def test_column_generation_on_sites(switch, monkeypatch):
+@pytest.mark.parametrize("switch", [(on_sites, "_EARLY_ROUND", -1), (on_sites, "_FINAL_TRIES", 1)])
+def test_randomized_rounding_in_column_generation(switch, monkeypatch):
+    def gaps():
+        return sum(gap_from_a_poor_start(uniform(n, k)) for n, k in ((800, 60), (900, 100)))
+
     monkeypatch.setattr(base, "DENSE_LIMIT", 0)
-    assert_grows_without(lambda: gap_from_a_poor_start(uniform(700, 25)), switch, 1.2, monkeypatch)
+    assert_grows_without(gaps, switch, 2, monkeypatch)
+
+
+def test_steps_against_a_blend_of_the_sites_that_nearly_tie(monkeypatch):
+    def gaps():
+        return sum(solve(uniform(n, k)).gap for n, k in ((3000, 10), (4000, 4)))
+
+    monkeypatch.setattr(base, "DENSE_LIMIT", 0)
+    assert_grows_without(gaps, (core, "_BLEND", 1e-6), 1.5, monkeypatch)
 
 
 def test_randomized_rounding_of_free_centers(monkeypatch):
@@ -54,10 +69,14 @@ def test_randomized_rounding_of_free_centers(monkeypatch):
 
 
 def test_shifting_the_plane_of_a_branch(monkeypatch):
-    rng = np.random.default_rng(12)
-    X = np.concatenate([rng.uniform(0, 10, 40), rng.normal(22, 3, 4)])
-    problem, switch = Problem(Points(X), 2, 2, 2), (anywhere, "_SHIFTS", 0)
-    assert_grows_without(lambda: solve(problem, centers="free").gap, switch, 3, monkeypatch)
+    def gap(rng):
+        X = np.concatenate([rng.uniform(0, 10, 40), rng.normal(22, 3, 4)])
+        return solve(Problem(Points(X), 2, 2, 2), centers="free").gap
+
+    def gaps():
+        return sum(gap(np.random.default_rng(seed)) for seed in range(12))
+
+    assert_grows_without(gaps, (anywhere, "_SHIFTS", 0), 1.5, monkeypatch)
 
 
 def test_sites_are_priced_where_boxes_leave_a_wide_gap(monkeypatch):

@@ -140,7 +140,7 @@ def test_several_samples_give_a_better_start_than_one(monkeypatch):
 
 
 def test_many_centers_start_from_k_means_plus_plus_and_need_no_table(monkeypatch):
-    monkeypatch.setattr(sampling, "DENSE_LIMIT", 100_000)
+    monkeypatch.setattr(sampling, "_TABLE_LIMIT", 400_000)
     assert len(solve(uniform(2000, 150), certify=False).centers) == 150
     monkeypatch.setattr(search, "MOST_SAMPLED_CENTERS", 150)
     with pytest.raises(InputError, match="too many centers"):
