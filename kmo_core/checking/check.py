@@ -149,9 +149,10 @@ class Check:
                 f"Refuted: not {within}. At the worst centers{' found' * (not is_exact)}, with "
                 f"{left_out} left out, the sample {self._fault}."
             )
-            if self.proven_error is not None:
-                limit = "that" if is_exact else percent_above(self.proven_error)
-                text += f" No error is above {limit} {scope}."
+            if is_exact:
+                text += f" That is the worst case {scope}."
+            elif self.proven_error is not None:
+                text += f" The error is at most {percent_above(self.proven_error)} {scope}."
             return text if self.causes else f"{text} No single defect stands out."
         if not self.is_settled:
             return f"No error above {percent(self.epsilon)} so far. The worst case is {self.span}."
