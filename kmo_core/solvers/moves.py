@@ -25,6 +25,7 @@ _WORK_PER_NODE = 40  # settling a node of a graph takes as long as this many cos
 _CLUSTERS_EXPLORED = 3  # a candidate's search ends after about this many clusters' worth of nodes
 _DESCENT_TO_SITES, _FREE_DESCENT = (1e-4, 4), (1e-5, 30)
 """The tolerance and the most steps of Lloyd's or Weiszfeld's. Few do if a site is taken after."""
+_NEIGHBORS = 50  # of each center in a table; more spare the last pass its swaps, but take longer
 _HUBS_PER_CENTER = 4  # candidates in a round; the best centers are not always the largest hubs
 _DIMENSIONS_PER_COST = 6  # measuring along this many axes takes as long as trying a cost
 
@@ -104,6 +105,11 @@ class TableMoves(SiteMoves):
         which: Ints | None = None,
     ) -> Floats:
         return self.table.costs[candidates if which is None else np.ix_(candidates, which)]
+
+    def proposed(self, now: Assignment[SiteCenters]) -> SiteCenters:
+        """The centers' neighbors. Once they were all tried, that pass rarely has to start over."""
+        count = min(_NEIGHBORS, len(self.clients))
+        return self.at(np.argpartition(self.table.costs[now.centers], count - 1)[:, :count].ravel())
 
 
 class CoordinateMoves(Moves[Kind]):

@@ -4,13 +4,15 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
-from kmo_core import Graph, InputError, Points, Problem, solve
-from kmo_core.solvers import free, local, moves, sampling, search
+from kmo_core import Graph, InputError, Matrix, Points, Problem, solve
+from kmo_core.solvers import free, local, moves, sampling, search, swap
 from kmo_core.solvers.swap_kernels import find_swap
 from kmo_core.solvers.table import tabulate
 from tests import planted
 from tests.instances import blobs
+from tests.spying import calls_to
 
 
 def uniform(n, k, z=2, dimensions=2):
@@ -137,6 +139,17 @@ def test_several_samples_give_a_better_start_than_one(monkeypatch):
     usual = costs(problem := uniform(3000, 12), "data")
     monkeypatch.setattr(search, "_MOST_SAMPLES", 1)
     assert costs(problem, "data") > 1.02 * usual
+
+
+def test_trying_neighbors_first_spares_the_pass_over_a_table_its_swaps(monkeypatch):
+    X, swaps = blobs(1500, 6, 10)[0], []
+    problem, calls = Problem(Matrix(cdist(X, X)), 6, 10), calls_to(monkeypatch, swap, "refresh")
+    for _ in range(2):
+        calls.clear()
+        costs(problem, "data")
+        swaps.append(sum(len(table) == 1500 and slot >= 0 for table, _, slot, *_ in calls))
+        monkeypatch.setattr(moves.TableMoves, "proposed", moves.Moves.proposed)
+    assert 2 * swaps[0] < swaps[1]
 
 
 def test_many_centers_start_from_k_means_plus_plus_and_need_no_table(monkeypatch):
