@@ -298,7 +298,8 @@ def budget_for_share(
     whole = round(amount)
     if math.isclose(amount, whole, rel_tol=WEIGHT_DOUBT):
         return whole
-    return to_whole(amount) if are_whole(weights) else FractionalBudget(amount)
+    # Whole weights with no unit to be found are so large that a fraction of 1 changes nothing.
+    return to_whole(amount) if not unit and are_whole(weights) else FractionalBudget(amount)
 
 
 def _is_of_share(m: Any) -> bool:
