@@ -8,7 +8,7 @@ import numpy as np
 from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.compiled import kernel, strict_kernel
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.numerics import MOST_UNITS, WEIGHT_DOUBT, are_whole, common_unit
+from kmo_core.support.numerics import MAX_UNITS, WEIGHT_TOLERANCE, are_whole, common_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,9 @@ class Demand:
     @cached_property
     def unit(self) -> float | None:
         """The largest weight of which all weights and budgets are whole multiples, if any."""
-        unit = common_unit([self.weights, self.budgets], WEIGHT_DOUBT)
+        unit = common_unit([self.weights, self.budgets], WEIGHT_TOLERANCE)
         # What a budget leaves of a weight is a difference, so the weights' doubt must not add up.
-        if unit is not None and self.budgets.sum() <= MOST_UNITS * unit:
+        if unit is not None and self.budgets.sum() <= MAX_UNITS * unit:
             return unit
         return 1.0 if are_whole(self.weights) and are_whole(self.budgets) else None
 
@@ -77,10 +77,10 @@ class Demand:
     @cached_property
     def allowances(self) -> Floats:
         """The budgets, stretched by the doubt in weights that are not whole."""
-        return self.budgets * (1 if are_whole(self.weights) else 1 + WEIGHT_DOUBT)
+        return self.budgets * (1 if are_whole(self.weights) else 1 + WEIGHT_TOLERANCE)
 
     @cached_property
-    def most_outliers(self) -> int:
+    def max_outliers(self) -> int:
         """The most clients that can lose weight: m, if each weighs 1."""
         count = 0
         for color in np.flatnonzero(self.budgets):
@@ -120,7 +120,7 @@ def trimmed_cost(
 def _parts(weight: float, grid: float) -> tuple[float, float, float]:
     """A multiple of `grid`, the rest, and the doubt. Summed apart, they lose no light weight."""
     coarse = np.floor(weight / grid) * grid
-    return coarse, weight - coarse, 0.0 if weight == np.floor(weight) else WEIGHT_DOUBT * weight
+    return coarse, weight - coarse, 0.0 if weight == np.floor(weight) else WEIGHT_TOLERANCE * weight
 
 
 @strict_kernel

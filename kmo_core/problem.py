@@ -25,12 +25,12 @@ from kmo_core.support.arrays import (
 )
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import (
-    CHEAPEST,
-    DEAREST,
-    HEAVIEST,
+    MAX_COST,
+    MAX_WEIGHT,
+    MIN_COST,
+    MIN_LENGTH,
     ROUNDING,
-    SHORTEST,
-    WEIGHT_DOUBT,
+    WEIGHT_TOLERANCE,
     are_whole,
     common_unit,
 )
@@ -137,7 +137,7 @@ class Problem:
         largest = distances.max(initial=0)
         if largest == np.inf:
             largest = distances.max(initial=0, where=np.isfinite(distances))
-        if largest > DEAREST ** (1 / self.z):
+        if largest > MAX_COST ** (1 / self.z):
             raise InputError(
                 f"A distance of {largest:g} to the power z = {self.z:g} is too large to compute "
                 "with. Lower z or rescale the data."
@@ -161,7 +161,7 @@ class Problem:
             owner, distances = space.nearest(centers)
         costs = self.power(distances)
         cost, left_out = self.demand.split(costs)
-        if not max(CHEAPEST, SHORTEST**self.z) * self._total_weight < cost < DEAREST:
+        if not max(MIN_COST, MIN_LENGTH**self.z) * self._total_weight < cost < MAX_COST:
             kept = np.flatnonzero(left_out < self.demand.weights)
             self._require_range(cost, centers[owner[kept]], kept, distances[kept])
         return cost, owner, distances, left_out
@@ -173,16 +173,16 @@ class Problem:
     def _require_range(self, cost: float, centers: Centers, kept: Ints, ways: Floats) -> None:
         """Refuse a cost that floats cannot hold. The `kept` clients go `ways` to `centers`."""
         space, farthest = self.space, ways.max(initial=0)
-        if DEAREST < farthest < np.inf:
+        if MAX_COST < farthest < np.inf:
             raise InputError(
                 f"A distance of {farthest:g} is too large to compute with. "
                 "Rescale the data, and write inf for what is unreachable."
             )
-        is_lost = farthest > 0 and cost < CHEAPEST * self._total_weight
-        if isinstance(space, Points) and farthest < SHORTEST:  # its square may have underflowed
+        is_lost = farthest > 0 and cost < MIN_COST * self._total_weight
+        if isinstance(space, Points) and farthest < MIN_LENGTH:  # its square may have underflowed
             spots = centers if are_free(centers) else space.coordinates(centers)
             apart = np.abs(space.X[kept] - spots).max(initial=0)
-            is_lost |= 0 < apart < SHORTEST
+            is_lost |= 0 < apart < MIN_LENGTH
         if is_lost:
             raise InputError(
                 f"The distances to the power z = {self.z:g}, times their weights, are too small "
@@ -286,7 +286,7 @@ def budget_for_share(
     Equal weights go as whole points. Others are rounded to their common unit, if they have one,
     or to tenths or hundredths of it where it is more than 1% of the total.
     """
-    if unit := common_unit([weights], WEIGHT_DOUBT):
+    if unit := common_unit([weights], WEIGHT_TOLERANCE):
         counts = np.rint(weights / unit)
         units, parts = float(counts.sum()), 1
         while counts.max(initial=0) > 1 and units * parts < 100:
@@ -296,7 +296,7 @@ def budget_for_share(
     else:
         amount = share * math.fsum(weights)
     whole = round(amount)
-    if math.isclose(amount, whole, rel_tol=WEIGHT_DOUBT):
+    if math.isclose(amount, whole, rel_tol=WEIGHT_TOLERANCE):
         return whole
     # Whole weights with no unit to be found are so large that a fraction of 1 changes nothing.
     return to_whole(amount) if not unit and are_whole(weights) else FractionalBudget(amount)
@@ -314,11 +314,11 @@ def checked_weights(values: ArrayLike, n: int) -> Floats:
     weights = as_floats(values, "The weights")
     if weights.shape != (n,):
         raise InputError(f"There are {n:,} points but the weights have shape {weights.shape}.")
-    bad = np.flatnonzero(~((weights >= 0) & (weights <= HEAVIEST)))
+    bad = np.flatnonzero(~((weights >= 0) & (weights <= MAX_WEIGHT)))
     if len(bad):
         raise InputError(
             f"The weight at position {bad[0]} is {weights[bad[0]]:g}; "
-            f"weights must be finite, not negative and at most {HEAVIEST:g}."
+            f"weights must be finite, not negative and at most {MAX_WEIGHT:g}."
         )
     if not weights.any():
         raise InputError("Every weight is zero, so there is nothing to cluster.")

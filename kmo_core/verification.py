@@ -24,9 +24,9 @@ from kmo_core.support.progress import report
 
 _CLOSE = 1e-9  # relative; sums in another order differ by less
 _COST_DOUBT, _WEIGHT_DOUBT = 2e-12, 2e-15  # relative; whole weights are exact
-_MOST_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
+_MAX_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
 _SUM_DOUBT = 1e-13  # the rounding error of a long sum, as a share of its terms' sizes
-_MOST_HALVINGS = 3000  # of a box; enough for three sides to go from 1e150 to 1e-150
+_MAX_HALVINGS = 3000  # of a box; enough for three sides to go from 1e150 to 1e-150
 _NARROW = 1e-6  # a box this narrow beside its offset is moved to 0, where floats are denser
 _BLOCK = 10**6  # distances at a time, which bounds the memory at 8 MB
 
@@ -259,7 +259,7 @@ def _is_floor(clients: Floats, z: float, region: Floats, floor: float) -> bool:
         if -(1 + _SUM_DOUBT) * (weights @ u) >= floor:  # even with all costs at 0
             done += 0.5**depth
             continue
-        if not len(u) or depth > _MOST_HALVINGS:
+        if not len(u) or depth > _MAX_HALVINGS:
             return False
         low, high = X.min(axis=1).clip(low, high), X.max(axis=1).clip(low, high)
         shift = np.where(high - low < _NARROW * np.abs(low), low, 0)
@@ -285,7 +285,7 @@ def _is_floor(clients: Floats, z: float, region: Floats, floor: float) -> bool:
 
 def _has_whole_weights(task: _Task, unit: float) -> bool:
     budgets = np.array([budget for _, _, budget in task.budgets], dtype=float)
-    doubt = 2 * _WEIGHT_DOUBT if budgets.sum() <= _MOST_UNITS * unit else 0
+    doubt = 2 * _WEIGHT_DOUBT if budgets.sum() <= _MAX_UNITS * unit else 0
     return _are_multiples(np.append(task.weights, budgets), unit, doubt)
 
 

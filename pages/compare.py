@@ -19,7 +19,7 @@ from pages.frame.state import session
 from pages.frame.widgets import position, tie
 from pages.parts import guarantees, scales
 
-MOST_MAPS = 3  # side by side; more would be too narrow to read on a projector
+MAX_MAPS = 3  # side by side; more would be too narrow to read on a projector
 
 user = session()
 scene, settings = user.scene, user.settings
@@ -41,7 +41,7 @@ def gather(comparison: Comparison) -> tuple[list[Answer], list[str]]:
 def show_maps(answers: list[Answer]) -> Any:
     """A few answers side by side, or else one at a time. Returns the place for the table."""
     groups = ties(answers)
-    if 1 < len(groups) <= MOST_MAPS and len(answers) <= MOST_MAPS + 1:
+    if 1 < len(groups) <= MAX_MAPS and len(answers) <= MAX_MAPS + 1:
         picture = methods_picture(scene.plane, problem, groups, range(len(groups)))
         chart.show(picture, scene.origin)
         return st.container()

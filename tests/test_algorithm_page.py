@@ -26,4 +26,4 @@ def test_leader_guessings_figures_are_the_codes():
         ratio = leaders.LeaderSolver().ratio(Problem(Points([0, 1]), 1, z=z))
         assert f"{math.ceil(100 * ratio) / 100} for z = {z}" in PAGE
     assert f"δ = {leaders.EPSILON} and t = {leaders.STEPS}" in PAGE
-    assert f"{leaders.MOST_GUESSES:,} guesses or {leaders.MOST_PAIRS:,} pairs" in PAGE
+    assert f"{leaders.MAX_GUESSES:,} guesses or {leaders.MAX_PAIRS:,} pairs" in PAGE

@@ -23,7 +23,7 @@ class Cause:
 
 _NONE = np.empty(0, dtype=np.intp)
 # These decide only which causes are named. Lower thresholds name more, some of them by chance.
-_FEW, _MOST_FAR = 0.1, 5000
+_FEW, _MAX_FAR = 0.1, 5000
 """Far points are at most this share of the data, and this many, since each costs a search."""
 _CLIFF = 1.5  # a fall by this factor in the distance to the sample sets a group apart
 _GROUP_EXPLAINS = 1 / 4  # of the error; a group that stands apart need not be its only cause
@@ -135,7 +135,7 @@ def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> 
     demand, costs = problem.demand, evaluator.data.entry_costs(worst.centers)
     kept = demand.weights - with_budget(demand, worst.budget).left_out(costs)
     dearest = np.where(demand.weights > 0, np.maximum(costs, problem.power(best.distances)), 0)
-    count = min(int(_FEW * len(costs)) + 2, _MOST_FAR, int(np.count_nonzero(demand.weights)))
+    count = min(int(_FEW * len(costs)) + 2, _MAX_FAR, int(np.count_nonzero(demand.weights)))
     far = np.argpartition(-dearest, count - 1)[:count]
     entries = np.flatnonzero(sample.weights)
     nearest, gaps = problem.space.assign(sample.entries[entries], far)

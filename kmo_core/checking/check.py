@@ -310,7 +310,7 @@ def _searched_deeper(check: Check) -> Trials:
     """A search on part of the data finds that part's errors, so this one sees more of it."""
     evaluator, costs, first, effort = check.evaluator, check.sample_costs, check.trials, 1.0
     if evaluator.has_room and (evaluator.data.is_thinned or costs.is_thinned):
-        columns = _DEEPER * tables.MOST_COLUMNS
+        columns = _DEEPER * tables.MAX_COLUMNS
         evaluator = Evaluator(evaluator.problem, evaluator.seed, evaluator.best, columns)
         costs, effort = evaluator.costs_of(check.sample), _DEEPER / 2
     deeper = try_centers(evaluator, costs, first.sets[first.kinds == 2][:_CARRIED_OVER], effort)

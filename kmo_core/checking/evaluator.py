@@ -27,20 +27,20 @@ from kmo_core.support.numerics import PROOF_TOLERANCE, are_whole, relative_error
 from kmo_core.support.progress import report
 from kmo_core.support.wording import exact_count
 
-MOST_COLUMNS, MOST_SITES = 2000, 600
+MAX_COLUMNS, MAX_SITES = 2000, 600
 """The table of the first search. A swap reads all of it, which takes about a millisecond."""
 _GRAPH_DISTANCES = 15_000_000  # each site costs a search of the whole graph, so large ones get few
-_FEWEST_SITES = 20  # however large the graph, or a search would have nowhere to go
+_MIN_SITES = 20  # however large the graph, or a search would have nowhere to go
 _OUTLIER_SITES = 0.25  # as a share of the other sites, so that a large m cannot swell the table
-_MOST_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
+_MAX_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
 _SCORING_WORK = 300_000_000  # costs read to score all trial sets on every point; about a second
 _SETS_PER_KIND = 4, 80  # the fewest, however large the data, and enough to fill a scatter plot
-_NEAR, _FEWEST_NEAR = 0.25, 3
+_NEAR, _MIN_NEAR = 0.25, 3
 """Of the sites per center, so that a probe stays inside its cluster; and enough for a choice."""
-_MOST_MOVED = 200  # centers per probe near the best, since each one needs a ranking of all sites
-_MOST_BUDGETS = 12  # outlier counts; each needs its own climbs, so more would thin the search
+_MAX_MOVED = 200  # centers per probe near the best, since each one needs a ranking of all sites
+_MAX_BUDGETS = 12  # outlier counts; each needs its own climbs, so more would thin the search
 _BUDGET_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 1  # of m; closer near 0, where the cost falls fastest
-_COLORS_ALONE = 5  # with those shares and a count of 1, this makes _MOST_BUDGETS
+_COLORS_ALONE = 5  # with those shares and a count of 1, this makes _MAX_BUDGETS
 _SPARE_OUTLIERS = 8  # beyond twice the budget, so that `score_additions` rarely needs a full trim
 
 
@@ -113,8 +113,8 @@ class Evaluator:
         self.best = best or solve(problem, seed=seed, certify=False)
         self.budgets = outlier_budgets(problem)
         self.sites = self._pick_sites()
-        self._columns = min(columns or MOST_COLUMNS, _MOST_COSTS // len(self.sites))
-        self.has_room = self._columns < _MOST_COSTS // len(self.sites)
+        self._columns = min(columns or MAX_COLUMNS, _MAX_COSTS // len(self.sites))
+        self.has_room = self._columns < _MAX_COSTS // len(self.sites)
         """Whether a table could take more columns than this one."""
         self._known_neighbors: dict[int, Ints] = {}
         self.best_rows = np.searchsorted(self.sites, self.best.centers)
@@ -167,22 +167,22 @@ class Evaluator:
         if slot not in self._known_neighbors:
             own = np.flatnonzero(self.best.labels[self.data.columns] == slot)
             costs = self.table.costs[:, own] @ self.data.demand.weights[own]
-            count = max(_FEWEST_NEAR, int(_NEAR * len(self.sites) / self.rank))
+            count = max(_MIN_NEAR, int(_NEAR * len(self.sites) / self.rank))
             self._known_neighbors[slot] = np.argsort(costs, kind="stable")[:count].copy()
         return self._known_neighbors[slot]
 
     def _near_best(self, rng: np.random.Generator) -> Ints:
         rows = self.best_rows.copy()
-        for slot in rng.permutation(len(rows))[: rng.integers(min(len(rows), _MOST_MOVED)) + 1]:
+        for slot in rng.permutation(len(rows))[: rng.integers(min(len(rows), _MAX_MOVED)) + 1]:
             before, rows[slot] = rows[slot], rng.choice(self._neighbors(slot))
             if self.table.matroid and not self.table.allows(set(rows.tolist())):
                 rows[slot] = before
         return self.padded(rows)
 
     def _pick_sites(self) -> Ints:
-        space, rng, count = self.problem.space, self.stream(1), MOST_SITES
+        space, rng, count = self.problem.space, self.stream(1), MAX_SITES
         if isinstance(space, Graph):
-            count = int(np.clip(_GRAPH_DISTANCES // space.n_clients, _FEWEST_SITES, count))
+            count = int(np.clip(_GRAPH_DISTANCES // space.n_clients, _MIN_SITES, count))
         sites = candidate_sites(self.problem, np.arange(space.n_clients), count, rng)
         if space.sites_are_clients:  # a center on an outlier frees the budget for other points
             far = np.flatnonzero(self.best.left_out)
@@ -242,7 +242,7 @@ def outlier_budgets(problem: Problem) -> Floats:
     budgets is also spent alone.
     """
     full = problem.demand.budgets
-    if are_whole(full) and math.prod(int(budget) + 1 for budget in full) <= _MOST_BUDGETS:
+    if are_whole(full) and math.prod(int(budget) + 1 for budget in full) <= _MAX_BUDGETS:
         rows = np.array(list(product(*(range(int(budget) + 1) for budget in full))), dtype=float)
     else:
         together = np.outer(_BUDGET_SHARES, full)

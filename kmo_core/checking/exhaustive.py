@@ -14,13 +14,13 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, are_whole
 from kmo_core.support.progress import report
 
-MOST_WORK = 2e9
+MAX_WORK = 2e9
 """Counted in costs that are read, of which about a billion take a second. A check may take two."""
 _PER_OUTLIER, _PER_COLOR, _PER_PREFIX, _PER_QUESTION = 18, 66, 400, 1500
 """What else takes time in those units: per set, per prefix of a set, and per call of a matroid."""
 _BATCH_WORK = 5e7  # between two reports of progress, about a twentieth of a second
 _TYPICAL_SITES = 50  # enough to tell remote points, whose order only saves time
-_MOST_CENTERS = 30  # more make over 2³⁰ sets, which need not even be counted
+_MAX_CENTERS = 30  # more make over 2³⁰ sets, which need not even be counted
 
 
 def count_sets(problem: Problem) -> int:
@@ -32,9 +32,9 @@ def can_try_all(problem: Problem, coreset: Demand) -> bool:
     space = problem.space
     if space.n_sites * (space.n_clients + len(coreset.weights)) > DENSE_LIMIT:
         return False
-    if min(problem.k, space.n_sites) > _MOST_CENTERS:
+    if min(problem.k, space.n_sites) > _MAX_CENTERS:
         return False
-    return count_sets(problem) * _work_per_set(problem, coreset) <= MOST_WORK
+    return count_sets(problem) * _work_per_set(problem, coreset) <= MAX_WORK
 
 
 def worst_of_all(data: SampleCosts, sample: SampleCosts) -> tuple[Witness, float]:
@@ -72,7 +72,7 @@ def worst_of_all(data: SampleCosts, sample: SampleCosts) -> tuple[Witness, float
 
 def _work_per_set(problem: Problem, coreset: Demand) -> float:
     n_sites, colors = problem.space.n_sites, len(problem.demand.budgets)
-    outliers = max(problem.demand.most_outliers, coreset.most_outliers)
+    outliers = max(problem.demand.max_outliers, coreset.max_outliers)
     trimming = outliers * (_PER_OUTLIER + outliers / 4) + _PER_COLOR * colors
     prefix = _PER_PREFIX * min(problem.k / n_sites, 1) * problem.k
     asking = _PER_QUESTION * (problem.constraint is not None)

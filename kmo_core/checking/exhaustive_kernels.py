@@ -12,7 +12,7 @@ import numpy as np
 
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel, strict_kernel
-from kmo_core.support.numerics import ROUNDING, WEIGHT_DOUBT
+from kmo_core.support.numerics import ROUNDING, WEIGHT_TOLERANCE
 
 _BLOCK = 32  # costs that are summed at once if none of them is among the largest
 # The rows of a list of the most expensive points. The running weight is a compensated sum.
@@ -157,7 +157,7 @@ def _accumulate(tops: Floats, side: int, size: int) -> None:
         weight = tops[side, _WEIGHT, place]
         grown = total + weight
         error += (max(total, weight) - grown) + min(total, weight)
-        total, doubt = grown, doubt + WEIGHT_DOUBT * weight * (weight != np.floor(weight))
+        total, doubt = grown, doubt + WEIGHT_TOLERANCE * weight * (weight != np.floor(weight))
         tops[side, _THROUGH, place], tops[side, _THROUGH_ERROR, place] = total, error
         tops[side, _DOUBT, place] = doubt
 

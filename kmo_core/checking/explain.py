@@ -13,7 +13,7 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import relative_error
 
 _GROUPING_WORK = 100_000_000  # numbers compared; a picture waits for this, so well under a second
-_FEWEST_GROUPS = 10  # however large the data, or the blame would point nowhere
+_MIN_GROUPS = 10  # however large the data, or the blame would point nowhere
 _QUICK_DIMENSIONS = 4  # up to here, a k-d tree's time hardly grows with the coreset
 
 
@@ -96,7 +96,7 @@ def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
     row = space.n_clients * dimensions
     if isinstance(space, Matrix) and not space.sites_are_clients:
         row *= space.n_sites
-    limit = len(sample) if is_quick else max(_GROUPING_WORK // row, _FEWEST_GROUPS)
+    limit = len(sample) if is_quick else max(_GROUPING_WORK // row, _MIN_GROUPS)
     anchors = np.argsort(-sample.weights, kind="stable")[:limit]
     if isinstance(space, Points):
         targets = np.unique(sample.coordinates(problem)[anchors], axis=0)

@@ -13,7 +13,7 @@ from kmo_core.spaces import Points
 from kmo_core.spaces.base import Positions
 from kmo_core.support.arrays import Floats, Ints, as_floats
 from kmo_core.support.names import frame_names
-from kmo_core.support.numerics import HEAVIEST
+from kmo_core.support.numerics import MAX_WEIGHT
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,10 +103,10 @@ def as_sample(
         raise InputError(
             f"The coreset has {len(entries):,} points but its weights have shape {checked.shape}."
         )
-    bad = checked[~((checked >= 0) & (checked <= HEAVIEST))]
+    bad = checked[~((checked >= 0) & (checked <= MAX_WEIGHT))]
     if len(bad):
         raise InputError(
-            f"The coreset's weights must be finite and not negative, and at most {HEAVIEST:g}, "
+            f"The coreset's weights must be finite and not negative, and at most {MAX_WEIGHT:g}, "
             f"not {bad[0]:g}."
         )
     if not checked.any():

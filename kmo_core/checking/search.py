@@ -21,10 +21,10 @@ from kmo_core.support.numerics import ROUNDING, relative_error
 from kmo_core.support.progress import report
 
 _MOVES = 250  # at full effort: with ten centers, enough for about ten climbs
-_LEAST_WORK, _MOST_WORK = 20_000_000, 200_000_000
+_MIN_WORK, _MAX_WORK = 20_000_000, 200_000_000
 """Costs read at full effort. Small tables get more moves for free, and large ones get fewer."""
 _LAP_WORK = 400_000_000  # every center gets a move, unless they are so many that it takes longer
-_MOST_LAPS = 12  # over all aims; this ends the search on tiny tables, whose moves cost no work
+_MAX_LAPS = 12  # over all aims; this ends the search on tiny tables, whose moves cost no work
 _LAPS_PER_RETURN = 4  # to the worst sets known; more often, a climb would mostly repeat itself
 _GRADIENT_STEPS = 30  # per start of free centers; more would take time from the other starts
 _FIRST_STEP = 0.01  # of the data's width, so that a center at first stays within its cluster
@@ -51,13 +51,13 @@ def _climbs(
     """
     rng = evaluator.stream(3)
     work = len(evaluator.sites) * (len(evaluator.data.columns) + len(sample_costs.columns))
-    moves = int(effort * np.clip(_MOVES * work, _LEAST_WORK, _MOST_WORK)) // work
+    moves = int(effort * np.clip(_MOVES * work, _MIN_WORK, _MAX_WORK)) // work
     moves = max(moves, min(evaluator.rank, 1 + _LAP_WORK // work))
     known, errors = list(starts), list(_errors(evaluator, sample_costs, starts))
     aims = [(at, sign) for at in range(len(evaluator.budgets)) for sign in (1, -1)]
     aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))
     left, climbs = moves, 0
-    while left > 0 and climbs < min(effort, 1) * _MOST_LAPS * len(aims):
+    while left > 0 and climbs < min(effort, 1) * _MAX_LAPS * len(aims):
         lap, turn = divmod(climbs, len(aims))
         at, sign = aims[turn]
         if lap % _LAPS_PER_RETURN == 0:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.checking.check import QUICK, Check, try_centers
-from kmo_core.checking.evaluator import MOST_COLUMNS, Evaluator
+from kmo_core.checking.evaluator import MAX_COLUMNS, Evaluator
 from kmo_core.checking.sample import Sample, of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.errors import InputError
@@ -39,7 +39,7 @@ def error_by_size(
     """Every coreset meets the same probes and the same short search, so that they compare."""
     problem, others = evaluator.problem, others or {}
     own = [min(len(sample), builder.most) for sample in others.values()]
-    largest = max([min(MOST_COLUMNS, (builder.most + 1) // 2), *own])
+    largest = max([min(MAX_COLUMNS, (builder.most + 1) // 2), *own])
     smallest = min([max(largest // _SPAN, 2 * problem.k), largest, *own])
     steps = np.unique(np.geomspace(smallest, largest, _SIZES).round().astype(np.intp))
     seeds = _SEEDS if problem.space.n_clients <= _LARGE else 1

@@ -13,7 +13,7 @@ from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.wording import counted, exact_count, number
 
-_MOST_SHOWN = 30  # outliers, about a screenful; --out and --json list them all
+_MAX_SHOWN = 30  # outliers, about a screenful; --out and --json list them all
 _WIDEST_NAME = 50  # characters, so that one long name does not make every line wrap
 
 
@@ -91,7 +91,7 @@ def _outlier_lines(dataset: Dataset, solution: Solution) -> list[str]:
     clients = np.flatnonzero((solution.labels < 0) | (solution.left_out > 0))
     clients = clients[np.argsort(-solution.distances[clients], kind="stable")]
     names, details = [], []
-    for client in clients[:_MOST_SHOWN]:
+    for client in clients[:_MAX_SHOWN]:
         distance = solution.distances[client]
         detail = f"at distance {number(distance)}" if np.isfinite(distance) else "unreachable"
         if dataset.weights is not None:
@@ -100,8 +100,8 @@ def _outlier_lines(dataset: Dataset, solution: Solution) -> list[str]:
         names.append(_as_row(dataset, dataset.name(client), False))
         details.append(detail)
     lines = _aligned(names, details)
-    if len(clients) > _MOST_SHOWN:
-        lines.append(f"  and {len(clients) - _MOST_SHOWN:,} more, which --out and --json list")
+    if len(clients) > _MAX_SHOWN:
+        lines.append(f"  and {len(clients) - _MAX_SHOWN:,} more, which --out and --json list")
     return lines
 
 

@@ -16,7 +16,7 @@ from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 from kmo_core.support.wording import how_much_more, percent
 
-_MOST_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
+_MAX_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
 _STEPS = 16  # points on each curve; more are smoother, and each takes six local searches
 _HOLDING = 0.01  # a smaller gap between the curves hardly shows on the chart
 
@@ -96,8 +96,8 @@ def sorted_distances(problem: Problem, solution: Solution) -> SortedDistances:
     order = order[weights[order] > 0]
     ranks, is_left_out = np.cumsum(weights[order]), solution.left_out[order] > 0
     shown = np.arange(len(order))
-    if len(order) > _MOST_DRAWN:
-        quarter, last = _MOST_DRAWN // 4, len(order) - 1
+    if len(order) > _MAX_DRAWN:
+        quarter, last = _MAX_DRAWN // 4, len(order) - 1
         around_cut = np.clip(is_left_out.sum() + np.arange(quarter) - quarter // 2, 0, last)
         spread = [np.geomspace(1, last, quarter), np.linspace(0, last, quarter)]
         shown = np.unique(np.concatenate([shown[:quarter], around_cut, *spread]).astype(np.intp))

@@ -18,7 +18,7 @@ from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Ints
 
 EXACT_SECONDS = 10  # a page waits this long for its picture; more would close more gaps
-_MOST_EXTRA_CENTERS = 500  # the search slows with k + m, and the app allows m up to 5,000
+_MAX_EXTRA_CENTERS = 500  # the search slows with k + m, and the app allows m up to 5,000
 _SMALL = 250_000  # clients × sites (500 points), up to which a proof hardly delays the picture
 
 
@@ -142,8 +142,8 @@ def _with_extra_centers(problem: Problem) -> Problem:
     k = problem.k + problem.total_m
     if problem.constraint is not None:
         raise InputError("The quotas do not say where the extra centers may stand.")
-    if k > _MOST_EXTRA_CENTERS:
-        raise InputError(f"It is run with at most {_MOST_EXTRA_CENTERS} centers, not {k:,}.")
+    if k > _MAX_EXTRA_CENTERS:
+        raise InputError(f"It is run with at most {_MAX_EXTRA_CENTERS} centers, not {k:,}.")
     extended = replace(problem, k=k)
     _require_plain(extended)
     return extended.plain()

@@ -16,9 +16,9 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
 _NEIGHBORS = 20  # scikit-learn's default for LocalOutlierFactor
-_MOST_FOR_NEIGHBORS = 20_000  # points; that fit cannot be cancelled, and grows faster than n
+_MAX_FOR_NEIGHBORS = 20_000  # points; that fit cannot be cancelled, and grows faster than n
 _RESTART_WORK = 10_000_000  # points × centers × starts, so large data gets fewer than ten starts
-_MOST_WORK = 60_000_000  # centers times coordinates; one KMeans fit cannot be cancelled
+_MAX_WORK = 60_000_000  # centers times coordinates; one KMeans fit cannot be cancelled
 
 
 def coordinates(problem: Problem) -> Floats:
@@ -31,7 +31,7 @@ def coordinates(problem: Problem) -> Floats:
         raise InputError("It puts centers anywhere, so it cannot keep to listed sites or quotas.")
     if problem.k > np.count_nonzero(problem.demand.weights):
         raise InputError("It needs at least k points.")
-    if problem.k * space.X.size > _MOST_WORK:
+    if problem.k * space.X.size > _MAX_WORK:
         raise InputError("It would take minutes with this many centers and points.")
     return space.X
 
@@ -97,7 +97,7 @@ def outlier_scores(space: Space, seed: int) -> tuple[Floats, str]:
         on_globe = space.metric == "haversine"
         data = unit_vectors(space.X) if on_globe else space.X
         metric = "euclidean" if on_globe else space.metric
-        if space.n_clients > _MOST_FOR_NEIGHBORS:
+        if space.n_clients > _MAX_FOR_NEIGHBORS:
             forest = IsolationForest(random_state=seed % 2**32).fit(data)
             scores = []
             for start in range(0, len(data), 50_000):

@@ -9,7 +9,7 @@ from kmo_core.spaces import Points
 from kmo_core.support.wording import number
 
 _UNEQUAL = 10  # the other column then adds a hundredth to a squared distance
-_MOST_LOOKED_AT = 200_000  # numbers; plenty for two quantiles, and the picture waits for them
+_MAX_LOOKED_AT = 200_000  # numbers; plenty for two quantiles, and the picture waits for them
 
 
 def unequal_scales(dataset: Dataset) -> str:
@@ -17,7 +17,7 @@ def unequal_scales(dataset: Dataset) -> str:
     space = dataset.space
     if not isinstance(space, Points) or space.metric == "haversine" or dataset.scaling is not None:
         return ""
-    low, high = np.quantile(space.X[:: space.X.size // _MOST_LOOKED_AT + 1], [0.1, 0.9], axis=0)
+    low, high = np.quantile(space.X[:: space.X.size // _MAX_LOOKED_AT + 1], [0.1, 0.9], axis=0)
     spreads = high - low
     widest = int(spreads.argmax())
     others = np.delete(spreads, widest)

@@ -14,10 +14,10 @@ from kmo_core.solvers.table import priced
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 
-_MOST_CLIENTS = 20_000  # drawn from larger data, cell by cell; their shares take 40 MB
+_MAX_CLIENTS = 20_000  # drawn from larger data, cell by cell; their shares take 40 MB
 _SITES = 200  # for the trial centers; their table is then no larger than that of the shares
 _GRAPH_DISTANCES = 10_000_000  # each site costs a search of the whole graph, so large ones get few
-_FEWEST_SITES = 20  # however large the graph, or all trial centers would be alike
+_MIN_SITES = 20  # however large the graph, or all trial centers would be alike
 _FITTED, _HELD_OUT = 192, 64
 """Sets of centers. A sweep's time grows with the first; the others expose a fit to those alone."""
 _SWEEPS = 4  # in 10 dimensions, the first takes a fifth off the error, and the others 5% more
@@ -31,7 +31,7 @@ class Probes:
     ) -> None:
         self.cell_weights = cells.weights(problem)
         self.clients, self.owner, weights = _stand_ins(problem, cells, self.cell_weights, rng)
-        count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), _FEWEST_SITES, _SITES))
+        count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), _MIN_SITES, _SITES))
         # A set may have fewer than k centers, and with thousands the table would take gigabytes.
         good = best.centers if len(best.centers) <= _SITES else rng.choice(best.centers, _SITES)
         sites = np.union1d(candidate_sites(problem, self.clients, count, rng), good)
@@ -79,7 +79,7 @@ def _stand_ins(
     weights = problem.demand.weights[cells.clients]
     order = np.lexsort((rng.exponential(size=len(weights)) / weights, cells.owner))
     owner, sizes = cells.owner[order], np.bincount(cells.owner)
-    most = sizes.max() if len(order) <= _MOST_CLIENTS else max(_MOST_CLIENTS // len(sizes), 2)
+    most = sizes.max() if len(order) <= _MAX_CLIENTS else max(_MAX_CLIENTS // len(sizes), 2)
     stays = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[owner] < most
     order, owner = order[stays], owner[stays]
     weights = np.where(sizes[owner] > most, totals[owner] / most, weights[order])

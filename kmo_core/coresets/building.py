@@ -37,7 +37,7 @@ _CLOSE = 0.995  # the most that it accepts, which leaves room for another run's 
 _NEAR_ENOUGH = 0.97  # it stops above this: in the plane, within 6% of the smallest size
 _AIM = 0.985  # between the two, so that a small miss to either side still ends the search
 _SIZE_STEP = 0.005  # it also stops at sizes this close, as the error does not fall evenly
-_MOST_TRIES = 24  # enough for bisection alone; three to seven are usual
+_MAX_TRIES = 24  # enough for bisection alone; three to seven are usual
 _FIRST_PER_CENTER = 50  # points; the benchmarks need 40 to 210 to prove 10%
 _LONGEST_JUMP = 16.0  # times the size, so that a poor estimate wastes no huge build
 _SLOPES = 0.1, 1  # of log error against log size: those of cells in ten dimensions and on a line
@@ -235,7 +235,7 @@ def _smallest(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:
         builder.most,
     )
     size, tried = _FIRST_PER_CENTER * problem.k + problem.total_m, []
-    for count in range(_MOST_TRIES):
+    for count in range(_MAX_TRIES):
         if holds - fails <= 1 + int(_SIZE_STEP * holds):
             break
         size = size if fails < size < holds else max(round(math.sqrt(fails * holds)), fails + 1)

@@ -11,7 +11,7 @@ from kmo_core.problem import Problem
 from kmo_core.spaces import Graph, Matrix, Points, Space
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import DEAREST, sums_by_group
+from kmo_core.support.numerics import MAX_COST, sums_by_group
 from kmo_core.support.progress import report
 
 _GROWTH = 0.25  # of the cells split per round; one at a time proves 2% less, in ten times as long
@@ -115,7 +115,7 @@ def _spread(problem: Problem, clients: Ints, size: int, rng: np.random.Generator
     while len(middles) < size:
         report(_STAGE, len(middles) / size)
         cells, distances = nearest_cells(problem, clients, middles)
-        count, lost = 1 + int(_GROWTH * len(middles)), np.flatnonzero(distances > DEAREST)
+        count, lost = 1 + int(_GROWTH * len(middles)), np.flatnonzero(distances > MAX_COST)
         if len(lost):
             added = lost[np.argsort(rng.exponential(size=len(lost)) / weights[lost])]
         elif distances.any():
@@ -136,7 +136,7 @@ def _better_middles(
 ) -> Ints:
     """For clients of one color, the cheapest of a few members of each cell."""
     cells, distances = nearest_cells(problem, clients, middles)
-    is_reached = distances <= DEAREST
+    is_reached = distances <= MAX_COST
     clients, owner, middles = clients[is_reached], cells.owner[is_reached], cells.middles
     weights, scale = problem.demand.weights[clients], distances[is_reached].max() or 1
     measure = _distances_in_cells(problem.space, middles, clients, owner)

@@ -12,13 +12,13 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, sums_by_group
 from kmo_core.support.progress import report
 
-MOST_PAIRS = 6_000_000
+MAX_PAIRS = 6_000_000
 """Of a client and a coreset point, for optimal transport, which then takes a second or two."""
-MOST_CLIENTS, BATCH = 10_000, 2000
+MAX_CLIENTS, BATCH = 10_000, 2000
 """The network simplex is quadratic in the clients, so more than these go in batches this large."""
 _SLOWEST_SHRINKING = 0.95  # of the pairs per greedy round; any slower takes hundreds of rounds
-_MOST_UNBOUNDED = 3  # times MOST_CLIENTS: where a batch may fail, a slower table is worth it
-_MOST_PIVOTS = 10**7  # POT's default of 100,000 ends before a table of MOST_PAIRS is solved
+_MAX_UNBOUNDED = 3  # times MAX_CLIENTS: where a batch may fail, a slower table is worth it
+_MAX_PIVOTS = 10**7  # POT's default of 100,000 ends before a table of MAX_PAIRS is solved
 
 _Flows = tuple[Ints, Ints, Floats]
 """Each flow's index into the clients, its index into the coreset points, and its weight."""
@@ -73,12 +73,12 @@ def transport(
             add(sources, targets[owner], left, distances)
             break
         pairs = len(sources) * len(targets)
-        if pairs > MOST_PAIRS and pairs > _SLOWEST_SHRINKING * before:
+        if pairs > MAX_PAIRS and pairs > _SLOWEST_SHRINKING * before:
             return None
         # Outliers that are kept as they are stay out of the table, which they would swamp.
         is_kept = is_met & (np.bincount(owner, distances > 0, len(targets)) == 0)
         taken = left * is_kept[owner]
-        if pairs > MOST_PAIRS:
+        if pairs > MAX_PAIRS:
             taken = np.where(is_met[owner], left, _nearest_first(owner, distances, left, wanted))
         goes, stays = taken > 0, left - taken > ROUNDING * left
         add(sources[goes], targets[owner[goes]], taken[goes], distances[goes])
@@ -86,7 +86,7 @@ def transport(
         has_room, before = free > ROUNDING * wanted, pairs
         sources, left = sources[stays], (left - taken)[stays]
         targets, wanted = targets[has_room], free[has_room]
-        if pairs <= MOST_PAIRS and len(sources) and len(targets):
+        if pairs <= MAX_PAIRS and len(sources) and len(targets):
             for batch in _batches(len(sources), space.is_bounded):
                 table = space.transport_distances(entries[targets], clients[sources[batch]])
                 if (flows := _optimal(table, left[batch], wanted, z)) is None:
@@ -106,7 +106,7 @@ def _excess(groups: Ints, due: Floats, flow_groups: Ints, flows: Floats) -> Floa
 
 def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:
     # Where some entries are out of reach, a batch may be unable to fill its share of them.
-    if count <= MOST_CLIENTS * (1 if is_bounded else _MOST_UNBOUNDED):
+    if count <= MAX_CLIENTS * (1 if is_bounded else _MAX_UNBOUNDED):
         yield np.arange(count)
         return
     batches = np.array_split(np.random.default_rng(0).permutation(count), count // BATCH)
@@ -136,7 +136,7 @@ def _optimal(table: Floats, supply: Floats, room: Floats, z: float) -> _Flows | 
     unit = math.ldexp(1, math.frexp(supply.sum())[1])
     shares = room * (supply.sum() / room.sum()) / unit
     with warnings.catch_warnings(action="ignore"):  # the log says the same
-        plan, log = ot.emd(shares, supply / unit, costs, _MOST_PIVOTS, log=True)
+        plan, log = ot.emd(shares, supply / unit, costs, _MAX_PIVOTS, log=True)
     if log["warning"]:
         return None
     to, source = np.nonzero((plan > 0) & is_reached)  # the rest shows as weight that is unsent

@@ -14,7 +14,7 @@ from kmo_core.support.arrays import Floats, Ints
 
 PLACEMENTS = ("far", "near", "clumped", "remote")
 # The largest sizes that are benchmarked. A graph gets fewer, as each distance is a shortest path.
-MOST_POINTS, MOST_NODES = 1_000_000, 100_000
+MAX_POINTS, MAX_NODES = 1_000_000, 100_000
 _SPACING = 5.5  # between neighboring blobs of deviation 0.9, whose 3σ circles then just touch
 
 Rng = np.random.Generator
@@ -42,7 +42,7 @@ def generate(
 ) -> Dataset:
     """`n` points in all. With `sites`, centers may stand only on that many separate sites."""
     generator = GENERATORS[kind]
-    most = MOST_NODES if generator.connect else MOST_POINTS
+    most = MAX_NODES if generator.connect else MAX_POINTS
     if n > most:
         raise InputError(f"This generator makes at most {most:,} points, not {n:,}.")
     if n - outliers < max(clusters, 4):

@@ -14,7 +14,7 @@ from kmo_core.solution import Solution
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_SPOKES = 800  # lines from points to centers; more would merge into a blot
+_MAX_SPOKES = 800  # lines from points to centers; more would merge into a blot
 
 
 def bare_picture(plane: Plane) -> Picture:
@@ -122,7 +122,7 @@ def _ties(plane: Plane, solution: Solution, hue_of: Ints) -> list[Marks]:
         labels = solution.labels[edges]
         edges = edges[(labels[:, 0] == labels[:, 1]) & (labels[:, 0] >= 0)]
         clients, ends, alpha, width = edges[:, 0], plane.xy[edges[:, 1]], 0.8, 1.3
-    elif len(plane.xy) <= _MOST_SPOKES:
+    elif len(plane.xy) <= _MAX_SPOKES:
         clients = np.flatnonzero(solution.labels >= 0)
         ends, alpha, width = plane.center_xy(solution.centers)[solution.labels[clients]], 0.3, 1
     else:

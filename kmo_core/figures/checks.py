@@ -24,8 +24,8 @@ from kmo_core.support.wording import exact_count, notation, number, percent, wit
 _SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
 _SAMPLE_KEY = "● sample, with its weight as area"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
-_MOST_ENTRIES = 5000  # coreset points drawn; each is sent with a hover text of its own
-_MOST_CIRCLED = 300  # missed points; more circles would cover the map
+_MAX_ENTRIES = 5000  # coreset points drawn; each is sent with a hover text of its own
+_MAX_CIRCLED = 300  # missed points; more circles would cover the map
 _LOWEST, _HIGHEST = 1e-4, 100  # errors are clipped to these, as a log axis has no 0 and no infinity
 _SYMBOLS = ("star", "square", "triangle-up", "cross", "hexagon", "triangle-down")
 
@@ -35,7 +35,7 @@ def coreset_picture(plane: Plane, sample: Sample) -> Picture:
     if origin:
         shown = np.ones(len(origin.baseline.places), dtype=bool)
         rings = [shade.trace for shade in shade_rings(plane, origin.baseline, origin.rings, shown)]
-    entries = thin(np.arange(len(sample)), _MOST_ENTRIES)
+    entries = thin(np.arange(len(sample)), _MAX_ENTRIES)
     hue = style.INK if origin else style.color(0)
     samples = _sample_marks(plane, sample, entries, [""] * len(entries), color=hue, opacity=0.8)
     marks = [*rings, *layers.backdrop(plane), layers.gray_points(plane), samples]
@@ -45,7 +45,7 @@ def coreset_picture(plane: Plane, sample: Sample) -> Picture:
 
 def worst_case_picture(plane: Plane, check: Check) -> Picture:
     found, sample = blame(check), check.sample
-    entries = thin(np.arange(len(sample)), _MOST_ENTRIES)
+    entries = thin(np.arange(len(sample)), _MAX_ENTRIES)
     shares, group = found.entry_shares[entries], "its ring" if found.by_ring else "it"
     hover = [f"<br>{group} adds {share:+.1%} to the error" for share in shares]
     clients = _signed(found.client_shares[plane.drawn], found.shares)
@@ -251,7 +251,7 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
             marks.append(layers.circled(plane, xy, size=26))
             words.append("too heavy")
         elif cause.key.startswith("missed"):
-            xy = plane.xy[thin(cause.clients, _MOST_CIRCLED)]
+            xy = plane.xy[thin(cause.clients, _MAX_CIRCLED)]
             # A density does not show single points, so they get dots of their own.
             marks += [layers.dots(plane, xy, color=style.INK, size=4), layers.circled(plane, xy)]
             words.append("missed by the sample")

@@ -18,7 +18,7 @@ from kmo_core.figures.plane import Plane, thin
 from kmo_core.problem import Problem
 from kmo_core.support.wording import counted, notation, number, with_unit
 
-_MOST_OUTLINED = 600  # points labeled otherwise; more outlines would hide the clusters' colors
+_MAX_OUTLINED = 600  # points labeled otherwise; more outlines would hide the clusters' colors
 
 
 def methods_picture(
@@ -62,7 +62,7 @@ def _group_panel(
         notes.append(answer.difference)
     if any(not np.array_equal(each.labels, answer.labels) for each in group):
         notes.append(f"drawn: {answer.title}")
-    outlined = thin(differs, _MOST_OUTLINED)
+    outlined = thin(differs, _MAX_OUTLINED)
     size = layers.client_sizes(plane, outlined) + min(0.4 * plane.dot_size, 3)
     marks = [
         *layers.backdrop(plane),

@@ -15,7 +15,7 @@ from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.support.wording import notation, number
 
-_MOST_REMARKS = 2  # captions on wasted centers; two make the point, and more crowd the map
+_MAX_REMARKS = 2  # captions on wasted centers; two make the point, and more crowd the map
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _remarks(plane: Plane, side: Side, aware: Side) -> list[Marks]:
         return []
     if side.problem.k != aware.problem.k:
         return []
-    wasted = wasted_centers(side.solution, aware.solution)[:_MOST_REMARKS]
+    wasted = wasted_centers(side.solution, aware.solution)[:_MAX_REMARKS]
     served = (np.flatnonzero(side.solution.labels == center) for center in wasted)
     texts = [f"a whole center for {headcount(side.problem, clients)}" for clients in served]
     xy = plane.center_xy(side.solution.centers)[wasted]

@@ -12,7 +12,7 @@ from kmo_core.support.arrays import Floats, Ints
 
 _STEPS = 23  # of strength; with eleven colors, a cell fits a byte
 _CELLS = 150  # along the longer side; finer cells are sharper, but noisier and more to send
-_MOST_LONELY = 600  # dots where the shading is thinnest; more would look like a cluster's rim
+_MAX_LONELY = 600  # dots where the shading is thinnest; more would look like a cluster's rim
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class Density:
         rows, columns = distance_transform_edt(counts == 0, return_indices=True)[1]
         nearest = inside[(rows * raster.shape[1] + columns).ravel()]
         thin = np.flatnonzero((counts.ravel() > 0) & (strength < 0.26))
-        thin = thin[np.argsort(smooth[thin], kind="stable")[:_MOST_LONELY]]
+        thin = thin[np.argsort(smooth[thin], kind="stable")[:_MAX_LONELY]]
         return Density(raster, strength, nearest, inside[thin])
 
     def shaded(self, palette: Sequence[str], hues: Ints | int, top: float) -> Marks:

@@ -24,7 +24,7 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, notation, number, percent, with_unit
 
 _NAMED = 4  # members of T that fit a cell of the table
-_MOST_LABELED = 8  # members of T named on the map; more captions would crowd it
+_MAX_LABELED = 8  # members of T named on the map; more captions would crowd it
 _READING = 2.2  # times the usual pace, since each frame has a new sentence to read
 _WAITING = 30  # untried subsets on the chart: enough to show the cut, without squeezing the tried
 
@@ -283,7 +283,7 @@ def dropped_marks(plane: Plane, coreset: Coreset, subset: Ints) -> list[Marks]:
     """Crosses on the samples in T, and their names if they are few."""
     clients = coreset.clients[subset]
     crosses, named = layers.outlier_marks(plane, clients, "in T"), np.unique(clients)
-    if not 0 < len(named) <= _MOST_LABELED:
+    if not 0 < len(named) <= _MAX_LABELED:
         return [crosses]
     prefix = "row " if plane.dataset.names is None else ""
     names = [style.plain_text(layers.shortened(prefix + plane.dataset.name(c))) for c in named]

@@ -10,7 +10,7 @@ from kmo_core.figures import layers, style
 from kmo_core.figures.density import Raster
 from kmo_core.figures.lens import widened
 from kmo_core.figures.marks import Marks
-from kmo_core.figures.plane import MOST_DRAWN, Plane, thin
+from kmo_core.figures.plane import MAX_DRAWN, Plane, thin
 from kmo_core.figures.regions import Balls
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
@@ -18,7 +18,7 @@ from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.wording import number, with_unit
 
-_MOST_DISTANCES = 12_000_000  # grid cells × clients; the grid coarsens to keep the repaint quick
+_MAX_DISTANCES = 12_000_000  # grid cells × clients; the grid coarsens to keep the repaint quick
 _CELLS = 330  # along the drawn grid, for smooth contours; each cell is a byte to send
 _CONTOURS = 7  # few enough for neighboring shades to be told apart
 _AS_DEEP = 0.99  # the search for u stops short of a perfect tie
@@ -64,8 +64,8 @@ def _shaded_plane(
     space, offers = problem.space, solution.certificate
     assert isinstance(space, Points) and plane.lift and offers is not None
     offering = np.flatnonzero(offers > 0)
-    clients, box = thin(offering, MOST_DRAWN), widened(plane.bulk, 0.2)
-    coarse = Raster.over(box, min(int(np.sqrt(_MOST_DISTANCES / len(clients))), _CELLS // 2))
+    clients, box = thin(offering, MAX_DRAWN), widened(plane.bulk, 0.2)
+    coarse = Raster.over(box, min(int(np.sqrt(_MAX_DISTANCES / len(clients))), _CELLS // 2))
     blocks = np.array_split(plane.lift(coarse.middles), 20)
     depth = np.concatenate(
         [_savings(problem, offers, space.distances_from(b, clients), clients) for b in blocks]
@@ -85,7 +85,7 @@ def _shaded_sites(
     plane: Plane, problem: Problem, solution: Solution, hues: Ints, savings: Floats
 ) -> Marks:
     """Without a true plane, only the sites have a depth."""
-    sites = thin(np.flatnonzero(savings > 0), MOST_DRAWN)
+    sites = thin(np.flatnonzero(savings > 0), MAX_DRAWN)
     sites = sites[np.argsort(savings[sites])]
     favorite_client = problem.space.dense[sites].argmin(axis=1)
     owner = problem.space.distances(solution.sites, favorite_client).argmin(axis=0)

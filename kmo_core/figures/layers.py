@@ -15,13 +15,13 @@ from kmo_core.problem import are_free
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_EDGES = 12_000  # lines are SVG, which redraws slowly; a larger graph shows a sample
+_MAX_EDGES = 12_000  # lines are SVG, which redraws slowly; a larger graph shows a sample
 _NAMED_CENTERS, _NAMED_OUTLIERS = 24, 6  # more names than these would crowd a map
 _LONGEST_NAME = 24  # characters; a longer caption rarely finds room
 # A density is drawn in one gray, so its opacity stands for how light the dots would be.
 _DENSITY_STRENGTH = {FAINT: 0.5, style.GHOST: 0.3, style.GRID: 0.25}
 _CLUSTER_STRENGTH = 0.72  # so that a center stands out from its cluster
-_MOST_SVG = 1200  # more markers than this are faster in WebGL
+_MAX_SVG = 1200  # more markers than this are faster in WebGL
 
 
 def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: str) -> Panel:
@@ -41,7 +41,7 @@ def dots(
     usual: Marker = {"size": plane.dot_size, "opacity": 1, "line": {"width": 0}}
     # WebGL always covers SVG, so one map's markers must all be of one kind to stack in order.
     marks: Marks = {
-        "type": "scattergl" if len(plane.drawn) > _MOST_SVG else "scatter",
+        "type": "scattergl" if len(plane.drawn) > _MAX_SVG else "scatter",
         "mode": "markers",
         "x": xy[:, 0],
         "y": xy[:, 1],
@@ -67,7 +67,7 @@ def drawn_edges(plane: Plane) -> Ints:
     space = plane.dataset.space
     if not isinstance(space, Graph):
         return np.zeros((0, 2), dtype=np.intp)
-    return space.edges[thin(np.arange(len(space.edges)), _MOST_EDGES)]
+    return space.edges[thin(np.arange(len(space.edges)), _MAX_EDGES)]
 
 
 def edge_path(plane: Plane, edges: Ints) -> Floats:

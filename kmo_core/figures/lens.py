@@ -19,13 +19,13 @@ _OUTWARD = np.array([-1, 1, -1, 1])  # the sign of moving each side of a box out
 # The shares of the points that a side may cut off. All combinations of four are tried, so few.
 _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
 _PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
-_MOST_SORTED = 20_000  # points sampled for that; the smallest trim is then still 20 or more
+_MAX_SORTED = 20_000  # points sampled for that; the smallest trim is then still 20 or more
 _TAIL_STEPS = 8  # rounds of taking back near points; a longer chain of them stays in the margin
 _FEW = 24  # fewer points than this can be told apart in a smaller space
 _STEEPEST = 1000  # caps a slope that would be infinite, which JSON cannot hold
 _NEAR_CORNER = 0.65  # a side gets a margin only if some far point heads for it, or nearly
 _GAP = 0.08  # of the diagonal; what lies closer to the rest than this is not far
-_LEAST_GAIN = 1.8  # the margin takes room too
+_MIN_GAIN = 1.8  # the margin takes room too
 
 
 def box_around(xy: Floats, margin: float = 0.06) -> Box:
@@ -50,14 +50,14 @@ def widened(box: Box, share: float) -> Box:
 
 def find_bulk(xy: Floats, whole: Box) -> Box:
     """The box round all but the far points, or `whole` if that is hardly larger."""
-    core = _core(xy[:: len(xy) // _MOST_SORTED + 1])
+    core = _core(xy[:: len(xy) // _MAX_SORTED + 1])
     gap = max(_GAP, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(core)[::2])
     corners, rest = np.reshape(core, (2, 2)).T, xy[~is_within(xy, core)]
     for _ in range(_TAIL_STEPS):  # take back the tails, which follow without a gap
         is_near = is_within(rest, tuple(core + _OUTWARD * gap))
         core = box_around(np.vstack([corners, rest[is_near]]), 0)
     bulk = widened(core, 0.05)
-    least_gain = _LEAST_GAIN * max(1, np.sqrt(_FEW / len(xy)))
+    least_gain = _MIN_GAIN * max(1, np.sqrt(_FEW / len(xy)))
     return bulk if 0 < least_gain * span(bulk) < span(whole) else whole
 
 

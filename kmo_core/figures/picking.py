@@ -7,7 +7,7 @@ from kmo_core.figures.plane import Plane
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_DROPS = 400  # positions along one stroke, which bounds the points added and the edge tests
+_MAX_DROPS = 400  # positions along one stroke, which bounds the points added and the edge tests
 
 
 def nearest(xy: Floats, position: Floats, reach: float = np.inf) -> int | None:
@@ -22,7 +22,7 @@ def swept(xy: Floats, path: Floats, reach: float) -> Ints:
 
 def spray(path: Floats, reach: float) -> Floats:
     """One point for a click; for a stroke, points scattered along it."""
-    drops = _along(path, reach / 2)[:_MOST_DROPS]
+    drops = _along(path, reach / 2)[:_MAX_DROPS]
     if len(drops) <= 2:
         return path[-1:]
     return drops + np.random.default_rng(len(path)).normal(0, reach / 2, drops.shape)
@@ -31,7 +31,7 @@ def spray(path: Floats, reach: float) -> Floats:
 def crossed_edges(plane: Plane, path: Floats, reach: float) -> Ints:
     """The edges that a stroke crosses, or the one nearest to a click."""
     starts, ends = (plane.xy[_graph(plane).edges] @ [1, 1j]).T
-    points = _along(path, reach / 2)[:_MOST_DROPS] @ [1, 1j]
+    points = _along(path, reach / 2)[:_MAX_DROPS] @ [1, 1j]
     spans = ends - starts
     if len(points) <= 2:
         share = ((points[-1] - starts) * spans.conj()).real / np.maximum(np.abs(spans) ** 2, 1e-300)

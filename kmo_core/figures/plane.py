@@ -16,8 +16,8 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import powered
 
-MOST_DRAWN = 6000  # dots; more repaint slowly and merge anyway, so a density takes over
-_MOST_FAR = 20_000  # far points still get dots, as no density reaches them; this bounds the repaint
+MAX_DRAWN = 6000  # dots; more repaint slowly and merge anyway, so a density takes over
+_MAX_FAR = 20_000  # far points still get dots, as no density reaches them; this bounds the repaint
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
 _ALL_PAIRS = 400  # points, up to which the layout is relaxed; each round visits every pair
@@ -52,20 +52,20 @@ class Plane:
     @cached_property
     def drawn(self) -> Ints:
         """The clients that can be drawn as dots: all, or a fixed sample and the `loose` ones."""
-        sample = thin(np.arange(len(self.xy)), MOST_DRAWN)
+        sample = thin(np.arange(len(self.xy)), MAX_DRAWN)
         return np.union1d(sample, self.loose) if self.density else sample
 
     @cached_property
     def density(self) -> Density | None:
         """What stands in for the dots of large data."""
-        return Density.of(self.xy, self.bulk) if len(self.xy) > MOST_DRAWN else None
+        return Density.of(self.xy, self.bulk) if len(self.xy) > MAX_DRAWN else None
 
     @cached_property
     def loose(self) -> Ints:
         """The clients that are drawn as dots even beside a density: the far and the lonely."""
         if self.density is None:
             return self.drawn
-        return np.union1d(thin(self.far, _MOST_FAR), self.density.lonely)
+        return np.union1d(thin(self.far, _MAX_FAR), self.density.lonely)
 
     @cached_property
     def far(self) -> Ints:
@@ -100,7 +100,7 @@ class Plane:
 
     @property
     def dot_size(self) -> float:
-        return float(np.clip(130 / np.sqrt(min(len(self.xy), MOST_DRAWN)), 3.2, 9))
+        return float(np.clip(130 / np.sqrt(min(len(self.xy), MAX_DRAWN)), 3.2, 9))
 
     @property
     def remarks(self) -> list[str]:
@@ -144,7 +144,7 @@ def thin(items: Ints, most: int) -> Ints:
 
 
 def _projection(degrees: Floats) -> Projection:
-    return Projection.suiting(degrees[thin(np.arange(len(degrees)), MOST_DRAWN)])
+    return Projection.suiting(degrees[thin(np.arange(len(degrees)), MAX_DRAWN)])
 
 
 def _maps(space: Points) -> tuple[Mapping, Mapping | None, str]:

@@ -7,7 +7,7 @@ BASELINE, RINGS, SAMPLES, SUBSETS, CHOICE = range(5)
 
 def five_steps(problem: Problem, s: int) -> list[str]:
     k, m = problem.k, problem.total_m
-    extra = problem.demand.most_outliers  # m, unless points have weights
+    extra = problem.demand.max_outliers  # m, unless points have weights
     return [
         f"Cluster everything with k + {'m' if extra == m else extra} = {k + extra:,} centers: "
         "the baseline",

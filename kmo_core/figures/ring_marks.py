@@ -19,8 +19,8 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number
 
 MAP, STRIP = range(2)
-_MOST_MOVING = 2500  # dots, each redrawn in every step of a motion; a density shows the rest
-_MOST_NUMBERED = 30  # centers; a number needs a large diamond, and more of those hide the rings
+_MAX_MOVING = 2500  # dots, each redrawn in every step of a motion; a density shows the rest
+_MAX_NUMBERED = 30  # centers; a number needs a large diamond, and more of those hide the rings
 _STRIP_SCALE = 0.7  # of the map's dots, since the strip chart's rows are narrow
 
 
@@ -38,7 +38,7 @@ class RingMarks:
         plane = self.plane
         if plane.density is None:
             return plane.drawn
-        return np.union1d(thin(plane.drawn, _MOST_MOVING), thin(plane.far, _MOST_MOVING))
+        return np.union1d(thin(plane.drawn, _MAX_MOVING), thin(plane.far, _MAX_MOVING))
 
     @cached_property
     def ring_of(self) -> Ints:
@@ -94,9 +94,9 @@ class RingMarks:
         hover = [f"center {at}: {counted(size, 'point')}" for at, size in enumerate(sizes, 1)]
         marks = layers.center_marks(self.plane, xy, every, hover)
         numbered = every
-        if len(xy) > _MOST_NUMBERED:
+        if len(xy) > _MAX_NUMBERED:
             numbered = np.union1d(every[:: _tick_step(len(xy))], named)
-        size = 18 if len(xy) <= _MOST_NUMBERED / 2 else 15
+        size = 18 if len(xy) <= _MAX_NUMBERED / 2 else 15
         marks["marker"]["size"] = np.where(np.isin(every, numbered), size, marks["marker"]["size"])
         marks["marker"]["line"]["width"] = 1
         numbers = [str(at + 1) for at in numbered]

@@ -25,8 +25,8 @@ from kmo_core.support.wording import counted, number, with_unit
 
 _QUICK_TURNS = 3  # frames for all the rings after the first, which would only repeat its lesson
 _SLOW, _READING = 2.6, 2.0  # times the usual pace: to follow a motion, and to read a sentence
-_MOST_LIT = 400  # outlined points of the ring seen from close by; more would merge
-_MOST_LABELED = 8  # weights written on the map; more captions would crowd it
+_MAX_LIT = 400  # outlined points of the ring seen from close by; more would merge
+_MAX_LABELED = 8  # weights written on the map; more captions would crowd it
 _CLOSEST = 0.1  # of the bulk, so that a ring's surroundings stay in sight
 _OUTLINE: Line = {"color": style.INK, "width": 1}
 Drawing = Callable[[int], Sequence[Layer]]
@@ -135,9 +135,9 @@ class RingsFilm:
     def _slow_frames(self, turn: _Turn) -> Iterator[Frame]:
         """One ring from close by: its points, the draw, and the points moving into the samples."""
         marks, ring = self._marks, self.rings.rings[turn.rings[0]]
-        members, weights = thin(ring.members, _MOST_LIT), self.coreset.weights[turn.entries]
+        members, weights = thin(ring.members, _MAX_LIT), self.coreset.weights[turn.entries]
         chosen = self.coreset.clients[turn.entries]
-        labels = marks.weight_labels(turn.entries[-_MOST_LABELED:])
+        labels = marks.weight_labels(turn.entries[-_MAX_LABELED:])
         size_of_lit = float(np.clip(60 / np.sqrt(len(members)), 4.5, 10)) / self.plane.dot_size
 
         def lit(panel: int) -> list[Layer]:
@@ -213,7 +213,7 @@ class RingsFilm:
         one_per_ring = heaviest[
             np.sort(np.unique(self.coreset.ring[heaviest], return_index=True)[1])
         ]
-        labels = self._marks.weight_labels(one_per_ring[:_MOST_LABELED], is_minor=True)
+        labels = self._marks.weight_labels(one_per_ring[:_MAX_LABELED], is_minor=True)
 
         def draw(panel: int) -> list[Layer]:
             faded = [turn.faded[panel] for turn in sampled]

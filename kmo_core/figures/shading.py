@@ -13,8 +13,8 @@ from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
 
-_MOST_CELLS = 120  # centers whose bands are clipped, which takes time quadratic in their number
-_MOST_HALOS = 2500  # they are wide and translucent, so more add only time
+_MAX_CELLS = 120  # centers whose bands are clipped, which takes time quadratic in their number
+_MAX_HALOS = 2500  # they are wide and translucent, so more add only time
 Bands = dict[tuple[int, int], Floats]
 """The outlines of rings, by level and center. Empty where they cannot be drawn."""
 
@@ -37,7 +37,7 @@ def shade_rings(
         return _filled(bands, shown)
     if len(edges := layers.drawn_edges(plane)):
         return _edges(plane, edges, baseline, rings, shown)
-    clients = thin(plane.drawn[shown[baseline.owner[plane.drawn]]], _MOST_HALOS)
+    clients = thin(plane.drawn[shown[baseline.owner[plane.drawn]]], _MAX_HALOS)
     clients = clients[np.argsort(rings.levels[clients], kind="stable")]
     levels, hues = rings.levels[clients], style.colored(baseline.owner[clients])
     halo = hues | {"size": 2.6 * plane.dot_size, "opacity": np.where(levels % 2, 0.1, 0.28)}
@@ -46,7 +46,7 @@ def shade_rings(
 
 def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
     """Whole circles would overlap, so each band is clipped to its center's cell."""
-    if plane.lift is None or len(baseline.places) > _MOST_CELLS:
+    if plane.lift is None or len(baseline.places) > _MAX_CELLS:
         return {}
     outermost = np.zeros(len(baseline.places))
     for ring in rings.rings:

@@ -41,7 +41,7 @@ _FINEST_NEEDED = 8000  # up to this many cells, one level is as quick as two
 _COARSE_ROUNDS, _FINE_ROUNDS = 9, 3  # the fine level only adjusts what the coarse one found
 _CORE_ENTRIES = 1_000_000  # 8 MB; a larger core takes fewer rounds, but each step is slower
 _POSITIONS, _POSITIONS_PER_CENTER = 1500, 80  # the most in a core, however short their rows are
-_LEAST_NEW = 0.5  # of the open positions; so many new ones join a core even if it is full
+_MIN_NEW = 0.5  # of the open positions; so many new ones join a core even if it is full
 _CLOSE_ENOUGH = 1e-3  # a gap that is hardly more than cells and boxes give away
 _WORTH_BRANCHING = (3e-3, 1e-2)  # the gap on small data and on large, as it takes 3 times as long
 _SHIFTS = 2  # of a plane that closes half the gap; on the airports they take it from 0.5% to 0.2%
@@ -247,7 +247,7 @@ class _Positions(Candidates[FreeCenters]):
         needed = np.vstack([state.opened_at[: self._most // 2], self.level.now.centers])
         wanted, least = (
             np.vstack([needed, self._fresh])[: self._most],
-            (1 + _LEAST_NEW) * len(needed),
+            (1 + _MIN_NEW) * len(needed),
         )
         blocks, size, count, step = [], 0.0, 0, 1 + BLOCK // 4 // len(ceilings)
         while count < len(wanted) and (size < _CORE_ENTRIES or count < least):

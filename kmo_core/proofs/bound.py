@@ -28,8 +28,8 @@ _SMALLEST_SCALE = 1e-3  # of the first steps' length; ten halvings leave nothing
 _MEMORY = 0.2  # the latest round's weight in the average of what was opened
 _LARGE = 1_000_000  # costs in a table; below this, a step over all sites takes under a millisecond
 _PROMISING_SHARE, _PROMISING_PER_CENTER = 0.1, 4  # fewer make a round quicker, but overlook more
-_MOST_WORK, _FEWEST_ROUNDS = 20_000_000_000, 5  # costs times steps: under half a minute
-_MOST_TRIES, _TRYING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
+_MAX_WORK, _MIN_ROUNDS = 20_000_000_000, 5  # costs times steps: under half a minute
+_MAX_TRIES, _TRYING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
 OPEN = 1e-3
 """A candidate that was opened less than this has not been chosen for a long time."""
 
@@ -79,7 +79,7 @@ def lower_bound(
     best = latest if latest.value > 0 else _bound_at(table, np.zeros(len(u)), centers)
     record, direction, scale = latest.value, np.zeros(len(u)), 1.0
     last_useful, opened = np.full(len(table.sites), -np.inf), np.zeros(len(table.sites))
-    steps = min(steps, max(_MOST_WORK // table.costs.size, _FEWEST_ROUNDS * _ROUND))
+    steps = min(steps, max(_MAX_WORK // table.costs.size, _MIN_ROUNDS * _ROUND))
     for step in range(0, steps, _ROUND):
         if rounded(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
             break
@@ -122,7 +122,7 @@ def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator)
         np.maximum(bound.opened[rows], OPEN),
         search,
         (cost, np.searchsorted(rows, bound.centers)),
-        min(_MOST_TRIES, _TRYING_WORK // few.costs.size),
+        min(_MAX_TRIES, _TRYING_WORK // few.costs.size),
         rounded(table, bound.value),
         rng,
     )

@@ -25,7 +25,7 @@ HIGHEST_U = 11
 REACH = 12  # farther than this from MEAN, no client's cost is below its u
 # The columns of a box. Its cells are the first COUNT of the list for its DEPTH.
 LOW, HIGH, DEPTH, COUNT = 0, 3, 6, 7
-MOST_DEPTH = 400
+MAX_DEPTH = 400
 """Several times what 53 bits on three axes need. A deeper box keeps the bound that it has."""
 _WORK_PER_BOX = 20  # a box's own handling takes about as long as this many cells
 _Lists = NDArray[np.int32]

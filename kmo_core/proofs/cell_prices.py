@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.proofs.box_kernels import COUNT, HIGH, LOW, MOST_DEPTH, explore_boxes
+from kmo_core.proofs.box_kernels import COUNT, HIGH, LOW, MAX_DEPTH, explore_boxes
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, rounding_allowance
@@ -15,7 +15,7 @@ _LIGHTEST = 0.01  # of the mean weight; low enough to leave ordinary weights the
 _WORK_BETWEEN_REPORTS = 10_000_000  # cells, about a tenth of a second
 _BOXES_BETWEEN_REPORTS = 20_000  # the same for small boxes, each of which is recorded
 _PATIENCE = 8  # reports, after which the tolerance doubles: a looser bound for fewer boxes
-_MOST_DOUBLINGS = 8  # by then the bound is too weak to wait for, and every open box is closed
+_MAX_DOUBLINGS = 8  # by then the bound is too weak to wait for, and every open box is closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,15 +91,15 @@ def least_price(
 
     `box` is the lowest and the highest corner. The floor aims to be within `tolerance`.
     """
-    dimensions, stack = box.shape[1], np.zeros((MOST_DEPTH + 1, COUNT + 1))
+    dimensions, stack = box.shape[1], np.zeros((MAX_DEPTH + 1, COUNT + 1))
     stack[0, LOW : LOW + dimensions], stack[0, HIGH : HIGH + dimensions] = box
-    stack[0, COUNT], lists = len(table), np.empty((MOST_DEPTH, len(table)), dtype=np.int32)
+    stack[0, COUNT], lists = len(table), np.empty((MAX_DEPTH, len(table)), dtype=np.int32)
     lists[0], state = np.arange(len(table)), np.array([1, known, 0.0])
     seen: list[Floats] = []
     while state[0]:
         report("Searching boxes", 0)
         doublings, room = len(seen) // _PATIENCE, np.empty((_BOXES_BETWEEN_REPORTS, 4))
-        loose = tolerance * 2**doublings if doublings <= _MOST_DOUBLINGS else np.inf
+        loose = tolerance * 2**doublings if doublings <= _MAX_DOUBLINGS else np.inf
         given = (table, z, rounding_allowance(1, len(table)), dimensions, stack, lists, state)
         seen.append(room[: explore_boxes(*given, loose, _WORK_BETWEEN_REPORTS, room)])
     return float(state[2]), float(state[1]), np.vstack(seen)

@@ -15,8 +15,8 @@ from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
 
-MOST_NODES = 30_000  # of a graph, whose proof then takes about a minute
-MOST_WORK = {"euclidean": 2 * 10**10, "other": 10**10}
+MAX_NODES = 30_000  # of a graph, whose proof then takes about a minute
+MAX_WORK = {"euclidean": 2 * 10**10, "other": 10**10}
 """For a proof that prices every site: sites × clients × dimensions, of which ten or more count.
 Either takes up to about a minute; Euclidean distances are compiled, and so twice as quick."""
 BOX_DIMENSIONS, BOX_CENTERS = 3, 200
@@ -136,9 +136,9 @@ def _nearest_points(space: Points, spots: Floats) -> Ints:
 def _can_price_sites(problem: Problem) -> bool:
     space = problem.space
     if space.is_dense or not isinstance(space, Points):
-        return space.is_dense or space.n_clients <= MOST_NODES
+        return space.is_dense or space.n_clients <= MAX_NODES
     work = space.n_sites * space.n_clients * max(space.X.shape[1], 10)
-    return work <= MOST_WORK.get(space.metric, MOST_WORK["other"])
+    return work <= MAX_WORK.get(space.metric, MAX_WORK["other"])
 
 
 def _can_search_boxes(problem: Problem) -> bool:

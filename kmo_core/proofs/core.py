@@ -24,7 +24,7 @@ from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import SINGLE_PRECISION
 from kmo_core.support.progress import portion, report
 
-_STALLED, _MOST_IDLE = 0.03, 2
+_STALLED, _MAX_IDLE = 0.03, 2
 """A round that closes less of the gap is idle. One such round is often followed by a good one."""
 _ROOM = 0.3  # of a distance; how far u may rise on one core. More room makes each row longer.
 _BLEND = 0.7  # of the gap per center; sites that save this much less are still opened a little
@@ -180,7 +180,7 @@ def raise_bound(
         state, idle = replace(state, value=value), idle + 1 if is_idle else 0
         best = state if value > best.value else best
         is_close = ascent.cost <= best.value * (1 + candidates.close_enough)
-        if is_close or idle == _MOST_IDLE or candidates.spent > 1:
+        if is_close or idle == _MAX_IDLE or candidates.spent > 1:
             break
     return best
 

@@ -19,7 +19,7 @@ Answer = tuple[str, Ints | None, float]
 
 _POLL_SECONDS = 0.05  # how long a cancelled run may go on
 _GRACE_SECONDS = 0.2  # HiGHS looks at its own clock only now and then
-_MOST_REUSED = 50_000  # variables; a process keeps the memory that a larger program took
+_MAX_REUSED = 50_000  # variables; a process keeps the memory that a larger program took
 
 
 class _Worker:
@@ -71,7 +71,7 @@ def run_highs(program: dict[str, Any]) -> Answer:
                 latest = answers.get(timeout=_POLL_SECONDS)
         return latest
     finally:
-        if latest[0] != "Running" and len(program["objective"]) <= _MOST_REUSED and not _idle:
+        if latest[0] != "Running" and len(program["objective"]) <= _MAX_REUSED and not _idle:
             _idle.append(worker)
         else:
             worker.stop()

@@ -25,10 +25,10 @@ from kmo_core.support.progress import portion
 _CLOSE_ENOUGH = 5e-4  # a gap that nobody would wait to see narrowed
 # Work is counted in entries of a core, of which about a billion take a second.
 _QUICK_WORK = 1.5e9  # past this, the gap that is close enough grows with the work spent
-_MOST_WORK = 25e9  # keeps the largest problems that are priced within a minute
+_MAX_WORK = 25e9  # keeps the largest problems that are priced within a minute
 _CORE_ENTRIES = 5_000_000  # 40 MB; a larger core takes fewer rounds, but each step is slower
-_LEAST_NEW_SITES = 100  # in a core, even if the open ones already fill it
-_MOST_ROUNDS = 16  # a backstop, as idle rounds or the work end most runs sooner
+_MIN_NEW_SITES = 100  # in a core, even if the open ones already fill it
+_MAX_ROUNDS = 16  # a backstop, as idle rounds or the work end most runs sooner
 _EARLY_ROUND, _EARLY_TRIES = 3, 2
 """Steps aim at the best cost known, so better centers are looked for as soon as sites stand out."""
 _FINAL_TRIES, _WORK_PER_TRY = 20, 2e8  # of rounding; each try is a swap search
@@ -47,7 +47,7 @@ def bound_on_sites(
     If `may_improve`, swaps among the sites that the bound opens look for better centers.
     """
     sites = _Sites(problem, centers, rng, may_improve, tolerance or _CLOSE_ENOUGH)
-    state = raise_bound(sites, DualState(centers[:0]), _MOST_ROUNDS)
+    state = raise_bound(sites, DualState(centers[:0]), _MAX_ROUNDS)
     if may_improve:
         with portion(1, 1, "Looking for better centers"):
             sites.improve_centers(state, _FINAL_TRIES)
@@ -86,7 +86,7 @@ class _Sites(Candidates[SiteCenters]):
         needed, ceilings = np.union1d(self.centers, state.opened_at), self.ascent.ceilings()
         found = list(self.pricing.rows(needed, ceilings))
         per_site = 1 + sum(len(entries[1]) for _, entries in found) / len(needed)
-        count = max(int(_CORE_ENTRIES / per_site) - len(needed), _LEAST_NEW_SITES)
+        count = max(int(_CORE_ENTRIES / per_site) - len(needed), _MIN_NEW_SITES)
         order = np.argsort(self._appeal)
         found += self.pricing.rows(order[~np.isin(order, needed)][:count], ceilings)
         sites, core = (
@@ -108,7 +108,7 @@ class _Sites(Candidates[SiteCenters]):
 
     @property
     def spent(self) -> float:
-        return self.pricing.work / _MOST_WORK
+        return self.pricing.work / _MAX_WORK
 
     def improve_centers(self, state: DualState[SiteCenters], tries: int) -> None:
         """Swap searches among the open sites: from the centers so far, then from random draws."""

@@ -17,8 +17,8 @@ from kmo_core.support.progress import report
 
 _STAGE = "Pricing every site"
 _SITES_PER_BLOCK = 64  # smaller blocks skip more clients, but each block must look at them all
-_MOST_COSTS = 300_000  # at a time: 2.4 MB, which stays in the processor's cache
-_LEAST_SITES = 16  # at a time, for the compiled distances to be worth gathering the clients
+_MAX_COSTS = 300_000  # at a time: 2.4 MB, which stays in the processor's cache
+_MIN_SITES = 16  # at a time, for the compiled distances to be worth gathering the clients
 # Work is counted in entries of a core. These say what takes how long in that unit.
 _WORK_PER_NODE, _WORK_PER_COST, _WORK_PER_AXIS, _WORK_IF_NOT_EUCLIDEAN = 60, 2, 1 / 4, 10
 
@@ -65,7 +65,7 @@ class PointPricing:
             is_near = space.distances_from(middle)[0] <= (reach + radius) * (1 + SINGLE_PRECISION)
             clients = np.flatnonzero(is_near)
             self.work += per_cost * (len(block) * len(clients) + len(reach))
-            step = _LEAST_SITES + _MOST_COSTS // (1 + len(clients))
+            step = _MIN_SITES + _MAX_COSTS // (1 + len(clients))
             for first in range(0, len(block), step):
                 distances = space.distances_from(spots[first : first + step], clients)
                 yield block[first : first + step], clients, self.problem.power(distances)
@@ -79,7 +79,7 @@ class GraphPricing:
     def prices(self, u: Floats) -> Floats:
         """Each client's search ends at its own u."""
         n, weights = self.graph.n_clients, self.problem.demand.weights
-        rho, step = np.zeros(n), 1 + 10 * _MOST_COSTS // n
+        rho, step = np.zeros(n), 1 + 10 * _MAX_COSTS // n
         for first in range(0, n, step):
             report(_STAGE, first / n)
             clients = np.arange(first, min(first + step, n))
@@ -91,7 +91,7 @@ class GraphPricing:
     def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, Entries]]:
         n, radius = self.graph.n_clients, ceilings.max() ** (1 / self.problem.z)
         links, room, limits = self._search
-        for first in range(0, len(sites), step := 1 + _MOST_COSTS // n):
+        for first in range(0, len(sites), step := 1 + _MAX_COSTS // n):
             some = sites[first : first + step]
             costs, sources = np.full((len(some), n), np.inf), self.graph.site_nodes[some]
             settled = fill_costs(links, room, sources, radius, limits, self.problem.z, costs)

@@ -13,7 +13,7 @@ from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
 
-_MOST_CENTERS = 4000  # their sample's table then has some 50 million costs, or 400 MB
+_MAX_CENTERS = 4000  # their sample's table then has some 50 million costs, or 400 MB
 _CLIENTS, _SITES = 2000, 600
 """Of a sample, before those that k and m add. It is small, as rings need only a rough baseline."""
 _WORTH_SAMPLING = 3  # times the sample's table; up to this, the proven τ is worth the longer search
@@ -36,7 +36,7 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
 
     That is Observation 1 of the paper. Swap search comes within 5 of those centers for z = 1.
     """
-    space, extra = problem.space, problem.demand.most_outliers
+    space, extra = problem.space, problem.demand.max_outliers
     clients_are_enough = space.sites_are_clients and problem.constraint is None
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
     n_clients, n_sites = _CLIENTS + extra, _SITES + 2 * (problem.k + extra)
@@ -47,10 +47,10 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
         else DENSE_LIMIT
     )
     is_sampled = n_places * space.n_clients > room
-    if is_sampled and problem.k + extra > _MOST_CENTERS:
+    if is_sampled and problem.k + extra > _MAX_CENTERS:
         raise InputError(
             f"The paper's baseline needs k + m = {problem.k + extra:,} centers, and at this size "
-            f"at most {_MOST_CENTERS:,} can be placed. Lower m, or choose the default method."
+            f"at most {_MAX_CENTERS:,} can be placed. Lower m, or choose the default method."
         )
     if is_sampled:
         everyone = weigh_clients(problem, rng)

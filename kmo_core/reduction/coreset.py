@@ -8,7 +8,7 @@ from kmo_core.cost import Demand
 from kmo_core.problem import Problem
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
-from kmo_core.support.numerics import COUNTABLE
+from kmo_core.support.numerics import MAX_EXACT_INTEGER
 
 _Entries = tuple[
     Ints, Floats, int
@@ -39,7 +39,7 @@ class Coreset:
 
 def has_copies(demand: Demand) -> bool:
     """Whether each client can count as a whole number of equal copies, as in the paper."""
-    return demand.unit is not None and demand.weights.sum() < COUNTABLE * demand.unit
+    return demand.unit is not None and demand.weights.sum() < MAX_EXACT_INTEGER * demand.unit
 
 
 def sample_coreset(

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.numerics import DEAREST
+from kmo_core.support.numerics import MAX_COST
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Rings:
 
 def cut_rings(problem: Problem, baseline: Baseline, tau: float) -> Rings:
     demand = problem.demand
-    reached = baseline.distances <= DEAREST
+    reached = baseline.distances <= MAX_COST
     cost = demand.weights[reached] @ problem.power(baseline.distances[reached])
     radius = float((cost / (tau * demand.weights.sum())) ** (1 / problem.z))
     levels = ring_index(np.where(reached, baseline.distances, np.inf), radius)

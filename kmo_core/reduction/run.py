@@ -20,7 +20,7 @@ from kmo_core.support.progress import portion, report
 BASELINE, SAMPLING, ENUMERATION = range(3)
 _PREPARING = _SCORING = 0.05  # of the progress bar; the enumeration takes most of the time
 _TABLE_SIZE = 6_000_000  # every subset that is visited costs a few passes over the table
-_MOST_SITES = 1000  # where the space holds no table, since each site's row must then be computed
+_MAX_SITES = 1000  # where the space holds no table, since each site's row must then be computed
 _SITES_PER_CENTER = 4  # at least, even beyond _TABLE_SIZE, so that the plain solver has a choice
 
 
@@ -81,7 +81,7 @@ def coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) 
     space, size = problem.space, len(coreset)
     count = _TABLE_SIZE // size
     if not space.is_dense:
-        count = min(count, _MOST_SITES, DENSE_LIMIT // space.row_work(size))
+        count = min(count, _MAX_SITES, DENSE_LIMIT // space.row_work(size))
     count = max(count, min(_SITES_PER_CENTER * problem.k, DENSE_LIMIT // size), problem.k)
     sites = candidate_sites(problem, coreset.clients, count, rng)
     return tabulate(problem, sites, coreset.clients, coreset.weights)

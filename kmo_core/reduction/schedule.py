@@ -25,7 +25,7 @@ from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE
 
 Ending = Literal["exhausted", "pruned", "budget"]
 
-_MOST_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
+_MAX_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
 _PER_ENTRY, _PER_VISIT = 6, 100  # about the numbers that a visit holds, beside its centers
 _BOUND_STARTS, _BOUND_STEPS = 2, 300
 """The effort for the bound. Less is quicker and still valid, but rules out fewer subsets."""
@@ -38,7 +38,7 @@ def schedule_subsets(
     table: CostTable, is_divisible: Bools, settings: Reduction, rng: np.random.Generator
 ) -> "Schedule":
     recorded = _PER_ENTRY * subsets.most_entries(table.demand) + table.k + _PER_VISIT
-    affordable = _MOST_RECORDED // recorded
+    affordable = _MAX_RECORDED // recorded
     budget = max(min(settings.budget, affordable), 1)
     if settings.enumeration == "pruned" and table.demand.budgets.any():
         return _Pruned(table, is_divisible, budget, settings.tolerance, rng)

@@ -37,7 +37,7 @@ class Subset:
 
 def most_entries(demand: Demand) -> int:
     """The size of the largest subset: m, or more where entries weigh less than 1."""
-    return max(min(int(demand.budgets.sum()), len(demand.weights)), demand.most_outliers)
+    return max(min(int(demand.budgets.sum()), len(demand.weights)), demand.max_outliers)
 
 
 def entry_sets(demand: Demand, order: Ints) -> Iterator[Ints]:

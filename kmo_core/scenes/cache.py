@@ -29,7 +29,7 @@ _ROOM = MEMORY // 2  # for the results on one dataset, so that they cannot push 
 _LOOKED_AT = 200  # items of a long list stand for the rest, so that weighing a result stays quick
 # Clients × sites, about 1,400 points. Larger work waits apart, so small scenes stay responsive.
 _HEAVY_PAIRS = 2_000_000
-_MOST_TIMES = 2000  # times are tiny, so this only stops a long-lived sample's list from growing
+_MAX_TIMES = 2000  # times are tiny, so this only stops a long-lived sample's list from growing
 _lock = Lock()
 
 
@@ -40,7 +40,7 @@ class DatasetCache:
         self.dataset = replace(dataset, space=copy(dataset.space))
         self._is_heavy = dataset.space.n_clients * dataset.space.n_sites > _HEAVY_PAIRS
         self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(inf, itemgetter(1))
-        self._seconds: LRUCache[Hashable, float] = LRUCache(_MOST_TIMES)
+        self._seconds: LRUCache[Hashable, float] = LRUCache(_MAX_TIMES)
 
     @property
     def size(self) -> int:

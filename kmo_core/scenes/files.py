@@ -11,8 +11,8 @@ from kmo_core.errors import InputError
 from kmo_core.spaces import Graph, Matrix, Points, Space
 
 FORMAT, VERSION = "kmo-scene", 1
-MOST_NUMBERS = 10_000_000  # about 200 MB of JSON, which is built in memory for a download
-_MOST_NODES = 1_000_000  # a file of a few bytes can claim any count, and each node takes memory
+MAX_NUMBERS = 10_000_000  # about 200 MB of JSON, which is built in memory for a download
+_MAX_NODES = 1_000_000  # a file of a few bytes can claim any count, and each node takes memory
 _COLUMNS = {"names": object, "rows": np.intp, "weights": float, "known_labels": np.intp}
 _UNITS_BY_TITLE = {
     "Minnesota roads": "km",
@@ -102,9 +102,9 @@ def _space(saved: dict[str, Any], names: list[str] | None) -> Space:
     if saved["kind"] == "points":
         return Points(saved["points"], saved["metric"], saved["sites"])
     if saved["kind"] == "graph":
-        if saved["nodes"] > _MOST_NODES:
+        if saved["nodes"] > _MAX_NODES:
             raise InputError(
-                f"The scene claims more than {_MOST_NODES:,} nodes, which is the limit."
+                f"The scene claims more than {_MAX_NODES:,} nodes, which is the limit."
             )
         return Graph(saved["edges"], nodes=saved["nodes"], sites=saved["sites"])
     table = np.array(saved["table"], dtype=float)

@@ -31,8 +31,8 @@ from kmo_core.solving import at_least_as_good, from_trace, prove, solve
 from kmo_core.spaces import Points
 from kmo_core.support.lazy import cached_property
 
-_MOST_SAMPLES = 20_000  # each coreset point is drawn as a dot, and is a column of the cost table
-_MOST_DROPPED = 200_000  # entries over all subsets, each of which the player must draw
+_MAX_SAMPLES = 20_000  # each coreset point is drawn as a dot, and is a column of the cost table
+_MAX_DROPPED = 200_000  # entries over all subsets, each of which the player must draw
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Scene:
     @property
     def reduction(self) -> Reduction:
         names = ("s", "tau", "enumeration", "repeats", "solver")
-        budget = min(self.settings.budget, max(_MOST_DROPPED // max(self.problem.total_m, 1), 1))
+        budget = min(self.settings.budget, max(_MAX_DROPPED // max(self.problem.total_m, 1), 1))
         return Reduction(budget=budget, **{name: getattr(self.settings, name) for name in names})
 
     @property
@@ -169,16 +169,16 @@ class Scene:
             ("coreset", settings.tau, settings.s),
             lambda: run.draw(self.problem, self.rings(), self.reduction, settings.seed),
         )
-        if len(coreset) > _MOST_SAMPLES:
+        if len(coreset) > _MAX_SAMPLES:
             raise InputError(
                 f"These settings give a coreset of {len(coreset):,} samples, and the app takes at "
-                f"most {_MOST_SAMPLES:,}. Lower s or m."
+                f"most {_MAX_SAMPLES:,}. Lower s or m."
             )
         return coreset
 
     def refuse_large_coreset(self) -> None:
         """No coreset is larger than the data, so that of small data need not be drawn."""
-        if self.dataset.space.n_clients > _MOST_SAMPLES:
+        if self.dataset.space.n_clients > _MAX_SAMPLES:
             self.coreset()
 
     def coreset_table(self, coreset: Coreset) -> CostTable:

@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from kmo_core.comparing.methods import METHODS
 from kmo_core.coresets.building import CORESET_METHODS
-from kmo_core.data.generators import GENERATORS, MOST_NODES, MOST_POINTS, PLACEMENTS
+from kmo_core.data.generators import GENERATORS, MAX_NODES, MAX_POINTS, PLACEMENTS
 from kmo_core.data.samples import SAMPLES
 
 Limits = tuple[tuple[str, int], ...]
@@ -52,7 +52,7 @@ class Settings:
         | {key: each.title for key, each in SAMPLES.items()},
         unlisted=OWN_DATA,
     )
-    n: int = _setting(240, "Points", low=8, high=MOST_POINTS, step=20)
+    n: int = _setting(240, "Points", low=8, high=MAX_POINTS, step=20)
     clusters: int = _setting(3, "Clusters", low=1, high=12)
     outliers: int = _setting(6, "Outliers", low=0, high=5000)
     placement: str = _setting("far", "Outliers lie", choices={p: p.title() for p in PLACEMENTS})
@@ -156,7 +156,7 @@ class Settings:
         """How many points the generator can make, with room for its outliers and clusters."""
         is_graph = self.is_generated and GENERATORS[self.data].connect
         fewest = max(RULES["n"]["low"], self.outliers + max(self.clusters, 4))
-        return fewest, MOST_NODES if is_graph else MOST_POINTS
+        return fewest, MAX_NODES if is_graph else MAX_POINTS
 
     def with_data(self, data: str, **suggested: Any) -> "Settings":
         """On other data, without what only made sense for the old."""

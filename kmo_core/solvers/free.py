@@ -7,16 +7,16 @@ from kmo_core.problem import Problem
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.solvers.local import free_moves, improve, spread_centers
-from kmo_core.solvers.search import MOST_SAMPLED_CENTERS, rough_answers, validation_sample
+from kmo_core.solvers.search import MAX_SAMPLED_CENTERS, rough_answers, validation_sample
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import ROUNDING
 
-_FEWEST_STARTS, _AGREEING = 10, 1.002
+_MIN_STARTS, _AGREEING = 10, 1.002
 """Once there are this many starts, and half come this close to the best, more rarely help."""
 _SCREENING, _REFINING = (1e-3, 10), (1e-5, 50)
 """The tolerance and the most steps: enough to rank the starts, and then to settle the best one."""
-_MOST_STEPS = 300  # as in scikit-learn's KMeans
+_MAX_STEPS = 300  # as in scikit-learn's KMeans
 _RIVAL_TOLERANCE = 1e-6  # for k-means--; so small that it never loses by stopping early
 _SMALL = 1_000_000  # coordinates times centers; up to here, the last steps go on to the last digit
 _TRIMMING_WORK = 10  # a step's trimming and moving take as long as this many more centers
@@ -29,11 +29,11 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
     """
     space, moves = euclidean_points(problem), free_moves(problem)
     whole = moves.cloud
-    is_many = problem.k > MOST_SAMPLED_CENTERS
+    is_many = problem.k > MAX_SAMPLED_CENTERS
     start = spread_centers(moves, rng) if is_many else _from_samples(problem, space, whole, rng)
     centers = improve(moves, start, rng)
     if whole.columns.size * (problem.k + _TRIMMING_WORK) <= _SMALL:
-        centers = descend(whole, centers, ROUNDING, _MOST_STEPS)[1]
+        centers = descend(whole, centers, ROUNDING, _MAX_STEPS)[1]
     steps = "Lloyd" if problem.z == 2 else "Weiszfeld"
     return (
         centers,
@@ -51,7 +51,7 @@ def _from_samples(
         screened.append(descend(sample, space.X[sites], *_SCREENING))
         screened.sort(key=lambda result: result[0])
         if (
-            len(screened) >= _FEWEST_STARTS
+            len(screened) >= _MIN_STARTS
             and screened[len(screened) // 2][0] <= screened[0][0] * _AGREEING
         ):
             break
@@ -61,7 +61,7 @@ def _from_samples(
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
     """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
     cloud = Cloud(euclidean_points(problem).by_axis, problem.demand, problem.z)
-    return evaluate(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MOST_STEPS)[1], "lloyd")
+    return evaluate(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MAX_STEPS)[1], "lloyd")
 
 
 def euclidean_points(problem: Problem) -> Points:

@@ -30,18 +30,18 @@ from kmo_core.support.progress import report, seconds_left
 
 _STAGE = "Improving the centers"
 _CLIENTS_PER_CENTER = 50  # in the sample that screens swaps, so that it shows each cluster's shape
-_MOST_LEFT_OUT, _LEFT_OUT_SHARE = 4000, 1 / 8
+_MAX_LEFT_OUT, _LEFT_OUT_SHARE = 4000, 1 / 8
 """Left-out points are tried as centers, since a tiny cluster can hide among them. These limit how
 many in a round, and their share of all the work."""
-_LEAST_DRAWS, _DRAWS_PER_CENTER = 30, 2  # by cost, in a round; more find a poor region sooner
-_MOST_ROUNDS, _MOST_FULL_ROUNDS = 30, 10  # only backstops, as a lack of gain ends them sooner
+_MIN_DRAWS, _DRAWS_PER_CENTER = 30, 2  # by cost, in a round; more find a poor region sooner
+_MAX_ROUNDS, _MAX_FULL_ROUNDS = 30, 10  # only backstops, as a lack of gain ends them sooner
 _ENOUGH_GAIN = 2e-4  # a round that gains less is idle; a fifth of the 0.1% that answers aim for
 _ENOUGH_FULL_GAIN = 2e-3  # a step on all of a million points must gain more to be worth another
 _ENOUGH_PASS_GAIN = 2e-5  # among candidates that a bound chose, even small gains narrow the gap
 _SEEDING_GROWTH = 0.3  # more takes fewer rounds, but puts more centers in the same cluster
 _MERGE_DRAWS = 8  # places that are tried for the spare center; each costs a pass over the clients
 _MERGE_SLACK = 1.01  # a merge that seems to cost this much more may yet pay after recentering
-_LEAST_BLOCK = 8  # candidates that are measured at once, to spread the overhead of a call
+_MIN_BLOCK = 8  # candidates that are measured at once, to spread the overhead of a call
 
 
 def site_moves(problem: Problem) -> SiteMoves:
@@ -73,13 +73,13 @@ def improve(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind
     if not isinstance(moves, CoordinateMoves) or len(moves.clients) <= 2 * size:
         return _rounds(moves, centers, rng)
     cost, owner, distances, _ = problem.score(centers)
-    weighed = weigh_by_cells(problem, owner, problem.power(distances), _MOST_LEFT_OUT / size)
+    weighed = weigh_by_cells(problem, owner, problem.power(distances), _MAX_LEFT_OUT / size)
     sample = weighed.thin(size, rng)
     demand = problem.demand.take(sample.clients, sample.weights)
     found = _rounds(type(moves)(problem, moves.space, sample.clients, demand), centers, rng)
     if (found_cost := problem.score(found)[0]) < cost:
         centers, cost = found, found_cost
-    for _ in range(_MOST_FULL_ROUNDS):
+    for _ in range(_MAX_FULL_ROUNDS):
         moved, before = moves.recentered(centers), cost
         if _is_allowed(problem, moved) and (found_cost := problem.score(moved)[0]) < cost:
             centers, cost = moved, found_cost
@@ -119,8 +119,8 @@ def _rounds(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind
     demand, work, idle = moves.demand, 0.0, 0
     now = moves.assign(centers)
     cost, tried = demand.cost(now.best[0]), np.zeros(len(moves.clients), dtype=bool)
-    for round_ in range(_MOST_ROUNDS):
-        report(_STAGE, max(round_ / _MOST_ROUNDS, work / moves.most_work))
+    for round_ in range(_MAX_ROUNDS):
+        report(_STAGE, max(round_ / _MAX_ROUNDS, work / moves.most_work))
         if cost == 0 or seconds_left() <= 0:
             break
         before, candidates = cost, [moves.proposed(now)]
@@ -183,10 +183,10 @@ def _draw_clients(
     demand, costs, k = moves.demand, now.best[0], len(now.centers)
     left_out = rng.permutation(np.flatnonzero((demand.left_out(costs) > 0) & ~tried))
     left_out = left_out[
-        : min(_MOST_LEFT_OUT, int(_LEFT_OUT_SHARE * moves.most_work / moves.work_per_try))
+        : min(_MAX_LEFT_OUT, int(_LEFT_OUT_SHARE * moves.most_work / moves.work_per_try))
     ]
     tried[left_out] = True
-    count = _LEAST_DRAWS + _DRAWS_PER_CENTER * k
+    count = _MIN_DRAWS + _DRAWS_PER_CENTER * k
     drawn = weighted_draws(demand.weights * demand.capped(costs), count, rng)
     if not moves.nearby_per_center:
         return np.concatenate([left_out, drawn])
@@ -204,7 +204,7 @@ def _try_swaps(moves: Moves[Kind], now: Assignment[Kind], candidates: Kind) -> A
         firsts = np.sort(np.unique(candidates, return_index=True)[1])
         candidates = candidates[firsts[~np.isin(candidates[firsts], now.centers)]]
     state = (demand.weights, demand.colors, demand.budgets, now.best, now.slots)
-    step = _LEAST_BLOCK + BLOCK // len(moves.clients)
+    step = _MIN_BLOCK + BLOCK // len(moves.clients)
     for first in range(0, len(candidates), step):
         report(_STAGE, first / len(candidates))
         if seconds_left() <= 0:

@@ -17,7 +17,7 @@ from kmo_core.solvers.table import CostTable, unreachable_price
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.graph_kernels import fill_costs, room_for, two_nearest_sources
 from kmo_core.support.arrays import Floats, Ints, Lent
-from kmo_core.support.numerics import DEAREST
+from kmo_core.support.numerics import MAX_COST
 from kmo_core.support.progress import report
 
 BLOCK = 500_000  # costs that are computed at a time: 4 MB, which stays in the processor's cache
@@ -184,7 +184,7 @@ class GraphMoves(SiteMoves):
         explored = min(_CLUSTERS_EXPLORED / problem.k, 1)
         self.work_per_try = graph.n_clients * (1 + _WORK_PER_NODE * explored)
         with np.errstate(over="ignore"):
-            longest = min(graph.lengths.sum() ** problem.z, DEAREST)
+            longest = min(graph.lengths.sum() ** problem.z, MAX_COST)
         self.far = unreachable_price(longest, self.demand)
 
     def rows(

@@ -20,8 +20,8 @@ VALIDATION_SIZE = 8000
 _BY_WEIGHT, _BY_COST, _BY_CELL = 0.3, 0.4, 0.3
 _OUTLIER_SHARE = 0.1  # on top of those; it draws a few outliers surely, and takes little room
 _TABLE_LIMIT = 4 * DENSE_LIMIT  # 800 MB, which only thousands of centers need
-_MOST_SEEDS = 100  # per round of the rough clustering; each costs a pass over all points
-_MOST_ROUNDS = 20  # two are enough, unless parts of a graph are still out of reach
+_MAX_SEEDS = 100  # per round of the rough clustering; each costs a pass over all points
+_MAX_ROUNDS = 20  # two are enough, unless parts of a graph are still out of reach
 _SITE_POOL, _SPARE_SETS = 5000, 5
 """Allowed sets that give a search some choice, and the sites that the matroid is asked about."""
 
@@ -123,15 +123,15 @@ def weighted_draws(pull: Floats, count: int, rng: np.random.Generator) -> Ints:
 def _rough_clustering(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Each client's cell and cost under seeds drawn by weight, then by cost as in k-means||."""
     space, demand = problem.space, problem.demand
-    count = min(problem.k + 2, _MOST_SEEDS)
+    count = min(problem.k + 2, _MAX_SEEDS)
     seeds = weighted_draws(demand.weights, count, rng)
     owner, distances = space.nearest(space.n_sites + seeds)
-    for round_ in range(1, _MOST_ROUNDS):
+    for round_ in range(1, _MAX_ROUNDS):
         costs = problem.power(distances)
         cost, caps = demand.trim(costs)
         if round_ > 1 and cost < np.inf:
             break
-        report("Drawing a sample", round_ / _MOST_ROUNDS)
+        report("Drawing a sample", round_ / _MAX_ROUNDS)
         pull = np.minimum(costs, caps[demand.colors]) if cost < np.inf else np.isinf(costs)
         pull = demand.weights * np.where(np.isinf(pull), 0, pull)
         other, offers = space.nearest(space.n_sites + weighted_draws(pull, count, rng))

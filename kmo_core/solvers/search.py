@@ -23,9 +23,9 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
 _SMALL = 1_500_000  # distances; up to here, sampling saves nothing
-_FEWEST_STARTS, _MOST_STARTS = 2, 10  # on a whole table; as many as take the time of _SMALL
-MOST_SAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
-_MOST_SAMPLES = 8  # each gives a start; a single one is quicker, but ends about 0.1% higher
+_MIN_STARTS, _MAX_STARTS = 2, 10  # on a whole table; as many as take the time of _SMALL
+MAX_SAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
+_MAX_SAMPLES = 8  # each gives a start; a single one is quicker, but ends about 0.1% higher
 _SAMPLING_WORK = 4_000_000  # costs in all the small samples together, for a start in about 0.05 s
 
 
@@ -50,7 +50,7 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
     space = problem.space
     size = space.n_sites * space.n_clients
     if size <= _SMALL:
-        starts = min(_FEWEST_STARTS + _SMALL // size, _MOST_STARTS)
+        starts = min(_MIN_STARTS + _SMALL // size, _MAX_STARTS)
         centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
@@ -59,11 +59,11 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
             space.n_sites
         ), "There is a center for every site, so no search was needed."
     moves = site_moves(problem)
-    if problem.k > MOST_SAMPLED_CENTERS:
+    if problem.k > MAX_SAMPLED_CENTERS:
         start, how = spread_centers(moves, rng), "Swap search began from centers drawn by cost"
     else:
         validation = validation_sample(problem, rng)
-        found = list(islice(rough_answers(problem, validation, rng), _MOST_SAMPLES))
+        found = list(islice(rough_answers(problem, validation, rng), _MAX_SAMPLES))
         table = sample_table(problem, np.unique(np.concatenate(found)), validation)
         rows = cheapest_of(table, [np.searchsorted(table.sites, sites) for sites in found])
         start = table.sites[swap_search(table, rows)]

@@ -10,7 +10,7 @@ from kmo_core.matroids import Matroid
 from kmo_core.problem import Problem
 from kmo_core.support.arrays import Floats, Ints, read_only
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.numerics import DEAREST, ROUNDING, are_whole, common_unit
+from kmo_core.support.numerics import MAX_COST, ROUNDING, are_whole, common_unit
 from kmo_core.support.progress import seconds_left
 
 _INSTANT = 20_000  # costs; a search on so few takes about a millisecond, and ignores the clock
@@ -157,16 +157,16 @@ def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -
 
 def priced(costs: Floats, demand: Demand) -> tuple[Floats, float]:
     """The costs with a finite price for what is out of reach, and that price."""
-    if costs.max() <= DEAREST:
+    if costs.max() <= MAX_COST:
         return costs, np.inf
-    price = unreachable_price(costs.max(initial=0, where=costs <= DEAREST), demand)
+    price = unreachable_price(costs.max(initial=0, where=costs <= MAX_COST), demand)
     return np.minimum(costs, price), price
 
 
 def unreachable_price(dearest: float, demand: Demand) -> float:
     """High enough that an answer that pays it is dearer than all that pay at most `dearest`."""
     price = 2 * (float(dearest) or 1.0) * float(demand.weights.sum()) / _least_kept(demand)
-    return min(price, 2 * DEAREST)
+    return min(price, 2 * MAX_COST)
 
 
 def _least_kept(demand: Demand) -> float:

@@ -14,7 +14,7 @@ from kmo_core.spaces.graph_kernels import Links
 from kmo_core.spaces.matrix import without_round_off
 from kmo_core.support.arrays import Floats, Ints, as_floats, read_only
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.numerics import DEAREST
+from kmo_core.support.numerics import MAX_COST
 from kmo_core.support.wording import counted
 
 
@@ -80,7 +80,7 @@ class Graph(Space):
 
     @property
     def is_bounded(self) -> bool:
-        return not self.components.any() and self.lengths.max(initial=0) < DEAREST / self.n_clients
+        return not self.components.any() and self.lengths.max(initial=0) < MAX_COST / self.n_clients
 
     @property
     def site_noun(self) -> str:

@@ -22,7 +22,7 @@ from kmo_core.support.arrays import (
     true_or_false,
 )
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.numerics import DEAREST, SINGLE_PRECISION
+from kmo_core.support.numerics import MAX_COST, SINGLE_PRECISION
 from kmo_core.support.wording import counted
 
 _TRIANGLE_WORK = 30_000_000  # triples, so up to 310 points; every table's notes wait for this check
@@ -78,7 +78,7 @@ class Matrix(Space):
             table = without_round_off(table)
             if kind != "costs" and (whole := mirrored(table)) is not None:
                 table, self._mirrored = whole, True
-        self._is_bounded = is_sound or bool(table.max() <= DEAREST)
+        self._is_bounded = is_sound or bool(table.max() <= MAX_COST)
         if not (is_sound or table.min() >= 0):
             row, column = np.argwhere(~(table >= 0))[0]
             raise InputError(
@@ -144,7 +144,7 @@ class Matrix(Space):
             return super().transport_distances(positions, clients)
         own = self.landmarks if clients is None else self.landmarks[clients]
         table = cdist(self.landmarks[positions], own, "chebyshev")
-        return np.where(table < DEAREST / 2, table, np.inf)
+        return np.where(table < MAX_COST / 2, table, np.inf)
 
     def assign(self, positions: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
         return self._nearest_by(self.transport_distances, positions, clients)
@@ -161,7 +161,7 @@ class Matrix(Space):
     @cached_property
     def landmarks(self) -> Floats:
         """A row per client, with its distances to a few of the sites. They are finite."""
-        return np.minimum(self.dense[:: 1 + self.n_sites // _LANDMARKS].T, DEAREST)
+        return np.minimum(self.dense[:: 1 + self.n_sites // _LANDMARKS].T, MAX_COST)
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         columns = np.arange(self.n_clients) if clients is None else clients
@@ -282,7 +282,7 @@ def _lopsided_pair(table: Floats) -> tuple[int, int] | None:
 def _is_sound(table: Floats) -> bool:
     """Whether the table is exactly symmetric, bounded and not negative, in a single pass."""
     # Read as integers, negative numbers and NaN lie above all others.
-    limit = np.float64(DEAREST).view(np.uint64)
+    limit = np.float64(MAX_COST).view(np.uint64)
     return table.shape == table.T.shape and all(
         there.view(np.uint64).max() < limit and np.array_equal(there, back)
         for _, _, there, back in _mirrored_tiles(table)

@@ -22,7 +22,7 @@ OTHER_METRICS = (
     *("canberra", "hamming", "jaccard", "jensenshannon", "mahalanobis", "seuclidean"),
     *("rogerstanimoto", "sokalsneath"),
 )
-_MOST_PAIRS = 10_000**2  # a table of 800 MB
+_MAX_PAIRS = 10_000**2  # a table of 800 MB
 
 
 class Measured(Matrix):
@@ -31,7 +31,7 @@ class Measured(Matrix):
     def __init__(self, X: Floats, metric: Metric, sites: Floats | None = None) -> None:
         self.X, self.sites, self.metric = X, X if sites is None else sites, metric
         self._label = metric if isinstance(metric, str) else getattr(metric, "__name__", "custom")
-        if len(X) * len(self.sites) > _MOST_PAIRS:
+        if len(X) * len(self.sites) > _MAX_PAIRS:
             raise InputError(
                 f"The {self._label} distance is computed for every pair, which allows 10,000 "
                 f"points and sites, not {len(X):,} and {len(self.sites):,}. Give fewer sites, or "

@@ -14,7 +14,7 @@ from kmo_core.spaces.point_kernels import nearest_squared, squared_rows
 from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.names import degree_names, frame_names, globe_order, has_word
-from kmo_core.support.numerics import LONGEST
+from kmo_core.support.numerics import MAX_LENGTH
 from kmo_core.support.wording import counted
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
@@ -253,11 +253,11 @@ def _coordinates(values: ArrayLike | Lent, what: str, metric: str) -> Floats:
         array = array[:, None]
     if array.ndim != 2 or array.size == 0:
         raise InputError(f"The {what} must be a table with a row each, not of shape {array.shape}.")
-    if not (array.min() >= -LONGEST and array.max() <= LONGEST):
-        row, column = np.argwhere(~(np.abs(array) <= LONGEST))[0]
+    if not (array.min() >= -MAX_LENGTH and array.max() <= MAX_LENGTH):
+        row, column = np.argwhere(~(np.abs(array) <= MAX_LENGTH))[0]
         raise InputError(
             f"Row {row}, column {column} of the {what} (counting from 0) is {array[row, column]}; "
-            f"coordinates must be finite and below {LONGEST:g}."
+            f"coordinates must be finite and below {MAX_LENGTH:g}."
         )
     if metric == "haversine":
         _check_degrees(array, what)

@@ -41,7 +41,7 @@ _NO_LENGTH = (
 )
 STRENGTH = "strength value similarity count frequency capacity"
 _LONGEST = 100  # characters of a name that count, so that a huge header cannot stall the patterns
-_MOST_COLUMNS = 100  # searched for an edge's ends, since they are compared in pairs
+_MAX_COLUMNS = 100  # searched for an edge's ends, since they are compared in pairs
 
 
 @lru_cache(maxsize=1 << 14)  # each reading asks about every column of a wide table
@@ -101,7 +101,7 @@ def end_names(names: Sequence[str]) -> tuple[str, ...]:
     """Also names that hint at the two ends: from_stop and to_stop, IN_FID and NEAR_FID, u and v."""
     if plain := plain_ends(names):
         return plain
-    names = [name for name in names[:_MOST_COLUMNS] if not has_word(name, _NO_END)]
+    names = [name for name in names[:_MAX_COLUMNS] if not has_word(name, _NO_END)]
     found = [pair for start, end in _END_WORDS for pair in _twins(names, start, end, True)]
     found.sort(key=lambda pair: not has_word(pair[0], ".*id"))
     found.append(_with_words(names, "origin orig from", "destination dest to"))

@@ -16,7 +16,7 @@ IMPROVEMENT = 1 - ROUNDING
 """A step must lower the cost by more than rounding error, or a search could cycle."""
 CANCELLATION = 2e-13
 """The error in a difference of two long sums, as a share of the sums: about 2,000 roundings."""
-WEIGHT_DOUBT = 2e-15
+WEIGHT_TOLERANCE = 2e-15
 """A weight that is not whole is known this well, so ten weights of 0.1 fit in a budget of 1."""
 SINGLE_PRECISION = 1e-6
 """How far a stored table may be from symmetry, a zero diagonal or the triangle inequality.
@@ -26,16 +26,16 @@ This is a few roundings of float32, in which such tables are often computed.
 HIGHS_TOLERANCE = 1e-7
 """HiGHS's own for feasibility, by which its bound may pass the cost of its answer."""
 
-DEAREST, CHEAPEST = 1e250, 1e-280
+MAX_COST, MIN_COST = 1e250, 1e-280
 """Costs in this range leave room for sums and weights."""
-HEAVIEST = 1e25
-"""The largest weight. Times DEAREST, and summed over any data, it stays below 1e308."""
-LONGEST, SHORTEST = 1e150, 1e-140
+MAX_WEIGHT = 1e25
+"""The largest weight. Times MAX_COST, and summed over any data, it stays below 1e308."""
+MAX_LENGTH, MIN_LENGTH = 1e150, 1e-140
 """Coordinates and their differences in this range can be squared."""
-COUNTABLE = 2**53
+MAX_EXACT_INTEGER = 2**53
 """Beyond this, floats cannot tell one whole number from the next."""
 
-MOST_UNITS = 100_000
+MAX_UNITS = 100_000
 """A unit is at least this fraction of the first values, or it would be found by chance."""
 _WIDEST = 1e30  # in units; keeps normalized values far from overflow
 
@@ -73,9 +73,9 @@ def common_unit(blocks: Iterable[Floats], tolerance: float) -> float | None:
             is_off = np.abs(counts - np.rint(counts)) > tolerance * counts
             values = values[is_off]
             if len(values):
-                finer = Fraction(counts[is_off].min()).limit_denominator(MOST_UNITS).denominator
+                finer = Fraction(counts[is_off].min()).limit_denominator(MAX_UNITS).denominator
                 parts *= finer
-                if finer == 1 or parts > MOST_UNITS:
+                if finer == 1 or parts > MAX_UNITS:
                     return None
     return first / parts if first else 1.0
 
@@ -87,7 +87,7 @@ def are_whole(values: Floats) -> bool:
 def sums_by_group(groups: Ints, values: Floats, count: int) -> Floats:
     """Each group's sum, right to its last digit even where the values cancel."""
     magnitudes = np.bincount(groups, np.abs(values), count)
-    if magnitudes.max(initial=0) < COUNTABLE and are_whole(values):
+    if magnitudes.max(initial=0) < MAX_EXACT_INTEGER and are_whole(values):
         return np.bincount(groups, values, count).astype(np.float64)
     # Multiples of this power of two add up exactly, and what is left of each value is tiny.
     grid = np.ldexp(1.0, np.maximum(np.frexp(magnitudes)[1] - 52, -1074))[groups]

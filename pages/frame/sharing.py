@@ -4,7 +4,7 @@ import streamlit as st
 
 from kmo_core.coresets.samplers import merged
 from kmo_core.data.export import coreset_csv, labels_csv
-from kmo_core.scenes.files import MOST_NUMBERS, count_numbers, write_scene
+from kmo_core.scenes.files import MAX_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script
 from pages.frame import widgets
@@ -30,11 +30,11 @@ def share(session: Session) -> None:
         if not scene.settings.present:
             presenter_switch(session)
         files: dict[str, tuple[str, Maker]] = {}
-        if count_numbers(scene.dataset.space) <= MOST_NUMBERS:
+        if count_numbers(scene.dataset.space) <= MAX_NUMBERS:
             files["Scene (.json)"] = "kmo-scene.json", lambda: _scene_file(scene)
             files["Python script (.py)"] = "kmo_result.py", lambda: _script(scene)
         else:
-            widgets.say(f"A scene file holds at most {MOST_NUMBERS:,} numbers.", "note")
+            widgets.say(f"A scene file holds at most {MAX_NUMBERS:,} numbers.", "note")
         files["Labels (.csv)"] = "kmo-labels.csv", lambda: labels_csv(scene.dataset, scene.proven())
         files["Coreset (.csv)"] = "kmo-coreset.csv", lambda: _coreset(scene)
         widgets.download_buttons(files)

@@ -12,7 +12,7 @@ from pages.frame.state import Session
 
 # Rows in the table of budgets or quotas, for the largest groups. Each limit that is set lengthens
 # the link, and a longer table is no longer edited by hand.
-_MOST_GROUPS = 60
+_MAX_GROUPS = 60
 
 
 def main_settings(session: Session, scene_uses_s: bool) -> None:
@@ -60,12 +60,12 @@ def _set_group(session: Session, name: str) -> None:
     """An even split to start from, which already binds."""
     labels = sorted(set(session.scene.dataset.site_groupings[name])) if name else []
     share = -(-session.settings.k // max(len(labels), 1))
-    session.change(group=name, quotas=tuple((label, share) for label in labels[:_MOST_GROUPS]))
+    session.change(group=name, quotas=tuple((label, share) for label in labels[:_MAX_GROUPS]))
 
 
 def _limits_table(session: Session, setting: str, values: Strings, column: str) -> None:
     limits = dict(getattr(session.settings, setting))
-    counts = pd.Series(values).value_counts().iloc[:_MOST_GROUPS].sort_index()
+    counts = pd.Series(values).value_counts().iloc[:_MAX_GROUPS].sort_index()
     blank = 0 if setting == "budgets" else None  # no budget loses nothing; no quota limits nothing
     on_show = {label: limits.get(label, blank) for label in counts.index}
     # The editor lays its edits over a fixed table, and keeps the keyboard for as long as its key

@@ -9,7 +9,7 @@ from kmo_core import InputError, Solution
 from kmo_core.comparing import claims
 from kmo_core.figures import picking
 from kmo_core.figures.contrast import Side, left_out_by_color, rescored
-from kmo_core.figures.plane import MOST_DRAWN
+from kmo_core.figures.plane import MAX_DRAWN
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import evaluate
 from kmo_core.support.wording import counted, notation, with_unit
@@ -154,7 +154,7 @@ def centers_by_name(scene: Scene) -> None:
         st.session_state.my_centers = (scene.data_key, centers)
 
     mine = my_centers(scene)
-    sites = sorted({*range(min(scene.dataset.space.n_sites, MOST_DRAWN)), *mine})
+    sites = sorted({*range(min(scene.dataset.space.n_sites, MAX_DRAWN)), *mine})
     names = {site: scene.dataset.site_name(site) for site in sites}
     st.multiselect(
         "Your centers",

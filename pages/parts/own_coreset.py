@@ -19,7 +19,7 @@ from pages.frame.state import Session
 from pages.frame.widgets import position, tie
 
 _FORMAT = "Tables or NumPy files of weights, with coordinates, row numbers, positions or names."
-_MOST_FILES = 12  # each takes a search and a proof, and a row of the table under the chart
+_MAX_FILES = 12  # each takes a search and a proof, and a row of the table under the chart
 _GUESS = {"": "Guess"}
 
 
@@ -31,9 +31,7 @@ def offer(user: Session, shows_all: bool) -> dict[str, Subject]:
             user.hold_coreset(*(Source(file.name, file.getvalue()) for file in files))
 
     file_id, sources = user.coreset or ("", ())
-    files = dict(
-        zip(distinct_names([s.name for s in sources]), sources[:_MOST_FILES], strict=False)
-    )
+    files = dict(zip(distinct_names([s.name for s in sources]), sources[:_MAX_FILES], strict=False))
     layouts = st.session_state.setdefault("coreset_layouts", {})
     row, errors = st.container(horizontal=True, vertical_alignment="center"), st.container()
     with row:
@@ -47,9 +45,9 @@ def offer(user: Session, shows_all: bool) -> dict[str, Subject]:
         chosen = _choose(list(files))
         with st.popover("How it is read"):
             _layout_controls(user.scene, files[chosen], (file_id, chosen))
-    if len(sources) > _MOST_FILES:
+    if len(sources) > _MAX_FILES:
         with errors:
-            widgets.say(f"Only the first {_MOST_FILES} files are checked.", "notice")
+            widgets.say(f"Only the first {_MAX_FILES} files are checked.", "notice")
     subjects = {}
     for name in files if shows_all else [chosen]:
         layout = layouts.get((file_id, name), CoresetLayout())

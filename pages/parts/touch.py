@@ -10,7 +10,7 @@ from kmo_core import Graph, InputError
 from kmo_core.data import edits
 from kmo_core.data.dataset import Dataset
 from kmo_core.figures import picking
-from kmo_core.figures.plane import MOST_DRAWN
+from kmo_core.figures.plane import MAX_DRAWN
 from kmo_core.scenes.scene import Scene
 from kmo_core.support.arrays import Floats
 from pages.frame.chart import Stroke, Tool
@@ -28,7 +28,7 @@ HINTS = {
 def editing_tools(scene: Scene) -> list[str]:
     """What can be edited: a true plane or a graph, small enough that every point is drawn."""
     space = scene.dataset.space
-    if space.n_clients > MOST_DRAWN:
+    if space.n_clients > MAX_DRAWN:
         return []
     if isinstance(space, Graph):
         return ["cut", "attach"]

@@ -44,7 +44,7 @@ def test_climbing_finds_what_trying_every_set_finds(monkeypatch):
         problem = Problem(Points(rng.standard_t(3, (22, 2))), 3, 2)
         cases.append((problem, rng.choice(22, 11, replace=False), np.full(11, 2)))
     listed = [check_coreset(*case).worst_error for case in cases]
-    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
+    monkeypatch.setattr(exhaustive, "MAX_WORK", 0)
     assert [check_coreset(*case).worst_error for case in cases] == pytest.approx(listed)
 
 
@@ -150,9 +150,9 @@ def test_a_part_of_a_graph_with_no_sample():
 
 
 def test_large_data_is_searched_on_a_sample_but_scored_in_full(monkeypatch):
-    monkeypatch.setattr(evaluator, "MOST_COLUMNS", 40)
-    monkeypatch.setattr(evaluator, "MOST_SITES", 20)
-    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
+    monkeypatch.setattr(evaluator, "MAX_COLUMNS", 40)
+    monkeypatch.setattr(evaluator, "MAX_SITES", 20)
+    monkeypatch.setattr(exhaustive, "MAX_WORK", 0)
     problem, clients, weights = planted("missed-cluster")
     check = check_coreset(problem, clients, weights)
     D = brute_force.euclidean(problem.space.X)
@@ -241,9 +241,9 @@ def test_work_and_memory_stay_bounded_when_k_is_n(monkeypatch):
     monkeypatch.setattr(
         evaluator.SampleCosts, "additions", lambda *a: moves.append(1) or honest(*a)
     )
-    monkeypatch.setattr(evaluator, "_MOST_COSTS", 40_000)
+    monkeypatch.setattr(evaluator, "_MAX_COSTS", 40_000)
     monkeypatch.setattr(search, "_LAP_WORK", 1)
-    monkeypatch.setattr(search, "_MOST_WORK", 1_000_000)
+    monkeypatch.setattr(search, "_MAX_WORK", 1_000_000)
     X = np.random.default_rng(0).random((400, 2))
     check = check_coreset(Problem(Points(X), 400), np.arange(40), np.full(40, 10))
     assert check.refuted and len(moves) < 400 and check.evaluator.data.costs.size < 60_000

@@ -18,7 +18,7 @@ from tests.spying import calls_to
 
 @pytest.fixture(autouse=True)
 def with_as_few_moves_as_large_data_gets(monkeypatch):
-    monkeypatch.setattr(search, "_LEAST_WORK", 0)
+    monkeypatch.setattr(search, "_MIN_WORK", 0)
 
 
 def check_of_half(seed, n=80, k=5, is_free=False):
@@ -41,7 +41,7 @@ def test_the_second_search_escapes_a_local_optimum_by_random_restarts():
 
 
 def test_the_second_search_sees_more_of_the_data(monkeypatch):
-    monkeypatch.setattr(evaluator, "MOST_COLUMNS", 25)
+    monkeypatch.setattr(evaluator, "MAX_COLUMNS", 25)
     assert search_further(check_of_half(0, 200, 4))[0].worst_error > 0.2  # 0.13 on the same part
 
 
@@ -60,7 +60,7 @@ def test_free_centers_are_also_pushed_toward_the_other_sign():
 
 
 def test_every_center_gets_a_move_however_little_work_is_allowed(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_WORK", 1)
+    monkeypatch.setattr(search, "_MAX_WORK", 1)
     scored = calls_to(monkeypatch, evaluator.SampleCosts, "additions")
     check_of_half(0, k=12)
     assert len(scored) == 2 * 12
@@ -73,8 +73,8 @@ def test_probes_near_the_best_centers_differ_from_them_and_cost_little():
 
 
 def test_the_outliers_stay_when_sites_and_points_are_thinned(monkeypatch):
-    monkeypatch.setattr(evaluator, "MOST_SITES", 80)
-    monkeypatch.setattr(evaluator, "MOST_COLUMNS", 150)
+    monkeypatch.setattr(evaluator, "MAX_SITES", 80)
+    monkeypatch.setattr(evaluator, "MAX_COLUMNS", 150)
     shared = Evaluator(Problem(Points(instances.blobs(1000, 5, 20)[0]), 5, 20))
     outliers, data = shared.best.outliers, shared.data
     assert len(shared.sites) < 150 and np.isin(outliers, shared.sites).all()
@@ -108,8 +108,8 @@ def test_trying_every_set_looks_at_remote_points_first():
 
 
 def test_with_very_many_centers_few_are_moved_and_one_table_serves(monkeypatch):
-    monkeypatch.setattr(evaluator, "_MOST_COSTS", 3000)
-    monkeypatch.setattr(evaluator, "_MOST_MOVED", 2)
+    monkeypatch.setattr(evaluator, "_MAX_COSTS", 3000)
+    monkeypatch.setattr(evaluator, "_MAX_MOVED", 2)
     ranked = calls_to(monkeypatch, Evaluator, "_neighbors")
     check = check_of_half(0, 100, 100)
     tables = calls_to(monkeypatch, Evaluator, "costs_of")

@@ -131,7 +131,7 @@ def test_methods_that_tie_share_a_group_and_the_best_comes_last():
 
 
 def test_large_data_gets_a_faster_detector(monkeypatch):
-    monkeypatch.setattr(rivals, "_MOST_FOR_NEIGHBORS", 10)
+    monkeypatch.setattr(rivals, "_MAX_FOR_NEIGHBORS", 10)
     answer = run_method("detector", blobs()[0])
     assert np.flatnonzero(answer.labels < 0).tolist() == [150, 151, 152]
     assert "IsolationForest" in answer.solution.notes[0]

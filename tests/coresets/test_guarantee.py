@@ -13,7 +13,7 @@ from tests.checking.problems import blobs, clumps, solvable, subset_of, worst_ca
 
 @pytest.fixture(autouse=True)
 def without_trying_all(monkeypatch):
-    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
+    monkeypatch.setattr(exhaustive, "MAX_WORK", 0)
 
 
 def one_per_clump(instance, surplus):
@@ -96,7 +96,7 @@ def test_the_three_verdicts():
         assert (check.refuted, check.proven) == (word == "Refuted", word == "Proven")
 
 
-@pytest.mark.parametrize("limits", [{}, {"MOST_PAIRS": 400}, {"MOST_CLIENTS": 100, "BATCH": 60}])
+@pytest.mark.parametrize("limits", [{}, {"MAX_PAIRS": 400}, {"MAX_CLIENTS": 100, "BATCH": 60}])
 def test_transport_against_an_assignment(limits, monkeypatch):
     for name, limit in limits.items():
         monkeypatch.setattr(transport, name, limit)

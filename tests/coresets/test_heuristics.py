@@ -114,14 +114,14 @@ def test_weights_that_match_the_nearest_points_need_no_optimal_transport(monkeyp
 
 
 def test_greedy_filling_keeps_optimal_transport_small(monkeypatch):
-    monkeypatch.setattr(transport, "MOST_PAIRS", 400)
+    monkeypatch.setattr(transport, "MAX_PAIRS", 400)
     solved = calls_to(monkeypatch, transport, "_optimal")
     assert not transported(normal(120, 2), np.full(30, 4.0)).unsent().any()
     assert 0 < max(table.size for table, *_ in solved) <= 400
 
 
 def test_many_clients_are_transported_in_batches(monkeypatch):
-    monkeypatch.setattr(transport, "MOST_CLIENTS", 100)
+    monkeypatch.setattr(transport, "MAX_CLIENTS", 100)
     monkeypatch.setattr(transport, "BATCH", 40)
     solved = calls_to(monkeypatch, transport, "_optimal")
     transported(normal(120, 2), np.full(30, 4.0))

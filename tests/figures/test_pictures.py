@@ -13,7 +13,7 @@ from kmo_core.figures.contrast import Side, side_by_side
 from kmo_core.figures.landscape import proof_layers, site_savings
 from kmo_core.figures.lens import Lens, is_within, widened
 from kmo_core.figures.marks import Marks
-from kmo_core.figures.plane import MOST_DRAWN, lay_out
+from kmo_core.figures.plane import MAX_DRAWN, lay_out
 from kmo_core.figures.regions import Balls
 from kmo_core.spaces import Graph, Matrix
 from kmo_core.support.home import HOME
@@ -56,7 +56,7 @@ def test_the_landscape_is_the_bound_and_the_discs_have_the_certificates_radii(me
 
 
 def test_both_sides_of_large_data_are_a_density_with_every_far_point():
-    dataset = generate("blobs", 3 * MOST_DRAWN, outliers=40)
+    dataset = generate("blobs", 3 * MAX_DRAWN, outliers=40)
     problem, plane = Problem(dataset.space, 3, 40), lay_out(dataset)
     sides = [Side("", each, solve(each, certify=False)) for each in (problem.plain(), problem)]
     picture = side_by_side(plane, sides)

@@ -148,7 +148,7 @@ def test_proven_errors_of_coresets(seed, monkeypatch):
         worst = case.worst_error(points, weights)
         claims = [built]
         for work in (1e9, 0):  # with and without trying every set of centers
-            monkeypatch.setattr(exhaustive, "MOST_WORK", work)
+            monkeypatch.setattr(exhaustive, "MAX_WORK", work)
             claims.append(check_coreset(case.problem, points, weights).proven_error)
         for claim in claims:
             assert claim is None or worst <= claim * CLOSE + 1e-11

@@ -40,7 +40,7 @@ def test_randomized_rounding_on_a_table(monkeypatch):
     def costs():
         return sum(solve(uniform(n, 60, z=1)).cost for n in (500, 600, 700))
 
-    assert_grows_without(costs, (bound, "_MOST_TRIES", 0), 1.0002, monkeypatch)
+    assert_grows_without(costs, (bound, "_MAX_TRIES", 0), 1.0002, monkeypatch)
 
 
 @pytest.mark.parametrize("switch", [(on_sites, "_EARLY_ROUND", -1), (on_sites, "_FINAL_TRIES", 1)])

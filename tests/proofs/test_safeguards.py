@@ -130,7 +130,7 @@ def test_the_integer_programs_word_is_held_to_its_own_answer(monkeypatch):
 @pytest.mark.parametrize("tries_all", [False, True])
 def test_a_proven_error_below_one_that_was_found_is_dropped(tries_all, monkeypatch):
     honest = check.worst_of_all
-    monkeypatch.setattr(exhaustive, "MOST_WORK", 1e9 * tries_all)
+    monkeypatch.setattr(exhaustive, "MAX_WORK", 1e9 * tries_all)
     monkeypatch.setattr(check, "worst_of_all", lambda *given: (honest(*given)[0], 0.0))
     monkeypatch.setattr(ErrorProver, "of_plans", lambda *_: 0.0)
     problem = Problem(Points(uniform(30)), 2, 1)

@@ -156,7 +156,7 @@ def test_a_pruned_run_can_end_on_its_budget():
 
 
 def test_no_budget_can_exhaust_memory(monkeypatch):
-    monkeypatch.setattr(schedule, "_MOST_RECORDED", 1000)
+    monkeypatch.setattr(schedule, "_MAX_RECORDED", 1000)
     result = reduce(blobs(1), Reduction(enumeration="all", budget=10**12), 0).rounds[0].enumeration
     assert result.ending == "budget"
     assert len(result.visits) < 20

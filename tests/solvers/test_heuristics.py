@@ -38,19 +38,19 @@ def costs(problem, centers):
 # What switches it off, a problem that needs it, where centers stand, and the least loss without it.
 HEURISTICS = {
     "several starts on a whole table": (
-        (search, "_MOST_STARTS", 1),
+        (search, "_MAX_STARTS", 1),
         lambda: uniform(200, 15),
         "data",
         0.003,
     ),
     "samples before a search for free centers": (
-        (free, "MOST_SAMPLED_CENTERS", 0),
+        (free, "MAX_SAMPLED_CENTERS", 0),
         lambda: uniform(1000, 12),
         "free",
         0.002,
     ),
     "left-out points as candidates": (
-        (local, "_MOST_LEFT_OUT", 0),
+        (local, "_MAX_LEFT_OUT", 0),
         family(planted.tiny_clusters_in_noise, large=2000),
         "data",
         1,
@@ -68,7 +68,7 @@ HEURISTICS = {
         0.002,
     ),
     "last steps on all the points": (
-        (local, "_MOST_FULL_ROUNDS", 0),
+        (local, "_MAX_FULL_ROUNDS", 0),
         family(planted.unequal_clusters, k=30, far=20),
         "free",
         0.001,
@@ -137,7 +137,7 @@ def test_the_work_grows_without(name, monkeypatch):
 def test_several_samples_give_a_better_start_than_one(monkeypatch):
     monkeypatch.setattr(search, "improve", lambda _moves, start, _rng: start)
     usual = costs(problem := uniform(3000, 12), "data")
-    monkeypatch.setattr(search, "_MOST_SAMPLES", 1)
+    monkeypatch.setattr(search, "_MAX_SAMPLES", 1)
     assert costs(problem, "data") > 1.02 * usual
 
 
@@ -155,7 +155,7 @@ def test_trying_neighbors_first_spares_the_pass_over_a_table_its_swaps(monkeypat
 def test_many_centers_start_from_k_means_plus_plus_and_need_no_table(monkeypatch):
     monkeypatch.setattr(sampling, "_TABLE_LIMIT", 400_000)
     assert len(solve(uniform(2000, 150), certify=False).centers) == 150
-    monkeypatch.setattr(search, "MOST_SAMPLED_CENTERS", 150)
+    monkeypatch.setattr(search, "MAX_SAMPLED_CENTERS", 150)
     with pytest.raises(InputError, match="too many centers"):
         solve(uniform(2000, 150), certify=False)
 

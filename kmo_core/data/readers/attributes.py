@@ -15,7 +15,7 @@ from kmo_core.spaces.matrix import without_round_off
 from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.wording import counted
 
-_MOST_GROUPS = 12  # values; a column with more is likelier a measurement or a name than a color
+_MAX_GROUPS = 12  # values; a column with more is likelier a measurement or a name than a color
 _OUTLIER_LABELS = ("-1", "-1.0", "noise", "outlier", "outliers", "anomaly")
 _NO_GROUP = "(blank)"
 
@@ -168,7 +168,7 @@ def _groupings(table: Table, skipped: tuple[str, ...], chosen: str | None) -> di
 
 
 def _has_few_values(table: Table, name: str) -> bool:
-    most = min(_MOST_GROUPS, len(table) - 1)
+    most = min(_MAX_GROUPS, len(table) - 1)
     return table.sample[name].nunique() <= most and 2 <= table.frame[name].nunique() <= most
 
 

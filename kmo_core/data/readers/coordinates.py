@@ -13,7 +13,7 @@ from kmo_core.data.readers.options import Doubt
 from kmo_core.data.readers.table import Table, distinct_names, listed
 from kmo_core.support.arrays import Floats
 from kmo_core.support.names import LATITUDE, degree_names, has_word, is_called
-from kmo_core.support.numerics import LONGEST
+from kmo_core.support.numerics import MAX_LENGTH
 
 NAMED = 15
 """From this fit on, the file itself says that the columns are coordinates, as a doubtful name
@@ -154,7 +154,7 @@ def _is_geometry(table: Table, name: str) -> bool:
 
 def _sampled(table: Table, name: str) -> Floats:
     values = table.numbers(name)[:: 1 + len(table) // 2000]
-    return values[np.abs(values) <= LONGEST]
+    return values[np.abs(values) <= MAX_LENGTH]
 
 
 def _has_numbers(table: Table, name: str) -> bool:

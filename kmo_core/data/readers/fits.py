@@ -12,7 +12,7 @@ from kmo_core.data.readers.options import Doubt
 PLAIN = 8  # only differences count; this leaves room below for readings that are merely possible
 MARGIN = 4
 """A reading that trails the best by less than this is plausible too. More raises more doubts."""
-_MOST_RIVALS = 2  # each is a question to the user, and many would bury the likely one
+_MAX_RIVALS = 2  # each is a question to the user, and many would bury the likely one
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def best_fit(
     """
     best, *others = sorted(candidates, key=lambda each: -each.fit)
     doubts = []
-    for rival in others[:_MOST_RIVALS]:
+    for rival in others[:_MAX_RIVALS]:
         changes = {key: new for key, new in rival.options.items() if new != best.options.get(key)}
         if changes and best.fit - rival.fit < MARGIN:
             doubts.append(Doubt(f"{subject} {best.what}", f"{condition} {rival.what}", changes))

@@ -33,10 +33,10 @@ _TIES = "weight strength similarity count frequency capacity"
 # How well a list's shape alone fits a table: better than points (`PLAIN`), as well, and worse.
 _FULL, _GAPPY, _SPARSE = 10, 8, 4
 _TIMESTAMPS = 5e8, 4e9  # seconds from 1970 to 1985 and to 2096; lengths are rarely this large
-_MOST_COLUMNS = 12  # in which to look for two lists under any names, since every pair is tried
+_MAX_COLUMNS = 12  # in which to look for two lists under any names, since every pair is tried
 _DENSE = 0.6  # from this share of all pairs, a list is a table with gaps; edges are mostly sparser
 _FIRST_ROWS = 20_000  # to judge bare numbers by: they are mostly points, which should load quickly
-_MOST_PLACES = 300  # for comparing a table with its shortest paths, which takes cubic time
+_MAX_PLACES = 300  # for comparing a table with its shortest paths, which takes cubic time
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +193,7 @@ class Pairs:
 
     @cached_property
     def _cells(self) -> Floats:
-        n = min(self.nodes, _MOST_PLACES)
+        n = min(self.nodes, _MAX_PLACES)
         cells, is_near = np.full((n, n), np.nan), (self.codes < n).all(axis=0)
         values = self.table.numbers(self.value)[is_near]
         cells[tuple(self.codes[:, is_near])] = np.where(np.isfinite(values), values, np.nan)
@@ -326,7 +326,7 @@ def _may_be_key(table: Table, name: str, is_named: bool = False) -> bool:
 
 def _crossed(table: Table) -> Pairs | None:
     """Two columns, under any names, whose values are all or mostly paired with each other."""
-    if not 3 <= len(table.names) <= _MOST_COLUMNS:
+    if not 3 <= len(table.names) <= _MAX_COLUMNS:
         return None
     cost = max(table.numeric, key=length_rank, default="")
     if not length_rank(cost):

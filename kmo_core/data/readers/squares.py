@@ -15,7 +15,7 @@ from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import end_names, is_called
 from kmo_core.support.numerics import SINGLE_PRECISION
 
-_MOST_ROWS = 300  # to judge a large table by; shares of gaps need no more, and each row is long
+_MAX_ROWS = 300  # to judge a large table by; shares of gaps need no more, and each row is long
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def adjacency(square: Square) -> tuple[Table, Table]:
 
 def _lead_of_edges(cells: Floats) -> int:
     """How much better the cells fit edges than distances, judged by the gaps among them."""
-    picked = np.arange(0, len(cells), 1 + len(cells) // _MOST_ROWS)
+    picked = np.arange(0, len(cells), 1 + len(cells) // _MAX_ROWS)
     rows, close, far = cells[picked], MARGIN // 2, MARGIN
     is_pair = np.arange(len(cells)) != picked[:, None]
     zeros, blanks, endless = (
@@ -126,7 +126,7 @@ def _lead_of_edges(cells: Floats) -> int:
         return -far
     # Two points at distance 0 are equally far from all others, up to rounding.
     pairs = np.argwhere((rows == 0) & is_pair)
-    a, b = pairs[:: 1 + len(pairs) // _MOST_ROWS].T
+    a, b = pairs[:: 1 + len(pairs) // _MAX_ROWS].T
     apart, top = np.abs(rows[a] - cells[b]).max(axis=1), rows.max()
     step = rows.min(initial=top, where=rows > 0)
     if not (apart > SINGLE_PRECISION * top).any():

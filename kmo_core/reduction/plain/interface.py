@@ -17,7 +17,7 @@ from kmo_core.support.progress import time_limited
 Work = tuple[int, ...]
 """Counts whose meaning only the solver knows."""
 _STARTS_WORK = 600_000  # costs times starts; more would be felt
-_MOST_STARTS = 3  # more guard better against a poor start, but every subset pays for them
+_MAX_STARTS = 3  # more guard better against a poor start, but every subset pays for them
 _SECONDS = 60  # per subset, the same as the default limit of the exact method
 
 
@@ -42,7 +42,7 @@ class SwapSolver:
         """Draws its own starts, since moving a center to far points can take two swaps at once."""
         # Seeded by the subset, so that a poor draw is not repeated for the next one.
         rng = np.random.default_rng(crc32((table.demand.weights > 0).tobytes()))
-        return best_of_swaps(table, rng, min(1 + _STARTS_WORK // table.costs.size, _MOST_STARTS))
+        return best_of_swaps(table, rng, min(1 + _STARTS_WORK // table.costs.size, _MAX_STARTS))
 
     def ratio(self, problem: Problem) -> float | None:
         return 5.0 if problem.z == 1 and problem.constraint is None else None

@@ -38,13 +38,13 @@ from kmo_core.support.wording import number
 
 EPSILON, STEPS = 0.1, 50
 """These give 1.82 for k-median, against the limit of 1.74. A finer ε multiplies the guesses."""
-MOST_ADDED = 2
+MAX_ADDED = 2
 """p: the sites that a step of the local search may add. More improve the ratio, but are slower."""
-MOST_GUESSES = 100_000_000
+MAX_GUESSES = 100_000_000
 """They are gone through for every subset, so more are refused rather than left to run."""
-MOST_PAIRS = 20_000
+MAX_PAIRS = 20_000
 """The most pairs of a client and a site for which guesses are even counted, in Python."""
-MOST_CHOICES = 1_000_000
+MAX_CHOICES = 1_000_000
 """Under a matroid: of k candidates, or of k kinds of sites, since all of either may be tried."""
 
 _WORK_BETWEEN_REPORTS = 30_000_000  # costs read; the kernel cannot be canceled in between
@@ -91,7 +91,7 @@ class LeaderSolver:
             return None
         missed = (1 + 1 / self.steps) ** -self.steps
         if problem.constraint is not None:
-            missed = (MOST_ADDED + 1) / (2 * MOST_ADDED + 1)
+            missed = (MAX_ADDED + 1) / (2 * MAX_ADDED + 1)
         return 1 + missed * ((3 + 2 * self.epsilon) ** problem.z - 1)
 
     def describe(self, works: Sequence[Work], table: CostTable) -> tuple[str, ...]:
@@ -136,17 +136,17 @@ def explain_guess(table: CostTable, epsilon: float = EPSILON, steps: int = STEPS
 
 def _accepted(table: CostTable, epsilon: float) -> "_Options":
     options = _Options.of(table, epsilon)
-    if options.count > MOST_GUESSES:
+    if options.count > MAX_GUESSES:
         raise InputError(
             f"Leader guessing would need {number(options.count)} guesses here, and its limit is "
-            f"{MOST_GUESSES:,}. It suits a few dozen points and k up to 3: "
+            f"{MAX_GUESSES:,}. It suits a few dozen points and k up to 3: "
             "lower k or s, or choose another solver."
         )
     ways = max(len(np.unique(table.kinds)) + 1, *map(len, options.candidates))
-    if table.matroid is not None and ways**options.k > MOST_CHOICES:
+    if table.matroid is not None and ways**options.k > MAX_CHOICES:
         raise InputError(
             f"Under these constraints a guess of leaders has up to {number(ways**options.k)} "
-            f"choices, and the limit is {MOST_CHOICES:,}. Lower k, or choose another solver."
+            f"choices, and the limit is {MAX_CHOICES:,}. Lower k, or choose another solver."
         )
     return options
 
@@ -164,9 +164,9 @@ class _Options:
     @classmethod
     def of(cls, table: CostTable, epsilon: float) -> "_Options":
         columns = np.flatnonzero(table.demand.weights)
-        if len(columns) * len(table.costs) > MOST_PAIRS:
+        if len(columns) * len(table.costs) > MAX_PAIRS:
             raise InputError(
-                f"Leader guessing takes at most {MOST_PAIRS:,} pairs of a point and a site, and "
+                f"Leader guessing takes at most {MAX_PAIRS:,} pairs of a point and a site, and "
                 f"{len(columns):,} points with {len(table.costs):,} sites have more. "
                 "Use fewer points or sites, or choose another solver."
             )
@@ -230,7 +230,7 @@ class _Options:
         given = costs, weights, members, starts, fictitious
         if self.table.matroid is None:
             return *choose(*given, steps, guess), SEARCHED
-        return np.zeros(0), *choose_independent(*given, *self.independence, MOST_ADDED, guess)
+        return np.zeros(0), *choose_independent(*given, *self.independence, MAX_ADDED, guess)
 
     def follow(self, guess: Ints, steps: int) -> Guess:
         shares, choice, cost, _ = self.settle(guess, steps)

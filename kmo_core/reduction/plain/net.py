@@ -31,7 +31,7 @@ from kmo_core.support.wording import counted
 
 EPSILON = 0.5
 """Generous, as a finer net leaves far more, and the benchmark's answers are within 2% anyway."""
-MOST_LEFT = 4_000_000
+MAX_LEFT = 4_000_000
 """Pairs of a cell and a site. The integer program may need a variable for each."""
 
 _SLIVER = 0.04  # of ε. On a grid, proving the last of it takes the integer program minutes.
@@ -60,9 +60,9 @@ class NetSolver:
         if not table.demand.weights.any():  # the subset took every client
             return table.completed(start[:0]), (0, 0)
         net = self.shrink(table, start)
-        if net.table.costs.size > MOST_LEFT:
+        if net.table.costs.size > MAX_LEFT:
             raise InputError(
-                f"The net solver takes at most {MOST_LEFT:,} pairs of a cell and a site, and "
+                f"The net solver takes at most {MAX_LEFT:,} pairs of a cell and a site, and "
                 f"{len(net.cells):,} cells with {len(net.rows):,} sites are left here. "
                 "Lower k or s, or choose swap search."
             )

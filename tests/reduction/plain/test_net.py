@@ -82,6 +82,6 @@ def test_what_is_left_hardly_grows_on_a_path():
 
 
 def test_a_net_that_stays_large_is_refused(monkeypatch):
-    monkeypatch.setattr(net, "MOST_LEFT", 100)
+    monkeypatch.setattr(net, "MAX_LEFT", 100)
     with pytest.raises(InputError, match=r"at most 100 pairs .* cells with \d+ sites are left"):
         solve(Problem(Points(np.eye(30)), 2), "paper", reduction=Reduction(solver="net", s=50))
