@@ -22,7 +22,7 @@ FRAME_MS, PAUSE_MS = 120, 1400
 COLORS = 255
 
 
-def film(browser) -> None:
+def animation(browser) -> None:
     """The page's clock moves a frame at a time, so a slow machine makes the same film."""
     page, frames, durations = browser.new_page(viewport=FILM_VIEW), [], []
     page.clock.install(time=0)
@@ -54,7 +54,7 @@ def film(browser) -> None:
 
 def main() -> None:
     with serving() as server, chromium() as browser:
-        film(browser)
+        animation(browser)
         app = App(browser, server.url)
         for name, link in SHOTS.items():
             app.open(link).page.screenshot(path=IMAGES / f"{name}.png")

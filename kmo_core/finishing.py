@@ -9,7 +9,7 @@ from kmo_core.problem import Problem
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.proofs.reach import reaching_centers
 from kmo_core.solution import Solution, evaluate
-from kmo_core.solvers.local import improve, site_moves
+from kmo_core.solvers.local_search import search_locally, site_neighborhood
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.arrays import Ints
@@ -72,4 +72,4 @@ def _repaired(problem: Problem, failed: Ints) -> Ints:
     order = np.concatenate([needed, np.setdiff1d(failed, needed)])
     matroid = problem.constraint
     centers = order[matroid.greedy(order, problem.k)] if matroid else order[: problem.k]
-    return improve(site_moves(problem), centers, np.random.default_rng(0))
+    return search_locally(site_neighborhood(problem), centers, np.random.default_rng(0))

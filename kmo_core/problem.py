@@ -44,7 +44,7 @@ SiteCenters = Ints
 FreeCenters = Floats
 """A row of coordinates per center."""
 Centers = SiteCenters | FreeCenters
-Kind = TypeVar("Kind", SiteCenters, FreeCenters)
+CenterKind = TypeVar("CenterKind", SiteCenters, FreeCenters)
 """For code that gives back centers of the kind that it was given."""
 
 _HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
@@ -120,7 +120,7 @@ class Problem:
     def m_text(self) -> str:
         return exact_count(self.demand.budgets.sum())
 
-    def scope(self, is_free: bool = False) -> str:
+    def coreset_scope(self, is_free: bool = False) -> str:
         """What a proof about a coreset covers, as the end of a sentence."""
         place = "anywhere" if is_free else f"on the {self.space.site_noun}"
         outliers = f", with up to {self.m_text} left out" if self.total_m else ""

@@ -14,16 +14,16 @@ from kmo_core.support.wording import counted, number, percent_above
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A bound for centers anywhere, of which at most `most` lie below or above `at` on an axis."""
+    """A bound for centers anywhere, with at most `max_centers` below or above `at` on an axis."""
 
     u: Floats
-    most: int
+    max_centers: int
     axis: int
     at: float
     is_below: bool
-    floor: float
+    min_reduced_cost: float
     """Under ρ at every position, and below under ρ on the other side of `at`."""
-    floor_outside: float
+    min_reduced_cost_outside: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)

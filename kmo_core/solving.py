@@ -8,17 +8,17 @@ import numpy as np
 from kmo_core.errors import InputError
 from kmo_core.finishing import finish, remarks
 from kmo_core.problem import Problem
-from kmo_core.proofs.bound import rounded
 from kmo_core.proofs.certifying import can_prove, certified, with_bound
 from kmo_core.proofs.exact import solve_exactly
+from kmo_core.proofs.lagrangian import round_up_bound
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.settings import Reduction
-from kmo_core.reduction.theorem import promise
+from kmo_core.reduction.theorem import guarantee_text
 from kmo_core.reduction.trace import Trace
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.free import free_search
-from kmo_core.solvers.local import improved
+from kmo_core.solvers.local_search import search_again_from
 from kmo_core.solvers.search import search_centers
 from kmo_core.solvers.table import CostTable, tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
@@ -97,7 +97,7 @@ def from_trace(trace: Trace) -> Solution:
             "budget": f"The budget ended the enumeration after {tried}, in an order from a bound.",
         }[round_.enumeration.ending],
         *round_.notes,
-        f"The paper's theorem {promise(trace)}.",
+        f"The paper's theorem {guarantee_text(trace)}.",
     ]
     solution = evaluate(trace.problem, trace.centers, "paper")
     return replace(finish(trace.problem, solution, notes), trace=trace)
@@ -133,7 +133,10 @@ def at_least_as_good(
         centers = rival.centers
         how = f"{PLAIN_KEPT} The best from its own sample cost {number(solution.cost)}."
     else:
-        centers, how = improved(problem, rival.centers, np.random.default_rng(seed)), _RESTARTED
+        centers, how = (
+            search_again_from(problem, rival.centers, np.random.default_rng(seed)),
+            _RESTARTED,
+        )
     how = rival_note(solution) or how  # after an earlier rival, only its note has the own cost
     old = replace(solution, notes=tuple(note for note in solution.notes if note != how))
     better = _bettered(problem, old, evaluate(problem, centers, solution.method), how)
@@ -175,7 +178,7 @@ def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
         note = "Swap search met the lower bound, so no integer program was needed."
     solution = finish(problem, evaluate(problem, exact.centers, "exact"), [note])
     solution = with_bound(solution, table, exact.certified)
-    if exact.bound > rounded(table, exact.certified.value):
+    if exact.bound > round_up_bound(table, exact.certified.value):
         vouched = exact.bound * table.scale
         solution = replace(solution, lower_bound=vouched, vouched_bound=vouched)
     return checked_bound(solution)

@@ -211,7 +211,7 @@ def _bound_anywhere(task: _Task, cases: tuple[Case, ...]) -> float:
         return 0.0
     first, last = cases[0], cases[-1]
     is_split = (first.axis, first.at, first.is_below) == (last.axis, last.at, not last.is_below)
-    if first.most != k and not (is_split and first.most + last.most >= k - 1):
+    if first.max_centers != k and not (is_split and first.max_centers + last.max_centers >= k - 1):
         return 0.0
     # Moving a center into the box round the clients brings it nearer to all of them.
     X = space.X[weighs]
@@ -221,8 +221,8 @@ def _bound_anywhere(task: _Task, cases: tuple[Case, ...]) -> float:
         outside[0 if case.is_below else 1, case.axis] = np.clip(case.at, *box[:, case.axis])
         clients = np.vstack([X.T, task.weights[weighs], case.u[weighs]])
         for region, floor, count in (
-            (box, case.floor, case.most),
-            (outside, case.floor_outside, k - case.most),
+            (box, case.min_reduced_cost, case.max_centers),
+            (outside, case.min_reduced_cost_outside, k - case.max_centers),
         ):
             if count and not _is_floor(clients, task.problem.z, region, floor):
                 return 0.0
@@ -233,7 +233,7 @@ def _bound_anywhere(task: _Task, cases: tuple[Case, ...]) -> float:
 
 def _is_well_formed(case: Case, k: int, space: Points) -> bool:
     return (
-        case.most in range(k + 1)
+        case.max_centers in range(k + 1)
         and case.axis in range(space.X.shape[1])
         and not math.isnan(case.at)
         and np.shape(case.u) == (space.n_clients,)

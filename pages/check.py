@@ -27,7 +27,7 @@ def lead(text: str) -> None:
 
 
 def scope() -> str:
-    return scene.problem.scope(is_free(scene))
+    return scene.problem.coreset_scope(is_free(scene))
 
 
 def show_sizes(own: dict[str, Subject]) -> None:

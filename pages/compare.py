@@ -7,7 +7,7 @@ import streamlit as st
 from kmo_core import InputError
 from kmo_core.comparing.choosing import breakdown, cost_against_m, sorted_distances
 from kmo_core.comparing.claims import standing
-from kmo_core.comparing.methods import METHODS, Answer
+from kmo_core.comparing.methods import METHODS, MethodResult
 from kmo_core.comparing.scores import score, ties, who_wins
 from kmo_core.figures.comparison import choosing_picture, group_title, methods_picture, score_table
 from kmo_core.figures.picture import Picture
@@ -26,7 +26,7 @@ scene, settings = user.scene, user.settings
 problem = scene.problem
 
 
-def gather(comparison: Comparison) -> tuple[list[Answer], list[str]]:
+def gather(comparison: Comparison) -> tuple[list[MethodResult], list[str]]:
     """The answers of the chosen methods, and why any of them gives none."""
     answers, refusals = [], []
     for key in settings.methods:
@@ -38,7 +38,7 @@ def gather(comparison: Comparison) -> tuple[list[Answer], list[str]]:
     return answers, refusals
 
 
-def show_maps(answers: list[Answer]) -> Any:
+def show_maps(answers: list[MethodResult]) -> Any:
     """A few answers side by side, or else one at a time. Returns the place for the table."""
     groups = ties(answers)
     if 1 < len(groups) <= MAX_MAPS and len(answers) <= MAX_MAPS + 1:
@@ -82,7 +82,7 @@ def compare_methods() -> None:
     if answers:
         with show_maps(answers):
             widgets.table(score_table(rows, unit, unproven))
-            widgets.say(f"The optimum is the lowest cost {problem.scope()}.", "note")
+            widgets.say(f"The optimum is the lowest cost {problem.coreset_scope()}.", "note")
             if paper:
                 guarantees.show_both(paper, standing(paper.cost, best) if best else unproven)
     for refusal in refusals:
@@ -94,7 +94,7 @@ def compare_methods() -> None:
         st.rerun()
 
 
-def explain(answers: list[Answer]) -> None:
+def explain(answers: list[MethodResult]) -> None:
     for each in answers:
         widgets.say(" ".join([f"{each.title}:", METHODS[each.key].summary, *each.solution.notes]))
     guarantees.explain()

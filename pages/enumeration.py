@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.figures.enumeration import Floors, center_scope, enumeration_picture, order_note
+from kmo_core.figures.enumeration import SubsetBounds, center_scope, enumeration_picture, order_note
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
@@ -51,11 +51,11 @@ def announce_guesses() -> bool:
     return True
 
 
-def film(trace: Trace) -> Picture:
+def animation(trace: Trace) -> Picture:
     round_ = trace.best_round
     if view == "watch":
         return enumeration_picture(
-            scene.plane, trace, round_, Floors.of(trace, round_, settings.seed)
+            scene.plane, trace, round_, SubsetBounds.of(trace, round_, settings.seed)
         )
     best = round_.enumeration.visits[round_.best]
     table = scene.coreset_table(round_.coreset).without(best.subset, best.amounts)
@@ -63,7 +63,7 @@ def film(trace: Trace) -> Picture:
 
 
 def watch(trace: Trace) -> None:
-    picture = scene.remember((view, scene.reduction), lambda: film(trace))
+    picture = scene.remember((view, scene.reduction), lambda: animation(trace))
     answer = scene.remember(("paper's answer", scene.reduction), lambda: from_trace(trace))
     chart.show(picture, f"{scene.origin} {view}")
     with widgets.controls("_guarantees"):

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kmo_core.figures.rings import RingsFilm
+from kmo_core.figures.rings import RingsAnimation
 from kmo_core.figures.tables import ring_table
 from kmo_core.reduction.theorem import EPSILON, FAILURE, theorem_sample_size
 from kmo_core.support.wording import counted, number
@@ -17,9 +17,9 @@ widgets.heading(
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
 settings = user.settings
-focus = settings.focus - 1 if 0 < settings.focus <= len(baseline.places) else None
-film = RingsFilm(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
-picture = scene.remember(("rings film", settings.tau, settings.s, focus), film.picture)
+focus = settings.focus - 1 if 0 < settings.focus <= len(baseline.positions) else None
+animation = RingsAnimation(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
+picture = scene.remember(("rings animation", settings.tau, settings.s, focus), animation.picture)
 chart.show(picture, f"{scene.origin} {focus}")
 
 needed = theorem_sample_size(problem, settings.tau)
@@ -30,7 +30,9 @@ with widgets.controls("_below"):
             ("The theorem of the paper needs:", number(needed)),
         ]
     )
-    choices = {0: "All centers"} | {at: f"Center {at}" for at in range(1, len(baseline.places) + 1)}
+    choices = {0: "All centers"} | {
+        at: f"Center {at}" for at in range(1, len(baseline.positions) + 1)
+    }
     widgets.menu("focus", choices, label_visibility="collapsed", width=150)
     chart.offer_animation(picture, f"Rings and samples: {scene.dataset.title}")
 

@@ -98,7 +98,7 @@ def explain() -> None:
         "\n\n"
         "What is proven under the picture is no estimate. Give every point a disc. A center saves "
         "something on each disc that covers it, and no k centers can save enough to bring the "
-        f"cost below the bound. That holds {scene.problem.scope(scene.has_free_centers)}."
+        f"cost below the bound. That holds {scene.problem.coreset_scope(scene.has_free_centers)}."
         + " *Method → Show the proof* shades what each position would save. Point at a dot "
         "to see its disc." * has_discs
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.checking.evaluator import Evaluator, Witness, color_names, with_budget
-from kmo_core.checking.sample import Sample
+from kmo_core.checking.sample import GivenCoreset
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE, exceeds
 from kmo_core.support.wording import counted, number
@@ -35,7 +35,7 @@ _HEAVY = 1.5  # times an outlier's own weight: nearer to two such points than to
 
 
 def find_causes(
-    evaluator: Evaluator, sample: Sample, worst: Witness, epsilon: float
+    evaluator: Evaluator, sample: GivenCoreset, worst: Witness, epsilon: float
 ) -> tuple[Cause, ...]:
     """Each defect that is large enough to matter, if the `worst` error is above `epsilon`."""
     if not exceeds(abs(worst.error), epsilon):
@@ -64,7 +64,7 @@ def find_causes(
     return tuple(cause for cause in causes if cause)
 
 
-def _weights(evaluator: Evaluator, sample: Sample, epsilon: float) -> Cause | None:
+def _weights(evaluator: Evaluator, sample: GivenCoreset, epsilon: float) -> Cause | None:
     demand = evaluator.problem.demand
     due = np.bincount(demand.colors, demand.weights)
     given = np.bincount(sample.demand.colors, sample.weights, len(due))
@@ -78,7 +78,9 @@ def _weights(evaluator: Evaluator, sample: Sample, epsilon: float) -> Cause | No
     return None
 
 
-def _clusters(evaluator: Evaluator, sample: Sample, labels: Ints, epsilon: float) -> Cause | None:
+def _clusters(
+    evaluator: Evaluator, sample: GivenCoreset, labels: Ints, epsilon: float
+) -> Cause | None:
     best, count = evaluator.best, len(evaluator.best.centers)
     due = np.bincount(best.labels + 1, evaluator.problem.demand.weights, count + 1)[1:]
     given = np.bincount(labels + 1, sample.weights, count + 1)[1:]
@@ -100,7 +102,7 @@ def _clusters(evaluator: Evaluator, sample: Sample, labels: Ints, epsilon: float
 
 
 def _heavy_outlier(
-    evaluator: Evaluator, sample: Sample, is_outlier: Bools, costs: Floats, epsilon: float
+    evaluator: Evaluator, sample: GivenCoreset, is_outlier: Bools, costs: Floats, epsilon: float
 ) -> Cause | None:
     weights, entries = evaluator.problem.demand.weights, np.flatnonzero(is_outlier)
     if sample.clients is None:
@@ -124,7 +126,7 @@ def _heavy_outlier(
     return Cause("heavy-outlier", text, _NONE, entries[heavy])
 
 
-def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> Cause | None:
+def _missed_far_points(evaluator: Evaluator, sample: GivenCoreset, worst: Witness) -> Cause | None:
     """A few points with no entry near them, whose cost is much of what is missing.
 
     They need not be outliers: there may be more than m of them, or they may have a center.
@@ -161,7 +163,7 @@ def _missed_far_points(evaluator: Evaluator, sample: Sample, worst: Witness) -> 
 
 
 def _missed_outliers(
-    evaluator: Evaluator, sample: Sample, is_outlier: Bools, epsilon: float
+    evaluator: Evaluator, sample: GivenCoreset, is_outlier: Bools, epsilon: float
 ) -> Cause | None:
     problem, best = evaluator.problem, evaluator.best
     outliers = best.outliers[problem.demand.weights[best.outliers] > 0]

@@ -19,7 +19,7 @@ from kmo_core.checking.evaluator import (
     leaves_out_whole_units,
 )
 from kmo_core.checking.exhaustive import can_try_all, count_sets, worst_of_all
-from kmo_core.checking.sample import Sample, as_sample
+from kmo_core.checking.sample import GivenCoreset, as_sample
 from kmo_core.checking.search import centers_of, worst_anywhere, worst_center_sets
 from kmo_core.coresets.guarantee import ErrorProver, why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
@@ -113,7 +113,7 @@ class Check:
         return self.proven_error is not None and not exceeds(self.proven_error, self.epsilon)
 
     @property
-    def sample(self) -> Sample:
+    def sample(self) -> GivenCoreset:
         return self.sample_costs.sample
 
     @property
@@ -141,7 +141,7 @@ class Check:
     @property
     def verdict(self) -> str:
         within, problem = f"within {percent(self.epsilon)}", self.evaluator.problem
-        scope = problem.scope(self.is_free)
+        scope = problem.coreset_scope(self.is_free)
         if self.refuted:
             [left_out] = budget_labels(problem, self.worst.budget[None])
             is_exact = self.proven_error == self.worst_error
@@ -198,7 +198,7 @@ def check_coreset(
     epsilon, seed = real_number(epsilon, "epsilon", 0), whole_number(seed, "The seed", 0)
     sample = as_sample(problem, coreset, weights)
     evaluator, best = prepare(problem, seed, centers)
-    return settle(check_sample(evaluator, sample, epsilon, best.is_free), best)
+    return with_proven_error(check_sample(evaluator, sample, epsilon, best.is_free), best)
 
 
 def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solution]:
@@ -212,7 +212,7 @@ def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solut
 
 
 def check_sample(
-    evaluator: Evaluator, sample: Sample, epsilon: float = 0.1, is_free: bool = False
+    evaluator: Evaluator, sample: GivenCoreset, epsilon: float = 0.1, is_free: bool = False
 ) -> Check:
     """A short search alone, which can only refute."""
     problem, sample_costs = evaluator.problem, evaluator.costs_of(sample)
@@ -254,7 +254,7 @@ def try_centers(
     return Trials(sets, kinds, true, sample_costs.exact(sets, evaluator.budgets))
 
 
-def settle(check: Check, best: Solution) -> Check:
+def with_proven_error(check: Check, best: Solution) -> Check:
     """`check` with a proven error. The bound of `best` must cover the centers that it searched."""
     check, of_all = search_further(check)
     sample, problem = check.sample, check.evaluator.problem

@@ -13,12 +13,12 @@ from itertools import product
 import numpy as np
 
 from kmo_core.checking.kernels import score_additions, score_sets
-from kmo_core.checking.sample import Sample, of_clients
+from kmo_core.checking.sample import GivenCoreset, of_clients
 from kmo_core.cost import Demand
 from kmo_core.problem import Centers, Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.sampling import candidate_sites, weigh_demand
-from kmo_core.solvers.table import CostTable, priced
+from kmo_core.solvers.table import CostTable, with_finite_penalty
 from kmo_core.solving import solve
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
@@ -49,7 +49,7 @@ class SampleCosts:
     """The data or a sample, as costs from the evaluator's sites to some or all of its entries."""
 
     problem: Problem
-    sample: Sample
+    sample: GivenCoreset
     sites: Ints
     columns: Ints
     """The entries in the table. Where these are not all, `demand` reweights them."""
@@ -97,7 +97,7 @@ class SampleCosts:
 
     def table(self) -> CostTable:
         """For the solvers, which need a finite price for what is out of reach."""
-        problem, (costs, price) = self.problem, priced(self.costs, self.demand)
+        problem, (costs, price) = self.problem, with_finite_penalty(self.costs, self.demand)
         return CostTable(
             costs, self.sites, self.demand, problem.k, problem.constraint, price, problem.z
         )
@@ -134,7 +134,7 @@ class Evaluator:
     def stream(self, *stage: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, 100, *stage])
 
-    def costs_of(self, sample: Sample) -> SampleCosts:
+    def costs_of(self, sample: GivenCoreset) -> SampleCosts:
         columns, weights = self._thin(sample)
         if sample.clients is None or self._distances is None:
             distances = sample.distances(self.problem, self.sites, columns)
@@ -190,7 +190,7 @@ class Evaluator:
             sites = np.append(sites, far[: int(_OUTLIER_SITES * count)])
         return np.union1d(sites, self.best.centers)
 
-    def _thin(self, sample: Sample) -> tuple[Ints, Floats]:
+    def _thin(self, sample: GivenCoreset) -> tuple[Ints, Floats]:
         """As many entries as the table takes, by the solvers' importance sampling."""
         if len(sample) <= self._columns:
             return np.arange(len(sample)), sample.weights

@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import SampleCosts, Witness, with_budget, witnesses
-from kmo_core.checking.sample import Sample
+from kmo_core.checking.sample import GivenCoreset
 from kmo_core.problem import Centers, Problem
 from kmo_core.spaces import Matrix, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
@@ -85,7 +85,7 @@ def _sums(
     return cost, lost, left_out
 
 
-def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
+def _groups(problem: Problem, sample: GivenCoreset) -> tuple[Ints, Ints, int]:
     space = problem.space
     if sample.origin:
         groups = _rings_of_clients(problem, sample)
@@ -110,7 +110,7 @@ def _groups(problem: Problem, sample: Sample) -> tuple[Ints, Ints, int]:
     return groups, groups[sample.clients], len(clients)
 
 
-def _rings_of_clients(problem: Problem, sample: Sample) -> Ints:
+def _rings_of_clients(problem: Problem, sample: GivenCoreset) -> Ints:
     """Each client's ring. Clients of weight 0 are in none, and get one past the last."""
     assert sample.origin is not None
     rings = sample.origin.rings.rings

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.checking.sample import Sample, as_sample
+from kmo_core.checking.sample import GivenCoreset, as_sample
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
@@ -46,7 +46,7 @@ class CoresetLayout:
 
 def sample_from_table(
     table: pd.DataFrame, dataset: Dataset, problem: Problem, layout: CoresetLayout | None = None
-) -> Sample:
+) -> GivenCoreset:
     """Its first note says how the table was read."""
     layout = layout or CoresetLayout()
     columns = {_key(name): table.iloc[:, at] for at, name in enumerate(table.columns)}

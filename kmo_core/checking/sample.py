@@ -17,7 +17,7 @@ from kmo_core.support.numerics import MAX_WEIGHT
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class GivenCoreset:
     """Weighted entries, which are either `clients` or any `points` of the same space."""
 
     demand: Demand
@@ -63,11 +63,11 @@ class Sample:
         return space.nearest(centers, self.clients)
 
 
-def of_clients(problem: Problem, clients: Ints, weights: Floats) -> Sample:
-    return Sample(problem.demand.take(clients, weights), clients)
+def of_clients(problem: Problem, clients: Ints, weights: Floats) -> GivenCoreset:
+    return GivenCoreset(problem.demand.take(clients, weights), clients)
 
 
-def of_coreset(problem: Problem, coreset: WeightedCoreset) -> Sample:
+def of_coreset(problem: Problem, coreset: WeightedCoreset) -> GivenCoreset:
     """It may have been built for another problem on the same data, and is then like anyone's."""
     n, built_for = problem.space.n_clients, coreset.problem.space.n_clients
     if n != built_for:
@@ -80,7 +80,7 @@ def of_coreset(problem: Problem, coreset: WeightedCoreset) -> Sample:
 
 def as_sample(
     problem: Problem, coreset: WeightedCoreset | ArrayLike, weights: ArrayLike | None
-) -> Sample:
+) -> GivenCoreset:
     """A caller's coreset: one that was built here, 0-based client positions, or coordinates."""
     if isinstance(coreset, WeightedCoreset):
         if weights is not None:
@@ -137,7 +137,7 @@ def as_sample(
     return of_clients(problem, entries.astype(np.intp), checked)
 
 
-def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> Sample:
+def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> GivenCoreset:
     space, demand = problem.space, problem.demand
     if not isinstance(space, Points):
         raise InputError(
@@ -149,7 +149,7 @@ def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> S
             f"but the coreset has {coordinates.shape[1]}."
         )
     points = Points(coordinates, space.metric, space.sites)
-    notes, twins = [], np.zeros(len(weights), dtype=np.intp)
+    notes, first_duplicates = [], np.zeros(len(weights), dtype=np.intp)
     is_outside = (coordinates < space.X.min(axis=0)) | (coordinates > space.X.max(axis=0))
     if is_outside.any(axis=1).mean() > 0.5:
         notes.append(
@@ -157,6 +157,6 @@ def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> S
             "in the same units."
         )
     if len(demand.budgets) > 1:
-        twins = points.assign(space.X)[0]
+        first_duplicates = points.assign(space.X)[0]
         notes.append("Each point of the coreset takes the color of the nearest point of the data.")
-    return Sample(demand.take(twins, weights), points=points, notes=tuple(notes))
+    return GivenCoreset(demand.take(first_duplicates, weights), points=points, notes=tuple(notes))

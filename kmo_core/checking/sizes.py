@@ -7,7 +7,7 @@ import numpy as np
 
 from kmo_core.checking.check import QUICK, Check, try_centers
 from kmo_core.checking.evaluator import MAX_COLUMNS, Evaluator
-from kmo_core.checking.sample import Sample, of_coreset
+from kmo_core.checking.sample import GivenCoreset, of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.errors import InputError
 from kmo_core.support.arrays import Floats, Ints
@@ -34,7 +34,7 @@ class SizeCurves:
 
 
 def error_by_size(
-    evaluator: Evaluator, builder: Builder, others: Mapping[str, Sample] | None = None
+    evaluator: Evaluator, builder: Builder, others: Mapping[str, GivenCoreset] | None = None
 ) -> SizeCurves:
     """Every coreset meets the same probes and the same short search, so that they compare."""
     problem, others = evaluator.problem, others or {}
@@ -73,7 +73,7 @@ def comparison_rows(builder: Builder, checks: Mapping[str, Check]) -> list[dict[
     return rows
 
 
-def _error(evaluator: Evaluator, sample: Sample) -> float:
+def _error(evaluator: Evaluator, sample: GivenCoreset) -> float:
     trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], QUICK)
     return float(trials.worst_by_count.max())
 

@@ -4,8 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from kmo_core.checking.check import Check, check_sample, prepare, settle
-from kmo_core.checking.sample import Sample
+from kmo_core.checking.check import Check, check_sample, prepare, with_proven_error
+from kmo_core.checking.sample import GivenCoreset
 from kmo_core.checking.sizes import comparison_rows, error_by_size
 from kmo_core.cli.inputs import add_input_flags, load
 from kmo_core.cli.output import check_target, write_file
@@ -50,7 +50,10 @@ def run(args: Namespace) -> int:
             inputs = [args.file, args.nodes, args.sites, *args.coresets]
             check_target(Path(args.chart), "--chart", inputs)
         evaluator, best = prepare(problem, seed, args.centers)
-        checks = [settle(check_sample(evaluator, s, epsilon, best.is_free), best) for s in samples]
+        checks = [
+            with_proven_error(check_sample(evaluator, s, epsilon, best.is_free), best)
+            for s in samples
+        ]
         named = dict(zip(args.coresets, checks, strict=True))
         builder = Builder(problem, evaluator.best, seed)
         rows = comparison_rows(builder, named) if len(checks) > 1 and not args.json else []
@@ -69,7 +72,7 @@ def run(args: Namespace) -> int:
     return int(args.strict and any(check.refuted for check in checks))
 
 
-def _read(path: str, args: Namespace, dataset: Dataset, problem: Problem) -> Sample:
+def _read(path: str, args: Namespace, dataset: Dataset, problem: Problem) -> GivenCoreset:
     from kmo_core.checking.coreset_files import coreset_table_of  # pandas is slow to import
     from kmo_core.checking.from_table import CoresetLayout, sample_from_table
     from kmo_core.data.readers import ReadOptions, Source

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kmo_core.comparing.methods import Answer
+from kmo_core.comparing.methods import MethodResult
 from kmo_core.problem import coordinates_of
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points, Space
@@ -40,7 +40,7 @@ def match_centers(space: Space, first: Solution, second: Solution) -> Matching:
     return Matching(np.column_stack([rows, columns]), apart[rows, columns], colors)
 
 
-def disagreement(first: Answer, second: Answer, matching: Matching) -> Ints:
+def disagreement(first: MethodResult, second: MethodResult, matching: Matching) -> Ints:
     """For each client, AGREE or the way in which the methods' own labels differ."""
     a, b = first.labels, second.labels
     return np.select(

@@ -55,7 +55,7 @@ class Method:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class MethodResult:
     key: str
     solution: Solution
     """The method's centers on the common objective, with the m farthest points left out."""
@@ -71,7 +71,7 @@ class Answer:
         return METHODS[self.key].title
 
 
-def run_method(key: str, problem: Problem, seed: int = 0) -> Answer:
+def run_method(key: str, problem: Problem, seed: int = 0) -> MethodResult:
     """Run and time a method that has a `run` of its own."""
     method = METHODS[key]
     assert method.run
@@ -82,13 +82,15 @@ def run_method(key: str, problem: Problem, seed: int = 0) -> Answer:
     return scored(key, problem, own, time.perf_counter() - start)
 
 
-def scored(key: str, problem: Problem, own: Solution, seconds: float) -> Answer:
+def scored(key: str, problem: Problem, own: Solution, seconds: float) -> MethodResult:
     """A method's own solution, on the objective of `problem`."""
     common = evaluate(problem, own.centers, key)
     kept = ("lower_bound", "notes", "trace", "cases", "site_noun")
     solution = replace(common, **{name: getattr(own, name) for name in kept})
     full_cost = problem.demand.plain().cost(problem.power(common.distances))
-    return Answer(key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem))
+    return MethodResult(
+        key, solution, own.labels, full_cost, seconds, METHODS[key].difference(problem)
+    )
 
 
 def _extra(problem: Problem, seed: int) -> Solution:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kmo_core.comparing.claims import excess
-from kmo_core.comparing.methods import Answer
+from kmo_core.comparing.methods import MethodResult
 from kmo_core.problem import Problem
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import PROOF_TOLERANCE, Solution, verdict
@@ -45,7 +45,9 @@ class Row:
 
 
 def score(
-    answers: Sequence[Answer], known_labels: Ints | None = None, proven: Solution | None = None
+    answers: Sequence[MethodResult],
+    known_labels: Ints | None = None,
+    proven: Solution | None = None,
 ) -> tuple[Row, ...]:
     """A row per answer to one problem. `proven` is another answer to it, with a bound."""
     fair = [each.solution for each in answers if not each.difference] + ([proven] if proven else [])
@@ -94,10 +96,10 @@ def _adjusted_rand(a: Ints, b: Ints) -> float:
     return 2 * (total * in_both - in_a * in_b) / room if room else 1.0
 
 
-def ties(answers: Sequence[Answer]) -> list[list[Answer]]:
+def ties(answers: Sequence[MethodResult]) -> list[list[MethodResult]]:
     """The answers in groups of one cost, dearest first. The last group is the reference: the
     cheapest for the problem as posed. Answers to other problems come before all that are."""
-    groups: list[list[Answer]] = []
+    groups: list[list[MethodResult]] = []
     for answer in sorted(answers, key=lambda each: (each.difference or "", each.solution.cost)):
         first = groups[-1][0] if groups else answer
         is_tie = answer.solution.cost <= first.solution.cost * (1 + PROOF_TOLERANCE)
@@ -116,7 +118,7 @@ def who_wins(rows: Sequence[Row], problem: Problem, unit: str = "") -> str:
     least = min(row.cost for row in fair)
     winners = [row for row in fair if row.cost <= least * (1 + PROOF_TOLERANCE)]
     losers = sorted((row for row in fair if row not in winners), key=lambda row: row.cost)
-    proof = f", which is proven optimal {problem.scope()}" if winners[0].gap == 0 else ""
+    proof = f", which is proven optimal {problem.coreset_scope()}" if winners[0].gap == 0 else ""
     verb = "tie" if len(winners) > 1 else "wins" if losers else "comes in"
     cost = with_unit(notation(row.cost for row in rows)(least), unit)
     sentences = [f"{_listed(winners)} {verb} at a cost of {cost}{proof}."]

@@ -10,7 +10,7 @@ from kmo_core.coresets.cells import CellPartition
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.solvers.sampling import candidate_sites
-from kmo_core.solvers.table import priced
+from kmo_core.solvers.table import with_finite_penalty
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 
@@ -37,7 +37,9 @@ class Probes:
         sites = np.union1d(candidate_sites(problem, self.clients, count, rng), good)
         demand = problem.demand.take(self.clients, weights)
         columns = np.append(self.clients, cells.middles)
-        costs = priced(problem.power(problem.space.distances(sites, columns)), demand)[0]
+        costs = with_finite_penalty(problem.power(problem.space.distances(sites, columns)), demand)[
+            0
+        ]
         own, shares = slice(len(self.clients)), []
         for at, rows in enumerate(_sets(np.searchsorted(sites, good), len(sites), rng)):
             report("Measuring the coreset", at / (_FITTED + _HELD_OUT))

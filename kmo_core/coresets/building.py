@@ -20,7 +20,7 @@ from kmo_core.problem import Problem
 from kmo_core.proofs.safeguards import ERROR_DROPPED, checked_error
 from kmo_core.reduction import run
 from kmo_core.reduction.baseline import Baseline, solve_baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings, cut_rings
 from kmo_core.reduction.settings import Reduction
 from kmo_core.solution import Solution
@@ -189,11 +189,11 @@ class Builder:
         balanced = self._made(method, probes.clients[picks], probes.cell_weights)
         return replace(balanced, notes=(_BALANCED,))
 
-    def _of_rings(self, draws: Coreset) -> WeightedCoreset:
+    def _of_rings(self, draws: RingCoreset) -> WeightedCoreset:
         origin = RingDraw(self._baseline, self._rings, draws)
         return replace(self._made("rings", *samplers.merged(draws)), origin=origin)
 
-    def _ring_draws(self, s: int, repeat: int) -> Coreset:
+    def _ring_draws(self, s: int, repeat: int) -> RingCoreset:
         return run.draw(self.problem, self._rings, replace(self.settings, s=s), self.seed, repeat)
 
     def _made(self, method: str, clients: Ints, weights: Floats) -> WeightedCoreset:

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints
 
@@ -52,16 +52,16 @@ def farthest_sample(weights: Floats, best: Solution, size: int, rng: np.random.G
     return np.append(far, clients), np.append(weights[far], shares)
 
 
-def merged(coreset: Coreset) -> Drawn:
+def merged(coreset: RingCoreset) -> Drawn:
     """The paper's coreset with an entry per client, however often that was drawn."""
     clients, entry = np.unique(coreset.clients, return_inverse=True)
     return clients, np.bincount(entry, coreset.weights).astype(np.float64)
 
 
-def rings_of_size(draw: Callable[[int], Coreset], size: int) -> tuple[Coreset, int]:
+def rings_of_size(draw: Callable[[int], RingCoreset], size: int) -> tuple[RingCoreset, int]:
     """The draw with the largest s that fits, and that s. What room is left gives rings one more."""
 
-    def sizes(coreset: Coreset) -> Ints:
+    def sizes(coreset: RingCoreset) -> Ints:
         return np.bincount(coreset.ring[np.unique(coreset.clients, return_index=True)[1]])
 
     if (fewest := len(draw(1))) > size:
@@ -82,4 +82,4 @@ def rings_of_size(draw: Callable[[int], Coreset], size: int) -> tuple[Coreset, i
     order = np.flatnonzero(stays)
     order = order[np.argsort(np.append(smaller.ring, larger.ring)[order], kind="stable")]
     both = zip(vars(smaller).values(), vars(larger).values(), strict=True)
-    return Coreset(*(np.append(*pair)[order] for pair in both)), fits
+    return RingCoreset(*(np.append(*pair)[order] for pair in both)), fits

@@ -32,7 +32,7 @@ class Plan:
     supply: Floats
     entries: Positions
     room: Floats
-    twins: Ints
+    first_duplicates: Ints
     """For each coreset point, the one at the same position that takes the flows of both."""
     sources: Ints
     targets: Ints
@@ -45,7 +45,7 @@ class Plan:
 
     def unfilled(self) -> Floats:
         """The same for the weight that each coreset point lacks."""
-        return _excess(self.twins, self.room, self.targets, self.weights)
+        return _excess(self.first_duplicates, self.room, self.targets, self.weights)
 
 
 def transport(
@@ -56,14 +56,14 @@ def transport(
     If each point's room is just the weight that is nearest to it, nothing is cheaper. Otherwise
     optimal transport decides. Where that is too large, the points first fill up from nearby.
     """
-    twins, parts = space.twins(entries), []
+    first_duplicates, parts = space.first_duplicates(entries), []
 
     def add(sources: Ints, targets: Ints, weights: Floats, distances: Floats) -> None:
         lengths = space.transport_lengths(entries[targets], clients[sources], distances)
         parts.append((sources, targets, weights, lengths))
 
-    sources, targets = np.arange(len(clients)), np.unique(twins)
-    left, wanted, before = supply, sums_by_group(twins, room, len(room))[targets], np.inf
+    sources, targets = np.arange(len(clients)), np.unique(first_duplicates)
+    left, wanted, before = supply, sums_by_group(first_duplicates, room, len(room))[targets], np.inf
     while len(sources) and len(targets):
         report("Moving the data onto the coreset", 1 - left.sum() / supply.sum())
         owner, distances = space.assign(entries[targets], clients[sources])
@@ -95,7 +95,12 @@ def transport(
                 add(sources[batch][source], targets[to], weights, table[to, source])
             break
     return Plan(
-        clients, supply, entries, room, twins, *map(np.concatenate, zip(*parts, strict=True))
+        clients,
+        supply,
+        entries,
+        room,
+        first_duplicates,
+        *map(np.concatenate, zip(*parts, strict=True)),
     )
 
 

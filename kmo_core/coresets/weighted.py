@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.wording import counted, percent_above
@@ -18,7 +18,7 @@ class RingDraw:
 
     baseline: Baseline
     rings: Rings
-    draws: Coreset
+    draws: RingCoreset
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class WeightedCoreset:
         if (error := self.proven_error) is None:
             return "no proven error"
         size = f"error at most {percent_above(error)}" if error else "no error"
-        return f"{size}, proven {self.problem.scope()}"
+        return f"{size}, proven {self.problem.coreset_scope()}"
 
     def __repr__(self) -> str:
         points = counted(self.problem.space.n_clients, "point")

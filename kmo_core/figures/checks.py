@@ -8,7 +8,7 @@ import pandas as pd
 from kmo_core.checking.check import KINDS, Check
 from kmo_core.checking.explain import ErrorMap, blame
 from kmo_core.checking.lemma import Lemma
-from kmo_core.checking.sample import Sample
+from kmo_core.checking.sample import GivenCoreset
 from kmo_core.checking.sizes import SizeCurves
 from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.figures import layers, style
@@ -30,10 +30,10 @@ _LOWEST, _HIGHEST = 1e-4, 100  # errors are clipped to these, as a log axis has 
 _SYMBOLS = ("star", "square", "triangle-up", "cross", "hexagon", "triangle-down")
 
 
-def coreset_picture(plane: Plane, sample: Sample) -> Picture:
+def coreset_picture(plane: Plane, sample: GivenCoreset) -> Picture:
     origin, rings = sample.origin, []
     if origin:
-        shown = np.ones(len(origin.baseline.places), dtype=bool)
+        shown = np.ones(len(origin.baseline.positions), dtype=bool)
         rings = [shade.trace for shade in shade_rings(plane, origin.baseline, origin.rings, shown)]
     entries = thin(np.arange(len(sample)), _MAX_ENTRIES)
     hue = style.INK if origin else style.color(0)
@@ -259,7 +259,7 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
 
 
 def _sample_marks(
-    plane: Plane, sample: Sample, entries: Ints, more: list[str], **marker: Unpack[Marker]
+    plane: Plane, sample: GivenCoreset, entries: Ints, more: list[str], **marker: Unpack[Marker]
 ) -> Marks:
     weights, sizes = sample.weights[entries], np.full(len(entries), 2.0)
     sizes[weights > 0] = layers.weight_sizes(plane, weights[weights > 0])
@@ -268,7 +268,7 @@ def _sample_marks(
     return layers.dots(plane, _sample_xy(plane, sample)[entries], hover, **marker)
 
 
-def _sample_xy(plane: Plane, sample: Sample) -> Floats:
+def _sample_xy(plane: Plane, sample: GivenCoreset) -> Floats:
     if sample.points is not None and plane.project:
         return plane.project(sample.points.X)
     return plane.xy[sample.clients]

@@ -7,7 +7,7 @@ import numpy as np
 
 from kmo_core.comparing.choosing import Breakdown, CostCurves, SortedDistances
 from kmo_core.comparing.matching import AGREE, Matching, disagreement, match_centers
-from kmo_core.comparing.methods import Answer
+from kmo_core.comparing.methods import MethodResult
 from kmo_core.comparing.scores import Row
 from kmo_core.figures import layers, style
 from kmo_core.figures.answers import answer_layers, answer_legend, own_hues
@@ -22,7 +22,7 @@ _MAX_OUTLINED = 600  # points labeled otherwise; more outlines would hide the cl
 
 
 def methods_picture(
-    plane: Plane, problem: Problem, groups: Sequence[Sequence[Answer]], shown: Sequence[int]
+    plane: Plane, problem: Problem, groups: Sequence[Sequence[MethodResult]], shown: Sequence[int]
 ) -> Picture:
     """A map for some groups of methods that tie, each set against the last group."""
     best = _drawn(groups[-1])
@@ -38,17 +38,17 @@ def methods_picture(
     return Picture(panels, answer_legend(plane, problem, *keys))
 
 
-def group_title(group: Sequence[Answer]) -> str:
+def group_title(group: Sequence[MethodResult]) -> str:
     return " = ".join(answer.title for answer in group)
 
 
-def _drawn(group: Sequence[Answer]) -> Answer:
+def _drawn(group: Sequence[MethodResult]) -> MethodResult:
     """Of methods that tie, the first that leaves points out itself."""
     return max(group, key=lambda answer: bool((answer.labels < 0).any()))
 
 
 def _group_panel(
-    plane: Plane, problem: Problem, best: Answer, group: Sequence[Answer], **text: str
+    plane: Plane, problem: Problem, best: MethodResult, group: Sequence[MethodResult], **text: str
 ) -> Panel:
     answer, best_hues = _drawn(group), own_hues(plane, best.solution.centers)
     matching = match_centers(problem.space, best.solution, answer.solution)
@@ -75,7 +75,9 @@ def _group_panel(
     return layers.map_panel(plane, marks, group_title(group), subtitle=" · ".join(notes), **text)
 
 
-def _arrows(plane: Plane, best: Answer, answer: Answer, matching: Matching) -> list[Marks]:
+def _arrows(
+    plane: Plane, best: MethodResult, answer: MethodResult, matching: Matching
+) -> list[Marks]:
     starts = plane.center_xy(best.solution.centers)[matching.pairs[:, 0]]
     ends = plane.center_xy(answer.solution.centers)[matching.pairs[:, 1]]
     unit = span(plane.bulk) / 30

@@ -14,7 +14,7 @@ from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture, arrivin
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.ring_marks import sample_hover
 from kmo_core.problem import Problem
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.run import ENUMERATION, coreset_table, stream
 from kmo_core.reduction.schedule import schedule_subsets
 from kmo_core.reduction.trace import Round, Trace
@@ -30,7 +30,7 @@ _WAITING = 30  # untried subsets on the chart: enough to show the cut, without s
 
 
 @dataclass(frozen=True, eq=False)
-class Floors:
+class SubsetBounds:
     """Pruning as a chart: the lower bounds of the subsets next in line, and the cutoff."""
 
     tried: Floats
@@ -43,42 +43,44 @@ class Floors:
     tolerance: float
 
     @staticmethod
-    def of(trace: Trace, round_: Round, seed: int) -> "Floors | None":
+    def of(trace: Trace, round_: Round, seed: int) -> "SubsetBounds | None":
         """Sets up the run's schedule again, and lets it go on with nothing ruled out."""
         record, coreset = round_.enumeration, round_.coreset
-        if not record.is_pruned or record.floors is None:
+        if not record.is_pruned or record.lower_bounds is None:
             return None
         rng = stream(seed, ENUMERATION, trace.rounds.index(round_))
         table = coreset_table(trace.problem, coreset, rng).normalized()
         longer = replace(trace.settings, budget=len(record.visits) + _WAITING)
         schedule = schedule_subsets(table, coreset.is_divisible, longer, rng)
         subsets = list(schedule)
-        floors = schedule.floors(subsets)
-        assert floors is not None
+        lower_bounds = schedule.lower_bounds(subsets)
+        assert lower_bounds is not None
         seen = {(v.subset.tobytes(), v.amounts.tobytes()) for v in record.visits}
         untried = [
             at
-            for at in np.argsort(floors, kind="stable")
-            if (subsets[at].entries.tobytes(), (subsets[at].amounts * table.units[1]).tobytes())
+            for at in np.argsort(lower_bounds, kind="stable")
+            if (subsets[at].indices.tobytes(), (subsets[at].amounts * table.units[1]).tobytes())
             not in seen
         ][:_WAITING]
         costs = np.array([visit.cost for visit in record.visits])
-        first = subsets[untried[0]].entries if untried else None
-        return Floors(record.floors, costs, floors[untried], first, trace.settings.tolerance)
+        first = subsets[untried[0]].indices if untried else None
+        return SubsetBounds(
+            record.lower_bounds, costs, lower_bounds[untried], first, trace.settings.tolerance
+        )
 
     def cutoff(self, tried: int) -> float:
         """After that many subsets. A floor from here up leaves no room to do notably better."""
         return float(self.costs[:tried].min() * (1 - self.tolerance))
 
     def layers(self, tried: int) -> list[Marks]:
-        floors = np.append(self.tried, self.waiting)
-        at = np.arange(1, len(floors) + 1)
-        is_cut = (at > tried) & (floors >= (self.cutoff(tried) if tried else np.inf))
+        lower_bounds = np.append(self.tried, self.waiting)
+        at = np.arange(1, len(lower_bounds) + 1)
+        is_cut = (at > tried) & (lower_bounds >= (self.cutoff(tried) if tried else np.inf))
         is_cut &= at > len(self.tried)
         square: Marker = {"symbol": "square", "size": 6}
         marks = [
             style.series(
-                at[which], floors[which], name, hue, "markers", marker=square | {"color": hue}
+                at[which], lower_bounds[which], name, hue, "markers", marker=square | {"color": hue}
             )
             for which, name, hue in (
                 (~is_cut, "floor", style.INK),
@@ -109,14 +111,14 @@ class Floors:
 
 
 def enumeration_picture(
-    plane: Plane, trace: Trace, round_: Round, floors: Floors | None = None
+    plane: Plane, trace: Trace, round_: Round, lower_bounds: SubsetBounds | None = None
 ) -> Picture:
-    """With `floors`, the chart shows the pruning in place of the costs on all the data."""
-    film = _Film(plane, trace, round_, floors)
+    """With `lower_bounds`, the chart shows the pruning in place of the costs on all the data."""
+    animation = _Animation(plane, trace, round_, lower_bounds)
     keys = layers.legend(plane, style.CENTER_KEY, "✕ left out", "● sample, area = weight")
-    panels = [layers.map_panel(plane, layers.backdrop(plane)), film.chart()]
+    panels = [layers.map_panel(plane, layers.backdrop(plane)), animation.chart()]
     steps = pseudocode.five_steps(trace.problem, trace.settings.s)
-    return Picture(panels, keys, list(film.frames()), steps, "Next improvement")
+    return Picture(panels, keys, list(animation.frames()), steps, "Next improvement")
 
 
 def stretches(costs: Floats) -> list[range]:
@@ -127,16 +129,16 @@ def stretches(costs: Floats) -> list[range]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Film:
+class _Animation:
     plane: Plane
     trace: Trace
     round_: Round
-    floors: Floors | None
+    lower_bounds: SubsetBounds | None
 
     def chart(self) -> Panel:
         unit = self.plane.unit(self.trace.problem.z)
-        if self.floors:
-            return self.floors.panel(style.cost_title(unit, "cost on the samples"))
+        if self.lower_bounds:
+            return self.lower_bounds.panel(style.cost_title(unit, "cost on the samples"))
         count = len(self.round_.full_costs)
         x = {"range": [0.5 - count / 50, 0.5 + count * 1.02], "showgrid": False}
         x |= {"dtick": 1} if count < 8 else {}
@@ -148,8 +150,8 @@ class _Film:
         yield from self._opening()
         for run in stretches(self.round_.full_costs):
             yield self._tried(run)
-        if self.floors and self.round_.enumeration.ending == "pruned":
-            yield self._cut(self.floors)
+        if self.lower_bounds and self.round_.enumeration.ending == "pruned":
+            yield self._cut(self.lower_bounds)
         yield self._answer()
 
     def _opening(self) -> Iterator[Frame]:
@@ -161,13 +163,13 @@ class _Film:
         )
         counters = self._counters(0)
         yield Frame([on_map, []], text, pseudocode.SAMPLES, counters=counters, pace=_READING)
-        if self.floors:
+        if self.lower_bounds:
             text = (
                 "The bound gives each T a floor: with T dropped, no centers "
                 f"{center_scope(self.trace, round_)} serve the other samples for less. "
                 "The chart shows the first few in line."
             )
-            shown = [on_map, self.floors.layers(0)]
+            shown = [on_map, self.lower_bounds.layers(0)]
             yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING)
 
     def _tried(self, run: range) -> Frame:
@@ -203,16 +205,16 @@ class _Film:
             shown, text, line, is_milestone=bool(improves), counters=counters, pace=_READING
         )
 
-    def _cut(self, floors: Floors) -> Frame:
-        tried = len(floors.tried)
+    def _cut(self, lower_bounds: SubsetBounds) -> Frame:
+        tried = len(lower_bounds.tried)
         text = (
             "The dashed line is the lowest cost on the samples so far, less a tolerance of "
-            f"{percent(floors.tolerance)}. No floor that is left lies under it, so the search ends."
+            f"{percent(lower_bounds.tolerance)}. No floor that is left lies under it, so the search ends."
         )
         on_map: list[Layer] = [self._faint, self._samples]
-        if floors.next_subset is not None:
+        if lower_bounds.next_subset is not None:
             text += " The map shows the next in line."
-            on_map += dropped_marks(self.plane, self.round_.coreset, floors.next_subset)
+            on_map += dropped_marks(self.plane, self.round_.coreset, lower_bounds.next_subset)
         counters = self._counters(tried, is_over=True)
         shown = [on_map, self._on_chart(tried, 0)]
         return Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=1.5 * _READING)
@@ -229,8 +231,8 @@ class _Film:
         return Frame(shown, text, pseudocode.CHOICE, is_milestone=True, counters=counters)
 
     def _on_chart(self, tried: int, on_map: int) -> list[Layer]:
-        if self.floors:
-            return [*self.floors.layers(tried)]
+        if self.lower_bounds:
+            return [*self.lower_bounds.layers(tried)]
         ring, cost = style.open_circle(14), self.round_.full_costs[[on_map]]
         pointer = style.series([on_map + 1], cost, "on the map", style.INK, "markers", marker=ring)
         return [*(Part(curve, 0, tried) for curve in self._curves), pointer]
@@ -273,13 +275,13 @@ class _Film:
         return sample_marks(self.plane, self.trace, self.round_.coreset)
 
 
-def sample_marks(plane: Plane, trace: Trace, coreset: Coreset) -> Marks:
+def sample_marks(plane: Plane, trace: Trace, coreset: RingCoreset) -> Marks:
     hover = sample_hover(plane, trace.problem, trace.rings, coreset)
     size, xy = layers.weight_sizes(plane, coreset.weights), plane.xy[coreset.clients]
     return layers.dots(plane, xy, hover, size=size, opacity=0.75, color=style.MUTED)
 
 
-def dropped_marks(plane: Plane, coreset: Coreset, subset: Ints) -> list[Marks]:
+def dropped_marks(plane: Plane, coreset: RingCoreset, subset: Ints) -> list[Marks]:
     """Crosses on the samples in T, and their names if they are few."""
     clients = coreset.clients[subset]
     crosses, named = layers.outlier_marks(plane, clients, "in T"), np.unique(clients)
@@ -293,7 +295,7 @@ def dropped_marks(plane: Plane, coreset: Coreset, subset: Ints) -> list[Marks]:
 def clustered_marks(
     plane: Plane,
     problem: Problem,
-    coreset: Coreset,
+    coreset: RingCoreset,
     centers: Ints,
     reference: Ints,
     samples: Marks,
@@ -307,7 +309,7 @@ def clustered_marks(
 
 
 def describe_subset(
-    plane: Plane, coreset: Coreset, subset: Ints, amounts: Floats | None = None
+    plane: Plane, coreset: RingCoreset, subset: Ints, amounts: Floats | None = None
 ) -> str:
     """`amounts` is the weight that is taken of each entry; None means all of it."""
     if len(subset) == 0:
@@ -323,7 +325,7 @@ def describe_subset(
 
 def order_note(round_: Round) -> str:
     """Whether a bound, which is no part of the paper's method, chose the subsets."""
-    if round_.enumeration.floors is None:
+    if round_.enumeration.lower_bounds is None:
         return "All are tried, smallest first."
     if round_.enumeration.is_pruned:
         return "A lower bound, which is not in the paper, orders them and skips the hopeless."
@@ -350,7 +352,7 @@ def _ending(round_: Round) -> str:
 def subset_panel(
     plane: Plane,
     trace: Trace,
-    coreset: Coreset,
+    coreset: RingCoreset,
     subset: Ints,
     centers: Ints,
     title: str,

@@ -37,7 +37,7 @@ class Plane:
     """The way back, where the plane loses nothing."""
     globe: Projection | None = None
 
-    def place_xy(self, places: Ints) -> Floats:
+    def position_xy(self, places: Ints) -> Floats:
         is_site = places < len(self.site_xy)
         sites = self.site_xy[np.where(is_site, places, 0)]
         clients = self.xy[np.where(is_site, 0, places - len(self.site_xy))]
@@ -47,7 +47,7 @@ class Plane:
         """Positions of sites, or of free centers given by their coordinates."""
         if are_free(centers) and self.project:
             return self.project(centers)
-        return self.place_xy(centers)
+        return self.position_xy(centers)
 
     @cached_property
     def drawn(self) -> Ints:

@@ -12,7 +12,7 @@ from kmo_core.figures.picture import Panel
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
@@ -30,7 +30,7 @@ class RingMarks:
     problem: Problem
     baseline: Baseline
     rings: Rings
-    coreset: Coreset
+    coreset: RingCoreset
 
     @cached_property
     def clients(self) -> Ints:
@@ -89,7 +89,10 @@ class RingMarks:
 
         Of many, only those on the chart's axis and the `named` ones are large enough for one.
         """
-        xy, sizes = self.plane.place_xy(self.baseline.places), np.bincount(self.baseline.owner)
+        xy, sizes = (
+            self.plane.position_xy(self.baseline.positions),
+            np.bincount(self.baseline.owner),
+        )
         every = np.arange(len(xy))
         hover = [f"center {at}: {counted(size, 'point')}" for at, size in enumerate(sizes, 1)]
         marks = layers.center_marks(self.plane, xy, every, hover)
@@ -152,7 +155,7 @@ def _tick_step(rows: int) -> int:
     return 1 + rows // 10
 
 
-def sample_hover(plane: Plane, problem: Problem, rings: Rings, coreset: Coreset) -> list[str]:
+def sample_hover(plane: Plane, problem: Problem, rings: Rings, coreset: RingCoreset) -> list[str]:
     amounts = {weight: amount(problem, weight) for weight in np.unique(coreset.weights)}
     entries = zip(plane.names(coreset.clients), coreset.ring, coreset.weights, strict=True)
     return [

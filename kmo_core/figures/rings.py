@@ -17,7 +17,7 @@ from kmo_core.figures.ring_marks import MAP, STRIP, RingMarks
 from kmo_core.figures.shading import Bands, Shade, band_outlines, shade_rings
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
@@ -46,12 +46,12 @@ class _Turn:
 
 
 @dataclass(frozen=True, eq=False)
-class RingsFilm:
+class RingsAnimation:
     plane: Plane
     problem: Problem
     baseline: Baseline
     rings: Rings
-    coreset: Coreset
+    coreset: RingCoreset
     s: int
     focus: int | None = None
     """The one baseline center to single out."""
@@ -64,7 +64,7 @@ class RingsFilm:
         return Picture(panels, keys, frames, pseudocode.five_steps(self.problem, self.s))
 
     def _baseline_frames(self) -> Iterator[Frame]:
-        plane, problem, count = self.plane, self.problem, len(self.baseline.places)
+        plane, problem, count = self.plane, self.problem, len(self.baseline.positions)
         gray, (diamonds, *numbers) = layers.gray_points(plane, style.MUTED), self._centers
         text = f"{headcount(problem)}. The task: place up to {counted(problem.k, 'center')}"
         if problem.total_m:
@@ -112,7 +112,7 @@ class RingsFilm:
                 lit = arriving(self._by_level[level][panel])
                 return [self._unringed[panel], *self._lit(panel, which), *inside, lit]
 
-            counters = self._counters(len(self.baseline.places), ringed)
+            counters = self._counters(len(self.baseline.positions), ringed)
             more = {"counters": counters, "is_milestone": level == levels[-1], "pace": 1.3}
             yield self._frame(draw, text, pseudocode.RINGS, level, **more)
 
@@ -252,7 +252,7 @@ class RingsFilm:
         return [(name, f"{count:,}") for name, count in counts.items()]
 
     def _sample_counters(self, samples: int) -> list[tuple[str, str]]:
-        return self._counters(len(self.baseline.places), len(self._ring_indices), samples)
+        return self._counters(len(self.baseline.positions), len(self._ring_indices), samples)
 
     def _bounds(self, level: int) -> tuple[str, str]:
         inner, outer = map(number, self.rings.bounds(level))
@@ -261,7 +261,7 @@ class RingsFilm:
     def _round(self, clients: Ints, center: int) -> Box | None:
         """A close view of some clients and their center, unless they lie in the margin."""
         plane = self.plane
-        xy = np.vstack([plane.xy[clients], plane.place_xy(self.baseline.places[[center]])])
+        xy = np.vstack([plane.xy[clients], plane.position_xy(self.baseline.positions[[center]])])
         if not is_within(xy[-1:], plane.bulk).all():
             return None
         xy = xy[is_within(xy, plane.bulk)]
@@ -285,7 +285,7 @@ class RingsFilm:
 
     @cached_property
     def _shown(self) -> Bools:
-        centers = np.arange(len(self.baseline.places))
+        centers = np.arange(len(self.baseline.positions))
         return centers >= 0 if self.focus is None else centers == self.focus
 
     @cached_property

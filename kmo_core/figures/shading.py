@@ -46,12 +46,12 @@ def shade_rings(
 
 def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
     """Whole circles would overlap, so each band is clipped to its center's cell."""
-    if plane.lift is None or len(baseline.places) > _MAX_CELLS:
+    if plane.lift is None or len(baseline.positions) > _MAX_CELLS:
         return {}
-    outermost = np.zeros(len(baseline.places))
+    outermost = np.zeros(len(baseline.positions))
     for ring in rings.rings:
         outermost[ring.center] = rings.bounds(ring.level)[1]
-    balls = Balls(plane, baseline.places, rays=96 if len(baseline.places) <= 20 else 48)
+    balls = Balls(plane, baseline.positions, rays=96 if len(baseline.positions) <= 20 else 48)
     reach, bands = balls.cell_reach(outermost), {}
     for level, center in sorted({(ring.level, ring.center) for ring in rings.rings}):
         inner, outer = (

@@ -7,14 +7,14 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.figures.enumeration import describe_subset
 from kmo_core.figures.plane import Plane
 from kmo_core.problem import Problem
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.trace import Round
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.wording import counted, number
 
 
-def ring_table(problem: Problem, rings: Rings, coreset: Coreset) -> pd.DataFrame:
+def ring_table(problem: Problem, rings: Rings, coreset: RingCoreset) -> pd.DataFrame:
     heaviest = np.zeros(len(rings.rings))
     np.maximum.at(heaviest, coreset.ring, coreset.weights)
     table = pd.DataFrame(
@@ -56,12 +56,12 @@ def describe_data(dataset: Dataset) -> str:
 
 def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
     visits, name = round_.enumeration.visits, plane.dataset.site_name
-    floors = round_.enumeration.floors
+    lower_bounds = round_.enumeration.lower_bounds
     return pd.DataFrame(
         {
             "subset": [describe_subset(plane, round_.coreset, v.subset, v.amounts) for v in visits],
             "centers": [", ".join(map(name, visit.centers)) for visit in visits],
-            **({} if floors is None else {"floor": floors}),
+            **({} if lower_bounds is None else {"floor": lower_bounds}),
             "cost on the coreset without T": [visit.cost for visit in visits],
             "cost on all data without the m farthest": round_.full_costs,
         },

@@ -14,9 +14,8 @@ from functools import partial
 import numpy as np
 
 from kmo_core.problem import FreeCenters, Problem, coordinates_of
-from kmo_core.proofs.bound import lagrangian, randomized_rounding
 from kmo_core.proofs.cell_prices import Cells, least_price
-from kmo_core.proofs.core import (
+from kmo_core.proofs.column_generation import (
     Ascent,
     Candidates,
     Choice,
@@ -26,9 +25,10 @@ from kmo_core.proofs.core import (
     entries_below,
     raise_bound,
 )
+from kmo_core.proofs.lagrangian import lagrangian_value, randomized_rounding
 from kmo_core.solution import Case, Solution
 from kmo_core.solvers.lloyd import descend
-from kmo_core.solvers.moves import BLOCK, FreeMoves
+from kmo_core.solvers.neighborhoods import BLOCK, FreeNeighborhood
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Bools, Floats, Lent
@@ -113,7 +113,7 @@ def bound_anywhere(
         u = np.zeros(space.n_clients)
         u[clients] = demand.capped(fine.lifted(state))
         cases.append(Case(u, limit.most, limit.axis, limit.at, limit.is_below, *floors.tolist()))
-        values.append(lagrangian(problem.demand, u, floors @ [limit.most, k - limit.most]))
+        values.append(lagrangian_value(problem.demand, u, floors @ [limit.most, k - limit.most]))
     value, better = max(float(min(values)), 0.0), None
     if solution.cost > value * (1 + _WORTH_RESTARTING):
         with portion(1, 1, "Looking for better centers"):
@@ -187,7 +187,7 @@ class _Level:
     ) -> None:
         self.k, self.z, self.cells, self.box, self.rng = problem.k, problem.z, cells, box, rng
         self.margin = margin
-        self.moves = FreeMoves(problem, Points(Lent(cells.means)), None, cells.demand)
+        self.moves = FreeNeighborhood(problem, Points(Lent(cells.means)), None, cells.demand)
         self.now = self.moves.assign(centers)
         self.cost = cells.demand.cost(self.now.best[0])
         offsets = cells.means - centers[self.now.slots[0]]

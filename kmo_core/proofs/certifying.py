@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.problem import Problem, are_free
 from kmo_core.proofs.anywhere import bound_anywhere
-from kmo_core.proofs.bound import Bound, improve_and_bound, lower_bound, rounded
+from kmo_core.proofs.lagrangian import Bound, improve_and_bound, lower_bound, round_up_bound
 from kmo_core.proofs.on_sites import bound_on_sites
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import Solution, evaluate
@@ -61,7 +61,7 @@ def certified(
 
 def with_bound(solution: Solution, table: CostTable, bound: Bound) -> Solution:
     """`solution` with a bound from a table, in the problem's own units. It is yet unchecked."""
-    value = rounded(table, bound.value) * table.scale
+    value = round_up_bound(table, bound.value) * table.scale
     certificate = bound.u * table.units[0]
     return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
 

@@ -6,8 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.matroids import Limit
-from kmo_core.proofs.bound import Bound, improve_and_bound, is_closed, opening_penalties, rounded
-from kmo_core.proofs.program import solve_program
+from kmo_core.proofs.integer_program import solve_program
+from kmo_core.proofs.lagrangian import (
+    Bound,
+    improve_and_bound,
+    is_closed,
+    opening_penalties,
+    round_up_bound,
+)
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
@@ -34,7 +40,7 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
     """Improve on the rows `start` until they are proven optimal or the time is up."""
     bound = improve_and_bound(table, start, np.random.default_rng(0))
     centers, cost = bound.centers, table.cost(bound.centers)
-    proven, limits = rounded(table, bound.value), _quotas(table)
+    proven, limits = round_up_bound(table, bound.value), _quotas(table)
     used_program, stopped_by = False, None
     while not is_closed(table, proven, cost):
         if seconds_left() <= 0:
@@ -61,7 +67,7 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
         reached = min(outcome.bound, to_beat)
         if cost < reached <= cost + HIGHS_TOLERANCE * scale:
             reached = cost
-        proven = max(proven, rounded(table, reached))
+        proven = max(proven, round_up_bound(table, reached))
         limits += cuts
         if not cuts and seconds_left() > 0 and not is_closed(table, proven, cost):
             stopped_by = outcome.failure or "HiGHS reached the limit of its precision"

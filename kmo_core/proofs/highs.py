@@ -14,7 +14,7 @@ from typing import Any
 from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import report, seconds_left
 
-Answer = tuple[str, Ints | None, float]
+HighsReply = tuple[str, Ints | None, float]
 """HiGHS's status, the whole variables that are 1 in its best answer, and its bound."""
 
 _POLL_SECONDS = 0.05  # how long a cancelled run may go on
@@ -33,7 +33,7 @@ class _Worker:
             stderr=subprocess.DEVNULL,
         )
 
-    def ask(self, program: dict[str, Any], answers: SimpleQueue[Answer]) -> None:
+    def ask(self, program: dict[str, Any], answers: SimpleQueue[HighsReply]) -> None:
         """Runs in a thread. Answers with the status "Running" come before the last one."""
         assert self.process.stdin and self.process.stdout
         try:
@@ -56,12 +56,12 @@ class _Worker:
 _idle: list[_Worker] = []  # at most about one, since starting takes longer than a small program
 
 
-def run_highs(program: dict[str, Any]) -> Answer:
+def run_highs(program: dict[str, Any]) -> HighsReply:
     """Solve until the time limit. A listener that raises ends the process too."""
     worker, seconds = _free_worker(), max(seconds_left(), 0)
-    answers: SimpleQueue[Answer] = SimpleQueue()
+    answers: SimpleQueue[HighsReply] = SimpleQueue()
     Thread(target=worker.ask, args=(program | {"seconds": seconds}, answers), daemon=True).start()
-    latest: Answer = ("Running", None, 0)
+    latest: HighsReply = ("Running", None, 0)
     try:
         while latest[0] == "Running":
             if seconds_left() < -_GRACE_SECONDS:

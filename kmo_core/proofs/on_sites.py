@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from kmo_core.problem import Problem, SiteCenters
-from kmo_core.proofs.bound import randomized_rounding
-from kmo_core.proofs.core import (
+from kmo_core.proofs.column_generation import (
     Ascent,
     Candidates,
     Choice,
@@ -16,8 +15,9 @@ from kmo_core.proofs.core import (
     best_sites,
     raise_bound,
 )
+from kmo_core.proofs.lagrangian import randomized_rounding
 from kmo_core.proofs.pricing import GraphPricing, PointPricing
-from kmo_core.solvers.local import first_allowed, site_moves, swap_among
+from kmo_core.solvers.local_search import first_allowed, site_neighborhood, swap_among
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
@@ -75,7 +75,7 @@ class _Sites(Candidates[SiteCenters]):
             if isinstance(space, Points)
             else GraphPricing(problem, space)
         )
-        self.moves = site_moves(problem)
+        self.moves = site_neighborhood(problem)
         self.ascent = Ascent(problem.demand, self.moves.assign(centers), problem.k, problem.z)
         # The first core is random, so that the steps see every region.
         self._appeal, self._rounds = rng.random(space.n_sites), 0

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.proofs.bound_kernels import prices
-from kmo_core.proofs.core import Entries, entries_below
+from kmo_core.proofs.column_generation import SparseRows, entries_below
+from kmo_core.proofs.lagrangian_kernels import prices
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.spaces.graph_kernels import Links, Room, explore, fill_costs, room_for
@@ -45,7 +45,7 @@ class PointPricing:
             rho[sites] = prices(read_only(costs), read_only(weights[clients]), u[clients])
         return rho
 
-    def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, Entries]]:
+    def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, SparseRows]]:
         is_wanted = np.bincount(sites, minlength=self.space.n_sites) > 0
         blocks = [block[is_wanted[block]] for block in self.blocks]
         for some, clients, costs in self._costs(
@@ -88,7 +88,7 @@ class GraphPricing:
             )
         return rho[self.graph.site_nodes]
 
-    def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, Entries]]:
+    def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, SparseRows]]:
         n, radius = self.graph.n_clients, ceilings.max() ** (1 / self.problem.z)
         links, room, limits = self._search
         for first in range(0, len(sites), step := 1 + _MAX_COSTS // n):

@@ -21,10 +21,10 @@ _WORTH_SAMPLING = 3  # times the sample's table; up to this, the proven τ is wo
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    places: Ints
+    positions: Ints
     """The centers A, as places in the space, heaviest cell first."""
     owner: Ints
-    """Each client's nearest center, as an index into `places`."""
+    """Each client's nearest center, as an index into `positions`."""
     distances: Floats
     cost: float
     is_sampled: bool
@@ -69,13 +69,13 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     )
     table = replace(table, demand=table.demand.plain(), k=problem.k + extra, matroid=matroid)
     table = table.normalized()
-    places = table.sites[swap_search(table, seed_centers(table, rng), "Placing the baseline")]
+    positions = table.sites[swap_search(table, seed_centers(table, rng), "Placing the baseline")]
 
-    owner, distances = space.nearest(places)
-    weight = np.bincount(owner, problem.demand.in_units().weights, len(places))
+    owner, distances = space.nearest(positions)
+    weight = np.bincount(owner, problem.demand.in_units().weights, len(positions))
     order = np.argsort(-weight, kind="stable")
-    used = order[np.bincount(owner, minlength=len(places))[order] > 0]
-    rank = np.zeros(len(places), dtype=np.intp)
+    used = order[np.bincount(owner, minlength=len(positions))[order] > 0]
+    rank = np.zeros(len(positions), dtype=np.intp)
     rank[used] = np.arange(len(used))
     cost = problem.demand.plain().cost(problem.power(distances))
-    return Baseline(places[used], rank[owner], distances, cost, is_sampled)
+    return Baseline(positions[used], rank[owner], distances, cost, is_sampled)

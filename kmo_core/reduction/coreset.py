@@ -16,7 +16,7 @@ _Entries = tuple[
 
 
 @dataclass(frozen=True, eq=False)
-class Coreset:
+class RingCoreset:
     """The set S, one entry per draw: a client that is drawn twice has two entries."""
 
     clients: Ints
@@ -44,7 +44,7 @@ def has_copies(demand: Demand) -> bool:
 
 def sample_coreset(
     problem: Problem, rings: Rings, s: int, rng: np.random.Generator, integer_weights: bool = True
-) -> Coreset:
+) -> RingCoreset:
     demand = problem.demand
     unit = demand.unit if has_copies(demand) else None
     clients, weights, is_drawn = [], [], []
@@ -60,7 +60,7 @@ def sample_coreset(
     # Two units or more, with room for rounding.
     is_divisible = ~drawn & (shares > 1.5 * (demand.unit or 0))
     is_divisible &= demand.budgets[demand.colors[entries]] > 0
-    return Coreset(entries, shares, ring_of, drawn, is_divisible)
+    return RingCoreset(entries, shares, ring_of, drawn, is_divisible)
 
 
 def _sample_ring(

@@ -37,7 +37,7 @@ class Visit:
 class Enumeration:
     visits: tuple[Visit, ...]
     ending: Ending
-    floors: Floats | None
+    lower_bounds: Floats | None
     """For each visit, what no centers can beat on S without T. None if no bound chose the order."""
     is_pruned: bool
     has_parts: bool
@@ -56,15 +56,15 @@ def enumerate_subsets(table: CostTable, schedule: Schedule, settings: Reduction)
             visits += _try_all(table, batch, settings)
         subsets += batch
         schedule.best_cost = min(schedule.best_cost, visits[-1].cost / table.scale)
-    floors, has_parts = schedule.floors(subsets), bool(schedule.is_divisible.any())
+    lower_bounds, has_parts = schedule.lower_bounds(subsets), bool(schedule.is_divisible.any())
     return Enumeration(
-        tuple(visits), schedule.ending, floors, schedule.prunes, has_parts, table.demand
+        tuple(visits), schedule.ending, lower_bounds, schedule.prunes, has_parts, table.demand
     )
 
 
 def try_subset(table: CostTable, subset: Subset, solver: PlainSolver) -> Visit:
     """The solver sees S without T and nothing else: its start is simply the first allowed sites."""
-    rest = table.without(subset.entries, subset.amounts)
+    rest = table.without(subset.indices, subset.amounts)
     start = rest.take_allowed(np.arange(len(rest.sites)))
     if isinstance(solver, CountingSolver):
         rows, work = solver.with_work(rest, start)
@@ -72,9 +72,9 @@ def try_subset(table: CostTable, subset: Subset, solver: PlainSolver) -> Visit:
         rows, work = solver(rest, start), ()
     costs = rest.client_costs(rows)
     cost = rest.demand.cost(np.where(costs < rest.unreachable, costs, np.inf)) * table.scale
-    is_partial = bool(rest.demand.weights[subset.entries].any())
+    is_partial = bool(rest.demand.weights[subset.indices].any())
     amounts = subset.amounts * table.units[1]
-    return Visit(subset.entries, amounts, np.sort(rest.sites[rows]), cost, is_partial, work)
+    return Visit(subset.indices, amounts, np.sort(rest.sites[rows]), cost, is_partial, work)
 
 
 def _batches(schedule: Schedule, settings: Reduction) -> Iterator[list[Subset]]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline, solve_baseline
-from kmo_core.reduction.coreset import Coreset, sample_coreset
+from kmo_core.reduction.coreset import RingCoreset, sample_coreset
 from kmo_core.reduction.enumeration import Enumeration, enumerate_subsets
 from kmo_core.reduction.plain.interface import CountingSolver, PlainSolver
 from kmo_core.reduction.rings import Rings, cut_rings
@@ -40,7 +40,7 @@ def reduce(
 
 
 def _round(
-    problem: Problem, coreset: Coreset, settings: Reduction, rng: np.random.Generator
+    problem: Problem, coreset: RingCoreset, settings: Reduction, rng: np.random.Generator
 ) -> Round:
     """Steps 4 and 5 on one coreset."""
     with portion(0, _PREPARING):
@@ -71,12 +71,12 @@ def stream(seed: int, *stage: int) -> np.random.Generator:
 
 def draw(
     problem: Problem, rings: Rings, settings: Reduction, seed: int, repeat: int = 0
-) -> Coreset:
+) -> RingCoreset:
     rng = stream(seed, SAMPLING, repeat)
     return sample_coreset(problem, rings, settings.s, rng, settings.integer_weights)
 
 
-def coreset_table(problem: Problem, coreset: Coreset, rng: np.random.Generator) -> CostTable:
+def coreset_table(problem: Problem, coreset: RingCoreset, rng: np.random.Generator) -> CostTable:
     """The coreset against every site, or against a sample of them where that is too much work."""
     space, size = problem.space, len(coreset)
     count = _TABLE_SIZE // size

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.proofs.bound import lower_bound, rounded
+from kmo_core.proofs.lagrangian import lower_bound, round_up_bound
 from kmo_core.reduction import subsets
 from kmo_core.reduction.ordering import light_subsets
 from kmo_core.reduction.settings import Reduction
@@ -67,7 +67,7 @@ class Schedule:
         if next(queue, None):
             self.ending = "budget"
 
-    def floors(self, tried: list[Subset]) -> Floats | None:
+    def lower_bounds(self, tried: list[Subset]) -> Floats | None:
         return None
 
     def _queue(self) -> Iterator[Subset]:
@@ -97,7 +97,7 @@ class _Ordered(Schedule):
         farthest_first = np.argsort(-costs, kind="stable")
         self.likeliest = subsets.first_that_fit(self.demand, is_divisible, farthest_first)
 
-    def floors(self, tried: list[Subset]) -> Floats:
+    def lower_bounds(self, tried: list[Subset]) -> Floats:
         return self.table.scale * np.array([self._floor(self._gain(each)) for each in tried])
 
     def _queue(self) -> Iterator[Subset]:
@@ -132,10 +132,10 @@ class _Ordered(Schedule):
         return subsets.possible_parts(self.demand, whole, self.order[self.is_divisible[self.order]])
 
     def _gain(self, subset: Subset) -> float:
-        return float(subset.amounts @ self.u[subset.entries])
+        return float(subset.amounts @ self.u[subset.indices])
 
     def _floor(self, gain: float) -> float:
-        return rounded(self.table, max(self.constant - gain, 0))
+        return round_up_bound(self.table, max(self.constant - gain, 0))
 
 
 class _Pruned(_Ordered):

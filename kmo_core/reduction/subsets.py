@@ -18,7 +18,7 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Subset:
-    entries: Ints
+    indices: Ints
     """Ascending."""
     amounts: Floats
     """The weight that is taken of each."""
@@ -32,7 +32,7 @@ class Subset:
 
     @property
     def key(self) -> bytes:
-        return self.entries.tobytes() + self.amounts.tobytes()
+        return self.indices.tobytes() + self.amounts.tobytes()
 
 
 def most_entries(demand: Demand) -> int:

@@ -81,7 +81,7 @@ def uncovered_because(trace: Trace) -> str | None:
     return None
 
 
-def promise(trace: Trace) -> str:
+def guarantee_text(trace: Trace) -> str:
     """What follows "The theorem": why it does not cover the run, or the ratio that it gives."""
     if reason := uncovered_because(trace):
         return f"does not cover this run: {reason}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.counting import Counts, tally
 from kmo_core.reduction.enumeration import Enumeration
 from kmo_core.reduction.rings import Rings
@@ -17,7 +17,7 @@ from kmo_core.support.lazy import cached_property
 class Round:
     """One repetition of steps 3 to 5."""
 
-    coreset: Coreset
+    coreset: RingCoreset
     enumeration: Enumeration
     full_costs: Floats
     """For each visit, its centers' cost on the full data without the m farthest points."""

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
-from kmo_core.checking.check import Check, check_sample, settle
-from kmo_core.checking.sample import Sample, of_coreset
+from kmo_core.checking.check import Check, check_sample, with_proven_error
+from kmo_core.checking.sample import GivenCoreset, of_coreset
 from kmo_core.checking.sizes import SizeCurves, error_by_size
 from kmo_core.coresets.building import Builder
 from kmo_core.scenes.scene import Scene
@@ -17,10 +17,10 @@ class Subject:
 
     scene: Scene
     key: Hashable
-    make: Callable[[], Sample]
+    make: Callable[[], GivenCoreset]
 
     @property
-    def sample(self) -> Sample:
+    def sample(self) -> GivenCoreset:
         return self.scene.remember(("sample", self.key), self.make)
 
     def at_hand(self) -> Check:
@@ -36,7 +36,9 @@ class Subject:
 
     def settled(self) -> Check:
         check, best = self.searched(), best_answer(self.scene)
-        return self.scene.remember(self._key("settled"), lambda: settle(check, best), is_proof=True)
+        return self.scene.remember(
+            self._key("settled"), lambda: with_proven_error(check, best), is_proof=True
+        )
 
     def _key(self, stage: str) -> Hashable:
         return stage, self.key, self.scene.settings.epsilon, is_free(self.scene)
@@ -65,7 +67,7 @@ def built(scene: Scene, method: str) -> Subject:
     if not settings.size:
         scene.refuse_large_coreset()
 
-    def make() -> Sample:
+    def make() -> GivenCoreset:
         if settings.size:
             return of_coreset(scene.problem, builder.draw(method, settings.size))
         rings = builder.as_in_the_paper()

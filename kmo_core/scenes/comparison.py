@@ -4,7 +4,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from kmo_core.comparing.methods import METHODS, Answer, refusing_unreachable, run_method, scored
+from kmo_core.comparing.methods import (
+    METHODS,
+    MethodResult,
+    refusing_unreachable,
+    run_method,
+    scored,
+)
 from kmo_core.errors import InputError
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution, evaluate
@@ -40,7 +46,7 @@ class Comparison:
             plain = self.scene.plain.proven()
         return Comparison(self.scene, *self.scene.remember("compared", lambda: (best, plain)))
 
-    def answer(self, key: str) -> Answer:
+    def answer(self, key: str) -> MethodResult:
         """Raises InputError with the reason if the method cannot answer."""
         scene, method = self.scene, METHODS[key]
         method.require(scene.problem)
@@ -61,7 +67,7 @@ class Comparison:
         """The paper's method gets swap search, as the other plain solvers refuse most data."""
         return self.scene.but(method=key, solver="swap")
 
-    def _plain(self, key: str) -> Answer:
+    def _plain(self, key: str) -> MethodResult:
         problem, plain = self.scene.problem, self.scene.plain
         with refusing_unreachable(problem):
             centers = self._plain_solution().centers
@@ -69,7 +75,7 @@ class Comparison:
         own = evaluate(problem if key == "trimmed" else plain.problem, centers, key)
         return scored(key, problem, own, plain.seconds(with_proof=self.is_final))
 
-    def _outlier_aware(self, own: Scene) -> Answer:
+    def _outlier_aware(self, own: Scene) -> MethodResult:
         key = own.settings.method
         with_proof = self.is_final and key == "auto"
         if self.best is None:

@@ -19,7 +19,7 @@ from kmo_core.matroids import PartitionMatroid
 from kmo_core.problem import Problem
 from kmo_core.reduction import run
 from kmo_core.reduction.baseline import Baseline, solve_baseline
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings, cut_rings
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.trace import Trace
@@ -163,7 +163,7 @@ class Scene:
         tau = self.settings.tau
         return self.remember(("rings", tau), lambda: cut_rings(self.problem, self.baseline(), tau))
 
-    def coreset(self) -> Coreset:
+    def coreset(self) -> RingCoreset:
         settings = self.settings
         coreset = self.remember(
             ("coreset", settings.tau, settings.s),
@@ -181,7 +181,7 @@ class Scene:
         if self.dataset.space.n_clients > _MAX_SAMPLES:
             self.coreset()
 
-    def coreset_table(self, coreset: Coreset) -> CostTable:
+    def coreset_table(self, coreset: RingCoreset) -> CostTable:
         return run.coreset_table(
             self.problem, coreset, run.stream(self.settings.seed, run.ENUMERATION, 0)
         )

@@ -6,7 +6,7 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.lloyd import Cloud, descend
-from kmo_core.solvers.local import free_moves, improve, spread_centers
+from kmo_core.solvers.local_search import free_neighborhood, search_locally, spread_centers
 from kmo_core.solvers.search import MAX_SAMPLED_CENTERS, rough_answers, validation_sample
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats
@@ -27,11 +27,11 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
 
     Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
     """
-    space, moves = euclidean_points(problem), free_moves(problem)
+    space, moves = euclidean_points(problem), free_neighborhood(problem)
     whole = moves.cloud
     is_many = problem.k > MAX_SAMPLED_CENTERS
     start = spread_centers(moves, rng) if is_many else _from_samples(problem, space, whole, rng)
-    centers = improve(moves, start, rng)
+    centers = search_locally(moves, start, rng)
     if whole.columns.size * (problem.k + _TRIMMING_WORK) <= _SMALL:
         centers = descend(whole, centers, ROUNDING, _MAX_STEPS)[1]
     steps = "Lloyd" if problem.z == 2 else "Weiszfeld"

@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.solvers.local import improve, site_moves, spread_centers
-from kmo_core.solvers.moves import TableMoves
+from kmo_core.solvers.local_search import search_locally, site_neighborhood, spread_centers
+from kmo_core.solvers.neighborhoods import TableNeighborhood
 from kmo_core.solvers.sampling import (
     VALIDATION_SIZE,
     ImportanceSample,
@@ -58,7 +58,7 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         return np.arange(
             space.n_sites
         ), "There is a center for every site, so no search was needed."
-    moves = site_moves(problem)
+    moves = site_neighborhood(problem)
     if problem.k > MAX_SAMPLED_CENTERS:
         start, how = spread_centers(moves, rng), "Swap search began from centers drawn by cost"
     else:
@@ -68,8 +68,8 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         rows = cheapest_of(table, [np.searchsorted(table.sites, sites) for sites in found])
         start = table.sites[swap_search(table, rows)]
         how = f"Swap search began on {counted(len(found), 'weighted sample')}"
-    centers = improve(moves, start, rng)
-    if isinstance(moves, TableMoves):  # every site is at hand, so all are tried
+    centers = search_locally(moves, start, rng)
+    if isinstance(moves, TableNeighborhood):  # every site is at hand, so all are tried
         centers = swap_search(moves.table, centers)
     return centers, f"{how}, and ended on all the points."
 

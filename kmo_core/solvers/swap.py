@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.problem import Kind
+from kmo_core.problem import CenterKind
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.solvers.swap_kernels import find_swap, refresh
 from kmo_core.solvers.table import CostTable
@@ -63,12 +63,12 @@ def _may_swap(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
 def kmeans_plus_plus(
     demand: Demand,
     k: int,
-    none: Kind,
-    costs_of: Callable[[Kind], Floats],
-    beside: Callable[[Ints, Kind], Kind],
+    none: CenterKind,
+    costs_of: Callable[[CenterKind], Floats],
+    beside: Callable[[Ints, CenterKind], CenterKind],
     rng: np.random.Generator,
     growth: float = 0,
-) -> Kind:
+) -> CenterKind:
     """Up to k centers by k-means++, with costs capped so that outliers attract no draws.
 
     `none` is an empty array of centers. `costs_of` gives what each client pays at some centers.

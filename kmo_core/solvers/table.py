@@ -150,12 +150,12 @@ def table_of(problem: Problem, distances: Floats, sites: Ints, demand: Demand) -
     """The table for distances that are already measured."""
     costs, unreachable = problem.power(distances), np.inf
     if not problem.space.is_bounded:
-        costs, unreachable = priced(costs, demand)
+        costs, unreachable = with_finite_penalty(costs, demand)
     costs = np.ascontiguousarray(costs)
     return CostTable(costs, sites, demand, problem.k, problem.constraint, unreachable, problem.z)
 
 
-def priced(costs: Floats, demand: Demand) -> tuple[Floats, float]:
+def with_finite_penalty(costs: Floats, demand: Demand) -> tuple[Floats, float]:
     """The costs with a finite price for what is out of reach, and that price."""
     if costs.max() <= MAX_COST:
         return costs, np.inf

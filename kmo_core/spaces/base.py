@@ -96,7 +96,7 @@ class Space(ABC):
         """
         return distances
 
-    def twins(self, positions: Positions) -> Ints:
+    def first_duplicates(self, positions: Positions) -> Ints:
         """For each position, one that no center can tell from it. All such name the same one."""
         owner, distances = self.assign(positions, positions)
         is_alike = self.transport_lengths(positions[owner], positions, distances) == 0

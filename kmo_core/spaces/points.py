@@ -174,7 +174,7 @@ class Points(Space):
         owner, straight = self.nearest_embedded(self.embed(self.located(positions)), queries)
         return owner, self.along_surface(straight)
 
-    def twins(self, positions: Positions) -> Ints:
+    def first_duplicates(self, positions: Positions) -> Ints:
         _, firsts, kinds = np.unique(self.located(positions), True, True, axis=0)
         return firsts[kinds.ravel()]
 

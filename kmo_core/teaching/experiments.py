@@ -95,7 +95,7 @@ def _power(scene: Scene) -> Outcome:
         "steps_back": (np.diff(to_clump) > 0).sum(),
         "approach": to_clump[0] - to_clump[-1],
     }
-    return Outcome(facts, pictures.power_film(scene.plane, runs, shifts))
+    return Outcome(facts, pictures.power_animation(scene.plane, runs, shifts))
 
 
 def _afterwards(scene: Scene) -> Outcome:
@@ -169,7 +169,7 @@ def _samples(scene: Scene) -> Outcome:
         "epsilon": EPSILON,
         "theorem": theorem_sample_size(problem, scene.settings.tau),
     }
-    return Outcome(facts, pictures.sample_size_film(scene.plane, shown, errors))
+    return Outcome(facts, pictures.sample_size_animation(scene.plane, shown, errors))
 
 
 def _typical_error(estimates: ArrayLike, truth: float) -> float:

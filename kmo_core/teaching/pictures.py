@@ -12,7 +12,7 @@ from kmo_core.figures.picture import Frame, Panel, Part, Picture
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.shading import shade_rings
 from kmo_core.problem import Problem
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.counting import Counts
 from kmo_core.reduction.trace import Trace
 from kmo_core.scenes.scene import Scene
@@ -30,7 +30,7 @@ def pull_panel(
     )
 
 
-def power_film(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: Floats) -> Picture:
+def power_animation(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: Floats) -> Picture:
     powers = [problem.z for problem, _ in runs]
     trail = layers.circled(plane, plane.xy[[each.centers[0] for _, each in runs]], symbol="diamond")
     curve = style.series(powers, shifts, "distance", style.color(0))
@@ -52,7 +52,7 @@ def power_film(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: Float
 
 
 def samples_picture(
-    scene: Scene, uniform: tuple[Ints, Floats], by_rings: Coreset, far: Ints
+    scene: Scene, uniform: tuple[Ints, Floats], by_rings: RingCoreset, far: Ints
 ) -> Picture:
     plane = scene.plane
 
@@ -74,13 +74,13 @@ def samples_picture(
 
 
 def _bands(scene: Scene) -> list[Marks]:
-    everyone = np.ones(len(scene.baseline().places), dtype=bool)
+    everyone = np.ones(len(scene.baseline().positions), dtype=bool)
     shades = shade_rings(scene.plane, scene.baseline(), scene.rings(), everyone)
     return [shade.trace for shade in shades]
 
 
-def sample_size_film(
-    plane: Plane, coresets: dict[int, Coreset], errors: dict[int, float]
+def sample_size_animation(
+    plane: Plane, coresets: dict[int, RingCoreset], errors: dict[int, float]
 ) -> Picture:
     sizes = list(errors)
     curve = style.series(sizes, list(errors.values()), "typical error", style.color(0))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from kmo_core import Solution
 from kmo_core.comparing.claims import AUTHORS, PAPER, outlier_scope, plain_kept, standing
-from kmo_core.reduction.theorem import promise
+from kmo_core.reduction.theorem import guarantee_text
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
 
@@ -29,7 +29,7 @@ def show_both(paper: Solution, proven: str) -> None:
             widgets.say(f"About the paper's answer: {note}", "notice")
         widgets.verdicts(
             [
-                (f"The theorem of “{PAPER}”, by {AUTHORS}", promise(paper.trace)),
+                (f"The theorem of “{PAPER}”, by {AUTHORS}", guarantee_text(paper.trace)),
                 (f"Proven afterwards of the paper's answer on this data, with {scope}", proven),
             ]
         )

@@ -8,7 +8,7 @@ import streamlit as st
 from kmo_core import InputError
 from kmo_core.checking.coreset_files import coreset_table_of
 from kmo_core.checking.from_table import POINTS_BY, CoresetLayout, sample_from_table
-from kmo_core.checking.sample import Sample
+from kmo_core.checking.sample import GivenCoreset
 from kmo_core.data.readers import Source
 from kmo_core.data.readers.table import distinct_names
 from kmo_core.scenes.advice import without_options
@@ -67,7 +67,7 @@ def offer(user: Session, shows_all: bool) -> dict[str, Subject]:
     return subjects
 
 
-def _read(scene: Scene, source: Source, layout: CoresetLayout) -> Sample:
+def _read(scene: Scene, source: Source, layout: CoresetLayout) -> GivenCoreset:
     return sample_from_table(coreset_table_of(source), scene.dataset, scene.problem, layout)
 
 

@@ -9,7 +9,7 @@ from kmo_core.figures import layers, picking, style
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Picture
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.enumeration import try_subset
 from kmo_core.reduction.plain.interface import SwapSolver
 from kmo_core.reduction.subsets import Subset
@@ -90,7 +90,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
         guarantees.leave_room()
 
 
-def _names(scene: Scene, coreset: Coreset) -> dict[int, str]:
+def _names(scene: Scene, coreset: RingCoreset) -> dict[int, str]:
     entries = enumerate(zip(coreset.clients, coreset.weights, strict=True))
     return {
         at: f"sample {at + 1}: {scene.dataset.name(client)}, weight {number(weight)}"

@@ -11,7 +11,7 @@ from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.sample import of_clients, of_coreset
 from kmo_core.coresets.building import Builder
 from kmo_core.coresets.weighted import RingDraw
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Ring, Rings
 from tests.checking.problems import solvable
 
@@ -46,7 +46,7 @@ def test_lemma_two_by_hand():
     with pytest.raises(InputError, match="has none"):
         lemma_two(check_sample(Evaluator(problem), sample))
     is_drawn = np.array([False, True, True])
-    draws = Coreset(clients, weights, np.zeros(3, int), is_drawn, np.zeros(3, bool))
+    draws = RingCoreset(clients, weights, np.zeros(3, int), is_drawn, np.zeros(3, bool))
     sample = replace(sample, origin=RingDraw(None, rings, draws))
     (row,) = lemma_two(check_sample(Evaluator(problem), sample)).rows
     assert (row.outliers, row.weight, row.dropped) == (5, 3, 1)

@@ -141,9 +141,9 @@ def test_branching_closes_a_gap_and_each_case_is_checked(monkeypatch):
     for cases in (
         (low,),
         (high, high),
-        (low, replace(high, most=high.most - 1)),
+        (low, replace(high, max_centers=high.max_centers - 1)),
         (low, replace(high, at=high.at + 1)),
-        (replace(low, floor=0.0, floor_outside=0.0), high),
+        (replace(low, min_reduced_cost=0.0, min_reduced_cost_outside=0.0), high),
         (low, replace(high, u=high.u * 1.1)),
     ):
         assert "proves 0" in verify(problem, replace(solution, cases=cases)).faults[0]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from kmo_core import InputError, Matrix, Points, Problem, Reduction, solve, verify
-from kmo_core.proofs import exact, highs, program
-from kmo_core.proofs.bound import lower_bound
+from kmo_core.proofs import exact, highs, integer_program
+from kmo_core.proofs.lagrangian import lower_bound
 from kmo_core.reduction.plain.interface import ExactSolver
 from kmo_core.solvers.swap import seed_centers
 from kmo_core.solvers.table import tabulate
@@ -92,7 +92,7 @@ def test_the_program_does_not_depend_on_the_size_of_the_weights(weight, jitter):
 
 @pytest.mark.parametrize("status", ["Model error", "Unknown", "its process ended"])
 def test_a_failure_of_highs_proves_nothing(gapped, monkeypatch, status):
-    monkeypatch.setattr(program, "run_highs", lambda _: (status, None, np.inf))
+    monkeypatch.setattr(integer_program, "run_highs", lambda _: (status, None, np.inf))
     solution = solve(gapped, "exact")
     assert (solution.lower_bound, solution.vouched_bound) == (12, None)
     assert status in solution.notes[0]

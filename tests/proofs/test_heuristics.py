@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kmo_core import Points, Problem, solve
-from kmo_core.proofs import anywhere, bound, certifying, core, on_sites
+from kmo_core.proofs import anywhere, certifying, column_generation, lagrangian, on_sites
 from kmo_core.solution import evaluate
 from kmo_core.solving import prove
 from kmo_core.spaces import base
@@ -29,18 +29,18 @@ def assert_grows_without(measure, switch, factor, monkeypatch):
 
 
 def test_restarts_from_the_sites_that_the_bound_selects(monkeypatch):
-    problem, switch = uniform(200, 10), (bound, "swap_search", lambda _table, rows, *_: rows)
+    problem, switch = uniform(200, 10), (lagrangian, "swap_search", lambda _table, rows, *_: rows)
     assert_grows_without(lambda: gap_from_a_poor_start(problem), switch, 10, monkeypatch)
 
 
 def test_randomized_rounding_on_a_table(monkeypatch):
     """After only two rounds of steps, the bound's own restarts have not found the optimum yet."""
-    monkeypatch.setattr(bound, "lower_bound", partial(bound.lower_bound, steps=80))
+    monkeypatch.setattr(lagrangian, "lower_bound", partial(lagrangian.lower_bound, steps=80))
 
     def costs():
         return sum(solve(uniform(n, 60, z=1)).cost for n in (500, 600, 700))
 
-    assert_grows_without(costs, (bound, "_MAX_TRIES", 0), 1.0002, monkeypatch)
+    assert_grows_without(costs, (lagrangian, "_MAX_TRIES", 0), 1.0002, monkeypatch)
 
 
 @pytest.mark.parametrize("switch", [(on_sites, "_EARLY_ROUND", -1), (on_sites, "_FINAL_TRIES", 1)])
@@ -57,7 +57,7 @@ def test_steps_against_a_blend_of_the_sites_that_nearly_tie(monkeypatch):
         return sum(solve(uniform(n, k)).gap for n, k in ((3000, 10), (4000, 4)))
 
     monkeypatch.setattr(base, "DENSE_LIMIT", 0)
-    assert_grows_without(gaps, (core, "_BLEND", 1e-6), 1.5, monkeypatch)
+    assert_grows_without(gaps, (column_generation, "_BLEND", 1e-6), 1.5, monkeypatch)
 
 
 def test_randomized_rounding_of_free_centers(monkeypatch):
@@ -90,18 +90,18 @@ def test_sites_are_priced_where_boxes_leave_a_wide_gap(monkeypatch):
 
 
 def test_steps_on_a_large_table_see_only_promising_sites(monkeypatch):
-    calls = calls_to(monkeypatch, bound, "prices")
+    calls = calls_to(monkeypatch, lagrangian, "prices")
 
     def work():
         calls.clear()
         solve(Problem(Points(blobs(1100, 4, 6)[0]), 4, 6))
         return sum(costs.size for costs, *_ in calls)
 
-    assert_grows_without(work, (bound, "_LARGE", np.inf), 3, monkeypatch)
+    assert_grows_without(work, (lagrangian, "_LARGE", np.inf), 3, monkeypatch)
 
 
 def test_most_steps_for_boxes_are_on_coarse_cells(monkeypatch):
-    calls = calls_to(monkeypatch, core, "advance")
+    calls = calls_to(monkeypatch, column_generation, "advance")
 
     def work():
         calls.clear()

@@ -9,7 +9,7 @@ from kmo_core import Matrix, Points, Problem, build_coreset, check_coreset, solv
 from kmo_core.checking import check, exhaustive
 from kmo_core.coresets.guarantee import ErrorProver
 from kmo_core.errors import ProofWarning
-from kmo_core.proofs import anywhere, bound, core, exact
+from kmo_core.proofs import anywhere, column_generation, exact, lagrangian
 from kmo_core.proofs.safeguards import BOUND_DROPPED, ERROR_DROPPED
 from kmo_core.solution import evaluate
 from kmo_core.solving import prove
@@ -61,7 +61,10 @@ def test_verify_refutes_a_false_bound_beside_a_fill_value():
     X[7] = 1e20
     problem = Problem(Points(X), 3, 1)
     honest = solve(problem, centers="free")
-    raised = tuple(replace(c, floor=c.floor / 2, floor_outside=0.0) for c in honest.cases)
+    raised = tuple(
+        replace(c, min_reduced_cost=c.min_reduced_cost / 2, min_reduced_cost_outside=0.0)
+        for c in honest.cases
+    )
     assert "proves 0" in verify(problem, replace(honest, cases=raised)).faults[0]
 
 
@@ -70,11 +73,16 @@ def test_verify_takes_no_case_on_trust():
     solution = solve(problem, centers="free")
     low, high = solution.cases
     # No center is on either side of NaN, so these two would cover nothing.
-    nowhere = [replace(case, at=np.nan, floor_outside=0.0) for case in solution.cases]
+    nowhere = [replace(case, at=np.nan, min_reduced_cost_outside=0.0) for case in solution.cases]
     for change in (
         {"cases": tuple(nowhere)},
         {"cases": (low, replace(high, u=high.u * np.nan))},
-        {"cases": (replace(low, most=low.most + 0.5), replace(high, most=high.most - 0.5))},
+        {
+            "cases": (
+                replace(low, max_centers=low.max_centers + 0.5),
+                replace(high, max_centers=high.max_centers - 0.5),
+            )
+        },
         {"certificate": np.zeros(23)},
         {"certificate": 2 * solution.certificate},
         {"certificate": None},
@@ -85,18 +93,18 @@ def test_verify_takes_no_case_on_trust():
 @pytest.mark.parametrize(
     ("module", "dimensions", "options"),
     [
-        (bound, 2, {}),
-        (bound, 2, {"method": "exact"}),
-        (bound, 2, {"method": "paper"}),
-        (bound, 5, {"centers": "free"}),
+        (lagrangian, 2, {}),
+        (lagrangian, 2, {"method": "exact"}),
+        (lagrangian, 2, {"method": "paper"}),
+        (lagrangian, 5, {"centers": "free"}),
         (anywhere, 2, {"centers": "free"}),
-        (core, 5, {}),
+        (column_generation, 5, {}),
     ],
 )
 def test_a_bound_above_a_known_cost_is_dropped(module, dimensions, options, monkeypatch):
-    honest = bound.lagrangian
-    monkeypatch.setattr(module, "lagrangian", lambda *given: 3 * abs(honest(*given)))
-    monkeypatch.setattr(base, "DENSE_LIMIT", 0 if module is core else base.DENSE_LIMIT)
+    honest = lagrangian.lagrangian_value
+    monkeypatch.setattr(module, "lagrangian_value", lambda *given: 3 * abs(honest(*given)))
+    monkeypatch.setattr(base, "DENSE_LIMIT", 0 if module is column_generation else base.DENSE_LIMIT)
     problem = Problem(Points(np.random.default_rng(0).random((40, dimensions))), 3, 2)
     with pytest.warns(ProofWarning):
         solution = solve(problem, **options)
@@ -109,7 +117,7 @@ def test_a_bound_above_a_known_cost_is_dropped(module, dimensions, options, monk
 def test_a_bound_is_also_held_to_centers_that_the_answer_may_not_take(monkeypatch):
     problem = Problem(Points(uniform(60)), 3, 0, 2)
     poor = evaluate(problem, problem.space.X[:3] / 100, "lloyd")
-    monkeypatch.setattr(anywhere, "lagrangian", lambda *_: 0.9 * poor.cost)
+    monkeypatch.setattr(anywhere, "lagrangian_value", lambda *_: 0.9 * poor.cost)
     with pytest.warns(ProofWarning):
         assert prove(problem, poor).lower_bound is None
 
@@ -119,7 +127,9 @@ def test_the_integer_programs_word_is_held_to_its_own_answer(monkeypatch):
     monkeypatch.setattr(exact, "solve_program", lambda *a: replace(honest(*a), bound=np.inf))
 
     def poor_start(table, *_):
-        return bound.Bound(0.0, np.zeros(12), np.zeros(9), np.argsort(-table.costs.sum(axis=1))[:2])
+        return lagrangian.Bound(
+            0.0, np.zeros(12), np.zeros(9), np.argsort(-table.costs.sum(axis=1))[:2]
+        )
 
     monkeypatch.setattr(exact, "improve_and_bound", poor_start)
     with pytest.warns(ProofWarning):

@@ -104,8 +104,8 @@ def test_floors_are_true_and_pruning_loses_no_more_than_the_tolerance(seed):
 
     ordered = reduce(problem, replace(settings, budget=total - 1), seed).rounds[0].enumeration
     assert len({(v.subset.tobytes(), v.amounts.tobytes()) for v in ordered.visits}) == total - 1
-    assert (ordered.floors <= [visit.cost * (1 + 1e-9) for visit in ordered.visits]).all()
-    assert ordered.floors.max() > 0
+    assert (ordered.lower_bounds <= [visit.cost * (1 + 1e-9) for visit in ordered.visits]).all()
+    assert ordered.lower_bounds.max() > 0
 
     pruned = reduce(problem, replace(settings, enumeration="pruned"), seed).rounds[0].enumeration
     best, counts = min(visit.cost for visit in pruned.visits), tally(pruned)

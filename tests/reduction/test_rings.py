@@ -22,7 +22,7 @@ def test_rings_partition_the_clients_within_their_radii(seed):
     problem = varied(seed)
     baseline, rings = rings_of(problem)
     X, weights = problem.space.X, problem.demand.weights
-    distances = brute_force.euclidean(X, X[baseline.places % len(X)])
+    distances = brute_force.euclidean(X, X[baseline.positions % len(X)])
     cost = weights @ distances.min(axis=1) ** problem.z
     assert rings.radius == pytest.approx((cost / (TAU * weights.sum())) ** (1 / problem.z))
     members = np.concatenate([ring.members for ring in rings.rings])
@@ -55,16 +55,16 @@ def test_the_baseline_is_within_tau_of_the_optimum_with_outliers(seed):
     rng = np.random.default_rng(seed)
     X, sites = rng.standard_cauchy((12, 2)), rng.normal(size=(6, 2)) if seed % 2 else None
     baseline, _ = rings_of(Problem(Points(X, sites=sites), 2, 2))
-    assert len(baseline.places) <= 4
+    assert len(baseline.positions) <= 4
     assert baseline.cost <= TAU * brute_force.optimum(brute_force.euclidean(X, sites), 2, 2)
 
 
 def test_under_a_matroid_the_baseline_adds_any_m_clients_to_allowed_sites():
     space = Points([0, 10, 20, 30, 40], sites=[0, 10, 20, 30])
     problem = Problem(space, 2, 2, matroid=PartitionMatroid("aaab", {"a": 1, "b": 0}))
-    places = rings_of(problem)[0].places
+    places = rings_of(problem)[0].positions
     assert ((places < 3).sum(), (places == 3).sum(), (places >= 4).sum()) == (1, 0, 2)
-    assert len(rings_of(replace(problem, matroid=None))[0].places) == 4
+    assert len(rings_of(replace(problem, matroid=None))[0].positions) == 4
 
 
 def test_a_border_belongs_to_the_inner_ring():

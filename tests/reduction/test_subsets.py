@@ -83,7 +83,7 @@ def test_large_coresets_give_their_first_subsets_and_give_up_counting(m, step):
 def test_a_light_subset_can_spend_the_rest_of_each_budget_on_part_of_an_entry():
     demand = demand_of([1, 5, 5, 3], [2, 1], np.array([0, 0, 0, 1]))
     found = subsets.every_subset(demand, np.array([False, True, False, True]))
-    taken = [np.bincount(T.entries, T.amounts, 4).tolist() for T in found]
+    taken = [np.bincount(T.indices, T.amounts, 4).tolist() for T in found]
     light = [T for T in taken if sum(T[:3]) <= 2 and T[3] <= 1]
     first_color = ([0, 0, 0], [1, 0, 0], [0, 2, 0], [1, 1, 0])
     assert sorted(light) == sorted([*T, last] for T in first_color for last in (0, 1))

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from kmo_core import Graph, InputError, Matrix, Points, Problem, solve
-from kmo_core.solvers import free, local, moves, sampling, search, swap
+from kmo_core.solvers import free, local_search, neighborhoods, sampling, search, swap
 from kmo_core.solvers.swap_kernels import find_swap
 from kmo_core.solvers.table import tabulate
 from tests import planted
@@ -50,37 +50,37 @@ HEURISTICS = {
         0.002,
     ),
     "left-out points as candidates": (
-        (local, "_MAX_LEFT_OUT", 0),
+        (local_search, "_MAX_LEFT_OUT", 0),
         family(planted.tiny_clusters_in_noise, large=2000),
         "data",
         1,
     ),
     "joining two clusters": (
-        (local, "_merged", lambda _moves, now, _rng: now),
+        (local_search, "_merged", lambda _moves, now, _rng: now),
         lambda: uniform(1500, 110),
         "free",
         0.003,
     ),
     "recentering on sites": (
-        (moves.PointMoves, "recentered", lambda _, centers: centers),
+        (neighborhoods.PointNeighborhood, "recentered", lambda _, centers: centers),
         lambda: uniform(6000, 30),
         "data",
         0.002,
     ),
     "last steps on all the points": (
-        (local, "_MAX_FULL_ROUNDS", 0),
+        (local_search, "_MAX_FULL_ROUNDS", 0),
         family(planted.unequal_clusters, k=30, far=20),
         "free",
         0.001,
     ),
     "hubs as candidates": (
-        (moves.GraphMoves, "proposed", moves.Moves.proposed),
+        (neighborhoods.GraphNeighborhood, "proposed", neighborhoods.Neighborhood.proposed),
         family(planted.linked_stars, k=8, size=500),
         "data",
         0.05,
     ),
     "candidates near the centers of a graph": (
-        (moves.GraphMoves, "nearby_per_center", 0),
+        (neighborhoods.GraphNeighborhood, "nearby_per_center", 0),
         lambda: grid(60, 4),
         "data",
         0.001,
@@ -105,7 +105,7 @@ def test_the_cost_rises_without(name, monkeypatch):
 # What switches it off, a problem, and where centers stand.
 SHORTCUTS = {
     "a sample screens the swaps": (
-        (local, "VALIDATION_SIZE", 10**7),
+        (local_search, "VALIDATION_SIZE", 10**7),
         lambda: Problem(Points(blobs(80_000, 8, 40)[0]), 8, 40),
         "data",
     ),
@@ -148,7 +148,9 @@ def test_trying_neighbors_first_spares_the_pass_over_a_table_its_swaps(monkeypat
         calls.clear()
         costs(problem, "data")
         swaps.append(sum(len(table) == 1500 and slot >= 0 for table, _, slot, *_ in calls))
-        monkeypatch.setattr(moves.TableMoves, "proposed", moves.Moves.proposed)
+        monkeypatch.setattr(
+            neighborhoods.TableNeighborhood, "proposed", neighborhoods.Neighborhood.proposed
+        )
     assert 2 * swaps[0] < swaps[1]
 
 
@@ -170,7 +172,10 @@ def test_with_few_centers_a_hopeless_site_skips_the_pass_that_prices_its_swaps()
             return super().__getitem__(index)
 
     problem = Problem(Points(blobs(60, 3, 0)[0]), 3)
-    table, now = tabulate(problem), local.site_moves(problem).assign(solve(problem).centers)
+    table, now = (
+        tabulate(problem),
+        local_search.site_neighborhood(problem).assign(solve(problem).centers),
+    )
     state = (*astuple(problem.demand), now.best, now.slots)
     banned = np.zeros((1, 3), bool).view(Counting)
     assert find_swap.py_func(table.costs, *state, 0, 60, table.kinds, banned) == (60, -1)

@@ -19,7 +19,13 @@ from kmo_core import (
     verify,
 )
 from kmo_core.solution import evaluate
-from kmo_core.solvers.local import improve, improved, site_moves, spread_centers, swap_among
+from kmo_core.solvers.local_search import (
+    search_again_from,
+    search_locally,
+    site_neighborhood,
+    spread_centers,
+    swap_among,
+)
 from kmo_core.solvers.sampling import weigh_clients
 from kmo_core.solving import at_least_as_good
 from tests import brute_force, planted
@@ -86,9 +92,9 @@ def test_planted_answers_are_reached(family, z):
 @pytest.mark.parametrize("seed", range(120))
 def test_local_search_keeps_the_rules_and_never_loses(seed):
     instance, rng = awkward(seed), np.random.default_rng(seed)
-    moves = site_moves(instance.problem)
+    moves = site_neighborhood(instance.problem)
     start = spread_centers(moves, rng)
-    found = improve(moves, start, rng).tolist()
+    found = search_locally(moves, start, rng).tolist()
     assert instance.independent(found) and len(set(found)) == len(start) <= instance.problem.k
     assert instance.cost_of(found) <= instance.cost_of(start) * (1 + 1e-9)
 
@@ -99,7 +105,7 @@ def test_swaps_on_a_graph_end_where_no_swap_helps(seed):
     edges = [(*rng.integers(n, size=2), rng.integers(5)) for _ in range(30)]
     distances, z = brute_force.shortest_paths(n, edges), 1 + seed % 2
     problem = Problem(Graph(edges, nodes=n), 2 + seed % 4, 9, z)
-    now = swap_among(site_moves(problem), np.arange(problem.k), np.arange(n))
+    now = swap_among(site_neighborhood(problem), np.arange(problem.k), np.arange(n))
     served = np.sort(distances[now.centers] ** z, axis=0)[:2]
     assert now.best[served < np.inf] == pytest.approx(served[served < np.inf])
     cost = brute_force.cost_of(distances, now.centers, 9, z)
@@ -148,7 +154,7 @@ def test_a_split_cluster_is_joined_to_free_a_center(is_free):
         np.array([[-0.8, 0], [0.8, 0], [100, 3.5], [0, 100]]),
     )
     start = stuck if is_free else cdist(stuck, X).argmin(axis=1)
-    found = improved(problem, start, rng)
+    found = search_again_from(problem, start, rng)
     assert (
         problem.cost(found) < 1.005 * problem.cost(np.unique(middles, axis=0)) < problem.cost(start)
     )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kmo_core import Points, Problem, solve
-from kmo_core.proofs.bound import improve_and_bound
+from kmo_core.proofs.lagrangian import improve_and_bound
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.solvers.table import tabulate
 from tests import brute_force

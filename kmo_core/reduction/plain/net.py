@@ -22,7 +22,7 @@ import numpy as np
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.proofs.bound import improve_and_bound, lower_bound
+from kmo_core.proofs.lagrangian import improve_and_bound, lower_bound
 from kmo_core.reduction.plain.interface import ExactSolver, SwapSolver, Work
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints

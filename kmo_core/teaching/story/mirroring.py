@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.reduction.coreset import Coreset
+from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.enumeration import try_subset
 from kmo_core.reduction.run import draw
 from kmo_core.reduction.subsets import Subset
@@ -86,7 +86,7 @@ def in_a_crowd(scene: Scene) -> Numbers:
     return {
         "xy": xy,
         "strays": xy[best.outliers],
-        "hub": xy[scene.baseline().places[ring.center]],
+        "hub": xy[scene.baseline().positions[ring.center]],
         "radii": scene.rings().bounds(ring.level),
         "members": xy[ring.members],
         "goals": xy[coreset.clients[landings(scene, coreset)[ring.members]]],
@@ -95,7 +95,7 @@ def in_a_crowd(scene: Scene) -> Numbers:
     }
 
 
-def _mirror(scene: Scene, coreset: Coreset) -> Ints:
+def _mirror(scene: Scene, coreset: RingCoreset) -> Ints:
     """The stand-ins on which only outliers land."""
     kept = np.delete(landings(scene, coreset), scene.proven().outliers)
     return np.setdiff1d(np.arange(len(coreset)), kept)
@@ -107,7 +107,7 @@ def _redrawn(scene: Scene, repeat: int) -> Numbers:
     return tried | {"points": coreset.clients, "weights": coreset.weights}
 
 
-def _tried(scene: Scene, coreset: Coreset, entries: Ints) -> Numbers:
+def _tried(scene: Scene, coreset: RingCoreset, entries: Ints) -> Numbers:
     table = scene.coreset_table(coreset).normalized()
     visit = try_subset(table, Subset.of(table.demand, entries), scene.reduction.plain_solver)
     return {"subset": entries, "centers": visit.centers, "score": scene.problem.cost(visit.centers)}

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
-from kmo_core.reduction.coreset import Coreset, sample_coreset
+from kmo_core.reduction.coreset import RingCoreset, sample_coreset
 from kmo_core.reduction.rings import Ring, Rings, cut_rings
 from kmo_core.reduction.run import draw
 from kmo_core.scenes.scene import Scene
@@ -63,9 +63,9 @@ def sampling_without_baseline(scene: Scene) -> Numbers:
     return sorted(plans, key=lambda plan: plan["errors"]["typical"])[len(plans) // 2]
 
 
-def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: Coreset) -> Numbers:
+def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: RingCoreset) -> Numbers:
     return {
-        "centers": baseline.places,
+        "centers": baseline.positions,
         "cost": baseline.cost,
         "radius": rings.radius,
         "rings": [
@@ -80,7 +80,7 @@ def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: Coreset) -> N
     }
 
 
-def landings(scene: Scene, coreset: Coreset) -> Ints:
+def landings(scene: Scene, coreset: RingCoreset) -> Ints:
     """For each point, an entry of its ring. Each takes its weight in points, by the least moves."""
     xy = scene.plane.xy
     entries = np.empty(len(xy), dtype=np.intp)
@@ -104,7 +104,7 @@ def _dragged_costs(scene: Scene) -> Floats:
     return np.vstack([np.minimum(offers, own) for own in others])
 
 
-def _errors_of_dragging(scene: Scene, coreset: Coreset) -> Numbers:
+def _errors_of_dragging(scene: Scene, coreset: RingCoreset) -> Numbers:
     report("Dragging a center", 0)
     data = scene.problem.demand
     sample = data.take(coreset.clients, coreset.weights)

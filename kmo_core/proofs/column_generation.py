@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmo_core.cost import Demand
-from kmo_core.problem import Kind
-from kmo_core.proofs.bound import OPEN, lagrangian
-from kmo_core.proofs.bound_kernels import add_subgradient, advance
-from kmo_core.solvers.moves import Assignment
+from kmo_core.problem import CenterKind
+from kmo_core.proofs.lagrangian import OPEN, lagrangian_value
+from kmo_core.proofs.lagrangian_kernels import add_subgradient, advance
+from kmo_core.solvers.neighborhoods import Assignment
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import SINGLE_PRECISION
@@ -37,7 +37,7 @@ Choice = Callable[[Floats, float], tuple[float, Floats]]
 """From the sites' savings and a width, to the most that centers save and how far to open each."""
 _Clients = NDArray[np.uint32]
 _Singles = NDArray[np.float32]
-Entries = tuple[Ints, _Clients, _Singles]
+SparseRows = tuple[Ints, _Clients, _Singles]
 """Sparse rows: their lengths, and each entry's client and cost. Costs are shares of the ceiling."""
 
 
@@ -49,7 +49,7 @@ class Core:
     ceilings: Floats
 
     @classmethod
-    def of(cls, blocks: Iterable[Entries], ceilings: Floats) -> "Core":
+    def of(cls, blocks: Iterable[SparseRows], ceilings: Floats) -> "Core":
         lengths, clients, shares = (np.concatenate(part) for part in zip(*blocks, strict=True))
         return cls(np.append(0, np.cumsum(lengths)), clients, shares, ceilings)
 
@@ -64,7 +64,7 @@ class Core:
         return _coverage(self.starts, self.clients, self.shares, opened, u / self.ceilings)
 
 
-def entries_below(costs: Floats, clients: Ints, ceilings: Floats) -> Entries:
+def entries_below(costs: Floats, clients: Ints, ceilings: Floats) -> SparseRows:
     """The sparse form of `costs`, whose columns are `clients`."""
     lengths, size = np.empty(len(costs), np.intp), costs.size + 1
     kept, shares = np.empty(size, np.uint32), np.empty(size, np.float32)
@@ -73,7 +73,7 @@ def entries_below(costs: Floats, clients: Ints, ceilings: Floats) -> Entries:
 
 
 class Ascent:
-    """Subgradient steps as in bound.py, but against a blend of the sites that nearly tie.
+    """Subgradient steps as in lagrangian.py, but against a blend of the sites that nearly tie.
 
     Among many close sites the k cheapest stand side by side, and each step would mend one spot.
     """
@@ -123,10 +123,10 @@ class Ascent:
 
 
 @dataclass(frozen=True, eq=False)
-class DualState(Generic[Kind]):
+class DualState(Generic[CenterKind]):
     """Where column generation stands."""
 
-    opened_at: Kind
+    opened_at: CenterKind
     """The candidates that the steps opened, the most open first."""
     opened: Floats = field(default_factory=lambda: np.empty(0))
     """How far, as fractions of a center."""
@@ -137,7 +137,7 @@ class DualState(Generic[Kind]):
     """L(u) against the core alone, which is no lower."""
 
 
-class Candidates(ABC, Generic[Kind]):
+class Candidates(ABC, Generic[CenterKind]):
     """Where centers may stand, as column generation asks about it."""
 
     ascent: Ascent
@@ -145,11 +145,11 @@ class Candidates(ABC, Generic[Kind]):
     """Subgradient steps on each core."""
 
     @abstractmethod
-    def core(self, state: DualState[Kind]) -> tuple[Kind, Core, Choice]:
+    def core(self, state: DualState[CenterKind]) -> tuple[CenterKind, Core, Choice]:
         """The open candidates and those that were cheapest of late, their rows, and a `Choice`."""
 
     @abstractmethod
-    def least_rho(self, state: DualState[Kind]) -> float:
+    def least_rho(self, state: DualState[CenterKind]) -> float:
         """The least that ρ adds up to over any allowed centers, among all the candidates."""
 
     @property
@@ -164,8 +164,8 @@ class Candidates(ABC, Generic[Kind]):
 
 
 def raise_bound(
-    candidates: Candidates[Kind], state: DualState[Kind], rounds: int
-) -> DualState[Kind]:
+    candidates: Candidates[CenterKind], state: DualState[CenterKind], rounds: int
+) -> DualState[CenterKind]:
     """The best state met. Each round takes steps on a core, and then prices all the candidates."""
     ascent, best, idle = candidates.ascent, replace(state, value=-np.inf), 0
     for round_ in range(rounds):
@@ -175,7 +175,7 @@ def raise_bound(
             on_core = ascent.climb(core, candidates.steps, choose)
             kept = np.argsort(-ascent.opened)[: (ascent.opened > OPEN).sum()]
             state = DualState(columns[kept], ascent.opened[kept], ascent.u, on_core, on_core)
-            value = lagrangian(ascent.demand, ascent.u, candidates.least_rho(state))
+            value = lagrangian_value(ascent.demand, ascent.u, candidates.least_rho(state))
         is_idle = best.value > 0 and value - best.value < _STALLED * (ascent.cost - best.value)
         state, idle = replace(state, value=value), idle + 1 if is_idle else 0
         best = state if value > best.value else best

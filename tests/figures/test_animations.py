@@ -9,10 +9,10 @@ import pytest
 
 from kmo_core import Problem, Reduction
 from kmo_core.data.generators import generate
-from kmo_core.figures.enumeration import Floors, enumeration_picture, stretches
+from kmo_core.figures.enumeration import SubsetBounds, enumeration_picture, stretches
 from kmo_core.figures.picture import Part
 from kmo_core.figures.plane import lay_out
-from kmo_core.figures.rings import RingsFilm
+from kmo_core.figures.rings import RingsAnimation
 from kmo_core.reduction.run import reduce
 from kmo_core.support.wording import number
 
@@ -33,7 +33,7 @@ def run(kind, s, is_weighted, enumeration="all"):
 
 def rings_picture(plane, trace):
     coreset, s = trace.best_round.coreset, trace.settings.s
-    return RingsFilm(plane, trace.problem, trace.baseline, trace.rings, coreset, s).picture()
+    return RingsAnimation(plane, trace.problem, trace.baseline, trace.rings, coreset, s).picture()
 
 
 def traces(frame):
@@ -109,11 +109,14 @@ def test_each_frame_of_the_enumeration_tells_the_cost_of_the_centers_that_it_dra
 def test_the_line_cuts_off_the_floors_that_the_run_ruled_out(scene):
     plane, trace = run(*scene, "pruned")
     round_ = trace.best_round
-    floors = Floors.of(trace, round_, 5)
-    assert len(floors.waiting) == 30 and (floors.tried <= floors.costs * (1 + 1e-9)).all()
+    lower_bounds = SubsetBounds.of(trace, round_, 5)
+    assert (
+        len(lower_bounds.waiting) == 30
+        and (lower_bounds.tried <= lower_bounds.costs * (1 + 1e-9)).all()
+    )
     if is_cut := round_.enumeration.ending == "pruned":
-        assert (floors.waiting >= floors.cutoff(len(floors.costs))).all()
-    picture = enumeration_picture(plane, trace, round_, floors)
+        assert (lower_bounds.waiting >= lower_bounds.cutoff(len(lower_bounds.costs))).all()
+    picture = enumeration_picture(plane, trace, round_, lower_bounds)
     assert ("No floor that is left lies under it" in picture.frames[-2].text) == is_cut
     chart = picture.figure(-1, panel=1)
     assert chart.layout.yaxis.range[0] < chart.data[-1].y[0] < chart.layout.yaxis.range[1]

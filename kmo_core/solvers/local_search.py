@@ -7,17 +7,17 @@ by size, never by the clock.
 import numpy as np
 
 from kmo_core.matroids import Matroid
-from kmo_core.problem import Centers, Kind, Problem, are_free, coordinates_of
-from kmo_core.solvers.moves import (
+from kmo_core.problem import CenterKind, Centers, Problem, are_free, coordinates_of
+from kmo_core.solvers.neighborhoods import (
     BLOCK,
     Assignment,
-    CoordinateMoves,
-    FreeMoves,
-    GraphMoves,
-    Moves,
-    PointMoves,
-    SiteMoves,
-    TableMoves,
+    CoordinateNeighborhood,
+    FreeNeighborhood,
+    GraphNeighborhood,
+    Neighborhood,
+    PointNeighborhood,
+    SiteNeighborhood,
+    TableNeighborhood,
 )
 from kmo_core.solvers.sampling import VALIDATION_SIZE, weigh_by_cells, weighted_draws
 from kmo_core.solvers.swap import kmeans_plus_plus
@@ -44,33 +44,35 @@ _MERGE_SLACK = 1.01  # a merge that seems to cost this much more may yet pay aft
 _MIN_BLOCK = 8  # candidates that are measured at once, to spread the overhead of a call
 
 
-def site_moves(problem: Problem) -> SiteMoves:
+def site_neighborhood(problem: Problem) -> SiteNeighborhood:
     """On all the clients."""
     space = problem.space
     if isinstance(space, Points):
-        return PointMoves(problem, space, None, problem.demand)
+        return PointNeighborhood(problem, space, None, problem.demand)
     if isinstance(space, Graph):
-        return GraphMoves(problem, space)
-    return TableMoves(problem, tabulate(problem))
+        return GraphNeighborhood(problem, space)
+    return TableNeighborhood(problem, tabulate(problem))
 
 
-def free_moves(problem: Problem) -> FreeMoves:
+def free_neighborhood(problem: Problem) -> FreeNeighborhood:
     assert isinstance(problem.space, Points)
-    return FreeMoves(problem, problem.space, None, problem.demand)
+    return FreeNeighborhood(problem, problem.space, None, problem.demand)
 
 
-def improved(problem: Problem, centers: Centers, rng: np.random.Generator) -> Centers:
-    """`improve` for either kind of centers."""
+def search_again_from(problem: Problem, centers: Centers, rng: np.random.Generator) -> Centers:
+    """`search_locally` for either kind of centers."""
     if are_free(centers):
-        return improve(free_moves(problem), centers, rng)
-    return improve(site_moves(problem), centers, rng)
+        return search_locally(free_neighborhood(problem), centers, rng)
+    return search_locally(site_neighborhood(problem), centers, rng)
 
 
-def improve(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind:
+def search_locally(
+    moves: Neighborhood[CenterKind], centers: CenterKind, rng: np.random.Generator
+) -> CenterKind:
     """Centers that cost no more on the full data. Among many points, a sample screens the swaps."""
     problem = moves.problem
     size = max(VALIDATION_SIZE, _CLIENTS_PER_CENTER * problem.k)
-    if not isinstance(moves, CoordinateMoves) or len(moves.clients) <= 2 * size:
+    if not isinstance(moves, CoordinateNeighborhood) or len(moves.clients) <= 2 * size:
         return _rounds(moves, centers, rng)
     cost, owner, distances, _ = problem.score(centers)
     weighed = weigh_by_cells(problem, owner, problem.power(distances), _MAX_LEFT_OUT / size)
@@ -88,14 +90,14 @@ def improve(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind
     return centers
 
 
-def spread_centers(moves: Moves[Kind], rng: np.random.Generator) -> Kind:
+def spread_centers(moves: Neighborhood[CenterKind], rng: np.random.Generator) -> CenterKind:
     """A start from k-means++, with many centers drawn at a time."""
     problem = moves.problem
 
-    def allowed_beside(clients: Ints, centers: Kind) -> Kind:
+    def allowed_beside(clients: Ints, centers: CenterKind) -> CenterKind:
         return first_allowed(problem, np.concatenate([centers, moves.at(clients)]))[len(centers) :]
 
-    def costs_of(centers: Kind) -> Floats:
+    def costs_of(centers: CenterKind) -> Floats:
         return moves.assign(centers).best[0]
 
     none = moves.at(np.zeros(1, np.intp))[:0]
@@ -107,7 +109,9 @@ def spread_centers(moves: Moves[Kind], rng: np.random.Generator) -> Kind:
     return first_allowed(problem, np.append(centers, rng.permutation(problem.space.n_sites)))
 
 
-def swap_among(moves: Moves[Kind], centers: Kind, candidates: Kind) -> Assignment[Kind]:
+def swap_among(
+    moves: Neighborhood[CenterKind], centers: CenterKind, candidates: CenterKind
+) -> Assignment[CenterKind]:
     """Swap until a pass over the `candidates` gains next to nothing."""
     now, cost = moves.assign(centers), np.inf
     while (lower := moves.demand.cost(now.best[0])) < cost * (1 - _ENOUGH_PASS_GAIN):
@@ -115,7 +119,9 @@ def swap_among(moves: Moves[Kind], centers: Kind, candidates: Kind) -> Assignmen
     return now
 
 
-def _rounds(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind:
+def _rounds(
+    moves: Neighborhood[CenterKind], centers: CenterKind, rng: np.random.Generator
+) -> CenterKind:
     demand, work, idle = moves.demand, 0.0, 0
     now = moves.assign(centers)
     cost, tried = demand.cost(now.best[0]), np.zeros(len(moves.clients), dtype=bool)
@@ -134,18 +140,18 @@ def _rounds(moves: Moves[Kind], centers: Kind, rng: np.random.Generator) -> Kind
         candidates.append(moves.at(_draw_clients(moves, now, tried, rng)))
         work += moves.work_per_try * (sum(map(len, candidates)) + 2 * len(centers))
         now = _try_swaps(moves, now, np.concatenate(candidates))
-        if isinstance(moves, CoordinateMoves) and len(centers) > 2:
+        if isinstance(moves, CoordinateNeighborhood) and len(centers) > 2:
             now = _merged(moves, now, rng)
         cost = demand.cost(now.best[0])
         idle = 0 if cost < before * (1 - _ENOUGH_GAIN) else idle + 1
         if idle == moves.idle_rounds or work > moves.most_work:
             break
-    return moves.recentered(now.centers) if isinstance(moves, FreeMoves) else now.centers
+    return moves.recentered(now.centers) if isinstance(moves, FreeNeighborhood) else now.centers
 
 
 def _merged(
-    moves: CoordinateMoves[Kind], now: Assignment[Kind], rng: np.random.Generator
-) -> Assignment[Kind]:
+    moves: CoordinateNeighborhood[CenterKind], now: Assignment[CenterKind], rng: np.random.Generator
+) -> Assignment[CenterKind]:
     """Join the two clusters that are cheapest to join, and use the spare center elsewhere.
 
     A single swap cannot, because the center that stays would be off the middle of both.
@@ -177,7 +183,10 @@ def _merged(
 
 
 def _draw_clients(
-    moves: Moves[Kind], now: Assignment[Kind], tried: Bools, rng: np.random.Generator
+    moves: Neighborhood[CenterKind],
+    now: Assignment[CenterKind],
+    tried: Bools,
+    rng: np.random.Generator,
 ) -> Ints:
     """Those left out and not yet `tried`, others by their capped cost, and some near centers."""
     demand, costs, k = moves.demand, now.best[0], len(now.centers)
@@ -197,7 +206,9 @@ def _draw_clients(
     return np.concatenate([left_out, drawn, np.lexsort((costs, now.slots[0]))[spots.ravel()]])
 
 
-def _try_swaps(moves: Moves[Kind], now: Assignment[Kind], candidates: Kind) -> Assignment[Kind]:
+def _try_swaps(
+    moves: Neighborhood[CenterKind], now: Assignment[CenterKind], candidates: CenterKind
+) -> Assignment[CenterKind]:
     """Each candidate in turn takes the place of the best center to give up, if that pays."""
     demand, matroid, k = moves.demand, moves.problem.constraint, len(now.centers)
     if not are_free(candidates):
@@ -237,11 +248,11 @@ def _may_swap(matroid: Matroid, centers: Centers, slot: int, site: int, banned: 
     return False
 
 
-def _is_allowed(problem: Problem, centers: Kind) -> bool:
+def _is_allowed(problem: Problem, centers: CenterKind) -> bool:
     return are_free(centers) or len(first_allowed(problem, centers)) == len(centers)
 
 
-def first_allowed(problem: Problem, centers: Kind) -> Kind:
+def first_allowed(problem: Problem, centers: CenterKind) -> CenterKind:
     """The first k, without repeats and within the matroid."""
     centers = centers[np.sort(np.unique(centers, axis=0, return_index=True)[1])]
     matroid = problem.constraint

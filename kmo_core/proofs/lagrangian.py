@@ -14,8 +14,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.problem import Kind
-from kmo_core.proofs.bound_kernels import add_subgradient, advance, coverage, prices
+from kmo_core.problem import CenterKind
+from kmo_core.proofs.lagrangian_kernels import add_subgradient, advance, coverage, prices
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
@@ -46,7 +46,7 @@ class Bound:
     """For each row, the share of the recent steps that chose it."""
 
 
-def lagrangian(demand: Demand, u: Floats, least_rho: float) -> float:
+def lagrangian_value(demand: Demand, u: Floats, least_rho: float) -> float:
     """L(u), given the least that ρ adds up to over any allowed centers.
 
     Its two parts can dwarf their difference, so an allowance for their rounding is taken off.
@@ -55,14 +55,14 @@ def lagrangian(demand: Demand, u: Floats, least_rho: float) -> float:
     return float(paid + least_rho - rounding_allowance(paid - least_rho, len(u)))
 
 
-def rounded(table: CostTable, value: float) -> float:
+def round_up_bound(table: CostTable, value: float) -> float:
     """The bound raised to a whole number where every answer costs one."""
     return round_up(value) if table.is_integral else value
 
 
 def is_closed(table: CostTable, value: float, cost: float) -> bool:
     """Whether a bound of `value` proves that `cost` is the optimum."""
-    return cost <= rounded(table, value) * (1 + PROOF_TOLERANCE)
+    return cost <= round_up_bound(table, value) * (1 + PROOF_TOLERANCE)
 
 
 def lower_bound(
@@ -81,7 +81,7 @@ def lower_bound(
     last_useful, opened = np.full(len(table.sites), -np.inf), np.zeros(len(table.sites))
     steps = min(steps, max(_MAX_WORK // table.costs.size, _MIN_ROUNDS * _ROUND))
     for step in range(0, steps, _ROUND):
-        if rounded(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
+        if round_up_bound(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
             break
         if table.is_out_of_time:
             break
@@ -123,7 +123,7 @@ def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator)
         search,
         (cost, np.searchsorted(rows, bound.centers)),
         min(_MAX_TRIES, _TRYING_WORK // few.costs.size),
-        rounded(table, bound.value),
+        round_up_bound(table, bound.value),
         rng,
     )
     if few.cost(found) >= cost * IMPROVEMENT:
@@ -132,14 +132,14 @@ def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator)
 
 
 def randomized_rounding(
-    candidates: Kind,
+    candidates: CenterKind,
     opened: Floats,
-    search: Callable[[Kind, Kind], tuple[float, Kind]],
-    best: tuple[float, Kind],
+    search: Callable[[CenterKind, CenterKind], tuple[float, CenterKind]],
+    best: tuple[float, CenterKind],
     tries: int,
     goal: float,
     rng: np.random.Generator,
-) -> tuple[float, Kind]:
+) -> tuple[float, CenterKind]:
     """Improve on the `best` cost and centers by restarts, until they meet `goal`.
 
     The fractions of centers that a bound opens show where an optimum lies. Each try gives `search`
@@ -160,7 +160,7 @@ def opening_penalties(table: CostTable, bound: Bound) -> Floats:
 
 def _bound_at(table: CostTable, u: Floats, centers: Ints) -> Bound:
     rho = prices(table.costs, table.demand.weights, u)
-    value = lagrangian(table.demand, u, rho[table.cheapest(rho)].sum())
+    value = lagrangian_value(table.demand, u, rho[table.cheapest(rho)].sum())
     return Bound(value, u.copy(), rho, centers)
 
 

@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.problem import FreeCenters, Kind, Problem, SiteCenters, coordinates_of
+from kmo_core.problem import CenterKind, FreeCenters, Problem, SiteCenters, coordinates_of
 from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.solvers.swap_kernels import merge_rows
 from kmo_core.solvers.table import CostTable, unreachable_price
@@ -31,15 +31,15 @@ _DIMENSIONS_PER_COST = 6  # measuring along this many axes takes as long as tryi
 
 
 @dataclass(eq=False)
-class Assignment(Generic[Kind]):
+class Assignment(Generic[CenterKind]):
     """Each client's two nearest centers, as swap_kernels.py describes them."""
 
-    centers: Kind
+    centers: CenterKind
     best: Floats
     slots: Ints
 
 
-class Moves(ABC, Generic[Kind]):
+class Neighborhood(ABC, Generic[CenterKind]):
     """`clients` are those that the search sees, and `demand` weighs them."""
 
     problem: Problem
@@ -58,23 +58,23 @@ class Moves(ABC, Generic[Kind]):
 
     @abstractmethod
     def rows(
-        self, candidates: Kind, now: Assignment[Kind] | None, which: Ints | None = None
+        self, candidates: CenterKind, now: Assignment[CenterKind] | None, which: Ints | None = None
     ) -> Floats:
         """Costs for all clients, or `which`. Those above a second cost `now` may be overstated."""
 
     @abstractmethod
-    def at(self, which: Ints) -> Kind:
+    def at(self, which: Ints) -> CenterKind:
         """Candidates on or beside these clients."""
 
-    def proposed(self, now: Assignment[Kind]) -> Kind:
+    def proposed(self, now: Assignment[CenterKind]) -> CenterKind:
         """Candidates that this kind of space knows to be promising."""
         return now.centers[:0]
 
-    def recentered(self, centers: Kind) -> Kind | None:
+    def recentered(self, centers: CenterKind) -> CenterKind | None:
         """All centers moved at once toward the middle of their clusters, where there is one."""
         return None
 
-    def assign(self, centers: Kind, which: Ints | None = None) -> Assignment[Kind]:
+    def assign(self, centers: CenterKind, which: Ints | None = None) -> Assignment[CenterKind]:
         n = len(self.clients if which is None else which)
         best, slots = np.full((2, n), np.inf), np.zeros((2, n), dtype=np.intp)
         step = 1 + BLOCK // n
@@ -85,12 +85,12 @@ class Moves(ABC, Generic[Kind]):
         return Assignment(centers.copy(), best, slots)
 
 
-class SiteMoves(Moves[SiteCenters]):
+class SiteNeighborhood(Neighborhood[SiteCenters]):
     def at(self, which: Ints) -> SiteCenters:
         return self.problem.space.nearest_sites(self.clients[which])
 
 
-class TableMoves(SiteMoves):
+class TableNeighborhood(SiteNeighborhood):
     idle_rounds = 1  # a pass over all sites follows, so no second round of draws is needed
 
     def __init__(self, problem: Problem, table: CostTable) -> None:
@@ -112,7 +112,7 @@ class TableMoves(SiteMoves):
         return self.at(np.argpartition(self.table.costs[now.centers], count - 1)[:, :count].ravel())
 
 
-class CoordinateMoves(Moves[Kind]):
+class CoordinateNeighborhood(Neighborhood[CenterKind]):
     """Among points with coordinates, judged by all the clients or by a weighted sample of them."""
 
     def __init__(
@@ -129,20 +129,20 @@ class CoordinateMoves(Moves[Kind]):
         return Cloud(self.seen.by_axis, self.demand, 1 if self.problem.z < 1.5 else 2)
 
     def rows(
-        self, candidates: Kind, now: Assignment[Kind] | None, which: Ints | None = None
+        self, candidates: CenterKind, now: Assignment[CenterKind] | None, which: Ints | None = None
     ) -> Floats:
         positions = coordinates_of(self.space, candidates)
         return self.problem.power(self.seen.distances_from(positions, which))
 
     @abstractmethod
-    def recentered(self, centers: Kind) -> Kind: ...
+    def recentered(self, centers: CenterKind) -> CenterKind: ...
 
     @abstractmethod
-    def near(self, positions: Floats) -> Kind:
+    def near(self, positions: Floats) -> CenterKind:
         """Candidates on or beside these positions."""
 
 
-class PointMoves(SiteMoves, CoordinateMoves[SiteCenters]):
+class PointNeighborhood(SiteNeighborhood, CoordinateNeighborhood[SiteCenters]):
     def near(self, positions: Floats) -> SiteCenters:
         return self.at(self.seen.distances_from(positions).argmin(axis=1))
 
@@ -159,7 +159,7 @@ class PointMoves(SiteMoves, CoordinateMoves[SiteCenters]):
         return moved
 
 
-class FreeMoves(CoordinateMoves[FreeCenters]):
+class FreeNeighborhood(CoordinateNeighborhood[FreeCenters]):
     idle_rounds = 1  # recentering finds the middle of a cluster exactly
 
     def at(self, which: Ints) -> FreeCenters:
@@ -172,7 +172,7 @@ class FreeMoves(CoordinateMoves[FreeCenters]):
         return descend(self.cloud, centers, *_FREE_DESCENT)[1]
 
 
-class GraphMoves(SiteMoves):
+class GraphNeighborhood(SiteNeighborhood):
     """A candidate's search ends where it is no longer among the two nearest centers."""
 
     # Six draws reach every scale of a cluster in a few rounds. Each is slow, so the work is less.
