@@ -35,7 +35,6 @@ from kmo_core.spaces.points import LIKE_RADIANS, METRICS, usual_name
 from kmo_core.support.arrays import (
     Floats,
     Ints,
-    Lent,
     as_floats,
     one_of,
     require_unmasked,
@@ -73,7 +72,10 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
                 f"The distance from row {undefined[0]} (counting from 0) to the centers is "
                 "undefined, as it can be for a row that is all zeros or constant."
             )
-        space, weights = Matrix(Lent(nearest), kind="costs"), _weights(sample_weight, len(nearest))
+        space, weights = (
+            Matrix(nearest, kind="costs", copy=False),
+            _weights(sample_weight, len(nearest)),
+        )
         share = float(np.mean(self.labels_ < 0)) if self._share is None else self._share
         return -Problem(space, 1, budget_for_share(weights, share, round), self._z, weights).cost(
             [0]
@@ -167,7 +169,7 @@ class KMedianOutliers(_Trimmed):
             rows, names = self._rows(X), frame_names(X) or ()
             degrees = globe_order(names) if self.metric == "haversine" else ()
             self._axes = [*map(names.index, degrees)] if degrees else slice(None)
-            space = Points(Lent(rows[:, self._axes]), self.metric)
+            space = Points(rows[:, self._axes], self.metric, copy=False)
         self._between = space.between if isinstance(space, Measured) else None
         self.medoid_indices_ = self._solve(space, sample_weight, certify=self.certify).sites
         self.cluster_centers_ = None if is_table else rows[self.medoid_indices_]
@@ -185,7 +187,7 @@ class KMedianOutliers(_Trimmed):
         centers = self.cluster_centers_[:, self._axes]
         if self._between:
             return np.maximum(self._between(rows, centers), 0)
-        return Points(Lent(rows), self.metric).distances_from(centers).T
+        return Points(rows, self.metric, copy=False).distances_from(centers).T
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -220,13 +222,15 @@ class KMeansOutliers(_Trimmed):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
-        space = Points(Lent(self._rows(X)))
+        space = Points(self._rows(X), copy=False)
         centers = self._solve(space, sample_weight, centers="free", certify=self.certify).centers
         self.cluster_centers_ = coordinates_of(space, centers)
         return self
 
     def _distances(self, X: ArrayLike) -> Floats:
-        return Points(Lent(self._rows(X, reset=False))).distances_from(self.cluster_centers_).T
+        return (
+            Points(self._rows(X, reset=False), copy=False).distances_from(self.cluster_centers_).T
+        )
 
 
 def _weights(sample_weight: ArrayLike | None, n: int) -> Floats:
@@ -245,11 +249,11 @@ def _square(X: ArrayLike) -> ArrayLike:
 def _precomputed(table: Floats) -> Matrix:
     """A sound distance matrix is read only once. Anything else gets scikit-learn's checks too."""
     with suppress(InputError):
-        space = Matrix(Lent(table), kind="distances")
+        space = Matrix(table, kind="distances", copy=False)
         if space.is_bounded:
             return space
     table = without_round_off(table)
     check_array(table, ensure_non_negative=True, input_name="X")
     if table.shape[0] != table.shape[1]:
         raise InputError(f"Precomputed distances must be square, not of shape {table.shape}.")
-    return Matrix(Lent(table), kind="costs")
+    return Matrix(table, kind="costs", copy=False)

@@ -209,7 +209,8 @@ class _Animation:
         tried = len(lower_bounds.tried)
         text = (
             "The dashed line is the lowest cost on the samples so far, less a tolerance of "
-            f"{percent(lower_bounds.tolerance)}. No floor that is left lies under it, so the search ends."
+            f"{percent(lower_bounds.tolerance)}. No floor that is left lies under it, "
+            "so the search ends."
         )
         on_map: list[Layer] = [self._faint, self._samples]
         if lower_bounds.next_subset is not None:

@@ -31,7 +31,7 @@ from kmo_core.solvers.lloyd import descend
 from kmo_core.solvers.neighborhoods import BLOCK, FreeNeighborhood
 from kmo_core.solvers.sampling import weighted_draws
 from kmo_core.spaces import Points
-from kmo_core.support.arrays import Bools, Floats, Lent
+from kmo_core.support.arrays import Bools, Floats
 from kmo_core.support.progress import portion
 
 _STAGE = "Proving a lower bound"
@@ -187,7 +187,7 @@ class _Level:
     ) -> None:
         self.k, self.z, self.cells, self.box, self.rng = problem.k, problem.z, cells, box, rng
         self.margin = margin
-        self.moves = FreeNeighborhood(problem, Points(Lent(cells.means)), None, cells.demand)
+        self.moves = FreeNeighborhood(problem, Points(cells.means, copy=False), None, cells.demand)
         self.now = self.moves.assign(centers)
         self.cost = cells.demand.cost(self.now.best[0])
         offsets = cells.means - centers[self.now.slots[0]]

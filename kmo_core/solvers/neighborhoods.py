@@ -16,7 +16,7 @@ from kmo_core.solvers.swap_kernels import merge_rows
 from kmo_core.solvers.table import CostTable, unreachable_price
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.graph_kernels import fill_costs, room_for, two_nearest_sources
-from kmo_core.support.arrays import Floats, Ints, Lent
+from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import MAX_COST
 from kmo_core.support.progress import report
 
@@ -120,7 +120,7 @@ class CoordinateNeighborhood(Neighborhood[CenterKind]):
     ) -> None:
         self.problem, self.space, self.demand = problem, space, demand
         self.clients = np.arange(space.n_clients) if clients is None else clients
-        self.seen = space if clients is None else Points(Lent(space.X[clients]), space.metric)
+        self.seen = space if clients is None else Points(space.X[clients], space.metric, copy=False)
         self.work_per_try = len(self.clients) * (1 + space.X.shape[1] / _DIMENSIONS_PER_COST)
 
     @property

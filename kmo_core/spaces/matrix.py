@@ -14,7 +14,6 @@ from kmo_core.spaces.base import Space
 from kmo_core.support.arrays import (
     Floats,
     Ints,
-    Lent,
     as_floats,
     one_of,
     owned_floats,
@@ -52,11 +51,12 @@ class Matrix(Space):
 
     def __init__(
         self,
-        D: ArrayLike | Lent,
+        D: ArrayLike,
         *,
         kind: str | None = None,
         symmetrize: bool = False,
         names: Sequence[str] | None = None,
+        copy: bool = True,
     ) -> None:
         symmetrize = true_or_false(symmetrize, "symmetrize")
         if kind is not None:
@@ -64,7 +64,7 @@ class Matrix(Space):
         if isinstance(D, np.ma.MaskedArray) and kind != "costs" and D.ndim == 2:
             triangle = as_floats(np.ma.filled(D.astype(float), np.nan), "The distances")
             D = D if mirrored(triangle) is None else triangle
-        table = owned_floats(D, "The distances")
+        table = owned_floats(D, "The distances", copy)
         if kind != "costs" and (order := row_order(D)) is not None:
             table = table[:, order]
         if table.ndim == 1 and kind != "costs":

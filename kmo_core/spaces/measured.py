@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.matrix import Matrix
-from kmo_core.support.arrays import Floats, Lent
+from kmo_core.support.arrays import Floats
 from kmo_core.support.wording import counted
 
 Metric = str | Callable[[Any, Any], float]
@@ -55,7 +55,7 @@ class Measured(Matrix):
         is_mutual = sites is None and not table.diagonal().any() and np.allclose(table, table.T)
         if is_mutual:
             np.minimum(table, table.T, out=table)
-        super().__init__(Lent(table), kind="distances" if is_mutual else "costs")
+        super().__init__(table, kind="distances" if is_mutual else "costs", copy=False)
 
     def __repr__(self) -> str:
         size = f"{self.n_clients:,} in {counted(self.X.shape[1], 'dimension')}"

@@ -11,7 +11,7 @@ from kmo_core.errors import InputError
 from kmo_core.spaces.base import Positions, Space
 from kmo_core.spaces.measured import OTHER_METRICS, Measured, Metric
 from kmo_core.spaces.point_kernels import nearest_squared, squared_rows
-from kmo_core.support.arrays import Floats, Ints, Lent, one_of, owned_floats, read_only
+from kmo_core.support.arrays import Floats, Ints, one_of, owned_floats, read_only
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.names import degree_names, frame_names, globe_order, has_word
 from kmo_core.support.numerics import MAX_LENGTH
@@ -43,18 +43,25 @@ class Points(Space):
     axis_names: tuple[str, ...] | None = None
     """The names of the coordinates, if they came in a DataFrame."""
 
-    def __new__(cls, X: Any = None, metric: Metric = "euclidean", sites: Any = None) -> Any:
+    def __new__(
+        cls, X: Any = None, metric: Metric = "euclidean", sites: Any = None, *, copy: bool = True
+    ) -> Any:
         if not callable(metric) and usual_name(metric) in METRICS:
             return super().__new__(cls)
         if not callable(metric):
             one_of(metric, "The metric", (*METRICS, *OTHER_METRICS))
-        plain = Points(X, sites=sites)
+        plain = Points(X, sites=sites, copy=copy)
         measured = Measured(plain.X, metric, None if sites is None else plain.sites)
         measured.axis_names = plain.axis_names
         return measured
 
     def __init__(
-        self, X: ArrayLike | Lent, metric: Metric = "euclidean", sites: ArrayLike | None = None
+        self,
+        X: ArrayLike,
+        metric: Metric = "euclidean",
+        sites: ArrayLike | None = None,
+        *,
+        copy: bool = True,
     ) -> None:
         self.metric: str = usual_name(metric)
         self.axis_names = frame_names(X)
@@ -62,7 +69,7 @@ class Points(Space):
             self.notes = _notes_on(self.axis_names or ())
         elif degrees := globe_order(self.axis_names or ()):
             X, self.axis_names = _picked(X, degrees), degrees
-        self.X = _coordinates(X, "points", self.metric)
+        self.X = _coordinates(X, "points", self.metric, copy)
         # In degrees, that is a patch of ocean off West Africa.
         if self.metric == "haversine" and (np.abs(self.X) <= [np.pi / 2, 2 * np.pi]).all():
             self.notes = (LIKE_RADIANS,)
@@ -247,8 +254,8 @@ def unit_vectors(degrees: Floats) -> Floats:
     return np.column_stack([flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)])
 
 
-def _coordinates(values: ArrayLike | Lent, what: str, metric: str) -> Floats:
-    array = owned_floats(values, f"The {what}")
+def _coordinates(values: ArrayLike, what: str, metric: str, copy: bool = True) -> Floats:
+    array = owned_floats(values, f"The {what}", copy)
     if array.ndim == 1:
         array = array[:, None]
     if array.ndim != 2 or array.size == 0:

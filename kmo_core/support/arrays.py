@@ -1,7 +1,6 @@
 """Array types, and the checks that turn a caller's values into them."""
 
 from copy import copy
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -51,18 +50,10 @@ def require_unmasked(values: Any, what: str) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Lent:
-    """An array that nobody writes to for as long as its receiver lives, which saves a copy."""
-
-    array: Floats
-
-
-def owned_floats(values: ArrayLike | Lent, what: str) -> Floats:
-    """Like `as_floats`, but read-only and out of reach of later changes to `values`."""
-    if isinstance(values, Lent):
-        return read_only(as_floats(values.array, what))
-    return read_only(as_floats(values, what).copy())
+def owned_floats(values: ArrayLike, what: str, copy: bool = True) -> Floats:
+    """Like `as_floats`, but read-only. With `copy`, later changes to `values` do not reach it."""
+    array = as_floats(values, what)
+    return read_only(array.copy() if true_or_false(copy, "copy") else array)
 
 
 def owned(value: Any) -> Any:

@@ -84,3 +84,8 @@ def percent_above(fraction: float, digits: int = 3) -> str:
     value = max(100 * fraction, 0.001)
     step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
     return f"{math.ceil(value / step - PROOF_TOLERANCE) * step:,g}%"
+
+
+def objective_name(z: float) -> str:
+    """What the literature calls the sum of distances to the power z."""
+    return {1.0: "k-median", 2.0: "k-means"}.get(z, f"(k, z)-clustering with z = {z:g}")

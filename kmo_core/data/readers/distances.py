@@ -26,7 +26,7 @@ from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Matrix
 from kmo_core.spaces.matrix import MIRRORED, without_round_off
-from kmo_core.support.arrays import Floats, Lent, Strings
+from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import end_names, is_called
 from kmo_core.support.wording import counted
 
@@ -99,7 +99,10 @@ def distances_dataset(
         chosen = locate(sites, site_names, "sites")[1]
         site_table = sites if len(sites.names) > 1 else site_table.take(chosen)
         notes += space.notes
-        space, site_names = Matrix(Lent(space.dense[chosen].T), kind="costs"), site_names[chosen]
+        space, site_names = (
+            Matrix(space.dense[chosen].T, kind="costs", copy=False),
+            site_names[chosen],
+        )
     options = with_roles(clients, replace(options, name=options.name or ""), clients.names[:1])
     if options.columns:
         about = (options.weight, options.color, options.labels, options.name, options.site_group)
@@ -113,7 +116,7 @@ def distances_dataset(
 
 def _matrix(cells: Floats, is_square: bool, options: ReadOptions, names: Strings) -> Matrix:
     if not is_square:
-        return Matrix(Lent(cells), kind="costs")
+        return Matrix(cells, kind="costs", copy=False)
     at = int(cells.diagonal().argmax())
     if cells[at, at] > 1e-6 * cells[0][np.isfinite(cells[0])].max(initial=0):
         raise OptionError(
@@ -122,7 +125,7 @@ def _matrix(cells: Floats, is_square: bool, options: ReadOptions, names: Strings
         )
     try:
         return Matrix(
-            Lent(cells), kind="distances", symmetrize=options.symmetrize, names=list(names)
+            cells, kind="distances", symmetrize=options.symmetrize, names=list(names), copy=False
         )
     except InputError as error:
         raise OptionError(str(error), "symmetrize") from error

@@ -26,7 +26,7 @@ from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_o
 from kmo_core.data.readers.table import Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Points
-from kmo_core.support.arrays import Floats, Lent
+from kmo_core.support.arrays import Floats
 from kmo_core.support.names import is_called
 
 
@@ -105,7 +105,7 @@ def points_dataset(
         name = roles.name_column(sites, site_columns)
         site_names = sites.text(name) if name else np.array([f"site {row}" for row in sites.rows])
         site_names = site_names.astype(object)
-    space, scaling = Points(Lent(X), metric, site_X), None
+    space, scaling = Points(X, metric, site_X, copy=False), None
     if options.standardize:
         mean, spread = X.mean(axis=0), np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 1)
         scaling = np.array([mean, spread])
