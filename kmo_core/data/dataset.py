@@ -1,11 +1,15 @@
 """Data ready to cluster, with everything needed to name and draw it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from kmo_core.spaces import Points, Space
 from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +40,8 @@ class Dataset:
     """Names of the coordinates."""
     scaling: Floats | None = None
     """For standardized points, the means that were subtracted over the spreads divided by."""
+    scale: str = "none"
+    """How `scaling` was taken: "none", "sd" or "robust"."""
     k: int | None = None
     """The k, and below the m and z, that the source states or that suit the data."""
     m: int | None = None
@@ -46,6 +52,12 @@ class Dataset:
     """A sentence for each other plausible reading of the file, naming the option that gives it."""
     unit: str = ""
     """Of the distances in the source, such as "km". Empty where the source does not say."""
+    load_table: "Callable[[], pd.DataFrame] | None" = None
+    """Makes the result of `source_table`."""
+
+    def __post_init__(self) -> None:
+        if self.scaling is not None and self.scale == "none":  # older scenes do not state it
+            object.__setattr__(self, "scale", "sd")
 
     def __repr__(self) -> str:
         parts = [f"{self.space!r}, from {' '.join(self.title.split())}"]
@@ -59,6 +71,15 @@ class Dataset:
             return "SD"
         is_globe = isinstance(self.space, Points) and self.space.metric == "haversine"
         return "km" if is_globe else self.unit
+
+    def source_table(self) -> "pd.DataFrame | None":
+        """The table that the points were read from, indexed by data row as `row` counts them.
+
+        It has every row and column, including those that were dropped or not used. The cells of
+        a text file stay text. The result is None if the data are not points from a table. Each
+        call parses the source again.
+        """
+        return None if self.load_table is None else self.load_table()
 
     def row(self, client: int) -> int:
         return int(client) + 1 if self.rows is None else int(self.rows[client])

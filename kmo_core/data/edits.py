@@ -88,6 +88,7 @@ def _taken(dataset: Dataset, clients: Ints, n: int) -> Dataset:
         groupings={name: values[clients] for name, values in dataset.groupings.items()},
         site_groupings=site_groupings,
         site_names=site_names,
+        load_table=None,
     )
 
 

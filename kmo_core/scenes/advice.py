@@ -14,6 +14,7 @@ READING_LABELS = {
     "metric": "Metric",
     "edge_value": "Edge value",
     "standardize": "Standardize",
+    "scale": "Scale",
     "symmetrize": "Symmetrize",
     "name": "Name",
     "weight": "Weight",

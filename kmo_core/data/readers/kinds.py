@@ -20,7 +20,7 @@ from kmo_core.support.names import end_names, has_word
 
 ONLY_FOR = {
     "metric": ("points",),
-    "standardize": ("points",),
+    "scale": ("points",),
     "edge_value": ("graph",),
     "symmetrize": ("matrix",),
 }
@@ -60,7 +60,7 @@ def guess_kind(survey: Survey, options: ReadOptions, has_nodes: bool) -> tuple[s
     """Names, values and the other options all count toward the fit of a kind."""
     favor = dict.fromkeys(KINDS, 0)
     for name, kinds in ONLY_FOR.items():
-        if getattr(options, name) and name != "symmetrize":
+        if getattr(options, name) not in (None, "", "none") and name != "symmetrize":
             favor[kinds[0]] += _ONLY_POINTS if kinds == ("points",) else _ASKED + PLAIN
     if has_nodes:
         favor["points"] -= _ASKED

@@ -10,6 +10,7 @@ import pandas as pd
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers.limits import check_size
+from kmo_core.data.scaling import SCALES
 from kmo_core.errors import InputError
 from kmo_core.spaces.measured import OTHER_METRICS
 from kmo_core.spaces.points import METRICS, usual_name
@@ -25,11 +26,25 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": 
 class Source:
     name: str
     data: bytes = field(repr=False)
+    frame: pd.DataFrame | None = field(default=None, repr=False, compare=False)
+    """A DataFrame that is read in place of `data`."""
+
+    @classmethod
+    def of(cls, given: Any) -> "Source":
+        """The source for a path or a DataFrame. polars and Arrow tables convert themselves."""
+        if hasattr(given, "to_pandas"):
+            given = given.to_pandas()
+        if not isinstance(given, pd.DataFrame | pd.Series):
+            return cls.from_path(given)
+        # From pandas 3 on, a shallow copy is safe from the caller's later changes.
+        return cls("a DataFrame", b"", pd.DataFrame(given).copy(deep=pd.__version__[:2] == "2."))
 
     @classmethod
     def from_path(cls, path: str | PathLike[str]) -> "Source":
         if not isinstance(path, str | PathLike):
-            raise InputError(f"A file is given by its path, not as {type(path).__name__}.")
+            raise InputError(
+                f"A file is given by its path, or as a DataFrame, not as {type(path).__name__}."
+            )
         file = Path(path)
         try:
             check_size(bytes=file.stat().st_size)
@@ -46,7 +61,9 @@ class ReadOptions:
     columns: tuple[str, ...] | None = None
     """Coordinates; or from, to and value of an edge list; or client, site and cost."""
     metric: str | None = None
+    scale: str | None = None
     standardize: bool = False
+    """Another way to ask for the scale "sd". It is folded into `scale`, and then False."""
     name: str | None = None
     weight: str | None = None
     color: str | None = None
@@ -67,6 +84,7 @@ class ReadOptions:
         for name, choices in (
             ("kind", KINDS),
             ("metric", (*METRICS, *OTHER_METRICS)),
+            ("scale", SCALES),
             ("edge_value", EDGE_VALUES),
             ("decimal", DECIMALS),
         ):
@@ -74,6 +92,10 @@ class ReadOptions:
                 one_of(value, the_option(name).capitalize(), choices)
         for name in ("standardize", "symmetrize", "drop_missing", "header"):
             true_or_false(getattr(self, name), name)
+        if self.standardize:
+            if self.scale not in (None, "sd"):
+                raise InputError(f"Standardize means the scale sd, not {self.scale}. Give one.")
+            vars(self).update(scale="sd", standardize=False)
         if self.columns is not None:
             listed = self.columns.split(",") if isinstance(self.columns, str) else self.columns
             object.__setattr__(self, "columns", tuple(str(name).strip() for name in listed))
@@ -85,6 +107,10 @@ class ReadOptions:
             raise InputError(
                 f"The delimiter must be {', '.join(DELIMITERS)} or one character, not {mark!r}."
             )
+
+    @property
+    def is_scaled(self) -> bool:
+        return self.scale not in (None, "none")
 
 
 @dataclass(frozen=True)

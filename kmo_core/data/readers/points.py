@@ -24,8 +24,8 @@ from kmo_core.data.readers.coordinates import (
 from kmo_core.data.readers.fits import PLAIN, Candidate, best_fit
 from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
 from kmo_core.data.readers.table import Table, listed
+from kmo_core.data.scaling import scale_notes, scaled_points
 from kmo_core.errors import InputError
-from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats
 from kmo_core.support.names import is_called
 
@@ -44,7 +44,7 @@ def settle_points(table: Table, options: ReadOptions) -> tuple[ReadOptions, list
     if not columns:
         columns, doubts = _measurements(table, options)
     is_ordered = bool(given) and not set(given) & set(table.split)
-    metric = options.metric or ("euclidean" if options.standardize else usual)
+    metric = options.metric or ("euclidean" if options.is_scaled else usual)
     if metric == "haversine" and len(columns) == 2:
         is_plane = usual != metric and not is_ordered
         columns = degrees(table, columns) or (
@@ -52,9 +52,9 @@ def settle_points(table: Table, options: ReadOptions) -> tuple[ReadOptions, list
         )
     elif usual == "haversine" and not is_ordered:
         columns = columns[::-1]  # east to the right
-    if asked.metric or options.standardize:  # a rival that differs only in the metric is ruled out
+    if asked.metric or options.is_scaled:  # a rival that differs only in the metric is ruled out
         doubts = [each for each in doubts if "metric" not in each.options]
-    if not (is_ordered or options.standardize) and asked.metric in (None, "haversine"):
+    if not (is_ordered or options.is_scaled) and asked.metric in (None, "haversine"):
         doubts += globe_doubts(table, columns, metric)
     return replace(with_roles(table, options, columns), columns=columns, metric=metric), doubts
 
@@ -105,13 +105,8 @@ def points_dataset(
         name = roles.name_column(sites, site_columns)
         site_names = sites.text(name) if name else np.array([f"site {row}" for row in sites.rows])
         site_names = site_names.astype(object)
-    space, scaling = Points(X, metric, site_X, copy=False), None
-    if options.standardize:
-        mean, spread = X.mean(axis=0), np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 1)
-        scaling = np.array([mean, spread])
-        space = Points(
-            (X - mean) / spread, metric, None if sites is None else (site_X - mean) / spread
-        )
+    scale = options.scale or "none"
+    space, scaling = scaled_points(X, metric, site_X, scale)
     if table.has_header:
         space.axis_names = columns
     dataset = Dataset(
@@ -121,6 +116,7 @@ def points_dataset(
         site_names=site_names,
         columns=columns,
         scaling=scaling,
+        scale=scale,
         notes=(*dropped, *notes),
     )
     dataset = describe_clients(dataset, table, options, columns)
@@ -183,11 +179,11 @@ def _site_columns(sites: Table, clients: Table, options: ReadOptions) -> tuple[s
 
 def _check_degrees(table: Table, options: ReadOptions) -> None:
     columns = options.columns or ()
-    if options.standardize:
+    if options.is_scaled:
         raise OptionError(
             "Latitude and longitude cannot be standardized under the haversine metric. "
-            f"Turn off {the_option('standardize')} or change {the_option('metric')}.",
-            "standardize",
+            f"Leave them unscaled, or change {the_option('metric')}.",
+            "scale",
         )
     if len(columns) != 2:
         raise OptionError(
@@ -212,6 +208,4 @@ def _notes(table: Table, options: ReadOptions) -> list[str]:
     notes = [f"The coordinates are {listed(columns, 12)}{globe}.", *unused_note(table, used)]
     if options.name:
         notes[0] += f" Rows are named by {options.name!r}."
-    if options.standardize:
-        notes.append("Each coordinate is standardized to mean 0 and standard deviation 1.")
-    return notes
+    return [*notes, *scale_notes(options.scale or "none")]

@@ -1,6 +1,7 @@
 """From a file to a dataset: parse, settle each option, build."""
 
 from dataclasses import fields, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -10,6 +11,7 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.distances import distances_dataset, settle_costs
 from kmo_core.data.readers.formats import parse
+from kmo_core.data.readers.formats.frames import with_index_as_columns
 from kmo_core.data.readers.graphs import edge_notes, graph_dataset, join_nodes, settle_graph
 from kmo_core.data.readers.kinds import ONLY_FOR, Survey, guess_kind, square_kind
 from kmo_core.data.readers.options import (
@@ -32,10 +34,10 @@ _GUESS = ReadOptions()
 
 
 def read(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | pd.DataFrame,
     *,
-    nodes: str | PathLike[str] | None = None,
-    sites: str | PathLike[str] | None = None,
+    nodes: str | PathLike[str] | pd.DataFrame | None = None,
+    sites: str | PathLike[str] | pd.DataFrame | None = None,
     **options: Any,
 ) -> Dataset:
     """Read points, a graph or distances from a file. Options that are not given are guessed.
@@ -46,10 +48,10 @@ def read(
     if unknown := sorted(set(options) - set(known)):
         raise InputError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
     return read_source(
-        Source.from_path(path),
+        Source.of(path),
         ReadOptions(**options),
-        nodes=None if nodes is None else Source.from_path(nodes),
-        sites=None if sites is None else Source.from_path(sites),
+        nodes=None if nodes is None else Source.of(nodes),
+        sites=None if sites is None else Source.of(sites),
     ).dataset
 
 
@@ -62,7 +64,7 @@ def read_source(
 ) -> Reading:
     """Raises `OptionError` if the file parses but does not fit the options."""
     report("Reading the file", 0)
-    parsed = parse(source, options)
+    asked, parsed = options, parse(source, options)
     report("Reading the file", 0.5)
     table, options, notes = parsed.table, parsed.options, parsed.notes
     node_table, site_table = parsed.nodes, None
@@ -81,7 +83,7 @@ def read_source(
         square = survey.square if kind in ("graph", "matrix") and node_table is None else None
         idle = [name for name, kinds in ONLY_FOR.items() if kind not in kinds]
         for name in idle + ["columns"] * (kind == "matrix" and square is not None):
-            if getattr(options, name):
+            if getattr(options, name) not in (None, False, "", (), "none"):
                 notes += (f"Ignored {the_option(name)}, which does not apply to the kind {kind}.",)
                 options = replace(options, **{name: getattr(_GUESS, name)})
         is_adjacency = kind == "graph" and square and can_be_adjacency(table, square)
@@ -101,6 +103,9 @@ def read_source(
             options, rivals = settle_points(table, options)
             doubts += rivals
             dataset, options = points_dataset(source.name, table, options, site_table)
+            dataset = replace(dataset, load_table=partial(_source_table, source, asked))
+            if source.frame is not None and asked.name is None and dataset.names is None:
+                dataset = _named_by_index(dataset, source.frame.index)
         elif kind == "graph":
             options, rivals = settle_graph(survey.edges, options, parsed.kind is None)
             doubts += rivals
@@ -127,6 +132,22 @@ def read_table(source: Source, like: ReadOptions = _GUESS) -> pd.DataFrame:
     """Any table, indexed by data row from 1. Columns of numbers are floats, NaN where bad."""
     table = _beside(source, like).table
     return table.frame.assign(**{name: table.numbers(name) for name in table.numeric})
+
+
+def _source_table(source: Source, options: ReadOptions) -> pd.DataFrame:
+    """Parse the source again, which spares every dataset from holding a table of text."""
+    if source.frame is None:
+        return parse(source, options).table.frame
+    frame = with_index_as_columns(source.frame).copy()
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+
+
+def _named_by_index(dataset: Dataset, index: pd.Index) -> Dataset:
+    """Name the rows by the numbers that a filtered or sorted DataFrame still has for them."""
+    if index.equals(pd.RangeIndex(len(index))) or index.dtype.kind not in "iu":
+        return dataset
+    names = index.astype(str).to_numpy(dtype=object)
+    return replace(dataset, names=names if dataset.rows is None else names[dataset.rows - 1])
 
 
 def _kinds(parsed: Parsed) -> tuple[str, ...]:

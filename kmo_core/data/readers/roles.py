@@ -170,7 +170,8 @@ def name_column(table: Table, taken: tuple[str, ...]) -> str:
     free = [name for name in table.names if name not in (*taken, *table.split)]
     words = [name for name in free if name not in table.numeric]
     named = [name for name in words if is_called(name, NAME)]
-    first = table.named(NAME, words) or table.named(NAME.split()[0], free)
+    index = table.index_column if table.index_column in free else ""
+    first = index or table.named(NAME, words) or table.named(NAME.split()[0], free)
     ids = [n for n in free if n in table.numeric and id_likelihood(table, n) >= PROBABLY]
     choices = filter(None, [first, *named[:5], table.named(ID, free), *words[:20], *ids[:5]])
     return telling_apart(table, list(choices), [first])

@@ -28,6 +28,8 @@ class Table:
     """Columns that the file declares to be categories, even if they hold digits."""
     split: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For each column that holds pairs of numbers, the two columns that were made of it."""
+    index_column: str = ""
+    """The column that was a DataFrame's index, and so is the first choice for naming rows."""
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from kmo_core.data.readers.formats import binary, declared, edge_text, json_text, markup
 from kmo_core.data.readers.formats.delimited import parse_delimited
+from kmo_core.data.readers.formats.frames import parse_frame
 from kmo_core.data.readers.formats.unpack import decode, unpack
 from kmo_core.data.readers.options import ReadOptions, Source
 from kmo_core.data.readers.table import Parsed
@@ -30,7 +31,9 @@ _TEXT: dict[str, Callable[[str, ReadOptions], Parsed]] = {
 
 def parse(source: Source, options: ReadOptions) -> Parsed:
     data = unpack(source.data)
-    if data.startswith((b"PK\x03\x04", b"\x93NUMPY")) or data[:4] == data[-4:] == b"PAR1":
+    if source.frame is not None:
+        parsed = parse_frame(source.frame.copy(), "DataFrame", options)  # spaces keep its arrays
+    elif data.startswith((b"PK\x03\x04", b"\x93NUMPY")) or data[:4] == data[-4:] == b"PAR1":
         parser = next(parser for mark, parser in _BINARY.items() if data.startswith(mark))
         parsed = parser(data, options)
     else:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
 from kmo_core.data.readers.formats.delimited import parse_delimited
+from kmo_core.data.readers.formats.frames import parse_frame
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
 from kmo_core.data.readers.formats.triangle import labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
@@ -104,9 +105,7 @@ def parse_parquet(data: bytes, options: ReadOptions) -> Parsed:
         # A text is stored once, however often it is used.
         counts = [cells.value_counts() for _, cells in frame.select_dtypes("category").items()]
         check_size(bytes=sum(len(str(text)) * n for count in counts for text, n in count.items()))
-        if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-            frame = frame.reset_index(allow_duplicates=True)
-        return Parsed(Table.of(frame), "Parquet", options)
+        return parse_frame(frame, "Parquet", options)
 
 
 def parse_npy(data: bytes, options: ReadOptions) -> Parsed:

@@ -1,0 +1,76 @@
+"""Putting the coordinates of points on one scale, so that no column decides every distance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmo_core.data.dataset import Dataset
+from kmo_core.errors import InputError
+from kmo_core.spaces import Points
+from kmo_core.support.arrays import Floats, one_of
+
+SCALES = ("none", "sd", "robust")
+_NOTES = {
+    "sd": "Each coordinate is standardized to mean 0 and standard deviation 1.",
+    "robust": "Each coordinate is standardized to mean 0 and standard deviation 1, "
+    "both taken without its extreme values.",
+}
+# A value is extreme beyond this multiple of the upper quartile of the deviations from the median.
+# For normal data that is 4.6 standard deviations, so a clean column keeps its plain deviation.
+_FENCE = 4
+
+
+def can_rescale(dataset: Dataset) -> bool:
+    """Whether the data are points whose coordinates are not latitude and longitude."""
+    return isinstance(dataset.space, Points) and dataset.space.metric != "haversine"
+
+
+def rescaled(dataset: Dataset, scale: str) -> Dataset:
+    """The dataset under one of `SCALES`, starting from the file's units whatever it has now."""
+    one_of(scale, "The scale", SCALES)
+    if scale == dataset.scale:
+        return dataset
+    old = dataset.space
+    if not (isinstance(old, Points) and can_rescale(dataset)):
+        raise InputError("Only points can be scaled, and not by latitude and longitude.")
+    X = dataset.to_file_units(old.X)
+    sites = None if old.sites_are_clients else dataset.to_file_units(old.sites)
+    space, scaling = scaled_points(X, old.metric, sites, scale)
+    space.axis_names = old.axis_names
+    notes = (*(note for note in dataset.notes if note not in _NOTES.values()), *scale_notes(scale))
+    return replace(dataset, space=space, scaling=scaling, scale=scale, notes=notes)
+
+
+def scaled_points(
+    X: Floats, metric: str, sites: Floats | None, scale: str
+) -> tuple[Points, Floats | None]:
+    """The space of these coordinates under `scale`, and the value for `Dataset.scaling`."""
+    if scale == "none":
+        return Points(X, metric, sites, copy=False), None
+    X = Points(X, copy=False).X  # refuses values so large that their squares would overflow
+    if scale == "sd":
+        mean, spread = X.mean(axis=0), np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 0)
+    else:
+        mean, spread = np.array([robust_moments(column) for column in X.T]).T
+    spread = np.where(spread > 0, spread, 1)
+    sites = None if sites is None else (sites - mean) / spread
+    return Points((X - mean) / spread, metric, sites, copy=False), np.array([mean, spread])
+
+
+def robust_moments(values: Floats) -> tuple[float, float]:
+    """The mean and the standard deviation of the values that are not extreme.
+
+    The fence is set by the values that differ from the median. So a sparse column is judged by
+    its nonzero values, and a column of zeros with rare ones keeps its plain standard deviation,
+    where the median absolute deviation would be 0. Only a constant column gives 0.
+    """
+    deviations = np.abs(values - np.median(values))
+    if not deviations.any():
+        return float(values[0]), 0.0
+    fence = _FENCE * np.quantile(deviations[deviations > 0], 0.75, method="lower")
+    usual = values[deviations <= fence]
+    return float(usual.mean()), float(usual.std())
+
+
+def scale_notes(scale: str) -> tuple[str, ...]:
+    return (_NOTES[scale],) if scale in _NOTES else ()
