@@ -10,6 +10,20 @@ from kmo_core.support.compiled import kernel, strict_kernel
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import MAX_UNITS, WEIGHT_TOLERANCE, are_whole, common_unit
 
+_STRIDES = (16, 1)
+"""`trimmed_cost` looks at every 16th client first, and then at all of them.
+
+The first pass is quick, and leaves the second only about 16 m clients to select among.
+"""
+_GRID_BITS = 48
+"""A budget spans at most 2**48 grid steps. Floats hold 53 bits, so 32 budgets add up exactly."""
+_RANDOM_SEED, _RANDOM_FACTOR, _RANDOM_STEP, _RANDOM_MODULUS = 12345, 1103515245, 12345, 2**31
+"""The linear congruential generator of the C standard's example `rand`, for quickselect's pivots.
+
+Random pivots keep sorted input from taking quadratic time. The seed is fixed, so that the same
+costs always give the same sum, to the last bit.
+"""
+
 
 @dataclass(frozen=True, eq=False)
 class Demand:
@@ -43,7 +57,7 @@ class Demand:
         costs = np.ascontiguousarray(costs)
         cost, caps = self.trim(costs)
         dropped = np.zeros(len(costs))
-        _drop(costs, self.weights, self.colors, self.budgets, caps, dropped)
+        _fill_left_out(costs, self.weights, self.colors, self.budgets, caps, dropped)
         return cost, dropped
 
     def capped(self, costs: Floats) -> Floats:
@@ -98,7 +112,7 @@ def trimmed_cost(
     for color in range(len(budgets)):
         # A subset's cap is at most the true one, so whatever costs less is kept unsorted.
         cap = np.inf if budgets[color] == 0 else 0.0
-        for stride in (16, 1):
+        for stride in _STRIDES:
             kept, count = 0.0, 0
             for i in range(0, len(costs), stride):
                 if colors[i] != color or weights[i] == 0:
@@ -109,7 +123,7 @@ def trimmed_cost(
                     scratch[0, count], scratch[1, count] = costs[i], weights[i]
                     count += 1
             if count:
-                cap, rest = _select(scratch[0, :count], scratch[1, :count], budgets[color])
+                cap, rest = _quickselect(scratch[0, :count], scratch[1, :count], budgets[color])
                 kept += rest
         caps[color] = cap
         total += kept
@@ -117,72 +131,75 @@ def trimmed_cost(
 
 
 @strict_kernel
-def _parts(weight: float, grid: float) -> tuple[float, float, float]:
+def _split_weight(weight: float, grid: float) -> tuple[float, float, float]:
     """A multiple of `grid`, the rest, and the doubt. Summed apart, they lose no light weight."""
     coarse = np.floor(weight / grid) * grid
     return coarse, weight - coarse, 0.0 if weight == np.floor(weight) else WEIGHT_TOLERANCE * weight
 
 
 @strict_kernel
-def _grid(budget: float) -> float:
+def _exact_grid(budget: float) -> float:
     """A power of two whose multiples add up exactly, to well past the budget."""
-    return math.ldexp(1.0, math.frexp(budget)[1] - 48)
+    return math.ldexp(1.0, math.frexp(budget)[1] - _GRID_BITS)
 
 
 @strict_kernel
-def _drop(
+def _fill_left_out(
     costs: Floats, weights: Floats, colors: Ints, budgets: Floats, caps: Floats, dropped: Floats
 ) -> None:
     """Leave out all that is above the caps, then spend the rest of the budgets at the caps."""
-    coarse, fine, doubt = np.zeros(len(budgets)), np.zeros(len(budgets)), np.zeros(len(budgets))
+    coarse, fine, error = np.zeros(len(budgets)), np.zeros(len(budgets)), np.zeros(len(budgets))
     for at_cap in (False, True):
         for i in range(len(costs) - 1, -1, -1):
             color = colors[i]
             if costs[i] < caps[color] or at_cap != (costs[i] == caps[color]):
                 continue
             room = (budgets[color] - coarse[color]) - fine[color]
-            if at_cap and room <= doubt[color]:
+            if at_cap and room <= error[color]:
                 continue
-            own = _parts(weights[i], _grid(budgets[color]))
-            coarse[color] += own[0]
-            fine[color] += own[1]
-            doubt[color] += own[2]
-            if not at_cap or (coarse[color] - budgets[color]) + fine[color] <= doubt[color]:
+            part = _split_weight(weights[i], _exact_grid(budgets[color]))
+            coarse[color] += part[0]
+            fine[color] += part[1]
+            error[color] += part[2]
+            if not at_cap or (coarse[color] - budgets[color]) + fine[color] <= error[color]:
                 dropped[i] = weights[i]
             else:
                 dropped[i] = room
 
 
 @strict_kernel
-def _select(costs: Floats, weights: Floats, budget: float) -> tuple[float, float]:
+def _quickselect(costs: Floats, weights: Floats, budget: float) -> tuple[float, float]:
     """Weighted quickselect: the dearest kept cost, and the sum over what is kept."""
-    kept, count, grid, state = 0.0, len(costs), _grid(budget), 12345
-    out = (0.0, 0.0, 0.0)  # the parts of the weight that is known to be left out
+    kept, count, grid, state = 0.0, len(costs), _exact_grid(budget), _RANDOM_SEED
+    spent = (0.0, 0.0, 0.0)  # the parts of the weight that is known to be left out
     while count:
-        state = (state * 1103515245 + 12345) % 2147483648
+        state = (state * _RANDOM_FACTOR + _RANDOM_STEP) % _RANDOM_MODULUS
         pivot = costs[state % count]
-        coarse, fine, doubt = out
-        tied, equal, cheaper_sum = (0.0, 0.0, 0.0), 0.0, 0.0
+        coarse, fine, error = spent
+        tied, tied_weight, cheaper_sum = (0.0, 0.0, 0.0), 0.0, 0.0
         for i in range(count):
             cost, weight = costs[i], weights[i]
-            own = _parts(weight * (cost > pivot), grid)
-            coarse, fine, doubt = coarse + own[0], fine + own[1], doubt + own[2]
+            part = _split_weight(weight * (cost > pivot), grid)
+            coarse, fine, error = coarse + part[0], fine + part[1], error + part[2]
             cheaper_sum += weight * (cost if cost < pivot else 0.0)
             if cost == pivot:
-                own = _parts(weight, grid)
-                tied, equal = (tied[0] + own[0], tied[1] + own[1], tied[2] + own[2]), equal + weight
-        go_up = (coarse - budget) + fine > doubt
-        if go_up:
-            kept += cheaper_sum + pivot * equal
+                part = _split_weight(weight, grid)
+                tied, tied_weight = (
+                    (tied[0] + part[0], tied[1] + part[1], tied[2] + part[2]),
+                    tied_weight + weight,
+                )
+        is_cap_higher = (coarse - budget) + fine > error
+        if is_cap_higher:
+            kept += cheaper_sum + pivot * tied_weight
         else:
-            out = (coarse + tied[0], fine + tied[1], doubt + tied[2])
-            beyond = (out[0] - budget) + out[1]
-            if beyond > out[2]:
+            spent = (coarse + tied[0], fine + tied[1], error + tied[2])
+            beyond = (spent[0] - budget) + spent[1]
+            if beyond > spent[2]:
                 return pivot, kept + cheaper_sum + pivot * beyond
         end = 0
         for i in range(count):
             cost = costs[i]
             costs[end], weights[end] = cost, weights[i]
-            end += cost > pivot if go_up else cost < pivot
+            end += cost > pivot if is_cap_higher else cost < pivot
         count = end
     return 0.0, kept

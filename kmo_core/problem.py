@@ -98,10 +98,10 @@ class Problem:
         if self.z > _HIGHEST_Z:
             raise InputError(f"z must be at most {_HIGHEST_Z:,}, not {self.z:g}.")
         object.__setattr__(self, "m", dict(self.m) if isinstance(self.m, Mapping) else self.m)
-        object.__setattr__(self, "demand", self._demand())
+        object.__setattr__(self, "demand", self._build_demand())
         for name in ("weights", "colors"):
             object.__setattr__(self, name, owned(getattr(self, name)))
-        object.__setattr__(self, "constraint", self._constraint())
+        object.__setattr__(self, "constraint", self._build_constraint())
         if isinstance(self.space, Graph):
             self._check_components(self.space)
 
@@ -149,7 +149,7 @@ class Problem:
 
         `centers` holds positions among the sites or, for `Points`, a row of coordinates each.
         """
-        return self.score(self._checked(centers))[0]
+        return self.score(self._checked_centers(centers))[0]
 
     def score(self, centers: Centers) -> tuple[float, Ints, Floats, Floats]:
         """The cost, and each client's index into `centers`, distance and weight left out."""
@@ -170,26 +170,26 @@ class Problem:
     def _total_weight(self) -> float:
         return max(float(self.demand.weights.sum()), 1)
 
-    def _require_range(self, cost: float, centers: Centers, kept: Ints, ways: Floats) -> None:
-        """Refuse a cost that floats cannot hold. The `kept` clients go `ways` to `centers`."""
-        space, farthest = self.space, ways.max(initial=0)
+    def _require_range(self, cost: float, centers: Centers, kept: Ints, distances: Floats) -> None:
+        """Refuse a cost that floats cannot hold. The `kept` clients go `distances` to `centers`."""
+        space, farthest = self.space, distances.max(initial=0)
         if MAX_COST < farthest < np.inf:
             raise InputError(
                 f"A distance of {farthest:g} is too large to compute with. "
                 "Rescale the data, and write inf for what is unreachable."
             )
-        is_lost = farthest > 0 and cost < MIN_COST * self._total_weight
+        is_too_small = farthest > 0 and cost < MIN_COST * self._total_weight
         if isinstance(space, Points) and farthest < MIN_LENGTH:  # its square may have underflowed
-            spots = centers if are_free(centers) else space.coordinates(centers)
-            apart = np.abs(space.X[kept] - spots).max(initial=0)
-            is_lost |= 0 < apart < MIN_LENGTH
-        if is_lost:
+            coordinates = centers if are_free(centers) else space.coordinates(centers)
+            apart = np.abs(space.X[kept] - coordinates).max(initial=0)
+            is_too_small |= 0 < apart < MIN_LENGTH
+        if is_too_small:
             raise InputError(
                 f"The distances to the power z = {self.z:g}, times their weights, are too small "
                 f"to compute with. {'Lower z or rescale' if self.z > 1 else 'Rescale'} the data."
             )
 
-    def _checked(self, centers: Any) -> Centers:
+    def _checked_centers(self, centers: Any) -> Centers:
         space = self.space
         if isinstance(space, Points) and hasattr(centers, "columns"):
             return space.checked(centers, "centers")
@@ -212,7 +212,7 @@ class Problem:
             )
         return values.astype(np.intp)
 
-    def _demand(self) -> Demand:
+    def _build_demand(self) -> Demand:
         n = self.space.n_clients
         weights = np.ones(n) if self.weights is None else checked_weights(self.weights, n)
         require_unmasked(self.colors, "The colors")
@@ -220,12 +220,12 @@ class Problem:
         if labels is not None and labels.shape != (n,):
             raise InputError(f"There are {n:,} points but {labels.size:,} colors.")
         if not isinstance(self.m, Mapping):
-            if isinstance(self.m, float) and 0 < self.m < 1 and not _is_of_share(self.m):
+            if isinstance(self.m, float) and 0 < self.m < 1 and not _came_from_share(self.m):
                 meant = budget_for_share(weights, self.m)
                 raise InputError(
                     f"m must be a whole number of points, not a share such as {self.m:g}. "
                     f"That share would be m = {exact_count(meant)}"
-                    + ", so scale the weights up until that is whole" * _is_of_share(meant)
+                    + ", so scale the weights up until that is whole" * _came_from_share(meant)
                     + "."
                 )
             budgets = [_checked_budget(self.m, "m")]
@@ -247,7 +247,7 @@ class Problem:
             raise InputError(f"m = {max(budgets):,} has too many digits. Rescale the weights.")
         return demand
 
-    def _constraint(self) -> Matroid | None:
+    def _build_constraint(self) -> Matroid | None:
         matroid = self.matroid
         if matroid is None:
             return None
@@ -302,12 +302,12 @@ def budget_for_share(
     return to_whole(amount) if not unit and are_whole(weights) else FractionalBudget(amount)
 
 
-def _is_of_share(m: Any) -> bool:
+def _came_from_share(m: Any) -> bool:
     return isinstance(m, FractionalBudget)
 
 
 def _checked_budget(m: Any, what: str) -> float:
-    return m if _is_of_share(m) else whole_number(m, what, 0)
+    return m if _came_from_share(m) else whole_number(m, what, 0)
 
 
 def checked_weights(values: ArrayLike, n: int) -> Floats:

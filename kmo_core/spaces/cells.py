@@ -6,7 +6,7 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.progress import report
 
-_DEARER_THAN = 0.3
+_SPLIT_ABOVE = 0.3
 """Of the highest price. All such cells are halved in one round: higher is greedier, but slower."""
 
 
@@ -20,19 +20,19 @@ def cut_cells(
     order = np.argsort(groups.astype(np.min_scalar_type(groups.max())), kind="stable")
     rows = np.column_stack([X, weights])[order]
     starts = np.append(0, np.flatnonzero(np.diff(groups[order])) + 1)
-    size, room = len(starts), len(starts) + count
-    spans, shapes = np.empty((room, 2), dtype=np.intp), np.empty((room, 4))
+    size, capacity = len(starts), len(starts) + count
+    spans, shapes = np.empty((capacity, 2), dtype=np.intp), np.empty((capacity, 4))
     spans[:size] = np.column_stack([starts, np.append(starts[1:], len(order))])
     for cell in range(size):
         _measure(rows, spans[cell], shapes[cell])
     while size < count:
         report("Cutting cells", size / count)
         spreads = np.minimum(shapes[:size, 1], widest)
-        prices = shapes[:size, 0] * (spreads / (spreads.max() or 1)) ** z
-        dear = np.flatnonzero(prices > _DEARER_THAN * prices.max())[: count - size]
-        if len(dear) == 0:
+        costs = shapes[:size, 0] * (spreads / (spreads.max() or 1)) ** z
+        expensive = np.flatnonzero(costs > _SPLIT_ABOVE * costs.max())[: count - size]
+        if len(expensive) == 0:
             break
-        size = _halve(rows, order, dear, spans, shapes, size)
+        size = _halve(rows, order, expensive, spans, shapes, size)
     return order, np.sort(spans[:size, 0])
 
 
@@ -60,7 +60,7 @@ def _measure(rows: Floats, span: Ints, shape: Floats) -> None:
 def _halve(rows: Floats, order: Ints, cells: Ints, spans: Ints, shapes: Floats, size: int) -> int:
     """Split each of `cells` at its mean. The upper halves are added from `size` on."""
     for cell in cells:
-        start, stop, axis, at = (
+        start, stop, axis, mean = (
             spans[cell, 0],
             spans[cell, 1],
             int(shapes[cell, 2]),
@@ -68,7 +68,7 @@ def _halve(rows: Floats, order: Ints, cells: Ints, spans: Ints, shapes: Floats, 
         )
         middle = start
         for i in range(start, stop):  # every row is swapped, since a branch would be slower
-            is_low = rows[i, axis] < at
+            is_low = rows[i, axis] < mean
             for column in range(rows.shape[1]):
                 rows[i, column], rows[middle, column] = rows[middle, column], rows[i, column]
             order[i], order[middle] = order[middle], order[i]

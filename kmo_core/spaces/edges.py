@@ -13,11 +13,11 @@ from kmo_core.support.arrays import Ints, as_floats, require_unmasked, whole_num
 from kmo_core.support.names import STRENGTH, end_names, frame_names, is_called, length_rank
 from kmo_core.support.wording import counted
 
-USUAL_LENGTH = "weight"
+DEFAULT_LENGTH = "weight"
 """The default, which unlike any other name need not exist."""
 BY_POSITION = "Whole numbers are positions from 0"
 _FORMS = "Each edge must be (u, v), (u, v, length) or (u, v, attributes)"
-_UNTOUCHED = 1000  # nodes without an edge that are harmless; far more suggest ids, not positions
+_MAX_ISOLATED = 1000  # nodes without an edge that are harmless; far more suggest ids, not positions
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def edge_list(edges: Any, nodes: Any, length: str | None) -> EdgeList:
         cells = as_floats(edges[edges.index].fillna(0), "The adjacency matrix")
         ends = np.argwhere(np.triu(cells) + np.tril(cells * (cells != cells.T)))
         rows = edges.index.to_numpy()[ends].tolist()
-        given = _numbered(rows, edges.index if nodes is None else nodes, cells[tuple(ends.T)])
+        given = _number_nodes(rows, edges.index if nodes is None else nodes, cells[tuple(ends.T)])
         return replace(given, notes=("Read as an adjacency matrix, in which 0 means no edge.",))
     if hasattr(edges, "columns"):
         return _from_frame(edges, nodes, length)
@@ -55,7 +55,7 @@ def edge_list(edges: Any, nodes: Any, length: str | None) -> EdgeList:
             f"{_FORMS}, not {wide} values. Give an adjacency matrix as scipy.sparse.csr_array(A), "
             "and a table of distances to Matrix."
         )
-    return _numbered(rows, nodes, [row[2] if len(row) == 3 else 1 for row in rows])
+    return _number_nodes(rows, nodes, [row[2] if len(row) == 3 else 1 for row in rows])
 
 
 def node_positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
@@ -100,24 +100,24 @@ def _rows(edges: Any) -> list[Any]:
 
 
 def _from_attributes(rows: list[Any], nodes: Any, length: str | None) -> EdgeList:
-    abouts = [row[-1] if isinstance(row[-1], Mapping) else {} for row in rows]
-    keys = list(dict.fromkeys(key for about in abouts for key in about))
-    lacking, notes = sum(length not in about for about in abouts), []
+    attributes = [row[-1] if isinstance(row[-1], Mapping) else {} for row in rows]
+    keys = list(dict.fromkeys(key for mapping in attributes for key in mapping))
+    lacking, notes = sum(length not in mapping for mapping in attributes), []
     if length is not None and rows and lacking == len(rows):
-        _require_usual(length, "No edge has the attribute", keys)
+        _require_default_length(length, "No edge has the attribute", keys)
     elif length is not None and lacking:
         notes.append(
             f"The attribute {length!r} is missing on {lacking:,} of "
             f"{counted(len(rows), 'edge')}, where the length is 1."
         )
     unused = max(map(str, keys), key=length_rank, default="")
-    if length == USUAL_LENGTH and length_rank(unused):
+    if length == DEFAULT_LENGTH and length_rank(unused):
         used = "Every edge has length 1" if lacking == len(rows) else "'weight' gives the lengths"
         notes.append(
             f"{used}; the attribute {unused!r} is not used. To use it, pass length={unused!r}."
         )
-    lengths = [about.get(length, 1) for about in abouts]
-    return replace(_numbered(rows, nodes, lengths, as_names=True), notes=tuple(notes))
+    lengths = [mapping.get(length, 1) for mapping in attributes]
+    return replace(_number_nodes(rows, nodes, lengths, as_names=True), notes=tuple(notes))
 
 
 def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
@@ -134,7 +134,7 @@ def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
             raise InputError(f"The column {end!r} has missing values, but an edge needs both ends.")
     value = None if length is None else str(length)
     if value is not None and value not in others:
-        _require_usual(length, "The edges have no column", others)
+        _require_default_length(length, "The edges have no column", others)
         value = max(others, key=length_rank, default=None)
         is_third = len(others) == 1 and not is_called(others[0], f"{STRENGTH} key id")
         if value and not length_rank(value):
@@ -144,16 +144,16 @@ def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
         note += f" Not used: {', '.join(unused[:8])}; `length` chooses the column."
     rows = list(zip(*(columns[end].to_list() for end in ends), strict=True))
     lengths = np.ones(len(rows)) if value is None else columns[value]
-    return replace(_numbered(rows, nodes, lengths, as_names=True), notes=(note,))
+    return replace(_number_nodes(rows, nodes, lengths, as_names=True), notes=(note,))
 
 
-def _require_usual(length: str | None, cause: str, known: list[Any]) -> None:
-    if length != USUAL_LENGTH:
+def _require_default_length(length: str | None, cause: str, known: list[Any]) -> None:
+    if length != DEFAULT_LENGTH:
         others = f"They have: {', '.join(map(str, known[:20]))}." if known else "They have none."
         raise InputError(f"{cause} {length!r}. {others} With length=None, each edge counts 1.")
 
 
-def _numbered(rows: list[Any], nodes: Any, lengths: Any, as_names: bool = False) -> EdgeList:
+def _number_nodes(rows: list[Any], nodes: Any, lengths: Any, as_names: bool = False) -> EdgeList:
     try:
         ends = [end for row in rows for end in row[:2]]
         names = _node_names(nodes, ends, as_names)
@@ -161,10 +161,10 @@ def _numbered(rows: list[Any], nodes: Any, lengths: Any, as_names: bool = False)
     except TypeError as error:
         raise InputError(f"{_FORMS}, where u and v are numbers or names.") from error
     notes = []
-    if nodes is None and len(lone := np.setdiff1d(np.arange(len(names)), positions)):
+    if nodes is None and len(isolated := np.setdiff1d(np.arange(len(names)), positions)):
         notes.append(
-            f"{BY_POSITION}, so the graph has {counted(len(lone), 'node')} "
-            f"without edges, starting with node {lone[0]}. Each takes the place of an outlier or "
+            f"{BY_POSITION}, so the graph has {counted(len(isolated), 'node')} "
+            f"without edges, starting with node {isolated[0]}. Each takes the place of an outlier or "
             "a center. If the numbers are names, list them in `nodes`."
         )
     return EdgeList(names, positions, lengths, tuple(notes))
@@ -184,7 +184,7 @@ def _node_names(nodes: Any, ends: list[Any], as_names: bool = False) -> Sequence
     if as_names:
         return tuple(sorted(names))
     count = int(max(names, default=-1)) + 1
-    if count > 2 * len(names) + _UNTOUCHED:
+    if count > 2 * len(names) + _MAX_ISOLATED:
         raise InputError(
             f"Node {count - 1:,} is read as a position, but the edges touch only {len(names):,} "
             "nodes. If the numbers are names, list them in `nodes`."

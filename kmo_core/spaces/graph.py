@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 
 from kmo_core.errors import InputError
 from kmo_core.spaces.base import Space
-from kmo_core.spaces.edges import USUAL_LENGTH, edge_list, node_positions
+from kmo_core.spaces.edges import DEFAULT_LENGTH, edge_list, node_positions
 from kmo_core.spaces.graph_kernels import Links
 from kmo_core.spaces.matrix import without_round_off
 from kmo_core.support.arrays import Floats, Ints, as_floats, read_only
@@ -34,7 +34,7 @@ class Graph(Space):
         *,
         nodes: int | Iterable[Hashable] | None = None,
         sites: Iterable[Hashable] | None = None,
-        length: str | None = USUAL_LENGTH,
+        length: str | None = DEFAULT_LENGTH,
     ) -> None:
         given = edge_list(edges, nodes, length)
         self.nodes, self.notes = given.nodes, given.notes
@@ -91,7 +91,7 @@ class Graph(Space):
         return np.where(places < self.n_sites, site, places - self.n_sites)
 
     def nearest(self, places: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
-        owner, distances = self._cells(self.node_of(places))
+        owner, distances = self._voronoi_cells(self.node_of(places))
         return (owner, distances) if clients is None else (owner[clients], distances[clients])
 
     def transport_distances(self, positions: Ints, clients: Ints | None) -> Floats:
@@ -104,19 +104,23 @@ class Graph(Space):
 
         One run of Dijkstra's algorithm on the whole graph is enough (Mehlhorn's construction).
         """
-        marks, position = np.unique(np.append(self.node_of(places), clients), return_inverse=True)
-        if 2 * len(marks) > self.n_clients:
+        terminals, position = np.unique(
+            np.append(self.node_of(places), clients), return_inverse=True
+        )
+        if 2 * len(terminals) > self.n_clients:
             return self.distances(places, clients)
-        cell, distance = self._cells(marks)
-        cell[marks] = np.arange(len(marks))  # an edge of length 0 can hand a mark to another
+        cell, distance = self._voronoi_cells(terminals)
+        cell[terminals] = np.arange(
+            len(terminals)
+        )  # an edge of length 0 can hand a mark to another
         lengths = distance[self.edges].sum(axis=1) + self.lengths
         ends = cell[self.edges]
         crossing = np.isfinite(lengths) & (ends[:, 0] != ends[:, 1])
         links = (lengths[crossing], tuple(ends[crossing].T))
-        small = Graph(sparse.coo_array(links, shape=(len(marks), len(marks))))
+        small = Graph(sparse.coo_array(links, shape=(len(terminals), len(terminals))))
         return small.distances(position[: len(places)], position[len(places) :])
 
-    def _cells(self, nodes: Ints) -> tuple[Ints, Floats]:
+    def _voronoi_cells(self, nodes: Ints) -> tuple[Ints, Floats]:
         """For every node, its nearest of `nodes` (as an index into them) and the distance."""
         distance, _, source = csgraph.dijkstra(
             self.adjacency, indices=nodes, min_only=True, return_predecessors=True
@@ -130,7 +134,7 @@ class Graph(Space):
 
     @cached_property
     def _site_cells(self) -> Ints:
-        return self._cells(self.site_nodes)[0]
+        return self._voronoi_cells(self.site_nodes)[0]
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
         table = csgraph.dijkstra(self.adjacency, indices=self.node_of(places))

@@ -16,9 +16,9 @@ from kmo_core.support.arrays import Floats
 from kmo_core.support.wording import counted
 
 Metric = str | Callable[[Any, Any], float]
-_NO_METRICS = ("cosine", "correlation", "sqeuclidean", "braycurtis", "dice", "yule", "russellrao")
+_NON_METRICS = ("cosine", "correlation", "sqeuclidean", "braycurtis", "dice", "yule", "russellrao")
 OTHER_METRICS = (
-    *_NO_METRICS,
+    *_NON_METRICS,
     *("canberra", "hamming", "jaccard", "jensenshannon", "mahalanobis", "seuclidean"),
     *("rogerstanimoto", "sokalsneath"),
 )
@@ -37,7 +37,7 @@ class Measured(Matrix):
                 f"points and sites, not {len(X):,} and {len(self.sites):,}. Give fewer sites, or "
                 "use the euclidean, manhattan, chebyshev or haversine metric."
             )
-        self.between = _measurer(X, metric)
+        self.between = _distance_function(X, metric)
         try:
             table = self.between(X, self.sites)
         except (TypeError, ValueError) as error:
@@ -52,10 +52,10 @@ class Measured(Matrix):
             )
         if sites is None and isinstance(metric, str):
             np.fill_diagonal(table, 0)
-        is_mutual = sites is None and not table.diagonal().any() and np.allclose(table, table.T)
-        if is_mutual:
+        is_symmetric = sites is None and not table.diagonal().any() and np.allclose(table, table.T)
+        if is_symmetric:
             np.minimum(table, table.T, out=table)
-        super().__init__(table, kind="distances" if is_mutual else "costs", copy=False)
+        super().__init__(table, kind="distances" if is_symmetric else "costs", copy=False)
 
     def __repr__(self) -> str:
         size = f"{self.n_clients:,} in {counted(self.X.shape[1], 'dimension')}"
@@ -63,11 +63,11 @@ class Measured(Matrix):
 
     @property
     def is_metric(self) -> bool:
-        return self.metric not in _NO_METRICS and super().is_metric
+        return self.metric not in _NON_METRICS and super().is_metric
 
     @property
     def notes(self) -> tuple[str, ...]:  # type: ignore[override]
-        if self.metric not in _NO_METRICS:
+        if self.metric not in _NON_METRICS:
             return super().notes
         return (
             f"The {self._label} distance is no metric, so the paper's theorem does not apply. "
@@ -75,7 +75,7 @@ class Measured(Matrix):
         )
 
 
-def _measurer(X: Floats, metric: Metric) -> Callable[[Floats, Floats], Floats]:
+def _distance_function(X: Floats, metric: Metric) -> Callable[[Floats, Floats], Floats]:
     """SciPy would take the scale of two of its metrics anew from the rows of each call."""
     if metric == "seuclidean":
         return partial(cdist, metric=metric, V=np.where(np.ptp(X, axis=0), X.var(0, ddof=1), 1))

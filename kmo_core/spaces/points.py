@@ -66,10 +66,10 @@ class Points(Space):
         self.metric: str = usual_name(metric)
         self.axis_names = frame_names(X)
         if self.metric != "haversine":
-            self.notes = _notes_on(self.axis_names or ())
+            self.notes = _column_notes(self.axis_names or ())
         elif degrees := globe_order(self.axis_names or ()):
-            X, self.axis_names = _picked(X, degrees), degrees
-        self.X = _coordinates(X, "points", self.metric, copy)
+            X, self.axis_names = _select_columns(X, degrees), degrees
+        self.X = _checked_coordinates(X, "points", self.metric, copy)
         # In degrees, that is a patch of ocean off West Africa.
         if self.metric == "haversine" and (np.abs(self.X) <= [np.pi / 2, 2 * np.pi]).all():
             self.notes = (LIKE_RADIANS,)
@@ -83,7 +83,7 @@ class Points(Space):
 
     def checked(self, values: ArrayLike, what: str) -> Floats:
         """`values` as coordinates in this space. The columns of a DataFrame go by name."""
-        coordinates = _coordinates(self._in_order(values, what), what, self.metric)
+        coordinates = _checked_coordinates(self._reorder_columns(values, what), what, self.metric)
         if coordinates.shape[1] != self.X.shape[1]:
             raise InputError(
                 f"The points have {self.X.shape[1]} coordinates "
@@ -91,19 +91,19 @@ class Points(Space):
             )
         return coordinates
 
-    def _in_order(self, values: Any, what: str) -> Any:
+    def _reorder_columns(self, values: Any, what: str) -> Any:
         names, own = frame_names(values), self.axis_names or ()
         if names is None or names == own:
             return values
         if self.metric == "haversine" and (degrees := globe_order(names)):
-            return _picked(values, own if own and set(own) <= set(names) else degrees)
+            return _select_columns(values, own if own and set(own) <= set(names) else degrees)
         spelled = {name.casefold(): name for name in names}
         found = [name if name in names else spelled.get(name.casefold(), "") for name in own]
         if len(own) == len(names) == 2 and degree_names(own) and degree_names(names):
             same = dict(zip(degree_names(own)[0], degree_names(names)[0], strict=True))
             found = [same[name] for name in own]
         if own and all(found):
-            return _picked(values, found)
+            return _select_columns(values, found)
         if any(name and names.index(name) != at for at, name in enumerate(found)):
             raise InputError(
                 f"The points have the columns {', '.join(own[:10])}, "
@@ -126,9 +126,9 @@ class Points(Space):
             squared_rows(columns, np.array(self.embed(coordinates), order="C"), squared)
             return self.along_surface(np.sqrt(squared, out=squared))
         targets = self.embedded if clients is None else self.embedded[clients]
-        return self.along_surface(self._straight(self.embed(coordinates), targets))
+        return self.along_surface(self._embedded_distances(self.embed(coordinates), targets))
 
-    def _straight(self, rows: Floats, columns: Floats) -> Floats:
+    def _embedded_distances(self, rows: Floats, columns: Floats) -> Floats:
         name = {"manhattan": "cityblock", "haversine": "euclidean"}.get(self.metric, self.metric)
         return cdist(rows, columns, name)
 
@@ -165,7 +165,7 @@ class Points(Space):
                 columns = np.array(queries[part].T, order="C")
                 owner[part], straight[part] = _nearest_compiled(targets, columns)
             else:
-                table = self._straight(queries[part], targets)
+                table = self._embedded_distances(queries[part], targets)
                 owner[part], straight[part] = table.argmin(axis=1), table.min(axis=1)
         return owner, straight
 
@@ -231,7 +231,7 @@ def usual_name(metric: Any) -> Any:
     return _SYNONYMS.get(metric, metric) if isinstance(metric, str) else metric
 
 
-def _notes_on(names: tuple[str, ...]) -> tuple[str, ...]:
+def _column_notes(names: tuple[str, ...]) -> tuple[str, ...]:
     """On columns of a DataFrame that are rarely meant as plane coordinates."""
     notes = [
         f"{latitude!r} and {longitude!r} are taken as plane coordinates. "
@@ -243,7 +243,7 @@ def _notes_on(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _picked(frame: Any, names: Any) -> Any:
+def _select_columns(frame: Any, names: Any) -> Any:
     return frame[list(names)]
 
 
@@ -254,7 +254,7 @@ def unit_vectors(degrees: Floats) -> Floats:
     return np.column_stack([flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)])
 
 
-def _coordinates(values: ArrayLike, what: str, metric: str, copy: bool = True) -> Floats:
+def _checked_coordinates(values: ArrayLike, what: str, metric: str, copy: bool = True) -> Floats:
     array = owned_floats(values, f"The {what}", copy)
     if array.ndim == 1:
         array = array[:, None]

@@ -25,11 +25,11 @@ def as_floats(values: ArrayLike, what: str) -> Floats:
         if array.dtype.kind != "c":
             return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must be numbers, {_hindrance(values)}.") from error
+        raise InputError(f"{what} must be numbers, {_why_not_numbers(values)}.") from error
     raise InputError(f"{what} must be real numbers, not complex ones.")
 
 
-def _hindrance(values: Any) -> str:
+def _why_not_numbers(values: Any) -> str:
     for name, column in values.items() if hasattr(values, "columns") else ():
         try:
             np.asarray(column).astype(np.float64)

@@ -18,26 +18,26 @@ _IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 def kernel(function: Function) -> Function:
     """Compile `function` without the GIL, so that one user's run never freezes the others."""
     # Reordered sums let loops vectorize; the flags that assume finite numbers stay off.
-    return _compiled(function, nogil=True, fastmath={"reassoc", "nsz", "contract"})
+    return _compile(function, nogil=True, fastmath={"reassoc", "nsz", "contract"})
 
 
 def strict_kernel(function: Function) -> Function:
     """A kernel whose arithmetic runs in the order in which it is written."""
-    return _compiled(function, nogil=True, fastmath=False)
+    return _compile(function, nogil=True, fastmath=False)
 
 
-def _compiled(function: Function, **options: Any) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     try:
         # numba watches only the kernel's own file, but copies in the kernels and constants of
         # others. It names its cache files after the function, so the name carries their digest.
-        function.__qualname__ += f"_{_digest(function.__module__)}"
+        function.__qualname__ += f"_{_source_digest(function.__module__)}"
         return cast(Function, numba.njit(cache=True, **options)(function))
     except (RuntimeError, OSError):  # no folder is writable, or no source: compile on each start
         return cast(Function, numba.njit(**options)(function))
 
 
 @cache
-def _digest(module: str) -> str:
+def _source_digest(module: str) -> str:
     """Of the source of `module`, and of all that it imports from its own package at any depth."""
     package, sources, pending = module.partition(".")[0], {}, [module]
     while pending:

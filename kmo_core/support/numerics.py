@@ -37,7 +37,7 @@ MAX_EXACT_INTEGER = 2**53
 
 MAX_UNITS = 100_000
 """A unit is at least this fraction of the first values, or it would be found by chance."""
-_WIDEST = 1e30  # in units; keeps normalized values far from overflow
+_MAX_RANGE = 1e30  # in units; keeps normalized values far from overflow
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -66,7 +66,7 @@ def common_unit(blocks: Iterable[Floats], tolerance: float) -> float | None:
     for block in blocks:
         values = block[block > 0]
         first = first or (float(values.min()) if len(values) else 0.0)
-        if len(values) and not values.max() < _WIDEST * first:
+        if len(values) and not values.max() < _MAX_RANGE * first:
             return None
         while len(values):
             counts = values / (first / parts)
