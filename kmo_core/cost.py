@@ -1,4 +1,14 @@
-"""The trimmed cost: the weighted sum of costs after each color's dearest units are left out."""
+"""The trimmed cost: the objective of k-median and k-means with outliers.
+
+Each client comes with a cost, which is its distance to the nearest center to the power z, and with
+a weight and a color. Each color has a budget: the weight that it may leave out as outliers. The
+trimmed cost is the sum of weight × cost after each color has left out its most expensive weight. A
+client can be left out in part. Without colors, all clients have color 0, whose budget is m.
+
+A color's *cap* is the largest cost that it keeps, or the outlier threshold. Weighted quickselect
+finds it in expected linear time. Weights are compared with budgets by compensated summation, so
+that a light client is not lost in rounding beside a large budget.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -27,7 +37,11 @@ costs always give the same sum, to the last bit.
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """Each client's weight and color, and how much weight each color may leave out."""
+    """The clients' side of a problem: their weights, their colors, and the outlier budgets.
+
+    `weights` and `colors` have a value per client, and each color is an index into `budgets`. The
+    methods take `costs` with a value per client.
+    """
 
     weights: Floats
     colors: Ints
@@ -39,21 +53,22 @@ class Demand:
             object.__setattr__(self, name, read_only(getattr(self, name)))
 
     def cost(self, costs: Floats) -> float:
+        """The trimmed cost."""
         return self.trim(costs)[0]
 
     def trim(self, costs: Floats) -> tuple[float, Floats]:
-        """The trimmed cost, and per color the dearest cost that is kept (inf with no budget)."""
+        """The trimmed cost, and each color's cap, which is inf for a color with no budget."""
         caps = np.empty(len(self.budgets))
         scratch = np.empty((2, len(costs)))
         costs = np.ascontiguousarray(costs)
         return trimmed_cost(costs, self.weights, self.colors, self.budgets, scratch, caps), caps
 
     def left_out(self, costs: Floats) -> Floats:
-        """The weight left out of each client. Of equal costs, the last position leaves first."""
+        """The weight left out of each client. Of equal costs, the last is left out first."""
         return self.split(costs)[1]
 
     def split(self, costs: Floats) -> tuple[float, Floats]:
-        """`cost` and `left_out` at once."""
+        """The results of `cost` and `left_out`, for the work of one."""
         costs = np.ascontiguousarray(costs)
         cost, caps = self.trim(costs)
         dropped = np.zeros(len(costs))
@@ -61,28 +76,29 @@ class Demand:
         return cost, dropped
 
     def capped(self, costs: Floats) -> Floats:
-        """`costs` lowered to the dearest one that their color keeps."""
+        """`costs`, each lowered to its color's cap, so that outliers do not dominate them."""
         return np.minimum(costs, self.trim(costs)[1][self.colors])
 
     def plain(self) -> "Demand":
-        """The same clients with nothing left out."""
+        """The same clients for plain clustering, in which nothing is left out."""
         return replace(self, budgets=np.zeros_like(self.budgets))
 
     def take(self, clients: Ints, weights: Floats) -> "Demand":
-        """A weighted sample of the clients, under the same budgets."""
+        """The demand of just these `clients`, with new `weights` and the same budgets."""
         return Demand(weights, self.colors[clients], self.budgets)
 
     @cached_property
     def unit(self) -> float | None:
         """The largest weight of which all weights and budgets are whole multiples, if any."""
         unit = common_unit([self.weights, self.budgets], WEIGHT_TOLERANCE)
-        # What a budget leaves of a weight is a difference, so the weights' doubt must not add up.
+        # What a budget leaves of a weight is a difference, in which the rounding errors of all the
+        # weights left out add up. They stay far below a unit only if the budgets are small.
         if unit is not None and self.budgets.sum() <= MAX_UNITS * unit:
             return unit
         return 1.0 if are_whole(self.weights) and are_whole(self.budgets) else None
 
     def in_units(self) -> "Demand":
-        """The same with whole weights and budgets, if they have a `unit`."""
+        """The same demand counted in its `unit`, if it has one, so that all amounts are whole."""
         if self.unit is None or (self.unit == 1 and are_whole(self.weights)):
             return self
         weights, budgets = np.rint(self.weights / self.unit), np.rint(self.budgets / self.unit)
@@ -90,7 +106,7 @@ class Demand:
 
     @cached_property
     def allowances(self) -> Floats:
-        """The budgets, stretched by the doubt in weights that are not whole."""
+        """The budgets plus the rounding error of fractional weights, to test what fits in them."""
         return self.budgets * (1 if are_whole(self.weights) else 1 + WEIGHT_TOLERANCE)
 
     @cached_property
@@ -107,10 +123,14 @@ class Demand:
 def trimmed_cost(
     costs: Floats, weights: Floats, colors: Ints, budgets: Floats, scratch: Floats, caps: Floats
 ) -> float:
-    """`Demand.trim` in linear time, for use inside other kernels. Fills `caps`."""
+    """Return the trimmed cost and fill in each color's cap: `Demand.trim` for other kernels.
+
+    `scratch` is working memory with two rows and a column per client.
+    """
     total = 0.0
     for color in range(len(budgets)):
-        # A subset's cap is at most the true one, so whatever costs less is kept unsorted.
+        # The cap among some of the clients is at most the cap among all. So clients that cost less
+        # than the first pass's cap are surely kept, and need not go through quickselect.
         cap = np.inf if budgets[color] == 0 else 0.0
         for stride in _STRIDES:
             kept, count = 0.0, 0
@@ -132,14 +152,20 @@ def trimmed_cost(
 
 @strict_kernel
 def _split_weight(weight: float, grid: float) -> tuple[float, float, float]:
-    """A multiple of `grid`, the rest, and the doubt. Summed apart, they lose no light weight."""
+    """Split a weight into the three terms of a compensated sum with an error bound.
+
+    They are the coarse part, which is a multiple of `grid`; the fine part, which is the remainder;
+    and a bound on the rounding error in the weight itself, which is 0 if it is whole. Callers sum
+    each term apart. The coarse parts add up exactly and the fine ones are tiny, so a light weight
+    still counts when the sum is compared with a large budget.
+    """
     coarse = np.floor(weight / grid) * grid
     return coarse, weight - coarse, 0.0 if weight == np.floor(weight) else WEIGHT_TOLERANCE * weight
 
 
 @strict_kernel
 def _exact_grid(budget: float) -> float:
-    """A power of two whose multiples add up exactly, to well past the budget."""
+    """The grid for `_split_weight`: a power of two whose multiples sum exactly past `budget`."""
     return math.ldexp(1.0, math.frexp(budget)[1] - _GRID_BITS)
 
 
@@ -147,7 +173,11 @@ def _exact_grid(budget: float) -> float:
 def _fill_left_out(
     costs: Floats, weights: Floats, colors: Ints, budgets: Floats, caps: Floats, dropped: Floats
 ) -> None:
-    """Leave out all that is above the caps, then spend the rest of the budgets at the caps."""
+    """Write the weight that each client loses into `dropped`, which comes filled with zeros.
+
+    The first pass leaves out every client above its color's cap. The second spends the rest of each
+    budget on the clients at the cap, from the last position backward.
+    """
     coarse, fine, error = np.zeros(len(budgets)), np.zeros(len(budgets)), np.zeros(len(budgets))
     for at_cap in (False, True):
         for i in range(len(costs) - 1, -1, -1):
@@ -169,9 +199,14 @@ def _fill_left_out(
 
 @strict_kernel
 def _quickselect(costs: Floats, weights: Floats, budget: float) -> tuple[float, float]:
-    """Weighted quickselect: the dearest kept cost, and the sum over what is kept."""
+    """Find one color's cap and trimmed cost by weighted quickselect. Overwrites both arrays.
+
+    Each round picks a pivot and weighs the clients that cost more. If they exceed the budget, the
+    cap is among them. Otherwise they are left out, and the cap is the pivot or below it. Both
+    results are 0 if the budget covers every client.
+    """
     kept, count, grid, state = 0.0, len(costs), _exact_grid(budget), _RANDOM_SEED
-    spent = (0.0, 0.0, 0.0)  # the parts of the weight that is known to be left out
+    spent = (0.0, 0.0, 0.0)  # the compensated sum of the weight that is known to be left out
     while count:
         state = (state * _RANDOM_FACTOR + _RANDOM_STEP) % _RANDOM_MODULUS
         pivot = costs[state % count]

@@ -1,4 +1,9 @@
-"""Rules for which sites may be centers together, asked through an independence oracle."""
+"""Matroids: constraints on which sites may be centers together (Section 4.2 of the paper).
+
+A set of sites that a matroid allows is called *independent*. The solvers ask only through the
+methods of `Matroid`, which works from any independence oracle. Its subclasses are quotas, whose
+structure gives the same answers faster.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -11,13 +16,14 @@ from kmo_core.support.arrays import Ints, whole_number
 from kmo_core.support.lazy import cached_property
 
 Oracle = Callable[[frozenset[int]], bool]
+"""An independence oracle: whether these positions among the sites may be centers together."""
 Limit = tuple[Ints, int]
 """Some sites, and how many of them may be centers."""
-_FEW_SITES = 32  # scanning so few is quicker than sorting them by kind first
+_FEW_SITES = 32  # up to this, testing each site is quicker than first sorting them by kind
 
 
 def quoted_labels(labels: Iterable[Hashable]) -> str:
-    """The first few labels. Text is quoted, since the label '1' is not the label 1."""
+    """List the first ten labels for a message. Text is quoted, since '1' is not the label 1."""
     first = [
         repr(str(label)) if isinstance(label, str) else str(label) for label in islice(labels, 11)
     ]
@@ -31,10 +37,15 @@ class Matroid:
         self._oracle = oracle
 
     def independent(self, sites: Iterable[int]) -> bool:
+        """Whether these positions among the sites may be centers together."""
         return bool(self._oracle(frozenset(map(int, sites))))
 
     def kinds(self, sites: Ints) -> Ints:
-        """A number per site. Sites of one kind are interchangeable, so one answers for all."""
+        """Number `sites` by kind. Exchanging sites of one kind never changes independence.
+
+        So a solver need test only one site of each kind. An oracle shows no such structure, and
+        each of its sites is a kind of its own.
+        """
         return np.arange(len(sites))
 
     def known_limits(self, sites: Ints) -> list[Limit]:
@@ -42,7 +53,10 @@ class Matroid:
         return []
 
     def greedy(self, sites: Ints, k: int) -> Ints:
-        """Take each of `sites` in turn if it fits, up to k. Returns indices into `sites`."""
+        """The matroid greedy algorithm: take each of `sites` in turn if it fits, up to k.
+
+        Returns indices into `sites`.
+        """
         if len(sites) <= _FEW_SITES:
             return self._scan(sites, k)
         # Only the first k sites of each kind can be taken.
@@ -54,6 +68,7 @@ class Matroid:
         return early[self._scan(sites[early], k)]
 
     def _scan(self, sites: Ints, k: int) -> Ints:
+        """`greedy` without its shortcut: test every site in turn."""
         taken: list[int] = []
         for index, site in enumerate(sites):
             if len(taken) == k:
@@ -63,6 +78,7 @@ class Matroid:
         return np.array(taken, dtype=np.intp)
 
     def validate(self, n_sites: int) -> None:
+        """Raise `InputError` if the matroid does not suit `n_sites` sites, or allows none."""
         if not self.independent([]):
             raise InputError("The oracle rejects the empty set, so it describes no matroid.")
         if len(self.greedy(np.arange(n_sites), 1)) == 0:
@@ -70,7 +86,29 @@ class Matroid:
 
 
 class LaminarMatroid(Matroid):
-    """At most `quota` centers in each (sites, quota) pair. Sets must be nested or disjoint."""
+    """Quotas on the centers in nested sets of sites, such as cities within states.
+
+    Parameters
+    ----------
+    limits : iterable of (sites, quota) pairs
+        At most `quota` centers may stand among `sites`, which are positions counted from 0. Any two
+        sets must be disjoint, or one must hold the other. A site in no set has no limit.
+
+    Raises
+    ------
+    InputError
+        If two sets overlap without being nested, or if a position or a quota is not a whole number
+        of at least 0.
+
+    Examples
+    --------
+    Allow two centers among the first three sites, but only one among the first two:
+
+    >>> from kmo_core import LaminarMatroid, Points, Problem, solve
+    >>> matroid = LaminarMatroid([([0, 1, 2], 2), ([0, 1], 1)])
+    >>> solve(Problem(Points([0, 10, 11]), k=3, matroid=matroid)).centers.tolist()
+    [0, 2]
+    """
 
     def __init__(self, limits: Iterable[tuple[Iterable[int], int]]) -> None:
         try:
@@ -85,8 +123,8 @@ class LaminarMatroid(Matroid):
             raise
         except (TypeError, ValueError) as error:
             raise InputError("A laminar matroid takes a list of (sites, quota) pairs.") from error
-        # For each site, the limits that hold it. Sets come largest first, so each must lie whole
-        # within the same earlier ones.
+        # For each site, the indices of the limits that hold it. Sets are added largest first, so
+        # the family is laminar only if all members of a new set lie in the same earlier sets.
         self._holders: dict[int, tuple[int, ...]] = {}
         for at in sorted(range(len(self.limits)), key=lambda at: -len(self.limits[at][0])):
             members = self.limits[at][0]
@@ -111,7 +149,10 @@ class LaminarMatroid(Matroid):
 
     @cached_property
     def _innermost(self) -> Ints:
-        """For each site, the smallest set that holds it (from 1), with a 0 for all later sites."""
+        """For each site, 1 + the index of the smallest set that holds it, or 0 if none does.
+
+        The array ends in a 0, which stands for all sites past the last one that a set names.
+        """
         innermost = np.zeros(max(self._holders, default=0) + 2, dtype=np.intp)
         innermost[list(self._holders)] = [chain[-1] + 1 for chain in self._holders.values()]
         return innermost
@@ -137,7 +178,27 @@ class LaminarMatroid(Matroid):
 
 
 class PartitionMatroid(LaminarMatroid):
-    """At most `quotas[g]` centers among the sites of group g. Other groups have no limit."""
+    """Quotas on the centers in each group of sites, such as at most two per region.
+
+    Parameters
+    ----------
+    groups : sequence of labels
+        The group of each site.
+    quotas : mapping from label to int
+        The most centers that each group may have. A group that is not named has no limit.
+
+    Raises
+    ------
+    InputError
+        If a quota is not a whole number of at least 0, or names a group that no site is in.
+
+    Examples
+    --------
+    >>> from kmo_core import PartitionMatroid, Points, Problem, solve
+    >>> matroid = PartitionMatroid(["west", "west", "east"], {"west": 1})
+    >>> solve(Problem(Points([0, 10, 11]), k=3, matroid=matroid)).centers.tolist()
+    [0, 2]
+    """
 
     def __init__(self, groups: Sequence[Hashable], quotas: Mapping[Hashable, int]) -> None:
         members: dict[Hashable, list[int]] = {}
@@ -164,7 +225,24 @@ class PartitionMatroid(LaminarMatroid):
 
 
 class UniformMatroid(Matroid):
-    """Any `rank` sites."""
+    """A limit on the number of centers, wherever they stand.
+
+    Parameters
+    ----------
+    rank : int
+        The most centers allowed. A problem then has at most min(k, rank) centers.
+
+    Raises
+    ------
+    InputError
+        If `rank` is not a whole number of at least 1.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, UniformMatroid, solve
+    >>> solve(Problem(Points([0, 10, 11]), k=3, matroid=UniformMatroid(1))).centers.tolist()
+    [1]
+    """
 
     def __init__(self, rank: int) -> None:
         self.rank = whole_number(rank, "The rank", 1)
@@ -180,7 +258,11 @@ class UniformMatroid(Matroid):
 
 
 class WithClients(Matroid):
-    """Up to k independent sites together with any `extra` clients: a direct sum (Section 4.2)."""
+    """The baseline's matroid: up to k independent sites, together with any `extra` clients.
+
+    This is the direct sum in Section 4.2 of the paper. Its elements are places, as `spaces/base.py`
+    numbers them: the sites first, and then the clients.
+    """
 
     def __init__(self, matroid: Matroid, n_sites: int, k: int, extra: int) -> None:
         self.matroid, self.n_sites, self.k, self.extra = matroid, n_sites, k, extra

@@ -1,4 +1,4 @@
-"""A validated instance: choose k centers and leave out m points."""
+"""`Problem`: a validated instance of k-median or k-means with outliers, and the cost of centers."""
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Set
@@ -34,7 +34,7 @@ from kmo_core.support.numerics import (
     are_whole,
     common_unit,
 )
-from kmo_core.support.wording import exact_count
+from kmo_core.support.wording import exact_count, objective_name
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs
@@ -45,14 +45,18 @@ FreeCenters = Floats
 """A row of coordinates per center."""
 Centers = SiteCenters | FreeCenters
 CenterKind = TypeVar("CenterKind", SiteCenters, FreeCenters)
-"""For code that gives back centers of the kind that it was given."""
+"""For functions that return centers of the same kind as they were given."""
 
 _HIGHEST_Z = 1000  # beyond this, even a distance of 2 overflows
-_SHARE_DIGITS = 9  # of a count; in floats, 0.29 × 100 falls short of 29
+_SHARE_DIGITS = 9
+"""Decimals to which share × count is rounded first, since in floats 0.29 × 100 is below 29."""
 
 
 def are_free(centers: Centers) -> "TypeIs[FreeCenters]":
-    """Which of the two kinds these are. Both are plain arrays, since callers are handed them."""
+    """Whether these are free centers (rows of coordinates), and not positions among the sites.
+
+    Both kinds are plain arrays because users receive them, so only the shape tells them apart.
+    """
     return centers.ndim == 2
 
 
@@ -61,17 +65,63 @@ def coordinates_of(space: Points, centers: Centers) -> FreeCenters:
 
 
 class FractionalBudget(float):
-    """An m that `budget_for_share` gave. A caller's own fraction is more likely a share."""
+    """A fractional m that `budget_for_share` computed, and which `Problem` therefore accepts.
+
+    `Problem` refuses any other fraction, since a user who gives m = 0.1 most likely means 10%.
+    """
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Minimize the sum of distance**z to the nearest of at most k centers, without m outliers.
+    """An instance of k-median or k-means clustering with outliers.
 
-    With `weights`, m counts units of weight and a client can be left out in part. With `colors`,
-    m may map each color to its own budget; a color it does not name loses nothing. `matroid`
-    limits which sites may be centers together: a matroid, or a function of a set of positions.
-    In place of a space, an array serves, or the result of `read` with its weights and colors.
+    The task is to choose at most k centers and leave out m points, so that the sum of weight ×
+    distance**z from the other points to their nearest centers is smallest. The points are also
+    called *clients*, and the places where centers may stand are *sites*.
+
+    Parameters
+    ----------
+    space : Points, Graph, Matrix or Dataset
+        The distances. A `Dataset`, which `read` returns, brings its weights and colors. An array of
+        Euclidean points, a networkx graph or a full distance matrix also serves, but an array that
+        could be either points or distances is refused.
+    k : int
+        The most centers.
+    m : int or mapping from color to int, default 0
+        How many outliers to leave out, in units of weight. A mapping gives each color its own
+        budget, and a color that it does not name loses nothing. Of equally far points, the last is
+        left out first.
+    z : float, default 1
+        The power of the distance, from 1 to 1,000. 1 is k-median, and 2 is k-means.
+    weights : array-like of shape (n_clients,), optional
+        A point of weight 5 behaves as five copies, and can be left out in part. By default each
+        point weighs 1.
+    colors : array-like of shape (n_clients,), optional
+        A label per point, for a mapping `m`.
+    matroid : UniformMatroid, PartitionMatroid, LaminarMatroid or callable, optional
+        Which sites may be centers together. A function takes a frozenset of positions among the
+        sites and says whether it is allowed. The allowed sets must form a matroid.
+
+    Attributes
+    ----------
+    space, k, m, z, weights, colors, matroid
+        The parameters. Arrays are kept as read-only copies. All other attributes, and all methods
+        but `cost`, are internal.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range or of the wrong length, if m leaves nothing to cluster, or if
+        a graph has more connected components than k and m can cover.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem
+    >>> problem = Problem(Points([0, 1, 2, 100]), k=1, m=1)
+    >>> problem
+    Problem: k = 1, m = 1, z = 1 (k-median), on Points: 4 in 1 dimension, euclidean
+    >>> problem.cost([1])
+    2.0
     """
 
     space: Space
@@ -82,7 +132,9 @@ class Problem:
     colors: ArrayLike | None = None
     matroid: Matroid | Oracle | None = None
     demand: Demand = field(init=False, repr=False)
+    """The weights, colors and budgets as arrays, which is how the solvers read them. Internal."""
     constraint: Matroid | None = field(init=False, repr=False)
+    """`matroid` as a validated `Matroid`, even if a function was given. Internal."""
 
     def __post_init__(self) -> None:
         data: Any = self.space
@@ -106,7 +158,8 @@ class Problem:
             self._check_components(self.space)
 
     def __repr__(self) -> str:
-        parts = [f"k = {self.k}", f"m = {self.m_text}", f"z = {self.z:g}"]
+        objective = f" ({objective_name(self.z)})" if self.z in (1, 2) else ""
+        parts = [f"k = {self.k}", f"m = {self.m_text}", f"z = {self.z:g}{objective}"]
         extras = {"weights": self.weights, "colors": self.colors, "a matroid": self.matroid}
         parts += [f"with {name}" for name, value in extras.items() if value is not None]
         return f"Problem: {', '.join(parts)}, on {self.space!r}"
@@ -118,10 +171,11 @@ class Problem:
 
     @property
     def m_text(self) -> str:
+        """The outlier budget over all colors, written for a message."""
         return exact_count(self.demand.budgets.sum())
 
     def coreset_scope(self, is_free: bool = False) -> str:
-        """What a proof about a coreset covers, as the end of a sentence."""
+        """The centers and outliers that a proof about a coreset covers, to end a sentence."""
         place = "anywhere" if is_free else f"on the {self.space.site_noun}"
         outliers = f", with up to {self.m_text} left out" if self.total_m else ""
         return f"for all {'allowed ' * bool(self.constraint)}centers {place}{outliers}"
@@ -131,7 +185,7 @@ class Problem:
         return replace(self, m=0)
 
     def power(self, distances: Floats) -> Floats:
-        """Distances as costs."""
+        """Turn distances into costs by raising them to the power z, refusing any overflow."""
         if self.z == 1:
             return distances
         largest = distances.max(initial=0)
@@ -145,14 +199,43 @@ class Problem:
         return distances**self.z
 
     def cost(self, centers: ArrayLike) -> float:
-        """The cost of these centers, with the m farthest points left out.
+        """Compute the cost of these centers, with the m farthest points left out.
 
-        `centers` holds positions among the sites or, for `Points`, a row of coordinates each.
+        Parameters
+        ----------
+        centers : array-like
+            Positions among the sites or, for `Points`, a row of coordinates per center. They are
+            scored as given, even if there are more than k or the matroid forbids them.
+
+        Returns
+        -------
+        float
+            The sum of weight × distance**z over what is kept. It is inf if a point that is kept can
+            reach no center.
+
+        Raises
+        ------
+        InputError
+            If a center is neither a site nor valid coordinates, or if the cost is too large or too
+            small to compute with.
+
+        Examples
+        --------
+        >>> from kmo_core import Points, Problem
+        >>> problem = Problem(Points([0, 1, 2, 100]), k=1, m=1, z=2)
+        >>> problem.cost([0])
+        5.0
+        >>> problem.cost([[0.5]])
+        2.75
         """
         return self.score(self._checked_centers(centers))[0]
 
     def score(self, centers: Centers) -> tuple[float, Ints, Floats, Floats]:
-        """The cost, and each client's index into `centers`, distance and weight left out."""
+        """Assign the clients to `centers`, which are not checked, and trim the outliers.
+
+        Returns the cost and three arrays with a value per client: the index of its nearest center,
+        the distance to that center, and the weight that is left out.
+        """
         space = self.space
         if are_free(centers):
             assert isinstance(space, Points)
@@ -171,7 +254,10 @@ class Problem:
         return max(float(self.demand.weights.sum()), 1)
 
     def _require_range(self, cost: float, centers: Centers, kept: Ints, distances: Floats) -> None:
-        """Refuse a cost that floats cannot hold. The `kept` clients go `distances` to `centers`."""
+        """Refuse a cost that overflow or underflow may have falsified.
+
+        `centers` and `distances` hold the nearest center of each `kept` client, and how far it is.
+        """
         space, farthest = self.space, distances.max(initial=0)
         if MAX_COST < farthest < np.inf:
             raise InputError(
@@ -259,7 +345,10 @@ class Problem:
         return matroid
 
     def _check_components(self, graph: Graph) -> None:
-        """Each component needs a center of its own or must be left out whole."""
+        """Raise `UncoveredError` if k centers and m outliers cannot cover the graph.
+
+        Each connected component needs a center of its own, or must be left out whole.
+        """
         weight = np.bincount(graph.components, self.demand.weights)
         has_site = np.isin(np.arange(len(weight)), graph.components[graph.site_nodes])
         # unserved[c] is the least weight that c centers leave unreached.
@@ -283,8 +372,9 @@ def budget_for_share(
 ) -> float:
     """The m that leaves out a `share` below 1 of the weight, whatever unit the weights come in.
 
-    Equal weights go as whole points. Others are rounded to their common unit, if they have one,
-    or to tenths or hundredths of it where it is more than 1% of the total.
+    Points of equal weight are left out whole. For other weights, m is rounded to their common unit
+    if they have one, or to tenths or hundredths of that unit where it is more than 1% of the total.
+    `to_whole` does the rounding.
     """
     if unit := common_unit([weights], WEIGHT_TOLERANCE):
         counts = np.rint(weights / unit)
@@ -298,7 +388,7 @@ def budget_for_share(
     whole = round(amount)
     if math.isclose(amount, whole, rel_tol=WEIGHT_TOLERANCE):
         return whole
-    # Whole weights with no unit to be found are so large that a fraction of 1 changes nothing.
+    # Whole weights whose unit was not found are so large that rounding m changes nothing.
     return to_whole(amount) if not unit and are_whole(weights) else FractionalBudget(amount)
 
 
@@ -311,6 +401,7 @@ def _checked_budget(m: Any, what: str) -> float:
 
 
 def checked_weights(values: ArrayLike, n: int) -> Floats:
+    """Validate the weights of `n` points, and return a copy of them as floats."""
     weights = as_floats(values, "The weights")
     if weights.shape != (n,):
         raise InputError(f"There are {n:,} points but the weights have shape {weights.shape}.")
@@ -328,6 +419,7 @@ def checked_weights(values: ArrayLike, n: int) -> Floats:
 def _color_budgets(
     labels: list[Hashable], m: Mapping[Any, float], weights: Floats
 ) -> tuple[Ints, list[float]]:
+    """Number the colors as they first appear. Returns each client's color, and the budgets."""
     try:
         code = {label: index for index, label in enumerate(dict.fromkeys(labels))}
     except TypeError as error:

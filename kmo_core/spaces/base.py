@@ -1,10 +1,11 @@
-"""What the algorithm may ask of a space.
+"""`Space`: the questions about distances that an algorithm may ask of any kind of data.
 
-A *place* is a site or a client: place p < n_sites is site p, and place n_sites + i is client i.
-The baseline needs both, because it may put a center on any client.
+A *place* is a site or a client, in one numbering: place p < n_sites is site p, and place n_sites +
+i is client i. The paper's baseline needs both, because it may put a center on any client.
 
-A coreset's points are *positions*: clients, counted from 0, or among `Points` a row of coordinates
-each. Its proof transports the clients' weight to them.
+Coreset points are given as *positions*: the indices of clients or, for `Points`, a row of
+coordinates each. The proof of a coreset's error transports the clients' weight to these positions,
+and bounds the error by the transport cost (a Wasserstein distance).
 """
 
 from abc import ABC, abstractmethod
@@ -28,6 +29,11 @@ _BLOCK = 1_000_000  # distances at a time: 8 MB of scratch, and frequent chances
 
 
 class Space(ABC):
+    """Distances from `n_sites` sites to `n_clients` clients, computed when they are asked for.
+
+    `notes` tells the user what was assumed about the input.
+    """
+
     n_clients: int
     n_sites: int
     sites_are_clients: bool
@@ -35,11 +41,11 @@ class Space(ABC):
 
     @abstractmethod
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
-        """Distances with a row per place and a column per client; None means every client."""
+        """Compute one block of `distances`."""
 
     @abstractmethod
     def _nearest_sites(self, clients: Ints) -> Ints:
-        """`nearest_sites` where sites differ from clients."""
+        """Compute `nearest_sites` for a space whose sites are not its clients."""
 
     @property
     def is_metric(self) -> bool:
@@ -53,7 +59,7 @@ class Space(ABC):
 
     @property
     def is_dense(self) -> bool:
-        """Whether all distances fit in one table."""
+        """Whether the table of all distances is small enough to be held in memory."""
         return self.n_sites * self.n_clients <= DENSE_LIMIT
 
     @cached_property
@@ -78,26 +84,30 @@ class Space(ABC):
         return clients if self.sites_are_clients else self._nearest_sites(clients)
 
     def estimates(self, places: Ints, clients: Ints) -> Floats:
-        """Like `distances`, but where it is much quicker they may be somewhat too long."""
+        """Like `distances`, but a space may overestimate them where that is much quicker."""
         return self.distances(places, clients)
 
     def transport_distances(self, positions: Positions, clients: Ints | None) -> Floats:
-        """The distances that guide a transport, with a row per position."""
+        """The distances by which clients (columns) are matched to coreset points (rows)."""
         return self.distances(self.n_sites + positions, clients)
 
     def assign(self, positions: Positions, clients: Ints | None = None) -> tuple[Ints, Floats]:
-        """`nearest` for positions, by `transport_distances`."""
+        """For each client, its nearest coreset point and the `transport_distances` to it."""
         return self.nearest(self.n_sites + positions, clients)
 
     def transport_lengths(self, positions: Positions, clients: Ints, distances: Floats) -> Floats:
-        """The most that a distance to a center changes as each client goes to its position.
+        """Bound how much any center's distance changes when each client moves to its position.
 
-        In a metric that is the distance between the two, which `distances` holds.
+        `positions`, `clients` and `distances` have a value per move. In a metric, the triangle
+        inequality makes the bound the length of the move, which is `distances` itself.
         """
         return distances
 
     def first_duplicates(self, positions: Positions) -> Ints:
-        """For each position, one that no center can tell from it. All such name the same one."""
+        """For each position, the index of the one that represents it and all its duplicates.
+
+        Two positions are duplicates if every center is equally far from both.
+        """
         owner, distances = self.assign(positions, positions)
         is_alike = self.transport_lengths(positions[owner], positions, distances) == 0
         return np.where(is_alike, owner, np.arange(len(positions)))
@@ -105,6 +115,7 @@ class Space(ABC):
     def _nearest_by(
         self, measure: Callable[[Any, Ints | None], Floats], targets: Any, clients: Ints | None
     ) -> tuple[Ints, Floats]:
+        """Compute `nearest` from `measure(targets, clients)`, a block of targets at a time."""
         width = self.n_clients if clients is None else len(clients)
         owner, distance = np.zeros(width, dtype=np.intp), np.full(width, np.inf)
         for rows in self._blocks(len(targets), self.row_work(width)):
@@ -121,20 +132,21 @@ class Space(ABC):
         return table
 
     def row_work(self, width: int) -> int:
-        """How many distances are computed to get one row of `width`."""
+        """How many distances must be computed to get those from one place to `width` clients."""
         return width
 
     @property
     def site_noun(self) -> str:
-        """What centers stand on, for the scope of a proof."""
+        """What to call the sites in a verdict, as in "optimal for centers on the points"."""
         return "points" if self.sites_are_clients else "sites"
 
     def _own_sites(self) -> str:
-        """The end of a summary."""
+        """The number of sites to end a `repr` with, or nothing if the sites are the clients."""
         return "" if self.sites_are_clients else f", {counted(self.n_sites, 'site')}"
 
     @staticmethod
     def _blocks(rows: int, width: int) -> Iterator[slice]:
+        """Slice `rows` rows of `width` distances into blocks, and report progress between them."""
         step = max(1, _BLOCK // max(1, width))
         for start in range(0, rows, step):
             if start:

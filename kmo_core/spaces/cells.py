@@ -1,4 +1,8 @@
-"""Cut points into small cells, by halving the dearest ones."""
+"""Partition weighted points into compact cells by recursive bisection, as in a k-d tree.
+
+The most expensive cells are split first, each at its mean along its axis of largest variance.
+Coresets and lower bounds then treat a cell as a whole, in place of its many points.
+"""
 
 import numpy as np
 
@@ -7,15 +11,21 @@ from kmo_core.support.compiled import kernel
 from kmo_core.support.progress import report
 
 _SPLIT_ABOVE = 0.3
-"""Of the highest price. All such cells are halved in one round: higher is greedier, but slower."""
+"""Each round splits all cells that cost more than this share of the most expensive one.
+
+A higher share is closer to splitting one cell at a time, but takes more rounds.
+"""
 
 
 def cut_cells(
     X: Floats, weights: Floats, groups: Ints, count: int, z: float = 2, widest: float = np.inf
 ) -> tuple[Ints, Ints]:
-    """The points in order of about `count` cells, and where each starts. No cell joins `groups`.
+    """Partition the rows of `X` into about `count` cells, each within one of the `groups`.
 
-    A cell's price is its weight times its spread to the power z. Spreads count up to `widest`.
+    A cell's *spread* is the root mean square distance of its points from their mean. Its cost is
+    its weight times min(spread, `widest`) to the power z.
+
+    Returns the points' indices sorted by cell, and the index at which each cell starts among them.
     """
     order = np.argsort(groups.astype(np.min_scalar_type(groups.max())), kind="stable")
     rows = np.column_stack([X, weights])[order]
@@ -38,7 +48,10 @@ def cut_cells(
 
 @kernel
 def _measure(rows: Floats, span: Ints, shape: Floats) -> None:
-    """A cell's weight, its spread, its widest axis, and its mean there."""
+    """Fill in a cell's `shape`: its weight, its spread, its widest axis, and its mean there.
+
+    `rows` holds each point's coordinates and then its weight. The cell is the range `span` of them.
+    """
     total, spread, widest, last = 0.0, 0.0, -1.0, rows.shape[1] - 1
     for axis in range(last):
         total, first, second, origin = 0.0, 0.0, 0.0, rows[span[0], axis]
@@ -58,7 +71,10 @@ def _measure(rows: Floats, span: Ints, shape: Floats) -> None:
 
 @kernel
 def _halve(rows: Floats, order: Ints, cells: Ints, spans: Ints, shapes: Floats, size: int) -> int:
-    """Split each of `cells` at its mean. The upper halves are added from `size` on."""
+    """Split each of `cells` at its mean, reordering `rows` and `order` in place.
+
+    There are `size` cells so far, and the upper halves are appended. Returns the new number.
+    """
     for cell in cells:
         start, stop, axis, mean = (
             spans[cell, 0],

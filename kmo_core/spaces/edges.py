@@ -1,4 +1,7 @@
-"""The forms in which a caller may hold a graph, all brought to numbered ends and lengths."""
+"""Convert each form in which a caller may hold a graph into one numbered `EdgeList`.
+
+The forms are rows of edges, a dict, a DataFrame, a networkx graph and a sparse matrix.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,14 +17,17 @@ from kmo_core.support.names import STRENGTH, end_names, frame_names, is_called, 
 from kmo_core.support.wording import counted
 
 DEFAULT_LENGTH = "weight"
-"""The default, which unlike any other name need not exist."""
+"""The default name of the attribute or column of lengths. Unlike any other, it need not exist."""
 BY_POSITION = "Whole numbers are positions from 0"
 _FORMS = "Each edge must be (u, v), (u, v, length) or (u, v, attributes)"
-_MAX_ISOLATED = 1000  # nodes without an edge that are harmless; far more suggest ids, not positions
+_MAX_ISOLATED = 1000
+"""Nodes without edges to tolerate. Far more suggest that the numbers are ids, not positions."""
 
 
 @dataclass(frozen=True)
 class EdgeList:
+    """The nodes' names, each edge's two ends as positions among them, and unchecked lengths."""
+
     nodes: Sequence[Hashable]
     ends: Ints
     lengths: Any
@@ -29,6 +35,7 @@ class EdgeList:
 
 
 def edge_list(edges: Any, nodes: Any, length: str | None) -> EdgeList:
+    """Recognize the form of `edges` and convert it. The arguments are those of `Graph`."""
     if sparse.issparse(edges):
         entries = edges.tocoo()
         names = _node_names(max(edges.shape) if nodes is None else nodes, [])
@@ -67,7 +74,7 @@ def node_positions(wanted: list[Any], names: Sequence[Hashable]) -> Ints:
 
 
 def _holds_positions(edges: Any, nodes: Any) -> bool:
-    """Whether an array's ends all lie among a number of nodes, and so need no looking up."""
+    """Whether `edges` is an array of valid node positions, so that no name needs looking up."""
     is_table = type(edges) is np.ndarray and edges.shape[1:] in ((2,), (3,))
     if not (is_table and edges.dtype.kind in "iuf" and isinstance(nodes, Integral)):
         return False
@@ -76,7 +83,10 @@ def _holds_positions(edges: Any, nodes: Any) -> bool:
 
 
 def _is_adjacency(frame: Any) -> bool:
-    """Rows and columns have the same labels. Three rows under 0, 1, 2 may as well be edges."""
+    """Whether a DataFrame is an adjacency matrix, with the same labels on rows and columns.
+
+    Up to three rows under the default labels 0, 1, 2 could also be edges, and are read as edges.
+    """
     if frame.ndim != 2 or len(frame) != frame.shape[1] or set(frame.index) != set(frame.columns):
         return False
     return len(frame) > 3 or frame_names(frame) is not None
@@ -86,7 +96,8 @@ def _rows(edges: Any) -> list[Any]:
     require_unmasked(edges, "The edges")
     try:
         if isinstance(edges, Mapping):
-            # A dict gives lengths. networkx's views of edges give none, but may add a key.
+            # A dict maps (u, v) to a length. networkx's edge views are mappings too, but their
+            # values are no lengths, and a multigraph's have keys of the form (u, v, key).
             edges = [
                 (*pair[:2], value) if isinstance(value, Real) else pair[:2]
                 for pair, value in edges.items()
@@ -100,6 +111,7 @@ def _rows(edges: Any) -> list[Any]:
 
 
 def _from_attributes(rows: list[Any], nodes: Any, length: str | None) -> EdgeList:
+    """Read rows that end in a dict of attributes, as networkx gives them."""
     attributes = [row[-1] if isinstance(row[-1], Mapping) else {} for row in rows]
     keys = list(dict.fromkeys(key for mapping in attributes for key in mapping))
     lacking, notes = sum(length not in mapping for mapping in attributes), []
@@ -121,6 +133,7 @@ def _from_attributes(rows: list[Any], nodes: Any, length: str | None) -> EdgeLis
 
 
 def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
+    """Read a DataFrame with a row per edge, and note which columns were used for what."""
     levels = [str(level) for level in getattr(getattr(frame, "index", None), "names", ())]
     if end_names(levels):  # as in OSMnx
         frame = frame.reset_index()
@@ -148,6 +161,7 @@ def _from_frame(frame: Any, nodes: Any, length: str | None) -> EdgeList:
 
 
 def _require_default_length(length: str | None, cause: str, known: list[Any]) -> None:
+    """Refuse a `length` that the caller named, once it has turned out to be missing."""
     if length != DEFAULT_LENGTH:
         others = f"They have: {', '.join(map(str, known[:20]))}." if known else "They have none."
         raise InputError(f"{cause} {length!r}. {others} With length=None, each edge counts 1.")
@@ -164,13 +178,18 @@ def _number_nodes(rows: list[Any], nodes: Any, lengths: Any, as_names: bool = Fa
     if nodes is None and len(isolated := np.setdiff1d(np.arange(len(names)), positions)):
         notes.append(
             f"{BY_POSITION}, so the graph has {counted(len(isolated), 'node')} "
-            f"without edges, starting with node {isolated[0]}. Each takes the place of an outlier or "
-            "a center. If the numbers are names, list them in `nodes`."
+            f"without edges, starting with node {isolated[0]}. Each takes the place of an outlier "
+            "or a center. If the numbers are names, list them in `nodes`."
         )
     return EdgeList(names, positions, lengths, tuple(notes))
 
 
 def _node_names(nodes: Any, ends: list[Any], as_names: bool = False) -> Sequence[Hashable]:
+    """The nodes' names in order: from `nodes` if it is given, or else from the edges' `ends`.
+
+    Ends that are all whole numbers of at least 0 are positions, so that a number which is skipped
+    is a node without edges. With `as_names` they are names, in ascending order.
+    """
     if isinstance(nodes, Integral):
         return range(whole_number(nodes, "The number of nodes", 1))
     if nodes is not None:

@@ -19,13 +19,45 @@ from kmo_core.support.wording import counted
 
 
 class Graph(Space):
-    """Every node is a client, and the distance is the length of the shortest path.
+    """An undirected graph, in which the distance is the length of the shortest path.
 
-    `edges` holds (u, v) or (u, v, length) rows, or is a scipy sparse matrix. A networkx graph, its
-    `edges(data=True)` or a DataFrame also serves, and `length` then names the attribute or column;
-    None counts hops. `nodes` is the number of nodes or their names in order. Without it, whole
-    numbers in plain rows are positions and other names are ordered as they appear. `sites` lists
-    the nodes where centers may stand. Of repeated edges the shortest counts.
+    Every node is a client, which is a point to be clustered.
+
+    Parameters
+    ----------
+    edges : iterable of rows, DataFrame, networkx graph or scipy sparse matrix
+        The rows are (u, v), (u, v, length), or those of networkx's `edges(data=True)`. An edge
+        without a length counts 1. Of repeated edges, the shortest counts.
+    nodes : int or iterable of names, optional
+        The number of nodes, or their names in order. Without it, whole numbers in plain rows are
+        positions counted from 0, and other names are ordered as they appear. A networkx graph keeps
+        its own order of nodes, even if they are whole numbers.
+    sites : iterable of names, optional
+        The nodes where centers may stand. By default, all of them.
+    length : str or None, default "weight"
+        The attribute or column that holds the lengths. It must exist unless it is "weight". With
+        None, each edge of a networkx graph or a DataFrame counts 1.
+
+    Attributes
+    ----------
+    nodes : sequence
+        The nodes' names. A position in a result, such as an outlier's, is an index into this.
+    notes : tuple of str
+        What was assumed about the input, such as that repeated edges were merged.
+
+    Raises
+    ------
+    InputError
+        If the edges have none of these forms, a length is negative or not finite, a node is
+        unknown, or there is no node or no site.
+
+    Examples
+    --------
+    >>> from kmo_core import Graph, Problem, solve
+    >>> roads = Graph([("a", "b", 1), ("b", "c", 2), ("c", "far", 40)])
+    >>> solution = solve(Problem(roads, k=1, m=1))
+    >>> roads.nodes[solution.centers[0]], roads.nodes[solution.outliers[0]], solution.cost
+    ('b', 'far', 3.0)
     """
 
     def __init__(
@@ -69,6 +101,7 @@ class Graph(Space):
 
     @property
     def links(self) -> Links:
+        """The adjacency matrix in the form that the kernels take."""
         adjacency = self.adjacency
         starts, ends = (np.asarray(a, np.int32) for a in (adjacency.indptr, adjacency.indices))
         return starts, ends, adjacency.data
@@ -87,6 +120,7 @@ class Graph(Space):
         return "nodes" if self.sites_are_clients else "sites"
 
     def node_of(self, places: Ints) -> Ints:
+        """The node at each of `places`."""
         site = self.site_nodes[np.minimum(places, self.n_sites - 1)]
         return np.where(places < self.n_sites, site, places - self.n_sites)
 
@@ -95,14 +129,16 @@ class Graph(Space):
         return (owner, distances) if clients is None else (owner[clients], distances[clients])
 
     def transport_distances(self, positions: Ints, clients: Ints | None) -> Floats:
-        if clients is not None and len(clients) < len(positions):  # each row takes a search
+        # Each row takes a run of Dijkstra's algorithm, so start from the smaller side.
+        if clients is not None and len(clients) < len(positions):
             return super().transport_distances(clients, positions).T
         return super().transport_distances(positions, clients)
 
     def estimates(self, places: Ints, clients: Ints) -> Floats:
-        """Distances in a small graph on just these nodes, joined where their cells touch.
+        """Overestimate distances by Mehlhorn's construction, with one search of the whole graph.
 
-        One run of Dijkstra's algorithm on the whole graph is enough (Mehlhorn's construction).
+        The places and clients are the *terminals*. A small graph joins two terminals wherever their
+        Voronoi cells touch, and distances are measured in it. Each is the length of a real path.
         """
         terminals, position = np.unique(
             np.append(self.node_of(places), clients), return_inverse=True
@@ -112,7 +148,7 @@ class Graph(Space):
         cell, distance = self._voronoi_cells(terminals)
         cell[terminals] = np.arange(
             len(terminals)
-        )  # an edge of length 0 can hand a mark to another
+        )  # An edge of length 0 can put a terminal into the cell of another.
         lengths = distance[self.edges].sum(axis=1) + self.lengths
         ends = cell[self.edges]
         crossing = np.isfinite(lengths) & (ends[:, 0] != ends[:, 1])
@@ -144,7 +180,10 @@ class Graph(Space):
         return self.n_clients
 
     def _simplify(self, ends: Ints, lengths: Floats) -> tuple[Ints, Floats, int]:
-        """Drop loops and all but the shortest of repeated edges, and count the repeats."""
+        """Drop loops and all but the shortest of repeated edges.
+
+        Returns the ends and lengths of the edges that remain, and how many repeats were dropped.
+        """
         bad = np.flatnonzero(~(np.isfinite(lengths) & (lengths >= 0)))
         if len(bad):
             u, v = (self.nodes[end] for end in ends[bad[0]])

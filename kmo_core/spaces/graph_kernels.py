@@ -1,4 +1,8 @@
-"""Dijkstra's algorithm, cut short. A graph comes as the arrays of its sparse adjacency matrix."""
+"""Compiled variants of Dijkstra's algorithm: pruned by distance, and for the two nearest sources.
+
+A graph comes as the three arrays of its adjacency matrix in compressed sparse row (CSR) form. The
+priority queue is a binary heap, held in an array of keys and an array of items.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,16 +13,18 @@ from kmo_core.support.compiled import kernel
 Links = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
 """Where each node's edges start, where they lead, and their lengths."""
 Room = tuple[Floats, Ints, Floats, Ints]
-"""For `explore`: each node's distance, the nodes reached, and a heap's keys and items."""
+"""Working memory for `explore`: each node's distance, the nodes reached, and the heap."""
 
 
 def room_for(links: Links) -> Room:
+    """Allocate working memory that any number of searches can use, one after another."""
     n, heap = len(links[0]) - 1, len(links[1]) + 2
     return np.full(n, np.inf), np.empty(n, np.intp), np.empty(heap), np.empty(heap, np.intp)
 
 
 @kernel
 def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+    """Add an item to a heap that holds `size` items so far."""
     while size and keys[(size - 1) >> 1] > key:
         keys[size], items[size] = keys[(size - 1) >> 1], items[(size - 1) >> 1]
         size = (size - 1) >> 1
@@ -27,7 +33,7 @@ def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
 
 @kernel
 def _pop(keys: Floats, items: Ints, size: int) -> None:
-    """Remove the top of a heap, which leaves `size` entries."""
+    """Remove the top of a heap. `size` is the number of items that remain."""
     key, at, child = keys[size], 0, 1
     while child < size:
         child += keys[child + 1] < keys[child]
@@ -40,9 +46,10 @@ def _pop(keys: Floats, items: Ints, size: int) -> None:
 
 @kernel
 def explore(links: Links, source: int, radius: float, limits: Floats, room: Room) -> Ints:
-    """The nodes nearer than `radius` and than their own limit, through such nodes only.
+    """Run Dijkstra's algorithm from `source`, and return the nodes that it reaches.
 
-    Their distances are left in `room[0]`, where the caller resets them to inf.
+    The search enters a node only at a distance below both `radius` and the node's own value in
+    `limits`. The distances are left in `room[0]`, where the caller must reset them to inf.
     """
     distance, reached, keys, items = room
     starts, ends, lengths = links
@@ -66,7 +73,10 @@ def explore(links: Links, source: int, radius: float, limits: Floats, room: Room
 def fill_costs(
     links: Links, room: Room, sources: Ints, radius: float, limits: Floats, z: float, rows: Floats
 ) -> int:
-    """Lower each source's row to distance^z where `explore` reaches. Counts the nodes settled."""
+    """Run `explore` from each source, and lower its row of `rows` to distance**z where it reaches.
+
+    Returns how many nodes were reached in all, as a measure of the work.
+    """
     distance, settled = room[0], 0
     for at, source in enumerate(sources):
         for node in explore(links, source, radius, limits, room):
@@ -78,7 +88,11 @@ def fill_costs(
 
 @kernel
 def two_nearest_sources(links: Links, sources: Ints, best: Floats, slots: Ints) -> None:
-    """Each node's two nearest sources. `best` comes filled with inf, and `slots` with 0."""
+    """Find each node's nearest and second nearest source, in one search from all sources.
+
+    The two rows of `best` get the distances, and those of `slots` get indices into `sources`.
+    `best` must come filled with inf, and `slots` with 0.
+    """
     starts, ends, lengths = links
     k, size = len(sources), 0
     keys, items = np.empty(2 * len(ends) + k + 1), np.empty(2 * len(ends) + k + 1, np.intp)

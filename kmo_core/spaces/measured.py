@@ -1,6 +1,7 @@
-"""Points under any other of SciPy's metrics, or under a function, held as a table of distances.
+"""Points under a metric that `Points` does not implement, held as a table of all distances.
 
-The bounds and searches for `Points` rest on a norm, which these need not be.
+The metric is one of SciPy's or a function. The bounds and searches for `Points` rest on a norm,
+which such a metric need not come from.
 """
 
 from collections.abc import Callable
@@ -26,6 +27,8 @@ _MAX_PAIRS = 10_000**2  # a table of 800 MB
 
 
 class Measured(Matrix):
+    """The `Matrix` that `Points` gives for such a metric. `between` measures new rows alike."""
+
     axis_names: tuple[str, ...] | None = None
 
     def __init__(self, X: Floats, metric: Metric, sites: Floats | None = None) -> None:
@@ -76,7 +79,10 @@ class Measured(Matrix):
 
 
 def _distance_function(X: Floats, metric: Metric) -> Callable[[Floats, Floats], Floats]:
-    """SciPy would take the scale of two of its metrics anew from the rows of each call."""
+    """A function that tabulates `metric` between two sets of rows, at a scale fixed by `X`.
+
+    Left to itself, SciPy would estimate the scale of seuclidean and mahalanobis anew in each call.
+    """
     if metric == "seuclidean":
         return partial(cdist, metric=metric, V=np.where(np.ptp(X, axis=0), X.var(0, ddof=1), 1))
     if metric == "mahalanobis":

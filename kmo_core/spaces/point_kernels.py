@@ -1,4 +1,8 @@
-"""The loops that measure straight lines. Points come with a row per coordinate."""
+"""Compiled loops for squared Euclidean distances.
+
+`columns` holds the points transposed, with a row per coordinate, so that the inner loops vectorize.
+`centers` has a row per center.
+"""
 
 import numpy as np
 
@@ -10,7 +14,7 @@ _BLOCK = 256  # points that stay in the fastest cache while every center is trie
 
 @kernel
 def nearest_squared(columns: Floats, centers: Floats, owner: Ints, squared: Floats) -> None:
-    """Fill in each point's first nearest center and the squared Euclidean distance to it."""
+    """Fill in each point's nearest center (the first, in a tie) and its squared distance."""
     trial = np.empty(_BLOCK)
     for start in range(0, len(owner), _BLOCK):
         best, owners = squared[start : start + _BLOCK], owner[start : start + _BLOCK]

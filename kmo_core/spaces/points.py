@@ -1,4 +1,9 @@
-"""Points in any dimension, and places on the globe."""
+"""Points with coordinates: in any dimension under a norm, or on the globe.
+
+For the haversine metric, points are *embedded* as unit vectors in three dimensions. Nearer along
+the surface then means nearer in a straight line, so the Euclidean kernels and k-d trees serve the
+globe too. Under the other metrics, the embedded points are the coordinates themselves.
+"""
 
 from typing import Any
 
@@ -32,12 +37,42 @@ _WORTH_COMPILING = 2000  # clients; a small first scene should not wait for the 
 
 
 class Points(Space):
-    """Clients as rows of `X`; a flat list is points on a line.
+    """Points to be clustered, given by their coordinates.
 
-    `sites` holds the coordinates where centers may stand, by default the clients themselves.
-    The haversine metric takes latitude, longitude in degrees and gives kilometers.
-    The columns of a DataFrame go by name. Any other of SciPy's metrics, or a function of two rows,
-    gives a `Matrix` of all the distances.
+    Parameters
+    ----------
+    X : array-like of shape (n_clients, n_dimensions)
+        A row per point. A flat list is points on a line. The columns of a DataFrame go by name, so
+        sites and centers may list them in another order.
+    metric : str or callable, default "euclidean"
+        "euclidean", "manhattan", "chebyshev" or "haversine". The last takes latitude and longitude
+        in degrees, and gives kilometers. SciPy's other names and a function of two rows also serve,
+        for up to 10,000 points. They give a `Matrix` of all the distances, so centers cannot be
+        free.
+    sites : array-like of shape (n_sites, n_dimensions), optional
+        The coordinates where centers may stand. By default, the points themselves.
+    copy : bool, default True
+        False saves the memory of a copy. `X` must then stay unchanged.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        What was assumed about the input, such as that values which look like radians are degrees.
+
+    Raises
+    ------
+    InputError
+        If a coordinate is missing, infinite or out of range, if the metric is unknown, or if the
+        sites have other columns than the points.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem
+    >>> points = Points([[0, 0], [3, 4]], metric="manhattan")
+    >>> points
+    Points: 2 in 2 dimensions, manhattan
+    >>> Problem(points, k=1).cost([0])
+    7.0
     """
 
     axis_names: tuple[str, ...] | None = None
@@ -70,7 +105,7 @@ class Points(Space):
         elif degrees := globe_order(self.axis_names or ()):
             X, self.axis_names = _select_columns(X, degrees), degrees
         self.X = _checked_coordinates(X, "points", self.metric, copy)
-        # In degrees, that is a patch of ocean off West Africa.
+        # Read as degrees, such values all lie in the ocean off West Africa.
         if self.metric == "haversine" and (np.abs(self.X) <= [np.pi / 2, 2 * np.pi]).all():
             self.notes = (LIKE_RADIANS,)
         self.sites = self.X if sites is None else self.checked(sites, "sites")
@@ -82,7 +117,7 @@ class Points(Space):
         return f"Points: {size}, {self.metric}{self._own_sites()}"
 
     def checked(self, values: ArrayLike, what: str) -> Floats:
-        """`values` as coordinates in this space. The columns of a DataFrame go by name."""
+        """Validate `values` as coordinates in this space. A DataFrame's columns go by name."""
         coordinates = _checked_coordinates(self._reorder_columns(values, what), what, self.metric)
         if coordinates.shape[1] != self.X.shape[1]:
             raise InputError(
@@ -92,6 +127,10 @@ class Points(Space):
         return coordinates
 
     def _reorder_columns(self, values: Any, what: str) -> Any:
+        """Put a DataFrame's columns in the order of the points' own, if all the names match.
+
+        If only some match, the columns go by position, and a match in another position is refused.
+        """
         names, own = frame_names(values), self.axis_names or ()
         if names is None or names == own:
             return values
@@ -112,6 +151,7 @@ class Points(Space):
         return values
 
     def coordinates(self, places: Ints) -> Floats:
+        """The coordinates of `places`, with a row each."""
         is_site = places < self.n_sites
         result = np.empty((len(places), self.X.shape[1]))
         result[is_site] = self.sites[places[is_site]]
@@ -133,7 +173,7 @@ class Points(Space):
         return cdist(rows, columns, name)
 
     def along_surface(self, straight: Floats) -> Floats:
-        """The distances that these straight lines between embedded points stand for."""
+        """Convert straight distances between embedded points to the metric's: chords to arcs."""
         if self.metric != "haversine":
             return straight
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1))
@@ -144,7 +184,7 @@ class Points(Space):
         return self.nearest_to(self.coordinates(places), clients)
 
     def nearest_to(self, coordinates: Floats, clients: Ints | None = None) -> tuple[Ints, Floats]:
-        """`nearest` for any coordinates."""
+        """Like `nearest`, for centers at any coordinates."""
         if not self._is_compiled:
             return self._nearest_by(self.distances_from, coordinates, clients)
         if clients is not None and 2 * len(clients) > self.n_clients:  # not worth a copy
@@ -170,7 +210,7 @@ class Points(Space):
         return owner, straight
 
     def located(self, positions: Positions) -> Floats:
-        """The coordinates of positions of either kind."""
+        """The coordinates of coreset points, whether they are given as clients or coordinates."""
         return positions if positions.ndim == 2 else self.X[positions]
 
     def transport_distances(self, positions: Positions, clients: Ints | None) -> Floats:
@@ -187,6 +227,7 @@ class Points(Space):
 
     @property
     def _norm(self) -> float:
+        """The p of the Minkowski norm in which embedded points are measured."""
         return {"manhattan": 1, "chebyshev": np.inf}.get(self.metric, 2)
 
     @property
@@ -195,7 +236,7 @@ class Points(Space):
 
     @cached_property
     def by_axis(self) -> Floats:
-        """The clients with a row per coordinate, as the kernels want them."""
+        """The embedded clients with a row per coordinate, which is the layout of the kernels."""
         return np.array(self.embedded.T, order="C")
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
@@ -205,10 +246,11 @@ class Points(Space):
         return self.sites_near(self.embedded[clients])
 
     def sites_near(self, embedded: Floats) -> Ints:
+        """The nearest site to each of these embedded points."""
         return self._site_tree.query(embedded, p=self._norm)[1]
 
     def embed(self, coordinates: Floats) -> Floats:
-        """On the sphere, nearer along the surface means nearer in a straight line."""
+        """Latitudes and longitudes as unit vectors. Other coordinates stay as they are."""
         return unit_vectors(coordinates) if self.metric == "haversine" else coordinates
 
     @cached_property
@@ -232,7 +274,7 @@ def usual_name(metric: Any) -> Any:
 
 
 def _column_notes(names: tuple[str, ...]) -> tuple[str, ...]:
-    """On columns of a DataFrame that are rarely meant as plane coordinates."""
+    """Notes on columns of a DataFrame that are rarely meant as coordinates: degrees and ids."""
     notes = [
         f"{latitude!r} and {longitude!r} are taken as plane coordinates. "
         'For kilometers on the globe, use Points(X, "haversine").'

@@ -1,4 +1,7 @@
-"""Array types, and the checks that turn a caller's values into them."""
+"""Array types, and the checks that turn a caller's arguments into them.
+
+A check raises `InputError` for a bad value. Its `what` names the argument in that message.
+"""
 
 from copy import copy
 from numbers import Real
@@ -16,7 +19,7 @@ Strings = NDArray[np.object_]
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:
-    """`values` as float64, so that integer input cannot overflow."""
+    """Convert `values` to float64, so that integer input cannot overflow."""
     require_unmasked(values, what)
     if hasattr(values, "tocoo"):
         raise InputError(f"{what} must be dense. Use .toarray(), or Graph for a matrix of edges.")
@@ -30,6 +33,7 @@ def as_floats(values: ArrayLike, what: str) -> Floats:
 
 
 def _why_not_numbers(values: Any) -> str:
+    """The end of the message for `values` that could not be converted to floats."""
     for name, column in values.items() if hasattr(values, "columns") else ():
         try:
             np.asarray(column).astype(np.float64)
@@ -39,7 +43,7 @@ def _why_not_numbers(values: Any) -> str:
 
 
 def require_unmasked(values: Any, what: str) -> None:
-    """NumPy drops a mask in silence, which would bring back the values that it hides."""
+    """Refuse masked values. NumPy would silently drop the mask and use what it hides."""
     if isinstance(values, list | tuple) and values and np.ma.isMaskedArray(values[0]):
         values = np.ma.stack(values)
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
@@ -57,18 +61,19 @@ def owned_floats(values: ArrayLike, what: str, copy: bool = True) -> Floats:
 
 
 def owned(value: Any) -> Any:
-    """A copy of a caller's array, list or mapping, of the same type."""
+    """Copy a caller's array, list or mapping, keeping its type. An array becomes read-only."""
     return read_only(value.copy()) if isinstance(value, np.ndarray) else copy(value)
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """A view that cannot be written to. `array` itself stays writable."""
     view = array.view()
     view.flags.writeable = False
     return view
 
 
 def whole_number(value: Any, what: str, least: int) -> int:
-    """`value` as an int of at least `least`."""
+    """Check that `value` is a whole number of at least `least`, and return it as an int."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or value % 1 != 0 or value < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
@@ -76,7 +81,7 @@ def whole_number(value: Any, what: str, least: int) -> int:
 
 
 def real_number(value: Any, what: str, least: float) -> float:
-    """`value` as a finite float of at least `least`."""
+    """Check that `value` is a finite number of at least `least`, and return it as a float."""
     if not isinstance(value, Real) or not least <= float(value) < np.inf:
         raise InputError(f"{what} must be a finite number of at least {least:g}, not {value!r}.")
     return float(value)
@@ -88,7 +93,7 @@ def one_of(value: Any, what: str, choices: tuple[str, ...]) -> None:
 
 
 def true_or_false(value: Any, what: str) -> bool:
-    """Python takes "no" and "False" for true, so text is refused unless it means what it does."""
+    """Convert `value` to a bool, refusing text such as "no", which Python would take for true."""
     is_misleading = isinstance(value, str) and value.lower() not in ("", "yes", "true")
     if is_misleading or np.ndim(value):
         raise InputError(f"{what} must be True or False, not {value!r}.")

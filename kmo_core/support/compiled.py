@@ -1,4 +1,4 @@
-"""How the hot loops are compiled."""
+"""Decorators that compile the hot loops (the "kernels") with numba, and cache them on disk."""
 
 import hashlib
 import re
@@ -16,20 +16,22 @@ _IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` without the GIL, so that one user's run never freezes the others."""
-    # Reordered sums let loops vectorize; the flags that assume finite numbers stay off.
+    """Compile `function` to run without the GIL, so that one user's run never freezes others."""
+    # Reordering sums lets loops vectorize. The fastmath flags that assume finite numbers stay off,
+    # because distances can be infinite.
     return _compile(function, nogil=True, fastmath={"reassoc", "nsz", "contract"})
 
 
 def strict_kernel(function: Function) -> Function:
-    """A kernel whose arithmetic runs in the order in which it is written."""
+    """Like `kernel`, but without reordering, which would undo compensated summation."""
     return _compile(function, nogil=True, fastmath=False)
 
 
 def _compile(function: Function, **options: Any) -> Function:
     try:
-        # numba watches only the kernel's own file, but copies in the kernels and constants of
-        # others. It names its cache files after the function, so the name carries their digest.
+        # numba renews its cache only when the kernel's own file changes, although it compiles in
+        # the kernels and constants of other files. It names cache files after the function, so a
+        # digest of all those files in the name keeps stale code from being loaded.
         function.__qualname__ += f"_{_source_digest(function.__module__)}"
         return cast(Function, numba.njit(cache=True, **options)(function))
     except (RuntimeError, OSError):  # no folder is writable, or no source: compile on each start
@@ -38,7 +40,7 @@ def _compile(function: Function, **options: Any) -> Function:
 
 @cache
 def _source_digest(module: str) -> str:
-    """Of the source of `module`, and of all that it imports from its own package at any depth."""
+    """Hash the source of `module` and of all that it imports from its package, at any depth."""
     package, sources, pending = module.partition(".")[0], {}, [module]
     while pending:
         name = pending.pop()

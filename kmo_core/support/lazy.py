@@ -9,7 +9,11 @@ Value = TypeVar("Value")
 
 
 class cached_property(functools.cached_property[Value]):  # noqa: TID251
-    """Without the lock that Python 3.11 shares among instances, which stalls other users."""
+    """`functools.cached_property` without its lock.
+
+    In Python 3.11 all instances of a class share that lock, so one user's long computation would
+    stall every other user's.
+    """
 
     def __init__(self, compute: Callable[[Any], Value]) -> None:
         super().__init__(compute)

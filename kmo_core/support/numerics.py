@@ -1,4 +1,7 @@
-"""The engine's tolerances and ranges. All tolerances are relative, so that units never matter."""
+"""The engine's floating-point tolerances and ranges, and arithmetic that allows for rounding.
+
+All tolerances are relative, so that the units of the data never matter.
+"""
 
 import math
 from collections.abc import Iterable
@@ -9,25 +12,28 @@ import numpy as np
 from kmo_core.support.arrays import Floats, Ints
 
 PROOF_TOLERANCE = 1e-9
-"""A gap this small counts as optimal. It is far above ROUNDING, so no rounding decides a proof."""
+"""An optimality gap this small counts as 0. It is far above any rounding error."""
 ROUNDING = 1e-12
-"""Two costs this close are equal: sums in another order differ by less."""
+"""Costs this close count as equal, since summing in another order changes a cost by less."""
 IMPROVEMENT = 1 - ROUNDING
-"""A step must lower the cost by more than rounding error, or a search could cycle."""
+"""A search accepts a cost only below this factor times the old one, or rounding could cycle it."""
 CANCELLATION = 2e-13
-"""The error in a difference of two long sums, as a share of the sums: about 2,000 roundings."""
+"""The rounding error allowed in a difference of two long sums, relative to the sums.
+
+This is about 2,000 roundings of float64.
+"""
 WEIGHT_TOLERANCE = 2e-15
-"""A weight that is not whole is known this well, so ten weights of 0.1 fit in a budget of 1."""
+"""The relative error assumed in a fractional weight, so that ten of 0.1 fit in a budget of 1."""
 SINGLE_PRECISION = 1e-6
 """How far a stored table may be from symmetry, a zero diagonal or the triangle inequality.
 
 This is a few roundings of float32, in which such tables are often computed.
 """
 HIGHS_TOLERANCE = 1e-7
-"""HiGHS's own for feasibility, by which its bound may pass the cost of its answer."""
+"""The HiGHS solver's feasibility tolerance, by which its bound may exceed its answer's cost."""
 
 MAX_COST, MIN_COST = 1e250, 1e-280
-"""Costs in this range leave room for sums and weights."""
+"""Costs in this range can be weighted and summed without overflow or underflow."""
 MAX_WEIGHT = 1e25
 """The largest weight. Times MAX_COST, and summed over any data, it stays below 1e308."""
 MAX_LENGTH, MIN_LENGTH = 1e150, 1e-140
@@ -36,8 +42,12 @@ MAX_EXACT_INTEGER = 2**53
 """Beyond this, floats cannot tell one whole number from the next."""
 
 MAX_UNITS = 100_000
-"""A unit is at least this fraction of the first values, or it would be found by chance."""
-_MAX_RANGE = 1e30  # in units; keeps normalized values far from overflow
+"""`common_unit` divides the smallest value that it first sees into at most this many units.
+
+With finer units, values that have no common unit would seem to have one by chance.
+"""
+_MAX_RANGE = 1e30
+"""Values that span a wider ratio get no common unit, so counts of it stay far from overflow."""
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -46,21 +56,25 @@ def exceeds(value: float, limit: float) -> bool:
 
 
 def relative_error(estimate: Floats, true: Floats) -> Floats:
-    """estimate / true − 1. Two infinite costs agree, as do two zeros, and rounding is no error."""
+    """estimate / true − 1, but 0 if both are infinite, both are 0, or only rounding parts them."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         error = estimate / true - 1
     return np.where((estimate == true) | (np.abs(error) < ROUNDING), 0.0, error)
 
 
 def rounding_allowance(magnitude: float, terms: int) -> float:
-    """The most error in a sum of `terms` numbers whose absolute values add up to `magnitude`."""
+    """Bound the rounding error in a sum of `terms` numbers.
+
+    `magnitude` is the sum of their absolute values. Each addition errs by at most 2⁻⁵³ of that.
+    """
     return max(CANCELLATION, terms * 2.0**-53) * magnitude
 
 
 def common_unit(blocks: Iterable[Floats], tolerance: float) -> float | None:
-    """The largest number of which all the values are whole multiples, to within `tolerance`.
+    """The largest number of which all the values are whole multiples, or None if none is found.
 
-    None if there is none to be found. For measured data, the first block already shows that.
+    This is a greatest common divisor of floats, to within the relative `tolerance`. The values come
+    in blocks, so that for measured data, which has no unit, only the first block is read.
     """
     first, parts = 0.0, 1
     for block in blocks:
@@ -85,7 +99,11 @@ def are_whole(values: Floats) -> bool:
 
 
 def sums_by_group(groups: Ints, values: Floats, count: int) -> Floats:
-    """Each group's sum, right to its last digit even where the values cancel."""
+    """Sum `values` in each of `count` groups, accurately even where the values cancel.
+
+    This is compensated summation: each value is split into a coarse part and a remainder, which are
+    summed apart.
+    """
     magnitudes = np.bincount(groups, np.abs(values), count)
     if magnitudes.max(initial=0) < MAX_EXACT_INTEGER and are_whole(values):
         return np.bincount(groups, values, count).astype(np.float64)
@@ -97,5 +115,8 @@ def sums_by_group(groups: Ints, values: Floats, count: int) -> Floats:
 
 
 def round_up(bound: float) -> float:
-    """The least whole number that a bound allows, unless only rounding error would lift it."""
+    """Round a lower bound up to a whole number, for an optimum that is known to be whole.
+
+    A bound that is above a whole number only by rounding error stays as it is.
+    """
     return max(bound, float(math.ceil(bound - PROOF_TOLERANCE * max(abs(bound), 1))))

@@ -1,4 +1,9 @@
-"""Progress of long work. A listener that raises stops the work, which is how runs are cancelled."""
+"""Progress reports, cancellation and time limits for long work.
+
+Long loops call `report`, which calls every listener of the current thread. A listener that raises
+an exception stops the work, which is how runs are canceled. Listeners and the deadline are context
+variables, so no function has to pass them on.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -30,7 +35,10 @@ def report(stage: str, fraction: float) -> None:
 
 @contextmanager
 def portion(start: float, stop: float, name: str = "") -> Iterator[None]:
-    """Reports inside rise from `start` to `stop` of the work outside, under `name` if given."""
+    """Map the progress of the enclosed work onto the fractions `start` to `stop` of the whole.
+
+    The reported fraction never falls. A `name` replaces the names of the stages inside.
+    """
     outer, reached = _listeners.get(), 0.0
 
     def relay(stage: str, fraction: float) -> None:
@@ -50,7 +58,7 @@ def portion(start: float, stop: float, name: str = "") -> Iterator[None]:
 
 @contextmanager
 def time_limited(seconds: float) -> Iterator[None]:
-    """Searches inside ask `seconds_left`, and return what they have once it is used up."""
+    """Set a deadline. Searches inside check `seconds_left`, and return their best at 0."""
     token = _deadline.set(monotonic() + seconds)
     try:
         yield

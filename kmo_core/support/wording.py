@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Format numbers, percentages and units for messages and charts."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -9,7 +9,7 @@ _SUPERSCRIPT = str.maketrans("0123456789-.", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻˙")
 
 
 def number(value: float) -> str:
-    """About four significant digits, with a power of ten where digits would not be read."""
+    """Write about four significant digits, with a power of ten for very large or small values."""
     if value == math.inf:
         return "∞"
     if value == 0 or 1e-3 <= abs(value) < 1e9:
@@ -22,11 +22,12 @@ def number(value: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
+    """A count with its noun, such as "1 center" or "3 centers"."""
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def notation(values: Iterable[float]) -> Callable[[float], str]:
-    """One way to write all these numbers, so that they can be compared at a glance."""
+    """Choose one format for all `values`, such as millions, so that they compare at a glance."""
     sizes = [abs(value) for value in values if 0 < abs(value) < math.inf]
     if not sizes or (min(sizes) >= 1e-3 and max(sizes) < 1e7):
         return number
@@ -50,6 +51,7 @@ def notation(values: Iterable[float]) -> Callable[[float], str]:
 
 
 def powered(unit: str, z: float) -> str:
+    """The unit of a cost, such as "km²" for distances in km and z = 2."""
     return unit + f"{z:g}".translate(_SUPERSCRIPT) if unit and z != 1 else unit
 
 
@@ -58,7 +60,7 @@ def with_unit(value: str, unit: str) -> str:
 
 
 def how_much_more(cost: float, least: float) -> str:
-    """What follows "costs", for a cost above `least`."""
+    """Compare `cost` with the lower `least`: "5% more" or "3 times as much", to follow "costs"."""
     if least == 0 or cost == math.inf:
         return "more"
     if cost >= 2 * least:
@@ -67,7 +69,7 @@ def how_much_more(cost: float, least: float) -> str:
 
 
 def exact_count(amount: float) -> str:
-    """A whole amount with all its digits, and any other to six."""
+    """Write a whole amount with all its digits, and any other with six significant ones."""
     return f"{int(amount):,}" if amount % 1 == 0 else f"{amount:,.6g}"
 
 
@@ -78,7 +80,7 @@ def percent(fraction: float) -> str:
 
 
 def percent_above(fraction: float, digits: int = 3) -> str:
-    """Rounded up, so that a claim of "at most" stays true."""
+    """Write a percentage rounded up to `digits` digits, so that "at most" stays true."""
     if fraction in (0, math.inf):
         return percent(fraction)
     value = max(100 * fraction, 0.001)
