@@ -41,7 +41,7 @@ def show_sizes(own: dict[str, Subject]) -> None:
         builder = builder_for(scene)
         widgets.table(scene.remember(key, lambda: comparison_rows(builder, checks), is_proof=True))
         return
-    size = len(built(scene, "uniform").sample)
+    size = len(built(scene, "uniform").coreset)
     errors, costs = (
         {f"With {size:,} entries": text}
         for text in ("Worst error found", "Its centers' cost on all data")
@@ -57,7 +57,7 @@ def show_sizes(own: dict[str, Subject]) -> None:
 
 def show_rings(subject: Subject) -> None:
     check = subject.searched()
-    if not check.sample.origin:  # nothing was sampled
+    if not check.coreset.origin:  # nothing was sampled
         show_check(subject)
         return
     lead("The error is the sum of what each ring's samples get wrong. Lemma 2 bounds each part.")
@@ -78,7 +78,7 @@ def show_check(subject: Subject) -> None:
         if moving:
             moving.buttons()
         elif settings.subject != "own":
-            indices, weights = check.sample.entries, check.sample.weights
+            indices, weights = check.coreset.positions, check.coreset.weights
             file = (
                 f"kmo-{settings.subject}.csv",
                 lambda: coreset_csv(scene.dataset, indices, weights),
@@ -110,7 +110,7 @@ def show_facts(check: Check) -> None:
     best = ("Best found", with_unit(write(check.best_cost), unit))
     best = best if check.is_settled else ("Proving…", "")
     own = "On all data, centers found on them cost", with_unit(write(check.cost), unit)
-    widgets.facts([("Entries", f"{len(check.sample):,}"), own, best])
+    widgets.facts([("Entries", f"{len(check.coreset):,}"), own, best])
 
 
 def explain() -> None:

@@ -18,7 +18,7 @@ class Cause:
     text: str
     clients: Ints
     """The points of the data to highlight, and below those of the sample."""
-    entries: Ints
+    positions: Ints
 
 
 _NONE = np.empty(0, dtype=np.intp)
@@ -35,39 +35,39 @@ _HEAVY = 1.5  # times an outlier's own weight: nearer to two such points than to
 
 
 def find_causes(
-    evaluator: Evaluator, sample: GivenCoreset, worst: Witness, epsilon: float
+    evaluator: Evaluator, coreset: GivenCoreset, worst: Witness, epsilon: float
 ) -> tuple[Cause, ...]:
     """Each defect that is large enough to matter, if the `worst` error is above `epsilon`."""
     if not exceeds(abs(worst.error), epsilon):
         return ()
     problem, best = evaluator.problem, evaluator.best
-    owner, distances = sample.nearest(problem, best.centers)
-    if sample.clients is not None:
-        is_outlier = best.labels[sample.clients] < 0
+    owner, distances = coreset.nearest(problem, best.centers)
+    if coreset.clients is not None:
+        is_outlier = best.labels[coreset.clients] < 0
     else:
         reach = np.zeros(len(problem.demand.budgets))
         kept = best.labels >= 0
         np.maximum.at(reach, problem.demand.colors[kept], best.distances[kept])
-        is_outlier = distances > reach[sample.demand.colors] * (1 + PROOF_TOLERANCE)
-    is_outlier &= problem.demand.budgets[sample.demand.colors] > 0
+        is_outlier = distances > reach[coreset.demand.colors] * (1 + PROOF_TOLERANCE)
+    is_outlier &= problem.demand.budgets[coreset.demand.colors] > 0
     labels = np.where(is_outlier, -1, owner)
-    clusters = _clusters(evaluator, sample, labels, epsilon)
-    far = _missed_far_points(evaluator, sample, worst)
+    clusters = _clusters(evaluator, coreset, labels, epsilon)
+    far = _missed_far_points(evaluator, coreset, worst)
     if far and clusters and clusters.key == "missed-cluster":
         far = None if np.isin(far.clients, clusters.clients).all() else far
     causes = [
-        _weights(evaluator, sample, epsilon),
-        _heavy_outlier(evaluator, sample, is_outlier, problem.power(distances), epsilon),
+        _weights(evaluator, coreset, epsilon),
+        _heavy_outlier(evaluator, coreset, is_outlier, problem.power(distances), epsilon),
         clusters,
-        far or _missed_outliers(evaluator, sample, is_outlier, epsilon),
+        far or _missed_outliers(evaluator, coreset, is_outlier, epsilon),
     ]
     return tuple(cause for cause in causes if cause)
 
 
-def _weights(evaluator: Evaluator, sample: GivenCoreset, epsilon: float) -> Cause | None:
+def _weights(evaluator: Evaluator, coreset: GivenCoreset, epsilon: float) -> Cause | None:
     demand = evaluator.problem.demand
     due = np.bincount(demand.colors, demand.weights)
-    given = np.bincount(sample.demand.colors, sample.weights, len(due))
+    given = np.bincount(coreset.demand.colors, coreset.weights, len(due))
     totals = [("The weights", given.sum(), due.sum())]
     for color, name in enumerate(color_names(evaluator.problem)):
         totals.append((f"The weights of the color {name}", given[color], due[color]))
@@ -79,11 +79,11 @@ def _weights(evaluator: Evaluator, sample: GivenCoreset, epsilon: float) -> Caus
 
 
 def _clusters(
-    evaluator: Evaluator, sample: GivenCoreset, labels: Ints, epsilon: float
+    evaluator: Evaluator, coreset: GivenCoreset, labels: Ints, epsilon: float
 ) -> Cause | None:
     best, count = evaluator.best, len(evaluator.best.centers)
     due = np.bincount(best.labels + 1, evaluator.problem.demand.weights, count + 1)[1:]
-    given = np.bincount(labels + 1, sample.weights, count + 1)[1:]
+    given = np.bincount(labels + 1, coreset.weights, count + 1)[1:]
     missed = np.flatnonzero((due > 0) & (given == 0))
     if len(missed):
         clients = np.flatnonzero(np.isin(best.labels, missed))
@@ -97,25 +97,27 @@ def _clusters(
     if off[worst] <= max(epsilon, _UNEVEN):
         return None
     text = f"A cluster holds {due[worst]:.1%} of the data but {given[worst]:.1%} of the sample."
-    clients, entries = np.flatnonzero(best.labels == worst), np.flatnonzero(labels == worst)
-    return Cause("uneven-cluster", text, clients, entries)
+    clients, positions = np.flatnonzero(best.labels == worst), np.flatnonzero(labels == worst)
+    return Cause("uneven-cluster", text, clients, positions)
 
 
 def _heavy_outlier(
-    evaluator: Evaluator, sample: GivenCoreset, is_outlier: Bools, costs: Floats, epsilon: float
+    evaluator: Evaluator, coreset: GivenCoreset, is_outlier: Bools, costs: Floats, epsilon: float
 ) -> Cause | None:
-    weights, entries = evaluator.problem.demand.weights, np.flatnonzero(is_outlier)
-    if sample.clients is None:
-        given = sample.weights[entries]
+    weights, positions = evaluator.problem.demand.weights, np.flatnonzero(is_outlier)
+    if coreset.clients is None:
+        given = coreset.weights[positions]
         due = np.full(
-            len(entries), weights[evaluator.best.outliers].max(initial=0) or weights.mean()
+            len(positions), weights[evaluator.best.outliers].max(initial=0) or weights.mean()
         )
     else:
-        clients = sample.clients[entries]
-        given = np.bincount(clients, sample.weights[entries])[clients].astype(np.float64)
+        clients = coreset.clients[positions]
+        given = np.bincount(clients, coreset.weights[positions])[clients].astype(np.float64)
         due = weights[clients]
     heavy = given > _HEAVY * due
-    heavy[heavy] = (given - due)[heavy] * costs[entries[heavy]] > epsilon / 2 * evaluator.best.cost
+    heavy[heavy] = (given - due)[heavy] * costs[
+        positions[heavy]
+    ] > epsilon / 2 * evaluator.best.cost
     if not heavy.any():
         return None
     worst = np.flatnonzero(heavy)[given[heavy].argmax()]
@@ -123,10 +125,10 @@ def _heavy_outlier(
         f"An outlier has weight {number(given[worst])} instead of {number(due[worst])}, "
         "so the sample takes it for a small cluster."
     )
-    return Cause("heavy-outlier", text, _NONE, entries[heavy])
+    return Cause("heavy-outlier", text, _NONE, positions[heavy])
 
 
-def _missed_far_points(evaluator: Evaluator, sample: GivenCoreset, worst: Witness) -> Cause | None:
+def _missed_far_points(evaluator: Evaluator, coreset: GivenCoreset, worst: Witness) -> Cause | None:
     """A few points with no entry near them, whose cost is much of what is missing.
 
     They need not be outliers: there may be more than m of them, or they may have a center.
@@ -134,16 +136,20 @@ def _missed_far_points(evaluator: Evaluator, sample: GivenCoreset, worst: Witnes
     problem, best = evaluator.problem, evaluator.best
     if not (worst.error < 0 and np.isfinite(worst.true)):
         return None
-    demand, costs = problem.demand, evaluator.data.entry_costs(worst.centers)
+    demand, costs = problem.demand, evaluator.data.point_costs(worst.centers)
     kept = demand.weights - with_budget(demand, worst.budget).left_out(costs)
-    dearest = np.where(demand.weights > 0, np.maximum(costs, problem.power(best.distances)), 0)
+    most_expensive = np.where(
+        demand.weights > 0, np.maximum(costs, problem.power(best.distances)), 0
+    )
     count = min(int(_FEW * len(costs)) + 2, _MAX_FAR, int(np.count_nonzero(demand.weights)))
-    far = np.argpartition(-dearest, count - 1)[:count]
-    entries = np.flatnonzero(sample.weights)
-    nearest, gaps = problem.space.assign(sample.entries[entries], far)
-    stand_ins = sample.nearest(problem, worst.centers)[1][entries[nearest]]
+    far = np.argpartition(-most_expensive, count - 1)[:count]
+    positions = np.flatnonzero(coreset.weights)
+    nearest, gaps = problem.space.assign(coreset.positions[positions], far)
+    nearest_distances = coreset.nearest(problem, worst.centers)[1][positions[nearest]]
     with np.errstate(divide="ignore", invalid="ignore"):
-        lost = np.where(kept[far] > 0, kept[far] * (costs[far] - problem.power(stand_ins)), 0)
+        lost = np.where(
+            kept[far] > 0, kept[far] * (costs[far] - problem.power(nearest_distances)), 0
+        )
         order = np.argsort(-gaps, kind="stable")
         explained = np.cumsum(lost[order])[:-1] / (worst.true - worst.estimate)
         apart = gaps[order] + np.median(best.distances)  # less than a cluster's width is no gap
@@ -163,12 +169,12 @@ def _missed_far_points(evaluator: Evaluator, sample: GivenCoreset, worst: Witnes
 
 
 def _missed_outliers(
-    evaluator: Evaluator, sample: GivenCoreset, is_outlier: Bools, epsilon: float
+    evaluator: Evaluator, coreset: GivenCoreset, is_outlier: Bools, epsilon: float
 ) -> Cause | None:
     problem, best = evaluator.problem, evaluator.best
     outliers = best.outliers[problem.demand.weights[best.outliers] > 0]
     weights = problem.demand.weights[outliers]
-    due, given = weights.sum(), sample.weights[is_outlier].sum()
+    due, given = weights.sum(), coreset.weights[is_outlier].sum()
     if given >= due * (1 - PROOF_TOLERANCE):
         return None
     cost = weights @ problem.power(best.distances[outliers])
@@ -178,5 +184,5 @@ def _missed_outliers(
         f"The outliers weigh {number(due)} in the data but {number(given)} in the sample, "
         "which misses their cost and leaves out ordinary points in their place."
     )
-    absent = outliers if sample.clients is None else np.setdiff1d(outliers, sample.clients)
+    absent = outliers if coreset.clients is None else np.setdiff1d(outliers, coreset.clients)
     return Cause("missed-outliers", text, absent, _NONE)

@@ -13,14 +13,14 @@ from kmo_core.checking import evaluator as tables
 from kmo_core.checking.causes import Cause, find_causes
 from kmo_core.checking.evaluator import (
     Evaluator,
-    SampleCosts,
+    PointCosts,
     Witness,
     budget_labels,
     leaves_out_whole_units,
 )
 from kmo_core.checking.exhaustive import can_try_all, count_sets, worst_of_all
 from kmo_core.checking.sample import GivenCoreset, as_sample
-from kmo_core.checking.search import centers_of, worst_anywhere, worst_center_sets
+from kmo_core.checking.search import fit_free_centers, worst_center_sets, worst_free_centers
 from kmo_core.coresets.guarantee import ErrorProver, why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
@@ -82,7 +82,7 @@ class Check:
     """Internal, like the three below."""
     trials: Trials
     evaluator: Evaluator
-    sample_costs: SampleCosts
+    coreset_costs: PointCosts
     proven_error: float | None = None
     """No centers give more, with any outlier count up to m. None without a proof."""
     is_settled: bool = False
@@ -113,8 +113,8 @@ class Check:
         return self.proven_error is not None and not exceeds(self.proven_error, self.epsilon)
 
     @property
-    def sample(self) -> GivenCoreset:
-        return self.sample_costs.sample
+    def coreset(self) -> GivenCoreset:
+        return self.coreset_costs.coreset
 
     @property
     def is_free(self) -> bool:
@@ -175,7 +175,7 @@ class Check:
         return f"puts the cost {percent(abs(error))} too {'high' if error > 0 else 'low'}"
 
     def __repr__(self) -> str:
-        return f"Check of {len(self.sample):,} entries. {self.verdict}"
+        return f"Check of {len(self.coreset):,} entries. {self.verdict}"
 
 
 def check_coreset(
@@ -196,9 +196,9 @@ def check_coreset(
     if not isinstance(problem, Problem):
         raise InputError(f"check_coreset takes a Problem, not {type(problem).__name__}.")
     epsilon, seed = real_number(epsilon, "epsilon", 0), whole_number(seed, "The seed", 0)
-    sample = as_sample(problem, coreset, weights)
+    given = as_sample(problem, coreset, weights)
     evaluator, best = prepare(problem, seed, centers)
-    return with_proven_error(check_sample(evaluator, sample, epsilon, best.is_free), best)
+    return with_proven_error(quick_check(evaluator, given, epsilon, best.is_free), best)
 
 
 def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solution]:
@@ -211,53 +211,53 @@ def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solut
     return evaluator, prove(problem, evaluator.best, seed)
 
 
-def check_sample(
-    evaluator: Evaluator, sample: GivenCoreset, epsilon: float = 0.1, is_free: bool = False
+def quick_check(
+    evaluator: Evaluator, coreset: GivenCoreset, epsilon: float = 0.1, is_free: bool = False
 ) -> Check:
     """A short search alone, which can only refute."""
-    problem, sample_costs = evaluator.problem, evaluator.costs_of(sample)
+    problem, coreset_costs = evaluator.problem, evaluator.costs_of(coreset)
     # A center more than the coreset has points would serve none.
-    table = replace(sample_costs.table(), k=min(problem.k, len(sample_costs.columns)))
+    table = replace(coreset_costs.table(), k=min(problem.k, len(coreset_costs.columns)))
     own = evaluator.padded(best_of_swaps(table, evaluator.stream(4), _OWN_STARTS))
-    trials = try_centers(evaluator, sample_costs, own[None], QUICK)
+    trials = try_centers(evaluator, coreset_costs, own[None], QUICK)
     worst = _worst_trial(evaluator, trials)
     centers: Centers = evaluator.sites[np.unique(own)]
     cost, best_cost = trials.true[len(evaluator.probes), -1], trials.true[:, -1].min()
     if is_free:
         space = euclidean_points(problem)
-        centers = centers_of(sample_costs, coordinates_of(space, centers))
+        centers = fit_free_centers(coreset_costs, coordinates_of(space, centers))
         starts = [coordinates_of(space, worst.centers), centers, space.X[evaluator.best.sites]]
-        worst, cost = worst_anywhere(evaluator, sample_costs, starts), problem.cost(centers)
+        worst, cost = worst_free_centers(evaluator, coreset_costs, starts), problem.cost(centers)
     return Check(
         epsilon=epsilon,
-        causes=find_causes(evaluator, sample, worst, epsilon),
+        causes=find_causes(evaluator, coreset, worst, epsilon),
         centers=centers,
         cost=float(cost),
         best_cost=float(min(cost, best_cost)),
-        notes=sample.notes,
+        notes=coreset.notes,
         worst=worst,
         trials=trials,
         evaluator=evaluator,
-        sample_costs=sample_costs,
+        coreset_costs=coreset_costs,
     )
 
 
 def try_centers(
-    evaluator: Evaluator, sample_costs: SampleCosts, given: Ints, effort: float
+    evaluator: Evaluator, coreset_costs: PointCosts, given: Ints, effort: float
 ) -> Trials:
     """The evaluator's probes, the `given` sets, and the worst that a search finds from these."""
     starts = np.vstack([given, evaluator.probes])
-    added = np.vstack([given, worst_center_sets(evaluator, sample_costs, starts, effort)])
+    added = np.vstack([given, worst_center_sets(evaluator, coreset_costs, starts, effort)])
     sets = np.vstack([evaluator.probes, added])
     true = np.vstack([evaluator.probe_costs, evaluator.data.exact(added, evaluator.budgets)])
     kinds = np.repeat([0, 1, 2], [evaluator.sets_per_kind, evaluator.sets_per_kind, len(added)])
-    return Trials(sets, kinds, true, sample_costs.exact(sets, evaluator.budgets))
+    return Trials(sets, kinds, true, coreset_costs.exact(sets, evaluator.budgets))
 
 
 def with_proven_error(check: Check, best: Solution) -> Check:
     """`check` with a proven error. The bound of `best` must cover the centers that it searched."""
     check, of_all = search_further(check)
-    sample, problem = check.sample, check.evaluator.problem
+    coreset, problem = check.coreset, check.evaluator.problem
     proven: float | None
     if of_all is not None and not check.is_free:
         is_met = math.isclose(1 + of_all, 1 + check.worst_error, rel_tol=10 * ROUNDING)
@@ -272,8 +272,8 @@ def with_proven_error(check: Check, best: Solution) -> Check:
     else:
         best = checked_bound(best, check.best_cost)
         prover = ErrorProver(problem, best)
-        proofs = [prover.of_coreset(sample.entries, sample.demand)]
-        proofs += [] if check.is_free else [sample.proven_error]
+        proofs = [prover.of_coreset(coreset.positions, coreset.demand)]
+        proofs += [] if check.is_free else [coreset.proven_error]
         proven = min((each for each in proofs if each is not None), default=None)
         notes = _limits_of_search(check) if proven != 0 else []
         if proven is None:
@@ -292,27 +292,27 @@ def with_proven_error(check: Check, best: Solution) -> Check:
 def search_further(check: Check) -> tuple[Check, float | None]:
     """Search for longer. If the sets of sites are few, try them all, and give their worst error."""
     evaluator, problem, of_all = check.evaluator, check.evaluator.problem, None
-    if can_try_all(problem, check.sample.demand):
-        found, of_all = worst_of_all(evaluator.data, check.sample_costs)
+    if can_try_all(problem, check.coreset.demand):
+        found, of_all = worst_of_all(evaluator.data, check.coreset_costs)
     else:
         check = replace(check, trials=_searched_deeper(check))
         found = _worst_trial(evaluator, check.trials)
     if check.is_free and not are_free(found.centers):
         starts = [euclidean_points(problem).X[found.centers]]
-        found = worst_anywhere(evaluator, check.sample_costs, starts)
+        found = worst_free_centers(evaluator, check.coreset_costs, starts)
     if exceeds(abs(found.error), check.worst_error):
-        causes = find_causes(evaluator, check.sample, found, check.epsilon)
+        causes = find_causes(evaluator, check.coreset, found, check.epsilon)
         check = replace(check, worst=found, causes=causes)
     return check, of_all
 
 
 def _searched_deeper(check: Check) -> Trials:
     """A search on part of the data finds that part's errors, so this one sees more of it."""
-    evaluator, costs, first, effort = check.evaluator, check.sample_costs, check.trials, 1.0
+    evaluator, costs, first, effort = check.evaluator, check.coreset_costs, check.trials, 1.0
     if evaluator.has_room and (evaluator.data.is_thinned or costs.is_thinned):
         columns = _DEEPER * tables.MAX_COLUMNS
         evaluator = Evaluator(evaluator.problem, evaluator.seed, evaluator.best, columns)
-        costs, effort = evaluator.costs_of(check.sample), _DEEPER / 2
+        costs, effort = evaluator.costs_of(check.coreset), _DEEPER / 2
     deeper = try_centers(evaluator, costs, first.sets[first.kinds == 2][:_CARRIED_OVER], effort)
     pairs = zip(vars(first).values(), vars(deeper).values(), strict=True)
     return Trials(*(np.concatenate([old, new[deeper.kinds == 2]]) for old, new in pairs))

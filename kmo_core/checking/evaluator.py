@@ -45,11 +45,11 @@ _SPARE_OUTLIERS = 8  # beyond twice the budget, so that `score_additions` rarely
 
 
 @dataclass(frozen=True, eq=False)
-class SampleCosts:
+class PointCosts:
     """The data or a sample, as costs from the evaluator's sites to some or all of its entries."""
 
     problem: Problem
-    sample: GivenCoreset
+    coreset: GivenCoreset
     sites: Ints
     columns: Ints
     """The entries in the table. Where these are not all, `demand` reweights them."""
@@ -58,7 +58,7 @@ class SampleCosts:
 
     @property
     def is_thinned(self) -> bool:
-        return len(self.columns) < len(self.sample)
+        return len(self.columns) < len(self.coreset)
 
     def estimated(self, sets: Ints, budgets: Floats) -> Floats:
         """The cost on the table, with a row per center set and a column per budget."""
@@ -76,14 +76,14 @@ class SampleCosts:
 
     def at(self, centers: Centers, budgets: Floats) -> Floats:
         """The cost of any centers over all entries, for each row of `budgets`."""
-        whole, only = self.sample.demand, np.zeros((1, 1), dtype=np.intp)
-        costs = self.entry_costs(centers)[None]
+        whole, only = self.coreset.demand, np.zeros((1, 1), dtype=np.intp)
+        costs = self.point_costs(centers)[None]
         return score_sets(costs, only, whole.weights, whole.colors, budgets)[0]
 
-    def entry_costs(self, centers: Centers) -> Floats:
+    def point_costs(self, centers: Centers) -> Floats:
         if len(centers) == 0:
-            return np.full(len(self.sample), np.inf)
-        return self.problem.power(self.sample.nearest(self.problem, centers)[1])
+            return np.full(len(self.coreset), np.inf)
+        return self.problem.power(self.coreset.nearest(self.problem, centers)[1])
 
     def served(self, rows: Ints) -> Floats:
         """What each column pays with these rows as centers."""
@@ -92,14 +92,16 @@ class SampleCosts:
     def additions(self, served: Floats, budget: Floats) -> Floats:
         """The table's cost with each site in turn beside centers that serve it so."""
         demand, few = self.demand, 2 * int(budget.sum()) + _SPARE_OUTLIERS
-        dearest = np.argsort(-served)[:few]
-        return score_additions(self.costs, served, demand.weights, demand.colors, budget, dearest)
+        most_expensive = np.argsort(-served)[:few]
+        return score_additions(
+            self.costs, served, demand.weights, demand.colors, budget, most_expensive
+        )
 
     def table(self) -> CostTable:
         """For the solvers, which need a finite price for what is out of reach."""
-        problem, (costs, price) = self.problem, with_finite_penalty(self.costs, self.demand)
+        problem, (costs, penalty) = self.problem, with_finite_penalty(self.costs, self.demand)
         return CostTable(
-            costs, self.sites, self.demand, problem.k, problem.constraint, price, problem.z
+            costs, self.sites, self.demand, problem.k, problem.constraint, penalty, problem.z
         )
 
 
@@ -134,15 +136,15 @@ class Evaluator:
     def stream(self, *stage: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, 100, *stage])
 
-    def costs_of(self, sample: GivenCoreset) -> SampleCosts:
-        columns, weights = self._thin(sample)
-        if sample.clients is None or self._distances is None:
-            distances = sample.distances(self.problem, self.sites, columns)
+    def costs_of(self, coreset: GivenCoreset) -> PointCosts:
+        columns, weights = self._thin(coreset)
+        if coreset.clients is None or self._distances is None:
+            distances = coreset.distances(self.problem, self.sites, columns)
         else:
-            distances = self._distances[:, sample.clients[columns]]
+            distances = self._distances[:, coreset.clients[columns]]
         costs = np.ascontiguousarray(self.problem.power(distances))
-        demand = sample.demand.take(columns, weights)
-        return SampleCosts(self.problem, sample, self.sites, columns, demand, costs)
+        demand = coreset.demand.take(columns, weights)
+        return PointCosts(self.problem, coreset, self.sites, columns, demand, costs)
 
     def padded(self, rows: Ints) -> Ints:
         return np.resize(rows, self.rank)
@@ -190,12 +192,12 @@ class Evaluator:
             sites = np.append(sites, far[: int(_OUTLIER_SITES * count)])
         return np.union1d(sites, self.best.centers)
 
-    def _thin(self, sample: GivenCoreset) -> tuple[Ints, Floats]:
+    def _thin(self, coreset: GivenCoreset) -> tuple[Ints, Floats]:
         """As many entries as the table takes, by the solvers' importance sampling."""
-        if len(sample) <= self._columns:
-            return np.arange(len(sample)), sample.weights
-        owner, distances = sample.nearest(self.problem, self.best.centers)
-        weighed = weigh_demand(sample.demand, owner, self.problem.power(distances))
+        if len(coreset) <= self._columns:
+            return np.arange(len(coreset)), coreset.weights
+        owner, distances = coreset.nearest(self.problem, self.best.centers)
+        weighed = weigh_demand(coreset.demand, owner, self.problem.power(distances))
         thinned = weighed.thin(self._columns, self.stream(2))
         return thinned.clients, thinned.weights
 
@@ -219,10 +221,10 @@ class Witness:
 
 
 def witnesses(
-    data: SampleCosts, sample: SampleCosts, centers: Centers, budgets: Floats
+    data: PointCosts, coreset: PointCosts, centers: Centers, budgets: Floats
 ) -> list[Witness]:
     """One per row of `budgets`, scored on every point."""
-    costs = zip(budgets, data.at(centers, budgets), sample.at(centers, budgets), strict=True)
+    costs = zip(budgets, data.at(centers, budgets), coreset.at(centers, budgets), strict=True)
     return [Witness(centers, budget, float(true), float(guess)) for budget, true, guess in costs]
 
 

@@ -5,7 +5,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from kmo_core.checking.evaluator import SampleCosts, Witness, leaves_out_whole_units, witnesses
+from kmo_core.checking.evaluator import PointCosts, Witness, leaves_out_whole_units, witnesses
 from kmo_core.checking.exhaustive_kernels import score_extensions
 from kmo_core.cost import Demand
 from kmo_core.problem import Problem
@@ -37,11 +37,11 @@ def can_try_all(problem: Problem, coreset: Demand) -> bool:
     return count_sets(problem) * _work_per_set(problem, coreset) <= MAX_WORK
 
 
-def worst_of_all(data: SampleCosts, sample: SampleCosts) -> tuple[Witness, float]:
+def worst_of_all(data: PointCosts, coreset: PointCosts) -> tuple[Witness, float]:
     """For a problem that `can_try_all`: the worst case scored anew, and the search's own value."""
     problem = data.problem
     n_sites, matroid, budgets = problem.space.n_sites, problem.constraint, problem.demand.budgets
-    costs, weights, starts = _columns(data, sample)
+    costs, weights, starts = _columns(data, coreset)
     # A sum of fractions may only seem to reach a budget, so a little more is listed.
     runs = np.split(weights, starts[1:-1])
     needed = np.tile(budgets, 2) * [1 if are_whole(run) else 1 + ROUNDING for run in runs]
@@ -52,7 +52,7 @@ def worst_of_all(data: SampleCosts, sample: SampleCosts) -> tuple[Witness, float
         count = score_extensions(*given, np.array(prefixes, np.intp), known, errors, amounts)
         return count, errors, amounts
 
-    step = 1 + int(_BATCH_WORK / n_sites / _work_per_set(problem, sample.sample.demand))
+    step = 1 + int(_BATCH_WORK / n_sites / _work_per_set(problem, coreset.coreset.demand))
     worst, centers, done, total = -1.0, [0], 0, count_sets(problem)
     for size in range(min(problem.k, n_sites)):
         prefixes = combinations(range(n_sites - 1), size)
@@ -67,7 +67,7 @@ def worst_of_all(data: SampleCosts, sample: SampleCosts) -> tuple[Witness, float
                     worst, centers = float(errors.flat[index]), rows
                     break
     amounts = scored([tuple(centers[:-1])], 0.0)[2][centers[-1:]]
-    return witnesses(data, sample, np.array(centers), amounts)[0], worst
+    return witnesses(data, coreset, np.array(centers), amounts)[0], worst
 
 
 def _work_per_set(problem: Problem, coreset: Demand) -> float:
@@ -79,15 +79,15 @@ def _work_per_set(problem: Problem, coreset: Demand) -> float:
     return problem.space.n_clients + len(coreset.weights) + trimming + prefix + asking
 
 
-def _columns(data: SampleCosts, sample: SampleCosts) -> tuple[Floats, Floats, Ints]:
+def _columns(data: PointCosts, coreset: PointCosts) -> tuple[Floats, Floats, Ints]:
     """Each site's costs for the data, color by color, and then for the sample; with the weights.
 
     Remote points come first, since the search for the dearest then has little left to do.
     """
     tables, weights, sites = [], [], np.arange(data.problem.space.n_sites)
-    for side in (data, sample):
-        demand = side.sample.demand
-        costs = side.problem.power(side.sample.distances(side.problem, sites))
+    for side in (data, coreset):
+        demand = side.coreset.demand
+        costs = side.problem.power(side.coreset.distances(side.problem, sites))
         order = np.argsort(
             -np.median(costs[:: 1 + len(sites) // _TYPICAL_SITES], axis=0), kind="stable"
         )

@@ -16,7 +16,7 @@ from kmo_core.support.numerics import ROUNDING, WEIGHT_TOLERANCE
 
 _BLOCK = 32  # costs that are summed at once if none of them is among the largest
 # The rows of a list of the most expensive points. The running weight is a compensated sum.
-_COST, _WEIGHT, _THROUGH, _THROUGH_ERROR, _DOUBT = range(5)
+_COST, _WEIGHT, _THROUGH, _THROUGH_ERROR, _TOLERANCE = range(5)
 _DATA, _CORESET = 0, 1
 
 
@@ -152,21 +152,24 @@ def _most_expensive(
 @strict_kernel
 def _accumulate(tops: Floats, side: int, size: int) -> None:
     """Fill in the weight through each place, its rounding error, and its doubt as in cost.py."""
-    total = error = doubt = 0.0
+    total = error = tolerance = 0.0
     for place in range(size):
         weight = tops[side, _WEIGHT, place]
         grown = total + weight
         error += (max(total, weight) - grown) + min(total, weight)
-        total, doubt = grown, doubt + WEIGHT_TOLERANCE * weight * (weight != np.floor(weight))
+        total, tolerance = (
+            grown,
+            tolerance + WEIGHT_TOLERANCE * weight * (weight != np.floor(weight)),
+        )
         tops[side, _THROUGH, place], tops[side, _THROUGH_ERROR, place] = total, error
-        tops[side, _DOUBT, place] = doubt
+        tops[side, _TOLERANCE, place] = tolerance
 
 
 @strict_kernel
 def _beyond(tops: Floats, side: int, place: int, amount: float) -> float:
     """The weight through `place` that is still there once `amount` is left out."""
     beyond = (tops[side, _THROUGH, place] - amount) + tops[side, _THROUGH_ERROR, place]
-    return beyond if beyond > tops[side, _DOUBT, place] else 0.0
+    return beyond if beyond > tops[side, _TOLERANCE, place] else 0.0
 
 
 @strict_kernel

@@ -38,28 +38,33 @@ def score_sets(costs: Floats, sets: Ints, weights: Floats, colors: Ints, budgets
             else:
                 kept += weights[i] * nearest[i]
         for at in range(len(budgets)):
-            dearer = trimmed_cost(
+            trimmed = trimmed_cost(
                 nearest[:few], few_weights, few_colors, budgets[at], scratch, caps
             )
-            scores[index, at] = kept + dearer
+            scores[index, at] = kept + trimmed
     return scores
 
 
 @kernel
 def score_additions(
-    costs: Floats, others: Floats, weights: Floats, colors: Ints, budget: Floats, dearest: Ints
+    costs: Floats,
+    others: Floats,
+    weights: Floats,
+    colors: Ints,
+    budget: Floats,
+    most_expensive: Ints,
 ) -> Floats:
     """The cost with each site in turn beside centers that serve the clients at `others`.
 
     A new center only lowers costs, so the outliers are usually among the clients that are
-    `dearest` now. Then those few are trimmed, and the rest need only be summed.
+    `most_expensive` now. Then those few are trimmed, and the rest need only be summed.
     """
-    n, few = costs.shape[1], len(dearest)
+    n, few = costs.shape[1], len(most_expensive)
     scores = np.empty(len(costs))
     nearest, scratch, caps = np.empty(n), np.empty((2, n)), np.empty(len(budget))
     few_weights, few_colors = np.empty(few), np.empty(few, dtype=np.intp)
     rest_weights, rest_top, unspent = weights.copy(), np.zeros(len(budget)), budget.copy()
-    for at, i in enumerate(dearest):
+    for at, i in enumerate(most_expensive):
         few_weights[at], few_colors[at], rest_weights[i] = weights[i], colors[i], 0
     rest = np.zeros(n)  # 0 where there is no weight, so that the sum needs no branch for inf
     for i in range(n):
@@ -69,7 +74,7 @@ def score_additions(
         own = costs[row]
         for color in range(len(budget)):
             unspent[color] = budget[color]
-        for at, i in enumerate(dearest):
+        for at, i in enumerate(most_expensive):
             nearest[at] = min(others[i], own[i])
             if nearest[at] >= rest_top[colors[i]]:
                 unspent[colors[i]] -= weights[i]

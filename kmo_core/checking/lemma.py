@@ -44,30 +44,28 @@ def lemma_two(check: Check) -> Lemma:
 
     Points that a ring keeps as they are form a small ring of their own (Section 3.1).
     """
-    evaluator, origin, trials = check.evaluator, check.sample.origin, check.trials
+    evaluator, origin, trials = check.evaluator, check.coreset.origin, check.trials
     if origin is None:
         raise InputError("Lemma 2 speaks of the paper's rings, and this sample has none.")
     draws, clients, demand = origin.draws, origin.draws.clients, evaluator.problem.demand
     centers = evaluator.sites[np.unique(trials.sets[np.abs(trials.errors[:, -1]).argmax()])]
-    costs, weights = evaluator.data.entry_costs(centers), demand.weights
-    left_out, entry_costs = demand.left_out(costs), costs[clients]
-    kept = draws.weights - demand.take(clients, draws.weights).left_out(entry_costs)
+    costs, weights = evaluator.data.point_costs(centers), demand.weights
+    left_out, draw_costs = demand.left_out(costs), costs[clients]
+    kept = draws.weights - demand.take(clients, draws.weights).left_out(draw_costs)
 
     rows, owed = [], left_out.copy()
     ends = np.flatnonzero(np.diff(draws.ring)) + 1
-    for ring, entries in zip(
-        origin.rings.rings, np.split(np.arange(len(draws)), ends), strict=True
-    ):
-        stays = draws.weights[entries].copy()
-        for place in np.flatnonzero(~draws.is_drawn[entries] & (owed[clients[entries]] > 0)):
-            client = clients[entries[place]]
+    for ring, own in zip(origin.rings.rings, np.split(np.arange(len(draws)), ends), strict=True):
+        stays = draws.weights[own].copy()
+        for place in np.flatnonzero(~draws.is_drawn[own] & (owed[clients[own]] > 0)):
+            client = clients[own[place]]
             gone = min(stays[place], owed[client])
             stays[place] -= gone
             owed[client] -= gone
-        drawn = np.flatnonzero(draws.is_drawn[entries])
+        drawn = np.flatnonzero(draws.is_drawn[own])
         weight = float(stays[drawn[0]]) if len(drawn) else 1.0
         dropped = int(owed[ring.members].sum() * (1 + ROUNDING) / weight) if len(drawn) else 0
-        stays[drawn[np.argsort(-entry_costs[entries[drawn]])[:dropped]]] = 0
+        stays[drawn[np.argsort(-draw_costs[own[drawn]])[:dropped]]] = 0
         members = ring.members
         rows.append(
             RingRow(
@@ -76,8 +74,8 @@ def lemma_two(check: Check) -> Lemma:
                 weight,
                 dropped,
                 _total(weights[members] - left_out[members], costs[members]),
-                _total(stays, entry_costs[entries]),
-                _total(kept[entries], entry_costs[entries]),
+                _total(stays, draw_costs[own]),
+                _total(kept[own], draw_costs[own]),
             )
         )
     totals = np.sum([(row.true, row.by_samples, row.by_weight) for row in rows], axis=0)

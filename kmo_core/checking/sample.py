@@ -36,7 +36,7 @@ class GivenCoreset:
         return self.demand.weights
 
     @property
-    def entries(self) -> Positions:
+    def positions(self) -> Positions:
         if self.points is not None:
             return self.points.X
         assert self.clients is not None
@@ -44,14 +44,14 @@ class GivenCoreset:
 
     def coordinates(self, problem: Problem) -> Floats:
         assert isinstance(problem.space, Points)
-        return problem.space.located(self.entries)
+        return problem.space.located(self.positions)
 
     def distances(self, problem: Problem, sites: Ints, which: Ints | None = None) -> Floats:
         """With a row per site, and a column for each entry or for those in `which`."""
         if self.points is not None:
             return self.points.distances(sites, which)
         return problem.space.distances(
-            sites, self.entries if which is None else self.entries[which]
+            sites, self.positions if which is None else self.positions[which]
         )
 
     def nearest(self, problem: Problem, centers: Centers) -> tuple[Ints, Floats]:
@@ -72,10 +72,10 @@ def of_coreset(problem: Problem, coreset: WeightedCoreset) -> GivenCoreset:
     n, built_for = problem.space.n_clients, coreset.problem.space.n_clients
     if n != built_for:
         raise InputError(f"The coreset was built from {built_for:,} points, but there are {n:,}.")
-    sample = of_clients(problem, np.asarray(coreset.indices), np.asarray(coreset.weights))
+    given = of_clients(problem, np.asarray(coreset.indices), np.asarray(coreset.weights))
     if coreset.problem is not problem:
-        return sample
-    return replace(sample, origin=coreset.origin, proven_error=coreset.proven_error)
+        return given
+    return replace(given, origin=coreset.origin, proven_error=coreset.proven_error)
 
 
 def as_sample(
@@ -93,15 +93,15 @@ def as_sample(
         raise InputError("The coreset needs weights, one for each of its points.")
     if isinstance(problem.space, Points) and frame_names(coreset):
         coreset = problem.space.checked(coreset, "coreset's points")
-    entries, checked = as_floats(coreset, "The coreset"), as_floats(weights, "The weights").copy()
-    if entries.ndim not in (1, 2) or entries.size == 0:
+    positions, checked = as_floats(coreset, "The coreset"), as_floats(weights, "The weights").copy()
+    if positions.ndim not in (1, 2) or positions.size == 0:
         raise InputError(
             "The coreset must be a list of positions or a table of coordinates, "
-            f"not of shape {entries.shape}."
+            f"not of shape {positions.shape}."
         )
-    if checked.shape != (len(entries),):
+    if checked.shape != (len(positions),):
         raise InputError(
-            f"The coreset has {len(entries):,} points but its weights have shape {checked.shape}."
+            f"The coreset has {len(positions):,} points but its weights have shape {checked.shape}."
         )
     bad = checked[~((checked >= 0) & (checked <= MAX_WEIGHT))]
     if len(bad):
@@ -112,29 +112,29 @@ def as_sample(
     if not checked.any():
         raise InputError("Every weight of the coreset is zero.")
     space, n = problem.space, problem.space.n_clients
-    is_position = (entries >= 0) & (entries < n) & (entries == np.floor(entries))
-    is_line = isinstance(space, Points) and space.X.shape[1] == entries.ndim == 1
+    is_position = (positions >= 0) & (positions < n) & (positions == np.floor(positions))
+    is_line = isinstance(space, Points) and space.X.shape[1] == positions.ndim == 1
     if isinstance(space, Points) and is_line and np.asarray(coreset).dtype.kind == "f":
-        are_positions = is_position.all() and not np.isin(entries, space.X).all()
-        sample = as_sample(
-            problem, entries.astype(np.intp) if are_positions else entries[:, None], checked
+        are_positions = is_position.all() and not np.isin(positions, space.X).all()
+        given = as_sample(
+            problem, positions.astype(np.intp) if are_positions else positions[:, None], checked
         )
         note = (
             f"The coreset was read as {'positions' if are_positions else 'coordinates'}. To leave "
             "no doubt, give positions as integers, and coordinates as a column."
         )
-        return replace(sample, notes=(note, *sample.notes))
-    if entries.ndim == 2:
-        return _of_coordinates(problem, entries, checked)
+        return replace(given, notes=(note, *given.notes))
+    if positions.ndim == 2:
+        return _of_coordinates(problem, positions, checked)
     if np.asarray(coreset).dtype == bool:
         raise InputError("The coreset must list positions, not True and False.")
-    bad = entries[~is_position]
+    bad = positions[~is_position]
     if len(bad):
         raise InputError(
             f"The coreset names position {bad[0]:g}, but positions are whole numbers from 0 to "
             f"{n - 1:,}. Give coordinates as a table with a row per point."
         )
-    return of_clients(problem, entries.astype(np.intp), checked)
+    return of_clients(problem, positions.astype(np.intp), checked)
 
 
 def _of_coordinates(problem: Problem, coordinates: Floats, weights: Floats) -> GivenCoreset:

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from kmo_core.checking.evaluator import (
     Evaluator,
-    SampleCosts,
+    PointCosts,
     Witness,
     with_budget,
     witnesses,
@@ -34,26 +34,26 @@ _LLOYD_STEPS = 50  # only a guard, as the steps start from good sites and end on
 
 
 def worst_center_sets(
-    evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints, effort: float
+    evaluator: Evaluator, coreset_costs: PointCosts, starts: Ints, effort: float
 ) -> Ints:
     """Center sets that make the error large, the worst first."""
-    found = np.unique(np.sort(_climbs(evaluator, sample_costs, starts, effort)), axis=0)
-    errors = np.abs(_errors(evaluator, sample_costs, found)).max(axis=1)
+    found = np.unique(np.sort(_climbs(evaluator, coreset_costs, starts, effort)), axis=0)
+    errors = np.abs(_errors(evaluator, coreset_costs, found)).max(axis=1)
     return found[np.argsort(-errors, kind="stable")[: evaluator.sets_per_kind]]
 
 
 def _climbs(
-    evaluator: Evaluator, sample_costs: SampleCosts, starts: Ints, effort: float
+    evaluator: Evaluator, coreset_costs: PointCosts, starts: Ints, effort: float
 ) -> list[Ints]:
     """Each climb aims at one outlier count and one sign, as an estimate can be high or low.
 
     Climbs start in turn from the worst sets known, `starts` among them, and from random ones.
     """
     rng = evaluator.stream(3)
-    work = len(evaluator.sites) * (len(evaluator.data.columns) + len(sample_costs.columns))
+    work = len(evaluator.sites) * (len(evaluator.data.columns) + len(coreset_costs.columns))
     moves = int(effort * np.clip(_MOVES * work, _MIN_WORK, _MAX_WORK)) // work
     moves = max(moves, min(evaluator.rank, 1 + _LAP_WORK // work))
-    known, errors = list(starts), list(_errors(evaluator, sample_costs, starts))
+    known, errors = list(starts), list(_errors(evaluator, coreset_costs, starts))
     aims = [(at, sign) for at in range(len(evaluator.budgets)) for sign in (1, -1)]
     aims.sort(key=lambda aim: -max(aim[1] * error[aim[0]] for error in errors))
     left, climbs = moves, 0
@@ -65,17 +65,17 @@ def _climbs(
         else:
             start = evaluator.random_set(rng)
         rows, used = _climb(
-            evaluator, sample_costs, start, evaluator.budgets[at], sign, left, moves
+            evaluator, coreset_costs, start, evaluator.budgets[at], sign, left, moves
         )
         known.append(rows)
-        errors.append(_errors(evaluator, sample_costs, rows[None])[0])
+        errors.append(_errors(evaluator, coreset_costs, rows[None])[0])
         left, climbs = left - used, climbs + 1
     return known[len(starts) :]
 
 
 def _climb(
     evaluator: Evaluator,
-    sample_costs: SampleCosts,
+    coreset_costs: PointCosts,
     start: Ints,
     budget: Floats,
     sign: int,
@@ -89,7 +89,7 @@ def _climb(
         report("Searching for the worst centers", 1 - (left - used) / moves)
         slot = used % len(rows)
         others = np.delete(rows, slot)
-        sides = (sample_costs, evaluator.data)
+        sides = (coreset_costs, evaluator.data)
         heights = sign * relative_error(
             *(side.additions(side.served(others), budget) for side in sides)
         )
@@ -102,47 +102,47 @@ def _climb(
     return rows, used
 
 
-def _errors(evaluator: Evaluator, sample_costs: SampleCosts, sets: Ints) -> Floats:
+def _errors(evaluator: Evaluator, coreset_costs: PointCosts, sets: Ints) -> Floats:
     return relative_error(
-        sample_costs.estimated(sets, evaluator.budgets),
+        coreset_costs.estimated(sets, evaluator.budgets),
         evaluator.data.estimated(sets, evaluator.budgets),
     )
 
 
-def centers_of(sample: SampleCosts, start: Floats) -> Floats:
+def fit_free_centers(coreset: PointCosts, start: Floats) -> Floats:
     """Free centers that suit the sample, which is how a coreset is used."""
-    return descend(_cloud(sample), start, ROUNDING, _LLOYD_STEPS)[1]
+    return descend(_cloud(coreset), start, ROUNDING, _LLOYD_STEPS)[1]
 
 
-def worst_anywhere(evaluator: Evaluator, sample: SampleCosts, starts: list[Floats]) -> Witness:
+def worst_free_centers(evaluator: Evaluator, coreset: PointCosts, starts: list[Floats]) -> Witness:
     """Follow the gradient of the error from `starts`, and from centers on the sample's entries."""
-    data, entries, rng = _cloud(evaluator.data), _cloud(sample), evaluator.stream(6)
-    spots, rank = entries.columns.T, evaluator.rank
-    width = float(np.ptp(np.hstack([data.columns, entries.columns]), axis=1).max()) or 1.0
-    drawn = [rng.permutation(spots)[:rank] for _ in range(_RANDOM_STARTS)]
+    data, coreset_cloud, rng = _cloud(evaluator.data), _cloud(coreset), evaluator.stream(6)
+    positions, rank = coreset_cloud.columns.T, evaluator.rank
+    width = float(np.ptp(np.hstack([data.columns, coreset_cloud.columns]), axis=1).max()) or 1.0
+    drawn = [rng.permutation(positions)[:rank] for _ in range(_RANDOM_STARTS)]
     starts, found = [*starts, *drawn], []
 
     def scored(centers: Floats) -> Witness:
-        return worst_of(witnesses(evaluator.data, sample, centers, evaluator.budgets))
+        return worst_of(witnesses(evaluator.data, coreset, centers, evaluator.budgets))
 
     for at, start in enumerate(starts):
         report("Searching for the worst free centers", at / len(starts))
         first = scored(start)
         sign = np.sign(first.error) * (1 if (at + 1) % _STARTS_PER_FLIP else -1)
-        found += [first, scored(_ascend(data, entries, first, sign, _FIRST_STEP * width))]
+        found += [first, scored(_ascend(data, coreset_cloud, first, sign, _FIRST_STEP * width))]
     return worst_of(found)
 
 
-def _cloud(side: SampleCosts) -> Cloud:
-    coordinates = side.sample.coordinates(side.problem)[side.columns]
+def _cloud(side: PointCosts) -> Cloud:
+    coordinates = side.coreset.coordinates(side.problem)[side.columns]
     return Cloud(np.array(coordinates.T, order="C"), side.demand, side.problem.z)
 
 
-def _ascend(data: Cloud, sample: Cloud, start: Witness, sign: float, unit: float) -> Floats:
-    def lowered(offsets: Floats) -> tuple[float, Floats]:
+def _ascend(data: Cloud, coreset: Cloud, start: Witness, sign: float, unit: float) -> Floats:
+    def objective(offsets: Floats) -> tuple[float, Floats]:
         centers = start.centers + unit * offsets.reshape(start.centers.shape)
         true, true_slope = _log_cost(data, centers, start.budget)
-        estimate, slope = _log_cost(sample, centers, start.budget)
+        estimate, slope = _log_cost(coreset, centers, start.budget)
         return sign * (true - estimate), sign * unit * (true_slope - slope).ravel()
 
     assert are_free(start.centers)
@@ -150,7 +150,7 @@ def _ascend(data: Cloud, sample: Cloud, start: Witness, sign: float, unit: float
         return start.centers
     options = {"maxfun": _GRADIENT_STEPS, "gtol": 0, "ftol": ROUNDING}
     zero = np.zeros(start.centers.size)
-    moved = minimize(lowered, zero, jac=True, method="L-BFGS-B", options=options).x
+    moved = minimize(objective, zero, jac=True, method="L-BFGS-B", options=options).x
     return start.centers + unit * moved.reshape(start.centers.shape)
 
 

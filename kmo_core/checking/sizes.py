@@ -38,7 +38,7 @@ def error_by_size(
 ) -> SizeCurves:
     """Every coreset meets the same probes and the same short search, so that they compare."""
     problem, others = evaluator.problem, others or {}
-    own = [min(len(sample), builder.most) for sample in others.values()]
+    own = [min(len(coreset), builder.most) for coreset in others.values()]
     largest = max([min(MAX_COLUMNS, (builder.most + 1) // 2), *own])
     smallest = min([max(largest // _SPAN, 2 * problem.k), largest, *own])
     steps = np.unique(np.geomspace(smallest, largest, _SIZES).round().astype(np.intp))
@@ -53,7 +53,7 @@ def error_by_size(
             drawn = (builder.draw(key, size, seed) for size in sizes[key] for seed in range(seeds))
             found = [_error(evaluator, of_coreset(problem, coreset)) for coreset in drawn]
             errors[key] = np.reshape(found, (-1, seeds))
-    marks = {name: (len(sample), _error(evaluator, sample)) for name, sample in others.items()}
+    marks = {name: (len(coreset), _error(evaluator, coreset)) for name, coreset in others.items()}
     return SizeCurves(sizes, errors, marks)
 
 
@@ -61,20 +61,20 @@ def comparison_rows(builder: Builder, checks: Mapping[str, Check]) -> list[dict[
     """For each coreset its range, then what the short search finds in it and in each method."""
     rows = []
     for name, check in checks.items():
-        size, evaluator = len(check.sample), check.evaluator
+        size, evaluator = len(check.coreset), check.evaluator
         row = {"Coreset": name, "Entries": f"{size:,}", "Worst case": check.span}
-        row["This coreset"] = percent(_error(evaluator, check.sample))
+        row["This coreset"] = percent(_error(evaluator, check.coreset))
         for key, title in CORESET_METHODS.items():
             row[title] = "–"
             if (fewest := _fewest(builder, key)) is not None and fewest <= size:
-                sample = of_coreset(builder.problem, builder.draw(key, size))
-                row[title] = percent(_error(evaluator, sample))
+                drawn = of_coreset(builder.problem, builder.draw(key, size))
+                row[title] = percent(_error(evaluator, drawn))
         rows.append(row)
     return rows
 
 
-def _error(evaluator: Evaluator, sample: GivenCoreset) -> float:
-    trials = try_centers(evaluator, evaluator.costs_of(sample), evaluator.probes[:0], QUICK)
+def _error(evaluator: Evaluator, coreset: GivenCoreset) -> float:
+    trials = try_centers(evaluator, evaluator.costs_of(coreset), evaluator.probes[:0], QUICK)
     return float(trials.worst_by_count.max())
 
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from kmo_core.checking.check import Check, check_sample, prepare, with_proven_error
+from kmo_core.checking.check import Check, prepare, quick_check, with_proven_error
 from kmo_core.checking.sample import GivenCoreset
 from kmo_core.checking.sizes import comparison_rows, error_by_size
 from kmo_core.cli.inputs import add_input_flags, load
@@ -45,14 +45,14 @@ def run(args: Namespace) -> int:
     epsilon, seed = real_number(args.epsilon, "--epsilon", 0), whole_number(args.seed, "--seed", 0)
     with progress_bar():
         dataset, problem = load(args)
-        samples = [_read(path, args, dataset, problem) for path in args.coresets]
+        coresets = [_read(path, args, dataset, problem) for path in args.coresets]
         if args.chart:
             inputs = [args.file, args.nodes, args.sites, *args.coresets]
             check_target(Path(args.chart), "--chart", inputs)
         evaluator, best = prepare(problem, seed, args.centers)
         checks = [
-            with_proven_error(check_sample(evaluator, s, epsilon, best.is_free), best)
-            for s in samples
+            with_proven_error(quick_check(evaluator, s, epsilon, best.is_free), best)
+            for s in coresets
         ]
         named = dict(zip(args.coresets, checks, strict=True))
         builder = Builder(problem, evaluator.best, seed)
@@ -91,9 +91,11 @@ def _write_chart(out: Path, builder: Builder, checks: dict[str, Check]) -> None:
     from kmo_core.figures.html import offline_page
 
     first = next(iter(checks.values()))
-    samples = {Path(path).name: check.sample for path, check in checks.items()}
-    samples = samples if len(samples) == len(checks) else {p: c.sample for p, c in checks.items()}
-    picture = size_picture(error_by_size(first.evaluator, builder, samples), first.epsilon)
+    coresets = {Path(path).name: check.coreset for path, check in checks.items()}
+    coresets = (
+        coresets if len(coresets) == len(checks) else {p: c.coreset for p, c in checks.items()}
+    )
+    picture = size_picture(error_by_size(first.evaluator, builder, coresets), first.epsilon)
     write_file(out, offline_page(picture, "Coresets compared"))
 
 
@@ -102,7 +104,7 @@ def _fields(path: str, check: Check, notes: list[str]) -> dict[str, Any]:
     return {
         "coreset": path,
         "n": check.evaluator.problem.space.n_clients,
-        "coreset_size": len(check.sample),
+        "coreset_size": len(check.coreset),
         **{name: getattr(check, name) for name in (*names, "cost", "best_cost")},
         "worst_centers": check.worst_centers.tolist(),
         "centers": check.centers.tolist(),
@@ -112,10 +114,10 @@ def _fields(path: str, check: Check, notes: list[str]) -> dict[str, Any]:
 
 
 def _lines(path: str, dataset: Dataset, check: Check) -> list[str]:
-    sizes = counted(len(check.sample), "sample"), counted(dataset.space.n_clients, "point")
+    sizes = counted(len(check.coreset), "sample"), counted(dataset.space.n_clients, "point")
     if are_free(check.worst_centers):
-        spots = dataset.to_file_units(check.worst_centers)
-        worst = [f"({', '.join(f'{x:.6g}' for x in spot)})" for spot in spots]
+        positions = dataset.to_file_units(check.worst_centers)
+        worst = [f"({', '.join(f'{x:.6g}' for x in position)})" for position in positions]
     else:
         worst = list(map(dataset.site_name, check.worst_centers))
     return [

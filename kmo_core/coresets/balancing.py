@@ -23,14 +23,14 @@ _FITTED, _HELD_OUT = 192, 64
 _SWEEPS = 4  # in 10 dimensions, the first takes a fifth off the error, and the others 5% more
 
 
-class Probes:
+class TrialCenters:
     """What clients add to the cost of many sets of centers, as shares of each set's whole cost."""
 
     def __init__(
         self, problem: Problem, cells: CellPartition, best: Solution, rng: np.random.Generator
     ) -> None:
         self.cell_weights = cells.weights(problem)
-        self.clients, self.owner, weights = _stand_ins(problem, cells, self.cell_weights, rng)
+        self.clients, self.owner, weights = _candidates(problem, cells, self.cell_weights, rng)
         count = int(np.clip(_GRAPH_DISTANCES // problem.space.row_work(1), _MIN_SITES, _SITES))
         # A set may have fewer than k centers, and with thousands the table would take gigabytes.
         good = best.centers if len(best.centers) <= _SITES else rng.choice(best.centers, _SITES)
@@ -41,7 +41,7 @@ class Probes:
             0
         ]
         own, shares = slice(len(self.clients)), []
-        for at, rows in enumerate(_sets(np.searchsorted(sites, good), len(sites), rng)):
+        for at, rows in enumerate(_trial_sets(np.searchsorted(sites, good), len(sites), rng)):
             report("Measuring the coreset", at / (_FITTED + _HELD_OUT))
             served = costs[rows].min(axis=0)
             # Left-out weight pays the highest kept cost, which is then taken off again.
@@ -74,7 +74,7 @@ class Probes:
         return self.error(np.arange(len(self.clients), len(self.shares)))
 
 
-def _stand_ins(
+def _candidates(
     problem: Problem, cells: CellPartition, totals: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Ints, Floats]:
     """Some clients of each cell, in the order in which they were drawn, that weigh what it does."""
@@ -88,7 +88,7 @@ def _stand_ins(
     return cells.clients[order], owner, weights
 
 
-def _sets(best: Ints, n_sites: int, rng: np.random.Generator) -> list[Ints]:
+def _trial_sets(best: Ints, n_sites: int, rng: np.random.Generator) -> list[Ints]:
     """Sets that range from the best centers to random ones."""
     sets = []
     for _ in range(_FITTED + _HELD_OUT):

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from kmo_core.coresets import samplers
-from kmo_core.coresets.balancing import Probes
+from kmo_core.coresets.balancing import TrialCenters
 from kmo_core.coresets.cells import cut_into_cells, nearest_cells
-from kmo_core.coresets.guarantee import ErrorProver, error_after, why_unproven
+from kmo_core.coresets.guarantee import ErrorProver, transport_error_bound, why_unproven
 from kmo_core.coresets.transport import Plan
 from kmo_core.coresets.weighted import RingDraw, WeightedCoreset
 from kmo_core.errors import InputError
@@ -90,7 +90,7 @@ def build_coreset(
     builder = Builder(problem, best, seed)
     if size is None:
         assert epsilon is not None
-        return replace(_smallest(builder, method, epsilon), method=method)
+        return replace(_smallest_within(builder, method, epsilon), method=method)
     coreset = builder.with_proof(builder.draw(method, size))
     if coreset.proven_error is None and ERROR_DROPPED not in coreset.notes:
         note = f"No error is proven: {why_unproven(builder.best)}."
@@ -117,7 +117,7 @@ class Builder:
         if method == "rings":
             return len(self._rings.rings)
         if method == "sensitivity":
-            _ = self._chances  # may be refused, like the rings
+            _ = self._sensitivities  # may be refused, like the rings
         demand = self.problem.demand
         colors = np.count_nonzero(np.bincount(demand.colors, demand.weights))
         return int(colors) if method in ("auto", "cells") else 1
@@ -127,18 +127,22 @@ class Builder:
         weights = self.problem.demand.weights
         rng = np.random.default_rng([self.seed, 200, repeat])
         if size >= self.most:
-            whole = self._made(method, np.flatnonzero(weights), weights[weights > 0])
+            whole = self._coreset_of(method, np.flatnonzero(weights), weights[weights > 0])
             return replace(whole.proven_within(0.0), notes=("This is all of the data.",))
         if method == "rings":
             draws, s = samplers.rings_of_size(lambda s: self._ring_draws(s, repeat), size)
             note = f"Each ring that they shrink has {s:,} or {s + 1:,} samples."
             return replace(self._of_rings(draws), notes=(note,))
         if method == "uniform":
-            return self._made(method, *samplers.in_proportion(weights, weights, size, rng))
+            return self._coreset_of(method, *samplers.in_proportion(weights, weights, size, rng))
         if method == "sensitivity":
-            return self._made(method, *samplers.in_proportion(weights, self._chances, size, rng))
+            return self._coreset_of(
+                method, *samplers.in_proportion(weights, self._sensitivities, size, rng)
+            )
         if method == "farthest":
-            return self._made(method, *samplers.farthest_sample(weights, self.best, size, rng))
+            return self._coreset_of(
+                method, *samplers.farthest_sample(weights, self.best, size, rng)
+            )
         return self._of_cells(method, size, rng)
 
     def as_in_the_paper(self, repeat: int = 0) -> WeightedCoreset:
@@ -149,9 +153,9 @@ class Builder:
         if coreset.proven_error is not None:
             return coreset
         demand = self.problem.demand.take(coreset.indices, coreset.weights)
-        return self._claiming(coreset, self._prover.of_coreset(coreset.indices, demand))
+        return self._with_checked_error(coreset, self._prover.of_coreset(coreset.indices, demand))
 
-    def _claiming(self, coreset: WeightedCoreset, error: float | None) -> WeightedCoreset:
+    def _with_checked_error(self, coreset: WeightedCoreset, error: float | None) -> WeightedCoreset:
         """With this proven error, unless the best centers show a larger one."""
         if error is None:
             return coreset
@@ -172,31 +176,33 @@ class Builder:
         cells, distances = nearest_cells(problem, cut.clients, cut.middles)
         ends = cells.middles[cells.owner]
         lengths = problem.space.transport_lengths(ends, cells.clients, distances)
-        supply, room = problem.demand.weights[cells.clients], cells.weights(problem)
+        supply, capacity = problem.demand.weights[cells.clients], cells.weights(problem)
         flows = np.arange(len(supply)), cells.owner, supply, lengths
-        plan = Plan(cells.clients, supply, cells.middles, room, np.arange(len(room)), *flows)
-        middles = replace(self._made(method, cells.middles, room), notes=(_MIDDLES,))
-        middles = self._claiming(middles, self._prover.of_plans([plan]))
-        hoped = error_after(supply, lengths, problem.z, self.best.cost)
-        if method == "cells" or (hoped is not None and hoped <= _TIGHT):
+        plan = Plan(
+            cells.clients, supply, cells.middles, capacity, np.arange(len(capacity)), *flows
+        )
+        middles = replace(self._coreset_of(method, cells.middles, capacity), notes=(_MIDDLES,))
+        middles = self._with_checked_error(middles, self._prover.of_plans([plan]))
+        best_possible = transport_error_bound(supply, lengths, problem.z, self.best.cost)
+        if method == "cells" or (best_possible is not None and best_possible <= _TIGHT):
             return middles
         if size <= problem.k:  # centers can stand on all of it, whichever points it has
             return middles
-        probes = Probes(problem, cut, self.best, rng)
-        picks = probes.balanced(rng)
-        if probes.error_of_middles() <= _CLEARLY * probes.error(picks):
+        trials = TrialCenters(problem, cut, self.best, rng)
+        picks = trials.balanced(rng)
+        if trials.error_of_middles() <= _CLEARLY * trials.error(picks):
             return middles
-        balanced = self._made(method, probes.clients[picks], probes.cell_weights)
+        balanced = self._coreset_of(method, trials.clients[picks], trials.cell_weights)
         return replace(balanced, notes=(_BALANCED,))
 
     def _of_rings(self, draws: RingCoreset) -> WeightedCoreset:
         origin = RingDraw(self._baseline, self._rings, draws)
-        return replace(self._made("rings", *samplers.merged(draws)), origin=origin)
+        return replace(self._coreset_of("rings", *samplers.merged(draws)), origin=origin)
 
     def _ring_draws(self, s: int, repeat: int) -> RingCoreset:
         return run.draw(self.problem, self._rings, replace(self.settings, s=s), self.seed, repeat)
 
-    def _made(self, method: str, clients: Ints, weights: Floats) -> WeightedCoreset:
+    def _coreset_of(self, method: str, clients: Ints, weights: Floats) -> WeightedCoreset:
         order = np.argsort(clients)
         return WeightedCoreset(
             read_only(clients[order]), read_only(weights[order]), method, self.problem
@@ -217,11 +223,11 @@ class Builder:
         return cut_rings(self.problem, self._baseline, self.settings.tau)
 
     @cached_property
-    def _chances(self) -> Floats:
+    def _sensitivities(self) -> Floats:
         return samplers.sensitivities(self.problem, self._baseline)
 
 
-def _smallest(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:
+def _smallest_within(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:
     """The error falls about as a power of the size, so its last two values point to the next."""
     if builder.best.lower_bound is None:
         raise InputError(
@@ -250,14 +256,14 @@ def _smallest(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:
         else:
             fails = size
         tried.append((size, error))
-        size = round(size * _jump(tried, _AIM * epsilon))
+        size = round(size * _size_factor(tried, _AIM * epsilon))
     if len(smallest) == builder.most:
         note = f"Nothing smaller could be proven within {percent(epsilon)}."
         return replace(smallest, notes=(*smallest.notes, note))
     return smallest
 
 
-def _jump(tried: list[tuple[int, float]], aim: float) -> float:
+def _size_factor(tried: list[tuple[int, float]], aim: float) -> float:
     """By what factor the last size should change."""
     size, error = tried[-1]
     if not (aim and 0 < error < math.inf):

@@ -46,7 +46,7 @@ def cut_into_cells(problem: Problem, size: int, rng: np.random.Generator) -> Cel
     clients = np.flatnonzero(problem.demand.weights)
     if isinstance(problem.space, Points):
         return _among_points(problem, problem.space, clients, size)
-    middles = _spread(problem, clients, size, rng)
+    middles = _seed_middles(problem, clients, size, rng)
     for round_ in range(_ROUNDS):
         report(_STAGE, round_ / _ROUNDS)
         middles = np.concatenate(
@@ -104,14 +104,14 @@ def _among_points(problem: Problem, space: Points, clients: Ints, size: int) -> 
         if step < steps:
             for own, theirs in groups:
                 owner[own] = theirs[space.nearest_embedded(means[theirs], X[own])[0]]
-    middles = clients[_lowest(owner, ((X - means[owner]) ** 2).sum(axis=1))]
+    middles = clients[_argmin_per_group(owner, ((X - means[owner]) ** 2).sum(axis=1))]
     return CellPartition(clients, (np.cumsum(totals > 0) - 1)[owner], middles)
 
 
-def _spread(problem: Problem, clients: Ints, size: int, rng: np.random.Generator) -> Ints:
+def _seed_middles(problem: Problem, clients: Ints, size: int, rng: np.random.Generator) -> Ints:
     """Give the dearest cells a second middle, drawn by cost, until there are enough."""
     weights, colors = problem.demand.weights[clients], problem.demand.colors[clients]
-    middles = clients[_drawn(colors, weights, rng)]
+    middles = clients[_draw_per_group(colors, weights, rng)]
     while len(middles) < size:
         report(_STAGE, len(middles) / size)
         cells, distances = nearest_cells(problem, clients, middles)
@@ -120,8 +120,10 @@ def _spread(problem: Problem, clients: Ints, size: int, rng: np.random.Generator
             added = lost[np.argsort(rng.exponential(size=len(lost)) / weights[lost])]
         elif distances.any():
             costs = weights * (distances / distances.max()) ** problem.z
-            prices = np.bincount(cells.owner, costs)
-            added = _drawn(cells.owner, costs, rng)[np.argsort(-prices)[: (prices > 0).sum()]]
+            cell_costs = np.bincount(cells.owner, costs)
+            added = _draw_per_group(cells.owner, costs, rng)[
+                np.argsort(-cell_costs)[: (cell_costs > 0).sum()]
+            ]
         else:
             break
         grown = np.union1d(middles, clients[added[: min(count, size - len(middles))]])
@@ -141,15 +143,15 @@ def _better_middles(
     weights, scale = problem.demand.weights[clients], distances[is_reached].max() or 1
     measure = _distances_in_cells(problem.space, middles, clients, owner)
 
-    def prices(picks: Ints) -> Floats:
+    def cell_costs(picks: Ints) -> Floats:
         with np.errstate(over="ignore"):
             costs = weights * (measure(picks) / scale) ** problem.z
         return np.bincount(owner, costs).astype(np.float64)
 
-    lowest = prices(middles)
+    lowest = cell_costs(middles)
     for _ in range(_CANDIDATES):
-        picks = clients[_drawn(owner, weights, rng)]
-        tried = prices(picks)
+        picks = clients[_draw_per_group(owner, weights, rng)]
+        tried = cell_costs(picks)
         middles, lowest = np.where(tried < lowest, picks, middles), np.minimum(tried, lowest)
     return middles
 
@@ -171,13 +173,13 @@ def _distances_in_cells(
     return lambda picks: np.abs(own - space.landmarks[picks[owner]]).max(axis=1)
 
 
-def _drawn(groups: Ints, chances: Floats, rng: np.random.Generator) -> Ints:
-    """A member of each group, drawn in proportion to `chances`."""
+def _draw_per_group(groups: Ints, scores: Floats, rng: np.random.Generator) -> Ints:
+    """A member of each group, drawn in proportion to `scores`."""
     with np.errstate(divide="ignore", over="ignore"):
-        return _lowest(groups, rng.exponential(size=len(groups)) / chances)
+        return _argmin_per_group(groups, rng.exponential(size=len(groups)) / scores)
 
 
-def _lowest(groups: Ints, values: Floats) -> Ints:
+def _argmin_per_group(groups: Ints, values: Floats) -> Ints:
     """The first member with the lowest value, for each group that has members."""
     lowest = np.full(groups.max() + 1, np.inf)
     np.minimum.at(lowest, groups, values)

@@ -45,38 +45,47 @@ class ErrorProver:
     def __init__(self, problem: Problem, best: Solution) -> None:
         self.problem, self.space, self.best = problem, problem.space, best
 
-    def of_coreset(self, entries: Positions, demand: Demand) -> float | None:
+    def of_coreset(self, positions: Positions, demand: Demand) -> float | None:
         """Weight moves within its color. Where totals differ, the anchors make up the lighter."""
         data, count = self.problem.demand, len(demand.budgets)
         due = np.bincount(data.colors, data.weights, count)
         surplus = np.bincount(demand.colors, demand.weights, count) - due
         surplus[np.abs(surplus) <= ROUNDING * due] = 0  # the plans show this as weight left over
-        middles, shares, price = np.zeros(0, np.intp), np.zeros(0), 0.0
+        middles, shares, unit_cost = np.zeros(0, np.intp), np.zeros(0), 0.0
         if surplus.any():
             if (anchors := self._anchors) is None:
                 return None
             total = anchors.kept.sum()
-            middles, shares, price = anchors.middles, anchors.kept / total, anchors.factor / total
-        positions: Positions = middles
-        if entries.ndim == 2:
+            middles, shares, unit_cost = (
+                anchors.middles,
+                anchors.kept / total,
+                anchors.factor / total,
+            )
+        anchor_positions: Positions = middles
+        if positions.ndim == 2:
             assert isinstance(self.space, Points)
-            positions = self.space.located(middles)
+            anchor_positions = self.space.located(middles)
         plans = []
         for color, extra in enumerate(surplus):
             own, theirs = np.flatnonzero(data.colors == color), demand.colors == color
             supply = np.append(data.weights[own], max(extra, 0) * shares)
-            room = np.append(demand.weights[theirs], max(-extra, 0) * shares)
+            capacity = np.append(demand.weights[theirs], max(-extra, 0) * shares)
             if not supply.any():
                 continue
             clients = np.append(own, middles)[supply > 0]
-            targets = np.concatenate([entries[theirs], positions])[room > 0]
+            targets = np.concatenate([positions[theirs], anchor_positions])[capacity > 0]
             plan = transport(
-                self.space, clients, supply[supply > 0], targets, room[room > 0], self.problem.z
+                self.space,
+                clients,
+                supply[supply > 0],
+                targets,
+                capacity[capacity > 0],
+                self.problem.z,
             )
             if plan is None:
                 return None
             plans.append(plan)
-        heavier, lighter = (price * np.maximum(sign * surplus, 0).sum() for sign in (1, -1))
+        heavier, lighter = (unit_cost * np.maximum(sign * surplus, 0).sum() for sign in (1, -1))
         return self.of_plans(plans, heavier, lighter)
 
     def of_plans(self, plans: list[Plan], heavier: float = 0, lighter: float = 0) -> float | None:
@@ -84,13 +93,13 @@ class ErrorProver:
         for plan in plans:
             for positions, surplus in (
                 (plan.clients, -plan.unsent()),
-                (plan.entries, plan.unfilled()),
+                (plan.positions, plan.unfilled()),
             ):
                 heavier += self._share_of_cost(positions, surplus)
                 lighter += self._share_of_cost(positions, -surplus)
         weights = np.concatenate([plan.weights for plan in plans])
         lengths = np.concatenate([plan.lengths for plan in plans])
-        return error_after(
+        return transport_error_bound(
             weights, lengths, self.problem.z, self.best.lower_bound, heavier, lighter
         )
 
@@ -133,7 +142,9 @@ class ErrorProver:
                 counts = kept[owner] > 0
                 clients, ends = clients[counts], some[owner[counts]]
                 lengths = self.space.transport_lengths(ends, clients, distances[counts])
-                growth = error_after(weights[clients], lengths, problem.z, best.lower_bound)
+                growth = transport_error_bound(
+                    weights[clients], lengths, problem.z, best.lower_bound
+                )
                 if growth is not None:
                     return _Anchors(some[kept > 0], kept[kept > 0], 1 + growth)
         return None
@@ -150,7 +161,7 @@ def why_unproven(best: Solution) -> str:
     return "no way was found to move the data's weight onto the coreset at a finite cost"
 
 
-def error_after(
+def transport_error_bound(
     weights: Floats,
     lengths: Floats,
     z: float,

@@ -14,22 +14,22 @@ from kmo_core.support.arrays import Floats, Ints
 Drawn = tuple[Ints, Floats]
 
 
-def in_proportion(weights: Floats, chances: Floats, size: int, rng: np.random.Generator) -> Drawn:
+def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Generator) -> Drawn:
     """An unbiased sample with no client twice. One that is sure to be drawn keeps its weight."""
     pool = np.flatnonzero(weights)
     if len(pool) <= size:
         return pool, weights[pool]
-    pool = pool[np.argsort(-chances[pool], kind="stable")]
-    rest = np.cumsum(chances[pool][::-1])[::-1][:size]
-    is_sure = chances[pool[:size]] * (size - np.arange(size)) >= rest
+    pool = pool[np.argsort(-scores[pool], kind="stable")]
+    rest = np.cumsum(scores[pool][::-1])[::-1][:size]
+    is_sure = scores[pool[:size]] * (size - np.arange(size)) >= rest
     sure = min(int(np.append(is_sure, False).argmin()), size - 1)
     # Evenly spaced marks along the others, in random order, hit each in proportion to its chance.
     others = rng.permutation(pool[sure:])
-    ends = np.cumsum(chances[others])
+    ends = np.cumsum(scores[others])
     step = ends[-1] / (size - sure)
     marks = (rng.random() + np.arange(size - sure)) * step
     hit = np.unique(others[np.searchsorted(ends[:-1], marks, "right")])
-    shares = np.append(weights[pool[:sure]], weights[hit] / chances[hit] * step)
+    shares = np.append(weights[pool[:sure]], weights[hit] / scores[hit] * step)
     return np.append(pool[:sure], hit), shares
 
 
@@ -54,8 +54,8 @@ def farthest_sample(weights: Floats, best: Solution, size: int, rng: np.random.G
 
 def merged(coreset: RingCoreset) -> Drawn:
     """The paper's coreset with an entry per client, however often that was drawn."""
-    clients, entry = np.unique(coreset.clients, return_inverse=True)
-    return clients, np.bincount(entry, coreset.weights).astype(np.float64)
+    clients, point = np.unique(coreset.clients, return_inverse=True)
+    return clients, np.bincount(point, coreset.weights).astype(np.float64)
 
 
 def rings_of_size(draw: Callable[[int], RingCoreset], size: int) -> tuple[RingCoreset, int]:

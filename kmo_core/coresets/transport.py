@@ -30,8 +30,8 @@ class Plan:
 
     clients: Ints
     supply: Floats
-    entries: Positions
-    room: Floats
+    positions: Positions
+    capacity: Floats
     first_duplicates: Ints
     """For each coreset point, the one at the same position that takes the flows of both."""
     sources: Ints
@@ -45,28 +45,32 @@ class Plan:
 
     def unfilled(self) -> Floats:
         """The same for the weight that each coreset point lacks."""
-        return _excess(self.first_duplicates, self.room, self.targets, self.weights)
+        return _excess(self.first_duplicates, self.capacity, self.targets, self.weights)
 
 
 def transport(
-    space: Space, clients: Ints, supply: Floats, entries: Positions, room: Floats, z: float
+    space: Space, clients: Ints, supply: Floats, positions: Positions, capacity: Floats, z: float
 ) -> Plan | None:
     """Empty the clients and fill the coreset points, whose totals agree. None if too hard.
 
     If each point's room is just the weight that is nearest to it, nothing is cheaper. Otherwise
     optimal transport decides. Where that is too large, the points first fill up from nearby.
     """
-    first_duplicates, parts = space.first_duplicates(entries), []
+    first_duplicates, parts = space.first_duplicates(positions), []
 
     def add(sources: Ints, targets: Ints, weights: Floats, distances: Floats) -> None:
-        lengths = space.transport_lengths(entries[targets], clients[sources], distances)
+        lengths = space.transport_lengths(positions[targets], clients[sources], distances)
         parts.append((sources, targets, weights, lengths))
 
     sources, targets = np.arange(len(clients)), np.unique(first_duplicates)
-    left, wanted, before = supply, sums_by_group(first_duplicates, room, len(room))[targets], np.inf
+    left, wanted, before = (
+        supply,
+        sums_by_group(first_duplicates, capacity, len(capacity))[targets],
+        np.inf,
+    )
     while len(sources) and len(targets):
         report("Moving the data onto the coreset", 1 - left.sum() / supply.sum())
-        owner, distances = space.assign(entries[targets], clients[sources])
+        owner, distances = space.assign(positions[targets], clients[sources])
         offered = np.bincount(owner, left, len(targets))
         is_met = np.abs(offered - wanted) <= ROUNDING * wanted
         if is_met.all():
@@ -88,8 +92,8 @@ def transport(
         targets, wanted = targets[has_room], free[has_room]
         if pairs <= MAX_PAIRS and len(sources) and len(targets):
             for batch in _batches(len(sources), space.is_bounded):
-                table = space.transport_distances(entries[targets], clients[sources[batch]])
-                if (flows := _optimal(table, left[batch], wanted, z)) is None:
+                table = space.transport_distances(positions[targets], clients[sources[batch]])
+                if (flows := _optimal_flows(table, left[batch], wanted, z)) is None:
                     return None
                 source, to, weights = flows
                 add(sources[batch][source], targets[to], weights, table[to, source])
@@ -97,8 +101,8 @@ def transport(
     return Plan(
         clients,
         supply,
-        entries,
-        room,
+        positions,
+        capacity,
         first_duplicates,
         *map(np.concatenate, zip(*parts, strict=True)),
     )
@@ -120,26 +124,26 @@ def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:
         yield batch
 
 
-def _nearest_first(owner: Ints, distances: Floats, supply: Floats, room: Floats) -> Floats:
+def _nearest_first(owner: Ints, distances: Floats, supply: Floats, capacity: Floats) -> Floats:
     """How much of each client its nearest entry takes before it is full."""
     order = np.lexsort((distances, owner))
     taken = np.empty(len(order))
     for members in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1):
         own = supply[members]
-        taken[members] = np.clip(room[owner[members[0]]] - (np.cumsum(own) - own), 0, own)
+        taken[members] = np.clip(capacity[owner[members[0]]] - (np.cumsum(own) - own), 0, own)
     return taken
 
 
-def _optimal(table: Floats, supply: Floats, room: Floats, z: float) -> _Flows | None:
-    """The cheapest flows that empty `supply` and fill each point's share of `room`."""
+def _optimal_flows(table: Floats, supply: Floats, capacity: Floats, z: float) -> _Flows | None:
+    """The cheapest flows that empty `supply` and fill each point's share of `capacity`."""
     import ot  # takes seconds to import
 
     is_reached = np.isfinite(table)
     costs = (table / (table.max(initial=0, where=is_reached) or 1)) ** z
-    costs[~is_reached] = len(room) + 1  # more than any chain of moves round it
+    costs[~is_reached] = len(capacity) + 1  # more than any chain of moves round it
     # POT wants totals near 1. Dividing by a power of two keeps whole weights exact.
     unit = math.ldexp(1, math.frexp(supply.sum())[1])
-    shares = room * (supply.sum() / room.sum()) / unit
+    shares = capacity * (supply.sum() / capacity.sum()) / unit
     with warnings.catch_warnings(action="ignore"):  # the log says the same
         plan, log = ot.emd(shares, supply / unit, costs, _MAX_PIVOTS, log=True)
     if log["warning"]:

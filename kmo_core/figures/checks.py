@@ -5,8 +5,8 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from kmo_core.checking.blame import ErrorMap, blame
 from kmo_core.checking.check import KINDS, Check
-from kmo_core.checking.explain import ErrorMap, blame
 from kmo_core.checking.lemma import Lemma
 from kmo_core.checking.sample import GivenCoreset
 from kmo_core.checking.sizes import SizeCurves
@@ -22,31 +22,33 @@ from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.wording import exact_count, notation, number, percent, with_unit
 
 _SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
-_SAMPLE_KEY = "● sample, with its weight as area"
+_CORESET_KEY = "● sample, with its weight as area"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
-_MAX_ENTRIES = 5000  # coreset points drawn; each is sent with a hover text of its own
+_MAX_DRAWN = 5000  # coreset points drawn; each is sent with a hover text of its own
 _MAX_CIRCLED = 300  # missed points; more circles would cover the map
 _LOWEST, _HIGHEST = 1e-4, 100  # errors are clipped to these, as a log axis has no 0 and no infinity
 _SYMBOLS = ("star", "square", "triangle-up", "cross", "hexagon", "triangle-down")
 
 
-def coreset_picture(plane: Plane, sample: GivenCoreset) -> Picture:
-    origin, rings = sample.origin, []
+def coreset_picture(plane: Plane, coreset: GivenCoreset) -> Picture:
+    origin, rings = coreset.origin, []
     if origin:
         shown = np.ones(len(origin.baseline.positions), dtype=bool)
         rings = [shade.trace for shade in shade_rings(plane, origin.baseline, origin.rings, shown)]
-    entries = thin(np.arange(len(sample)), _MAX_ENTRIES)
+    positions = thin(np.arange(len(coreset)), _MAX_DRAWN)
     hue = style.INK if origin else style.color(0)
-    samples = _sample_marks(plane, sample, entries, [""] * len(entries), color=hue, opacity=0.8)
-    marks = [*rings, *layers.backdrop(plane), layers.gray_points(plane), samples]
-    keys = layers.legend(plane, _SAMPLE_KEY, *["bands: the paper's rings"] * bool(origin))
+    points = _coreset_marks(
+        plane, coreset, positions, [""] * len(positions), color=hue, opacity=0.8
+    )
+    marks = [*rings, *layers.backdrop(plane), layers.gray_points(plane), points]
+    keys = layers.legend(plane, _CORESET_KEY, *["bands: the paper's rings"] * bool(origin))
     return Picture([layers.map_panel(plane, marks)], keys)
 
 
 def worst_case_picture(plane: Plane, check: Check) -> Picture:
-    found, sample = blame(check), check.sample
-    entries = thin(np.arange(len(sample)), _MAX_ENTRIES)
-    shares, group = found.entry_shares[entries], "its ring" if found.by_ring else "it"
+    found, coreset = blame(check), check.coreset
+    positions = thin(np.arange(len(coreset)), _MAX_DRAWN)
+    shares, group = found.coreset_shares[positions], "its ring" if found.by_ring else "it"
     hover = [f"<br>{group} adds {share:+.1%} to the error" for share in shares]
     clients = _signed(found.client_shares[plane.drawn], found.shares)
     data = layers.dots(plane, plane.xy[plane.drawn], **clients | {"size": 0.7 * plane.dot_size})
@@ -54,7 +56,7 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
     marks = [
         *layers.backdrop(plane),
         layers.gray_points(plane) if plane.density else data,
-        _sample_marks(plane, sample, entries, hover, **_signed(shares, found.shares)),
+        _coreset_marks(plane, coreset, positions, hover, **_signed(shares, found.shares)),
         *suspects,
         _centers(plane, found.centers),
     ]
@@ -63,7 +65,7 @@ def worst_case_picture(plane: Plane, check: Check) -> Picture:
     value = _signed_percent(found.error)
     title = "The worst centers found"
     on_map = layers.map_panel(plane, marks, title, value=value, subtitle=subtitle)
-    keys = layers.legend(plane, style.CENTER_KEY, _SAMPLE_KEY, *suspect_keys, _SIGN_KEY)
+    keys = layers.legend(plane, style.CENTER_KEY, _CORESET_KEY, *suspect_keys, _SIGN_KEY)
     return Picture([on_map, _band_panel(check)], keys)
 
 
@@ -247,7 +249,7 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
     marks, words = [], []
     for cause in check.causes:
         if cause.key == "heavy-outlier":
-            xy = _sample_xy(plane, check.sample)[cause.entries]
+            xy = _coreset_xy(plane, check.coreset)[cause.positions]
             marks.append(layers.circled(plane, xy, size=26))
             words.append("too heavy")
         elif cause.key.startswith("missed"):
@@ -258,20 +260,20 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
     return marks, [f"◉ {', or '.join(dict.fromkeys(words))}"] * bool(words)
 
 
-def _sample_marks(
-    plane: Plane, sample: GivenCoreset, entries: Ints, more: list[str], **marker: Unpack[Marker]
+def _coreset_marks(
+    plane: Plane, coreset: GivenCoreset, positions: Ints, more: list[str], **marker: Unpack[Marker]
 ) -> Marks:
-    weights, sizes = sample.weights[entries], np.full(len(entries), 2.0)
+    weights, sizes = coreset.weights[positions], np.full(len(positions), 2.0)
     sizes[weights > 0] = layers.weight_sizes(plane, weights[weights > 0])
     hover = [f"weight {number(w)}{text}" for w, text in zip(weights, more, strict=True)]
     marker |= {"size": sizes, "line": {"color": style.INK, "width": 0.6}}
-    return layers.dots(plane, _sample_xy(plane, sample)[entries], hover, **marker)
+    return layers.dots(plane, _coreset_xy(plane, coreset)[positions], hover, **marker)
 
 
-def _sample_xy(plane: Plane, sample: GivenCoreset) -> Floats:
-    if sample.points is not None and plane.project:
-        return plane.project(sample.points.X)
-    return plane.xy[sample.clients]
+def _coreset_xy(plane: Plane, coreset: GivenCoreset) -> Floats:
+    if coreset.points is not None and plane.project:
+        return plane.project(coreset.points.X)
+    return plane.xy[coreset.clients]
 
 
 def _centers(plane: Plane, centers: np.ndarray) -> Marks:

@@ -67,9 +67,9 @@ def _compared(problem: Problem, checks: Mapping[Any, Any]) -> Picture:
     if any(check.evaluator.problem is not problem for check in checks.values()):
         raise InputError("Coresets can be compared only if all were checked on this very problem.")
     first = next(iter(checks.values()))
-    evaluator, samples = first.evaluator, {str(name): c.sample for name, c in checks.items()}
+    evaluator, coresets = first.evaluator, {str(name): c.coreset for name, c in checks.items()}
     builder = Builder(problem, evaluator.best, evaluator.seed)
-    return size_picture(error_by_size(evaluator, builder, samples), first.epsilon)
+    return size_picture(error_by_size(evaluator, builder, coresets), first.epsilon)
 
 
 def _require_same_data(problem: Problem, n: int) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
-from kmo_core.checking.check import Check, check_sample, with_proven_error
+from kmo_core.checking.check import Check, quick_check, with_proven_error
 from kmo_core.checking.sample import GivenCoreset, of_coreset
 from kmo_core.checking.sizes import SizeCurves, error_by_size
 from kmo_core.coresets.building import Builder
@@ -20,7 +20,7 @@ class Subject:
     make: Callable[[], GivenCoreset]
 
     @property
-    def sample(self) -> GivenCoreset:
+    def coreset(self) -> GivenCoreset:
         return self.scene.remember(("sample", self.key), self.make)
 
     def at_hand(self) -> Check:
@@ -28,10 +28,10 @@ class Subject:
         return self.scene.peek(self._key("settled")) or self.searched()
 
     def searched(self) -> Check:
-        scene, sample = self.scene, self.sample
+        scene, coreset = self.scene, self.coreset
         return scene.remember(
             self._key("searched"),
-            lambda: check_sample(scene.evaluator(), sample, scene.settings.epsilon, is_free(scene)),
+            lambda: quick_check(scene.evaluator(), coreset, scene.settings.epsilon, is_free(scene)),
         )
 
     def settled(self) -> Check:
@@ -79,6 +79,6 @@ def built(scene: Scene, method: str) -> Subject:
 
 def size_curves(scene: Scene, others: Mapping[str, Subject]) -> SizeCurves:
     evaluator, builder = scene.evaluator(), builder_for(scene)
-    samples = {name: subject.sample for name, subject in others.items()}
+    coresets = {name: subject.coreset for name, subject in others.items()}
     key = "sizes", scene.settings.tau, *(subject.key for subject in others.values())
-    return scene.remember(key, lambda: error_by_size(evaluator, builder, samples))
+    return scene.remember(key, lambda: error_by_size(evaluator, builder, coresets))

@@ -5,8 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 import streamlit as st
 
+from kmo_core.checking.blame import error_map, may_join
 from kmo_core.checking.check import Check
-from kmo_core.checking.explain import error_map, may_join
 from kmo_core.figures import picking
 from kmo_core.figures.checks import moving_center_picture
 from kmo_core.figures.picture import Picture
@@ -62,6 +62,6 @@ class MovingCenter:
                 centers[slot] = (
                     site
                     if not are_free(centers)
-                    else self.check.evaluator.data.sample.coordinates(problem)[site]
+                    else self.check.evaluator.data.coreset.coordinates(problem)[site]
                 )
         self._hold(centers, slot, stroke.id)

@@ -54,7 +54,7 @@ def offer(user: Session, shows_all: bool) -> dict[str, Subject]:
         make = partial(_read, user.scene, files[name], layout)
         subject = Subject(user.scene, (file_id, name, layout), make)
         try:
-            how = subject.sample.notes[0]
+            how = subject.coreset.notes[0]
         except InputError as error:
             reason = " ".join(without_options([str(error)])) or "Save it as a plain CSV file."
             with errors:

@@ -8,18 +8,18 @@ import time
 from functools import partial
 
 import numpy as np
+from kmo_core.data.coresets import load_sample
 
 from kmo_core import Points, Problem, build_coreset
-from kmo_core.checking.check import check_sample, prepare, search_further
+from kmo_core.checking.check import prepare, quick_check, search_further
 from kmo_core.checking.sample import of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
-from kmo_core.data.samples import load_sample
 from tests.benchmarks.inputs import K, M, blobs
 
 SEEDS = range(5)
 
 
-def sample(name, k, m):
+def coreset(name, k, m):
     return Problem(load_sample(name).space, k, m)
 
 
@@ -34,8 +34,8 @@ def clusters(dimensions, count, n=20_000):
 
 # The problem, the size, and whether auto must reach a third of the rings or only beat all others.
 EQUAL_SIZE = {
-    "airports": (partial(sample, "airports", 8, 30), 640, True),
-    "roads": (partial(sample, "roads", 6, 20), 470, True),
+    "airports": (partial(coreset, "airports", 8, 30), 640, True),
+    "roads": (partial(coreset, "roads", 6, 20), 470, True),
     "blobs": (lambda: Problem(Points(blobs(20_000)), K, M), 500, True),
     "10D": (partial(clusters, 10, K), 300, False),
     "50D": (partial(clusters, 50, K), 300, False),
@@ -52,7 +52,7 @@ def at_equal_size(build, size, is_low_dimensional):
         builder = Builder(problem, best, seed)
         for method, errors in found.items():
             coreset = builder.draw(method, size)
-            check, _ = search_further(check_sample(evaluator, of_coreset(problem, coreset)))
+            check, _ = search_further(quick_check(evaluator, of_coreset(problem, coreset)))
             errors.append(check.worst_error)
             if method == "auto":
                 proven.append(builder.with_proof(coreset).proven_error)

@@ -6,8 +6,8 @@ import pytest
 
 from kmo_core import Graph, InputError, PartitionMatroid, Points, Problem, check_coreset
 from kmo_core.checking import evaluator, exhaustive, search
+from kmo_core.checking.blame import blame, error_map
 from kmo_core.checking.evaluator import budget_labels, outlier_budgets
-from kmo_core.checking.explain import blame, error_map
 from tests import brute_force, instances
 from tests.checking.problems import blobs, error_of, solvable, subset_of, two_paths, worst_case
 
@@ -128,8 +128,8 @@ def test_the_heavy_outlier_takes_the_blame():
     problem, clients, weights = planted("heavy-outlier")
     check = check_coreset(problem, clients, weights)
     shares = blame(check)
-    assert shares.shares.argmax() == shares.entry_groups[-1]
-    assert check.causes[0].entries.tolist() == [len(clients) - 1]
+    assert shares.shares.argmax() == shares.coreset_groups[-1]
+    assert check.causes[0].positions.tolist() == [len(clients) - 1]
 
 
 def test_centers_from_a_coreset_without_a_cluster_are_dear():
@@ -192,9 +192,9 @@ def test_bad_coresets(coreset, weights, message):
 def test_floats_on_a_line_are_coordinates():
     line = Problem(Points([0.5, 2.0, 1.0, 9.5]), 1)
     check = check_coreset(line, [2.0, 1.0], [2, 2])
-    assert check.sample.points.X.tolist() == [[2], [1]]
+    assert check.coreset.points.X.tolist() == [[2], [1]]
     assert "read as coordinates" in check.notes[0]
-    assert check_coreset(line, [2, 1], [2, 2]).sample.clients.tolist() == [2, 1]
+    assert check_coreset(line, [2, 1], [2, 2]).coreset.clients.tolist() == [2, 1]
     with pytest.raises(InputError, match=r"position 0\.5"):
         check_coreset(Problem(Points(np.eye(3)), 1), [0.5], [1])
 
@@ -237,10 +237,8 @@ def test_a_weightless_point_out_of_reach_raises_no_warning():
 
 
 def test_work_and_memory_stay_bounded_when_k_is_n(monkeypatch):
-    moves, honest = [], evaluator.SampleCosts.additions
-    monkeypatch.setattr(
-        evaluator.SampleCosts, "additions", lambda *a: moves.append(1) or honest(*a)
-    )
+    moves, honest = [], evaluator.PointCosts.additions
+    monkeypatch.setattr(evaluator.PointCosts, "additions", lambda *a: moves.append(1) or honest(*a))
     monkeypatch.setattr(evaluator, "_MAX_COSTS", 40_000)
     monkeypatch.setattr(search, "_LAP_WORK", 1)
     monkeypatch.setattr(search, "_MAX_WORK", 1_000_000)

@@ -8,7 +8,7 @@ import pytest
 
 from kmo_core import Graph, Points, Problem
 from kmo_core.checking import evaluator, exhaustive, kernels, search
-from kmo_core.checking.check import check_sample, search_further
+from kmo_core.checking.check import quick_check, search_further
 from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sample import of_clients
 from tests import instances
@@ -25,7 +25,7 @@ def check_of_half(seed, n=80, k=5, is_free=False):
     """The first search, on half of some heavy-tailed points."""
     problem = Problem(Points(np.random.default_rng(seed).standard_t(3, (n, 2))), k, 2, 2)
     half = of_clients(problem, np.arange(n // 2), np.full(n // 2, 2.0))
-    return check_sample(Evaluator(problem), half, is_free=is_free)
+    return quick_check(Evaluator(problem), half, is_free=is_free)
 
 
 def test_climbs_start_from_the_worst_sets_known():
@@ -55,13 +55,13 @@ def test_free_centers_also_start_at_random():
 
 def test_free_centers_are_also_pushed_toward_the_other_sign():
     problem = Problem(Points(np.random.default_rng(8).normal(size=(60, 2))), 2, 0, 2)
-    sample = of_clients(problem, np.arange(10), np.full(10, 6.0))
-    assert check_sample(Evaluator(problem), sample, is_free=True).worst.error > 0.7  # else −0.68
+    coreset = of_clients(problem, np.arange(10), np.full(10, 6.0))
+    assert quick_check(Evaluator(problem), coreset, is_free=True).worst.error > 0.7  # else −0.68
 
 
 def test_every_center_gets_a_move_however_little_work_is_allowed(monkeypatch):
     monkeypatch.setattr(search, "_MAX_WORK", 1)
-    scored = calls_to(monkeypatch, evaluator.SampleCosts, "additions")
+    scored = calls_to(monkeypatch, evaluator.PointCosts, "additions")
     check_of_half(0, k=12)
     assert len(scored) == 2 * 12
 

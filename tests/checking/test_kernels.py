@@ -28,6 +28,9 @@ def test_sets_and_additions_with_ties_colors_and_unreachable_clients(seed):
         for rows in sets
     ]
     assert score_sets(costs, sets, weights, colors, budgets).tolist() == expected
-    others, dearest = costs[0], np.argsort(-costs[0])[: rng.integers(1, 25)]
+    others, most_expensive = costs[0], np.argsort(-costs[0])[: rng.integers(1, 25)]
     expected = [by_sorting(np.minimum(others, own), weights, colors, budgets[0]) for own in costs]
-    assert score_additions(costs, others, weights, colors, budgets[0], dearest).tolist() == expected
+    assert (
+        score_additions(costs, others, weights, colors, budgets[0], most_expensive).tolist()
+        == expected
+    )

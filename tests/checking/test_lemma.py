@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from kmo_core import InputError, Points, Problem, Reduction
-from kmo_core.checking.check import check_sample
+from kmo_core.checking.blame import blame
+from kmo_core.checking.check import quick_check
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.explain import blame
 from kmo_core.checking.lemma import lemma_two
 from kmo_core.checking.sample import of_clients, of_coreset
 from kmo_core.coresets.building import Builder
@@ -18,7 +18,7 @@ from tests.checking.problems import solvable
 
 def rings_checked(evaluator, s):
     builder = Builder(evaluator.problem, evaluator.best, evaluator.seed, Reduction(s=s))
-    return check_sample(evaluator, of_coreset(evaluator.problem, builder.as_in_the_paper()))
+    return quick_check(evaluator, of_coreset(evaluator.problem, builder.as_in_the_paper()))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -42,12 +42,12 @@ def test_lemma_two_by_hand():
     problem = Problem(Points(np.arange(1, 8), sites=[0]), 1, 5)
     rings = Rings(7, np.zeros(7, int), (Ring(0, 0, 0, np.arange(7), 7),))
     clients, weights = np.array([6, 1, 4]), np.array([1.0, 3, 3])
-    sample = of_clients(problem, clients, weights)
+    coreset = of_clients(problem, clients, weights)
     with pytest.raises(InputError, match="has none"):
-        lemma_two(check_sample(Evaluator(problem), sample))
+        lemma_two(quick_check(Evaluator(problem), coreset))
     is_drawn = np.array([False, True, True])
     draws = RingCoreset(clients, weights, np.zeros(3, int), is_drawn, np.zeros(3, bool))
-    sample = replace(sample, origin=RingDraw(None, rings, draws))
-    (row,) = lemma_two(check_sample(Evaluator(problem), sample)).rows
+    coreset = replace(coreset, origin=RingDraw(None, rings, draws))
+    (row,) = lemma_two(quick_check(Evaluator(problem), coreset)).rows
     assert (row.outliers, row.weight, row.dropped) == (5, 3, 1)
     assert (row.true, row.by_samples, row.by_weight) == (3, 6, 4)

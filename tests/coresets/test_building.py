@@ -97,9 +97,9 @@ def test_the_farthest_keep_their_own_weight():
 
 def test_sampling_without_repeats_is_unbiased():
     rng, weights = np.random.default_rng(0), np.array([1.0, 2, 0, 4, 1, 3])
-    chances, totals = np.array([50.0, 1, 1, 2, 3, 4]), np.zeros(6)
+    scores, totals = np.array([50.0, 1, 1, 2, 3, 4]), np.zeros(6)
     for _ in range(3000):
-        clients, shares = in_proportion(weights, chances, 3, rng)
+        clients, shares = in_proportion(weights, scores, 3, rng)
         assert len(set(clients)) == 3 and (clients[0], shares[0]) == (0, 1)
         totals[clients] += shares
     assert totals / 3000 == pytest.approx(weights, rel=0.1)

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from kmo_core import Graph, Matrix, Points, Problem, solve
 from kmo_core.coresets import building, transport
-from kmo_core.coresets.balancing import Probes
+from kmo_core.coresets.balancing import TrialCenters
 from kmo_core.coresets.cells import cut_into_cells, nearest_cells
 from kmo_core.solution import evaluate
 from kmo_core.spaces import points
@@ -67,19 +67,19 @@ def test_a_client_that_reaches_no_middle_joins_the_lightest_cell():
 
 def test_sweeps_cancel_errors_on_centers_that_they_do_not_see():
     problem, rng = Problem(Points(normal(1000, 6)), 3, 0, 2), np.random.default_rng(0)
-    probes = Probes(problem, cut_into_cells(problem, 60, rng), builder_for(problem).best, rng)
+    probes = TrialCenters(problem, cut_into_cells(problem, 60, rng), builder_for(problem).best, rng)
     at_random = np.unique(probes.owner, return_index=True)[1]
     assert probes.error(probes.balanced(rng)) < 0.6 * probes.error(at_random)
 
 
 def test_middles_with_a_tight_proof_are_not_balanced(monkeypatch):
-    measured = calls_to(monkeypatch, building, "Probes")
+    measured = calls_to(monkeypatch, building, "TrialCenters")
     builder_for(Problem(Points(normal(500, 1)), 1)).draw("auto", 50)
     assert not measured
 
 
 def test_middles_stay_unless_balancing_is_clearly_better(monkeypatch):
-    measured = calls_to(monkeypatch, building, "Probes")
+    measured = calls_to(monkeypatch, building, "TrialCenters")
     builder = builder_for(Problem(Graph(roads(300)), 3))
     assert builder.draw("auto", 40).indices.tolist() == builder.draw("cells", 40).indices.tolist()
     assert measured
@@ -90,7 +90,7 @@ def test_the_size_for_an_error_is_extrapolated(monkeypatch):
     best = solve(problem, certify=False)
     builder = building.Builder(problem, replace(best, lower_bound=best.cost))
     tries = calls_to(monkeypatch, building.Builder, "with_proof")
-    assert building._smallest(builder, "cells", 0.04).proven_error > 0.038
+    assert building._smallest_within(builder, "cells", 0.04).proven_error > 0.038
     assert len(tries) <= 6  # 8 by bisection, and 24 with a fixed slope
 
 
@@ -108,14 +108,14 @@ def transported(X, room, z=1):
 
 
 def test_weights_that_match_the_nearest_points_need_no_optimal_transport(monkeypatch):
-    solved, X = calls_to(monkeypatch, transport, "_optimal"), normal(120, 2)
+    solved, X = calls_to(monkeypatch, transport, "_optimal_flows"), normal(120, 2)
     plan = transported(X, np.bincount(cdist(X, X[:30]).argmin(axis=1)).astype(float))
     assert not solved and not plan.unsent().any()
 
 
 def test_greedy_filling_keeps_optimal_transport_small(monkeypatch):
     monkeypatch.setattr(transport, "MAX_PAIRS", 400)
-    solved = calls_to(monkeypatch, transport, "_optimal")
+    solved = calls_to(monkeypatch, transport, "_optimal_flows")
     assert not transported(normal(120, 2), np.full(30, 4.0)).unsent().any()
     assert 0 < max(table.size for table, *_ in solved) <= 400
 
@@ -123,7 +123,7 @@ def test_greedy_filling_keeps_optimal_transport_small(monkeypatch):
 def test_many_clients_are_transported_in_batches(monkeypatch):
     monkeypatch.setattr(transport, "MAX_CLIENTS", 100)
     monkeypatch.setattr(transport, "BATCH", 40)
-    solved = calls_to(monkeypatch, transport, "_optimal")
+    solved = calls_to(monkeypatch, transport, "_optimal_flows")
     transported(normal(120, 2), np.full(30, 4.0))
     assert [table.shape for table, *_ in solved] == [(30, 40)] * 3
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.checking.check import Check
-from kmo_core.checking.evaluator import SampleCosts, Witness, with_budget, witnesses
+from kmo_core.checking.evaluator import PointCosts, Witness, with_budget, witnesses
 from kmo_core.checking.sample import GivenCoreset
 from kmo_core.problem import Centers, Problem
 from kmo_core.spaces import Matrix, Points
@@ -28,27 +28,27 @@ class Blame:
     """Each group's part of the signed error. They add up to `error`."""
     client_groups: Ints
     """The last group holds the clients that nothing in the sample stands for."""
-    entry_groups: Ints
+    coreset_groups: Ints
     client_left_out: Floats
-    entry_left_out: Floats
+    coreset_left_out: Floats
 
     @property
     def client_shares(self) -> Floats:
         return self.shares[self.client_groups]
 
     @property
-    def entry_shares(self) -> Floats:
-        return self.shares[self.entry_groups]
+    def coreset_shares(self) -> Floats:
+        return self.shares[self.coreset_groups]
 
 
 def blame(check: Check) -> Blame:
     """Split the worst error that was found."""
-    evaluator, sample, worst = check.evaluator, check.sample, check.worst
+    evaluator, coreset, worst = check.evaluator, check.coreset, check.worst
     centers, budget, error, total = worst.centers, worst.budget, worst.error, worst.true
-    client_groups, entry_groups, count = _groups(evaluator.problem, sample)
+    client_groups, coreset_groups, count = _groups(evaluator.problem, coreset)
     true, lost, client_left_out = _sums(evaluator.data, centers, budget, client_groups, count)
-    estimate, stranded, entry_left_out = _sums(
-        check.sample_costs, centers, budget, entry_groups, count
+    estimate, stranded, coreset_left_out = _sums(
+        check.coreset_costs, centers, budget, coreset_groups, count
     )
     if error == np.inf:
         shares = np.where((stranded if stranded.any() else estimate) > 0, np.inf, 0)
@@ -56,26 +56,26 @@ def blame(check: Check) -> Blame:
         shares = error * lost / (lost.sum() or 1)
     else:
         shares = (estimate - true) / (total or 1)
-    by_ring = sample.origin is not None
+    by_ring = coreset.origin is not None
     return Blame(
         centers,
         error,
         by_ring,
         shares,
         client_groups,
-        entry_groups,
+        coreset_groups,
         client_left_out,
-        entry_left_out,
+        coreset_left_out,
     )
 
 
 def _sums(
-    sample_costs: SampleCosts, centers: Centers, budget: Floats, groups: Ints, count: int
+    coreset_costs: PointCosts, centers: Centers, budget: Floats, groups: Ints, count: int
 ) -> tuple[Floats, Floats, Floats]:
     """Per group the cost and the kept weight out of reach, and per point the weight left out."""
     demand, costs = (
-        with_budget(sample_costs.sample.demand, budget),
-        sample_costs.entry_costs(centers),
+        with_budget(coreset_costs.coreset.demand, budget),
+        coreset_costs.point_costs(centers),
     )
     left_out = demand.left_out(costs)
     kept, unreached = demand.weights - left_out, np.isinf(costs)
@@ -85,35 +85,35 @@ def _sums(
     return cost, lost, left_out
 
 
-def _groups(problem: Problem, sample: GivenCoreset) -> tuple[Ints, Ints, int]:
+def _groups(problem: Problem, coreset: GivenCoreset) -> tuple[Ints, Ints, int]:
     space = problem.space
-    if sample.origin:
-        groups = _rings_of_clients(problem, sample)
-        return groups, groups[sample.clients], len(sample.origin.rings.rings)
+    if coreset.origin:
+        groups = _rings_of_clients(problem, coreset)
+        return groups, groups[coreset.clients], len(coreset.origin.rings.rings)
     # Where every point of the sample would take too long, the heaviest serve for their neighbors.
     dimensions = space.X.shape[1] if isinstance(space, Points) else 1
     is_quick = not isinstance(space, Matrix) and dimensions <= _QUICK_DIMENSIONS
     row = space.n_clients * dimensions
     if isinstance(space, Matrix) and not space.sites_are_clients:
         row *= space.n_sites
-    limit = len(sample) if is_quick else max(_GROUPING_WORK // row, _MIN_GROUPS)
-    anchors = np.argsort(-sample.weights, kind="stable")[:limit]
+    limit = len(coreset) if is_quick else max(_GROUPING_WORK // row, _MIN_GROUPS)
+    anchors = np.argsort(-coreset.weights, kind="stable")[:limit]
     if isinstance(space, Points):
-        targets = np.unique(sample.coordinates(problem)[anchors], axis=0)
+        targets = np.unique(coreset.coordinates(problem)[anchors], axis=0)
         groups = space.assign(targets)[0]
-        own = sample.points.assign(targets)[0] if sample.points else groups[sample.clients]
+        own = coreset.points.assign(targets)[0] if coreset.points else groups[coreset.clients]
         return groups, own, len(targets)
-    assert sample.clients is not None
-    clients = np.unique(sample.clients[anchors])
+    assert coreset.clients is not None
+    clients = np.unique(coreset.clients[anchors])
     owner, distances = space.nearest(space.n_sites + clients)
     groups = np.where(np.isinf(distances), len(clients), owner)
-    return groups, groups[sample.clients], len(clients)
+    return groups, groups[coreset.clients], len(clients)
 
 
-def _rings_of_clients(problem: Problem, sample: GivenCoreset) -> Ints:
+def _rings_of_clients(problem: Problem, coreset: GivenCoreset) -> Ints:
     """Each client's ring. Clients of weight 0 are in none, and get one past the last."""
-    assert sample.origin is not None
-    rings = sample.origin.rings.rings
+    assert coreset.origin is not None
+    rings = coreset.origin.rings.rings
     groups = np.full(problem.space.n_clients, len(rings))
     for index, ring in enumerate(rings):
         groups[ring.members] = index
@@ -138,8 +138,8 @@ class ErrorMap:
 
 def error_map(check: Check, centers: Centers, moved: int) -> ErrorMap:
     evaluator, budget = check.evaluator, check.worst.budget
-    sides, fixed = (check.sample_costs, evaluator.data), np.delete(centers, moved, axis=0)
-    costs = (side.additions(side.entry_costs(fixed)[side.columns], budget) for side in sides)
+    sides, fixed = (check.coreset_costs, evaluator.data), np.delete(centers, moved, axis=0)
+    costs = (side.additions(side.point_costs(fixed)[side.columns], budget) for side in sides)
     errors, allowed = relative_error(*costs), may_join(evaluator.problem, fixed, evaluator.sites)
     now, *by_count = witnesses(*sides[::-1], centers, np.vstack([budget, evaluator.budgets]))
     return ErrorMap(
