@@ -1,4 +1,24 @@
-"""Clustering with outliers. The names in `__all__` are public; everything else is internal."""
+"""k-median and k-means clustering with outliers, with a proof of how good each answer is.
+
+Given points, a graph or a distance matrix, kmo picks at most k centers and leaves out m outliers,
+so that the sum of the other points' distances to the power z is small: z = 1 is k-median, and
+z = 2 is k-means. It also builds and checks coresets, and runs the algorithm of the paper
+"Clustering What Matters".
+
+Start with `Problem` and `solve`:
+
+>>> from kmo_core import Points, Problem, solve
+>>> solution = solve(Problem(Points([0, 1, 2, 100]), k=1, m=1))
+>>> solution.centers.tolist(), solution.outliers.tolist(), float(solution.cost)
+([1], [3], 2.0)
+
+- Data: `read` takes a file, and `Points`, `Graph` and `Matrix` take what is in memory.
+- Answers: `solve` returns a `Solution` with a lower bound, `verify` checks it, and `plot` draws it.
+- scikit-learn estimators: `KMeansOutliers` and `KMedianOutliers`.
+- Coresets: `build_coreset` makes one, and `check_coreset` bounds the error of anyone's.
+
+Bad input raises `InputError`. The names in `__all__` are public; everything else is internal.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

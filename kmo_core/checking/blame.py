@@ -1,4 +1,4 @@
-"""Where the error of one center set comes from, and how it changes as a center moves."""
+"""Split a coreset's error among groups of points, and map how it changes as one center moves."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,11 @@ _QUICK_DIMENSIONS = 4  # up to here, a k-d tree's time hardly grows with the cor
 
 @dataclass(frozen=True, eq=False)
 class Blame:
-    """A group is a ring, or else a point of the sample with the data that is nearest to it."""
+    """The worst error found, split among groups of points.
+
+    For the paper's coreset a group is a ring. Otherwise it is one coreset point together with the
+    clients that are nearest to it.
+    """
 
     centers: Centers
     error: float
@@ -27,7 +31,7 @@ class Blame:
     shares: Floats
     """Each group's part of the signed error. They add up to `error`."""
     client_groups: Ints
-    """The last group holds the clients that nothing in the sample stands for."""
+    """The last group holds the clients that no coreset point represents."""
     coreset_groups: Ints
     client_left_out: Floats
     coreset_left_out: Floats
@@ -42,7 +46,7 @@ class Blame:
 
 
 def blame(check: Check) -> Blame:
-    """Split the worst error that was found."""
+    """Split the worst error that the check found: each group's estimated less its true cost."""
     evaluator, coreset, worst = check.evaluator, check.coreset, check.worst
     centers, budget, error, total = worst.centers, worst.budget, worst.error, worst.true
     client_groups, coreset_groups, count = _groups(evaluator.problem, coreset)
@@ -72,7 +76,10 @@ def blame(check: Check) -> Blame:
 def _sums(
     coreset_costs: PointCosts, centers: Centers, budget: Floats, groups: Ints, count: int
 ) -> tuple[Floats, Floats, Floats]:
-    """Per group the cost and the kept weight out of reach, and per point the weight left out."""
+    """Each group's cost, each group's kept weight that no center reaches, and each point's loss.
+
+    The loss is the weight of that point that is left out.
+    """
     demand, costs = (
         with_budget(coreset_costs.coreset.demand, budget),
         coreset_costs.point_costs(centers),
@@ -86,11 +93,12 @@ def _sums(
 
 
 def _groups(problem: Problem, coreset: GivenCoreset) -> tuple[Ints, Ints, int]:
+    """The group of each client, the group of each coreset point, and the number of groups."""
     space = problem.space
     if coreset.origin:
         groups = _rings_of_clients(problem, coreset)
         return groups, groups[coreset.clients], len(coreset.origin.rings.rings)
-    # Where every point of the sample would take too long, the heaviest serve for their neighbors.
+    # Where a group per coreset point would take too long, only the heaviest points get one.
     dimensions = space.X.shape[1] if isinstance(space, Points) else 1
     is_quick = not isinstance(space, Matrix) and dimensions <= _QUICK_DIMENSIONS
     row = space.n_clients * dimensions
@@ -122,18 +130,22 @@ def _rings_of_clients(problem: Problem, coreset: GivenCoreset) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class ErrorMap:
-    """Some centers, of which one may move. Outliers are as in the worst case."""
+    """The error at some centers, and what it would be with one of them moved to each other site.
+
+    The weight that is left out is that of the check's worst case.
+    """
 
     now: Witness
     moved: int
-    """Index into its centers."""
+    """The index of the center that moves."""
     by_count: Floats
     """Their signed error at each outlier count of the evaluator."""
     sites: Ints
-    """The allowed places for the one that moves, and below the signed error at each."""
+    """The sites to which that center may move."""
     errors: Floats
+    """The signed error with it at each of them."""
     is_estimated: bool
-    """Whether those errors come from a thinned copy of the data or of the sample."""
+    """Whether those errors come from a subsample of the data or of the coreset."""
 
 
 def error_map(check: Check, centers: Centers, moved: int) -> ErrorMap:
@@ -153,6 +165,7 @@ def error_map(check: Check, centers: Centers, moved: int) -> ErrorMap:
 
 
 def may_join(problem: Problem, fixed: Centers, sites: Ints) -> Bools:
+    """Which of `sites` the matroid allows as a center beside the `fixed` ones."""
     matroid = problem.constraint
     if matroid is None:
         return np.ones(len(sites), dtype=bool)

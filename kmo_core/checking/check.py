@@ -1,6 +1,8 @@
-"""`check_coreset` and its result: the worst error that was found, and the most that it can be.
+"""`check_coreset` and its result, which brackets a coreset's worst relative error.
 
-A check has two stages: a quick search, and then a longer one with the proof.
+A check has two stages. `quick_check` runs a short adversarial search, which can only refute.
+`with_proven_error` searches for longer, and adds an upper bound: the exact worst case if all center
+sets can be tried, and otherwise the bound by transport cost (Wasserstein distance).
 """
 
 import math
@@ -42,13 +44,16 @@ _DEEPER = 8
 
 On 20,000 points, a search among as few as the first finds errors that are a quarter lower.
 """
-_OWN_STARTS = 3  # of swap search on the coreset, so that it is not blamed for one unlucky start
+_OWN_STARTS = 3  # of local search on the coreset, so that it is not blamed for one unlucky start
 _CARRIED_OVER = 3  # sets of the first search that the second starts from; each is scored again
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """The tables have a row per center set and a column per outlier count of the evaluator."""
+    """The center sets that were tried, with their costs on the data and on the coreset.
+
+    `true` and `estimate` have a row per set, and a column per outlier count of the evaluator.
+    """
 
     sets: Ints
     """Rows into the evaluator's sites."""
@@ -69,14 +74,53 @@ class Trials:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
+    """The result of `check_coreset`: a range for the coreset's worst error, and a verdict.
+
+    Errors are relative, so 0.05 is 5%. The constructor is internal.
+
+    Attributes
+    ----------
+    worst_error : float
+        The largest error that was found. The true worst case is no smaller.
+    proven_error : float or None
+        A proven bound on the error, for all centers of the kind that was checked and with any
+        weight up to m left out. None without a proof.
+    worst_centers : ndarray
+        The centers at which `worst_error` was found: positions among the sites, or coordinates.
+    worst_m : int or float
+        The weight that was left out there. It can be a fraction if the data's weights are.
+    epsilon : float
+        The tolerance.
+    refuted : bool
+        Whether an error above `epsilon` was found.
+    proven : bool
+        Whether `proven_error` is at most `epsilon`. A coreset can be neither refuted nor proven.
+    verdict : str
+        The result in words.
+    causes : tuple
+        Likely defects of a refuted coreset, each with a `key` and a `text`.
+    notes : tuple of str
+        How the coreset was read, and what was searched.
+    centers : ndarray
+        The centers found by clustering the coreset alone.
+    cost : float
+        The cost of those centers on the data.
+    best_cost : float
+        The lowest cost found on the data, to compare `cost` with.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, check_coreset
+    >>> check = check_coreset(Problem(Points([0, 0, 4, 4]), k=1), [0, 2], weights=[2, 2])
+    >>> check.worst_error, check.proven
+    (0.0, True)
+    """
+
     epsilon: float
     causes: tuple[Cause, ...]
-    """Defects that may explain an error above epsilon."""
     centers: Centers
-    """Those found by clustering the coreset alone, and below their cost on the full data."""
     cost: float
     best_cost: float
-    """The lowest cost found on the full data."""
     notes: tuple[str, ...]
     worst: Witness
     """Internal, like the three below."""
@@ -84,7 +128,6 @@ class Check:
     evaluator: Evaluator
     coreset_costs: PointCosts
     proven_error: float | None = None
-    """No centers give more, with any outlier count up to m. None without a proof."""
     is_settled: bool = False
     """Whether a proof was looked for. Internal."""
 
@@ -122,7 +165,7 @@ class Check:
 
     @property
     def excess(self) -> float:
-        """How much dearer the coreset's centers are than the best found: 0.05 means 5%."""
+        """How much more the coreset's centers cost than the best found: 0.05 means 5%."""
         return float(relative_error(np.array(self.cost), np.array(self.best_cost)))
 
     @property
@@ -147,7 +190,7 @@ class Check:
             is_exact = self.proven_error == self.worst_error
             text = (
                 f"Refuted: not {within}. At the worst centers{' found' * (not is_exact)}, with "
-                f"{left_out} left out, the sample {self._fault}."
+                f"{left_out} left out, the coreset {self._fault}."
             )
             if is_exact:
                 text += f" That is the worst case {scope}."
@@ -175,7 +218,7 @@ class Check:
         return f"puts the cost {percent(abs(error))} too {'high' if error > 0 else 'low'}"
 
     def __repr__(self) -> str:
-        return f"Check of {len(self.coreset):,} entries. {self.verdict}"
+        return f"Check of {len(self.coreset):,} points. {self.verdict}"
 
 
 def check_coreset(
@@ -187,11 +230,47 @@ def check_coreset(
     seed: int = 0,
     centers: str = "data",
 ) -> Check:
-    """Bound the coreset's worst relative error from both sides, and compare that with `epsilon`.
+    """Bound a coreset's worst relative error from both sides, and compare it with `epsilon`.
 
-    `coreset` is a result of `build_coreset`, or else 0-based client positions or a row of
-    coordinates per point, with `weights`. The error is over all allowed sets of at most k sites,
-    or of any positions if `centers="free"`, with 0 to m units of weight left out of both sides.
+    The error is |cost on the coreset / cost on the data − 1|, over all allowed sets of at most k
+    centers, with the same weight, from 0 to m, left out of both. An adversarial search gives the
+    lower end. The upper end is a bound by transport cost (Wasserstein distance), or the exact
+    worst case if all center sets can be tried.
+
+    Parameters
+    ----------
+    problem : Problem
+        The data, with k, m and z.
+    coreset : WeightedCoreset or array-like
+        A result of `build_coreset`, positions among the clients (from 0), or a table with a row of
+        coordinates per coreset point.
+    weights : array-like, optional
+        The weight of each coreset point. Required unless `coreset` is a `WeightedCoreset`.
+    epsilon : float, default 0.1
+        The error to tolerate (0.1 is 10%).
+    seed : int, default 0
+        Seeds the search.
+    centers : {"data", "free"}, default "data"
+        Centers stand on the sites, or anywhere. "free" needs Euclidean points and z = 1 or 2.
+
+    Returns
+    -------
+    Check
+        With `worst_error`, `proven_error`, `verdict` and `causes`.
+
+    Raises
+    ------
+    InputError
+        If the coreset does not fit the data, a weight is negative or not finite, or another
+        argument is invalid.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, check_coreset
+    >>> problem = Problem(Points([0, 0, 4, 4]), k=1)
+    >>> check = check_coreset(problem, [0, 2], weights=[3, 1])
+    >>> check.worst_error, check.refuted
+    (0.5, True)
     """
     if not isinstance(problem, Problem):
         raise InputError(f"check_coreset takes a Problem, not {type(problem).__name__}.")
@@ -202,7 +281,7 @@ def check_coreset(
 
 
 def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solution]:
-    """What all checks of a problem share, and its best answer with a lower bound."""
+    """The evaluator that all checks of a problem share, and its best answer with a lower bound."""
     one_of(centers, "centers", ("data", "free"))
     if centers == "free":
         best = solve(problem, seed=seed, centers="free")
@@ -214,7 +293,7 @@ def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solut
 def quick_check(
     evaluator: Evaluator, coreset: GivenCoreset, epsilon: float = 0.1, is_free: bool = False
 ) -> Check:
-    """A short search alone, which can only refute."""
+    """The first stage: cluster the coreset, and search briefly for a large error."""
     problem, coreset_costs = evaluator.problem, evaluator.costs_of(coreset)
     # A center more than the coreset has points would serve none.
     table = replace(coreset_costs.table(), k=min(problem.k, len(coreset_costs.columns)))
@@ -245,7 +324,7 @@ def quick_check(
 def try_centers(
     evaluator: Evaluator, coreset_costs: PointCosts, given: Ints, effort: float
 ) -> Trials:
-    """The evaluator's probes, the `given` sets, and the worst that a search finds from these."""
+    """Score the evaluator's probes, the `given` sets, and the worst sets that a search finds."""
     starts = np.vstack([given, evaluator.probes])
     added = np.vstack([given, worst_center_sets(evaluator, coreset_costs, starts, effort)])
     sets = np.vstack([evaluator.probes, added])
@@ -255,7 +334,7 @@ def try_centers(
 
 
 def with_proven_error(check: Check, best: Solution) -> Check:
-    """`check` with a proven error. The bound of `best` must cover the centers that it searched."""
+    """The second stage. The lower bound of `best` must cover the kind of centers searched."""
     check, of_all = search_further(check)
     coreset, problem = check.coreset, check.evaluator.problem
     proven: float | None
@@ -290,7 +369,10 @@ def with_proven_error(check: Check, best: Solution) -> Check:
 
 
 def search_further(check: Check) -> tuple[Check, float | None]:
-    """Search for longer. If the sets of sites are few, try them all, and give their worst error."""
+    """Search for longer, or try all sets of sites if they are few.
+
+    Returns the updated check, and the exact worst error on the sites if all sets were tried.
+    """
     evaluator, problem, of_all = check.evaluator, check.evaluator.problem, None
     if can_try_all(problem, check.coreset.demand):
         found, of_all = worst_of_all(evaluator.data, check.coreset_costs)
@@ -307,7 +389,7 @@ def search_further(check: Check) -> tuple[Check, float | None]:
 
 
 def _searched_deeper(check: Check) -> Trials:
-    """A search on part of the data finds that part's errors, so this one sees more of it."""
+    """Search again on a larger subsample, since a search on a subsample overfits to it."""
     evaluator, costs, first, effort = check.evaluator, check.coreset_costs, check.trials, 1.0
     if evaluator.has_room and (evaluator.data.is_thinned or costs.is_thinned):
         columns = _DEEPER * tables.MAX_COLUMNS
@@ -326,6 +408,7 @@ def _worst_trial(evaluator: Evaluator, trials: Trials) -> Witness:
 
 
 def _limits_of_search(check: Check) -> list[str]:
+    """A note on the sites and outlier counts that the search left untried, if there are any."""
     evaluator, limits = check.evaluator, []
     space = evaluator.problem.space
     if len(evaluator.sites) < space.n_sites and not check.is_free:

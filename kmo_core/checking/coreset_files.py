@@ -1,4 +1,4 @@
-"""A coreset's file as a table."""
+"""Read a coreset's file into a DataFrame. `from_table.py` then finds its points and weights."""
 
 import zipfile
 from collections import Counter
@@ -15,7 +15,7 @@ _GUESS = ReadOptions()
 
 
 def coreset_table_of(source: Source, like: ReadOptions = _GUESS) -> pd.DataFrame:
-    """Any table that data may come in, or the arrays of `numpy.savez` side by side."""
+    """Read any table format that data may come in, or the arrays of `numpy.savez` side by side."""
     arrays = _arrays(source)
     if len(arrays) == 1:
         [(name, content)] = arrays.items()
@@ -51,7 +51,7 @@ def _arrays(source: Source) -> dict[str, bytes]:
 
 
 def _columns(name: str, content: bytes) -> pd.DataFrame:
-    """No rows for what is no list or table, such as a setting that was saved along."""
+    """One saved array as columns. Anything but a vector or a table, such as a seed, has no rows."""
     try:
         array = np.load(BytesIO(content), allow_pickle=False)
     except Exception as error:  # a bad header can raise almost anything

@@ -1,8 +1,9 @@
-"""Score the data and a coreset at the same centers and outlier counts.
+"""Score the data and a coreset at the same centers, with the same weight left out.
 
-An `Evaluator` holds what every check of one problem shares: the sites and the outlier counts to
-try, the data's costs, and a good answer. Searches run on tables of bounded size. Whatever they
-find is then scored on every point, which makes it a `Witness`.
+An `Evaluator` holds what every check of one problem shares: the candidate sites and outlier counts
+to try, the data's costs, and a good answer. Searches run on cost tables of bounded size, which hold
+a subsample of large data. Whatever they find is then scored on every point, which makes it a
+`Witness`: centers at which the coreset really has that error.
 """
 
 import math
@@ -36,7 +37,7 @@ _MAX_COSTS = 16_000_000  # in one table (128 MB), which only thousands of center
 _SCORING_WORK = 300_000_000  # costs read to score all trial sets on every point; about a second
 _SETS_PER_KIND = 4, 80  # the fewest, however large the data, and enough to fill a scatter plot
 _NEAR, _MIN_NEAR = 0.25, 3
-"""Of the sites per center, so that a probe stays inside its cluster; and enough for a choice."""
+"""A center near the best moves among this share of a cluster's sites, and at least this many."""
 _MAX_MOVED = 200  # centers per probe near the best, since each one needs a ranking of all sites
 _MAX_BUDGETS = 12  # outlier counts; each needs its own climbs, so more would thin the search
 _BUDGET_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 1  # of m; closer near 0, where the cost falls fastest
@@ -46,13 +47,17 @@ _SPARE_OUTLIERS = 8  # beyond twice the budget, so that `score_additions` rarely
 
 @dataclass(frozen=True, eq=False)
 class PointCosts:
-    """The data or a sample, as costs from the evaluator's sites to some or all of its entries."""
+    """The cost table of a weighted set of points, with a row for each of the evaluator's sites.
+
+    The set is a coreset, or the data taken as its own coreset. A large set is subsampled
+    ("thinned").
+    """
 
     problem: Problem
     coreset: GivenCoreset
     sites: Ints
     columns: Ints
-    """The entries in the table. Where these are not all, `demand` reweights them."""
+    """The points in the table. Where these are not all, `demand` reweights them."""
     demand: Demand
     costs: Floats
 
@@ -61,11 +66,13 @@ class PointCosts:
         return len(self.columns) < len(self.coreset)
 
     def estimated(self, sets: Ints, budgets: Floats) -> Floats:
-        """The cost on the table, with a row per center set and a column per budget."""
+        """The trimmed cost on the table's columns, with a row per center set and a column per
+        budget.
+        """
         return score_sets(self.costs, sets, self.demand.weights, self.demand.colors, budgets)
 
     def exact(self, sets: Ints, budgets: Floats) -> Floats:
-        """The same over all entries."""
+        """Like `estimated`, but over all points, even if the table holds a subsample."""
         if not self.is_thinned:
             return self.estimated(sets, budgets)
         scores = np.empty((len(sets), len(budgets)))
@@ -75,22 +82,23 @@ class PointCosts:
         return scores
 
     def at(self, centers: Centers, budgets: Floats) -> Floats:
-        """The cost of any centers over all entries, for each row of `budgets`."""
+        """The trimmed cost of any centers over all points, for each row of `budgets`."""
         whole, only = self.coreset.demand, np.zeros((1, 1), dtype=np.intp)
         costs = self.point_costs(centers)[None]
         return score_sets(costs, only, whole.weights, whole.colors, budgets)[0]
 
     def point_costs(self, centers: Centers) -> Floats:
+        """Each point's distance to the nearest of `centers`, to the power z."""
         if len(centers) == 0:
             return np.full(len(self.coreset), np.inf)
         return self.problem.power(self.coreset.nearest(self.problem, centers)[1])
 
     def served(self, rows: Ints) -> Floats:
-        """What each column pays with these rows as centers."""
+        """Each column's cost when the sites in `rows` are the centers."""
         return self.costs[rows].min(axis=0, initial=np.inf)
 
     def additions(self, served: Floats, budget: Floats) -> Floats:
-        """The table's cost with each site in turn beside centers that serve it so."""
+        """For each site, the trimmed cost after adding it to centers whose costs are `served`."""
         demand, few = self.demand, 2 * int(budget.sum()) + _SPARE_OUTLIERS
         most_expensive = np.argsort(-served)[:few]
         return score_additions(
@@ -98,7 +106,7 @@ class PointCosts:
         )
 
     def table(self) -> CostTable:
-        """For the solvers, which need a finite price for what is out of reach."""
+        """The table as the solvers take it, with a finite penalty in place of infinite costs."""
         problem, (costs, penalty) = self.problem, with_finite_penalty(self.costs, self.demand)
         return CostTable(
             costs, self.sites, self.demand, problem.k, problem.constraint, penalty, problem.z
@@ -106,7 +114,11 @@ class PointCosts:
 
 
 class Evaluator:
-    """Built once per problem and seed. Center sets are rows into `sites`, and may repeat a row."""
+    """What all checks of one problem and seed share.
+
+    A center set is an array of `rank` indices into `sites`, where `rank` is the most centers that
+    are allowed. A smaller set repeats an index. `budgets` has a row for each outlier count to try.
+    """
 
     def __init__(
         self, problem: Problem, seed: int = 0, best: Solution | None = None, columns: int = 0
@@ -134,9 +146,11 @@ class Evaluator:
         self.sets_per_kind = int(np.clip(_SCORING_WORK // (3 * work), *_SETS_PER_KIND))
 
     def stream(self, *stage: int) -> np.random.Generator:
+        """The random generator of one stage, independent of the other stages."""
         return np.random.default_rng([self.seed, 100, *stage])
 
     def costs_of(self, coreset: GivenCoreset) -> PointCosts:
+        """The coreset's cost table on this evaluator's sites."""
         columns, weights = self._thin(coreset)
         if coreset.clients is None or self._distances is None:
             distances = coreset.distances(self.problem, self.sites, columns)
@@ -147,6 +161,7 @@ class Evaluator:
         return PointCosts(self.problem, coreset, self.sites, columns, demand, costs)
 
     def padded(self, rows: Ints) -> Ints:
+        """Repeat centers until the set has `rank` of them."""
         return np.resize(rows, self.rank)
 
     def random_set(self, rng: np.random.Generator) -> Ints:
@@ -154,7 +169,11 @@ class Evaluator:
 
     @cached_property
     def probes(self) -> Ints:
-        """`sets_per_kind` random sets, then the best set and as many in all near it."""
+        """The center sets that every coreset is scored on, before any search.
+
+        The first `sets_per_kind` are random. Then come the best set and sets near it, as many
+        again.
+        """
         rng, count = self.stream(0), self.sets_per_kind
         random = [self.random_set(rng) for _ in range(count)]
         near = [self._near_best(rng) for _ in range(count - 1)]
@@ -165,7 +184,7 @@ class Evaluator:
         return self.data.exact(self.probes, self.budgets)
 
     def _neighbors(self, slot: int) -> Ints:
-        """The sites that serve a best center's cluster best."""
+        """The sites that would serve the cluster of the best answer's center `slot` most cheaply."""
         if slot not in self._known_neighbors:
             own = np.flatnonzero(self.best.labels[self.data.columns] == slot)
             costs = self.table.costs[:, own] @ self.data.demand.weights[own]
@@ -174,6 +193,7 @@ class Evaluator:
         return self._known_neighbors[slot]
 
     def _near_best(self, rng: np.random.Generator) -> Ints:
+        """The best set with some of its centers moved to nearby sites."""
         rows = self.best_rows.copy()
         for slot in rng.permutation(len(rows))[: rng.integers(min(len(rows), _MAX_MOVED)) + 1]:
             before, rows[slot] = rows[slot], rng.choice(self._neighbors(slot))
@@ -193,7 +213,7 @@ class Evaluator:
         return np.union1d(sites, self.best.centers)
 
     def _thin(self, coreset: GivenCoreset) -> tuple[Ints, Floats]:
-        """As many entries as the table takes, by the solvers' importance sampling."""
+        """Subsample the points by importance sampling, if they are too many for the table."""
         if len(coreset) <= self._columns:
             return np.arange(len(coreset)), coreset.weights
         owner, distances = coreset.nearest(self.problem, self.best.centers)
@@ -203,11 +223,14 @@ class Evaluator:
 
 
 def with_budget(demand: Demand, budget: Floats) -> Demand:
+    """The same weighted points with other outlier budgets."""
     return replace(demand, budgets=budget)
 
 
 @dataclass(frozen=True, eq=False)
 class Witness:
+    """Centers and outlier budgets, with the data's `true` cost and the coreset's `estimate`."""
+
     centers: Centers
     budget: Floats
     """How much each color leaves out."""
@@ -223,7 +246,7 @@ class Witness:
 def witnesses(
     data: PointCosts, coreset: PointCosts, centers: Centers, budgets: Floats
 ) -> list[Witness]:
-    """One per row of `budgets`, scored on every point."""
+    """Score `centers` on every point of both sides, once for each row of `budgets`."""
     costs = zip(budgets, data.at(centers, budgets), coreset.at(centers, budgets), strict=True)
     return [Witness(centers, budget, float(true), float(guess)) for budget, true, guess in costs]
 
@@ -238,9 +261,9 @@ def leaves_out_whole_units(problem: Problem) -> bool:
 
 
 def outlier_budgets(problem: Problem) -> Floats:
-    """A row per test and a column per color, from nothing left out up to m.
+    """The outlier counts to try, from none up to m, with a row per try and a column per color.
 
-    Where the combinations are too many, the colors grow together, and each of the largest
+    Where the combinations are too many, the colors' counts grow together, and each of the largest
     budgets is also spent alone.
     """
     full = problem.demand.budgets

@@ -33,7 +33,7 @@ def score_extensions(
     errors: Floats,
     worst_amounts: Floats,
 ) -> int:
-    """For each prefix with each later site, its largest error, or 0 if that is at most `known`.
+    """Fill `errors` for each prefix plus each later site. An error up to `known` is given as 0.
 
     `needed` is the weight that each run must list to be sure of its budget. With `is_whole`, only
     whole amounts are left out. `worst_amounts` gets those of the last prefix, in a row per site.
@@ -89,7 +89,11 @@ def score_extensions(
 
 @kernel
 def _higher_ratio(curves: Floats, side: int, counts: Ints, ratio: float, picks: Ints) -> float:
-    """A step of Dinkelbach's: a higher ratio of one side's cost to the other's, or else 0."""
+    """One step of Dinkelbach's method for maximizing one side's cost over the other side's.
+
+    Each color picks the breakpoint that maximizes (this side's cost − `ratio` × the other's).
+    Returns the ratio of those picks if it is higher than `ratio`, and otherwise 0.
+    """
     if ratio == np.inf:
         return 0.0
     # A little above the ratio, so that the rounding of huge costs that tie hides no small ones.
@@ -114,7 +118,10 @@ def _higher_ratio(curves: Floats, side: int, counts: Ints, ratio: float, picks: 
 def _most_expensive(
     costs: Floats, weights: Floats, start: int, stop: int, needed: float, tops: Floats, side: int
 ) -> tuple[float, int]:
-    """List the most expensive points up to the weight `needed`, in order, and sum the rest."""
+    """List the most expensive points in `tops`, in order, until they weigh `needed`.
+
+    Returns the total cost of the other points, and the length of the list.
+    """
     rest, size = 0.0, 0
     threshold = -1.0 if needed else np.inf
     for first in range(start, stop, _BLOCK):
@@ -151,7 +158,11 @@ def _most_expensive(
 
 @strict_kernel
 def _accumulate(tops: Floats, side: int, size: int) -> None:
-    """Fill in the weight through each place, its rounding error, and its doubt as in cost.py."""
+    """Fill in the running weight of the list in `tops`, as a compensated sum.
+
+    `_THROUGH` is the sum, and `_THROUGH_ERROR` its rounding error. A remainder up to `_TOLERANCE`
+    counts as 0, as in cost.py, because fractional weights are themselves rounded.
+    """
     total = error = tolerance = 0.0
     for place in range(size):
         weight = tops[side, _WEIGHT, place]
@@ -167,7 +178,7 @@ def _accumulate(tops: Floats, side: int, size: int) -> None:
 
 @strict_kernel
 def _beyond(tops: Floats, side: int, place: int, amount: float) -> float:
-    """The weight through `place` that is still there once `amount` is left out."""
+    """How much of the listed weight through `place` remains after `amount` is left out."""
     beyond = (tops[side, _THROUGH, place] - amount) + tops[side, _THROUGH_ERROR, place]
     return beyond if beyond > tops[side, _TOLERANCE, place] else 0.0
 
@@ -211,7 +222,7 @@ def _fill_curve(
     count: int,
     curves: Floats,
 ) -> None:
-    """The cost with each amount left out. It is summed from below, so that nothing cancels."""
+    """Fill in the cost at each breakpoint, summed from the cheapest point up so nothing cancels."""
     place = size - 1
     for at in range(count - 1, -1, -1):
         amount = amounts[color, at]

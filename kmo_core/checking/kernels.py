@@ -1,4 +1,7 @@
-"""Trimmed costs of many center sets. `costs` has a row per site and may hold inf."""
+"""Kernels for the trimmed cost (the cost without the outliers) of many center sets.
+
+`costs` has a row per site and a column per client, and may hold inf.
+"""
 
 import numpy as np
 
@@ -9,9 +12,10 @@ from kmo_core.support.compiled import kernel
 
 @kernel
 def score_sets(costs: Floats, sets: Ints, weights: Floats, colors: Ints, budgets: Floats) -> Floats:
-    """The cost of each row of `sets` under each row of `budgets`.
+    """The trimmed cost of each row of `sets` under each row of `budgets`.
 
-    What the largest budgets keep, all keep. So only the few dearer clients are trimmed for each.
+    A client that is kept under the largest budgets is kept under all. So those clients are summed
+    once, and only the few more expensive ones are trimmed for each budget.
     """
     n = costs.shape[1]
     scores = np.empty((len(sets), len(budgets)))
@@ -54,10 +58,10 @@ def score_additions(
     budget: Floats,
     most_expensive: Ints,
 ) -> Floats:
-    """The cost with each site in turn beside centers that serve the clients at `others`.
+    """For each site, the trimmed cost after adding it to centers whose costs are `others`.
 
     A new center only lowers costs, so the outliers are usually among the clients that are
-    `most_expensive` now. Then those few are trimmed, and the rest need only be summed.
+    `most_expensive` now. Then only those few are trimmed, and the rest are just summed.
     """
     n, few = costs.shape[1], len(most_expensive)
     scores = np.empty(len(costs))

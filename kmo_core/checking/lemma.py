@@ -1,4 +1,8 @@
-"""Lemma 2 of the paper, ring by ring, beside the version that drops units of weight."""
+"""Lemma 2 of the paper, evaluated ring by ring.
+
+The lemma leaves out whole draws: floor(m_ij / w_ij) of them in a ring that holds m_ij outliers and
+whose draws weigh w_ij. The rest of kmo leaves out m units of weight. This module gives both costs.
+"""
 
 from dataclasses import dataclass
 
@@ -22,13 +26,17 @@ class RingRow:
     """floor(m_ij / w_ij), where m_ij does not count the points that are kept as they are."""
     true: float
     by_samples: float
-    """The sample's cost as the paper states it, and below with m units dropped over all rings."""
+    """The coreset's cost in this ring as the lemma states it, with whole draws left out."""
     by_weight: float
+    """Its cost with the farthest m units of weight left out over all rings."""
 
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
-    """The lemma speaks of every split of m over the rings; this is the split the centers cause."""
+    """Both versions of the coreset's cost at some centers, in total and ring by ring.
+
+    The lemma covers every split of m among the rings. This is the split that these centers cause.
+    """
 
     centers: Ints
     rows: tuple[RingRow, ...]
@@ -46,7 +54,7 @@ def lemma_two(check: Check) -> Lemma:
     """
     evaluator, origin, trials = check.evaluator, check.coreset.origin, check.trials
     if origin is None:
-        raise InputError("Lemma 2 speaks of the paper's rings, and this sample has none.")
+        raise InputError("Lemma 2 speaks of the paper's rings, and this coreset has none.")
     draws, clients, demand = origin.draws, origin.draws.clients, evaluator.problem.demand
     centers = evaluator.sites[np.unique(trials.sets[np.abs(trials.errors[:, -1]).argmax()])]
     costs, weights = evaluator.data.point_costs(centers), demand.weights

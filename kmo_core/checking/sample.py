@@ -1,4 +1,4 @@
-"""A weighted sample that claims to stand in for the data."""
+"""The coreset under test, validated, whether kmo built it or a user brought it."""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,10 @@ from kmo_core.support.numerics import MAX_WEIGHT
 
 @dataclass(frozen=True, eq=False)
 class GivenCoreset:
-    """Weighted entries, which are either `clients` or any `points` of the same space."""
+    """A coreset to check. Its points are `clients` of the data, or else any `points` of its space.
+
+    `origin` is set for the paper's rings, and `notes` say how the coreset was read.
+    """
 
     demand: Demand
     clients: Ints | None = None
@@ -26,7 +29,7 @@ class GivenCoreset:
     origin: RingDraw | None = None
     notes: tuple[str, ...] = ()
     proven_error: float | None = None
-    """For centers on the sites, where the sample was built for this very problem."""
+    """The bound that it was built with, if for this very problem. It covers centers on sites."""
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -37,6 +40,7 @@ class GivenCoreset:
 
     @property
     def positions(self) -> Positions:
+        """Its points as the spaces take them: client positions, or a row of coordinates each."""
         if self.points is not None:
             return self.points.X
         assert self.clients is not None
@@ -47,7 +51,7 @@ class GivenCoreset:
         return problem.space.located(self.positions)
 
     def distances(self, problem: Problem, sites: Ints, which: Ints | None = None) -> Floats:
-        """With a row per site, and a column for each entry or for those in `which`."""
+        """Distances with a row per site, and a column per coreset point (or those in `which`)."""
         if self.points is not None:
             return self.points.distances(sites, which)
         return problem.space.distances(
@@ -55,7 +59,7 @@ class GivenCoreset:
         )
 
     def nearest(self, problem: Problem, centers: Centers) -> tuple[Ints, Floats]:
-        """For each entry, its nearest of `centers` (as an index into them) and the distance."""
+        """For each coreset point, the index of its nearest center and the distance to it."""
         space = self.points or problem.space
         if are_free(centers):
             assert isinstance(space, Points)
@@ -68,7 +72,7 @@ def of_clients(problem: Problem, clients: Ints, weights: Floats) -> GivenCoreset
 
 
 def of_coreset(problem: Problem, coreset: WeightedCoreset) -> GivenCoreset:
-    """It may have been built for another problem on the same data, and is then like anyone's."""
+    """Wrap a result of `build_coreset`. Its proof counts only if it was built for this problem."""
     n, built_for = problem.space.n_clients, coreset.problem.space.n_clients
     if n != built_for:
         raise InputError(f"The coreset was built from {built_for:,} points, but there are {n:,}.")
@@ -81,7 +85,7 @@ def of_coreset(problem: Problem, coreset: WeightedCoreset) -> GivenCoreset:
 def as_sample(
     problem: Problem, coreset: WeightedCoreset | ArrayLike, weights: ArrayLike | None
 ) -> GivenCoreset:
-    """A caller's coreset: one that was built here, 0-based client positions, or coordinates."""
+    """Validate a caller's `WeightedCoreset`, 0-based client positions, or coordinates."""
     if isinstance(coreset, WeightedCoreset):
         if weights is not None:
             return as_sample(problem, coreset.indices, weights)

@@ -1,6 +1,7 @@
-"""Search for the centers on which a coreset is most wrong.
+"""Adversarial search for the centers at which a coreset's relative error is largest.
 
-On the sites this is local search by swaps. Free centers follow the gradient of the error.
+On the sites this is hill climbing by single swaps, with restarts. Free centers follow the gradient
+of log(estimated cost / true cost), by L-BFGS.
 """
 
 import numpy as np
@@ -24,8 +25,8 @@ _MOVES = 250  # at full effort: with ten centers, enough for about ten climbs
 _MIN_WORK, _MAX_WORK = 20_000_000, 200_000_000
 """Costs read at full effort. Small tables get more moves for free, and large ones get fewer."""
 _LAP_WORK = 400_000_000  # every center gets a move, unless they are so many that it takes longer
-_MAX_LAPS = 12  # over all aims; this ends the search on tiny tables, whose moves cost no work
-_LAPS_PER_RETURN = 4  # to the worst sets known; more often, a climb would mostly repeat itself
+_MAX_LAPS = 12  # a lap is one climb per aim; this ends the search on tiny tables
+_LAPS_PER_RETURN = 4  # between restarts from the worst set known; sooner, climbs would repeat
 _GRADIENT_STEPS = 30  # per start of free centers; more would take time from the other starts
 _FIRST_STEP = 0.01  # of the data's width, so that a center at first stays within its cluster
 _RANDOM_STARTS = 7  # without them, the error found at free centers is up to 9% lower
@@ -36,7 +37,7 @@ _LLOYD_STEPS = 50  # only a guard, as the steps start from good sites and end on
 def worst_center_sets(
     evaluator: Evaluator, coreset_costs: PointCosts, starts: Ints, effort: float
 ) -> Ints:
-    """Center sets that make the error large, the worst first."""
+    """Center sets with a large error, the worst first. `effort` scales the swaps tried."""
     found = np.unique(np.sort(_climbs(evaluator, coreset_costs, starts, effort)), axis=0)
     errors = np.abs(_errors(evaluator, coreset_costs, found)).max(axis=1)
     return found[np.argsort(-errors, kind="stable")[: evaluator.sets_per_kind]]
@@ -45,9 +46,10 @@ def worst_center_sets(
 def _climbs(
     evaluator: Evaluator, coreset_costs: PointCosts, starts: Ints, effort: float
 ) -> list[Ints]:
-    """Each climb aims at one outlier count and one sign, as an estimate can be high or low.
+    """Climb until the moves are used up, and return the set at which each climb ended.
 
-    Climbs start in turn from the worst sets known, `starts` among them, and from random ones.
+    Each climb has an aim: one outlier count and one sign, since an estimate can be too high or too
+    low. Climbs start in turn from the worst sets known, `starts` among them, and from random sets.
     """
     rng = evaluator.stream(3)
     work = len(evaluator.sites) * (len(evaluator.data.columns) + len(coreset_costs.columns))
@@ -82,7 +84,11 @@ def _climb(
     left: int,
     moves: int,
 ) -> tuple[Ints, int]:
-    """Move one center at a time to its worst site. Moving it onto another drops it."""
+    """Move one center at a time to the site that maximizes `sign` × error, until none gains.
+
+    Moving a center onto another drops it. `left` of the search's `moves` remain. Returns the set
+    and the number of moves used.
+    """
     rows = start.copy()
     used = settled = 0
     while settled < len(rows) and used < left:
@@ -110,12 +116,12 @@ def _errors(evaluator: Evaluator, coreset_costs: PointCosts, sets: Ints) -> Floa
 
 
 def fit_free_centers(coreset: PointCosts, start: Floats) -> Floats:
-    """Free centers that suit the sample, which is how a coreset is used."""
+    """Cluster the coreset alone, by Lloyd's algorithm from `start`, as a user of it would."""
     return descend(_cloud(coreset), start, ROUNDING, _LLOYD_STEPS)[1]
 
 
 def worst_free_centers(evaluator: Evaluator, coreset: PointCosts, starts: list[Floats]) -> Witness:
-    """Follow the gradient of the error from `starts`, and from centers on the sample's entries."""
+    """The worst case found by gradient ascent from `starts` and from random coreset points."""
     data, coreset_cloud, rng = _cloud(evaluator.data), _cloud(coreset), evaluator.stream(6)
     positions, rank = coreset_cloud.columns.T, evaluator.rank
     width = float(np.ptp(np.hstack([data.columns, coreset_cloud.columns]), axis=1).max()) or 1.0
@@ -139,6 +145,8 @@ def _cloud(side: PointCosts) -> Cloud:
 
 
 def _ascend(data: Cloud, coreset: Cloud, start: Witness, sign: float, unit: float) -> Floats:
+    """Maximize `sign` × log(estimate / true) from `start`, in steps of about `unit` at first."""
+
     def objective(offsets: Floats) -> tuple[float, Floats]:
         centers = start.centers + unit * offsets.reshape(start.centers.shape)
         true, true_slope = _log_cost(data, centers, start.budget)
@@ -155,7 +163,7 @@ def _ascend(data: Cloud, coreset: Cloud, start: Witness, sign: float, unit: floa
 
 
 def _log_cost(cloud: Cloud, centers: Floats, budget: Floats) -> tuple[float, Floats]:
-    """The logarithm of the trimmed cost, and its gradient."""
+    """The logarithm of the trimmed cost, and its gradient with respect to the centers."""
     owner, costs = cloud.nearest(centers)
     cost, left_out = with_budget(cloud.demand, budget).split(costs)
     pull = cloud.z * (cloud.demand.weights - left_out)

@@ -20,14 +20,14 @@ from kmo_core.support.wording import counted
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "coreset",
-        help="build a small weighted sample that stands in for the data",
+        help="build a coreset: a few weighted points that cost about what the data does",
         usage="kmo coreset FILE -k K [-m M] (--size N | --epsilon E) --out FILE [options]",
         description="Build a coreset, and prove how far its cost can be from the data's.",
     )
     add_input_flags(parser)
     group = parser.add_argument_group("the coreset")
     either, add = group.add_mutually_exclusive_group(required=True).add_argument, group.add_argument
-    either("--size", type=int, metavar="N", help="the most entries")
+    either("--size", type=int, metavar="N", help="the most points")
     either("--epsilon", type=float, metavar="E", help="the error to prove: 0.1 is 10%%")
     add("--method", default="auto", choices=list(CORESET_METHODS), help="default: auto")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")

@@ -1,7 +1,9 @@
-"""Choose each cell's point so that the errors of the cells cancel.
+"""Greedy discrepancy minimization: choose one point per cell so that the cells' errors cancel.
 
-A middle point is nearer to most centers than its cell is, which in many dimensions makes the whole
-coreset too cheap. A random point has no such bias, and among random points one can still choose.
+The middle point of a cell is nearer to most centers than the cell's points are on average. In many
+dimensions that makes a coreset of middle points underestimate every cost. A random point of the
+cell has no such bias, but adds variance. So we start from random points, and go through the cells,
+giving each the point that minimizes the squared error on a set of trial centers.
 """
 
 import numpy as np
@@ -15,16 +17,21 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 
 _MAX_CLIENTS = 20_000  # drawn from larger data, cell by cell; their shares take 40 MB
-_SITES = 200  # for the trial centers; their table is then no larger than that of the shares
+_SITES = 200  # candidate sites for the trial sets; their costs then take no more room than `shares`
 _GRAPH_DISTANCES = 10_000_000  # each site costs a search of the whole graph, so large ones get few
 _MIN_SITES = 20  # however large the graph, or all trial centers would be alike
 _FITTED, _HELD_OUT = 192, 64
-"""Sets of centers. A sweep's time grows with the first; the others expose a fit to those alone."""
+"""How many trial sets are optimized for, and how many are held out to detect overfitting."""
 _SWEEPS = 4  # in 10 dimensions, the first takes a fifth off the error, and the others 5% more
 
 
 class TrialCenters:
-    """What clients add to the cost of many sets of centers, as shares of each set's whole cost."""
+    """What each candidate point adds to the cost of many trial sets of centers.
+
+    `shares` has a column per trial set, and a row per candidate followed by a row per cell's middle
+    point. Each value is the point's cost per unit of weight, divided by that set's total cost.
+    `truth` is the data's weighted sum of each column, which a coreset should reproduce.
+    """
 
     def __init__(
         self, problem: Problem, cells: CellPartition, best: Solution, rng: np.random.Generator
@@ -44,7 +51,8 @@ class TrialCenters:
         for at, rows in enumerate(_trial_sets(np.searchsorted(sites, good), len(sites), rng)):
             report("Measuring the coreset", at / (_FITTED + _HELD_OUT))
             served = costs[rows].min(axis=0)
-            # Left-out weight pays the highest kept cost, which is then taken off again.
+            # Costs are capped at the highest one that is kept. The trimmed cost is the sum of the
+            # capped costs less a constant, so it becomes linear in the weights.
             total, caps = demand.trim(served[own])
             served = np.minimum(served, caps[problem.demand.colors[columns]])
             shares.append(served / total if total else np.zeros(len(served)))
@@ -52,7 +60,7 @@ class TrialCenters:
         self.truth = weights @ self.shares[own]
 
     def balanced(self, rng: np.random.Generator) -> Ints:
-        """A row of `shares` per cell."""
+        """Choose a candidate (a row of `shares`) per cell, by coordinate descent on the error."""
         starts = np.flatnonzero(np.diff(self.owner, prepend=-1))
         stops = np.append(starts[1:], len(self.owner))
         picks, shares = starts.copy(), self.shares[:, :_FITTED]
@@ -67,17 +75,22 @@ class TrialCenters:
         return picks
 
     def error(self, rows: Ints) -> float:
-        """The worst on the sets that `balanced` does not see."""
+        """The largest relative error of these candidates on the held-out trial sets."""
         return float(np.abs(self.cell_weights @ self.shares[rows] - self.truth)[_FITTED:].max())
 
     def error_of_middles(self) -> float:
+        """The same error for the cells' middle points."""
         return self.error(np.arange(len(self.clients), len(self.shares)))
 
 
 def _candidates(
     problem: Problem, cells: CellPartition, totals: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Ints, Floats]:
-    """Some clients of each cell, in the order in which they were drawn, that weigh what it does."""
+    """Sample candidate points from each cell, in proportion to weight.
+
+    Returns the clients, their cells, and weights that add up to each cell's `totals`. They are
+    sorted by cell, and within it in the order drawn, so the first of each cell is a random point.
+    """
     weights = problem.demand.weights[cells.clients]
     order = np.lexsort((rng.exponential(size=len(weights)) / weights, cells.owner))
     owner, sizes = cells.owner[order], np.bincount(cells.owner)
@@ -89,7 +102,7 @@ def _candidates(
 
 
 def _trial_sets(best: Ints, n_sites: int, rng: np.random.Generator) -> list[Ints]:
-    """Sets that range from the best centers to random ones."""
+    """Sets of centers in which a random share of the `best` ones is replaced by random sites."""
     sets = []
     for _ in range(_FITTED + _HELD_OUT):
         stays = rng.random(len(best)) < rng.random()

@@ -1,4 +1,4 @@
-"""`build_coreset`: by size, or the smallest that can be proven within an error.
+"""`build_coreset`: a coreset of a given size, or the smallest whose error can be proven.
 
 A `Builder` draws coresets of one problem by every method, and computes what they share once.
 """
@@ -32,7 +32,7 @@ from kmo_core.support.progress import portion
 from kmo_core.support.wording import percent
 
 _LOOSE_BOUND = 0.02  # a bound this far below the optimum adds only as large a share to the error
-# The search by error, in shares of the error allowed.
+# The search for the smallest size. The first three are shares of the error that is allowed.
 _CLOSE = 0.995  # the most that it accepts, which leaves room for another run's lower bound
 _NEAR_ENOUGH = 0.97  # it stops above this: in the plane, within 6% of the smallest size
 _AIM = 0.985  # between the two, so that a small miss to either side still ends the search
@@ -55,7 +55,7 @@ CORESET_METHODS = {
 
 _TIGHT = 0.1  # the default tolerance; a proof this good beats a smaller measured error
 _CLEARLY = 2  # balancing loosens the proof, so it must measure this many times better
-_MIDDLES = "The middle point of each cell stands for it."
+_MIDDLES = "Each cell is represented by its middle point."
 _BALANCED = (
     "Each cell's point was chosen so that the errors cancel. That measured better than the "
     "middle points, which the method cells takes for a tighter proof."
@@ -70,10 +70,49 @@ def build_coreset(
     method: str = "auto",
     seed: int = 0,
 ) -> WeightedCoreset:
-    """A few weighted clients whose cost is near the data's, for any centers on the sites.
+    """Build a coreset: a few weighted points whose cost is near the data's for all centers.
 
-    Give either `size`, the most entries, or `epsilon`, the error to be proven (0.1 is 10%).
-    The proof covers any centers on the sites, with any number of outliers up to m.
+    Its error is the largest relative difference between the two costs, over all allowed centers on
+    the sites and with any weight up to m left out. That error is bounded by the transport cost
+    (Wasserstein distance) from the data to the coreset.
+
+    Parameters
+    ----------
+    problem : Problem
+        The data, with k, m and z.
+    size : int, optional
+        The most points that the coreset may have. Give either this or `epsilon`.
+    epsilon : float, optional
+        The error to prove (0.1 is 10%). The result is about the smallest coreset for which that
+        can be proven, and at worst all of the data.
+    method : str, default "auto"
+        "cells" partitions the data and keeps each cell's middle point, which gives the tightest
+        proof. "auto" does the same, but in many dimensions picks points whose errors cancel.
+        "rings" is the paper's ring sampling. "sensitivity" and "uniform" are the usual samplers.
+        "farthest" keeps the m outliers of a good answer and samples the rest uniformly.
+    seed : int, default 0
+        The same problem and seed give the same coreset.
+
+    Returns
+    -------
+    WeightedCoreset
+        With `indices`, `weights` and `proven_error`.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, the method cannot draw so few points, or `epsilon` is given for
+        a problem that is too large for the lower bound that a proof needs.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, build_coreset
+    >>> problem = Problem(Points([0, 1, 2, 100, 101, 102]), k=1)
+    >>> coreset = build_coreset(problem, size=2)
+    >>> coreset.indices.tolist(), coreset.weights.tolist()
+    ([1, 4], [3.0, 3.0])
+    >>> coreset.proven_error < 0.02
+    True
     """
     if not isinstance(problem, Problem):
         raise InputError(f"build_coreset takes a Problem, not {type(problem).__name__}.")
@@ -84,7 +123,8 @@ def build_coreset(
     size = None if size is None else whole_number(size, "The size", 1)
     epsilon = None if epsilon is None else real_number(epsilon, "epsilon", 0)
     found = solve(problem, seed=seed, certify=False)
-    # The draws follow the answer as it was found, so that the app need not wait to make the same.
+    # The proof may improve the centers. The draws use the unimproved ones, so that the app can
+    # draw the same coreset without waiting for a proof.
     proven = prove(problem, found, seed, _LOOSE_BOUND)
     best = replace(found, lower_bound=proven.lower_bound, notes=proven.notes)
     builder = Builder(problem, best, seed)
@@ -99,7 +139,13 @@ def build_coreset(
 
 
 class Builder:
-    """`best` is a good answer. The rings are those of the reduction with the same seed."""
+    """Draws coresets of one problem by any of `CORESET_METHODS`.
+
+    `best` is a good answer to the problem, and proofs need its lower bound. The rings are those
+    that the paper's algorithm cuts with the same seed and `settings`. `baseline` can supply a
+    baseline that is already cached. `most` is the size of the whole data, without its points of
+    weight 0.
+    """
 
     def __init__(
         self,
@@ -114,6 +160,7 @@ class Builder:
         self.most = int(np.count_nonzero(problem.demand.weights))
 
     def fewest(self, method: str) -> int:
+        """The smallest size that `method` can draw. Raises InputError if it cannot run at all."""
         if method == "rings":
             return len(self._rings.rings)
         if method == "sensitivity":
@@ -123,7 +170,11 @@ class Builder:
         return int(colors) if method in ("auto", "cells") else 1
 
     def draw(self, method: str, size: int, repeat: int = 0) -> WeightedCoreset:
-        """At most `size` entries. Only cells come with a proof, if `best` has a bound."""
+        """Draw a coreset of at most `size` points. Each `repeat` is an independent draw.
+
+        Cells come with a proven error if `best` has a lower bound. For the others, see
+        `with_proof`.
+        """
         weights = self.problem.demand.weights
         rng = np.random.default_rng([self.seed, 200, repeat])
         if size >= self.most:
@@ -131,7 +182,7 @@ class Builder:
             return replace(whole.proven_within(0.0), notes=("This is all of the data.",))
         if method == "rings":
             draws, s = samplers.rings_of_size(lambda s: self._ring_draws(s, repeat), size)
-            note = f"Each ring that they shrink has {s:,} or {s + 1:,} samples."
+            note = f"Each ring that is sampled gets {s:,} or {s + 1:,} draws."
             return replace(self._of_rings(draws), notes=(note,))
         if method == "uniform":
             return self._coreset_of(method, *samplers.in_proportion(weights, weights, size, rng))
@@ -146,17 +197,18 @@ class Builder:
         return self._of_cells(method, size, rng)
 
     def as_in_the_paper(self, repeat: int = 0) -> WeightedCoreset:
-        """The rings with the s of the settings, whatever size that gives."""
+        """The paper's coreset with the settings' s points per ring, whatever size that gives."""
         return self._of_rings(self._ring_draws(self.settings.s, repeat))
 
     def with_proof(self, coreset: WeightedCoreset) -> WeightedCoreset:
+        """Add the error bound by transport cost, if it has none yet and one can be proven."""
         if coreset.proven_error is not None:
             return coreset
         demand = self.problem.demand.take(coreset.indices, coreset.weights)
         return self._with_checked_error(coreset, self._prover.of_coreset(coreset.indices, demand))
 
     def _with_checked_error(self, coreset: WeightedCoreset, error: float | None) -> WeightedCoreset:
-        """With this proven error, unless the best centers show a larger one."""
+        """Attach this error bound, unless the error at the best centers contradicts it."""
         if error is None:
             return coreset
         demand, costs = self.problem.demand, self.problem.power(self.best.distances)
@@ -167,10 +219,11 @@ class Builder:
         return coreset.proven_within(error)
 
     def _of_cells(self, method: str, size: int, rng: np.random.Generator) -> WeightedCoreset:
+        """One point per cell: the middle one, or for `auto` a balanced one if that is better."""
         problem = self.problem
         if size < (fewest := self.fewest(method)):
             raise InputError(
-                f"Each of the {fewest:,} colors needs an entry, so the size cannot be {size:,}."
+                f"Each of the {fewest:,} colors needs a point, so the size cannot be {size:,}."
             )
         cut = cut_into_cells(problem, size, rng)
         cells, distances = nearest_cells(problem, cut.clients, cut.middles)
@@ -228,7 +281,11 @@ class Builder:
 
 
 def _smallest_within(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:
-    """The error falls about as a power of the size, so its last two values point to the next."""
+    """Search for the smallest size whose proven error is at most `epsilon`.
+
+    The error falls roughly as a power of the size, so this is the secant method on a log-log scale,
+    safeguarded by bisection between a size that `fails` and one that `holds`.
+    """
     if builder.best.lower_bound is None:
         raise InputError(
             f"No coreset can be proven within {percent(epsilon)}: {why_unproven(builder.best)}. "
@@ -246,7 +303,7 @@ def _smallest_within(builder: Builder, method: str, epsilon: float) -> WeightedC
             break
         size = size if fails < size < holds else max(round(math.sqrt(fails * holds)), fails + 1)
         left = _BAR_LEFT**count
-        with portion(1 - left, 1 - _BAR_LEFT * left, f"Trying {size:,} entries"):
+        with portion(1 - left, 1 - _BAR_LEFT * left, f"Trying {size:,} points"):
             coreset = builder.with_proof(builder.draw(method, size))
         error = math.inf if coreset.proven_error is None else coreset.proven_error
         if error <= _CLOSE * epsilon:
@@ -264,7 +321,7 @@ def _smallest_within(builder: Builder, method: str, epsilon: float) -> WeightedC
 
 
 def _size_factor(tried: list[tuple[int, float]], aim: float) -> float:
-    """By what factor the last size should change."""
+    """The factor on the last size that should bring the error to `aim`."""
     size, error = tried[-1]
     if not (aim and 0 < error < math.inf):
         return _LONGEST_JUMP if error else 1 / 2

@@ -1,4 +1,10 @@
-"""Cut the data into cells, the dearest first, and let the middle client of each stand for it."""
+"""Vector quantization: partition the data into cells, each represented by its middle point.
+
+The aim is a small transport cost from the points to their cells' middle points, since that bounds
+the coreset's error (see `guarantee.py`). The most expensive cells are split first. Points with
+coordinates are split as in a k-d tree and refined by Lloyd's algorithm. Graphs and distance
+matrices are seeded as in k-means++, and refined by trying other members as each cell's medoid.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,12 +35,13 @@ _STAGE = "Cutting cells"
 
 @dataclass(frozen=True, eq=False)
 class CellPartition:
-    """A partition of the clients that weigh anything. No cell mixes colors."""
+    """A partition of the clients of positive weight into cells. No cell mixes colors."""
 
     clients: Ints
     owner: Ints
-    """Each of these clients' cell."""
+    """The cell of each of `clients`."""
     middles: Ints
+    """The client that represents each cell."""
 
     def weights(self, problem: Problem) -> Floats:
         weights = problem.demand.weights[self.clients]
@@ -42,7 +49,7 @@ class CellPartition:
 
 
 def cut_into_cells(problem: Problem, size: int, rng: np.random.Generator) -> CellPartition:
-    """At most `size` cells, which is no fewer than there are colors."""
+    """Partition the data into at most `size` cells, which must be at least one per color."""
     clients = np.flatnonzero(problem.demand.weights)
     if isinstance(problem.space, Points):
         return _among_points(problem, problem.space, clients, size)
@@ -59,9 +66,10 @@ def cut_into_cells(problem: Problem, size: int, rng: np.random.Generator) -> Cel
 
 
 def nearest_cells(problem: Problem, clients: Ints, middles: Ints) -> tuple[CellPartition, Floats]:
-    """Each client with the nearest middle of its color, and how far away that is.
+    """Assign each client to the nearest middle point of its color. Also returns the distances.
 
-    A client that reaches none joins the lightest cell, which is the likeliest to be cut off too.
+    A client that can reach none joins the lightest cell, which is the likeliest to be cut off from
+    the rest too.
     """
     middles = np.unique(middles)
     owner, distances = np.empty(len(clients), np.intp), np.empty(len(clients))
@@ -77,12 +85,13 @@ def nearest_cells(problem: Problem, clients: Ints, middles: Ints) -> tuple[CellP
 
 
 def _by_color(problem: Problem, clients: Ints, middles: Ints) -> list[tuple[Ints, Ints]]:
+    """For each color, the indices of its members among `clients` and among `middles`."""
     own, theirs = problem.demand.colors[clients], problem.demand.colors[middles]
     return [(np.flatnonzero(own == c), np.flatnonzero(theirs == c)) for c in np.unique(theirs)]
 
 
 def _among_points(problem: Problem, space: Points, clients: Ints, size: int) -> CellPartition:
-    """Halve boxes, round them off by Lloyd's steps, and take the point nearest to each mean."""
+    """Split boxes in two, run Lloyd's algorithm, and take the point nearest to each cell's mean."""
     demand = problem.demand
     order, starts = cut_cells(
         space.embedded[clients], demand.weights[clients], demand.colors[clients], size, problem.z
@@ -109,7 +118,11 @@ def _among_points(problem: Problem, space: Points, clients: Ints, size: int) -> 
 
 
 def _seed_middles(problem: Problem, clients: Ints, size: int, rng: np.random.Generator) -> Ints:
-    """Give the dearest cells a second middle, drawn by cost, until there are enough."""
+    """Add middle points in rounds until there are `size` of them.
+
+    Each of the most expensive cells gets another, drawn in proportion to cost as in k-means++.
+    Clients that can reach no middle point yet are served first.
+    """
     weights, colors = problem.demand.weights[clients], problem.demand.colors[clients]
     middles = clients[_draw_per_group(colors, weights, rng)]
     while len(middles) < size:
@@ -136,7 +149,7 @@ def _seed_middles(problem: Problem, clients: Ints, size: int, rng: np.random.Gen
 def _better_middles(
     problem: Problem, middles: Ints, clients: Ints, rng: np.random.Generator
 ) -> Ints:
-    """For clients of one color, the cheapest of a few members of each cell."""
+    """Approximate each cell's medoid by the best of a few random members. All have one color."""
     cells, distances = nearest_cells(problem, clients, middles)
     is_reached = distances <= MAX_COST
     clients, owner, middles = clients[is_reached], cells.owner[is_reached], cells.middles
@@ -159,7 +172,7 @@ def _better_middles(
 def _distances_in_cells(
     space: Space, middles: Ints, clients: Ints, owner: Ints
 ) -> Callable[[Ints], Floats]:
-    """A function from one client per cell to every client's distance from that of its own cell."""
+    """Make a function from one pick per cell to each client's distance from its cell's pick."""
     if isinstance(space, Graph):  # without the edges between cells, one search serves all of them
         links, cell = space.adjacency.tocoo(), space.assign(middles)[0]
         stays = cell[links.row] == cell[links.col]
@@ -174,13 +187,13 @@ def _distances_in_cells(
 
 
 def _draw_per_group(groups: Ints, scores: Floats, rng: np.random.Generator) -> Ints:
-    """A member of each group, drawn in proportion to `scores`."""
+    """Draw one member of each group, with probability proportional to `scores`."""
     with np.errstate(divide="ignore", over="ignore"):
         return _argmin_per_group(groups, rng.exponential(size=len(groups)) / scores)
 
 
 def _argmin_per_group(groups: Ints, values: Floats) -> Ints:
-    """The first member with the lowest value, for each group that has members."""
+    """The index of the lowest value in each group that has members. The first wins a tie."""
     lowest = np.full(groups.max() + 1, np.inf)
     np.minimum.at(lowest, groups, values)
     winners = np.flatnonzero(values == lowest[groups])

@@ -1,12 +1,15 @@
-"""The error that a coreset cannot pass, for any centers that a lower bound covers.
+"""Bound a coreset's error by its transport cost (Wasserstein distance) from the data.
 
-Let moving the data onto the coreset have the transport cost W = Σ weight × length^z, and let no
-centers cost less than L. Either side can leave out what the other does, so by Minkowski's
-inequality the z-th roots of their costs differ by at most W^(1/z). With any weight up to m left
-out, the relative error is thus at most (1 + (W / L)^(1/z))^z − 1.
+Take any transport plan from the data to the coreset, with the cost W = Σ weight × length^z, and a
+lower bound L on the cost of all centers. Moving a point changes its distance to any center by at
+most the length moved, and each side can leave out the weight that the plan pairs with the other
+side's outliers. So by Minkowski's inequality, the z-th roots of the two costs differ by at most
+W^(1/z). With any weight up to m left out, the relative error is therefore at most (1 + (W /
+L)^(1/z))^z − 1.
 
-Weight that only one side has is added to the other side too, and the most that it can cost there
-is allowed for. No such weight is too small to count, since it may lie arbitrarily far away.
+A plan needs equal totals. Weight that only one side has is added to the other side too, and the
+most that it can cost there is added to the bound. No such weight is too small to count, since it
+may lie arbitrarily far away.
 """
 
 import math
@@ -28,10 +31,11 @@ from kmo_core.support.numerics import PROOF_TOLERANCE, ROUNDING
 
 @dataclass(frozen=True, eq=False)
 class _Anchors:
-    """Middles of clusters, at which the cost of extra weight is known.
+    """Points in the middle of clusters, where the cost of added weight can be bounded.
 
-    Any centers keep all but m of the weight round each middle. Moving that onto the middles has
-    a known transport cost, so there it pays at most `factor` times the data's cost.
+    Whatever the centers, at least `kept` of the weight around each anchor is not left out, since at
+    most m is. Transporting that weight onto the anchors has a known cost, so on the anchors it
+    costs at most `factor` times the data's cost. Added weight costs in proportion.
     """
 
     middles: Ints
@@ -40,13 +44,19 @@ class _Anchors:
 
 
 class ErrorProver:
-    """Proofs for all centers that the lower bound of `best` covers. None means no proof."""
+    """Proves error bounds that hold for all centers that the lower bound of `best` covers.
+
+    Each method returns the bound as a fraction, or None if there is no proof.
+    """
 
     def __init__(self, problem: Problem, best: Solution) -> None:
         self.problem, self.space, self.best = problem, problem.space, best
 
     def of_coreset(self, positions: Positions, demand: Demand) -> float | None:
-        """Weight moves within its color. Where totals differ, the anchors make up the lighter."""
+        """Find a transport plan to this coreset, color by color, and bound the error by its cost.
+
+        Where a color's totals differ, the lighter side gets the difference at the anchors.
+        """
         data, count = self.problem.demand, len(demand.budgets)
         due = np.bincount(data.colors, data.weights, count)
         surplus = np.bincount(demand.colors, demand.weights, count) - due
@@ -89,7 +99,11 @@ class ErrorProver:
         return self.of_plans(plans, heavier, lighter)
 
     def of_plans(self, plans: list[Plan], heavier: float = 0, lighter: float = 0) -> float | None:
-        """Weight that was added to the data, or to the coreset, costs at most these shares."""
+        """Bound the error by the cost of these plans, and of any weight that they leave unmatched.
+
+        `heavier` bounds the cost of the weight that the coreset has in excess of the data, and
+        `lighter` that of the weight that it lacks. Both are shares of the data's cost.
+        """
         for plan in plans:
             for positions, surplus in (
                 (plan.clients, -plan.unsent()),
@@ -104,7 +118,7 @@ class ErrorProver:
         )
 
     def _share_of_cost(self, positions: Positions, weights: Floats) -> float:
-        """The most that the positive `weights` cost at any centers, over the data's cost."""
+        """Bound the cost of the positive `weights` at any centers, as a share of the data's."""
         positions, weights, z = positions[weights > 0], weights[weights > 0], self.problem.z
         if not len(weights):
             return 0.0
@@ -132,7 +146,8 @@ class ErrorProver:
         nearest_first = np.flatnonzero(served > 0)
         nearest_first = nearest_first[np.argsort(best.distances[nearest_first], kind="stable")]
         middles = nearest_first[np.unique(best.labels[nearest_first], return_index=True)[1]]
-        # Clusters that are lighter than m serve only together, and then only with the outliers.
+        # An anchor needs more than m weight around it. If no cluster has that much, all clusters
+        # share one anchor, and if that is not enough either, the outliers join them.
         for some, weights in ((middles, served), (middles[:1], served), (middles[:1], all_weights)):
             clients = np.flatnonzero(weights > 0)
             owner, distances = self.space.assign(some, clients)
@@ -151,14 +166,14 @@ class ErrorProver:
 
 
 def why_unproven(best: Solution) -> str:
-    """The reason for which an `ErrorProver` gave None."""
+    """Why an `ErrorProver` returned None, as the end of a sentence."""
     if BOUND_DROPPED in best.notes:
         return "the lower bound that a proof needs failed its own check"
     if best.lower_bound is None:
         return "this problem is too large for the lower bound that a proof needs"
     if not best.lower_bound:
-        return "some centers may cost nothing, and beside that any difference is an infinite error"
-    return "no way was found to move the data's weight onto the coreset at a finite cost"
+        return "the optimum may be 0, and any difference from a cost of 0 is an infinite error"
+    return "no transport plan of finite cost was found from the data to the coreset"
 
 
 def transport_error_bound(
@@ -169,7 +184,11 @@ def transport_error_bound(
     heavier: float = 0,
     lighter: float = 0,
 ) -> float | None:
-    """The most error once these weights have moved these lengths, as in `of_plans`."""
+    """The module's bound for a plan that moves `weights` over `lengths`, with L = `bound`.
+
+    `heavier` and `lighter` are as in `ErrorProver.of_plans`. Returns None if the bound is not
+    finite.
+    """
     if not (lengths.any() or heavier or lighter):
         return 0.0
     if not bound:

@@ -1,4 +1,4 @@
-"""Random coresets. Each sampler returns distinct clients, at most `size`, and their weights."""
+"""Coresets by random sampling. A sampler returns at most `size` distinct clients, with weights."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,12 @@ Drawn = tuple[Ints, Floats]
 
 
 def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Generator) -> Drawn:
-    """An unbiased sample with no client twice. One that is sure to be drawn keeps its weight."""
+    """Systematic sampling without replacement, with probability proportional to `scores`.
+
+    Each drawn client's weight is divided by its probability of being drawn (Horvitz-Thompson), so
+    weighted sums are unbiased. A client whose probability would pass 1 is always taken, with its
+    own weight.
+    """
     pool = np.flatnonzero(weights)
     if len(pool) <= size:
         return pool, weights[pool]
@@ -34,7 +39,10 @@ def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Gen
 
 
 def sensitivities(problem: Problem, baseline: Baseline) -> Floats:
-    """Chances from a point's share of the baseline's cost and of its own cluster's weight."""
+    """Scores for sensitivity sampling, which estimate how much of any cost a point can make up.
+
+    A score is the point's share of the baseline's cost plus its share of its cluster's weight.
+    """
     weights, owner = problem.demand.weights, baseline.owner
     costs = problem.power(baseline.distances)
     pull = weights * np.where(np.isinf(costs), 0, costs)
@@ -43,7 +51,7 @@ def sensitivities(problem: Problem, baseline: Baseline) -> Floats:
 
 
 def farthest_sample(weights: Floats, best: Solution, size: int, rng: np.random.Generator) -> Drawn:
-    """The outliers of `best` as they are, and a uniform sample of the rest."""
+    """Keep the outliers of `best` with their own weights, and sample the other points uniformly."""
     far = np.flatnonzero(best.left_out)
     far = far[np.argsort(-best.distances[far], kind="stable")[: size - 1]]
     rest = weights.copy()
@@ -53,20 +61,23 @@ def farthest_sample(weights: Floats, best: Solution, size: int, rng: np.random.G
 
 
 def merged(coreset: RingCoreset) -> Drawn:
-    """The paper's coreset with an entry per client, however often that was drawn."""
+    """The paper's coreset with repeated draws of a client merged into one point."""
     clients, point = np.unique(coreset.clients, return_inverse=True)
     return clients, np.bincount(point, coreset.weights).astype(np.float64)
 
 
 def rings_of_size(draw: Callable[[int], RingCoreset], size: int) -> tuple[RingCoreset, int]:
-    """The draw with the largest s that fits, and that s. What room is left gives rings one more."""
+    """The paper's coreset with the largest s that fits in `size` points, and that s.
+
+    `draw(s)` samples s points per ring. Room that is left over gives some rings s + 1.
+    """
 
     def sizes(coreset: RingCoreset) -> Ints:
         return np.bincount(coreset.ring[np.unique(coreset.clients, return_index=True)[1]])
 
     if (fewest := len(draw(1))) > size:
         raise InputError(
-            f"The paper's method cuts this data into {fewest:,} rings, and needs an entry for "
+            f"The paper's algorithm cuts this data into {fewest:,} rings, and needs a point for "
             f"each, so the size cannot be {size:,}."
         )
     fits, too_many = 1, size + 1

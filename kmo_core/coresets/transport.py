@@ -1,4 +1,8 @@
-"""A cheap way to move the data's weight onto a coreset. Any way gives a valid proof."""
+"""Optimal transport from the data's weight to a coreset's, exact where it is small enough.
+
+POT's network simplex solves what fits. Larger problems are first shrunk greedily, and then split
+into random batches. Any feasible plan gives a valid error bound, and a cheaper one a tighter bound.
+"""
 
 import math
 import warnings
@@ -13,7 +17,7 @@ from kmo_core.support.numerics import ROUNDING, sums_by_group
 from kmo_core.support.progress import report
 
 MAX_PAIRS = 6_000_000
-"""Of a client and a coreset point, for optimal transport, which then takes a second or two."""
+"""The most (client, coreset point) pairs for the network simplex, which then takes a second."""
 MAX_CLIENTS, BATCH = 10_000, 2000
 """The network simplex is quadratic in the clients, so more than these go in batches this large."""
 _SLOWEST_SHRINKING = 0.95  # of the pairs per greedy round; any slower takes hundreds of rounds
@@ -26,7 +30,12 @@ _Flows = tuple[Ints, Ints, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A transport plan. Rounding can leave it a little off the weights that it should match."""
+    """A transport plan from `clients`, which hold `supply`, to the coreset points at `positions`.
+
+    Each coreset point should receive its `capacity`. Flow i carries `weights[i]` over `lengths[i]`,
+    from the client `sources[i]` to the coreset point `targets[i]`. Rounding can leave the flows a
+    little off the weights that they should match.
+    """
 
     clients: Ints
     supply: Floats
@@ -44,17 +53,18 @@ class Plan:
         return _excess(np.arange(len(self.supply)), self.supply, self.sources, self.weights)
 
     def unfilled(self) -> Floats:
-        """The same for the weight that each coreset point lacks."""
+        """The weight that each coreset point still lacks. Negative where it receives too much."""
         return _excess(self.first_duplicates, self.capacity, self.targets, self.weights)
 
 
 def transport(
     space: Space, clients: Ints, supply: Floats, positions: Positions, capacity: Floats, z: float
 ) -> Plan | None:
-    """Empty the clients and fill the coreset points, whose totals agree. None if too hard.
+    """Find a cheap plan between equal totals, or None if the problem is too large or infeasible.
 
-    If each point's room is just the weight that is nearest to it, nothing is cheaper. Otherwise
-    optimal transport decides. Where that is too large, the points first fill up from nearby.
+    If each coreset point's capacity equals the weight of the clients nearest to it, sending every
+    client to its nearest point is optimal. Otherwise the network simplex decides. While its table
+    would be too large, each coreset point greedily takes its nearest clients until it is full.
     """
     first_duplicates, parts = space.first_duplicates(positions), []
 
@@ -69,7 +79,7 @@ def transport(
         np.inf,
     )
     while len(sources) and len(targets):
-        report("Moving the data onto the coreset", 1 - left.sum() / supply.sum())
+        report("Computing the transport cost", 1 - left.sum() / supply.sum())
         owner, distances = space.assign(positions[targets], clients[sources])
         offered = np.bincount(owner, left, len(targets))
         is_met = np.abs(offered - wanted) <= ROUNDING * wanted
@@ -109,23 +119,27 @@ def transport(
 
 
 def _excess(groups: Ints, due: Floats, flow_groups: Ints, flows: Floats) -> Floats:
-    """Each group's `due` less its flows. Even its last digit counts, if the group is far away."""
+    """Each group's `due` less its flows, summed without cancellation.
+
+    Even the last digit matters, because the group may lie far away.
+    """
     return sums_by_group(np.append(groups, flow_groups), np.append(due, -flows), len(due))
 
 
 def _batches(count: int, is_bounded: bool) -> Iterator[Ints]:
-    # Where some entries are out of reach, a batch may be unable to fill its share of them.
+    """Split the clients into random batches that the network simplex can solve in seconds."""
+    # Where some coreset points are out of reach, a batch may be unable to fill its share.
     if count <= MAX_CLIENTS * (1 if is_bounded else _MAX_UNBOUNDED):
         yield np.arange(count)
         return
     batches = np.array_split(np.random.default_rng(0).permutation(count), count // BATCH)
     for at, batch in enumerate(batches):
-        report("Moving the last points onto the coreset", at / len(batches))
+        report("Computing the transport cost in batches", at / len(batches))
         yield batch
 
 
 def _nearest_first(owner: Ints, distances: Floats, supply: Floats, capacity: Floats) -> Floats:
-    """How much of each client its nearest entry takes before it is full."""
+    """How much of each client its nearest coreset point takes, nearest first, until full."""
     order = np.lexsort((distances, owner))
     taken = np.empty(len(order))
     for members in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1):
@@ -135,12 +149,15 @@ def _nearest_first(owner: Ints, distances: Floats, supply: Floats, capacity: Flo
 
 
 def _optimal_flows(table: Floats, supply: Floats, capacity: Floats, z: float) -> _Flows | None:
-    """The cheapest flows that empty `supply` and fill each point's share of `capacity`."""
+    """Solve one transport problem exactly, with `capacity` scaled to the total of `supply`.
+
+    `table` holds distances, with a row per coreset point. Returns None if POT does not finish.
+    """
     import ot  # takes seconds to import
 
     is_reached = np.isfinite(table)
     costs = (table / (table.max(initial=0, where=is_reached) or 1)) ** z
-    costs[~is_reached] = len(capacity) + 1  # more than any chain of moves round it
+    costs[~is_reached] = len(capacity) + 1  # more than any detour through reachable pairs
     # POT wants totals near 1. Dividing by a power of two keeps whole weights exact.
     unit = math.ldexp(1, math.frexp(supply.sum())[1])
     shares = capacity * (supply.sum() / capacity.sum()) / unit

@@ -1,4 +1,4 @@
-"""A coreset as it is handed out."""
+"""`WeightedCoreset`, the result of `build_coreset`, with the proof of its error."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from kmo_core.support.wording import counted, percent_above
 
 @dataclass(frozen=True, eq=False)
 class RingDraw:
-    """Where the paper's coreset came from."""
+    """The baseline, the rings and the draws from which a coreset of the paper's was made."""
 
     baseline: Baseline
     rings: Rings
@@ -33,10 +33,33 @@ class ErrorProof:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WeightedCoreset:
-    """A few weighted clients, as `build_coreset` returns them."""
+    """A coreset: a few weighted points of the data, as `build_coreset` returns them.
+
+    `len(coreset)` is its number of points. The constructor is internal.
+
+    Attributes
+    ----------
+    indices : ndarray of int
+        The coreset's points, as distinct positions among the clients, in ascending order.
+    weights : ndarray of float
+        The weight of each of them.
+    method : str
+        The method that was asked for.
+    proven_error : float or None
+        A bound on the relative error (0.05 is 5%) for all centers on the sites, with any weight up
+        to m left out. None without a proof, and once the indices or the weights are changed.
+    notes : tuple of str
+        How the points were chosen, and why there is no proof if there is none.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, build_coreset
+    >>> coreset = build_coreset(Problem(Points([0, 0, 0, 9, 9]), k=1), size=2)
+    >>> len(coreset), coreset.weights.tolist(), coreset.proven_error
+    (2, [3.0, 2.0], 0.0)
+    """
 
     indices: Ints
-    """Distinct positions among the clients, ascending."""
     weights: Floats
     method: str
     problem: Problem
@@ -52,10 +75,7 @@ class WeightedCoreset:
 
     @property
     def proven_error(self) -> float | None:
-        """No centers on the sites give more, with any weight up to m left out.
-
-        None without a proof, and for a coreset that was changed after its proof.
-        """
+        """The proven bound on the relative error, or None. It lapses if the coreset is changed."""
         proof = self.proof
         if proof is None or proof.problem is not self.problem:
             return None
@@ -63,11 +83,13 @@ class WeightedCoreset:
         return proof.error if is_same and np.array_equal(proof.weights, self.weights) else None
 
     def proven_within(self, error: float) -> "WeightedCoreset":
+        """A copy that carries this error bound. Internal."""
         proof = ErrorProof(error, self.problem, self.indices.copy(), self.weights.copy())
         return replace(self, proof=proof)
 
     @property
     def claim(self) -> str:
+        """What is proven about the error, as part of a sentence. Internal."""
         if (error := self.proven_error) is None:
             return "no proven error"
         size = f"error at most {percent_above(error)}" if error else "no error"

@@ -21,8 +21,8 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE
 from kmo_core.support.wording import exact_count, notation, number, percent, with_unit
 
-_SIGN_KEY = "orange: the sample's cost is too high; blue: too low"
-_CORESET_KEY = "● sample, with its weight as area"
+_SIGN_KEY = "orange: the coreset's cost is too high; blue: too low"
+_CORESET_KEY = "● coreset point, with its weight as area"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
 _MAX_DRAWN = 5000  # coreset points drawn; each is sent with a hover text of its own
 _MAX_CIRCLED = 300  # missed points; more circles would cover the map
@@ -86,7 +86,7 @@ def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Pictu
         layers.circled(plane, held, size=30) | {"meta": 2},
     ]
     write, unit = notation([now.true, now.estimate]), plane.unit(check.evaluator.problem.z)
-    subtitle = f"True cost {write(now.true)}, the sample's {with_unit(write(now.estimate), unit)}"
+    subtitle = f"True cost {write(now.true)}, the coreset's {with_unit(write(now.estimate), unit)}"
     subtitle += f", with {exact_count(check.worst_m)} left out"
     value = _signed_percent(now.error)
     on_map = layers.map_panel(plane, marks, "Drag a center", value=value, subtitle=subtitle)
@@ -115,10 +115,10 @@ def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
         lines.append(style.series([size], shown, style.plain_text(name), "", "markers"))
         lines[-1] |= {"marker": marker, "line": {}}
     for trace in lines:
-        trace["hovertemplate"] = "%{x:,} entries, %{y:.3~%}<extra>%{fullData.name}</extra>"
+        trace["hovertemplate"] = "%{x:,} points, %{y:.3~%}<extra>%{fullData.name}</extra>"
     x = _log_axis(np.concatenate([trace["x"] for trace in lines]))
     y = style.LOG_AXIS | {"tickformat": ",.2~%"}
-    layout = style.chart_layout("entries", "worst error found", legend=True, x=x, y=y)
+    layout = style.chart_layout("coreset size", "worst error found", legend=True, x=x, y=y)
     layout["legend"] = {"x": 1.01, "y": 1}
     layout["margin"] = layout["margin"] | {"l": 70, "t": 8}
     layout["shapes"] = [style.rule(y=epsilon)]
@@ -130,7 +130,7 @@ def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
 
 
 def lemma_picture(lemma: Lemma) -> Picture:
-    """Lemma 2, ring by ring: the error of sampling, and what dropping whole samples adds."""
+    """Lemma 2, ring by ring: the error of sampling, and what dropping whole draws adds."""
     true, by_weight, by_samples = np.array(
         [(row.true, row.by_weight, row.by_samples) for row in lemma.rows]
     ).T
@@ -138,11 +138,11 @@ def lemma_picture(lemma: Lemma) -> Picture:
         sampling, rule = np.array([by_weight - true, by_samples - by_weight]) / (lemma.true or 1)
     differing = int((np.abs(rule) > PROOF_TOLERANCE).sum())
     top = 1.1 * max(np.abs(s).max(initial=1e-4, where=np.isfinite(s)) for s in (sampling, rule))
-    rule_text = "Lemma 2 drops whole samples, ring by ring"
+    rule_text = "Lemma 2 drops whole draws, ring by ring"
     panels = [
         Panel(
             *_bars(lemma, sampling, top),
-            "The error of each ring's samples",
+            "The error of each ring's draws",
             _signed_percent(lemma.error_by_weight),
             "With the farthest m units of weight dropped"
             + f". {rule_text}, which here gives the same" * (not differing),
@@ -168,7 +168,7 @@ def _bars(lemma: Lemma, shares: Floats, top: float) -> tuple[list[Marks], style.
 
 
 def lemma_table(lemma: Lemma) -> pd.DataFrame:
-    columns = ["center", "ring", "points", "outliers", "weight w", "samples dropped"]
+    columns = ["center", "ring", "points", "outliers", "weight w", "draws dropped"]
     columns += ["true cost", "cost as stated", "cost by weight"]
     rows = [
         (
@@ -238,14 +238,14 @@ def _error_layout(x_title: str, x: Layout, errors: Floats, epsilon: float) -> La
     room = 0.08 * (np.ptp(errors) or 0.1)
     y: Layout = {"tickformat": "+,.1~%", "range": [errors.min() - room, errors.max() + room]}
     y |= {"zeroline": True, "zerolinecolor": style.FAINT}
-    layout = style.chart_layout(x_title, "the sample's error", legend=True, x=x, y=y)
+    layout = style.chart_layout(x_title, "the coreset's error", legend=True, x=x, y=y)
     band = style.rule(y=-epsilon) | {"type": "rect", "y1": epsilon, "line": {"width": 0}}
     band |= {"fillcolor": style.tint(style.MUTED, 0.16), "layer": "below"}
     return layout | {"shapes": [band], "margin": layout["margin"] | {"l": 66}}
 
 
 def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
-    """Circles round what the causes speak of, and their line in the legend."""
+    """Circles around what the causes speak of, and their line in the legend."""
     marks, words = [], []
     for cause in check.causes:
         if cause.key == "heavy-outlier":
@@ -256,7 +256,7 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
             xy = plane.xy[thin(cause.clients, _MAX_CIRCLED)]
             # A density does not show single points, so they get dots of their own.
             marks += [layers.dots(plane, xy, color=style.INK, size=4), layers.circled(plane, xy)]
-            words.append("missed by the sample")
+            words.append("missed by the coreset")
     return marks, [f"◉ {', or '.join(dict.fromkeys(words))}"] * bool(words)
 
 

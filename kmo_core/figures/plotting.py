@@ -32,9 +32,33 @@ def plot(
     | Mapping[str, Check]
     | None = None,
 ) -> Any:
-    """A Plotly figure of the data, or of a solution, a coreset or a check on it.
+    """Draw the data, or a result on it, as a Plotly figure.
 
-    Several checks, in a list or by name, give error against size beside kmo's own methods.
+    Parameters
+    ----------
+    problem : Problem
+        The data. More than two dimensions are projected onto a plane.
+    result : Solution, WeightedCoreset, Check, or a list or dict of Check, optional
+        A solution is drawn as clusters and outliers, a coreset as points whose area is their
+        weight, and a check as its worst centers beside all errors found. Several checks are drawn
+        as error against size, beside kmo's own methods.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A notebook shows it. Elsewhere, call its `show` or `write_html`.
+
+    Raises
+    ------
+    InputError
+        If `result` is of another type, or belongs to other data.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, plot, solve
+    >>> problem = Problem(Points([[0, 0], [1, 0], [2, 0], [9, 9]]), k=1, m=1)
+    >>> type(plot(problem, solve(problem))).__name__
+    'Figure'
     """
     if not isinstance(problem, Problem):
         raise InputError(f"plot takes a Problem first, not {type(problem).__name__}.")

@@ -1,4 +1,4 @@
-"""A scene's coresets and their checks. The search comes first, and the proof a step apart."""
+"""The Check page's cached stages: a scene's coresets, their quick checks, and then their proofs."""
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -13,7 +13,11 @@ from kmo_core.solution import Solution
 
 @dataclass(frozen=True)
 class Subject:
-    """A coreset to check. `key` says what it depends on, apart from the problem and the seed."""
+    """A coreset to check, which `make` draws or reads when it is first needed.
+
+    `key` names it in the cache, so it holds all that the coreset depends on, apart from the problem
+    and the seed.
+    """
 
     scene: Scene
     key: Hashable
@@ -24,10 +28,15 @@ class Subject:
         return self.scene.remember(("sample", self.key), self.make)
 
     def at_hand(self) -> Check:
-        """A preview that never waits for a proof. A page that shows it must go on to `settled`."""
+        """The finished check if it is cached, and otherwise the quick one, without waiting for a
+        proof.
+
+        A page that shows this preview must go on to `settled`.
+        """
         return self.scene.peek(self._key("settled")) or self.searched()
 
     def searched(self) -> Check:
+        """The quick check, which has no proof."""
         scene, coreset = self.scene, self.coreset
         return scene.remember(
             self._key("searched"),
@@ -35,6 +44,7 @@ class Subject:
         )
 
     def settled(self) -> Check:
+        """The finished check, with the longer search and the proof."""
         check, best = self.searched(), best_answer(self.scene)
         return self.scene.remember(
             self._key("settled"), lambda: with_proven_error(check, best), is_proof=True
@@ -49,7 +59,7 @@ def is_free(scene: Scene) -> bool:
 
 
 def best_answer(scene: Scene) -> Solution:
-    """That of the Start page."""
+    """The Start page's answer, whose lower bound the proofs use."""
     return scene.but(method="auto").proven()
 
 
@@ -62,7 +72,7 @@ def builder_for(scene: Scene) -> Builder:
 
 
 def built(scene: Scene, method: str) -> Subject:
-    """Of the size in the settings, or else as large as the paper's rings are with its s."""
+    """A coreset by `method`, of the settings' size, or else as large as the paper's rings."""
     settings, builder = scene.settings, builder_for(scene)
     if not settings.size:
         scene.refuse_large_coreset()

@@ -1,4 +1,4 @@
-"""The two things that can be promised of the paper's answer, kept apart."""
+"""Show the paper's theorem and the lower bound on this data as two separate guarantees."""
 
 import streamlit as st
 
@@ -12,12 +12,12 @@ PENDING = "being worked out…"
 
 
 def best_known(scene: Scene) -> Solution:
-    """The default solver's answer, whose proof every other answer is measured by."""
+    """The answer of local search, whose lower bound every other answer is measured against."""
     return scene.by_default_solver.proven()
 
 
 def leave_room() -> None:
-    """An unseen line where the two will stand, so that the maps hold still when they appear."""
+    """Reserve the space of the two guarantees, so that the maps hold still when they appear."""
     with st.container(key="room_for_verdicts"):
         widgets.verdicts([("…", "…")])
 
@@ -49,13 +49,13 @@ def explain() -> None:
         f"The paper is “{PAPER}: Optimal Approximation for Clustering with Outliers”, by "
         f"{AUTHORS}. Its theorem is a promise made before any run: on any data, leaving out "
         "outliers costs only a small factor 1 + ε more than plain clustering's own guarantee. It "
-        "needs far more samples than are practical, so most runs here are not covered by it. "
+        "needs far more points per ring than are practical, so it covers few of the runs here. "
         "What is proven afterwards is another matter: a lower bound on the optimum of this data, "
         "which can judge any method's answer."
     )
     widgets.say(
-        "The default solver is not from the paper. It swaps one center at a time, with the "
-        "outliers in view, and usually wins here. But it promises nothing beforehand, and on "
-        "some data such a search gets stuck far from the optimum. The theorem matters because "
-        "it holds on all data."
+        "Local search, the default solver, is not from the paper. It is outlier-aware, swaps one "
+        "center at a time, and usually wins here. But it promises nothing beforehand, and on "
+        "some data it gets stuck far from the optimum. The theorem matters because it holds on "
+        "all data."
     )

@@ -18,6 +18,8 @@ _NEAREST_SITES = 200  # tested against the quotas on each move; more would make 
 
 
 class MovingCenter:
+    """The dragged centers, kept in the session state. `slot` is the index of the circled one."""
+
     def __init__(self, subject: Subject, check: Check) -> None:
         self.plane, self.check = subject.scene.plane, check
         self.key: Hashable = subject.scene.stamp, subject.key, check.is_free

@@ -19,7 +19,7 @@ def test_every_method_on_every_kind_of_problem(method):
         try:
             coreset = build_coreset(problem, n - 3, method=method)
         except InputError as error:
-            assert method == "rings" and "needs an entry for each" in str(error)
+            assert method == "rings" and "needs a point for each" in str(error)
             continue
         built += 1
         assert len(set(coreset.indices)) == len(coreset.weights) <= n - 3
@@ -122,7 +122,7 @@ def test_error_falls_with_size_and_rings_beat_a_uniform_sample():
         ({"size": 0}, "The size"),
         ({"epsilon": -1}, "epsilon"),
         ({"size": 5, "method": "best"}, "cells"),
-        ({"size": 2, "method": "rings"}, "needs an entry for each"),
+        ({"size": 2, "method": "rings"}, "needs a point for each"),
     ],
 )
 def test_bad_requests(options, message):
