@@ -171,8 +171,7 @@ class Evaluator:
     def probes(self) -> Ints:
         """The center sets that every coreset is scored on, before any search.
 
-        The first `sets_per_kind` are random. Then come the best set and sets near it, as many
-        again.
+        The first `sets_per_kind` are random. As many follow: the best set, and then sets near it.
         """
         rng, count = self.stream(0), self.sets_per_kind
         random = [self.random_set(rng) for _ in range(count)]
@@ -184,7 +183,7 @@ class Evaluator:
         return self.data.exact(self.probes, self.budgets)
 
     def _neighbors(self, slot: int) -> Ints:
-        """The sites that would serve the cluster of the best answer's center `slot` most cheaply."""
+        """The sites that would serve the best answer's cluster `slot` most cheaply."""
         if slot not in self._known_neighbors:
             own = np.flatnonzero(self.best.labels[self.data.columns] == slot)
             costs = self.table.costs[:, own] @ self.data.demand.weights[own]

@@ -8,18 +8,18 @@ import time
 from functools import partial
 
 import numpy as np
-from kmo_core.data.coresets import load_sample
 
 from kmo_core import Points, Problem, build_coreset
 from kmo_core.checking.check import prepare, quick_check, search_further
 from kmo_core.checking.sample import of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
+from kmo_core.data.samples import load_sample
 from tests.benchmarks.inputs import K, M, blobs
 
 SEEDS = range(5)
 
 
-def coreset(name, k, m):
+def sample_data(name, k, m):
     return Problem(load_sample(name).space, k, m)
 
 
@@ -34,8 +34,8 @@ def clusters(dimensions, count, n=20_000):
 
 # The problem, the size, and whether auto must reach a third of the rings or only beat all others.
 EQUAL_SIZE = {
-    "airports": (partial(coreset, "airports", 8, 30), 640, True),
-    "roads": (partial(coreset, "roads", 6, 20), 470, True),
+    "airports": (partial(sample_data, "airports", 8, 30), 640, True),
+    "roads": (partial(sample_data, "roads", 6, 20), 470, True),
     "blobs": (lambda: Problem(Points(blobs(20_000)), K, M), 500, True),
     "10D": (partial(clusters, 10, K), 300, False),
     "50D": (partial(clusters, 50, K), 300, False),
@@ -59,7 +59,7 @@ def at_equal_size(build, size, is_low_dimensional):
     errors = {method: np.median(values) for method, values in found.items()}
     most = errors["rings"] / 3 if is_low_dimensional else min(errors.values())
     listed = ", ".join(f"{method} {error:.2%}" for method, error in errors.items())
-    return errors["auto"] <= most, f"{size} entries: {listed}; auto proven {np.median(proven):.1%}"
+    return errors["auto"] <= most, f"{size} points: {listed}; auto proven {np.median(proven):.1%}"
 
 
 def million(points, clock):
@@ -71,7 +71,7 @@ def million(points, clock):
         rows.append((len(coreset), coreset.proven_error, clock() - start))
     size, error, seconds = np.max(rows, axis=0)
     is_met = size <= 2500 and error <= 0.1 and seconds <= 10
-    return is_met, f"{size:,.0f} entries, proven {error:.2%}, {seconds:.1f} s"
+    return is_met, f"{size:,.0f} points, proven {error:.2%}, {seconds:.1f} s"
 
 
 def main():
