@@ -6,7 +6,7 @@ import streamlit as st
 
 from kmo_core.figures.html import source
 from kmo_core.support.progress import reporting
-from pages.frame import sharing, sidebar, stage, tab, widgets
+from pages.frame import placeholder, sharing, sidebar, tab, widgets
 from pages.frame.state import session
 from pages.frame.widgets import BROWSER, app_source
 from pages.parts import upload
@@ -25,14 +25,14 @@ page = st.navigation(
 )
 user = session()
 main = st.container(key="page")
-offstage = main.container(key="offstage")
-with offstage:
+hidden = main.container(key="offstage")
+with hidden:
     is_ready = tab.listen(user, page.title)
-sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
-st.html(f"<style>{source('chart.css')}{app_source(*sheets)}</style>")
-outbox, progress = offstage.container(), offstage.container(key="progress").empty()
+style_sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
+st.html(f"<style>{source('chart.css')}{app_source(*style_sheets)}</style>")
+outbox, progress = hidden.container(), hidden.container(key="progress").empty()
 # For page.css. Streamlit's own state says "not running" in the middle of an `st.rerun`.
-running = offstage.html('<i class="kmo-running"></i>')
+running = hidden.html('<i class="kmo-running"></i>')
 notices = main.container(key="notices")
 
 if not is_ready:
@@ -42,7 +42,7 @@ if not is_ready:
         widgets.say("Fetching your data from this tab…", "note")
     st.stop()
 
-with main, reporting(stage.progress_listener(progress)):
+with main, reporting(placeholder.progress_listener(progress)):
     upload.read_if_new(user)  # on any page, since the user may have moved on meanwhile
     has_own_scene = page.title in ("Story", "Lessons")
     scene = user.open_lesson().scene() if page.title == "Lessons" else None
@@ -66,6 +66,6 @@ with main, reporting(stage.progress_listener(progress)):
     if page.title == "Story":  # it draws its own pictures
         page.run()
     else:
-        stage.run_page(page.run, page.title, scene or user.scene)
+        placeholder.run_page(page.run, page.title, scene or user.scene)
 progress.empty()
 running.empty()

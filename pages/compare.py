@@ -26,7 +26,7 @@ scene, settings = user.scene, user.settings
 problem = scene.problem
 
 
-def gather(comparison: Comparison) -> tuple[list[MethodResult], list[str]]:
+def run_methods(comparison: Comparison) -> tuple[list[MethodResult], list[str]]:
     """The answers of the chosen methods, and why any of them gives none."""
     answers, refusals = [], []
     for key in settings.methods:
@@ -50,8 +50,8 @@ def show_maps(answers: list[MethodResult]) -> Any:
     with place:
         titles = {group[0].key: f"On the map: {group_title(group)}" for group in groups[::-1]}
         chosen = st.session_state.get("mapped")
-        dearest = next((group for group in groups if not group[0].difference), groups[0])
-        chosen = chosen if chosen in titles else dearest[0].key
+        most_expensive = next((group for group in groups if not group[0].difference), groups[0])
+        chosen = chosen if chosen in titles else most_expensive[0].key
         st.selectbox(
             "Method on the map",
             index=position(chosen, titles),
@@ -67,14 +67,15 @@ def show_maps(answers: list[MethodResult]) -> Any:
 
 
 def compare_methods() -> None:
-    comparison = Comparison.at_hand(scene)
+    comparison = Comparison.preview(scene)
     best = comparison.best
-    answers, refusals = gather(comparison)
+    answers, refusals = run_methods(comparison)
     rows = score(answers, scene.dataset.known_labels, best)
     unit = scene.plane.unit(problem.z)
     with top:
         widgets.heading(
-            "Compare methods on one objective", who_wins(rows, problem, unit) + widgets.one_draw()
+            "Compare methods on one objective",
+            who_wins(rows, problem, unit) + widgets.random_draw_note(),
         )
         scales.warn(user)
     unproven = "being proven…" if can_prove(problem) else "no proof at this size"
@@ -107,7 +108,7 @@ def explain(answers: list[MethodResult]) -> None:
     )
 
 
-def choosing() -> tuple[Picture, str]:
+def build_choosing_view() -> tuple[Picture, str]:
     evaluator = scene.evaluator()
     curves = cost_against_m(evaluator)
     try:
@@ -127,7 +128,7 @@ with widgets.controls():
     if view == "methods":
         offered = [k for k, m in METHODS.items() if k in settings.methods or not m.why_not(problem)]
         titles = {key: METHODS[key].title for key in offered}
-        widgets.several("methods", titles, label_visibility="collapsed", wrap=True)
+        widgets.multiselect("methods", titles, label_visibility="collapsed", wrap=True)
 
 if view == "methods":
     compare_methods()
@@ -135,6 +136,6 @@ else:
     with top:
         lead = "The cost never rises with k or m, so look for where it stops falling fast."
         widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
-    picture, note = scene.remember("choosing", choosing)
+    picture, note = scene.remember("choosing", build_choosing_view)
     chart.show(picture, scene.origin)
     widgets.say(note, "note")

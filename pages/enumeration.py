@@ -51,7 +51,7 @@ def announce_guesses() -> bool:
     return True
 
 
-def animation(trace: Trace) -> Picture:
+def build_animation(trace: Trace) -> Picture:
     round_ = trace.best_round
     if view == "watch":
         return enumeration_picture(
@@ -62,8 +62,8 @@ def animation(trace: Trace) -> Picture:
     return guess_picture(scene.plane, table, round_.coreset.clients)
 
 
-def watch(trace: Trace) -> None:
-    picture = scene.remember((view, scene.reduction), lambda: animation(trace))
+def show_animation(trace: Trace) -> None:
+    picture = scene.remember((view, scene.reduction), lambda: build_animation(trace))
     answer = scene.remember(("paper's answer", scene.reduction), lambda: from_trace(trace))
     chart.show(picture, f"{scene.origin} {view}")
     with widgets.controls("_guarantees"):
@@ -73,7 +73,7 @@ def watch(trace: Trace) -> None:
         guarantees.show_when_proven(scene, answer)
 
 
-def in_numbers(trace: Trace) -> None:
+def show_details(trace: Trace) -> None:
     widgets.say(
         f"{order_note(trace.best_round)} The centers come from the plain solver alone. "
         "A subset is too heavy if its samples stand for more than m points; the paper's proof "
@@ -101,18 +101,20 @@ with widgets.controls():
         widgets.number_field("repeats")
         widgets.segmented("solver")
 with top:
-    widgets.heading("Try subsets of the samples as the outliers", LEADS[view] + widgets.one_draw())
+    widgets.heading(
+        "Try subsets of the samples as the outliers", LEADS[view] + widgets.random_draw_note()
+    )
 
 if not guesses_leaders or announce_guesses():
     trace = scene.trace()
     if view == "pick":
         pick_subset(scene, trace, trace.best_round)
     else:
-        watch(trace)
+        show_animation(trace)
     appendix = widgets.appendix()
     details = appendix.expander("The subsets in numbers", key="subset_details", on_change="rerun")
     if details.open:
         with details:
-            in_numbers(trace)
+            show_details(trace)
     with appendix.expander("The paper, and the default solver"):
         guarantees.explain()

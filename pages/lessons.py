@@ -15,7 +15,7 @@ scene, guesses = lesson.scene(), user.guesses
 guess = guesses.get(lesson.key)
 
 
-def forget() -> None:
+def forget_guess() -> None:
     guesses.pop(lesson.key, None)
 
 
@@ -25,7 +25,7 @@ def explore() -> None:
     tab.go_to(lesson.page)
 
 
-def neighbor(label: str, step: int, is_primary: bool = False) -> None:
+def offer_neighbor(label: str, step: int, is_primary: bool = False) -> None:
     keys = list(EXERCISES)
     if 0 <= (at := keys.index(lesson.key) + step) < len(keys):
         go = partial(user.change, lesson=keys[at])
@@ -38,8 +38,8 @@ def ask() -> None:
         for index, choice in enumerate(lesson.choices):
             st.button(choice, on_click=guesses.__setitem__, args=(lesson.key, index))
         st.space("stretch")
-        neighbor("Previous", -1)
-        neighbor("Skip", 1)
+        offer_neighbor("Previous", -1)
+        offer_neighbor("Skip", 1)
 
 
 def reveal() -> None:
@@ -48,14 +48,14 @@ def reveal() -> None:
     text = lesson.fill(lesson.reveal, lesson.outcome().facts)
     widgets.say(f"{verdict} {text}", "success" if is_right else "notice")
     with st.container(horizontal=True):
-        st.button("Ask again", on_click=forget)
+        st.button("Ask again", on_click=forget_guess)
         st.button("Explore this scene", on_click=explore)
         st.space("stretch")
-        neighbor("Previous", -1)
-        neighbor("Next lesson", 1, is_primary=True)
+        offer_neighbor("Previous", -1)
+        offer_neighbor("Next lesson", 1, is_primary=True)
 
 
-def lead_to_story() -> None:
+def link_to_story() -> None:
     with st.container(horizontal=True):
         label, place = f"Try it in chapter {lesson.chapter} of the story", lesson.chapter
         st.button(label, type="primary", on_click=lambda: tab.go_to("story", chapter=place))
@@ -78,6 +78,6 @@ chart.show(picture, f"{lesson.key} {guess}")
 if is_asking:
     ask()
 elif lesson.chapter:
-    lead_to_story()
+    link_to_story()
 else:
     reveal()

@@ -13,7 +13,7 @@ user = session()
 scene = user.scene
 widgets.heading(
     "Shrink the data to a few weighted samples",
-    "Points in one ring are alike enough for a few to speak for all." + widgets.one_draw(),
+    "Points in one ring are alike enough for a few to speak for all." + widgets.random_draw_note(),
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
 settings = user.settings

@@ -10,7 +10,7 @@ from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
 from pages.frame import chart, tab, widgets
 from pages.frame.state import session
-from pages.parts import contest, guarantees, scales, touch
+from pages.parts import contest, editing, guarantees, scales
 
 TITLE = "Cluster what matters, leave out the rest"
 
@@ -19,7 +19,7 @@ scene, settings = user.scene, user.settings
 
 
 def show_contest(match: contest.Contest) -> None:
-    show_heading(touch.HINTS.get(tool, match.lead))
+    show_heading(editing.HINTS.get(tool, match.lead))
     paper = match.paper
     with top:
         scales.warn(user)
@@ -85,7 +85,7 @@ def show_heading(lead: str) -> None:
 
 def show_refusal(error: InputError) -> None:
     """The tool stays at hand, since one edit can mend what another broke."""
-    show_heading(touch.HINTS.get(tool, "These settings do not suit this data."))
+    show_heading(editing.HINTS.get(tool, "These settings do not suit this data."))
     chart.show(bare_picture(scene.plane), scene.origin, tool=gesture)
     widgets.say(fitted_advice(error, scene, user.page), "error")
 
@@ -116,7 +116,7 @@ def explain() -> None:
 
 top = st.container()
 with widgets.controls():
-    tool = widgets.view_switch(["look", *touch.editing_tools(scene), "beat"])
+    tool = widgets.view_switch(["look", *editing.editing_tools(scene), "beat"])
     if user.can_undo:
         st.button("Undo", icon=":material/undo:", on_click=user.undo, shortcut="Ctrl+Z")
     if tool != "look":
@@ -124,7 +124,7 @@ with widgets.controls():
             if tool == "beat":
                 contest.centers_by_name(scene)
             else:
-                touch.by_numbers(user, tool)
+                editing.by_numbers(user, tool)
     st.space("stretch")
     if settings.is_opening and tool == "look":
         st.caption("This is one random draw.", width="content")
@@ -139,7 +139,7 @@ with widgets.controls():
             if has_discs:
                 widgets.switch("discs")
 
-gesture = touch.tool(tool) if tool in touch.HINTS else None
+gesture = editing.tool(tool) if tool in editing.HINTS else None
 try:
     match = contest.against_user(scene) if tool == "beat" else contest.against_simpler(scene)
 except InputError as refusal:

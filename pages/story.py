@@ -24,7 +24,7 @@ def explore() -> None:
     tab.go_to("start")
 
 
-user.shelf.downloads[FILE] = story_page
+user.files.downloads[FILE] = story_page
 st.html(f"<style>{story_style()}{app_source('story.css')}</style>")
 wanted = st.query_params.get("chapter", "1")
 if wanted not in map(str, range(1, len(CHAPTERS) + 1)):

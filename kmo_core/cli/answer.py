@@ -49,7 +49,7 @@ def answer_lines(dataset: Dataset, problem: Problem, solution: Solution) -> list
     if isinstance(m, Mapping):
         budget = ", ".join(f"{exact_count(n)} of {color}" for color, n in m.items())
     lines = [
-        f"{dataset.title}: {_described(dataset)}",
+        f"{dataset.title}: {_describe_data(dataset)}",
         f"k = {problem.k}, m = {budget}, z = {problem.z:g}, method {solution.method}",
         "",
         f"Cost {solution.cost:,.10g}: {solution.verdict}",
@@ -63,7 +63,7 @@ def answer_lines(dataset: Dataset, problem: Problem, solution: Solution) -> list
     else:
         names = [_as_row(dataset, name, True) for name in center_names(dataset, solution)]
         lines += ["", "Centers"]
-    lines += _aligned(names, [counted(size, "point") for size in sizes])
+    lines += _align(names, [counted(size, "point") for size in sizes])
     if outliers := _outlier_lines(dataset, solution):
         lines += ["", "Left out, farthest first", *outliers]
     if notes := _notes(dataset, solution):
@@ -75,7 +75,7 @@ def _notes(dataset: Dataset, solution: Solution) -> list[str]:
     return list(dict.fromkeys([*dataset.notes, *dataset.space.notes, *solution.notes]))
 
 
-def _described(dataset: Dataset) -> str:
+def _describe_data(dataset: Dataset) -> str:
     space = dataset.space
     sites = "" if space.sites_are_clients else f", {counted(space.n_sites, 'site')}"
     if isinstance(space, Graph):
@@ -99,7 +99,7 @@ def _outlier_lines(dataset: Dataset, solution: Solution) -> list[str]:
             detail += f", weight {number(left_out)} of {number(weight)}"
         names.append(_as_row(dataset, dataset.name(client), False))
         details.append(detail)
-    lines = _aligned(names, details)
+    lines = _align(names, details)
     if len(clients) > _MAX_SHOWN:
         lines.append(f"  and {len(clients) - _MAX_SHOWN:,} more, which --out and --json list")
     return lines
@@ -111,6 +111,6 @@ def _as_row(dataset: Dataset, name: str, is_site: bool) -> str:
     return name if is_named else f"row {name}"
 
 
-def _aligned(names: list[str], details: list[str]) -> list[str]:
+def _align(names: list[str], details: list[str]) -> list[str]:
     width = min(max(map(len, names), default=0), _WIDEST_NAME)
     return [f"  {name:<{width}}  {detail}" for name, detail in zip(names, details, strict=True)]

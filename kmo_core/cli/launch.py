@@ -47,7 +47,7 @@ def launch(
     with subprocess.Popen(command, env=env) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         try:
-            while server.poll() is None and not _answers(local, port):
+            while server.poll() is None and not _is_listening(local, port):
                 time.sleep(0.05)
             if server.poll() is None:
                 others = "" if local == host else ", and at this machine's address on the network"
@@ -82,7 +82,7 @@ def _free_port(host: str, ports: list[int]) -> int:
     raise InputError(f"Cannot listen on {host}, port {ports[0]}: {reason}.")
 
 
-def _answers(host: str, port: int) -> bool:
+def _is_listening(host: str, port: int) -> bool:
     try:
         socket.create_connection((host, port), timeout=1).close()
     except OSError:

@@ -10,7 +10,7 @@ from typing import Any
 
 from kmo_core.support.progress import reporting
 
-_PATIENCE = 2.0  # seconds before a bar appears, so that quick runs do not flicker
+_BAR_DELAY_SECONDS = 2.0  # seconds before a bar appears, so that quick runs do not flicker
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def progress_bar() -> Iterator[None]:
 
     def show(stage: str, fraction: float) -> None:
         nonlocal bar
-        if time.monotonic() - start < _PATIENCE:
+        if time.monotonic() - start < _BAR_DELAY_SECONDS:
             return
         if bar is None:
             layout = "{desc} {percentage:3.0f}% |{bar}|"

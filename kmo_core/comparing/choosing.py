@@ -18,7 +18,7 @@ from kmo_core.support.wording import how_much_more, percent
 
 _MAX_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
 _STEPS = 16  # points on each curve; more are smoother, and each takes six local searches
-_HOLDING = 0.01  # a smaller gap between the curves hardly shows on the chart
+_NEGLIGIBLE_GAP = 0.01  # a smaller gap between the curves hardly shows on the chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +128,8 @@ class Breakdown:
         with np.errstate(divide="ignore", invalid="ignore"):
             worst = int(np.argmax(np.nan_to_num(self.plain / self.aware, nan=1)))
         plain, aware = self.plain[worst], self.aware[worst]
-        if plain <= (1 + _HOLDING) * aware:
-            return f"Plain clustering stays within {percent(_HOLDING)} throughout"
+        if plain <= (1 + _NEGLIGIBLE_GAP) * aware:
+            return f"Plain clustering stays within {percent(_NEGLIGIBLE_GAP)} throughout"
         return f"At worst, plain clustering costs {how_much_more(plain, aware)}"
 
 
@@ -141,44 +141,46 @@ def breakdown(evaluator: Evaluator) -> Breakdown:
         evaluator.best,
         evaluator.stream(7),
     )
-    moves = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
-    if not moves[data.columns].any():
+    is_moved = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
+    if not is_moved[data.columns].any():
         raise InputError("There is no outlier to move: none is at a finite distance above 0.")
-    stretched, note = _mover(evaluator, moves)
-    factors = _factors(evaluator, moves)
+    stretched, note = _moved_distances(evaluator, is_moved)
+    factors = _distance_factors(evaluator, is_moved)
     costs = np.empty((2, len(factors)))
     start = evaluator.table.completed(evaluator.best_rows)
     rows = [start, start]
     for step, factor in enumerate(factors):
         report("Moving the outliers", step / len(factors))
-        side = replace(data, costs=problem.power(stretched(factor)))
-        aware = side.table()
+        moved_data = replace(data, costs=problem.power(stretched(factor)))
+        aware = moved_data.table()
         for at, table in enumerate((replace(aware, demand=aware.demand.plain()), aware)):
             starts = (start, rows[at], seed_centers(table, rng))
             rows[at] = min((swap_search(table, first) for first in starts), key=table.cost)
-        costs[:, step] = side.estimated(np.array(rows), evaluator.budgets[-1:])[:, 0]
+        costs[:, step] = moved_data.estimated(np.array(rows), evaluator.budgets[-1:])[:, 0]
     plain, least = costs[0], costs.min(axis=0)
     if data.is_thinned:
         note += f" Costs are estimated from {len(data.columns):,} weighted points."
     return Breakdown(factors, plain, least, note)
 
 
-def _factors(evaluator: Evaluator, moves: Bools) -> Floats:
+def _distance_factors(evaluator: Evaluator, is_moved: Bools) -> Floats:
     """From among the other points to well past where one outlier is worth a center."""
     best, rows, weights = evaluator.best, evaluator.best_rows, evaluator.problem.demand.weights
     fewer = [np.delete(rows, slot) for slot in range(len(rows))] if len(rows) > 1 else [rows]
     cost = evaluator.data.estimated(np.array(fewer), evaluator.budgets[-1:]).min()
-    root, now = 1 / evaluator.problem.z, best.distances[moves].max()
+    root, now = 1 / evaluator.problem.z, best.distances[is_moved].max()
     low, high = (
         (best.cost / weights.sum()) ** root / now,
-        (cost / weights[moves].max()) ** root / now,
+        (cost / weights[is_moved].max()) ** root / now,
     )
     low = min(low, 0.5) if low > 0 else 0.01
     high = max(4 * high, 2) if high < np.inf else 100
     return np.union1d(np.geomspace(low, high, _STEPS), [1])
 
 
-def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats], str]:
+def _moved_distances(
+    evaluator: Evaluator, is_moved: Bools
+) -> tuple[Callable[[float], Floats], str]:
     """The table's distances as a function of the factor. A site on an outlier moves with it."""
     space, best, sites, clients = (
         evaluator.problem.space,
@@ -186,14 +188,16 @@ def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats
         evaluator.sites,
         evaluator.data.columns,
     )
-    under = space.site_nodes[sites] if isinstance(space, Graph) else sites
+    site_clients = space.site_nodes[sites] if isinstance(space, Graph) else sites
     sites_move = space.sites_are_clients or isinstance(space, Graph)
 
     if isinstance(space, Points) and space.metric != "haversine":
-        offsets = np.zeros((moves.sum() + 1, space.X.shape[1]))
+        offsets = np.zeros((is_moved.sum() + 1, space.X.shape[1]))
         centers = space.sites[best.sites]
-        offsets[1:] = space.X[moves] - centers[space.assign(centers, np.flatnonzero(moves))[0]]
-        offset_of = np.cumsum(moves) * moves
+        offsets[1:] = (
+            space.X[is_moved] - centers[space.assign(centers, np.flatnonzero(is_moved))[0]]
+        )
+        offset_of = np.cumsum(is_moved) * is_moved
 
         def stretched(factor: float) -> Floats:
             def moved(which: Ints) -> Floats:
@@ -204,10 +208,10 @@ def _mover(evaluator: Evaluator, moves: Bools) -> tuple[Callable[[float], Floats
 
         return stretched, "Each outlier moves along the line from its nearest center."
 
-    distances, reach = space.distances(sites, clients), np.where(moves, best.distances, 0)
-    site_reach = reach[under] if sites_move else np.zeros(len(sites))
+    distances, reach = space.distances(sites, clients), np.where(is_moved, best.distances, 0)
+    site_reach = reach[site_clients] if sites_move else np.zeros(len(sites))
     # Distances among the outliers stay, so that a clump remains a clump.
-    across = (site_reach > 0)[:, None] != moves[clients]
+    across = (site_reach > 0)[:, None] != is_moved[clients]
     reaches = (site_reach[:, None] + reach[clients]) * across
     note = "An outlier moves by adding one amount to all its distances from the other points."
     return lambda factor: np.maximum(distances + (factor - 1) * reaches, 0), note

@@ -14,7 +14,7 @@ from kmo_core.support.wording import counted, how_much_more, number, percent
 AUTHORS = "Agrawal, Inamdar, Saurabh and Xue"
 PAPER = "Clustering What Matters"
 _NOTICEABLE = 1.001  # a smaller ratio of costs shows in no picture
-_FEW = 0.25  # of an even share of the points; a larger cluster is an ordinary one
+_SMALL_CLUSTER_SHARE = 0.25  # of an even share of the points; a larger cluster is an ordinary one
 
 
 def amount(problem: Problem, weight: float) -> str:
@@ -36,15 +36,18 @@ def wasted_centers(plain: Solution, aware: Solution) -> Ints:
     sizes = np.bincount(plain.labels[plain.labels >= 0], minlength=len(plain.centers))
     only_outliers = np.setdiff1d(plain.labels[aware.outliers], plain.labels[aware.labels >= 0])
     only_outliers = only_outliers[only_outliers >= 0]
-    return only_outliers[sizes[only_outliers] <= max(_FEW * sizes.mean(), 1)]
+    return only_outliers[sizes[only_outliers] <= max(_SMALL_CLUSTER_SHARE * sizes.mean(), 1)]
 
 
 def plain_outcome(
-    problem: Problem, plain: Solution, aware: Solution, searched: tuple[float, float] | None = None
+    problem: Problem,
+    plain: Solution,
+    aware: Solution,
+    local_search_costs: tuple[float, float] | None = None,
 ) -> str:
     """How plain clustering fares, and why.
 
-    Where both answers come from samples, `searched` holds both costs by a search on all the data.
+    Where both answers come from coresets, `local_search_costs` holds both costs on all the data.
     """
     cost = problem.demand.cost(problem.power(plain.distances))
     if plain_kept(aware):
@@ -53,20 +56,23 @@ def plain_outcome(
         return "Here plain clustering does better."
     if cost <= _NOTICEABLE * aware.cost:
         return "Here leaving points out hardly changes what the rest pay."
-    dearer = f"costs {how_much_more(cost, aware.cost)}"
-    if searched and searched[0] - searched[1] < (cost - aware.cost) / 2:
-        return f"Plain clustering {dearer}, mostly through the luck of sampling."
+    costs_more = f"costs {how_much_more(cost, aware.cost)}"
+    if (
+        local_search_costs
+        and local_search_costs[0] - local_search_costs[1] < (cost - aware.cost) / 2
+    ):
+        return f"Plain clustering {costs_more}, mostly through the luck of sampling."
     if wasted := len(wasted_centers(plain, aware)):
         spent = "a center" if wasted == 1 else f"{wasted:,} centers"
-        return f"Plain clustering spends {spent} on outliers, and {dearer}."
+        return f"Plain clustering spends {spent} on outliers, and {costs_more}."
     # The points left out are to blame only if serving them makes the plain centers the better ones.
     serving_all = problem.demand.plain().cost(problem.power(aware.distances))
     if plain.cost < serving_all:
-        return f"Plain clustering is pulled by the farthest points, and {dearer}."
-    return f"Plain clustering {dearer}."
+        return f"Plain clustering is pulled by the farthest points, and {costs_more}."
+    return f"Plain clustering {costs_more}."
 
 
-def placed(first: Solution, second: Solution) -> str:
+def centers_placed(first: Solution, second: Solution) -> str:
     """How many centers two answers have, which is fewer than k where the sites run out."""
     counts = len(first.centers), len(second.centers)
     if counts[0] == counts[1]:
@@ -74,11 +80,12 @@ def placed(first: Solution, second: Solution) -> str:
     return f"The sides place {counts[0]:,} and {counted(counts[1], 'center')}"
 
 
-def price_of(rule: str, bound: Solution, free: Solution) -> str:
+def cost_of_constraint(rule: str, constrained: Solution, unconstrained: Solution) -> str:
     """What a rule such as "The quotas" adds to the cost."""
-    if bound.cost <= free.cost * (1 + PROOF_TOLERANCE):
+    if constrained.cost <= unconstrained.cost * (1 + PROOF_TOLERANCE):
         return f"{rule} cost nothing here."
-    return f"With {rule.lower()}, the answer costs {how_much_more(bound.cost, free.cost)}."
+    more = how_much_more(constrained.cost, unconstrained.cost)
+    return f"With {rule.lower()}, the answer costs {more}."
 
 
 def outlier_scope(problem: Problem) -> str:

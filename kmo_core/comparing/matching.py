@@ -27,7 +27,7 @@ def match_centers(space: Space, first: Solution, second: Solution) -> Matching:
     """Pair the centers so that their clusters share the most points; distance breaks ties."""
     from scipy.optimize import linear_sum_assignment
 
-    apart = _between(space, first, second)
+    apart = _center_distances(space, first, second)
     both = (first.labels >= 0) & (second.labels >= 0)
     cells = first.labels[both] * apart.shape[1] + second.labels[both]
     shared = np.bincount(cells, minlength=apart.size).reshape(apart.shape)
@@ -50,7 +50,7 @@ def disagreement(first: MethodResult, second: MethodResult, matching: Matching) 
     )
 
 
-def _between(space: Space, first: Solution, second: Solution) -> Floats:
+def _center_distances(space: Space, first: Solution, second: Solution) -> Floats:
     if isinstance(space, Points):
         a, b = (coordinates_of(space, s.centers) for s in (first, second))
         return Points(b, space.metric).distances_from(a)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.comparing import rivals
+from kmo_core.comparing import standard_methods
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, evaluate
@@ -19,7 +19,9 @@ from kmo_core.support.arrays import Ints
 
 EXACT_SECONDS = 10  # a page waits this long for its picture; more would close more gaps
 _MAX_EXTRA_CENTERS = 500  # the search slows with k + m, and the app allows m up to 5,000
-_SMALL = 250_000  # clients × sites (500 points), up to which a proof hardly delays the picture
+_MAX_PAIRS_TO_PROVE = (
+    250_000  # clients × sites (500 points), up to which a proof hardly delays the picture
+)
 
 
 @dataclass(frozen=True)
@@ -79,10 +81,10 @@ def run_method(key: str, problem: Problem, seed: int = 0) -> MethodResult:
         importlib.import_module(module)
     start = time.perf_counter()
     own = method.run(problem, seed)
-    return scored(key, problem, own, time.perf_counter() - start)
+    return score_solution(key, problem, own, time.perf_counter() - start)
 
 
-def scored(key: str, problem: Problem, own: Solution, seconds: float) -> MethodResult:
+def score_solution(key: str, problem: Problem, own: Solution, seconds: float) -> MethodResult:
     """A method's own solution, on the objective of `problem`."""
     common = evaluate(problem, own.centers, key)
     kept = ("lower_bound", "notes", "trace", "cases", "site_noun")
@@ -93,12 +95,12 @@ def scored(key: str, problem: Problem, own: Solution, seconds: float) -> MethodR
     )
 
 
-def _extra(problem: Problem, seed: int) -> Solution:
-    return _unproven(_with_extra_centers(problem), seed)
+def _run_with_extra_centers(problem: Problem, seed: int) -> Solution:
+    return _solve_without_bound(_with_extra_centers(problem), seed)
 
 
-def _detector(problem: Problem, seed: int) -> Solution:
-    scores, name = rivals.outlier_scores(problem.space, seed)
+def _run_detector(problem: Problem, seed: int) -> Solution:
+    scores, name = standard_methods.outlier_scores(problem.space, seed)
     weights = problem.demand.weights
     left_out = problem.demand.left_out(scores)
     try:
@@ -107,15 +109,15 @@ def _detector(problem: Problem, seed: int) -> Solution:
         raise InputError(
             "The detector keeps points in more parts of the graph than k centers can cover."
         ) from error
-    solution = _unproven(rest, seed)
+    solution = _solve_without_bound(rest, seed)
     labels = np.where((left_out > 0) & (left_out == weights), -1, solution.labels)
     return replace(solution, labels=labels, notes=(f"The outliers are chosen by {name}.",))
 
 
-def _unproven(problem: Problem, seed: int) -> Solution:
+def _solve_without_bound(problem: Problem, seed: int) -> Solution:
     """A bound or a note on a changed problem would say nothing about the one compared."""
     # The search for a proof also improves the centers, and on small data it costs little.
-    is_small = problem.space.n_clients * problem.space.n_sites <= _SMALL
+    is_small = problem.space.n_clients * problem.space.n_sites <= _MAX_PAIRS_TO_PROVE
     with refusing_unreachable(problem):
         return replace(solve(problem, seed=seed, certify=is_small), lower_bound=None, notes=())
 
@@ -185,30 +187,30 @@ METHODS = {
     "extra": Method(
         "Plain with k + m centers",
         "Serves every point, with a spare center for each outlier.",
-        _extra,
+        _run_with_extra_centers,
         _with_extra_centers,
         has_extra_centers=True,
     ),
     "minus": Method(
         "k-means--",
         "Lloyd's steps on squared distances that skip the m farthest points.",
-        rivals.k_means_minus,
-        rivals.coordinates,
+        standard_methods.k_means_minus,
+        standard_methods.coordinates,
         is_free=True,
     ),
     "kmeans": Method(
         "scikit-learn's KMeans",
         "Lloyd's steps on squared distances, over every point.",
-        rivals.k_means,
-        rivals.coordinates,
+        standard_methods.k_means,
+        standard_methods.coordinates,
         is_free=True,
         imports=("sklearn.cluster",),
     ),
     "detector": Method(
         "Detector, then plain",
         "Removes the m points that an outlier detector ranks highest, and clusters the rest.",
-        _detector,
-        rivals.require_detector,
+        _run_detector,
+        standard_methods.require_detector,
         imports=("sklearn.ensemble", "sklearn.neighbors"),
     ),
 }

@@ -8,8 +8,8 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.spaces import Points
 from kmo_core.support.wording import number
 
-_UNEQUAL = 10  # the other column then adds a hundredth to a squared distance
-_MAX_LOOKED_AT = 200_000  # numbers; plenty for two quantiles, and the picture waits for them
+_UNEQUAL_RATIO = 10  # the other column then adds a hundredth to a squared distance
+_MAX_NUMBERS_READ = 200_000  # numbers; plenty for two quantiles, and the picture waits for them
 
 
 def unequal_scales(dataset: Dataset) -> str:
@@ -17,11 +17,14 @@ def unequal_scales(dataset: Dataset) -> str:
     space = dataset.space
     if not isinstance(space, Points) or space.metric == "haversine" or dataset.scaling is not None:
         return ""
-    low, high = np.quantile(space.X[:: space.X.size // _MAX_LOOKED_AT + 1], [0.1, 0.9], axis=0)
+    low, high = np.quantile(space.X[:: space.X.size // _MAX_NUMBERS_READ + 1], [0.1, 0.9], axis=0)
     spreads = high - low
     widest = int(spreads.argmax())
     others = np.delete(spreads, widest)
-    if not others.any() or (ratio := spreads[widest] / np.median(others[others > 0])) < _UNEQUAL:
+    if (
+        not others.any()
+        or (ratio := spreads[widest] / np.median(others[others > 0])) < _UNEQUAL_RATIO
+    ):
         return ""
     name = f"“{dataset.columns[widest]}”" if dataset.columns else widest + 1
     rest = "the other" if len(others) == 1 else "a typical other one"

@@ -50,12 +50,14 @@ def score(
     proven: Solution | None = None,
 ) -> tuple[Row, ...]:
     """A row per answer to one problem. `proven` is another answer to it, with a bound."""
-    fair = [each.solution for each in answers if not each.difference] + ([proven] if proven else [])
-    best_bound = max((s.lower_bound for s in fair if s.lower_bound is not None), default=None)
+    comparable = [each.solution for each in answers if not each.difference] + (
+        [proven] if proven else []
+    )
+    best_bound = max((s.lower_bound for s in comparable if s.lower_bound is not None), default=None)
     if best_bound is not None:  # it must also stand up to the answers of the other methods
-        cheapest = replace(min(fair, key=lambda each: each.cost), lower_bound=best_bound)
+        cheapest = replace(min(comparable, key=lambda each: each.cost), lower_bound=best_bound)
         best_bound = checked_bound(cheapest).lower_bound
-    optimal = [s.cost for s in fair if replace(s, lower_bound=best_bound).gap == 0]
+    optimal = [s.cost for s in comparable if replace(s, lower_bound=best_bound).gap == 0]
     return tuple(
         Row(
             answer.key,
@@ -92,8 +94,8 @@ def _adjusted_rand(a: Ints, b: Ints) -> float:
 
     in_a, in_b, total = pairs(a), pairs(b), len(a) * (len(a) - 1) // 2
     in_both = pairs((a - a.min()) * (np.ptp(b) + 1) + b - b.min())
-    room = total * (in_a + in_b) - 2 * in_a * in_b
-    return 2 * (total * in_both - in_a * in_b) / room if room else 1.0
+    denominator = total * (in_a + in_b) - 2 * in_a * in_b
+    return 2 * (total * in_both - in_a * in_b) / denominator if denominator else 1.0
 
 
 def ties(answers: Sequence[MethodResult]) -> list[list[MethodResult]]:
@@ -114,37 +116,39 @@ def who_wins(rows: Sequence[Row], problem: Problem, unit: str = "") -> str:
     """The cheapest answer to the problem as posed, and any other that beats it on some count."""
     if len(rows) < 2:
         return "Choose two or more methods to compare."
-    fair = [row for row in rows if not row.difference] or list(rows)
-    least = min(row.cost for row in fair)
-    winners = [row for row in fair if row.cost <= least * (1 + PROOF_TOLERANCE)]
-    losers = sorted((row for row in fair if row not in winners), key=lambda row: row.cost)
+    comparable = [row for row in rows if not row.difference] or list(rows)
+    least = min(row.cost for row in comparable)
+    winners = [row for row in comparable if row.cost <= least * (1 + PROOF_TOLERANCE)]
+    losers = sorted((row for row in comparable if row not in winners), key=lambda row: row.cost)
     proof = f", which is proven optimal {problem.coreset_scope()}" if winners[0].gap == 0 else ""
     verb = "tie" if len(winners) > 1 else "wins" if losers else "comes in"
     cost = with_unit(notation(row.cost for row in rows)(least), unit)
-    sentences = [f"{_listed(winners)} {verb} at a cost of {cost}{proof}."]
+    sentences = [f"{_join_titles(winners)} {verb} at a cost of {cost}{proof}."]
     if losers:
-        sentences.append(f"{losers[0].title} {_dearer(losers[0].cost, least)}.")
+        sentences.append(f"{losers[0].title} {_compare_cost(losers[0].cost, least)}.")
     if all(row.difference for row in rows):
         sentences.append("Every one of these solves a different problem.")
-    for row in sorted((row for row in rows if row not in fair), key=lambda row: row.cost):
+    for row in sorted((row for row in rows if row not in comparable), key=lambda row: row.cost):
         if row.cost < least * (1 - PROOF_TOLERANCE):
             saving = percent(1 - row.cost / least)
             sentences.append(f"{row.title} costs {saving} less, but with {row.difference}.")
-        elif len(fair) == 1:
-            sentences.append(f"{row.title} {_dearer(row.cost, least)}, with {row.difference}.")
+        elif len(comparable) == 1:
+            sentences.append(
+                f"{row.title} {_compare_cost(row.cost, least)}, with {row.difference}."
+            )
     closest = max(rows, key=lambda row: row.rand_index or 0)
     if (closest.rand_index or 0) > max(row.rand_index or 0 for row in winners) + 0.005:
         sentences.append(f"{closest.title} matches the known labels best.")
     return " ".join(sentences)
 
 
-def _dearer(cost: float, least: float) -> str:
+def _compare_cost(cost: float, least: float) -> str:
     if cost <= least * (1 + PROOF_TOLERANCE):
         return "costs the same"
     return f"costs {how_much_more(cost, least)}"
 
 
-def _listed(rows: Sequence[Row]) -> str:
+def _join_titles(rows: Sequence[Row]) -> str:
     """Titles may hold a comma, so several are quoted."""
     if len(rows) == 1:
         return rows[0].title

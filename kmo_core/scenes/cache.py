@@ -25,8 +25,12 @@ from kmo_core.spaces import Space
 Result = TypeVar("Result")
 
 MEMORY = 600_000_000  # bytes; a class may take 2 GB, and libraries and running work need most
-_ROOM = MEMORY // 2  # for the results on one dataset, so that they cannot push out all others
-_LOOKED_AT = 200  # items of a long list stand for the rest, so that weighing a result stays quick
+_MAX_DATASET_BYTES = (
+    MEMORY // 2
+)  # for the results on one dataset, so that they cannot push out all others
+_MAX_ITEMS_MEASURED = (
+    200  # items of a long list stand for the rest, so that weighing a result stays quick
+)
 # Clients × sites, about 1,400 points. Larger work waits apart, so small scenes stay responsive.
 _HEAVY_PAIRS = 2_000_000
 _MAX_TIMES = 2000  # times are tiny, so this only stops a long-lived sample's list from growing
@@ -70,15 +74,15 @@ class DatasetCache:
             size = 3 * len(result.json) if isinstance(result, Picture) else footprint(result)
             with _lock:
                 self._seconds[key] = seconds
-                _keep(self._results, key, (result, size), _ROOM)
-                _keep(_caches, self._key, self, MEMORY)  # weighs this cache anew
+                _store(self._results, key, (result, size), _MAX_DATASET_BYTES)
+                _store(_caches, self._key, self, MEMORY)  # weighs this cache anew
         return result
 
 
 _caches: LRUCache[Hashable, DatasetCache] = LRUCache(inf, attrgetter("size"))
 
 
-def _keep(entries: LRUCache[Hashable, Any], key: Hashable, value: Any, room: int) -> None:
+def _store(entries: LRUCache[Hashable, Any], key: Hashable, value: Any, room: int) -> None:
     """Store `value` at its true size. It stays even if it alone is too large, as it is in use."""
     entries[key] = value
     while entries.currsize > room and len(entries) > 1:
@@ -92,7 +96,7 @@ def cache_for(key: Hashable, load: Callable[[], Dataset]) -> DatasetCache:
         cache = DatasetCache(key, load())
         with _lock:
             cache = _caches.get(key, cache)
-            _keep(_caches, key, cache, MEMORY)
+            _store(_caches, key, cache, MEMORY)
     return cache
 
 
@@ -115,6 +119,6 @@ def footprint(result: object) -> int:
             parts = item
         else:
             parts = (vars(item),) if hasattr(item, "__dict__") and not callable(item) else ()
-        if len(looked_at := parts[:: 1 + len(parts) // _LOOKED_AT]):
-            pending += [(part, count * len(parts) / len(looked_at)) for part in looked_at]
+        if len(measured := parts[:: 1 + len(parts) // _MAX_ITEMS_MEASURED]):
+            pending += [(part, count * len(parts) / len(measured)) for part in measured]
     return int(total)

@@ -9,7 +9,7 @@ from kmo_core.comparing.methods import (
     MethodResult,
     refusing_unreachable,
     run_method,
-    scored,
+    score_solution,
 )
 from kmo_core.errors import InputError
 from kmo_core.scenes.scene import Scene
@@ -30,7 +30,7 @@ class Comparison:
     other methods' results can push them out of the cache."""
 
     @classmethod
-    def at_hand(cls, scene: Scene) -> "Comparison":
+    def preview(cls, scene: Scene) -> "Comparison":
         """Never waits for a proof. A page that shows one that is not final must call `proven`."""
         default = scene.by_default_solver
         return cls(default, *default.peek("compared") or ())
@@ -73,7 +73,7 @@ class Comparison:
             centers = self._plain_solution().centers
         # The bound and the notes of the plain problem say nothing about the one compared.
         own = evaluate(problem if key == "trimmed" else plain.problem, centers, key)
-        return scored(key, problem, own, plain.seconds(with_proof=self.is_final))
+        return score_solution(key, problem, own, plain.seconds(with_proof=self.is_final))
 
     def _outlier_aware(self, own: Scene) -> MethodResult:
         key = own.settings.method
@@ -86,7 +86,7 @@ class Comparison:
         with suppress(InputError):
             plain = self._plain_solution()
             solution = at_least_as_good(own.problem, solution, plain, own.settings.seed)
-        return scored(key, own.problem, solution, own.seconds(with_proof))
+        return score_solution(key, own.problem, solution, own.seconds(with_proof))
 
     def _plain_solution(self) -> Solution:
         return self.plain or self.scene.plain.searched()

@@ -60,7 +60,7 @@ def read_scene(content: bytes) -> tuple[Dataset, dict[str, str]]:
         )
     try:
         settings = {name: str(value) for name, value in scene["settings"].items()}
-        return _dataset(scene["data"]), settings
+        return _read_dataset(scene["data"]), settings
     except InputError:
         raise
     except KeyError as error:
@@ -98,7 +98,7 @@ def describe_space(space: Space) -> dict[str, Any]:
     return {"kind": "costs" if own_sites else "distances", "table": table}
 
 
-def _space(saved: dict[str, Any], names: list[str] | None) -> Space:
+def _read_space(saved: dict[str, Any], names: list[str] | None) -> Space:
     if saved["kind"] == "points":
         return Points(saved["points"], saved["metric"], saved["sites"])
     if saved["kind"] == "graph":
@@ -112,8 +112,8 @@ def _space(saved: dict[str, Any], names: list[str] | None) -> Space:
     return Matrix(np.where(np.isnan(table), np.inf, table), kind=saved["kind"], names=names)
 
 
-def _dataset(data: dict[str, Any]) -> Dataset:
-    space = _space(data["space"], data["names"])
+def _read_dataset(data: dict[str, Any]) -> Dataset:
+    space = _read_space(data["space"], data["names"])
     n = space.n_clients
 
     def column(name: str, values: Any, kind: type, *shape: int) -> Any:
@@ -139,11 +139,11 @@ def _dataset(data: dict[str, Any]) -> Dataset:
         geographic=bool(data["geographic"]),
         columns=tuple(map(str, data["columns"])),
         notes=tuple(map(str, data["notes"])),
-        unit=_unit(data),
+        unit=_read_unit(data),
     )
 
 
-def _unit(data: dict[str, Any]) -> str:
+def _read_unit(data: dict[str, Any]) -> str:
     unit = data.get("unit", _UNITS_BY_TITLE.get(str(data["title"]), ""))
     if unit != "" and not unit.isalpha():  # it reaches the titles of axes, where Plotly reads tags
         raise InputError("The scene file is damaged: its unit is not a word.")

@@ -1,6 +1,6 @@
 """Settings applied to data. Each stage is cached under just the settings that it depends on.
 
-The cache only saves time: no result depends on what it holds, except the previews named `at_hand`.
+The cache only saves time: no result depends on what it holds, except the previews named `preview`.
 """
 
 from collections.abc import Callable, Hashable
@@ -31,8 +31,10 @@ from kmo_core.solving import at_least_as_good, from_trace, prove, solve
 from kmo_core.spaces import Points
 from kmo_core.support.lazy import cached_property
 
-_MAX_SAMPLES = 20_000  # each coreset point is drawn as a dot, and is a column of the cost table
-_MAX_DROPPED = 200_000  # entries over all subsets, each of which the player must draw
+_MAX_CORESET_POINTS = (
+    20_000  # each coreset point is drawn as a dot, and is a column of the cost table
+)
+_MAX_SUBSET_POINTS = 200_000  # entries over all subsets, each of which the player must draw
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,11 @@ class Scene:
         settings = self.settings
         if self.own:
             return self.own.key
-        return f"{settings.data} {self._recipe}" if settings.is_generated else settings.data
+        return (
+            f"{settings.data} {self._generator_arguments}"
+            if settings.is_generated
+            else settings.data
+        )
 
     @property
     def origin(self) -> str:
@@ -106,7 +112,9 @@ class Scene:
     @property
     def reduction(self) -> Reduction:
         names = ("s", "tau", "enumeration", "repeats", "solver")
-        budget = min(self.settings.budget, max(_MAX_DROPPED // max(self.problem.total_m, 1), 1))
+        budget = min(
+            self.settings.budget, max(_MAX_SUBSET_POINTS // max(self.problem.total_m, 1), 1)
+        )
         return Reduction(budget=budget, **{name: getattr(self.settings, name) for name in names})
 
     @property
@@ -130,7 +138,8 @@ class Scene:
         if not self.problem.total_m:
             return self.searched()
         return self.remember(
-            self._stage("answer"), lambda: self._unbeaten(self.searched(), Scene.searched)
+            self._stage("answer"),
+            lambda: self._no_worse_than_plain(self.searched(), Scene.searched),
         )
 
     def proven(self) -> Solution:
@@ -141,12 +150,14 @@ class Scene:
         own = self.remember(self._stage("bounded"), compute, is_proof=True)
         if self._final_stage == self._stage("bounded"):
             return own
-        compute = partial(self._unbeaten, own, Scene.proven)
+        compute = partial(self._no_worse_than_plain, own, Scene.proven)
         return self.remember(self._final_stage, compute, is_proof=True)
 
-    def at_hand(self) -> Solution:
+    def preview(self) -> Solution:
         """A preview that never waits for a proof. A page that shows it must go on to `proven`."""
-        return self.peek(self._final_stage) or self._unbeaten(self.answer(), Scene.at_hand)
+        return self.peek(self._final_stage) or self._no_worse_than_plain(
+            self.answer(), Scene.preview
+        )
 
     def seconds(self, with_proof: bool = False) -> float:
         """How long the method's own stages took, whoever first asked for them."""
@@ -169,16 +180,16 @@ class Scene:
             ("coreset", settings.tau, settings.s),
             lambda: run.draw(self.problem, self.rings(), self.reduction, settings.seed),
         )
-        if len(coreset) > _MAX_SAMPLES:
+        if len(coreset) > _MAX_CORESET_POINTS:
             raise InputError(
                 f"These settings give a coreset of {len(coreset):,} samples, and the app takes at "
-                f"most {_MAX_SAMPLES:,}. Lower s or m."
+                f"most {_MAX_CORESET_POINTS:,}. Lower s or m."
             )
         return coreset
 
     def refuse_large_coreset(self) -> None:
         """No coreset is larger than the data, so that of small data need not be drawn."""
-        if self.dataset.space.n_clients > _MAX_SAMPLES:
+        if self.dataset.space.n_clients > _MAX_CORESET_POINTS:
             self.coreset()
 
     def coreset_table(self, coreset: RingCoreset) -> CostTable:
@@ -211,7 +222,7 @@ class Scene:
         """Cache a result of this problem and seed. `key` holds whatever else it depends on."""
         return self._cache.remember(self._key(key), compute, is_proof)
 
-    def _unbeaten(self, own: Solution, stage: Callable[["Scene"], Solution]) -> Solution:
+    def _no_worse_than_plain(self, own: Solution, stage: Callable[["Scene"], Solution]) -> Solution:
         """`own`, made no worse than the plain problem's answer at this stage, if it has one."""
         if not self.problem.total_m or own.gap == 0:
             return own
@@ -239,7 +250,7 @@ class Scene:
         return key, self.stamp
 
     @property
-    def _recipe(self) -> dict[str, Any]:
+    def _generator_arguments(self) -> dict[str, Any]:
         return {name: getattr(self.settings, name) for name in (*GENERATOR_SETTINGS, "seed")}
 
     @cached_property
@@ -250,7 +261,7 @@ class Scene:
         if self.own:
             return self.own.dataset
         if self.settings.is_generated:
-            return generate(self.settings.data, **self._recipe)
+            return generate(self.settings.data, **self._generator_arguments)
         return load_sample(self.settings.data)
 
     def _build_problem(self) -> Problem:

@@ -32,7 +32,18 @@ VIEWS = {
     "lemma": "Ring by ring",
 }
 _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
-_RECIPE = ("data", *GENERATOR_SETTINGS, "k", "m", "z", "s", "color", "budgets", "group", "quotas")
+_SCENE_SETTINGS = (
+    "data",
+    *GENERATOR_SETTINGS,
+    "k",
+    "m",
+    "z",
+    "s",
+    "color",
+    "budgets",
+    "group",
+    "quotas",
+)
 
 
 def _setting(default: Any, label: str = "", help: str | None = None, **rule: Any) -> Any:
@@ -149,7 +160,7 @@ class Settings:
     @property
     def is_opening(self) -> bool:
         """Whether this is a draw of the opening scene, with any seed."""
-        return all(getattr(self, name) == getattr(OPENING, name) for name in _RECIPE)
+        return all(getattr(self, name) == getattr(OPENING, name) for name in _SCENE_SETTINGS)
 
     @property
     def n_range(self) -> tuple[int, int]:
@@ -169,7 +180,7 @@ class Settings:
         always = (*_ALWAYS_LINKED, *(GENERATOR_SETTINGS if self.is_generated else ()))
         values = {name: getattr(self, name) for name in RULES}
         return {
-            name: _write(value)
+            name: _to_text(value)
             for name, value in values.items()
             if name in always
             or (value != getattr(DEFAULTS, name) and name not in GENERATOR_SETTINGS)
@@ -177,14 +188,14 @@ class Settings:
 
 
 DEFAULTS = Settings()
-RULES = {entry.name: entry.metadata for entry in fields(Settings)}
+RULES = {setting.name: setting.metadata for setting in fields(Settings)}
 OPENING = Settings(n=3000, placement="remote", s=9, budget=8)
 """Large enough for the rings to be seen to shrink it."""
 
 
 def starting_point(params: Mapping[str, str]) -> Settings:
     """What a link's parameters change. One that names any part of a scene keeps the defaults."""
-    return DEFAULTS if params.keys() & {*_RECIPE, "seed"} else OPENING
+    return DEFAULTS if params.keys() & {*_SCENE_SETTINGS, "seed"} else OPENING
 
 
 def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings, list[str]]:
@@ -194,9 +205,9 @@ def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings,
         if name not in RULES:
             continue
         try:
-            changes[name] = _read(name, text)
+            changes[name] = _parse(name, text)
         except ValueError:
-            kept = _write(getattr(settings, name)) or "none"
+            kept = _to_text(getattr(settings, name)) or "none"
             notices.append(f"{name}={text[:40]} is not {_expected(name)}, so {kept} is used.")
     settings = replace(settings, **changes)
     fewest, most = settings.n_range
@@ -208,10 +219,10 @@ def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings,
 
 def apply_changes(settings: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     """The same for values. They pass as text, so no setting is one that a link cannot restore."""
-    return apply_link(settings, {name: _write(value) for name, value in changes.items()})
+    return apply_link(settings, {name: _to_text(value) for name, value in changes.items()})
 
 
-def _write(value: Any) -> str:
+def _to_text(value: Any) -> str:
     if isinstance(value, tuple | list):
         items = (v if isinstance(v, str) else f"{quote(v[0], safe=' ')}:{v[1]}" for v in value)
         return ",".join(items)
@@ -220,7 +231,7 @@ def _write(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _read(name: str, text: str) -> Any:
+def _parse(name: str, text: str) -> Any:
     default, rule = getattr(DEFAULTS, name), RULES[name]
     if isinstance(default, bool):
         return ("0", "false", "1", "true").index(text.lower()) > 1

@@ -14,12 +14,12 @@ from time import monotonic, sleep
 from kmo_core.support.progress import report, reporting
 
 _SLICE_SECONDS = 0.15  # of one turn; shorter ones answer sooner, but switch threads more often
-_PATIENCE_SECONDS = 1.5  # ten turns without a report of progress, after which the line moves on
+_STALL_SECONDS = 1.5  # ten turns without a report of progress, after which the line moves on
 
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
 _proofs_from: ContextVar[float] = ContextVar("proofs_from", default=0.0)
-_heavy_places = Semaphore(2)  # more at once would add memory and no speed
-_proof_places = Semaphore(1)  # apart, so that nobody's picture waits for another's long proof
+_heavy_slots = Semaphore(2)  # more at once would add memory and no speed
+_proof_slots = Semaphore(1)  # apart, so that nobody's picture waits for another's long proof
 
 
 class _Ticket(Event):
@@ -28,7 +28,7 @@ class _Ticket(Event):
         self.is_proof = is_proof
 
 
-class _Line:
+class _Queue:
     """First come, first served, but pictures before proofs.
 
     Long work joins the line anew whenever it reports progress.
@@ -43,7 +43,7 @@ class _Line:
     def turn(self, is_proof: bool) -> Iterator[None]:
         ticket = _Ticket(is_proof)
 
-        def give_way(_stage: str, _fraction: float) -> None:
+        def yield_turn(_stage: str, _fraction: float) -> None:
             with self._lock:
                 is_in_the_way = is_proof and not all(each.is_proof for each in self._waiting)
             if is_in_the_way or monotonic() - self._since > _SLICE_SECONDS:
@@ -52,7 +52,7 @@ class _Line:
 
         self._join(ticket)
         try:
-            with reporting(give_way):
+            with reporting(yield_turn):
                 yield
         finally:
             self._leave(ticket)
@@ -65,37 +65,37 @@ class _Line:
                 place -= 1
             self._waiting.insert(place, ticket)
             if len(self._waiting) == 1:
-                self._call_next()
-        while not ticket.wait(_PATIENCE_SECONDS / 4):
+                self._wake_next()
+        while not ticket.wait(_STALL_SECONDS / 4):
             with self._lock:
                 # A holder that never reports, say while compiling, goes on outside the line.
-                if monotonic() - self._since > _PATIENCE_SECONDS and not ticket.is_set():
+                if monotonic() - self._since > _STALL_SECONDS and not ticket.is_set():
                     self._waiting.popleft()
-                    self._call_next()
+                    self._wake_next()
 
     def _leave(self, ticket: _Ticket) -> None:
         with self._lock:
             if self._waiting and self._waiting[0] is ticket:
                 self._waiting.popleft()
-                self._call_next()
+                self._wake_next()
 
-    def _call_next(self) -> None:
+    def _wake_next(self) -> None:
         self._since = monotonic()
         if self._waiting:
             self._waiting[0].set()
 
 
-_light_work = _Line()
+_light_queue = _Queue()
 
 
 @contextmanager
-def _place(places: Semaphore) -> Iterator[None]:
-    while not places.acquire(timeout=0.1):
+def _hold_slot(slots: Semaphore) -> Iterator[None]:
+    while not slots.acquire(timeout=0.1):
         report("Waiting for other large runs", 0)
     try:
         yield
     finally:
-        places.release()
+        slots.release()
 
 
 def hold_proofs(seconds: float) -> None:
@@ -111,8 +111,8 @@ def turn(is_heavy: bool, is_proof: bool = False) -> Iterator[None]:
         return
     if is_proof:
         sleep(max(_proofs_from.get() - monotonic(), 0))
-    places = _proof_places if is_proof else _heavy_places
-    with _place(places) if is_heavy else _light_work.turn(is_proof):
+    slots = _proof_slots if is_proof else _heavy_slots
+    with _hold_slot(slots) if is_heavy else _light_queue.turn(is_proof):
         token = _has_turn.set(True)
         try:
             yield

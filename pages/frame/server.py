@@ -13,7 +13,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from kmo_core.figures.html import PLOTLY_NAME
-from pages.frame.shelf import serve_file
+from pages.frame.file_store import serve_file
 
 # Seconds in which the first page has the machine to itself. The longer, the likelier it is that
 # someone opens the story before it is ready.
@@ -22,26 +22,26 @@ _GZIP_LEVEL = 3  # the first visitor waits for the compression, so speed counts 
 
 
 @cache
-def _packed() -> bytes:
+def _compressed_plotly() -> bytes:
     return gzip.compress(get_plotlyjs().encode(), _GZIP_LEVEL)
 
 
-def _plotly(request: Request) -> Response:
+def _serve_plotly(request: Request) -> Response:
     headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
     if "gzip" not in request.headers.get("accept-encoding", ""):
         return Response(get_plotlyjs(), headers=headers, media_type="text/javascript")
     headers["Content-Encoding"] = "gzip"
-    return Response(_packed(), headers=headers, media_type="text/javascript")
+    return Response(_compressed_plotly(), headers=headers, media_type="text/javascript")
 
 
 # Pages ask for these beside themselves, so they are found under any path prefix.
 ROUTES = [
-    Route(f"/{{prefix:path}}{PLOTLY_NAME}", _plotly),
+    Route(f"/{{prefix:path}}{PLOTLY_NAME}", _serve_plotly),
     Route("/{prefix:path}kmo-file", serve_file, methods=["POST"]),
 ]
 
 
-def _compute_ahead() -> None:
+def _precompute() -> None:
     from kmo_core.scenes.scene import Scene
     from kmo_core.scenes.settings import OPENING
 
@@ -55,5 +55,5 @@ def _compute_ahead() -> None:
 @asynccontextmanager
 async def warm_up(_app: object) -> AsyncIterator[None]:
     """Compile the kernels while the browser is still starting, and then prepare the story."""
-    Thread(target=_compute_ahead, daemon=True).start()
+    Thread(target=_precompute, daemon=True).start()
     yield

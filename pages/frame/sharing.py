@@ -8,9 +8,9 @@ from kmo_core.scenes.files import MAX_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script
 from pages.frame import widgets
-from pages.frame.shelf import Maker
+from pages.frame.file_store import FileMaker
 from pages.frame.state import Session
-from pages.frame.tab import ROOM
+from pages.frame.tab import MAX_STORED_CHARACTERS
 
 
 def share(session: Session) -> None:
@@ -20,8 +20,9 @@ def share(session: Session) -> None:
     scene = session.scene
     with fold:
         if scene.own:
+            megabytes = MAX_STORED_CHARACTERS / 1e6
             widgets.say(
-                f"A link cannot hold your own data. This tab keeps up to {ROOM / 1e6:g} MB of it "
+                f"A link cannot hold your own data. This tab keeps up to {megabytes:g} MB of it "
                 "until it is closed; save the scene to keep it longer.",
                 "note",
             )
@@ -29,7 +30,7 @@ def share(session: Session) -> None:
             widgets.say("The address restores this page, its settings and its step.", "note")
         if not scene.settings.present:
             presenter_switch(session)
-        files: dict[str, tuple[str, Maker]] = {}
+        files: dict[str, tuple[str, FileMaker]] = {}
         if count_numbers(scene.dataset.space) <= MAX_NUMBERS:
             files["Scene (.json)"] = "kmo-scene.json", lambda: _scene_file(scene)
             files["Python script (.py)"] = "kmo_result.py", lambda: _script(scene)

@@ -24,7 +24,7 @@ from kmo_core.scenes.settings import (
     starting_point,
 )
 from kmo_core.teaching.lessons import LESSONS, Lesson
-from pages.frame.shelf import Shelf
+from pages.frame.file_store import FileStore
 
 _UNDO_STEPS = 30  # each step keeps a copy of the user's data in the server's memory
 
@@ -44,7 +44,7 @@ class Session:
     page: str = ""
     notices: list[str] = field(default_factory=list)
     """Shown until the next change."""
-    shelf: Shelf = field(default_factory=Shelf)
+    files: FileStore = field(default_factory=FileStore)
 
     @property
     def scene(self) -> Scene:
@@ -53,7 +53,7 @@ class Session:
     def change(self, **changes: Any) -> None:
         """Apply changes, and let the settings that follow from them keep up."""
         if "data" in changes:
-            self.settings = self._on_data(changes.pop("data"))
+            self.settings = self._settings_for_data(changes.pop("data"))
         if "clusters" in changes:
             changes.setdefault("k", changes["clusters"])
         if "outliers" in changes:
@@ -81,18 +81,18 @@ class Session:
         dataset, budgets = self.scene.dataset, []
         if grouping:
             labels, codes = np.unique(dataset.groupings[grouping], return_inverse=True)
-            through = np.cumsum(np.bincount(codes, dataset.weights))
-            shares = np.diff(np.round(self.settings.m * through / through[-1]), prepend=0)
+            cumulative = np.cumsum(np.bincount(codes, dataset.weights))
+            shares = np.diff(np.round(self.settings.m * cumulative / cumulative[-1]), prepend=0)
             budgets = [(labels[at], int(shares[at])) for at in np.flatnonzero(shares)]
         self.change(color=grouping, budgets=tuple(budgets))
 
-    def hold(self, slot: str, dataset: Dataset) -> None:
+    def store_data(self, slot: str, dataset: Dataset) -> None:
         key = uuid4().hex
         self.own[slot] = OwnData(dataset, key, key)
 
     def load(self, dataset: Dataset) -> None:
         """Switch to an uploaded file."""
-        self.hold("upload", dataset)
+        self.store_data("upload", dataset)
         self.change(data="upload")
 
     def hold_coreset(self, *sources: Source) -> None:
@@ -161,7 +161,7 @@ class Session:
         self.settings, refused = apply_changes(self.settings, changes)
         self.notices = [f"With this change, {notice}" for notice in refused]
 
-    def _on_data(self, data: str) -> Settings:
+    def _settings_for_data(self, data: str) -> Settings:
         settings = self.settings
         if data in GENERATORS:
             k = 2 if data == "moons" else settings.clusters

@@ -21,13 +21,13 @@ from kmo_core.data.readers import Source
 from kmo_core.scenes.files import count_numbers, read_scene, write_scene
 from kmo_core.scenes.settings import DEFAULTS, OWN_DATA, apply_link
 from kmo_core.teaching.lessons import LESSONS
-from pages.frame.shelf import Maker
+from pages.frame.file_store import FileMaker
 from pages.frame.state import Session
 from pages.frame.widgets import app_source, mount
 
 _SCRIPTS = ("banner.js", "shelf.js", "address.js", "tab.js")
 _VISIT = "_visit"  # the tab marks the address with this for the instant of a Back or Forward
-ROOM = 4_000_000
+MAX_STORED_CHARACTERS = 4_000_000
 """Characters that a tab stores in all, safely below the five million or so that browsers allow."""
 _SHORTEST_NUMBER = len("0.0, ")  # in a scene file; data that cannot fit is not even written
 _NAMES = {"upload": "uploaded data", "drawn": "edited data", "coreset": "coreset"}
@@ -43,9 +43,9 @@ class _Departure:
 
 @dataclass
 class _Tab:
-    needs_greeting: bool
+    needs_handshake: bool
     visit: str
-    greeting: str = ""
+    handshake: str = ""
     departure: _Departure | None = None
 
 
@@ -56,9 +56,9 @@ def listen(user: Session, page: str) -> bool:
         user.follow_link(link)
         st.session_state.tab = _Tab(link.get("data") in OWN_DATA, link.get(_VISIT, ""))
     tab: _Tab = st.session_state.tab
-    greeting = _mount("inbox", {}, on_greeting_change=lambda: None).get("greeting")
-    if isinstance(greeting, dict):
-        _welcome(user, tab, greeting)
+    handshake = _mount("inbox", {}, on_greeting_change=lambda: None).get("greeting")
+    if isinstance(handshake, dict):
+        _accept_handshake(user, tab, handshake)
     if tab.departure and page != user.page:
         if tab.departure.page == page.lower():
             user.page = page  # so that the view which was chosen for it stays
@@ -68,24 +68,28 @@ def listen(user: Session, page: str) -> bool:
         # Back and Forward move through pages, views and lessons. The other settings are shared.
         tab.visit = visit
         user.change(view=link.get("view", ""), lesson=link.get("lesson", user.settings.lesson))
-    return not tab.needs_greeting
+    return not tab.needs_handshake
 
 
 def publish(user: Session) -> None:
     """Tell the tab its address and what to store. It fetches only what it does not have."""
-    tab, link, kept = st.session_state.tab, user.settings.link(), keepsakes(user)
+    tab, link, saved = st.session_state.tab, user.settings.link(), saved_state(user)
     if user.page != "Lessons":
         link.pop("lesson", None)
-    user.shelf.keepsakes = dict(kept.values())
+    user.files.saved_state = dict(saved.values())
+    # tab.js reads these keys. To it, the handshake is a "greeting" and the file store a "shelf".
     state = {
-        "shelf": user.shelf.token,
+        "needs_greeting": tab.needs_handshake,
+        "greeting": tab.handshake,
+        "visit": tab.visit,
+        "shelf": user.files.token,
         "link": link,
-        "keys": {slot: key for slot, (key, _) in kept.items()},
+        "keys": {slot: key for slot, (key, _) in saved.items()},
         "guesses": user.guesses,
-        "room": ROOM,
+        "room": MAX_STORED_CHARACTERS,
         "departure": tab.departure.key if tab.departure else "",
     }
-    _mount("outbox", {"state": vars(tab) | state})
+    _mount("outbox", {"state": state})
     with st.container(key="departure"):
         if goal := tab.departure:
             link.pop("lesson", None)
@@ -102,28 +106,28 @@ def go_to(page: str, **position: int) -> None:
     st.session_state.tab.departure = _Departure(f"departure_{uuid4().hex}", page, texts)
 
 
-def _welcome(user: Session, tab: _Tab, greeting: dict[str, Any]) -> None:
+def _accept_handshake(user: Session, tab: _Tab, handshake: dict[str, Any]) -> None:
     # A session that outlived a broken connection, or was greeted before, knows more than the tab.
-    if greeting.get("shelf") != user.shelf.token and not tab.greeting:
-        lost = restore(user, greeting.get("texts"), greeting.get("guesses"))
-        user.follow_link(dict(parse_qsl(str(greeting.get("link", "")), keep_blank_values=True)))
+    if handshake.get("shelf") != user.files.token and not tab.handshake:
+        lost = restore(user, handshake.get("texts"), handshake.get("guesses"))
+        user.follow_link(dict(parse_qsl(str(handshake.get("link", "")), keep_blank_values=True)))
         user.notices[:0], user.page = lost, ""
-    tab.needs_greeting, tab.greeting = False, str(greeting.get("id"))
+    tab.needs_handshake, tab.handshake = False, str(handshake.get("id"))
 
 
 def _mount(key: str, data: dict[str, Any], **callbacks: Any) -> Any:
     return mount("kmo_tab", app_source(*_SCRIPTS), key=key, data=data, **callbacks)
 
 
-def keepsakes(user: Session) -> dict[str, tuple[str, Maker]]:
+def saved_state(user: Session) -> dict[str, tuple[str, FileMaker]]:
     """For each thing to store, a key and a way to its text, which is empty if it cannot fit."""
-    kept: dict[str, tuple[str, Maker]] = {
+    saved: dict[str, tuple[str, FileMaker]] = {
         slot: (own.key, partial(_write_data, own.dataset)) for slot, own in user.own.items()
     }
     if user.coreset:
         key, sources = user.coreset
-        kept["coreset"] = key, partial(_write_files, sources)
-    return kept
+        saved["coreset"] = key, partial(_write_files, sources)
+    return saved
 
 
 def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
@@ -133,12 +137,12 @@ def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
         if not isinstance(texts, dict) or slot not in texts:
             continue
         text = texts[slot]
-        if not isinstance(text, str) or not 0 < len(text) <= ROOM:
+        if not isinstance(text, str) or not 0 < len(text) <= MAX_STORED_CHARACTERS:
             notices.append(f"Your {name} was too large for this tab to keep. Upload it again.")
             continue
         try:
             if slot in OWN_DATA:
-                user.hold(slot, _read_data(text))
+                user.store_data(slot, _read_data(text))
             else:
                 user.hold_coreset(*_read_files(text))
         except InputError as error:
@@ -150,7 +154,7 @@ def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
 
 
 def _write_data(dataset: Dataset) -> str:
-    if count_numbers(dataset.space) * _SHORTEST_NUMBER > ROOM:
+    if count_numbers(dataset.space) * _SHORTEST_NUMBER > MAX_STORED_CHARACTERS:
         return ""
     values = {name: getattr(dataset, name) for name in _SUGGESTED}
     return write_scene(dataset, {name: f"{v:.15g}" for name, v in values.items() if v is not None})
@@ -166,7 +170,7 @@ def _read_data(text: str) -> Dataset:
 
 def _write_files(sources: tuple[Source, ...]) -> str:
     """Names and contents take turns."""
-    if sum(len(source.data) for source in sources) > ROOM:
+    if sum(len(source.data) for source in sources) > MAX_STORED_CHARACTERS:
         return ""
     pairs = ((source.name, base64.b64encode(source.data).decode()) for source in sources)
     return json.dumps([text for pair in pairs for text in pair])

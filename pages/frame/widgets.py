@@ -11,7 +11,7 @@ import streamlit as st
 
 from kmo_core.figures.html import source
 from kmo_core.scenes.settings import RULES, VIEWS
-from pages.frame.shelf import Maker
+from pages.frame.file_store import FileMaker
 from pages.frame.state import session
 
 Choices = Mapping[Any, str]
@@ -20,7 +20,7 @@ BROWSER = Path(__file__).parent / "browser"
 
 
 @dataclass
-class _Shown:
+class _WidgetState:
     key: str
     value: Any
     choices: Choices | None
@@ -43,13 +43,13 @@ def tie(
     Returns the widget's key, callback and options; the caller gives it `value` as its default.
     `choices` go from value to label. With `is_open`, the user may type others.
     """
-    on_screen: dict[str, _Shown] = st.session_state.setdefault("on_screen", {})
+    on_screen: dict[str, _WidgetState] = st.session_state.setdefault("on_screen", {})
     shown = on_screen.get(name)
     if shown is None or (shown.value, shown.choices) != (value, choices):
         # Random, or a restarted server would take the old widget's report for the new one's.
-        shown = on_screen[name] = _Shown(f"{name}-{uuid4().hex[:8]}", value, choices)
+        shown = on_screen[name] = _WidgetState(f"{name}-{uuid4().hex[:8]}", value, choices)
 
-    def hear() -> None:
+    def on_change() -> None:
         new = st.session_state.get(shown.key, shown.value)  # another page may have taken the key
         if on_screen[name] is not shown or new == shown.value:
             return
@@ -59,7 +59,7 @@ def tie(
         if new is not None and is_offered:
             apply(new)
 
-    arguments: dict[str, Any] = {"key": shown.key, "on_change": hear}
+    arguments: dict[str, Any] = {"key": shown.key, "on_change": on_change}
     if choices is not None:
         arguments |= {"options": list(choices), "format_func": lambda each: choices.get(each, each)}
     return arguments
@@ -70,7 +70,7 @@ def position(value: Any, choices: Choices) -> int | None:
     return list(choices).index(value) if value in choices else None
 
 
-def _bound(
+def _setting_arguments(
     name: str,
     value: Any,
     choices: Choices | None = None,
@@ -83,25 +83,27 @@ def _bound(
     return words | tie(f"setting_{name}", value, apply, choices) | more
 
 
-def _now(name: str) -> Any:
+def _current(name: str) -> Any:
     return getattr(session().settings, name)
 
 
 def number_field(name: str, widget: Callable[..., Any] = st.number_input, **more: Any) -> None:
-    rule, value = RULES[name], _now(name)
+    rule, value = RULES[name], _current(name)
     limits = {"min_value": rule["low"], "max_value": rule["high"], "step": rule.get("step", 1)}
-    widget(value=value, **_bound(name, value, **limits | more))
+    widget(value=value, **_setting_arguments(name, value, **limits | more))
 
 
 def switch(name: str) -> None:
-    st.toggle(value=_now(name), **_bound(name, _now(name)))
+    st.toggle(value=_current(name), **_setting_arguments(name, _current(name)))
 
 
 def segmented(name: str, choices: Choices | None = None, **more: Any) -> Any:
     """Returns the choice on screen, which is the first if the setting is not on offer."""
     choices = choices or RULES[name]["choices"]
-    value = _now(name) if _now(name) in choices else next(iter(choices))
-    st.segmented_control(default=value, required=True, **_bound(name, value, choices, **more))
+    value = _current(name) if _current(name) in choices else next(iter(choices))
+    st.segmented_control(
+        default=value, required=True, **_setting_arguments(name, value, choices, **more)
+    )
     return value
 
 
@@ -112,18 +114,18 @@ def menu(
     **more: Any,
 ) -> None:
     choices = choices or RULES[name]["choices"]
-    value = _now(name) if _now(name) in choices else next(iter(choices))
-    widget(index=position(value, choices), **_bound(name, value, choices, **more))
+    value = _current(name) if _current(name) in choices else next(iter(choices))
+    widget(index=position(value, choices), **_setting_arguments(name, value, choices, **more))
 
 
-def several(name: str, choices: Choices, **more: Any) -> None:
-    value = list(_now(name))
-    st.multiselect(default=value, **_bound(name, value, choices, **more))
+def multiselect(name: str, choices: Choices, **more: Any) -> None:
+    value = list(_current(name))
+    st.multiselect(default=value, **_setting_arguments(name, value, choices, **more))
 
 
-def download_buttons(files: Mapping[str, tuple[str, Maker]]) -> None:
+def download_buttons(files: Mapping[str, tuple[str, FileMaker]]) -> None:
     """For each label, a file's name and what makes it once the button is pressed."""
-    session().shelf.downloads.update(files.values())
+    session().files.downloads.update(files.values())
     buttons = (
         f'<button type="button" data-download="{escape(name)}">{escape(label)}</button>'
         for label, (name, _) in files.items()
@@ -135,7 +137,7 @@ def heading(title: str, lead: str) -> None:
     st.html(f'<h1>{escape(title)}</h1><p class="kmo-lead">{escape(lead)}</p>')
 
 
-def one_draw() -> str:
+def random_draw_note() -> str:
     """What a lead adds on the opening scene, which was chosen to show the method at work."""
     return " This is one draw; the seed shows others." * session().settings.is_opening
 

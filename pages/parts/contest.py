@@ -38,20 +38,20 @@ class Contest:
 def against_simpler(scene: Scene) -> Contest:
     """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
     settings, problem = scene.settings, scene.problem
-    answer = scene.at_hand()  # its refusal comes before the rival's
+    answer = scene.preview()  # its refusal comes before the rival's
     m = claims.amount(problem, problem.total_m)
     notes: tuple[str, ...]
     if settings.group:
-        rival, names = scene.but(group="", quotas=()), ("No quotas", "With quotas")
+        simpler, names = scene.but(group="", quotas=()), ("No quotas", "With quotas")
         notes = "Centers go wherever they cost least", "Each group holds at most its quota"
     elif settings.color:
-        rival = scene.but(m=problem.total_m, color="", budgets=())
+        simpler = scene.but(m=problem.total_m, color="", budgets=())
         names, notes = ("Color-blind", "A budget per color"), ("", "")
     else:
-        rival, names = scene.plain, ("Plain clustering", "Outlier-aware")
+        simpler, names = scene.plain, ("Plain clustering", "Outlier-aware")
         notes = "Placed its centers to serve every point", f"May leave out {m}"
     try:
-        theirs = rival.at_hand()
+        theirs = simpler.preview()
     except InputError as error:
         lead = "Plain clustering has no answer here. Leaving points out makes one possible."
         own = Side(names[1], problem, answer, notes[1])
@@ -59,24 +59,26 @@ def against_simpler(scene: Scene) -> Contest:
     if settings.color:
         colors = scene.dataset.groupings[settings.color]
         notes = tuple(f"Leaves out {left_out_by_color(colors, each)}" for each in (theirs, answer))
-    cost, placed = theirs.cost, claims.placed(theirs, answer)
+    cost, placed = theirs.cost, claims.centers_placed(theirs, answer)
     if settings.group or settings.color:
-        price = claims.price_of("The quotas" if settings.group else "The budgets", answer, theirs)
-        lead = f"{price} {placed}, and may leave out {m}."
+        added_cost = claims.cost_of_constraint(
+            "The quotas" if settings.group else "The budgets", answer, theirs
+        )
+        lead = f"{added_cost} {placed}, and may leave out {m}."
     elif problem.total_m:
         cost = rescored(problem, theirs)
-        outcome = claims.plain_outcome(problem, theirs, answer, _searched(scene))
+        outcome = claims.plain_outcome(problem, theirs, answer, _local_search_costs(scene))
         lead = f"{outcome} {placed}, and are scored without the farthest {m}."
     else:
         lead = "With m = 0 nothing is left out, so both sides agree. Raise m to see them part."
     sides = [
-        Side(names[0], rival.problem, theirs, notes[0], cost),
+        Side(names[0], simpler.problem, theirs, notes[0], cost),
         Side(names[1], problem, answer, notes[1]),
     ]
-    return Contest(lead, sides, {names[1]: scene, names[0]: rival})
+    return Contest(lead, sides, {names[1]: scene, names[0]: simpler})
 
 
-def _searched(scene: Scene) -> tuple[float, float] | None:
+def _local_search_costs(scene: Scene) -> tuple[float, float] | None:
     """The plain and the aware cost without sampling, where the answers on screen have some."""
     if scene.settings.method != "paper":
         return None

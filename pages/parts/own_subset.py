@@ -21,7 +21,7 @@ from pages.frame import chart, widgets
 from pages.frame.widgets import tie
 from pages.parts import contest, guarantees
 
-_THEIRS = "The algorithm's"
+_ALGORITHM_TITLE = "The algorithm's"
 
 
 def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
@@ -31,19 +31,19 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
     chosen, is_refused = st.session_state.get(key, ([], False))
     subset = np.array(sorted(chosen), dtype=np.intp)
 
-    def choose(entries: list[int], is_refused: bool = False) -> None:
-        st.session_state[key] = entries, is_refused
+    def choose(indices: list[int], is_refused: bool = False) -> None:
+        st.session_state[key] = indices, is_refused
 
     def toggle(stroke: chart.Stroke) -> None:
         now = st.session_state.get(key, ([], False))[0]
         xy = plane.xy[coreset.clients]
-        if (entry := picking.nearest(xy, stroke.path[-1], stroke.reach)) is None:
+        if (index := picking.nearest(xy, stroke.path[-1], stroke.reach)) is None:
             return
-        others = [old for old in now if coreset.clients[old] != coreset.clients[entry]]
+        others = [old for old in now if coreset.clients[old] != coreset.clients[index]]
         if others != now:
             choose(others)
         elif len(now) < most:
-            choose([*now, entry])
+            choose([*now, index])
         else:
             choose(now, is_refused=True)
 
@@ -56,11 +56,11 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
     is_full = len(subset) >= most or coreset.weights[subset].sum() >= most
     if is_revealed := contest.is_revealed(scene, "pick", is_full):
         theirs = subset_panel(
-            plane, trace, coreset, best.subset, best.centers, _THEIRS, best.amounts, write
+            plane, trace, coreset, best.subset, best.centers, _ALGORITHM_TITLE, best.amounts, write
         )
     else:
         subtitle = f"Hidden until your T weighs m = {most:,}"
-        theirs = replace(bare_picture(plane).panels[0], title=_THEIRS, subtitle=subtitle)
+        theirs = replace(bare_picture(plane).panels[0], title=_ALGORITHM_TITLE, subtitle=subtitle)
     keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
     picture, answer = Picture([yours, theirs], keys), from_trace(trace)
     chart.show(picture, scene.origin, tool=chart.Tool(toggle))
@@ -91,8 +91,8 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
 
 
 def _names(scene: Scene, coreset: RingCoreset) -> dict[int, str]:
-    entries = enumerate(zip(coreset.clients, coreset.weights, strict=True))
+    indices = enumerate(zip(coreset.clients, coreset.weights, strict=True))
     return {
         at: f"sample {at + 1}: {scene.dataset.name(client)}, weight {number(weight)}"
-        for at, (client, weight) in entries
+        for at, (client, weight) in indices
     }

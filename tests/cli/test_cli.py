@@ -135,8 +135,8 @@ def test_a_public_host_is_a_bare_name(kmo):
 
 def test_the_bar_appears_only_on_long_runs(monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    for patience, is_shown in ((60, False), (0, True)):
-        monkeypatch.setattr(terminal, "_PATIENCE", patience)
+    for delay, is_shown in ((60, False), (0, True)):
+        monkeypatch.setattr(terminal, "_BAR_DELAY_SECONDS", delay)
         with terminal.progress_bar():
             progress.report("Trying subsets", 0.5)
         assert ("Trying subsets" in capsys.readouterr().err) == is_shown

@@ -66,7 +66,7 @@ def test_paired_numbers_share_a_notation():
         assert [*map(notation(pair), pair)] == written
 
 
-def test_unequal_scales_are_named_and_mended_but_a_far_point_is_no_such_thing():
+def test_unequal_scales_are_named_and_standardized_but_an_outlier_causes_no_warning():
     X = np.random.default_rng(0).normal(size=(500, 3))
     assert unequal_scales(Dataset("", Points(np.vstack([X, [1e9, 0, 0]])))) == ""
     flat = Dataset("", Points(X * [1, 500, 1], sites=X[:3] * [1, 500, 1]), columns=("a", "b", "c"))

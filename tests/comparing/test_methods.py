@@ -6,7 +6,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from kmo_core import InputError, Matrix, Points, Problem
-from kmo_core.comparing import matching, rivals
+from kmo_core.comparing import matching, standard_methods
 from kmo_core.comparing.claims import plain_kept
 from kmo_core.comparing.matching import disagreement, match_centers
 from kmo_core.comparing.methods import METHODS
@@ -22,7 +22,7 @@ from tests.checking.problems import blobs, solvable, two_paths
 
 
 @dataclass(frozen=True)
-class Posed(Scene):
+class SceneOfProblem(Scene):
     """The scene of any problem, such as one with a matroid that no setting describes."""
 
     posed: Problem | None = None
@@ -42,7 +42,7 @@ class Posed(Scene):
 
 def comparison_of(problem, is_final=True, **found):
     data = OwnData(Dataset("", problem.space), uuid4().hex, "")
-    first = Comparison(Posed(Settings(m=problem.total_m), data, problem, found))
+    first = Comparison(SceneOfProblem(Settings(m=problem.total_m), data, problem, found))
     return first.proven() if is_final else first
 
 
@@ -131,7 +131,7 @@ def test_methods_that_tie_share_a_group_and_the_best_comes_last():
 
 
 def test_large_data_gets_a_faster_detector(monkeypatch):
-    monkeypatch.setattr(rivals, "_MAX_FOR_NEIGHBORS", 10)
+    monkeypatch.setattr(standard_methods, "_MAX_FOR_NEIGHBORS", 10)
     answer = run_method("detector", blobs()[0])
     assert np.flatnonzero(answer.labels < 0).tolist() == [150, 151, 152]
     assert "IsolationForest" in answer.solution.notes[0]
@@ -180,7 +180,7 @@ def test_a_search_that_plain_clustering_beats_starts_again_from_it(is_final):
 
 
 @pytest.mark.parametrize("is_final", [False, True])
-def test_the_plain_centers_stand_in_for_a_worse_run_of_the_paper_and_say_so(is_final):
+def test_the_plain_centers_replace_a_worse_run_of_the_paper_and_say_so(is_final):
     problem = Problem(Points([0, 1, 2, 10, 11, 12, 14]), 2, 1)
     comparison = comparison_of(problem, is_final, paper=[0, 1])
     kept, run = comparison.answer("paper").solution, comparison.scene.but(method="paper").searched()

@@ -67,7 +67,7 @@ def test_a_scene_gives_the_same_answers_before_and_after_the_plain_one(link):
 def test_the_downloads_hold_the_answer_of_start_even_if_nobody_opened_it(visit, link, capsys):
     app = visit("rings", **link)
     app.session_state["share"] = True
-    makers = app.run().session_state["session"].shelf.downloads
+    makers = app.run().session_state["session"].files.downloads
     files = {}
     for name in ("kmo-labels.csv", "kmo_result.py", "kmo-scene.json"):
         cache._caches.clear()
@@ -106,8 +106,8 @@ def test_compare_shows_the_answers_of_start_and_proves_each_once(
 
 
 def test_compare_proves_nothing_again_when_other_results_crowd_the_cache(monkeypatch):
-    final = Comparison.at_hand(Scene(Settings(n=40))).proven()
-    monkeypatch.setattr(cache, "_ROOM", 0)
+    final = Comparison.preview(Scene(Settings(n=40))).proven()
+    monkeypatch.setattr(cache, "_MAX_DATASET_BYTES", 0)
     monkeypatch.setattr(scene, "prove", None)
     costs = [final.answer(key).solution.cost for key in ("paper", "plain", "auto")]
     assert min(costs) == costs[-1] == final.best.cost

@@ -67,7 +67,7 @@ def test_every_view_draws_awkward_uploads(visit, content):
     tour(app)
 
 
-def test_the_first_scene_makes_its_point():
+def test_outliers_double_the_plain_cost_in_the_default_scene():
     scene = Session().scene
     plain, aware = scene.plain.proven(), scene.proven()
     assert scene.problem.cost(plain.centers) >= 2 * aware.cost

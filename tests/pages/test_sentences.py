@@ -15,7 +15,7 @@ def test_the_centers_are_counted_where_the_sites_run_out(visit):
     assert "20 units of weight" in app.words
 
 
-def test_a_gap_from_sampling_is_not_blamed_on_far_points_and_the_guarantees_stand_apart(visit):
+def test_a_gap_from_sampling_is_not_blamed_on_outliers_and_the_guarantees_are_separate(visit):
     words = visit(data="penguins", method="paper").words
     assert "luck of sampling" in words and "pulled" not in words
     assert "Saurabh and Xue  does not cover this run: s = 3" in words
@@ -35,7 +35,7 @@ def unlucky():
     raise AssertionError("no such scene")
 
 
-def test_plain_centers_that_stand_in_for_the_papers_are_announced(visit, unlucky):
+def test_plain_centers_that_replace_the_papers_are_announced(visit, unlucky):
     beat = visit(view="beat", **unlucky)
     assert PLAIN_KEPT not in beat.words
     next(button for button in beat.button if button.label == "Show the answer").click().run()

@@ -6,7 +6,7 @@ from kmo_core.scenes.settings import DEFAULTS
 from pages.frame.state import Session
 
 
-def test_a_link_to_a_sample_brings_its_k_and_m_unless_it_has_its_own():
+def test_a_link_to_sample_data_brings_its_k_and_m_unless_it_has_its_own():
     session = Session()
     session.follow_link({"data": "cities", "k": "2"})
     assert (session.settings.k, session.settings.m) == (2, SAMPLES["cities"].m)

@@ -47,7 +47,7 @@ def test_every_field_survives_saving(make):
     ("sample", "unit"),
     [("roads", "km"), ("cities", "km"), ("soho", "m"), ("airports", "km"), ("penguins", "SD")],
 )
-def test_a_sample_saved_without_a_unit_shows_the_one_that_it_had(sample, unit):
+def test_sample_data_saved_without_a_unit_shows_the_one_that_it_had(sample, unit):
     saved = json.loads(write_scene(load_sample(sample), {}))
     del saved["data"]["unit"]
     assert lay_out(read_scene(json.dumps(saved).encode())[0]).unit(2) == f"{unit}²"
@@ -75,7 +75,7 @@ def test_a_damaged_scene_gets_our_own_error():
 
 
 @pytest.mark.parametrize("make", DATASETS.values(), ids=DATASETS)
-def test_the_snippet_reproduces_the_result(make, capsys):
+def test_the_script_reproduces_the_result(make, capsys):
     dataset, awkward = make(), 'it\'s "x"\n'
     colors = [awkward, "b"] * dataset.space.n_clients
     groups = ([awkward, "b"] * dataset.space.n_sites)[: dataset.space.n_sites]

@@ -40,9 +40,9 @@ def test_a_coreset_too_large_to_draw_is_refused_before_it_is_enumerated():
         Scene(replace(DEFAULTS, n=40_000, m=300, s=200)).trace()
 
 
-def test_an_entry_counts_at_its_true_size(monkeypatch):
+def test_a_cached_result_counts_at_its_true_size(monkeypatch):
     monkeypatch.setattr(cache, "MEMORY", 600_000)
-    monkeypatch.setattr(cache, "_ROOM", 300_000)
+    monkeypatch.setattr(cache, "_MAX_DATASET_BYTES", 300_000)
 
     def results(name):
         return cache.cache_for(("true size", name), lambda: generate("blobs", 20))
@@ -55,7 +55,7 @@ def test_an_entry_counts_at_its_true_size(monkeypatch):
     assert results("first").peek("result") is None
 
 
-def test_long_lists_views_and_names_are_weighed_whole():
+def test_long_lists_views_and_names_are_measured_in_full():
     assert cache.footprint([np.empty(100) for _ in range(50_000)]) > 40_000_000
     assert cache.footprint(np.empty(10**6)[:1]) > 8_000_000
     assert cache.footprint(np.array([f"{at:100}" for at in range(10**4)], object)) > 1_000_000
@@ -70,5 +70,5 @@ def test_no_answer_is_shown_that_the_plain_one_beats(method):
     first = scene.answer()
     plain = scene.problem.cost(scene.plain.answer().centers)
     assert scene.proven().cost <= first.cost <= plain < poor.cost
-    owns_up = any(PLAIN_KEPT in n and number(poor.cost) in n for n in scene.proven().notes)
-    assert owns_up == (method == "paper")
+    is_disclosed = any(PLAIN_KEPT in n and number(poor.cost) in n for n in scene.proven().notes)
+    assert is_disclosed == (method == "paper")

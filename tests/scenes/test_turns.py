@@ -14,7 +14,7 @@ def enter(is_heavy):
 
 
 def test_light_work_waits_for_the_holder(monkeypatch):
-    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    monkeypatch.setattr(turns, "_STALL_SECONDS", 600)
     started = Event()
     with ThreadPoolExecutor(1) as pool:
         with turns.turn(False):
@@ -25,8 +25,8 @@ def test_light_work_waits_for_the_holder(monkeypatch):
         assert other.result(60)
 
 
-def test_long_work_gives_way_when_it_reports(monkeypatch):
-    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+def test_long_work_yields_its_turn_when_it_reports_progress(monkeypatch):
+    monkeypatch.setattr(turns, "_STALL_SECONDS", 600)
     with ThreadPoolExecutor(1) as pool, turns.turn(False):
         other, deadline = pool.submit(enter, False), monotonic() + 60
         while not other.done() and monotonic() < deadline:
@@ -35,20 +35,20 @@ def test_long_work_gives_way_when_it_reports(monkeypatch):
 
 
 @pytest.mark.parametrize("is_heavy", [False, True])
-def test_work_that_goes_on_and_on_does_not_hold_up_others(is_heavy):
+def test_work_that_never_reports_does_not_hold_up_others(is_heavy):
     with ThreadPoolExecutor(1) as pool, turns.turn(is_heavy):
         assert pool.submit(enter, False).result(60)
 
 
-def test_a_long_proof_takes_no_place_from_pictures():
+def test_a_long_proof_takes_no_slot_from_pictures():
     with turns.turn(is_heavy=True, is_proof=True):
-        assert [turns._heavy_places.acquire(blocking=False) for _ in range(2)] == [True, True]
-        turns._heavy_places.release(2)
+        assert [turns._heavy_slots.acquire(blocking=False) for _ in range(2)] == [True, True]
+        turns._heavy_slots.release(2)
 
 
 def test_a_picture_goes_before_the_proofs_that_wait(monkeypatch):
-    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
-    monkeypatch.setattr(turns, "_light_work", turns._Line())
+    monkeypatch.setattr(turns, "_STALL_SECONDS", 600)
+    monkeypatch.setattr(turns, "_light_queue", turns._Queue())
     order = []
 
     def work(name):
@@ -58,17 +58,17 @@ def test_a_picture_goes_before_the_proofs_that_wait(monkeypatch):
     with ThreadPoolExecutor(3) as pool, turns.turn(False):
         for waiting, name in enumerate(["proof", "later proof", "picture"], 2):
             pool.submit(work, name)
-            while len(turns._light_work._waiting) < waiting:
+            while len(turns._light_queue._waiting) < waiting:
                 sleep(0.01)
     assert order == ["picture", "proof", "later proof"]
 
 
-def test_a_held_proof_waits_outside_the_line_and_pictures_do_not_wait(monkeypatch):
-    monkeypatch.setattr(turns, "_light_work", turns._Line())
+def test_a_held_proof_waits_outside_the_queue_and_pictures_do_not_wait(monkeypatch):
+    monkeypatch.setattr(turns, "_light_queue", turns._Queue())
     monkeypatch.setattr(turns, "monotonic", lambda: 100.0)
     waits = []
     monkeypatch.setattr(
-        turns, "sleep", lambda s: waits.append((s, len(turns._light_work._waiting)))
+        turns, "sleep", lambda s: waits.append((s, len(turns._light_queue._waiting)))
     )
 
     def work():

@@ -7,7 +7,7 @@ from pages.frame.state import Session
 
 
 def stored(user):
-    return {slot: make() for slot, (_, make) in tab.keepsakes(user).items()}
+    return {slot: make() for slot, (_, make) in tab.saved_state(user).items()}
 
 
 def test_all_own_data_comes_back_under_new_keys():

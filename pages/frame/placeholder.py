@@ -34,31 +34,31 @@ def progress_listener(slot: Any) -> Listener:
 def run_page(run: Callable[[], None], page: str, scene: Scene) -> None:
     """Run a page's script. Whatever happens in it, the page ends up with a picture."""
     plane = scene.plane  # now, since the stand-in is drawn from inside other work
-    slot, began, has_picture, is_standing_in = st.empty(), monotonic(), False, False
+    slot, began, has_picture, has_placeholder = st.empty(), monotonic(), False, False
     if st.session_state.get("pictured", (None,))[0] != page:  # a new page starts blank
         st.session_state.pictured = (page, None)
     pictured = st.session_state.pictured[1]
-    patience = _OLD_PICTURE_SECONDS if pictured else _QUIET_SECONDS
+    delay = _OLD_PICTURE_SECONDS if pictured else _QUIET_SECONDS
 
-    def stand_in(_stage: str, _fraction: float) -> None:
-        nonlocal is_standing_in
-        if has_picture or is_standing_in or pictured == scene.origin:
+    def show_placeholder(_stage: str, _fraction: float) -> None:
+        nonlocal has_placeholder
+        if has_picture or has_placeholder or pictured == scene.origin:
             return
-        if monotonic() - began > patience:
-            is_standing_in = True
+        if monotonic() - began > delay:
+            has_placeholder = True
             st.session_state.pictured = (page, None)
             with slot.container(key="stand_in"):
                 chart.draw_picture(bare_picture(plane), scene.origin, key="waiting")
 
-    def give_way() -> None:
+    def remove_placeholder() -> None:
         nonlocal has_picture
         has_picture, st.session_state.pictured = True, (page, scene.origin)
-        if is_standing_in:
+        if has_placeholder:
             slot.empty()
 
-    with chart.before_showing(give_way):
+    with chart.before_showing(remove_placeholder):
         try:
-            with reporting(stand_in):
+            with reporting(show_placeholder):
                 run()
         except InputError as error:
             widgets.say(fitted_advice(error, scene, page), "error")

@@ -70,7 +70,7 @@ def by_numbers(user: Session, name: str) -> None:
         length = st.number_input("Length of the new edge", 0.0, value=usual)
         label, edit = (
             "Attach a node",
-            lambda data: edits.attach_node(data, client, length, _in_file(scene, position)),
+            lambda data: edits.attach_node(data, client, length, _graph_position(scene, position)),
         )
     elif name == "erase":
         label, edit = "Erase this point", lambda data: edits.erase_points(data, np.array([client]))
@@ -132,11 +132,11 @@ def _cut(user: Session, stroke: Stroke) -> None:
 
 def _attach(user: Session, stroke: Stroke) -> None:
     anchor, length = picking.anchor_for(user.scene.plane, stroke.path[-1])
-    position = _in_file(user.scene, stroke.path[-1])
+    position = _graph_position(user.scene, stroke.path[-1])
     _edit(user, lambda data: edits.attach_node(data, anchor, length, position))
 
 
-def _in_file(scene: Scene, position: Floats) -> Floats:
+def _graph_position(scene: Scene, position: Floats) -> Floats:
     """A place on the map as a graph holds it: longitude and latitude, if it is on the globe."""
     globe = scene.plane.globe
     return globe.lift(position[None])[0, ::-1] if globe else position

@@ -14,33 +14,33 @@ from starlette.responses import PlainTextResponse, Response
 
 from kmo_core.errors import InputError
 
-Maker = Callable[[], str]
+FileMaker = Callable[[], str]
 
 # Bytes. A token and a file's name need about 100, and anyone may send a request, so little is read.
-_LONGEST_REQUEST = 1000
-_shelves: "WeakValueDictionary[str, Shelf]" = WeakValueDictionary()
+_MAX_REQUEST_BYTES = 1000
+_stores: "WeakValueDictionary[str, FileStore]" = WeakValueDictionary()
 
 
-class Shelf:
+class FileStore:
     def __init__(self) -> None:
         self.token = token_urlsafe()
         """Known only to this user's tab."""
-        self.downloads: dict[str, Maker] = {}
-        self.keepsakes: dict[str, Maker] = {}
+        self.downloads: dict[str, FileMaker] = {}
+        self.saved_state: dict[str, FileMaker] = {}
         """What the tab stores, by a key that changes with the content."""
-        _shelves[self.token] = self
+        _stores[self.token] = self
 
 
 async def serve_file(request: Request) -> Response:
     """A file from a user's shelf. The request is a JSON list of the shelf's token and a name."""
     try:
-        if int(request.headers.get("content-length", "")) > _LONGEST_REQUEST:
+        if int(request.headers.get("content-length", "")) > _MAX_REQUEST_BYTES:
             raise ValueError
         token, name = map(str, await request.json())
     except (ValueError, TypeError, RecursionError):
         return Response(status_code=400)
-    shelf = _shelves.get(token)
-    if not (shelf and (make := (shelf.downloads | shelf.keepsakes).get(name))):
+    store = _stores.get(token)
+    if not (store and (make := (store.downloads | store.saved_state).get(name))):
         return Response(status_code=404)
     try:
         content = (await run_in_threadpool(make)).encode(errors="replace")
