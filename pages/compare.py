@@ -14,6 +14,7 @@ from kmo_core.figures.picture import Picture
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
 from kmo_core.scenes.comparison import Comparison
+from kmo_core.support.wording import objective_name
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.frame.widgets import position, tie
@@ -74,7 +75,7 @@ def compare_methods() -> None:
     unit = scene.plane.unit(problem.z)
     with top:
         widgets.heading(
-            "Compare methods on one objective",
+            f"Compare methods for {objective_name(problem.z)}",
             who_wins(rows, problem, unit) + widgets.random_draw_note(),
         )
         scales.warn(user)
@@ -100,10 +101,11 @@ def explain(answers: list[MethodResult]) -> None:
         widgets.say(" ".join([f"{each.title}:", METHODS[each.key].summary, *each.solution.notes]))
     guarantees.explain()
     widgets.say(
-        "Every method is scored on the sidebar's objective, without the farthest m. One that has "
-        "free or extra centers solves another problem. Precision and recall compare the points "
-        "that a method leaves out with the known outliers; the adjusted Rand index compares all "
-        "labels, and is 1 for a perfect match.",
+        f"Every method is scored on the same objective, {objective_name(problem.z)}, with the m "
+        "points farthest from its centers left out. A method with more than k centers, or with "
+        "free centers, which may stand anywhere, solves a different problem. Precision and recall "
+        "compare the points that a method leaves out with the known outliers. The adjusted Rand "
+        "index compares its clusters with the known labels, and is 1 for a perfect match.",
         "note",
     )
 
@@ -134,7 +136,7 @@ if view == "methods":
     compare_methods()
 else:
     with top:
-        lead = "The cost never rises with k or m, so look for where it stops falling fast."
+        lead = "The cost never rises with k or m, so look for the elbow, where it levels off."
         widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
     picture, note = scene.remember("choosing", build_choosing_view)
     chart.show(picture, scene.origin)

@@ -18,9 +18,9 @@ from pages.parts import guarantees
 from pages.parts.own_subset import pick_subset
 
 LEADS = {
-    "watch": "Drop a subset T of the samples, cluster the rest as usual, and keep what does best.",
-    "pick": "Click the samples that you think are the outliers. The rest are clustered for you.",
-    "guess": "How leader guessing clusters what the best subset leaves.",
+    "watch": "Remove a subset T, run plain clustering on the rest, and keep the best centers.",
+    "pick": "Click the coreset points that you think are outliers. The rest are clustered for you.",
+    "guess": "How leader guessing clusters the coreset once the best subset T is removed.",
 }
 # Few enough centers, sites and coreset points for leader guessing, whose work is exponential in k.
 SMALL_EXAMPLE = {
@@ -75,19 +75,21 @@ def show_animation(trace: Trace) -> None:
 
 def show_details(trace: Trace) -> None:
     widgets.say(
-        f"{order_note(trace.best_round)} The centers come from the plain solver alone. "
-        "A subset is too heavy if its samples stand for more than m points; the paper's proof "
-        "never needs one. Its floor is a cost that no centers "
-        f"{center_scope(trace, trace.best_round)} can beat once it is dropped. "
-        "Pruning goes from the lowest floor up, and rules out the rest when their floors come "
-        f"within {trace.settings.tolerance:.1%} of the best coreset cost. "
-        "The two costs in the table differ because they leave out different points."
+        "Each row is a subset T that was tried, with the centers that the plain solver found "
+        f"without it. {order_note(trace.best_round)} "
+        "A subset is too heavy if its weights add up to more than m, and the paper's proof never "
+        "needs such a subset. A subset's lower bound is a cost that no centers "
+        f"{center_scope(trace, trace.best_round)} can beat on the rest of the coreset. "
+        "“Pruned” tries subsets from the smallest lower bound up, and stops when no other can "
+        f"improve on the best coreset cost by more than {trace.settings.tolerance:.1%}. "
+        "The table's two costs differ because one is on the coreset without T, and the other on "
+        "all the data without the m farthest points."
     )
     for note in trace.best_round.notes[guesses_leaders:]:  # the first is announced above
         widgets.say(note)
     if len(trace.rounds) > 1:
         costs = ", ".join(number(each.full_costs.min()) for each in trace.rounds)
-        widgets.say(f"The repetitions reached {costs}. The best one is shown.")
+        widgets.say(f"The repetitions reached costs of {costs}. The best one is shown.")
     st.dataframe(visit_table(scene.plane, trace.best_round))
 
 
@@ -102,7 +104,7 @@ with widgets.controls():
         widgets.segmented("solver")
 with top:
     widgets.heading(
-        "Try subsets of the samples as the outliers", LEADS[view] + widgets.random_draw_note()
+        "Try subsets of the coreset as the outliers", LEADS[view] + widgets.random_draw_note()
     )
 
 if not guesses_leaders or announce_guesses():
@@ -116,5 +118,5 @@ if not guesses_leaders or announce_guesses():
     if details.open:
         with details:
             show_details(trace)
-    with appendix.expander("The paper, and the default solver"):
+    with appendix.expander("The paper's algorithm and local search"):
         guarantees.explain()

@@ -54,7 +54,7 @@ def show_score(yours: Solution | None, paper: Solution | None) -> None:
 def show_proofs(match: contest.Contest) -> None:
     line, verdicts = st.empty(), []
     with line:
-        widgets.facts([("Working out how good this is…", "")])
+        widgets.facts([("Computing a lower bound on the optimal cost…", "")])
     for (name, shown), side in zip(match.scenes.items(), match.sides[::-1], strict=False):
         proven = shown.proven()
         assert side.solution
@@ -92,20 +92,25 @@ def show_refusal(error: InputError) -> None:
 
 def explain() -> None:
     st.markdown(
-        "Each point pays its distance to the nearest center, raised to the power z. The task is to "
-        "choose k centers and m points to leave out so that the rest pay as little as possible. "
-        "**Story** tells why the paper's way works, and **Rings** and **Enumeration** show it."
+        "Each point costs its distance to the nearest center, raised to the power z: z = 1 is "
+        "k-median and z = 2 is k-means. Plain clustering chooses k centers to minimize the total. "
+        "Outlier-aware clustering may also leave out m points, the outliers, which cost nothing. "
+        "**Story** explains the paper's algorithm for this, and **Rings** and **Enumeration** "
+        "show its steps."
         "\n\n"
-        "What is proven under the picture is no estimate. Give every point a disc. A center saves "
-        "something on each disc that covers it, and no k centers can save enough to bring the "
-        f"cost below the bound. That holds {scene.problem.coreset_scope(scene.has_free_centers)}."
-        + " *Method → Show the proof* shades what each position would save. Point at a dot "
-        "to see its disc." * has_discs
+        "The line under the picture compares each cost with a proven lower bound on the optimum, "
+        "from a Lagrangian relaxation. Each point gets a multiplier, a trial value of its cost. A "
+        "center saves the difference on every point that it serves for less, and no k centers "
+        "can save enough to bring the total below the bound. "
+        f"That holds {scene.problem.coreset_scope(scene.has_free_centers)}."
+        + " *Method → Show the proof* shades what a center would save at each position. Hover "
+        "over a point to see the disc in which a center saves on it." * has_discs
     )
     guarantees.explain()
     if scene.allows_free_centers and not scene.has_free_centers:
         widgets.say(
-            "Centers stand on points here. With Method → Anywhere they can cost a little less."
+            "Here each center is one of the points. Method → Anywhere lifts that rule, which can "
+            "lower the cost a little."
         )
     notes: tuple[str, ...] = ()
     if tool != "beat":  # the paper's answer is final without a proof of its own
@@ -120,7 +125,7 @@ with widgets.controls():
     if user.can_undo:
         st.button("Undo", icon=":material/undo:", on_click=user.undo, shortcut="Ctrl+Z")
     if tool != "look":
-        with st.popover("By numbers", help="The same without a pointer."):
+        with st.popover("By keyboard", help="Do the same without a mouse."):
             if tool == "beat":
                 contest.centers_by_name(scene)
             else:

@@ -25,7 +25,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = _Parser(prog="kmo", description="See, teach and check clustering with outliers.")
+    parser = _Parser(
+        prog="kmo",
+        description="See, teach and check k-median and k-means clustering with outliers.",
+    )
     parser.add_argument("--version", action="version", version=f"kmo {version('kmo')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     argv = sys.argv[1:] if argv is None else argv

@@ -11,7 +11,7 @@ from kmo_core.data.readers.table import listed
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Graph, Points
-from kmo_core.support.wording import counted, exact_count, number
+from kmo_core.support.wording import counted, exact_count, number, objective_name
 
 _MAX_SHOWN = 30  # outliers, about a screenful; --out and --json list them all
 _WIDEST_NAME = 50  # characters, so that one long name does not make every line wrap
@@ -50,6 +50,7 @@ def answer_lines(dataset: Dataset, problem: Problem, solution: Solution) -> list
         budget = ", ".join(f"{exact_count(n)} of {color}" for color, n in m.items())
     lines = [
         f"{dataset.title}: {_describe_data(dataset)}",
+        f"Objective: {objective_name(problem.z)}",
         f"k = {problem.k}, m = {budget}, z = {problem.z:g}, method {solution.method}",
         "",
         f"Cost {solution.cost:,.10g}: {solution.verdict}",
@@ -65,7 +66,7 @@ def answer_lines(dataset: Dataset, problem: Problem, solution: Solution) -> list
         lines += ["", "Centers"]
     lines += _align(names, [counted(size, "point") for size in sizes])
     if outliers := _outlier_lines(dataset, solution):
-        lines += ["", "Left out, farthest first", *outliers]
+        lines += ["", "Outliers, farthest first", *outliers]
     if notes := _notes(dataset, solution):
         lines += ["", "Notes", *(f"  {note}" for note in notes)]
     return lines
@@ -77,7 +78,7 @@ def _notes(dataset: Dataset, solution: Solution) -> list[str]:
 
 def _describe_data(dataset: Dataset) -> str:
     space = dataset.space
-    sites = "" if space.sites_are_clients else f", {counted(space.n_sites, 'site')}"
+    sites = "" if space.sites_are_clients else f", {counted(space.n_sites, 'candidate site')}"
     if isinstance(space, Graph):
         return f"{counted(space.n_clients, 'node')}, {counted(len(space.edges), 'edge')}{sites}"
     points = counted(space.n_clients, "point")
@@ -96,7 +97,7 @@ def _outlier_lines(dataset: Dataset, solution: Solution) -> list[str]:
         detail = f"at distance {number(distance)}" if np.isfinite(distance) else "unreachable"
         if dataset.weights is not None:
             left_out, weight = solution.left_out[client], dataset.weights[client]
-            detail += f", weight {number(left_out)} of {number(weight)}"
+            detail += f", weight {number(left_out)} of {number(weight)} left out"
         names.append(_as_row(dataset, dataset.name(client), False))
         details.append(detail)
     lines = _align(names, details)

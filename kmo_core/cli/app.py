@@ -7,7 +7,12 @@ from typing import Any
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("app", help="open the app in a browser")
     add = parser.add_argument
-    add("--port", type=int, metavar="N", help="default: the first free one")
+    add(
+        "--port",
+        type=int,
+        metavar="N",
+        help="port to listen on (default: the first free one from 8501)",
+    )
     add("--host", default="127.0.0.1", help="address to listen on (default: this machine only)")
     add("--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy")
     add(

@@ -18,30 +18,59 @@ _SETTINGS = ("s", "budget", "enumeration", "solver", "repeats", "n_jobs")
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "solve",
-        help="choose k centers and leave out m points",
+        help="solve k-median or k-means with m outliers",
         usage="kmo solve FILE -k K [-m M] [options]",
-        description="Choose k centers and leave out m points, so that the rest are near a center.",
+        description="Choose k centers and leave out m points as outliers, to minimize the sum of "
+        "the other points' distances to their nearest center, each raised to the power z. "
+        "The default, -z 1, is k-median, and -z 2 is k-means.",
     )
     add_input_flags(parser)
     add = parser.add_argument_group("how it is solved").add_argument
-    add("--method", choices=METHODS, default="auto", help="default: auto")
+    add(
+        "--method",
+        choices=METHODS,
+        default="auto",
+        help="auto is local search (default), paper is the paper's algorithm, and exact solves "
+        "an integer program",
+    )
     add(
         "--centers",
         choices=("data", "free"),
         default="data",
-        help="on sites (default), or anywhere",
+        help="data puts centers on the points or candidate sites (default), and free anywhere",
     )
-    add("--seed", type=int, default=0, metavar="S", help="default: 0")
-    add("--time-limit", type=float, default=60, metavar="SECONDS", help="for exact (default: 60)")
-    add("--no-proof", action="store_true", help="skip the lower bound")
+    add("--seed", type=int, default=0, metavar="S", help="random seed (default: 0)")
+    add(
+        "--time-limit",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="time limit of --method exact (default: 60)",
+    )
+    add("--no-proof", action="store_true", help="do not compute a lower bound on the optimal cost")
     usual = Reduction()
-    add = parser.add_argument_group("the paper's reduction").add_argument
-    add("-s", type=int, help=f"samples per ring (default: {usual.s})")
-    add("--budget", type=int, metavar="N", help="most subsets to try")
-    add("--enumeration", choices=ENUMERATIONS, help=f"default: {usual.enumeration}")
-    add("--solver", choices=tuple(PLAIN_SOLVERS), help=f"default: {usual.solver}")
-    add("--repeats", type=int, metavar="N", help=f"coresets to draw (default: {usual.repeats})")
-    add("--jobs", type=int, metavar="N", dest="n_jobs", help="workers; -1 is one per core")
+    add = parser.add_argument_group("the paper's algorithm (with --method paper)").add_argument
+    add("-s", type=int, help=f"points to sample per ring (default: {usual.s})")
+    add(
+        "--budget",
+        type=int,
+        metavar="N",
+        help=f"most subsets to try as the outliers (default: {usual.budget})",
+    )
+    add(
+        "--enumeration",
+        choices=ENUMERATIONS,
+        help="pruned skips the subsets that a lower bound rules out, and all does not "
+        f"(default: {usual.enumeration})",
+    )
+    add(
+        "--solver",
+        choices=tuple(PLAIN_SOLVERS),
+        help="clusters the coreset without a subset: swap is local search, leaders is leader "
+        f"guessing, and net is a (1 + epsilon)-approximation (default: {usual.solver})",
+    )
+    add("--repeats", type=int, metavar="N", help=f"coresets to try (default: {usual.repeats})")
+    add("--jobs", type=int, metavar="N", dest="n_jobs", help="parallel workers; -1 is one per core")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--out", metavar="FILE", help="write each row's cluster, distance and outlier flag as CSV")
@@ -55,7 +84,7 @@ def run(args: Namespace) -> int:
     given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     reduction = Reduction(**given)
     if given and args.method != "paper":
-        raise InputError("The flags of the paper's reduction need --method paper.")
+        raise InputError("The flags of the paper's algorithm need --method paper.")
     with progress_bar():
         dataset, problem = load(args)
         if args.out is not None:

@@ -9,8 +9,12 @@ from kmo_core.cli.terminal import printable, progress_bar
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("story", help="write the story as one page that works offline")
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE.html", help="its name")
+    parser = commands.add_parser(
+        "story", help="write the interactive explanation of the paper as one offline page"
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="FILE.html", help="the file to write"
+    )
     parser.set_defaults(run=run)
 
 

@@ -57,11 +57,11 @@ def cost_against_m(evaluator: Evaluator) -> CostCurves:
             costs[row] = np.minimum(
                 costs[row], evaluator.data.exact(evaluator.best_rows[None], budgets)[0]
             )
-    note = "Each cost is the lowest found by swap search, and is not proven."
+    note = "Each cost is the lowest that local search found, and is not proven optimal."
     if evaluator.data.is_thinned or len(evaluator.sites) < problem.space.n_sites:
         clients, sites = len(evaluator.data.columns), len(evaluator.sites)
-        note += f" The search saw {clients:,} points and {sites:,} sites;"
-        note += " the costs are over all points."
+        note += f" The search used {clients:,} points and {sites:,} candidate sites,"
+        note += " but the costs are over all points."
     ms = budgets.sum(axis=1).astype(np.intp)
     return CostCurves(ks, ms, np.minimum.accumulate(costs), note)
 
@@ -143,7 +143,9 @@ def breakdown(evaluator: Evaluator) -> Breakdown:
     )
     is_moved = (best.left_out > 0) & (best.distances > 0) & np.isfinite(best.distances)
     if not is_moved[data.columns].any():
-        raise InputError("There is no outlier to move: none is at a finite distance above 0.")
+        raise InputError(
+            "There is no outlier to move: none is at a positive, finite distance from a center."
+        )
     stretched, note = _moved_distances(evaluator, is_moved)
     factors = _distance_factors(evaluator, is_moved)
     costs = np.empty((2, len(factors)))
@@ -159,7 +161,7 @@ def breakdown(evaluator: Evaluator) -> Breakdown:
         costs[:, step] = moved_data.estimated(np.array(rows), evaluator.budgets[-1:])[:, 0]
     plain, least = costs[0], costs.min(axis=0)
     if data.is_thinned:
-        note += f" Costs are estimated from {len(data.columns):,} weighted points."
+        note += f" Costs are estimated from a subsample of {len(data.columns):,} points."
     return Breakdown(factors, plain, least, note)
 
 
@@ -206,12 +208,12 @@ def _moved_distances(
             targets = Points(moved(clients), space.metric)
             return targets.distances_from(moved(sites) if sites_move else space.sites[sites])
 
-        return stretched, "Each outlier moves along the line from its nearest center."
+        return stretched, "Each outlier is moved along the line from its nearest center."
 
     distances, reach = space.distances(sites, clients), np.where(is_moved, best.distances, 0)
     site_reach = reach[site_clients] if sites_move else np.zeros(len(sites))
     # Distances among the outliers stay, so that a clump remains a clump.
     across = (site_reach > 0)[:, None] != is_moved[clients]
     reaches = (site_reach[:, None] + reach[clients]) * across
-    note = "An outlier moves by adding one amount to all its distances from the other points."
+    note = "An outlier is moved by adding the same amount to its distance from every other point."
     return lambda factor: np.maximum(distances + (factor - 1) * reaches, 0), note

@@ -51,17 +51,17 @@ def plain_outcome(
     """
     cost = problem.demand.cost(problem.power(plain.distances))
     if plain_kept(aware):
-        return "The paper's run found nothing better than the plain centers."
+        return "The paper's algorithm found nothing better than the plain centers."
     if cost * _NOTICEABLE < aware.cost:
         return "Here plain clustering does better."
     if cost <= _NOTICEABLE * aware.cost:
-        return "Here leaving points out hardly changes what the rest pay."
+        return "Here leaving points out hardly changes the cost of the rest."
     costs_more = f"costs {how_much_more(cost, aware.cost)}"
     if (
         local_search_costs
         and local_search_costs[0] - local_search_costs[1] < (cost - aware.cost) / 2
     ):
-        return f"Plain clustering {costs_more}, mostly through the luck of sampling."
+        return f"Plain clustering {costs_more}, mostly by chance in sampling the coreset."
     if wasted := len(wasted_centers(plain, aware)):
         spent = "a center" if wasted == 1 else f"{wasted:,} centers"
         return f"Plain clustering spends {spent} on outliers, and {costs_more}."

@@ -155,26 +155,27 @@ def _with_extra_centers(problem: Problem) -> Problem:
 
 def _require_table(problem: Problem) -> None:
     if not problem.space.is_dense:
-        raise InputError(f"It needs all distances in one table, so at most {DENSE_LIMIT:,}.")
+        raise InputError(f"It needs a table of all distances, which holds at most {DENSE_LIMIT:,}.")
 
 
 METHODS = {
     "paper": Method(
-        "The paper's reduction",
-        "Samples rings, then tries subsets of the sample as the outliers.",
+        "The paper's algorithm",
+        "Samples a coreset from rings, then tries subsets of it as the outliers.",
     ),
     "auto": Method(
-        "Default solver",
-        "Swaps centers with the outliers in view. Its time includes the proof.",
+        "Local search",
+        "Swaps one center at a time while that lowers the cost without the m farthest points. "
+        "Its time includes proving the lower bound.",
     ),
     "exact": Method(
         "Exact",
-        f"Works until the optimum is proven, for about {EXACT_SECONDS} s at most.",
+        f"Searches until it has proven an answer optimal, or for about {EXACT_SECONDS} s.",
         require=_require_table,
     ),
     "plain": Method(
-        "Plain",
-        "Serves every point. Its time includes its own proof.",
+        "Plain clustering",
+        "Runs local search with no point left out. Its time includes proving its own lower bound.",
         require=_require_plain,
         is_plain=True,
     ),
@@ -193,14 +194,14 @@ METHODS = {
     ),
     "minus": Method(
         "k-means--",
-        "Lloyd's steps on squared distances that skip the m farthest points.",
+        "Lloyd's algorithm for k-means, with the m farthest points left out of each step.",
         standard_methods.k_means_minus,
         standard_methods.coordinates,
         is_free=True,
     ),
     "kmeans": Method(
         "scikit-learn's KMeans",
-        "Lloyd's steps on squared distances, over every point.",
+        "Lloyd's algorithm for k-means, with no point left out.",
         standard_methods.k_means,
         standard_methods.coordinates,
         is_free=True,

@@ -27,9 +27,9 @@ def unequal_scales(dataset: Dataset) -> str:
     ):
         return ""
     name = f"“{dataset.columns[widest]}”" if dataset.columns else widest + 1
-    rest = "the other" if len(others) == 1 else "a typical other one"
+    rest = "the other" if len(others) == 1 else "a typical column"
     times = number(float(f"{ratio:.2g}"))
-    return f"Column {name} spreads {times} times as wide as {rest}, which then hardly counts."
+    return f"Column {name} spreads {times} times as wide as {rest}, so it dominates the distances."
 
 
 def standardized(dataset: Dataset) -> Dataset:

@@ -28,7 +28,7 @@ def coordinates(problem: Problem) -> Floats:
     if space.metric != "euclidean":
         raise InputError(f"It needs the Euclidean metric, not {space.metric}.")
     if not space.sites_are_clients or problem.constraint is not None:
-        raise InputError("It puts centers anywhere, so it cannot keep to listed sites or quotas.")
+        raise InputError("It puts centers anywhere, so it cannot obey candidate sites or quotas.")
     if problem.k > np.count_nonzero(problem.demand.weights):
         raise InputError("It needs at least k points.")
     if problem.k * space.X.size > _MAX_WORK:
@@ -83,9 +83,11 @@ def require_detector(problem: Problem) -> None:
     if isinstance(space, Points):
         return
     if not space.sites_are_clients and not isinstance(space, Graph):
-        raise InputError("It needs distances between clients, which this table does not hold.")
+        raise InputError("It needs distances between the points, which this table does not hold.")
     if space.n_clients > 5000:
-        raise InputError("Without coordinates it needs all distances, so at most 5,000 points.")
+        raise InputError(
+            "Without coordinates it needs all distances, so its limit is 5,000 points."
+        )
 
 
 def outlier_scores(space: Space, seed: int) -> tuple[Floats, str]:

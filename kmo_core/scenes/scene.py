@@ -182,7 +182,7 @@ class Scene:
         )
         if len(coreset) > _MAX_CORESET_POINTS:
             raise InputError(
-                f"These settings give a coreset of {len(coreset):,} samples, and the app takes at "
+                f"These settings give a coreset of {len(coreset):,} points, and the app takes at "
                 f"most {_MAX_CORESET_POINTS:,}. Lower s or m."
             )
         return coreset

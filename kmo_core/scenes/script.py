@@ -83,5 +83,5 @@ def _why_solve_differs(answer: Solution) -> str:
     if rival_note(answer):
         return "The app also tried the plain centers (m = 0), which led to a better answer."
     if answer.method == "exact" and answer.gap != 0:
-        return "The exact method stopped early in the app, and may get further or less far here."
+        return "The exact method stopped early in the app, so its answer may differ here."
     return ""

@@ -68,7 +68,12 @@ class Settings:
     outliers: int = _setting(6, "Outliers", low=0, high=5000)
     placement: str = _setting("far", "Outliers lie", choices={p: p.title() for p in PLACEMENTS})
     sites: int = _setting(
-        0, "Separate sites", "With 0, any point may be a center.", low=0, high=2000, step=5
+        0,
+        "Candidate sites",
+        "Separate places where a center may stand. With 0, any point may be a center.",
+        low=0,
+        high=2000,
+        step=5,
     )
 
     k: int = _setting(3, "Centers, k", low=1, high=200)
@@ -76,38 +81,52 @@ class Settings:
     z: float = _setting(
         2.0,
         "Objective: distance to the power z",
-        "z = 1 is k-median and z = 2 is k-means. The higher z, the harder far points pull.",
+        "The cost adds up each point's distance to its center, raised to the power z. z = 1 is "
+        "k-median and z = 2 is k-means. The higher z is, the harder outliers pull on the centers.",
         low=1.0,
         high=4.0,
         step=0.25,
     )
-    s: int = _setting(3, "Samples, s", "How many samples stand in for a ring.", low=1, high=200)
-    seed: int = _setting(0, "Seed", "Decides generated data and all draws.", low=0, high=2**31)
+    s: int = _setting(
+        3,
+        "Points per ring, s",
+        "How many points the paper's algorithm samples from each ring for its coreset.",
+        low=1,
+        high=200,
+    )
+    seed: int = _setting(
+        0, "Seed", "Fixes the generated data and every random choice.", low=0, high=2**31
+    )
 
     color: str = _setting(
         "",
         "Budget per color",
         "A color is a group of points, such as a species, drawn with its own marker. "
-        "Each leaves out its own number.",
+        "Its budget is how many of its points may be left out as outliers.",
     )
     budgets: Limits = ()
-    group: str = _setting("", "Quota per group", "Limits the centers in each group of sites.")
+    group: str = _setting(
+        "",
+        "Quota per group",
+        "A quota is the most centers that a group of candidate sites may hold.",
+    )
     quotas: Limits = ()
 
     method: str = _setting(
         "auto",
         "Method",
-        "Default swaps centers with the outliers in view. Paper runs the paper's algorithm. "
-        "Exact solves an integer program.",
-        choices={"auto": "Default", "paper": "Paper", "exact": "Exact"},
+        "Local search swaps one center at a time while that lowers the cost. The paper's "
+        "algorithm tries subsets of a coreset as the outliers. Exact solves an integer program.",
+        choices={"auto": "Local search", "paper": "Paper's algorithm", "exact": "Exact"},
     )
     centers: str = _setting(
-        "data", "Centers stand", choices={"data": "On data", "free": "Anywhere"}
+        "data", "Centers stand", choices={"data": "On the points", "free": "Anywhere"}
     )
     tau: float = _setting(
         5.0,
         "Baseline factor, τ",
-        "How far from optimal the baseline is assumed to be. A larger τ makes ring 0 smaller.",
+        "The baseline is assumed to cost at most τ times its optimum. A larger τ makes the "
+        "innermost ring smaller.",
         low=1.0,
         high=100.0,
         step=1.0,
@@ -115,15 +134,25 @@ class Settings:
     enumeration: str = _setting(
         "all", "Subsets to try", choices={"all": "Every subset", "pruned": "Pruned"}
     )
-    budget: int = _setting(40, "Budget of subsets", low=1, high=2000, step=20)
-    repeats: int = _setting(1, "Repetitions", "Each draws a new coreset.", low=1, high=5)
+    budget: int = _setting(
+        40,
+        "Budget of subsets",
+        "The most subsets to try in one repetition.",
+        low=1,
+        high=2000,
+        step=20,
+    )
+    repeats: int = _setting(
+        1, "Repetitions", "Each samples a new coreset, and the best answer is kept.", low=1, high=5
+    )
     solver: str = _setting(
         "swap",
         "Plain solver",
-        "Clusters what is left of the coreset. Leader guessing suits a few dozen points. "
-        "Net shrinks the points and sites, and solves the rest exactly.",
+        "Clusters the coreset once a subset is removed, with no more outliers. Leader guessing "
+        "tries every choice of the point nearest to each center, so it suits a few dozen points. "
+        "Net merges nearby points, drops similar sites, and solves the smaller problem exactly.",
         choices={
-            "swap": "Swap search",
+            "swap": "Local search",
             "exact": "Exact",
             "leaders": "Leader guessing",
             "net": "Net",
@@ -132,7 +161,7 @@ class Settings:
 
     view: str = _setting("", "View", choices=VIEWS, unlisted=("",))
     discs: bool = _setting(False, "Show the proof")
-    focus: int = _setting(0, "Single out", low=0, high=10_000)
+    focus: int = _setting(0, "Center to show", low=0, high=10_000)
     methods: tuple[str, ...] = _setting(
         ("plain", "paper", "auto"),
         "Methods",
@@ -140,12 +169,17 @@ class Settings:
     )
     subject: str = _setting("rings", "Coreset", choices=CORESET_METHODS | {"own": "Your own file"})
     size: int = _setting(
-        0, "Entries", "With 0, as many as the paper's rings give.", low=0, high=20_000, step=50
+        0,
+        "Coreset points",
+        "With 0, as many as in the paper's coreset.",
+        low=0,
+        high=20_000,
+        step=50,
     )
     epsilon: float = _setting(
         0.1,
         "Tolerance, ε",
-        "The error that you accept: 0.1 is 10%.",
+        "The relative error in cost that you accept: 0.1 is 10%.",
         low=0.01,
         high=1.0,
         step=0.05,

@@ -27,7 +27,7 @@ def share(session: Session) -> None:
                 "note",
             )
         else:
-            widgets.say("The address restores this page, its settings and its step.", "note")
+            widgets.say("Copy the browser's address to share this page with its settings.", "note")
         if not scene.settings.present:
             presenter_switch(session)
         files: dict[str, tuple[str, FileMaker]] = {}

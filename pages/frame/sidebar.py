@@ -7,6 +7,7 @@ import streamlit as st
 
 from kmo_core.scenes.settings import RULES
 from kmo_core.support.arrays import Strings
+from kmo_core.support.wording import objective_name
 from pages.frame import widgets
 from pages.frame.state import Session
 
@@ -28,10 +29,15 @@ def main_settings(session: Session, scene_uses_s: bool) -> None:
             st.number_input(label, value=total, disabled=True, help=why)
         else:
             widgets.number_field("m")
-    widgets.number_field("z", st.slider, format="%g")
+    widgets.number_field("z", st.slider, format="%g", label=_objective_label(session.settings.z))
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         widgets.number_field("s", disabled=not scene_uses_s)
         widgets.number_field("seed")
+
+
+def _objective_label(z: float) -> str:
+    """The z slider's label, which names the objective where it has a short name."""
+    return f"Objective: {objective_name(z)} (z = {z:g})" if z in (1, 2) else RULES["z"]["label"]
 
 
 def constraints(session: Session) -> None:

@@ -126,8 +126,8 @@ class Session:
         data = params.get("data", "")
         if data in OWN_DATA and data not in self.own:
             notices.append(
-                "A link cannot hold uploaded or drawn data, and this tab has none, so this is the "
-                "opening scene. Share and save keeps such data in a file."
+                "A link cannot hold uploaded or drawn data, and this tab has none, so the default "
+                "data is shown. To pass such data on, download the scene under Share and save."
             )
             params = {name: params[name] for name in ("present", "lesson") if name in params}
         self.settings = starting_point(params)
@@ -153,7 +153,8 @@ class Session:
                 self.notices.append(f"This data has no grouping called {name}, so it is ignored.")
                 changes = {choice: "", table: ()}
             elif name and (gone := dict(limits).keys() - set(groupings[name])):
-                self.notices.append(f"Nothing is in {', '.join(sorted(gone))}, so it is ignored.")
+                names = " or ".join(sorted(gone))
+                self.notices.append(f"This data has no group called {names}, so it is ignored.")
                 changes = {table: tuple(pair for pair in limits if pair[0] not in gone)}
             self.settings = apply_changes(self.settings, changes)[0]
 

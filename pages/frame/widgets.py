@@ -139,7 +139,7 @@ def heading(title: str, lead: str) -> None:
 
 def random_draw_note() -> str:
     """What a lead adds on the opening scene, which was chosen to show the method at work."""
-    return " This is one draw; the seed shows others." * session().settings.is_opening
+    return " Change the seed for another random draw." * session().settings.is_opening
 
 
 def say(text: str, kind: str = "text") -> None:

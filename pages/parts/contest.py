@@ -12,7 +12,7 @@ from kmo_core.figures.contrast import Side, left_out_by_color, rescored
 from kmo_core.figures.plane import MAX_DRAWN
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import evaluate
-from kmo_core.support.wording import counted, notation, with_unit
+from kmo_core.support.wording import counted, notation, objective_name, with_unit
 from pages.frame.chart import Stroke
 from pages.frame.state import session
 from pages.frame.widgets import tie
@@ -39,7 +39,7 @@ def against_simpler(scene: Scene) -> Contest:
     """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
     settings, problem = scene.settings, scene.problem
     answer = scene.preview()  # its refusal comes before the rival's
-    m = claims.amount(problem, problem.total_m)
+    m, objective = claims.amount(problem, problem.total_m), objective_name(problem.z)
     notes: tuple[str, ...]
     if settings.group:
         simpler, names = scene.but(group="", quotas=()), ("No quotas", "With quotas")
@@ -49,11 +49,11 @@ def against_simpler(scene: Scene) -> Contest:
         names, notes = ("Color-blind", "A budget per color"), ("", "")
     else:
         simpler, names = scene.plain, ("Plain clustering", "Outlier-aware")
-        notes = "Placed its centers to serve every point", f"May leave out {m}"
+        notes = "Centers chosen to serve every point", f"May leave out {m}"
     try:
         theirs = simpler.preview()
     except InputError as error:
-        lead = "Plain clustering has no answer here. Leaving points out makes one possible."
+        lead = f"Plain {objective} has no answer here. Leaving points out makes one possible."
         own = Side(names[1], problem, answer, notes[1])
         return Contest(lead, [Side(names[0], problem, None, str(error)), own], {names[1]: scene})
     if settings.color:
@@ -64,13 +64,13 @@ def against_simpler(scene: Scene) -> Contest:
         added_cost = claims.cost_of_constraint(
             "The quotas" if settings.group else "The budgets", answer, theirs
         )
-        lead = f"{added_cost} {placed}, and may leave out {m}."
+        lead = f"{added_cost} {placed} for {objective}, and may leave out {m}."
     elif problem.total_m:
         cost = rescored(problem, theirs)
         outcome = claims.plain_outcome(problem, theirs, answer, _local_search_costs(scene))
-        lead = f"{outcome} {placed}, and are scored without the farthest {m}."
+        lead = f"{outcome} {placed} for {objective}, and are scored without the farthest {m}."
     else:
-        lead = "With m = 0 nothing is left out, so both sides agree. Raise m to see them part."
+        lead = f"With m = 0 both sides solve plain {objective}. Raise m to leave points out."
     sides = [
         Side(names[0], simpler.problem, theirs, notes[0], cost),
         Side(names[1], problem, answer, notes[1]),
@@ -96,9 +96,12 @@ def against_user(scene: Scene) -> Contest:
     theirs = Side(_PAPER, problem, None, "Hidden until you have placed yours")
     if is_revealed(scene, "beat", len(mine) >= most):
         paper = scene.but(method="paper").answer()
-        theirs = Side(_PAPER, problem, paper, f"With s = {scene.settings.s}")
+        theirs = Side(
+            _PAPER, problem, paper, f"With s = {counted(scene.settings.s, 'point')} per ring"
+        )
     lead = (
-        "Click on the map to place your centers, then drag them. The farthest are left out for you."
+        f"Click the map to place your centers for {objective_name(problem.z)}, then drag them. "
+        "The m farthest points are left out."
     )
     return Contest(lead, [Side("Your centers", problem, yours, note), theirs], {})
 

@@ -17,11 +17,11 @@ from pages.frame.chart import Stroke, Tool
 from pages.frame.state import Session, session
 
 HINTS = {
-    "drag": "Drag any point, an outlier best of all, and watch both answers respond.",
+    "drag": "Drag a point, such as an outlier, and watch both answers change.",
     "paint": "Click to add a point, or draw a stroke to add many.",
     "erase": "Click or sweep over points to erase them.",
     "cut": "Click an edge, or draw a line across edges, to cut them.",
-    "attach": "Click anywhere to attach a new node there to the nearest old one.",
+    "attach": "Click anywhere to add a node, joined by an edge to the nearest one.",
 }
 
 

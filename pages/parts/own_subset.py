@@ -21,7 +21,7 @@ from pages.frame import chart, widgets
 from pages.frame.widgets import tie
 from pages.parts import contest, guarantees
 
-_ALGORITHM_TITLE = "The algorithm's"
+_ALGORITHM_TITLE = "The algorithm's subset"
 
 
 def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
@@ -59,14 +59,14 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
             plane, trace, coreset, best.subset, best.centers, _ALGORITHM_TITLE, best.amounts, write
         )
     else:
-        subtitle = f"Hidden until your T weighs m = {most:,}"
+        subtitle = f"Hidden until the weights in your T add up to m = {most:,}"
         theirs = replace(bare_picture(plane).panels[0], title=_ALGORITHM_TITLE, subtitle=subtitle)
-    keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● sample, area = weight")
+    keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● coreset point, area = weight")
     picture, answer = Picture([yours, theirs], keys), from_trace(trace)
     chart.show(picture, scene.origin, tool=chart.Tool(toggle))
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
-        with st.popover("By numbers", help="The same without a pointer."):
+        with st.popover("By keyboard", help="Do the same without a mouse."):
             st.multiselect(
                 "Your subset T",
                 default=chosen,
@@ -80,7 +80,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
         elif not is_refused:
             widgets.facts(contest.scoreboard(scene, cost))
         elif most:
-            full = f"T is full: it holds at most m = {most:,}. Click a ✕ to take it out first."
+            full = f"T is full: m = {most:,} limits its size. Click a ✕ to take that point out."
             widgets.say(full, "notice")
         else:
             widgets.say("With m = 0 nothing is left out, so T stays empty.", "notice")
@@ -93,6 +93,6 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
 def _names(scene: Scene, coreset: RingCoreset) -> dict[int, str]:
     indices = enumerate(zip(coreset.clients, coreset.weights, strict=True))
     return {
-        at: f"sample {at + 1}: {scene.dataset.name(client)}, weight {number(weight)}"
+        at: f"coreset point {at + 1}: {scene.dataset.name(client)}, weight {number(weight)}"
         for at, (client, weight) in indices
     }

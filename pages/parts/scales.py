@@ -20,5 +20,5 @@ def warn(user: Session) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.say(warning, "notice")
-        hint = "Give each column the same spread. Undo, on Start, takes it back."
+        hint = "Scale each column to standard deviation 1. Undo, on the Start page, reverses it."
         st.button("Standardize", on_click=standardize, help=hint)

@@ -41,8 +41,8 @@ def test_labels_hide_no_mark_and_no_other_label_and_are_exported(app):
 
 def test_many_methods_keep_their_table_in_view_and_fit_a_phone(tab):
     link = "compare?n=40&methods=plain,paper,auto,exact,trimmed,extra,minus"
-    app = tab().open(link).choose("Method on the map", "Default solver")
-    assert "Default solver = Exact" in app.page.locator(".kmo-title").inner_text()
+    app = tab().open(link).choose("Method on the map", "Local search")
+    assert "Local search = Exact" in app.page.locator(".kmo-title").inner_text()
     table, on_map = (app.page.locator(name).bounding_box() for name in ("table", ".kmo-stage"))
     assert table["y"] + table["height"] < 768 and min(on_map["width"], on_map["height"]) > 330
     app.page.set_viewport_size(PHONE)

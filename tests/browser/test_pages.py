@@ -49,7 +49,7 @@ def test_a_long_run_shows_the_data_and_its_progress_and_keeps_the_step(app):
     assert app.page.locator(".st-key-stand_in .point").count() == 240
     app.page.get_by_role("button", name="Options").click()
     app.set("Budget of subsets", 4)
-    app.page.get_by_role("radio", name="Swap search").click()
+    app.page.get_by_role("radio", name="Local search").click()
     app.page.locator(".kmo-film").wait_for()
     assert app.settle().page.locator(".kmo").count() == 1
     assert app.view("view.step") == 3

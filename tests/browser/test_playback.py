@@ -23,7 +23,7 @@ def test_playback_keeps_the_zoom_and_never_blanks(app):
     app.page.get_by_role("button", name="Play").wait_for()
     assert app.view("view.step === view.player.last && view.step > 10")
     with app.redrawing():
-        app.set("Samples, s", 2)
+        app.set("Points per ring, s", 2)
     assert app.view("view.boxOf(view.panels[0])") == zoom
     assert app.page.evaluate("window.fewest") > 50
 

@@ -1,5 +1,6 @@
 """What a tab keeps through a reload, a restart, Back and Forward."""
 
+import re
 from urllib.parse import urlsplit
 
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -93,7 +94,7 @@ def test_a_download_does_not_depend_on_the_rerun_that_drew_its_button(app):
     app.open("data?n=30").page.get_by_text("Share and save").click()
     app.settle()
     is_holding = True  # as on a slow network: the server moves on, and the page does not
-    app.set("Points", 31)
+    app.set(re.compile("^Points$"), 31)
     for _ in range(3000):
         if finished:
             break

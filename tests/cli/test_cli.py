@@ -67,6 +67,14 @@ def test_readable_output_and_labels(kmo):
     assert "  a  b  1 point" in kmo("solve escape.csv -k 1")
 
 
+@pytest.mark.parametrize(
+    ("flag", "name"),
+    [("", "k-median"), ("-z 2", "k-means"), ("-z 1.5", "(k, z)-clustering with z = 1.5")],
+)
+def test_the_output_names_the_objective(kmo, flag, name):
+    assert f"Objective: {name}" in kmo(f"{LINE} -k 1 {flag}").splitlines()
+
+
 def test_the_file_may_state_k_and_m_defaults_to_0(kmo):
     answer = kmo("solve graph.txt --json --no-proof")
     assert [answer[name] for name in ("k", "m", "cost", "lower_bound")] == [1, 0, 5, None]

@@ -102,7 +102,7 @@ def test_the_table_against_known_labels():
     assert marked == {"extra": "6 centers", "minus": "free centers", "kmeans": "free centers"}
 
     sentence = who_wins([rows["plain"], rows["auto"], rows["minus"]], problem)
-    assert sentence.startswith("Default solver wins")
+    assert sentence.startswith("Local search wins")
     assert "k-means-- costs" in sentence and "less, but with free centers" in sentence
     beaten = replace(rows["paper"], cost=rows["detector"].cost * 1.1)
     assert who_wins([beaten, rows["detector"]], problem).startswith("Detector, then plain wins")

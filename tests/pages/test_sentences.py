@@ -15,9 +15,18 @@ def test_the_centers_are_counted_where_the_sites_run_out(visit):
     assert "20 units of weight" in app.words
 
 
+def test_the_sidebar_and_start_name_the_objective(visit):
+    app = visit(n=30)
+    slider = app.control("slider", "setting_z")
+    assert slider.label == "Objective: k-means (z = 2)" and "centers for k-means," in app.words
+    moved = slider.set_value(1.0).run().control("slider", "setting_z")
+    assert moved.label == "Objective: k-median (z = 1)" and "centers for k-median," in app.words
+    assert moved.id == slider.id  # a new widget would lose the keyboard's focus
+
+
 def test_a_gap_from_sampling_is_not_blamed_on_outliers_and_the_guarantees_are_separate(visit):
     words = visit(data="penguins", method="paper").words
-    assert "luck of sampling" in words and "pulled" not in words
+    assert "by chance in sampling" in words and "pulled" not in words
     assert "Saurabh and Xue  does not cover this run: s = 3" in words
     assert "% above the optimum" in words and "at most" not in words
 
