@@ -1,4 +1,7 @@
-"""Navigation and the shared sidebar. It runs before every page."""
+"""The script that runs before every page: navigation, the sidebar and notices.
+
+It first exchanges state with the browser tab, and then runs the chosen page's script.
+"""
 
 from pathlib import Path
 
@@ -31,7 +34,8 @@ with hidden:
 style_sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
 st.html(f"<style>{source('chart.css')}{app_source(*style_sheets)}</style>")
 outbox, progress = hidden.container(), hidden.container(key="progress").empty()
-# For page.css. Streamlit's own state says "not running" in the middle of an `st.rerun`.
+# This marker tells page.css that a run is in progress. Streamlit's own state cannot be used,
+# because it says "not running" in the middle of an `st.rerun`.
 running = hidden.html('<i class="kmo-running"></i>')
 notices = main.container(key="notices")
 
@@ -43,7 +47,7 @@ if not is_ready:
     st.stop()
 
 with main, reporting(placeholder.progress_listener(progress)):
-    upload.read_if_new(user)  # on any page, since the user may have moved on meanwhile
+    upload.read_if_new(user)  # on any page, since the user may have left Data during an upload
     has_own_scene = page.title in ("Story", "Lessons")
     scene = user.open_lesson().scene() if page.title == "Lessons" else None
     if not has_own_scene:

@@ -1,4 +1,4 @@
-"""Methods side by side on one objective, and help in choosing k and m."""
+"""The Compare page: several methods scored on one objective, and charts for choosing k and m."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ problem = scene.problem
 
 
 def run_methods(comparison: Comparison) -> tuple[list[MethodResult], list[str]]:
-    """The answers of the chosen methods, and why any of them gives none."""
+    """The results of the chosen methods, and a message for each method that does not apply."""
     answers, refusals = [], []
     for key in settings.methods:
         try:
@@ -40,7 +40,7 @@ def run_methods(comparison: Comparison) -> tuple[list[MethodResult], list[str]]:
 
 
 def show_maps(answers: list[MethodResult]) -> Any:
-    """A few answers side by side, or else one at a time. Returns the place for the table."""
+    """Draw a few answers side by side, or else one at a time. Returns the table's container."""
     groups = ties(answers)
     if 1 < len(groups) <= MAX_MAPS and len(answers) <= MAX_MAPS + 1:
         picture = methods_picture(scene.plane, problem, groups, range(len(groups)))
@@ -91,7 +91,7 @@ def compare_methods() -> None:
         widgets.say(refusal, "notice")
     with widgets.appendix().expander("What each method does"):
         explain(answers)
-    if not comparison.is_final:  # the picture is out; the proofs follow
+    if not comparison.is_final:  # the picture is on screen, so the lower bounds can follow
         comparison.proven()
         st.rerun()
 
@@ -111,6 +111,7 @@ def explain(answers: list[MethodResult]) -> None:
 
 
 def build_choosing_view() -> tuple[Picture, str]:
+    """The charts for choosing k and m, and the note that goes under them."""
     evaluator = scene.evaluator()
     curves = cost_against_m(evaluator)
     try:

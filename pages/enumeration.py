@@ -1,4 +1,8 @@
-"""Steps 4 and 5: try subsets of the coreset as the outliers, and keep the best."""
+"""The Enumeration page: steps 4 and 5 of the paper's algorithm.
+
+Each subset T of the coreset is tried as the outliers: T is removed, and a plain solver clusters the
+rest. The centers that cost least on all the data are kept.
+"""
 
 import numpy as np
 import streamlit as st
@@ -40,7 +44,7 @@ guesses_leaders = settings.solver == "leaders"
 
 
 def announce_guesses() -> bool:
-    """Say how much work leader guessing would be, and whether it will run."""
+    """Say how many guesses leader guessing needs. Returns False if they are too many to run."""
     table = scene.coreset_table(scene.coreset()).without(np.zeros(0, dtype=np.intp))
     try:
         widgets.say(LeaderSolver().announce(table), "note")
@@ -85,7 +89,7 @@ def show_details(trace: Trace) -> None:
         "The table's two costs differ because one is on the coreset without T, and the other on "
         "all the data without the m farthest points."
     )
-    for note in trace.best_round.notes[guesses_leaders:]:  # the first is announced above
+    for note in trace.best_round.notes[guesses_leaders:]:  # leader guessing's first is shown above
         widgets.say(note)
     if len(trace.rounds) > 1:
         costs = ", ".join(number(each.full_costs.min()) for each in trace.rounds)

@@ -1,4 +1,4 @@
-"""The exercises after the story: a scene, a prediction, and the answer."""
+"""The Lessons page. Each exercise shows data, asks for a prediction, and reveals the answer."""
 
 from functools import partial
 
@@ -20,12 +20,14 @@ def forget_guess() -> None:
 
 
 def explore() -> None:
+    """Open the lesson's data and settings on the page that shows them best."""
     kept = {"lesson": lesson.key, "present": str(user.settings.present)}
     user.follow_link(scene.settings.link() | kept)
     tab.go_to(lesson.page)
 
 
 def offer_neighbor(label: str, step: int, is_primary: bool = False) -> None:
+    """Show a button to the lesson that is `step` places on, if there is one."""
     keys = list(EXERCISES)
     if 0 <= (at := keys.index(lesson.key) + step) < len(keys):
         go = partial(user.change, lesson=keys[at])

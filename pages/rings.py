@@ -1,4 +1,8 @@
-"""Steps 1 to 3: the baseline, its rings, and the weighted samples."""
+"""The Rings page: steps 1 to 3 of the paper's algorithm.
+
+It animates the baseline clustering, the rings of doubling radius around its centers, and the
+coreset that is sampled from the rings.
+"""
 
 import streamlit as st
 

@@ -1,4 +1,4 @@
-"""Plain beside outlier-aware clustering, on data that can be edited by hand."""
+"""The Start page: plain beside outlier-aware clustering, on data that the user can edit."""
 
 import numpy as np
 import streamlit as st
@@ -28,7 +28,7 @@ def show_contest(match: contest.Contest) -> None:
         scene.origin,
         tool=chart.Tool(contest.place_center, is_live=True) if tool == "beat" else gesture,
     )
-    # The picture is out; the proofs follow.
+    # The picture is on screen, so the slower lower bounds can follow.
     if tool == "beat":
         show_score(match.sides[0].solution, paper)
     elif paper:
@@ -40,6 +40,7 @@ def show_contest(match: contest.Contest) -> None:
 
 
 def show_score(yours: Solution | None, paper: Solution | None) -> None:
+    """Compare the user's cost with the best known, or offer to reveal the paper's answer."""
     if paper is None:
         contest.offer_answer(scene, "beat")
         guarantees.leave_room()
@@ -52,6 +53,11 @@ def show_score(yours: Solution | None, paper: Solution | None) -> None:
 
 
 def show_proofs(match: contest.Contest) -> None:
+    """Prove a lower bound for each side, and show each side's optimality gap.
+
+    The search for a bound can improve the centers, and it yields the multipliers that "Show the
+    proof" draws. In either case the page is run again, to redraw the picture.
+    """
     line, verdicts = st.empty(), []
     with line:
         widgets.facts([("Computing a lower bound on the optimal cost…", "")])
@@ -84,7 +90,7 @@ def show_heading(lead: str) -> None:
 
 
 def show_refusal(error: InputError) -> None:
-    """The tool stays at hand, since one edit can mend what another broke."""
+    """Show why there is no answer. Editing stays on, since another edit may fix the cause."""
     show_heading(editing.HINTS.get(tool, "These settings do not suit this data."))
     chart.show(bare_picture(scene.plane), scene.origin, tool=gesture)
     widgets.say(fitted_advice(error, scene, user.page), "error")
@@ -113,7 +119,7 @@ def explain() -> None:
             "lower the cost a little."
         )
     notes: tuple[str, ...] = ()
-    if tool != "beat":  # the paper's answer is final without a proof of its own
+    if tool != "beat":  # the paper's answer is final, so its notes need no proof
         notes = (scene.answer() if settings.method == "paper" else scene.proven()).notes
     for note in dict.fromkeys([*without_options(scene.dataset.notes), *notes]):
         widgets.say(note, "note")

@@ -1,4 +1,7 @@
-"""The story, which plays in the browser. The server only hands it over, and takes the reader on."""
+"""The Story page. The story itself runs in the browser.
+
+The server only sends its scripts and numbers, and opens Start when the reader finishes.
+"""
 
 import streamlit as st
 

@@ -1,7 +1,8 @@
-"""Every name of Streamlit's and Plotly's that the product uses and that they do not promise.
+"""The undocumented names of Streamlit's and Plotly's that kmo relies on.
 
-Each group says what a user loses without it. test_internals.py holds the list to the source and to
-the installed versions, and browser/test_without_internals.py runs the app with all of them renamed.
+Each group's key says what a user loses without it. test_internals.py checks this list against the
+source and the installed versions. browser/test_without_internals.py runs the app with all of the
+names changed.
 """
 
 STREAMLIT = {

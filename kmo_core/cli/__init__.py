@@ -1,4 +1,9 @@
-"""The `kmo` command. Each subcommand has a module with `add_to(commands)`."""
+"""The `kmo` command, built on argparse.
+
+Each subcommand has a module whose `add_to(commands)` declares its flags and whose `run(args)`
+returns the exit status. Read `solve.py` first. `inputs.py` reads the data, `answer.py` formats a
+solution, `output.py` and `terminal.py` write files and text, and `launch.py` starts the app.
+"""
 
 import argparse
 import io
@@ -16,6 +21,8 @@ _COMMANDS = ("app", "solve", "coreset", "check", "story")
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that raises InputError, so that a bad flag is reported like any other bad input."""
+
     def __init__(self, **details: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(**details, allow_abbrev=False)
@@ -25,6 +32,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status, which is 2 for bad input."""
     parser = _Parser(
         prog="kmo",
         description="See, teach and check k-median and k-means clustering with outliers.",
@@ -32,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"kmo {version('kmo')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     argv = sys.argv[1:] if argv is None else argv
-    # The app's server imports the engine itself, so `kmo app` does not wait for it here.
+    # Only the chosen subcommand is imported, so `kmo app` does not wait for the engine to load.
     for name in [name for name in _COMMANDS if name in argv[:1]] or _COMMANDS:
         import_module(f"kmo_core.cli.{name}").add_to(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -53,6 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130  # as a shell reports SIGINT
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+        # Python flushes standard output again at exit, which would fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141  # as a shell reports SIGPIPE
     return status

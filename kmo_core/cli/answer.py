@@ -1,4 +1,4 @@
-"""A solution as JSON fields and as lines to read."""
+"""The output of `kmo solve`: a solution as JSON fields or as lines of text."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,6 +18,7 @@ _WIDEST_NAME = 50  # characters, so that one long name does not make every line 
 
 
 def answer_fields(dataset: Dataset, problem: Problem, solution: Solution) -> dict[str, Any]:
+    """The fields that --json prints. Their names are public."""
     space, outliers = problem.space, solution.outliers
     has_rows = space.sites_are_clients and not solution.is_free
     return {
@@ -44,6 +45,7 @@ def answer_fields(dataset: Dataset, problem: Problem, solution: Solution) -> dic
 
 
 def answer_lines(dataset: Dataset, problem: Problem, solution: Solution) -> list[str]:
+    """The readable report: the data, the objective, the cost, centers, outliers and notes."""
     m = problem.m
     budget = problem.m_text
     if isinstance(m, Mapping):
@@ -107,7 +109,7 @@ def _outlier_lines(dataset: Dataset, solution: Solution) -> list[str]:
 
 
 def _as_row(dataset: Dataset, name: str, is_site: bool) -> str:
-    """A point without a name goes by its row."""
+    """The name to print, which is "row N" for a point that has no name of its own."""
     is_named = dataset.names is not None or (is_site and not dataset.space.sites_are_clients)
     return name if is_named else f"row {name}"
 

@@ -1,4 +1,4 @@
-"""`kmo app`."""
+"""`kmo app`, which starts the web app."""
 
 from argparse import Namespace
 from typing import Any

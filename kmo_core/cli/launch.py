@@ -13,8 +13,8 @@ from collections.abc import Sequence
 from kmo_core.errors import InputError
 from kmo_core.support.home import HOME
 
-# Streamlit's default comes first, since the story's file links to it. The range leaves room for
-# many servers, and ends the search where no port can be had, as on another machine's address.
+# Streamlit's default port comes first, since the story's file links to it. The range has room for
+# many servers, and ends the search if no port can be bound, as on another machine's address.
 _PORTS = range(8501, 8551)
 
 
@@ -42,7 +42,8 @@ def launch(
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(HOME / "app.py")]
     command += [f"--{name}={value}" for name, value in options.items()]
     command += [f"--server.corsAllowedOrigins={name}" for name in names]
-    # glibc keeps freed memory per thread, and each of a user's changes runs in a new thread.
+    # Limit glibc's memory arenas. It keeps freed memory per thread, and Streamlit runs each of a
+    # user's changes in a new thread.
     env = {"MALLOC_ARENA_MAX": "2"} | dict(os.environ)
     with subprocess.Popen(command, env=env) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
@@ -70,6 +71,7 @@ def _host_name(text: str) -> str:
 
 
 def _free_port(host: str, ports: list[int]) -> int:
+    """The first of `ports` that can be bound on `host`. Raises InputError if there is none."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in ports:
         if not 0 < port < 65536:

@@ -7,7 +7,10 @@ from kmo_core.errors import InputError
 
 
 def check_target(out: Path, flag: str, inputs: Iterable[str | None]) -> None:
-    """Before the run, so that a long one is not lost to a typo."""
+    """Raise InputError if `out` is not a file in an existing folder, or is one of the inputs.
+
+    Call this before the run, so that a long run is not lost to a typo.
+    """
     try:
         if out.is_dir() or not out.parent.is_dir():
             raise InputError(f"Cannot write {out}: {flag} must name a file in an existing folder.")

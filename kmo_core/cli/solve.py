@@ -1,4 +1,4 @@
-"""`kmo solve`."""
+"""`kmo solve`, which solves k-median or k-means with outliers on a file."""
 
 from argparse import Namespace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`kmo story`."""
+"""`kmo story`, which writes the story as one HTML file."""
 
 from argparse import Namespace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What the commands share in writing to a terminal."""
+"""Terminal output that the commands share: a progress bar, safe text and JSON."""
 
 import json
 import math
@@ -10,7 +10,7 @@ from typing import Any
 
 from kmo_core.support.progress import reporting
 
-_BAR_DELAY_SECONDS = 2.0  # seconds before a bar appears, so that quick runs do not flicker
+_BAR_DELAY_SECONDS = 2.0  # so that quick runs show no flickering bar
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def printable(line: str) -> str:
 
 
 def print_json(content: dict[str, Any] | list[dict[str, Any]]) -> None:
-    """JSON has no infinity, so a field that is not finite is null."""
+    """Print strict JSON. It has no infinity, so a field that is not finite becomes null."""
 
     def strict(fields: dict[str, Any]) -> dict[str, Any]:
         return {

@@ -1,1 +1,9 @@
-"""Several methods on one problem, scored on one objective."""
+"""Runs several clustering methods on one problem and scores them on one objective.
+
+Read `methods.py` first. It lists kmo's own solvers, plain clustering with and without trimming, and
+the methods of `standard_methods.py`: Lloyd's k-means, k-means-- (trimmed k-means), and outlier
+detection by local outlier factor or isolation forest. `scores.py` gives each method's cost,
+optimality gap, precision, recall and adjusted Rand index, and `matching.py` pairs two answers'
+centers by linear assignment. `choosing.py` computes elbow curves for k and m, `scales.py` detects
+columns that need standardizing, and `claims.py` words the results.
+"""

@@ -1,4 +1,9 @@
-"""Help in choosing k and m: cost against m, the distances in order, and outliers moving away."""
+"""Curves that help in choosing k and m.
+
+- `cost_against_m` gives elbow curves: the cost against m, for several k.
+- `sorted_distances` gives each point's distance to its center, from the largest down.
+- `breakdown` shows when plain clustering breaks down as the outliers are moved farther away.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,12 +22,14 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import how_much_more, percent
 
 _MAX_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
-_STEPS = 16  # points on each curve; more are smoother, and each takes six local searches
-_NEGLIGIBLE_GAP = 0.01  # a smaller gap between the curves hardly shows on the chart
+_STEPS = 16  # points on each breakdown curve; each takes six local searches
+_NEGLIGIBLE_GAP = 0.01  # a smaller relative gap between two curves hardly shows
 
 
 @dataclass(frozen=True, eq=False)
 class CostCurves:
+    """The cost for each k in `ks` and each m in `ms`."""
+
     ks: Ints
     ms: Ints
     """Outlier counts over all colors. With a budget per color, the budgets grow in proportion."""
@@ -32,7 +39,11 @@ class CostCurves:
 
 
 def cost_against_m(evaluator: Evaluator) -> CostCurves:
-    """Up to five k around the problem's own, and m from 0 to about twice its own."""
+    """The cost by local search for up to five k around the problem's own, and a range of m.
+
+    m runs from 0 to about twice the problem's own. Each search starts from the centers of the one
+    before, and every third also from new random centers.
+    """
     problem, rng = evaluator.problem, evaluator.stream(6)
     budgets = _growing_budgets(problem)
     allowed = len(replace(evaluator.table, k=problem.k + 2).completed(evaluator.best_rows))
@@ -67,6 +78,7 @@ def cost_against_m(evaluator: Evaluator) -> CostCurves:
 
 
 def _growing_budgets(problem: Problem) -> Floats:
+    """A row of outlier budgets, one per color, for each m on the curve."""
     demand, m = problem.demand, problem.total_m
     sizes = np.bincount(demand.colors, demand.weights)
     shape = demand.budgets / m if m else sizes / sizes.sum()
@@ -78,7 +90,10 @@ def _growing_budgets(problem: Problem) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class SortedDistances:
-    """The clients from the farthest to the nearest. Of large data, enough to draw the curve."""
+    """The clients from the farthest to the nearest, with their distances to their centers.
+
+    For large data, `is_thinned` is set and only enough clients to draw the curve are listed.
+    """
 
     clients: Ints
     ranks: Floats
@@ -86,7 +101,7 @@ class SortedDistances:
     distances: Floats
     is_left_out: Bools
     cut: float | None
-    """The rank after which points are kept. None with a budget per color: no one rank divides."""
+    """The rank after which points are kept. None with a budget per color, as each has its own."""
     is_thinned: bool
 
 
@@ -116,15 +131,16 @@ class Breakdown:
     """What plain and outlier-aware clustering cost as the outliers move away."""
 
     factors: Floats
-    """Each outlier's distance from its center, as a multiple of that in the data. Includes 1."""
+    """The factors by which each outlier's distance from its center is scaled. They include 1."""
     plain: Floats
-    """The cost of each method's centers with the m farthest points left out."""
+    """For each factor, the cost of the plain centers with the m farthest points left out."""
     aware: Floats
+    """The same for the outlier-aware centers, or the plain ones where those cost less."""
     note: str
 
     @property
     def summary(self) -> str:
-        """Of the largest gap between the two curves."""
+        """A sentence about the largest ratio between the two curves."""
         with np.errstate(divide="ignore", invalid="ignore"):
             worst = int(np.argmax(np.nan_to_num(self.plain / self.aware, nan=1)))
         plain, aware = self.plain[worst], self.aware[worst]
@@ -134,7 +150,7 @@ class Breakdown:
 
 
 def breakdown(evaluator: Evaluator) -> Breakdown:
-    """Move the points that the best answer leaves out, from near to far, and solve at each step."""
+    """Move the best answer's outliers from near to far, and solve both ways at each step."""
     problem, data, best, rng = (
         evaluator.problem,
         evaluator.data,
@@ -166,7 +182,12 @@ def breakdown(evaluator: Evaluator) -> Breakdown:
 
 
 def _distance_factors(evaluator: Evaluator, is_moved: Bools) -> Floats:
-    """From among the other points to well past where one outlier is worth a center."""
+    """Geometrically spaced factors for the outliers' distances.
+
+    The smallest brings the farthest outlier to a typical point's distance. The largest takes it
+    well past the distance at which it alone costs as much as the clustering with one center fewer,
+    where plain clustering gives it a center.
+    """
     best, rows, weights = evaluator.best, evaluator.best_rows, evaluator.problem.demand.weights
     fewer = [np.delete(rows, slot) for slot in range(len(rows))] if len(rows) > 1 else [rows]
     cost = evaluator.data.estimated(np.array(fewer), evaluator.budgets[-1:]).min()
@@ -183,7 +204,11 @@ def _distance_factors(evaluator: Evaluator, is_moved: Bools) -> Floats:
 def _moved_distances(
     evaluator: Evaluator, is_moved: Bools
 ) -> tuple[Callable[[float], Floats], str]:
-    """The table's distances as a function of the factor. A site on an outlier moves with it."""
+    """A function from a factor to the site-to-client distances, and a note on how points move.
+
+    With coordinates, an outlier moves along the line from its nearest center. Otherwise its
+    distances to the other points all change by one amount. A site on an outlier moves with it.
+    """
     space, best, sites, clients = (
         evaluator.problem.space,
         evaluator.best,
@@ -212,7 +237,7 @@ def _moved_distances(
 
     distances, reach = space.distances(sites, clients), np.where(is_moved, best.distances, 0)
     site_reach = reach[site_clients] if sites_move else np.zeros(len(sites))
-    # Distances among the outliers stay, so that a clump remains a clump.
+    # Distances among the outliers do not change, so that a group of them stays together.
     across = (site_reach > 0)[:, None] != is_moved[clients]
     reaches = (site_reach[:, None] + reach[clients]) * across
     note = "An outlier is moved by adding the same amount to its distance from every other point."

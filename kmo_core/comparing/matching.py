@@ -1,4 +1,4 @@
-"""Which center of one answer is which in another, and where the two disagree."""
+"""Pairs the centers of two answers by linear assignment, and finds where the answers differ."""
 
 from dataclasses import dataclass
 
@@ -16,11 +16,14 @@ AGREE, OTHER_CLUSTER, ONLY_FIRST_LEAVES_OUT, ONLY_SECOND_LEAVES_OUT = range(4)
 @dataclass(frozen=True, eq=False)
 class Matching:
     pairs: Ints
-    """A row per arrow: an index into the first's centers, and one into the second's."""
+    """A row per pair: an index into the first answer's centers, and one into the second's."""
     distances: Floats
     """How far apart each pair is."""
     colors: Ints
-    """For each center of the second, its partner's index, or a new one past the first's."""
+    """For each center of the second answer, its partner's index, so both get the same color.
+
+    A center without a partner gets a new index, after those of the first answer.
+    """
 
 
 def match_centers(space: Space, first: Solution, second: Solution) -> Matching:
@@ -32,6 +35,7 @@ def match_centers(space: Space, first: Solution, second: Solution) -> Matching:
     cells = first.labels[both] * apart.shape[1] + second.labels[both]
     shared = np.bincount(cells, minlength=apart.size).reshape(apart.shape)
     longest = apart.max(initial=0, where=np.isfinite(apart)) or 1
+    # These add up to less than 1 over any matching, so they never outweigh one shared point.
     tie_break = np.minimum(apart / longest, 2) / (2 * min(apart.shape) + 1)
     rows, columns = linear_sum_assignment(tie_break - shared)
     colors = np.full(apart.shape[1], -1)
@@ -51,6 +55,7 @@ def disagreement(first: MethodResult, second: MethodResult, matching: Matching) 
 
 
 def _center_distances(space: Space, first: Solution, second: Solution) -> Floats:
+    """The distances from the first answer's centers (rows) to the second's (columns)."""
     if isinstance(space, Points):
         a, b = (coordinates_of(space, s.centers) for s in (first, second))
         return Points(b, space.metric).distances_from(a)
@@ -58,7 +63,7 @@ def _center_distances(space: Space, first: Solution, second: Solution) -> Floats
         return space.distances(first.sites, space.site_nodes[second.sites])
     if space.sites_are_clients:
         return space.distances(first.sites, second.sites)
-    # Site to site is not in the table, so it is measured through the best client.
+    # The table has no site-to-site distances, so the shortest way through a client is used.
     to_second = space.distances(second.sites)
     apart = np.array([(row + to_second).min(axis=1) for row in space.distances(first.sites)])
     return np.where(first.centers[:, None] == second.centers, 0, apart)

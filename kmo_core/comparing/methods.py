@@ -1,4 +1,7 @@
-"""The methods that can be compared. Their keys appear in links, so they never change."""
+"""The methods that the Compare page offers, and how each is scored on the common objective.
+
+The keys of `METHODS` appear in links, so they never change.
+"""
 
 import importlib
 import time
@@ -20,24 +23,27 @@ from kmo_core.support.arrays import Ints
 EXACT_SECONDS = 10  # a page waits this long for its picture; more would close more gaps
 _MAX_EXTRA_CENTERS = 500  # the search slows with k + m, and the app allows m up to 5,000
 _MAX_PAIRS_TO_PROVE = (
-    250_000  # clients × sites (500 points), up to which a proof hardly delays the picture
+    250_000  # Client-site pairs (500 points) up to which proving a bound hardly delays the picture.
 )
 
 
 @dataclass(frozen=True)
 class Method:
+    """A method's title and description on screen, and how to run it."""
+
     title: str
     summary: str
     run: Callable[[Problem, int], Solution] | None = None
-    """Gives the method's own clusters and outliers for a seed. None where a scene has them."""
+    """Solves a problem with a seed. None for the methods whose answers a `Scene` computes."""
     require: Callable[[Problem], object] = lambda problem: None
     """Raises InputError where the method does not apply."""
     is_plain: bool = False
-    """Whether its centers are the default solver's with m = 0."""
+    """Whether its centers are those of local search with m = 0."""
     is_free: bool = False
+    """Whether its centers may stand anywhere, rather than on sites."""
     has_extra_centers: bool = False
     imports: tuple[str, ...] = ()
-    """Loaded before the clock starts."""
+    """Modules to import beforehand, so that importing them is not timed."""
 
     def why_not(self, problem: Problem) -> str | None:
         """Why the method does not apply to this problem, or None if it does."""
@@ -48,7 +54,7 @@ class Method:
         return None
 
     def difference(self, problem: Problem) -> str | None:
-        """What makes its answer no answer to this problem, or None."""
+        """How the method departs from this problem, such as "free centers", or None."""
         if self.is_free:
             return "free centers"
         if self.has_extra_centers and problem.total_m:
@@ -58,6 +64,8 @@ class Method:
 
 @dataclass(frozen=True, eq=False)
 class MethodResult:
+    """One method's answer, scored on the problem that all methods share."""
+
     key: str
     solution: Solution
     """The method's centers on the common objective, with the m farthest points left out."""
@@ -67,6 +75,7 @@ class MethodResult:
     """The cost with every point kept."""
     seconds: float
     difference: str | None
+    """How the method departs from the problem, or None. See `Method.difference`."""
 
     @property
     def title(self) -> str:
@@ -85,7 +94,7 @@ def run_method(key: str, problem: Problem, seed: int = 0) -> MethodResult:
 
 
 def score_solution(key: str, problem: Problem, own: Solution, seconds: float) -> MethodResult:
-    """A method's own solution, on the objective of `problem`."""
+    """Score a method's `own` centers on `problem`, and keep its own labels, bound and notes."""
     common = evaluate(problem, own.centers, key)
     kept = ("lower_bound", "notes", "trace", "cases", "site_noun")
     solution = replace(common, **{name: getattr(own, name) for name in kept})
@@ -100,6 +109,7 @@ def _run_with_extra_centers(problem: Problem, seed: int) -> Solution:
 
 
 def _run_detector(problem: Problem, seed: int) -> Solution:
+    """Remove the m points with the highest outlier scores, and cluster the rest plainly."""
     scores, name = standard_methods.outlier_scores(problem.space, seed)
     weights = problem.demand.weights
     left_out = problem.demand.left_out(scores)
@@ -115,7 +125,7 @@ def _run_detector(problem: Problem, seed: int) -> Solution:
 
 
 def _solve_without_bound(problem: Problem, seed: int) -> Solution:
-    """A bound or a note on a changed problem would say nothing about the one compared."""
+    """Solve a variant of the compared problem, and drop the bound and notes, which do not apply."""
     # The search for a proof also improves the centers, and on small data it costs little.
     is_small = problem.space.n_clients * problem.space.n_sites <= _MAX_PAIRS_TO_PROVE
     with refusing_unreachable(problem):
@@ -124,7 +134,10 @@ def _solve_without_bound(problem: Problem, seed: int) -> Solution:
 
 @contextmanager
 def refusing_unreachable(problem: Problem) -> Iterator[None]:
-    """Rewords the refusal of a changed problem, whose advice would not fit the one compared."""
+    """Reword the error of a variant whose centers cannot reach every point.
+
+    Its advice to raise k or m would not fit the problem that the user set.
+    """
     try:
         yield
     except InputError as error:
@@ -143,6 +156,7 @@ def _require_plain(problem: Problem) -> None:
 
 
 def _with_extra_centers(problem: Problem) -> Problem:
+    """The plain problem with k + m centers. Raises InputError if it cannot be posed."""
     k = problem.k + problem.total_m
     if problem.constraint is not None:
         raise InputError("The quotas do not say where the extra centers may stand.")

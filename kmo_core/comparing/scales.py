@@ -1,4 +1,4 @@
-"""Columns on such unequal scales that one of them decides every distance."""
+"""Detects a column whose scale dominates all distances, and standardizes the columns."""
 
 from dataclasses import replace
 
@@ -8,12 +8,15 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.spaces import Points
 from kmo_core.support.wording import number
 
-_UNEQUAL_RATIO = 10  # the other column then adds a hundredth to a squared distance
-_MAX_NUMBERS_READ = 200_000  # numbers; plenty for two quantiles, and the picture waits for them
+_UNEQUAL_RATIO = 10  # the narrower column then adds 1% to a squared distance
+_MAX_NUMBERS_READ = 200_000  # plenty for two quantiles, and the picture waits for them
 
 
 def unequal_scales(dataset: Dataset) -> str:
-    """A warning, or nothing. Spreads leave out the tails, so that far points do not cause it."""
+    """A warning if one column spreads far wider than the median of the others, or else "".
+
+    A spread is the range from the 10th to the 90th percentile, so outliers do not affect it.
+    """
     space = dataset.space
     if not isinstance(space, Points) or space.metric == "haversine" or dataset.scaling is not None:
         return ""
@@ -33,6 +36,7 @@ def unequal_scales(dataset: Dataset) -> str:
 
 
 def standardized(dataset: Dataset) -> Dataset:
+    """The data with each column at mean 0 and, unless it is constant, standard deviation 1."""
     space = dataset.space
     assert isinstance(space, Points)
     mean = space.X.mean(axis=0)

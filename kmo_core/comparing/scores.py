@@ -1,4 +1,4 @@
-"""One table on one objective, and who wins."""
+"""The Compare page's table of scores, and the sentences that say which method wins."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,27 +16,31 @@ from kmo_core.support.wording import how_much_more, notation, percent, with_unit
 
 @dataclass(frozen=True)
 class Row:
+    """One method's scores."""
+
     key: str
     title: str
     cost: float
-    """Without the m farthest points, and below with them."""
+    """The cost with the m farthest points left out."""
     full_cost: float
+    """The cost with no point left out."""
     gap: float | None
-    """Proven: 0.01 means at most 1% above the optimum. None if there is no bound for this row."""
+    """The proven optimality gap: 0.01 means at most 1% above the optimum. None without a bound."""
     seconds: float
     precision: float | None
-    """Of the method's own outliers. None where labels are unknown or the ratio is 0 / 0."""
+    """The share of the method's outliers that are known outliers. None if unknown or 0 / 0."""
     recall: float | None
+    """The share of the known outliers that the method leaves out. None if unknown or 0 / 0."""
     rand_index: float | None
-    """Adjusted, with the outliers as one more class."""
+    """The adjusted Rand index against the known labels, with the outliers as one more class."""
     difference: str | None
-    """What makes this the answer to a different problem."""
+    """How the method departs from the problem, such as "free centers", or None."""
     optimum: float | None = None
-    """Where it is proven, so that the excess over it is exact."""
+    """The optimal cost if it is proven, in which case the gap is exact."""
 
     @property
     def standing(self) -> str | None:
-        """Against the optimum, in few words. None without a bound."""
+        """The optimality gap in a few words, or None without a lower bound."""
         if self.gap is None:
             return None
         if self.gap and self.optimum is not None:
@@ -49,12 +53,16 @@ def score(
     known_labels: Ints | None = None,
     proven: Solution | None = None,
 ) -> tuple[Row, ...]:
-    """A row per answer to one problem. `proven` is another answer to it, with a bound."""
+    """A row of scores for each answer to one problem.
+
+    Gaps use the best lower bound among the answers and `proven`, which is one more answer to the
+    same problem. Methods that solve a different problem neither give a bound nor get a gap.
+    """
     comparable = [each.solution for each in answers if not each.difference] + (
         [proven] if proven else []
     )
     best_bound = max((s.lower_bound for s in comparable if s.lower_bound is not None), default=None)
-    if best_bound is not None:  # it must also stand up to the answers of the other methods
+    if best_bound is not None:  # a valid bound cannot exceed any method's cost
         cheapest = replace(min(comparable, key=lambda each: each.cost), lower_bound=best_bound)
         best_bound = checked_bound(cheapest).lower_bound
     optimal = [s.cost for s in comparable if replace(s, lower_bound=best_bound).gap == 0]
@@ -77,6 +85,7 @@ def score(
 def _against_labels(
     labels: Ints, known: Ints | None
 ) -> tuple[float | None, float | None, float | None]:
+    """The outliers' precision and recall, and the adjusted Rand index. Outliers are labeled -1."""
     if known is None:
         return None, None, None
     flagged, true = int((labels < 0).sum()), int((known < 0).sum())
@@ -86,7 +95,10 @@ def _against_labels(
 
 
 def _adjusted_rand(a: Ints, b: Ints) -> float:
-    """Hubert and Arabie's index. Importing scikit-learn's would take longer than a page may."""
+    """The adjusted Rand index (Hubert and Arabie) of two labelings.
+
+    It is computed here because importing scikit-learn would delay the page too long.
+    """
 
     def pairs(labels: Ints) -> int:
         counts = np.unique(labels, return_counts=True)[1]
@@ -99,8 +111,11 @@ def _adjusted_rand(a: Ints, b: Ints) -> float:
 
 
 def ties(answers: Sequence[MethodResult]) -> list[list[MethodResult]]:
-    """The answers in groups of one cost, dearest first. The last group is the reference: the
-    cheapest for the problem as posed. Answers to other problems come before all that are."""
+    """Group the answers by equal cost, from the most expensive group to the cheapest.
+
+    Answers to a different problem are grouped apart and come first. So the last group is the best
+    for the problem as posed, and the others are compared with it.
+    """
     groups: list[list[MethodResult]] = []
     for answer in sorted(answers, key=lambda each: (each.difference or "", each.solution.cost)):
         first = groups[-1][0] if groups else answer
@@ -113,7 +128,11 @@ def ties(answers: Sequence[MethodResult]) -> list[list[MethodResult]]:
 
 
 def who_wins(rows: Sequence[Row], problem: Problem, unit: str = "") -> str:
-    """The cheapest answer to the problem as posed, and any other that beats it on some count."""
+    """Sentences that name the cheapest method for the problem as posed, and the runner-up.
+
+    They also name any method that costs less by solving a different problem, or that matches the
+    known labels better.
+    """
     if len(rows) < 2:
         return "Choose two or more methods to compare."
     comparable = [row for row in rows if not row.difference] or list(rows)
@@ -149,7 +168,7 @@ def _compare_cost(cost: float, least: float) -> str:
 
 
 def _join_titles(rows: Sequence[Row]) -> str:
-    """Titles may hold a comma, so several are quoted."""
+    """The methods' titles as a phrase. Several are quoted, since a title may hold a comma."""
     if len(rows) == 1:
         return rows[0].title
     titles = [f"“{row.title}”" for row in rows]

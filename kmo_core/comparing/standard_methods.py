@@ -1,4 +1,8 @@
-"""Methods from elsewhere, each with its usual settings."""
+"""Well-known methods to compare with, each with its usual settings.
+
+They are Lloyd's k-means with k-means++ seeding, k-means-- (trimmed k-means), and two outlier
+detectors: the local outlier factor and, for large data, the isolation forest.
+"""
 
 import warnings
 from dataclasses import replace
@@ -16,12 +20,14 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
 _NEIGHBORS = 20  # scikit-learn's default for LocalOutlierFactor
-_MAX_FOR_NEIGHBORS = 20_000  # points; that fit cannot be cancelled, and grows faster than n
+# The most points for LocalOutlierFactor, whose fit cannot be canceled and is superlinear in n.
+_MAX_FOR_NEIGHBORS = 20_000
 _RESTART_WORK = 10_000_000  # points × centers × starts, so large data gets fewer than ten starts
-_MAX_WORK = 60_000_000  # centers times coordinates; one KMeans fit cannot be cancelled
+_MAX_WORK = 60_000_000  # centers × points × dimensions; one KMeans fit cannot be canceled
 
 
 def coordinates(problem: Problem) -> Floats:
+    """The points' coordinates. Raises InputError if Lloyd's algorithm does not apply."""
     space = problem.space
     if not isinstance(space, Points):
         raise InputError("It needs coordinates, which a graph or a matrix does not have.")
@@ -37,16 +43,17 @@ def coordinates(problem: Problem) -> Floats:
 
 
 def k_means(problem: Problem, seed: int) -> Solution:
+    """scikit-learn's KMeans on all the points: the best of up to ten starts."""
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
     from threadpoolctl import threadpool_limits
 
     X, starts = coordinates(problem), _starts(problem)
     rng, fits = np.random.default_rng(seed), []
-    # One thread, as the other methods have: on a busy machine more make small fits far slower.
+    # Use one thread, like the other methods. On a busy machine, more make small fits far slower.
     quiet = warnings.catch_warnings(action="ignore", category=ConvergenceWarning)
     with threadpool_limits(1, "openmp"), quiet:
-        # One fit at a time is what n_init does, but can be cancelled in between.
+        # This loop does what n_init does, but can be canceled between fits.
         for start in range(starts):
             report("Running KMeans", start / starts)
             model = KMeans(problem.k, n_init=1, random_state=int(rng.integers(2**31)))
@@ -58,7 +65,10 @@ def k_means(problem: Problem, seed: int) -> Solution:
 
 
 def k_means_minus(problem: Problem, seed: int) -> Solution:
-    """Chawla and Gionis: Lloyd's steps that skip the m farthest points, from random points."""
+    """k-means-- (Chawla and Gionis): the best of up to ten starts at random points.
+
+    It is Lloyd's algorithm with the m farthest points left out of each update of the means.
+    """
     X, starts, weights = coordinates(problem), _starts(problem), problem.demand.weights
     squared, rng = replace(problem, z=2), np.random.default_rng(seed)
 
@@ -77,6 +87,7 @@ def _starts(problem: Problem) -> int:
 
 
 def require_detector(problem: Problem) -> None:
+    """Raise InputError if `outlier_scores` cannot run on this problem's space."""
     space = problem.space
     if space.n_clients < 3:
         raise InputError("It needs at least 3 points.")
@@ -91,7 +102,7 @@ def require_detector(problem: Problem) -> None:
 
 
 def outlier_scores(space: Space, seed: int) -> tuple[Floats, str]:
-    """How odd each client looks, and the name of the detector."""
+    """An outlier score per client, higher for more anomalous ones, and the detector's name."""
     from sklearn.ensemble import IsolationForest
     from sklearn.neighbors import LocalOutlierFactor
 

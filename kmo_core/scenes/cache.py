@@ -1,6 +1,6 @@
-"""The server's one cache: per dataset, the results computed on it.
+"""The cache that all users share: an LRU cache of data sets, each with an LRU cache of results.
 
-Both levels are bounded in bytes. Keys of users' own data are random, so nobody else can hit them.
+Both levels are bounded in bytes. A user's own data has a random key, so no other user can reach it.
 """
 
 import sys
@@ -24,23 +24,27 @@ from kmo_core.spaces import Space
 
 Result = TypeVar("Result")
 
-MEMORY = 600_000_000  # bytes; a class may take 2 GB, and libraries and running work need most
-_MAX_DATASET_BYTES = (
-    MEMORY // 2
-)  # for the results on one dataset, so that they cannot push out all others
+# Bytes for the whole cache. A server for a classroom may use 2 GB, and libraries and running
+# computations need most of that.
+MEMORY = 600_000_000
+_MAX_DATASET_BYTES = MEMORY // 2  # so that one data set's results cannot evict all others
 _MAX_ITEMS_MEASURED = (
-    200  # items of a long list stand for the rest, so that weighing a result stays quick
+    # A long list's size is estimated from about this many items, so that measuring stays quick.
+    200
 )
-# Clients × sites, about 1,400 points. Larger work waits apart, so small scenes stay responsive.
+# Work on more client-site pairs than this (about 1,400 points) is heavy. It waits in its own queue,
+# so that small scenes stay responsive.
 _HEAVY_PAIRS = 2_000_000
-_MAX_TIMES = 2000  # times are tiny, so this only stops a long-lived sample's list from growing
+_MAX_TIMES = 2000  # Timings kept per data set. They are tiny, so this only stops unbounded growth.
 _lock = Lock()
 
 
 class DatasetCache:
+    """One data set, the results computed on it, and how long each took."""
+
     def __init__(self, key: Hashable, dataset: Dataset) -> None:
         self._key = key
-        # Distances are cached on the space; on a copy, they go when this cache does.
+        # A space caches its distances. Using a copy lets them be freed together with this cache.
         self.dataset = replace(dataset, space=copy(dataset.space))
         self._is_heavy = dataset.space.n_clients * dataset.space.n_sites > _HEAVY_PAIRS
         self._results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(inf, itemgetter(1))
@@ -52,21 +56,26 @@ class DatasetCache:
         return own + int(self._results.currsize)
 
     def peek(self, key: Hashable) -> Any:
+        """The result under `key`, or None. Nothing is computed."""
         with _lock:
             return self._results.get(key, (None,))[0]
 
     def seconds(self, key: Hashable) -> float:
-        """How long a result took to compute. This outlasts a large result itself."""
+        """How long a result took to compute. The time is kept after the result is evicted."""
         with _lock:
             return self._seconds.get(key, 0.0)
 
     def remember(
         self, key: Hashable, compute: Callable[[], Result], is_proof: bool = False
     ) -> Result:
+        """The result under `key`, computed in this thread's turn if it is missing.
+
+        `is_proof` marks the search for a lower bound, which has a lower priority than pictures.
+        """
         if (result := self.peek(key)) is not None:
             return result
         with turn(self._is_heavy, is_proof):
-            if (result := self.peek(key)) is not None:  # someone ahead in line computed it
+            if (result := self.peek(key)) is not None:  # another thread computed it meanwhile
                 return result
             began = perf_counter()
             result = compute()
@@ -75,7 +84,7 @@ class DatasetCache:
             with _lock:
                 self._seconds[key] = seconds
                 _store(self._results, key, (result, size), _MAX_DATASET_BYTES)
-                _store(_caches, self._key, self, MEMORY)  # weighs this cache anew
+                _store(_caches, self._key, self, MEMORY)  # measures this cache again
         return result
 
 
@@ -83,13 +92,17 @@ _caches: LRUCache[Hashable, DatasetCache] = LRUCache(inf, attrgetter("size"))
 
 
 def _store(entries: LRUCache[Hashable, Any], key: Hashable, value: Any, room: int) -> None:
-    """Store `value` at its true size. It stays even if it alone is too large, as it is in use."""
+    """Store `value`, and evict the least recently used until `room` bytes suffice.
+
+    The new value stays even if it alone is too large, because it is in use.
+    """
     entries[key] = value
     while entries.currsize > room and len(entries) > 1:
         entries.popitem()
 
 
 def cache_for(key: Hashable, load: Callable[[], Dataset]) -> DatasetCache:
+    """The cache of the data set under `key`, which is loaded if it is missing."""
     with _lock:
         cache = _caches.get(key)
     if cache is None:
@@ -103,7 +116,7 @@ def cache_for(key: Hashable, load: Callable[[], Dataset]) -> DatasetCache:
 def footprint(result: object) -> int:
     """About how many bytes a result holds, apart from the data that all results share."""
     seen: set[int] = set()
-    pending, total = [(result, 1.0)], 0.0  # each item, and how many like it there are
+    pending, total = [(result, 1.0)], 0.0  # each item, and how many items it represents
     while pending:
         item, count = pending.pop()
         if id(item) in seen or (isinstance(item, Space | Dataset | Problem) and seen):
@@ -111,7 +124,7 @@ def footprint(result: object) -> int:
         seen.add(id(item))
         total += count * sys.getsizeof(item)
         if isinstance(item, np.ndarray):
-            parts: Any = () if item.base is None else (item.base,)  # a view holds it all
+            parts: Any = () if item.base is None else (item.base,)  # a view keeps its base alive
             parts = item.ravel() if item.dtype == object and item.base is None else parts
         elif isinstance(item, dict):
             parts = list(item.values())

@@ -1,4 +1,4 @@
-"""The methods that a scene's settings choose, with their first and their final answers."""
+"""The Compare page's results: each method's answer, before and after lower bounds are proven."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,34 +20,45 @@ from kmo_core.spaces import Points
 
 @dataclass(frozen=True)
 class Comparison:
-    """Methods of `solve` take their answers from the scene, so all pages share each proof."""
+    """Runs methods on one scene.
+
+    The methods of `solve` take their answers from the scene, so that each lower bound is proven
+    once for all pages.
+    """
 
     scene: Scene
     best: Solution | None = None
-    """The default solver's final answer, whose lower bound judges all others. None at first."""
+    """Local search's final answer, whose lower bound applies to all methods. None in a preview."""
     plain: Solution | None = None
-    """Its final answer with m = 0, if there is one. Both are held here, since on large data the
-    other methods' results can push them out of the cache."""
+    """Local search's final answer with m = 0, if there is one.
+
+    Both are held here because, on large data, the other methods' results can evict them from the
+    cache.
+    """
 
     @classmethod
     def preview(cls, scene: Scene) -> "Comparison":
-        """Never waits for a proof. A page that shows one that is not final must call `proven`."""
+        """The final comparison if it is cached, and otherwise one without lower bounds.
+
+        This never waits for a proof. Unless the result `is_final`, the page must go on to `proven`.
+        """
         default = scene.by_default_solver
         return cls(default, *default.peek("compared") or ())
 
     @property
     def is_final(self) -> bool:
-        """Whether the answers are those after the proofs, which can move the centers."""
+        """Whether the lower bounds are proven. The search for them can improve the centers."""
         return self.best is not None
 
     def proven(self) -> "Comparison":
+        """The final comparison, which waits for the outlier-aware and the plain lower bound."""
         best, plain = self.scene.proven(), None
         with suppress(InputError):
             plain = self.scene.plain.proven()
         return Comparison(self.scene, *self.scene.remember("compared", lambda: (best, plain)))
 
     def answer(self, key: str) -> MethodResult:
-        """Raises InputError with the reason if the method cannot answer."""
+        """The result of `METHODS[key]`. Raises InputError with the reason if it does not apply."""
         scene, method = self.scene, METHODS[key]
         method.require(scene.problem)
         space = scene.problem.space
@@ -64,7 +75,7 @@ class Comparison:
         return scene.remember(stage, partial(self._outlier_aware, own))
 
     def _with_method(self, key: str) -> Scene:
-        """The paper's method gets swap search, as the other plain solvers refuse most data."""
+        """The scene for a method. Its plain solver is local search: the others refuse most data."""
         return self.scene.but(method=key, solver="swap")
 
     def _plain(self, key: str) -> MethodResult:
@@ -82,7 +93,8 @@ class Comparison:
             solution = own.searched()
         else:
             solution = self.best if with_proof else own.answer()
-        # The plain answer here is the default solver's, which may beat that of the method itself.
+        # No method is shown as worse than plain clustering. The plain answer used here is local
+        # search's, which may beat the method's own plain answer.
         with suppress(InputError):
             plain = self._plain_solution()
             solution = at_least_as_good(own.problem, solution, plain, own.settings.seed)

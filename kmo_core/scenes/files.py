@@ -19,11 +19,14 @@ _UNITS_BY_TITLE = {
     "Distances between cities": "km",
     "Snow's cholera map": "m",
 }
-"""Release 0.1 saved no unit, and showed these. They stay even if a sample is renamed."""
+"""The units that release 0.1 showed for its sample data, whose files have no `unit` field.
+
+These titles must stay even if a sample data set is renamed.
+"""
 
 
 def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
-    """`settings` are link parameters."""
+    """The JSON text of a scene file. `settings` are link parameters."""
     data = {
         "title": dataset.title,
         "space": describe_space(dataset.space),
@@ -43,10 +46,12 @@ def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
 
 
 def is_scene(content: bytes) -> bool:
+    """Whether a file names the scene format near its start or end. It is not parsed."""
     return f'"{FORMAT}"'.encode() in content[:400].replace(b"\0", b"") + content[-400:]
 
 
 def read_scene(content: bytes) -> tuple[Dataset, dict[str, str]]:
+    """The data and the link parameters in a scene file. Raises InputError if it is damaged."""
     try:
         scene = json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -70,7 +75,7 @@ def read_scene(content: bytes) -> tuple[Dataset, dict[str, str]]:
 
 
 def count_numbers(space: Space) -> int:
-    """About how many numbers the space takes to write down."""
+    """About how many numbers a scene file needs for this space."""
     if isinstance(space, Points):
         return space.X.size
     return 3 * len(space.edges) if isinstance(space, Graph) else space.n_clients * space.n_sites

@@ -1,6 +1,9 @@
-"""Settings applied to data. Each stage is cached under just the settings that it depends on.
+"""A scene: a data set with the app's settings, and every result that the pages need of it.
 
-The cache only saves time: no result depends on what it holds, except the previews named `preview`.
+Results are computed in stages, such as the problem, baseline, rings, coreset and answer. Each is
+cached under only the settings that it depends on, so a change recomputes only the later stages.
+
+The cache only saves time. No result depends on what it holds, except that of `preview`.
 """
 
 from collections.abc import Callable, Hashable
@@ -34,7 +37,7 @@ from kmo_core.support.lazy import cached_property
 _MAX_CORESET_POINTS = (
     20_000  # each coreset point is drawn as a dot, and is a column of the cost table
 )
-_MAX_SUBSET_POINTS = 200_000  # entries over all subsets, each of which the player must draw
+_MAX_SUBSET_POINTS = 200_000  # points summed over all subsets, since the animation draws each
 
 
 @dataclass(frozen=True)
@@ -43,20 +46,25 @@ class OwnData:
 
     dataset: Dataset
     key: str
+    """The data's random key in the cache."""
     origin: str
-    """The name of the data that it was edited from, so that edits keep the zoom."""
+    """The key of the data before any edits. The chart keeps its zoom while this stays the same."""
 
 
 @dataclass(frozen=True)
 class Scene:
+    """Settings and the data that they select. `own` is that data if it is the user's."""
+
     settings: Settings
     own: OwnData | None = None
 
     def but(self, **changes: Any) -> "Scene":
+        """A copy with some settings changed. The changes are not validated."""
         return replace(self, settings=replace(self.settings, **changes))
 
     @cached_property
     def data_key(self) -> str:
+        """Identifies the data set in the cache."""
         settings = self.settings
         if self.own:
             return self.own.key
@@ -68,11 +76,12 @@ class Scene:
 
     @property
     def origin(self) -> str:
+        """Identifies the data set apart from the user's edits."""
         return self.own.origin if self.own else self.data_key
 
     @property
     def stamp(self) -> Hashable:
-        """Names the problem and the seed."""
+        """Identifies the problem and the seed. It is part of every result's cache key."""
         s = self.settings
         m = (s.color, s.budgets) if s.color else s.m
         return self.data_key, s.k, m, s.z, s.group, s.quotas, s.seed
@@ -83,6 +92,7 @@ class Scene:
 
     @property
     def plane(self) -> Plane:
+        """The data's layout in two dimensions, for drawing."""
         return self._cache.remember("plane", lambda: lay_out(self.dataset))
 
     @cached_property
@@ -91,15 +101,17 @@ class Scene:
 
     @property
     def plain(self) -> "Scene":
+        """The same scene with no outliers left out."""
         return self.but(m=0, color="", budgets=())
 
     @property
     def by_default_solver(self) -> "Scene":
-        """With the default solver, and centers on the sites."""
+        """The same scene solved by local search, with centers on the sites."""
         return self.but(method="auto", centers="data")
 
     @property
     def allows_free_centers(self) -> bool:
+        """Whether centers may stand anywhere: for Euclidean k-median or k-means by local search."""
         space, settings = self.dataset.space, self.settings
         is_euclidean = isinstance(space, Points) and space.metric == "euclidean"
         is_unbound = space.sites_are_clients and not settings.group and settings.method == "auto"
@@ -111,6 +123,7 @@ class Scene:
 
     @property
     def reduction(self) -> Reduction:
+        """The settings of the paper's algorithm, with the budget cut to what can be animated."""
         names = ("s", "tau", "enumeration", "repeats", "solver")
         budget = min(
             self.settings.budget, max(_MAX_SUBSET_POINTS // max(self.problem.total_m, 1), 1)
@@ -119,6 +132,7 @@ class Scene:
 
     @property
     def solve_options(self) -> dict[str, Any]:
+        """The keyword arguments of `solve` that these settings amount to."""
         settings = self.settings
         options: dict[str, Any] = {"method": settings.method, "seed": settings.seed}
         if settings.method == "paper":
@@ -130,11 +144,11 @@ class Scene:
         return options
 
     def searched(self) -> Solution:
-        """What `solve` gives without a proof."""
+        """What `solve` gives without a lower bound."""
         return self.remember(self._stage("searched"), self._solve)
 
     def answer(self) -> Solution:
-        """The first answer: `searched`, but never worse than the plain one. It needs no proof."""
+        """The answer of `searched`, improved if the plain centers beat it. No bound is proven."""
         if not self.problem.total_m:
             return self.searched()
         return self.remember(
@@ -154,13 +168,16 @@ class Scene:
         return self.remember(self._final_stage, compute, is_proof=True)
 
     def preview(self) -> Solution:
-        """A preview that never waits for a proof. A page that shows it must go on to `proven`."""
+        """The final answer if it is cached, and otherwise the best that needs no proof.
+
+        A page that shows it must go on to `proven`.
+        """
         return self.peek(self._final_stage) or self._no_worse_than_plain(
             self.answer(), Scene.preview
         )
 
     def seconds(self, with_proof: bool = False) -> float:
-        """How long the method's own stages took, whoever first asked for them."""
+        """How long the method's stages took when they were computed, for whichever user."""
         stages = [self._stage("searched"), *[self._stage("bounded")] * with_proof]
         if self.settings.method == "paper":
             stages += ["baseline", ("trace", self.solve_options["reduction"])]
@@ -188,16 +205,21 @@ class Scene:
         return coreset
 
     def refuse_large_coreset(self) -> None:
-        """No coreset is larger than the data, so that of small data need not be drawn."""
+        """Raise InputError if the coreset is too large for the app.
+
+        A coreset is never larger than its data, so for small data it need not be sampled.
+        """
         if self.dataset.space.n_clients > _MAX_CORESET_POINTS:
             self.coreset()
 
     def coreset_table(self, coreset: RingCoreset) -> CostTable:
+        """The table of costs from sites to the coreset's points, as the enumeration builds it."""
         return run.coreset_table(
             self.problem, coreset, run.stream(self.settings.seed, run.ENUMERATION, 0)
         )
 
     def trace(self) -> Trace:
+        """A run of the paper's algorithm, with the record of every step."""
         self.refuse_large_coreset()
         baseline, seed = self.baseline(), self.settings.seed
         return self.remember(
@@ -206,7 +228,7 @@ class Scene:
         )
 
     def evaluator(self) -> Evaluator:
-        """The center sets and costs that checks and curves share."""
+        """The candidate center sets and their costs, which Check and Compare's charts share."""
         found = self.by_default_solver.searched()
         return self.remember(
             "evaluator", lambda: Evaluator(self.problem, self.settings.seed, found)
@@ -223,7 +245,7 @@ class Scene:
         return self._cache.remember(self._key(key), compute, is_proof)
 
     def _no_worse_than_plain(self, own: Solution, stage: Callable[["Scene"], Solution]) -> Solution:
-        """`own`, made no worse than the plain problem's answer at this stage, if it has one."""
+        """`own`, improved if the plain problem's centers at the same `stage` cost less."""
         if not self.problem.total_m or own.gap == 0:
             return own
         try:
@@ -233,11 +255,16 @@ class Scene:
         return at_least_as_good(self.problem, own, plain, self.settings.seed)
 
     def _stage(self, name: str) -> Hashable:
+        """The cache key of a solving stage, which depends on the method and its options."""
         return name, *self.solve_options.items()
 
     @property
     def _final_stage(self) -> Hashable:
-        """Only the default solver's proofs move centers, so only it must wait for the plain one."""
+        """The cache key of the final answer.
+
+        Only local search's centers can improve during a proof. So only its answer must be compared
+        with the plain one again, after both proofs.
+        """
         waits = self.settings.method == "auto" and self.problem.total_m
         return self._stage("unbeaten" if waits else "bounded")
 

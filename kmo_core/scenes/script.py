@@ -35,9 +35,10 @@ _PRINT_SAVED = """\
 
 
 def python_script(problem: Problem, answer: Solution, **options: Any) -> str:
-    """A script that prints `answer`, which began as `solve(problem, **options)`.
+    """The text of a script that prints `answer`, which began as `solve(problem, **options)`.
 
-    Users' text appears only inside literals.
+    If `solve` alone would not reproduce the answer, the script holds its centers and scores them
+    again. Users' text appears only inside literals, so it can never run as code.
     """
     data = describe_space(problem.space)
     kind, space = _SPACES[data.pop("kind")]
@@ -80,6 +81,7 @@ main(json.loads({json.dumps(data)!r}))
 
 
 def _why_solve_differs(answer: Solution) -> str:
+    """Why `solve` may not reproduce this answer, or an empty string if it will."""
     if rival_note(answer):
         return "The app also tried the plain centers (m = 0), which led to a better answer."
     if answer.method == "exact" and answer.gap != 0:

@@ -1,6 +1,7 @@
-"""The one table of settings. It drives the widgets, the address and scene files.
+"""The table of the app's settings, which drives the widgets, links and scene files.
 
-Every change passes its rules, through `apply_link` or `apply_changes`.
+Each field of `Settings` carries a rule: its label, its help text and the values that it allows.
+`apply_link` and `apply_changes` validate every change against these rules.
 
 A field's name is its link parameter, so names and choices are public and never change.
 """
@@ -16,6 +17,7 @@ from kmo_core.data.generators import GENERATORS, MAX_NODES, MAX_POINTS, PLACEMEN
 from kmo_core.data.samples import SAMPLES
 
 Limits = tuple[tuple[str, int], ...]
+"""Pairs of a color and its outlier budget, or of a group of sites and its quota."""
 OWN_DATA = ("upload", "drawn")
 GENERATOR_SETTINGS = ("n", "clusters", "outliers", "placement", "sites")
 VIEWS = {
@@ -47,9 +49,11 @@ _SCENE_SETTINGS = (
 
 
 def _setting(default: Any, label: str = "", help: str | None = None, **rule: Any) -> Any:
-    """`rule` is `low` and `high` (and `step`) for a number, or `choices` from value to label.
+    """A dataclass field with its label, help text and rule.
 
-    `unlisted` values are allowed too, but no menu offers them to everyone.
+    For a number, `rule` has `low`, `high` and optionally `step`. Otherwise it may have `choices`,
+    which maps values to labels, and `unlisted` values, which are valid but not in the standard
+    menu.
     """
     return field(default=default, metadata={"label": label, "help": help, **rule})
 
@@ -193,7 +197,7 @@ class Settings:
 
     @property
     def is_opening(self) -> bool:
-        """Whether this is a draw of the opening scene, with any seed."""
+        """Whether these settings give the scene that the app opens with, apart from the seed."""
         return all(getattr(self, name) == getattr(OPENING, name) for name in _SCENE_SETTINGS)
 
     @property
@@ -204,13 +208,20 @@ class Settings:
         return fewest, MAX_NODES if is_graph else MAX_POINTS
 
     def with_data(self, data: str, **suggested: Any) -> "Settings":
-        """On other data, without what only made sense for the old."""
+        """These settings on other data, without the old data's budgets, quotas and focus.
+
+        `suggested` holds the settings that the new data brings. None leaves a setting as it is.
+        """
         known = {name: value for name, value in suggested.items() if value is not None}
         fresh = replace(self, color="", budgets=(), group="", quotas=(), focus=0)
         return apply_changes(fresh, {"data": data, **known})[0]
 
     def link(self) -> dict[str, str]:
-        """What defines the scene is always written, so a link outlives a change of defaults."""
+        """The link parameters of these settings.
+
+        Those that define the scene are always written, so that a link survives a change of
+        defaults. The others are written only where they differ from the default.
+        """
         always = (*_ALWAYS_LINKED, *(GENERATOR_SETTINGS if self.is_generated else ()))
         values = {name: getattr(self, name) for name in RULES}
         return {
@@ -224,16 +235,19 @@ class Settings:
 DEFAULTS = Settings()
 RULES = {setting.name: setting.metadata for setting in fields(Settings)}
 OPENING = Settings(n=3000, placement="remote", s=9, budget=8)
-"""Large enough for the rings to be seen to shrink it."""
+"""The scene that the app opens with. It has enough points for a visibly smaller coreset."""
 
 
 def starting_point(params: Mapping[str, str]) -> Settings:
-    """What a link's parameters change. One that names any part of a scene keeps the defaults."""
+    """The settings that a link's parameters are applied to.
+
+    These are `DEFAULTS` if the link names any setting of the scene, and otherwise `OPENING`.
+    """
     return DEFAULTS if params.keys() & {*_SCENE_SETTINGS, "seed"} else OPENING
 
 
 def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings, list[str]]:
-    """The settings with these parameters applied, and a notice for each that could not be."""
+    """The settings with these link parameters applied, and a notice for each invalid one."""
     changes, notices = {}, []
     for name, text in params.items():
         if name not in RULES:
@@ -252,7 +266,10 @@ def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings,
 
 
 def apply_changes(settings: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:
-    """The same for values. They pass as text, so no setting is one that a link cannot restore."""
+    """Like `apply_link`, for Python values.
+
+    They are converted to text first, so that every setting is one that a link can restore.
+    """
     return apply_link(settings, {name: _to_text(value) for name, value in changes.items()})
 
 
@@ -266,6 +283,7 @@ def _to_text(value: Any) -> str:
 
 
 def _parse(name: str, text: str) -> Any:
+    """The value of a link parameter. Raises ValueError if it breaks the setting's rule."""
     default, rule = getattr(DEFAULTS, name), RULES[name]
     if isinstance(default, bool):
         return ("0", "false", "1", "true").index(text.lower()) > 1
@@ -289,6 +307,7 @@ def _parse(name: str, text: str) -> Any:
 
 
 def _expected(name: str) -> str:
+    """The values that a setting allows, in words."""
     default, rule = getattr(DEFAULTS, name), RULES[name]
     if "low" in rule:
         kind = "whole number" if isinstance(default, int) else "number"

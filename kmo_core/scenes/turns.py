@@ -1,7 +1,9 @@
-"""Users take turns at computing, so that a burst of work cannot bring the server down.
+"""Cooperative scheduling of users' computations, so that a burst cannot overload the server.
 
-Threads that compute at once pass Python's lock back and forth at every kernel call. With a class
-on the server, that alone can take more time than the work.
+Threads that compute at once hand Python's global interpreter lock back and forth at every kernel
+call. With a classroom on the server, that alone can take longer than the work. So light work runs
+one thread at a time, round-robin, with pictures before proofs of lower bounds. Heavy work, which is
+work on large data, waits for one of a few slots instead.
 """
 
 from collections import deque
@@ -13,25 +15,29 @@ from time import monotonic, sleep
 
 from kmo_core.support.progress import report, reporting
 
-_SLICE_SECONDS = 0.15  # of one turn; shorter ones answer sooner, but switch threads more often
-_STALL_SECONDS = 1.5  # ten turns without a report of progress, after which the line moves on
+# The length of a turn. Shorter turns respond sooner, but switch threads more often.
+_SLICE_SECONDS = 0.15
+_STALL_SECONDS = 1.5  # the queue skips a thread that reports no progress for this long
 
 _has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
 _proofs_from: ContextVar[float] = ContextVar("proofs_from", default=0.0)
 _heavy_slots = Semaphore(2)  # more at once would add memory and no speed
-_proof_slots = Semaphore(1)  # apart, so that nobody's picture waits for another's long proof
+_proof_slots = Semaphore(1)  # separate, so that no picture waits for a long proof
 
 
 class _Ticket(Event):
+    """A thread's place in the queue. The event is set when its turn comes."""
+
     def __init__(self, is_proof: bool) -> None:
         super().__init__()
         self.is_proof = is_proof
 
 
 class _Queue:
-    """First come, first served, but pictures before proofs.
+    """A first-in, first-out queue in which pictures overtake waiting proofs.
 
-    Long work joins the line anew whenever it reports progress.
+    The running thread rejoins the queue when it reports progress, if its time slice is used up or
+    if it is a proof and a picture is waiting.
     """
 
     def __init__(self) -> None:
@@ -68,7 +74,7 @@ class _Queue:
                 self._wake_next()
         while not ticket.wait(_STALL_SECONDS / 4):
             with self._lock:
-                # A holder that never reports, say while compiling, goes on outside the line.
+                # A thread that never reports, as while compiling, runs on outside the queue.
                 if monotonic() - self._since > _STALL_SECONDS and not ticket.is_set():
                     self._waiting.popleft()
                     self._wake_next()
@@ -99,13 +105,16 @@ def _hold_slot(slots: Semaphore) -> Iterator[None]:
 
 
 def hold_proofs(seconds: float) -> None:
-    """This thread's next proof starts no sooner than that. It waits without holding a turn."""
+    """Delay this thread's next proof until `seconds` from now. It waits outside the queue."""
     _proofs_from.set(monotonic() + seconds)
 
 
 @contextmanager
 def turn(is_heavy: bool, is_proof: bool = False) -> Iterator[None]:
-    """Light work never waits for heavy work. A stage inside another shares its turn."""
+    """Wait until this thread may compute, and hold that right within the context.
+
+    Light work never waits for heavy work. A nested call shares the outer call's turn.
+    """
     if _has_turn.get():
         yield
         return

@@ -1,4 +1,4 @@
-"""The one component that every picture goes through."""
+"""The Streamlit component that draws every picture and reports pointer gestures on it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,8 +16,8 @@ from kmo_core.support.wording import with_unit
 from pages.frame import widgets
 from pages.frame.widgets import app_source, mount
 
-# A proof that starts at once takes the processor from the sending and painting of the picture.
-# A longer hold protects a slower paint, and delays every verdict by as much.
+# Proofs wait this long after a picture, or they would take the processor while it is sent and
+# painted. A longer wait protects slower machines, but delays every lower bound by as much.
 _PAINT_SECONDS = 0.15
 _on_show: ContextVar[Callable[[], None]] = ContextVar("on_show")
 
@@ -27,7 +27,7 @@ class Stroke:
     """A pointer's path over a map, in the plane's coordinates."""
 
     id: str
-    """Shared by the reports of one drag."""
+    """Identifies the gesture. All reports of one drag share it."""
     path: Floats
     reach: float
     """How near the pointer something must be to count as touched."""
@@ -35,15 +35,21 @@ class Stroke:
 
 @dataclass(frozen=True)
 class Tool:
+    """What a page does with pointer gestures on its map."""
+
     on_stroke: Callable[[Stroke], None]
     is_live: bool = False
     """Whether the path's two ends are reported while the pointer still moves."""
     is_true_scale: bool = False
-    """Whether the map starts without its margin for far points, as placing points needs."""
+    """Whether the map starts at one scale throughout, which placing points needs.
+
+    Otherwise it shows the points outside the view in a compressed margin.
+    """
 
 
 @contextmanager
 def before_showing(action: Callable[[], None]) -> Iterator[None]:
+    """Within this context, `show` calls `action` just before it draws."""
     token = _on_show.set(action)
     try:
         yield
@@ -62,12 +68,14 @@ def show(picture: Picture, scene: str, *, tool: Tool | None = None) -> None:
 
 
 def draw_picture(picture: Picture, scene: str, key: str, tool: Tool | None = None) -> None:
+    """Mount the chart component under `key`, or Streamlit's own chart if its script failed."""
     if st.session_state.get("has_no_chart_script"):
         _show_natively(picture, key)
         return
 
     def on_stroke() -> None:
-        # After a change of page the key is the next page's, and a late stroke is dropped.
+        # After a change of page, the key belongs to the next page's chart, so a stroke that arrives
+        # late is dropped.
         if tool and (sent := st.session_state.get(key, {}).get("stroke")):
             tool.on_stroke(Stroke(sent["id"], np.array(sent["path"], dtype=float), sent["reach"]))
 
@@ -90,6 +98,7 @@ def draw_picture(picture: Picture, scene: str, key: str, tool: Tool | None = Non
 
 
 def offer_animation(picture: Picture, title: str) -> None:
+    """Show a button that downloads the picture as a page that plays offline."""
     file = "kmo-animation.html", lambda: offline_page(picture, title)
     widgets.download_buttons({"Save animation": file})
 

@@ -1,7 +1,7 @@
-"""Files that one user's browser may fetch. Each is made when it is asked for.
+"""Files that one user's browser may fetch. Each is made when it is requested.
 
-Streamlit's own downloads get new names on every rerun, and anyone's rerun sweeps the old ones
-away, so a click can find nothing. A shelf keeps its names for as long as its session lasts.
+Streamlit's own downloads get new URLs on every rerun, and any user's rerun deletes the old ones, so
+a click can find nothing. A file store keeps its names for as long as its session lasts.
 """
 
 from collections.abc import Callable
@@ -15,24 +15,27 @@ from starlette.responses import PlainTextResponse, Response
 from kmo_core.errors import InputError
 
 FileMaker = Callable[[], str]
+"""A function that returns a file's text."""
 
-# Bytes. A token and a file's name need about 100, and anyone may send a request, so little is read.
+# A token and a file name need about 100 bytes. Anyone may send a request, so little is read.
 _MAX_REQUEST_BYTES = 1000
 _stores: "WeakValueDictionary[str, FileStore]" = WeakValueDictionary()
 
 
 class FileStore:
+    """One session's files by name. The store is freed together with its session."""
+
     def __init__(self) -> None:
         self.token = token_urlsafe()
-        """Known only to this user's tab."""
+        """The secret that a request must present. Only this user's tab knows it."""
         self.downloads: dict[str, FileMaker] = {}
         self.saved_state: dict[str, FileMaker] = {}
-        """What the tab stores, by a key that changes with the content."""
+        """What the tab keeps for a reload, under keys that change with the content."""
         _stores[self.token] = self
 
 
 async def serve_file(request: Request) -> Response:
-    """A file from a user's shelf. The request is a JSON list of the shelf's token and a name."""
+    """Answer a request for a file. Its body is the JSON list [store's token, file name]."""
     try:
         if int(request.headers.get("content-length", "")) > _MAX_REQUEST_BYTES:
             raise ValueError

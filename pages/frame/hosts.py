@@ -1,4 +1,4 @@
-"""The names that the server answers to, and the pages that may connect to it."""
+"""Middleware that checks the Host and Origin headers, against DNS rebinding and foreign pages."""
 
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -16,7 +16,10 @@ _REFUSAL = "kmo does not answer to this name. Behind a proxy, start it with --pu
 
 
 def host_guard() -> Middleware:
-    """The guard for Streamlit's options. If one of them is gone, the server does not start."""
+    """Build the guard from Streamlit's server options.
+
+    If a new Streamlit lacks one of them, this raises, so the server never starts unguarded.
+    """
     address = st.get_option("server.address")
     public = _names(*st.get_option("server.corsAllowedOrigins"))
     has_own_list = bool(st.get_option("server.allowedHosts"))  # which Streamlit enforces

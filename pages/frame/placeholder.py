@@ -1,4 +1,4 @@
-"""Keeps the data in view while a page has no picture: in a long run, or after a refusal."""
+"""Shows progress and the bare data while a page has no picture: in a long run or on an error."""
 
 from collections.abc import Callable
 from time import monotonic
@@ -14,12 +14,18 @@ from kmo_core.support.progress import Listener, reporting
 from pages.frame import chart, widgets
 
 _QUIET_SECONDS = 0.4  # before a progress bar appears, so that quick work makes none flicker
-_REPORT_SECONDS = 0.15  # between its updates: each is a message, and a chance to cancel the run
-_OLD_PICTURE_SECONDS = 3.0  # a second drawing would slow a repaint that is about to end
+# Between the bar's updates. Each sends a message, and lets Streamlit cancel the run.
+_REPORT_SECONDS = 0.15
+# How long an outdated picture stays before the placeholder replaces it. Drawing the placeholder
+# sooner would slow down a run that is about to end.
+_OLD_PICTURE_SECONDS = 3.0
 
 
 def progress_listener(slot: Any) -> Listener:
-    """Shows a bar once work turns out long. Drawing it lets Streamlit cancel a stale run."""
+    """A listener that shows a progress bar in `slot` once the work has taken a while.
+
+    Drawing the bar also gives Streamlit the chance to cancel a run whose settings have changed.
+    """
     due = monotonic() + _QUIET_SECONDS
 
     def listen(stage: str, fraction: float) -> None:
@@ -32,9 +38,10 @@ def progress_listener(slot: Any) -> Listener:
 
 
 def run_page(run: Callable[[], None], page: str, scene: Scene) -> None:
-    """Run a page's script. Whatever happens in it, the page ends up with a picture."""
-    plane = scene.plane  # now, since the stand-in is drawn from inside other work
+    """Run a page's script, and draw the bare data if it is slow or ends without a picture."""
+    plane = scene.plane  # computed now, since the placeholder is drawn in the middle of other work
     slot, began, has_picture, has_placeholder = st.empty(), monotonic(), False, False
+    # `pictured` holds the page and the data of the picture that is on screen.
     if st.session_state.get("pictured", (None,))[0] != page:  # a new page starts blank
         st.session_state.pictured = (page, None)
     pictured = st.session_state.pictured[1]

@@ -1,4 +1,4 @@
-"""What the server does besides running pages: it serves Plotly and files, and warms the engine."""
+"""The server's work besides running pages: it serves plotly.js and files, and warms up."""
 
 import gzip
 from collections.abc import AsyncIterator
@@ -15,8 +15,8 @@ from starlette.routing import Route
 from kmo_core.figures.html import PLOTLY_NAME
 from pages.frame.file_store import serve_file
 
-# Seconds in which the first page has the machine to itself. The longer, the likelier it is that
-# someone opens the story before it is ready.
+# Seconds before the story is precomputed, so that the first page has the machine to itself. The
+# longer this is, the likelier it is that someone opens the story before it is ready.
 _STORY_DELAY = 8
 _GZIP_LEVEL = 3  # the first visitor waits for the compression, so speed counts for more than size
 
@@ -34,7 +34,7 @@ def _serve_plotly(request: Request) -> Response:
     return Response(_compressed_plotly(), headers=headers, media_type="text/javascript")
 
 
-# Pages ask for these beside themselves, so they are found under any path prefix.
+# Pages request these by relative URLs, so the routes match under any path prefix.
 ROUTES = [
     Route(f"/{{prefix:path}}{PLOTLY_NAME}", _serve_plotly),
     Route("/{prefix:path}kmo-file", serve_file, methods=["POST"]),

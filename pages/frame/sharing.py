@@ -1,4 +1,4 @@
-"""Links and downloads. A file is made only when its button is pressed."""
+"""The sidebar's "Share and save" section. A file is made only when its button is pressed."""
 
 import streamlit as st
 

@@ -11,13 +11,16 @@ from kmo_core.support.wording import objective_name
 from pages.frame import widgets
 from pages.frame.state import Session
 
-# Rows in the table of budgets or quotas, for the largest groups. Each limit that is set lengthens
-# the link, and a longer table is no longer edited by hand.
+# The table of budgets or quotas lists only this many of the largest groups. Each limit that is set
+# lengthens the link, and nobody edits a longer table by hand.
 _MAX_GROUPS = 60
 
 
 def main_settings(session: Session, scene_uses_s: bool) -> None:
-    """These need no data, so they can always undo a setting that made the data fail."""
+    """Show the controls for the data, k, m, z, s and the seed.
+
+    They do not load the data, so the user can always undo a setting that made loading fail.
+    """
     own = {"upload": "Your file: {}", "drawn": "Edited: {}"}
     titles = {slot: own[slot].format(data.dataset.title) for slot, data in session.own.items()}
     widgets.menu("data", titles | RULES["data"]["choices"])
@@ -41,6 +44,7 @@ def _objective_label(z: float) -> str:
 
 
 def constraints(session: Session) -> None:
+    """Show the outlier budgets per color and the center quotas, if the data has groups."""
     scene, settings = session.scene, session.settings
     dataset = scene.dataset
     if not dataset.groupings and not dataset.site_groupings:
@@ -63,19 +67,22 @@ def constraints(session: Session) -> None:
 
 
 def _set_group(session: Session, name: str) -> None:
-    """An even split to start from, which already binds."""
+    """Choose the grouping for quotas, and start by splitting k evenly, rounded up."""
     labels = sorted(set(session.scene.dataset.site_groupings[name])) if name else []
     share = -(-session.settings.k // max(len(labels), 1))
     session.change(group=name, quotas=tuple((label, share) for label in labels[:_MAX_GROUPS]))
 
 
 def _limits_table(session: Session, setting: str, values: Strings, column: str) -> None:
+    """Show an editable table of each group's limit. `setting` is "budgets" or "quotas"."""
     limits = dict(getattr(session.settings, setting))
     counts = pd.Series(values).value_counts().iloc[:_MAX_GROUPS].sort_index()
-    blank = 0 if setting == "budgets" else None  # no budget loses nothing; no quota limits nothing
+    # A color without a budget has no outliers, but a group without a quota is unlimited.
+    blank = 0 if setting == "budgets" else None
     on_show = {label: limits.get(label, blank) for label in counts.index}
-    # The editor lays its edits over a fixed table, and keeps the keyboard for as long as its key
-    # lasts. It starts anew only when the limits or the groups change from elsewhere.
+    # Streamlit's editor reports edits relative to a fixed table, and keeps the keyboard's focus
+    # only while its key stays the same. So it gets a new table and key only when the limits or the
+    # groups were changed elsewhere.
     key, table, expected = st.session_state.get(f"{setting}_editor", (None, None, None))
     if expected != (limits, counts.to_dict()) or key not in st.session_state:
         key, table = uuid4().hex, pd.DataFrame({"name": counts.index, "size": counts.to_numpy()})
@@ -88,7 +95,7 @@ def _limits_table(session: Session, setting: str, values: Strings, column: str) 
             edited[counts.index[int(row)]] = edit.get(column)
         kept = {label: int(limit) for label, limit in edited.items() if pd.notna(limit)}
         if kept == {label: limit for label, limit in on_show.items() if limit is not None}:
-            return  # a change of page can set off a callback
+            return  # nothing was edited: a change of page can also trigger the callback
         st.session_state[f"{setting}_editor"] = key, table, (kept, counts.to_dict())
         session.change(**{setting: tuple(kept.items())})
 

@@ -31,19 +31,21 @@ _UNDO_STEPS = 30  # each step keeps a copy of the user's data in the server's me
 
 @dataclass
 class Session:
+    """One user's state on the server. It lasts across reruns and changes of page."""
+
     settings: Settings = DEFAULTS
-    """Only the methods below set it, and each goes through the table of rules."""
+    """Only the methods below set it, so every change is validated against `RULES`."""
     own: dict[str, OwnData] = field(default_factory=dict)
-    """By the `data` setting that selects it: "upload" or "drawn"."""
+    """The user's own data, by the `data` setting that selects it: "upload" or "drawn"."""
     history: deque[tuple[Settings, OwnData | None]] = field(default_factory=deque)
-    """The settings and the drawing before each edit."""
+    """For undo: the settings and the edited data before each edit."""
     coreset: tuple[str, tuple[Source, ...]] | None = None
-    """The files to check, after a random key for their results."""
+    """A random cache key and the coreset files that were uploaded on the Check page."""
     guesses: dict[str, int] = field(default_factory=dict)
-    """The choice that was made in each lesson."""
+    """By lesson, the index of the answer that the user predicted."""
     page: str = ""
     notices: list[str] = field(default_factory=list)
-    """Shown until the next change."""
+    """Messages for the top of the page, which stay until the next change."""
     files: FileStore = field(default_factory=FileStore)
 
     @property
@@ -51,7 +53,7 @@ class Session:
         return Scene(self.settings, self.own.get(self.settings.data))
 
     def change(self, **changes: Any) -> None:
-        """Apply changes, and let the settings that follow from them keep up."""
+        """Change settings. New data, `clusters` and `outliers` bring their own k and m along."""
         if "data" in changes:
             self.settings = self._settings_for_data(changes.pop("data"))
         if "clusters" in changes:
@@ -61,7 +63,7 @@ class Session:
         self._apply(changes)
 
     def visit(self, page: str) -> None:
-        """Each page opens on its first view, unless the link that led here names another."""
+        """Record the current page. Coming from another page resets the view to the first."""
         if self.page and page != self.page:
             self.change(view="")
         self.page = page
@@ -77,7 +79,7 @@ class Session:
         return LESSONS[self.settings.lesson]
 
     def color_by(self, grouping: str) -> None:
-        """Give each color its own budget, starting from its share of m."""
+        """Color the points by `grouping`, and split m among the colors in proportion to weight."""
         dataset, budgets = self.scene.dataset, []
         if grouping:
             labels, codes = np.unique(dataset.groupings[grouping], return_inverse=True)
@@ -87,6 +89,7 @@ class Session:
         self.change(color=grouping, budgets=tuple(budgets))
 
     def store_data(self, slot: str, dataset: Dataset) -> None:
+        """Keep the user's data under a new random cache key, without switching to it."""
         key = uuid4().hex
         self.own[slot] = OwnData(dataset, key, key)
 
@@ -121,7 +124,10 @@ class Session:
         self._apply({name: getattr(before, name) for name in names})
 
     def follow_link(self, params: Mapping[str, str], source: str = "the link") -> None:
-        """Start over from these link parameters. The user's own data stays at hand."""
+        """Replace the settings by those of a link. The user's own data is kept.
+
+        `source` names the parameters' origin in the notices about invalid ones.
+        """
         notices = []
         data = params.get("data", "")
         if data in OWN_DATA and data not in self.own:
@@ -139,7 +145,7 @@ class Session:
         self.notices = [*notices, *(f"In {source}, {notice}" for notice in bad)]
 
     def drop_stale_constraints(self) -> None:
-        """Links and edits can name a grouping or group that the data does not have."""
+        """Remove budgets and quotas for groups that the data lacks, as after a link or an edit."""
         if not self.settings.color and not self.settings.group:
             return
         dataset = self.scene.dataset
@@ -163,6 +169,7 @@ class Session:
         self.notices = [f"With this change, {notice}" for notice in refused]
 
     def _settings_for_data(self, data: str) -> Settings:
+        """The settings after a switch to `data`, with the k, m and z that it suggests."""
         settings = self.settings
         if data in GENERATORS:
             k = 2 if data == "moons" else settings.clusters

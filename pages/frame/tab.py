@@ -1,8 +1,10 @@
-"""The server's side of the browser tab, which holds the address, the history and stored work.
+"""Keeps the browser tab in step with the session. browser/tab.js is the other side.
 
-A session reads the link once; from then on it leads, and the tab follows. A tab that meets a new
-session, after a reload or a restart, first greets it with its address and what it has stored.
-That is read like any upload.
+The tab holds the address, the history, and the saved state: the user's own data, coreset files and
+lesson answers. A session reads the address once, and from then on tells the tab what it should be.
+
+After a reload or a server restart the tab meets a new session. It then starts with a handshake, in
+which it sends its address and saved state. That input is validated like any upload.
 """
 
 import base64
@@ -26,16 +28,20 @@ from pages.frame.state import Session
 from pages.frame.widgets import app_source, mount
 
 _SCRIPTS = ("banner.js", "shelf.js", "address.js", "tab.js")
-_VISIT = "_visit"  # the tab marks the address with this for the instant of a Back or Forward
+_VISIT = "_visit"  # a parameter that the tab adds to the address briefly on Back or Forward
 MAX_STORED_CHARACTERS = 4_000_000
-"""Characters that a tab stores in all, safely below the five million or so that browsers allow."""
-_SHORTEST_NUMBER = len("0.0, ")  # in a scene file; data that cannot fit is not even written
+"""The most that a tab stores in all, safely below the five million or so that browsers allow."""
+# The fewest characters that a number takes in a scene file. Data that cannot fit even at this rate
+# is not serialized at all.
+_SHORTEST_NUMBER = len("0.0, ")
 _NAMES = {"upload": "uploaded data", "drawn": "edited data", "coreset": "coreset"}
 _SUGGESTED = ("k", "m", "z")
 
 
 @dataclass(frozen=True)
 class _Departure:
+    """A pending move to another page, which the tab makes by clicking a hidden link."""
+
     key: str
     page: str
     position: dict[str, str]
@@ -43,14 +49,19 @@ class _Departure:
 
 @dataclass
 class _Tab:
+    """What the session knows about its tab."""
+
     needs_handshake: bool
+    """Whether the page must wait for the tab's saved state, because the link names own data."""
     visit: str
+    """The last value of the `_VISIT` parameter. A new one means Back or Forward."""
     handshake: str = ""
+    """The id of the last handshake, which is sent back to acknowledge it."""
     departure: _Departure | None = None
 
 
 def listen(user: Session, page: str) -> bool:
-    """Take in what the tab has to say. Returns False while its stored data is still awaited."""
+    """Apply the tab's address and handshake. Returns False while its saved state is awaited."""
     link = st.query_params.to_dict()
     if "tab" not in st.session_state:
         user.follow_link(link)
@@ -72,7 +83,7 @@ def listen(user: Session, page: str) -> bool:
 
 
 def publish(user: Session) -> None:
-    """Tell the tab its address and what to store. It fetches only what it does not have."""
+    """Send the tab its address and the keys of the saved state. It fetches what it lacks."""
     tab, link, saved = st.session_state.tab, user.settings.link(), saved_state(user)
     if user.page != "Lessons":
         link.pop("lesson", None)
@@ -107,7 +118,8 @@ def go_to(page: str, **position: int) -> None:
 
 
 def _accept_handshake(user: Session, tab: _Tab, handshake: dict[str, Any]) -> None:
-    # A session that outlived a broken connection, or was greeted before, knows more than the tab.
+    # The tab's state is restored only into a new session. One that survived a broken connection, or
+    # has had a handshake before, is more up to date than the tab.
     if handshake.get("shelf") != user.files.token and not tab.handshake:
         lost = restore(user, handshake.get("texts"), handshake.get("guesses"))
         user.follow_link(dict(parse_qsl(str(handshake.get("link", "")), keep_blank_values=True)))
@@ -120,7 +132,7 @@ def _mount(key: str, data: dict[str, Any], **callbacks: Any) -> Any:
 
 
 def saved_state(user: Session) -> dict[str, tuple[str, FileMaker]]:
-    """For each thing to store, a key and a way to its text, which is empty if it cannot fit."""
+    """By slot, a key and a function that gives the text to store, which is empty if too large."""
     saved: dict[str, tuple[str, FileMaker]] = {
         slot: (own.key, partial(_write_data, own.dataset)) for slot, own in user.own.items()
     }
@@ -131,7 +143,7 @@ def saved_state(user: Session) -> dict[str, tuple[str, FileMaker]]:
 
 
 def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
-    """Take back what a tab stored. Returns a notice for each thing that is lost."""
+    """Load the saved state that a tab sent. Returns a notice for each part that is lost."""
     notices = []
     for slot, name in _NAMES.items():
         if not isinstance(texts, dict) or slot not in texts:
@@ -169,7 +181,7 @@ def _read_data(text: str) -> Dataset:
 
 
 def _write_files(sources: tuple[Source, ...]) -> str:
-    """Names and contents take turns."""
+    """The files as one JSON list: name, base64 content, name, base64 content, and so on."""
     if sum(len(source.data) for source in sources) > MAX_STORED_CHARACTERS:
         return ""
     pairs = ((source.name, base64.b64encode(source.data).decode()) for source in sources)

@@ -1,4 +1,4 @@
-"""What pages are made of: controls tied to values, text that is never read as markup, scripts."""
+"""Building blocks for pages: controls tied to settings, escaped text, and browser scripts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,11 +16,13 @@ from pages.frame.state import session
 
 Choices = Mapping[Any, str]
 BROWSER = Path(__file__).parent / "browser"
-"""The app's own scripts, styles and icons. The player's are in the engine."""
+"""The app's own scripts, styles and icons. Those of the chart are in `kmo_core.figures`."""
 
 
 @dataclass
 class _WidgetState:
+    """The key of a widget on screen, and the value and choices that it shows."""
+
     key: str
     value: Any
     choices: Choices | None
@@ -33,20 +35,22 @@ def tie(
     choices: Choices | None = None,
     is_open: bool = False,
 ) -> dict[str, Any]:
-    """Tie a widget to a value that is held elsewhere, so that a stale one never overwrites it.
+    """Tie a widget to a value that is held elsewhere, so that a stale widget never overwrites it.
 
-    The browser reports every widget on each rerun, and not always what the user chose: a menu can
-    send an old label, a field in a closed popover its minimum, and a change of page can set off
-    every callback. So a widget gets its value as its default, lives only for as long as it shows
-    that value, and is heard only when it reports another one that it offered.
+    The browser reports every widget on each rerun, and not always with what the user chose. A menu
+    can send an old label, a field in a closed popover can send its minimum, and a change of page
+    can trigger every callback. So the widget takes `value` as its default, and is replaced by one
+    with a new key when the value changes elsewhere. `apply` is called only when the current widget
+    reports a different value that it offered.
 
-    Returns the widget's key, callback and options; the caller gives it `value` as its default.
-    `choices` go from value to label. With `is_open`, the user may type others.
+    Returns the widget's key, callback and options as keyword arguments. The caller must pass
+    `value` as the default. `choices` maps values to labels. With `is_open`, the user may type other
+    values.
     """
     on_screen: dict[str, _WidgetState] = st.session_state.setdefault("on_screen", {})
     shown = on_screen.get(name)
     if shown is None or (shown.value, shown.choices) != (value, choices):
-        # Random, or a restarted server would take the old widget's report for the new one's.
+        # The key is random, or a restarted server would mistake an old widget for this one.
         shown = on_screen[name] = _WidgetState(f"{name}-{uuid4().hex[:8]}", value, choices)
 
     def on_change() -> None:
@@ -77,7 +81,7 @@ def _setting_arguments(
     on_change: Callable[[Any], None] | None = None,
     **more: Any,
 ) -> dict[str, Any]:
-    """The arguments, all but the default, that make a widget change the setting `name`."""
+    """The keyword arguments, except the default, that make a widget change the setting `name`."""
     apply = on_change or (lambda new: session().change(**{name: new}))
     words = {"label": RULES[name]["label"], "help": RULES[name]["help"]}
     return words | tie(f"setting_{name}", value, apply, choices) | more
@@ -98,7 +102,10 @@ def switch(name: str) -> None:
 
 
 def segmented(name: str, choices: Choices | None = None, **more: Any) -> Any:
-    """Returns the choice on screen, which is the first if the setting is not on offer."""
+    """Show a row of buttons for a setting, and return the selected value.
+
+    That is the first choice if the setting's value is not among them.
+    """
     choices = choices or RULES[name]["choices"]
     value = _current(name) if _current(name) in choices else next(iter(choices))
     st.segmented_control(
@@ -124,7 +131,7 @@ def multiselect(name: str, choices: Choices, **more: Any) -> None:
 
 
 def download_buttons(files: Mapping[str, tuple[str, FileMaker]]) -> None:
-    """For each label, a file's name and what makes it once the button is pressed."""
+    """Show download buttons. `files` maps each label to a file's name and its maker."""
     session().files.downloads.update(files.values())
     buttons = (
         f'<button type="button" data-download="{escape(name)}">{escape(label)}</button>'
@@ -134,16 +141,17 @@ def download_buttons(files: Mapping[str, tuple[str, FileMaker]]) -> None:
 
 
 def heading(title: str, lead: str) -> None:
+    """Show the page's title and its lead, the sentence or two under it."""
     st.html(f'<h1>{escape(title)}</h1><p class="kmo-lead">{escape(lead)}</p>')
 
 
 def random_draw_note() -> str:
-    """What a lead adds on the opening scene, which was chosen to show the method at work."""
+    """A reminder for the lead on the opening scene, whose seed was chosen to work well."""
     return " Change the seed for another random draw." * session().settings.is_opening
 
 
 def say(text: str, kind: str = "text") -> None:
-    """`kind` is text, note, notice, error or success."""
+    """Show text without reading it as markup. `kind` is text, note, notice, error or success."""
     role = ' role="alert"' if kind in ("notice", "error") else ""
     st.html(f'<p class="kmo-say kmo-{kind}"{role}>{escape(text)}</p>')
 
@@ -155,7 +163,7 @@ def facts(pairs: Iterable[tuple[str, str]]) -> None:
 
 
 def verdicts(pairs: Iterable[tuple[str, str]]) -> None:
-    """Statements side by side, each under what it is about."""
+    """Show statements side by side. Each pair is a subject and what is said of it."""
     items = "".join(f"<p>{escape(name)} <b>{escape(value)}</b></p>" for name, value in pairs)
     st.html(f'<div class="kmo-verdicts">{items}</div>')
 
@@ -172,12 +180,12 @@ def table(rows: Sequence[Mapping[str, str]]) -> None:
 
 
 def view_switch(views: Sequence[str]) -> str:
-    """Buttons between a page's views. A view that does not apply gives way to the first."""
+    """Show buttons for a page's views, and return the selected view, or else the first."""
     return segmented("view", {view: VIEWS[view] for view in views}, label_visibility="collapsed")
 
 
 def appendix() -> Any:
-    """The end of a page, which is reached by scrolling and takes no room from the picture."""
+    """A container below the window's edge, which takes no height from the picture."""
     return st.container(key="appendix")
 
 

@@ -1,4 +1,4 @@
-"""What the Start page sets beside the outlier-aware answer: a simpler method, or the user."""
+"""The two sides of the Start page: a solver's answer, beside a simpler method's or the user's."""
 
 from dataclasses import dataclass
 
@@ -23,22 +23,28 @@ _PAPER = "The paper's algorithm"
 
 @dataclass(frozen=True)
 class Contest:
+    """Two answers to show side by side, and the lead sentence that compares them."""
+
     lead: str
     sides: list[Side]
     scenes: dict[str, Scene]
-    """The scenes whose answers are shown, by the name that their proofs go under."""
+    """The scenes whose answers are shown, by the name that labels each one's optimality gap."""
 
     @property
     def paper(self) -> Solution | None:
-        """The last side's answer, if the paper's method gave it."""
+        """The last side's answer, if the paper's algorithm gave it."""
         answer = self.sides[-1].solution
         return answer if answer and answer.method == "paper" else None
 
 
 def against_simpler(scene: Scene) -> Contest:
-    """Beside the same problem without its quotas, its colors or its outliers: the first it has."""
+    """Compare the scene with a simpler problem.
+
+    That is the same problem without quotas if it has any, else without colors if it has any, and
+    else without outliers.
+    """
     settings, problem = scene.settings, scene.problem
-    answer = scene.preview()  # its refusal comes before the rival's
+    answer = scene.preview()  # first, so that its error is shown rather than the simpler one's
     m, objective = claims.amount(problem, problem.total_m), objective_name(problem.z)
     notes: tuple[str, ...]
     if settings.group:
@@ -79,7 +85,10 @@ def against_simpler(scene: Scene) -> Contest:
 
 
 def _local_search_costs(scene: Scene) -> tuple[float, float] | None:
-    """The plain and the aware cost without sampling, where the answers on screen have some."""
+    """If the paper's algorithm is on screen, local search's plain and outlier-aware costs.
+
+    They show how much of the difference on screen is due to sampling the coreset.
+    """
     if scene.settings.method != "paper":
         return None
     default = scene.by_default_solver
@@ -87,6 +96,7 @@ def _local_search_costs(scene: Scene) -> tuple[float, float] | None:
 
 
 def against_user(scene: Scene) -> Contest:
+    """Compare the user's centers with those of the paper's algorithm, which start hidden."""
     problem, mine = scene.problem, my_centers(scene)
     yours: Solution | None = evaluate(problem, np.array(mine), "you") if mine else None
     most = min(problem.k, problem.space.n_sites)
@@ -107,12 +117,13 @@ def against_user(scene: Scene) -> Contest:
 
 
 def is_allowed(scene: Scene) -> bool:
+    """Whether the user's centers obey the quotas."""
     constraint = scene.problem.constraint
     return constraint is None or constraint.independent(my_centers(scene))
 
 
 def is_revealed(scene: Scene, game: str, has_tried: bool = False) -> bool:
-    """An answer stays hidden until the user has tried this data, or has asked for it."""
+    """Whether the answer of `game` is shown: once the user has tried this data, or has asked."""
     if has_tried:
         _reveal(scene, game)
     return st.session_state.get(f"revealed_{game}") == scene.data_key
@@ -127,7 +138,7 @@ def _reveal(scene: Scene, game: str) -> None:
 
 
 def scoreboard(scene: Scene, yours: float | None) -> list[tuple[str, str]]:
-    """The best answer known, and where the user's stands."""
+    """Labeled values: the best known cost, and how the user's cost compares with it."""
     best = guarantees.best_known(scene)
     costs = [best.cost] if yours is None else [best.cost, yours]
     cost = with_unit(notation(costs)(best.cost), scene.plane.unit(scene.problem.z))
@@ -155,6 +166,8 @@ def place_center(stroke: Stroke) -> None:
 
 
 def centers_by_name(scene: Scene) -> None:
+    """Show a menu in which the user can choose centers without a pointer."""
+
     def choose(centers: list[int]) -> None:
         st.session_state.my_centers = (scene.data_key, centers)
 

@@ -1,4 +1,4 @@
-"""Editing data on the map. Each gesture has a twin under "By numbers" that needs no pointer."""
+"""Editing data on the map. Each gesture also has controls that need no pointer."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,7 +26,7 @@ HINTS = {
 
 
 def editing_tools(scene: Scene) -> list[str]:
-    """What can be edited: a true plane or a graph, small enough that every point is drawn."""
+    """The tools that apply. They need a graph or a map that can be inverted, drawn in full."""
     space = scene.dataset.space
     if space.n_clients > MAX_DRAWN:
         return []
@@ -36,23 +36,25 @@ def editing_tools(scene: Scene) -> list[str]:
 
 
 def tool(name: str) -> Tool:
+    """The chart tool that applies the gesture called `name` to the session's data."""
     gesture = {"drag": _drag, "paint": _paint, "erase": _erase, "cut": _cut, "attach": _attach}[
         name
     ]
 
     def on_stroke(stroke: Stroke) -> None:
-        if name in editing_tools(session().scene):  # the data can change under a stroke
+        if name in editing_tools(session().scene):  # the data may change during a stroke
             gesture(session(), stroke)
 
     return Tool(on_stroke, is_live=name == "drag", is_true_scale=True)
 
 
 def by_numbers(user: Session, name: str) -> None:
+    """Show the fields and the button that do the work of the tool `name` by keyboard."""
     scene = user.scene
     dataset, space = scene.dataset, scene.dataset.space
 
     def press(edit: Callable[[Dataset], Dataset]) -> None:
-        if user.scene.data_key == scene.data_key:  # else its numbers mean other points by now
+        if user.scene.data_key == scene.data_key:  # otherwise the indices now mean other points
             _edit(user, edit)
 
     if isinstance(space, Graph) and name == "cut":
@@ -87,11 +89,12 @@ def by_numbers(user: Session, name: str) -> None:
 
 
 def _edit(user: Session, edit: Callable[[Dataset], Dataset], undoable: bool = True) -> None:
-    """An edit that is refused changes nothing, and says why."""
+    """Apply an edit to the current data. An invalid one changes nothing and leaves a notice."""
     scene = user.scene
     dataset = scene.own.dataset if scene.own else scene.dataset
     if isinstance(dataset.space, Graph) and dataset.positions is None:
-        dataset = replace(dataset, positions=scene.plane.xy)  # or each edit would lay it out anew
+        # Fix the layout, or each edit would compute a new one.
+        dataset = replace(dataset, positions=scene.plane.xy)
     try:
         edited = replace(edit(dataset), k=user.settings.k, m=user.settings.m, z=user.settings.z)
         user.edit(edited, undoable)
@@ -137,6 +140,6 @@ def _attach(user: Session, stroke: Stroke) -> None:
 
 
 def _graph_position(scene: Scene, position: Floats) -> Floats:
-    """A place on the map as a graph holds it: longitude and latitude, if it is on the globe."""
+    """A map position in the graph's own coordinates: longitude and latitude on the globe."""
     globe = scene.plane.globe
     return globe.lift(position[None])[0, ::-1] if globe else position

@@ -1,4 +1,4 @@
-"""Beating the algorithm on the Enumeration page: the user picks the subset T."""
+"""The Enumeration page's view in which the user picks the subset T to remove as outliers."""
 
 from dataclasses import replace
 
@@ -25,8 +25,9 @@ _ALGORITHM_TITLE = "The algorithm's subset"
 
 
 def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
+    """Show the user's subset and its centers beside the best that the algorithm found."""
     plane, coreset, most = scene.plane, round_.coreset, scene.problem.total_m
-    # Entries mean nothing in another coreset, so each coreset has its own choice.
+    # The choice is a list of indices into one coreset, so each coreset has its own.
     key = f"subset_{scene.data_key}_{most}_{hash(coreset.clients.tobytes())}"
     chosen, is_refused = st.session_state.get(key, ([], False))
     subset = np.array(sorted(chosen), dtype=np.intp)

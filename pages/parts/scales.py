@@ -1,4 +1,4 @@
-"""The warning about unequal column scales, with its remedy."""
+"""The warning about columns on unequal scales, with a button that standardizes them."""
 
 import streamlit as st
 
@@ -9,7 +9,7 @@ from pages.frame.state import Session
 
 def warn(user: Session) -> None:
     scene = user.scene
-    if scene.settings.data != "upload":  # elsewhere both columns are positions on one scale
+    if scene.settings.data != "upload":  # built-in data needs no rescaling
         return
     if not (warning := scene.remember("scales", lambda: unequal_scales(scene.dataset))):
         return

@@ -21,7 +21,7 @@ def test_what_is_said_of_plain_clustering_holds_by_brute_force(seed):
     k, m, z = 1 + seed % 3, int(rng.choice([1, 2, 3, 12])), 1 + seed % 2
     problem, D = Problem(Points(X), k, m, z), brute_force.euclidean(X)
     plain, aware = solve(problem.plain()), solve(problem)
-    if seed % 5 == 0:  # as after an unlucky sample
+    if seed % 5 == 0:  # as after an unlucky coreset
         plain = evaluate(problem.plain(), rng.choice(14, k, replace=False), "paper")
     said = claims.plain_outcome(problem, plain, aware)
     cost = brute_force.cost_of(D, plain.centers, m, z)

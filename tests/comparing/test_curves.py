@@ -52,8 +52,8 @@ def test_thinning_keeps_the_cut():
 
 @pytest.mark.parametrize("kind", ["points", "matrix", "graph"])
 def test_plain_breaks_down_where_an_outlier_is_worth_a_center(kind):
-    # Two centers cost 4 and one costs 30, so plain gives in once the outlier, now 8 from its
-    # center, is more than 26 away.
+    # Without the outlier, two centers cost 4 and one costs 30. So plain clustering gives the
+    # outlier a center once it is more than 26 from its nearest one. In the data it is 8 away.
     x = np.array([0, 1, 2, 10, 11, 12, 19.0])
     space = {
         "points": Points(x),

@@ -27,7 +27,7 @@ class SceneOfProblem(Scene):
 
     posed: Problem | None = None
     found: dict | None = None
-    """By method, centers that take the place of its search with outliers."""
+    """By method, the centers to use in place of those that its outlier-aware search finds."""
 
     def _build_problem(self):
         return self.posed if self.settings.m else self.posed.plain()
@@ -157,7 +157,7 @@ def test_centers_are_matched_by_their_clusters(kind):
 
 
 def test_disagreement():
-    # Plain spends a center on the far point and merges the two groups.
+    # Plain clustering spends a center on the outlier and merges the two groups.
     problem = Problem(Points([0, 1, 2, 3, 10, 11, 12, 500]), 2, 1)
     aware, plain = run_method("auto", problem), run_method("plain", problem)
     kinds = disagreement(aware, plain, match_centers(problem.space, aware.solution, plain.solution))

@@ -8,7 +8,7 @@ from kmo_core.support.home import HOME
 
 
 class Page(AppTest):
-    """The app without a browser."""
+    """The app run by Streamlit's AppTest, without a browser. Any exception fails the test."""
 
     @property
     def words(self):

@@ -20,7 +20,7 @@ PAPER_LOSES = {"data": "uniform", "outliers": 0, "m": 2, "s": 1, "seed": 2, "met
 
 @pytest.fixture(scope="module")
 def plain_proof_wins():
-    """The plain centers beat the default solver's only after the search for their own proof."""
+    """A link on which the plain centers beat local search's, once a proof has improved them."""
     for seed in range(60):
         link = {"data": "grid", "n": 200, "outliers": 0, "k": 20, "m": 1, "seed": seed}
         problem = Scene(Settings(**link)).problem
@@ -41,7 +41,7 @@ def link(request):
 
 @pytest.fixture(autouse=True)
 def empty_cache(monkeypatch):
-    """One of its own, so that other tests keep their results."""
+    """Give each test its own cache, so that other tests keep their results."""
     monkeypatch.setattr(cache, "_caches", LRUCache(inf, cache._caches.getsizeof))
 
 

@@ -1,3 +1,5 @@
+"""The state that a browser tab saves, and sends back to a new session."""
+
 import pytest
 
 from kmo_core.data.readers import Source
@@ -18,7 +20,7 @@ def test_all_own_data_comes_back_under_new_keys():
     assert tab.restore(twin, stored(user), {"medians": 2}) == []
     assert (stored(twin), twin.guesses) == (stored(user), {"medians": 2})
     assert twin.coreset[1] == user.coreset[1]
-    assert twin.own["upload"].key != user.own["upload"].key  # they name entries of a shared cache
+    assert twin.own["upload"].key != user.own["upload"].key  # they are keys in a shared cache
     twin.change(data="upload")
     assert (twin.settings.k, twin.settings.m, twin.settings.z) == (1, 20, 1)
 

@@ -1,4 +1,4 @@
-"""What the pages say, on scenes where a stock phrase would be false."""
+"""The pages' sentences are true, also on data where a fixed phrase would be false."""
 
 import pytest
 
@@ -33,7 +33,7 @@ def test_a_gap_from_sampling_is_not_blamed_on_outliers_and_the_guarantees_are_se
 
 @pytest.fixture(scope="module")
 def unlucky():
-    """A scene in which the plain centers beat the paper's run."""
+    """A link on which the plain centers beat those of the paper's algorithm."""
     for seed in range(40):
         link = {"n": 60, "outliers": 0, "m": 1, "s": 1, "seed": seed}
         paper = Scene(Settings(**link, method="paper"))
