@@ -22,9 +22,8 @@ from kmo_core.support.arrays import Ints
 
 EXACT_SECONDS = 10  # a page waits this long for its picture; more would close more gaps
 _MAX_EXTRA_CENTERS = 500  # the search slows with k + m, and the app allows m up to 5,000
-_MAX_PAIRS_TO_PROVE = (
-    250_000  # Client-site pairs (500 points) up to which proving a bound hardly delays the picture.
-)
+# Client-site pairs (500 points) up to which proving a bound hardly delays the picture.
+_MAX_PAIRS_TO_PROVE = 250_000
 
 
 @dataclass(frozen=True)

@@ -28,14 +28,12 @@ Result = TypeVar("Result")
 # computations need most of that.
 MEMORY = 600_000_000
 _MAX_DATASET_BYTES = MEMORY // 2  # so that one data set's results cannot evict all others
-_MAX_ITEMS_MEASURED = (
-    # A long list's size is estimated from about this many items, so that measuring stays quick.
-    200
-)
+# A long list's size is estimated from about this many items, so that measuring stays quick.
+_MAX_ITEMS_MEASURED = 200
 # Work on more client-site pairs than this (about 1,400 points) is heavy. It waits in its own queue,
 # so that small scenes stay responsive.
 _HEAVY_PAIRS = 2_000_000
-_MAX_TIMES = 2000  # Timings kept per data set. They are tiny, so this only stops unbounded growth.
+_MAX_TIMES = 2000  # timings per data set; they are tiny, so this only stops unbounded growth
 _lock = Lock()
 
 

@@ -34,9 +34,8 @@ from kmo_core.solving import at_least_as_good, from_trace, prove, solve
 from kmo_core.spaces import Points
 from kmo_core.support.lazy import cached_property
 
-_MAX_CORESET_POINTS = (
-    20_000  # each coreset point is drawn as a dot, and is a column of the cost table
-)
+# Each coreset point is drawn as a dot, and is a column of the cost table.
+_MAX_CORESET_POINTS = 20_000
 _MAX_SUBSET_POINTS = 200_000  # points summed over all subsets, since the animation draws each
 
 
