@@ -135,7 +135,7 @@ with widgets.controls():
             if tool == "beat":
                 contest.centers_by_name(scene)
             else:
-                editing.by_numbers(user, tool)
+                editing.show_keyboard_controls(user, tool)
     st.space("stretch")
     if settings.is_opening and tool == "look":
         st.caption("This is one random draw.", width="content")

@@ -48,7 +48,7 @@ def tool(name: str) -> Tool:
     return Tool(on_stroke, is_live=name == "drag", is_true_scale=True)
 
 
-def by_numbers(user: Session, name: str) -> None:
+def show_keyboard_controls(user: Session, name: str) -> None:
     """Show the fields and the button that do the work of the tool `name` by keyboard."""
     scene = user.scene
     dataset, space = scene.dataset, scene.dataset.space
