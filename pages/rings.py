@@ -17,7 +17,7 @@ user = session()
 scene = user.scene
 widgets.heading(
     "Shrink the data to a coreset of weighted points",
-    "Points in a ring are about equally far from its center, so a few can represent them all."
+    "Each ring around a center is represented by a few sampled points, with weights."
     + widgets.random_draw_note(),
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
