@@ -29,11 +29,11 @@ def data_picture(plane: Plane, problem: Problem | None = None) -> Picture:
     if known is None:
         marks, keys = [layers.gray_points(plane, style.color(0))], []
     else:
-        strays = thin(np.flatnonzero(known < 0), 5000)
-        crosses = layers.outlier_marks(plane, strays, "outlier") | {"kmo_counted": "outliers"}
-        marks = [_members(plane, known, problem), crosses]
-        keys = ["colors: known clusters", *(["✕ known outlier"] if len(strays) else [])]
-    groups = _quota_groups(plane, problem, None)
+        outliers = thin(np.flatnonzero(known < 0), 5000)
+        crosses = layers.outlier_marks(plane, outliers, "outlier") | {"kmo_counted": "outliers"}
+        marks = [_cluster_dots(plane, known, problem), crosses]
+        keys = ["colors: known clusters", *(["✕ known outlier"] if len(outliers) else [])]
+    groups = _quota_outlines(plane, problem, None)
     panel = layers.map_panel(plane, [*groups, *layers.backdrop(plane), *marks])
     return Picture([panel], layers.legend(plane, *keys, *_color_keys(problem)))
 
@@ -65,26 +65,32 @@ def answer_layers(
     also: Ints | None = None,
 ) -> list[Marks]:
     """`instead` replaces the clusters' points. The clients in `also` never vanish in a density."""
-    hues = own_hues(plane, solution.centers) if hues is None else hues
+    hues = stable_hues(plane, solution.centers) if hues is None else hues
     hue_of = np.append(hues, -1)[solution.labels]
     left_out = np.flatnonzero((solution.labels < 0) | (solution.left_out > 0))
     farthest_first = left_out[np.argsort(-solution.distances[left_out], kind="stable")]
     center_xy = plane.center_xy(solution.centers)
     return [
-        *_quota_groups(plane, problem, solution),
-        *(instead or [*_ties(plane, solution, hue_of), _members(plane, hue_of, problem, also)]),
+        *_quota_outlines(plane, problem, solution),
+        *(
+            instead
+            or [
+                *_cluster_lines(plane, solution, hue_of),
+                _cluster_dots(plane, hue_of, problem, also),
+            ]
+        ),
         layers.outlier_marks(plane, left_out),
         layers.center_marks(plane, center_xy, hues, layers.center_hover(plane, solution.centers)),
         *layers.name_captions(plane, solution.centers, farthest_first),
     ]
 
 
-def own_hues(plane: Plane, centers: np.ndarray) -> Ints:
+def stable_hues(plane: Plane, centers: np.ndarray) -> Ints:
     """Colors from left to right, so that they hold still while the data changes a little."""
     return np.argsort(np.argsort(plane.center_xy(centers) @ [1, 0.3]))
 
 
-def matched_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> Ints:
+def match_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> Ints:
     """The colors of the nearest `reference` centers, one each; any others get new colors."""
     from scipy.optimize import linear_sum_assignment
 
@@ -92,12 +98,12 @@ def matched_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> In
     # The root favors leaving most centers in place over shifting all of them along.
     own, theirs = linear_sum_assignment(np.sqrt(gaps))
     hues = np.full(len(centers), -1)
-    hues[own] = own_hues(plane, reference)[theirs]
+    hues[own] = stable_hues(plane, reference)[theirs]
     hues[hues < 0] = len(reference) + np.arange((hues < 0).sum())
     return hues
 
 
-def _members(
+def _cluster_dots(
     plane: Plane, hue_of: Ints, problem: Problem | None, also: Ints | None = None
 ) -> Marks:
     symbol_of = None
@@ -115,7 +121,7 @@ def _color_keys(problem: Problem | None) -> list[str]:
     return [f"{glyphs[index % len(glyphs)]} {name}" for index, name in enumerate(names[:10])]
 
 
-def _ties(plane: Plane, solution: Solution, hue_of: Ints) -> list[Marks]:
+def _cluster_lines(plane: Plane, solution: Solution, hue_of: Ints) -> list[Marks]:
     """What joins a cluster: its own edges on a graph, else a spoke for each distance paid."""
     if isinstance(plane.dataset.space, Graph):
         edges = layers.drawn_edges(plane)
@@ -138,20 +144,22 @@ def _ties(plane: Plane, solution: Solution, hue_of: Ints) -> list[Marks]:
     ]
 
 
-def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | None) -> list[Marks]:
+def _quota_outlines(
+    plane: Plane, problem: Problem | None, solution: Solution | None
+) -> list[Marks]:
     """An outline round each group of sites that has a quota, labeled with how much is used."""
     if problem is None or not isinstance(problem.constraint, PartitionMatroid):
         return []
     groups, traces = np.array(problem.constraint.groups, dtype=object), []
     for group, quota in list(problem.constraint.quotas.items())[:12]:
         xy = plane.site_xy[groups == group]
-        anchor = _outermost(plane, xy)
+        anchor = _label_anchor(plane, xy)
         try:
             xy = xy[ConvexHull(xy).vertices]
         except QhullError:  # fewer than three sites, or all in a row
             xy = xy[np.lexsort(xy.T)[[0, -1]]]
-        is_bound = solution is not None and not solution.is_free
-        used = f"{(groups[solution.sites] == group).sum()} of " if solution and is_bound else ""
+        is_on_sites = solution is not None and not solution.is_free
+        used = f"{(groups[solution.sites] == group).sum()} of " if solution and is_on_sites else ""
         label = layers.captions(anchor, [f"{style.plain_text(group)}: {used}{quota} allowed"])
         # In short steps, since the margin for far points bends a straight line.
         border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)
@@ -160,7 +168,7 @@ def _quota_groups(plane: Plane, problem: Problem | None, solution: Solution | No
     return traces
 
 
-def _outermost(plane: Plane, group: Floats) -> Floats:
+def _label_anchor(plane: Plane, group: Floats) -> Floats:
     """The site that faces away from the other groups, in the true-scale part if one is there."""
     if (is_inside := is_within(group, plane.bulk)).any():
         group = group[is_inside]

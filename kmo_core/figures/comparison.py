@@ -10,7 +10,7 @@ from kmo_core.comparing.matching import AGREE, Matching, disagreement, match_cen
 from kmo_core.comparing.methods import MethodResult
 from kmo_core.comparing.scores import Row
 from kmo_core.figures import layers, style
-from kmo_core.figures.answers import answer_layers, answer_legend, own_hues
+from kmo_core.figures.answers import answer_layers, answer_legend, stable_hues
 from kmo_core.figures.lens import span
 from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Panel, Picture
@@ -25,7 +25,7 @@ def methods_picture(
     plane: Plane, problem: Problem, groups: Sequence[Sequence[MethodResult]], shown: Sequence[int]
 ) -> Picture:
     """A map for some groups of methods that tie, each set against the last group."""
-    best = _drawn(groups[-1])
+    best = _representative(groups[-1])
     write = notation(answer.solution.cost for group in groups for answer in group)
     text = {"unit": plane.unit(problem.z)}
     panels = [
@@ -42,7 +42,7 @@ def group_title(group: Sequence[MethodResult]) -> str:
     return " = ".join(answer.title for answer in group)
 
 
-def _drawn(group: Sequence[MethodResult]) -> MethodResult:
+def _representative(group: Sequence[MethodResult]) -> MethodResult:
     """Of methods that tie, the first that leaves points out itself."""
     return max(group, key=lambda answer: bool((answer.labels < 0).any()))
 
@@ -50,7 +50,7 @@ def _drawn(group: Sequence[MethodResult]) -> MethodResult:
 def _group_panel(
     plane: Plane, problem: Problem, best: MethodResult, group: Sequence[MethodResult], **text: str
 ) -> Panel:
-    answer, best_hues = _drawn(group), own_hues(plane, best.solution.centers)
+    answer, best_hues = _representative(group), stable_hues(plane, best.solution.centers)
     matching = match_centers(problem.space, best.solution, answer.solution)
     hues = np.append(best_hues, len(best_hues) + np.arange(len(matching.colors)))[matching.colors]
     own = replace(answer.solution, labels=answer.labels, left_out=(answer.labels < 0).astype(float))
@@ -81,16 +81,22 @@ def _arrows(
     starts = plane.center_xy(best.solution.centers)[matching.pairs[:, 0]]
     ends = plane.center_xy(answer.solution.centers)[matching.pairs[:, 1]]
     unit = span(plane.bulk) / 30
-    pulls = (ends - starts) @ [1, 1j]
-    is_visible = np.abs(pulls) > 1.5 * unit  # shorter arrows would hide under the center
-    starts, heading = starts[is_visible], (pulls / np.maximum(np.abs(pulls), 1e-300))[is_visible]
+    vectors = (ends - starts) @ [1, 1j]
+    is_visible = np.abs(vectors) > 1.5 * unit  # shorter arrows would hide under the center
+    starts, heading = (
+        starts[is_visible],
+        (vectors / np.maximum(np.abs(vectors), 1e-300))[is_visible],
+    )
 
-    def back(ends: np.ndarray, turn: float) -> np.ndarray:
+    def step_back(ends: np.ndarray, turn: float) -> np.ndarray:
         step = unit * heading * np.exp(1j * turn)
         return ends - np.column_stack([step.real, step.imag])
 
-    tips = back(ends[is_visible], 0)
-    lines = [layers.segments(tail, tips) for tail in (starts, back(tips, 0.45), back(tips, -0.45))]
+    tips = step_back(ends[is_visible], 0)
+    lines = [
+        layers.segments(tail, tips)
+        for tail in (starts, step_back(tips, 0.45), step_back(tips, -0.45))
+    ]
     shifts = (with_unit(number(shift), plane.unit()) for shift in matching.distances[is_visible])
     tails = layers.dots(plane, starts, [f"shifted by {s}" for s in shifts], size=6, color=style.INK)
     return [
@@ -128,11 +134,11 @@ def choosing_picture(
     problem: Problem,
     curves: CostCurves,
     distances: SortedDistances,
-    moved: Breakdown | None,
+    breakdown: Breakdown | None,
 ) -> Picture:
     cost = style.cost_title(plane.unit(problem.z))
     panels = [_cost_panel(problem, curves, cost), _distance_panel(distances, plane.unit())]
-    return Picture([*panels, _breakdown_panel(moved, cost)] if moved else panels)
+    return Picture([*panels, _breakdown_panel(breakdown, cost)] if breakdown else panels)
 
 
 def _cost_panel(problem: Problem, curves: CostCurves, cost: str) -> Panel:
@@ -161,12 +167,12 @@ def _distance_panel(distances: SortedDistances, unit: str) -> Panel:
     return Panel(dots, layout, "Sorted distances", subtitle="A good cut falls in a gap")
 
 
-def _breakdown_panel(moved: Breakdown, cost: str) -> Panel:
+def _breakdown_panel(breakdown: Breakdown, cost: str) -> Panel:
     lines = [
-        style.series(moved.factors, moved.plain, "plain", style.ALERT),
-        style.series(moved.factors, moved.aware, "outlier-aware", style.color(0)),
+        style.series(breakdown.factors, breakdown.plain, "plain", style.ALERT),
+        style.series(breakdown.factors, breakdown.aware, "outlier-aware", style.color(0)),
     ]
     x, y = style.LOG_AXIS, {"rangemode": "tozero"}
     layout = style.chart_layout("outliers' distance; 1 is now", cost, legend=True, x=x, y=y)
     layout["shapes"] = [style.rule(x=1)]
-    return Panel(lines, layout, "As outliers move away", subtitle=moved.summary)
+    return Panel(lines, layout, "As outliers move away", subtitle=breakdown.summary)

@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.comparing.claims import headcount, wasted_centers
 from kmo_core.figures import layers
-from kmo_core.figures.answers import answer_layers, answer_legend, bare_picture, matched_hues
+from kmo_core.figures.answers import answer_layers, answer_legend, bare_picture, match_hues
 from kmo_core.figures.landscape import proof_layers
 from kmo_core.figures.marks import Marks
 from kmo_core.figures.picture import Picture
@@ -15,7 +15,7 @@ from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.support.wording import notation, number
 
-_MAX_REMARKS = 2  # captions on wasted centers; two make the point, and more crowd the map
+_MAX_CAPTIONS = 2  # captions on wasted centers; two make the point, and more crowd the map
 
 
 @dataclass(frozen=True)
@@ -46,24 +46,24 @@ def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Pictur
             [bare] = bare_picture(plane).panels
             panels.append(replace(bare, title=side.title, subtitle=side.subtitle))
             continue
-        hues = matched_hues(plane, solution.centers, (last.solution or solution).centers)
+        hues = match_hues(plane, solution.centers, (last.solution or solution).centers)
         proof: list[Marks] = []
         if discs and side is last:
             proof, keys = proof_layers(plane, problem, solution, hues)
         marks = answer_layers(plane, problem, solution, hues, proof, np.concatenate(outliers))
-        marks = [*layers.backdrop(plane), *marks, *_remarks(plane, side, last)]
+        marks = [*layers.backdrop(plane), *marks, *_wasted_center_captions(plane, side, last)]
         text = {"value": f"cost {write(side.shown_cost)}", "unit": plane.unit(problem.z)}
         panels.append(layers.map_panel(plane, marks, side.title, subtitle=side.subtitle, **text))
     return Picture(panels, answer_legend(plane, last.problem, *keys))
 
 
-def _remarks(plane: Plane, side: Side, aware: Side) -> list[Marks]:
+def _wasted_center_captions(plane: Plane, side: Side, aware: Side) -> list[Marks]:
     """Beside the centers that a plain side spends on points which the aware side leaves out."""
     if not (side.solution and aware.solution) or side.problem.total_m:
         return []
     if side.problem.k != aware.problem.k:
         return []
-    wasted = wasted_centers(side.solution, aware.solution)[:_MAX_REMARKS]
+    wasted = wasted_centers(side.solution, aware.solution)[:_MAX_CAPTIONS]
     served = (np.flatnonzero(side.solution.labels == center) for center in wasted)
     texts = [f"a whole center for {headcount(side.problem, clients)}" for clients in served]
     xy = plane.center_xy(side.solution.centers)[wasted]

@@ -12,7 +12,7 @@ from kmo_core.support.arrays import Floats, Ints
 
 _STEPS = 23  # of strength; with eleven colors, a cell fits a byte
 _CELLS = 150  # along the longer side; finer cells are sharper, but noisier and more to send
-_MAX_LONELY = 600  # dots where the shading is thinnest; more would look like a cluster's rim
+_MAX_ISOLATED = 600  # dots where the shading is thinnest; more would look like a cluster's rim
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Raster:
         columns, rows = ((xy - [self.left, self.bottom]) / self.cell).astype(np.intp).T
         return rows * self.shape[1] + columns
 
-    def shaded(
+    def heatmap(
         self, strength: Floats, palette: Sequence[str], hues: Ints | int, top: float
     ) -> Marks:
         """`strength` runs from 0, which is clear, to 1, which has the opacity `top`."""
@@ -73,7 +73,7 @@ class Density:
     strength: Floats
     nearest: Ints
     """For each cell, a client in it or near it, whose color it takes."""
-    lonely: Ints
+    isolated: Ints
     """Clients where the shading is too thin to show them."""
 
     @staticmethod
@@ -90,9 +90,9 @@ class Density:
         inside[cells] = clients
         rows, columns = distance_transform_edt(counts == 0, return_indices=True)[1]
         nearest = inside[(rows * raster.shape[1] + columns).ravel()]
-        thin = np.flatnonzero((counts.ravel() > 0) & (strength < 0.26))
-        thin = thin[np.argsort(smooth[thin], kind="stable")[:_MAX_LONELY]]
-        return Density(raster, strength, nearest, inside[thin])
+        sparse = np.flatnonzero((counts.ravel() > 0) & (strength < 0.26))
+        sparse = sparse[np.argsort(smooth[sparse], kind="stable")[:_MAX_ISOLATED]]
+        return Density(raster, strength, nearest, inside[sparse])
 
-    def shaded(self, palette: Sequence[str], hues: Ints | int, top: float) -> Marks:
-        return self.raster.shaded(self.strength, palette, hues, top)
+    def heatmap(self, palette: Sequence[str], hues: Ints | int, top: float) -> Marks:
+        return self.raster.heatmap(self.strength, palette, hues, top)

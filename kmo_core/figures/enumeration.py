@@ -8,11 +8,11 @@ import numpy as np
 
 from kmo_core.comparing.claims import amount
 from kmo_core.figures import layers, pseudocode, style
-from kmo_core.figures.answers import answer_layers, matched_hues
+from kmo_core.figures.answers import answer_layers, match_hues
 from kmo_core.figures.marks import Line, Marker, Marks
 from kmo_core.figures.picture import Frame, Layer, Panel, Part, Picture, arriving
 from kmo_core.figures.plane import Plane
-from kmo_core.figures.ring_marks import sample_hover
+from kmo_core.figures.ring_marks import coreset_hover
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.run import ENUMERATION, coreset_table, stream
@@ -23,20 +23,22 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, notation, number, percent, with_unit
 
-_NAMED = 4  # members of T that fit a cell of the table
+_MAX_NAMED = 4  # members of T that fit a cell of the table
 _MAX_LABELED = 8  # members of T named on the map; more captions would crowd it
-_READING = 2.2  # times the usual pace, since each frame has a new sentence to read
-_WAITING = 30  # untried subsets on the chart: enough to show the cut, without squeezing the tried
+_READING_PACE = 2.2  # times the usual pace, since each frame has a new sentence to read
+_MAX_UNTRIED = (
+    30  # untried subsets on the chart: enough to show the cut, without squeezing the tried
+)
 
 
 @dataclass(frozen=True, eq=False)
 class SubsetBounds:
     """Pruning as a chart: the lower bounds of the subsets next in line, and the cutoff."""
 
-    tried: Floats
+    tried_bounds: Floats
     costs: Floats
     """What the tried subsets came to on the coreset."""
-    waiting: Floats
+    untried_bounds: Floats
     """The floors of some that were not tried, ascending."""
     next_subset: Ints | None
     """The first of those."""
@@ -50,7 +52,7 @@ class SubsetBounds:
             return None
         rng = stream(seed, ENUMERATION, trace.rounds.index(round_))
         table = coreset_table(trace.problem, coreset, rng).normalized()
-        longer = replace(trace.settings, budget=len(record.visits) + _WAITING)
+        longer = replace(trace.settings, budget=len(record.visits) + _MAX_UNTRIED)
         schedule = schedule_subsets(table, coreset.is_divisible, longer, rng)
         subsets = list(schedule)
         lower_bounds = schedule.lower_bounds(subsets)
@@ -61,7 +63,7 @@ class SubsetBounds:
             for at in np.argsort(lower_bounds, kind="stable")
             if (subsets[at].indices.tobytes(), (subsets[at].amounts * table.units[1]).tobytes())
             not in seen
-        ][:_WAITING]
+        ][:_MAX_UNTRIED]
         costs = np.array([visit.cost for visit in record.visits])
         first = subsets[untried[0]].indices if untried else None
         return SubsetBounds(
@@ -73,18 +75,18 @@ class SubsetBounds:
         return float(self.costs[:tried].min() * (1 - self.tolerance))
 
     def layers(self, tried: int) -> list[Marks]:
-        lower_bounds = np.append(self.tried, self.waiting)
+        lower_bounds = np.append(self.tried_bounds, self.untried_bounds)
         at = np.arange(1, len(lower_bounds) + 1)
-        is_cut = (at > tried) & (lower_bounds >= (self.cutoff(tried) if tried else np.inf))
-        is_cut &= at > len(self.tried)
+        is_pruned = (at > tried) & (lower_bounds >= (self.cutoff(tried) if tried else np.inf))
+        is_pruned &= at > len(self.tried_bounds)
         square: Marker = {"symbol": "square", "size": 6}
         marks = [
             style.series(
                 at[which], lower_bounds[which], name, hue, "markers", marker=square | {"color": hue}
             )
             for which, name, hue in (
-                (~is_cut, "floor", style.INK),
-                (is_cut, "ruled out", style.FAINT),
+                (~is_pruned, "floor", style.INK),
+                (is_pruned, "ruled out", style.FAINT),
             )
         ]
         if not tried:
@@ -102,10 +104,10 @@ class SubsetBounds:
 
     def panel(self, cost_title: str) -> Panel:
         values = np.concatenate(
-            [self.tried, self.costs, self.waiting, [self.cutoff(len(self.costs))]]
+            [self.tried_bounds, self.costs, self.untried_bounds, [self.cutoff(len(self.costs))]]
         )
-        x = {"range": [0, len(self.tried) + len(self.waiting) + 1], "showgrid": False}
-        y = {"range": style.range_round(values)}
+        x = {"range": [0, len(self.tried_bounds) + len(self.untried_bounds) + 1], "showgrid": False}
+        y = {"range": style.padded_range(values)}
         x_title = "subsets, the most promising first"
         return Panel([], style.chart_layout(x_title, cost_title, legend=True, x=x, y=y))
 
@@ -121,7 +123,7 @@ def enumeration_picture(
     return Picture(panels, keys, list(animation.frames()), steps, "Next improvement")
 
 
-def stretches(costs: Floats) -> list[range]:
+def group_subsets(costs: Floats) -> list[range]:
     """Each subset that beats all before it on its own, and the runs between those."""
     improves = np.flatnonzero(np.append(True, costs[1:] < np.minimum.accumulate(costs)[:-1]))
     cuts = np.unique([*improves, *(improves + 1), len(costs)])
@@ -142,27 +144,27 @@ class _Animation:
         count = len(self.round_.full_costs)
         x = {"range": [0.5 - count / 50, 0.5 + count * 1.02], "showgrid": False}
         x |= {"dtick": 1} if count < 8 else {}
-        y = {"range": style.range_round(self.round_.full_costs)}
+        y = {"range": style.padded_range(self.round_.full_costs)}
         title = style.cost_title(unit, "cost on all data")
         return Panel([], style.chart_layout("subsets tried", title, legend=True, x=x, y=y))
 
     def frames(self) -> Iterator[Frame]:
-        yield from self._opening()
-        for run in stretches(self.round_.full_costs):
-            yield self._tried(run)
+        yield from self._opening_frames()
+        for run in group_subsets(self.round_.full_costs):
+            yield self._subset_frame(run)
         if self.lower_bounds and self.round_.enumeration.ending == "pruned":
-            yield self._cut(self.lower_bounds)
-        yield self._answer()
+            yield self._pruning_frame(self.lower_bounds)
+        yield self._answer_frame()
 
-    def _opening(self) -> Iterator[Frame]:
-        round_, on_map = self.round_, [self._faint, self._samples]
+    def _opening_frames(self) -> Iterator[Frame]:
+        round_, on_map = self.round_, [self._background, self._coreset_dots]
         text = (
             f"The coreset has {counted(len(round_.coreset), 'sample')}. Any subset T of up to "
             f"{self.trace.problem.total_m:,} could be the outliers, which makes "
             f"{round_.at_least}{counted(round_.counts.total, 'choice')}. {order_note(round_)}"
         )
         counters = self._counters(0)
-        yield Frame([on_map, []], text, pseudocode.SAMPLES, counters=counters, pace=_READING)
+        yield Frame([on_map, []], text, pseudocode.SAMPLING, counters=counters, pace=_READING_PACE)
         if self.lower_bounds:
             text = (
                 "The bound gives each T a floor: with T dropped, no centers "
@@ -170,9 +172,9 @@ class _Animation:
                 "The chart shows the first few in line."
             )
             shown = [on_map, self.lower_bounds.layers(0)]
-            yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING)
+            yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING_PACE)
 
-    def _tried(self, run: range) -> Frame:
+    def _subset_frame(self, run: range) -> Frame:
         """The map shows the best subset of the run."""
         problem, coreset, full = self.trace.problem, self.round_.coreset, self.round_.full_costs
         step = run.start + int(full[run.start : run.stop].argmin())
@@ -180,7 +182,7 @@ class _Animation:
         drops = counted(len(visit.subset), "sample") if len(visit.subset) else "nothing"
         if not np.array_equal(visit.amounts, np.ones(len(visit.subset))):
             drops += f", of weight {number(visit.amounts.sum())}"
-        scored = f"cost {self._cost(full[step])} on all the data"
+        scored = f"cost {self._format_cost(full[step])} on all the data"
         if problem.total_m:
             scored += f" but the farthest {amount(problem, problem.total_m)}"
         if len(run) > 1:
@@ -193,45 +195,48 @@ class _Animation:
             text = (
                 f"Subset {step + 1:,} drops {drops}. The centers for the rest {scored}. {verdict}"
             )
-        samples, centers = clustered_marks(
-            self.plane, problem, coreset, visit.centers, self._winner, self._samples
+        dots, centers = clustered_marks(
+            self.plane, problem, coreset, visit.centers, self._best_centers, self._coreset_dots
         )
         dropped, *labels = dropped_marks(self.plane, coreset, visit.subset)
-        on_map: list[Layer] = [self._faint, samples, centers, arriving(dropped), *labels]
+        on_map: list[Layer] = [self._background, dots, centers, arriving(dropped), *labels]
         line = pseudocode.CHOICE if improves and step else pseudocode.SUBSETS
-        shown = [on_map, self._on_chart(run.stop, step)]
+        shown = [on_map, self._chart_layers(run.stop, step)]
         counters = self._counters(run.stop)
         return Frame(
-            shown, text, line, is_milestone=bool(improves), counters=counters, pace=_READING
+            shown, text, line, is_milestone=bool(improves), counters=counters, pace=_READING_PACE
         )
 
-    def _cut(self, lower_bounds: SubsetBounds) -> Frame:
-        tried = len(lower_bounds.tried)
+    def _pruning_frame(self, lower_bounds: SubsetBounds) -> Frame:
+        tried = len(lower_bounds.tried_bounds)
         text = (
             "The dashed line is the lowest cost on the samples so far, less a tolerance of "
             f"{percent(lower_bounds.tolerance)}. No floor that is left lies under it, "
             "so the search ends."
         )
-        on_map: list[Layer] = [self._faint, self._samples]
+        on_map: list[Layer] = [self._background, self._coreset_dots]
         if lower_bounds.next_subset is not None:
             text += " The map shows the next in line."
             on_map += dropped_marks(self.plane, self.round_.coreset, lower_bounds.next_subset)
         counters = self._counters(tried, is_over=True)
-        shown = [on_map, self._on_chart(tried, 0)]
-        return Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=1.5 * _READING)
+        shown = [on_map, self._chart_layers(tried, 0)]
+        return Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=1.5 * _READING_PACE)
 
-    def _answer(self) -> Frame:
+    def _answer_frame(self) -> Frame:
         problem, best, tried = self.trace.problem, self.round_.best, len(self.round_.full_costs)
-        solution = evaluate(problem, self._winner, "paper")
+        solution = evaluate(problem, self._best_centers, "paper")
         answer: list[Layer] = [*answer_layers(self.plane, problem, solution)]
         text = (
-            f"{_ending(self.round_)} Subset {best + 1:,} wins, at a cost of "
-            f"{self._cost(self.round_.full_costs[best])}."
+            f"{_describe_ending(self.round_)} Subset {best + 1:,} wins, at a cost of "
+            f"{self._format_cost(self.round_.full_costs[best])}."
         )
-        shown, counters = [answer, self._on_chart(tried, best)], self._counters(tried, is_over=True)
+        shown, counters = (
+            [answer, self._chart_layers(tried, best)],
+            self._counters(tried, is_over=True),
+        )
         return Frame(shown, text, pseudocode.CHOICE, is_milestone=True, counters=counters)
 
-    def _on_chart(self, tried: int, on_map: int) -> list[Layer]:
+    def _chart_layers(self, tried: int, on_map: int) -> list[Layer]:
         if self.lower_bounds:
             return [*self.lower_bounds.layers(tried)]
         ring, cost = style.open_circle(14), self.round_.full_costs[[on_map]]
@@ -243,14 +248,14 @@ class _Animation:
         left = counts.left if is_over else counts.total - tried
         counters = [("Tried", f"{tried:,}"), ("Left", at_least * (left > 0) + number(left))]
         if tried:
-            counters.append(("Best cost", self._cost(self.round_.full_costs[:tried].min())))
+            counters.append(("Best cost", self._format_cost(self.round_.full_costs[:tried].min())))
         return counters
 
-    def _cost(self, cost: float) -> str:
-        return with_unit(self._write(cost), self.plane.unit(self.trace.problem.z))
+    def _format_cost(self, cost: float) -> str:
+        return with_unit(self._notation(cost), self.plane.unit(self.trace.problem.z))
 
     @cached_property
-    def _write(self) -> Callable[[float], str]:
+    def _notation(self) -> Callable[[float], str]:
         return notation(self.round_.full_costs)
 
     @cached_property
@@ -264,20 +269,20 @@ class _Animation:
         ]
 
     @cached_property
-    def _winner(self) -> Ints:
+    def _best_centers(self) -> Ints:
         return self.round_.enumeration.visits[self.round_.best].centers
 
     @cached_property
-    def _faint(self) -> Marks:
+    def _background(self) -> Marks:
         return layers.gray_points(self.plane, style.GHOST)
 
     @cached_property
-    def _samples(self) -> Marks:
-        return sample_marks(self.plane, self.trace, self.round_.coreset)
+    def _coreset_dots(self) -> Marks:
+        return coreset_marks(self.plane, self.trace, self.round_.coreset)
 
 
-def sample_marks(plane: Plane, trace: Trace, coreset: RingCoreset) -> Marks:
-    hover = sample_hover(plane, trace.problem, trace.rings, coreset)
+def coreset_marks(plane: Plane, trace: Trace, coreset: RingCoreset) -> Marks:
+    hover = coreset_hover(plane, trace.problem, trace.rings, coreset)
     size, xy = layers.weight_sizes(plane, coreset.weights), plane.xy[coreset.clients]
     return layers.dots(plane, xy, hover, size=size, opacity=0.75, color=style.MUTED)
 
@@ -289,7 +294,7 @@ def dropped_marks(plane: Plane, coreset: RingCoreset, subset: Ints) -> list[Mark
     if not 0 < len(named) <= _MAX_LABELED:
         return [crosses]
     prefix = "row " if plane.dataset.names is None else ""
-    names = [style.plain_text(layers.shortened(prefix + plane.dataset.name(c))) for c in named]
+    names = [style.plain_text(layers.shorten(prefix + plane.dataset.name(c))) for c in named]
     return [crosses, layers.captions(plane.xy[named], names, is_minor=True)]
 
 
@@ -299,14 +304,14 @@ def clustered_marks(
     coreset: RingCoreset,
     centers: Ints,
     reference: Ints,
-    samples: Marks,
+    dots: Marks,
 ) -> tuple[Marks, Marks]:
     """The samples in their centers' colors, and the centers."""
-    hues = matched_hues(plane, centers, reference)
+    hues = match_hues(plane, centers, reference)
     owner = problem.space.distances(centers, coreset.clients).argmin(axis=0)
-    samples = samples | {"marker": samples["marker"] | style.colored(hues[owner])}
+    dots = dots | {"marker": dots["marker"] | style.colored(hues[owner])}
     names = layers.center_hover(plane, centers)
-    return samples, layers.center_marks(plane, plane.center_xy(centers), hues, names)
+    return dots, layers.center_marks(plane, plane.center_xy(centers), hues, names)
 
 
 def describe_subset(
@@ -315,8 +320,8 @@ def describe_subset(
     """`amounts` is the weight that is taken of each entry; None means all of it."""
     if len(subset) == 0:
         return "T is empty"
-    names = [plane.dataset.name(coreset.clients[entry]) for entry in subset[:_NAMED]]
-    more = f" and {len(subset) - _NAMED:,} more" if len(subset) > _NAMED else ""
+    names = [plane.dataset.name(coreset.clients[index]) for index in subset[:_MAX_NAMED]]
+    more = f" and {len(subset) - _MAX_NAMED:,} more" if len(subset) > _MAX_NAMED else ""
     rows = "rows " if plane.dataset.names is None and len(subset) > 1 else ""
     whole = number(coreset.weights[subset].sum())
     taken = whole if amounts is None else number(amounts.sum())
@@ -339,7 +344,7 @@ def center_scope(trace: Trace, round_: Round) -> str:
     return f"on the {noun}" if round_.has_all_sites else f"on the {noun} that this run considers"
 
 
-def _ending(round_: Round) -> str:
+def _describe_ending(round_: Round) -> str:
     counts = round_.counts
     ruled_out, left = (round_.at_least + number(n) for n in (counts.ruled_out, counts.left))
     heavy = f", and {number(counts.too_heavy)} weigh more than m" if counts.too_heavy else ""
@@ -361,7 +366,7 @@ def subset_panel(
     write: Callable[[float], str] = number,
 ) -> Panel:
     """One subset on its own: what it drops, and the centers that follow."""
-    problem, neutral = trace.problem, sample_marks(plane, trace, coreset)
+    problem, neutral = trace.problem, coreset_marks(plane, trace, coreset)
     marks = [
         *layers.backdrop(plane),
         layers.gray_points(plane, style.GHOST),

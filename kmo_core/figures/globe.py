@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.figures.lens import Box, is_within, span, widened
+from kmo_core.figures.lens import Box, is_within, span, widen
 from kmo_core.spaces.points import unit_vectors
 from kmo_core.support.arrays import Floats, Ints
 
 _ATLAS = Path(__file__).parent / "atlas" / "countries-50m.json.gz"
 # Degrees from the middle, within which nine places in ten must lie. Beyond it, the azimuthal
 # projection stretches shapes by more than a sixth.
-_WIDEST_REGION = 55
-_FINEST = 0.7  # degrees; across less, the atlas would put the shore in the wrong street
+_MAX_REGION_RADIUS = 55
+_MIN_SPAN = 0.7  # degrees; across less, the atlas would put the shore in the wrong street
 _DETAIL = 260  # steps across a view, each a few pixels; finer coasts are more to send
 
 
@@ -30,24 +30,24 @@ class Projection:
     is_world: bool
 
     @staticmethod
-    def suiting(degrees: Floats) -> "Projection":
+    def fit(degrees: Floats) -> "Projection":
         # Coarse choices, so that editing a point does not shift the map.
         vectors = unit_vectors(degrees)
         middle = vectors[np.argmax(vectors @ np.median(vectors, axis=0))]
-        if np.quantile(vectors @ middle, 0.1) > np.cos(np.radians(_WIDEST_REGION)):
+        if np.quantile(vectors @ middle, 0.1) > np.cos(np.radians(_MAX_REGION_RADIUS)):
             latitude, longitude = degrees[np.argmax(vectors @ middle)]
             return Projection(5 * round(latitude / 5), 5 * round(longitude / 5), False)
         longitudes = np.unique(np.round(degrees[:, 1], -1) % 360)
         gaps = np.diff(longitudes, append=longitudes[0] + 360)
         cut = longitudes[gaps.argmax()] + gaps.max() / 2
-        is_pacific_empty = not (np.abs(_wrapped(longitudes - 190)) < 15).any()
+        is_pacific_empty = not (np.abs(_wrap_longitude(longitudes - 190)) < 15).any()
         return Projection(0, 10 if is_pacific_empty or gaps.max() < 30 else cut - 180, True)
 
     def project(self, degrees: Floats, beside: float | None = None) -> Floats:
         """With `beside`, a longitude, the places stay on its side of the map's cut."""
-        east = _wrapped(degrees[:, 1] - self.longitude)
+        east = _wrap_longitude(degrees[:, 1] - self.longitude)
         if beside is not None:
-            east = _wrapped(beside - self.longitude) + degrees[:, 1] - beside
+            east = _wrap_longitude(beside - self.longitude) + degrees[:, 1] - beside
         if self.is_world:
             return np.column_stack([east * _width_at(degrees[:, 0]), degrees[:, 0]])
         north, east, tilt = np.radians(degrees[:, 0]), np.radians(east), np.radians(self.latitude)
@@ -60,25 +60,29 @@ class Projection:
     def lift(self, xy: Floats) -> Floats:
         if self.is_world:
             north = np.clip(xy[:, 1], -90, 90)
-            return np.column_stack([north, _wrapped(xy[:, 0] / _width_at(north) + self.longitude)])
+            return np.column_stack(
+                [north, _wrap_longitude(xy[:, 0] / _width_at(north) + self.longitude)]
+            )
         arc, tilt = np.radians(np.hypot(*xy.T)), np.radians(self.latitude)
         x, y = np.radians(xy.T) * np.sinc(arc / np.pi)
         up = np.sin(tilt) * np.cos(arc) + np.cos(tilt) * y
         ahead = np.cos(tilt) * np.cos(arc) - np.sin(tilt) * y
         north, east = np.degrees([np.arctan2(up, np.hypot(x, ahead)), np.arctan2(x, ahead)])
-        return np.column_stack([north, _wrapped(east + self.longitude)])
+        return np.column_stack([north, _wrap_longitude(east + self.longitude)])
 
     def countries(self, close: Box, whole: Box) -> Floats:
         """Closed outlines with a row of NaN after each, as fine as these two views can show."""
-        if span(whole) < _FINEST:
+        if span(whole) < _MIN_SPAN:
             return np.zeros((0, 2))
         xy, ring = self._outlines()
-        reach = widened(whole, 1)
+        reach = widen(whole, 1)
         xy = np.clip(xy, reach[::2], reach[1::2])
-        step = np.where(is_within(xy, widened(close, 0.4)), span(close), 2 * span(whole)) / _DETAIL
+        step = np.where(is_within(xy, widen(close, 0.4)), span(close), 2 * span(whole)) / _DETAIL
         cells = np.rint(xy / step[:, None])
-        moves = np.diff(cells, axis=0, prepend=np.nan).any(axis=1) | (np.diff(ring, prepend=-1) > 0)
-        xy, ring, step = xy[moves], ring[moves], step[moves]
+        is_new_cell = np.diff(cells, axis=0, prepend=np.nan).any(axis=1) | (
+            np.diff(ring, prepend=-1) > 0
+        )
+        xy, ring, step = xy[is_new_cell], ring[is_new_cell], step[is_new_cell]
         starts = np.flatnonzero(np.diff(ring, prepend=-1))
         sizes = np.maximum.reduceat(xy, starts) - np.minimum.reduceat(xy, starts)
         outlines = np.split(xy, starts[1:])
@@ -87,16 +91,18 @@ class Projection:
         return np.vstack([np.zeros((0, 2)), *closed])
 
     def _outlines(self) -> tuple[Floats, Ints]:
-        degrees, ring = _atlas()
+        degrees, ring = _load_atlas()
         if self.is_world:  # a country on the cut shows on both sides of it
-            turns = [degrees[:, 1] - _wrapped(self.longitude) + turn for turn in (-360, 0, 360)]
+            turns = [
+                degrees[:, 1] - _wrap_longitude(self.longitude) + turn for turn in (-360, 0, 360)
+            ]
             east, north = np.clip(np.concatenate(turns), -180, 180), np.tile(degrees[:, 0], 3)
             ring = np.concatenate([ring + copy * (ring[-1] + 1) for copy in range(3)])
             keep = np.isin(ring, ring[np.abs(east) < 180])
             return np.column_stack([east * _width_at(north), north])[keep], ring[keep]
         xy = self.project(degrees)
         # An outline round the far side of the globe would turn inside out.
-        turn = _wrapped(np.diff(np.degrees(np.arctan2(xy[:, 1], xy[:, 0]))))
+        turn = _wrap_longitude(np.diff(np.degrees(np.arctan2(xy[:, 1], xy[:, 0]))))
         winding = np.bincount(ring[1:], turn * (np.diff(ring) == 0))
         arc = np.hypot(*xy.T)
         is_behind = np.bincount(ring, arc) > 90 * np.bincount(ring)
@@ -104,7 +110,7 @@ class Projection:
         return xy[keep], ring[keep]
 
 
-def _wrapped(longitude: Any) -> Any:
+def _wrap_longitude(longitude: Any) -> Any:
     return (longitude + 180) % 360 - 180
 
 
@@ -113,7 +119,7 @@ def _width_at(latitude: Floats) -> Floats:
 
 
 @cache
-def _atlas() -> tuple[Floats, Ints]:
+def _load_atlas() -> tuple[Floats, Ints]:
     """The corners of every country's outlines, and which outline each belongs to."""
     topology = json.loads(gzip.decompress(_ATLAS.read_bytes()))
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]

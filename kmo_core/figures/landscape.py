@@ -8,7 +8,7 @@ import numpy as np
 
 from kmo_core.figures import layers, style
 from kmo_core.figures.density import Raster
-from kmo_core.figures.lens import widened
+from kmo_core.figures.lens import widen
 from kmo_core.figures.marks import Marks
 from kmo_core.figures.plane import MAX_DRAWN, Plane, thin
 from kmo_core.figures.regions import Balls
@@ -21,84 +21,86 @@ from kmo_core.support.wording import number, with_unit
 _MAX_DISTANCES = 12_000_000  # grid cells × clients; the grid coarsens to keep the repaint quick
 _CELLS = 330  # along the drawn grid, for smooth contours; each cell is a byte to send
 _CONTOURS = 7  # few enough for neighboring shades to be told apart
-_AS_DEEP = 0.99  # the search for u stops short of a perfect tie
-_UNDER_MARGIN = -2.5  # the drawing order: over the countries (`GROUND`), under the gray margin
+_TIE_RATIO = 0.99  # the search for u stops short of a perfect tie
+_UNDER_MARGIN = (
+    -2.5
+)  # the drawing order: over the countries (`COUNTRY_LAYER`), under the gray margin
 
 
-def site_savings(problem: Problem, offers: Floats) -> Floats:
-    return _savings(problem, offers, problem.space.dense, np.arange(len(offers)))
+def site_savings(problem: Problem, multipliers: Floats) -> Floats:
+    return _savings(problem, multipliers, problem.space.dense, np.arange(len(multipliers)))
 
 
 def proof_layers(
     plane: Plane, problem: Problem, solution: Solution, hues: Ints
 ) -> tuple[list[Marks], list[str]]:
     """The wells in their centers' colors under the clients, and the lines for the legend."""
-    offers = solution.certificate
-    if offers is None or solution.is_free or not problem.space.is_dense:
+    multipliers = solution.certificate
+    if multipliers is None or solution.is_free or not problem.space.is_dense:
         return [], []
-    savings = site_savings(problem, offers)
+    savings = site_savings(problem, multipliers)
     if not savings.max() > 0:
         return [], []
     if plane.lift:
-        wells = _shaded_plane(plane, problem, solution, hues, savings.max())
+        shading = _shade_plane(plane, problem, solution, hues, savings.max())
     else:
-        wells = _shaded_sites(plane, problem, solution, hues, savings)
+        shading = _shade_sites(plane, problem, solution, hues, savings)
     keys = ["stronger color: a center there saves more"]
     others = np.delete(savings, solution.sites)
-    if savings[solution.sites].min() >= _AS_DEEP * others.max(initial=0):
+    if savings[solution.sites].min() >= _TIE_RATIO * others.max(initial=0):
         keys.append("the centers sit in the deepest wells")
-    return [wells, _offering_points(plane, problem, offers)], keys
+    return [shading, _client_discs(plane, problem, multipliers)], keys
 
 
-def _savings(problem: Problem, offers: Floats, distances: Floats, clients: Ints) -> Floats:
-    gains = np.maximum(offers[clients] - problem.power(distances), 0)
+def _savings(problem: Problem, multipliers: Floats, distances: Floats, clients: Ints) -> Floats:
+    gains = np.maximum(multipliers[clients] - problem.power(distances), 0)
     return gains @ problem.demand.weights[clients]
 
 
-def _shaded_plane(
-    plane: Plane, problem: Problem, solution: Solution, hues: Ints, deepest: float
+def _shade_plane(
+    plane: Plane, problem: Problem, solution: Solution, hues: Ints, max_saving: float
 ) -> Marks:
     """Measured on a coarse grid, and drawn with contours on a fine one."""
     from scipy.ndimage import map_coordinates
 
-    space, offers = problem.space, solution.certificate
-    assert isinstance(space, Points) and plane.lift and offers is not None
-    offering = np.flatnonzero(offers > 0)
-    clients, box = thin(offering, MAX_DRAWN), widened(plane.bulk, 0.2)
+    space, multipliers = problem.space, solution.certificate
+    assert isinstance(space, Points) and plane.lift and multipliers is not None
+    active = np.flatnonzero(multipliers > 0)
+    clients, box = thin(active, MAX_DRAWN), widen(plane.bulk, 0.2)
     coarse = Raster.over(box, min(int(np.sqrt(_MAX_DISTANCES / len(clients))), _CELLS // 2))
     blocks = np.array_split(plane.lift(coarse.middles), 20)
-    depth = np.concatenate(
-        [_savings(problem, offers, space.distances_from(b, clients), clients) for b in blocks]
+    strength = np.concatenate(
+        [_savings(problem, multipliers, space.distances_from(b, clients), clients) for b in blocks]
     )
-    depth *= len(offering) / len(clients) / deepest
+    strength *= len(active) / len(clients) / max_saving
     fine = Raster.over(box, _CELLS)
     at = (fine.middles - [coarse.left, coarse.bottom]) / coarse.cell - 0.5
-    depth = map_coordinates(depth.reshape(coarse.shape), at.T[::-1], order=2, mode="nearest")
-    steps = np.ceil(np.clip(depth - 0.02, 0, 1) * _CONTOURS) / _CONTOURS
+    strength = map_coordinates(strength.reshape(coarse.shape), at.T[::-1], order=2, mode="nearest")
+    steps = np.ceil(np.clip(strength - 0.02, 0, 1) * _CONTOURS) / _CONTOURS
     cells = Points(plane.lift(fine.middles), space.metric)
     owner = cells.nearest_to(space.coordinates(solution.sites))[0]
-    wells = fine.shaded(steps**1.5, style.PALETTE, hues[owner] % len(style.PALETTE), 0.85)
-    return wells | {"meta": _UNDER_MARGIN}
+    shading = fine.heatmap(steps**1.5, style.PALETTE, hues[owner] % len(style.PALETTE), 0.85)
+    return shading | {"meta": _UNDER_MARGIN}
 
 
-def _shaded_sites(
+def _shade_sites(
     plane: Plane, problem: Problem, solution: Solution, hues: Ints, savings: Floats
 ) -> Marks:
     """Without a true plane, only the sites have a depth."""
     sites = thin(np.flatnonzero(savings > 0), MAX_DRAWN)
     sites = sites[np.argsort(savings[sites])]
-    favorite_client = problem.space.dense[sites].argmin(axis=1)
-    owner = problem.space.distances(solution.sites, favorite_client).argmin(axis=0)
-    depth = (savings[sites] / savings.max()) ** 2
-    size = plane.dot_size * (1.5 + 2.5 * depth)
-    look = style.colored(hues[owner]) | {"size": size, "opacity": 0.04 + 0.5 * depth}
+    nearest_client = problem.space.dense[sites].argmin(axis=1)
+    owner = problem.space.distances(solution.sites, nearest_client).argmin(axis=0)
+    strength = (savings[sites] / savings.max()) ** 2
+    size = plane.dot_size * (1.5 + 2.5 * strength)
+    look = style.colored(hues[owner]) | {"size": size, "opacity": 0.04 + 0.5 * strength}
     return layers.dots(plane, plane.site_xy[sites], **look)
 
 
-def _offering_points(plane: Plane, problem: Problem, offers: Floats) -> Marks:
+def _client_discs(plane: Plane, problem: Problem, multipliers: Floats) -> Marks:
     """Pointing at one shows its disc: the positions to which it has something to give."""
     clients = plane.drawn
-    radii = offers[clients] ** (1 / problem.z)
+    radii = multipliers[clients] ** (1 / problem.z)
     hover = [
         f"{name}<br>its disc has the radius {with_unit(number(radius), plane.unit())}"
         for name, radius in zip(plane.drawn_names, radii, strict=True)

@@ -9,7 +9,7 @@ from kmo_core.figures import style
 from kmo_core.figures.marks import Font, Line, Marker, Marks
 from kmo_core.figures.picture import Layer, Panel
 from kmo_core.figures.plane import Plane, thin
-from kmo_core.figures.still import GROUND
+from kmo_core.figures.still import COUNTRY_LAYER
 from kmo_core.figures.style import FAINT, INK, MUTED, PAPER, base_layout, colored, plain_text
 from kmo_core.problem import are_free
 from kmo_core.spaces import Graph
@@ -30,7 +30,7 @@ def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: st
         "yaxis": {"visible": False, "scaleanchor": "x"},
     }
     if len(plane.countries):
-        fill: Marks = {"fill": "toself", "fillcolor": style.LAND, "meta": GROUND}
+        fill: Marks = {"fill": "toself", "fillcolor": style.LAND, "meta": COUNTRY_LAYER}
         layers = [path(plane.countries, style.SHORE, 0.9, **fill), *layers]
     return Panel(layers, layout, title, view=plane.bulk, reach=plane.reach, **text)
 
@@ -97,10 +97,10 @@ def legend(plane: Plane, *keys: str) -> list[str]:
 
 def gray_points(plane: Plane, hue: str = FAINT) -> Marks:
     """All the data in one color: as dots, or as a density with its far points."""
-    marks = _loose_dots(plane, plane.loose, color=hue)
+    marks = _client_dots(plane, plane.dotted, color=hue)
     if plane.density:
         tone = MUTED if hue in _DENSITY_STRENGTH else hue
-        marks["kmo_under"] = plane.density.shaded([tone], 0, _DENSITY_STRENGTH.get(hue, 1))
+        marks["kmo_under"] = plane.density.heatmap([tone], 0, _DENSITY_STRENGTH.get(hue, 1))
     return marks
 
 
@@ -108,20 +108,20 @@ def colored_points(
     plane: Plane, hue_of: Ints, also: Ints | None = None, symbol_of: np.ndarray | None = None
 ) -> Marks:
     """The same with a color for each client. Those with -1 get no dot; those in `also` get one."""
-    clients = plane.loose if also is None else np.union1d(plane.loose, also)
+    clients = plane.dotted if also is None else np.union1d(plane.dotted, also)
     clients = clients[hue_of[clients] >= 0]
-    marks = _loose_dots(plane, clients, **colored(hue_of[clients]))
+    marks = _client_dots(plane, clients, **colored(hue_of[clients]))
     if symbol_of is not None:
         marks["marker"]["symbol"] = symbol_of[clients]
     if plane.density:
         hues = hue_of[plane.density.nearest]
         hues = np.where(hues < 0, len(style.PALETTE), hues % len(style.PALETTE))
         strength = _CLUSTER_STRENGTH
-        marks["kmo_under"] = plane.density.shaded([*style.PALETTE, MUTED], hues, strength)
+        marks["kmo_under"] = plane.density.heatmap([*style.PALETTE, MUTED], hues, strength)
     return marks
 
 
-def _loose_dots(plane: Plane, clients: Ints, **marker: Unpack[Marker]) -> Marks:
+def _client_dots(plane: Plane, clients: Ints, **marker: Unpack[Marker]) -> Marks:
     names = plane.names(clients) if plane.density else plane.drawn_names[clients].tolist()
     marker["size"] = client_sizes(plane, clients)
     return dots(plane, plane.xy[clients], names, **marker) | {"kmo_counted": "points"}
@@ -130,8 +130,11 @@ def _loose_dots(plane: Plane, clients: Ints, **marker: Unpack[Marker]) -> Marks:
 def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
     """By weight. A few far points among very many are enlarged, or nobody would see them."""
     size: Floats | float = plane.dot_size
-    if len(plane.far) and (enlarged := min(50 / np.sqrt(len(plane.far)), 8)) > plane.dot_size:
-        size = np.where(np.isin(clients, plane.far), enlarged, size)
+    if (
+        len(plane.outside)
+        and (enlarged := min(50 / np.sqrt(len(plane.outside)), 8)) > plane.dot_size
+    ):
+        size = np.where(np.isin(clients, plane.outside), enlarged, size)
     if (weights := plane.dataset.weights) is None:
         return size
     return size * np.clip(np.sqrt(weights[clients] / weights.mean()), 0.45, 3)
@@ -175,7 +178,7 @@ def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
     return trace | {"x": xy[:, 0], "y": xy[:, 1], "text": [*texts]}
 
 
-def inscriptions(xy: Floats, texts: Sequence[str], size: float = 12) -> Marks:
+def inner_labels(xy: Floats, texts: Sequence[str], size: float = 12) -> Marks:
     """Numbers on top of the marks at these positions."""
     return captions(xy, texts) | {
         "textfont": {"color": style.ON_COLOR, "size": size},
@@ -188,22 +191,22 @@ def name_captions(plane: Plane, centers: np.ndarray, outliers: Ints) -> list[Mar
     data, layers = plane.dataset, []
     has_site_names = data.names if data.space.sites_are_clients else data.site_names
     if not are_free(centers) and has_site_names is not None and len(centers) <= _NAMED_CENTERS:
-        names = _named(plane.site_xy[centers], [data.site_name(site) for site in centers])
+        names = _name_labels(plane.site_xy[centers], [data.site_name(site) for site in centers])
         layers.append(names | {"kmo_reach": 0.32, "kmo_is_bold": True})
     if data.names is not None:
         outliers = outliers[:_NAMED_OUTLIERS]
-        layers.append(_named(plane.xy[outliers], [data.name(client) for client in outliers]))
+        layers.append(_name_labels(plane.xy[outliers], [data.name(client) for client in outliers]))
     return [layer for layer in layers if layer["text"]]
 
 
-def _named(xy: Floats, names: list[str]) -> Marks:
+def _name_labels(xy: Floats, names: list[str]) -> Marks:
     """Without the names that are only serial numbers."""
-    told = [at for at, name in enumerate(names) if not name.isdigit()]
-    texts = [plain_text(shortened(names[at])) for at in told]
-    return captions(xy[told], texts, is_minor=True) | {"kmo_is_optional": True}
+    shown = [at for at, name in enumerate(names) if not name.isdigit()]
+    texts = [plain_text(shorten(names[at])) for at in shown]
+    return captions(xy[shown], texts, is_minor=True) | {"kmo_is_optional": True}
 
 
-def shortened(name: str) -> str:
+def shorten(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1].rstrip()}…"
 
 

@@ -15,8 +15,8 @@ from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
 from kmo_core.support.wording import number
 
-_COARSE = 1.0  # the solver's finer rounding mostly leaves one candidate per leader
-_SHARES = 3  # the step that gives them out
+_EPSILON = 1.0  # the solver's finer rounding mostly leaves one candidate per leader
+_GREEDY_STEP = 3  # the step that gives them out
 
 STEPS = (
     "Guess each cluster's leader: its point nearest the center",
@@ -30,7 +30,7 @@ _STEP_WITH_QUOTAS = "Local search picks one candidate per leader, within the quo
 
 def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     """The winning guess for a plain `table` whose columns are these clients."""
-    guess = explain_guess(table, _COARSE)
+    guess = explain_guess(table, _EPSILON)
     leaders, hues = clients[guess.leaders], np.arange(len(guess.leaders))
     sites = table.sites[np.concatenate(guess.candidates)]
     owner = np.repeat(hues, [len(rows) for rows in guess.candidates])
@@ -43,7 +43,7 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     )
     square = style.colored(owner) | {"symbol": "square", "opacity": 0.6}
     even = layers.dots(plane, plane.site_xy[sites], names, **square | {"size": 15})
-    weighed = even | {"marker": even["marker"] | {"size": 6 + 22 * np.sqrt(shares)}}
+    sized = even | {"marker": even["marker"] | {"size": 6 + 22 * np.sqrt(shares)}}
     chosen = table.sites[guess.choice]
     centers = layers.center_marks(
         plane, plane.site_xy[chosen], hues, layers.center_hover(plane, chosen)
@@ -52,8 +52,8 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     bar = style.bars(shares, names, owner)
 
     counts = ", ".join(str(len(rows)) for rows in guess.candidates)
-    told = [
-        f"This is the best of {count_guesses(table, _COARSE):,} guesses, with radii rounded "
+    texts = [
+        f"This is the best of {count_guesses(table, _EPSILON):,} guesses, with radii rounded "
         "to powers of 2 so that the candidates are easy to see. Its leaders are the stars.",
         f"The radii are {', '.join(map(number, guess.radii))}. With 0, the leader is the center.",
         f"The leaders have {counts} candidates. If the guess is right, each center is among them.",
@@ -61,13 +61,13 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
         f"{'Rounding' if has_shares else 'Local search'} keeps one candidate each. They cost "
         f"{number(guess.cost)} on what is left of the coreset.",
     ]
-    shown = [[stars], [*circles, stars], *([*circles, marks, stars] for marks in (even, weighed))]
+    shown = [[stars], [*circles, stars], *([*circles, marks, stars] for marks in (even, sized))]
     shown.append([*circles, stars, centers])
     if not has_shares:
-        del shown[_SHARES], told[_SHARES]
+        del shown[_GREEDY_STEP], texts[_GREEDY_STEP]
     frames = [
-        Frame([on_map, [bar] * (line >= _SHARES)][: 1 + has_shares], text, line, pace=2)
-        for line, (on_map, text) in enumerate(zip(shown, told, strict=True))
+        Frame([on_map, [bar] * (line >= _GREEDY_STEP)][: 1 + has_shares], text, line, pace=2)
+        for line, (on_map, text) in enumerate(zip(shown, texts, strict=True))
     ]
     x = {"range": [0.4, len(sites) + 0.6], "showticklabels": False, "showgrid": False}
     chart = Panel([], style.chart_layout("candidates", "share", x=x, y={"range": [0, 1.05]}))
@@ -81,7 +81,7 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
     base = replace(base, view=view, reach=Reach.of(np.vstack([plane.xy, plane.site_xy]), view))
     if has_shares:
         return Picture([base, chart], keys, frames, STEPS)
-    return Picture([base], keys, frames, (*STEPS[:_SHARES], _STEP_WITH_QUOTAS))
+    return Picture([base], keys, frames, (*STEPS[:_GREEDY_STEP], _STEP_WITH_QUOTAS))
 
 
 def _circles(plane: Plane, leaders: Ints, guess: Guess) -> list[Marks]:

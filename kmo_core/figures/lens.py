@@ -18,11 +18,13 @@ _FILLED = 0.75  # of the margin, so that the farthest mark is whole
 _OUTWARD = np.array([-1, 1, -1, 1])  # the sign of moving each side of a box outward
 # The shares of the points that a side may cut off. All combinations of four are tried, so few.
 _TRIMS = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15])
-_PRICE = 3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
+_TRIM_PENALTY = (
+    3.2  # a tenth of the points is set aside only for a view that is e^0.32 times as close
+)
 _MAX_SORTED = 20_000  # points sampled for that; the smallest trim is then still 20 or more
 _TAIL_STEPS = 8  # rounds of taking back near points; a longer chain of them stays in the margin
 _FEW = 24  # fewer points than this can be told apart in a smaller space
-_STEEPEST = 1000  # caps a slope that would be infinite, which JSON cannot hold
+_MAX_SLOPE = 1000  # caps a slope that would be infinite, which JSON cannot hold
 _NEAR_CORNER = 0.65  # a side gets a margin only if some far point heads for it, or nearly
 _GAP = 0.08  # of the diagonal; what lies closer to the rest than this is not far
 _MIN_GAIN = 1.8  # the margin takes room too
@@ -43,25 +45,25 @@ def span(box: Box) -> float:
     return max(box[1] - box[0], box[3] - box[2])
 
 
-def widened(box: Box, share: float) -> Box:
+def widen(box: Box, share: float) -> Box:
     """By this share of its longer side, all round."""
     return tuple((box + _OUTWARD * share * span(box)).tolist())
 
 
 def find_bulk(xy: Floats, whole: Box) -> Box:
     """The box round all but the far points, or `whole` if that is hardly larger."""
-    core = _core(xy[:: len(xy) // _MAX_SORTED + 1])
-    gap = max(_GAP, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(core)[::2])
-    corners, rest = np.reshape(core, (2, 2)).T, xy[~is_within(xy, core)]
+    trimmed = _trimmed_box(xy[:: len(xy) // _MAX_SORTED + 1])
+    gap = max(_GAP, 0.6 * len(xy) ** -0.5) * np.hypot(*np.diff(trimmed)[::2])
+    corners, rest = np.reshape(trimmed, (2, 2)).T, xy[~is_within(xy, trimmed)]
     for _ in range(_TAIL_STEPS):  # take back the tails, which follow without a gap
-        is_near = is_within(rest, tuple(core + _OUTWARD * gap))
-        core = box_around(np.vstack([corners, rest[is_near]]), 0)
-    bulk = widened(core, 0.05)
-    least_gain = _MIN_GAIN * max(1, np.sqrt(_FEW / len(xy)))
-    return bulk if 0 < least_gain * span(bulk) < span(whole) else whole
+        is_near = is_within(rest, tuple(trimmed + _OUTWARD * gap))
+        trimmed = box_around(np.vstack([corners, rest[is_near]]), 0)
+    bulk = widen(trimmed, 0.05)
+    min_gain = _MIN_GAIN * max(1, np.sqrt(_FEW / len(xy)))
+    return bulk if 0 < min_gain * span(bulk) < span(whole) else whole
 
 
-def _core(xy: Floats) -> Box:
+def _trimmed_box(xy: Floats) -> Box:
     """The box that is smallest for the share of the points that it sets aside."""
     # Each row holds the positions toward one side, outermost first.
     sides = -np.sort(-(xy.T[[0, 0, 1, 1]] * _OUTWARD[:, None]), axis=1)
@@ -71,8 +73,8 @@ def _core(xy: Floats) -> Box:
     # A point that is far on a diagonal is beyond two sides, and counts once.
     trims = np.ix_(*[counts / len(xy)] * 4)
     share = np.hypot(trims[0] + trims[1], trims[2] + trims[3])
-    price = np.where(size > 0, size * np.exp(_PRICE * share), np.inf)
-    best = np.unravel_index(price.argmin(), price.shape)
+    score = np.where(size > 0, size * np.exp(_TRIM_PENALTY * share), np.inf)
+    best = np.unravel_index(score.argmin(), score.shape)
     return tuple(_OUTWARD * sides[np.arange(4), counts[list(best)]])
 
 
@@ -88,7 +90,7 @@ class Reach:
     def of(xy: Floats, view: Box) -> "Reach":
         offsets = xy[~is_within(xy, view)] - _middle(view)
         outward, across = offsets[:, [0, 0, 1, 1]] * _OUTWARD, np.abs(offsets[:, [1, 1, 0, 0]])
-        slopes = outward / np.maximum(across, np.abs(outward) / _STEEPEST)
+        slopes = outward / np.maximum(across, np.abs(outward) / _MAX_SLOPE)
         return Reach(box_around(xy, 0), tuple(slopes.max(axis=0, initial=0).tolist()))
 
 
@@ -104,28 +106,33 @@ class Lens:
     def fitted(view: Box, reach: Reach, aspect: float) -> "Lens | None":
         """For a panel `aspect` times as wide as high. None if all the data is in sight."""
         extent, corner_slopes = reach.extent, np.repeat([aspect, 1 / aspect], 2)
-        is_met = np.array(reach.slopes) > _NEAR_CORNER * corner_slopes
-        margins = _MARGIN * min(aspect, 1) * (is_met & (_OUTWARD * np.subtract(extent, view) > 0))
+        is_approached = np.array(reach.slopes) > _NEAR_CORNER * corner_slopes
+        margins = (
+            _MARGIN * min(aspect, 1) * (is_approached & (_OUTWARD * np.subtract(extent, view) > 0))
+        )
         room = np.array([aspect, 1]) - margins.reshape(2, 2).sum(axis=1)
         unit = (np.diff(view)[::2] / room).max()
         inner = np.repeat(_middle(view), 2) + _OUTWARD * np.repeat(room, 2) * unit / 2
         outer = inner + _OUTWARD * margins * unit
-        if not (is_needed := is_met & (_OUTWARD * (extent - inner) > 0)).any():
+        if not (is_needed := is_approached & (_OUTWARD * (extent - inner) > 0)).any():
             return None
         inner = np.where(is_needed, inner, outer)
         corners = np.array([extent[::2], extent[1::2]]) - _middle(tuple(inner))
-        farthest = _beyond(corners, tuple(inner), _middle(tuple(inner))).max()
+        farthest = _border_ratio(corners, tuple(inner), _middle(tuple(inner))).max()
         return Lens(tuple(inner), tuple(outer), max(farthest, 1.5))
 
     def squeeze(self, xy: Floats) -> Floats:
         """Far points keep their direction from the middle, and their order along it."""
         middle = _middle(self.inner)
         offsets = xy - middle
-        far = (ratios := _beyond(offsets, self.inner, middle)) > 1
-        start, end = 1 / ratios[far], 1 / _beyond(offsets[far], self.outer, middle)
-        depth = _FILLED * np.log(ratios[far]) / np.log(self.farthest)
+        is_outside = (ratios := _border_ratio(offsets, self.inner, middle)) > 1
+        start, end = (
+            1 / ratios[is_outside],
+            1 / _border_ratio(offsets[is_outside], self.outer, middle),
+        )
+        depth = _FILLED * np.log(ratios[is_outside]) / np.log(self.farthest)
         drawn = xy.copy()
-        drawn[far] = middle + offsets[far] * (start + depth * (end - start))[:, None]
+        drawn[is_outside] = middle + offsets[is_outside] * (start + depth * (end - start))[:, None]
         return drawn
 
 
@@ -133,6 +140,6 @@ def _middle(box: Box) -> Floats:
     return np.reshape(box, (2, 2)).mean(axis=1)
 
 
-def _beyond(offsets: Floats, box: Box, middle: Floats) -> Floats:
+def _border_ratio(offsets: Floats, box: Box, middle: Floats) -> Floats:
     """Each offset as a multiple of the way to the box's border in its direction."""
     return (offsets[:, [0, 0, 1, 1]] / (box - np.repeat(middle, 2))).max(axis=1)

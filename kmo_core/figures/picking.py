@@ -7,7 +7,7 @@ from kmo_core.figures.plane import Plane
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MAX_DROPS = 400  # positions along one stroke, which bounds the points added and the edge tests
+_MAX_STOPS = 400  # positions along one stroke, which bounds the points added and the edge tests
 
 
 def nearest(xy: Floats, position: Floats, reach: float = np.inf) -> int | None:
@@ -17,21 +17,21 @@ def nearest(xy: Floats, position: Floats, reach: float = np.inf) -> int | None:
 
 
 def swept(xy: Floats, path: Floats, reach: float) -> Ints:
-    return np.flatnonzero(KDTree(_along(path, reach / 4)).query(xy)[0] <= reach)
+    return np.flatnonzero(KDTree(_resample(path, reach / 4)).query(xy)[0] <= reach)
 
 
 def spray(path: Floats, reach: float) -> Floats:
     """One point for a click; for a stroke, points scattered along it."""
-    drops = _along(path, reach / 2)[:_MAX_DROPS]
-    if len(drops) <= 2:
+    stops = _resample(path, reach / 2)[:_MAX_STOPS]
+    if len(stops) <= 2:
         return path[-1:]
-    return drops + np.random.default_rng(len(path)).normal(0, reach / 2, drops.shape)
+    return stops + np.random.default_rng(len(path)).normal(0, reach / 2, stops.shape)
 
 
 def crossed_edges(plane: Plane, path: Floats, reach: float) -> Ints:
     """The edges that a stroke crosses, or the one nearest to a click."""
     starts, ends = (plane.xy[_graph(plane).edges] @ [1, 1j]).T
-    points = _along(path, reach / 2)[:_MAX_DROPS] @ [1, 1j]
+    points = _resample(path, reach / 2)[:_MAX_STOPS] @ [1, 1j]
     spans = ends - starts
     if len(points) <= 2:
         share = ((points[-1] - starts) * spans.conj()).real / np.maximum(np.abs(spans) ** 2, 1e-300)
@@ -42,15 +42,15 @@ def crossed_edges(plane: Plane, path: Floats, reach: float) -> Ints:
         return ((point - start) * span.conj()).imag > 0
 
     here, there = points[:-1, None], points[1:, None]
-    parts_stroke = is_left(starts, spans, here) != is_left(starts, spans, there)
-    parts_edge = is_left(here, there - here, starts) != is_left(here, there - here, ends)
-    return np.flatnonzero((parts_stroke & parts_edge).any(axis=0))
+    splits_stroke = is_left(starts, spans, here) != is_left(starts, spans, there)
+    splits_edge = is_left(here, there - here, starts) != is_left(here, there - here, ends)
+    return np.flatnonzero((splits_stroke & splits_edge).any(axis=0))
 
 
 def anchor_for(plane: Plane, position: Floats) -> tuple[int, float]:
     """The node nearest to `position`, and how long an edge to it would be in the graph's units."""
     gaps = np.linalg.norm(plane.xy - position, axis=1)
-    return int(gaps.argmin()), float(gaps.min() * _scale(plane))
+    return int(gaps.argmin()), float(gaps.min() * _length_per_unit(plane))
 
 
 def far_position(plane: Plane, anchor: int) -> tuple[Floats, float]:
@@ -58,7 +58,7 @@ def far_position(plane: Plane, anchor: int) -> tuple[Floats, float]:
     outward = np.exp(1j * np.angle((plane.xy[anchor] - plane.xy.mean(axis=0)) @ [1, 1j]))
     gap = (plane.box[1] - plane.box[0]) / 2
     return plane.xy[anchor] + gap * np.array([outward.real, outward.imag]), float(
-        gap * _scale(plane)
+        gap * _length_per_unit(plane)
     )
 
 
@@ -67,13 +67,13 @@ def _graph(plane: Plane) -> Graph:
     return plane.dataset.space
 
 
-def _scale(plane: Plane) -> float:
+def _length_per_unit(plane: Plane) -> float:
     graph = _graph(plane)
     drawn = np.linalg.norm(np.diff(plane.xy[graph.edges], axis=1), axis=2).sum()
     return graph.lengths.sum() / drawn if drawn else 1.0
 
 
-def _along(path: Floats, spacing: float) -> Floats:
+def _resample(path: Floats, spacing: float) -> Floats:
     """Evenly spaced points, since a fast pointer reports only a few."""
     traveled = np.cumsum([0, *np.linalg.norm(np.diff(path, axis=0), axis=1)])
     stops = np.linspace(0, traveled[-1], int(min(traveled[-1] / spacing, 5000)) + 2)

@@ -14,7 +14,9 @@ from kmo_core.figures.still import still_figure
 from kmo_core.figures.style import DARK, MARGIN, Layout
 from kmo_core.support.lazy import cached_property
 
-_SHORT = 400  # numbers; longer arrays are sent at half the size where no pixel would show it
+_MAX_EXACT_LENGTH = (
+    400  # numbers; longer arrays are sent at half the size where no pixel would show it
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Part:
     trace: Marks
     start: int
     stop: int
-    swell: bool = False
+    is_animated: bool = False
     """Whether the markers grow to their size, or move to their place, as the frame appears."""
 
 
@@ -32,7 +34,7 @@ Layer = Marks | Part
 
 
 def arriving(trace: Marks) -> Part:
-    return Part(trace, 0, len(trace["x"]), swell=True)
+    return Part(trace, 0, len(trace["x"]), is_animated=True)
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Picture:
             trace = layer.trace if isinstance(layer, Part) else layer
             index = pool.setdefault(id(trace), (len(pool), trace))[0]
             if isinstance(layer, Part):
-                return [index, int(layer.start), int(layer.stop), layer.swell]
+                return [index, int(layer.start), int(layer.stop), layer.is_animated]
             return [index]
 
         panels = [vars(p) | {"layers": [*map(refer, p.layers)]} for p in self.panels]
@@ -103,7 +105,7 @@ class Picture:
         ]
         arrays: dict[Any, int] = {}
         content = {
-            "traces": [_packed(trace, arrays) for _, trace in pool.values()],
+            "traces": [_pack_trace(trace, arrays) for _, trace in pool.values()],
             "arrays": [*arrays],
             "panels": panels,
             "frames": frames,
@@ -113,7 +115,7 @@ class Picture:
             "dark": DARK,
             "margin_color": MARGIN,
         }
-        return json.dumps(content, default=_plain, separators=(",", ":"), allow_nan=False)
+        return json.dumps(content, default=_to_json, separators=(",", ":"), allow_nan=False)
 
 
 def _resolve(layer: Layer) -> Marks:
@@ -129,27 +131,27 @@ def _resolve(layer: Layer) -> Marks:
     return cast(Marks, {key: cut(key, value) for key, value in layer.trace.items()})
 
 
-def _packed(trace: Marks | Marker, arrays: dict[Any, int]) -> dict[str, Any]:
+def _pack_trace(trace: Marks | Marker, arrays: dict[Any, int]) -> dict[str, Any]:
     """With references into `arrays`, so that what several traces hold is sent once."""
 
     def pack(key: str, value: Any) -> Any:
         if key == "marker":
-            return _packed(value, arrays)
+            return _pack_trace(value, arrays)
         if key == "hovertext" and isinstance(value, list):
             return {"array": arrays.setdefault(("text", tuple(value)), len(arrays))}
         if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
-            return {"array": arrays.setdefault(_encoded(value), len(arrays))}
+            return {"array": arrays.setdefault(_encode_array(value), len(arrays))}
         return value
 
     return {key: pack(key, value) for key, value in trace.items()}
 
 
-def _encoded(values: np.ndarray) -> tuple[str, str, int]:
+def _encode_array(values: np.ndarray) -> tuple[str, str, int]:
     """The type, the bytes, and the length of a row if there are rows."""
     kind = "f8"
     if values.dtype.kind != "f" and values.min(initial=0) >= 0 and values.max(initial=0) < 256:
         kind = "u1"
-    elif len(some := values[np.isfinite(values)]) > _SHORT:
+    elif len(some := values[np.isfinite(values)]) > _MAX_EXACT_LENGTH:
         low, high = np.sort(some[:: len(some) // 100])[[25, 75]]
         is_coarse = max(-low, high) <= 100 * (high - low) or low == high == np.float32(low)
         kind = "f4" if is_coarse and 1e-30 < np.abs(some).max() < 1e30 else "f8"
@@ -157,5 +159,5 @@ def _encoded(values: np.ndarray) -> tuple[str, str, int]:
     return kind, text, values.shape[1] if values.ndim > 1 else 0
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
     return vars(value) if isinstance(value, Reach) else value.tolist()

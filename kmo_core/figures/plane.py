@@ -17,10 +17,12 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import powered
 
 MAX_DRAWN = 6000  # dots; more repaint slowly and merge anyway, so a density takes over
-_MAX_FAR = 20_000  # far points still get dots, as no density reaches them; this bounds the repaint
+_MAX_OUTSIDE = (
+    20_000  # far points still get dots, as no density reaches them; this bounds the repaint
+)
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
-_ALL_PAIRS = 400  # points, up to which the layout is relaxed; each round visits every pair
+_MAX_MAJORIZED = 400  # points, up to which the layout is relaxed; each round visits every pair
 _PIVOTS = 40  # beyond that; more give a truer layout, at one shortest-path run each
 
 
@@ -37,10 +39,10 @@ class Plane:
     """The way back, where the plane loses nothing."""
     globe: Projection | None = None
 
-    def position_xy(self, places: Ints) -> Floats:
-        is_site = places < len(self.site_xy)
-        sites = self.site_xy[np.where(is_site, places, 0)]
-        clients = self.xy[np.where(is_site, 0, places - len(self.site_xy))]
+    def position_xy(self, positions: Ints) -> Floats:
+        is_site = positions < len(self.site_xy)
+        sites = self.site_xy[np.where(is_site, positions, 0)]
+        clients = self.xy[np.where(is_site, 0, positions - len(self.site_xy))]
         return np.where(is_site[:, None], sites, clients)
 
     def center_xy(self, centers: np.ndarray) -> Floats:
@@ -51,9 +53,9 @@ class Plane:
 
     @cached_property
     def drawn(self) -> Ints:
-        """The clients that can be drawn as dots: all, or a fixed sample and the `loose` ones."""
+        """The clients that can be drawn as dots: all, or a fixed sample and the `dotted` ones."""
         sample = thin(np.arange(len(self.xy)), MAX_DRAWN)
-        return np.union1d(sample, self.loose) if self.density else sample
+        return np.union1d(sample, self.dotted) if self.density else sample
 
     @cached_property
     def density(self) -> Density | None:
@@ -61,14 +63,14 @@ class Plane:
         return Density.of(self.xy, self.bulk) if len(self.xy) > MAX_DRAWN else None
 
     @cached_property
-    def loose(self) -> Ints:
+    def dotted(self) -> Ints:
         """The clients that are drawn as dots even beside a density: the far and the lonely."""
         if self.density is None:
             return self.drawn
-        return np.union1d(thin(self.far, _MAX_FAR), self.density.lonely)
+        return np.union1d(thin(self.outside, _MAX_OUTSIDE), self.density.isolated)
 
     @cached_property
-    def far(self) -> Ints:
+    def outside(self) -> Ints:
         return np.flatnonzero(~is_within(self.xy, self.bulk))
 
     @cached_property
@@ -83,16 +85,16 @@ class Plane:
     @cached_property
     def box(self) -> Box:
         """Round every client and site, with some room."""
-        return box_around(self._places)
+        return box_around(self._all_xy)
 
     @cached_property
     def reach(self) -> Reach:
-        return Reach.of(self._places, self.bulk)
+        return Reach.of(self._all_xy, self.bulk)
 
     @cached_property
     def bulk(self) -> Box:
         """What fills a panel: the same as `box`, unless far points would squeeze the rest."""
-        return find_bulk(self._places, self.box)
+        return find_bulk(self._all_xy, self.box)
 
     @cached_property
     def countries(self) -> Floats:
@@ -112,28 +114,30 @@ class Plane:
         return powered(self.dataset.distance_unit, z)
 
     @property
-    def _places(self) -> Floats:
+    def _all_xy(self) -> Floats:
         return self.xy if self.site_xy is self.xy else np.vstack([self.xy, self.site_xy])
 
 
 def lay_out(dataset: Dataset) -> Plane:
     space = dataset.space
     if isinstance(space, Points):
-        globe = _projection(space.X) if space.metric == "haversine" else None
-        project, lift, note = (globe.project, globe.lift, _ON_GLOBE) if globe else _maps(space)
+        globe = _globe_projection(space.X) if space.metric == "haversine" else None
+        project, lift, note = (
+            (globe.project, globe.lift, _ON_GLOBE) if globe else _linear_projection(space)
+        )
         xy = project(space.X)
         site_xy = xy if space.sites_are_clients else project(space.sites)
         return Plane(dataset, xy, site_xy, note, project, lift, globe)
     if isinstance(space, Graph) and dataset.positions is not None:
-        globe = _projection(dataset.positions[:, ::-1]) if dataset.geographic else None
+        globe = _globe_projection(dataset.positions[:, ::-1]) if dataset.geographic else None
         xy = globe.project(dataset.positions[:, ::-1]) if globe else dataset.positions
         site_xy = xy if space.sites_are_clients else xy[space.site_nodes]
         return Plane(dataset, xy, site_xy, "distances run along the edges", globe=globe)
     note = "projection: laid out by distances"
     if isinstance(space, Graph) and not space.sites_are_clients:
-        xy = _embed(Graph(space.adjacency))[0]
+        xy = _embed_by_distances(Graph(space.adjacency))[0]
         return Plane(dataset, xy, xy[space.site_nodes], note)
-    return Plane(dataset, *_embed(space), note)
+    return Plane(dataset, *_embed_by_distances(space), note)
 
 
 def thin(items: Ints, most: int) -> Ints:
@@ -143,11 +147,11 @@ def thin(items: Ints, most: int) -> Ints:
     return items[np.sort(np.random.default_rng(0).choice(len(items), most, replace=False))]
 
 
-def _projection(degrees: Floats) -> Projection:
-    return Projection.suiting(degrees[thin(np.arange(len(degrees)), MAX_DRAWN)])
+def _globe_projection(degrees: Floats) -> Projection:
+    return Projection.fit(degrees[thin(np.arange(len(degrees)), MAX_DRAWN)])
 
 
-def _maps(space: Points) -> tuple[Mapping, Mapping | None, str]:
+def _linear_projection(space: Points) -> tuple[Mapping, Mapping | None, str]:
     dimensions = space.X.shape[1]
     if dimensions == 1:
         return lambda X: np.column_stack([X, np.zeros(len(X))]), None, ""
@@ -155,20 +159,20 @@ def _maps(space: Points) -> tuple[Mapping, Mapping | None, str]:
         return np.asarray, np.asarray, ""
     sample = space.X[thin(np.arange(len(space.X)), max(200, 2_000_000 // dimensions**2))]
     mean = sample.mean(axis=0)
-    _, strengths, axes = np.linalg.svd(np.vstack([sample, mean]) - mean, full_matrices=False)
-    share = (strengths[:2] ** 2).sum() / ((strengths**2).sum() or 1)
+    _, singular_values, axes = np.linalg.svd(np.vstack([sample, mean]) - mean, full_matrices=False)
+    share = (singular_values[:2] ** 2).sum() / ((singular_values**2).sum() or 1)
     note = f"projection: PCA of {dimensions} columns, showing {share:.0%} of the variance"
     return lambda X: (X - mean) @ axes[:2].T, None, note
 
 
-def _embed(space: Space) -> tuple[Floats, Floats]:
+def _embed_by_distances(space: Space) -> tuple[Floats, Floats]:
     """Positions of the clients and of the sites, for data that has only distances.
 
     Pivot MDS (Brandes and Pich) gives the layout; small inputs are then relaxed by stress
     majorization, which pulls apart the nodes that it leaves on top of each other.
     """
     rng = np.random.default_rng(0)
-    is_small = max(space.n_sites, space.n_clients) <= _ALL_PAIRS
+    is_small = max(space.n_sites, space.n_clients) <= _MAX_MAJORIZED
     pivots = np.arange(space.n_sites)
     if not is_small:
         pivots = np.sort(rng.permutation(pivots)[:_PIVOTS])
@@ -178,19 +182,19 @@ def _embed(space: Space) -> tuple[Floats, Floats]:
 
     squares = distances**2
     centered = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    _, strengths, directions = np.linalg.svd(centered, full_matrices=False)
+    _, singular_values, directions = np.linalg.svd(centered, full_matrices=False)
     xy = rng.normal(0, 1e-3, (space.n_clients, 2))
-    flat = (directions[:2] * np.sqrt(strengths[:2, None])).T
+    flat = (directions[:2] * np.sqrt(singular_values[:2, None])).T
     xy[:, : flat.shape[1]] += flat / (np.ptp(flat) or 1)
 
     if is_small:
         site_xy = xy[distances.argmin(axis=1)] + rng.normal(0, 1e-3, (len(pivots), 2))
         for _ in range(60):
             if space.sites_are_clients:
-                xy = site_xy = (xy + _settle(xy, xy, distances)) / 2
+                xy = site_xy = (xy + _majorize_stress(xy, xy, distances)) / 2
             else:
-                site_xy = _settle(site_xy, xy, distances)
-                xy = _settle(xy, site_xy, distances.T)
+                site_xy = _majorize_stress(site_xy, xy, distances)
+                xy = _majorize_stress(xy, site_xy, distances.T)
     elif space.sites_are_clients:
         site_xy = xy
     else:
@@ -199,7 +203,7 @@ def _embed(space: Space) -> tuple[Floats, Floats]:
     return xy * longest, site_xy * longest
 
 
-def _settle(moving: Floats, fixed: Floats, distances: Floats) -> Floats:
+def _majorize_stress(moving: Floats, fixed: Floats, distances: Floats) -> Floats:
     """Move each point to the mean of where the others want it, nearer ones counting more."""
     offset = (moving @ [1, 1j])[:, None] - fixed @ [1, 1j]
     wanted = fixed @ [1, 1j] + distances * offset / np.maximum(np.abs(offset), 1e-12)

@@ -14,13 +14,13 @@ _BREAK = np.full((1, 2), np.nan)
 class Balls:
     """Rays from some places, in a plane that loses nothing."""
 
-    def __init__(self, plane: Plane, places: Ints, rays: int = 96) -> None:
+    def __init__(self, plane: Plane, positions: Ints, rays: int = 96) -> None:
         assert isinstance(plane.dataset.space, Points) and plane.lift
         self._globe, self._metric = plane.globe, plane.dataset.space.metric
-        self._origins = plane.dataset.space.coordinates(places)
+        self._origins = plane.dataset.space.coordinates(positions)
         self._angles = np.linspace(0, 2 * np.pi, rays + 1)
 
-    def cell_reach(self, radii: Floats) -> Floats:
+    def voronoi_reach(self, radii: Floats) -> Floats:
         """How far each ray stays nearest to its own origin, up to that origin's radius."""
         origins, count = Points(self._origins, self._metric), len(self._origins)
         every = np.arange(count)
@@ -30,7 +30,9 @@ class Balls:
         )
         reach = high.copy()
         for _ in range(9):
-            nearest = origins.distances_from(self._shoot(every, reach).reshape(-1, 2)).min(axis=1)
+            nearest = origins.distances_from(self._ray_ends(every, reach).reshape(-1, 2)).min(
+                axis=1
+            )
             inside = nearest.reshape(reach.shape) >= reach * (1 - 1e-6)
             low, high = np.where(inside, reach, low), np.where(inside, high, reach)
             reach = (low + high) / 2
@@ -38,7 +40,7 @@ class Balls:
 
     def outline(self, origin: int, reach: Floats | float) -> Floats:
         """The closed curve at `reach` along each ray, followed by a break."""
-        ends = self._shoot(np.array([origin]), reach * np.ones((1, len(self._angles))))[0]
+        ends = self._ray_ends(np.array([origin]), reach * np.ones((1, len(self._angles))))[0]
         xy = self._globe.project(ends, self._origins[origin, 1]) if self._globe else ends
         return np.vstack([xy, _BREAK])
 
@@ -48,7 +50,7 @@ class Balls:
             return np.outer(radii, [1, 0, 0, 1])
         quarter = (len(self._angles) - 1) // 4
         # From a short step, since a long one could cross the map's cut.
-        ends = self._shoot(np.arange(len(radii)), np.full((len(radii), len(self._angles)), 1e-3))
+        ends = self._ray_ends(np.arange(len(radii)), np.full((len(radii), len(self._angles)), 1e-3))
         here = self._globe.project(self._origins)
         steps = [self._globe.project(ends[:, ray]) - here for ray in (0, quarter)]
         return np.hstack(steps) * radii[:, None] / 1e-3
@@ -59,7 +61,7 @@ class Balls:
         rays = np.column_stack([np.cos(self._angles), np.sin(self._angles)])
         return rays / np.linalg.norm(rays, _NORMS.get(self._metric, 2), axis=1, keepdims=True)
 
-    def _shoot(self, origins: Ints, reach: Floats) -> Floats:
+    def _ray_ends(self, origins: Ints, reach: Floats) -> Floats:
         start, east, north = self._origins[origins], np.cos(self._angles), np.sin(self._angles)
         if self._metric != "haversine":
             return start[:, None] + reach[..., None] * self.shape

@@ -38,7 +38,7 @@ class RingMarks:
         plane = self.plane
         if plane.density is None:
             return plane.drawn
-        return np.union1d(thin(plane.drawn, _MAX_MOVING), thin(plane.far, _MAX_MOVING))
+        return np.union1d(thin(plane.drawn, _MAX_MOVING), thin(plane.outside, _MAX_MOVING))
 
     @cached_property
     def ring_of(self) -> Ints:
@@ -64,19 +64,19 @@ class RingMarks:
         x, y = self.xy(panel, clients).T
         return self.dots(panel, targets) | {"kmo_from_x": x, "kmo_from_y": y}
 
-    def samples(self, panel: int, entries: Ints, largest: float = 0) -> Marks:
+    def coreset_dots(self, panel: int, indices: Ints, largest: float = 0) -> Marks:
         """`largest` sets the size of the heaviest, for a close view."""
-        clients, size = self.coreset.clients[entries], self._sample_sizes[entries]
+        clients, size = self.coreset.clients[indices], self._coreset_sizes[indices]
         size = size * (largest / size.max() if largest else 1) * (_STRIP_SCALE if panel else 1)
         look = style.colored(self.baseline.owner[clients]) | {"size": size, "opacity": 0.9}
         look["line"] = {"color": style.INK, "width": 0.7}
-        hover = self._sample_hover[entries].tolist()
+        hover = self._coreset_hover[indices].tolist()
         return layers.dots(self.plane, self.xy(panel, clients), hover, **look)
 
-    def weight_labels(self, entries: Ints, is_minor: bool = False) -> Marks:
+    def weight_labels(self, indices: Ints, is_minor: bool = False) -> Marks:
         """One for each position, since a client can be drawn twice."""
-        clients, which = np.unique(self.coreset.clients[entries], return_inverse=True)
-        weights = self.coreset.weights[entries]
+        clients, which = np.unique(self.coreset.clients[indices], return_inverse=True)
+        weights = self.coreset.weights[indices]
         texts = [
             " ".join(f"×{number(weight)}" for weight in weights[which == at][:3])
             for at in range(len(clients))
@@ -103,7 +103,7 @@ class RingMarks:
         marks["marker"]["size"] = np.where(np.isin(every, numbered), size, marks["marker"]["size"])
         marks["marker"]["line"]["width"] = 1
         numbers = [str(at + 1) for at in numbered]
-        return [marks, layers.inscriptions(xy[numbered], numbers, 0.7 * size)]
+        return [marks, layers.inner_labels(xy[numbered], numbers, 0.7 * size)]
 
     def xy(self, panel: int, clients: Ints) -> Floats:
         """In the strip, ring j spans j - 1 to j. Ring 0 is linear, as a log axis has no 0."""
@@ -143,23 +143,23 @@ class RingMarks:
         return int(self.rings.levels.max())
 
     @cached_property
-    def _sample_sizes(self) -> Floats:
+    def _coreset_sizes(self) -> Floats:
         return layers.weight_sizes(self.plane, self.coreset.weights)
 
     @cached_property
-    def _sample_hover(self) -> np.ndarray:
-        return np.array(sample_hover(self.plane, self.problem, self.rings, self.coreset), object)
+    def _coreset_hover(self) -> np.ndarray:
+        return np.array(coreset_hover(self.plane, self.problem, self.rings, self.coreset), object)
 
 
 def _tick_step(rows: int) -> int:
     return 1 + rows // 10
 
 
-def sample_hover(plane: Plane, problem: Problem, rings: Rings, coreset: RingCoreset) -> list[str]:
+def coreset_hover(plane: Plane, problem: Problem, rings: Rings, coreset: RingCoreset) -> list[str]:
     amounts = {weight: amount(problem, weight) for weight in np.unique(coreset.weights)}
-    entries = zip(plane.names(coreset.clients), coreset.ring, coreset.weights, strict=True)
+    rows = zip(plane.names(coreset.clients), coreset.ring, coreset.weights, strict=True)
     return [
         f"{name}<br>center {rings.rings[ring].center + 1}, ring {rings.rings[ring].level}"
         f"<br>stands for {amounts[weight]}"
-        for name, ring, weight in entries
+        for name, ring, weight in rows
     ]

@@ -23,26 +23,29 @@ from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number, with_unit
 
-_QUICK_TURNS = 3  # frames for all the rings after the first, which would only repeat its lesson
-_SLOW, _READING = 2.6, 2.0  # times the usual pace: to follow a motion, and to read a sentence
-_MAX_LIT = 400  # outlined points of the ring seen from close by; more would merge
+_QUICK_BATCHES = 3  # frames for all the rings after the first, which would only repeat its lesson
+_MOTION_PACE, _READING_PACE = (
+    2.6,
+    2.0,
+)  # times the usual pace: to follow a motion, and to read a sentence
+_MAX_HIGHLIGHTED = 400  # outlined points of the ring seen from close by; more would merge
 _MAX_LABELED = 8  # weights written on the map; more captions would crowd it
-_CLOSEST = 0.1  # of the bulk, so that a ring's surroundings stay in sight
+_MIN_VIEW = 0.1  # of the bulk, so that a ring's surroundings stay in sight
 _OUTLINE: Line = {"color": style.INK, "width": 1}
 Drawing = Callable[[int], Sequence[Layer]]
 """The layers for the map, or for the strip chart."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Turn:
+class _Batch:
     """Rings that are sampled in one frame. Its marks are indexed by the panel."""
 
     rings: Ints
-    entries: Ints
+    indices: Ints
     waiting: list[Marks]
     moving: list[Marks]
     faded: list[Marks]
-    samples: list[Marks]
+    coreset_dots: list[Marks]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class RingsAnimation:
     def picture(self) -> Picture:
         on_map = layers.map_panel(self.plane, layers.backdrop(self.plane))
         panels = [on_map, self._marks.strip_panel(np.flatnonzero(self._shown))]
-        frames = [*self._baseline_frames(), *self._ring_frames(), *self._sample_frames()]
+        frames = [*self._baseline_frames(), *self._ring_frames(), *self._sampling_frames()]
         keys = layers.legend(self.plane, "◆ baseline center", "● sample, area = weight")
         return Picture(panels, keys, frames, pseudocode.five_steps(self.problem, self.s))
 
@@ -69,7 +72,7 @@ class RingsAnimation:
         text = f"{headcount(problem)}. The task: place up to {counted(problem.k, 'center')}"
         if problem.total_m:
             text += f", and leave out {amount(problem, problem.total_m)}. Nobody says which"
-        frame = partial(Frame, counters=self._counters(0), pace=_READING)
+        frame = partial(Frame, counters=self._counters(0), pace=_READING_PACE)
         yield frame([[gray], []], f"{text}.", is_milestone=True)
 
         frame = partial(frame, line=pseudocode.BASELINE, counters=self._counters(count))
@@ -82,25 +85,27 @@ class RingsAnimation:
         yield frame([[gray, arriving(diamonds), *numbers], []], text)
 
         cost = with_unit(number(self.baseline.cost), plane.unit(problem.z))
-        text = f"Each point joins its nearest center, at a total cost of {cost}.{self._far_note()}"
+        text = (
+            f"Each point joins its nearest center, at a total cost of {cost}.{self._outside_note()}"
+        )
         joined = [layers.colored_points(plane, self.baseline.owner), diamonds, *numbers]
-        in_strip = [dots[STRIP] for dots in self._by_level.values()]
+        in_strip = [dots[STRIP] for dots in self._dots_by_level.values()]
         yield frame([joined, in_strip], text, is_milestone=True)
 
-    def _far_note(self) -> str:
-        if len(far := self.plane.far) < 2:
+    def _outside_note(self) -> str:
+        if len(outside := self.plane.outside) < 2:
             return ""
-        centers = len(np.unique(self.baseline.owner[far]))
-        served = "a center each" if centers == len(far) else counted(centers, "center")
-        return f" The {len(far):,} far points have {served}."
+        centers = len(np.unique(self.baseline.owner[outside]))
+        served = "a center each" if centers == len(outside) else counted(centers, "center")
+        return f" The {len(outside):,} far points have {served}."
 
     def _ring_frames(self) -> Iterator[Frame]:
-        marks, levels, ringed = self._marks, list(self._by_level), 0
+        marks, levels, ring_count = self._marks, list(self._dots_by_level), 0
         for level in levels:
             which = self._ring_indices[
                 [self.rings.rings[at].level == level for at in self._ring_indices]
             ]
-            ringed += len(which)
+            ring_count += len(which)
             inner, outer = self._bounds(level)
             reach = f"from {inner} to {outer}" if level else f"out to R = {outer}"
             doubled = f", twice as far as ring {level - 1}" if level else ""
@@ -108,56 +113,67 @@ class RingsAnimation:
             text += f" It holds {marks.members(which)} in all."
 
             def draw(panel: int, level: int = level, which: Ints = which) -> list[Layer]:
-                inside = [dots[panel] for at, dots in self._by_level.items() if at < level]
-                lit = arriving(self._by_level[level][panel])
-                return [self._unringed[panel], *self._lit(panel, which), *inside, lit]
+                inside = [dots[panel] for at, dots in self._dots_by_level.items() if at < level]
+                highlighted = arriving(self._dots_by_level[level][panel])
+                return [
+                    self._gray_dots[panel],
+                    *self._ring_outlines(panel, which),
+                    *inside,
+                    highlighted,
+                ]
 
-            counters = self._counters(len(self.baseline.positions), ringed)
+            counters = self._counters(len(self.baseline.positions), ring_count)
             more = {"counters": counters, "is_milestone": level == levels[-1], "pace": 1.3}
             yield self._frame(draw, text, pseudocode.RINGS, level, **more)
 
-    def _sample_frames(self) -> Iterator[Frame]:
-        sampled, samples = self._turns[:-1], 0
-        for at, turn in enumerate(sampled):
+    def _sampling_frames(self) -> Iterator[Frame]:
+        sampled, coreset_size = self._batches[:-1], 0
+        for at, batch in enumerate(sampled):
             if at == 0:
-                yield from self._slow_frames(turn)
+                yield from self._close_up_frames(batch)
             else:
                 text = (
-                    f"The same in {counted(len(turn.rings), 'more ring')}: "
-                    f"{counted(len(turn.entries), 'sample')} for {self._marks.members(turn.rings)}."
+                    f"The same in {counted(len(batch.rings), 'more ring')}: "
+                    f"{counted(len(batch.indices), 'sample')} for "
+                    f"{self._marks.members(batch.rings)}."
                 )
-                counters = self._sample_counters(samples + len(turn.entries))
-                draw = partial(self._sampling, at)
-                yield self._frame(draw, text, pseudocode.SAMPLES, counters=counters, pace=1.2)
-            samples += len(turn.entries)
+                counters = self._sampling_counters(coreset_size + len(batch.indices))
+                draw = partial(self._batch_layers, at)
+                yield self._frame(draw, text, pseudocode.SAMPLING, counters=counters, pace=1.2)
+            coreset_size += len(batch.indices)
         yield self._last_frame()
 
-    def _slow_frames(self, turn: _Turn) -> Iterator[Frame]:
+    def _close_up_frames(self, batch: _Batch) -> Iterator[Frame]:
         """One ring from close by: its points, the draw, and the points moving into the samples."""
-        marks, ring = self._marks, self.rings.rings[turn.rings[0]]
-        members, weights = thin(ring.members, _MAX_LIT), self.coreset.weights[turn.entries]
-        chosen = self.coreset.clients[turn.entries]
-        labels = marks.weight_labels(turn.entries[-_MAX_LABELED:])
-        size_of_lit = float(np.clip(60 / np.sqrt(len(members)), 4.5, 10)) / self.plane.dot_size
+        marks, ring = self._marks, self.rings.rings[batch.rings[0]]
+        members, weights = thin(ring.members, _MAX_HIGHLIGHTED), self.coreset.weights[batch.indices]
+        chosen = self.coreset.clients[batch.indices]
+        labels = marks.weight_labels(batch.indices[-_MAX_LABELED:])
+        dot_scale = float(np.clip(60 / np.sqrt(len(members)), 4.5, 10)) / self.plane.dot_size
 
-        def lit(panel: int) -> list[Layer]:
-            points = marks.dots(panel, members, size_of_lit, line=_OUTLINE)
-            return [*self._lit(panel, turn.rings, is_alone=True), self._unringed[panel], points]
+        def highlighted(panel: int) -> list[Layer]:
+            points = marks.dots(panel, members, dot_scale, line=_OUTLINE)
+            return [
+                *self._ring_outlines(panel, batch.rings, is_alone=True),
+                self._gray_dots[panel],
+                points,
+            ]
 
         def drawn(panel: int) -> list[Layer]:
             return [
-                *lit(panel),
+                *highlighted(panel),
                 arriving(marks.dots(panel, chosen, 15 / self.plane.dot_size, color=style.INK)),
             ]
 
         def moved(panel: int) -> list[Layer]:
-            behind = marks.dots(panel, members, size_of_lit, opacity=0.25)
+            behind = marks.dots(panel, members, dot_scale, opacity=0.25)
             going = map(
-                arriving, [marks.moving(panel, members), marks.samples(panel, turn.entries, 20)]
+                arriving,
+                [marks.moving(panel, members), marks.coreset_dots(panel, batch.indices, 20)],
             )
-            return [*lit(panel)[:-1], behind, *going, *([labels] if panel == MAP else [])]
+            return [*highlighted(panel)[:-1], behind, *going, *([labels] if panel == MAP else [])]
 
-        size, kept = marks.members(turn.rings), len(weights) - self.s
+        size, kept = marks.members(batch.rings), len(weights) - self.s
         inner, outer = self._bounds(ring.level)
         draw = f"Draw s = {self.s} of them at random"
         if kept:
@@ -166,9 +182,9 @@ class RingsAnimation:
             draw += ". A point can be picked more than once"
         heavy = f"{counted(self.s, 'sample')} of weight {number(weights[-1])}"
         rest = f", and {kept} of weight {number(weights[0])}" if kept else ""
-        told: list[tuple[Drawing, str, int]] = [
+        steps: list[tuple[Drawing, str, int]] = [
             (
-                lit,
+                highlighted,
                 f"Take ring {ring.level} of center {ring.center + 1}. Its {size} are alike: "
                 f"all lie {inner} to {outer} from that center.",
                 0,
@@ -176,25 +192,29 @@ class RingsAnimation:
             (drawn, f"{draw}.", len(weights)),
             (moved, f"The {size} become {heavy}{rest}. The total weight stays.", len(weights)),
         ]
-        view = self._round(members, ring.center)
-        for drawing, text, samples in told:
-            more = {"counters": self._sample_counters(samples), "view": view, "pace": _SLOW}
-            yield self._frame(drawing, text, pseudocode.SAMPLES, -1, **more)
+        view = self._close_view(members, ring.center)
+        for drawing, text, coreset_size in steps:
+            more = {
+                "counters": self._sampling_counters(coreset_size),
+                "view": view,
+                "pace": _MOTION_PACE,
+            }
+            yield self._frame(drawing, text, pseudocode.SAMPLING, -1, **more)
 
-    def _sampling(self, now: int, panel: int) -> list[Layer]:
-        done, turn, later = self._turns[:now], self._turns[now], self._turns[now + 1 :]
+    def _batch_layers(self, now: int, panel: int) -> list[Layer]:
+        done, batch, later = self._batches[:now], self._batches[now], self._batches[now + 1 :]
         return [
-            *self._lit(panel, turn.rings),
-            *(each.faded[panel] for each in [*done, turn]),
+            *self._ring_outlines(panel, batch.rings),
+            *(each.faded[panel] for each in [*done, batch]),
             *(each.waiting[panel] for each in later),
-            *(each.samples[panel] for each in done),
-            arriving(turn.moving[panel]),
-            arriving(turn.samples[panel]),
+            *(each.coreset_dots[panel] for each in done),
+            arriving(batch.moving[panel]),
+            arriving(batch.coreset_dots[panel]),
         ]
 
     def _last_frame(self) -> Frame:
-        *sampled, whole = self._turns
-        entries = np.concatenate([turn.entries for turn in self._turns])
+        *sampled, whole = self._batches
+        indices = np.concatenate([batch.indices for batch in self._batches])
         size = self._marks.members(self._ring_indices)
         subject = "The coreset" if self.focus is None else f"Center {self.focus + 1}"
         if not sampled:
@@ -203,12 +223,12 @@ class RingsAnimation:
                 f"all {size} stay."
             )
         else:
-            text = f"{subject}: {counted(len(entries), 'weighted sample')} stand in for {size}."
+            text = f"{subject}: {counted(len(indices), 'weighted sample')} stand in for {size}."
             text += (
                 f" Sampling shrank {counted(len(self._ring_indices) - len(whole.rings), 'ring')}"
             )
             text += f", and {len(whole.rings):,} stayed whole." if len(whole.rings) else "."
-        drawn = entries[self.coreset.is_drawn[entries]]
+        drawn = indices[self.coreset.is_drawn[indices]]
         heaviest = drawn[np.argsort(-self.coreset.weights[drawn], kind="stable")]
         one_per_ring = heaviest[
             np.sort(np.unique(self.coreset.ring[heaviest], return_index=True)[1])
@@ -216,23 +236,23 @@ class RingsAnimation:
         labels = self._marks.weight_labels(one_per_ring[:_MAX_LABELED], is_minor=True)
 
         def draw(panel: int) -> list[Layer]:
-            faded = [turn.faded[panel] for turn in sampled]
-            samples = [turn.samples[panel] for turn in self._turns]
-            return [*faded, *samples, *([labels] if panel == MAP else [])]
+            faded = [batch.faded[panel] for batch in sampled]
+            dots = [batch.coreset_dots[panel] for batch in self._batches]
+            return [*faded, *dots, *([labels] if panel == MAP else [])]
 
-        counters = self._sample_counters(len(entries))
-        return self._frame(draw, text, pseudocode.SAMPLES, counters=counters, is_milestone=True)
+        counters = self._sampling_counters(len(indices))
+        return self._frame(draw, text, pseudocode.SAMPLING, counters=counters, is_milestone=True)
 
     def _frame(
         self, draw: Drawing, text: str, line: int, level: int | None = None, **more: Any
     ) -> Frame:
         """Rings are shaded up to `level`; None means all of them."""
         shades = [s.trace if level is None else s.up_to(level) for s in self._shades]
-        on_map = [*shades, *self._others, *draw(MAP), *self._centers]
+        on_map = [*shades, *self._background, *draw(MAP), *self._centers]
         more.setdefault("view", self._focus_view)
         return Frame([on_map, draw(STRIP)], text, line, **more)
 
-    def _lit(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
+    def _ring_outlines(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
         """A firm line round these rings."""
         cells = sorted({(self.rings.rings[at].level, self.rings.rings[at].center) for at in which})
         fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.14)}
@@ -246,33 +266,35 @@ class RingsAnimation:
         border = layers.path(outlines, style.INK, width, kmo_is_data=True)
         return [border | fill if is_alone else border]
 
-    def _counters(self, centers: int, rings: int = 0, samples: int = 0) -> list[tuple[str, str]]:
+    def _counters(
+        self, centers: int, rings: int = 0, coreset_size: int = 0
+    ) -> list[tuple[str, str]]:
         counts = {"Points": self.problem.space.n_clients, "Centers": centers}
-        counts |= {"Rings": rings, "Samples": samples}
+        counts |= {"Rings": rings, "Samples": coreset_size}
         return [(name, f"{count:,}") for name, count in counts.items()]
 
-    def _sample_counters(self, samples: int) -> list[tuple[str, str]]:
-        return self._counters(len(self.baseline.positions), len(self._ring_indices), samples)
+    def _sampling_counters(self, coreset_size: int) -> list[tuple[str, str]]:
+        return self._counters(len(self.baseline.positions), len(self._ring_indices), coreset_size)
 
     def _bounds(self, level: int) -> tuple[str, str]:
         inner, outer = map(number, self.rings.bounds(level))
         return inner, with_unit(outer, self.plane.unit())
 
-    def _round(self, clients: Ints, center: int) -> Box | None:
+    def _close_view(self, clients: Ints, center: int) -> Box | None:
         """A close view of some clients and their center, unless they lie in the margin."""
         plane = self.plane
         xy = np.vstack([plane.xy[clients], plane.position_xy(self.baseline.positions[[center]])])
         if not is_within(xy[-1:], plane.bulk).all():
             return None
         xy = xy[is_within(xy, plane.bulk)]
-        least = xy[-1] + _CLOSEST * span(plane.bulk) * np.array([[-0.5], [0.5]])
+        least = xy[-1] + _MIN_VIEW * span(plane.bulk) * np.array([[-0.5], [0.5]])
         return box_around(np.vstack([xy, least]), 0.25)
 
     @cached_property
     def _focus_view(self) -> Box | None:
         if self.focus is None:
             return None
-        return self._round(np.flatnonzero(self.baseline.owner == self.focus), self.focus)
+        return self._close_view(np.flatnonzero(self.baseline.owner == self.focus), self.focus)
 
     @cached_property
     def _marks(self) -> RingMarks:
@@ -280,7 +302,7 @@ class RingsAnimation:
 
     @cached_property
     def _centers(self) -> list[Marks]:
-        first = self.rings.rings[self._turns[0].rings[0]].center if len(self._turns) > 1 else 0
+        first = self.rings.rings[self._batches[0].rings[0]].center if len(self._batches) > 1 else 0
         return self._marks.centers(np.array([first, self.focus or 0]))
 
     @cached_property
@@ -301,7 +323,7 @@ class RingsAnimation:
         return shade_rings(self.plane, self.baseline, self.rings, self._shown, self._bands)
 
     @cached_property
-    def _others(self) -> list[Marks]:
+    def _background(self) -> list[Marks]:
         """The data that has no dot of its own: beyond the focus, or in a density."""
         if self.focus is None and self.plane.density is None:
             return []
@@ -311,12 +333,12 @@ class RingsAnimation:
         return self._marks.clients[np.isin(self._marks.ring_of[self._marks.clients], rings)]
 
     @cached_property
-    def _unringed(self) -> list[Marks]:
+    def _gray_dots(self) -> list[Marks]:
         clients = self._clients_of(self._ring_indices)
         return [self._marks.dots(panel, clients, 0.6, color=style.FAINT) for panel in (MAP, STRIP)]
 
     @cached_property
-    def _by_level(self) -> dict[int, list[Marks]]:
+    def _dots_by_level(self) -> dict[int, list[Marks]]:
         clients = self._clients_of(self._ring_indices)
         levels = sorted({self.rings.rings[at].level for at in self._ring_indices})
         own = {level: clients[self.rings.levels[clients] == level] for level in levels}
@@ -326,7 +348,7 @@ class RingsAnimation:
         }
 
     @cached_property
-    def _turns(self) -> list[_Turn]:
+    def _batches(self) -> list[_Batch]:
         """The fullest ring, the other sampled ones center by center, and those that stay whole."""
         rings, shown = self.rings.rings, self._ring_indices
         is_sampled = np.bincount(self.coreset.ring, self.coreset.is_drawn)[shown] > 0
@@ -334,18 +356,21 @@ class RingsAnimation:
         if len(sampled):
             # Ring 0 is a disc, and would not show what a ring is.
             first = max(sampled, key=lambda at: (rings[at].level > 0, len(rings[at].members)))
-            rest = np.array_split(sampled[sampled != first], _QUICK_TURNS)
+            rest = np.array_split(sampled[sampled != first], _QUICK_BATCHES)
             groups = [np.array([first]), *filter(len, rest)]
-        return [*map(self._turn, groups), self._turn(shown[~is_sampled], moves=False)]
+        return [
+            *map(self._make_batch, groups),
+            self._make_batch(shown[~is_sampled], is_sampled=False),
+        ]
 
-    def _turn(self, rings: Ints, moves: bool = True) -> _Turn:
+    def _make_batch(self, rings: Ints, is_sampled: bool = True) -> _Batch:
         marks, clients, panels = self._marks, self._clients_of(rings), (MAP, STRIP)
-        entries = np.flatnonzero(np.isin(self.coreset.ring, rings))
-        return _Turn(
+        indices = np.flatnonzero(np.isin(self.coreset.ring, rings))
+        return _Batch(
             rings,
-            entries,
+            indices,
             [marks.dots(panel, clients) for panel in panels],
-            [marks.moving(panel, clients) for panel in panels if moves],
+            [marks.moving(panel, clients) for panel in panels if is_sampled],
             [marks.dots(panel, clients, 0.6, opacity=0.35) for panel in panels],
-            [marks.samples(panel, entries) for panel in panels],
+            [marks.coreset_dots(panel, indices) for panel in panels],
         )

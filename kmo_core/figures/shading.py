@@ -34,9 +34,9 @@ def shade_rings(
 ) -> list[Shade]:
     """Alternating light and dark for the rings of the baseline centers that are `shown`."""
     if bands := bands or band_outlines(plane, baseline, rings):
-        return _filled(bands, shown)
+        return _shade_bands(bands, shown)
     if len(edges := layers.drawn_edges(plane)):
-        return _edges(plane, edges, baseline, rings, shown)
+        return _shade_edges(plane, edges, baseline, rings, shown)
     clients = thin(plane.drawn[shown[baseline.owner[plane.drawn]]], _MAX_HALOS)
     clients = clients[np.argsort(rings.levels[clients], kind="stable")]
     levels, hues = rings.levels[clients], style.colored(baseline.owner[clients])
@@ -52,7 +52,7 @@ def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
     for ring in rings.rings:
         outermost[ring.center] = rings.bounds(ring.level)[1]
     balls = Balls(plane, baseline.positions, rays=96 if len(baseline.positions) <= 20 else 48)
-    reach, bands = balls.cell_reach(outermost), {}
+    reach, bands = balls.voronoi_reach(outermost), {}
     for level, center in sorted({(ring.level, ring.center) for ring in rings.rings}):
         inner, outer = (
             balls.outline(center, np.minimum(reach[center], radius))
@@ -63,7 +63,7 @@ def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
     return bands
 
 
-def _filled(bands: Bands, shown: Bools) -> list[Shade]:
+def _shade_bands(bands: Bands, shown: Bools) -> list[Shade]:
     pieces: dict[tuple[int, int], list[tuple[int, Floats]]] = {}
     for (level, center), band in bands.items():
         if shown[center]:
@@ -78,7 +78,7 @@ def _filled(bands: Bands, shown: Bools) -> list[Shade]:
     return shades
 
 
-def _edges(
+def _shade_edges(
     plane: Plane, edges: Ints, baseline: Baseline, rings: Rings, shown: Bools
 ) -> list[Shade]:
     owner = baseline.owner[edges]

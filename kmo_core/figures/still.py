@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures import style
-from kmo_core.figures.lens import Box, Lens, Reach, widened
+from kmo_core.figures.lens import Box, Lens, Reach, widen
 from kmo_core.figures.marks import Marks
 from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats
 
-GROUND = -3
+COUNTRY_LAYER = -3
 """The `meta` of countries, which lie under the margin and are not drawn in to it. It is the
 lowest of all, and lens.js repeats it."""
 _NOTHING: Marks = {"x": np.zeros(0), "y": np.zeros(0)}
@@ -26,28 +26,30 @@ def still_figure(
 
     traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]
     traces = sorted(traces, key=lambda trace: trace.get("meta", 0))
-    remarks: list[Layout] = []
+    annotations: list[Layout] = []
     lens = None
     if view:
         lens = None if close or not reach else Lens.fitted(view, reach, _WIDTH / _HEIGHT)
         view = lens.outer if lens else close or view
         if lens:
-            traces = [_squeezed(trace, lens) for trace in traces]
-            traces.insert(sum(trace.get("meta") == GROUND for trace in traces), _margin(lens))
-        remarks = _placed(traces, view) + ([_margin_note(lens)] if lens else [])
+            traces = [_squeeze_trace(trace, lens) for trace in traces]
+            traces.insert(
+                sum(trace.get("meta") == COUNTRY_LAYER for trace in traces), _margin_trace(lens)
+            )
+        annotations = _place_captions(traces, view) + ([_margin_note(lens)] if lens else [])
         traces = [trace for trace in traces if "kmo_reach" not in trace]
         if any(trace["type"] == "heatmap" for trace in traces):  # Plotly draws those lowest
-            traces = [t | {"fill": "none"} if t.get("meta") == GROUND else t for t in traces]
+            traces = [t | {"fill": "none"} if t.get("meta") == COUNTRY_LAYER else t for t in traces]
     plain = [{key: v for key, v in t.items() if not key.startswith("kmo_")} for t in traces]
     figure = go.Figure(plain, layout)
     if view:
         figure.update_layout(
             xaxis={"range": view[:2], "constrain": "domain"},
             yaxis={"range": view[2:], "constrain": "domain"},
-            annotations=[*remarks, *layout.get("annotations", ())],
+            annotations=[*annotations, *layout.get("annotations", ())],
         )
     if lens and reach:
-        figure.update_layout(updatemenus=[_scale_switch(traces, len(remarks), lens, reach)])
+        figure.update_layout(updatemenus=[_scale_switch(traces, len(annotations), lens, reach)])
     return figure
 
 
@@ -55,33 +57,33 @@ def _xy(trace: Marks) -> Floats:
     return np.column_stack([trace["x"], trace["y"]]).astype(float)
 
 
-def _squeezed(trace: Marks, lens: Lens) -> Marks:
-    if "x" not in trace or trace.get("meta") == GROUND:
+def _squeeze_trace(trace: Marks, lens: Lens) -> Marks:
+    if "x" not in trace or trace.get("meta") == COUNTRY_LAYER:
         return trace
     x, y = lens.squeeze(_xy(trace)).T
     return trace | {"x": x, "y": y, "kmo_true": trace}
 
 
-def _margin(lens: Lens) -> Marks:
+def _margin_trace(lens: Lens) -> Marks:
     x = np.append(np.take(lens.outer, [0, 1, 1, 0, 0]), np.take(lens.inner, [0, 0, 1, 1, 0]))
     y = np.append(np.take(lens.outer, [2, 2, 3, 3, 2]), np.take(lens.inner, [2, 3, 3, 2, 2]))
     fill: Marks = {"fill": "toself", "fillcolor": style.MARGIN, "hoverinfo": "skip"}
     return fill | {"type": "scatter", "mode": "none", "x": x, "y": y, "kmo_true": _NOTHING}
 
 
-def _scale_switch(traces: list[Marks], remarks: int, lens: Lens, reach: Reach) -> Layout:
+def _scale_switch(traces: list[Marks], annotations: int, lens: Lens, reach: Reach) -> Layout:
     """A button that puts the far points back where they are, until it is pressed again."""
     moved = [at for at, trace in enumerate(traces) if "kmo_true" in trace]
 
-    def state(sources: list[Marks], box: Box, has_remarks: bool) -> list[Any]:
+    def state(sources: list[Marks], box: Box, is_annotated: bool) -> list[Any]:
         data = {"x": [source["x"] for source in sources], "y": [source["y"] for source in sources]}
-        shown = {f"annotations[{at}].visible": has_remarks for at in range(remarks)}
+        shown = {f"annotations[{at}].visible": is_annotated for at in range(annotations)}
         return [data, {"xaxis.range": box[:2], "yaxis.range": box[2:], **shown}, moved]
 
     button = {
         "label": "True scale",
         "method": "update",
-        "args": state([traces[at]["kmo_true"] for at in moved], widened(reach.extent, 0.06), False),
+        "args": state([traces[at]["kmo_true"] for at in moved], widen(reach.extent, 0.06), False),
         "args2": state([traces[at] for at in moved], lens.outer, True),
     }
     place = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "top"}
@@ -93,7 +95,7 @@ def _margin_note(lens: Lens) -> Layout:
     return text | {"x": lens.inner[0], "y": lens.inner[2], "xanchor": "left", "yanchor": "bottom"}
 
 
-def _placed(traces: list[Marks], view: Box) -> list[Layout]:
+def _place_captions(traces: list[Marks], view: Box) -> list[Layout]:
     """Each caption in the nearest place that hides no mark and no other caption."""
     corner, size = np.array(view[::2]), np.diff(view)[::2]
     scale = min(np.array([_WIDTH, _HEIGHT]) / size)
@@ -104,21 +106,21 @@ def _placed(traces: list[Marks], view: Box) -> list[Layout]:
     taken = (np.vstack([np.zeros((0, 2)), *dots]) - corner) * scale
     halves = np.full_like(taken, 6)
     headings = np.exp(0.25j * np.pi * np.array([0, 4, 2, 6, 1, 3, 7, 5]))
-    rays, remarks = np.column_stack([headings.real, headings.imag]), []
+    rays, annotations = np.column_stack([headings.real, headings.imag]), []
     for trace in (trace for trace in traces if "kmo_reach" in trace):
         font = trace["textfont"]
         for (x, y), text in zip(_xy(trace), trace["text"], strict=True):
-            remark = {"x": x, "y": y, "text": text, "font": font, "showarrow": False}
+            annotation = {"x": x, "y": y, "text": text, "font": font, "showarrow": False}
             if not trace["kmo_reach"]:
-                remarks.append(remark)
+                annotations.append(annotation)
             half = font["size"] * np.array([0.27 * len(unescape(text)), 0.6])
             gaps = np.arange(14, trace["kmo_reach"] * _HEIGHT, 24)
             for shift in (ray * gap + np.rint(ray) * half for gap in gaps for ray in rays):
-                spot = ([x, y] - corner) * scale + shift
-                fits = (spot >= half).all() and (spot + half <= size * scale).all()
-                if fits and not (np.abs(taken - spot) < halves + half).all(axis=1).any():
-                    taken, halves = np.vstack([taken, spot]), np.vstack([halves, half])
-                    leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "standoff": 8}
-                    remarks.append(remark | leader | {"ax": shift[0], "ay": -shift[1]})
+                position = ([x, y] - corner) * scale + shift
+                fits = (position >= half).all() and (position + half <= size * scale).all()
+                if fits and not (np.abs(taken - position) < halves + half).all(axis=1).any():
+                    taken, halves = np.vstack([taken, position]), np.vstack([halves, half])
+                    arrow = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "standoff": 8}
+                    annotations.append(annotation | arrow | {"ax": shift[0], "ay": -shift[1]})
                     break
-    return remarks
+    return annotations

@@ -87,7 +87,7 @@ def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: La
     return layout
 
 
-def range_round(values: Floats) -> list[float]:
+def padded_range(values: Floats) -> list[float]:
     """For an axis that must hold still while a chart fills in."""
     top = values.max(initial=0, where=np.isfinite(values)) or 1
     low = min(values.min(), top)

@@ -47,17 +47,17 @@ def _plain_and_aware(scene: Scene) -> tuple[float, Picture]:
     return cost / scene.proven().cost, side_by_side(scene.plane, sides)
 
 
-def _truth(scene: Scene) -> Ints:
+def _known_labels(scene: Scene) -> Ints:
     assert scene.dataset.known_labels is not None
     return scene.dataset.known_labels
 
 
-def _dropped(solution: Solution, members: np.ndarray) -> int:
+def _count_left_out(solution: Solution, members: np.ndarray) -> int:
     return int((solution.labels[members] < 0).sum())
 
 
 def _steal(scene: Scene) -> Outcome:
-    truth = _truth(scene)
+    truth = _known_labels(scene)
     picture = _plain_and_aware(scene)[1]
     stolen = (truth[scene.plain.proven().sites] < 0).sum()
     groups = len(set(truth[scene.proven().sites]) - {-1})
@@ -68,11 +68,13 @@ def _medians(scene: Scene) -> Outcome:
     plane, facts, panels = scene.plane, {}, []
     for name, z in (("median", 1.0), ("mean", 2.0)):
         pulled = scene.but(z=z)
-        home = pulled.but(m=scene.settings.outliers).answer().centers[0]
-        facts[f"{name}_shift"] = shift = float(np.linalg.norm(pulled.answer().centers[0] - home))
+        reference = pulled.but(m=scene.settings.outliers).answer().centers[0]
+        facts[f"{name}_shift"] = shift = float(
+            np.linalg.norm(pulled.answer().centers[0] - reference)
+        )
         title = f"The {name} (z = {z:g})"
         panels.append(
-            pictures.pull_panel(plane, pulled.problem, pulled.answer(), home, title, shift)
+            pictures.shift_panel(plane, pulled.problem, pulled.answer(), reference, title, shift)
         )
     facts["shift_ratio"] = facts["mean_shift"] / facts["median_shift"]
     return Outcome(
@@ -85,9 +87,9 @@ def _power(scene: Scene) -> Outcome:
     middle, clump = xy[:-far].mean(axis=0), xy[-far:].mean(axis=0)
     scenes = [scene.but(z=z) for z in np.arange(1, 4.1, 0.5).tolist()]
     runs = [(each.problem, each.proven()) for each in scenes]
-    spots = np.array([xy[solution.centers[0]] for _, solution in runs])
+    positions = np.array([xy[solution.centers[0]] for _, solution in runs])
     aware = np.array([xy[each.but(m=far).proven().centers[0]] for each in scenes])
-    shifts, to_clump = (np.linalg.norm(spots - point, axis=1) for point in (middle, clump))
+    shifts, to_clump = (np.linalg.norm(positions - point, axis=1) for point in (middle, clump))
     facts = {
         "first": shifts[0],
         "last": shifts[-1],
@@ -99,12 +101,12 @@ def _power(scene: Scene) -> Outcome:
 
 
 def _afterwards(scene: Scene) -> Outcome:
-    far, aware = _truth(scene) < 0, scene.proven()
+    far, aware = _known_labels(scene) < 0, scene.proven()
     trimmed = evaluate(scene.problem, scene.plain.proven().centers, "trimmed")
     shortcut = Side("Cluster, then drop", scene.problem, trimmed, "The centers are fixed first")
     facts = {
-        "far_dropped": _dropped(trimmed, far),
-        "aware_dropped": _dropped(aware, far),
+        "far_dropped": _count_left_out(trimmed, far),
+        "aware_dropped": _count_left_out(aware, far),
     }
     return Outcome(
         facts, side_by_side(scene.plane, [shortcut, _side("Choose both together", scene)])
@@ -112,11 +114,11 @@ def _afterwards(scene: Scene) -> Outcome:
 
 
 def _too_many(scene: Scene) -> Outcome:
-    small, fitting = _truth(scene) == 2, scene.but(m=scene.settings.outliers)
+    small, fitting = _known_labels(scene) == 2, scene.but(m=scene.settings.outliers)
     facts = {
         "small": small.sum(),
-        "small_dropped": _dropped(scene.proven(), small),
-        "small_dropped_before": _dropped(fitting.proven(), small),
+        "small_dropped": _count_left_out(scene.proven(), small),
+        "small_dropped_before": _count_left_out(fitting.proven(), small),
     }
     sides = [_side(f"m = {each.settings.m}", each) for each in (fitting, scene)]
     return Outcome(facts, side_by_side(scene.plane, sides))
@@ -135,7 +137,7 @@ def _baseline(scene: Scene) -> Outcome:
 
 
 def _rings(scene: Scene) -> Outcome:
-    problem, far, size = scene.problem, _truth(scene) < 0, len(scene.coreset())
+    problem, far, size = scene.problem, _known_labels(scene) < 0, len(scene.coreset())
     costs, rng = problem.power(scene.proven().distances), np.random.default_rng(0)
     weights = np.full(size, len(costs) / size)
     uniform = [rng.choice(len(costs), size, replace=False) for _ in range(_DRAWS)]
@@ -145,11 +147,11 @@ def _rings(scene: Scene) -> Outcome:
         "weight": weights[0],
         "missed": np.mean([not far[sample].any() for sample in uniform]),
         "rings_missed": np.mean([far[sample.clients].sum() < far.sum() for sample in rings]),
-        "uniform_error": _typical_error([weights @ costs[each] for each in uniform], costs.sum()),
-        "rings_error": _typical_error([e.weights @ costs[e.clients] for e in rings], costs.sum()),
+        "uniform_error": _median_error([weights @ costs[each] for each in uniform], costs.sum()),
+        "rings_error": _median_error([e.weights @ costs[e.clients] for e in rings], costs.sum()),
     }
     typical = min(uniform, key=lambda sample: far[sample].sum())
-    picture = pictures.samples_picture(scene, (typical, weights), rings[0], np.flatnonzero(far))
+    picture = pictures.sampling_picture(scene, (typical, weights), rings[0], np.flatnonzero(far))
     return Outcome(facts, picture)
 
 
@@ -162,7 +164,7 @@ def _samples(scene: Scene) -> Outcome:
         estimates = [
             problem.demand.take(e.clients, e.weights).cost(costs[e.clients]) for e in drawn
         ]
-        errors[s], shown[s] = _typical_error(estimates, best.cost), drawn[0]
+        errors[s], shown[s] = _median_error(estimates, best.cost), drawn[0]
     facts = {f"error_{s}": error for s, error in errors.items()}
     facts |= {
         "gain": errors[1] / errors[16],
@@ -172,7 +174,7 @@ def _samples(scene: Scene) -> Outcome:
     return Outcome(facts, pictures.sample_size_animation(scene.plane, shown, errors))
 
 
-def _typical_error(estimates: ArrayLike, truth: float) -> float:
+def _median_error(estimates: ArrayLike, truth: float) -> float:
     return float(np.median(np.abs(np.array(estimates) / truth - 1)))
 
 
@@ -182,7 +184,7 @@ def _explosion(scene: Scene) -> Outcome:
     facts = vars(counts[-1]) | {"samples": len(rounds[-1].coreset)}
     facts["unfinished"] = sum(each.left > 0 for each in counts)
     facts["years"] = counts[-1].total / _SUBSETS_A_YEAR
-    return Outcome(facts, pictures.explosion_picture(scene.plane, scene.trace(), counts))
+    return Outcome(facts, pictures.subset_count_picture(scene.plane, scene.trace(), counts))
 
 
 def _roads(scene: Scene) -> Outcome:
@@ -216,11 +218,11 @@ def _pumps(scene: Scene) -> Outcome:
 
 
 def _colors(scene: Scene) -> Outcome:
-    small, blind = _truth(scene) == 2, scene.but(color="", budgets=())
+    small, blind = _known_labels(scene) == 2, scene.but(color="", budgets=())
     facts = {
         "small": small.sum(),
-        "small_blind": _dropped(blind.proven(), small),
-        "small_fair": _dropped(scene.proven(), small),
+        "small_blind": _count_left_out(blind.proven(), small),
+        "small_fair": _count_left_out(scene.proven(), small),
         "price": scene.proven().cost / blind.proven().cost - 1,
     }
     colors = scene.dataset.groupings[scene.settings.color]

@@ -7,7 +7,7 @@ from typing import Any
 from kmo_core.support.wording import number
 
 
-def filled(text: str, facts: Mapping[str, Any]) -> str:
+def fill_in(text: str, facts: Mapping[str, Any]) -> str:
     """A number without a format of its own is written as people read it."""
     return text.format_map({name: _Fact(value) for name, value in facts.items()})
 

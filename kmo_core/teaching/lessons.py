@@ -12,7 +12,7 @@ from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.settings import DEFAULTS, apply_link
 from kmo_core.support.lazy import cached_property
 from kmo_core.teaching.experiments import EXPERIMENTS, Outcome
-from kmo_core.teaching.facts import filled
+from kmo_core.teaching.facts import fill_in
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Lesson:
         if planted is not None:
             known["smallest"] = np.unique(planted[planted >= 0], return_counts=True)[1].min()
         known |= {"far": self.link.get("outliers", 0), **(facts or {})}
-        return filled(text, known)
+        return fill_in(text, known)
 
 
 _TEXTS = tomllib.loads((Path(__file__).parent / "lessons.toml").read_text(encoding="utf-8"))

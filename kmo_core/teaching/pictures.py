@@ -21,12 +21,12 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.wording import counted
 
 
-def pull_panel(
-    plane: Plane, problem: Problem, solution: Solution, home: Floats, title: str, shift: float
+def shift_panel(
+    plane: Plane, problem: Problem, solution: Solution, reference: Floats, title: str, shift: float
 ) -> Panel:
     panel = answer_panel(plane, problem, solution, title, value=f"moved {shift:.2f}")
     return replace(
-        panel, layers=[*panel.layers, layers.circled(plane, home[None], symbol="diamond")]
+        panel, layers=[*panel.layers, layers.circled(plane, reference[None], symbol="diamond")]
     )
 
 
@@ -51,18 +51,22 @@ def power_animation(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: 
     )
 
 
-def samples_picture(
-    scene: Scene, uniform: tuple[Ints, Floats], by_rings: RingCoreset, far: Ints
+def sampling_picture(
+    scene: Scene, uniform: tuple[Ints, Floats], by_rings: RingCoreset, outliers: Ints
 ) -> Picture:
     plane = scene.plane
 
     def panel(title: str, under: list[Marks], clients: Ints, weights: Floats) -> Panel:
-        marks = [*under, layers.gray_points(plane), layers.circled(plane, plane.xy[far], size=22)]
+        marks = [
+            *under,
+            layers.gray_points(plane),
+            layers.circled(plane, plane.xy[outliers], size=22),
+        ]
         return layers.map_panel(
             plane,
-            [*marks, _weighted(plane, clients, weights)],
+            [*marks, _weighted_dots(plane, clients, weights)],
             title,
-            value=f"{np.isin(far, clients).sum()} of {len(far)} far points",
+            value=f"{np.isin(outliers, clients).sum()} of {len(outliers)} far points",
             subtitle=counted(len(clients), "sample"),
         )
 
@@ -86,7 +90,7 @@ def sample_size_animation(
     curve = style.series(sizes, list(errors.values()), "typical error", style.color(0))
     frames = [
         Frame(
-            [[_weighted(plane, coreset.clients, coreset.weights)], [Part(curve, 0, at + 1)]],
+            [[_weighted_dots(plane, coreset.clients, coreset.weights)], [Part(curve, 0, at + 1)]],
             f"s = {s}: {counted(len(coreset), 'sample')} in all, typically {errors[s]:.1%} off.",
         )
         for at, (s, coreset) in enumerate(coresets.items())
@@ -98,7 +102,7 @@ def sample_size_animation(
     return Picture([on_map, chart], ["● sample, area = weight"], frames)
 
 
-def explosion_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Picture:
+def subset_count_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Picture:
     """`counts` are for m = 1, 2, ... up to the trace's own m."""
     round_, budgets = trace.best_round, np.arange(1, len(counts) + 1)
     best = round_.enumeration.visits[round_.best]
@@ -118,7 +122,7 @@ def explosion_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Pictu
     return Picture([winner, chart], [style.CENTER_KEY, "✕ in T"])
 
 
-def _weighted(plane: Plane, clients: Ints, weights: Floats) -> Marks:
+def _weighted_dots(plane: Plane, clients: Ints, weights: Floats) -> Marks:
     size = 1.1 * plane.dot_size * np.sqrt(weights)
     ink: Line = {"color": style.INK, "width": 0.6}
     return layers.dots(

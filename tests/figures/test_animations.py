@@ -9,7 +9,7 @@ import pytest
 
 from kmo_core import Problem, Reduction
 from kmo_core.data.generators import generate
-from kmo_core.figures.enumeration import SubsetBounds, enumeration_picture, stretches
+from kmo_core.figures.enumeration import SubsetBounds, enumeration_picture, group_subsets
 from kmo_core.figures.picture import Part
 from kmo_core.figures.plane import lay_out
 from kmo_core.figures.rings import RingsAnimation
@@ -45,7 +45,7 @@ def marked(frame, symbol):
 
 
 @pytest.mark.parametrize("scene", SCENES, ids=str)
-def test_the_rings_film_says_what_it_draws(scene):
+def test_the_rings_animation_says_what_it_draws(scene):
     plane, trace = run(*scene)
     picture, coreset = rings_picture(plane, trace), trace.best_round.coreset
     lines, last = [frame.line for frame in picture.frames], picture.frames[-1]
@@ -54,20 +54,20 @@ def test_the_rings_film_says_what_it_draws(scene):
     assert len(set(drawings)) == len(drawings)
     assert dict(last.counters)["Samples"] == str(len(coreset))
     assert ("80 points of weight 159" if scene[2] else "80 points") in last.text
-    entries = np.bincount(coreset.ring)
-    shrunk = sum(entries[at] < len(ring.members) for at, ring in enumerate(trace.rings.rings))
+    sizes = np.bincount(coreset.ring)
+    shrunk = sum(sizes[at] < len(ring.members) for at, ring in enumerate(trace.rings.rings))
     assert (f"shrank {shrunk} ring" if shrunk else "Nothing shrank") in last.text
     for frame in picture.frames:
-        if told := re.match(r"Ring (\d+) .* holds (\d+) point", frame.text):
-            assert (trace.rings.levels == int(told[1])).sum() == int(told[2])
-        if told := re.search(r"The (\d+) far points have (\d+) center", frame.text):
-            assert len(set(trace.baseline.owner[plane.far])) == int(told[2]) < int(told[1])
+        if match := re.match(r"Ring (\d+) .* holds (\d+) point", frame.text):
+            assert (trace.rings.levels == int(match[1])).sum() == int(match[2])
+        if match := re.search(r"The (\d+) far points have (\d+) center", frame.text):
+            assert len(set(trace.baseline.owner[plane.outside])) == int(match[2]) < int(match[1])
     diamonds, numbers = traces(last)[-2:]
     assert numbers["text"][2] == "3" and numbers["x"][2] == diamonds["x"][2]
     assert len(picture.figure(-2, panel=1).data) > 0  # building a figure makes Plotly validate it
 
 
-def test_points_move_into_samples_of_their_own_ring_whose_area_is_their_weight():
+def test_points_move_into_coreset_points_of_their_own_ring_whose_area_is_their_weight():
     plane, trace = run("blobs", 2, False)
     picture, coreset = rings_picture(plane, trace), trace.best_round.coreset
     ring_at = {x: ring for ring in trace.rings.rings for x in plane.xy[ring.members, 0]}
@@ -76,15 +76,15 @@ def test_points_move_into_samples_of_their_own_ring_whose_area_is_their_weight()
         assert [ring_at[x] for x in move["kmo_from_x"]] == [ring_at[x] for x in move["x"]]
         assert set(move["x"]) <= set(plane.xy[coreset.clients, 0])
     assert len(moves) == 4
-    samples = [t for t in traces(picture.frames[-1]) if "stands for" in str(t.get("hovertext"))]
-    x = np.concatenate([t["x"] for t in samples])
-    area = np.concatenate([t["marker"]["size"] for t in samples]) ** 2
+    dots = [t for t in traces(picture.frames[-1]) if "stands for" in str(t.get("hovertext"))]
+    x = np.concatenate([t["x"] for t in dots])
+    area = np.concatenate([t["marker"]["size"] for t in dots]) ** 2
     drawn = sorted(zip(x, (area / area.min()).round(6), strict=True))
     assert drawn == sorted(zip(plane.xy[coreset.clients, 0], coreset.weights, strict=True))
 
 
 def test_subsets_that_improve_nothing_share_a_frame():
-    runs = stretches(np.array([9, 9, 12, 7, 5, 6, 5, 8.0]))
+    runs = group_subsets(np.array([9, 9, 12, 7, 5, 6, 5, 8.0]))
     assert [list(each) for each in runs] == [[0], [1, 2], [3], [4], [5, 6, 7]]
 
 
@@ -106,17 +106,17 @@ def test_each_frame_of_the_enumeration_tells_the_cost_of_the_centers_that_it_dra
 
 
 @pytest.mark.parametrize("scene", SCENES, ids=str)
-def test_the_line_cuts_off_the_floors_that_the_run_ruled_out(scene):
+def test_the_line_cuts_off_the_lower_bounds_that_the_run_ruled_out(scene):
     plane, trace = run(*scene, "pruned")
     round_ = trace.best_round
     lower_bounds = SubsetBounds.of(trace, round_, 5)
     assert (
-        len(lower_bounds.waiting) == 30
-        and (lower_bounds.tried <= lower_bounds.costs * (1 + 1e-9)).all()
+        len(lower_bounds.untried_bounds) == 30
+        and (lower_bounds.tried_bounds <= lower_bounds.costs * (1 + 1e-9)).all()
     )
-    if is_cut := round_.enumeration.ending == "pruned":
-        assert (lower_bounds.waiting >= lower_bounds.cutoff(len(lower_bounds.costs))).all()
+    if is_pruned := round_.enumeration.ending == "pruned":
+        assert (lower_bounds.untried_bounds >= lower_bounds.cutoff(len(lower_bounds.costs))).all()
     picture = enumeration_picture(plane, trace, round_, lower_bounds)
-    assert ("No floor that is left lies under it" in picture.frames[-2].text) == is_cut
+    assert ("No floor that is left lies under it" in picture.frames[-2].text) == is_pruned
     chart = picture.figure(-1, panel=1)
     assert chart.layout.yaxis.range[0] < chart.data[-1].y[0] < chart.layout.yaxis.range[1]

@@ -8,10 +8,10 @@ from kmo_core import Points, Problem, solve
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.figures import picking
-from kmo_core.figures.answers import matched_hues
+from kmo_core.figures.answers import match_hues
 from kmo_core.figures.contrast import Side, side_by_side
 from kmo_core.figures.landscape import proof_layers, site_savings
-from kmo_core.figures.lens import Lens, is_within, widened
+from kmo_core.figures.lens import Lens, is_within, widen
 from kmo_core.figures.marks import Marks
 from kmo_core.figures.plane import MAX_DRAWN, lay_out
 from kmo_core.figures.regions import Balls
@@ -31,31 +31,31 @@ def test_outlines_lie_at_their_radius_or_on_the_cell_border(metric):
     balls = Balls(plane, np.arange(3))
     circle = space.distances_from(plane.lift(balls.outline(0, radius)[:-1]))
     assert circle[:, 0] == pytest.approx(radius, rel=1e-5)
-    reach = balls.cell_reach(np.full(3, radius))[0]
+    reach = balls.voronoi_reach(np.full(3, radius))[0]
     clipped = space.distances_from(plane.lift(balls.outline(0, reach)[:-1]))
     assert (reach < radius).any()
     assert clipped[:, 0] == pytest.approx(np.minimum(radius, clipped[:, 1]), rel=0.02)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
-def test_the_landscape_is_the_bound_and_the_discs_have_the_certificates_radii(metric):
+def test_the_savings_give_the_lower_bound_and_the_multipliers_give_the_discs(metric):
     dataset = Dataset("", Points(generate("blobs", 40, outliers=2).space.X, metric))
     problem, plane = Problem(dataset.space, 3, 2, z=2), lay_out(dataset)
     solution = solve(problem)
-    offers, savings = solution.certificate, site_savings(problem, solution.certificate)
-    bound = np.sort(offers)[:-2].sum() - np.sort(savings)[-3:].sum()
+    multipliers, savings = solution.certificate, site_savings(problem, solution.certificate)
+    bound = np.sort(multipliers)[:-2].sum() - np.sort(savings)[-3:].sum()
     assert bound == pytest.approx(problem.cost(solution.centers), rel=1e-5)
-    (wells, points), keys = proof_layers(plane, problem, solution, np.zeros(3, dtype=int))
+    (shading, points), keys = proof_layers(plane, problem, solution, np.zeros(3, dtype=int))
     assert "the centers sit in the deepest wells" in keys
-    assert points["kmo_discs"][:, 0] ** 2 == pytest.approx(offers)
+    assert points["kmo_discs"][:, 0] ** 2 == pytest.approx(multipliers)
     near = np.flatnonzero(is_within(plane.xy, plane.bulk))
-    cells = np.rint((plane.xy[near] - [wells["x0"], wells["y0"]]) / wells["dx"]).astype(int)
-    assert np.corrcoef(wells["z"][cells[:, 1], cells[:, 0]], savings[near])[0, 1] > 0.9
+    cells = np.rint((plane.xy[near] - [shading["x0"], shading["y0"]]) / shading["dx"]).astype(int)
+    assert np.corrcoef(shading["z"][cells[:, 1], cells[:, 0]], savings[near])[0, 1] > 0.9
     others = replace(solution, centers=np.argsort(savings)[:3])
     assert len(proof_layers(plane, problem, others, np.zeros(3, dtype=int))[1]) == 1
 
 
-def test_both_sides_of_large_data_are_a_density_with_every_far_point():
+def test_both_sides_of_large_data_are_a_density_with_every_outlier():
     dataset = generate("blobs", 3 * MAX_DRAWN, outliers=40)
     problem, plane = Problem(dataset.space, 3, 40), lay_out(dataset)
     sides = [Side("", each, solve(each, certify=False)) for each in (problem.plain(), problem)]
@@ -72,23 +72,23 @@ def test_both_sides_of_large_data_are_a_density_with_every_far_point():
 
 @pytest.mark.parametrize("aspect", [0.7, 1.2, 3])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_bulk_fills_the_panel_and_far_points_stay_in_sight(seed, aspect):
+def test_the_bulk_fills_the_panel_and_points_outside_the_view_stay_in_sight(seed, aspect):
     rng = np.random.default_rng(seed)
     far = rng.uniform(8, 10**seed * 20, seed + 1) * np.exp(2j * np.pi * rng.random(seed + 1))
     xy = np.vstack([rng.uniform(-1, 1, (200, 2)), np.column_stack([far.real, far.imag])])
     plane = lay_out(Dataset("", Points(xy)))
     lens = Lens.fitted(plane.bulk, plane.reach, aspect)
     drawn = lens.squeeze(xy)
-    assert plane.far.tolist() == list(range(200, len(xy)))
+    assert plane.outside.tolist() == list(range(200, len(xy)))
     assert np.array_equal(drawn[:200], xy[:200]) and min(np.diff(lens.outer)[::2]) < 3.1
-    assert is_within(drawn, widened(lens.outer, -0.003)).all()
+    assert is_within(drawn, widen(lens.outer, -0.003)).all()
     middle = np.reshape(lens.inner, (2, 2)).mean(axis=1)
     assert np.angle((drawn - middle) @ [1, 1j]) == pytest.approx(np.angle((xy - middle) @ [1, 1j]))
 
 
 @pytest.mark.parametrize("kind", ["blobs", "moons", "uniform", "stretched"])
-def test_data_without_far_points_has_no_margin(kind):
-    assert len(lay_out(generate(kind, 2000, outliers=0)).far) == 0
+def test_data_without_points_outside_the_view_has_no_margin(kind):
+    assert len(lay_out(generate(kind, 2000, outliers=0)).outside) == 0
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_places_across_the_date_line_stay_neighbors():
 
 def test_centers_keep_their_colors_across_panels():
     plane = lay_out(Dataset("", Points([0, 1, 10, 11, 20, 90])))
-    assert matched_hues(plane, np.array([5, 3, 1]), np.array([0, 2, 4])).tolist() == [2, 1, 0]
+    assert match_hues(plane, np.array([5, 3, 1]), np.array([0, 2, 4])).tolist() == [2, 1, 0]
 
 
 def test_strokes_find_the_points_and_edges_that_they_touch():

@@ -16,7 +16,7 @@ from kmo_core.reduction.theorem import theorem_sample_size
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.wording import number
 from kmo_core.teaching.story import promises, shrinking
-from kmo_core.teaching.story.mirroring import place_of
+from kmo_core.teaching.story.mirroring import subset_rank
 from kmo_core.teaching.story.problem import SCENE
 from kmo_core.teaching.story.telling import story_facts, story_json, story_numbers, story_page
 
@@ -24,64 +24,66 @@ K, M = SCENE.settings.k, SCENE.settings.m
 
 
 @pytest.fixture(scope="module")
-def told():
+def numbers():
     return story_numbers()
 
 
 @pytest.fixture(scope="module")
-def xy(told):
-    return told["cast"]["xy"]
+def xy(numbers):
+    return numbers["cast"]["xy"]
 
 
-def paid(points, centers):
+def point_costs(points, centers):
     return cdist(points, centers, "sqeuclidean").min(axis=1)
 
 
-def trimmed(points, centers, m=M):
-    return np.sort(paid(points, centers))[: len(points) - m].sum()
+def trimmed_cost(points, centers, m=M):
+    return np.sort(point_costs(points, centers))[: len(points) - m].sum()
 
 
-def test_the_optimum_is_proven_and_leaves_out_the_strays(told, xy):
-    cast, best = told["cast"], SCENE.proven()
+def test_the_optimum_is_proven_and_leaves_out_the_outliers(numbers, xy):
+    cast, best = numbers["cast"], SCENE.proven()
     assert best.gap == 0 and verify(SCENE.problem, best)
-    assert trimmed(xy, xy[cast["centers"]]) == pytest.approx(cast["optimum"])
+    assert trimmed_cost(xy, xy[cast["centers"]]) == pytest.approx(cast["optimum"])
     assert set(cast["strays"]) < set(cast["outliers"])
     assert sorted(cast["planted"][cast["centers"]]) == [0, 1, 2]
 
 
-def test_1_the_strays_steal_a_center_and_dropping_afterwards_keeps_them(told, xy):
-    pulling, strays = told["pulling"], told["cast"]["strays"]
-    stolen = [np.isin(centers, strays).sum() for centers in pulling["centers"]]
+def test_1_the_outliers_steal_a_center_and_dropping_afterwards_keeps_them(numbers, xy):
+    pulling, outliers = numbers["pulling"], numbers["cast"]["strays"]
+    stolen = [np.isin(centers, outliers).sum() for centers in pulling["centers"]]
     assert stolen == sorted(stolen) and (stolen[0], stolen[-1]) == (0, 1)
     plain = xy[pulling["centers"][-1]]
     assert not pulling["shifts"][-1].any()
-    assert paid(xy, plain).sum() == pytest.approx(solve(SCENE.plain.problem).lower_bound, rel=0.01)
-    assert not np.isin(np.argsort(paid(xy, plain))[-M:], strays).any()
-    assert pulling["ratio"] == pytest.approx(trimmed(xy, plain) / told["cast"]["optimum"])
+    assert point_costs(xy, plain).sum() == pytest.approx(
+        solve(SCENE.plain.problem).lower_bound, rel=0.01
+    )
+    assert not np.isin(np.argsort(point_costs(xy, plain))[-M:], outliers).any()
+    assert pulling["ratio"] == pytest.approx(trimmed_cost(xy, plain) / numbers["cast"]["optimum"])
     assert pulling["ratio"] > 2
 
 
-def test_2_only_the_right_guess_gives_the_optimum(told, xy):
-    guessing, costs = told["guessing"], {}
+def test_2_only_the_right_guess_gives_the_optimum(numbers, xy):
+    guessing, costs = numbers["guessing"], {}
     for guess, centers in guessing["answers"].items():
         gone = [point for digit in guess for point in guessing["suspects"][int(digit)]]
-        costs[guess] = paid(np.delete(xy, gone, axis=0), xy[centers]).sum()
-    assert costs.pop(guessing["right"]) == pytest.approx(told["cast"]["optimum"])
-    assert min(costs.values()) > told["cast"]["optimum"] + 1
+        costs[guess] = point_costs(np.delete(xy, gone, axis=0), xy[centers]).sum()
+    assert costs.pop(guessing["right"]) == pytest.approx(numbers["cast"]["optimum"])
+    assert min(costs.values()) > numbers["cast"]["optimum"] + 1
 
 
-def test_3_k_and_m_centers_cost_no_more_than_the_optimum(told, xy):
-    cast, sampling = told["cast"], told["sampling"]
-    on_outliers = paid(xy, xy[[*cast["centers"], *cast["outliers"]]]).sum()
+def test_3_k_and_m_centers_cost_no_more_than_the_optimum(numbers, xy):
+    cast, sampling = numbers["cast"], numbers["sampling"]
+    on_outliers = point_costs(xy, xy[[*cast["centers"], *cast["outliers"]]]).sum()
     assert len(sampling["centers"]) == K + M
-    assert paid(xy, xy[sampling["centers"]]).sum() == pytest.approx(sampling["cost"])
-    assert sampling["cost"] < on_outliers <= cast["optimum"] < told["pulling"]["cost"] / 2
+    assert point_costs(xy, xy[sampling["centers"]]).sum() == pytest.approx(sampling["cost"])
+    assert sampling["cost"] < on_outliers <= cast["optimum"] < numbers["pulling"]["cost"] / 2
 
 
-def test_4_only_doubling_keeps_ring_mates_alike(told):
-    cuts, distances = told["cutting"]["cuts"], np.linalg.norm(told["cutting"]["xy"], axis=1)
-    core, *outer = cuts["doubling"]["rings"]
-    assert core["share"] < 0.05 and max(ring["spread"] for ring in outer) <= 2
+def test_4_only_doubling_keeps_the_points_of_a_ring_alike(numbers):
+    cuts, distances = numbers["cutting"]["cuts"], np.linalg.norm(numbers["cutting"]["xy"], axis=1)
+    innermost, *outer = cuts["doubling"]["rings"]
+    assert innermost["share"] < 0.05 and max(ring["spread"] for ring in outer) <= 2
     assert len(outer) < math.log2(len(distances))
     radii = cuts["doubling"]["radii"]
     assert story_facts()["thin_rings"] == pytest.approx(radii[-1] / radii[0])
@@ -89,7 +91,7 @@ def test_4_only_doubling_keeps_ring_mates_alike(told):
     assert first["size"] == (distances <= cuts["equal"]["radii"][0]).sum() > len(distances) / 2
     assert first["spread"] > 10 and cuts["equal"]["rings"][-1]["size"] < 5
     for cut in cuts.values():
-        assert max(len(draw["points"]) for draw in cut["draws"]) <= told["cutting"]["samples"]
+        assert max(len(draw["points"]) for draw in cut["draws"]) <= numbers["cutting"]["samples"]
         assert abs(cut["draws"][0]["guess"] / (distances**2).sum() - 1) == pytest.approx(
             cut["error"]
         )
@@ -97,23 +99,26 @@ def test_4_only_doubling_keeps_ring_mates_alike(told):
 
 
 def test_4_doubling_wins_on_other_draws_of_the_tail_too():
-    draws = [shrinking.cutting(shrinking.long_tail(seed), 2, 5)["cuts"] for seed in range(1, 6)]
+    draws = [
+        shrinking.compare_ring_widths(shrinking.long_tail(seed), 2, 5)["cuts"]
+        for seed in range(1, 6)
+    ]
     winners = [min(cuts, key=lambda name: cuts[name]["error"]) for cuts in draws]
     assert winners.count("doubling") >= 4
 
 
-def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
-    sampling, facts = told["sampling"], story_facts()
+def test_5_weights_count_their_rings_and_the_estimate_follows(numbers, xy):
+    sampling, facts = numbers["sampling"], story_facts()
     sizes = [len(ring["members"]) for ring in sampling["rings"]]
     assert np.bincount(sampling["ring"], sampling["weights"]).tolist() == sizes
     assert facts["weight"] == facts["ring"] // facts["s"] and facts["ring"] % facts["s"]
     assert facts["sampled_rings"] * facts["s"] + facts["kept"] == facts["sample"]
-    assert set(told["cast"]["strays"]) <= set(sampling["points"][sampling["weights"] == 1])
+    assert set(numbers["cast"]["strays"]) <= set(sampling["points"][sampling["weights"] == 1])
     copies = xy[np.repeat(sampling["points"], sampling["weights"].astype(int))]
-    centers, errors = xy[told["cast"]["centers"]], []
+    centers, errors = xy[numbers["cast"]["centers"]], []
     for at, point in enumerate(xy[:-10:5]):
         moved = np.vstack([np.delete(centers, at % K, axis=0), point])
-        errors.append(abs(trimmed(copies, moved) / trimmed(xy, moved) - 1))
+        errors.append(abs(trimmed_cost(copies, moved) / trimmed_cost(xy, moved) - 1))
     assert max(errors) < facts["worst"] + 0.01 < 0.15
     assert np.median(errors) == pytest.approx(facts["typical"], abs=0.015)
     assert sampling["points"].tolist() == SCENE.coreset().clients.tolist()
@@ -121,20 +126,20 @@ def test_5_weights_count_their_rings_and_the_estimate_follows(told, xy):
     assert is_sampled.tolist() == [size >= facts["tiny"] for size in sizes]
 
 
-def test_5_rings_round_k_centers_are_wider_and_err_more_at_equal_size(told):
-    sampling, unguided = told["sampling"], told["unguided"]
-    assert np.isin(unguided["centers"], told["cast"]["strays"]).sum() == 1
-    assert unguided["cost"] == pytest.approx(told["pulling"]["cost"])
+def test_5_rings_around_k_centers_are_wider_and_err_more_at_equal_size(numbers):
+    sampling, unguided = numbers["sampling"], numbers["unguided"]
+    assert np.isin(unguided["centers"], numbers["cast"]["strays"]).sum() == 1
+    assert unguided["cost"] == pytest.approx(numbers["pulling"]["cost"])
     assert unguided["radius"] > 2 * sampling["radius"]
     assert 1 <= len(unguided["points"]) / len(sampling["points"]) < 1.15
     assert unguided["errors"]["typical"] > 2 * sampling["errors"]["typical"]
 
 
-def test_6_the_sample_hardly_grows(told):
-    sizes = told["growing"]["sizes"]
+def test_6_the_coreset_hardly_grows(numbers):
+    sizes = numbers["growing"]["sizes"]
     assert [size["weights"].sum() for size in sizes] == list(shrinking.SIZES)
     assert max(len(size["weights"]) for size in sizes) < 1.5 * len(sizes[0]["weights"])
-    assert sum(base64.b64decode(sizes[0]["density"])) == 600 - len(told["cast"]["strays"])
+    assert sum(base64.b64decode(sizes[0]["density"])) == 600 - len(numbers["cast"]["strays"])
     for size in sizes:
         for name, items in (("ofData", size["n"]), ("ofSample", len(size["weights"]))):
             count = int(size[name]["count"].replace(",", ""))
@@ -150,95 +155,107 @@ def test_durations(seconds, text):
     assert shrinking.duration(seconds) == text
 
 
-def test_5_each_point_slides_within_its_ring_and_makes_up_a_weight(told):
-    sampling, landings = told["sampling"], told["sampling"]["landings"]
-    assert np.bincount(landings).tolist() == sampling["weights"].tolist()
-    assert sampling["points"][landings[sampling["points"]]].tolist() == sampling["points"].tolist()
+def test_5_each_point_slides_within_its_ring_and_makes_up_a_weight(numbers):
+    sampling, assigned = numbers["sampling"], numbers["sampling"]["landings"]
+    assert np.bincount(assigned).tolist() == sampling["weights"].tolist()
+    assert sampling["points"][assigned[sampling["points"]]].tolist() == sampling["points"].tolist()
     for at, ring in enumerate(sampling["rings"]):
-        assert set(sampling["ring"][landings[ring["members"]]]) == {at}
+        assert set(sampling["ring"][assigned[ring["members"]]]) == {at}
 
 
-def test_7_the_mirror_is_lemma_3s_subset_and_is_good(told, xy):
-    mirroring, cast, sampling = told["mirroring"], told["cast"], told["sampling"]
+def test_7_the_mirror_is_lemma_3s_subset_and_is_good(numbers, xy):
+    mirroring, cast, sampling = numbers["mirroring"], numbers["cast"], numbers["sampling"]
     mirror, points, weights = mirroring["mirror"], sampling["points"], sampling["weights"]
     # The lemma takes each kept outlier, and of a ring's stand-ins as many as its outliers outweigh.
     kept = np.flatnonzero(~sampling["drawn"] & np.isin(points, cast["outliers"]))
     assert mirror["subset"].tolist() == kept.tolist()
     [unpicked] = np.setdiff1d(cast["outliers"], points)
     assert weights[sampling["landings"][unpicked]] > 1
-    estimate = np.delete(weights * paid(xy[points], xy[cast["centers"]]), kept).sum()
+    estimate = np.delete(weights * point_costs(xy[points], xy[cast["centers"]]), kept).sum()
     assert estimate == pytest.approx(cast["optimum"], rel=0.05)
-    scores = [trimmed(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
+    scores = [trimmed_cost(xy, xy[one["centers"]]) for one in (mirror, *mirroring["tries"])]
     assert scores == pytest.approx([one["score"] for one in (mirror, *mirroring["tries"])])
     # This draw is the hard case: an outlier hides in a crowded ring, and s = 3 costs 1.1%. That is
     # the error of sampling and not of the search, as the coreset itself prefers these centers.
     rest = np.delete(np.arange(len(points)), kept)
     found, optimal = (
-        weights[rest] @ paid(xy[points[rest]], xy[one["centers"]]) for one in (mirror, cast)
+        weights[rest] @ point_costs(xy[points[rest]], xy[one["centers"]]) for one in (mirror, cast)
     )
     assert found <= optimal
     assert scores[0] < 1.02 * cast["optimum"] and scores[0] == min(scores)
     assert np.median(scores) > 2 * cast["optimum"]
 
 
-def test_7_strays_that_are_kept_do_no_harm_and_the_mirror_is_good_throughout(told, xy):
-    stops, strays = told["hiding"]["stops"], told["cast"]["strays"]
+def test_7_outliers_that_are_kept_do_no_harm_and_the_mirror_is_good_throughout(numbers, xy):
+    stops, outliers = numbers["hiding"]["stops"], numbers["cast"]["strays"]
     assert stops[-1]["distance"] == pytest.approx(
-        np.linalg.norm(xy[strays].mean(0) - told["hiding"]["hub"])
+        np.linalg.norm(xy[outliers].mean(0) - numbers["hiding"]["hub"])
     )
     for stop in stops:
         nothing, mirror = stop["ratios"]
         assert 1 <= mirror < 1.1 and (nothing < 1.1 or stop["removed"].all())
     assert not stops[0]["removed"].any() and stops[-1]["ratios"][0] > 2
     assert stops[-1]["ratios"][1] == pytest.approx(
-        told["mirroring"]["mirror"]["score"] / told["cast"]["optimum"], rel=0.05
+        numbers["mirroring"]["mirror"]["score"] / numbers["cast"]["optimum"], rel=0.05
     )
 
 
-def test_7_unpicked_strays_land_on_strays_and_go_with_them(told):
-    crowd = told["crowd"]
+def test_7_unpicked_outliers_land_on_outliers_and_go_with_them(numbers):
+    crowd = numbers["crowd"]
     members, (inner, outer) = crowd["members"], crowd["radii"]
-    assert not paid(members, crowd["strays"]).any() and not paid(crowd["goals"], members).any()
-    assert crowd["unpicked"] == np.count_nonzero(paid(members, crowd["goals"])) > len(members) / 2
-    assert all(inner**2 < cost <= outer**2 for cost in paid(members, [crowd["hub"]]))
+    assert (
+        not point_costs(members, crowd["strays"]).any()
+        and not point_costs(crowd["goals"], members).any()
+    )
+    assert (
+        crowd["unpicked"]
+        == np.count_nonzero(point_costs(members, crowd["goals"]))
+        > len(members) / 2
+    )
+    assert all(inner**2 < cost <= outer**2 for cost in point_costs(members, [crowd["hub"]]))
     assert crowd["ratios"][0] > 2 and 1 <= crowd["ratios"][1] < 1.05
 
 
-def test_7_every_redraw_has_a_good_mirror_and_more_samples_a_better(told, xy):
+def test_7_every_redraw_has_a_good_mirror_and_more_points_per_ring_a_better(numbers, xy):
     worst = []
-    for redraw in told["mirroring"]["redraws"]:
+    for redraw in numbers["mirroring"]["redraws"]:
         draws = redraw["draws"]
         assert len({draw["points"].tobytes() for draw in draws}) == len(draws)
         assert max(draw["weights"][draw["subset"]].sum() for draw in draws) <= M
-        scores = [trimmed(xy, xy[draw["centers"]]) for draw in draws]
+        scores = [trimmed_cost(xy, xy[draw["centers"]]) for draw in draws]
         assert scores == pytest.approx([draw["score"] for draw in draws])
-        worst.append(max(scores) / told["cast"]["optimum"])
+        worst.append(max(scores) / numbers["cast"]["optimum"])
     assert worst == sorted(worst, reverse=True) and worst[0] < 1.1
 
 
-def test_7_the_list_numbers_every_subset_once(told):
+def test_7_the_list_numbers_every_subset_once(numbers):
     subsets = [own for size in range(4) for own in combinations(range(7), size)]
-    assert [place_of(np.array(own), 7) for own in subsets] == list(range(1, len(subsets) + 1))
-    places = [row["place"] for row in told["mirroring"]["list"]]
+    assert [subset_rank(np.array(own), 7) for own in subsets] == list(range(1, len(subsets) + 1))
+    places = [row["place"] for row in numbers["mirroring"]["list"]]
     assert places == sorted(set(places))
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_8_a_sloppy_solver_uses_up_its_factor_and_keeps_it(seed):
+def test_8_a_degraded_solver_uses_up_its_factor_and_keeps_it(seed):
     points = np.random.default_rng(seed).normal(size=(42, 2)) + np.tile(np.eye(3, 2) * 4, (14, 1))
-    best = min(paid(points, centers).sum() for centers in map(np.array, combinations(points, K)))
-    answers = promises.sloppy_answers(tabulate(Problem(Points(points), K, z=2)))
+    best = min(
+        point_costs(points, centers).sum() for centers in map(np.array, combinations(points, K))
+    )
+    answers = promises.degraded_answers(tabulate(Problem(Points(points), K, z=2)))
     for beta, centers in zip(promises.BETAS, answers, strict=True):
-        assert (1 + beta) / 2 - 1e-9 < paid(points, points[centers]).sum() / best < beta + 1e-9
+        assert (
+            (1 + beta) / 2 - 1e-9 < point_costs(points, points[centers]).sum() / best < beta + 1e-9
+        )
 
 
-def test_8_the_five_steps_pass_on_beta_and_more_samples_thin_epsilon(told, xy):
-    passing, cast = told["passing"], told["cast"]
+def test_8_the_five_steps_pass_on_beta_and_more_points_per_ring_shrink_epsilon(numbers, xy):
+    passing, cast = numbers["passing"], numbers["cast"]
     clean = np.delete(xy, cast["outliers"], axis=0)
     for at, beta in enumerate(passing["betas"]):
-        alone = paid(clean, xy[passing["clean"][at]]).sum() / cast["optimum"]
+        alone = point_costs(clean, xy[passing["clean"][at]]).sum() / cast["optimum"]
         reduced, spoiled = (
-            trimmed(xy, xy[passing[name][at]]) / cast["optimum"] for name in ("reduced", "spoiled")
+            trimmed_cost(xy, xy[passing[name][at]]) / cast["optimum"]
+            for name in ("reduced", "spoiled")
         )
         assert beta - 0.02 < alone < beta + 1e-9
         assert reduced == pytest.approx(beta, rel=0.1) and spoiled > 2 * beta
@@ -252,8 +269,8 @@ def test_8_the_other_data_is_measured_against_its_optimum():
         assert cost <= 1.005 * solve(other.problem, seed=1).lower_bound
 
 
-def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
-    theorem = told["theorem"]
+def test_8_the_ratios_and_sample_sizes_are_the_papers(numbers):
+    theorem = numbers["theorem"]
     assert (theorem["median"], theorem["means"]) == (1.74, 3.95)  # 1 + 2/e and 1 + 8/e, rounded up
     half = theorem["losses"][0]  # (1 + 1/5) / (1 − 1/5) = 1 + 1/2
     assert half["epsilon"] == 0.5
@@ -270,18 +287,18 @@ def test_8_the_ratios_and_sample_sizes_are_the_papers(told):
         assert first < lowest < highest < last and highest < lowest + 1
 
 
-def test_9_the_floor_meets_the_best_of_five_and_the_run_is_proven_but_not_covered(told):
-    five, run = told["proving"]["five"], told["proving"]["run"]
+def test_9_the_lower_bound_meets_the_best_of_five_and_the_run_is_proven_but_not_covered(numbers):
+    five, run = numbers["proving"]["five"], numbers["proving"]["run"]
     points = np.array(five["xy"])
-    costs = [trimmed(points, [center], 1) for center in points]
+    costs = [trimmed_cost(points, [center], 1) for center in points]
     assert five["costs"] == pytest.approx(costs) and five["center"] == np.argmin(costs)
     assert verify(SCENE.problem, SCENE.but(method="paper").proven())
-    assert run["floor"] <= told["cast"]["optimum"] <= run["cost"] < 1.01 * run["floor"]
+    assert run["floor"] <= numbers["cast"]["optimum"] <= run["cost"] < 1.01 * run["floor"]
     assert SCENE.but(enumeration="pruned").trace().best_round.enumeration.ending == "budget"
     assert run["cost"] / run["floor"] - 1 <= float(run["excess"].rstrip("%")) / 100
     assert run["claims"].sum() - run["byCenters"] - run["byOutliers"] == pytest.approx(run["floor"])
-    assert run["floor"] == pytest.approx(told["cast"]["optimum"], abs=0.5)
-    assert run["cost"] == min(run["scores"]) <= told["mirroring"]["mirror"]["score"]
+    assert run["floor"] == pytest.approx(numbers["cast"]["optimum"], abs=0.5)
+    assert run["cost"] == min(run["scores"]) <= numbers["mirroring"]["mirror"]["score"]
     assert run["uncovered"].startswith("s = 3 is below")
 
 

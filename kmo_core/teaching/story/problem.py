@@ -22,18 +22,18 @@ _NEAREST = 0.17  # where that drag starts, as a share of their distance: too nea
 _DECOYS = 3  # wrong suspects; each one about doubles the choices that are solved in advance
 
 
-def strays(scene: Scene) -> Ints:
+def planted_outliers(scene: Scene) -> Ints:
     assert scene.dataset.known_labels is not None
     return np.flatnonzero(scene.dataset.known_labels < 0)
 
 
-def cast(scene: Scene) -> Numbers:
+def shared_numbers(scene: Scene) -> Numbers:
     """What every chapter draws on."""
     best, settings = scene.proven(), scene.settings
     return {
         "xy": scene.plane.xy,
         "planted": scene.dataset.known_labels,
-        "strays": strays(scene),
+        "strays": planted_outliers(scene),
         "k": settings.k,
         "m": settings.m,
         "s": settings.s,
@@ -44,13 +44,13 @@ def cast(scene: Scene) -> Numbers:
     }
 
 
-def pulling(scene: Scene) -> Numbers:
+def drag_outliers(scene: Scene) -> Numbers:
     """Plain clustering at each stop of the strays, whose last is where the scene has them."""
-    xy, far = scene.plane.xy, strays(scene)
-    way = xy[far].mean(axis=0) - np.delete(xy, far, axis=0).mean(axis=0)
-    shifts = np.outer(np.linspace(_NEAREST - 1, 0, _STOPS), way)
-    is_stray = np.isin(np.arange(len(xy)), far)[:, None]
-    stops = [_plain(scene, xy + is_stray * shift) for shift in shifts]
+    xy, outliers = scene.plane.xy, planted_outliers(scene)
+    direction = xy[outliers].mean(axis=0) - np.delete(xy, outliers, axis=0).mean(axis=0)
+    shifts = np.outer(np.linspace(_NEAREST - 1, 0, _STOPS), direction)
+    is_outlier = np.isin(np.arange(len(xy)), outliers)[:, None]
+    stops = [_plain_problem(scene, xy + is_outlier * shift) for shift in shifts]
     # Each stop takes the best of all stops' answers, so that near ties do not flicker.
     found = np.unique([solve(stop, certify=False).centers for stop in stops], axis=0)
     centers = [min(found, key=stop.cost) for stop in stops]
@@ -62,10 +62,10 @@ def pulling(scene: Scene) -> Numbers:
     }
 
 
-def guessing(scene: Scene) -> Numbers:
+def guess_outliers(scene: Scene) -> Numbers:
     """Plain clustering without each affordable choice of suspects. The strays count as one."""
-    xy, best, far = scene.plane.xy, scene.proven(), strays(scene)
-    right = [far, *np.setdiff1d(best.outliers, far)[:, None]]
+    xy, best, outliers = scene.plane.xy, scene.proven(), planted_outliers(scene)
+    right = [outliers, *np.setdiff1d(best.outliers, outliers)[:, None]]
     suspects = [*right, *_decoys(scene)[:, None]]
     answers = {}
     for size in range(len(suspects) + 1):
@@ -73,7 +73,7 @@ def guessing(scene: Scene) -> Numbers:
             gone = [point for at in chosen for point in suspects[at]]
             if len(gone) <= scene.settings.m:
                 kept = np.delete(np.arange(len(xy)), gone)
-                answer = solve(_plain(scene, xy[kept]), certify=False)
+                answer = solve(_plain_problem(scene, xy[kept]), certify=False)
                 answers["".join(map(str, chosen))] = kept[answer.sites]
     return {"suspects": suspects, "answers": answers, "right": "".join(map(str, range(len(right))))}
 
@@ -88,5 +88,5 @@ def _decoys(scene: Scene) -> Ints:
     return np.array(chosen[-_DECOYS:])
 
 
-def _plain(scene: Scene, xy: Floats) -> Problem:
+def _plain_problem(scene: Scene, xy: Floats) -> Problem:
     return Problem(Points(xy), scene.settings.k, z=scene.settings.z)

@@ -30,22 +30,24 @@ _OTHER_N = 1200  # points, so that the fullest rings are sampled even with the l
 _OTHER_S = (1, 3, 20)  # too few samples, the story's own, and enough to lose almost nothing
 _STARTS = 11  # of the search for β = 1; more come nearer the optimum, and take longer
 _POWERS = range(2, 27, 2)  # of ten, for n: far enough for the theorem's s to fall below n
-_LOSSES = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)  # the slider's ε: round, and about even in log ε
-_FIRST_LOSS = 3  # the slider starts at ε = 0.1, the app's usual tolerance
+_EPSILONS = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)  # the slider's ε: round, and about even in log ε
+_FIRST_EPSILON = 3  # the slider starts at ε = 0.1, the app's usual tolerance
 _RUN_POWERS = range(2, 41)  # of ten, for n: well past where the theorem's sample is the smaller
-_FIRST_CLAIM = 6  # the slider's first multiplier, small enough to add up in the head
+_FIRST_MULTIPLIER = 6  # the slider's first multiplier, small enough to add up in the head
 FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
 
 
-def passing_on(scene: Scene) -> Numbers:
+def compare_solver_factors(scene: Scene) -> Numbers:
     """Solvers of each factor β: alone and in the five steps, then on other data at several s."""
     best, whole = scene.proven(), tabulate(scene.problem)
     alone = {"clean": whole.without(best.outliers), "spoiled": whole.without(best.outliers[:0])}
     return {
         "betas": BETAS,
-        **{name: sloppy_answers(table) for name, table in alone.items()},
-        "reduced": _sloppy_steps(scene),
-        "columns": [_column([other.but(s=s) for other in other_data(scene)]) for s in _OTHER_S],
+        **{name: degraded_answers(table) for name, table in alone.items()},
+        "reduced": _degraded_reduction(scene),
+        "columns": [
+            _cost_ratios([other.but(s=s) for other in other_data(scene)]) for s in _OTHER_S
+        ],
     }
 
 
@@ -53,7 +55,7 @@ def other_data(scene: Scene) -> list[Scene]:
     return [scene.but(n=_OTHER_N, seed=seed, **how) for seed, how in enumerate(_OTHER_DATA, 1)]
 
 
-def sloppy_answers(table: CostTable) -> list[Ints]:
+def degraded_answers(table: CostTable) -> list[Ints]:
     """For each β, good centers moved one by one until they cost nearly β times as much."""
     rng, answers = np.random.default_rng(0), []
     good = best_of_swaps(table, rng, _STARTS)
@@ -68,21 +70,26 @@ def sloppy_answers(table: CostTable) -> list[Ints]:
     return answers
 
 
-def _sloppy_steps(scene: Scene) -> list[Ints]:
+def _degraded_reduction(scene: Scene) -> list[Ints]:
     """Only the most promising subset is tried. The best of them all can be no worse."""
     [first] = scene.but(enumeration="pruned", budget=1).trace().best_round.enumeration.visits
-    return sloppy_answers(scene.coreset_table(scene.coreset()).without(first.subset, first.amounts))
+    return degraded_answers(
+        scene.coreset_table(scene.coreset()).without(first.subset, first.amounts)
+    )
 
 
-def _column(scenes: list[Scene]) -> Numbers:
+def _cost_ratios(scenes: list[Scene]) -> Numbers:
     ratios = [
-        [scene.problem.cost(centers) / scene.searched().cost for centers in _sloppy_steps(scene)]
+        [
+            scene.problem.cost(centers) / scene.searched().cost
+            for centers in _degraded_reduction(scene)
+        ]
         for scene in scenes
     ]
     return {"s": scenes[0].settings.s, "ratios": np.transpose(ratios)}
 
 
-def theorem(scene: Scene) -> Numbers:
+def theorem_numbers(scene: Scene) -> Numbers:
     """The paper's ratios, rounded up, and the s with which an exact plain solver loses ε."""
     settings = scene.settings
 
@@ -94,11 +101,11 @@ def theorem(scene: Scene) -> Numbers:
     def runs(n: float) -> list[float]:
         """n, then the subsets of the data, the theorem's sample and ours, as powers of ten."""
         rings = ring_count(n, settings.k, settings.m, settings.tau)
-        sizes = n, *(min(n, rings * s) for s in (needed(n, _LOSSES[_FIRST_LOSS]), settings.s))
+        sizes = n, *(min(n, rings * s) for s in (needed(n, _EPSILONS[_FIRST_EPSILON]), settings.s))
         return [math.log10(n), *(math.log10(math.comb(int(size), settings.m)) for size in sizes)]
 
     return {
-        "firstLoss": _FIRST_LOSS,
+        "firstLoss": _FIRST_EPSILON,
         "runs": [runs(10.0**power) for power in _RUN_POWERS],
         "median": math.ceil(100 * (1 + 2 / math.e)) / 100,
         "means": math.ceil(100 * (1 + 8 / math.e)) / 100,
@@ -108,23 +115,23 @@ def theorem(scene: Scene) -> Numbers:
                 "s": number(needed(settings.n, loss)),
                 "curve": [[power, math.log10(needed(10.0**power, loss))] for power in _POWERS],
             }
-            for loss in _LOSSES
+            for loss in _EPSILONS
         ],
     }
 
 
-def proving(scene: Scene) -> Numbers:
+def lower_bound_numbers(scene: Scene) -> Numbers:
     """The bound on five points, and then on the paper's run."""
     five = Problem(Points(FIVE_POINTS), k=1, m=1, z=scene.settings.z)
     small, paper = solve(five), scene.but(method="paper")
     run = paper.proven()
     assert run.gap is not None and run.certificate is not None
-    problem, claims, search = scene.problem, run.certificate, run.trace.best_round
-    cancels = np.maximum(claims - problem.power(problem.space.dense), 0).sum(axis=1)
+    problem, multipliers, search = scene.problem, run.certificate, run.trace.best_round
+    savings = np.maximum(multipliers - problem.power(problem.space.dense), 0).sum(axis=1)
     return {
         "five": {
             "xy": FIVE_POINTS,
-            "firstClaim": _FIRST_CLAIM,
+            "firstClaim": _FIRST_MULTIPLIER,
             # From the dearest cost that the optimum keeps, equal claims reach it.
             "bestClaim": round(np.sort(five.power(small.distances))[-2]) + 1,
             "center": small.centers[0],
@@ -134,9 +141,9 @@ def proving(scene: Scene) -> Numbers:
             "centers": run.centers,
             "cost": run.cost,
             "floor": run.lower_bound,
-            "claims": claims,
-            "byCenters": np.sort(cancels)[-problem.k :].sum(),
-            "byOutliers": np.sort(claims)[-scene.settings.m :].sum(),
+            "claims": multipliers,
+            "byCenters": np.sort(savings)[-problem.k :].sum(),
+            "byOutliers": np.sort(multipliers)[-scene.settings.m :].sum(),
             "excess": percent_above(run.gap, 2),
             "scores": search.full_costs,
             "uncovered": uncovered_because(run.trace),

@@ -18,7 +18,7 @@ from kmo_core.scenes.scene import Scene
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
-from kmo_core.teaching.story.problem import Numbers, strays
+from kmo_core.teaching.story.problem import Numbers, planted_outliers
 
 # From the story's own scene to the largest that the app generates, about threefold a step.
 SIZES = (600, 2000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
@@ -27,43 +27,45 @@ _CELLS = 220  # along each side of a picture of many points; each cell adds a by
 _MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
 # Student's t with so few degrees of freedom has a long tail, and still a finite variance.
 _TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5
-_TAIL_SAMPLES = 20  # for all rings together; so few that the way of cutting decides the error
+_TAIL_CORESET_SIZE = 20  # for all rings together; so few that the way of cutting decides the error
 _TAIL_DRAWS = 400  # for a steady median error; a draw is cheap
 _TAIL_SHOWN = 12  # further draws that the reader can step through; each adds to the page
 _UNGUIDED_DRAWS = 5  # odd, to have a middle one; each is scored at every position of the grid
 _GRID = 15  # positions along each side for a dragged center; the work grows with its square
 
 
-def sampling(scene: Scene) -> Numbers:
+def ring_coreset(scene: Scene) -> Numbers:
     """Steps 1 to 3 on the story's scene."""
     baseline, rings, coreset = scene.baseline(), scene.rings(), scene.coreset()
     # The ring on show has points left over, and no point that was picked twice.
     picks = [coreset.clients[coreset.ring == at] for at in range(len(rings.rings))]
-    telling = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
-    shown = max(telling, key=lambda at: rings.rings[at].size)
-    return _steps(scene, baseline, rings, coreset) | {
+    suitable = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
+    shown = max(suitable, key=lambda at: rings.rings[at].size)
+    return _describe_steps(scene, baseline, rings, coreset) | {
         "shown": shown,
-        "landings": landings(scene, coreset),
+        "landings": assign_to_coreset(scene, coreset),
     }
 
 
-def sampling_without_baseline(scene: Scene) -> Numbers:
+def ring_coreset_without_baseline(scene: Scene) -> Numbers:
     """The same round k plain centers, with s raised until the sample is as large.
 
     Such samples vary a lot, so the middle one of several is shown.
     """
-    problem, places = scene.problem, scene.plain.proven().sites
-    owner, distances = problem.space.nearest(places)
-    baseline = Baseline(places, owner, distances, problem.power(distances).sum(), False)
+    problem, sites = scene.problem, scene.plain.proven().sites
+    owner, distances = problem.space.nearest(sites)
+    baseline = Baseline(sites, owner, distances, problem.power(distances).sum(), False)
     rings = cut_rings(problem, baseline, scene.settings.tau)
     rising = (replace(scene.reduction, s=s) for s in count(1))
     equal = next(r for r in rising if len(draw(problem, rings, r, 0)) >= len(scene.coreset()))
-    samples = [draw(problem, rings, equal, seed) for seed in range(_UNGUIDED_DRAWS)]
-    plans = [_steps(scene, baseline, rings, sample) for sample in samples]
+    coresets = [draw(problem, rings, equal, seed) for seed in range(_UNGUIDED_DRAWS)]
+    plans = [_describe_steps(scene, baseline, rings, coreset) for coreset in coresets]
     return sorted(plans, key=lambda plan: plan["errors"]["typical"])[len(plans) // 2]
 
 
-def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: RingCoreset) -> Numbers:
+def _describe_steps(
+    scene: Scene, baseline: Baseline, rings: Rings, coreset: RingCoreset
+) -> Numbers:
     return {
         "centers": baseline.positions,
         "cost": baseline.cost,
@@ -72,44 +74,47 @@ def _steps(scene: Scene, baseline: Baseline, rings: Rings, sample: RingCoreset) 
             {"center": ring.center, "level": ring.level, "members": ring.members}
             for ring in rings.rings
         ],
-        "points": sample.clients,
-        "weights": sample.weights,
-        "ring": sample.ring,
-        "drawn": sample.is_drawn,
-        "errors": _errors_of_dragging(scene, sample),
+        "points": coreset.clients,
+        "weights": coreset.weights,
+        "ring": coreset.ring,
+        "drawn": coreset.is_drawn,
+        "errors": _errors_of_dragging(scene, coreset),
     }
 
 
-def landings(scene: Scene, coreset: RingCoreset) -> Ints:
+def assign_to_coreset(scene: Scene, coreset: RingCoreset) -> Ints:
     """For each point, an entry of its ring. Each takes its weight in points, by the least moves."""
     xy = scene.plane.xy
-    entries = np.empty(len(xy), dtype=np.intp)
+    assigned = np.empty(len(xy), dtype=np.intp)
     for at, ring in enumerate(scene.rings().rings):
         own = np.flatnonzero(coreset.ring == at)
-        places = own.repeat(coreset.weights[own].astype(int))
-        moves = cdist(xy[ring.members], xy[coreset.clients[places]], "sqeuclidean")
-        moves[moves == 0] = -moves.sum()  # so that a point of the sample stays where it is
-        entries[ring.members] = places[linear_sum_assignment(moves)[1]]
-    return entries
+        slots = own.repeat(coreset.weights[own].astype(int))
+        costs = cdist(xy[ring.members], xy[coreset.clients[slots]], "sqeuclidean")
+        costs[costs == 0] = -costs.sum()  # so that a point of the sample stays where it is
+        assigned[ring.members] = slots[linear_sum_assignment(costs)[1]]
+    return assigned
 
 
 def _dragged_costs(scene: Scene) -> Floats:
     """What each point pays as each of the best centers in turn goes all over the clusters."""
     xy, problem = scene.plane.xy, scene.problem
-    inside = np.delete(xy, strays(scene), axis=0)
+    inside = np.delete(xy, planted_outliers(scene), axis=0)
     axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T
-    spots = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    offers, fixed = (problem.power(cdist(own, xy)) for own in (spots, xy[scene.proven().sites]))
+    positions = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    dragged, fixed = (
+        problem.power(cdist(own, xy)) for own in (positions, xy[scene.proven().sites])
+    )
     others = (np.delete(fixed, moved, axis=0).min(axis=0) for moved in range(problem.k))
-    return np.vstack([np.minimum(offers, own) for own in others])
+    return np.vstack([np.minimum(dragged, own) for own in others])
 
 
 def _errors_of_dragging(scene: Scene, coreset: RingCoreset) -> Numbers:
     report("Dragging a center", 0)
     data = scene.problem.demand
-    sample = data.take(coreset.clients, coreset.weights)
+    weighted = data.take(coreset.clients, coreset.weights)
     errors = [
-        abs(sample.cost(own[coreset.clients]) / data.cost(own) - 1) for own in _dragged_costs(scene)
+        abs(weighted.cost(own[coreset.clients]) / data.cost(own) - 1)
+        for own in _dragged_costs(scene)
     ]
     return {"tried": len(errors), "typical": np.median(errors), "worst": max(errors)}
 
@@ -123,7 +128,7 @@ def long_tail(seed: int = 0) -> Floats:
     return xy
 
 
-def cutting(xy: Floats, z: float, tau: float) -> Numbers:
+def compare_ring_widths(xy: Floats, z: float, tau: float) -> Numbers:
     """One ring, equal widths and doubling, each with the error of as many samples."""
     problem, distances = Problem(Points(xy), 1, z=z), np.linalg.norm(xy, axis=1)
     center = np.zeros(1, dtype=np.intp)
@@ -135,27 +140,31 @@ def cutting(xy: Floats, z: float, tau: float) -> Numbers:
         "equal": np.linspace(0, reach, levels + 1)[1:],
         "doubling": doubling.radius * 2.0 ** np.arange(levels),
     }
-    cuts = {name: _cut(problem, distances, each) for name, each in radii.items()}
-    return {"xy": xy, "cuts": cuts, "samples": _TAIL_SAMPLES, "cost": baseline.cost}
+    cuts = {name: _describe_cut(problem, distances, each) for name, each in radii.items()}
+    return {"xy": xy, "cuts": cuts, "samples": _TAIL_CORESET_SIZE, "cost": baseline.cost}
 
 
-def _cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers:
+def _describe_cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers:
     levels, costs = np.searchsorted(radii, distances), problem.power(distances)
     groups = {int(level): np.flatnonzero(levels == level) for level in np.unique(levels)}
     each = tuple(Ring(0, level, 0, group, len(group)) for level, group in groups.items())
     rings, rng = Rings(radii[0], levels, each), np.random.default_rng(0)
     sizes = np.array([len(group) for group in groups.values()])
-    s = max(s for s in range(1, _TAIL_SAMPLES + 1) if np.minimum(sizes, s).sum() <= _TAIL_SAMPLES)
-    samples = [sample_coreset(problem, rings, s, rng, False) for _ in range(_TAIL_DRAWS)]
-    guesses = np.array([sample.weights @ costs[sample.clients] for sample in samples])
-    errors = np.abs(guesses / costs.sum() - 1)
+    s = max(
+        s
+        for s in range(1, _TAIL_CORESET_SIZE + 1)
+        if np.minimum(sizes, s).sum() <= _TAIL_CORESET_SIZE
+    )
+    coresets = [sample_coreset(problem, rings, s, rng, False) for _ in range(_TAIL_DRAWS)]
+    estimates = np.array([coreset.weights @ costs[coreset.clients] for coreset in coresets])
+    errors = np.abs(estimates / costs.sum() - 1)
     typical = np.argsort(errors)[_TAIL_DRAWS // 2]
     return {
         "radii": radii,
         "levels": levels,
         "error": errors[typical],
         "draws": [
-            {"points": samples[at].clients, "guess": guesses[at]}
+            {"points": coresets[at].clients, "guess": estimates[at]}
             for at in (typical, *range(_TAIL_SHOWN))
         ],
         "rings": [
@@ -176,20 +185,20 @@ def _spread(distances: Floats, group: Ints) -> float:
     return float(own.max() / own[own > 0].min())
 
 
-def growing(scene: Scene) -> Numbers:
+def grow_data(scene: Scene) -> Numbers:
     """The same recipe at each size: its picture, its sample, and the subsets of both."""
-    inside = np.delete(scene.plane.xy, strays(scene), axis=0)
+    inside = np.delete(scene.plane.xy, planted_outliers(scene), axis=0)
     middle = (inside.min(axis=0) + inside.max(axis=0)) / 2
     half = _MARGIN * np.ptp(inside, axis=0).max() / 2
     box = np.column_stack([middle - half, middle + half])
     return {
         "box": box.ravel(),
         "cells": _CELLS,
-        "sizes": [_grown(scene.but(n=n), box) for n in SIZES],
+        "sizes": [_describe_size(scene.but(n=n), box) for n in SIZES],
     }
 
 
-def _grown(scene: Scene, box: Floats) -> Numbers:
+def _describe_size(scene: Scene, box: Floats) -> Numbers:
     space, coreset, m = scene.dataset.space, scene.coreset(), scene.settings.m
     assert isinstance(space, Points)
     xy = space.X
@@ -199,12 +208,12 @@ def _grown(scene: Scene, box: Floats) -> Numbers:
         "density": base64.b64encode(counts.clip(max=255).astype(np.uint8).tobytes()).decode(),
         "sample": xy[coreset.clients],
         "weights": coreset.weights,
-        "ofData": _subsets(len(xy), m),
-        "ofSample": _subsets(len(coreset), m),
+        "ofData": _count_subsets(len(xy), m),
+        "ofSample": _count_subsets(len(coreset), m),
     }
 
 
-def _subsets(size: int, m: int) -> Numbers:
+def _count_subsets(size: int, m: int) -> Numbers:
     """The count is text, because a browser's numbers hold only 15 digits."""
     total = sum(math.comb(size, taken) for taken in range(m + 1))
     return {"count": f"{total:,}", "time": duration(total / SUBSETS_A_SECOND)}

@@ -14,7 +14,7 @@ import numpy as np
 from kmo_core.figures.html import source
 from kmo_core.scenes.turns import turn
 from kmo_core.support.progress import portion
-from kmo_core.teaching.facts import filled
+from kmo_core.teaching.facts import fill_in
 from kmo_core.teaching.story import mirroring, problem, promises, shrinking
 from kmo_core.teaching.story.problem import SCENE, Numbers
 
@@ -36,19 +36,21 @@ def story_numbers() -> dict[str, Numbers]:
 def _compute() -> dict[str, Numbers]:
     settings = SCENE.settings
     parts = {
-        "cast": problem.cast,
-        "pulling": problem.pulling,
-        "guessing": problem.guessing,
-        "sampling": shrinking.sampling,
-        "unguided": shrinking.sampling_without_baseline,
-        "cutting": lambda _: shrinking.cutting(shrinking.long_tail(), settings.z, settings.tau),
-        "growing": shrinking.growing,
-        "mirroring": mirroring.mirroring,
-        "hiding": mirroring.hiding,
-        "crowd": mirroring.in_a_crowd,
-        "passing": promises.passing_on,
-        "theorem": promises.theorem,
-        "proving": promises.proving,
+        "cast": problem.shared_numbers,
+        "pulling": problem.drag_outliers,
+        "guessing": problem.guess_outliers,
+        "sampling": shrinking.ring_coreset,
+        "unguided": shrinking.ring_coreset_without_baseline,
+        "cutting": lambda _: shrinking.compare_ring_widths(
+            shrinking.long_tail(), settings.z, settings.tau
+        ),
+        "growing": shrinking.grow_data,
+        "mirroring": mirroring.mirror_subsets,
+        "hiding": mirroring.hide_outliers,
+        "crowd": mirroring.many_outliers,
+        "passing": promises.compare_solver_factors,
+        "theorem": promises.theorem_numbers,
+        "proving": promises.lower_bound_numbers,
     }
     numbers = {}
     for at, (name, compute) in enumerate(parts.items()):
@@ -104,19 +106,19 @@ def story_json() -> str:
     chapters = deepcopy(CHAPTERS)
     for chapter in chapters.values():
         for screen in chapter["screens"]:
-            screen.update({part: filled(text, facts) for part, text in screen.items()})
-    story = {"numbers": _plain(story_numbers()), "chapters": chapters}
+            screen.update({part: fill_in(text, facts) for part, text in screen.items()})
+    story = {"numbers": _to_json(story_numbers()), "chapters": chapters}
     # Escaping every "<" keeps the texts' tags from ending a script.
     return json.dumps(story, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {name: _plain(each) for name, each in value.items()}
+        return {name: _to_json(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [_to_json(each) for each in value]
     return round(value, _DECIMALS) if isinstance(value, float) else value
 
 
