@@ -34,7 +34,7 @@ def methods_picture(
         )
         for at in shown
     ]
-    keys = ["◉ differs from the best", "→ a center's shift"] if len(groups) > 1 else []
+    keys = ["◉ label differs from the best", "→ a center's shift"] if len(groups) > 1 else []
     return Picture(panels, answer_legend(plane, problem, *keys))
 
 
@@ -61,7 +61,7 @@ def _group_panel(
     if answer.difference:
         notes.append(answer.difference)
     if any(not np.array_equal(each.labels, answer.labels) for each in group):
-        notes.append(f"drawn: {answer.title}")
+        notes.append(f"shown: {answer.title}")
     outlined = thin(differs, _MAX_OUTLINED)
     size = layers.client_sizes(plane, outlined) + min(0.4 * plane.dot_size, 3)
     marks = [
@@ -146,7 +146,9 @@ def _cost_panel(problem: Problem, curves: CostCurves, cost: str) -> Panel:
         style.series(curves.ms, costs, f"k={k}", style.INK if k == problem.k else style.color(at))
         for at, (k, costs) in enumerate(zip(curves.ks, curves.costs, strict=True))
     ]
-    layout = style.chart_layout("left out, m", cost, legend=True, y={"rangemode": "tozero"})
+    layout = style.chart_layout(
+        "outliers left out, m", cost, legend=True, y={"rangemode": "tozero"}
+    )
     layout["shapes"] = [style.rule(x=problem.total_m)]
     return Panel(lines, layout, "Cost against m", subtitle="A good m is where the steep fall ends")
 
@@ -161,10 +163,14 @@ def _distance_panel(distances: SortedDistances, unit: str) -> Panel:
     ]
     x, y = style.LOG_AXIS, {"rangemode": "tozero"}
     layout = style.chart_layout(
-        "rank, farthest first", style.cost_title(unit, "distance"), legend=True, x=x, y=y
+        "points, farthest first",
+        style.cost_title(unit, "distance to center"),
+        legend=True,
+        x=x,
+        y=y,
     )
     layout["shapes"] = [style.rule(x=distances.cut + 0.5)] if distances.cut else []
-    return Panel(dots, layout, "Sorted distances", subtitle="A good cut falls in a gap")
+    return Panel(dots, layout, "Sorted distances", subtitle="A good m cuts at a jump in distance")
 
 
 def _breakdown_panel(breakdown: Breakdown, cost: str) -> Panel:
@@ -173,6 +179,8 @@ def _breakdown_panel(breakdown: Breakdown, cost: str) -> Panel:
         style.series(breakdown.factors, breakdown.aware, "outlier-aware", style.color(0)),
     ]
     x, y = style.LOG_AXIS, {"rangemode": "tozero"}
-    layout = style.chart_layout("outliers' distance; 1 is now", cost, legend=True, x=x, y=y)
+    layout = style.chart_layout(
+        "outliers' distance (1 = as in the data)", cost, legend=True, x=x, y=y
+    )
     layout["shapes"] = [style.rule(x=1)]
     return Panel(lines, layout, "As outliers move away", subtitle=breakdown.summary)

@@ -85,7 +85,7 @@ class SubsetBounds:
                 at[which], lower_bounds[which], name, hue, "markers", marker=square | {"color": hue}
             )
             for which, name, hue in (
-                (~is_pruned, "floor", style.INK),
+                (~is_pruned, "lower bound", style.INK),
                 (is_pruned, "ruled out", style.FAINT),
             )
         ]
@@ -96,10 +96,8 @@ class SubsetBounds:
         level = [self.cutoff(tried)] * 2
         return [
             *marks,
-            style.series(
-                at[:tried], self.costs[:tried], "tried", style.INK, "markers", marker=ring
-            ),
-            style.series([0, at[-1] + 1], level, "to beat", style.INK, "lines", line=line),
+            style.series(at[:tried], self.costs[:tried], "cost", style.INK, "markers", marker=ring),
+            style.series([0, at[-1] + 1], level, "cutoff", style.INK, "lines", line=line),
         ]
 
     def panel(self, cost_title: str) -> Panel:
@@ -108,7 +106,7 @@ class SubsetBounds:
         )
         x = {"range": [0, len(self.tried_bounds) + len(self.untried_bounds) + 1], "showgrid": False}
         y = {"range": style.padded_range(values)}
-        x_title = "subsets, the most promising first"
+        x_title = "subsets T, the most promising first"
         return Panel([], style.chart_layout(x_title, cost_title, legend=True, x=x, y=y))
 
 
@@ -117,7 +115,7 @@ def enumeration_picture(
 ) -> Picture:
     """With `lower_bounds`, the chart shows the pruning in place of the costs on all the data."""
     animation = _Animation(plane, trace, round_, lower_bounds)
-    keys = layers.legend(plane, style.CENTER_KEY, "✕ left out", "● sample, area = weight")
+    keys = layers.legend(plane, style.CENTER_KEY, "✕ left out", style.CORESET_KEY)
     panels = [layers.map_panel(plane, layers.backdrop(plane)), animation.chart()]
     steps = pseudocode.five_steps(trace.problem, trace.settings.s)
     return Picture(panels, keys, list(animation.frames()), steps, "Next improvement")
@@ -140,7 +138,7 @@ class _Animation:
     def chart(self) -> Panel:
         unit = self.plane.unit(self.trace.problem.z)
         if self.lower_bounds:
-            return self.lower_bounds.panel(style.cost_title(unit, "cost on the samples"))
+            return self.lower_bounds.panel(style.cost_title(unit, "coreset cost without T"))
         count = len(self.round_.full_costs)
         x = {"range": [0.5 - count / 50, 0.5 + count * 1.02], "showgrid": False}
         x |= {"dtick": 1} if count < 8 else {}
@@ -159,17 +157,17 @@ class _Animation:
     def _opening_frames(self) -> Iterator[Frame]:
         round_, on_map = self.round_, [self._background, self._coreset_dots]
         text = (
-            f"The coreset has {counted(len(round_.coreset), 'sample')}. Any subset T of up to "
-            f"{self.trace.problem.total_m:,} could be the outliers, which makes "
+            f"Any subset T of up to {self.trace.problem.total_m:,} of the "
+            f"{counted(len(round_.coreset), 'coreset point')} could be the outliers: "
             f"{round_.at_least}{counted(round_.counts.total, 'choice')}. {order_note(round_)}"
         )
         counters = self._counters(0)
         yield Frame([on_map, []], text, pseudocode.SAMPLING, counters=counters, pace=_READING_PACE)
         if self.lower_bounds:
             text = (
-                "The bound gives each T a floor: with T dropped, no centers "
-                f"{center_scope(self.trace, round_)} serve the other samples for less. "
-                "The chart shows the first few in line."
+                "Each square is the lower bound of one subset T: with T dropped, no centers "
+                f"{center_scope(self.trace, round_)} serve the rest of the coreset for less. "
+                "Only the first few are shown."
             )
             shown = [on_map, self.lower_bounds.layers(0)]
             yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING_PACE)
@@ -179,12 +177,12 @@ class _Animation:
         problem, coreset, full = self.trace.problem, self.round_.coreset, self.round_.full_costs
         step = run.start + int(full[run.start : run.stop].argmin())
         visit, improves = self.round_.enumeration.visits[step], step == full[: step + 1].argmin()
-        drops = counted(len(visit.subset), "sample") if len(visit.subset) else "nothing"
+        drops = counted(len(visit.subset), "coreset point") if len(visit.subset) else "nothing"
         if not np.array_equal(visit.amounts, np.ones(len(visit.subset))):
-            drops += f", of weight {number(visit.amounts.sum())}"
+            drops += f" of total weight {number(visit.amounts.sum())}"
         scored = f"cost {self._format_cost(full[step])} on all the data"
         if problem.total_m:
-            scored += f" but the farthest {amount(problem, problem.total_m)}"
+            scored += f", with {amount(problem, problem.total_m)} left out"
         if len(run) > 1:
             text = (
                 f"Subsets {run.start + 1:,} to {run.stop:,} do no better. The best of them drops "
@@ -193,7 +191,8 @@ class _Animation:
         else:
             verdict = "The best so far." if improves else "That is no better."
             text = (
-                f"Subset {step + 1:,} drops {drops}. The centers for the rest {scored}. {verdict}"
+                f"Subset {step + 1:,} drops {drops}. The centers found for the rest {scored}. "
+                f"{verdict}"
             )
         dots, centers = clustered_marks(
             self.plane, problem, coreset, visit.centers, self._best_centers, self._coreset_dots
@@ -210,13 +209,12 @@ class _Animation:
     def _pruning_frame(self, lower_bounds: SubsetBounds) -> Frame:
         tried = len(lower_bounds.tried_bounds)
         text = (
-            "The dashed line is the lowest cost on the samples so far, less a tolerance of "
-            f"{percent(lower_bounds.tolerance)}. No floor that is left lies under it, "
-            "so the search ends."
+            f"The cutoff is {percent(lower_bounds.tolerance)} below the best coreset cost so far. "
+            "No remaining subset has a lower bound under it, so the search ends."
         )
         on_map: list[Layer] = [self._background, self._coreset_dots]
         if lower_bounds.next_subset is not None:
-            text += " The map shows the next in line."
+            text += " The map shows the first one ruled out."
             on_map += dropped_marks(self.plane, self.round_.coreset, lower_bounds.next_subset)
         counters = self._counters(tried, is_over=True)
         shown = [on_map, self._chart_layers(tried, 0)]
@@ -227,7 +225,7 @@ class _Animation:
         solution = evaluate(problem, self._best_centers, "paper")
         answer: list[Layer] = [*answer_layers(self.plane, problem, solution)]
         text = (
-            f"{_describe_ending(self.round_)} Subset {best + 1:,} wins, at a cost of "
+            f"{_describe_ending(problem, self.round_)} Subset {best + 1:,} wins, at a cost of "
             f"{self._format_cost(self.round_.full_costs[best])}."
         )
         shown, counters = (
@@ -246,7 +244,7 @@ class _Animation:
     def _counters(self, tried: int, is_over: bool = False) -> list[tuple[str, str]]:
         counts, at_least = self.round_.counts, self.round_.at_least
         left = counts.left if is_over else counts.total - tried
-        counters = [("Tried", f"{tried:,}"), ("Left", at_least * (left > 0) + number(left))]
+        counters = [("Tried", f"{tried:,}"), ("Remaining", at_least * (left > 0) + number(left))]
         if tried:
             counters.append(("Best cost", self._format_cost(self.round_.full_costs[:tried].min())))
         return counters
@@ -264,7 +262,7 @@ class _Animation:
         steps, lowest = np.arange(1, len(costs) + 1), np.minimum.accumulate(costs)
         line: Line = {"color": style.INK, "width": 2, "shape": "hv"}
         return [
-            style.series(steps, costs, "a subset", style.MUTED, "markers"),
+            style.series(steps, costs, "one subset", style.MUTED, "markers"),
             style.series(steps, lowest, "best so far", style.INK, "lines", line=line),
         ]
 
@@ -332,10 +330,10 @@ def describe_subset(
 def order_note(round_: Round) -> str:
     """Whether a bound, which is no part of the paper's method, chose the subsets."""
     if round_.enumeration.lower_bounds is None:
-        return "All are tried, smallest first."
+        return "All subsets are tried, smallest first."
     if round_.enumeration.is_pruned:
-        return "A lower bound, which is not in the paper, orders them and skips the hopeless."
-    return "A lower bound, which is not in the paper, puts the likeliest first."
+        return "A lower bound on cost (not in the paper) orders the subsets and rules some out."
+    return "A lower bound on cost (not in the paper) puts the most promising subsets first."
 
 
 def center_scope(trace: Trace, round_: Round) -> str:
@@ -344,14 +342,22 @@ def center_scope(trace: Trace, round_: Round) -> str:
     return f"on the {noun}" if round_.has_all_sites else f"on the {noun} that this run considers"
 
 
-def _describe_ending(round_: Round) -> str:
+def _describe_ending(problem: Problem, round_: Round) -> str:
     counts = round_.counts
-    ruled_out, left = (round_.at_least + number(n) for n in (counts.ruled_out, counts.left))
-    heavy = f", and {number(counts.too_heavy)} weigh more than m" if counts.too_heavy else ""
+    ruled_out, left = (
+        round_.at_least + counted(count, "subset") for count in (counts.ruled_out, counts.left)
+    )
+    pruned = f"The lower bound rules out {ruled_out}."
+    if counts.too_heavy:
+        verb = "stands" if counts.too_heavy == 1 else "stand"
+        noun = "points" if (problem.demand.weights == 1).all() else "weight"
+        pruned += (
+            f" Another {number(counts.too_heavy)} {verb} for more {noun} than may be left out."
+        )
     return {
         "exhausted": "Every subset that could matter was tried.",
-        "pruned": f"A lower bound rules out {ruled_out} subsets unseen{heavy}.",
-        "budget": f"A bound put the likeliest subsets first, and the budget left {left} untried.",
+        "pruned": pruned,
+        "budget": f"The budget left {left} untried; a lower bound put the most promising first.",
     }[round_.enumeration.ending]
 
 
@@ -374,7 +380,7 @@ def subset_panel(
         *dropped_marks(plane, coreset, subset),
     ]
     weight = number((coreset.weights[subset] if amounts is None else amounts).sum())
-    subtitle = f"T holds {counted(len(subset), 'sample')}, of weight {weight}"
+    subtitle = f"T holds {counted(len(subset), 'coreset point')} of total weight {weight}"
     text = {"value": f"cost {write(problem.cost(centers))}", "unit": plane.unit(problem.z)}
     text["subtitle"] = subtitle if len(subset) else "T is empty"
     return layers.map_panel(plane, marks, title, **text)

@@ -48,7 +48,7 @@ def proof_layers(
     keys = ["stronger color: a center there saves more"]
     others = np.delete(savings, solution.sites)
     if savings[solution.sites].min() >= _TIE_RATIO * others.max(initial=0):
-        keys.append("the centers sit in the deepest wells")
+        keys.append("the centers stand on the sites that save most")
     return [shading, _client_discs(plane, problem, multipliers)], keys
 
 
@@ -102,7 +102,7 @@ def _client_discs(plane: Plane, problem: Problem, multipliers: Floats) -> Marks:
     clients = plane.drawn
     radii = multipliers[clients] ** (1 / problem.z)
     hover = [
-        f"{name}<br>its disc has the radius {with_unit(number(radius), plane.unit())}"
+        f"{name}<br>its multiplier, as a disc of radius {with_unit(number(radius), plane.unit())}"
         for name, radius in zip(plane.drawn_names, radii, strict=True)
     ]
     size = max(0.45 * plane.dot_size, 1.5)

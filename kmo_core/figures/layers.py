@@ -91,7 +91,7 @@ def backdrop(plane: Plane) -> list[Marks]:
 
 
 def legend(plane: Plane, *keys: str) -> list[str]:
-    sites = [] if plane.dataset.space.sites_are_clients else ["◇ unused site"]
+    sites = [] if plane.dataset.space.sites_are_clients else ["◇ candidate site"]
     return [*keys, *sites, *plane.remarks]
 
 

@@ -53,13 +53,14 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
 
     counts = ", ".join(str(len(rows)) for rows in guess.candidates)
     texts = [
-        f"This is the best of {count_guesses(table, _EPSILON):,} guesses, with radii rounded "
-        "to powers of 2 so that the candidates are easy to see. Its leaders are the stars.",
-        f"The radii are {', '.join(map(number, guess.radii))}. With 0, the leader is the center.",
-        f"The leaders have {counts} candidates. If the guess is right, each center is among them.",
-        "In small steps, each leader's share goes to the candidate that would save the most.",
+        f"This is the best of {count_guesses(table, _EPSILON):,} guesses. The stars are its "
+        "leaders. Distances are rounded to powers of 2, so that the candidates are easy to see.",
+        f"The guessed distances to the centers are {', '.join(map(number, guess.radii))}. "
+        "At distance 0, the leader is the center.",
+        f"Candidate sites per leader: {counts}. If the guess is right, they include the centers.",
+        "Step by step, each leader gives a small share to the candidate that lowers the cost most.",
         f"{'Rounding' if has_shares else 'Local search'} keeps one candidate each. They cost "
-        f"{number(guess.cost)} on what is left of the coreset.",
+        f"{number(guess.cost)} on the coreset without T.",
     ]
     shown = [[stars], [*circles, stars], *([*circles, marks, stars] for marks in (even, sized))]
     shown.append([*circles, stars, centers])
@@ -70,13 +71,13 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
         for line, (on_map, text) in enumerate(zip(shown, texts, strict=True))
     ]
     x = {"range": [0.4, len(sites) + 0.6], "showticklabels": False, "showgrid": False}
-    chart = Panel([], style.chart_layout("candidates", "share", x=x, y={"range": [0, 1.05]}))
+    chart = Panel([], style.chart_layout("candidate sites", "share", x=x, y={"range": [0, 1.05]}))
     kept = np.unique(clients[table.demand.weights > 0])
     points = layers.dots(plane, plane.xy[kept], plane.names(kept), color=style.MUTED)
     base = layers.map_panel(
         plane, [*layers.backdrop(plane), layers.gray_points(plane, style.GRID), points]
     )
-    keys = layers.legend(plane, "★ leader", "■ candidate", style.CENTER_KEY)
+    keys = layers.legend(plane, "★ leader", "■ candidate site", style.CENTER_KEY)
     view = box_around(plane.xy[kept], 0.15)
     base = replace(base, view=view, reach=Reach.of(np.vstack([plane.xy, plane.site_xy]), view))
     if has_shares:

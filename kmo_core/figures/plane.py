@@ -133,7 +133,7 @@ def lay_out(dataset: Dataset) -> Plane:
         xy = globe.project(dataset.positions[:, ::-1]) if globe else dataset.positions
         site_xy = xy if space.sites_are_clients else xy[space.site_nodes]
         return Plane(dataset, xy, site_xy, "distances run along the edges", globe=globe)
-    note = "projection: laid out by distances"
+    note = "projection: positions only approximate the distances"
     if isinstance(space, Graph) and not space.sites_are_clients:
         xy = _embed_by_distances(Graph(space.adjacency))[0]
         return Plane(dataset, xy, xy[space.site_nodes], note)

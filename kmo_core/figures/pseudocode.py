@@ -12,7 +12,7 @@ def five_steps(problem: Problem, s: int) -> list[str]:
         f"Cluster everything with k + {'m' if extra == m else extra} = {k + extra:,} centers: "
         "the baseline",
         "Cut each cluster into rings of doubling radius",
-        f"Keep s = {s} weighted samples per ring: the coreset",
+        f"Sample s = {s} per ring, with weights: the coreset",
         f"Drop a subset T, cluster the rest with k = {k}",
-        "Keep the centers that do best on all the data",
+        "Keep the centers that cost least on all the data",
     ]

@@ -131,8 +131,8 @@ class RingMarks:
         }
         y = {"range": [rows[-1] + 0.6, rows[0] - 0.6], "showgrid": False}
         y |= {"dtick": _tick_step(len(rows)), "tick0": 1}
-        title = "distance to the center; R is the first ring's radius"
-        return Panel([], style.chart_layout(title, "center", x=x, y=y))
+        title = "distance to the center (R = radius of ring 0)"
+        return Panel([], style.chart_layout(title, "baseline center", x=x, y=y))
 
     def members(self, rings: Ints) -> str:
         """Such as "23 points"."""

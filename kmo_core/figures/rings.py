@@ -21,7 +21,7 @@ from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
-from kmo_core.support.wording import counted, number, with_unit
+from kmo_core.support.wording import counted, number, objective_name, with_unit
 
 _QUICK_BATCHES = 3  # frames for all the rings after the first, which would only repeat its lesson
 _MOTION_PACE, _READING_PACE = (
@@ -63,24 +63,27 @@ class RingsAnimation:
         on_map = layers.map_panel(self.plane, layers.backdrop(self.plane))
         panels = [on_map, self._marks.strip_panel(np.flatnonzero(self._shown))]
         frames = [*self._baseline_frames(), *self._ring_frames(), *self._sampling_frames()]
-        keys = layers.legend(self.plane, "◆ baseline center", "● sample, area = weight")
+        keys = layers.legend(self.plane, "◆ baseline center", style.CORESET_KEY)
         return Picture(panels, keys, frames, pseudocode.five_steps(self.problem, self.s))
 
     def _baseline_frames(self) -> Iterator[Frame]:
         plane, problem, count = self.plane, self.problem, len(self.baseline.positions)
         gray, (diamonds, *numbers) = layers.gray_points(plane, style.MUTED), self._centers
-        text = f"{headcount(problem)}. The task: place up to {counted(problem.k, 'center')}"
+        text = (
+            f"{headcount(problem)}. The task is {objective_name(problem.z)}: "
+            f"place up to {counted(problem.k, 'center')}"
+        )
         if problem.total_m:
-            text += f", and leave out {amount(problem, problem.total_m)}. Nobody says which"
+            text += f", and choose {amount(problem, problem.total_m)} to leave out as outliers"
         frame = partial(Frame, counters=self._counters(0), pace=_READING_PACE)
         yield frame([[gray], []], f"{text}.", is_milestone=True)
 
         frame = partial(frame, line=pseudocode.BASELINE, counters=self._counters(count))
-        text = f"The baseline leaves nothing out, and places {counted(count, 'center')}."
+        text = f"First, a baseline: {counted(count, 'center')}, with nothing left out."
         if problem.total_m:
             text += (
-                " It may give each outlier a center of its own, so at its best it costs no more"
-                " than the optimum."
+                " Each outlier could get its own center, so the best baseline costs no more"
+                " than the task's optimum."
             )
         yield frame([[gray, arriving(diamonds), *numbers], []], text)
 
@@ -97,7 +100,7 @@ class RingsAnimation:
             return ""
         centers = len(np.unique(self.baseline.owner[outside]))
         served = "a center each" if centers == len(outside) else counted(centers, "center")
-        return f" The {len(outside):,} far points have {served}."
+        return f" The {len(outside):,} points outside the main view get {served}."
 
     def _ring_frames(self) -> Iterator[Frame]:
         marks, levels, ring_count = self._marks, list(self._dots_by_level), 0
@@ -107,9 +110,9 @@ class RingsAnimation:
             ]
             ring_count += len(which)
             inner, outer = self._bounds(level)
-            reach = f"from {inner} to {outer}" if level else f"out to R = {outer}"
+            reach = f"from distance {inner} to {outer}" if level else f"out to distance R = {outer}"
             doubled = f", twice as far as ring {level - 1}" if level else ""
-            text = f"Ring {level} runs {reach} round each center{doubled}."
+            text = f"Ring {level} runs {reach} around each center{doubled}."
             text += f" It holds {marks.members(which)} in all."
 
             def draw(panel: int, level: int = level, which: Ints = which) -> list[Layer]:
@@ -134,7 +137,7 @@ class RingsAnimation:
             else:
                 text = (
                     f"The same in {counted(len(batch.rings), 'more ring')}: "
-                    f"{counted(len(batch.indices), 'sample')} for "
+                    f"{counted(len(batch.indices), 'coreset point')} for "
                     f"{self._marks.members(batch.rings)}."
                 )
                 counters = self._sampling_counters(coreset_size + len(batch.indices))
@@ -177,20 +180,20 @@ class RingsAnimation:
         inner, outer = self._bounds(ring.level)
         draw = f"Draw s = {self.s} of them at random"
         if kept:
-            draw += f", and keep {kept} more apart so that the weights come out whole"
+            draw += f", and keep {kept} more so that the weights are whole numbers"
         if len(np.unique(chosen)) < len(chosen):
-            draw += ". A point can be picked more than once"
-        heavy = f"{counted(self.s, 'sample')} of weight {number(weights[-1])}"
+            draw += ". A point can be drawn more than once"
+        heavy = f"{counted(self.s, 'coreset point')} of weight {number(weights[-1])}"
         rest = f", and {kept} of weight {number(weights[0])}" if kept else ""
         steps: list[tuple[Drawing, str, int]] = [
             (
                 highlighted,
                 f"Take ring {ring.level} of center {ring.center + 1}. Its {size} are alike: "
-                f"all lie {inner} to {outer} from that center.",
+                f"each lies between {inner} and {outer} from that center.",
                 0,
             ),
             (drawn, f"{draw}.", len(weights)),
-            (moved, f"The {size} become {heavy}{rest}. The total weight stays.", len(weights)),
+            (moved, f"The {size} become {heavy}{rest}, so no weight is lost.", len(weights)),
         ]
         view = self._close_view(members, ring.center)
         for drawing, text, coreset_size in steps:
@@ -219,15 +222,16 @@ class RingsAnimation:
         subject = "The coreset" if self.focus is None else f"Center {self.focus + 1}"
         if not sampled:
             text = (
-                f"Nothing shrank: every ring is too small to gain from s = {self.s} samples, so "
-                f"all {size} stay."
+                f"Nothing shrank: every ring is too small to sample with s = {self.s}, so "
+                f"the coreset keeps all {size}."
             )
         else:
-            text = f"{subject}: {counted(len(indices), 'weighted sample')} stand in for {size}."
+            text = f"{subject}: {counted(len(indices), 'weighted point')} stand in for {size}."
             text += (
                 f" Sampling shrank {counted(len(self._ring_indices) - len(whole.rings), 'ring')}"
             )
-            text += f", and {len(whole.rings):,} stayed whole." if len(whole.rings) else "."
+            kept = counted(len(whole.rings), "small ring")
+            text += f", and kept {kept} whole." if len(whole.rings) else "."
         drawn = indices[self.coreset.is_drawn[indices]]
         heaviest = drawn[np.argsort(-self.coreset.weights[drawn], kind="stable")]
         one_per_ring = heaviest[
@@ -270,7 +274,7 @@ class RingsAnimation:
         self, centers: int, rings: int = 0, coreset_size: int = 0
     ) -> list[tuple[str, str]]:
         counts = {"Points": self.problem.space.n_clients, "Centers": centers}
-        counts |= {"Rings": rings, "Samples": coreset_size}
+        counts |= {"Rings": rings, "Coreset points": coreset_size}
         return [(name, f"{count:,}") for name, count in counts.items()]
 
     def _sampling_counters(self, coreset_size: int) -> list[tuple[str, str]]:

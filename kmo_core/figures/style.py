@@ -32,6 +32,7 @@ COLOR_SYMBOLS = {
     "star": "★",
 }
 CENTER_KEY, OUTLIER_KEY = "◆ center", "✕ left out"
+CORESET_KEY = "● coreset point, area = weight"
 LOG_AXIS = {"type": "log", "dtick": 1}
 
 

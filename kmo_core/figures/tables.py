@@ -28,7 +28,7 @@ def ring_table(problem: Problem, rings: Rings, coreset: RingCoreset) -> pd.DataF
         table.insert(
             2, "color", np.asarray(problem.colors)[[ring.members[0] for ring in rings.rings]]
         )
-    return table.assign(samples=np.bincount(coreset.ring), **{"largest weight": heaviest})
+    return table.assign(**{"coreset points": np.bincount(coreset.ring), "largest weight": heaviest})
 
 
 def describe_data(dataset: Dataset) -> str:
@@ -61,9 +61,9 @@ def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
         {
             "subset": [describe_subset(plane, round_.coreset, v.subset, v.amounts) for v in visits],
             "centers": [", ".join(map(name, visit.centers)) for visit in visits],
-            **({} if lower_bounds is None else {"floor": lower_bounds}),
+            **({} if lower_bounds is None else {"lower bound": lower_bounds}),
             "cost on the coreset without T": [visit.cost for visit in visits],
-            "cost on all data without the m farthest": round_.full_costs,
+            "cost on all data, m left out": round_.full_costs,
         },
         index=range(1, len(visits) + 1),
     )

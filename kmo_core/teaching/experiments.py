@@ -15,7 +15,7 @@ from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution, evaluate
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Ints
-from kmo_core.support.wording import counted
+from kmo_core.support.wording import counted, objective_name
 from kmo_core.teaching import pictures
 
 _DRAWS = 100  # of a coreset, for a median error; more are steadier, but the reader waits for them
@@ -72,23 +72,21 @@ def _medians(scene: Scene) -> Outcome:
         facts[f"{name}_shift"] = shift = float(
             np.linalg.norm(pulled.answer().centers[0] - reference)
         )
-        title = f"The {name} (z = {z:g})"
+        title = f"The {name} ({objective_name(z)}, z = {z:g})"
         panels.append(
             pictures.shift_panel(plane, pulled.problem, pulled.answer(), reference, title, shift)
         )
     facts["shift_ratio"] = facts["mean_shift"] / facts["median_shift"]
-    return Outcome(
-        facts, Picture(panels, ["◆ center", "◇ where it would be without the far points"])
-    )
+    return Outcome(facts, Picture(panels, ["◆ center", "◇ where it would be without the outliers"]))
 
 
 def _power(scene: Scene) -> Outcome:
-    xy, far = scene.plane.xy, scene.settings.outliers
-    middle, clump = xy[:-far].mean(axis=0), xy[-far:].mean(axis=0)
+    xy, outliers = scene.plane.xy, scene.settings.outliers
+    middle, clump = xy[:-outliers].mean(axis=0), xy[-outliers:].mean(axis=0)
     scenes = [scene.but(z=z) for z in np.arange(1, 4.1, 0.5).tolist()]
     runs = [(each.problem, each.proven()) for each in scenes]
     positions = np.array([xy[solution.centers[0]] for _, solution in runs])
-    aware = np.array([xy[each.but(m=far).proven().centers[0]] for each in scenes])
+    aware = np.array([xy[each.but(m=outliers).proven().centers[0]] for each in scenes])
     shifts, to_clump = (np.linalg.norm(positions - point, axis=1) for point in (middle, clump))
     facts = {
         "first": shifts[0],
@@ -101,12 +99,12 @@ def _power(scene: Scene) -> Outcome:
 
 
 def _afterwards(scene: Scene) -> Outcome:
-    far, aware = _known_labels(scene) < 0, scene.proven()
+    is_outlier, aware = _known_labels(scene) < 0, scene.proven()
     trimmed = evaluate(scene.problem, scene.plain.proven().centers, "trimmed")
     shortcut = Side("Cluster, then drop", scene.problem, trimmed, "The centers are fixed first")
     facts = {
-        "far_dropped": _count_left_out(trimmed, far),
-        "aware_dropped": _count_left_out(aware, far),
+        "outliers_dropped": _count_left_out(trimmed, is_outlier),
+        "aware_dropped": _count_left_out(aware, is_outlier),
     }
     return Outcome(
         facts, side_by_side(scene.plane, [shortcut, _side("Choose both together", scene)])
@@ -137,7 +135,7 @@ def _baseline(scene: Scene) -> Outcome:
 
 
 def _rings(scene: Scene) -> Outcome:
-    problem, far, size = scene.problem, _known_labels(scene) < 0, len(scene.coreset())
+    problem, is_outlier, size = scene.problem, _known_labels(scene) < 0, len(scene.coreset())
     costs, rng = problem.power(scene.proven().distances), np.random.default_rng(0)
     weights = np.full(size, len(costs) / size)
     uniform = [rng.choice(len(costs), size, replace=False) for _ in range(_DRAWS)]
@@ -145,13 +143,17 @@ def _rings(scene: Scene) -> Outcome:
     facts = {
         "draws": _DRAWS,
         "weight": weights[0],
-        "missed": np.mean([not far[sample].any() for sample in uniform]),
-        "rings_missed": np.mean([far[sample.clients].sum() < far.sum() for sample in rings]),
+        "missed": np.mean([not is_outlier[sample].any() for sample in uniform]),
+        "rings_missed": np.mean(
+            [is_outlier[sample.clients].sum() < is_outlier.sum() for sample in rings]
+        ),
         "uniform_error": _median_error([weights @ costs[each] for each in uniform], costs.sum()),
         "rings_error": _median_error([e.weights @ costs[e.clients] for e in rings], costs.sum()),
     }
-    typical = min(uniform, key=lambda sample: far[sample].sum())
-    picture = pictures.sampling_picture(scene, (typical, weights), rings[0], np.flatnonzero(far))
+    typical = min(uniform, key=lambda sample: is_outlier[sample].sum())
+    picture = pictures.sampling_picture(
+        scene, (typical, weights), rings[0], np.flatnonzero(is_outlier)
+    )
     return Outcome(facts, picture)
 
 
@@ -181,7 +183,7 @@ def _median_error(estimates: ArrayLike, truth: float) -> float:
 def _explosion(scene: Scene) -> Outcome:
     rounds = [scene.but(m=m, outliers=m).trace().best_round for m in range(1, scene.settings.m + 1)]
     counts = [round_.counts for round_ in rounds]
-    facts = vars(counts[-1]) | {"samples": len(rounds[-1].coreset)}
+    facts = vars(counts[-1]) | {"coreset_size": len(rounds[-1].coreset)}
     facts["unfinished"] = sum(each.left > 0 for each in counts)
     facts["years"] = counts[-1].total / _SUBSETS_A_YEAR
     return Outcome(facts, pictures.subset_count_picture(scene.plane, scene.trace(), counts))
@@ -223,12 +225,12 @@ def _colors(scene: Scene) -> Outcome:
         "small": small.sum(),
         "small_blind": _count_left_out(blind.proven(), small),
         "small_fair": _count_left_out(scene.proven(), small),
-        "price": scene.proven().cost / blind.proven().cost - 1,
+        "cost_increase": scene.proven().cost / blind.proven().cost - 1,
     }
     colors = scene.dataset.groupings[scene.settings.color]
     sides = [
         _side(title, each, f"Leaves out {left_out_by_color(colors, each.proven())}")
-        for title, each in (("Color-blind", blind), ("A budget per color", scene))
+        for title, each in (("One budget for all", blind), ("A budget per color", scene))
     ]
     return Outcome(facts, side_by_side(scene.plane, sides))
 
@@ -238,7 +240,7 @@ def _quotas(scene: Scene) -> Outcome:
     facts = {
         "west_free": west[free.proven().centers].sum(),
         "west": west[scene.proven().centers].sum(),
-        "price": scene.proven().cost / free.proven().cost - 1,
+        "cost_increase": scene.proven().cost / free.proven().cost - 1,
     }
     sides = [_side("No quotas", free), _side("With quotas", scene)]
     return Outcome(facts, side_by_side(scene.plane, sides))

@@ -49,7 +49,7 @@ class Lesson:
         known = {"n": problem.space.n_clients, "k": problem.k, "m": problem.total_m}
         if planted is not None:
             known["smallest"] = np.unique(planted[planted >= 0], return_counts=True)[1].min()
-        known |= {"far": self.link.get("outliers", 0), **(facts or {})}
+        known |= {"outliers": self.link.get("outliers", 0), **(facts or {})}
         return fill_in(text, known)
 
 

@@ -18,13 +18,13 @@ from kmo_core.reduction.trace import Trace
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.wording import counted
+from kmo_core.support.wording import counted, objective_name
 
 
 def shift_panel(
     plane: Plane, problem: Problem, solution: Solution, reference: Floats, title: str, shift: float
 ) -> Panel:
-    panel = answer_panel(plane, problem, solution, title, value=f"moved {shift:.2f}")
+    panel = answer_panel(plane, problem, solution, title, value=f"moved by {shift:.2f}")
     return replace(
         panel, layers=[*panel.layers, layers.circled(plane, reference[None], symbol="diamond")]
     )
@@ -40,15 +40,19 @@ def power_animation(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: 
                 [*answer_layers(plane, problem, solution), Part(trail, 0, at)],
                 [Part(curve, 0, at + 1)],
             ],
-            f"With z = {problem.z:g}, the best center is {shifts[at]:.1f} from the middle.",
+            f"With {_name_power(problem.z)}, the best center is {shifts[at]:.1f} from the middle.",
         )
         for at, (problem, solution) in enumerate(runs)
     ]
     x, y = {"range": [powers[0] - 0.2, powers[-1] + 0.2]}, {"range": [0, 1.1 * shifts.max()]}
-    chart = Panel([], style.chart_layout("z", "distance from the middle", x=x, y=y))
+    chart = Panel([], style.chart_layout("power z", "distance from the middle", x=x, y=y))
     return Picture(
-        [layers.map_panel(plane, []), chart], [style.CENTER_KEY, "◇ for smaller z"], frames
+        [layers.map_panel(plane, []), chart], [style.CENTER_KEY, "◇ center at a smaller z"], frames
     )
+
+
+def _name_power(z: float) -> str:
+    return f"z = {z:g} ({objective_name(z)})" if z in (1, 2) else f"z = {z:g}"
 
 
 def sampling_picture(
@@ -66,15 +70,15 @@ def sampling_picture(
             plane,
             [*marks, _weighted_dots(plane, clients, weights)],
             title,
-            value=f"{np.isin(outliers, clients).sum()} of {len(outliers)} far points",
-            subtitle=counted(len(clients), "sample"),
+            value=f"{np.isin(outliers, clients).sum()} of {len(outliers)} outliers",
+            subtitle=counted(len(clients), "coreset point"),
         )
 
     panels = [
-        panel("Uniform", [], *uniform),
-        panel("Ring by ring", _bands(scene), by_rings.clients, by_rings.weights),
+        panel("Uniform sampling", [], *uniform),
+        panel("Ring sampling", _bands(scene), by_rings.clients, by_rings.weights),
     ]
-    return Picture(panels, ["● sample, area = weight", "○ far point"])
+    return Picture(panels, [style.CORESET_KEY, "○ outlier"])
 
 
 def _bands(scene: Scene) -> list[Marks]:
@@ -91,15 +95,18 @@ def sample_size_animation(
     frames = [
         Frame(
             [[_weighted_dots(plane, coreset.clients, coreset.weights)], [Part(curve, 0, at + 1)]],
-            f"s = {s}: {counted(len(coreset), 'sample')} in all, typically {errors[s]:.1%} off.",
+            f"With s = {s}, the coreset has {counted(len(coreset), 'point')}, "
+            f"and its cost is typically off by {errors[s]:.1%}.",
         )
         for at, (s, coreset) in enumerate(coresets.items())
     ]
     x = {"range": [0, sizes[-1] + 1], "tickvals": sizes}
     y = {"range": [0, 1.1 * max(errors.values())], "tickformat": ".1%"}
-    chart = Panel([], style.chart_layout("samples per ring, s", "typical error", x=x, y=y))
+    chart = Panel(
+        [], style.chart_layout("points per ring, s", "typical error in the cost", x=x, y=y)
+    )
     on_map = layers.map_panel(plane, [layers.gray_points(plane)])
-    return Picture([on_map, chart], ["● sample, area = weight"], frames)
+    return Picture([on_map, chart], [style.CORESET_KEY], frames)
 
 
 def subset_count_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Picture:
@@ -119,7 +126,7 @@ def subset_count_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Pi
     winner = subset_panel(
         plane, trace, round_.coreset, best.subset, best.centers, "The best subset"
     )
-    return Picture([winner, chart], [style.CENTER_KEY, "✕ in T"])
+    return Picture([winner, chart], [style.CENTER_KEY, "✕ in the subset T"])
 
 
 def _weighted_dots(plane: Plane, clients: Ints, weights: Floats) -> Marks:

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -52,7 +53,7 @@ def test_the_rings_animation_says_what_it_draws(scene):
     assert lines == sorted(lines) and set(lines) == {-1, 0, 1, 2} and lines.count(2) <= 7
     drawings = [json.dumps(frame["layers"]) for frame in json.loads(picture.json)["frames"]]
     assert len(set(drawings)) == len(drawings)
-    assert dict(last.counters)["Samples"] == str(len(coreset))
+    assert dict(last.counters)["Coreset points"] == str(len(coreset))
     assert ("80 points of weight 159" if scene[2] else "80 points") in last.text
     sizes = np.bincount(coreset.ring)
     shrunk = sum(sizes[at] < len(ring.members) for at, ring in enumerate(trace.rings.rings))
@@ -60,7 +61,9 @@ def test_the_rings_animation_says_what_it_draws(scene):
     for frame in picture.frames:
         if match := re.match(r"Ring (\d+) .* holds (\d+) point", frame.text):
             assert (trace.rings.levels == int(match[1])).sum() == int(match[2])
-        if match := re.search(r"The (\d+) far points have (\d+) center", frame.text):
+        if match := re.search(
+            r"The (\d+) points outside the main view get (\d+) center", frame.text
+        ):
             assert len(set(trace.baseline.owner[plane.outside])) == int(match[2]) < int(match[1])
     diamonds, numbers = traces(last)[-2:]
     assert numbers["text"][2] == "3" and numbers["x"][2] == diamonds["x"][2]
@@ -97,7 +100,7 @@ def test_each_frame_of_the_enumeration_tells_the_cost_of_the_centers_that_it_dra
         [centers], [dropped] = marked(frame, "diamond"), marked(frame, "x")
         cost = trace.problem.cost([site_at[x] for x in centers["x"]])
         assert f"cost {number(cost)} on all" in frame.text
-        assert (f"drops {len(dropped['x'])} s" if len(dropped["x"]) else "nothing") in frame.text
+        assert (f"drops {len(dropped['x'])} c" if len(dropped["x"]) else "nothing") in frame.text
         assert ("The best so far" in frame.text) == frame.is_milestone == (cost < best)
         best = min(best, cost)
         assert dict(frame.counters)["Best cost"] == number(best)
@@ -117,6 +120,18 @@ def test_the_line_cuts_off_the_lower_bounds_that_the_run_ruled_out(scene):
     if is_pruned := round_.enumeration.ending == "pruned":
         assert (lower_bounds.untried_bounds >= lower_bounds.cutoff(len(lower_bounds.costs))).all()
     picture = enumeration_picture(plane, trace, round_, lower_bounds)
-    assert ("No floor that is left lies under it" in picture.frames[-2].text) == is_pruned
+    assert (
+        "No remaining subset has a lower bound under it" in picture.frames[-2].text
+    ) == is_pruned
     chart = picture.figure(-1, panel=1)
     assert chart.layout.yaxis.range[0] < chart.data[-1].y[0] < chart.layout.yaxis.range[1]
+
+
+@pytest.mark.parametrize(("is_weighted", "noun"), [(False, "points"), (True, "weight")])
+def test_the_last_frame_counts_the_subsets_that_are_too_heavy(is_weighted, noun):
+    plane, trace = run("blobs", 2, is_weighted, "pruned")
+    round_, weights = trace.best_round, trace.best_round.coreset.weights
+    heavy = sum(sum(each) > 3 for size in (1, 2, 3) for each in combinations(weights, size))
+    text = enumeration_picture(plane, trace, round_).frames[-1].text
+    assert f"rules out {round_.at_least}{round_.counts.ruled_out:,} subsets." in text
+    assert f"Another {heavy:,} stand for more {noun} than may be left out." in text

@@ -46,7 +46,7 @@ def test_the_savings_give_the_lower_bound_and_the_multipliers_give_the_discs(met
     bound = np.sort(multipliers)[:-2].sum() - np.sort(savings)[-3:].sum()
     assert bound == pytest.approx(problem.cost(solution.centers), rel=1e-5)
     (shading, points), keys = proof_layers(plane, problem, solution, np.zeros(3, dtype=int))
-    assert "the centers sit in the deepest wells" in keys
+    assert "the centers stand on the sites that save most" in keys
     assert points["kmo_discs"][:, 0] ** 2 == pytest.approx(multipliers)
     near = np.flatnonzero(is_within(plane.xy, plane.bulk))
     cells = np.rint((plane.xy[near] - [shading["x0"], shading["y0"]]) / shading["dx"]).astype(int)
