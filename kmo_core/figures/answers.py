@@ -1,4 +1,4 @@
-"""Maps of the data, and of an answer on it."""
+"""Maps of the data, and of a solution's clusters, centers and outliers."""
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
@@ -18,7 +18,7 @@ _MAX_SPOKES = 800  # lines from points to centers; more would merge into a blot
 
 
 def bare_picture(plane: Plane) -> Picture:
-    """The data in gray, which gives nothing away."""
+    """The data in gray, with no hint of its clusters or outliers."""
     marks = [*layers.backdrop(plane), layers.gray_points(plane, style.MUTED)]
     return Picture([layers.map_panel(plane, marks)], layers.legend(plane))
 
@@ -51,7 +51,7 @@ def answer_panel(
     extra: list[Marks] | None = None,
     **text: str,
 ) -> Panel:
-    """Clusters, centers and outliers. `hues` gives each center's color; `extra` goes underneath."""
+    """A map of a solution. `extra` traces lie underneath, and `text` goes to `Panel`."""
     marks = answer_layers(plane, problem, solution, hues)
     return layers.map_panel(plane, [*(extra or []), *layers.backdrop(plane), *marks], title, **text)
 
@@ -64,7 +64,11 @@ def answer_layers(
     instead: list[Marks] | None = None,
     also: Ints | None = None,
 ) -> list[Marks]:
-    """`instead` replaces the clusters' points. The clients in `also` never vanish in a density."""
+    """The traces of a solution: clusters, outliers, centers and names.
+
+    `hues` gives each center's color. `instead`, if not empty, is drawn in place of the clusters'
+    points. The clients in `also` get a dot even where large data is drawn as a density.
+    """
     hues = stable_hues(plane, solution.centers) if hues is None else hues
     hue_of = np.append(hues, -1)[solution.labels]
     left_out = np.flatnonzero((solution.labels < 0) | (solution.left_out > 0))
@@ -86,16 +90,19 @@ def answer_layers(
 
 
 def stable_hues(plane: Plane, centers: np.ndarray) -> Ints:
-    """Colors from left to right, so that they hold still while the data changes a little."""
+    """Give centers their colors from left to right, so that small edits do not change them."""
     return np.argsort(np.argsort(plane.center_xy(centers) @ [1, 0.3]))
 
 
 def match_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> Ints:
-    """The colors of the nearest `reference` centers, one each; any others get new colors."""
+    """Give each center the color of a nearby `reference` center, by a minimum-cost matching.
+
+    Centers that are left over get new colors.
+    """
     from scipy.optimize import linear_sum_assignment
 
     gaps = np.linalg.norm(plane.center_xy(centers)[:, None] - plane.center_xy(reference), axis=2)
-    # The root favors leaving most centers in place over shifting all of them along.
+    # The square root favors one long match over many short ones, so most centers keep their colors.
     own, theirs = linear_sum_assignment(np.sqrt(gaps))
     hues = np.full(len(centers), -1)
     hues[own] = stable_hues(plane, reference)[theirs]
@@ -106,6 +113,7 @@ def match_hues(plane: Plane, centers: np.ndarray, reference: np.ndarray) -> Ints
 def _cluster_dots(
     plane: Plane, hue_of: Ints, problem: Problem | None, also: Ints | None = None
 ) -> Marks:
+    """The points in their clusters' colors. With a budget per color, symbols show those colors."""
     symbol_of = None
     if problem and len(problem.demand.budgets) > 1:
         symbols = np.array(list(style.COLOR_SYMBOLS), dtype=object)
@@ -122,7 +130,7 @@ def _color_keys(problem: Problem | None) -> list[str]:
 
 
 def _cluster_lines(plane: Plane, solution: Solution, hue_of: Ints) -> list[Marks]:
-    """What joins a cluster: its own edges on a graph, else a spoke for each distance paid."""
+    """Lines that tie each cluster together: its edges on a graph, or else spokes to its center."""
     if isinstance(plane.dataset.space, Graph):
         edges = layers.drawn_edges(plane)
         labels = solution.labels[edges]
@@ -147,7 +155,7 @@ def _cluster_lines(plane: Plane, solution: Solution, hue_of: Ints) -> list[Marks
 def _quota_outlines(
     plane: Plane, problem: Problem | None, solution: Solution | None
 ) -> list[Marks]:
-    """An outline round each group of sites that has a quota, labeled with how much is used."""
+    """The convex hull of each group of sites that has a quota, labeled with how much is used."""
     if problem is None or not isinstance(problem.constraint, PartitionMatroid):
         return []
     groups, traces = np.array(problem.constraint.groups, dtype=object), []
@@ -161,7 +169,7 @@ def _quota_outlines(
         is_on_sites = solution is not None and not solution.is_free
         used = f"{(groups[solution.sites] == group).sum()} of " if solution and is_on_sites else ""
         label = layers.captions(anchor, [f"{style.plain_text(group)}: {used}{quota} allowed"])
-        # In short steps, since the margin for far points bends a straight line.
+        # The outline is drawn in short segments, because the lens bends straight lines.
         border = np.linspace(xy, np.roll(xy, -1, axis=0), 24, axis=1).reshape(-1, 2)
         outline = layers.path(border, style.MUTED, line={"dash": "dot"}, kmo_is_data=True)
         traces += [outline | {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.07)}, label]
@@ -169,7 +177,7 @@ def _quota_outlines(
 
 
 def _label_anchor(plane: Plane, group: Floats) -> Floats:
-    """The site that faces away from the other groups, in the true-scale part if one is there."""
+    """The group's site that faces away from the other sites, within the view if possible."""
     if (is_inside := is_within(group, plane.bulk)).any():
         group = group[is_inside]
     outward = np.median(group, axis=0) - np.median(plane.site_xy, axis=0)

@@ -1,4 +1,4 @@
-"""Methods side by side, and the curves that help in choosing k and m."""
+"""The Compare page's figures: methods side by side, and the curves for choosing k and m."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,13 +18,18 @@ from kmo_core.figures.plane import Plane, thin
 from kmo_core.problem import Problem
 from kmo_core.support.wording import counted, notation, number, with_unit
 
-_MAX_OUTLINED = 600  # points labeled otherwise; more outlines would hide the clusters' colors
+# Points outlined because their label differs from the best method's; more would hide the clusters'
+# colors.
+_MAX_OUTLINED = 600
 
 
 def methods_picture(
     plane: Plane, problem: Problem, groups: Sequence[Sequence[MethodResult]], shown: Sequence[int]
 ) -> Picture:
-    """A map for some groups of methods that tie, each set against the last group."""
+    """A map for each group at the indices `shown`, marked where it differs from the best.
+
+    A group holds methods that tie, and the last group is the best.
+    """
     best = _representative(groups[-1])
     write = notation(answer.solution.cost for group in groups for answer in group)
     text = {"unit": plane.unit(problem.z)}
@@ -43,7 +48,7 @@ def group_title(group: Sequence[MethodResult]) -> str:
 
 
 def _representative(group: Sequence[MethodResult]) -> MethodResult:
-    """Of methods that tie, the first that leaves points out itself."""
+    """The method that is drawn for a tie: the first that labels outliers, or else the first."""
     return max(group, key=lambda answer: bool((answer.labels < 0).any()))
 
 
@@ -78,6 +83,7 @@ def _group_panel(
 def _arrows(
     plane: Plane, best: MethodResult, answer: MethodResult, matching: Matching
 ) -> list[Marks]:
+    """Arrows from the best method's centers to the matching centers of `answer`."""
     starts = plane.center_xy(best.solution.centers)[matching.pairs[:, 0]]
     ends = plane.center_xy(answer.solution.centers)[matching.pairs[:, 1]]
     unit = span(plane.bulk) / 30
@@ -106,7 +112,10 @@ def _arrows(
 
 
 def score_table(rows: Sequence[Row], unit: str, unproven: str) -> list[dict[str, str]]:
-    """Cheapest first. `unproven` is what a row without a bound says."""
+    """The methods' scores as text, cheapest first, with those that solve another problem last.
+
+    `unproven` is the text for a method that has no lower bound to compare with.
+    """
 
     def share(value: float | None) -> str:
         return "–" if value is None else f"{value:.2f}"
@@ -136,6 +145,7 @@ def choosing_picture(
     distances: SortedDistances,
     breakdown: Breakdown | None,
 ) -> Picture:
+    """Charts of cost against m, sorted distances and, if given, cost as outliers move away."""
     cost = style.cost_title(plane.unit(problem.z))
     panels = [_cost_panel(problem, curves, cost), _distance_panel(distances, plane.unit())]
     return Picture([*panels, _breakdown_panel(breakdown, cost)] if breakdown else panels)

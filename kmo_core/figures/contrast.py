@@ -1,4 +1,4 @@
-"""Two answers side by side, scored on the same footing."""
+"""Solutions side by side, such as plain and outlier-aware clustering, with comparable costs."""
 
 from dataclasses import dataclass, replace
 
@@ -20,6 +20,8 @@ _MAX_CAPTIONS = 2  # captions on wasted centers; two make the point, and more cr
 
 @dataclass(frozen=True)
 class Side:
+    """One panel of a comparison."""
+
     title: str
     problem: Problem
     solution: Solution | None
@@ -35,7 +37,10 @@ class Side:
 
 
 def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Picture:
-    """Colors follow the last side, whose proof is drawn if `discs` asks for it."""
+    """A map for each side, with colors matched to the last side's centers.
+
+    With `discs`, the last side shows its lower bound (see `landscape.py`).
+    """
     last, panels = sides[-1], []
     keys: list[str] = []
     write = notation(side.shown_cost for side in sides if side.solution)
@@ -58,7 +63,7 @@ def side_by_side(plane: Plane, sides: list[Side], discs: bool = False) -> Pictur
 
 
 def _wasted_center_captions(plane: Plane, side: Side, aware: Side) -> list[Marks]:
-    """Beside the centers that a plain side spends on points which the aware side leaves out."""
+    """Captions on the centers of a plain `side` that serve only points that `aware` leaves out."""
     if not (side.solution and aware.solution) or side.problem.total_m:
         return []
     if side.problem.k != aware.problem.k:
@@ -71,7 +76,7 @@ def _wasted_center_captions(plane: Plane, side: Side, aware: Side) -> list[Marks
 
 
 def left_out_by_color(colors: np.ndarray, solution: Solution) -> str:
-    """Such as "2 of a, 0 of b"."""
+    """The weight that is left out of each color, such as "2 of a, 0 of b", for up to six colors."""
     labels, codes = np.unique(np.asarray(colors, dtype=str), return_inverse=True)
     totals = np.bincount(codes, solution.left_out)
     shown = np.sort(np.argsort(-totals, kind="stable")[:6])
@@ -79,5 +84,5 @@ def left_out_by_color(colors: np.ndarray, solution: Solution) -> str:
 
 
 def rescored(problem: Problem, solution: Solution) -> float:
-    """What an answer to another problem costs once this one's m farthest points are left out."""
+    """The cost of another problem's `solution` once `problem`'s m farthest points are left out."""
     return problem.demand.cost(problem.power(solution.distances))

@@ -1,4 +1,4 @@
-"""Shading in place of dots: a grid over part of the plane, with a color and a strength per cell."""
+"""Large data drawn as a density: a smoothed two-dimensional histogram in place of dots."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,14 +10,14 @@ from kmo_core.figures.marks import ColorScale, Marks
 from kmo_core.figures.style import tint
 from kmo_core.support.arrays import Floats, Ints
 
-_STEPS = 23  # of strength; with eleven colors, a cell fits a byte
+_STEPS = 23  # levels of opacity; with eleven colors, a cell's value fits in a byte
 _CELLS = 150  # along the longer side; finer cells are sharper, but noisier and more to send
-_MAX_ISOLATED = 600  # dots where the shading is thinnest; more would look like a cluster's rim
+_MAX_ISOLATED = 600  # dots where the shading is faintest; more would look like a cluster's rim
 
 
 @dataclass(frozen=True)
 class Raster:
-    """Square cells, in rows from the bottom up."""
+    """A grid of square cells with the side `cell`, numbered row by row from the bottom left."""
 
     left: float
     bottom: float
@@ -26,6 +26,7 @@ class Raster:
 
     @staticmethod
     def over(box: Box, cells: int) -> "Raster":
+        """A grid that covers `box`, with about `cells` cells along its longer side."""
         cell = span(box) / cells
         rows, columns = (int((high - low) / cell) + 1 for low, high in (box[2:], box[:2]))
         return Raster(box[0], box[2], cell, (max(rows, 2), max(columns, 2)))
@@ -42,7 +43,11 @@ class Raster:
     def heatmap(
         self, strength: Floats, palette: Sequence[str], hues: Ints | int, top: float
     ) -> Marks:
-        """`strength` runs from 0, which is clear, to 1, which has the opacity `top`."""
+        """A heatmap in which each cell has the color `palette[hues]` and its own opacity.
+
+        `strength` runs from 0, which is transparent, to 1, which has the opacity `top`. A Plotly
+        heatmap has one value per cell, so the color scale holds a ramp of opacity for each color.
+        """
         last = len(palette) * _STEPS - 1
         scale: ColorScale = [
             [(at * _STEPS + end * (_STEPS - 1)) / last, tint(hue, end * top)]
@@ -71,13 +76,15 @@ class Raster:
 class Density:
     raster: Raster
     strength: Floats
+    """For each cell, how strongly it is shaded, from 0 to 1."""
     nearest: Ints
-    """For each cell, a client in it or near it, whose color it takes."""
+    """For each cell, a client in it or near it, whose cluster gives the cell its color."""
     isolated: Ints
-    """Clients where the shading is too thin to show them."""
+    """Clients where the shading is too faint to show them, which need dots."""
 
     @staticmethod
     def of(xy: Floats, box: Box) -> "Density":
+        """Count the points within `box` on a grid, and smooth the counts with a Gaussian filter."""
         from scipy.ndimage import distance_transform_edt, gaussian_filter
 
         raster, clients = Raster.over(box, _CELLS), np.flatnonzero(is_within(xy, box))

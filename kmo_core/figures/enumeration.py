@@ -1,4 +1,9 @@
-"""Steps 4 and 5 as an animation: a frame per subset that improves, beside a chart of costs."""
+"""The animation of the paper's steps 4 and 5: trying subsets T of the coreset as the outliers.
+
+It takes the `Trace` of a run and returns a `Picture` with a map and a chart. Each subset that
+lowers the best cost gets a frame, and the subsets between two of those share one. The chart shows
+the subsets' costs on all the data or, for a pruned run, their lower bounds.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -23,30 +28,38 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, notation, number, percent, with_unit
 
-_MAX_NAMED = 4  # members of T that fit a cell of the table
+_MAX_NAMED = 4  # members of T that are named in a table cell; more would not fit
 _MAX_LABELED = 8  # members of T named on the map; more captions would crowd it
-_READING_PACE = 2.2  # times the usual pace, since each frame has a new sentence to read
-_MAX_UNTRIED = (
-    30  # untried subsets on the chart: enough to show the cut, without squeezing the tried
-)
+_READING_PACE = 2.2  # times the usual time per frame, since each has a new sentence to read
+# Untried subsets on the chart: enough to show the pruning, and few enough to leave room for the
+# tried ones.
+_MAX_UNTRIED = 30
 
 
 @dataclass(frozen=True, eq=False)
 class SubsetBounds:
-    """Pruning as a chart: the lower bounds of the subsets next in line, and the cutoff."""
+    """The chart of a pruned run: the subsets' lower bounds, and the cutoff that rules them out.
+
+    A subset's lower bound is a cost that no centers can beat on the coreset without that subset.
+    """
 
     tried_bounds: Floats
+    """The lower bounds of the tried subsets, in the order in which they were tried."""
     costs: Floats
-    """What the tried subsets came to on the coreset."""
+    """For each tried subset, the cost of its centers on the coreset without it."""
     untried_bounds: Floats
-    """The floors of some that were not tried, ascending."""
+    """The lower bounds of the next few subsets that were not tried, ascending."""
     next_subset: Ints | None
-    """The first of those."""
+    """The untried subset with the lowest bound, if there is one."""
     tolerance: float
 
     @staticmethod
     def of(trace: Trace, round_: Round, seed: int) -> "SubsetBounds | None":
-        """Sets up the run's schedule again, and lets it go on with nothing ruled out."""
+        """Collect the bounds of a round that ran with `seed`. None if it was not pruned.
+
+        A run records only the subsets that it tried. To find the next ones, this rebuilds its
+        schedule from the same random stream, and lets it go on without ruling anything out.
+        """
         record, coreset = round_.enumeration, round_.coreset
         if not record.is_pruned or record.lower_bounds is None:
             return None
@@ -71,10 +84,14 @@ class SubsetBounds:
         )
 
     def cutoff(self, tried: int) -> float:
-        """After that many subsets. A floor from here up leaves no room to do notably better."""
+        """The best cost among the first `tried` subsets, less the tolerance.
+
+        A subset whose lower bound reaches it cannot improve by more than the tolerance.
+        """
         return float(self.costs[:tried].min() * (1 - self.tolerance))
 
     def layers(self, tried: int) -> list[Marks]:
+        """The chart's traces once the first `tried` subsets have been tried."""
         lower_bounds = np.append(self.tried_bounds, self.untried_bounds)
         at = np.arange(1, len(lower_bounds) + 1)
         is_pruned = (at > tried) & (lower_bounds >= (self.cutoff(tried) if tried else np.inf))
@@ -113,7 +130,10 @@ class SubsetBounds:
 def enumeration_picture(
     plane: Plane, trace: Trace, round_: Round, lower_bounds: SubsetBounds | None = None
 ) -> Picture:
-    """With `lower_bounds`, the chart shows the pruning in place of the costs on all the data."""
+    """Animate one round of the run in `trace`, on the map that `plane` lays out.
+
+    The chart shows each subset's cost on all the data or, with `lower_bounds`, the pruning.
+    """
     animation = _Animation(plane, trace, round_, lower_bounds)
     keys = layers.legend(plane, style.CENTER_KEY, "✕ left out", style.CORESET_KEY)
     panels = [layers.map_panel(plane, layers.backdrop(plane)), animation.chart()]
@@ -122,7 +142,11 @@ def enumeration_picture(
 
 
 def group_subsets(costs: Floats) -> list[range]:
-    """Each subset that beats all before it on its own, and the runs between those."""
+    """Split the tried subsets into consecutive ranges, one per frame.
+
+    A subset that costs less than all before it is a range of its own. The subsets between two such
+    improvements form one range.
+    """
     improves = np.flatnonzero(np.append(True, costs[1:] < np.minimum.accumulate(costs)[:-1]))
     cuts = np.unique([*improves, *(improves + 1), len(costs)])
     return [range(start, stop) for start, stop in pairwise(cuts)]
@@ -173,7 +197,7 @@ class _Animation:
             yield Frame(shown, text, pseudocode.SUBSETS, counters=counters, pace=_READING_PACE)
 
     def _subset_frame(self, run: range) -> Frame:
-        """The map shows the best subset of the run."""
+        """The frame for a range of tried subsets. Its map shows the best of them."""
         problem, coreset, full = self.trace.problem, self.round_.coreset, self.round_.full_costs
         step = run.start + int(full[run.start : run.stop].argmin())
         visit, improves = self.round_.enumeration.visits[step], step == full[: step + 1].argmin()
@@ -235,6 +259,7 @@ class _Animation:
         return Frame(shown, text, pseudocode.CHOICE, is_milestone=True, counters=counters)
 
     def _chart_layers(self, tried: int, on_map: int) -> list[Layer]:
+        """The chart after `tried` subsets. A chart of costs circles the one at index `on_map`."""
         if self.lower_bounds:
             return [*self.lower_bounds.layers(tried)]
         ring, cost = style.open_circle(14), self.round_.full_costs[[on_map]]
@@ -286,7 +311,7 @@ def coreset_marks(plane: Plane, trace: Trace, coreset: RingCoreset) -> Marks:
 
 
 def dropped_marks(plane: Plane, coreset: RingCoreset, subset: Ints) -> list[Marks]:
-    """Crosses on the samples in T, and their names if they are few."""
+    """Crosses on the coreset points in the subset T, and their names if they are few."""
     clients = coreset.clients[subset]
     crosses, named = layers.outlier_marks(plane, clients, "in T"), np.unique(clients)
     if not 0 < len(named) <= _MAX_LABELED:
@@ -304,7 +329,10 @@ def clustered_marks(
     reference: Ints,
     dots: Marks,
 ) -> tuple[Marks, Marks]:
-    """The samples in their centers' colors, and the centers."""
+    """The coreset's `dots` in their nearest centers' colors, and the centers themselves.
+
+    Colors are matched to the `reference` centers, so that they stay the same across frames.
+    """
     hues = match_hues(plane, centers, reference)
     owner = problem.space.distances(centers, coreset.clients).argmin(axis=0)
     dots = dots | {"marker": dots["marker"] | style.colored(hues[owner])}
@@ -315,7 +343,10 @@ def clustered_marks(
 def describe_subset(
     plane: Plane, coreset: RingCoreset, subset: Ints, amounts: Floats | None = None
 ) -> str:
-    """`amounts` is the weight that is taken of each entry; None means all of it."""
+    """A subset as text, such as "T = rows 3, 17 (weight 2)".
+
+    `amounts` is the weight that T takes from each of its coreset points; None means all of it.
+    """
     if len(subset) == 0:
         return "T is empty"
     names = [plane.dataset.name(coreset.clients[index]) for index in subset[:_MAX_NAMED]]
@@ -328,7 +359,7 @@ def describe_subset(
 
 
 def order_note(round_: Round) -> str:
-    """Whether a bound, which is no part of the paper's method, chose the subsets."""
+    """A sentence on the order of the subsets, which says if it departs from the paper's."""
     if round_.enumeration.lower_bounds is None:
         return "All subsets are tried, smallest first."
     if round_.enumeration.is_pruned:
@@ -337,12 +368,13 @@ def order_note(round_: Round) -> str:
 
 
 def center_scope(trace: Trace, round_: Round) -> str:
-    """The centers that the lower bounds of the subsets cover."""
+    """The centers for which the subsets' lower bounds hold, such as "on the points"."""
     noun = trace.problem.space.site_noun
     return f"on the {noun}" if round_.has_all_sites else f"on the {noun} that this run considers"
 
 
 def _describe_ending(problem: Problem, round_: Round) -> str:
+    """Say why the enumeration stopped, and what became of the subsets that were not tried."""
     counts = round_.counts
     ruled_out, left = (
         round_.at_least + counted(count, "subset") for count in (counts.ruled_out, counts.left)
@@ -371,7 +403,7 @@ def subset_panel(
     amounts: Floats | None = None,
     write: Callable[[float], str] = number,
 ) -> Panel:
-    """One subset on its own: what it drops, and the centers that follow."""
+    """A map of one subset T and the centers found without it. `write` formats their cost."""
     problem, neutral = trace.problem, coreset_marks(plane, trace, coreset)
     marks = [
         *layers.backdrop(plane),

@@ -1,4 +1,4 @@
-"""Latitude and longitude in the plane, and the countries that lie under them."""
+"""Map projections from latitude and longitude to the plane, and the outlines of countries."""
 
 import gzip
 import json
@@ -17,13 +17,18 @@ _ATLAS = Path(__file__).parent / "atlas" / "countries-50m.json.gz"
 # Degrees from the middle, within which nine places in ten must lie. Beyond it, the azimuthal
 # projection stretches shapes by more than a sixth.
 _MAX_REGION_RADIUS = 55
-_MIN_SPAN = 0.7  # degrees; across less, the atlas would put the shore in the wrong street
-_DETAIL = 260  # steps across a view, each a few pixels; finer coasts are more to send
+_MIN_SPAN = 0.7  # degrees; a smaller map gets no countries, as the atlas is too coarse for it
+# Outlines are simplified to a grid with this many cells across the view, each a few pixels wide;
+# finer coasts are more to send.
+_DETAIL = 260
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Azimuthal equidistant for a region, Kavrayskiy VII for the world. Both are in degrees."""
+    """Azimuthal equidistant for a region, or Kavrayskiy VII for the world.
+
+    `latitude` and `longitude` are the map's middle. Positions in the plane are in degrees too.
+    """
 
     latitude: float
     longitude: float
@@ -31,7 +36,11 @@ class Projection:
 
     @staticmethod
     def fit(degrees: Floats) -> "Projection":
-        # Coarse choices, so that editing a point does not shift the map.
+        """Choose a projection for rows of latitude and longitude.
+
+        A world map is cut in the Pacific, unless points lie there and a wide gap lies elsewhere.
+        """
+        # The middle is rounded, so that editing a point does not shift the map.
         vectors = unit_vectors(degrees)
         middle = vectors[np.argmax(vectors @ np.median(vectors, axis=0))]
         if np.quantile(vectors @ middle, 0.1) > np.cos(np.radians(_MAX_REGION_RADIUS)):
@@ -44,7 +53,11 @@ class Projection:
         return Projection(0, 10 if is_pacific_empty or gaps.max() < 30 else cut - 180, True)
 
     def project(self, degrees: Floats, beside: float | None = None) -> Floats:
-        """With `beside`, a longitude, the places stay on its side of the map's cut."""
+        """Map rows of latitude and longitude to the plane.
+
+        If `beside` is a longitude, the positions stay on its side of the map's cut, so that a curve
+        around it is not torn.
+        """
         east = _wrap_longitude(degrees[:, 1] - self.longitude)
         if beside is not None:
             east = _wrap_longitude(beside - self.longitude) + degrees[:, 1] - beside
@@ -58,6 +71,7 @@ class Projection:
         return np.degrees(arc)[:, None] * np.column_stack([np.cos(heading), np.sin(heading)])
 
     def lift(self, xy: Floats) -> Floats:
+        """The inverse of `project`."""
         if self.is_world:
             north = np.clip(xy[:, 1], -90, 90)
             return np.column_stack(
@@ -71,7 +85,11 @@ class Projection:
         return np.column_stack([north, _wrap_longitude(east + self.longitude)])
 
     def countries(self, close: Box, whole: Box) -> Floats:
-        """Closed outlines with a row of NaN after each, as fine as these two views can show."""
+        """The countries' closed outlines, with a row of NaN after each.
+
+        They are simplified to the detail that the main view `close` can show and, outside it, to
+        the detail of the view of all the data, `whole`.
+        """
         if span(whole) < _MIN_SPAN:
             return np.zeros((0, 2))
         xy, ring = self._outlines()
@@ -91,6 +109,7 @@ class Projection:
         return np.vstack([np.zeros((0, 2)), *closed])
 
     def _outlines(self) -> tuple[Floats, Ints]:
+        """The projected vertices of the countries, and the index of each vertex's outline."""
         degrees, ring = _load_atlas()
         if self.is_world:  # a country on the cut shows on both sides of it
             turns = [
@@ -101,7 +120,7 @@ class Projection:
             keep = np.isin(ring, ring[np.abs(east) < 180])
             return np.column_stack([east * _width_at(north), north])[keep], ring[keep]
         xy = self.project(degrees)
-        # An outline round the far side of the globe would turn inside out.
+        # An outline around the point opposite the map's middle would turn inside out.
         turn = _wrap_longitude(np.diff(np.degrees(np.arctan2(xy[:, 1], xy[:, 0]))))
         winding = np.bincount(ring[1:], turn * (np.diff(ring) == 0))
         arc = np.hypot(*xy.T)
@@ -115,12 +134,13 @@ def _wrap_longitude(longitude: Any) -> Any:
 
 
 def _width_at(latitude: Floats) -> Floats:
+    """The length of a degree of longitude at this latitude, in the Kavrayskiy VII projection."""
     return 1.5 * np.sqrt(1 / 3 - (latitude / 180) ** 2)
 
 
 @cache
 def _load_atlas() -> tuple[Floats, Ints]:
-    """The corners of every country's outlines, and which outline each belongs to."""
+    """Decode the TopoJSON atlas into latitudes and longitudes, and each vertex's outline."""
     topology = json.loads(gzip.decompress(_ATLAS.read_bytes()))
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]

@@ -1,4 +1,4 @@
-"""The player's files, and the single page made of them that plays offline."""
+"""The player's scripts and styles, and a single HTML page that shows a picture offline."""
 
 import json
 import re
@@ -22,7 +22,7 @@ VIEWER = tuple(
 
 @cache
 def source(*names: str, folder: Path = _BROWSER) -> str:
-    """The files as one text. Scripts then share a scope, so imports between them are dropped."""
+    """Join the files into one text. Scripts then share a scope, so their imports are dropped."""
     return _IMPORT.sub("", "\n".join((folder / name).read_text(encoding="utf-8") for name in names))
 
 

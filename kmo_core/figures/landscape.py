@@ -1,7 +1,12 @@
-"""The proof as a landscape: how much a center would save at each position.
+"""The Lagrangian lower bound as a picture: how much a center would save at each position.
 
-Each client offers up to its u to be served, and a position saves what the offers exceed its costs
-by. The lower bound is the sum of the offers that are kept, less the k largest savings of sites.
+Each client i has a multiplier u[i] and a weight w[i]. The saving of a position j is
+
+  Σ w[i] · max(0, u[i] − cost(j, i)),
+
+which is its reduced cost with the sign reversed. The lower bound is the sum of w·u over the clients
+that are kept, less the k largest savings of sites (see `proofs/lagrangian.py`). The map is shaded
+by saving. A client adds to the savings within a disc of radius u[i]^(1/z) around it.
 """
 
 import numpy as np
@@ -21,10 +26,8 @@ from kmo_core.support.wording import number, with_unit
 _MAX_DISTANCES = 12_000_000  # grid cells × clients; the grid coarsens to keep the repaint quick
 _CELLS = 330  # along the drawn grid, for smooth contours; each cell is a byte to send
 _CONTOURS = 7  # few enough for neighboring shades to be told apart
-_TIE_RATIO = 0.99  # the search for u stops short of a perfect tie
-_UNDER_MARGIN = (
-    -2.5
-)  # the drawing order: over the countries (`COUNTRY_LAYER`), under the gray margin
+_TIE_RATIO = 0.99  # savings this close count as tied, since the multipliers are not fully converged
+_UNDER_MARGIN = -2.5  # the drawing order: over the countries, and under the gray margin
 
 
 def site_savings(problem: Problem, multipliers: Floats) -> Floats:
@@ -34,7 +37,11 @@ def site_savings(problem: Problem, multipliers: Floats) -> Floats:
 def proof_layers(
     plane: Plane, problem: Problem, solution: Solution, hues: Ints
 ) -> tuple[list[Marks], list[str]]:
-    """The wells in their centers' colors under the clients, and the lines for the legend."""
+    """The shading by saving and the clients' dots, and the legend's lines for them.
+
+    Both lists are empty unless the solution has multipliers, its centers are on sites, all
+    distances are held in a table, and some site saves anything.
+    """
     multipliers = solution.certificate
     if multipliers is None or solution.is_free or not problem.space.is_dense:
         return [], []
@@ -53,6 +60,7 @@ def proof_layers(
 
 
 def _savings(problem: Problem, multipliers: Floats, distances: Floats, clients: Ints) -> Floats:
+    """The saving of each position, from a row of its `distances` to `clients`."""
     gains = np.maximum(multipliers[clients] - problem.power(distances), 0)
     return gains @ problem.demand.weights[clients]
 
@@ -60,7 +68,7 @@ def _savings(problem: Problem, multipliers: Floats, distances: Floats, clients: 
 def _shade_plane(
     plane: Plane, problem: Problem, solution: Solution, hues: Ints, max_saving: float
 ) -> Marks:
-    """Measured on a coarse grid, and drawn with contours on a fine one."""
+    """Shade the plane by saving, computed on a coarse grid and interpolated to a fine one."""
     from scipy.ndimage import map_coordinates
 
     space, multipliers = problem.space, solution.certificate
@@ -86,7 +94,7 @@ def _shade_plane(
 def _shade_sites(
     plane: Plane, problem: Problem, solution: Solution, hues: Ints, savings: Floats
 ) -> Marks:
-    """Without a true plane, only the sites have a depth."""
+    """Shade only the sites, for data where a position in the plane has no true distances."""
     sites = thin(np.flatnonzero(savings > 0), MAX_DRAWN)
     sites = sites[np.argsort(savings[sites])]
     nearest_client = problem.space.dense[sites].argmin(axis=1)
@@ -98,7 +106,7 @@ def _shade_sites(
 
 
 def _client_discs(plane: Plane, problem: Problem, multipliers: Floats) -> Marks:
-    """Pointing at one shows its disc: the positions to which it has something to give."""
+    """The clients as dots. Hovering over one shows the disc of positions that save on it."""
     clients = plane.drawn
     radii = multipliers[clients] ** (1 / problem.z)
     hover = [

@@ -1,4 +1,4 @@
-"""The marks that maps are made of."""
+"""The Plotly traces that maps are built from: points, centers, outliers, edges and captions."""
 
 from collections.abc import Sequence
 from typing import Unpack
@@ -15,16 +15,17 @@ from kmo_core.problem import are_free
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MAX_EDGES = 12_000  # lines are SVG, which redraws slowly; a larger graph shows a sample
+_MAX_EDGES = 12_000  # lines are SVG, which redraws slowly, so a larger graph shows a subsample
 _NAMED_CENTERS, _NAMED_OUTLIERS = 24, 6  # more names than these would crowd a map
 _LONGEST_NAME = 24  # characters; a longer caption rarely finds room
-# A density is drawn in one gray, so its opacity stands for how light the dots would be.
+# A density is always drawn in the same gray, so a lighter dot color becomes a lower opacity.
 _DENSITY_STRENGTH = {FAINT: 0.5, style.GHOST: 0.3, style.GRID: 0.25}
-_CLUSTER_STRENGTH = 0.72  # so that a center stands out from its cluster
+_CLUSTER_STRENGTH = 0.72  # opacity of a cluster's density, low enough for its center to stand out
 _MAX_SVG = 1200  # more markers than this are faster in WebGL
 
 
 def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: str) -> Panel:
+    """A map of these layers, over the countries if the data is geographic."""
     layout = base_layout() | {
         "xaxis": {"visible": False},
         "yaxis": {"visible": False, "scaleanchor": "x"},
@@ -91,12 +92,13 @@ def backdrop(plane: Plane) -> list[Marks]:
 
 
 def legend(plane: Plane, *keys: str) -> list[str]:
+    """The legend's `keys`, followed by what every map of this data must explain."""
     sites = [] if plane.dataset.space.sites_are_clients else ["◇ candidate site"]
     return [*keys, *sites, *plane.remarks]
 
 
 def gray_points(plane: Plane, hue: str = FAINT) -> Marks:
-    """All the data in one color: as dots, or as a density with its far points."""
+    """All the data in one color: as dots, or for large data as a density and `plane.dotted`."""
     marks = _client_dots(plane, plane.dotted, color=hue)
     if plane.density:
         tone = MUTED if hue in _DENSITY_STRENGTH else hue
@@ -107,7 +109,10 @@ def gray_points(plane: Plane, hue: str = FAINT) -> Marks:
 def colored_points(
     plane: Plane, hue_of: Ints, also: Ints | None = None, symbol_of: np.ndarray | None = None
 ) -> Marks:
-    """The same with a color for each client. Those with -1 get no dot; those in `also` get one."""
+    """All the data, with each client in the color `hue_of[client]`.
+
+    A client whose hue is -1 gets no dot. Clients in `also` get one even over a density.
+    """
     clients = plane.dotted if also is None else np.union1d(plane.dotted, also)
     clients = clients[hue_of[clients] >= 0]
     marks = _client_dots(plane, clients, **colored(hue_of[clients]))
@@ -128,7 +133,7 @@ def _client_dots(plane: Plane, clients: Ints, **marker: Unpack[Marker]) -> Marks
 
 
 def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
-    """By weight. A few far points among very many are enlarged, or nobody would see them."""
+    """Dot diameters by weight. A few points outside the view are enlarged, to be noticed."""
     size: Floats | float = plane.dot_size
     if (
         len(plane.outside)
@@ -141,7 +146,7 @@ def client_sizes(plane: Plane, clients: Ints) -> Floats | float:
 
 
 def weight_sizes(plane: Plane, weights: Floats) -> Floats:
-    """Diameters with area in proportion to weight, capped so that samples do not bury the rings."""
+    """Diameters for coreset points, with area in proportion to weight, capped to hide little."""
     largest = np.clip(220 / np.sqrt(len(weights)), 10, 22)
     unit = min(max(plane.dot_size, 5) / np.sqrt(weights.min()), largest / np.sqrt(weights.max()))
     return np.maximum(unit * np.sqrt(weights), 3)
@@ -169,8 +174,10 @@ def outlier_marks(plane: Plane, clients: Ints, what: str = "left out") -> Marks:
 
 
 def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
-    """Words that point at these positions from the nearest free space, or are left out if there
-    is none. Minor ones are smaller, choose last and stay closer. They must already be plain text.
+    """Labels that point at these positions from the nearest free space, if there is any.
+
+    Minor ones are smaller, are placed last and stay closer. Text from users must already have
+    passed through `style.plain_text`.
     """
     font: Font = {"color": INK, "size": 13 if is_minor else 16}
     trace: Marks = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "textfont": font}
@@ -179,7 +186,7 @@ def captions(xy: Floats, texts: Sequence[str], is_minor: bool = False) -> Marks:
 
 
 def inner_labels(xy: Floats, texts: Sequence[str], size: float = 12) -> Marks:
-    """Numbers on top of the marks at these positions."""
+    """Short texts, such as numbers, written on top of the markers at these positions."""
     return captions(xy, texts) | {
         "textfont": {"color": style.ON_COLOR, "size": size},
         "kmo_reach": 0,
@@ -200,7 +207,7 @@ def name_captions(plane: Plane, centers: np.ndarray, outliers: Ints) -> list[Mar
 
 
 def _name_labels(xy: Floats, names: list[str]) -> Marks:
-    """Without the names that are only serial numbers."""
+    """Captions with these names, except those that are only serial numbers."""
     shown = [at for at, name in enumerate(names) if not name.isdigit()]
     texts = [plain_text(shorten(names[at])) for at in shown]
     return captions(xy[shown], texts, is_minor=True) | {"kmo_is_optional": True}
@@ -213,6 +220,6 @@ def shorten(name: str) -> str:
 def circled(
     plane: Plane, xy: Floats, hue: str = INK, symbol: str = "circle", size: float = 0
 ) -> Marks:
-    """Open outlines that single some positions out."""
+    """Open markers that highlight some positions."""
     size = size or plane.dot_size + 7
     return dots(plane, xy, symbol=f"{symbol}-open", size=size, color=hue, line={"width": 1.5})

@@ -1,4 +1,8 @@
-"""One guess of leader guessing, step by step."""
+"""The animation of leader guessing, one of the plain solvers, on its best guess.
+
+A leader is the point of a cluster that is nearest to its center. The solver itself is in
+`reduction/plain/leaders.py`.
+"""
 
 from dataclasses import replace
 
@@ -15,8 +19,10 @@ from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Ints
 from kmo_core.support.wording import number
 
-_EPSILON = 1.0  # the solver's finer rounding mostly leaves one candidate per leader
-_GREEDY_STEP = 3  # the step that gives them out
+# Guessed distances are rounded to powers of 1 + ε. The solver's own, finer rounding mostly leaves
+# one candidate per leader, which would show nothing.
+_EPSILON = 1.0
+_GREEDY_STEP = 3  # the index in `STEPS` of continuous greedy, which is skipped under a matroid
 
 STEPS = (
     "Guess each cluster's leader: its point nearest the center",
@@ -29,7 +35,7 @@ _STEP_WITH_QUOTAS = "Local search picks one candidate per leader, within the quo
 
 
 def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
-    """The winning guess for a plain `table` whose columns are these clients."""
+    """Animate the best guess for `table`, which has no outliers and a column for each client."""
     guess = explain_guess(table, _EPSILON)
     leaders, hues = clients[guess.leaders], np.arange(len(guess.leaders))
     sites = table.sites[np.concatenate(guess.candidates)]
@@ -86,6 +92,7 @@ def guess_picture(plane: Plane, table: CostTable, clients: Ints) -> Picture:
 
 
 def _circles(plane: Plane, leaders: Ints, guess: Guess) -> list[Marks]:
+    """A circle at the guessed distance around each leader, if the plane keeps distances."""
     if plane.lift is None:
         return []
     balls = Balls(plane, plane.dataset.space.n_sites + leaders)

@@ -1,4 +1,4 @@
-"""The keys that a picture's traces may have: those of Plotly's that are used, and the player's."""
+"""Types for the traces in a picture: the Plotly keys that are used, and the player's own keys."""
 
 from typing import Any, Literal, TypedDict
 
@@ -23,7 +23,7 @@ class Font(TypedDict):
 
 
 class Marker(TypedDict, total=False):
-    """An array has a value for each point."""
+    """The look of a trace's dots. Where a value is an array, it has one element per dot."""
 
     symbol: str | np.ndarray
     size: float | Floats
@@ -45,7 +45,7 @@ class Marks(TypedDict, total=False):
     name: str
     showlegend: bool
     meta: float
-    """Traces with a higher one are drawn over the others. The default is 0."""
+    """The drawing order: traces with a higher value lie over the others. The default is 0."""
     x: Floats | Ints
     y: Floats
     marker: Marker
@@ -71,23 +71,24 @@ class Marks(TypedDict, total=False):
     showscale: bool
 
     kmo_under: "Marks"
-    """A heatmap of the points that have no dot. It comes and goes with this trace."""
+    """A heatmap of the points that have no dot, which is shown whenever this trace is."""
     kmo_counted: str
-    """What the dots are called in a caption that counts a pile of them in the margin."""
+    """The noun in a caption, such as "5 left out", that counts overlapping dots in the margin."""
     kmo_is_data: bool
-    """Whether labels keep clear of this line."""
+    """Whether captions must avoid this line."""
     kmo_from_x: Floats
     kmo_from_y: Floats
-    """With `kmo_from_x`, where each dot comes from as its frame appears."""
+    """With `kmo_from_x`, the position from which each dot travels as its frame appears."""
     kmo_discs: Floats
-    """For each dot, the half-axes of the ball that pointing at it shows (`Balls.axes`)."""
+    """For each dot, the half-axes of the ball that is shown on hovering (`Balls.axes`)."""
     kmo_shape: Floats
     """The outline of the unit ball, in units of those half-axes."""
     kmo_reach: float
-    """Makes a trace a caption: how far a text may stand from its position, as a share of the
-    panel. With 0 it stands on it."""
+    """Marks the trace as captions, and says how far a text may be placed from its position, as a
+    share of the panel's size. With 0, the text is centered on the position.
+    """
     kmo_is_bold: bool
     kmo_is_optional: bool
-    """Whether a caption is left out whole if the panel is too small for its texts."""
+    """Whether all of this trace's captions are omitted if the panel is too small for them."""
     kmo_true: "Marks"
-    """In a still figure, the trace before its far points were drawn in to the margin."""
+    """In a still figure, the trace at true scale, before the lens moved points to the margin."""

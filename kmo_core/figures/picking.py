@@ -1,4 +1,8 @@
-"""From a pointer's path in the plane to the points and edges that it means."""
+"""Hit testing: which points or edges a click or a stroke on a map refers to.
+
+A `path` is the positions that the pointer passed, and `reach` is the brush's radius. Both are in
+the plane's units.
+"""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -7,7 +11,7 @@ from kmo_core.figures.plane import Plane
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints
 
-_MAX_STOPS = 400  # positions along one stroke, which bounds the points added and the edge tests
+_MAX_STOPS = 400  # positions along one stroke; this bounds the points added and the edge tests
 
 
 def nearest(xy: Floats, position: Floats, reach: float = np.inf) -> int | None:
@@ -17,11 +21,12 @@ def nearest(xy: Floats, position: Floats, reach: float = np.inf) -> int | None:
 
 
 def swept(xy: Floats, path: Floats, reach: float) -> Ints:
+    """The rows of `xy` that lie within `reach` of the path."""
     return np.flatnonzero(KDTree(_resample(path, reach / 4)).query(xy)[0] <= reach)
 
 
 def spray(path: Floats, reach: float) -> Floats:
-    """One point for a click; for a stroke, points scattered along it."""
+    """New points: one for a click, or for a stroke several that are scattered along it."""
     stops = _resample(path, reach / 2)[:_MAX_STOPS]
     if len(stops) <= 2:
         return path[-1:]
@@ -54,7 +59,7 @@ def anchor_for(plane: Plane, position: Floats) -> tuple[int, float]:
 
 
 def far_position(plane: Plane, anchor: int) -> tuple[Floats, float]:
-    """A place well outside the graph for a node attached to `anchor`, and that edge's length."""
+    """A position well outside the graph for a new node joined to `anchor`, and the edge length."""
     outward = np.exp(1j * np.angle((plane.xy[anchor] - plane.xy.mean(axis=0)) @ [1, 1j]))
     gap = (plane.box[1] - plane.box[0]) / 2
     return plane.xy[anchor] + gap * np.array([outward.real, outward.imag]), float(
@@ -68,13 +73,14 @@ def _graph(plane: Plane) -> Graph:
 
 
 def _length_per_unit(plane: Plane) -> float:
+    """The ratio of the edges' total length in the graph to their total length as drawn."""
     graph = _graph(plane)
     drawn = np.linalg.norm(np.diff(plane.xy[graph.edges], axis=1), axis=2).sum()
     return graph.lengths.sum() / drawn if drawn else 1.0
 
 
 def _resample(path: Floats, spacing: float) -> Floats:
-    """Evenly spaced points, since a fast pointer reports only a few."""
+    """Evenly spaced positions along the path, since a fast pointer reports only a few."""
     traveled = np.cumsum([0, *np.linalg.norm(np.diff(path, axis=0), axis=1)])
     stops = np.linspace(0, traveled[-1], int(min(traveled[-1] / spacing, 5000)) + 2)
     return np.column_stack([np.interp(stops, traveled, axis) for axis in path.T])

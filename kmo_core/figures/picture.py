@@ -1,4 +1,7 @@
-"""What a page shows: panels, and for an animation the frames that a cursor moves over."""
+"""`Picture`, the form that every figure takes: panels and, for an animation, frames.
+
+A picture becomes either JSON for the browser's player, or a Plotly figure of one panel.
+"""
 
 import base64
 import json
@@ -14,9 +17,7 @@ from kmo_core.figures.still import still_figure
 from kmo_core.figures.style import DARK, MARGIN, Layout
 from kmo_core.support.lazy import cached_property
 
-_MAX_EXACT_LENGTH = (
-    400  # numbers; longer arrays are sent at half the size where no pixel would show it
-)
+_MAX_EXACT_LENGTH = 400  # longer arrays are sent as float32, unless the rounding could be seen
 
 
 @dataclass(frozen=True)
@@ -34,33 +35,39 @@ Layer = Marks | Part
 
 
 def arriving(trace: Marks) -> Part:
+    """The whole trace, animated as its frame appears."""
     return Part(trace, 0, len(trace["x"]), is_animated=True)
 
 
 @dataclass(frozen=True)
 class Panel:
+    """One map or chart, with the layers that every frame shows."""
+
     layers: Sequence[Layer]
     layout: Layout
     title: str = ""
     value: str = ""
-    """The one number that this panel is about."""
+    """The headline beside the title, such as the cost."""
     subtitle: str = ""
     view: Box | None = None
     """What a map shows until the user zooms. Maps zoom together; charts have no view."""
     reach: Reach | None = None
-    """With it, what lies beyond `view` is drawn in to a margin."""
+    """If given, points outside `view` are moved to a margin (see `lens.py`)."""
     unit: str = ""
-    """Of the value."""
+    """The unit of `value`."""
 
 
 @dataclass(frozen=True)
 class Frame:
+    """One step of an animation."""
+
     layers: Sequence[Sequence[Layer]]
     """For each panel, what is drawn over its own layers."""
     text: str
     line: int = -1
-    """The line of the pseudocode that this frame carries out."""
+    """The index of the pseudocode line that this frame carries out, or -1 for none."""
     view: Box | None = None
+    """A close-up that replaces the map's own view."""
     is_milestone: bool = False
     counters: Sequence[tuple[str, str]] = ()
     """Labeled values above the first panel."""
@@ -74,11 +81,12 @@ class Picture:
     legend: Sequence[str] = ()
     frames: Sequence[Frame] = ()
     code: Sequence[str] = ()
+    """The lines of pseudocode that are shown beside an animation."""
     milestone: str = "Next stage"
     """The name of the button that jumps to the next milestone."""
 
     def figure(self, cursor: int = -1, panel: int = 0) -> Any:
-        """One panel at one frame, as a Plotly figure."""
+        """The panel at index `panel`, at the frame at index `cursor`, as a Plotly figure."""
         shown = self.panels[panel]
         layers, close = list(shown.layers), None
         if self.frames:
@@ -119,6 +127,7 @@ class Picture:
 
 
 def _resolve(layer: Layer) -> Marks:
+    """The layer as a plain trace, with a `Part` cut down to its points."""
     if not isinstance(layer, Part):
         return layer
 
@@ -132,7 +141,7 @@ def _resolve(layer: Layer) -> Marks:
 
 
 def _pack_trace(trace: Marks | Marker, arrays: dict[Any, int]) -> dict[str, Any]:
-    """With references into `arrays`, so that what several traces hold is sent once."""
+    """Replace the trace's arrays by indices into `arrays`, so that shared ones are sent once."""
 
     def pack(key: str, value: Any) -> Any:
         if key == "marker":
@@ -147,7 +156,7 @@ def _pack_trace(trace: Marks | Marker, arrays: dict[Any, int]) -> dict[str, Any]
 
 
 def _encode_array(values: np.ndarray) -> tuple[str, str, int]:
-    """The type, the bytes, and the length of a row if there are rows."""
+    """An array's type code, its bytes in base64, and its row length (0 for a vector)."""
     kind = "f8"
     if values.dtype.kind != "f" and values.min(initial=0) >= 0 and values.max(initial=0) < 256:
         kind = "u1"

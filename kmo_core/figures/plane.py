@@ -1,4 +1,8 @@
-"""Where a dataset's clients and sites are drawn."""
+"""The two-dimensional layout of a data set, which all its maps share.
+
+`lay_out` uses two columns as they are, PCA for more, a map projection for latitude and longitude, a
+graph's own node positions, or multidimensional scaling if there are only distances.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,29 +21,31 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import powered
 
 MAX_DRAWN = 6000  # dots; more repaint slowly and merge anyway, so a density takes over
-_MAX_OUTSIDE = (
-    20_000  # far points still get dots, as no density reaches them; this bounds the repaint
-)
+# Dots for points outside the view, which no density covers; more repaint slowly.
+_MAX_OUTSIDE = 20_000
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
-_MAX_MAJORIZED = 400  # points, up to which the layout is relaxed; each round visits every pair
-_PIVOTS = 40  # beyond that; more give a truer layout, at one shortest-path run each
+_MAX_MAJORIZED = 400  # points up to which stress majorization runs; each round visits every pair
+_PIVOTS = 40  # for larger data; more give a truer layout, at one shortest-path run each
 
 
 @dataclass(frozen=True, eq=False)
 class Plane:
+    """The positions of a data set's clients (`xy`) and sites (`site_xy`) in the plane."""
+
     dataset: Dataset
     xy: Floats
     site_xy: Floats
     note: str = ""
-    """Says so where the plane is only a projection."""
+    """A line for the legend where distances in the plane are not the data's own."""
     project: Mapping | None = None
-    """From the space's coordinates to the plane."""
+    """The map from the space's coordinates to the plane, or None if there are no coordinates."""
     lift: Mapping | None = None
-    """The way back, where the plane loses nothing."""
+    """The inverse of `project`, or None if it has none."""
     globe: Projection | None = None
 
     def position_xy(self, positions: Ints) -> Floats:
+        """Where these positions are drawn. They number the sites first, and then the clients."""
         is_site = positions < len(self.site_xy)
         sites = self.site_xy[np.where(is_site, positions, 0)]
         clients = self.xy[np.where(is_site, 0, positions - len(self.site_xy))]
@@ -53,24 +59,30 @@ class Plane:
 
     @cached_property
     def drawn(self) -> Ints:
-        """The clients that can be drawn as dots: all, or a fixed sample and the `dotted` ones."""
+        """The clients that can be drawn as dots: all, or a fixed subsample and the
+        `dotted` ones.
+        """
         sample = thin(np.arange(len(self.xy)), MAX_DRAWN)
         return np.union1d(sample, self.dotted) if self.density else sample
 
     @cached_property
     def density(self) -> Density | None:
-        """What stands in for the dots of large data."""
+        """The shading that replaces the dots of large data, or None for small data."""
         return Density.of(self.xy, self.bulk) if len(self.xy) > MAX_DRAWN else None
 
     @cached_property
     def dotted(self) -> Ints:
-        """The clients that are drawn as dots even beside a density: the far and the lonely."""
+        """The clients that a map of all the data draws as dots.
+
+        With a density, these are only the points outside the view and the isolated ones.
+        """
         if self.density is None:
             return self.drawn
         return np.union1d(thin(self.outside, _MAX_OUTSIDE), self.density.isolated)
 
     @cached_property
     def outside(self) -> Ints:
+        """The clients outside the view, which the lens moves to the margin."""
         return np.flatnonzero(~is_within(self.xy, self.bulk))
 
     @cached_property
@@ -84,7 +96,7 @@ class Plane:
 
     @cached_property
     def box(self) -> Box:
-        """Round every client and site, with some room."""
+        """The padded bounding box of all clients and sites."""
         return box_around(self._all_xy)
 
     @cached_property
@@ -93,7 +105,7 @@ class Plane:
 
     @cached_property
     def bulk(self) -> Box:
-        """What fills a panel: the same as `box`, unless far points would squeeze the rest."""
+        """The main view: the same as `box`, unless distant points would squeeze the rest."""
         return find_bulk(self._all_xy, self.box)
 
     @cached_property
@@ -106,11 +118,12 @@ class Plane:
 
     @property
     def remarks(self) -> list[str]:
+        """The legend's lines on how the data is drawn."""
         shading = [f"shading: the density of {len(self.xy):,} points"] if self.density else []
         return [*filter(None, [self.note]), *shading]
 
     def unit(self, z: float = 1) -> str:
-        """Of a distance to the power z. Empty where the data does not say."""
+        """The unit of a distance to the power z, or "" if the data does not give one."""
         return powered(self.dataset.distance_unit, z)
 
     @property
@@ -141,7 +154,7 @@ def lay_out(dataset: Dataset) -> Plane:
 
 
 def thin(items: Ints, most: int) -> Ints:
-    """At most `most` of `items`, in their order, and the same ones every time."""
+    """A subsample of at most `most` of `items`, in their order, and the same on every call."""
     if len(items) <= most:
         return items
     return items[np.sort(np.random.default_rng(0).choice(len(items), most, replace=False))]
@@ -152,6 +165,7 @@ def _globe_projection(degrees: Floats) -> Projection:
 
 
 def _linear_projection(space: Points) -> tuple[Mapping, Mapping | None, str]:
+    """The `project`, `lift` and `note` of a `Plane`, by PCA if there are over two columns."""
     dimensions = space.X.shape[1]
     if dimensions == 1:
         return lambda X: np.column_stack([X, np.zeros(len(X))]), None, ""
@@ -204,7 +218,11 @@ def _embed_by_distances(space: Space) -> tuple[Floats, Floats]:
 
 
 def _majorize_stress(moving: Floats, fixed: Floats, distances: Floats) -> Floats:
-    """Move each point to the mean of where the others want it, nearer ones counting more."""
+    """One step of stress majorization, which returns new positions for `moving`.
+
+    Each fixed point proposes the position at the right distance from itself, in the current
+    direction. A point moves to the mean of these proposals, with nearer fixed points counting more.
+    """
     offset = (moving @ [1, 1j])[:, None] - fixed @ [1, 1j]
     wanted = fixed @ [1, 1j] + distances * offset / np.maximum(np.abs(offset), 1e-12)
     pull = 1 / (distances + 0.05)

@@ -1,4 +1,4 @@
-"""The five steps, as the player shows them."""
+"""The five steps of the paper's algorithm, as the pseudocode shown beside an animation."""
 
 from kmo_core.problem import Problem
 
@@ -7,7 +7,8 @@ BASELINE, RINGS, SAMPLING, SUBSETS, CHOICE = range(5)
 
 def five_steps(problem: Problem, s: int) -> list[str]:
     k, m = problem.k, problem.total_m
-    extra = problem.demand.max_outliers  # m, unless points have weights
+    # This is m, unless points have weights.
+    extra = problem.demand.max_outliers
     return [
         f"Cluster everything with k + {'m' if extra == m else extra} = {k + extra:,} centers: "
         "the baseline",

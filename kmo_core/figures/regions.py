@@ -1,4 +1,4 @@
-"""Balls of the data's own metric, drawn in the plane: rings, and the certificate's discs."""
+"""Outlines of balls in the data's own metric, for rings and for the multipliers' discs."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ _BREAK = np.full((1, 2), np.nan)
 
 
 class Balls:
-    """Rays from some places, in a plane that loses nothing."""
+    """Balls around some sites or clients, the origins, each traced along `rays` directions.
+
+    The plane must be invertible (`plane.lift`), so the data has two coordinates.
+    """
 
     def __init__(self, plane: Plane, positions: Ints, rays: int = 96) -> None:
         assert isinstance(plane.dataset.space, Points) and plane.lift
@@ -21,7 +24,10 @@ class Balls:
         self._angles = np.linspace(0, 2 * np.pi, rays + 1)
 
     def voronoi_reach(self, radii: Floats) -> Floats:
-        """How far each ray stays nearest to its own origin, up to that origin's radius."""
+        """For each origin and ray, the distance to the border of the origin's Voronoi cell.
+
+        It is found by bisection, and is at most the origin's value in `radii`.
+        """
         origins, count = Points(self._origins, self._metric), len(self._origins)
         every = np.arange(count)
         low, high = (
@@ -39,7 +45,7 @@ class Balls:
         return reach
 
     def outline(self, origin: int, reach: Floats | float) -> Floats:
-        """The closed curve at `reach` along each ray, followed by a break."""
+        """The closed curve at distance `reach` along each ray, followed by a row of NaN."""
         ends = self._ray_ends(np.array([origin]), reach * np.ones((1, len(self._angles))))[0]
         xy = self._globe.project(ends, self._origins[origin, 1]) if self._globe else ends
         return np.vstack([xy, _BREAK])
@@ -49,7 +55,7 @@ class Balls:
         if self._globe is None:
             return np.outer(radii, [1, 0, 0, 1])
         quarter = (len(self._angles) - 1) // 4
-        # From a short step, since a long one could cross the map's cut.
+        # The axes are scaled up from a short step, since a long one could cross the map's cut.
         ends = self._ray_ends(np.arange(len(radii)), np.full((len(radii), len(self._angles)), 1e-3))
         here = self._globe.project(self._origins)
         steps = [self._globe.project(ends[:, ray]) - here for ray in (0, quarter)]
@@ -62,6 +68,7 @@ class Balls:
         return rays / np.linalg.norm(rays, _NORMS.get(self._metric, 2), axis=1, keepdims=True)
 
     def _ray_ends(self, origins: Ints, reach: Floats) -> Floats:
+        """The data's coordinates at distance `reach[origin, ray]` along each origin's rays."""
         start, east, north = self._origins[origins], np.cos(self._angles), np.sin(self._angles)
         if self._metric != "haversine":
             return start[:, None] + reach[..., None] * self.shape

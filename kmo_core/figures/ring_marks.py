@@ -1,4 +1,4 @@
-"""The marks of the rings' animation, each placed twice: on the map, and in a strip per center."""
+"""The traces of the rings animation, for either of its panels: the map or the strip chart."""
 
 from dataclasses import dataclass
 from typing import Unpack
@@ -19,9 +19,9 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number
 
 MAP, STRIP = range(2)
-_MAX_MOVING = 2500  # dots, each redrawn in every step of a motion; a density shows the rest
+_MAX_MOVING = 2500  # dots; each is redrawn in every step of a motion, and a density shows the rest
 _MAX_NUMBERED = 30  # centers; a number needs a large diamond, and more of those hide the rings
-_STRIP_SCALE = 0.7  # of the map's dots, since the strip chart's rows are narrow
+_STRIP_SCALE = 0.7  # dot size in the strip chart relative to the map, since its rows are narrow
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class RingMarks:
 
     @cached_property
     def clients(self) -> Ints:
-        """Those that get a dot."""
+        """The clients that are drawn as dots. For large data, this is a subsample."""
         plane = self.plane
         if plane.density is None:
             return plane.drawn
@@ -42,20 +42,27 @@ class RingMarks:
 
     @cached_property
     def ring_of(self) -> Ints:
-        """Each client's index into the rings, or -1 if it has no weight."""
+        """Each client's index into `rings.rings`, or -1 for a client of weight 0."""
         ring_of = np.full(self.problem.space.n_clients, -1)
         for at, ring in enumerate(self.rings.rings):
             ring_of[ring.members] = at
         return ring_of
 
     def dots(self, panel: int, clients: Ints, scale: float = 0.8, **look: Unpack[Marker]) -> Marks:
-        """In their centers' colors, unless `look` names another. `scale` is of the usual size."""
+        """Dots in their baseline centers' colors, unless `look` names another color.
+
+        `scale` multiplies the plane's usual dot size.
+        """
         hues: Marker = {} if "color" in look else style.colored(self.baseline.owner[clients])
         look["size"] = scale * (self.plane.dot_size * (1 if panel == MAP else _STRIP_SCALE))
         return layers.dots(self.plane, self.xy(panel, clients), None, **hues | look)
 
     def moving(self, panel: int, clients: Ints) -> Marks:
-        """Clients that travel to the samples of their ring, an even share to each."""
+        """Dots that travel from these clients to the drawn points of their ring.
+
+        The algorithm assigns no client to a coreset point, so the picture deals them out evenly. A
+        client that is itself in the coreset stays where it is.
+        """
         drawn = np.flatnonzero(self.coreset.is_drawn)
         rings, of_drawn = self.ring_of[clients], self.coreset.ring[drawn]
         first, stop = (np.searchsorted(of_drawn, rings, side) for side in ("left", "right"))
@@ -65,7 +72,10 @@ class RingMarks:
         return self.dots(panel, targets) | {"kmo_from_x": x, "kmo_from_y": y}
 
     def coreset_dots(self, panel: int, indices: Ints, largest: float = 0) -> Marks:
-        """`largest` sets the size of the heaviest, for a close view."""
+        """Dots for the coreset points at `indices`, with area in proportion to weight.
+
+        If `largest` is given, they are scaled so that the heaviest has this diameter in pixels.
+        """
         clients, size = self.coreset.clients[indices], self._coreset_sizes[indices]
         size = size * (largest / size.max() if largest else 1) * (_STRIP_SCALE if panel else 1)
         look = style.colored(self.baseline.owner[clients]) | {"size": size, "opacity": 0.9}
@@ -74,7 +84,7 @@ class RingMarks:
         return layers.dots(self.plane, self.xy(panel, clients), hover, **look)
 
     def weight_labels(self, indices: Ints, is_minor: bool = False) -> Marks:
-        """One for each position, since a client can be drawn twice."""
+        """Captions such as "×6" for coreset points. A client drawn twice gets one for both."""
         clients, which = np.unique(self.coreset.clients[indices], return_inverse=True)
         weights = self.coreset.weights[indices]
         texts = [
@@ -85,9 +95,10 @@ class RingMarks:
         return labels | {"kmo_is_bold": True, "kmo_reach": 0.06 if is_minor else 0.25}
 
     def centers(self, named: Ints) -> list[Marks]:
-        """The diamonds, and on them the numbers of their rows in the strip chart.
+        """Two traces: the baseline centers as diamonds, and their row numbers in the strip chart.
 
-        Of many, only those on the chart's axis and the `named` ones are large enough for one.
+        A number needs a large diamond. If there are many centers, only those with a tick on the
+        chart's axis and those in `named` get one.
         """
         xy, sizes = (
             self.plane.position_xy(self.baseline.positions),
@@ -106,7 +117,12 @@ class RingMarks:
         return [marks, layers.inner_labels(xy[numbered], numbers, 0.7 * size)]
 
     def xy(self, panel: int, clients: Ints) -> Floats:
-        """In the strip, ring j spans j - 1 to j. Ring 0 is linear, as a log axis has no 0."""
+        """The clients' positions in a panel.
+
+        In the strip chart, x is log₂(distance / R), where R is the radius of ring 0, so ring j
+        spans j - 1 to j. Ring 0 is linear, because a log axis has no 0. The y is the center's
+        number, with a fixed jitter.
+        """
         if panel == MAP:
             return self.plane.xy[clients]
         ratio = self.baseline.distances[clients] / (self.rings.radius or 1)
@@ -116,7 +132,7 @@ class RingMarks:
         return np.column_stack([np.minimum(x, self._top_level), y])
 
     def strip_boxes(self, cells: list[tuple[int, int]]) -> Floats:
-        """The outlines of some rings in the strip chart, given by level and center."""
+        """The outlines of rings in the strip chart. Each cell is a pair of level and center."""
         box = np.array([[-1, 0.55], [0, 0.55], [0, 1.45], [-1, 1.45], [-1, 0.55], [np.nan] * 2])
         return np.vstack([box + cell for cell in cells])
 
@@ -135,7 +151,7 @@ class RingMarks:
         return Panel([], style.chart_layout(title, "baseline center", x=x, y=y))
 
     def members(self, rings: Ints) -> str:
-        """Such as "23 points"."""
+        """The size of these rings together as text, such as "23 points"."""
         return headcount(self.problem, np.flatnonzero(np.isin(self.ring_of, rings)))
 
     @cached_property
@@ -156,6 +172,7 @@ def _tick_step(rows: int) -> int:
 
 
 def coreset_hover(plane: Plane, problem: Problem, rings: Rings, coreset: RingCoreset) -> list[str]:
+    """The hover text of each coreset point: its name, its ring and its weight."""
     amounts = {weight: amount(problem, weight) for weight in np.unique(coreset.weights)}
     rows = zip(plane.names(coreset.clients), coreset.ring, coreset.weights, strict=True)
     return [

@@ -1,4 +1,9 @@
-"""Steps 1 to 3 as an animation: the map beside a strip chart that is exact in every metric."""
+"""The animation of the paper's steps 1 to 3: the baseline, its rings, and ring sampling.
+
+It takes the results of those steps and returns a `Picture` with two panels. One is the map. The
+other is a strip chart with a row per baseline center, which places each point at its distance from
+that center. The map may be only a projection, but the strip chart is exact in every metric.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -23,41 +28,48 @@ from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number, objective_name, with_unit
 
-_QUICK_BATCHES = 3  # frames for all the rings after the first, which would only repeat its lesson
-_MOTION_PACE, _READING_PACE = (
-    2.6,
-    2.0,
-)  # times the usual pace: to follow a motion, and to read a sentence
-_MAX_HIGHLIGHTED = 400  # outlined points of the ring seen from close by; more would merge
+# The first sampled ring is shown in detail. The others would only repeat it, so they share this
+# many frames.
+_QUICK_BATCHES = 3
+# Multiples of the usual time per frame: to follow a motion, and to read a sentence.
+_MOTION_PACE, _READING_PACE = 2.6, 2.0
+_MAX_HIGHLIGHTED = 400  # outlined points in the close-up of a ring; more would merge
 _MAX_LABELED = 8  # weights written on the map; more captions would crowd it
-_MIN_VIEW = 0.1  # of the bulk, so that a ring's surroundings stay in sight
+_MIN_VIEW = 0.1  # a close-up spans at least this share of the main view, to keep its context
 _OUTLINE: Line = {"color": style.INK, "width": 1}
 Drawing = Callable[[int], Sequence[Layer]]
-"""The layers for the map, or for the strip chart."""
+"""A function from a panel, `MAP` or `STRIP`, to the layers that a frame draws on it."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    """Rings that are sampled in one frame. Its marks are indexed by the panel."""
+    """Rings whose sampling is shown together. Each list has a trace per panel."""
 
     rings: Ints
     indices: Ints
+    """The indices of these rings' coreset points."""
     waiting: list[Marks]
+    """The rings' points before sampling."""
     moving: list[Marks]
+    """The same points, traveling to the coreset points. Empty for rings that are kept whole."""
     faded: list[Marks]
+    """The same points after sampling."""
     coreset_dots: list[Marks]
 
 
 @dataclass(frozen=True, eq=False)
 class RingsAnimation:
+    """The results of steps 1 to 3, from which `picture` builds the animation."""
+
     plane: Plane
     problem: Problem
     baseline: Baseline
     rings: Rings
     coreset: RingCoreset
     s: int
+    """The number of points drawn per ring."""
     focus: int | None = None
-    """The one baseline center to single out."""
+    """The index of the one baseline center whose rings are shown, or None for all centers."""
 
     def picture(self) -> Picture:
         on_map = layers.map_panel(self.plane, layers.backdrop(self.plane))
@@ -96,6 +108,7 @@ class RingsAnimation:
         yield frame([joined, in_strip], text, is_milestone=True)
 
     def _outside_note(self) -> str:
+        """A sentence on how many baseline centers serve the points outside the view."""
         if len(outside := self.plane.outside) < 2:
             return ""
         centers = len(np.unique(self.baseline.owner[outside]))
@@ -103,6 +116,7 @@ class RingsAnimation:
         return f" The {len(outside):,} points outside the main view get {served}."
 
     def _ring_frames(self) -> Iterator[Frame]:
+        """One frame per ring level, from the innermost outward."""
         marks, levels, ring_count = self._marks, list(self._dots_by_level), 0
         for level in levels:
             which = self._ring_indices[
@@ -147,7 +161,7 @@ class RingsAnimation:
         yield self._last_frame()
 
     def _close_up_frames(self, batch: _Batch) -> Iterator[Frame]:
-        """One ring from close by: its points, the draw, and the points moving into the samples."""
+        """Three close-ups of one ring: its points, the draw, and their merging into the coreset."""
         marks, ring = self._marks, self.rings.rings[batch.rings[0]]
         members, weights = thin(ring.members, _MAX_HIGHLIGHTED), self.coreset.weights[batch.indices]
         chosen = self.coreset.clients[batch.indices]
@@ -205,6 +219,9 @@ class RingsAnimation:
             yield self._frame(drawing, text, pseudocode.SAMPLING, -1, **more)
 
     def _batch_layers(self, now: int, panel: int) -> list[Layer]:
+        """The layers while batch `now` is sampled, with earlier ones done and later ones
+        waiting.
+        """
         done, batch, later = self._batches[:now], self._batches[now], self._batches[now + 1 :]
         return [
             *self._ring_outlines(panel, batch.rings),
@@ -250,14 +267,18 @@ class RingsAnimation:
     def _frame(
         self, draw: Drawing, text: str, line: int, level: int | None = None, **more: Any
     ) -> Frame:
-        """Rings are shaded up to `level`; None means all of them."""
+        """A frame with `draw`'s layers on both panels, at the pseudocode's `line`.
+
+        Rings are shaded up to `level`: None shades all of them, and -1 none. `more` goes to
+        `Frame`.
+        """
         shades = [s.trace if level is None else s.up_to(level) for s in self._shades]
         on_map = [*shades, *self._background, *draw(MAP), *self._centers]
         more.setdefault("view", self._focus_view)
         return Frame([on_map, draw(STRIP)], text, line, **more)
 
     def _ring_outlines(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
-        """A firm line round these rings."""
+        """Outlines around the rings with the indices `which`. `is_alone` fills them on the map."""
         cells = sorted({(self.rings.rings[at].level, self.rings.rings[at].center) for at in which})
         fill: Marks = {"fill": "toself", "fillcolor": style.tint(style.MUTED, 0.14)}
         width = 2 if len(cells) == 1 else 1 if len(cells) < 15 else 0.5
@@ -281,11 +302,12 @@ class RingsAnimation:
         return self._counters(len(self.baseline.positions), len(self._ring_indices), coreset_size)
 
     def _bounds(self, level: int) -> tuple[str, str]:
+        """The inner and outer radius at a ring level, as text."""
         inner, outer = map(number, self.rings.bounds(level))
         return inner, with_unit(outer, self.plane.unit())
 
     def _close_view(self, clients: Ints, center: int) -> Box | None:
-        """A close view of some clients and their center, unless they lie in the margin."""
+        """A box around some clients and their center, or None if the center is outside the view."""
         plane = self.plane
         xy = np.vstack([plane.xy[clients], plane.position_xy(self.baseline.positions[[center]])])
         if not is_within(xy[-1:], plane.bulk).all():
@@ -311,6 +333,7 @@ class RingsAnimation:
 
     @cached_property
     def _shown(self) -> Bools:
+        """For each baseline center, whether its rings are shown."""
         centers = np.arange(len(self.baseline.positions))
         return centers >= 0 if self.focus is None else centers == self.focus
 
@@ -328,7 +351,7 @@ class RingsAnimation:
 
     @cached_property
     def _background(self) -> list[Marks]:
-        """The data that has no dot of its own: beyond the focus, or in a density."""
+        """All the data in gray, when `focus` or a density leaves some points without a dot."""
         if self.focus is None and self.plane.density is None:
             return []
         return [layers.gray_points(self.plane, style.GHOST)]
@@ -343,6 +366,7 @@ class RingsAnimation:
 
     @cached_property
     def _dots_by_level(self) -> dict[int, list[Marks]]:
+        """For each ring level that holds points, their colored dots on each panel."""
         clients = self._clients_of(self._ring_indices)
         levels = sorted({self.rings.rings[at].level for at in self._ring_indices})
         own = {level: clients[self.rings.levels[clients] == level] for level in levels}
@@ -353,7 +377,11 @@ class RingsAnimation:
 
     @cached_property
     def _batches(self) -> list[_Batch]:
-        """The fullest ring, the other sampled ones center by center, and those that stay whole."""
+        """The rings, grouped in the order in which the animation samples them.
+
+        The first batch is the fullest sampled ring alone. The other sampled rings follow, center by
+        center. The last batch, which is always there, has the rings that are kept whole.
+        """
         rings, shown = self.rings.rings, self._ring_indices
         is_sampled = np.bincount(self.coreset.ring, self.coreset.is_drawn)[shown] > 0
         sampled, groups = shown[is_sampled], []

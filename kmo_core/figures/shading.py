@@ -1,4 +1,8 @@
-"""How rings are shaded on the map: as bands where the plane is true, else on nodes and edges."""
+"""Shading for the rings on a map.
+
+Rings are filled bands if the plane is invertible and the centers are not too many. Otherwise a
+graph's edges are shaded, or each point gets a halo.
+"""
 
 from dataclasses import dataclass
 
@@ -14,13 +18,15 @@ from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
 
 _MAX_CELLS = 120  # centers whose bands are clipped, which takes time quadratic in their number
-_MAX_HALOS = 2500  # they are wide and translucent, so more add only time
+_MAX_HALOS = 2500  # halos are wide and translucent, so more would add only drawing time
 Bands = dict[tuple[int, int], Floats]
 """The outlines of rings, by level and center. Empty where they cannot be drawn."""
 
 
 @dataclass(frozen=True)
 class Shade:
+    """A trace that is sorted by ring level, so that a frame can show just the inner rings."""
+
     trace: Marks
     levels: Ints
     """The ring level of each of the trace's points, ascending."""
@@ -45,7 +51,7 @@ def shade_rings(
 
 
 def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
-    """Whole circles would overlap, so each band is clipped to its center's cell."""
+    """Each ring's outline, clipped to its center's Voronoi cell so that no two overlap."""
     if plane.lift is None or len(baseline.positions) > _MAX_CELLS:
         return {}
     outermost = np.zeros(len(baseline.positions))
@@ -64,6 +70,7 @@ def band_outlines(plane: Plane, baseline: Baseline, rings: Rings) -> Bands:
 
 
 def _shade_bands(bands: Bands, shown: Bools) -> list[Shade]:
+    """Fill the bands, with one trace for each color and shade, as fewer traces draw faster."""
     pieces: dict[tuple[int, int], list[tuple[int, Floats]]] = {}
     for (level, center), band in bands.items():
         if shown[center]:
@@ -81,6 +88,7 @@ def _shade_bands(bands: Bands, shown: Bools) -> list[Shade]:
 def _shade_edges(
     plane: Plane, edges: Ints, baseline: Baseline, rings: Rings, shown: Bools
 ) -> list[Shade]:
+    """Shade each edge within a baseline cluster by the ring of its outer end."""
     owner = baseline.owner[edges]
     edges = edges[(owner[:, 0] == owner[:, 1]) & shown[owner[:, 0]]]
     edges = edges[np.argsort(rings.levels[edges].max(axis=1), kind="stable")]

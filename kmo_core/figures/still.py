@@ -1,4 +1,8 @@
-"""A panel as a plain Plotly figure, with what the player would do on screen already done."""
+"""A panel as a static Plotly figure, for notebooks.
+
+In the app, the player applies the lens and places the captions. Here Python does both, for a figure
+of a fixed size.
+"""
 
 from html import unescape
 from typing import Any
@@ -12,8 +16,9 @@ from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats
 
 COUNTRY_LAYER = -3
-"""The `meta` of countries, which lie under the margin and are not drawn in to it. It is the
-lowest of all, and lens.js repeats it."""
+"""The drawing order (`meta`) of the countries, the lowest of all. They lie under the margin, and
+the lens does not move them. lens.js repeats this value as `GROUND`.
+"""
 _NOTHING: Marks = {"x": np.zeros(0), "y": np.zeros(0)}
 _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for: about Plotly's default figure
 
@@ -21,7 +26,11 @@ _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for: about Plotly'
 def still_figure(
     traces: list[Marks], layout: Layout, view: Box | None, reach: Reach | None, close: Box | None
 ) -> Any:
-    """A map shows `close`, or without one `view` with a margin for the rest of the data."""
+    """Build the figure. A chart has no `view`, and its traces are drawn as they are.
+
+    A map shows the close-up `close` if there is one, or else `view` with a margin for the points
+    outside it.
+    """
     import plotly.graph_objects as go
 
     traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]
@@ -38,7 +47,8 @@ def still_figure(
             )
         annotations = _place_captions(traces, view) + ([_margin_note(lens)] if lens else [])
         traces = [trace for trace in traces if "kmo_reach" not in trace]
-        if any(trace["type"] == "heatmap" for trace in traces):  # Plotly draws those lowest
+        # Plotly draws heatmaps under all else, where filled countries would hide them.
+        if any(trace["type"] == "heatmap" for trace in traces):
             traces = [t | {"fill": "none"} if t.get("meta") == COUNTRY_LAYER else t for t in traces]
     plain = [{key: v for key, v in t.items() if not key.startswith("kmo_")} for t in traces]
     figure = go.Figure(plain, layout)
@@ -72,7 +82,10 @@ def _margin_trace(lens: Lens) -> Marks:
 
 
 def _scale_switch(traces: list[Marks], annotations: int, lens: Lens, reach: Reach) -> Layout:
-    """A button that puts the far points back where they are, until it is pressed again."""
+    """A button that toggles between the lens and true scale.
+
+    The figure's first `annotations` annotations were placed for the lens, so true scale hides them.
+    """
     moved = [at for at, trace in enumerate(traces) if "kmo_true" in trace]
 
     def state(sources: list[Marks], box: Box, is_annotated: bool) -> list[Any]:
@@ -96,7 +109,10 @@ def _margin_note(lens: Lens) -> Layout:
 
 
 def _place_captions(traces: list[Marks], view: Box) -> list[Layout]:
-    """Each caption in the nearest place that hides no mark and no other caption."""
+    """Place each caption greedily, at the nearest position that hides no marker or other caption.
+
+    A caption with no such position within its reach is omitted.
+    """
     corner, size = np.array(view[::2]), np.diff(view)[::2]
     scale = min(np.array([_WIDTH, _HEIGHT]) / size)
     dots = [_xy(trace) for trace in traces if "markers" in trace.get("mode", "")]

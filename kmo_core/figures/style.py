@@ -1,4 +1,4 @@
-"""The one visual language: colors, symbols and axes."""
+"""The colors, symbols and axes that all figures share."""
 
 from html import escape
 from typing import Any
@@ -22,7 +22,7 @@ PALETTE = (
     *("#1f7fc4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
     *("#d55e00", "#8a6fd1", "#999933", "#aa4499", "#44aa99"),
 )
-ON_COLOR = "#06090d"  # text on any of those, on a light page or a dark one
+ON_COLOR = "#06090d"  # for text on a palette color, on a light page or a dark one
 ALERT = "#d55e00"
 COLOR_SYMBOLS = {
     "circle": "●",
@@ -53,7 +53,7 @@ def colored(indices: Ints) -> Marker:
 
 
 def plain_text(text: object) -> str:
-    """Users' text, made safe for the places where Plotly reads tags."""
+    """Escape users' text for the places where Plotly reads HTML tags."""
     return escape(str(text), quote=False)
 
 
@@ -89,7 +89,7 @@ def chart_layout(x_title: str, y_title: str, *, legend: bool = False, **axes: La
 
 
 def padded_range(values: Floats) -> list[float]:
-    """For an axis that must hold still while a chart fills in."""
+    """An axis range that covers all the values, so that it stays fixed while a chart fills in."""
     top = values.max(initial=0, where=np.isfinite(values)) or 1
     low = min(values.min(), top)
     margin = 0.1 * (top - low) or 0.1 * top
@@ -124,12 +124,12 @@ def series(
 
 
 def open_circle(size: float) -> Marker:
-    """Singles out a dot on a chart."""
+    """A marker that highlights a dot on a chart."""
     return {"symbol": "circle-open", "size": size, "color": INK, "line": {"width": 1.5}}
 
 
 def bars(heights: Floats, names: list[str], hues: Ints) -> Marks:
-    """Numbered from 1. Pointing at one shows its name."""
+    """A bar chart with the bars numbered from 1. Hovering over one shows its name."""
     return {
         "type": "bar",
         "x": np.arange(1, len(heights) + 1),

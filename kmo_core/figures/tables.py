@@ -1,4 +1,4 @@
-"""The tables and summaries that go with the pictures."""
+"""Tables and one-line summaries that are shown beside the pictures."""
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,7 @@ def describe_data(dataset: Dataset) -> str:
 
 
 def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
+    """A row for each subset T that the round tried, numbered from 1."""
     visits, name = round_.enumeration.visits, plane.dataset.site_name
     lower_bounds = round_.enumeration.lower_bounds
     return pd.DataFrame(

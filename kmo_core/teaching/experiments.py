@@ -1,4 +1,8 @@
-"""What each lesson runs: the facts that its text quotes, and the picture that shows them."""
+"""The experiment behind each lesson, which computes the facts for its text and its picture.
+
+`EXPERIMENTS` has a function for each table of lessons.toml. The keys of its facts are the names
+that the lesson's `reveal` and `claims` use.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,7 +22,7 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.wording import counted, objective_name
 from kmo_core.teaching import pictures
 
-_DRAWS = 100  # of a coreset, for a median error; more are steadier, but the reader waits for them
+_DRAWS = 100  # coresets drawn for a median error; more are steadier, but the reader waits for them
 _SUBSETS_A_YEAR = 1e6 * 3600 * 24 * 365.25  # at the million a second that the lesson's text states
 
 
@@ -36,7 +40,7 @@ def _side(title: str, scene: Scene, subtitle: str = "") -> Side:
 
 
 def _plain_and_aware(scene: Scene) -> tuple[float, Picture]:
-    """How many times more plain clustering costs on the same footing, and the picture."""
+    """The ratio of plain to outlier-aware cost, both with m left out, and a picture of the two."""
     plain = scene.plain.proven()
     cost = rescored(scene.problem, plain)
     note = f"Scored without its {counted(scene.problem.total_m, 'farthest point')}"
@@ -57,6 +61,7 @@ def _count_left_out(solution: Solution, members: np.ndarray) -> int:
 
 
 def _steal(scene: Scene) -> Outcome:
+    """Count the plain centers on outliers, and the clusters that outlier-aware centers find."""
     truth = _known_labels(scene)
     picture = _plain_and_aware(scene)[1]
     stolen = (truth[scene.plain.proven().sites] < 0).sum()
@@ -65,6 +70,7 @@ def _steal(scene: Scene) -> Outcome:
 
 
 def _medians(scene: Scene) -> Outcome:
+    """Measure how far the outliers move one free center, for k-median and for k-means."""
     plane, facts, panels = scene.plane, {}, []
     for name, z in (("median", 1.0), ("mean", 2.0)):
         pulled = scene.but(z=z)
@@ -81,6 +87,7 @@ def _medians(scene: Scene) -> Outcome:
 
 
 def _power(scene: Scene) -> Outcome:
+    """Follow one center as z grows from 1 to 4, with the outliers kept and with them left out."""
     xy, outliers = scene.plane.xy, scene.settings.outliers
     middle, clump = xy[:-outliers].mean(axis=0), xy[-outliers:].mean(axis=0)
     scenes = [scene.but(z=z) for z in np.arange(1, 4.1, 0.5).tolist()]
@@ -99,6 +106,7 @@ def _power(scene: Scene) -> Outcome:
 
 
 def _afterwards(scene: Scene) -> Outcome:
+    """Compare dropping the m farthest points after plain clustering with choosing both at once."""
     is_outlier, aware = _known_labels(scene) < 0, scene.proven()
     trimmed = evaluate(scene.problem, scene.plain.proven().centers, "trimmed")
     shortcut = Side("Cluster, then drop", scene.problem, trimmed, "The centers are fixed first")
@@ -112,6 +120,7 @@ def _afterwards(scene: Scene) -> Outcome:
 
 
 def _too_many(scene: Scene) -> Outcome:
+    """Count what the small cluster loses with the lesson's large m, and with the true m."""
     small, fitting = _known_labels(scene) == 2, scene.but(m=scene.settings.outliers)
     facts = {
         "small": small.sum(),
@@ -123,6 +132,7 @@ def _too_many(scene: Scene) -> Outcome:
 
 
 def _baseline(scene: Scene) -> Outcome:
+    """Add a center on each outlier, to show that k + m centers cost no more than the optimum."""
     k, m, best = scene.settings.k, scene.settings.m, scene.proven()
     easier = scene.but(k=k + m, m=0).problem
     covered = evaluate(easier, np.concatenate([best.sites, best.outliers]), "covered")
@@ -135,6 +145,7 @@ def _baseline(scene: Scene) -> Outcome:
 
 
 def _rings(scene: Scene) -> Outcome:
+    """Compare uniform and ring coresets of equal size: missed outliers, and error in total cost."""
     problem, is_outlier, size = scene.problem, _known_labels(scene) < 0, len(scene.coreset())
     costs, rng = problem.power(scene.proven().distances), np.random.default_rng(0)
     weights = np.full(size, len(costs) / size)
@@ -158,6 +169,7 @@ def _rings(scene: Scene) -> Outcome:
 
 
 def _samples(scene: Scene) -> Outcome:
+    """Measure the coreset's median error at the best centers, as the points per ring, s, double."""
     problem, best = scene.problem, scene.proven()
     costs, errors, shown = problem.power(best.distances), {}, {}
     for s in (1, 2, 4, 8, 16):
@@ -177,10 +189,12 @@ def _samples(scene: Scene) -> Outcome:
 
 
 def _median_error(estimates: ArrayLike, truth: float) -> float:
+    """The median relative error of the estimates."""
     return float(np.median(np.abs(np.array(estimates) / truth - 1)))
 
 
 def _explosion(scene: Scene) -> Outcome:
+    """Count all subsets, and those that pruning tries, for each m up to the lesson's."""
     rounds = [scene.but(m=m, outliers=m).trace().best_round for m in range(1, scene.settings.m + 1)]
     counts = [round_.counts for round_ in rounds]
     facts = vars(counts[-1]) | {"coreset_size": len(rounds[-1].coreset)}
@@ -190,6 +204,7 @@ def _explosion(scene: Scene) -> Outcome:
 
 
 def _roads(scene: Scene) -> Outcome:
+    """Count the centers that are spent on junctions outside the largest connected component."""
     graph = scene.dataset.space
     assert isinstance(graph, Graph)
     cut_off = graph.components != np.bincount(graph.components).argmax()
@@ -204,6 +219,7 @@ def _roads(scene: Scene) -> Outcome:
 
 
 def _pumps(scene: Scene) -> Outcome:
+    """Find the best single pump, and check by brute force that it wins for each m up to 100."""
     space, weights, most_m = scene.dataset.space, scene.problem.demand.weights, 100
     assert isinstance(space, Points)
     pump = scene.proven().centers[0]
@@ -220,6 +236,7 @@ def _pumps(scene: Scene) -> Outcome:
 
 
 def _colors(scene: Scene) -> Outcome:
+    """Compare one outlier budget for all points with a budget per color."""
     small, blind = _known_labels(scene) == 2, scene.but(color="", budgets=())
     facts = {
         "small": small.sum(),
@@ -236,6 +253,7 @@ def _colors(scene: Scene) -> Outcome:
 
 
 def _quotas(scene: Scene) -> Outcome:
+    """Compare the best centers with and without a quota for each side of the town."""
     free, west = scene.but(group="", quotas=()), scene.dataset.site_groupings["side"] == "west"
     facts = {
         "west_free": west[free.proven().centers].sum(),

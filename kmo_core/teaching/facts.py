@@ -1,4 +1,4 @@
-"""Texts whose {braces} are filled with computed facts."""
+"""Filling the {placeholders} in a lesson's or the story's text with computed facts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from kmo_core.support.wording import number
 
 
 def fill_in(text: str, facts: Mapping[str, Any]) -> str:
-    """A number without a format of its own is written as people read it."""
+    """Format `text` with `facts`. A number without a format spec goes through `wording.number`."""
     return text.format_map({name: _Fact(value) for name, value in facts.items()})
 
 

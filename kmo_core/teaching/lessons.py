@@ -1,4 +1,4 @@
-"""The exercises after the story. Their texts are in lessons.toml, and their numbers computed."""
+"""The lessons, loaded from lessons.toml. `EXERCISES` are those that ask a question."""
 
 import tomllib
 from collections.abc import Sequence
@@ -17,19 +17,24 @@ from kmo_core.teaching.facts import fill_in
 
 @dataclass(frozen=True)
 class Lesson:
+    """One table of lessons.toml."""
+
     key: str
     title: str
     link: dict[str, Any]
     """The scene, as link parameters."""
     setup: str
+    """The text that introduces the scene."""
     claims: list[list[Any]]
     """What the text asserts, as [fact, comparison, fact or value]. Tests check each."""
     page: str = "start"
-    """Where to go on exploring it."""
+    """The page that "Explore this scene" opens."""
     question: str = ""
     choices: Sequence[str] = ()
     answer: int = 0
+    """The index of the right choice."""
     reveal: str = ""
+    """The explanation that is shown once the reader has chosen."""
     chapter: int = 0
     """The story's chapter that has replaced this lesson, which then asks no question."""
 
@@ -41,10 +46,12 @@ class Lesson:
         return Scene(apply_link(DEFAULTS, self.params)[0])
 
     def outcome(self) -> Outcome:
+        """Run the lesson's experiment, or return its cached result."""
         scene = self.scene()
         return scene.remember(("lesson", self.key), lambda: EXPERIMENTS[self.key](scene))
 
     def fill(self, text: str, facts: dict[str, Any] | None = None) -> str:
+        """Fill in `text` with the scene's own numbers and any further `facts`."""
         problem, planted = self.scene().problem, self.scene().dataset.known_labels
         known = {"n": problem.space.n_clients, "k": problem.k, "m": problem.total_m}
         if planted is not None:

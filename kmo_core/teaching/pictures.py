@@ -24,6 +24,7 @@ from kmo_core.support.wording import counted, objective_name
 def shift_panel(
     plane: Plane, problem: Problem, solution: Solution, reference: Floats, title: str, shift: float
 ) -> Panel:
+    """A map of a one-center solution, which lies `shift` away from the position `reference`."""
     panel = answer_panel(plane, problem, solution, title, value=f"moved by {shift:.2f}")
     return replace(
         panel, layers=[*panel.layers, layers.circled(plane, reference[None], symbol="diamond")]
@@ -31,6 +32,9 @@ def shift_panel(
 
 
 def power_animation(plane: Plane, runs: list[tuple[Problem, Solution]], shifts: Floats) -> Picture:
+    """A frame per value of z, beside a chart of the center's distances from the middle,
+    `shifts`.
+    """
     powers = [problem.z for problem, _ in runs]
     trail = layers.circled(plane, plane.xy[[each.centers[0] for _, each in runs]], symbol="diamond")
     curve = style.series(powers, shifts, "distance", style.color(0))
@@ -58,6 +62,7 @@ def _name_power(z: float) -> str:
 def sampling_picture(
     scene: Scene, uniform: tuple[Ints, Floats], by_rings: RingCoreset, outliers: Ints
 ) -> Picture:
+    """A uniform coreset, given as clients and weights, beside one from ring sampling."""
     plane = scene.plane
 
     def panel(title: str, under: list[Marks], clients: Ints, weights: Floats) -> Panel:
@@ -90,6 +95,7 @@ def _bands(scene: Scene) -> list[Marks]:
 def sample_size_animation(
     plane: Plane, coresets: dict[int, RingCoreset], errors: dict[int, float]
 ) -> Picture:
+    """A frame per value of s, beside a chart of the errors. Both dictionaries are keyed by s."""
     sizes = list(errors)
     curve = style.series(sizes, list(errors.values()), "typical error", style.color(0))
     frames = [
@@ -110,7 +116,9 @@ def sample_size_animation(
 
 
 def subset_count_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Picture:
-    """`counts` are for m = 1, 2, ... up to the trace's own m."""
+    """The best subset, beside a chart of `counts`, which are for m = 1, 2, ... up to the
+    trace's.
+    """
     round_, budgets = trace.best_round, np.arange(1, len(counts) + 1)
     best = round_.enumeration.visits[round_.best]
     curves = [

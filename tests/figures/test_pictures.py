@@ -141,5 +141,5 @@ def test_the_player_reads_just_the_keys_that_traces_may_have():
     scripts = (HOME / "kmo_core" / "figures" / "browser").glob("*.js")
     read = {key for path in scripts for key in re.findall(r"kmo_\w+", path.read_text("utf-8"))}
     typed = {key for key in Marks.__annotations__ if key.startswith("kmo_")}
-    # The player sets the first for itself, and the second is for still figures.
+    # kmo_core is only a path, the player sets kmo_image itself, and kmo_true is for still figures.
     assert read - {"kmo_core", "kmo_image"} == typed - {"kmo_true"}

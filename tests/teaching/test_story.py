@@ -1,4 +1,4 @@
-"""Each claim of the story, against the engine or a plain recount."""
+"""Each claim of the story, checked by the engine or a recount. Tests start with their chapter."""
 
 import base64
 import json
@@ -166,7 +166,8 @@ def test_5_each_point_slides_within_its_ring_and_makes_up_a_weight(numbers):
 def test_7_the_mirror_is_lemma_3s_subset_and_is_good(numbers, xy):
     mirroring, cast, sampling = numbers["mirroring"], numbers["cast"], numbers["sampling"]
     mirror, points, weights = mirroring["mirror"], sampling["points"], sampling["weights"]
-    # The lemma takes each kept outlier, and of a ring's stand-ins as many as its outliers outweigh.
+    # Lemma 3 takes each outlier that the coreset keeps as it is, and from each ring as many drawn
+    # points as fit within the weight of the ring's outliers.
     kept = np.flatnonzero(~sampling["drawn"] & np.isin(points, cast["outliers"]))
     assert mirror["subset"].tolist() == kept.tolist()
     [unpicked] = np.setdiff1d(cast["outliers"], points)
@@ -281,7 +282,7 @@ def test_8_the_ratios_and_sample_sizes_are_the_papers(numbers):
         assert of_data == pytest.approx(M * n - math.log10(math.factorial(M)), abs=0.05)
         assert (of_sample == of_data) == (n <= 20) and ours < 16
     early, *_, late = (row[2] for row in theorem["runs"][20:])
-    assert early < late < early + M  # 10¹⁸ times the points, and not ten times the sample
+    assert early < late < early + M  # 10¹⁸ times the points, and not ten times the coreset
     for loss in theorem["losses"]:
         (first, lowest), *_, (last, highest) = loss["curve"]
         assert first < lowest < highest < last and highest < lowest + 1

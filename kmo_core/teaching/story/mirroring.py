@@ -1,4 +1,9 @@
-"""Chapter 7: the subset T that stands for the outliers, as in the proof of Lemma 3."""
+"""Chapter 7: the subset T that stands for the optimum's outliers, as in the proof of Lemma 3.
+
+The story calls this subset the mirror. It holds the coreset points to which `assign_to_coreset`
+assigns only outliers. A subset's score is the cost, on all the data with m points left out, of the
+centers that are found for the coreset without it.
+"""
 
 import math
 from dataclasses import replace
@@ -15,16 +20,16 @@ from kmo_core.support.arrays import Ints
 from kmo_core.teaching.story.problem import Numbers, planted_outliers
 from kmo_core.teaching.story.shrinking import assign_to_coreset
 
-_RANDOM_TRIES = 15  # subsets beside the mirror; enough to show that chance does badly, a run each
+_RANDOM_TRIES = 15  # random subsets, enough to show that chance does badly; each is a plain solve
 _SAMPLE_SIZES = (3, 6, 12)  # values of s: the story's own, doubled twice to show the error shrink
 _REDRAWS = 20  # coresets for each s; enough to show their spread, and each is sent to the browser
-_MANY_OUTLIERS = 30  # outliers, so many that their own rings are sampled
-_HIDING_STOPS = 20  # stops of a drag; more are smoother, and each runs all five steps
+_MANY_OUTLIERS = 30  # so many that the outliers' own rings are sampled
+_HIDING_STOPS = 20  # positions in a drag; more are smoother, but each runs all five steps
 _MIN_DISTANCE = 1.5  # how near to a cluster's center the outliers come, which is well inside it
 
 
 def mirror_subsets(scene: Scene) -> Numbers:
-    """The mirror of the optimum's outliers, its place among all subsets, and random ones."""
+    """The scores of the mirror, of random subsets, and of the mirrors of other coresets."""
     coreset, rng = scene.coreset(), np.random.default_rng(0)
     mirror, size = _mirror(scene, coreset), len(coreset)
     others = [rng.choice(size, scene.settings.m, replace=False) for _ in range(_RANDOM_TRIES)]
@@ -44,14 +49,14 @@ def mirror_subsets(scene: Scene) -> Numbers:
 
 
 def subset_rank(subset: Ints, n: int) -> int:
-    """From 1, in the list of all subsets by size and then as in a dictionary."""
+    """The rank, from 1, of a sorted subset of range(n), ordered by size and then lexically."""
     size = len(subset)
     later = sum(math.comb(n - 1 - index, size - at) for at, index in enumerate(subset))
     return sum(math.comb(n, taken) for taken in range(size + 1)) - later
 
 
 def hide_outliers(scene: Scene) -> Numbers:
-    """Every step run anew as the strays go from inside the nearest cluster out to their home."""
+    """Rerun the algorithm at each stop, as the outliers move out of the nearest cluster."""
     xy = scene.plane.xy
     home, centers = xy[planted_outliers(scene)].mean(axis=0), xy[scene.proven().sites]
     center = centers[np.linalg.norm(centers - home, axis=1).argmin()]
@@ -79,13 +84,13 @@ def _hiding_stop(scene: Scene) -> Numbers:
 
 
 def _cost_ratios(scene: Scene, mirror: Ints) -> list[float]:
-    """The score when nothing is removed and when the mirror is, in times the optimum."""
+    """The scores of the empty subset and of the mirror, as multiples of the optimum."""
     tries = (_try_subset(scene, scene.coreset(), each) for each in (mirror[:0], mirror))
     return [tried["score"] / scene.proven().cost for tried in tries]
 
 
 def many_outliers(scene: Scene) -> Numbers:
-    """Strays so many that their own rings are sampled, and the largest of those rings."""
+    """A scene with so many outliers that their rings are sampled, and the ring that has most."""
     scene = scene.but(outliers=_MANY_OUTLIERS, m=_MANY_OUTLIERS)
     xy, coreset, best = scene.plane.xy, scene.coreset(), scene.proven()
     ring = max(scene.rings().rings, key=lambda ring: np.isin(ring.members, best.outliers).sum())
@@ -102,7 +107,7 @@ def many_outliers(scene: Scene) -> Numbers:
 
 
 def _mirror(scene: Scene, coreset: RingCoreset) -> Ints:
-    """The stand-ins on which only outliers land."""
+    """The indices of the coreset points to which only outliers of the optimum are assigned."""
     kept = np.delete(assign_to_coreset(scene, coreset), scene.proven().outliers)
     return np.setdiff1d(np.arange(len(coreset)), kept)
 

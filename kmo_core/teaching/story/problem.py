@@ -1,4 +1,4 @@
-"""Chapters 1 and 2: the story's scene, why it is hard, and how guessing would solve it."""
+"""Chapters 1 and 2: the story's scene, how outliers take a center, and guessing the outliers."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -15,11 +15,11 @@ from kmo_core.support.arrays import Floats, Ints
 
 Numbers = dict[str, Any]
 
-# In this draw one outlier lies in a crowded ring and is not sampled: chapter 7's hard case.
+# With this seed, one outlier lies in a large ring and is not drawn: chapter 7's hard case.
 SCENE = Scene(replace(DEFAULTS, n=600, outliers=4, placement="remote", m=5, s=3, seed=356))
-_STOPS = 36  # of the outliers' drag; more are smoother, and each is a plain clustering
-_NEAREST = 0.17  # where that drag starts, as a share of their distance: too near to win a center
-_DECOYS = 3  # wrong suspects; each one about doubles the choices that are solved in advance
+_STOPS = 36  # positions as the outliers are dragged; more are smoother, but each is a plain solve
+_NEAREST = 0.17  # the share of their distance at which the drag starts, too near to win a center
+_DECOYS = 3  # wrong guesses on offer; each about doubles the choices that are solved in advance
 
 
 def planted_outliers(scene: Scene) -> Ints:
@@ -28,7 +28,7 @@ def planted_outliers(scene: Scene) -> Ints:
 
 
 def shared_numbers(scene: Scene) -> Numbers:
-    """What every chapter draws on."""
+    """The data, the settings and the optimum, which every chapter uses."""
     best, settings = scene.proven(), scene.settings
     return {
         "xy": scene.plane.xy,
@@ -45,7 +45,7 @@ def shared_numbers(scene: Scene) -> Numbers:
 
 
 def drag_outliers(scene: Scene) -> Numbers:
-    """Plain clustering at each stop of the strays, whose last is where the scene has them."""
+    """Plain clustering at each stop, as the outliers move out to where the scene has them."""
     xy, outliers = scene.plane.xy, planted_outliers(scene)
     direction = xy[outliers].mean(axis=0) - np.delete(xy, outliers, axis=0).mean(axis=0)
     shifts = np.outer(np.linspace(_NEAREST - 1, 0, _STOPS), direction)
@@ -63,7 +63,10 @@ def drag_outliers(scene: Scene) -> Numbers:
 
 
 def guess_outliers(scene: Scene) -> Numbers:
-    """Plain clustering without each affordable choice of suspects. The strays count as one."""
+    """Plain clustering without each choice of suspected outliers that has at most m points.
+
+    The planted outliers count as one suspect. An answer's key joins its suspects' indices.
+    """
     xy, best, outliers = scene.plane.xy, scene.proven(), planted_outliers(scene)
     right = [outliers, *np.setdiff1d(best.outliers, outliers)[:, None]]
     suspects = [*right, *_decoys(scene)[:, None]]

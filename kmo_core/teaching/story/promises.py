@@ -1,4 +1,7 @@
-"""Chapters 8 and 9: the theorem, and the proof afterwards."""
+"""Chapters 8 and 9: the approximation theorem, and the Lagrangian lower bound on one run.
+
+β is the approximation factor of the plain solver, and ε is the further loss from sampling.
+"""
 
 import math
 
@@ -21,24 +24,31 @@ _OTHER_DATA: tuple[Numbers, ...] = 2 * (
     {"data": "unequal", "placement": "far"},
     {"data": "stretched", "placement": "near"},
     {"data": "moons", "placement": "remote"},
-    # With few strays or none, the optimum leaves out points of crowded rings.
+    # With few planted outliers or none, the optimum leaves out points of large rings.
     {"data": "blobs", "placement": "near", "outliers": 2},
     {"data": "moons", "outliers": 0},
     {"data": "uniform", "outliers": 0},
 )
 _OTHER_N = 1200  # points, so that the fullest rings are sampled even with the largest s below
-_OTHER_S = (1, 3, 20)  # too few samples, the story's own, and enough to lose almost nothing
-_STARTS = 11  # of the search for β = 1; more come nearer the optimum, and take longer
-_POWERS = range(2, 27, 2)  # of ten, for n: far enough for the theorem's s to fall below n
+# Points per ring: too few, the story's own, and enough to lose almost nothing.
+_OTHER_S = (1, 3, 20)
+_STARTS = 11  # restarts of local search for β = 1; more come nearer the optimum, but take longer
+_POWERS = range(2, 27, 2)  # exponents of ten for n, far enough for the theorem's s to fall below n
 _EPSILONS = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01)  # the slider's ε: round, and about even in log ε
 _FIRST_EPSILON = 3  # the slider starts at ε = 0.1, the app's usual tolerance
-_RUN_POWERS = range(2, 41)  # of ten, for n: well past where the theorem's sample is the smaller
-_FIRST_MULTIPLIER = 6  # the slider's first multiplier, small enough to add up in the head
-FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))  # whole costs, for sums in the head
+# Exponents of ten for n, well past where the theorem's coreset becomes smaller than the data.
+_RUN_POWERS = range(2, 41)
+_FIRST_MULTIPLIER = 6  # where the slider starts; small enough for mental arithmetic
+# Their squared distances are whole numbers, for mental arithmetic.
+FIVE_POINTS = ((0, 0), (-2, 1), (2, 2), (0, -2), (5, -1))
 
 
 def compare_solver_factors(scene: Scene) -> Numbers:
-    """Solvers of each factor β: alone and in the five steps, then on other data at several s."""
+    """The answers of a plain solver with each factor β.
+
+    It runs on the data without the outliers ("clean"), on all the data ("spoiled"), within the
+    paper's algorithm ("reduced"), and within that on other data sets at several s ("columns").
+    """
     best, whole = scene.proven(), tabulate(scene.problem)
     alone = {"clean": whole.without(best.outliers), "spoiled": whole.without(best.outliers[:0])}
     return {
@@ -56,7 +66,7 @@ def other_data(scene: Scene) -> list[Scene]:
 
 
 def degraded_answers(table: CostTable) -> list[Ints]:
-    """For each β, good centers moved one by one until they cost nearly β times as much."""
+    """Imitate a β-approximation for each β: move good centers to cost nearly β times as much."""
     rng, answers = np.random.default_rng(0), []
     good = best_of_swaps(table, rng, _STARTS)
     for beta in BETAS:
@@ -71,7 +81,10 @@ def degraded_answers(table: CostTable) -> list[Ints]:
 
 
 def _degraded_reduction(scene: Scene) -> list[Ints]:
-    """Only the most promising subset is tried. The best of them all can be no worse."""
+    """The centers that the paper's algorithm gets from `degraded_answers`, for each β.
+
+    Only the most promising subset is tried. Trying them all could only give a lower cost.
+    """
     [first] = scene.but(enumeration="pruned", budget=1).trace().best_round.enumeration.visits
     return degraded_answers(
         scene.coreset_table(scene.coreset()).without(first.subset, first.amounts)
@@ -79,6 +92,7 @@ def _degraded_reduction(scene: Scene) -> list[Ints]:
 
 
 def _cost_ratios(scenes: list[Scene]) -> Numbers:
+    """For each β and scene, the cost of the paper's algorithm over that of local search."""
     ratios = [
         [
             scene.problem.cost(centers) / scene.searched().cost
@@ -90,7 +104,7 @@ def _cost_ratios(scenes: list[Scene]) -> Numbers:
 
 
 def theorem_numbers(scene: Scene) -> Numbers:
-    """The paper's ratios, rounded up, and the s with which an exact plain solver loses ε."""
+    """The paper's approximation ratios, rounded up, and the s that its theorem needs for each ε."""
     settings = scene.settings
 
     def needed(n: float, loss: float) -> int:
@@ -99,7 +113,7 @@ def theorem_numbers(scene: Scene) -> Numbers:
         return sample_size_for(n, settings.k, settings.m, settings.z, settings.tau, e)
 
     def runs(n: float) -> list[float]:
-        """n, then the subsets of the data, the theorem's sample and ours, as powers of ten."""
+        """The log₁₀ of n, and of the m-subsets of the data, the theorem's coreset and ours."""
         rings = ring_count(n, settings.k, settings.m, settings.tau)
         sizes = n, *(min(n, rings * s) for s in (needed(n, _EPSILONS[_FIRST_EPSILON]), settings.s))
         return [math.log10(n), *(math.log10(math.comb(int(size), settings.m)) for size in sizes)]
@@ -121,7 +135,7 @@ def theorem_numbers(scene: Scene) -> Numbers:
 
 
 def lower_bound_numbers(scene: Scene) -> Numbers:
-    """The bound on five points, and then on the paper's run."""
+    """The Lagrangian lower bound on five points, and then on the run of the paper's algorithm."""
     five = Problem(Points(FIVE_POINTS), k=1, m=1, z=scene.settings.z)
     small, paper = solve(five), scene.but(method="paper")
     run = paper.proven()
@@ -132,7 +146,8 @@ def lower_bound_numbers(scene: Scene) -> Numbers:
         "five": {
             "xy": FIVE_POINTS,
             "firstClaim": _FIRST_MULTIPLIER,
-            # From the dearest cost that the optimum keeps, equal claims reach it.
+            # Equal multipliers give a tight bound once they reach the largest cost that the optimum
+            # keeps.
             "bestClaim": round(np.sort(five.power(small.distances))[-2]) + 1,
             "center": small.centers[0],
             "costs": [round(five.cost(np.array([site]))) for site in range(len(FIVE_POINTS))],

@@ -1,4 +1,4 @@
-"""Chapters 3 to 6: the baseline, its rings, their sample, and how little that grows."""
+"""Chapters 3 to 6: the baseline, its rings, the coreset, and how slowly that grows with n."""
 
 import base64
 import math
@@ -24,20 +24,22 @@ from kmo_core.teaching.story.problem import Numbers, planted_outliers
 SIZES = (600, 2000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
 SUBSETS_A_SECOND = 1e6  # as the story's text supposes
 _CELLS = 220  # along each side of a picture of many points; each cell adds a byte to the page
-_MARGIN = 1.3  # round the scene's clusters, for the tails of larger data
+_MARGIN = 1.3  # a picture's size relative to the scene's clusters, for the tails of larger data
 # Student's t with so few degrees of freedom has a long tail, and still a finite variance.
 _TAIL_POINTS, _TAIL_FREEDOM = 600, 2.5
-_TAIL_CORESET_SIZE = 20  # for all rings together; so few that the way of cutting decides the error
+_TAIL_CORESET_SIZE = 20  # for all rings together; so small that the rings' widths decide the error
 _TAIL_DRAWS = 400  # for a steady median error; a draw is cheap
 _TAIL_SHOWN = 12  # further draws that the reader can step through; each adds to the page
-_UNGUIDED_DRAWS = 5  # odd, to have a middle one; each is scored at every position of the grid
+# Coresets without a baseline: an odd number, to have a median, and few, since each is scored at
+# every position of the grid.
+_UNGUIDED_DRAWS = 5
 _GRID = 15  # positions along each side for a dragged center; the work grows with its square
 
 
 def ring_coreset(scene: Scene) -> Numbers:
-    """Steps 1 to 3 on the story's scene."""
+    """The results of steps 1 to 3 on the story's scene, and the ring that is shown up close."""
     baseline, rings, coreset = scene.baseline(), scene.rings(), scene.coreset()
-    # The ring on show has points left over, and no point that was picked twice.
+    # Show a ring that keeps some points besides its s draws, and has no point drawn twice.
     picks = [coreset.clients[coreset.ring == at] for at in range(len(rings.rings))]
     suitable = [at for at, own in enumerate(picks) if len(set(own)) == len(own) > scene.settings.s]
     shown = max(suitable, key=lambda at: rings.rings[at].size)
@@ -48,9 +50,9 @@ def ring_coreset(scene: Scene) -> Numbers:
 
 
 def ring_coreset_without_baseline(scene: Scene) -> Numbers:
-    """The same round k plain centers, with s raised until the sample is as large.
+    """Ring sampling around k plain centers, with s raised until the coreset is as large.
 
-    Such samples vary a lot, so the middle one of several is shown.
+    The error of such coresets varies a lot, so the median one of several is returned.
     """
     problem, sites = scene.problem, scene.plain.proven().sites
     owner, distances = problem.space.nearest(sites)
@@ -83,20 +85,25 @@ def _describe_steps(
 
 
 def assign_to_coreset(scene: Scene, coreset: RingCoreset) -> Ints:
-    """For each point, an entry of its ring. Each takes its weight in points, by the least moves."""
+    """For each point, the index of the coreset point of its ring that it merges into on screen.
+
+    Each coreset point receives as many points as it weighs, by the assignment with the least sum of
+    squared distances. The algorithm itself needs no such assignment.
+    """
     xy = scene.plane.xy
     assigned = np.empty(len(xy), dtype=np.intp)
     for at, ring in enumerate(scene.rings().rings):
         own = np.flatnonzero(coreset.ring == at)
         slots = own.repeat(coreset.weights[own].astype(int))
         costs = cdist(xy[ring.members], xy[coreset.clients[slots]], "sqeuclidean")
-        costs[costs == 0] = -costs.sum()  # so that a point of the sample stays where it is
+        # A large reward, so that a point of the coreset is assigned to itself.
+        costs[costs == 0] = -costs.sum()
         assigned[ring.members] = slots[linear_sum_assignment(costs)[1]]
     return assigned
 
 
 def _dragged_costs(scene: Scene) -> Floats:
-    """What each point pays as each of the best centers in turn goes all over the clusters."""
+    """Each point's cost, in a row for each optimal center moved to each position of a grid."""
     xy, problem = scene.plane.xy, scene.problem
     inside = np.delete(xy, planted_outliers(scene), axis=0)
     axes = np.linspace(inside.min(axis=0), inside.max(axis=0), _GRID).T
@@ -109,6 +116,7 @@ def _dragged_costs(scene: Scene) -> Floats:
 
 
 def _errors_of_dragging(scene: Scene, coreset: RingCoreset) -> Numbers:
+    """The coreset's median and largest relative error over the center sets of `_dragged_costs`."""
     report("Dragging a center", 0)
     data = scene.problem.demand
     weighted = data.take(coreset.clients, coreset.weights)
@@ -120,7 +128,7 @@ def _errors_of_dragging(scene: Scene, coreset: RingCoreset) -> Numbers:
 
 
 def long_tail(seed: int = 0) -> Floats:
-    """One cluster round its center, which is the first point."""
+    """One long-tailed cluster (Student's t) around the origin, which is also its first point."""
     rng = np.random.default_rng(seed)
     xy = rng.normal(size=(_TAIL_POINTS, 2))
     xy /= np.sqrt(rng.chisquare(_TAIL_FREEDOM, (_TAIL_POINTS, 1)) / _TAIL_FREEDOM)
@@ -129,7 +137,10 @@ def long_tail(seed: int = 0) -> Floats:
 
 
 def compare_ring_widths(xy: Floats, z: float, tau: float) -> Numbers:
-    """One ring, equal widths and doubling, each with the error of as many samples."""
+    """Sample one cluster as a single ring, in rings of equal width and in doubling rings.
+
+    Each way gets the same limit on the coreset's size, so that their errors can be compared.
+    """
     problem, distances = Problem(Points(xy), 1, z=z), np.linalg.norm(xy, axis=1)
     center = np.zeros(1, dtype=np.intp)
     baseline = Baseline(center, center.repeat(len(xy)), distances, problem.cost(center), False)
@@ -145,6 +156,7 @@ def compare_ring_widths(xy: Floats, z: float, tau: float) -> Numbers:
 
 
 def _describe_cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers:
+    """The rings with these outer radii, and the median error of sampling them."""
     levels, costs = np.searchsorted(radii, distances), problem.power(distances)
     groups = {int(level): np.flatnonzero(levels == level) for level in np.unique(levels)}
     each = tuple(Ring(0, level, 0, group, len(group)) for level, group in groups.items())
@@ -180,13 +192,13 @@ def _describe_cut(problem: Problem, distances: Floats, radii: Floats) -> Numbers
 
 
 def _spread(distances: Floats, group: Ints) -> float:
-    """How many times as far a ring's farthest point is as its nearest, the center apart."""
+    """The ratio of the largest to the smallest distance in a ring, ignoring the center itself."""
     own = distances[group]
     return float(own.max() / own[own > 0].min())
 
 
 def grow_data(scene: Scene) -> Numbers:
-    """The same recipe at each size: its picture, its sample, and the subsets of both."""
+    """The scene generated at each of `SIZES`: its density, its coreset and the subsets of both."""
     inside = np.delete(scene.plane.xy, planted_outliers(scene), axis=0)
     middle = (inside.min(axis=0) + inside.max(axis=0)) / 2
     half = _MARGIN * np.ptp(inside, axis=0).max() / 2
@@ -214,12 +226,16 @@ def _describe_size(scene: Scene, box: Floats) -> Numbers:
 
 
 def _count_subsets(size: int, m: int) -> Numbers:
-    """The count is text, because a browser's numbers hold only 15 digits."""
+    """How many subsets of `size` items have at most m, and how long trying them would take.
+
+    The count is text, because a browser's numbers hold only 15 digits.
+    """
     total = sum(math.comb(size, taken) for taken in range(m + 1))
     return {"count": f"{total:,}", "time": duration(total / SUBSETS_A_SECOND)}
 
 
 def duration(seconds: float) -> str:
+    """A time as text, in the largest unit of which it has at least two."""
     year = 365.25 * 86_400
     units = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "years": year}
     units |= {"million years": 1e6 * year, "billion years": 1e9 * year}

@@ -1,4 +1,4 @@
-"""The story as the browser takes it: numbers, texts and script, for the app or as one page."""
+"""The story's numbers, texts and scripts, assembled for the app or as one offline HTML page."""
 
 import json
 import tomllib
@@ -27,7 +27,10 @@ _lock = Lock()
 
 
 def story_numbers() -> dict[str, Numbers]:
-    """Computed once, however many readers arrive together. Others' pictures go first."""
+    """Every chapter's numbers, computed once however many readers arrive together.
+
+    The computation lets other users' pictures go first (see `scenes/turns.py`).
+    """
     with _lock:
         return _compute()
 
@@ -54,7 +57,8 @@ def _compute() -> dict[str, Numbers]:
     }
     numbers = {}
     for at, (name, compute) in enumerate(parts.items()):
-        # Large scenes take turns of their own, or light work would wait for them.
+        # The large scenes of "growing" queue for their own turns. Within this turn, they would hold
+        # up light work.
         waiting = nullcontext() if name == "growing" else turn(is_heavy=False, is_proof=True)
         with waiting, portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
             numbers[name] = compute(SCENE)
@@ -62,7 +66,7 @@ def _compute() -> dict[str, Numbers]:
 
 
 def story_facts() -> dict[str, Any]:
-    """What the texts quote."""
+    """The values of the {placeholders} in story.toml."""
     numbers = story_numbers()
     cast, sampling = numbers["cast"], numbers["sampling"]
     shown, sizes = sampling["ring"] == sampling["shown"], numbers["growing"]["sizes"]
@@ -113,6 +117,7 @@ def story_json() -> str:
 
 
 def _to_json(value: Any) -> Any:
+    """Convert arrays to lists and round floats, at any depth."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
