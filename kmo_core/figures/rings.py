@@ -151,8 +151,8 @@ class RingsAnimation:
             else:
                 text = (
                     f"The same in {counted(len(batch.rings), 'more ring')}: "
-                    f"{counted(len(batch.indices), 'coreset point')} for "
-                    f"{self._marks.members(batch.rings)}."
+                    f"{self._marks.members(batch.rings)} become "
+                    f"{counted(len(batch.indices), 'coreset point')}."
                 )
                 counters = self._sampling_counters(coreset_size + len(batch.indices))
                 draw = partial(self._batch_layers, at)
@@ -194,7 +194,7 @@ class RingsAnimation:
         inner, outer = self._bounds(ring.level)
         draw = f"Draw s = {self.s} of them at random"
         if kept:
-            draw += f", and keep {kept} more so that the weights are whole numbers"
+            draw += f", and keep {kept} more unchanged, so that the weights come out whole"
         if len(np.unique(chosen)) < len(chosen):
             draw += ". A point can be drawn more than once"
         heavy = f"{counted(self.s, 'coreset point')} of weight {number(weights[-1])}"
