@@ -20,7 +20,7 @@ def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Soluti
     """`solution` as it is handed out, with the method's `notes` first. Its cost is finite."""
     notes = list(notes)
     if solution.cost == np.inf:
-        solution = evaluate(problem, _repaired(problem, solution.sites), solution.method)
+        solution = evaluate(problem, _repair_centers(problem, solution.sites), solution.method)
         notes.append(
             "That left points unreachable, so centers that reach them were chosen instead."
         )
@@ -63,7 +63,7 @@ def _why_fewer(problem: Problem, solution: Solution) -> str:
     return "the others would serve no point"
 
 
-def _repaired(problem: Problem, failed: Ints) -> Ints:
+def _repair_centers(problem: Problem, failed: Ints) -> Ints:
     """Centers of finite cost, filled up from the `failed` ones and polished."""
     needed = reaching_centers(problem)
     if problem.space.is_dense:

@@ -76,7 +76,7 @@ def solve(
             solution = finish(problem, evaluate(problem, coordinates, method), [how])
         elif method == "exact":
             with time_limited(time_limit):
-                return _exact(problem, rng)
+                return _run_exact_method(problem, rng)
         elif method == "paper":
             solution = from_trace(reduce(problem, reduction or Reduction(), seed))
         else:
@@ -116,7 +116,9 @@ def prove(
         return replace(solution, notes=(*solution.notes, _TOO_LARGE))
     proven = certified(problem, solution, np.random.default_rng(seed), tolerance)
     return (
-        proven if proven.cost == solution.cost else _bettered(problem, solution, proven, _IMPROVED)
+        proven
+        if proven.cost == solution.cost
+        else _replace_answer(problem, solution, proven, _IMPROVED)
     )
 
 
@@ -139,7 +141,7 @@ def at_least_as_good(
         )
     how = rival_note(solution) or how  # after an earlier rival, only its note has the own cost
     old = replace(solution, notes=tuple(note for note in solution.notes if note != how))
-    better = _bettered(problem, old, evaluate(problem, centers, solution.method), how)
+    better = _replace_answer(problem, old, evaluate(problem, centers, solution.method), how)
     return replace(better, trace=solution.trace)
 
 
@@ -148,7 +150,7 @@ def rival_note(solution: Solution) -> str:
     return next((note for note in solution.notes if note.startswith((PLAIN_KEPT, _RESTARTED))), "")
 
 
-def _bettered(problem: Problem, old: Solution, new: Solution, how: str) -> Solution:
+def _replace_answer(problem: Problem, old: Solution, new: Solution, how: str) -> Solution:
     """`new`, with the notes of `old` that still hold and the better of their bounds."""
     outdated, proof = remarks(problem, old), old if new.lower_bound is None else new
     notes = [*(note for note in old.notes if note not in outdated), how, *new.notes]
@@ -157,7 +159,7 @@ def _bettered(problem: Problem, old: Solution, new: Solution, how: str) -> Solut
     return checked_bound(replace(best, **{name: getattr(proof, name) for name in kept}))
 
 
-def _exact(problem: Problem, rng: np.random.Generator) -> Solution:
+def _run_exact_method(problem: Problem, rng: np.random.Generator) -> Solution:
     space = problem.space
     if space.n_sites * space.n_clients > DENSE_LIMIT:
         raise InputError(

@@ -14,7 +14,7 @@ from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
 
 _MAX_CENTERS = 4000  # their sample's table then has some 50 million costs, or 400 MB
-_CLIENTS, _SITES = 2000, 600
+_SAMPLE_CLIENTS, _SAMPLE_SITES = 2000, 600
 """Of a sample, before those that k and m add. It is small, as rings need only a rough baseline."""
 _WORTH_SAMPLING = 3  # times the sample's table; up to this, the proven τ is worth the longer search
 
@@ -39,28 +39,28 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     space, extra = problem.space, problem.demand.max_outliers
     clients_are_enough = space.sites_are_clients and problem.constraint is None
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
-    n_clients, n_sites = _CLIENTS + extra, _SITES + 2 * (problem.k + extra)
+    n_clients, n_sites = _SAMPLE_CLIENTS + extra, _SAMPLE_SITES + 2 * (problem.k + extra)
     # With few places, all clients are kept for as long as they fit, so that τ can be proven.
-    room = (
+    max_table_size = (
         min(_WORTH_SAMPLING * n_clients * n_sites, DENSE_LIMIT)
         if n_places > n_sites
         else DENSE_LIMIT
     )
-    is_sampled = n_places * space.n_clients > room
+    is_sampled = n_places * space.n_clients > max_table_size
     if is_sampled and problem.k + extra > _MAX_CENTERS:
         raise InputError(
             f"The paper's baseline needs k + m = {problem.k + extra:,} centers, and at this size "
             f"at most {_MAX_CENTERS:,} can be placed. Lower m, or choose the default method."
         )
     if is_sampled:
-        everyone = weigh_clients(problem, rng)
-        sample = everyone.thin(n_clients, rng)
+        all_clients = weigh_clients(problem, rng)
+        sample = all_clients.thin(n_clients, rng)
         sites = candidate_sites(problem, sample.clients, n_sites, rng)
         if n_places > space.n_sites:
             sites = np.concatenate([sites, space.n_sites + sample.clients])
         elif clients_are_enough:  # an outlier is only free if a center can stand on it
-            likeliest = np.argsort(-everyone.importance, kind="stable")[: problem.k + 2 * extra]
-            sites = np.union1d(sites, everyone.clients[likeliest])
+            likeliest = np.argsort(-all_clients.importance, kind="stable")[: problem.k + 2 * extra]
+            sites = np.union1d(sites, all_clients.clients[likeliest])
         table = sample_table(problem, sites, sample)
     else:
         table = tabulate(problem, None if n_places == space.n_sites else np.arange(n_places))

@@ -10,7 +10,7 @@ from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import MAX_EXACT_INTEGER
 
-_Entries = tuple[
+_RingSample = tuple[
     Ints, Floats, int
 ]  # positions in a ring, weights, and how many last ones are draws
 
@@ -55,28 +55,32 @@ def sample_coreset(
         weights.append(shares)
         is_drawn.append(np.arange(len(picked)) >= len(picked) - draws)
     ring_of = np.repeat(np.arange(len(clients)), [len(part) for part in clients])
-    entries, shares = np.concatenate(clients), np.concatenate(weights)
+    points, shares = np.concatenate(clients), np.concatenate(weights)
     drawn = np.concatenate(is_drawn)
     # Two units or more, with room for rounding.
     is_divisible = ~drawn & (shares > 1.5 * (demand.unit or 0))
-    is_divisible &= demand.budgets[demand.colors[entries]] > 0
-    return RingCoreset(entries, shares, ring_of, drawn, is_divisible)
+    is_divisible &= demand.budgets[demand.colors[points]] > 0
+    return RingCoreset(points, shares, ring_of, drawn, is_divisible)
 
 
 def _sample_ring(
     weights: Floats, unit: float | None, s: int, rng: np.random.Generator, integer_weights: bool
-) -> _Entries:
+) -> _RingSample:
     """The paper's rule (Section 3.1), but a ring that sampling would not shrink is kept whole."""
     copies = None if unit is None else np.cumsum(np.rint(weights / unit))
-    apart = int(copies[-1]) % s if integer_weights and copies is not None else 0
-    if len(weights) <= s + apart:
+    remainder = int(copies[-1]) % s if integer_weights and copies is not None else 0
+    if len(weights) <= s + remainder:
         return np.arange(len(weights)), weights, 0
     if unit is None or copies is None:
         total = weights.sum()
         return rng.choice(len(weights), s, p=weights / total), np.full(s, total / s), s
     size = int(copies[-1])
-    kept = np.sort(rng.choice(size, apart, replace=False))
-    drawn = rng.integers(size - apart, size=s)
-    drawn += np.searchsorted(kept - np.arange(apart), drawn, "right")  # skip the kept copies
+    kept = np.sort(rng.choice(size, remainder, replace=False))
+    drawn = rng.integers(size - remainder, size=s)
+    drawn += np.searchsorted(kept - np.arange(remainder), drawn, "right")  # skip the kept copies
     owners = np.searchsorted(copies, np.concatenate([kept, drawn]), "right")
-    return owners, unit * np.concatenate([np.ones(apart), np.full(s, (size - apart) / s)]), s
+    return (
+        owners,
+        unit * np.concatenate([np.ones(remainder), np.full(s, (size - remainder) / s)]),
+        s,
+    )

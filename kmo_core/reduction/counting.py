@@ -11,13 +11,18 @@ import numpy as np
 
 from kmo_core.cost import Demand
 from kmo_core.reduction.enumeration import Enumeration
-from kmo_core.reduction.subsets import most_entries
+from kmo_core.reduction.subsets import max_subset_size
 from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
 _COUNTING_WORK = 1_000_000  # steps in Python; the count is only shown, so it is not worth a wait
+_TERMS_PER_REPORT = 1000  # binomial coefficients between two chances to cancel
+_BITS_PER_OUTLIER = 10  # each point of a subset multiplies the count by about 2**10, at a guess
+_BITS_PER_STEP = 2000  # multiplying integers of this length takes about one more step
+_STEPS_PER_FRACTION = 20  # arithmetic on a Fraction is about this much slower than on an int
+_MAX_DENOMINATOR = 10**9  # finds nine decimals, yet is too coarse to fit a float's rounding error
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ def tally(enumeration: Enumeration) -> Counts:
 
 def count_subsets(demand: Demand) -> int:
     """How many subsets have at most m entries."""
-    return sum(_binomials(len(demand.weights), most_entries(demand)))
+    return sum(_binomials(len(demand.weights), max_subset_size(demand)))
 
 
 def count_light(demand: Demand) -> int | None:
@@ -71,25 +76,26 @@ def _binomials(n: int, most: int) -> Iterator[int]:
     """C(n, 0) to C(n, most)."""
     term = 1
     for size in range(most + 1):
-        if size % 1000 == 999:
+        if (size + 1) % _TERMS_PER_REPORT == 0:
             report("Counting subsets", size / most)
         yield term
         term = term * (n - size) // (size + 1)
 
 
 def _count_within(weights: Floats, m: float) -> int | None:
-    allowance, budget = m * (1 + ROUNDING) if (weights % 1).any() else m, _exactly(m)
+    allowance, budget = m * (1 + ROUNDING) if (weights % 1).any() else m, _as_fraction(m)
     weights = weights[weights <= allowance]
     if weights.sum() <= allowance:
         return 1 << len(weights)
     values, sizes = np.unique(weights, return_counts=True)
     *rarer, commonest = np.argsort(sizes, kind="stable")
     # Long numbers multiply slowly, and fractions add slowly.
-    effort = (1 + min(len(weights), int(10 * m)) // 2000) * (20 if (values % 1).any() else 1)
+    bits = min(len(weights), int(_BITS_PER_OUTLIER * m))
+    effort = (1 + bits // _BITS_PER_STEP) * (_STEPS_PER_FRACTION if (values % 1).any() else 1)
     ways: Counter[Fraction | int] = Counter({budget: 1})  # by the room that is left
     work = 0
     for kind in rarer:
-        weight = _exactly(values[kind])
+        weight = _as_fraction(values[kind])
         most = min(int(sizes[kind]), budget // weight)
         work += len(ways) * (most + 1) * effort
         if work > _COUNTING_WORK:
@@ -101,7 +107,7 @@ def _count_within(weights: Floats, m: float) -> int | None:
                 grown[room - taken * weight] += count * choices[taken]
         ways = grown
     # The commonest weight comes last, where running sums settle it in one pass.
-    weight, size = _exactly(values[commonest]), int(sizes[commonest])
+    weight, size = _as_fraction(values[commonest]), int(sizes[commonest])
     by_most: Counter[int] = Counter()
     for room, count in ways.items():
         by_most[min(size, room // weight)] += count
@@ -109,8 +115,8 @@ def _count_within(weights: Floats, m: float) -> int | None:
     return sum(by_most[most] * choices for most, choices in enumerate(up_to))
 
 
-def _exactly(weight: float) -> Fraction | int:
+def _as_fraction(weight: float) -> Fraction | int:
     """The ratio that a weight such as 0.1 or 7/3 stands for."""
     if weight % 1 == 0:
         return int(weight)
-    return Fraction(weight).limit_denominator(10**9) or Fraction(weight)
+    return Fraction(weight).limit_denominator(_MAX_DENOMINATOR) or Fraction(weight)

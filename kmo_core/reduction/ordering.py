@@ -36,36 +36,40 @@ def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[floa
         push(siblings)
         used = np.zeros(len(demand.budgets))
         np.add.at(used, demand.colors[fixed], demand.weights[fixed])
-        added = positions[start:][_fill(demand, positions[start:], demand.allowances - used)]
+        added = positions[start:][
+            _fill_greedily(demand, positions[start:], demand.allowances - used)
+        ]
         subset = np.concatenate([fixed, added])
         yield -negated, np.sort(order[subset])
         if len(added):
-            caps = float(demand.weights[fixed] @ u[fixed]) + _caps_without(demand, u, added, used)
-            push(_families(np.minimum(caps, -negated), subset))
+            max_gains = float(demand.weights[fixed] @ u[fixed]) + _max_gains_without(
+                demand, u, added, used
+            )
+            push(_split_family(np.minimum(max_gains, -negated), subset))
 
 
-def _caps_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> Floats:
+def _max_gains_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> Floats:
     """For each of `added`: the gain of those before it, plus a knapsack of the entries after it."""
-    caps = np.zeros(len(added))
+    max_gains = np.zeros(len(added))
     for color in np.flatnonzero(demand.budgets > used):
         room = demand.allowances[color] - used[color]
         weights = demand.weights * ((demand.colors == color) & (demand.weights <= room))
         through, gained = np.cumsum(weights), np.cumsum(weights * u)
         own = weights[added]
         reach = through[added] + room - (np.cumsum(own) - own)
-        caps += np.cumsum(own * u[added]) - own * u[added]
-        caps += np.interp(reach, through, gained) - gained[added]
-    return caps
+        max_gains += np.cumsum(own * u[added]) - own * u[added]
+        max_gains += np.interp(reach, through, gained) - gained[added]
+    return max_gains
 
 
-def _families(caps: Floats, subset: Ints) -> Iterator[_Family]:
+def _split_family(max_gains: Floats, subset: Ints) -> Iterator[_Family]:
     """The split of a family, by falling cap. Of equals, the one that changes least comes first."""
-    fixed = len(subset) - len(caps)
-    for index in np.argsort(caps, kind="stable")[::-1]:
-        yield float(caps[index]), int(subset[fixed + index]) + 1, subset[: fixed + index]
+    fixed = len(subset) - len(max_gains)
+    for index in np.argsort(max_gains, kind="stable")[::-1]:
+        yield float(max_gains[index]), int(subset[fixed + index]) + 1, subset[: fixed + index]
 
 
-def _fill(demand: Demand, order: Ints, room: Floats) -> list[int]:
+def _fill_greedily(demand: Demand, order: Ints, room: Floats) -> list[int]:
     """Indices into `order` of the entries taken by going through it and keeping each that fits."""
     taken = []
     room = room.copy()

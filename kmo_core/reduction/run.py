@@ -1,5 +1,7 @@
 """The five steps of the paper's algorithm (Section 3)."""
 
+from contextlib import AbstractContextManager
+
 import numpy as np
 
 from kmo_core.problem import Problem
@@ -28,21 +30,43 @@ def reduce(
     problem: Problem, settings: Reduction, seed: int, baseline: Baseline | None = None
 ) -> Trace:
     """Run the reduction. A `baseline` from the same problem and seed saves step 1."""
-    with portion(0, _PREPARING):
-        baseline = baseline or solve_baseline(problem, stream(seed, BASELINE))
+    # 1. Baseline: solve plain clustering with k + m centers (Observation 1).
+    baseline = baseline or _place_baseline(problem, seed)
+
+    # 2. Rings: cut each baseline center's clients at the radii R, 2R, 4R and so on.
     rings = cut_rings(problem, baseline, settings.tau)
-    rounds, marks = [], np.linspace(_PREPARING, 1, settings.repeats + 1)
+
+    rounds = []
     for repeat in range(settings.repeats):
-        with portion(marks[repeat], marks[repeat + 1]):
+        with _progress_of(repeat, settings.repeats):
+            # 3. Coreset: sample s weighted points from each large ring, to get S (Lemmas 1 and 2).
             coreset = draw(problem, rings, settings, seed, repeat)
-            rounds.append(_round(problem, coreset, settings, stream(seed, ENUMERATION, repeat)))
+
+            # 4. Enumeration: for subsets T of S, solve plain clustering on S without T (Lemma 3).
+            enumeration, has_all_sites, notes = _enumerate(problem, coreset, settings, seed, repeat)
+
+            # 5. Choice: score each answer on the full data. `Trace.centers` is the best (Lemma 3).
+            full_costs = _score(problem, enumeration)
+        rounds.append(Round(coreset, enumeration, full_costs, has_all_sites, notes))
     return Trace(problem, settings, baseline, rings, tuple(rounds))
 
 
-def _round(
-    problem: Problem, coreset: RingCoreset, settings: Reduction, rng: np.random.Generator
-) -> Round:
-    """Steps 4 and 5 on one coreset."""
+@portion(0, _PREPARING)
+def _place_baseline(problem: Problem, seed: int) -> Baseline:
+    return solve_baseline(problem, stream(seed, BASELINE))
+
+
+def _progress_of(repeat: int, repeats: int) -> AbstractContextManager[None]:
+    """The repetitions share equally what the baseline leaves of the progress bar."""
+    marks = np.linspace(_PREPARING, 1, repeats + 1)
+    return portion(marks[repeat], marks[repeat + 1])
+
+
+def _enumerate(
+    problem: Problem, coreset: RingCoreset, settings: Reduction, seed: int, repeat: int
+) -> tuple[Enumeration, bool, tuple[str, ...]]:
+    """Step 4. Also returns whether every site was tried, and the plain solver's notes."""
+    rng = stream(seed, ENUMERATION, repeat)
     with portion(0, _PREPARING):
         table = coreset_table(problem, coreset, rng).normalized()
         notes = _announce(settings.plain_solver, table)
@@ -51,9 +75,7 @@ def _round(
         enumeration = enumerate_subsets(table, schedule, settings)
     if isinstance(solver := settings.plain_solver, CountingSolver):
         notes += solver.describe([visit.work for visit in enumeration.visits], table)
-    with portion(1 - _SCORING, 1):
-        full_costs = _score(problem, enumeration)
-    return Round(coreset, enumeration, full_costs, len(table.sites) == problem.space.n_sites, notes)
+    return enumeration, len(table.sites) == problem.space.n_sites, notes
 
 
 def _announce(solver: PlainSolver, table: CostTable) -> tuple[str, ...]:
@@ -87,6 +109,7 @@ def coreset_table(problem: Problem, coreset: RingCoreset, rng: np.random.Generat
     return tabulate(problem, sites, coreset.clients, coreset.weights)
 
 
+@portion(1 - _SCORING, 1)
 def _score(problem: Problem, enumeration: Enumeration) -> Floats:
     """Step 5: every candidate's cost on the full data. Many subsets lead to the same centers."""
     candidates = {visit.centers.tobytes(): visit.centers for visit in enumeration.visits}

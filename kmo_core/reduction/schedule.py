@@ -26,18 +26,18 @@ from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE
 Ending = Literal["exhausted", "pruned", "budget"]
 
 _MAX_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
-_PER_ENTRY, _PER_VISIT = 6, 100  # about the numbers that a visit holds, beside its centers
+_PER_POINT, _PER_VISIT = 6, 100  # about the numbers that a visit holds, beside its centers
 _BOUND_STARTS, _BOUND_STEPS = 2, 300
 """The effort for the bound. Less is quicker and still valid, but rules out fewer subsets."""
 _BOUND_GAP = 1 / 4  # of the tolerance, so that the bound's own gap leaves most of it for pruning
-_LOOKS_PER_TRY = 20  # ruling a subset out takes time too
+_EXAMINED_PER_TRY = 20  # ruling a subset out takes time too
 _OPENING = 4  # at most one in this many tries goes to the opening; the rest seek the best
 
 
 def schedule_subsets(
     table: CostTable, is_divisible: Bools, settings: Reduction, rng: np.random.Generator
 ) -> "Schedule":
-    recorded = _PER_ENTRY * subsets.most_entries(table.demand) + table.k + _PER_VISIT
+    recorded = _PER_POINT * subsets.max_subset_size(table.demand) + table.k + _PER_VISIT
     affordable = _MAX_RECORDED // recorded
     budget = max(min(settings.budget, affordable), 1)
     if settings.enumeration == "pruned" and table.demand.budgets.any():
@@ -87,18 +87,18 @@ class _Ordered(Schedule):
     ) -> None:
         super().__init__(table, is_divisible, planned)
         self.tolerance = max(tolerance, PROOF_TOLERANCE)
-        pinned = replace(table, demand=_pinned(self.demand, is_divisible))
+        pinned = replace(table, demand=_pin_heavy_points(self.demand, is_divisible))
         start = best_of_swaps(pinned, rng, _BOUND_STARTS)
         bound = lower_bound(pinned, start, _BOUND_STEPS, _BOUND_GAP * tolerance)
         self.u, costs = bound.u, table.client_costs(bound.centers)
         self.order = np.lexsort((-costs, -self.u))
-        self.most_gain = float(pinned.demand.left_out(self.u) @ self.u)
-        self.constant = bound.value + self.most_gain * (1 - CANCELLATION)
+        self.best_gain = float(pinned.demand.left_out(self.u) @ self.u)
+        self.constant = bound.value + self.best_gain * (1 - CANCELLATION)
         farthest_first = np.argsort(-costs, kind="stable")
         self.likeliest = subsets.first_that_fit(self.demand, is_divisible, farthest_first)
 
     def lower_bounds(self, tried: list[Subset]) -> Floats:
-        return self.table.scale * np.array([self._floor(self._gain(each)) for each in tried])
+        return self.table.scale * np.array([self._bound_for(self._gain(each)) for each in tried])
 
     def _queue(self) -> Iterator[Subset]:
         # The opening grows from no outlier to the likeliest ones, which shows what each one costs.
@@ -107,7 +107,7 @@ class _Ordered(Schedule):
         opening = [self._likeliest(int(size)) for size in np.unique(sizes)]
         seen = {subset.key for subset in opening}
         light = (each for _, whole in self._light() for each in self._variants(whole))
-        sets = subsets.entry_sets(self.demand, self.order)
+        sets = subsets.point_sets(self.demand, self.order)
         heavy = (Subset.of(self.demand, s) for s in sets if not subsets.is_light(self.demand, s))
         return chain(opening, (each for each in light if each.key not in seen), heavy)
 
@@ -120,8 +120,8 @@ class _Ordered(Schedule):
         parts = np.minimum(demand.weights, demand.budgets[demand.colors]) * self.u * divisible
         by_color = np.zeros(len(demand.budgets))
         np.maximum.at(by_color, demand.colors, parts)
-        for cap, whole in light_subsets(demand, self.u, self.order):
-            yield self._floor(min(cap + by_color.sum(), self.most_gain)), whole
+        for max_gain, whole in light_subsets(demand, self.u, self.order):
+            yield self._bound_for(min(max_gain + by_color.sum(), self.best_gain)), whole
 
     def _variants(self, whole: Ints) -> Iterator[Subset]:
         if self.is_divisible.any():
@@ -134,7 +134,7 @@ class _Ordered(Schedule):
     def _gain(self, subset: Subset) -> float:
         return float(subset.amounts @ self.u[subset.indices])
 
-    def _floor(self, gain: float) -> float:
+    def _bound_for(self, gain: float) -> float:
         return round_up_bound(self.table, max(self.constant - gain, 0))
 
 
@@ -146,42 +146,44 @@ class _Pruned(_Ordered):
     def _queue(self) -> Iterator[Subset]:
         # Many subsets share the lowest floor, so the likeliest of them goes first.
         yield (first := self._likeliest(len(self.likeliest)))
-        looks = 0
-        for floor, whole in self._light():
-            if self._rules_out(floor):
+        examined = 0
+        for bound, whole in self._light():
+            if self._rules_out(bound):
                 return
             for subset in self._variants(whole):
-                looks += 1
-                if subset.key != first.key and not self._rules_out(self._floor(self._gain(subset))):
+                examined += 1
+                if subset.key != first.key and not self._rules_out(
+                    self._bound_for(self._gain(subset))
+                ):
                     yield subset
-                if looks > _LOOKS_PER_TRY * self.planned:
+                if examined > _EXAMINED_PER_TRY * self.planned:
                     self.ending = "budget"
                     return
 
     def _parts(self, whole: Ints) -> list[tuple[Ints, float]]:
         """Without those that fall short even beside the best part of each other color."""
         parts = super()._parts(whole)
-        best = [room * self.u[entries].max(initial=0) for entries, room in parts]
-        floor = self.constant - self.demand.weights[whole] @ self.u[whole] - sum(best)
+        best = [room * self.u[points].max(initial=0) for points, room in parts]
+        bound = self.constant - self.demand.weights[whole] @ self.u[whole] - sum(best)
         useful = []
-        for (entries, room), top in zip(parts, best, strict=True):
-            has_chance = floor + top - room * self.u[entries] < self._cutoff
+        for (points, room), top in zip(parts, best, strict=True):
+            has_chance = bound + top - room * self.u[points] < self._cutoff
             self.ending = self.ending if has_chance.all() else "pruned"
-            useful.append((entries[has_chance], room))
+            useful.append((points[has_chance], room))
         return useful
 
     @property
     def _cutoff(self) -> float:
         return self.best_cost * (1 - self.tolerance)
 
-    def _rules_out(self, floor: float) -> bool:
+    def _rules_out(self, bound: float) -> bool:
         """Notes in `ending` if it does."""
-        if floor >= self._cutoff:
+        if bound >= self._cutoff:
             self.ending = "pruned"
-        return floor >= self._cutoff
+        return bound >= self._cutoff
 
 
-def _pinned(demand: Demand, is_divisible: Bools) -> Demand:
+def _pin_heavy_points(demand: Demand, is_divisible: Bools) -> Demand:
     """Entries that no light subset can touch move to a color with no budget.
 
     Otherwise the bound could leave them out in part, and its floors would be too low to prune.

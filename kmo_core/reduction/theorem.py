@@ -11,7 +11,7 @@ from kmo_core.support.numerics import ROUNDING
 
 EPSILON, FAILURE = 0.5, 0.1
 """The theorem is quoted at these. They are generous, since s grows as 1 / ε² and is huge anyway."""
-_LOOSEST = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb
+_MAX_TOLERANCE = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb
 
 
 def theorem_sample_size(
@@ -71,8 +71,8 @@ def uncovered_because(trace: Trace) -> str | None:
     if any(round_.enumeration.ending == "budget" for round_ in trace.rounds):
         return "the budget ended the enumeration"
     is_pruned = any(round_.enumeration.ending == "pruned" for round_ in trace.rounds)
-    if is_pruned and settings.tolerance > _LOOSEST:
-        return f"subsets were ruled out with a tolerance above {_LOOSEST:.0%}"
+    if is_pruned and settings.tolerance > _MAX_TOLERANCE:
+        return f"subsets were ruled out with a tolerance above {_MAX_TOLERANCE:.0%}"
     if not all(round_.has_all_sites for round_ in trace.rounds):
         return "only some of the sites were tried"
     ratio = getattr(settings.plain_solver, "ratio", None)
@@ -85,15 +85,15 @@ def guarantee_text(trace: Trace) -> str:
     """What follows "The theorem": why it does not cover the run, or the ratio that it gives."""
     if reason := uncovered_because(trace):
         return f"does not cover this run: {reason}"
-    odds = f", with probability {1 - FAILURE:.0%}" * _is_sampled(trace)
-    ratio = math.ceil(100 * promised_ratio(trace) * (1 - ROUNDING)) / 100
+    probability = f", with probability {1 - FAILURE:.0%}" * _is_sampled(trace)
+    ratio = math.ceil(100 * guaranteed_ratio(trace) * (1 - ROUNDING)) / 100
     scope = f"for centers on the {trace.problem.space.site_noun}"
     if ratio == 1:
         return f"covers this run: its answer is optimal {scope}"
-    return f"covers this run: it costs at most {ratio:,g} times the optimum {scope}{odds}"
+    return f"covers this run: it costs at most {ratio:,g} times the optimum {scope}{probability}"
 
 
-def promised_ratio(trace: Trace) -> float:
+def guaranteed_ratio(trace: Trace) -> float:
     """For a run that the theorem covers."""
     settings = trace.settings
     ratio = settings.plain_solver.ratio(trace.problem) or math.inf

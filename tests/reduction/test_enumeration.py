@@ -84,7 +84,7 @@ def test_the_whole_data_gives_the_optimum_for_any_weights_and_colors(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_floors_are_true_and_pruning_loses_no_more_than_the_tolerance(seed):
+def test_lower_bounds_hold_and_pruning_loses_no_more_than_the_tolerance(seed):
     problem = varied(seed, 11)
     tolerance = [1e-3, 0, 0.2][seed // 4 % 3]
     settings = replace(EVERY, integer_weights=seed % 2 == 0, tolerance=tolerance)
@@ -131,7 +131,7 @@ def test_pruning_settles_astronomically_many_subsets_at_once():
     assert (counts.visited, counts.left) == (1, 0)
 
 
-def test_entries_too_heavy_to_leave_do_not_hold_up_pruning():
+def test_points_too_heavy_to_leave_out_do_not_hold_up_pruning():
     problem = Problem(Points([*range(12), *[500] * 4], sites=[4, 6]), 1, 3)
     round_ = reduce(problem, Reduction(s=1), 0).rounds[0]
     result = round_.enumeration

@@ -49,7 +49,7 @@ def test_counts_and_orders_agree_with_itertools(seed):
     if (demand.weights == 1).all():
         assert caps == pytest.approx(gains, abs=1e-9)
 
-    every = {tuple(sorted(T)) for T in subsets.entry_sets(demand, order)}
+    every = {tuple(sorted(T)) for T in subsets.point_sets(demand, order)}
     largest = max(map(len, every))
     assert largest >= min(demand.budgets.sum(), 8)
     assert largest == min(demand.budgets.sum(), 8) or demand.weights.min() < 1
@@ -80,7 +80,7 @@ def test_large_coresets_give_their_first_subsets_and_give_up_counting(m, step):
     assert counting.count_light(demand) is None
 
 
-def test_a_light_subset_can_spend_the_rest_of_each_budget_on_part_of_an_entry():
+def test_a_light_subset_can_spend_the_rest_of_each_budget_on_part_of_a_point():
     demand = demand_of([1, 5, 5, 3], [2, 1], np.array([0, 0, 0, 1]))
     found = subsets.every_subset(demand, np.array([False, True, False, True]))
     taken = [np.bincount(T.indices, T.amounts, 4).tolist() for T in found]

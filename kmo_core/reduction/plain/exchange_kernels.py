@@ -10,7 +10,7 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import IMPROVEMENT
 
-SEARCHED, SETTLED, IMPOSSIBLE = range(3)
+SEARCHED, ENUMERATED, IMPOSSIBLE = range(3)
 
 
 @kernel
@@ -58,7 +58,7 @@ def choose_independent(
             if at[slot]:
                 break
         if not at.any():
-            return choice, lowest, SETTLED if lowest < np.inf else IMPOSSIBLE
+            return choice, lowest, ENUMERATED if lowest < np.inf else IMPOSSIBLE
 
 
 @kernel
@@ -102,12 +102,12 @@ def local_optimum(
 @kernel
 def advance_ascending(numbers: Ints) -> int:
     """Turn ascending `numbers` into the next such list. Returns the last position that changed."""
-    turned = 0
-    while turned < len(numbers) - 1 and numbers[turned] == numbers[turned + 1]:
-        numbers[turned] = 0
-        turned += 1
-    numbers[turned] += 1
-    return turned
+    changed = 0
+    while changed < len(numbers) - 1 and numbers[changed] == numbers[changed + 1]:
+        numbers[changed] = 0
+        changed += 1
+    numbers[changed] += 1
+    return changed
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The loops of leader guessing. Costs are finite, with a row per site and a column per client.
 
 A guess is k option numbers in ascending order. Option o has the candidates
-`members[starts[o]:starts[o + 1]]`; `least[o]` is the least that each client would pay in a cluster
+`members[starts[o]:starts[o + 1]]`; `min_costs[o]` is the least that each client would pay in a cluster
 that o describes rightly, and `fictitious[o]` its cost to the option's fictitious site.
 """
 
@@ -12,6 +12,10 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import IMPROVEMENT
 
+# Rough estimates of work, in costs read. They only set how often progress is reported.
+_WORK_PER_GUESS = 10  # for advancing to the next guess, however few the clients are
+_TIGHTER_BOUND_WEIGHT = 4  # its loops do more for each client than the first bound's loop does
+
 
 @kernel
 def next_promising(
@@ -19,7 +23,7 @@ def next_promising(
     weights: Floats,
     members: Ints,
     starts: Ints,
-    least: Floats,
+    min_costs: Floats,
     guess: Ints,
     best_cost: float,
     work: int,
@@ -30,52 +34,52 @@ def next_promising(
     """
     k, n = len(guess), len(weights)
     others = np.empty(n)
-    passed, turned = 0, 1
-    while work > 0 and guess[k - 1] < len(least):
-        if turned:
+    passed, changed = 0, 1
+    while work > 0 and guess[k - 1] < len(min_costs):
+        if changed:
             others[:] = np.inf
             for slot in range(1, k):
                 for v in range(n):
-                    others[v] = min(others[v], least[guess[slot], v])
+                    others[v] = min(others[v], min_costs[guess[slot], v])
         # If this is the right guess, the optimum is at least this floor.
-        floor, first = 0.0, guess[0]
+        bound, first = 0.0, guess[0]
         for v in range(n):
-            floor += weights[v] * min(others[v], least[first, v])
-        if floor < best_cost * IMPROVEMENT:
+            bound += weights[v] * min(others[v], min_costs[first, v])
+        if bound < best_cost * IMPROVEMENT:
             if (
-                closer_floor(costs, weights, members, starts, least, guess)
+                tighter_bound(costs, weights, members, starts, min_costs, guess)
                 < best_cost * IMPROVEMENT
             ):
                 return passed, True
-            work -= 4 * k * (starts[first + 1] - starts[first] + k) * n
-        passed, work, turned = passed + 1, work - n - 10, advance_ascending(guess)
+            work -= _TIGHTER_BOUND_WEIGHT * k * (starts[first + 1] - starts[first] + k) * n
+        passed, work, changed = passed + 1, work - n - _WORK_PER_GUESS, advance_ascending(guess)
     return passed, False
 
 
 @kernel
-def closer_floor(
-    costs: Floats, weights: Floats, members: Ints, starts: Ints, least: Floats, guess: Ints
+def tighter_bound(
+    costs: Floats, weights: Floats, members: Ints, starts: Ints, min_costs: Floats, guess: Ints
 ) -> float:
     """The floor when one leader at a time must make do with a single one of its candidates."""
-    floor, others = 0.0, np.empty(len(weights))
+    bound, others = 0.0, np.empty(len(weights))
     for slot, option in enumerate(guess):
         others[:] = np.inf
         for other in range(len(guess)):
             if other != slot:
                 for v in range(len(weights)):
-                    others[v] = min(others[v], least[guess[other], v])
+                    others[v] = min(others[v], min_costs[guess[other], v])
         lowest = np.inf
         for row in members[starts[option] : starts[option + 1]]:
             total = 0.0
             for v in range(len(weights)):
-                total += weights[v] * min(others[v], max(costs[row, v], least[option, v]))
+                total += weights[v] * min(others[v], max(costs[row, v], min_costs[option, v]))
             lowest = min(lowest, total)
-        floor = max(floor, lowest)
-    return floor
+        bound = max(bound, lowest)
+    return bound
 
 
 @kernel
-def choose(
+def choose_candidates(
     costs: Floats,
     weights: Floats,
     members: Ints,
@@ -96,9 +100,9 @@ def choose(
             rows[size], leader[size] = members[at], slot
             size += 1
 
-    # Each client ranks the candidates; `rungs` is the rise in cost from each to the next, with
+    # Each client ranks the candidates; `increments` is the rise in cost from each to the next, with
     # the nearest fictitious site as a ceiling. Expected costs are then exact sums, not samples.
-    ranking, rungs = np.empty((n, size), np.intp), np.empty((n, size))
+    ranking, increments = np.empty((n, size), np.intp), np.empty((n, size))
     for v in range(n):
         ceiling = np.inf
         for option in guess:
@@ -111,10 +115,10 @@ def choose(
             ranking[v, at] = new
         for at in range(size - 1, -1, -1):
             level = min(costs[rows[ranking[v, at]], v], ceiling)
-            rungs[v, at], ceiling = weights[v] * (ceiling - level), level
+            increments[v, at], ceiling = weights[v] * (ceiling - level), level
 
-    shares = _continuous_greedy(ranking, rungs, leader, k, steps)
-    choice = _round(ranking, rungs, leader, k, shares)
+    shares = _continuous_greedy(ranking, increments, leader, k, steps)
+    choice = _round_shares(ranking, increments, leader, k, shares)
     for slot in range(k):
         choice[slot] = rows[choice[slot]]
     total = 0.0
@@ -127,7 +131,9 @@ def choose(
 
 
 @kernel
-def _continuous_greedy(ranking: Ints, rungs: Floats, leader: Ints, k: int, steps: int) -> Floats:
+def _continuous_greedy(
+    ranking: Ints, increments: Floats, leader: Ints, k: int, steps: int
+) -> Floats:
     """In each step every leader in turn opens its most useful candidate with chance 1 / steps.
 
     A step gains at least 1 / steps of what the best choice still saves after it, so that all but
@@ -142,7 +148,7 @@ def _continuous_greedy(ranking: Ints, rungs: Floats, leader: Ints, k: int, steps
             all_closed, saving = 1.0, 0.0
             for at in range(size):
                 all_closed *= closed[ranking[v, at]]
-                unpaid[at] = all_closed * rungs[v, at]
+                unpaid[at] = all_closed * increments[v, at]
             for at in range(size - 1, -1, -1):
                 saving += unpaid[at]
                 gains[ranking[v, at]] += saving
@@ -156,7 +162,7 @@ def _continuous_greedy(ranking: Ints, rungs: Floats, leader: Ints, k: int, steps
 
 
 @kernel
-def _round(ranking: Ints, rungs: Floats, leader: Ints, k: int, shares: Floats) -> Ints:
+def _round_shares(ranking: Ints, increments: Floats, leader: Ints, k: int, shares: Floats) -> Ints:
     """One candidate per leader, at no more than the expected cost of drawing each by its shares.
 
     Leaders are settled in turn by conditional expectation, so no random numbers are needed.
@@ -176,7 +182,7 @@ def _round(ranking: Ints, rungs: Floats, leader: Ints, k: int, shares: Floats) -
                 closed[:] = 1
                 for at in range(size):
                     closed[leader[ranking[v, at]]] -= chance[ranking[v, at]]
-                    rise = rungs[v, at]
+                    rise = increments[v, at]
                     for other in range(k):
                         rise *= closed[other]
                     expected += rise

@@ -28,7 +28,7 @@ from kmo_core.reduction.plain.exchange_kernels import (
     choose_independent,
 )
 from kmo_core.reduction.plain.interface import Work
-from kmo_core.reduction.plain.leader_kernels import choose, next_promising
+from kmo_core.reduction.plain.leader_kernels import choose_candidates, next_promising
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.lazy import cached_property
@@ -48,6 +48,7 @@ MAX_CHOICES = 1_000_000
 """Under a matroid: of k candidates, or of k kinds of sites, since all of either may be tried."""
 
 _WORK_BETWEEN_REPORTS = 30_000_000  # costs read; the kernel cannot be canceled in between
+_MAX_Z = 500  # for a ratio, which grows as 3^z and would soon overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ class LeaderSolver:
 
     def ratio(self, problem: Problem) -> float | None:
         """Tends to 1 + (3^z − 1)/e, or under a matroid to 1 + (3^z − 1)/2."""
-        if problem.z > 500:  # 3^z would overflow
+        if problem.z > _MAX_Z:
             return None
         missed = (1 + 1 / self.steps) ** -self.steps
         if problem.constraint is not None:
@@ -106,7 +107,7 @@ class LeaderSolver:
 
     def announce(self, table: CostTable) -> str:
         """The work ahead, as a sentence; refuses what `explain_guess` would refuse."""
-        count = _accepted(table, self.epsilon).count
+        count = _checked_options(table, self.epsilon).count
         return f"Leader guessing has {count:,} guesses on the whole coreset."
 
 
@@ -117,7 +118,7 @@ def count_guesses(table: CostTable, epsilon: float = EPSILON) -> int:
 
 def explain_guess(table: CostTable, epsilon: float = EPSILON, steps: int = STEPS) -> Guess:
     """Try every guess, smallest radii first, and return the first that reaches the lowest cost."""
-    options = _accepted(table, epsilon)
+    options = _checked_options(table, epsilon)
     guess, best, endings = np.zeros(options.k, dtype=np.intp), None, [0, 0, 0]
     done, cost, stage = 0, math.inf, f"Trying {options.count:,} guesses of leaders"
     while done < options.count:
@@ -125,16 +126,16 @@ def explain_guess(table: CostTable, epsilon: float = EPSILON, steps: int = STEPS
         passed, is_found = next_promising(*options.arrays[:5], guess, cost, _WORK_BETWEEN_REPORTS)
         done += passed + is_found
         if is_found:
-            *_, found, ending = options.settle(guess, steps)
+            *_, found, ending = options.solve_guess(guess, steps)
             endings[ending] += 1
             if found < cost * IMPROVEMENT:
                 best, cost = guess.copy(), found
             advance_ascending(guess)
     assert best is not None  # the right guess has a choice
-    return replace(options.follow(best, steps), work=tuple(endings))
+    return replace(options.explain(best, steps), work=tuple(endings))
 
 
-def _accepted(table: CostTable, epsilon: float) -> "_Options":
+def _checked_options(table: CostTable, epsilon: float) -> "_Options":
     options = _Options.of(table, epsilon)
     if options.count > MAX_GUESSES:
         raise InputError(
@@ -184,9 +185,11 @@ class _Options:
                 rows = np.flatnonzero(radii == radius)
                 option = (radius, distances[rows].min(), leader, rows)
                 nearest[rows.tobytes()] = min(
-                    nearest.get(rows.tobytes(), option), option, key=_rank
+                    nearest.get(rows.tobytes(), option), option, key=_sort_key
                 )
-        radius_of, _, leaders, candidates = zip(*sorted(nearest.values(), key=_rank), strict=True)
+        radius_of, _, leaders, candidates = zip(
+            *sorted(nearest.values(), key=_sort_key), strict=True
+        )
         return cls(table, columns, np.array(leaders), np.array(radius_of), candidates)
 
     @property
@@ -206,10 +209,10 @@ class _Options:
         reach = np.minimum(2 * self.radii[:, None] + cheapest ** (1 / z), costs.max() ** (1 / z))
         # No client of a cluster is nearer to its center than the leader is.
         leads = cheapest[np.arange(len(cheapest)), np.searchsorted(self.columns, self.leaders)]
-        least = np.maximum(cheapest, leads[:, None])
+        min_costs = np.maximum(cheapest, leads[:, None])
         starts = np.cumsum([0, *map(len, self.candidates)])
         weights = self.table.demand.weights[self.columns]
-        return costs, weights, np.concatenate(self.candidates), starts, least, reach**z
+        return costs, weights, np.concatenate(self.candidates), starts, min_costs, reach**z
 
     @cached_property
     def independence(self) -> tuple[Ints, Bools]:
@@ -224,20 +227,20 @@ class _Options:
                 allowed[tuple(zip(*set(permutations(kinds)), strict=True))] = True
         return digits, allowed.ravel()
 
-    def settle(self, guess: Ints, steps: int) -> tuple[Floats, Ints, float, int]:
+    def solve_guess(self, guess: Ints, steps: int) -> tuple[Floats, Ints, float, int]:
         """The candidates' shares, the choice, its cost, and how that was found."""
         costs, weights, members, starts, _, fictitious = self.arrays
         given = costs, weights, members, starts, fictitious
         if self.table.matroid is None:
-            return *choose(*given, steps, guess), SEARCHED
+            return *choose_candidates(*given, steps, guess), SEARCHED
         return np.zeros(0), *choose_independent(*given, *self.independence, MAX_ADDED, guess)
 
-    def follow(self, guess: Ints, steps: int) -> Guess:
-        shares, choice, cost, _ = self.settle(guess, steps)
+    def explain(self, guess: Ints, steps: int) -> Guess:
+        shares, choice, cost, _ = self.solve_guess(guess, steps)
         candidates = tuple(self.candidates[option] for option in guess)
         split = tuple(np.split(shares, np.cumsum([len(rows) for rows in candidates])[:-1]))
         return Guess(self.leaders[guess], self.radii[guess], candidates, split, choice, cost)
 
 
-def _rank(option: tuple[float, float, int, Ints]) -> tuple[float, float, int]:
+def _sort_key(option: tuple[float, float, int, Ints]) -> tuple[float, float, int]:
     return option[:3]

@@ -34,8 +34,8 @@ EPSILON = 0.5
 MAX_LEFT = 4_000_000
 """Pairs of a cell and a site. The integer program may need a variable for each."""
 
-_SLIVER = 0.04  # of ε. On a grid, proving the last of it takes the integer program minutes.
-_FOR_CELLS = 0.6  # of the slack; more leaves fewer cells, and less leaves fewer sites
+_GAP_SHARE = 0.04  # of ε. On a grid, proving the last of it takes the integer program minutes.
+_CELL_SHARE = 0.6  # of the slack; more leaves fewer cells, and less leaves fewer sites
 _BOUND_STEPS, _BOUND_GAP = 120, 0.1  # a looser bound only makes the net finer
 
 
@@ -68,23 +68,23 @@ class NetSolver:
             )
         left = net.table
         bound = improve_and_bound(left, SwapSolver()(left, start), np.random.default_rng(0))
-        is_near = left.cost(bound.centers) <= (1 + _SLIVER * self.epsilon) * bound.value
+        is_near = left.cost(bound.centers) <= (1 + _GAP_SHARE * self.epsilon) * bound.value
         found = bound.centers if is_near else ExactSolver()(left, bound.centers)
         return table.completed(net.rows[found]), (len(net.cells), len(net.rows))
 
     def shrink(self, table: CostTable, start: Ints) -> Net:
         weights, z = table.demand.weights, table.z
         bound = lower_bound(table, SwapSolver()(table, start), _BOUND_STEPS, _BOUND_GAP).value
-        growth = (1 + self.epsilon) / (1 + _SLIVER * self.epsilon)
+        growth = (1 + self.epsilon) / (1 + _GAP_SHARE * self.epsilon)
         slack = (growth ** (1 / z) - 1) * max(bound, 0) ** (1 / z)
-        cells = _cut(table, _FOR_CELLS * slack)
+        cells = _split_into_cells(table, _CELL_SHARE * slack)
         totals = np.array([weights[cell].sum() for cell in cells])
         shares = (weights[cell] / total for cell, total in zip(cells, totals, strict=True))
         costs = np.column_stack(
             [table.costs[:, cell] @ share for cell, share in zip(cells, shares, strict=True)]
         )
-        reach = (1 - _FOR_CELLS) * slack / totals.sum() ** (1 / z)
-        rows = _thin(costs ** (1 / z), totals, table.kinds, reach)
+        reach = (1 - _CELL_SHARE) * slack / totals.sum() ** (1 / z)
+        rows = _select_sites(costs ** (1 / z), totals, table.kinds, reach)
         demand = table.demand.take(np.array([cell[0] for cell in cells]), totals)
         small = replace(table.restricted(rows), costs=costs[rows], demand=demand, is_integral=False)
         return Net(cells, rows, small)
@@ -99,30 +99,30 @@ class NetSolver:
         )
 
 
-def _cut(table: CostTable, allowed: float) -> list[Ints]:
+def _split_into_cells(table: CostTable, allowed: float) -> list[Ints]:
     """Halve the dearest cell until the norm of the detours is at most `allowed`."""
     weights, z = table.demand.weights, table.z
     distances = np.ascontiguousarray(table.costs.T) ** (1 / z)
 
-    def measured(cell: Ints) -> tuple[float, int, Ints, np.ndarray]:
+    def heap_item(cell: Ints) -> tuple[float, int, Ints, np.ndarray]:
         """Minus its price, a tiebreak, itself, and its half along the site that tells most."""
         own = distances[cell] - distances[cell[0]]  # equal clients then have no detour at all
         own -= weights[cell] @ own / weights[cell].sum()
-        price = weights[cell] @ np.ptp(own, axis=1) ** z
+        detour_cost = weights[cell] @ np.ptp(own, axis=1) ** z
         along = own[:, (weights[cell] @ np.abs(own)).argmax()]
         is_low = along < 0 if along.min() < 0 <= along.max() else np.arange(len(cell)) == 0
-        return -price, cell[0], cell, is_low
+        return -detour_cost, cell[0], cell, is_low
 
-    heap = [measured(np.flatnonzero(weights))]
-    while (total := -sum(entry[0] for entry in heap)) > allowed**z:
+    heap = [heap_item(np.flatnonzero(weights))]
+    while (total := -sum(item[0] for item in heap)) > allowed**z:
         report("Cutting the clients into cells", allowed / total ** (1 / z))
         _, _, cell, is_low = heapq.heappop(heap)
         for half in (cell[is_low], cell[~is_low]):
-            heapq.heappush(heap, measured(half))
-    return [entry[2] for entry in heap]
+            heapq.heappush(heap, heap_item(half))
+    return [item[2] for item in heap]
 
 
-def _thin(distances: Floats, weights: Floats, kinds: Ints, reach: float) -> Ints:
+def _select_sites(distances: Floats, weights: Floats, kinds: Ints, reach: float) -> Ints:
     """Rows such that every row has one of its kind that is at most `reach` worse for any cell."""
     nearest, limit = distances.argmin(axis=1), distances.min(axis=1) + reach
     is_open, kept = np.ones(len(distances), dtype=bool), []

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from kmo_core import Graph, InputError, Matrix, Points, Problem, Reduction, solve
-from kmo_core.reduction.plain.leader_kernels import closer_floor
+from kmo_core.reduction.plain.leader_kernels import tighter_bound
 from kmo_core.reduction.plain.leaders import LeaderSolver, _Options, count_guesses, explain_guess
 from kmo_core.solvers.table import tabulate
 from kmo_core.support.progress import reporting
@@ -60,7 +60,7 @@ def test_every_inequality_of_the_proof(build, steps):
         problem, distances = build(seed)
         z, weights = problem.z, problem.demand.weights
         optimum, options, numbers = right_guess(problem, distances, epsilon)
-        guess = options.follow(numbers, steps)
+        guess = options.explain(numbers, steps)
         pairs = list(zip(guess.radii, guess.candidates, strict=True))
         fictitious = np.array([2 * R + distances[:, rows].min(axis=1) for R, rows in pairs])
 
@@ -68,13 +68,13 @@ def test_every_inequality_of_the_proof(build, steps):
             return weights @ np.vstack([d[:, list(sites)].T, f]).min(axis=0) ** z
 
         # A fictitious site is never nearer than a candidate, and not too far.
-        for far, rows in zip(fictitious, guess.candidates, strict=True):
-            assert (distances[:, rows].max(axis=1) <= far * CLOSE).all()
+        for to_fictitious, rows in zip(fictitious, guess.candidates, strict=True):
+            assert (distances[:, rows].max(axis=1) <= to_fictitious * CLOSE).all()
         assert cost([]) <= (3 + 2 * epsilon) ** z * optimum * CLOSE
         # The candidates hold an optimum, and the floors that skip guesses are below it.
         assert min(map(cost, product(*guess.candidates))) == pytest.approx(optimum)
-        floor = weights @ options.arrays[4][numbers].min(axis=0)
-        assert floor / CLOSE <= closer_floor(*options.arrays[:5], numbers) <= optimum * CLOSE
+        bound = weights @ options.arrays[4][numbers].min(axis=0)
+        assert bound / CLOSE <= tighter_bound(*options.arrays[:5], numbers) <= optimum * CLOSE
         # The saving is monotone and submodular.
         for a, b, c in combinations(np.concatenate(guess.candidates)[:7], 3):
             assert -1e-9 <= cost([a, b]) - cost([a, b, c]) <= cost([a]) - cost([a, c]) + 1e-9
@@ -96,8 +96,8 @@ def test_continuous_greedy_escapes_the_trap_that_catches_plain_greedy():
     options = _Options.of(tabulate(problem), 0.1)
     sets = [rows.tolist() for rows in options.candidates]
     guess = np.array([sets.index([0, 1]), sets.index([2, 3])])
-    assert options.follow(guess, 1).cost > 1.99 * optimum > LeaderSolver().ratio(problem) * optimum
-    assert options.follow(guess, 50).cost == pytest.approx(optimum)
+    assert options.explain(guess, 1).cost > 1.99 * optimum > LeaderSolver().ratio(problem) * optimum
+    assert options.explain(guess, 50).cost == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("build", [scattered, random_coverage])
@@ -122,7 +122,7 @@ def test_skipping_guesses_keeps_what_the_right_guess_would_find():
         for problem, distances in (scattered(seed), random_coverage(seed)):
             _, options, right = right_guess(problem, distances, 0.6)
             assert (
-                explain_guess(options.table, 0.6, 1).cost <= options.follow(right, 1).cost * CLOSE
+                explain_guess(options.table, 0.6, 1).cost <= options.explain(right, 1).cost * CLOSE
             )
 
 

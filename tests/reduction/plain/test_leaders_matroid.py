@@ -7,9 +7,9 @@ import pytest
 
 from kmo_core import Matrix, PartitionMatroid, Points, Problem, Reduction, solve
 from kmo_core.reduction.plain.exchange_kernels import (
+    ENUMERATED,
     IMPOSSIBLE,
     SEARCHED,
-    SETTLED,
     choose_independent,
     local_optimum,
 )
@@ -110,10 +110,10 @@ def test_a_leader_without_a_site_is_settled_by_trying_the_choices():
     options = _Options.of(tabulate(problem), 1)
     number_of = {tuple(rows): option for option, rows in enumerate(options.candidates)}
     both, far = number_of[0, 1], number_of[(2,)]
-    _, choice, cost, ending = options.settle(np.sort([both, far]), 1)
-    assert (sorted(choice), cost, ending) == ([1, 2], 20, SETTLED)
-    assert options.settle(np.array([far, far]), 1)[3] == IMPOSSIBLE
-    assert options.settle(np.array([both, both]), 1)[3] == SEARCHED
+    _, choice, cost, ending = options.solve_guess(np.sort([both, far]), 1)
+    assert (sorted(choice), cost, ending) == ([1, 2], 20, ENUMERATED)
+    assert options.solve_guess(np.array([far, far]), 1)[3] == IMPOSSIBLE
+    assert options.solve_guess(np.array([both, both]), 1)[3] == SEARCHED
 
 
 @pytest.mark.parametrize("seed", range(12))
