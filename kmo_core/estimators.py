@@ -1,4 +1,4 @@
-"""scikit-learn estimators over `solve`."""
+"""scikit-learn estimators for k-median and k-means with outliers, as wrappers around `solve`."""
 
 import math
 import warnings
@@ -48,24 +48,72 @@ RandomState = int | np.random.RandomState | None
 
 
 class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
+    """What both estimators share. A subclass sets `_z`, and implements `fit` and `_distances`."""
+
     n_clusters: int
     n_outliers: float
     random_state: RandomState
     _z: int
-    _share: float | None = None  # of the weight that was left out; older pickles lack it
+    _share: float | None = None
+    """The share of the weight that `fit` left out. Models in older pickles lack it."""
 
     def predict(self, X: ArrayLike) -> Ints:
-        """Each row's nearest center, or -1 if that is beyond `threshold_` or undefined."""
+        """Assign each row to its nearest center, or mark it as an outlier.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            New points. With a precomputed metric, their distances to the points given to `fit`.
+
+        Returns
+        -------
+        labels : ndarray of shape (n_samples,)
+            The index of the nearest center, or -1 if its distance is above `threshold_` or
+            undefined.
+        """
         distances = self._distances(X)
         is_near = distances.min(axis=1) <= self.threshold_ * (1 + ROUNDING)
         return np.where(is_near, distances.argmin(axis=1), -1)
 
     def transform(self, X: ArrayLike) -> Floats:
-        """Each row's distance to every center."""
+        """Compute each row's distance to every center.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            New points. With a precomputed metric, their distances to the points given to `fit`.
+
+        Returns
+        -------
+        distances : ndarray of shape (n_samples, n_centers)
+            The distances, which are not squared even for k-means.
+        """
         return self._distances(X)
 
     def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
-        """Minus the cost of X at the fitted centers, without the same share of outliers."""
+        """Compute minus the cost of X at the fitted centers, so that higher is better.
+
+        The same share of the weight is left out as in `fit`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            New points. With a precomputed metric, their distances to the points given to `fit`.
+        y : None
+            Ignored.
+        sample_weight : float or array-like of shape (n_samples,), optional
+            One weight for all rows, or one per row.
+
+        Returns
+        -------
+        score : float
+            Minus the weighted sum of the kept distances, which are squared for k-means.
+
+        Raises
+        ------
+        InputError
+            If a weight is invalid, or a row's distance to the centers is undefined.
+        """
         nearest = self._distances(X).min(axis=1, keepdims=True)
         if len(undefined := np.flatnonzero(np.isnan(nearest))):
             raise InputError(
@@ -85,12 +133,14 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
         raise NotImplementedError
 
     def _rows(self, X: ArrayLike, reset: bool = True, **checks: Any) -> Floats:
+        """Validate X as scikit-learn does. `reset` is true in `fit`, to record X's columns."""
         if not reset:
             check_is_fitted(self)
         require_unmasked(X, "The rows of X")
         return validate_data(self, X, dtype=np.float64, reset=reset, **checks)
 
     def _budget(self, weights: Floats) -> float:
+        """`n_outliers`, whether a count or a share, as the m of a `Problem`."""
         given: Any = self.n_outliers
         if isinstance(given, Real) and 0 < float(given) < 1:
             return budget_for_share(weights, float(given))
@@ -101,6 +151,7 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
             raise InputError(f"n_outliers must be {rule}, not {given!r}.") from None
 
     def _solve(self, space: Space, sample_weight: ArrayLike | None, **options: Any) -> Solution:
+        """Run `solve` with these `options`, and set the fitted attributes that both have."""
         k = whole_number(self.n_clusters, "n_clusters", 1)
         weights = _weights(sample_weight, space.n_clients)
         m, total = self._budget(weights), float(weights.sum())
@@ -125,15 +176,51 @@ class _Trimmed(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, 
 
 
 class KMedianOutliers(_Trimmed):
-    """k-median with centers among the points, leaving out the `n_outliers` farthest.
+    """k-median clustering with outliers, with centers among the points (k-medoids).
 
-    `metric` is any that `Points` takes, or "precomputed" (a row per point and a column per possible
-    center, one triangle of that, or the vector from `pdist`). `certify` also proves a lower bound
-    where the size allows. `n_outliers` is a count or a fraction; with `sample_weight`, of weight.
+    It minimizes the sum of distances to the nearest center, without the `n_outliers` farthest
+    points. Centers and outliers are chosen together, by local search.
 
-    After `fit`: `labels_` (-1 for an outlier), `medoid_indices_`, `cluster_centers_` (None if
-    precomputed), `inertia_` (the sum of the kept distances), `lower_bound_` (or None),
-    `threshold_` (the largest kept distance; inf without outliers), and `notes_` on the input.
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The most centers, k. If fewer serve any point, `fit` warns and keeps only those.
+    n_outliers : int or float, default=0
+        How many points to leave out, or their share if below 1. With `sample_weight`, it counts
+        weight.
+    metric : str or callable, default="euclidean"
+        Any metric that `Points` takes, or "precomputed".
+    certify : bool, default=False
+        Also prove a lower bound on the optimum, where the size allows. This can improve the answer,
+        and on large data takes far longer.
+    random_state : int, RandomState instance or None, default=None
+        Seeds the search. Pass an int for the same result in every call.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each point's cluster, or -1 for an outlier.
+    medoid_indices_ : ndarray of shape (n_centers,)
+        The rows of X that are centers.
+    cluster_centers_ : ndarray of shape (n_centers, n_features) or None
+        Those rows, or None if the metric is precomputed.
+    inertia_ : float
+        The weighted sum of the kept distances.
+    lower_bound_ : float or None
+        No centers among the points have a lower inertia. None without a proof.
+    threshold_ : float
+        The largest kept distance, past which `predict` gives -1. It is inf without outliers.
+    notes_ : tuple of str
+        What was assumed about the input.
+
+    Examples
+    --------
+    >>> from kmo_core import KMedianOutliers
+    >>> model = KMedianOutliers(1, n_outliers=1, random_state=0).fit([[0], [1], [2], [100]])
+    >>> model.labels_.tolist(), model.medoid_indices_.tolist(), model.inertia_
+    ([0, 0, 0, -1], [1], 2.0)
+    >>> model.predict([[1.5], [50]]).tolist()
+    [0, -1]
     """
 
     _z = 1
@@ -156,6 +243,33 @@ class KMedianOutliers(_Trimmed):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
+        """Choose the centers and the outliers.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            A row per point. With a precomputed metric, a square table with a row per point and a
+            column per possible center, one triangle of that, or the vector from `pdist`.
+        y : None
+            Ignored.
+        sample_weight : float or array-like of shape (n_samples,), optional
+            One weight for all rows, or one per row. A weight of 5 behaves as five copies.
+
+        Returns
+        -------
+        self : KMedianOutliers
+            The fitted estimator.
+
+        Raises
+        ------
+        ValueError
+            If X, a weight or a parameter is invalid. kmo's own checks raise `InputError`.
+
+        Warns
+        -----
+        UserWarning
+            If the input looks like radians or similarities.
+        """
         if not callable(self.metric):
             one_of(usual_name(self.metric), "The metric", (*METRICS, "precomputed", *OTHER_METRICS))
         is_table = self.metric == "precomputed"
@@ -196,13 +310,48 @@ class KMedianOutliers(_Trimmed):
 
 
 class KMeansOutliers(_Trimmed):
-    """k-means with free centers, leaving out the `n_outliers` farthest points.
+    """k-means clustering with outliers, also known as trimmed k-means.
 
-    `n_outliers` is a count or a fraction; with `sample_weight`, of weight.
+    It minimizes the sum of squared Euclidean distances to the nearest center, without the
+    `n_outliers` farthest points. Centers may stand anywhere. They are found by local search that
+    takes turns with trimmed Lloyd steps.
 
-    After `fit`: `labels_` (-1 for an outlier), `cluster_centers_`, `inertia_` (the sum of the kept
-    squared distances), `threshold_` (the largest kept distance; inf without outliers), and
-    `lower_bound_` (None unless `certify` asks for one and the size allows).
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The most centers, k. If fewer serve any point, `fit` warns and keeps only those.
+    n_outliers : int or float, default=0
+        How many points to leave out, or their share if below 1. With `sample_weight`, it counts
+        weight.
+    certify : bool, default=False
+        Also prove a lower bound on the optimum, where the size allows. This can improve the answer,
+        and on large data takes far longer.
+    random_state : int, RandomState instance or None, default=None
+        Seeds the search. Pass an int for the same result in every call.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each point's cluster, or -1 for an outlier.
+    cluster_centers_ : ndarray of shape (n_centers, n_features)
+        The coordinates of the centers.
+    inertia_ : float
+        The weighted sum of the kept squared distances.
+    lower_bound_ : float or None
+        No centers have a lower inertia, wherever they stand. None without a proof.
+    threshold_ : float
+        The largest kept distance, past which `predict` gives -1. It is inf without outliers.
+    notes_ : tuple of str
+        What was assumed about the input.
+
+    Examples
+    --------
+    >>> from kmo_core import KMeansOutliers
+    >>> model = KMeansOutliers(1, n_outliers=1, random_state=0).fit([[0], [1], [5], [100]])
+    >>> model.labels_.tolist(), model.cluster_centers_.round(6).tolist()
+    ([0, 0, 0, -1], [[2.0]])
+    >>> model.predict([[3], [50]]).tolist()
+    [0, -1]
     """
 
     _z = 2
@@ -222,6 +371,27 @@ class KMeansOutliers(_Trimmed):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
+        """Choose the centers and the outliers.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            A row per point.
+        y : None
+            Ignored.
+        sample_weight : float or array-like of shape (n_samples,), optional
+            One weight for all rows, or one per row. A weight of 5 behaves as five copies.
+
+        Returns
+        -------
+        self : KMeansOutliers
+            The fitted estimator.
+
+        Raises
+        ------
+        ValueError
+            If X, a weight or a parameter is invalid. kmo's own checks raise `InputError`.
+        """
         space = Points(self._rows(X), copy=False)
         centers = self._solve(space, sample_weight, centers="free", certify=self.certify).centers
         self.cluster_centers_ = coordinates_of(space, centers)
@@ -234,7 +404,7 @@ class KMeansOutliers(_Trimmed):
 
 
 def _weights(sample_weight: ArrayLike | None, n: int) -> Floats:
-    """As in scikit-learn, one number serves for all rows."""
+    """Validate `sample_weight` for `n` rows. As in scikit-learn, one number serves for all."""
     if sample_weight is None:
         return np.ones(n)
     given = as_floats(sample_weight, "The weights")
@@ -242,12 +412,17 @@ def _weights(sample_weight: ArrayLike | None, n: int) -> Floats:
 
 
 def _square(X: ArrayLike) -> ArrayLike:
+    """Expand the condensed vector that `pdist` gives into a square table. Tables pass as given."""
     is_vector = not hasattr(X, "tocoo") and np.asarray(X).ndim == 1
     return from_condensed(as_floats(X, "The distances")) if is_vector else X
 
 
 def _precomputed(table: Floats) -> Matrix:
-    """A sound distance matrix is read only once. Anything else gets scikit-learn's checks too."""
+    """The space for a precomputed table.
+
+    A valid, finite distance matrix is checked only once, by `Matrix`. Any other table goes through
+    scikit-learn's checks, for its usual errors, and is then taken as a table of costs.
+    """
     with suppress(InputError):
         space = Matrix(table, kind="distances", copy=False)
         if space.is_bounded:

@@ -1,4 +1,4 @@
-"""The last step of every method: drop idle centers, and note what would surprise a reader."""
+"""The last step of every method: repair an infinite cost, drop unused centers, and add notes."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -17,7 +17,10 @@ from kmo_core.support.wording import counted, number
 
 
 def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Solution:
-    """`solution` as it is handed out, with the method's `notes` first. Its cost is finite."""
+    """Prepare `solution` for the caller, with the method's `notes` before any others.
+
+    The result has a finite cost. If no centers with one are found, this raises `InputError`.
+    """
     notes = list(notes)
     if solution.cost == np.inf:
         solution = evaluate(problem, _repair_centers(problem, solution.sites), solution.method)
@@ -53,6 +56,7 @@ def remarks(problem: Problem, solution: Solution) -> list[str]:
 
 
 def _why_fewer(problem: Problem, solution: Solution) -> str:
+    """Why the solution has fewer than k centers, to end a sentence."""
     count, n_sites, matroid = len(solution.centers), problem.space.n_sites, problem.constraint
     if solution.cost == 0:
         return "the cost is already 0"
@@ -64,7 +68,10 @@ def _why_fewer(problem: Problem, solution: Solution) -> str:
 
 
 def _repair_centers(problem: Problem, failed: Ints) -> Ints:
-    """Centers of finite cost, filled up from the `failed` ones and polished."""
+    """Replace centers that leave points unreachable by centers of finite cost.
+
+    It starts from sites that reach enough points, fills them up to k, and runs local search.
+    """
     needed = reaching_centers(problem)
     if problem.space.is_dense:
         table = tabulate(problem)

@@ -1,4 +1,4 @@
-"""`solve`, the one entry to every method."""
+"""`solve`, the one entry to every method, and the steps that add a lower bound to an answer."""
 
 import warnings
 from dataclasses import replace
@@ -45,13 +45,52 @@ def solve(
     reduction: Reduction | None = None,
     progress: Listener | None = None,
 ) -> Solution:
-    """Choose the centers and the outliers. The same input and seed give the same answer.
+    """Choose the centers and the outliers, and prove how far from optimal they can be.
 
-    "auto" runs swap search with outliers, starting on samples of large data. "paper" runs the
-    paper's reduction with the settings in `reduction`. "exact" goes on to an integer program, for
-    at most `time_limit` seconds. `centers="free"` lets Euclidean centers stand anywhere.
-    `certify` adds a lower bound where the size allows, which can also improve an "auto" answer.
-    `progress(stage, fraction)` is called during long work, and may raise to cancel it.
+    Parameters
+    ----------
+    problem : Problem
+        The instance of k-median or k-means with outliers.
+    method : {"auto", "paper", "exact"}, default "auto"
+        "auto" runs outlier-aware local search, which starts on subsamples of large data. "paper"
+        runs the paper's algorithm, a reduction to clustering without outliers. "exact" follows
+        local search with an integer program, and takes up to 25 million distances.
+    seed : int, default 0
+        The same input and seed give the same answer, unless "exact" meets its time limit.
+    centers : {"data", "free"}, default "data"
+        "data" puts centers on the sites. "free" lets Euclidean centers stand anywhere, for "auto"
+        with z = 1 or 2.
+    certify : bool, default True
+        Add a Lagrangian lower bound where the size allows. Under "auto" this can also improve the
+        answer. On large data it takes far longer than the answer. "exact" always gives a bound.
+    time_limit : float, default 60
+        Seconds for "exact", which then returns its best answer and optimality gap.
+    reduction : Reduction, optional
+        The settings for "paper". The other methods ignore it, with a warning.
+    progress : callable, optional
+        Called as `progress(stage, fraction)` during long work. If it raises, the run stops.
+
+    Returns
+    -------
+    Solution
+        The centers, outliers and cost, with the lower bound if there is one.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, if the method does not suit the problem or its size, or if no
+        centers are found that reach all the points that must be kept.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, solve
+    >>> points = Points([0, 1, 5, 100])
+    >>> median = solve(Problem(points, k=1, m=1))
+    >>> median.centers.tolist(), median.outliers.tolist(), median.cost
+    ([1], [3], 5.0)
+    >>> means = solve(Problem(points, k=1, m=1, z=2), centers="free")
+    >>> means.centers.round(6).tolist(), round(means.cost, 6)
+    ([[2.0]], 14.0)
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
@@ -86,7 +125,7 @@ def solve(
 
 
 def from_trace(trace: Trace) -> Solution:
-    """The reduction's own answer, with notes on how the enumeration ended."""
+    """The solution of a run of the paper's algorithm, with notes on how its enumeration ended."""
     round_ = trace.best_round
     counts = round_.counts
     tried = f"{number(counts.visited)} of {round_.at_least}{counted(counts.total, 'subset')}"
@@ -125,9 +164,10 @@ def prove(
 def at_least_as_good(
     problem: Problem, solution: Solution, rival: Solution, seed: int = 0
 ) -> Solution:
-    """`solution`, unless the centers of `rival`, an answer to another problem, do better here.
+    """Return `solution`, or a better one if the centers of `rival` cost less on `problem`.
 
-    A search then starts again from them. For the paper's method they are one more candidate.
+    `rival` answers a related problem, such as the same one without outliers. Local search starts
+    again from its centers. The paper's algorithm has no such step, so it takes them as they are.
     """
     if not problem.cost(rival.centers) < solution.cost * IMPROVEMENT:
         return solution
@@ -139,7 +179,8 @@ def at_least_as_good(
             search_again_from(problem, rival.centers, np.random.default_rng(seed)),
             _RESTARTED,
         )
-    how = rival_note(solution) or how  # after an earlier rival, only its note has the own cost
+    # If an earlier rival already won, keep its note: only that has the method's own cost.
+    how = rival_note(solution) or how
     old = replace(solution, notes=tuple(note for note in solution.notes if note != how))
     better = _replace_answer(problem, old, evaluate(problem, centers, solution.method), how)
     return replace(better, trace=solution.trace)
@@ -151,7 +192,10 @@ def rival_note(solution: Solution) -> str:
 
 
 def _replace_answer(problem: Problem, old: Solution, new: Solution, how: str) -> Solution:
-    """`new`, with the notes of `old` that still hold and the better of their bounds."""
+    """Finish `new` as the successor of `old`, with the note `how` on where it came from.
+
+    It keeps the notes of `old` that still hold, and the proof of `old` unless it has its own.
+    """
     outdated, proof = remarks(problem, old), old if new.lower_bound is None else new
     notes = [*(note for note in old.notes if note not in outdated), how, *new.notes]
     best = finish(problem, new, notes)
@@ -160,6 +204,7 @@ def _replace_answer(problem: Problem, old: Solution, new: Solution, how: str) ->
 
 
 def _run_exact_method(problem: Problem, rng: np.random.Generator) -> Solution:
+    """Run local search, and then close its gap with the lower bound and the integer program."""
     space = problem.space
     if space.n_sites * space.n_clients > DENSE_LIMIT:
         raise InputError(
@@ -187,6 +232,8 @@ def _run_exact_method(problem: Problem, rng: np.random.Generator) -> Solution:
 
 
 def _table_in_time(problem: Problem) -> CostTable | None:
+    """The table of all costs, or None if the time limit passes while it is being computed."""
+
     def stop_if_late(_stage: str, _fraction: float) -> None:
         if seconds_left() <= 0:
             raise TimeoutError

@@ -48,7 +48,7 @@ def test_a_share_of_a_few_whole_weights_is_the_same_as_in_other_units(factor):
     weights = factor * np.array([6.0, 3, 1])
     problem = Problem(Points([0, 1, 9]), 1, budget_for_share(weights, 0.29), weights=weights)
     for method in ("auto", "paper", "exact"):
-        solution = solve(problem, method)  # the far point goes, and 1.9 of the middle one's 3
+        solution = solve(problem, method)  # the outlier goes, and 1.9 of the middle one's 3
         assert solution.cost == pytest.approx(1.1 * factor) and verify(problem, solution)
 
 

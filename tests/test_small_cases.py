@@ -44,7 +44,7 @@ def test_a_tie_leaves_out_exactly_one(run):
     assert (solution.cost, len(solution.outliers)) == (2, 1)
 
 
-def test_one_far_point(run):
+def test_one_distant_outlier(run):
     space = Points([0, 1, 2, 100])
     assert (run(space, 1, 0).cost, run(space, 1, 0).outliers.tolist()) == (101, [])
     assert (run(space, 1, 1).cost, run(space, 1, 1).outliers.tolist()) == (2, [3])

@@ -1,4 +1,8 @@
-"""Step 1: plain clustering with k + m centers, which may stand on any client."""
+"""Step 1: the baseline, a plain clustering with k + m centers (the paper's set A).
+
+Its centers may stand on any site or client. It is a bicriteria approximation: it has m centers too
+many, and costs at most τ times the optimum with outliers. It serves only to lay out the rings.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -13,34 +17,43 @@ from kmo_core.solvers.table import tabulate
 from kmo_core.spaces.base import DENSE_LIMIT
 from kmo_core.support.arrays import Floats, Ints
 
-_MAX_CENTERS = 4000  # their sample's table then has some 50 million costs, or 400 MB
+_MAX_CENTERS = 4000
+"""With this many centers, the subsample's table has some 50 million costs, or 400 MB."""
 _SAMPLE_CLIENTS, _SAMPLE_SITES = 2000, 600
-"""Of a sample, before those that k and m add. It is small, as rings need only a rough baseline."""
-_WORTH_SAMPLING = 3  # times the sample's table; up to this, the proven τ is worth the longer search
+"""The size of the subsample of large data, before k and m add to it.
+
+It can be small, because the rings need only a rough baseline.
+"""
+_WORTH_SAMPLING = 3
+"""Subsample only if the full table is this many times larger, since that loses the proof of τ."""
 
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
     positions: Ints
-    """The centers A, as places in the space, heaviest cell first."""
+    """The centers A, as places (see `spaces/base.py`), with the heaviest cluster first."""
     owner: Ints
     """Each client's nearest center, as an index into `positions`."""
     distances: Floats
+    """Each client's distance to that center."""
     cost: float
+    """The cost with nothing left out: the paper's cost₀(X, A)."""
     is_sampled: bool
-    """Whether the search saw only a sample, in which case no factor τ is guaranteed."""
+    """Whether the search saw only a subsample, in which case no factor τ is guaranteed."""
 
 
 def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
-    """A center on each outlier makes it free, so the best k + m centers cost at most the optimum.
+    """Solve plain clustering with k + m centers by single-swap local search.
 
-    That is Observation 1 of the paper. Swap search comes within 5 of those centers for z = 1.
+    An outlier costs nothing once a center stands on it, so the best k + m centers cost at most the
+    optimum with outliers (Observation 1). For z = 1 and no matroid, a local optimum is within a
+    factor τ = 5 of those centers. Centers that serve no client are dropped.
     """
     space, extra = problem.space, problem.demand.max_outliers
     clients_are_enough = space.sites_are_clients and problem.constraint is None
     n_places = space.n_sites + (0 if clients_are_enough or not extra else space.n_clients)
     n_clients, n_sites = _SAMPLE_CLIENTS + extra, _SAMPLE_SITES + 2 * (problem.k + extra)
-    # With few places, all clients are kept for as long as they fit, so that τ can be proven.
+    # With few places, use all clients as long as the table fits, so that τ can be proven.
     max_table_size = (
         min(_WORTH_SAMPLING * n_clients * n_sites, DENSE_LIMIT)
         if n_places > n_sites
@@ -58,7 +71,7 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
         sites = candidate_sites(problem, sample.clients, n_sites, rng)
         if n_places > space.n_sites:
             sites = np.concatenate([sites, space.n_sites + sample.clients])
-        elif clients_are_enough:  # an outlier is only free if a center can stand on it
+        elif clients_are_enough:  # an outlier costs nothing only if a center can stand on it
             likeliest = np.argsort(-all_clients.importance, kind="stable")[: problem.k + 2 * extra]
             sites = np.union1d(sites, all_clients.clients[likeliest])
         table = sample_table(problem, sites, sample)

@@ -1,4 +1,12 @@
-"""Step 3: let a few weighted samples stand in for each ring."""
+"""Step 3: build the coreset S by sampling s points uniformly from each large ring.
+
+The draws share their ring's weight equally, and a small ring is kept whole. For a large enough s,
+and with high probability, the draws approximate their ring's trimmed cost (Lemma 1), and S
+approximates the data's to within a factor 1 ± ε for every set of k centers (Lemma 2).
+
+The paper's clients have no weights. Here a client counts as several *copies* where all weights are
+multiples of one unit, and is otherwise drawn in proportion to its weight.
+"""
 
 from dataclasses import dataclass
 
@@ -10,23 +18,25 @@ from kmo_core.reduction.rings import Rings
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import MAX_EXACT_INTEGER
 
-_RingSample = tuple[
-    Ints, Floats, int
-]  # positions in a ring, weights, and how many last ones are draws
+_RingSample = tuple[Ints, Floats, int]
+"""Indices into a ring's members, their weights, and how many at the end were drawn."""
 
 
 @dataclass(frozen=True, eq=False)
 class RingCoreset:
-    """The set S, one entry per draw: a client that is drawn twice has two entries."""
+    """The coreset S. Each field has a value per coreset point.
+
+    Draws are made with replacement, so a client that is drawn twice gives two coreset points.
+    """
 
     clients: Ints
     weights: Floats
     ring: Ints
-    """Each entry's index into `Rings.rings`."""
+    """The index into `Rings.rings` of the ring that the point came from."""
     is_drawn: Bools
-    """False for an entry that is kept as it is, and stands for itself alone."""
+    """False for a point that was kept as it is, and represents only itself."""
     is_divisible: Bools
-    """A kept client that weighs several copies, of which a subset T may take some."""
+    """True for a kept client of several copies, of which a subset T may take just some."""
 
     def __len__(self) -> int:
         return len(self.clients)
@@ -45,6 +55,11 @@ def has_copies(demand: Demand) -> bool:
 def sample_coreset(
     problem: Problem, rings: Rings, s: int, rng: np.random.Generator, integer_weights: bool = True
 ) -> RingCoreset:
+    """Draw `s` points from each ring that this shrinks, and keep the other rings whole.
+
+    With `integer_weights`, (size mod s) copies of a sampled ring are first set aside and kept, so
+    that each draw's weight is a whole number of copies (Section 3.1).
+    """
     demand = problem.demand
     unit = demand.unit if has_copies(demand) else None
     clients, weights, is_drawn = [], [], []
@@ -57,7 +72,7 @@ def sample_coreset(
     ring_of = np.repeat(np.arange(len(clients)), [len(part) for part in clients])
     points, shares = np.concatenate(clients), np.concatenate(weights)
     drawn = np.concatenate(is_drawn)
-    # Two units or more, with room for rounding.
+    # A divisible point has two copies or more. Comparing with 1.5 leaves room for rounding.
     is_divisible = ~drawn & (shares > 1.5 * (demand.unit or 0))
     is_divisible &= demand.budgets[demand.colors[points]] > 0
     return RingCoreset(points, shares, ring_of, drawn, is_divisible)
@@ -66,7 +81,10 @@ def sample_coreset(
 def _sample_ring(
     weights: Floats, unit: float | None, s: int, rng: np.random.Generator, integer_weights: bool
 ) -> _RingSample:
-    """The paper's rule (Section 3.1), but a ring that sampling would not shrink is kept whole."""
+    """Sample one ring by the rule of Section 3.1, unless that would not shrink it.
+
+    `unit` is the weight of one copy, or None if the weights are not whole numbers of copies.
+    """
     copies = None if unit is None else np.cumsum(np.rint(weights / unit))
     remainder = int(copies[-1]) % s if integer_weights and copies is not None else 0
     if len(weights) <= s + remainder:

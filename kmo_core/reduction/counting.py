@@ -1,4 +1,8 @@
-"""How many subsets there are, and what became of them. Only notes and pictures need to know."""
+"""Count the subsets of a coreset, and what became of them in an enumeration.
+
+Only notes and pictures use these counts. They are exact integers of any size. Counting the light
+subsets (see `subsets.py`) is counting the solutions of a knapsack, by dynamic programming.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,7 +21,8 @@ from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
-_COUNTING_WORK = 1_000_000  # steps in Python; the count is only shown, so it is not worth a wait
+_COUNTING_WORK = 1_000_000
+"""The Python steps after which counting gives up. A count is only shown, so it is worth no wait."""
 _TERMS_PER_REPORT = 1000  # binomial coefficients between two chances to cancel
 _BITS_PER_OUTLIER = 10  # each point of a subset multiplies the count by about 2**10, at a guess
 _BITS_PER_STEP = 2000  # multiplying integers of this length takes about one more step
@@ -27,7 +32,11 @@ _MAX_DENOMINATOR = 10**9  # finds nine decimals, yet is too coarse to fit a floa
 
 @dataclass(frozen=True)
 class Counts:
-    """What became of the subsets of at most m entries. The last four add up to `total`."""
+    """What became of the subsets of at most m points. The last four add up to `total`.
+
+    A subset was tried (`visited`), weighs more than the budget (`too_heavy`), was `ruled_out` by a
+    lower bound, or was `left` untried when the budget of tries ran out.
+    """
 
     total: int
     visited: int
@@ -41,9 +50,10 @@ class Counts:
 
 
 def tally(enumeration: Enumeration) -> Counts:
-    """Heavy subsets that cannot be counted apart stay among the unvisited.
+    """Count what became of the subsets in `enumeration`.
 
-    Subsets with a part of an entry count only once they are visited.
+    If the heavy subsets cannot be counted, they are included in `ruled_out` or `left`. A subset
+    that takes part of a point is counted only if it was tried.
     """
     visited, parts = len(enumeration.visits), sum(v.is_partial for v in enumeration.visits)
     total = count_subsets(enumeration.demand) + parts
@@ -57,7 +67,7 @@ def tally(enumeration: Enumeration) -> Counts:
 
 
 def count_subsets(demand: Demand) -> int:
-    """How many subsets have at most m entries."""
+    """How many subsets have at most m points."""
     return sum(_binomials(len(demand.weights), max_subset_size(demand)))
 
 
@@ -73,7 +83,7 @@ def count_light(demand: Demand) -> int | None:
 
 
 def _binomials(n: int, most: int) -> Iterator[int]:
-    """C(n, 0) to C(n, most)."""
+    """Yield the binomial coefficients C(n, 0) to C(n, most)."""
     term = 1
     for size in range(most + 1):
         if (size + 1) % _TERMS_PER_REPORT == 0:
@@ -83,16 +93,20 @@ def _binomials(n: int, most: int) -> Iterator[int]:
 
 
 def _count_within(weights: Floats, m: float) -> int | None:
+    """How many subsets of `weights` sum to at most m, or None if counting would take too long.
+
+    Equal weights are handled together, by choosing how many of them to take.
+    """
     allowance, budget = m * (1 + ROUNDING) if (weights % 1).any() else m, _as_fraction(m)
     weights = weights[weights <= allowance]
     if weights.sum() <= allowance:
         return 1 << len(weights)
     values, sizes = np.unique(weights, return_counts=True)
     *rarer, commonest = np.argsort(sizes, kind="stable")
-    # Long numbers multiply slowly, and fractions add slowly.
+    # The work per multiplication, which grows with the length of the counts and with fractions.
     bits = min(len(weights), int(_BITS_PER_OUTLIER * m))
     effort = (1 + bits // _BITS_PER_STEP) * (_STEPS_PER_FRACTION if (values % 1).any() else 1)
-    ways: Counter[Fraction | int] = Counter({budget: 1})  # by the room that is left
+    ways: Counter[Fraction | int] = Counter({budget: 1})  # the count of subsets, by the room left
     work = 0
     for kind in rarer:
         weight = _as_fraction(values[kind])
@@ -116,7 +130,7 @@ def _count_within(weights: Floats, m: float) -> int | None:
 
 
 def _as_fraction(weight: float) -> Fraction | int:
-    """The ratio that a weight such as 0.1 or 7/3 stands for."""
+    """The exact ratio that a float such as 0.1 or 7/3 stands for."""
     if weight % 1 == 0:
         return int(weight)
     return Fraction(weight).limit_denominator(_MAX_DENOMINATOR) or Fraction(weight)

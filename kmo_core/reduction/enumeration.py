@@ -1,4 +1,9 @@
-"""Step 4: for subsets T of the coreset S, solve plain clustering on S without T."""
+"""Step 4: for subsets T of the coreset S, solve plain clustering on S without T.
+
+T is a guess of the outliers. Some T of at most m points matches the outliers of an optimal
+solution, and for that T the plain solver's centers are nearly as good on the full data as its ratio
+promises (Lemma 3). Which T that is stays unknown, so step 5 scores the centers of all.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,37 +21,46 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 
 _CHUNK = 32  # subsets per task of a worker, since each task is sent the whole table
-_CHUNKS_PER_WORKER = 8  # between reports of progress; with fewer, workers would wait for each other
+_CHUNKS_PER_WORKER = 8  # between progress reports; with fewer, workers would wait for each other
 
 
 @dataclass(frozen=True, eq=False)
 class Visit:
+    """One subset T that was tried, and the plain solver's answer on S without T."""
+
     subset: Ints
-    """T, as entries of the coreset."""
+    """T, as indices of coreset points."""
     amounts: Floats
     """The weight that T takes of each."""
     centers: Ints
     cost: float
     """The weighted cost of `centers` on S without T."""
     is_partial: bool
-    """Whether T takes just part of an entry."""
+    """Whether T takes just part of some point's weight."""
     work: Work = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Enumeration:
+    """The record of step 4: the subsets in the order in which they were tried, and why it ended."""
+
     visits: tuple[Visit, ...]
     ending: Ending
     lower_bounds: Floats | None
-    """For each visit, what no centers can beat on S without T. None if no bound chose the order."""
+    """For each visit, a lower bound on the cost of S without T. None if no bound set the order."""
     is_pruned: bool
+    """Whether pruning was on. `ending` tells whether it ruled any subset out."""
     has_parts: bool
-    """Whether subsets can take part of an entry."""
+    """Whether subsets can take part of a coreset point's weight."""
     demand: Demand
 
 
 def enumerate_subsets(table: CostTable, schedule: Schedule, settings: Reduction) -> Enumeration:
-    """The paper's loop. The `schedule` says only which subsets come, and in what order."""
+    """Run the plain solver for each subset: the loop that precedes Lemma 3 in the paper.
+
+    `table` holds the costs from sites to coreset points. The `schedule` decides only which subsets
+    come, and in what order.
+    """
     subsets: list[Subset] = []
     visits: list[Visit] = []
     for batch in _batches(schedule, settings):
@@ -63,7 +77,11 @@ def enumerate_subsets(table: CostTable, schedule: Schedule, settings: Reduction)
 
 
 def try_subset(table: CostTable, subset: Subset, solver: PlainSolver) -> Visit:
-    """The solver sees S without T and nothing else: its start is simply the first allowed sites."""
+    """Run the plain solver on the coreset without `subset`.
+
+    Its start is simply the first allowed sites. So it learns nothing from other subsets or from any
+    search that knows of outliers, and the answer is the reduction's own.
+    """
     rest = table.without(subset.indices, subset.amounts)
     start = rest.take_allowed(np.arange(len(rest.sites)))
     if isinstance(solver, CountingSolver):
@@ -88,6 +106,7 @@ def _batches(schedule: Schedule, settings: Reduction) -> Iterator[list[Subset]]:
 
 
 def _try_all(table: CostTable, batch: list[Subset], settings: Reduction) -> list[Visit]:
+    """Try a batch of subsets, on joblib workers if it is larger than one chunk."""
     if len(batch) <= _CHUNK:
         return [try_subset(table, subset, settings.plain_solver) for subset in batch]
     from joblib import Parallel, delayed

@@ -1,4 +1,9 @@
-"""The light subsets by falling gain Σ w·u, lazily, since they can be astronomically many."""
+"""List the light subsets best first, by Lawler's method for the k best solutions of a knapsack.
+
+Each coreset point has a weight w and a Lagrange multiplier u. The *gain* of a subset T is Σ w·u
+over T, and the higher it is, the lower is the bound on the cost without T (see `schedule.py`).
+Subsets are generated lazily, since they can be astronomically many.
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -9,16 +14,20 @@ import numpy as np
 from kmo_core.cost import Demand
 from kmo_core.support.arrays import Floats, Ints
 
-_Family = tuple[float, int, Ints]  # the cap, the first free position, and the fixed entries
+_Family = tuple[float, int, Ints]
+"""The subsets that hold some fixed points, and any others from a position in the order on.
+
+Its items are an upper bound on their gain, that position, and the fixed points.
+"""
 
 
 def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[float, Ints]]:
-    """Every light subset once, each with a cap on Σ w·u for itself and all that follow it.
+    """Yield every light subset once, with an upper bound on its gain and on that of all later.
 
-    `order` sorts the entries by falling u. A family is "these entries, plus any from a position
-    on", capped by a fractional knapsack. It yields its greedy subset and splits into one family per
-    entry of that subset to go without (Lawler's partition). With unit weights the caps are exact,
-    so the subsets come strictly by falling Σ w·u.
+    `order` sorts the points by falling u. A heap holds families of subsets, each bounded by a
+    fractional knapsack. The best family yields its greedy subset, and the rest of it is split into
+    one family per point of that subset to go without (Lawler's partition). With unit weights the
+    bounds are exact, so the subsets come strictly by falling gain.
     """
     order = order[demand.weights[order] <= demand.allowances[demand.colors[order]]]
     demand, u = demand.take(order, demand.weights[order]), u[order]
@@ -49,7 +58,11 @@ def light_subsets(demand: Demand, u: Floats, order: Ints) -> Iterator[tuple[floa
 
 
 def _max_gains_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> Floats:
-    """For each of `added`: the gain of those before it, plus a knapsack of the entries after it."""
+    """Bound the gain of each family that goes without one of the `added` points.
+
+    The bound is the gain of the added points before that one, plus a fractional knapsack of all
+    points after it. `used` is the weight per color of the fixed points, whose gain is not included.
+    """
     max_gains = np.zeros(len(added))
     for color in np.flatnonzero(demand.budgets > used):
         room = demand.allowances[color] - used[color]
@@ -63,14 +76,17 @@ def _max_gains_without(demand: Demand, u: Floats, added: Ints, used: Floats) -> 
 
 
 def _split_family(max_gains: Floats, subset: Ints) -> Iterator[_Family]:
-    """The split of a family, by falling cap. Of equals, the one that changes least comes first."""
+    """Yield the families left once `subset` is taken out of its own, by falling `max_gains`.
+
+    In a tie, the family that keeps the most of `subset` comes first.
+    """
     fixed = len(subset) - len(max_gains)
     for index in np.argsort(max_gains, kind="stable")[::-1]:
         yield float(max_gains[index]), int(subset[fixed + index]) + 1, subset[: fixed + index]
 
 
 def _fill_greedily(demand: Demand, order: Ints, room: Floats) -> list[int]:
-    """Indices into `order` of the entries taken by going through it and keeping each that fits."""
+    """Go through `order` and take each point that fits in `room`. Returns indices into `order`."""
     taken = []
     room = room.copy()
     weights, colors = demand.weights[order], demand.colors[order]

@@ -1,4 +1,9 @@
-"""Step 2: cut each baseline center's clients into rings of doubling radius."""
+"""Step 2: cut each baseline center's clients into rings of doubling radius (the paper's Xᵢⱼ).
+
+Ring 0 of a center holds its clients within the radius R, and ring j holds those between 2^(j−1) R
+and 2^j R. The clients of one ring are about equally far from their center, so that a uniform sample
+represents them well. There are O((k + m) log n) rings (Proposition 1).
+"""
 
 from dataclasses import dataclass
 
@@ -12,10 +17,12 @@ from kmo_core.support.numerics import MAX_COST
 
 @dataclass(frozen=True, eq=False)
 class Ring:
+    """The clients of one color in one ring around one baseline center."""
+
     center: int
     """Index into the baseline's centers: the paper's i."""
     level: int
-    """The paper's j."""
+    """The paper's j: the ring's outer radius is 2^j R."""
     color: int
     members: Ints
     size: float
@@ -38,6 +45,10 @@ class Rings:
 
 
 def cut_rings(problem: Problem, baseline: Baseline, tau: float) -> Rings:
+    """Cut the rings, with R = (baseline cost / (τ n))^(1/z), where n is the total weight.
+
+    Each color has rings of its own, and clients of weight 0 are in no ring.
+    """
     demand = problem.demand
     reached = baseline.distances <= MAX_COST
     cost = demand.weights[reached] @ problem.power(baseline.distances[reached])
@@ -46,7 +57,7 @@ def cut_rings(problem: Problem, baseline: Baseline, tau: float) -> Rings:
 
     keys = (baseline.owner * (levels.max() + 1) + levels) * len(demand.budgets) + demand.colors
     clients = np.flatnonzero(demand.weights)
-    # Small integers are sorted by radix, in linear time.
+    # NumPy sorts the smallest integer types by radix, in linear time.
     clients = clients[
         np.argsort(keys[clients].astype(np.min_scalar_type(keys.max())), kind="stable")
     ]
@@ -64,10 +75,11 @@ def cut_rings(problem: Problem, baseline: Baseline, tau: float) -> Rings:
 
 
 def ring_index(distances: Floats, radius: float) -> Ints:
-    """0 within `radius`, and j for distances in (2**(j-1), 2**j] times `radius`.
+    """Each distance's level: 0 within `radius`, and j in (2**(j-1), 2**j] times `radius`.
 
-    A ring's diameter is then at most twice its outer radius, which bounds the error of sampling
-    it uniformly. Clients that no ring can hold, being unreachable, share one level past the last.
+    A ring's diameter is then at most twice its outer radius, which bounds the error of sampling it
+    uniformly (Lemma 1 and Observation 3). Unreachable clients, which no ring can hold, share one
+    level past the last.
     """
     if radius == 0:
         return (distances > 0).astype(np.intp)

@@ -1,4 +1,8 @@
-"""The five steps of the paper's algorithm (Section 3)."""
+"""The five steps of the paper's algorithm (Section 3, which proves Theorem 1).
+
+A `Problem` goes in, and a `Trace` of every step comes out. The lemmas cited are those for k-median.
+The appendix has their counterparts for any z, which prove Theorem 2.
+"""
 
 from contextlib import AbstractContextManager
 
@@ -20,10 +24,14 @@ from kmo_core.support.arrays import Floats
 from kmo_core.support.progress import portion, report
 
 BASELINE, SAMPLING, ENUMERATION = range(3)
+"""The stages that draw random numbers, each from its own `stream`."""
 _PREPARING = _SCORING = 0.05  # of the progress bar; the enumeration takes most of the time
-_TABLE_SIZE = 6_000_000  # every subset that is visited costs a few passes over the table
-_MAX_SITES = 1000  # where the space holds no table, since each site's row must then be computed
-_SITES_PER_CENTER = 4  # at least, even beyond _TABLE_SIZE, so that the plain solver has a choice
+_TABLE_SIZE = 6_000_000
+"""The costs in the coreset's table. Every subset that is tried takes a few passes over them."""
+_MAX_SITES = 1000
+"""The most sites to try in a space with no table of distances, where each must be measured."""
+_SITES_PER_CENTER = 4
+"""The fewest sites per center, even beyond _TABLE_SIZE, so that the plain solver has a choice."""
 
 
 def reduce(
@@ -53,6 +61,7 @@ def reduce(
 
 @portion(0, _PREPARING)
 def _place_baseline(problem: Problem, seed: int) -> Baseline:
+    """Step 1."""
     return solve_baseline(problem, stream(seed, BASELINE))
 
 
@@ -79,7 +88,7 @@ def _enumerate(
 
 
 def _announce(solver: PlainSolver, table: CostTable) -> tuple[str, ...]:
-    """A slow solver says how much work lies ahead, or refuses it."""
+    """Let a slow solver say how much work lies ahead, or refuse it, before any is done."""
     notes = (solver.announce(table),) if hasattr(solver, "announce") else ()
     for note in notes:
         report(note.rstrip("."), 0)
@@ -87,19 +96,20 @@ def _announce(solver: PlainSolver, table: CostTable) -> tuple[str, ...]:
 
 
 def stream(seed: int, *stage: int) -> np.random.Generator:
-    """Each stage has its own random numbers, so that it can be rerun alone."""
+    """The random generator of one stage. Each has its own, so that it can be rerun alone."""
     return np.random.default_rng([seed, *stage])
 
 
 def draw(
     problem: Problem, rings: Rings, settings: Reduction, seed: int, repeat: int = 0
 ) -> RingCoreset:
+    """Step 3: sample the coreset that `reduce` uses in this repetition."""
     rng = stream(seed, SAMPLING, repeat)
     return sample_coreset(problem, rings, settings.s, rng, settings.integer_weights)
 
 
 def coreset_table(problem: Problem, coreset: RingCoreset, rng: np.random.Generator) -> CostTable:
-    """The coreset against every site, or against a sample of them where that is too much work."""
+    """The costs from sites to coreset points: from every site, or some if all are too many."""
     space, size = problem.space, len(coreset)
     count = _TABLE_SIZE // size
     if not space.is_dense:
@@ -111,7 +121,10 @@ def coreset_table(problem: Problem, coreset: RingCoreset, rng: np.random.Generat
 
 @portion(1 - _SCORING, 1)
 def _score(problem: Problem, enumeration: Enumeration) -> Floats:
-    """Step 5: every candidate's cost on the full data. Many subsets lead to the same centers."""
+    """Step 5: for each subset that was tried, the trimmed cost of its centers on the full data.
+
+    Many subsets lead to the same centers, which are scored only once.
+    """
     candidates = {visit.centers.tobytes(): visit.centers for visit in enumeration.visits}
     costs: dict[bytes, float] = {}
     for key, centers in candidates.items():

@@ -1,8 +1,13 @@
-"""Which subsets are tried, and in what order: the paper's whole list, or a bound's pick of it.
+"""Which subsets T are tried, and in what order: all as in the paper, or best first with pruning.
 
-The lower bound on the coreset gives each T a *floor*, a cost that no centers can beat on S without
-T: a constant minus the gain Σ w·u over T. Finding that bound takes a search for centers with
-outliers in view. Those centers help to order the subsets, and never leave this file.
+Ordering and pruning are not in the paper. They rest on the Lagrangian relaxation of the problem
+with outliers on the coreset S, which gives each coreset point of weight w a multiplier u. For every
+T, no centers cost less on S without T than a constant minus the *gain* of T, which is Σ w·u over T.
+So subsets with a high gain go first, and as in branch and bound, a subset is skipped if its lower
+bound shows that it cannot beat the best cost so far.
+
+Finding the multipliers takes an outlier-aware search for centers. Those centers only help to order
+the subsets. They never leave this file, so the answer is still the plain solver's own.
 """
 
 from collections.abc import Iterator
@@ -24,19 +29,34 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE
 
 Ending = Literal["exhausted", "pruned", "budget"]
+"""Why an enumeration ended: no subset was left, a bound ruled out the rest, or the budget did."""
 
 _MAX_RECORDED = 100_000_000  # numbers that one enumeration may hold, about 800 MB
-_PER_POINT, _PER_VISIT = 6, 100  # about the numbers that a visit holds, beside its centers
+_PER_POINT, _PER_VISIT = 6, 100
+"""Roughly how many numbers the record of a visit holds, per point of T and in overhead."""
 _BOUND_STARTS, _BOUND_STEPS = 2, 300
-"""The effort for the bound. Less is quicker and still valid, but rules out fewer subsets."""
-_BOUND_GAP = 1 / 4  # of the tolerance, so that the bound's own gap leaves most of it for pruning
-_EXAMINED_PER_TRY = 20  # ruling a subset out takes time too
-_OPENING = 4  # at most one in this many tries goes to the opening; the rest seek the best
+"""The starts of local search and the subgradient steps that are spent on the lower bound.
+
+With fewer, the bound is quicker and still valid, but rules out fewer subsets.
+"""
+_BOUND_GAP = 1 / 4
+"""The optimality gap at which the bound may stop, as a share of the pruning tolerance.
+
+It is small so that most of the tolerance is left for pruning.
+"""
+_EXAMINED_PER_TRY = 20
+"""The subsets that may be examined per try in the budget, since ruling one out takes time too."""
+_OPENING = 4
+"""About one in this many tries, at most, goes to the opening of `_Ordered._queue`."""
 
 
 def schedule_subsets(
     table: CostTable, is_divisible: Bools, settings: Reduction, rng: np.random.Generator
 ) -> "Schedule":
+    """Choose the schedule: pruned if asked for, else the paper's list if the budget covers it.
+
+    Otherwise the subsets are ordered by their bounds, so that the budget is spent on the best.
+    """
     recorded = _PER_POINT * subsets.max_subset_size(table.demand) + table.k + _PER_VISIT
     affordable = _MAX_RECORDED // recorded
     budget = max(min(settings.budget, affordable), 1)
@@ -49,7 +69,10 @@ def schedule_subsets(
 
 
 class Schedule:
-    """Every subset, smallest first, with no bound involved."""
+    """The paper's schedule: every subset, smallest first, with no bound involved.
+
+    Iterating yields at most `planned` subsets, and then sets `ending`.
+    """
 
     prunes = False
 
@@ -68,14 +91,19 @@ class Schedule:
             self.ending = "budget"
 
     def lower_bounds(self, tried: list[Subset]) -> Floats | None:
+        """For each subset T, a lower bound on the cost without T. None if no bound is used."""
         return None
 
     def _queue(self) -> Iterator[Subset]:
+        """All subsets of this schedule in order, whatever the budget."""
         return subsets.every_subset(self.demand, self.is_divisible)
 
 
 class _Ordered(Schedule):
-    """Too many to try all, so the lowest floors go first."""
+    """The schedule for more subsets than the budget covers: the lowest bounds go first.
+
+    `likeliest` holds the points that the outlier-aware search left out, farthest first.
+    """
 
     def __init__(
         self,
@@ -101,7 +129,8 @@ class _Ordered(Schedule):
         return self.table.scale * np.array([self._bound_for(self._gain(each)) for each in tried])
 
     def _queue(self) -> Iterator[Subset]:
-        # The opening grows from no outlier to the likeliest ones, which shows what each one costs.
+        # The opening is a few subsets that grow from empty to all the likeliest outliers, which
+        # shows what each outlier costs. The light subsets follow, best first, and then the heavy.
         count = len(self.likeliest)
         sizes = np.linspace(count, 0, min(count + 1, 1 + self.planned // _OPENING)).round()
         opening = [self._likeliest(int(size)) for size in np.unique(sizes)]
@@ -112,10 +141,14 @@ class _Ordered(Schedule):
         return chain(opening, (each for each in light if each.key not in seen), heavy)
 
     def _likeliest(self, size: int) -> Subset:
+        """The subset of the `size` likeliest outliers."""
         return Subset.of(self.demand, self.order[:0], self.likeliest[:size])
 
     def _light(self) -> Iterator[tuple[float, Ints]]:
-        """Each light set of whole entries, with a floor for it and all later ones, parts too."""
+        """Yield each light set of whole points, best first, with a lower bound.
+
+        The bound holds for that set and for all later ones, with any parts added.
+        """
         demand, divisible = self.demand, self.is_divisible
         parts = np.minimum(demand.weights, demand.budgets[demand.colors]) * self.u * divisible
         by_color = np.zeros(len(demand.budgets))
@@ -124,6 +157,7 @@ class _Ordered(Schedule):
             yield self._bound_for(min(max_gain + by_color.sum(), self.best_gain)), whole
 
     def _variants(self, whole: Ints) -> Iterator[Subset]:
+        """The subsets that add parts to `whole`, and then `whole` alone."""
         if self.is_divisible.any():
             yield from subsets.with_parts(self.demand, whole, self._parts(whole))
         yield Subset.of(self.demand, whole)
@@ -135,16 +169,17 @@ class _Ordered(Schedule):
         return float(subset.amounts @ self.u[subset.indices])
 
     def _bound_for(self, gain: float) -> float:
+        """The lower bound on the cost of the coreset without a subset of this gain."""
         return round_up_bound(self.table, max(self.constant - gain, 0))
 
 
 class _Pruned(_Ordered):
-    """Only the light subsets whose floor leaves them a chance to beat the best so far."""
+    """The schedule of just those light subsets whose bound lets them beat the best so far."""
 
     prunes = True
 
     def _queue(self) -> Iterator[Subset]:
-        # Many subsets share the lowest floor, so the likeliest of them goes first.
+        # Many subsets share the lowest bound, so the likeliest of them goes first.
         yield (first := self._likeliest(len(self.likeliest)))
         examined = 0
         for bound, whole in self._light():
@@ -161,7 +196,7 @@ class _Pruned(_Ordered):
                     return
 
     def _parts(self, whole: Ints) -> list[tuple[Ints, float]]:
-        """Without those that fall short even beside the best part of each other color."""
+        """Drop the parts that are ruled out even beside the best part of each other color."""
         parts = super()._parts(whole)
         best = [room * self.u[points].max(initial=0) for points, room in parts]
         bound = self.constant - self.demand.weights[whole] @ self.u[whole] - sum(best)
@@ -174,19 +209,20 @@ class _Pruned(_Ordered):
 
     @property
     def _cutoff(self) -> float:
+        """The cost that a subset must be able to beat to be worth trying."""
         return self.best_cost * (1 - self.tolerance)
 
     def _rules_out(self, bound: float) -> bool:
-        """Notes in `ending` if it does."""
+        """Whether this lower bound rules a subset out. If so, `ending` records the pruning."""
         if bound >= self._cutoff:
             self.ending = "pruned"
         return bound >= self._cutoff
 
 
 def _pin_heavy_points(demand: Demand, is_divisible: Bools) -> Demand:
-    """Entries that no light subset can touch move to a color with no budget.
+    """Move the points that no light subset can touch to a new color with no budget.
 
-    Otherwise the bound could leave them out in part, and its floors would be too low to prune.
+    Otherwise the relaxation could leave them out in part, and its bounds would be too low to prune.
     """
     is_stuck = (demand.weights > demand.allowances[demand.colors]) & ~is_divisible
     colors = np.where(is_stuck, len(demand.budgets), demand.colors)

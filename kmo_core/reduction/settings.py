@@ -1,4 +1,4 @@
-"""The settings of the paper's reduction."""
+"""The settings of the paper's algorithm."""
 
 from dataclasses import dataclass
 
@@ -12,24 +12,63 @@ ENUMERATIONS = ("pruned", "all")
 
 @dataclass(frozen=True, kw_only=True)
 class Reduction:
+    """Settings for the paper's algorithm, which `solve(problem, "paper", reduction=...)` runs.
+
+    The algorithm clusters the data with k + m centers (the baseline), cuts those clusters into
+    rings, and samples each ring to get a coreset. For subsets T of the coreset, it then solves
+    plain clustering, which has no outliers, on the coreset without T. It keeps the centers that are
+    best on the full data.
+
+    The defaults are practical, and far below the sample size that the paper's theorem needs. A note
+    on the solution says whether the theorem covers the run.
+
+    Parameters
+    ----------
+    s : int, default 5
+        The points to draw from each ring.
+    tau : float, default 5
+        The approximation ratio τ that the baseline is taken to have. It sets the innermost radius.
+    integer_weights : bool, default True
+        Keep (size mod s) points of a ring as they are, so that the draws have whole weights.
+    enumeration : {"pruned", "all"}, default "pruned"
+        "pruned" skips the subsets that weigh more than m or that a lower bound rules out. "all"
+        tries every subset of at most m points, as the paper does, if `budget` allows.
+    budget : int, default 200
+        The most subsets to try in one repetition.
+    tolerance : float, default 0.001
+        Pruning rules out a subset that cannot beat the best cost on the coreset by this fraction.
+    solver : {"swap", "exact", "leaders", "net"}, default "swap"
+        The solver for plain clustering: local search, an integer program, leader guessing, or a net
+        of the points and sites with ratio 1.5. docs/algorithm.md gives all their ratios.
+    repeats : int, default 1
+        How many coresets to draw and enumerate. They share the baseline and the rings.
+    n_jobs : int, default 1
+        joblib workers for `enumeration="all"`, or -1 for one per core. The answer does not depend
+        on it.
+
+    Raises
+    ------
+    InputError
+        If a setting is of the wrong type or out of range.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, Reduction, solve
+    >>> problem = Problem(Points([0, 1, 2, 100]), k=1, m=1)
+    >>> solution = solve(problem, "paper", reduction=Reduction(s=10, enumeration="all"))
+    >>> solution.cost, solution.outliers.tolist()
+    (2.0, [3])
+    """
+
     s: int = 5
-    """Samples per ring."""
     tau: float = 5
-    """The factor within which the baseline is taken to be. It sets the innermost radius."""
     integer_weights: bool = True
-    """Keep (size mod s) points of a ring apart, so that the samples' weights are whole."""
     enumeration: str = "pruned"
-    """Stop once a bound rules the other subsets out ("pruned"), or try every one ("all")."""
     budget: int = 200
-    """The most subsets to try in one repetition."""
     tolerance: float = 1e-3
-    """A subset is ruled out if it cannot beat the best coreset cost by this fraction."""
     solver: str | PlainSolver = "swap"
-    """The plain solver: "swap", "exact", "leaders" or "net"."""
     repeats: int = 1
-    """How many coresets are drawn and enumerated."""
     n_jobs: int = 1
-    """joblib workers for trying every subset; -1 means one per core."""
 
     def __post_init__(self) -> None:
         for name, least in (("s", 1), ("budget", 1), ("repeats", 1), ("n_jobs", -1)):
@@ -46,4 +85,5 @@ class Reduction:
 
     @property
     def plain_solver(self) -> PlainSolver:
+        """The solver that `solver` names. Internal."""
         return PLAIN_SOLVERS[self.solver] if isinstance(self.solver, str) else self.solver

@@ -1,8 +1,11 @@
-"""The subsets T of a coreset.
+"""The subsets T of a coreset, each of which is a guess of the outliers.
 
-A subset is *light* if each color's weight in it is within that color's budget. The proof of the
-theorem uses only light subsets. Where an entry weighs several copies of one client, a light subset
-can also spend the rest of a budget on *part* of it, as the outliers of the data itself do.
+A subset is *light* if each color's weight in it is within that color's budget, and otherwise
+*heavy*. The paper tries every subset of at most m points, but the proof of Lemma 3 uses only light
+ones. Where a coreset point is several copies of one client (it is *divisible*), a light subset can
+also spend the rest of a budget on *part* of it, as the outliers of the data itself do.
+
+Throughout, `demand` is the coreset's, and `whole` lists the points that a subset takes whole.
 """
 
 import math
@@ -19,12 +22,13 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 @dataclass(frozen=True, eq=False)
 class Subset:
     indices: Ints
-    """Ascending."""
+    """The coreset points in T, in ascending order."""
     amounts: Floats
     """The weight that is taken of each."""
 
     @classmethod
     def of(cls, demand: Demand, whole: Ints, parts: Sequence[tuple[int, float]] = ()) -> "Subset":
+        """The subset of the `whole` points and of `parts`, which are (point, weight) pairs."""
         points = np.array([*whole, *(point for point, _ in parts)], dtype=np.intp)
         amounts = np.append(demand.weights[whole], [amount for _, amount in parts])
         order = np.argsort(points)
@@ -32,23 +36,24 @@ class Subset:
 
     @property
     def key(self) -> bytes:
+        """A hashable value that equal subsets share."""
         return self.indices.tobytes() + self.amounts.tobytes()
 
 
 def max_subset_size(demand: Demand) -> int:
-    """The size of the largest subset: m, or more where entries weigh less than 1."""
+    """The most points in a subset: m, or more where points weigh less than 1."""
     return max(min(int(demand.budgets.sum()), len(demand.weights)), demand.max_outliers)
 
 
 def point_sets(demand: Demand, order: Ints) -> Iterator[Ints]:
-    """Every set of at most m entries, smallest first."""
+    """Every set of at most m of the points in `order`, smallest first."""
     for size in range(max_subset_size(demand) + 1):
         for points in combinations(order.tolist(), size):
             yield np.array(points, dtype=np.intp)
 
 
 def every_subset(demand: Demand, is_divisible: Bools) -> Iterator[Subset]:
-    """The paper's list: each set of at most m entries, and after a light one, it with parts."""
+    """The paper's list: every set of at most m points, each light one followed by its parts."""
     order = np.arange(len(demand.weights))
     for whole in point_sets(demand, order):
         yield Subset.of(demand, whole)
@@ -61,13 +66,16 @@ def is_light(demand: Demand, whole: Ints) -> bool:
 
 
 def room_left(demand: Demand, whole: Ints) -> Floats:
-    """What these entries leave of each budget."""
+    """What the `whole` points leave of each color's budget. It is negative where they exceed it."""
     weights, colors = -demand.weights[whole], demand.colors[whole]
     return np.array([math.fsum([m, *weights[colors == c]]) for c, m in enumerate(demand.budgets)])
 
 
 def possible_parts(demand: Demand, whole: Ints, divisible: Ints) -> list[tuple[Ints, float]]:
-    """For each color with room left: which of `divisible` are too heavy for it, and that room."""
+    """The parts that could be added to `whole`, as a (points, room) pair per color with room left.
+
+    The points are those of `divisible` that are too heavy to fit whole, so a part fills the room.
+    """
     others, error = divisible[~np.isin(divisible, whole)], demand.allowances - demand.budgets
     weights, colors = demand.weights[others], demand.colors[others]
     return [
@@ -78,7 +86,10 @@ def possible_parts(demand: Demand, whole: Ints, divisible: Ints) -> list[tuple[I
 
 
 def with_parts(demand: Demand, whole: Ints, parts: list[tuple[Ints, float]]) -> Iterator[Subset]:
-    """`whole` with one of the `parts` for one or more colors. Earlier entries come first."""
+    """Every way to add to `whole` at most one of the `parts` per color, and at least one in all.
+
+    Points that are listed earlier come first.
+    """
     choices = [[*((point, room) for point in points.tolist()), None] for points, room in parts]
     for choice in product(*choices):
         if any(choice):
@@ -86,7 +97,7 @@ def with_parts(demand: Demand, whole: Ints, parts: list[tuple[Ints, float]]) -> 
 
 
 def first_that_fit(demand: Demand, is_divisible: Bools, order: Ints) -> list[tuple[int, float]]:
-    """Each entry in turn that fits the budgets whole or in part, with the weight that it loses."""
+    """Fill the budgets greedily from `order`. Returns each point taken, with the weight taken."""
     room, error, taken = demand.budgets.copy(), demand.allowances - demand.budgets, []
     for point in order[(room > 0)[demand.colors[order]]].tolist():
         color, weight = demand.colors[point], float(demand.weights[point])

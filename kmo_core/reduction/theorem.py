@@ -1,4 +1,8 @@
-"""What the paper's theorem asks for, and whether it covers a run."""
+"""The sample size that the paper's theorem needs, and whether the theorem covers a given run.
+
+For a plain solver with ratio β, the answer costs at most β (1 + ε) / (1 − ε) times the optimum
+(Lemma 3), except with the failure probability λ. Theorem 1 is for z = 1, and Theorem 2 for any z.
+"""
 
 import math
 from fractions import Fraction
@@ -10,14 +14,15 @@ from kmo_core.reduction.trace import Trace
 from kmo_core.support.numerics import ROUNDING
 
 EPSILON, FAILURE = 0.5, 0.1
-"""The theorem is quoted at these. They are generous, since s grows as 1 / ε² and is huge anyway."""
-_MAX_TOLERANCE = 0.01  # pruning costs a factor 1 / (1 − tolerance), which ε must be able to absorb
+"""The ε and λ at which the theorem is quoted. They are generous, as s is huge even so."""
+_MAX_TOLERANCE = 0.01
+"""Pruning costs a factor 1 / (1 − tolerance), which must be small enough for ε to absorb."""
 
 
 def theorem_sample_size(
     problem: Problem, tau: float, epsilon: float = EPSILON, failure: float = FAILURE
 ) -> int:
-    """The samples per ring with which Lemma 2 holds to within `epsilon`, but for `failure`."""
+    """The points per ring, s, for which Lemma 2 holds with error ε and failure probability λ."""
     space, demand = problem.space, problem.demand.in_units()
     m = math.ceil(demand.budgets.sum())
     k = min(problem.k, space.n_sites)
@@ -36,17 +41,21 @@ def sample_size_for(
     failure: float = FAILURE,
     colors: int = 1,
 ) -> int:
-    """The same from the sizes alone."""
+    """`theorem_sample_size` from the sizes alone, where n counts both clients and sites.
+
+    It is 4 / ξ² · (m + k ln n + ln(8 · rings / λ)), where ξ is the error that Lemma 1 allows in one
+    ring.
+    """
     rings = ring_count(n, k, m, tau) * colors
     log_term = math.log(8 * rings / failure) + k * math.log(n)
-    # ξ = ε / (scale · τ), in fractions because the appendix's 2^(9z) soon outgrows a float.
+    # ξ = ε / (scale · τ). Fractions are used because the appendix's 2^(9z) soon overflows a float.
     whole, part = divmod(9 * z, 1)
     scale = 8 if z == 1 else 2 ** int(whole) * Fraction(2**part)
     return math.ceil(4 * (scale * Fraction(tau) / Fraction(epsilon)) ** 2 * Fraction(m + log_term))
 
 
 def ring_count(n: float, k: int, m: int, tau: float) -> int:
-    """The most rings that there can be."""
+    """The most rings that there can be: 1 + ⌈log₂(τ n)⌉ per baseline center (Proposition 1)."""
     return (k + m) * (1 + math.ceil(math.log2(tau) + math.log2(n)))
 
 
@@ -82,7 +91,7 @@ def uncovered_because(trace: Trace) -> str | None:
 
 
 def guarantee_text(trace: Trace) -> str:
-    """What follows "The theorem": why it does not cover the run, or the ratio that it gives."""
+    """Finish the sentence "The theorem ...": why it does not cover the run, or its ratio."""
     if reason := uncovered_because(trace):
         return f"does not cover this run: {reason}"
     probability = f", with probability {1 - FAILURE:.0%}" * _is_sampled(trace)
@@ -94,7 +103,7 @@ def guarantee_text(trace: Trace) -> str:
 
 
 def guaranteed_ratio(trace: Trace) -> float:
-    """For a run that the theorem covers."""
+    """The approximation ratio of a run that the theorem covers."""
     settings = trace.settings
     ratio = settings.plain_solver.ratio(trace.problem) or math.inf
     if any(round_.enumeration.ending == "pruned" for round_ in trace.rounds):

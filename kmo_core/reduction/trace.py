@@ -1,4 +1,4 @@
-"""The record of one run, which the pictures replay."""
+"""The record of one run of the paper's algorithm, which the pictures replay."""
 
 from dataclasses import dataclass
 
@@ -28,6 +28,7 @@ class Round:
 
     @property
     def best(self) -> int:
+        """The index of the visit whose centers cost least on the full data."""
         return int(self.full_costs.argmin())
 
     @cached_property
@@ -36,13 +37,15 @@ class Round:
 
     @property
     def at_least(self) -> str:
-        """What goes before a count of subsets, since untried ones with parts are not counted."""
+        """The words "at least " if `counts` is too low, as it omits untried subsets with parts."""
         enumeration = self.enumeration
         return "at least " if enumeration.has_parts and enumeration.ending != "exhausted" else ""
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """The result of every step. All `rounds` share the baseline and the rings."""
+
     problem: Problem
     settings: Reduction
     baseline: Baseline
@@ -55,4 +58,5 @@ class Trace:
 
     @property
     def centers(self) -> Ints:
+        """The answer, the paper's C*: of all centers found, the cheapest on the full data."""
         return self.best_round.enumeration.visits[self.best_round.best].centers

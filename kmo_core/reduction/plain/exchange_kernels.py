@@ -1,7 +1,12 @@
-"""One guess of leaders under a matroid. The arrays are those of `leader_kernels`.
+"""Leader guessing under a matroid: local search for a submodular function under two matroids.
 
-A *choice* holds a row per leader, or −1. `allowed` says which choices are independent: each leader
-is a digit of its index, which is 0 for no site and otherwise the `digits` of the row.
+The search is that of Lee, Sviridenko and Vondrák. One matroid is the problem's, and the other
+allows one candidate per leader. The arrays are those of `leader_kernels.py`, and three more:
+
+- A `choice` holds a row of `costs` per leader, or −1 for a leader with no site.
+- `digits` numbers each row's kind (see `Matroid.kinds`), from 1.
+- `allowed` says which choices are independent. Its index has a digit per leader, which is that of
+  the leader's row, or 0 for no site.
 """
 
 import numpy as np
@@ -11,6 +16,7 @@ from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import IMPROVEMENT
 
 SEARCHED, ENUMERATED, IMPOSSIBLE = range(3)
+"""How a guess ended: solved by local search, solved by trying all choices, or with none allowed."""
 
 
 @kernel
@@ -25,7 +31,11 @@ def choose_independent(
     most_added: int,
     guess: Ints,
 ) -> tuple[Ints, float, int]:
-    """A real site for every leader, its cost, and how it was found."""
+    """Choose an independent set with a real site for every leader of `guess`.
+
+    Returns the choice, its cost, and how it was found. The ratio needs every leader to have a real
+    site, so if local search leaves one without, all choices are tried instead.
+    """
     ceiling = np.full(len(weights), np.inf)
     for option in guess:
         for v in range(len(weights)):
@@ -34,7 +44,8 @@ def choose_independent(
     choice = local_optimum(
         costs, weights, members, starts, ceiling, digits, allowed, most_added, guess
     )
-    # A site that saves nothing more still makes its leader's fictitious site needless.
+    # Give each leader without a site any that fits. Even one that saves nothing is as near as the
+    # fictitious site, and so replaces it.
     for slot, option in enumerate(guess):
         for row in members[starts[option] : starts[option + 1]]:
             if choice[slot] < 0:
@@ -73,14 +84,17 @@ def local_optimum(
     most_added: int,
     guess: Ints,
 ) -> Ints:
-    """From no sites, add up to p and drop up to 2p for as long as that lowers the cost."""
+    """Starting from no sites, add up to p and drop up to 2p for as long as that lowers the cost.
+
+    p is `most_added`, and `ceiling` is each client's cost at its nearest fictitious site.
+    """
     k, base = len(guess), digits.max() + 1
     slots = np.array([s for s in range(k) for _ in range(starts[guess[s]], starts[guess[s] + 1])])
     rows = np.array([row for o in guess for row in members[starts[o] : starts[o + 1]]])
     choice, trial = np.full(k, -1), np.empty(k, np.intp)
     lowest, has_improved = _cost(costs, weights, ceiling, choice), True
     while has_improved:
-        # Ascending picks among all candidates. With repeats they also stand for fewer sites.
+        # `added` runs through all ascending lists of p candidates. A repeat adds fewer sites.
         has_improved, added = False, np.zeros(most_added, np.intp)
         while added[-1] < len(rows):
             for dropped in range(1 << k):  # a bit per leader
@@ -101,7 +115,10 @@ def local_optimum(
 
 @kernel
 def advance_ascending(numbers: Ints) -> int:
-    """Turn ascending `numbers` into the next such list. Returns the last position that changed."""
+    """Step ascending `numbers` to the next such list, in colexicographic order and in place.
+
+    This lists combinations with repetition. Returns the last position that changed.
+    """
     changed = 0
     while changed < len(numbers) - 1 and numbers[changed] == numbers[changed + 1]:
         numbers[changed] = 0
@@ -112,7 +129,10 @@ def advance_ascending(numbers: Ints) -> int:
 
 @kernel
 def _is_independent(choice: Ints, digits: Ints, base: int, allowed: Bools) -> bool:
-    """No two leaders share a site, as in the matroid that has a copy of each site per leader."""
+    """Whether the matroid allows `choice`, and no two leaders share a site.
+
+    That is independence in the matroid that has a parallel copy of each site for each leader.
+    """
     index = 0
     for slot, row in enumerate(choice):
         for earlier in range(slot):

@@ -1,4 +1,4 @@
-"""What the reduction asks of a plain solver, and swap search and the integer program as such."""
+"""What the reduction asks of a plain solver, and two such: local search and the integer program."""
 
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
@@ -15,31 +15,44 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import time_limited
 
 Work = tuple[int, ...]
-"""Counts whose meaning only the solver knows."""
-_STARTS_WORK = 600_000  # costs times starts; more would be felt
+"""Counts of the work done for one subset. Only the solver knows what they mean."""
+_STARTS_WORK = 600_000
+"""Local search gets one more start for each time that the table's size fits in this number."""
 _MAX_STARTS = 3  # more guard better against a poor start, but every subset pays for them
 _SECONDS = 60  # per subset, the same as the default limit of the exact method
 
 
 class PlainSolver(Protocol):
+    """The paper's β-approximation algorithm for clustering without outliers."""
+
     def __call__(self, table: CostTable, start: Ints) -> Ints:
-        """Rows for a table with no outlier budget. Equal input must give an equal answer."""
+        """Choose centers, as rows of a `table` with no outlier budget.
+
+        `start` is an allowed set of rows. Equal input must give an equal answer.
+        """
 
     def ratio(self, problem: Problem) -> float | None:
-        """The factor from the optimum that holds in a metric, or None if none is claimed."""
+        """The approximation ratio β that holds in a metric, or None if none is claimed."""
 
 
 @runtime_checkable
 class CountingSolver(Protocol):
+    """A plain solver that also counts its work, for the notes on a solution."""
+
     def with_work(self, table: CostTable, start: Ints) -> tuple[Ints, Work]: ...
 
     def describe(self, works: Sequence[Work], table: CostTable) -> tuple[str, ...]:
-        """Notes on the work for all subsets."""
+        """Notes that sum up the work on all subsets."""
 
 
 class SwapSolver:
+    """Single-swap local search, the default plain solver."""
+
     def __call__(self, table: CostTable, start: Ints) -> Ints:
-        """Draws its own starts, since moving a center to far points can take two swaps at once."""
+        """Search from random starts, not from `start`.
+
+        Moving a center to a distant group can take two swaps at once, which the search never makes.
+        """
         # Seeded by the subset, so that a poor draw is not repeated for the next one.
         rng = np.random.default_rng(crc32((table.demand.weights > 0).tobytes()))
         return best_of_swaps(table, rng, min(1 + _STARTS_WORK // table.costs.size, _MAX_STARTS))
@@ -49,7 +62,7 @@ class SwapSolver:
 
 
 class ExactSolver:
-    """The reduction's plain solver with ratio 1."""
+    """The integer program, as a plain solver with ratio 1. It refuses what it cannot finish."""
 
     def __call__(self, table: CostTable, start: Ints) -> Ints:
         with time_limited(_SECONDS):

@@ -1,8 +1,11 @@
-"""The loops of leader guessing. Costs are finite, with a row per site and a column per client.
+"""The compiled loops of leader guessing: skipping guesses, continuous greedy, and rounding.
 
-A guess is k option numbers in ascending order. Option o has the candidates
-`members[starts[o]:starts[o + 1]]`; `min_costs[o]` is the least that each client would pay in a cluster
-that o describes rightly, and `fictitious[o]` its cost to the option's fictitious site.
+`leaders.py` explains the method and its terms. `costs` is finite, with a row per site and a column
+per client v. A `guess` is k option numbers in ascending order, one per *slot*. For option o:
+
+- `members[starts[o]:starts[o + 1]]` are its candidates, as rows of `costs`.
+- `min_costs[o, v]` is the least that v can cost in a cluster that o describes correctly.
+- `fictitious[o, v]` is the cost of v at the option's fictitious site.
 """
 
 import numpy as np
@@ -28,9 +31,10 @@ def next_promising(
     best_cost: float,
     work: int,
 ) -> tuple[int, bool]:
-    """Advance `guess` to the first that could beat `best_cost`, for about `work` operations.
+    """Advance `guess` in place to the first one whose lower bound is below `best_cost`.
 
-    Returns the number of guesses that were passed, and whether one was found.
+    It stops after about `work` operations, so that the caller can report progress. Returns the
+    number of guesses that were skipped, and whether a promising one was found.
     """
     k, n = len(guess), len(weights)
     others = np.empty(n)
@@ -41,7 +45,7 @@ def next_promising(
             for slot in range(1, k):
                 for v in range(n):
                     others[v] = min(others[v], min_costs[guess[slot], v])
-        # If this is the right guess, the optimum is at least this floor.
+        # If this is the right guess, the optimum is at least this bound.
         bound, first = 0.0, guess[0]
         for v in range(n):
             bound += weights[v] * min(others[v], min_costs[first, v])
@@ -60,7 +64,11 @@ def next_promising(
 def tighter_bound(
     costs: Floats, weights: Floats, members: Ints, starts: Ints, min_costs: Floats, guess: Ints
 ) -> float:
-    """The floor when one leader at a time must make do with a single one of its candidates."""
+    """A slower and tighter lower bound on the optimum, should `guess` be the right one.
+
+    The first bound lets every client use whichever candidate suits it. Here one leader at a time
+    must serve all clients from a single candidate, and the highest of these k bounds is returned.
+    """
     bound, others = 0.0, np.empty(len(weights))
     for slot, option in enumerate(guess):
         others[:] = np.inf
@@ -88,7 +96,10 @@ def choose_candidates(
     steps: int,
     guess: Ints,
 ) -> tuple[Floats, Ints, float]:
-    """For one guess: the candidates' shares, leader after leader; the choice; and its cost."""
+    """Choose one candidate per leader of `guess`, by continuous greedy and rounding.
+
+    Returns the candidates' shares (leader after leader), the chosen rows, and their cost.
+    """
     k, n = len(guess), len(weights)
     size = 0
     for option in guess:
@@ -100,8 +111,9 @@ def choose_candidates(
             rows[size], leader[size] = members[at], slot
             size += 1
 
-    # Each client ranks the candidates; `increments` is the rise in cost from each to the next, with
-    # the nearest fictitious site as a ceiling. Expected costs are then exact sums, not samples.
+    # Each client ranks the candidates by cost. `increments` is the weighted rise in cost from each
+    # to the next, up to the nearest fictitious site. A client pays an increment if all candidates
+    # up to that rank are closed, so expected costs are exact sums and need no sampling.
     ranking, increments = np.empty((n, size), np.intp), np.empty((n, size))
     for v in range(n):
         ceiling = np.inf
@@ -134,10 +146,11 @@ def choose_candidates(
 def _continuous_greedy(
     ranking: Ints, increments: Floats, leader: Ints, k: int, steps: int
 ) -> Floats:
-    """In each step every leader in turn opens its most useful candidate with chance 1 / steps.
+    """Maximize the expected saving, and return the share of the steps that took each candidate.
 
-    A step gains at least 1 / steps of what the best choice still saves after it, so that all but
-    (1 + 1/steps)^−steps of the best saving is won in expectation.
+    In each step, every leader in turn opens its most useful candidate with probability 1 / steps. A
+    step gains at least 1 / steps of what the best choice would still save after it, so all but (1 +
+    1/steps)^−steps of the best saving is won in expectation.
     """
     n, size = ranking.shape
     shares, closed = np.zeros(size), np.ones(size)
@@ -163,9 +176,9 @@ def _continuous_greedy(
 
 @kernel
 def _round_shares(ranking: Ints, increments: Floats, leader: Ints, k: int, shares: Floats) -> Ints:
-    """One candidate per leader, at no more than the expected cost of drawing each by its shares.
+    """Round the shares to one candidate per leader, by the method of conditional expectations.
 
-    Leaders are settled in turn by conditional expectation, so no random numbers are needed.
+    The result costs no more than drawing each leader's candidate by its shares does on average.
     """
     n, size = ranking.shape
     chance, closed, choice = shares.copy(), np.empty(k), np.empty(k, np.intp)

@@ -1,16 +1,21 @@
-"""Leader guessing, the plain solver behind the paper's 1 + 2/e and 1 + 8/e.
+"""Leader guessing: the FPT approximation behind the paper's ratios of 1 + 2/e and 1 + 8/e.
 
-The method is due to Cohen-Addad, Gupta, Kumar, Lee and Li (ICALP 2019). A cluster's *leader* is its
-client nearest to its center. Guess every leader and that distance R, rounded up to a power of
-1 + ε. The center is then among the *candidates* F, the sites at that rounded distance. A fictitious
-site at distance 2R + d(v, F) from each client v is never nearer than any candidate, and for the
-right guess the fictitious sites cost at most (3 + 2ε)^z times the optimum. What one candidate per
-leader saves over them is monotone and submodular, so continuous greedy wins most of it back.
+The method is due to Cohen-Addad, Gupta, Kumar, Lee and Li (ICALP 2019), and gives Corollary 1 and
+Section 4.1 of the paper. A cluster's *leader* is its client nearest to its center.
 
-Under a matroid the candidates must also be independent. The local search of Lee, Sviridenko and
-Vondrák for two matroids then wins p / (2p + 1) of the saving, which gives the paper's 2 + ε.
+1. Guess every leader and its distance R to its center, rounded up to a power of 1 + ε. The center
+   is then among the leader's *candidates* F, the sites at that rounded distance.
+2. Give each leader a *fictitious site*, at distance 2R + d(v, F) from each client v. It is never
+   nearer than any candidate, and for the right guess the fictitious sites cost at most (3 + 2ε)^z
+   times the optimum.
+3. Choose one candidate per leader. What they save over the fictitious sites is a monotone
+   submodular function, so continuous greedy wins nearly 1 − 1/e of the best saving.
 
-Outlier budgets are ignored: this is plain clustering. Clients of weight 0 take no part.
+Under a matroid the chosen candidates must also be independent. The local search of Lee, Sviridenko
+and Vondrák for two matroids, which adds up to p sites per step, then wins p / (2p + 1) of the best
+saving. That gives the 2 + ε of Section 4.2.
+
+Outlier budgets are ignored, since this is plain clustering. Clients of weight 0 take no part.
 """
 
 import math
@@ -37,15 +42,15 @@ from kmo_core.support.progress import report
 from kmo_core.support.wording import number
 
 EPSILON, STEPS = 0.1, 50
-"""These give 1.82 for k-median, against the limit of 1.74. A finer ε multiplies the guesses."""
+"""These give k-median a ratio of 1.82, against a limit of 1.74. A finer ε means more guesses."""
 MAX_ADDED = 2
 """p: the sites that a step of the local search may add. More improve the ratio, but are slower."""
 MAX_GUESSES = 100_000_000
-"""They are gone through for every subset, so more are refused rather than left to run."""
+"""Every subset goes through all the guesses, so more than this are refused and not left to run."""
 MAX_PAIRS = 20_000
-"""The most pairs of a client and a site for which guesses are even counted, in Python."""
+"""The most pairs of a client and a site. Even counting the guesses loops over them in Python."""
 MAX_CHOICES = 1_000_000
-"""Under a matroid: of k candidates, or of k kinds of sites, since all of either may be tried."""
+"""Under a matroid, the most ways to take k candidates, or k kinds of sites. All may be tried."""
 
 _WORK_BETWEEN_REPORTS = 30_000_000  # costs read; the kernel cannot be canceled in between
 _MAX_Z = 500  # for a ratio, which grows as 3^z and would soon overflow
@@ -53,7 +58,7 @@ _MAX_Z = 500  # for a ratio, which grows as 3^z and would soon overflow
 
 @dataclass(frozen=True, eq=False)
 class Guess:
-    """One guess and what became of it. The fields before `cost` have an entry per leader."""
+    """One guess and its centers. The fields before `cost` have a value per leader."""
 
     leaders: Ints
     """Columns of the table."""
@@ -67,17 +72,19 @@ class Guess:
     """The candidates that were kept, as rows."""
     cost: float
     work: Work = ()
-    """Over all guesses that were followed: how many were SEARCHED, SETTLED and IMPOSSIBLE."""
+    """Of all guesses that were solved, how many ended as SEARCHED, ENUMERATED and IMPOSSIBLE."""
 
 
 @dataclass(frozen=True)
 class LeaderSolver:
+    """Leader guessing as a plain solver. Radii are rounded up to powers of 1 + `epsilon`."""
+
     epsilon: float = EPSILON
     steps: int = STEPS
     """Steps of continuous greedy. A single step is plain greedy."""
 
     def __call__(self, table: CostTable, start: Ints) -> Ints:
-        """`start` plays no part, so the answer owes nothing to it."""
+        """Choose the centers. The answer does not depend on `start`."""
         return self.with_work(table, start)[0]
 
     def with_work(self, table: CostTable, start: Ints) -> tuple[Ints, Work]:
@@ -87,7 +94,7 @@ class LeaderSolver:
         return table.completed(np.unique(guess.choice)), guess.work
 
     def ratio(self, problem: Problem) -> float | None:
-        """Tends to 1 + (3^z − 1)/e, or under a matroid to 1 + (3^z − 1)/2."""
+        """The ratio, which tends to 1 + (3^z − 1)/e, or under a matroid to 1 + (3^z − 1)/2."""
         if problem.z > _MAX_Z:
             return None
         missed = (1 + 1 / self.steps) ** -self.steps
@@ -106,7 +113,7 @@ class LeaderSolver:
         )
 
     def announce(self, table: CostTable) -> str:
-        """The work ahead, as a sentence; refuses what `explain_guess` would refuse."""
+        """Say how many guesses lie ahead, or raise `InputError` if they are too many."""
         count = _checked_options(table, self.epsilon).count
         return f"Leader guessing has {count:,} guesses on the whole coreset."
 
@@ -136,6 +143,7 @@ def explain_guess(table: CostTable, epsilon: float = EPSILON, steps: int = STEPS
 
 
 def _checked_options(table: CostTable, epsilon: float) -> "_Options":
+    """The options for `table`, unless they make too many guesses or choices to try."""
     options = _Options.of(table, epsilon)
     if options.count > MAX_GUESSES:
         raise InputError(
@@ -154,7 +162,11 @@ def _checked_options(table: CostTable, epsilon: float) -> "_Options":
 
 @dataclass(frozen=True, eq=False)
 class _Options:
-    """What can be guessed about one cluster: a leader, a radius, and the candidates they give."""
+    """All *options*: what can be guessed about one cluster. A guess is k of them.
+
+    Each option is a leader, a radius, and the candidates that they give. Options are sorted by
+    radius. `columns` lists the clients that have weight.
+    """
 
     table: CostTable
     columns: Ints
@@ -202,10 +214,14 @@ class _Options:
 
     @cached_property
     def arrays(self) -> tuple[Floats, Floats, Ints, Ints, Floats, Floats]:
-        """The options as the kernels take them."""
+        """The options as the arrays that `leader_kernels.py` describes.
+
+        They are `costs`, `weights`, `members`, `starts`, `min_costs` and `fictitious`.
+        """
         costs, z = np.ascontiguousarray(self.table.costs[:, self.columns]), self.table.z
         cheapest = np.array([costs[rows].min(axis=0) for rows in self.candidates])
-        # Past the dearest real cost a cap changes no choice, and might overflow.
+        # Fictitious costs stop at the largest real cost. Higher ones would change no choice, and
+        # might overflow.
         reach = np.minimum(2 * self.radii[:, None] + cheapest ** (1 / z), costs.max() ** (1 / z))
         # No client of a cluster is nearer to its center than the leader is.
         leads = cheapest[np.arange(len(cheapest)), np.searchsorted(self.columns, self.leaders)]
@@ -216,7 +232,10 @@ class _Options:
 
     @cached_property
     def independence(self) -> tuple[Ints, Bools]:
-        """A digit from 1 for each row's kind, and the oracle's answer for each k of those or 0."""
+        """Tabulate the matroid for the kernels, which cannot call its oracle.
+
+        Returns the `digits` and `allowed` that `exchange_kernels.py` describes.
+        """
         digits = np.unique(self.table.kinds, return_inverse=True)[1] + 1
         rows_of = [np.flatnonzero(digits == digit) for digit in range(digits.max() + 1)]
         allowed = np.zeros((len(rows_of),) * self.k, dtype=bool)
@@ -228,7 +247,10 @@ class _Options:
         return digits, allowed.ravel()
 
     def solve_guess(self, guess: Ints, steps: int) -> tuple[Floats, Ints, float, int]:
-        """The candidates' shares, the choice, its cost, and how that was found."""
+        """Choose a candidate per leader.
+
+        Returns the candidates' shares, the chosen rows, their cost, and how they were found.
+        """
         costs, weights, members, starts, _, fictitious = self.arrays
         given = costs, weights, members, starts, fictitious
         if self.table.matroid is None:
@@ -236,6 +258,7 @@ class _Options:
         return np.zeros(0), *choose_independent(*given, *self.independence, MAX_ADDED, guess)
 
     def explain(self, guess: Ints, steps: int) -> Guess:
+        """Solve one guess, and return it with all that a picture of it needs."""
         shares, choice, cost, _ = self.solve_guess(guess, steps)
         candidates = tuple(self.candidates[option] for option in guess)
         split = tuple(np.split(shares, np.cumsum([len(rows) for rows in candidates])[:-1]))

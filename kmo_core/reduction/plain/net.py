@@ -1,17 +1,20 @@
-"""The plain solver with ratio 1 + ε: shrink the clients and the sites, and solve the rest exactly.
+"""A plain solver with ratio 1 + ε: merge the clients, keep a net of the sites, and solve the rest.
 
-Write N for the z-th root of a cost, and N* for that of the optimum.
+It gives the ratio of the paper's corollary for doubling metrics, with no claim on the running time.
+Write N for the z-th root of a cost, and N* for that of the optimum. N is a weighted z-norm of the
+clients' distances, so by Minkowski's inequality the two losses below add up.
 
-1. A *cell* of clients goes to one center as a whole, which never costs less than before. Let r be
-   the cell's mean distance to each site. A client's *detour* is the range of (its distance − r)
-   over the sites: the most that it loses by going where r is least. So N grows by at most the norm
-   of the detours, and cells are split until that is at most a · N*.
-2. A site is dropped if another of its kind is at most δ farther from every cell. So N grows by at
-   most the norm of δ, and δ is chosen to make that b · N*.
+1. Clients are merged into *cells*, each of which goes to one center as a whole. That never lowers a
+   cost. Let r be a cell's mean distance to each site. A client's *detour* is the range of (its
+   distance − r) over the sites: the most that it loses by going where r is least. So N grows by at
+   most the norm of the detours, and cells are split until that is at most a · N*.
+2. A site is dropped if another of its kind (see `Matroid.kinds`) is at most δ farther from every
+   cell. So N grows by at most the norm of δ, and δ is chosen to make that b · N*.
 
-The optimum of what is left thus costs at most (1 + a + b)^z times the optimum. A lower bound stands
-in for N*. Only the table is used, so this holds with or without a metric. The integer program is
-spared where a bound on what is left comes within a sliver of ε, which the ratio allows for.
+The optimum of what is left thus costs at most (1 + a + b)^z times the optimum. N* is unknown, so a
+Lagrangian lower bound takes its place. Only the table of costs is used, so all this holds with or
+without a metric. What is left is solved to within a small share of ε, which the ratio allows for:
+by local search if a lower bound proves that, and otherwise by the integer program.
 """
 
 import heapq
@@ -32,20 +35,28 @@ from kmo_core.support.wording import counted
 EPSILON = 0.5
 """Generous, as a finer net leaves far more, and the benchmark's answers are within 2% anyway."""
 MAX_LEFT = 4_000_000
-"""Pairs of a cell and a site. The integer program may need a variable for each."""
+"""The most pairs of a cell and a site, since the integer program may need a variable for each."""
 
-_GAP_SHARE = 0.04  # of ε. On a grid, proving the last of it takes the integer program minutes.
-_CELL_SHARE = 0.6  # of the slack; more leaves fewer cells, and less leaves fewer sites
+_GAP_SHARE = 0.04
+"""The optimality gap allowed on what is left, as a share of ε.
+
+On a grid, closing that last gap takes the integer program minutes.
+"""
+_CELL_SHARE = 0.6
+"""a / (a + b). A higher share leaves fewer cells, and a lower one leaves fewer sites."""
 _BOUND_STEPS, _BOUND_GAP = 120, 0.1  # a looser bound only makes the net finer
 
 
 @dataclass(frozen=True, eq=False)
 class Net:
+    """The smaller problem that is left after both steps."""
+
     cells: list[Ints]
-    """Columns of the table."""
+    """The clients in each cell, as columns of the original table."""
     rows: Ints
+    """The sites that are kept, as rows of the original table."""
     table: CostTable
-    """Those rows against the cells."""
+    """The mean cost of each cell at each of those sites."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +67,7 @@ class NetSolver:
         return self.with_work(table, start)[0]
 
     def with_work(self, table: CostTable, start: Ints) -> tuple[Ints, Work]:
-        """Also the numbers of cells and sites that were left."""
+        """The centers, and how many cells and sites were left."""
         if not table.demand.weights.any():  # the subset took every client
             return table.completed(start[:0]), (0, 0)
         net = self.shrink(table, start)
@@ -73,6 +84,7 @@ class NetSolver:
         return table.completed(net.rows[found]), (len(net.cells), len(net.rows))
 
     def shrink(self, table: CostTable, start: Ints) -> Net:
+        """Merge the clients and thin the sites, as far as the ratio allows."""
         weights, z = table.demand.weights, table.z
         bound = lower_bound(table, SwapSolver()(table, start), _BOUND_STEPS, _BOUND_GAP).value
         growth = (1 + self.epsilon) / (1 + _GAP_SHARE * self.epsilon)
@@ -100,12 +112,15 @@ class NetSolver:
 
 
 def _split_into_cells(table: CostTable, allowed: float) -> list[Ints]:
-    """Halve the dearest cell until the norm of the detours is at most `allowed`."""
+    """Halve the cell with the largest detours until the norm of all is at most `allowed`."""
     weights, z = table.demand.weights, table.z
     distances = np.ascontiguousarray(table.costs.T) ** (1 / z)
 
     def heap_item(cell: Ints) -> tuple[float, int, Ints, np.ndarray]:
-        """Minus its price, a tiebreak, itself, and its half along the site that tells most."""
+        """Minus the cell's Σ weight × detour^z, a tiebreak, the cell, and a mask of one half.
+
+        The halves are split by the distance to the site at which the clients differ most.
+        """
         own = distances[cell] - distances[cell[0]]  # equal clients then have no detour at all
         own -= weights[cell] @ own / weights[cell].sum()
         detour_cost = weights[cell] @ np.ptp(own, axis=1) ** z
@@ -123,7 +138,10 @@ def _split_into_cells(table: CostTable, allowed: float) -> list[Ints]:
 
 
 def _select_sites(distances: Floats, weights: Floats, kinds: Ints, reach: float) -> Ints:
-    """Rows such that every row has one of its kind that is at most `reach` worse for any cell."""
+    """Pick a net of the sites greedily, and return its rows.
+
+    Every site has one of its kind in the net that is at most `reach` farther from every cell.
+    """
     nearest, limit = distances.argmin(axis=1), distances.min(axis=1) + reach
     is_open, kept = np.ones(len(distances), dtype=bool), []
     for row in np.argsort(distances @ weights, kind="stable"):

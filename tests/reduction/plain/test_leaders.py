@@ -71,7 +71,7 @@ def test_every_inequality_of_the_proof(build, steps):
         for to_fictitious, rows in zip(fictitious, guess.candidates, strict=True):
             assert (distances[:, rows].max(axis=1) <= to_fictitious * CLOSE).all()
         assert cost([]) <= (3 + 2 * epsilon) ** z * optimum * CLOSE
-        # The candidates hold an optimum, and the floors that skip guesses are below it.
+        # The candidates hold an optimum, and the lower bounds that skip guesses are below it.
         assert min(map(cost, product(*guess.candidates))) == pytest.approx(optimum)
         bound = weights @ options.arrays[4][numbers].min(axis=0)
         assert bound / CLOSE <= tighter_bound(*options.arrays[:5], numbers) <= optimum * CLOSE
