@@ -25,7 +25,7 @@ def finish(problem: Problem, solution: Solution, notes: Iterable[str]) -> Soluti
     if solution.cost == np.inf:
         solution = evaluate(problem, _repair_centers(problem, solution.sites), solution.method)
         notes.append(
-            "That left points unreachable, so centers that reach them were chosen instead."
+            "The first centers left points unreachable, so centers that reach them were chosen."
         )
     serving = solution.labels[solution.left_out < problem.demand.weights]
     is_used = np.bincount(serving, minlength=len(solution.centers)) > 0

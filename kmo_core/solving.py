@@ -30,7 +30,7 @@ from kmo_core.support.wording import counted, number
 _IMPROVED = "The search for a lower bound then led to better centers."
 _RESTARTED = "A second search began from the centers of a simpler problem, and did better."
 _TOO_LARGE = "This problem is too large for a lower bound."
-PLAIN_KEPT = "These are the plain centers, which beat all that the paper's method found."
+PLAIN_KEPT = "These are the plain centers, which beat all that the paper's algorithm found."
 METHODS = ("auto", "paper", "exact")
 
 
@@ -132,8 +132,8 @@ def from_trace(trace: Trace) -> Solution:
     notes = [
         {
             "exhausted": f"Tried {tried}, which is every one that could matter.",
-            "pruned": f"Tried {tried}; the rest are too heavy or ruled out by a bound.",
-            "budget": f"The budget ended the enumeration after {tried}, in an order from a bound.",
+            "pruned": f"Tried {tried}; the rest weigh over m, or a lower bound rules them out.",
+            "budget": f"The budget ended the enumeration after {tried}. A bound set their order.",
         }[round_.enumeration.ending],
         *round_.notes,
         f"The paper's theorem {guarantee_text(trace)}.",
@@ -173,7 +173,7 @@ def at_least_as_good(
         return solution
     if solution.method == "paper":
         centers = rival.centers
-        how = f"{PLAIN_KEPT} The best from its own sample cost {number(solution.cost)}."
+        how = f"{PLAIN_KEPT} The best from its own coreset cost {number(solution.cost)}."
     else:
         centers, how = (
             search_again_from(problem, rival.centers, np.random.default_rng(seed)),
@@ -209,7 +209,7 @@ def _run_exact_method(problem: Problem, rng: np.random.Generator) -> Solution:
     if space.n_sites * space.n_clients > DENSE_LIMIT:
         raise InputError(
             f"The exact method takes at most {DENSE_LIMIT:,} distances, and {space.n_clients:,} "
-            f"points with {space.n_sites:,} sites have more. Choose the default method."
+            f"points with {space.n_sites:,} sites have more. Choose local search (auto)."
         )
     start = search_centers(problem, rng)[0]
     if (table := _table_in_time(problem)) is None:
@@ -222,7 +222,7 @@ def _run_exact_method(problem: Problem, rng: np.random.Generator) -> Solution:
     elif exact.used_program:
         note = "An integer program (HiGHS) closed the gap that the lower bound left."
     else:
-        note = "Swap search met the lower bound, so no integer program was needed."
+        note = "Local search reached the lower bound, so no integer program was needed."
     solution = finish(problem, evaluate(problem, exact.centers, "exact"), [note])
     solution = with_bound(solution, table, exact.certified)
     if exact.bound > round_up_bound(table, exact.certified.value):

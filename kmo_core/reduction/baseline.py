@@ -63,7 +63,7 @@ def solve_baseline(problem: Problem, rng: np.random.Generator) -> Baseline:
     if is_sampled and problem.k + extra > _MAX_CENTERS:
         raise InputError(
             f"The paper's baseline needs k + m = {problem.k + extra:,} centers, and at this size "
-            f"at most {_MAX_CENTERS:,} can be placed. Lower m, or choose the default method."
+            f"at most {_MAX_CENTERS:,} can be placed. Lower m, or choose local search (auto)."
         )
     if is_sampled:
         all_clients = weigh_clients(problem, rng)

@@ -69,11 +69,11 @@ def uncovered_because(trace: Trace) -> str | None:
         return "some weights are too small beside m for subsets to be weighed exactly"
     if _is_sampled(trace):
         if not has_copies(problem.demand):
-            return "the weights are not whole numbers of copies"
+            return "the weights are not whole multiples of one unit"
         if settings.s < theorem_sample_size(problem, settings.tau):
-            return f"s = {settings.s:,} is below the sample size it needs"
+            return f"s = {settings.s:,} is below the points per ring that it needs"
         if not settings.integer_weights:
-            return "the samples' weights were not made whole"
+            return "the coreset's weights were not made whole"
         baseline_ratio = SwapSolver().ratio(problem) or math.inf
         if trace.baseline.is_sampled or settings.tau < baseline_ratio:
             return "the baseline is not proven to be within the factor tau"

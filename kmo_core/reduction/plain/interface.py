@@ -70,7 +70,7 @@ class ExactSolver:
         if result.stopped_by:
             raise InputError(
                 f"The exact solver could not finish a subset: {result.stopped_by}. "
-                "Lower s or choose swap search."
+                "Lower s or choose local search (swap)."
             )
         return result.centers
 

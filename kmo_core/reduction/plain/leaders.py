@@ -108,8 +108,8 @@ class LeaderSolver:
         searched, settled, impossible = np.sum(works, axis=0)
         return (
             f"Local search left a leader without a site in {settled:,} of {searched + settled:,} "
-            "guesses, and trying their choices settled those. "
-            f"The constraints allowed no choice in {impossible:,} more.",
+            "guesses, so every choice of sites was tried for those. "
+            f"In {impossible:,} more guesses, the constraints allowed no choice of sites.",
         )
 
     def announce(self, table: CostTable) -> str:

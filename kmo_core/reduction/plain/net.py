@@ -75,7 +75,7 @@ class NetSolver:
             raise InputError(
                 f"The net solver takes at most {MAX_LEFT:,} pairs of a cell and a site, and "
                 f"{len(net.cells):,} cells with {len(net.rows):,} sites are left here. "
-                "Lower k or s, or choose swap search."
+                "Lower k or s, or choose local search (swap)."
             )
         left = net.table
         bound = improve_and_bound(left, SwapSolver()(left, start), np.random.default_rng(0))
@@ -107,7 +107,8 @@ class NetSolver:
     def describe(self, works: Sequence[Work], table: CostTable) -> tuple[str, ...]:
         cells, sites = np.max(works, axis=0)
         return (
-            f"The net solver left at most {counted(cells, 'cell')} and {counted(sites, 'site')}.",
+            f"The net solver shrank each subset's problem to at most {counted(cells, 'cell')} of "
+            f"points and {counted(sites, 'site')}.",
         )
 
 
@@ -130,7 +131,7 @@ def _split_into_cells(table: CostTable, allowed: float) -> list[Ints]:
 
     heap = [heap_item(np.flatnonzero(weights))]
     while (total := -sum(item[0] for item in heap)) > allowed**z:
-        report("Cutting the clients into cells", allowed / total ** (1 / z))
+        report("Cutting the points into cells", allowed / total ** (1 / z))
         _, _, cell, is_low = heapq.heappop(heap)
         for half in (cell[is_low], cell[~is_low]):
             heapq.heappush(heap, heap_item(half))

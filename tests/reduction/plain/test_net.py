@@ -69,7 +69,7 @@ def test_the_corollary_runs_through_the_reduction_with_colors_and_weights(seed):
     solution = solve(instance.problem, "paper", reduction=Reduction(solver="net", s=50))
     assert solution.cost <= 1.5 / 0.999 * instance.optimum()
     notes = " ".join(solution.notes)
-    assert "The net solver left at most" in notes
+    assert "The net solver shrank each subset's problem to at most" in notes
     assert any(f"covers this run: it costs at most {r} times" in notes for r in (1.5, 1.51))
 
 
