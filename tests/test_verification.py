@@ -135,7 +135,7 @@ def test_arguments_in_the_wrong_order():
 
 
 @pytest.mark.parametrize("m", [0, 1])
-def test_a_false_word_of_the_integer_program_is_refuted_by_a_swap(m):
+def test_a_false_bound_of_the_integer_program_is_refuted_by_a_swap(m):
     problem = Problem(Points([0, 1, 2, 100, 101, 102]), 2, m)
     honest, worse = solve(problem, "exact"), evaluate(problem, np.array([0, 1]), "exact")
     forged = replace(worse, lower_bound=worse.cost, certificate=honest.certificate)
@@ -187,5 +187,7 @@ def test_the_solvers_cache_is_not_trusted(space):
 def test_a_bound_for_centers_on_points_counts_half_for_free_ones():
     problem = Problem(Points([0, 2]), 1, z=2)
     on_points, free = solve(problem), solve(problem, centers="free", certify=False)
-    lent = replace(free, certificate=on_points.certificate, units=on_points.units, lower_bound=2)
-    assert (on_points.lower_bound, verify(problem, lent).lower_bound) == (4, 2)
+    borrowed = replace(
+        free, certificate=on_points.certificate, units=on_points.units, lower_bound=2
+    )
+    assert (on_points.lower_bound, verify(problem, borrowed).lower_bound) == (4, 2)

@@ -10,8 +10,8 @@ from kmo_core.proofs.integer_program import solve_program
 from kmo_core.proofs.lagrangian import (
     Bound,
     improve_and_bound,
-    is_closed,
     opening_penalties,
+    proves_optimal,
     round_up_bound,
 )
 from kmo_core.solvers.swap import swap_search
@@ -22,7 +22,7 @@ from kmo_core.support.progress import seconds_left
 
 PAIR_LIMIT = 300_000
 """The most site-client pairs that are handed to HiGHS. More would take gigabytes."""
-_RESCALING = 0.01  # an answer this much cheaper would lose two of HiGHS's seven digits
+_RESCALING_RATIO = 0.01  # an answer this much cheaper would lose two of HiGHS's seven digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +42,18 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
     centers, cost = bound.centers, table.cost(bound.centers)
     proven, limits = round_up_bound(table, bound.value), _quotas(table)
     used_program, stopped_by = False, None
-    while not is_closed(table, proven, cost):
+    while not proves_optimal(table, proven, cost):
         if seconds_left() <= 0:
             stopped_by = "its time limit was reached"
             break
-        pairs = _useful_pairs(table, bound, cost)
+        pairs = _unfixed_pairs(table, bound, cost)
         if len(pairs[0]) > PAIR_LIMIT:
             stopped_by = f"the integer program would need more than {PAIR_LIMIT:,} assignments"
             break
         if len(pairs[0]) == 0:
             proven = cost
             break
-        scale = min(cost, table.dearest_finite_cost)
+        scale = min(cost, table.max_finite_cost)
         outcome = solve_program(table, pairs, limits, scale)
         used_program, cuts, to_beat = True, [], cost
         if outcome.centers is not None:
@@ -61,7 +61,7 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
             found = swap_search(table, table.completed(outcome.centers))
             if table.cost(found) < cost:
                 centers, cost = found, table.cost(found)
-        if cost < _RESCALING * scale:
+        if cost < _RESCALING_RATIO * scale:
             continue  # HiGHS's tolerances were set for a far dearer answer
         # The program holds only the answers that could beat the one known before it.
         reached = min(outcome.bound, to_beat)
@@ -69,13 +69,13 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
             reached = cost
         proven = max(proven, round_up_bound(table, reached))
         limits += cuts
-        if not cuts and seconds_left() > 0 and not is_closed(table, proven, cost):
+        if not cuts and seconds_left() > 0 and not proves_optimal(table, proven, cost):
             stopped_by = outcome.failure or "HiGHS reached the limit of its precision"
             break
     return Exact(centers, proven, bound, used_program, stopped_by)
 
 
-def _useful_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ...]:
+def _unfixed_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ...]:
     """The (rows, columns) along which an answer cheaper than `cost` could serve a client.
 
     Every answer costs L(u) plus penalties: for opening a site with a high ρ, for serving a
@@ -85,16 +85,18 @@ def _useful_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ..
     weights, budgets = demand.weights, demand.budgets[demand.colors]
     slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
     opening = opening_penalties(table, bound)
-    # A served client keeps between `least` and all of its weight; the penalty is linear between.
-    least = np.minimum(np.maximum(weights - budgets, demand.unit or 0), weights)
-    leaving = (weights - least) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)
+    # A served client keeps between `min_kept` and all of its weight; the penalty is linear between.
+    min_kept = np.minimum(np.maximum(weights - budgets, demand.unit or 0), weights)
+    leaving = (weights - min_kept) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)
     rows = np.flatnonzero(opening <= slack)
-    useful = np.empty((len(rows), len(u)), dtype=bool)
+    is_unfixed = np.empty((len(rows), len(u)), dtype=bool)
     for index, row in enumerate(rows):
         excess = np.maximum(table.costs[row] - u, 0)
-        serving = np.minimum(weights * excess, least * excess + leaving)
-        useful[index] = (opening[row] + serving <= slack) & (table.costs[row] < table.unreachable)
-    indices, columns = np.nonzero(useful & (weights > 0))
+        serving = np.minimum(weights * excess, min_kept * excess + leaving)
+        is_unfixed[index] = (opening[row] + serving <= slack) & (
+            table.costs[row] < table.unreachable
+        )
+    indices, columns = np.nonzero(is_unfixed & (weights > 0))
     return rows[indices], columns
 
 

@@ -15,15 +15,15 @@ import numpy as np
 
 
 def solve_model(program: dict[str, Any], send: Callable[..., None]) -> None:
-    """All variables lie in [0, 1], and the first `n_whole` are whole."""
-    size, n_whole = len(program["objective"]), program["n_whole"]
+    """All variables lie in [0, 1], and the first `n_integer` are whole."""
+    size, n_integer = len(program["objective"]), program["n_integer"]
     model, kinds = highspy.HighsLp(), highspy.HighsVarType
     model.num_col_, model.num_row_ = size, len(program["lower"])
     model.col_cost_ = program["objective"]
     model.col_lower_, model.col_upper_ = np.zeros(size), np.ones(size)
     model.row_lower_, model.row_upper_ = program["lower"], program["upper"]
     model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = program["matrix"]
-    model.integrality_ = [kinds.kInteger] * n_whole + [kinds.kContinuous] * (size - n_whole)
+    model.integrality_ = [kinds.kInteger] * n_integer + [kinds.kContinuous] * (size - n_integer)
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
@@ -33,7 +33,7 @@ def solve_model(program: dict[str, Any], send: Callable[..., None]) -> None:
     highs.setOptionValue("mip_rel_gap", float(program["gap"]))
 
     def chosen(values: Any) -> Any:
-        return np.flatnonzero(np.asarray(values)[:n_whole] > 0.5)
+        return np.flatnonzero(np.asarray(values)[:n_integer] > 0.5)
 
     def on_better(event: Any) -> None:
         send("Running", chosen(event.data_out.mip_solution), event.data_out.mip_dual_bound)

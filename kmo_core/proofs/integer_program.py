@@ -18,7 +18,9 @@ from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 
 _SCALED_COST = 1e6  # far above HiGHS's absolute tolerances, far below the end of its precision
-_SPREAD = 1e6  # how far a coefficient may exceed the cost or its budget before HiGHS loses digits
+_MAX_COEFFICIENT = (
+    1e6  # how far a coefficient may exceed the cost or its budget before HiGHS loses digits
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +38,17 @@ def solve_program(
     """Serve clients only along `pairs` (rows, columns). `cost` is a known answer's, for scale."""
     weights = table.demand.weights
     sites, site_of = np.unique(pairs[0], return_inverse=True)
-    prices = np.minimum(weights[pairs[1]] * table.costs[pairs] / cost, _SPREAD) * _SCALED_COST
+    pair_costs = (
+        np.minimum(weights[pairs[1]] * table.costs[pairs] / cost, _MAX_COEFFICIENT) * _SCALED_COST
+    )
     matrix, lower, upper = _constraints(table, sites, site_of, pairs[1], limits)
     status, chosen, bound = run_highs(
         {
-            "objective": np.concatenate([np.zeros(len(sites)), prices, np.zeros(len(weights))]),
+            "objective": np.concatenate([np.zeros(len(sites)), pair_costs, np.zeros(len(weights))]),
             "matrix": (matrix.indptr, matrix.indices, matrix.data),
             "lower": lower,
             "upper": upper,
-            "n_whole": len(sites),
+            "n_integer": len(sites),
             "gap": 0.9 / cost if table.is_integral else 0,  # rounding closes a gap below 1
         }
     )
@@ -66,7 +70,7 @@ def _constraints(
     uses = sparse.coo_array((ones, (pair, site_of)), shape=(n_pairs, len(sites)))
     budgets = demand.allowances[demand.colors]
     shares = np.divide(demand.weights, budgets, out=np.ones(n), where=budgets > 0)
-    shares = np.where(shares < 1 / _SPREAD**1.5, 0, np.minimum(shares, _SPREAD))
+    shares = np.where(shares < 1 / _MAX_COEFFICIENT**1.5, 0, np.minimum(shares, _MAX_COEFFICIENT))
     spends = sparse.coo_array((shares, (demand.colors, np.arange(n))), shape=(n_colors, n))
     counts = sparse.coo_array(np.array([np.isin(sites, rows) for rows, _ in limits], dtype=float))
     matrix = sparse.block_array(

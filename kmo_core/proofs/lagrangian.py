@@ -15,7 +15,12 @@ import numpy as np
 
 from kmo_core.cost import Demand
 from kmo_core.problem import CenterKind
-from kmo_core.proofs.lagrangian_kernels import add_subgradient, advance, coverage, prices
+from kmo_core.proofs.lagrangian_kernels import (
+    add_subgradient,
+    coverage,
+    reduced_costs,
+    step_multipliers,
+)
 from kmo_core.solvers.swap import swap_search
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
@@ -23,14 +28,16 @@ from kmo_core.support.numerics import IMPROVEMENT, PROOF_TOLERANCE, round_up, ro
 from kmo_core.support.progress import report, seconds_left
 
 _STAGE = "Proving a lower bound"
-_ROUND = 40  # steps; a round that sets no record halves their length
-_SMALLEST_SCALE = 1e-3  # of the first steps' length; ten halvings leave nothing to gain
-_MEMORY = 0.2  # the latest round's weight in the average of what was opened
-_LARGE = 1_000_000  # costs in a table; below this, a step over all sites takes under a millisecond
+_STEPS_PER_ROUND = 40  # steps; a round that sets no record halves their length
+_MIN_STEP_SCALE = 1e-3  # of the first steps' length; ten halvings leave nothing to gain
+_AVERAGING_WEIGHT = 0.2  # the latest round's weight in the average of what was opened
+_LARGE_TABLE = (
+    1_000_000  # costs in a table; below this, a step over all sites takes under a millisecond
+)
 _PROMISING_SHARE, _PROMISING_PER_CENTER = 0.1, 4  # fewer make a round quicker, but overlook more
 _MAX_WORK, _MIN_ROUNDS = 20_000_000_000, 5  # costs times steps: under half a minute
-_MAX_TRIES, _TRYING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
-OPEN = 1e-3
+_MAX_TRIES, _ROUNDING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
+MIN_OPENING = 1e-3
 """A candidate that was opened less than this has not been chosen for a long time."""
 
 
@@ -46,13 +53,17 @@ class Bound:
     """For each row, the share of the recent steps that chose it."""
 
 
-def lagrangian_value(demand: Demand, u: Floats, least_rho: float) -> float:
+def lagrangian_value(demand: Demand, u: Floats, min_total_reduced_cost: float) -> float:
     """L(u), given the least that ρ adds up to over any allowed centers.
 
     Its two parts can dwarf their difference, so an allowance for their rounding is taken off.
     """
-    paid = demand.cost(u)
-    return float(paid + least_rho - rounding_allowance(paid - least_rho, len(u)))
+    trimmed_sum = demand.cost(u)
+    return float(
+        trimmed_sum
+        + min_total_reduced_cost
+        - rounding_allowance(trimmed_sum - min_total_reduced_cost, len(u))
+    )
 
 
 def round_up_bound(table: CostTable, value: float) -> float:
@@ -60,7 +71,7 @@ def round_up_bound(table: CostTable, value: float) -> float:
     return round_up(value) if table.is_integral else value
 
 
-def is_closed(table: CostTable, value: float, cost: float) -> bool:
+def proves_optimal(table: CostTable, value: float, cost: float) -> bool:
     """Whether a bound of `value` proves that `cost` is the optimum."""
     return cost <= round_up_bound(table, value) * (1 + PROOF_TOLERANCE)
 
@@ -77,27 +88,30 @@ def lower_bound(
     u = table.demand.capped(table.client_costs(centers))
     latest = _bound_at(table, u, centers)
     best = latest if latest.value > 0 else _bound_at(table, np.zeros(len(u)), centers)
-    record, direction, scale = latest.value, np.zeros(len(u)), 1.0
+    best_value, direction, step_scale = latest.value, np.zeros(len(u)), 1.0
     last_useful, opened = np.full(len(table.sites), -np.inf), np.zeros(len(table.sites))
-    steps = min(steps, max(_MAX_WORK // table.costs.size, _MIN_ROUNDS * _ROUND))
-    for step in range(0, steps, _ROUND):
-        if round_up_bound(table, best.value) >= cost * (1 - tolerance) or scale < _SMALLEST_SCALE:
+    steps = min(steps, max(_MAX_WORK // table.costs.size, _MIN_ROUNDS * _STEPS_PER_ROUND))
+    for step in range(0, steps, _STEPS_PER_ROUND):
+        if (
+            round_up_bound(table, best.value) >= cost * (1 - tolerance)
+            or step_scale < _MIN_STEP_SCALE
+        ):
             break
         if table.is_out_of_time:
             break
         report(_STAGE, step / steps)
         # Steps look only at sites that were cheap of late. The result is priced on all of them.
-        last_useful[_promising(table, latest.rho, centers)] = step
-        rows = np.flatnonzero(last_useful >= step - 2 * _ROUND)
-        core = table if len(rows) == len(table.sites) else table.restricted(rows)
-        peak, chosen, shares = _ascend(core, u, direction, scale, cost, step / steps)
-        opened *= 1 - _MEMORY
-        opened[rows] += _MEMORY * shares
-        latest = _bound_at(table, peak, centers)
-        scale = scale if latest.value > record else scale / 2
-        record = max(record, latest.value)
+        last_useful[_promising_rows(table, latest.rho, centers)] = step
+        rows = np.flatnonzero(last_useful >= step - 2 * _STEPS_PER_ROUND)
+        subtable = table if len(rows) == len(table.sites) else table.restricted(rows)
+        round_u, chosen, shares = _ascend(subtable, u, direction, step_scale, cost, step / steps)
+        opened *= 1 - _AVERAGING_WEIGHT
+        opened[rows] += _AVERAGING_WEIGHT * shares
+        latest = _bound_at(table, round_u, centers)
+        step_scale = step_scale if latest.value > best_value else step_scale / 2
+        best_value = max(best_value, latest.value)
         best = latest if latest.value > best.value else best
-        found = rows[swap_search(core, chosen, _STAGE)]
+        found = rows[swap_search(subtable, chosen, _STAGE)]
         if table.cost(found) < cost * IMPROVEMENT:
             centers = swap_search(table, found, _STAGE)
             cost = table.cost(centers)
@@ -108,25 +122,25 @@ def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator)
     """The lower bound, and where it leaves a gap, restarts among the sites that it opened."""
     bound = lower_bound(table, swap_search(table, table.completed(centers)))
     cost = table.cost(bound.centers)
-    if is_closed(table, bound.value, cost) or table.is_out_of_time:
+    if proves_optimal(table, bound.value, cost) or table.is_out_of_time:
         return bound
-    rows = np.union1d(np.flatnonzero(bound.opened > OPEN), bound.centers)
-    few = table.restricted(rows)
+    rows = np.union1d(np.flatnonzero(bound.opened > MIN_OPENING), bound.centers)
+    subtable = table.restricted(rows)
 
     def search(drawn: Ints, _best: Ints) -> tuple[float, Ints]:
-        found = swap_search(few, few.take_allowed(drawn), "Looking for better centers")
-        return few.cost(found), found
+        found = swap_search(subtable, subtable.take_allowed(drawn), "Looking for better centers")
+        return subtable.cost(found), found
 
     _, found = randomized_rounding(
         np.arange(len(rows)),
-        np.maximum(bound.opened[rows], OPEN),
+        np.maximum(bound.opened[rows], MIN_OPENING),
         search,
         (cost, np.searchsorted(rows, bound.centers)),
-        min(_MAX_TRIES, _TRYING_WORK // few.costs.size),
+        min(_MAX_TRIES, _ROUNDING_WORK // subtable.costs.size),
         round_up_bound(table, bound.value),
         rng,
     )
-    if few.cost(found) >= cost * IMPROVEMENT:
+    if subtable.cost(found) >= cost * IMPROVEMENT:
         return bound
     return replace(bound, centers=swap_search(table, rows[found]))
 
@@ -159,14 +173,14 @@ def opening_penalties(table: CostTable, bound: Bound) -> Floats:
 
 
 def _bound_at(table: CostTable, u: Floats, centers: Ints) -> Bound:
-    rho = prices(table.costs, table.demand.weights, u)
+    rho = reduced_costs(table.costs, table.demand.weights, u)
     value = lagrangian_value(table.demand, u, rho[table.cheapest(rho)].sum())
     return Bound(value, u.copy(), rho, centers)
 
 
-def _promising(table: CostTable, rho: Floats, centers: Ints) -> Ints:
+def _promising_rows(table: CostTable, rho: Floats, centers: Ints) -> Ints:
     """The rows that the next steps may select: all of them, unless the table is large."""
-    if table.costs.size < _LARGE:
+    if table.costs.size < _LARGE_TABLE:
         return np.arange(len(rho))
     order = np.argsort(rho)
     return np.concatenate(
@@ -179,32 +193,32 @@ def _promising(table: CostTable, rho: Floats, centers: Ints) -> Ints:
 
 
 def _ascend(
-    table: CostTable, u: Floats, direction: Floats, scale: float, cost: float, done: float
+    table: CostTable, u: Floats, direction: Floats, step_scale: float, cost: float, progress: float
 ) -> tuple[Floats, Ints, Floats]:
     """One round of steps, which change `u` and `direction`.
 
     Returns the best u, its rows, and for each row the share of the steps that chose it.
     """
     demand, weights = table.demand, table.demand.weights
-    step_scales = u * (weights.sum() / cost) + 1  # far clients need longer steps
+    client_scales = u * (weights.sum() / cost) + 1  # far clients need longer steps
     ceilings, shares = np.full(len(u), np.inf), np.zeros(len(table.sites))
-    trimmed, record = demand.cost(u), -np.inf
-    for _ in range(_ROUND):
-        if table.costs.size >= _LARGE or table.matroid:
-            report(_STAGE, done)
-        rho = prices(table.costs, weights, u)
+    trimmed, best_value = demand.cost(u), -np.inf
+    for _ in range(_STEPS_PER_ROUND):
+        if table.costs.size >= _LARGE_TABLE or table.matroid:
+            report(_STAGE, progress)
+        rho = reduced_costs(table.costs, weights, u)
         chosen = table.cheapest(rho)
-        shares[chosen] += 1 / _ROUND
+        shares[chosen] += 1 / _STEPS_PER_ROUND
         value = trimmed + rho[chosen].sum()
-        if value > record:
-            record, peak = value, (u.copy(), chosen)
+        if value > best_value:
+            best_value, best_point = value, (u.copy(), chosen)
         if value >= cost or table.is_out_of_time:
             break
         add_subgradient(
             coverage(table.costs, chosen, u), weights, demand.colors, demand.budgets, u, direction
         )
-        gain = scale * (cost - value)  # Polyak's rule: aim at the best known cost
-        trimmed = advance(
-            weights, demand.colors, demand.budgets, u, direction, step_scales, gain, ceilings
+        gain = step_scale * (cost - value)  # Polyak's rule: aim at the best known cost
+        trimmed = step_multipliers(
+            weights, demand.colors, demand.budgets, u, direction, client_scales, gain, ceilings
         )
-    return *peak, shares
+    return *best_point, shares

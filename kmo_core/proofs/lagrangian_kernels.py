@@ -7,11 +7,11 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 
 _MOMENTUM = 0.9  # averages about ten subgradients, which damps their zigzag between tied sites
-_FLAT = 1e-100  # a smaller slope is what momentum left behind, and would overflow the step
+_MIN_SLOPE = 1e-100  # a smaller slope is what momentum left behind, and would overflow the step
 
 
 @kernel
-def prices(costs: Floats, weights: Floats, u: Floats) -> Floats:
+def reduced_costs(costs: Floats, weights: Floats, u: Floats) -> Floats:
     """ρ for every site."""
     rho = np.empty(len(costs))
     for site in range(len(costs)):
@@ -60,24 +60,24 @@ def add_subgradient(
 
 
 @kernel
-def advance(
+def step_multipliers(
     weights: Floats,
     colors: Ints,
     budgets: Floats,
     u: Floats,
     direction: Floats,
-    step_scales: Floats,
+    client_scales: Floats,
     gain: float,
     ceilings: Floats,
 ) -> float:
     """Move `u` far enough to raise L by `gain` if L were linear. Returns u's trimmed sum."""
     slope, total = 0.0, 0.0
     for i in range(len(u)):
-        slope += weights[i] * step_scales[i] * direction[i] * direction[i]
+        slope += weights[i] * client_scales[i] * direction[i] * direction[i]
         total += weights[i]
-    length = gain / slope if slope > _FLAT * total else 0.0
+    length = gain / slope if slope > _MIN_SLOPE * total else 0.0
     for i in range(len(u)):
-        u[i] = min(max(u[i] + length * step_scales[i] * direction[i], 0.0), ceilings[i])
+        u[i] = min(max(u[i] + length * client_scales[i] * direction[i], 0.0), ceilings[i])
     # Lowering u to the cap leaves its trimmed sum alone and can only raise ρ.
     caps = np.empty(len(budgets))
     trimmed = trimmed_cost(u, weights, colors, budgets, np.empty((2, len(u))), caps)

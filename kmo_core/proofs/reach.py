@@ -32,8 +32,8 @@ def reaching_centers(problem: Problem) -> Ints:
     table = table.normalized()
     with time_limited(_SECONDS):
         exact = solve_exactly(table, best_of_swaps(table, np.random.default_rng(0), 3))
-    missed = table.cost(exact.centers) * table.scale
-    if missed == 0:
+    unreached = table.cost(exact.centers) * table.scale
+    if unreached == 0:
         needed = exact.centers.tolist()
         for row in exact.centers:
             if len(needed) > 1 and table.cost(np.setdiff1d(needed, row)) == 0:
@@ -41,7 +41,9 @@ def reaching_centers(problem: Problem) -> Ints:
         return table.sites[needed]
     centers = counted(problem.k, "center") + (" within the quotas" if problem.constraint else "")
     budget = "their color's m" if len(table.demand.budgets) > 1 else f"m = {problem.m_text}"
-    amount = counted(missed, "point") if problem.weights is None else f"weight {number(missed)}"
+    amount = (
+        counted(unreached, "point") if problem.weights is None else f"weight {number(unreached)}"
+    )
     reaches = "reaches" if exact.bound > 0 else "was found that reaches"
     raise InputError(
         f"Some distances are infinite. No choice of {centers} {reaches} all the points that must "

@@ -6,19 +6,25 @@ from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution, evaluate
 from kmo_core.solvers.lloyd import Cloud, descend
-from kmo_core.solvers.local_search import free_neighborhood, search_locally, spread_centers
-from kmo_core.solvers.search import MAX_SAMPLED_CENTERS, rough_answers, validation_sample
+from kmo_core.solvers.local_search import free_neighborhood, search_locally, seed_in_batches
+from kmo_core.solvers.search import (
+    MAX_SUBSAMPLED_CENTERS,
+    draw_validation_sample,
+    subsample_local_optima,
+)
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import ROUNDING
 
-_MIN_STARTS, _AGREEING = 10, 1.002
+_MIN_STARTS, _AGREEMENT_RATIO = 10, 1.002
 """Once there are this many starts, and half come this close to the best, more rarely help."""
 _SCREENING, _REFINING = (1e-3, 10), (1e-5, 50)
 """The tolerance and the most steps: enough to rank the starts, and then to settle the best one."""
 _MAX_STEPS = 300  # as in scikit-learn's KMeans
-_RIVAL_TOLERANCE = 1e-6  # for k-means--; so small that it never loses by stopping early
-_SMALL = 1_000_000  # coordinates times centers; up to here, the last steps go on to the last digit
+_LLOYD_ONLY_TOLERANCE = 1e-6  # for k-means--; so small that it never loses by stopping early
+_MAX_POLISHING_WORK = (
+    1_000_000  # coordinates times centers; up to here, the last steps go on to the last digit
+)
 _TRIMMING_WORK = 10  # a step's trimming and moving take as long as this many more centers
 
 
@@ -27,13 +33,17 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
 
     Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
     """
-    space, moves = euclidean_points(problem), free_neighborhood(problem)
-    whole = moves.cloud
-    is_many = problem.k > MAX_SAMPLED_CENTERS
-    start = spread_centers(moves, rng) if is_many else _from_samples(problem, space, whole, rng)
-    centers = search_locally(moves, start, rng)
-    if whole.columns.size * (problem.k + _TRIMMING_WORK) <= _SMALL:
-        centers = descend(whole, centers, ROUNDING, _MAX_STEPS)[1]
+    space, neighborhood = euclidean_points(problem), free_neighborhood(problem)
+    all_points = neighborhood.cloud
+    has_many_centers = problem.k > MAX_SUBSAMPLED_CENTERS
+    start = (
+        seed_in_batches(neighborhood, rng)
+        if has_many_centers
+        else _start_from_subsamples(problem, space, all_points, rng)
+    )
+    centers = search_locally(neighborhood, start, rng)
+    if all_points.columns.size * (problem.k + _TRIMMING_WORK) <= _MAX_POLISHING_WORK:
+        centers = descend(all_points, centers, ROUNDING, _MAX_STEPS)[1]
     steps = "Lloyd" if problem.z == 2 else "Weiszfeld"
     return (
         centers,
@@ -41,27 +51,27 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
     )
 
 
-def _from_samples(
-    problem: Problem, space: Points, whole: Cloud, rng: np.random.Generator
+def _start_from_subsamples(
+    problem: Problem, space: Points, all_points: Cloud, rng: np.random.Generator
 ) -> Floats:
-    validation = validation_sample(problem, rng)
-    sample = whole.take(validation.clients, validation.weights)
+    validation = draw_validation_sample(problem, rng)
+    subsample = all_points.take(validation.clients, validation.weights)
     screened = []
-    for sites in rough_answers(problem, validation, rng):
-        screened.append(descend(sample, space.X[sites], *_SCREENING))
+    for sites in subsample_local_optima(problem, validation, rng):
+        screened.append(descend(subsample, space.X[sites], *_SCREENING))
         screened.sort(key=lambda result: result[0])
         if (
             len(screened) >= _MIN_STARTS
-            and screened[len(screened) // 2][0] <= screened[0][0] * _AGREEING
+            and screened[len(screened) // 2][0] <= screened[0][0] * _AGREEMENT_RATIO
         ):
             break
-    return descend(sample, screened[0][1], *_REFINING)[1]
+    return descend(subsample, screened[0][1], *_REFINING)[1]
 
 
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
     """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
     cloud = Cloud(euclidean_points(problem).by_axis, problem.demand, problem.z)
-    return evaluate(problem, descend(cloud, start, _RIVAL_TOLERANCE, _MAX_STEPS)[1], "lloyd")
+    return evaluate(problem, descend(cloud, start, _LLOYD_ONLY_TOLERANCE, _MAX_STEPS)[1], "lloyd")
 
 
 def euclidean_points(problem: Problem) -> Points:

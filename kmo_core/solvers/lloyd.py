@@ -32,41 +32,45 @@ class Cloud:
 
 def descend(cloud: Cloud, start: Floats, tolerance: float, steps: int) -> tuple[float, Floats]:
     """The cost and the centers once a step gains less than the fraction `tolerance`."""
-    centers, last = np.array(start, dtype=np.float64, order="C"), np.inf
+    centers, previous_cost = np.array(start, dtype=np.float64, order="C"), np.inf
     for step in range(steps + 1):
         report("Moving the centers", step / (steps + 1))
         owner, costs = cloud.nearest(centers)
         cost, left_out = cloud.demand.split(costs)
-        if step == steps or not cost < last * (1 - tolerance):
+        if step == steps or not cost < previous_cost * (1 - tolerance):
             break
-        last = cost
+        previous_cost = cost
         kept = np.subtract(cloud.demand.weights, left_out, out=left_out)
-        _move(cloud.columns, kept, owner, costs, cloud.z == 1, centers)
+        _move_centers(cloud.columns, kept, owner, costs, cloud.z == 1, centers)
     return cost, centers
 
 
 @kernel
-def _move(
+def _move_centers(
     columns: Floats, kept: Floats, owner: Ints, costs: Floats, is_median: bool, centers: Floats
 ) -> None:
     """Move each center to the mean of its points. For a median, a point pulls by 1 / distance."""
     k, dimensions = centers.shape
-    force, pull, beneath = np.zeros((k, dimensions)), np.zeros(k), np.zeros(k)
+    offset_sums, weight_sums, coincident_weights = (
+        np.zeros((k, dimensions)),
+        np.zeros(k),
+        np.zeros(k),
+    )
     for i in range(len(kept)):
         center = owner[i]
         if is_median and costs[i] == 0:
-            beneath[center] += kept[i]
+            coincident_weights[center] += kept[i]
             continue
-        strength = kept[i] / costs[i] if is_median else kept[i]
-        pull[center] += strength
+        step_weight = kept[i] / costs[i] if is_median else kept[i]
+        weight_sums[center] += step_weight
         for axis in range(dimensions):
-            force[center, axis] += strength * (columns[axis, i] - centers[center, axis])
+            offset_sums[center, axis] += step_weight * (columns[axis, i] - centers[center, axis])
     for center in range(k):
-        size = 0.0
+        squared_norm = 0.0
         for axis in range(dimensions):
-            size += force[center, axis] * force[center, axis]
+            squared_norm += offset_sums[center, axis] * offset_sums[center, axis]
         # The points right beneath a median hold it back by their weight (Vardi and Zhang).
-        if np.sqrt(size) > beneath[center]:
-            step = (1 - beneath[center] / np.sqrt(size)) / pull[center]
+        if np.sqrt(squared_norm) > coincident_weights[center]:
+            step = (1 - coincident_weights[center] / np.sqrt(squared_norm)) / weight_sums[center]
             for axis in range(dimensions):
-                centers[center, axis] += step * force[center, axis]
+                centers[center, axis] += step * offset_sums[center, axis]

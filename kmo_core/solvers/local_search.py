@@ -9,7 +9,7 @@ import numpy as np
 from kmo_core.matroids import Matroid
 from kmo_core.problem import CenterKind, Centers, Problem, are_free, coordinates_of
 from kmo_core.solvers.neighborhoods import (
-    BLOCK,
+    COSTS_PER_BLOCK,
     Assignment,
     CoordinateNeighborhood,
     FreeNeighborhood,
@@ -19,9 +19,9 @@ from kmo_core.solvers.neighborhoods import (
     SiteNeighborhood,
     TableNeighborhood,
 )
-from kmo_core.solvers.sampling import VALIDATION_SIZE, weigh_by_cells, weighted_draws
+from kmo_core.solvers.sampling import VALIDATION_SIZE, weigh_demand, weighted_draws
 from kmo_core.solvers.swap import kmeans_plus_plus
-from kmo_core.solvers.swap_kernels import find_swap, replace_row
+from kmo_core.solvers.swap_kernels import find_swap, replace_center
 from kmo_core.solvers.table import tabulate
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Bools, Floats, Ints, read_only
@@ -34,10 +34,10 @@ _MAX_LEFT_OUT, _LEFT_OUT_SHARE = 4000, 1 / 8
 """Left-out points are tried as centers, since a tiny cluster can hide among them. These limit how
 many in a round, and their share of all the work."""
 _MIN_DRAWS, _DRAWS_PER_CENTER = 30, 2  # by cost, in a round; more find a poor region sooner
-_MAX_ROUNDS, _MAX_FULL_ROUNDS = 30, 10  # only backstops, as a lack of gain ends them sooner
-_ENOUGH_GAIN = 2e-4  # a round that gains less is idle; a fifth of the 0.1% that answers aim for
-_ENOUGH_FULL_GAIN = 2e-3  # a step on all of a million points must gain more to be worth another
-_ENOUGH_PASS_GAIN = 2e-5  # among candidates that a bound chose, even small gains narrow the gap
+_MAX_ROUNDS, _MAX_FULL_DATA_STEPS = 30, 10  # only backstops, as a lack of gain ends them sooner
+_MIN_ROUND_GAIN = 2e-4  # a round that gains less is idle; a fifth of the 0.1% that answers aim for
+_MIN_FULL_DATA_GAIN = 2e-3  # a step on all of a million points must gain more to be worth another
+_MIN_PASS_GAIN = 2e-5  # among candidates that a bound chose, even small gains narrow the gap
 _SEEDING_GROWTH = 0.3  # more takes fewer rounds, but puts more centers in the same cluster
 _MERGE_DRAWS = 8  # places that are tried for the spare center; each costs a pass over the clients
 _MERGE_SLACK = 1.01  # a merge that seems to cost this much more may yet pay after recentering
@@ -67,42 +67,49 @@ def search_again_from(problem: Problem, centers: Centers, rng: np.random.Generat
 
 
 def search_locally(
-    moves: Neighborhood[CenterKind], centers: CenterKind, rng: np.random.Generator
+    neighborhood: Neighborhood[CenterKind], centers: CenterKind, rng: np.random.Generator
 ) -> CenterKind:
     """Centers that cost no more on the full data. Among many points, a sample screens the swaps."""
-    problem = moves.problem
+    problem = neighborhood.problem
     size = max(VALIDATION_SIZE, _CLIENTS_PER_CENTER * problem.k)
-    if not isinstance(moves, CoordinateNeighborhood) or len(moves.clients) <= 2 * size:
-        return _rounds(moves, centers, rng)
+    if (
+        not isinstance(neighborhood, CoordinateNeighborhood)
+        or len(neighborhood.clients) <= 2 * size
+    ):
+        return _search_in_rounds(neighborhood, centers, rng)
     cost, owner, distances, _ = problem.score(centers)
-    weighed = weigh_by_cells(problem, owner, problem.power(distances), _MAX_LEFT_OUT / size)
-    sample = weighed.thin(size, rng)
-    demand = problem.demand.take(sample.clients, sample.weights)
-    found = _rounds(type(moves)(problem, moves.space, sample.clients, demand), centers, rng)
+    weighed = weigh_demand(problem.demand, owner, problem.power(distances), _MAX_LEFT_OUT / size)
+    subsample = weighed.thin(size, rng)
+    demand = problem.demand.take(subsample.clients, subsample.weights)
+    found = _search_in_rounds(
+        type(neighborhood)(problem, neighborhood.space, subsample.clients, demand), centers, rng
+    )
     if (found_cost := problem.score(found)[0]) < cost:
         centers, cost = found, found_cost
-    for _ in range(_MAX_FULL_ROUNDS):
-        moved, before = moves.recentered(centers), cost
+    for _ in range(_MAX_FULL_DATA_STEPS):
+        moved, before = neighborhood.recenter(centers), cost
         if _is_allowed(problem, moved) and (found_cost := problem.score(moved)[0]) < cost:
             centers, cost = moved, found_cost
-        if not cost < before * (1 - _ENOUGH_FULL_GAIN) or seconds_left() <= 0:
+        if not cost < before * (1 - _MIN_FULL_DATA_GAIN) or seconds_left() <= 0:
             break
     return centers
 
 
-def spread_centers(moves: Neighborhood[CenterKind], rng: np.random.Generator) -> CenterKind:
+def seed_in_batches(neighborhood: Neighborhood[CenterKind], rng: np.random.Generator) -> CenterKind:
     """A start from k-means++, with many centers drawn at a time."""
-    problem = moves.problem
+    problem = neighborhood.problem
 
-    def allowed_beside(clients: Ints, centers: CenterKind) -> CenterKind:
-        return first_allowed(problem, np.concatenate([centers, moves.at(clients)]))[len(centers) :]
+    def new_centers_at(clients: Ints, centers: CenterKind) -> CenterKind:
+        return first_allowed(
+            problem, np.concatenate([centers, neighborhood.candidates_at(clients)])
+        )[len(centers) :]
 
     def costs_of(centers: CenterKind) -> Floats:
-        return moves.assign(centers).best[0]
+        return neighborhood.assign(centers).nearest_costs[0]
 
-    none = moves.at(np.zeros(1, np.intp))[:0]
+    no_centers = neighborhood.candidates_at(np.zeros(1, np.intp))[:0]
     centers = kmeans_plus_plus(
-        moves.demand, problem.k, none, costs_of, allowed_beside, rng, _SEEDING_GROWTH
+        neighborhood.demand, problem.k, no_centers, costs_of, new_centers_at, rng, _SEEDING_GROWTH
     )
     if are_free(centers):
         return centers
@@ -110,135 +117,194 @@ def spread_centers(moves: Neighborhood[CenterKind], rng: np.random.Generator) ->
 
 
 def swap_among(
-    moves: Neighborhood[CenterKind], centers: CenterKind, candidates: CenterKind
+    neighborhood: Neighborhood[CenterKind], centers: CenterKind, candidates: CenterKind
 ) -> Assignment[CenterKind]:
     """Swap until a pass over the `candidates` gains next to nothing."""
-    now, cost = moves.assign(centers), np.inf
-    while (lower := moves.demand.cost(now.best[0])) < cost * (1 - _ENOUGH_PASS_GAIN):
-        now, cost = _try_swaps(moves, now, candidates), lower
-    return now
+    assignment, cost = neighborhood.assign(centers), np.inf
+    while (new_cost := neighborhood.demand.cost(assignment.nearest_costs[0])) < cost * (
+        1 - _MIN_PASS_GAIN
+    ):
+        assignment, cost = _try_swaps(neighborhood, assignment, candidates), new_cost
+    return assignment
 
 
-def _rounds(
-    moves: Neighborhood[CenterKind], centers: CenterKind, rng: np.random.Generator
+def _search_in_rounds(
+    neighborhood: Neighborhood[CenterKind], centers: CenterKind, rng: np.random.Generator
 ) -> CenterKind:
-    demand, work, idle = moves.demand, 0.0, 0
-    now = moves.assign(centers)
-    cost, tried = demand.cost(now.best[0]), np.zeros(len(moves.clients), dtype=bool)
+    demand, work, idle = neighborhood.demand, 0.0, 0
+    assignment = neighborhood.assign(centers)
+    cost, tried = (
+        demand.cost(assignment.nearest_costs[0]),
+        np.zeros(len(neighborhood.clients), dtype=bool),
+    )
     for round_ in range(_MAX_ROUNDS):
-        report(_STAGE, max(round_ / _MAX_ROUNDS, work / moves.most_work))
+        report(_STAGE, max(round_ / _MAX_ROUNDS, work / neighborhood.max_work))
         if cost == 0 or seconds_left() <= 0:
             break
-        before, candidates = cost, [moves.proposed(now)]
-        if (moved := moves.recentered(now.centers)) is not None:
-            after = moves.assign(moved)
-            is_better = demand.cost(after.best[0]) < cost * IMPROVEMENT
-            if is_better and _is_allowed(moves.problem, moved):
-                now = after
+        before, candidates = cost, [neighborhood.propose(assignment)]
+        if (moved := neighborhood.recenter(assignment.centers)) is not None:
+            after = neighborhood.assign(moved)
+            is_better = demand.cost(after.nearest_costs[0]) < cost * IMPROVEMENT
+            if is_better and _is_allowed(neighborhood.problem, moved):
+                assignment = after
             elif not are_free(moved):  # some of them may still help
-                candidates.append(moved[moved != now.centers])
-        candidates.append(moves.at(_draw_clients(moves, now, tried, rng)))
-        work += moves.work_per_try * (sum(map(len, candidates)) + 2 * len(centers))
-        now = _try_swaps(moves, now, np.concatenate(candidates))
-        if isinstance(moves, CoordinateNeighborhood) and len(centers) > 2:
-            now = _merged(moves, now, rng)
-        cost = demand.cost(now.best[0])
-        idle = 0 if cost < before * (1 - _ENOUGH_GAIN) else idle + 1
-        if idle == moves.idle_rounds or work > moves.most_work:
+                candidates.append(moved[moved != assignment.centers])
+        candidates.append(
+            neighborhood.candidates_at(_draw_clients(neighborhood, assignment, tried, rng))
+        )
+        work += neighborhood.work_per_candidate * (sum(map(len, candidates)) + 2 * len(centers))
+        assignment = _try_swaps(neighborhood, assignment, np.concatenate(candidates))
+        if isinstance(neighborhood, CoordinateNeighborhood) and len(centers) > 2:
+            assignment = _merge_and_split(neighborhood, assignment, rng)
+        cost = demand.cost(assignment.nearest_costs[0])
+        idle = 0 if cost < before * (1 - _MIN_ROUND_GAIN) else idle + 1
+        if idle == neighborhood.max_idle_rounds or work > neighborhood.max_work:
             break
-    return moves.recentered(now.centers) if isinstance(moves, FreeNeighborhood) else now.centers
+    return (
+        neighborhood.recenter(assignment.centers)
+        if isinstance(neighborhood, FreeNeighborhood)
+        else assignment.centers
+    )
 
 
-def _merged(
-    moves: CoordinateNeighborhood[CenterKind], now: Assignment[CenterKind], rng: np.random.Generator
+def _merge_and_split(
+    neighborhood: CoordinateNeighborhood[CenterKind],
+    assignment: Assignment[CenterKind],
+    rng: np.random.Generator,
 ) -> Assignment[CenterKind]:
     """Join the two clusters that are cheapest to join, and use the spare center elsewhere.
 
     A single swap cannot, because the center that stays would be off the middle of both.
     """
-    demand, centers = moves.demand, now.centers.copy()
-    costs, cost = demand.capped(now.best[0]), demand.cost(now.best[0])
+    demand, centers = neighborhood.demand, assignment.centers.copy()
+    costs, cost = (
+        demand.capped(assignment.nearest_costs[0]),
+        demand.cost(assignment.nearest_costs[0]),
+    )
     if cost == 0:
-        return now
-    spots = coordinates_of(moves.space, centers)
-    sizes = np.bincount(now.slots[0], demand.weights / demand.weights.sum(), len(centers))
-    pairs = np.zeros(len(centers), dtype=np.intp)
-    closest_last = np.argsort(now.best[1] - now.best[0])[::-1]
-    pairs[now.slots[0, closest_last]] = now.slots[1, closest_last]  # each one's closest border
-    share = sizes / np.maximum(sizes + sizes[pairs], np.finfo(float).tiny)
-    prices = share * sizes[pairs] * ((spots - spots[pairs]) ** 2).sum(axis=1)  # Ward's criterion
-    spare = int(np.where(pairs == np.arange(len(pairs)), np.inf, prices).argmin())
-    middle = (share[spare] * spots[spare] + (1 - share[spare]) * spots[pairs[spare]])[None]
-    centers[pairs[spare]] = moves.near(middle)[0]
-    pull = demand.weights * (costs / costs.max()) ** 2
-    drawn = moves.at(weighted_draws(pull, _MERGE_DRAWS, rng))
-    gains = (costs - np.minimum(moves.rows(drawn, None), costs)) @ demand.weights
+        return assignment
+    positions = coordinates_of(neighborhood.space, centers)
+    sizes = np.bincount(assignment.slots[0], demand.weights / demand.weights.sum(), len(centers))
+    partners = np.zeros(len(centers), dtype=np.intp)
+    closest_last = np.argsort(assignment.nearest_costs[1] - assignment.nearest_costs[0])[::-1]
+    partners[assignment.slots[0, closest_last]] = assignment.slots[
+        1, closest_last
+    ]  # each one's closest border
+    share = sizes / np.maximum(sizes + sizes[partners], np.finfo(float).tiny)
+    merge_costs = (
+        share * sizes[partners] * ((positions - positions[partners]) ** 2).sum(axis=1)
+    )  # Ward's criterion
+    spare = int(np.where(partners == np.arange(len(partners)), np.inf, merge_costs).argmin())
+    merged_center = (
+        share[spare] * positions[spare] + (1 - share[spare]) * positions[partners[spare]]
+    )[None]
+    centers[partners[spare]] = neighborhood.candidates_near(merged_center)[0]
+    draw_weights = demand.weights * (costs / costs.max()) ** 2
+    drawn = neighborhood.candidates_at(weighted_draws(draw_weights, _MERGE_DRAWS, rng))
+    gains = (costs - np.minimum(neighborhood.cost_rows(drawn, None), costs)) @ demand.weights
     centers[spare] = drawn[gains.argmax()]
-    tried = [now, moves.assign(centers)]
+    tried = [assignment, neighborhood.assign(centers)]
     # Recentering the cluster that the spare splits gains about as much again.
-    if demand.cost(tried[1].best[0]) - gains.max() < cost * _MERGE_SLACK:
-        tried.append(moves.assign(moves.recentered(centers)))
-    allowed = [each for each in tried if each is now or _is_allowed(moves.problem, each.centers)]
-    return min(allowed, key=lambda each: demand.cost(each.best[0]))
+    if demand.cost(tried[1].nearest_costs[0]) - gains.max() < cost * _MERGE_SLACK:
+        tried.append(neighborhood.assign(neighborhood.recenter(centers)))
+    allowed = [
+        each
+        for each in tried
+        if each is assignment or _is_allowed(neighborhood.problem, each.centers)
+    ]
+    return min(allowed, key=lambda each: demand.cost(each.nearest_costs[0]))
 
 
 def _draw_clients(
-    moves: Neighborhood[CenterKind],
-    now: Assignment[CenterKind],
+    neighborhood: Neighborhood[CenterKind],
+    assignment: Assignment[CenterKind],
     tried: Bools,
     rng: np.random.Generator,
 ) -> Ints:
     """Those left out and not yet `tried`, others by their capped cost, and some near centers."""
-    demand, costs, k = moves.demand, now.best[0], len(now.centers)
+    demand, costs, k = neighborhood.demand, assignment.nearest_costs[0], len(assignment.centers)
     left_out = rng.permutation(np.flatnonzero((demand.left_out(costs) > 0) & ~tried))
     left_out = left_out[
-        : min(_MAX_LEFT_OUT, int(_LEFT_OUT_SHARE * moves.most_work / moves.work_per_try))
+        : min(
+            _MAX_LEFT_OUT,
+            int(_LEFT_OUT_SHARE * neighborhood.max_work / neighborhood.work_per_candidate),
+        )
     ]
     tried[left_out] = True
     count = _MIN_DRAWS + _DRAWS_PER_CENTER * k
     drawn = weighted_draws(demand.weights * demand.capped(costs), count, rng)
-    if not moves.nearby_per_center:
+    if not neighborhood.nearby_per_center:
         return np.concatenate([left_out, drawn])
     # Ranks within a cluster are drawn evenly on a log scale, so that every distance gets tries.
-    sizes = np.bincount(now.slots[0], minlength=k)
-    ranks = (sizes ** -np.sort(-rng.random((moves.nearby_per_center, k)), axis=0)).astype(np.intp)
-    spots = (np.cumsum(sizes) - sizes + np.minimum(ranks, sizes - 1))[:, sizes > 1]
-    return np.concatenate([left_out, drawn, np.lexsort((costs, now.slots[0]))[spots.ravel()]])
+    sizes = np.bincount(assignment.slots[0], minlength=k)
+    ranks = (sizes ** -np.sort(-rng.random((neighborhood.nearby_per_center, k)), axis=0)).astype(
+        np.intp
+    )
+    indices = (np.cumsum(sizes) - sizes + np.minimum(ranks, sizes - 1))[:, sizes > 1]
+    return np.concatenate(
+        [left_out, drawn, np.lexsort((costs, assignment.slots[0]))[indices.ravel()]]
+    )
 
 
 def _try_swaps(
-    moves: Neighborhood[CenterKind], now: Assignment[CenterKind], candidates: CenterKind
+    neighborhood: Neighborhood[CenterKind],
+    assignment: Assignment[CenterKind],
+    candidates: CenterKind,
 ) -> Assignment[CenterKind]:
     """Each candidate in turn takes the place of the best center to give up, if that pays."""
-    demand, matroid, k = moves.demand, moves.problem.constraint, len(now.centers)
+    demand, matroid, k = (
+        neighborhood.demand,
+        neighborhood.problem.constraint,
+        len(assignment.centers),
+    )
     if not are_free(candidates):
-        firsts = np.sort(np.unique(candidates, return_index=True)[1])
-        candidates = candidates[firsts[~np.isin(candidates[firsts], now.centers)]]
-    state = (demand.weights, demand.colors, demand.budgets, now.best, now.slots)
-    step = _MIN_BLOCK + BLOCK // len(moves.clients)
+        first_occurrences = np.sort(np.unique(candidates, return_index=True)[1])
+        candidates = candidates[
+            first_occurrences[~np.isin(candidates[first_occurrences], assignment.centers)]
+        ]
+    state = (
+        demand.weights,
+        demand.colors,
+        demand.budgets,
+        assignment.nearest_costs,
+        assignment.slots,
+    )
+    step = _MIN_BLOCK + COSTS_PER_BLOCK // len(neighborhood.clients)
     for first in range(0, len(candidates), step):
         report(_STAGE, first / len(candidates))
         if seconds_left() <= 0:
             break
-        block, at = candidates[first : first + step], 0
-        rows, stale = read_only(moves.rows(block, now)), np.zeros(len(moves.clients), dtype=bool)
+        block, row = candidates[first : first + step], 0
+        rows, stale = (
+            read_only(neighborhood.cost_rows(block, assignment)),
+            np.zeros(len(neighborhood.clients), dtype=bool),
+        )
         kinds, banned = np.arange(len(block)), np.zeros((len(block), k), dtype=bool)
-        while at < len(block):
-            passed, slot = find_swap(rows, *state, at, len(block) - at, kinds, banned)
-            at += passed
+        while row < len(block):
+            passed, slot = find_swap(rows, *state, row, len(block) - row, kinds, banned)
+            row += passed
             if slot < 0:
                 break
-            if matroid and not _may_swap(matroid, now.centers, slot, block[at], banned[at]):
+            if matroid and not _check_swap_and_ban(
+                matroid, assignment.centers, slot, block[row], banned[row]
+            ):
                 continue
-            now.centers[slot], at = block[at], at + 1
-            replace_row(rows[at - 1], slot, now.best, now.slots, stale)
-        if stale.any() and moves.assigns_in_part:
-            fresh = moves.assign(now.centers, which := np.flatnonzero(stale))
-            now.best[:, which], now.slots[:, which] = fresh.best, fresh.slots
-    return now if moves.assigns_in_part else moves.assign(now.centers)
+            assignment.centers[slot], row = block[row], row + 1
+            replace_center(rows[row - 1], slot, assignment.nearest_costs, assignment.slots, stale)
+        if stale.any() and neighborhood.can_assign_subset:
+            reassigned = neighborhood.assign(
+                assignment.centers, stale_clients := np.flatnonzero(stale)
+            )
+            assignment.nearest_costs[:, stale_clients], assignment.slots[:, stale_clients] = (
+                reassigned.nearest_costs,
+                reassigned.slots,
+            )
+    return assignment if neighborhood.can_assign_subset else neighborhood.assign(assignment.centers)
 
 
-def _may_swap(matroid: Matroid, centers: Centers, slot: int, site: int, banned: Bools) -> bool:
+def _check_swap_and_ban(
+    matroid: Matroid, centers: Centers, slot: int, site: int, banned: Bools
+) -> bool:
     """If not, all the slots of the same kind as `slot` are marked in `banned`."""
     assert not are_free(centers)
     if matroid.independent([*np.delete(centers, slot), site]):

@@ -17,7 +17,7 @@ VALIDATION_SIZE = 8000
 
 # The parts of a client's importance. About equal, as any one of them alone would miss something:
 # the bulk of the data, its tails, or its small clusters.
-_BY_WEIGHT, _BY_COST, _BY_CELL = 0.3, 0.4, 0.3
+_BY_WEIGHT, _BY_COST, _BY_CLUSTER = 0.3, 0.4, 0.3
 _OUTLIER_SHARE = 0.1  # on top of those; it draws a few outliers surely, and takes little room
 _TABLE_LIMIT = 4 * DENSE_LIMIT  # 800 MB, which only thousands of centers need
 _MAX_SEEDS = 100  # per round of the rough clustering; each costs a pass over all points
@@ -41,26 +41,22 @@ class ImportanceSample:
         """A sample of this sample, of at most about `size` clients."""
         if size >= len(self.clients):
             return self
-        chance = np.minimum(self.importance * (size / self.importance.sum()), 1)
-        drawn = np.flatnonzero(rng.random(len(chance)) < chance)
-        weights, strata = self.weights[drawn] / chance[drawn], self.strata[drawn]
-        wanted, got = np.bincount(self.strata, self.weights), np.bincount(strata, weights)
-        weights *= wanted[strata] / got[strata]
+        probability = np.minimum(self.importance * (size / self.importance.sum()), 1)
+        drawn = np.flatnonzero(rng.random(len(probability)) < probability)
+        weights, strata = self.weights[drawn] / probability[drawn], self.strata[drawn]
+        true_totals, drawn_totals = (
+            np.bincount(self.strata, self.weights),
+            np.bincount(strata, weights),
+        )
+        weights *= true_totals[strata] / drawn_totals[strata]
         return ImportanceSample(
-            self.clients[drawn], weights, self.importance[drawn] / chance[drawn], strata
+            self.clients[drawn], weights, self.importance[drawn] / probability[drawn], strata
         )
 
 
 def weigh_clients(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
     """All the clients, each with an importance that comes from a rough clustering."""
-    return weigh_demand(problem.demand, *_rough_clustering(problem, rng))
-
-
-def weigh_by_cells(
-    problem: Problem, owner: Ints, costs: Floats, outlier_share: float
-) -> ImportanceSample:
-    """`weigh_demand` for all the problem's clients."""
-    return weigh_demand(problem.demand, owner, costs, outlier_share)
+    return weigh_demand(problem.demand, *_cluster_roughly(problem, rng))
 
 
 def weigh_demand(
@@ -75,10 +71,14 @@ def weigh_demand(
     left_out = demand.left_out(costs)
     strata = np.where(left_out > 0, owner.max() + 1 + demand.colors, owner)
     stratum_weight = np.bincount(strata, weights)
-    balanced = weights / np.where(stratum_weight > 0, stratum_weight, 1)[strata]
-    far = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
+    stratum_shares = weights / np.where(stratum_weight > 0, stratum_weight, 1)[strata]
+    kept_costs = (weights - left_out) * np.where(np.isinf(costs), 0, costs)
     importance = np.zeros(len(weights))
-    for share, part in ((_BY_WEIGHT, weights), (_BY_COST, far), (_BY_CELL, balanced)):
+    for share, part in (
+        (_BY_WEIGHT, weights),
+        (_BY_COST, kept_costs),
+        (_BY_CLUSTER, stratum_shares),
+    ):
         importance += part * (share / (part.sum() or 1))
     outliers = np.flatnonzero(left_out)
     importance[outliers] += min(
@@ -113,14 +113,14 @@ def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.
     return np.unique(sites)
 
 
-def weighted_draws(pull: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """`count` positions, drawn with replacement in proportion to `pull`."""
-    through = np.cumsum(pull)
-    drawn = np.searchsorted(through, rng.random(count) * through[-1], "right")
-    return np.minimum(drawn, len(pull) - 1)
+def weighted_draws(draw_weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """`count` positions, drawn with replacement in proportion to `draw_weights`."""
+    cumulative = np.cumsum(draw_weights)
+    drawn = np.searchsorted(cumulative, rng.random(count) * cumulative[-1], "right")
+    return np.minimum(drawn, len(draw_weights) - 1)
 
 
-def _rough_clustering(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
+def _cluster_roughly(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Each client's cell and cost under seeds drawn by weight, then by cost as in k-means||."""
     space, demand = problem.space, problem.demand
     count = min(problem.k + 2, _MAX_SEEDS)
@@ -132,9 +132,11 @@ def _rough_clustering(problem: Problem, rng: np.random.Generator) -> tuple[Ints,
         if round_ > 1 and cost < np.inf:
             break
         report("Drawing a sample", round_ / _MAX_ROUNDS)
-        pull = np.minimum(costs, caps[demand.colors]) if cost < np.inf else np.isinf(costs)
-        pull = demand.weights * np.where(np.isinf(pull), 0, pull)
-        other, offers = space.nearest(space.n_sites + weighted_draws(pull, count, rng))
-        owner = np.where(offers < distances, other + round_ * count, owner)
-        distances = np.minimum(distances, offers)
+        draw_weights = np.minimum(costs, caps[demand.colors]) if cost < np.inf else np.isinf(costs)
+        draw_weights = demand.weights * np.where(np.isinf(draw_weights), 0, draw_weights)
+        new_owner, new_distances = space.nearest(
+            space.n_sites + weighted_draws(draw_weights, count, rng)
+        )
+        owner = np.where(new_distances < distances, new_owner + round_ * count, owner)
+        distances = np.minimum(distances, new_distances)
     return owner, problem.power(distances)

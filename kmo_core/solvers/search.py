@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.solvers.local_search import search_locally, site_neighborhood, spread_centers
+from kmo_core.solvers.local_search import search_locally, seed_in_batches, site_neighborhood
 from kmo_core.solvers.neighborhoods import TableNeighborhood
 from kmo_core.solvers.sampling import (
     VALIDATION_SIZE,
@@ -22,26 +22,28 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
-_SMALL = 1_500_000  # distances; up to here, sampling saves nothing
+_MAX_FULL_TABLE = 1_500_000  # distances; up to here, sampling saves nothing
 _MIN_STARTS, _MAX_STARTS = 2, 10  # on a whole table; as many as take the time of _SMALL
-MAX_SAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
-_MAX_SAMPLES = 8  # each gives a start; a single one is quicker, but ends about 0.1% higher
-_SAMPLING_WORK = 4_000_000  # costs in all the small samples together, for a start in about 0.05 s
+MAX_SUBSAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
+_MAX_SUBSAMPLES = 8  # each gives a start; a single one is quicker, but ends about 0.1% higher
+_SUBSAMPLING_WORK = (
+    4_000_000  # costs in all the small samples together, for a start in about 0.05 s
+)
 
 
 @dataclass(frozen=True)
-class _Size:
+class _SubsampleSize:
     """How a small sample grows with k: enough for each cluster, and cheap to search."""
 
-    least: int
+    minimum: int
     per_center: int
-    most: int
+    maximum: int
 
-    def at(self, k: int) -> int:
-        return max(self.least, min(self.per_center * k, self.most), 2 * k)
+    def for_k(self, k: int) -> int:
+        return max(self.minimum, min(self.per_center * k, self.maximum), 2 * k)
 
 
-_CLIENTS, _SITES = _Size(600, 30, 3000), _Size(150, 8, 1500)
+_CLIENTS, _SITES = _SubsampleSize(600, 30, 3000), _SubsampleSize(150, 8, 1500)
 """Larger samples give better starts, but fewer of them; the full data corrects either."""
 
 
@@ -49,8 +51,8 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
     """Good centers, and a sentence that says how they were found."""
     space = problem.space
     size = space.n_sites * space.n_clients
-    if size <= _SMALL:
-        starts = min(_MIN_STARTS + _SMALL // size, _MAX_STARTS)
+    if size <= _MAX_FULL_TABLE:
+        starts = min(_MIN_STARTS + _MAX_FULL_TABLE // size, _MAX_STARTS)
         centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
@@ -58,41 +60,44 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         return np.arange(
             space.n_sites
         ), "There is a center for every site, so no search was needed."
-    moves = site_neighborhood(problem)
-    if problem.k > MAX_SAMPLED_CENTERS:
-        start, how = spread_centers(moves, rng), "Swap search began from centers drawn by cost"
+    neighborhood = site_neighborhood(problem)
+    if problem.k > MAX_SUBSAMPLED_CENTERS:
+        start, how = (
+            seed_in_batches(neighborhood, rng),
+            "Swap search began from centers drawn by cost",
+        )
     else:
-        validation = validation_sample(problem, rng)
-        found = list(islice(rough_answers(problem, validation, rng), _MAX_SAMPLES))
+        validation = draw_validation_sample(problem, rng)
+        found = list(islice(subsample_local_optima(problem, validation, rng), _MAX_SUBSAMPLES))
         table = sample_table(problem, np.unique(np.concatenate(found)), validation)
         rows = cheapest_of(table, [np.searchsorted(table.sites, sites) for sites in found])
         start = table.sites[swap_search(table, rows)]
         how = f"Swap search began on {counted(len(found), 'weighted sample')}"
-    centers = search_locally(moves, start, rng)
-    if isinstance(moves, TableNeighborhood):  # every site is at hand, so all are tried
-        centers = swap_search(moves.table, centers)
+    centers = search_locally(neighborhood, start, rng)
+    if isinstance(neighborhood, TableNeighborhood):  # every site is at hand, so all are tried
+        centers = swap_search(neighborhood.table, centers)
     return centers, f"{how}, and ended on all the points."
 
 
-def validation_sample(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
+def draw_validation_sample(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
     """A sample that is large enough to tell which of two good answers is the better."""
     return weigh_clients(problem, rng).thin(VALIDATION_SIZE, rng)
 
 
-def rough_answers(
+def subsample_local_optima(
     problem: Problem, validation: ImportanceSample, rng: np.random.Generator
 ) -> Iterator[Ints]:
     """Local optima on small samples, as many as the size affords.
 
     Each has a sample of its own, so that their errors differ.
     """
-    n_clients, n_sites = _CLIENTS.at(problem.k), _SITES.at(problem.k)
-    starts = 1 + _SAMPLING_WORK // (n_clients * n_sites)
+    n_clients, n_sites = _CLIENTS.for_k(problem.k), _SITES.for_k(problem.k)
+    starts = 1 + _SUBSAMPLING_WORK // (n_clients * n_sites)
     for start in range(starts):
         report("Searching in samples", start / starts)
-        sample = validation.thin(n_clients, rng)
-        sites = candidate_sites(problem, sample.clients, n_sites, rng)
-        table = sample_table(problem, sites, sample)
+        subsample = validation.thin(n_clients, rng)
+        sites = candidate_sites(problem, subsample.clients, n_sites, rng)
+        table = sample_table(problem, sites, subsample)
         yield table.sites[best_of_swaps(table, rng, 1)]
         if table.is_out_of_time:
             return

@@ -7,7 +7,7 @@ import numpy as np
 from kmo_core.cost import Demand
 from kmo_core.problem import CenterKind
 from kmo_core.solvers.sampling import weighted_draws
-from kmo_core.solvers.swap_kernels import find_swap, refresh
+from kmo_core.solvers.swap_kernels import find_swap, update_two_nearest
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
@@ -24,12 +24,12 @@ def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") 
     costs, demand = table.costs, table.demand
     n_sites, n = costs.shape
     centers = np.array(start, dtype=np.intp)
-    best, slots = np.empty((2, n)), np.empty((2, n), dtype=np.intp)
-    refresh(costs, centers, -1, best, slots)
+    nearest_costs, slots = np.empty((2, n)), np.empty((2, n), dtype=np.intp)
+    update_two_nearest(costs, centers, -1, nearest_costs, slots)
     # Which swaps the matroid forbids is learned as they come up, and forgotten after each swap.
     kinds = table.kinds
     banned = np.zeros((kinds.max() + 1, len(centers)), dtype=np.bool_)
-    clients = (demand.weights, demand.colors, demand.budgets, best, slots)
+    clients = (demand.weights, demand.colors, demand.budgets, nearest_costs, slots)
     chunk = max(1, _WORK_BETWEEN_REPORTS // n)
     site = since_swap = 0
     while since_swap < n_sites and not table.is_out_of_time:
@@ -39,22 +39,24 @@ def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") 
         site, since_swap = (site + passed) % n_sites, since_swap + passed
         if slot < 0:
             continue
-        if table.matroid and not _may_swap(table, centers, slot, site):
-            _, slots_asked, answer = np.unique(
+        if table.matroid and not _is_swap_allowed(table, centers, slot, site):
+            _, slot_of_kind, kind_of_slot = np.unique(
                 kinds[centers], return_index=True, return_inverse=True
             )
-            answers = np.array([_may_swap(table, centers, other, site) for other in slots_asked])
-            banned[kinds[site]] = ~answers[answer]
+            answers = np.array(
+                [_is_swap_allowed(table, centers, other, site) for other in slot_of_kind]
+            )
+            banned[kinds[site]] = ~answers[kind_of_slot]
             banned[kinds[site], slot] = True  # so that even a fickle oracle cannot cause a loop
             continue
         centers[slot] = site
-        refresh(costs, centers, slot, best, slots)
+        update_two_nearest(costs, centers, slot, nearest_costs, slots)
         banned[:] = False
         site, since_swap = (site + 1) % n_sites, 1
     return centers
 
 
-def _may_swap(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
+def _is_swap_allowed(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
     rows = centers.tolist()
     rows[slot] = site
     return table.allows(rows)
@@ -63,25 +65,25 @@ def _may_swap(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
 def kmeans_plus_plus(
     demand: Demand,
     k: int,
-    none: CenterKind,
+    no_centers: CenterKind,
     costs_of: Callable[[CenterKind], Floats],
-    beside: Callable[[Ints, CenterKind], CenterKind],
+    new_centers_at: Callable[[Ints, CenterKind], CenterKind],
     rng: np.random.Generator,
     growth: float = 0,
 ) -> CenterKind:
     """Up to k centers by k-means++, with costs capped so that outliers attract no draws.
 
-    `none` is an empty array of centers. `costs_of` gives what each client pays at some centers.
-    `beside` gives new centers near the clients drawn that may join the ones so far, or none to
+    `no_centers` is an empty array of centers. `costs_of` gives what each client pays at some centers.
+    `new_centers_at` gives new centers near the clients drawn that may join the ones so far, or none to
     stop. Each round draws one client, and the share `growth` of the centers so far.
     """
-    centers, costs = none, np.full(len(demand.weights), np.inf)
+    centers, costs = no_centers, np.full(len(demand.weights), np.inf)
     while len(centers) < k:
         if growth:
             report("Placing centers", len(centers) / k)
-        pull = demand.weights * demand.capped(costs) if len(centers) else demand.weights
+        draw_weights = demand.weights * demand.capped(costs) if len(centers) else demand.weights
         count = min(1 + int(growth * len(centers)), k - len(centers))
-        if not len(added := beside(weighted_draws(pull, count, rng), centers)):
+        if not len(added := new_centers_at(weighted_draws(draw_weights, count, rng), centers)):
             break
         centers, costs = np.concatenate([centers, added]), np.minimum(costs, costs_of(added))
     return centers
@@ -101,8 +103,8 @@ def seed_centers(table: CostTable, rng: np.random.Generator) -> Ints:
             closed[table.kinds == table.kinds[site]] = True
         return centers[:0]
 
-    none, k = np.zeros(0, dtype=np.intp), min(table.k, len(table.costs))
-    return kmeans_plus_plus(table.demand, k, none, table.client_costs, cheapest_allowed, rng)
+    no_centers, k = np.zeros(0, dtype=np.intp), min(table.k, len(table.costs))
+    return kmeans_plus_plus(table.demand, k, no_centers, table.client_costs, cheapest_allowed, rng)
 
 
 def best_of_swaps(table: CostTable, rng: np.random.Generator, starts: int) -> Ints:

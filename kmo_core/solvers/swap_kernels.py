@@ -1,6 +1,6 @@
 """The loops of swap search. Costs are finite, with a row per site and a column per client.
 
-`best[0]` and `best[1]` hold each client's cost to its nearest and second nearest center, and
+`nearest_costs[0]` and `nearest_costs[1]` hold each client's cost to its nearest and second nearest center, and
 `slots` which centers those are. With one center, the second cost is inf.
 """
 
@@ -15,21 +15,23 @@ _FEW_CENTERS = 6  # for these, a vectorized pass per center beats one pass that 
 
 
 @kernel
-def refresh(costs: Floats, centers: Ints, changed: int, best: Floats, slots: Ints) -> None:
-    """Bring `best` and `slots` up to date after slot `changed` was swapped; -1 means all."""
+def update_two_nearest(
+    costs: Floats, centers: Ints, changed: int, nearest_costs: Floats, slots: Ints
+) -> None:
+    """Bring `nearest_costs` and `slots` up to date after slot `changed` was swapped; -1 means all."""
     for i in range(costs.shape[1]):
         first, last = changed, changed + 1
         if changed < 0 or slots[0, i] == changed or slots[1, i] == changed:
-            best[0, i] = best[1, i] = np.inf
+            nearest_costs[0, i] = nearest_costs[1, i] = np.inf
             slots[0, i] = slots[1, i] = 0
             first, last = 0, len(centers)
         for slot in range(first, last):
             cost = costs[centers[slot], i]
-            if cost < best[0, i]:
-                best[1, i], slots[1, i] = best[0, i], slots[0, i]
-                best[0, i], slots[0, i] = cost, slot
-            elif cost < best[1, i]:
-                best[1, i], slots[1, i] = cost, slot
+            if cost < nearest_costs[0, i]:
+                nearest_costs[1, i], slots[1, i] = nearest_costs[0, i], slots[0, i]
+                nearest_costs[0, i], slots[0, i] = cost, slot
+            elif cost < nearest_costs[1, i]:
+                nearest_costs[1, i], slots[1, i] = cost, slot
 
 
 @kernel
@@ -38,7 +40,7 @@ def find_swap(
     weights: Floats,
     colors: Ints,
     budgets: Floats,
-    best: Floats,
+    nearest_costs: Floats,
     slots: Ints,
     start: int,
     count: int,
@@ -56,58 +58,60 @@ def find_swap(
     """
     n, k = costs.shape[1], banned.shape[1]
     scratch, caps = np.empty((2, n)), np.empty(len(budgets))
-    current = trimmed_cost(best[0], weights, colors, budgets, scratch, caps)
-    near, second, trial = np.empty(n), np.empty(n), np.empty(n)
-    removal, change = np.zeros(k), np.empty(k)
+    current = trimmed_cost(nearest_costs[0], weights, colors, budgets, scratch, caps)
+    nearest, second, trial = np.empty(n), np.empty(n), np.empty(n)
+    removal_loss, change = np.zeros(k), np.empty(k)
     for i in range(n):
-        near[i] = min(best[0, i], caps[colors[i]])
-        second[i] = min(best[1, i], caps[colors[i]])
+        nearest[i] = min(nearest_costs[0, i], caps[colors[i]])
+        second[i] = min(nearest_costs[1, i], caps[colors[i]])
         if k > 1:
-            removal[slots[0, i]] += weights[i] * (second[i] - near[i])
+            removal_loss[slots[0, i]] += weights[i] * (second[i] - nearest[i])
 
-    # A far second center makes `removal` dwarf the change that is left after cancellation, so each
+    # A far second center makes `removal_loss` dwarf the change that is left after cancellation, so each
     # change is taken at its lowest. The exact cost then decides.
     for slot in range(k):
-        removal[slot] *= 1 - ROUNDING
+        removal_loss[slot] *= 1 - ROUNDING
 
     # What each client pays if a slot is emptied. Most sites cannot even win that back.
-    without, capped = np.empty((k if 1 < k <= _FEW_CENTERS else 0, n)), 0.0
+    costs_without, capped_total = np.empty((k if 1 < k <= _FEW_CENTERS else 0, n)), 0.0
     for i in range(n):
-        capped += weights[i] * near[i]
-        for slot in range(len(without)):
-            without[slot, i] = second[i] if slots[0, i] == slot else near[i]
+        capped_total += weights[i] * nearest[i]
+        for slot in range(len(costs_without)):
+            costs_without[slot, i] = second[i] if slots[0, i] == slot else nearest[i]
 
     for passed in range(count):
         site = (start + passed) % len(costs)
-        row, barred = costs[site], banned[kinds[site]]
-        is_hopeless = len(without) > 0
-        for slot in range(len(without)):
+        row, banned_slots = costs[site], banned[kinds[site]]
+        cannot_improve = len(costs_without) > 0
+        for slot in range(len(costs_without)):
             total = 0.0
             for i in range(n):
-                total += weights[i] * min(row[i], without[slot, i])
-            is_hopeless &= total * IMPROVEMENT > capped
-        if is_hopeless:
+                total += weights[i] * min(row[i], costs_without[slot, i])
+            cannot_improve &= total * IMPROVEMENT > capped_total
+        if cannot_improve:
             continue
-        shared = 0.0
+        addition_change = 0.0
         for slot in range(k):
-            change[slot] = np.inf if barred[slot] else removal[slot]
+            change[slot] = np.inf if banned_slots[slot] else removal_loss[slot]
         if k == 1:
             for i in range(n):
-                shared += weights[i] * (min(row[i], second[i]) - near[i])
+                addition_change += weights[i] * (min(row[i], second[i]) - nearest[i])
         else:
             for i in range(n):
                 if row[i] < second[i]:
-                    shared += weights[i] * min(row[i] - near[i], 0.0)
-                    change[slots[0, i]] += weights[i] * (max(row[i], near[i]) - second[i])
+                    addition_change += weights[i] * min(row[i] - nearest[i], 0.0)
+                    change[slots[0, i]] += weights[i] * (max(row[i], nearest[i]) - second[i])
         while True:
             slot = 0
             for other in range(k):
                 if change[other] < change[slot] - current * ROUNDING:  # of equals, the first
                     slot = other
-            if not current + shared + change[slot] < current * IMPROVEMENT:
+            if not current + addition_change + change[slot] < current * IMPROVEMENT:
                 break
             for i in range(n):
-                trial[i] = min(row[i], best[1, i] if slots[0, i] == slot else best[0, i])
+                trial[i] = min(
+                    row[i], nearest_costs[1, i] if slots[0, i] == slot else nearest_costs[0, i]
+                )
             if trimmed_cost(trial, weights, colors, budgets, scratch, caps) < current * IMPROVEMENT:
                 return passed, slot
             change[slot] = np.inf
@@ -115,31 +119,37 @@ def find_swap(
 
 
 @kernel
-def merge_rows(rows: Floats, first: int, best: Floats, slots: Ints) -> None:
+def add_centers(rows: Floats, first: int, nearest_costs: Floats, slots: Ints) -> None:
     """Take in centers whose costs are `rows`, and whose slots count from `first`."""
-    for at in range(len(rows)):
+    for row_index in range(len(rows)):
         for i in range(rows.shape[1]):
-            cost = rows[at, i]
-            if cost < best[1, i]:
-                if cost < best[0, i]:
-                    best[1, i], slots[1, i] = best[0, i], slots[0, i]
-                    best[0, i], slots[0, i] = cost, first + at
+            cost = rows[row_index, i]
+            if cost < nearest_costs[1, i]:
+                if cost < nearest_costs[0, i]:
+                    nearest_costs[1, i], slots[1, i] = nearest_costs[0, i], slots[0, i]
+                    nearest_costs[0, i], slots[0, i] = cost, first + row_index
                 else:
-                    best[1, i], slots[1, i] = cost, first + at
+                    nearest_costs[1, i], slots[1, i] = cost, first + row_index
 
 
 @kernel
-def replace_row(row: Floats, slot: int, best: Floats, slots: Ints, stale: Bools) -> None:
+def replace_center(
+    row: Floats, slot: int, nearest_costs: Floats, slots: Ints, stale: Bools
+) -> None:
     """Put a center in `slot`, blind to the others. A `stale` second cost may be too high."""
     for i in range(len(row)):
         if slots[0, i] == slot:
-            stale[i] |= row[i] > best[1, i]
-            best[0, i], slots[0, i], best[1, i] = best[1, i], slots[1, i], np.inf
+            stale[i] |= row[i] > nearest_costs[1, i]
+            nearest_costs[0, i], slots[0, i], nearest_costs[1, i] = (
+                nearest_costs[1, i],
+                slots[1, i],
+                np.inf,
+            )
         elif slots[1, i] == slot:
-            stale[i] |= row[i] > best[1, i]
-            best[1, i] = np.inf
-        if row[i] < best[0, i]:
-            best[1, i], slots[1, i] = best[0, i], slots[0, i]
-            best[0, i], slots[0, i] = row[i], slot
-        elif row[i] < best[1, i]:
-            best[1, i], slots[1, i] = row[i], slot
+            stale[i] |= row[i] > nearest_costs[1, i]
+            nearest_costs[1, i] = np.inf
+        if row[i] < nearest_costs[0, i]:
+            nearest_costs[1, i], slots[1, i] = nearest_costs[0, i], slots[0, i]
+            nearest_costs[0, i], slots[0, i] = row[i], slot
+        elif row[i] < nearest_costs[1, i]:
+            nearest_costs[1, i], slots[1, i] = row[i], slot

@@ -13,9 +13,13 @@ from kmo_core.support.lazy import cached_property
 from kmo_core.support.numerics import MAX_COST, ROUNDING, are_whole, common_unit
 from kmo_core.support.progress import seconds_left
 
-_INSTANT = 20_000  # costs; a search on so few takes about a millisecond, and ignores the clock
+_MAX_UNTIMED_SIZE = (
+    20_000  # costs; a search on so few takes about a millisecond, and ignores the clock
+)
 _BLOCK = 20_000  # costs; small, since the first block of measured data already shows it has no unit
-_SLIVER = 1e-6  # of the lightest weight; a budget can leave this little, and it must still be dear
+_MIN_KEPT_SHARE = (
+    1e-6  # of the lightest weight; a budget can leave this little, and it must still be dear
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ class CostTable:
     @property
     def is_out_of_time(self) -> bool:
         """Whether a search should stop. On a small table it ends in a moment anyway."""
-        return self.costs.size > _INSTANT and seconds_left() <= 0
+        return self.costs.size > _MAX_UNTIMED_SIZE and seconds_left() <= 0
 
     def normalized(self) -> "CostTable":
         """In whole units of cost and of weight, where the problem has them.
@@ -97,11 +101,11 @@ class CostTable:
         others = np.setdiff1d(np.arange(len(self.sites)), rows, assume_unique=True)
         return self.take_allowed(np.concatenate([rows, others]))
 
-    def cheapest(self, prices: Floats) -> Ints:
+    def cheapest(self, values: Floats) -> Ints:
         """The allowed rows with the lowest total price."""
-        if self.matroid is None and self.k < len(prices):
-            return np.argpartition(prices, self.k - 1)[: self.k]
-        return self.take_allowed(np.argsort(prices, kind="stable"))
+        if self.matroid is None and self.k < len(values):
+            return np.argpartition(values, self.k - 1)[: self.k]
+        return self.take_allowed(np.argsort(values, kind="stable"))
 
     def restricted(self, rows: Ints) -> "CostTable":
         return replace(self, costs=self.costs[rows], sites=self.sites[rows])
@@ -123,9 +127,9 @@ class CostTable:
         return len(self.take_allowed(np.arange(len(self.sites))))
 
     @property
-    def dearest_finite_cost(self) -> float:
+    def max_finite_cost(self) -> float:
         """No answer that reaches all the clients it keeps costs more than this."""
-        return self.unreachable * _least_kept(self.demand) / 2
+        return self.unreachable * _min_kept_weight(self.demand) / 2
 
 
 def tabulate(
@@ -159,15 +163,17 @@ def with_finite_penalty(costs: Floats, demand: Demand) -> tuple[Floats, float]:
     """The costs with a finite price for what is out of reach, and that price."""
     if costs.max() <= MAX_COST:
         return costs, np.inf
-    price = unreachable_price(costs.max(initial=0, where=costs <= MAX_COST), demand)
-    return np.minimum(costs, price), price
+    penalty = unreachable_penalty(costs.max(initial=0, where=costs <= MAX_COST), demand)
+    return np.minimum(costs, penalty), penalty
 
 
-def unreachable_price(dearest: float, demand: Demand) -> float:
-    """High enough that an answer that pays it is dearer than all that pay at most `dearest`."""
-    price = 2 * (float(dearest) or 1.0) * float(demand.weights.sum()) / _least_kept(demand)
-    return min(price, 2 * MAX_COST)
+def unreachable_penalty(largest_cost: float, demand: Demand) -> float:
+    """High enough that an answer that pays it is dearer than all that pay at most `largest_cost`."""
+    penalty = (
+        2 * (float(largest_cost) or 1.0) * float(demand.weights.sum()) / _min_kept_weight(demand)
+    )
+    return min(penalty, 2 * MAX_COST)
 
 
-def _least_kept(demand: Demand) -> float:
-    return demand.unit or float(demand.weights[demand.weights > 0].min()) * _SLIVER
+def _min_kept_weight(demand: Demand) -> float:
+    return demand.unit or float(demand.weights[demand.weights > 0].min()) * _MIN_KEPT_SHARE

@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 
 from kmo_core import InputError, Points, Problem, build_coreset, check_coreset, solve, verify
 from kmo_core.checking import exhaustive
-from kmo_core.proofs import anywhere
-from kmo_core.proofs.on_sites import bound_on_sites
+from kmo_core.proofs import position_bound
+from kmo_core.proofs.site_bound import bound_on_sites
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 N, K, CLOSE = 8, 2, 1 + 1e-9
@@ -113,8 +113,8 @@ def test_bounds_for_centers_on_the_points(seed):
 def test_bounds_for_centers_anywhere(seed, monkeypatch):
     case = extreme(seed)
     if has_coarse_cells := seed & 8:
-        monkeypatch.setattr(anywhere, "_FINE", 4)
-        monkeypatch.setattr(anywhere, "_FINE_PER_CENTER", 0)
+        monkeypatch.setattr(position_bound, "_FINE_CELLS", 4)
+        monkeypatch.setattr(position_bound, "_FINE_CELLS_PER_CENTER", 0)
     solution, best = solve(case.problem, centers="free"), case.free_upper_bound()
     assert solution.lower_bound <= best * CLOSE and verify(case.problem, solution).faults == ()
     assert has_coarse_cells or seed & 1 or solution.lower_bound >= 0.5 * best

@@ -9,7 +9,7 @@ from kmo_core import Matrix, Points, Problem, build_coreset, check_coreset, solv
 from kmo_core.checking import check, exhaustive
 from kmo_core.coresets.guarantee import ErrorProver
 from kmo_core.errors import ProofWarning
-from kmo_core.proofs import anywhere, column_generation, exact, lagrangian
+from kmo_core.proofs import column_generation, exact, lagrangian, position_bound
 from kmo_core.proofs.safeguards import BOUND_DROPPED, ERROR_DROPPED
 from kmo_core.solution import evaluate
 from kmo_core.solving import prove
@@ -61,11 +61,11 @@ def test_verify_refutes_a_false_bound_beside_a_fill_value():
     X[7] = 1e20
     problem = Problem(Points(X), 3, 1)
     honest = solve(problem, centers="free")
-    raised = tuple(
+    forged = tuple(
         replace(c, min_reduced_cost=c.min_reduced_cost / 2, min_reduced_cost_outside=0.0)
         for c in honest.cases
     )
-    assert "proves 0" in verify(problem, replace(honest, cases=raised)).faults[0]
+    assert "proves 0" in verify(problem, replace(honest, cases=forged)).faults[0]
 
 
 def test_verify_takes_no_case_on_trust():
@@ -97,7 +97,7 @@ def test_verify_takes_no_case_on_trust():
         (lagrangian, 2, {"method": "exact"}),
         (lagrangian, 2, {"method": "paper"}),
         (lagrangian, 5, {"centers": "free"}),
-        (anywhere, 2, {"centers": "free"}),
+        (position_bound, 2, {"centers": "free"}),
         (column_generation, 5, {}),
     ],
 )
@@ -117,12 +117,12 @@ def test_a_bound_above_a_known_cost_is_dropped(module, dimensions, options, monk
 def test_a_bound_is_also_held_to_centers_that_the_answer_may_not_take(monkeypatch):
     problem = Problem(Points(uniform(60)), 3, 0, 2)
     poor = evaluate(problem, problem.space.X[:3] / 100, "lloyd")
-    monkeypatch.setattr(anywhere, "lagrangian_value", lambda *_: 0.9 * poor.cost)
+    monkeypatch.setattr(position_bound, "lagrangian_value", lambda *_: 0.9 * poor.cost)
     with pytest.warns(ProofWarning):
         assert prove(problem, poor).lower_bound is None
 
 
-def test_the_integer_programs_word_is_held_to_its_own_answer(monkeypatch):
+def test_the_integer_programs_bound_is_checked_against_its_own_solution(monkeypatch):
     problem, honest = Problem(Matrix(uniform(12) @ uniform(9, 1).T), 2), exact.solve_program
     monkeypatch.setattr(exact, "solve_program", lambda *a: replace(honest(*a), bound=np.inf))
 

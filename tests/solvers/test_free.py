@@ -46,7 +46,7 @@ def test_a_large_offset_costs_no_precision():
 
 
 @pytest.mark.parametrize("z", [1, 2])
-def test_large_data_gives_up_its_clusters(z):
+def test_planted_clusters_are_found_in_large_data(z):
     X, labels = blobs(30_000, 6, 40)
     problem = Problem(Points(X), 6, 40, z)
     solution = solve(problem, centers="free")

@@ -44,7 +44,7 @@ HEURISTICS = {
         0.003,
     ),
     "samples before a search for free centers": (
-        (free, "MAX_SAMPLED_CENTERS", 0),
+        (free, "MAX_SUBSAMPLED_CENTERS", 0),
         lambda: uniform(1000, 12),
         "free",
         0.002,
@@ -56,25 +56,25 @@ HEURISTICS = {
         1,
     ),
     "joining two clusters": (
-        (local_search, "_merged", lambda _moves, now, _rng: now),
+        (local_search, "_merge_and_split", lambda _neighborhood, assignment, _rng: assignment),
         lambda: uniform(1500, 110),
         "free",
         0.003,
     ),
     "recentering on sites": (
-        (neighborhoods.PointNeighborhood, "recentered", lambda _, centers: centers),
+        (neighborhoods.PointNeighborhood, "recenter", lambda _, centers: centers),
         lambda: uniform(6000, 30),
         "data",
         0.002,
     ),
     "last steps on all the points": (
-        (local_search, "_MAX_FULL_ROUNDS", 0),
+        (local_search, "_MAX_FULL_DATA_STEPS", 0),
         family(planted.unequal_clusters, k=30, far=20),
         "free",
         0.001,
     ),
     "hubs as candidates": (
-        (neighborhoods.GraphNeighborhood, "proposed", neighborhoods.Neighborhood.proposed),
+        (neighborhoods.GraphNeighborhood, "propose", neighborhoods.Neighborhood.propose),
         family(planted.linked_stars, k=8, size=500),
         "data",
         0.05,
@@ -86,7 +86,7 @@ HEURISTICS = {
         0.001,
     ),
     "steps to the last digit on small data": (
-        (free, "_SMALL", 0),
+        (free, "_MAX_POLISHING_WORK", 0),
         lambda: uniform(30, 3, z=1),
         "free",
         1e-8,
@@ -110,7 +110,7 @@ SHORTCUTS = {
         "data",
     ),
     "starts end once they agree": (
-        (free, "_AGREEING", 0),
+        (free, "_AGREEMENT_RATIO", 0),
         lambda: Problem(Points(blobs(2000, 4, 10)[0]), 4, 10, 2),
         "free",
     ),
@@ -134,22 +134,25 @@ def test_the_work_grows_without(name, monkeypatch):
     assert work[1] > 1.5 * work[0]
 
 
-def test_several_samples_give_a_better_start_than_one(monkeypatch):
-    monkeypatch.setattr(search, "improve", lambda _moves, start, _rng: start)
+def test_several_subsamples_give_a_better_start_than_one(monkeypatch):
+    monkeypatch.setattr(search, "search_locally", lambda _neighborhood, start, _rng: start)
     usual = costs(problem := uniform(3000, 12), "data")
-    monkeypatch.setattr(search, "_MAX_SAMPLES", 1)
+    monkeypatch.setattr(search, "_MAX_SUBSAMPLES", 1)
     assert costs(problem, "data") > 1.02 * usual
 
 
-def test_trying_neighbors_first_spares_the_pass_over_a_table_its_swaps(monkeypatch):
+def test_trying_neighbors_first_leaves_fewer_swaps_for_the_full_pass(monkeypatch):
     X, swaps = blobs(1500, 6, 10)[0], []
-    problem, calls = Problem(Matrix(cdist(X, X)), 6, 10), calls_to(monkeypatch, swap, "refresh")
+    problem, calls = (
+        Problem(Matrix(cdist(X, X)), 6, 10),
+        calls_to(monkeypatch, swap, "update_two_nearest"),
+    )
     for _ in range(2):
         calls.clear()
         costs(problem, "data")
         swaps.append(sum(len(table) == 1500 and slot >= 0 for table, _, slot, *_ in calls))
         monkeypatch.setattr(
-            neighborhoods.TableNeighborhood, "proposed", neighborhoods.Neighborhood.proposed
+            neighborhoods.TableNeighborhood, "propose", neighborhoods.Neighborhood.propose
         )
     assert 2 * swaps[0] < swaps[1]
 
@@ -157,12 +160,12 @@ def test_trying_neighbors_first_spares_the_pass_over_a_table_its_swaps(monkeypat
 def test_many_centers_start_from_k_means_plus_plus_and_need_no_table(monkeypatch):
     monkeypatch.setattr(sampling, "_TABLE_LIMIT", 400_000)
     assert len(solve(uniform(2000, 150), certify=False).centers) == 150
-    monkeypatch.setattr(search, "MAX_SAMPLED_CENTERS", 150)
+    monkeypatch.setattr(search, "MAX_SUBSAMPLED_CENTERS", 150)
     with pytest.raises(InputError, match="too many centers"):
         solve(uniform(2000, 150), certify=False)
 
 
-def test_with_few_centers_a_hopeless_site_skips_the_pass_that_prices_its_swaps():
+def test_with_few_centers_a_site_that_cannot_improve_is_skipped_early():
     """Only that pass asks which slots are banned. Uncompiled, the kernel lets us count."""
     asked = []
 
@@ -172,11 +175,11 @@ def test_with_few_centers_a_hopeless_site_skips_the_pass_that_prices_its_swaps()
             return super().__getitem__(index)
 
     problem = Problem(Points(blobs(60, 3, 0)[0]), 3)
-    table, now = (
+    table, assignment = (
         tabulate(problem),
         local_search.site_neighborhood(problem).assign(solve(problem).centers),
     )
-    state = (*astuple(problem.demand), now.best, now.slots)
+    state = (*astuple(problem.demand), assignment.nearest_costs, assignment.slots)
     banned = np.zeros((1, 3), bool).view(Counting)
     assert find_swap.py_func(table.costs, *state, 0, 60, table.kinds, banned) == (60, -1)
     assert sum(asked) <= 3 * 3  # the centers themselves tie, and are priced

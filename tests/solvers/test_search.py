@@ -22,8 +22,8 @@ from kmo_core.solution import evaluate
 from kmo_core.solvers.local_search import (
     search_again_from,
     search_locally,
+    seed_in_batches,
     site_neighborhood,
-    spread_centers,
     swap_among,
 )
 from kmo_core.solvers.sampling import weigh_clients
@@ -90,11 +90,11 @@ def test_planted_answers_are_reached(family, z):
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_local_search_keeps_the_rules_and_never_loses(seed):
+def test_local_search_stays_feasible_and_never_raises_the_cost(seed):
     instance, rng = awkward(seed), np.random.default_rng(seed)
-    moves = site_neighborhood(instance.problem)
-    start = spread_centers(moves, rng)
-    found = search_locally(moves, start, rng).tolist()
+    neighborhood = site_neighborhood(instance.problem)
+    start = seed_in_batches(neighborhood, rng)
+    found = search_locally(neighborhood, start, rng).tolist()
     assert instance.independent(found) and len(set(found)) == len(start) <= instance.problem.k
     assert instance.cost_of(found) <= instance.cost_of(start) * (1 + 1e-9)
 
@@ -105,12 +105,12 @@ def test_swaps_on_a_graph_end_where_no_swap_helps(seed):
     edges = [(*rng.integers(n, size=2), rng.integers(5)) for _ in range(30)]
     distances, z = brute_force.shortest_paths(n, edges), 1 + seed % 2
     problem = Problem(Graph(edges, nodes=n), 2 + seed % 4, 9, z)
-    now = swap_among(site_neighborhood(problem), np.arange(problem.k), np.arange(n))
-    served = np.sort(distances[now.centers] ** z, axis=0)[:2]
-    assert now.best[served < np.inf] == pytest.approx(served[served < np.inf])
-    cost = brute_force.cost_of(distances, now.centers, 9, z)
+    assignment = swap_among(site_neighborhood(problem), np.arange(problem.k), np.arange(n))
+    served = np.sort(distances[assignment.centers] ** z, axis=0)[:2]
+    assert assignment.nearest_costs[served < np.inf] == pytest.approx(served[served < np.inf])
+    cost = brute_force.cost_of(distances, assignment.centers, 9, z)
     for slot, site in product(range(problem.k), range(n)):
-        swapped = [*np.delete(now.centers, slot), site]
+        swapped = [*np.delete(assignment.centers, slot), site]
         assert brute_force.cost_of(distances, swapped, 9, z) >= cost
 
 

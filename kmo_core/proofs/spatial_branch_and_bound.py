@@ -20,8 +20,8 @@ from kmo_core.support.compiled import kernel
 # The columns of `cells`. MEAN and SLOPE take three each, padded with zeros.
 MEAN, SLOPE, WEIGHT, U = 0, 3, 6, 7
 RADIUS, DEVIATION = 8, 9  # of the clients about MEAN
-DRIFT = 10  # how far rounding has put MEAN from the clients' true mean
-HIGHEST_U = 11
+MEAN_ERROR = 10  # how far rounding has put MEAN from the clients' true mean
+MAX_U = 11
 REACH = 12  # farther than this from MEAN, no client's cost is below its u
 # The columns of a box. Its cells are the first COUNT of the list for its DEPTH.
 LOW, HIGH, DEPTH, COUNT = 0, 3, 6, 7
@@ -32,7 +32,7 @@ _Lists = NDArray[np.int32]
 
 
 @kernel
-def _share(t: float, spread: float, deviation: float) -> float:
+def _mean_negative_part(t: float, spread: float, deviation: float) -> float:
     """A lower bound on the mean of min(0, t + d), for d of mean 0, this range and deviation."""
     return min(t, 0.0) - (deviation / 2 * (1 - abs(t) / spread) if abs(t) < spread else 0.0)
 
@@ -47,24 +47,30 @@ def _middle(box: Floats, axis: int) -> tuple[float, float]:
 
 @kernel
 def _bound_box(
-    cells: Floats, z: float, slack: float, box: Floats, given: _Lists, near: _Lists, corners: Floats
+    cells: Floats,
+    z: float,
+    rounding_share: float,
+    box: Floats,
+    parent_cells: _Lists,
+    near_cells: _Lists,
+    corners: Floats,
 ) -> tuple[float, float, int]:
-    """A lower bound on ρ in the box, ρ at its middle, and how many `given` cells are `near`.
+    """A lower bound on ρ in the box, ρ at its middle, and how many `parent_cells` cells are `near_cells`.
 
-    The bound is lowered by the share `slack` of all that it summed, to allow for rounding.
+    The bound is lowered by the share `rounding_share` of all that it summed, to allow for rounding.
     """
     (x, hx), (y, hy), (w, hw) = _middle(box, 0), _middle(box, 1), _middle(box, 2)
-    across = 2 * np.sqrt(hx * hx + hy * hy + hw * hw) if z == 2 else 0.0
-    level = ax = ay = aw = middle = 0.0  # the cells that count in full give a linear sum
-    corners[:], count, summed, all_saved = 0.0, 0, 0.0, 0.0
-    for index in given:
-        cell, gap = cells[index], 0.0
+    diameter_term = 2 * np.sqrt(hx * hx + hy * hy + hw * hw) if z == 2 else 0.0
+    linear_constant = ax = ay = aw = middle = 0.0  # the cells that count in full give a linear sum
+    corners[:], count, magnitude, max_saving = 0.0, 0, 0.0, 0.0
+    for index in parent_cells:
+        cell, squared_gap = cells[index], 0.0
         for axis in range(3):
             at = cell[MEAN + axis]
-            gap += max(box[LOW + axis] - at, at - box[HIGH + axis], 0.0) ** 2
-        if gap > cell[REACH] ** 2:
+            squared_gap += max(box[LOW + axis] - at, at - box[HIGH + axis], 0.0) ** 2
+        if squared_gap > cell[REACH] ** 2:
             continue
-        near[count], count = index, count + 1
+        near_cells[count], count = index, count + 1
         vx, vy, vw = x - cell[MEAN], y - cell[MEAN + 1], w - cell[MEAN + 2]
         squared = vx * vx + vy * vy + vw * vw
         if z == 2:
@@ -73,51 +79,59 @@ def _bound_box(
             cost = np.sqrt(squared) if z == 1 else squared ** (z / 2)
             factor = z * cost / squared if squared > 0 else 0.0
         vx, vy, vw = factor * vx, factor * vy, factor * vw
-        tilt = np.sqrt(
+        gradient_norm = np.sqrt(
             (vx + cell[SLOPE]) ** 2 + (vy + cell[SLOPE + 1]) ** 2 + (vw + cell[SLOPE + 2]) ** 2
         )
-        weight, t = cell[WEIGHT], cost - cell[U] - (tilt + across) * cell[DRIFT]
-        spread, deviation = (tilt + across) * cell[RADIUS], (tilt + across) * cell[DEVIATION]
+        weight, t = (
+            cell[WEIGHT],
+            cost - cell[U] - (gradient_norm + diameter_term) * cell[MEAN_ERROR],
+        )
+        spread, deviation = (
+            (gradient_norm + diameter_term) * cell[RADIUS],
+            (gradient_norm + diameter_term) * cell[DEVIATION],
+        )
         vx, vy, vw = vx * hx, vy * hy, vw * hw
-        swing = abs(vx) + abs(vy) + abs(vw) + spread
-        summed += weight * (cost + cell[HIGHEST_U] + swing)
-        all_saved += weight * cell[HIGHEST_U]
-        if abs(t) >= swing:
+        max_variation = abs(vx) + abs(vy) + abs(vw) + spread
+        magnitude += weight * (cost + cell[MAX_U] + max_variation)
+        max_saving += weight * cell[MAX_U]
+        if abs(t) >= max_variation:
             if t < 0:
-                level += weight * t
+                linear_constant += weight * t
                 ax, ay, aw = ax + weight * vx, ay + weight * vy, aw + weight * vw
             continue
-        middle += weight * _share(t, tilt * cell[RADIUS], tilt * cell[DEVIATION])
+        middle += weight * _mean_negative_part(
+            t, gradient_norm * cell[RADIUS], gradient_norm * cell[DEVIATION]
+        )
         for corner in range(len(corners)):
             offset = (
                 (vx if corner & 1 else -vx)
                 + (vy if corner & 2 else -vy)
                 + (vw if corner & 4 else -vw)
             )
-            corners[corner] += weight * _share(t + offset, spread, deviation)
-    by_tangents = 0.0
+            corners[corner] += weight * _mean_negative_part(t + offset, spread, deviation)
+    tangent_bound = 0.0
     for corner in range(len(corners)):
         offset = (
             (ax if corner & 1 else -ax) + (ay if corner & 2 else -ay) + (aw if corner & 4 else -aw)
         )
-        by_tangents = min(by_tangents, corners[corner] + level + offset)
-    by_tangents -= slack * summed
+        tangent_bound = min(tangent_bound, corners[corner] + linear_constant + offset)
+    tangent_bound -= rounding_share * magnitude
     # No cost is negative, so no client saves more than its u. That also holds after an overflow.
-    by_signs, middle = -all_saved * (1 + slack), middle + level
+    trivial_bound, middle = -max_saving * (1 + rounding_share), middle + linear_constant
     return (
-        by_tangents if by_tangents > by_signs else by_signs,
-        middle if middle > by_signs else by_signs,
+        tangent_bound if tangent_bound > trivial_bound else trivial_bound,
+        middle if middle > trivial_bound else trivial_bound,
         count,
     )
 
 
 @kernel
-def _shrink(cells: Floats, near: _Lists, box: Floats) -> bool:
-    """Cut off what lies beyond all the `near` clients, where ρ is no lower. True if any did."""
+def _shrink(cells: Floats, near_cells: _Lists, box: Floats) -> bool:
+    """Cut off what lies beyond all the `near_cells` clients, where ρ is no lower. True if any did."""
     is_smaller = False
     for axis in range(3):
         low, high, least, most = box[LOW + axis], box[HIGH + axis], np.inf, -np.inf
-        for index in near:
+        for index in near_cells:
             least = min(least, cells[index, MEAN + axis] - cells[index, RADIUS])
             most = max(most, cells[index, MEAN + axis] + cells[index, RADIUS])
             if least <= low and most >= high:
@@ -131,33 +145,35 @@ def _shrink(cells: Floats, near: _Lists, box: Floats) -> bool:
 def explore_boxes(
     cells: Floats,
     z: float,
-    slack: float,
+    rounding_share: float,
     dimensions: int,
     stack: Floats,
-    lists: _Lists,
+    cell_lists: _Lists,
     state: Floats,
     tolerance: float,
     work: int,
-    seen: Floats,
+    visited: Floats,
 ) -> int:
-    """Go on for about `work` cells, or until `seen` is full of middles with their ρ. Count them.
+    """Go on for about `work` cells, or until `visited` is full of middles with their ρ. Count them.
 
     `stack` holds the boxes that are still open. `state` is the height of the stack, the lowest ρ
     seen, and the lowest bound of the boxes that are done.
     """
     corners, count, height = np.empty(2**dimensions), 0, int(state[0])
-    while height and work > 0 and count < len(seen):
+    while height and work > 0 and count < len(visited):
         box = stack[height - 1]
         depth, size = int(box[DEPTH]), int(box[COUNT])
-        given, near = lists[depth, :size], lists[depth + 1]
-        bound, at_middle, reached = _bound_box(cells, z, slack, box, given, near, corners)
+        parent_cells, near_cells = cell_lists[depth, :size], cell_lists[depth + 1]
+        bound, at_middle, n_near = _bound_box(
+            cells, z, rounding_share, box, parent_cells, near_cells, corners
+        )
         for axis in range(3):
-            seen[count, axis] = _middle(box, axis)[0]
-        seen[count, 3], state[1] = at_middle, min(state[1], at_middle)
+            visited[count, axis] = _middle(box, axis)[0]
+        visited[count, 3], state[1] = at_middle, min(state[1], at_middle)
         count, work = count + 1, work - size - _WORK_PER_BOX
-        if bound < state[1] - tolerance and depth + 2 < len(lists):
-            is_smaller, axis = _shrink(cells, near[:reached], box), 0
-            box[DEPTH], box[COUNT] = depth + 1, reached
+        if bound < state[1] - tolerance and depth + 2 < len(cell_lists):
+            is_smaller, axis = _shrink(cells, near_cells[:n_near], box), 0
+            box[DEPTH], box[COUNT] = depth + 1, n_near
             for other in range(1, 3):
                 axis = other if _middle(box, other)[1] > _middle(box, axis)[1] else axis
             middle = _middle(box, axis)[0]

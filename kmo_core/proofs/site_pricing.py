@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from kmo_core.problem import Problem
-from kmo_core.proofs.column_generation import SparseRows, entries_below
-from kmo_core.proofs.lagrangian_kernels import prices
+from kmo_core.proofs.column_generation import SparseRows, sparse_costs_below
+from kmo_core.proofs.lagrangian_kernels import reduced_costs
 from kmo_core.spaces import Graph, Points
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.spaces.graph_kernels import Links, Room, explore, fill_costs, room_for
@@ -39,35 +39,37 @@ class PointPricing:
         self.work = 0.0
         """Spent so far, in entries of a core."""
 
-    def prices(self, u: Floats) -> Floats:
+    def reduced_costs(self, u: Floats) -> Floats:
         rho, weights = np.zeros(self.space.n_sites), self.problem.demand.weights
-        for sites, clients, costs in self._costs(self.blocks, u):
-            rho[sites] = prices(read_only(costs), read_only(weights[clients]), u[clients])
+        for sites, clients, costs in self._cost_blocks(self.blocks, u):
+            rho[sites] = reduced_costs(read_only(costs), read_only(weights[clients]), u[clients])
         return rho
 
     def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, SparseRows]]:
         is_wanted = np.bincount(sites, minlength=self.space.n_sites) > 0
         blocks = [block[is_wanted[block]] for block in self.blocks]
-        for some, clients, costs in self._costs(
+        for batch, clients, costs in self._cost_blocks(
             [block for block in blocks if len(block)], ceilings
         ):
-            yield some, entries_below(costs, clients, ceilings)
+            yield batch, sparse_costs_below(costs, clients, ceilings)
 
-    def _costs(self, blocks: list[Ints], limits: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+    def _cost_blocks(
+        self, blocks: list[Ints], limits: Floats
+    ) -> Iterator[tuple[Ints, Ints, Floats]]:
         space, reach = self.space, limits ** (1 / self.problem.z)
         per_cost = _WORK_PER_COST + _WORK_PER_AXIS * space.X.shape[1]
         per_cost += _WORK_IF_NOT_EUCLIDEAN * (space.metric != "euclidean")
         for at, block in enumerate(blocks):
             report(_STAGE, at / len(blocks))
-            spots = space.sites[block]
-            middle = spots[[np.abs(spots - spots.mean(axis=0)).sum(axis=1).argmin()]]
-            radius = Points(spots, space.metric).distances_from(middle).max()
+            positions = space.sites[block]
+            middle = positions[[np.abs(positions - positions.mean(axis=0)).sum(axis=1).argmin()]]
+            radius = Points(positions, space.metric).distances_from(middle).max()
             is_near = space.distances_from(middle)[0] <= (reach + radius) * (1 + SINGLE_PRECISION)
             clients = np.flatnonzero(is_near)
             self.work += per_cost * (len(block) * len(clients) + len(reach))
             step = _MIN_SITES + _MAX_COSTS // (1 + len(clients))
             for first in range(0, len(block), step):
-                distances = space.distances_from(spots[first : first + step], clients)
+                distances = space.distances_from(positions[first : first + step], clients)
                 yield block[first : first + step], clients, self.problem.power(distances)
 
 
@@ -76,33 +78,33 @@ class GraphPricing:
         self.problem, self.graph, self.work = problem, graph, 0.0
         self._search = graph.links, room_for(graph.links), np.full(graph.n_clients, np.inf)
 
-    def prices(self, u: Floats) -> Floats:
+    def reduced_costs(self, u: Floats) -> Floats:
         """Each client's search ends at its own u."""
         n, weights = self.graph.n_clients, self.problem.demand.weights
         rho, step = np.zeros(n), 1 + 10 * _MAX_COSTS // n
         for first in range(0, n, step):
             report(_STAGE, first / n)
             clients = np.arange(first, min(first + step, n))
-            self.work += _WORK_PER_NODE * _collect(
+            self.work += _WORK_PER_NODE * _add_reduced_costs(
                 *self._search, clients, weights, u, self.problem.z, rho
             )
         return rho[self.graph.site_nodes]
 
     def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, SparseRows]]:
         n, radius = self.graph.n_clients, ceilings.max() ** (1 / self.problem.z)
-        links, room, limits = self._search
+        links, workspace, limits = self._search
         for first in range(0, len(sites), step := 1 + _MAX_COSTS // n):
-            some = sites[first : first + step]
-            costs, sources = np.full((len(some), n), np.inf), self.graph.site_nodes[some]
-            settled = fill_costs(links, room, sources, radius, limits, self.problem.z, costs)
+            batch = sites[first : first + step]
+            costs, sources = np.full((len(batch), n), np.inf), self.graph.site_nodes[batch]
+            settled = fill_costs(links, workspace, sources, radius, limits, self.problem.z, costs)
             self.work += costs.size + _WORK_PER_NODE * settled
-            yield some, entries_below(costs, np.arange(n), ceilings)
+            yield batch, sparse_costs_below(costs, np.arange(n), ceilings)
 
 
 @kernel
-def _collect(
+def _add_reduced_costs(
     links: Links,
-    room: Room,
+    workspace: Room,
     limits: Floats,
     clients: Ints,
     weights: Floats,
@@ -110,9 +112,9 @@ def _collect(
     z: float,
     rho: Floats,
 ) -> int:
-    distance, settled = room[0], 0
+    distance, settled = workspace[0], 0
     for client in clients:
-        for node in explore(links, client, u[client] ** (1 / z), limits, room):
+        for node in explore(links, client, u[client] ** (1 / z), limits, workspace):
             cost = distance[node] if z == 1 else distance[node] ** z
             rho[node] += weights[client] * min(cost - u[client], 0.0)
             distance[node], settled = np.inf, settled + 1

@@ -7,26 +7,26 @@ import numpy as np
 
 from kmo_core.problem import Problem, SiteCenters
 from kmo_core.proofs.column_generation import (
-    Ascent,
     Candidates,
-    Choice,
-    Core,
     DualState,
-    best_sites,
+    OpeningRule,
+    RestrictedMaster,
+    SubgradientAscent,
+    open_best_candidates,
     raise_bound,
 )
 from kmo_core.proofs.lagrangian import randomized_rounding
-from kmo_core.proofs.pricing import GraphPricing, PointPricing
+from kmo_core.proofs.site_pricing import GraphPricing, PointPricing
 from kmo_core.solvers.local_search import first_allowed, site_neighborhood, swap_among
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 
-_CLOSE_ENOUGH = 5e-4  # a gap that nobody would wait to see narrowed
+_TARGET_GAP = 5e-4  # a gap that nobody would wait to see narrowed
 # Work is counted in entries of a core, of which about a billion take a second.
 _QUICK_WORK = 1.5e9  # past this, the gap that is close enough grows with the work spent
 _MAX_WORK = 25e9  # keeps the largest problems that are priced within a minute
-_CORE_ENTRIES = 5_000_000  # 40 MB; a larger core takes fewer rounds, but each step is slower
+_MASTER_ENTRIES = 5_000_000  # 40 MB; a larger core takes fewer rounds, but each step is slower
 _MIN_NEW_SITES = 100  # in a core, even if the open ones already fill it
 _MAX_ROUNDS = 16  # a backstop, as idle rounds or the work end most runs sooner
 _EARLY_ROUND, _EARLY_TRIES = 3, 2
@@ -46,7 +46,7 @@ def bound_on_sites(
 
     If `may_improve`, swaps among the sites that the bound opens look for better centers.
     """
-    sites = _Sites(problem, centers, rng, may_improve, tolerance or _CLOSE_ENOUGH)
+    sites = _SiteCandidates(problem, centers, rng, may_improve, tolerance or _TARGET_GAP)
     state = raise_bound(sites, DualState(centers[:0]), _MAX_ROUNDS)
     if may_improve:
         with portion(1, 1, "Looking for better centers"):
@@ -56,7 +56,7 @@ def bound_on_sites(
     return state.value, state.u, sites.centers
 
 
-class _Sites(Candidates[SiteCenters]):
+class _SiteCandidates(Candidates[SiteCenters]):
     steps = 80  # more than for boxes, since pricing every site takes longer than a search of boxes
 
     def __init__(
@@ -75,67 +75,73 @@ class _Sites(Candidates[SiteCenters]):
             if isinstance(space, Points)
             else GraphPricing(problem, space)
         )
-        self.moves = site_neighborhood(problem)
-        self.ascent = Ascent(problem.demand, self.moves.assign(centers), problem.k, problem.z)
+        self.neighborhood = site_neighborhood(problem)
+        self.ascent = SubgradientAscent(
+            problem.demand, self.neighborhood.assign(centers), problem.k, problem.z
+        )
         # The first core is random, so that the steps see every region.
-        self._appeal, self._rounds = rng.random(space.n_sites), 0
+        self._average_rho, self._rounds = rng.random(space.n_sites), 0
 
-    def core(self, state: DualState[SiteCenters]) -> tuple[SiteCenters, Core, Choice]:
+    def build_master(
+        self, state: DualState[SiteCenters]
+    ) -> tuple[SiteCenters, RestrictedMaster, OpeningRule]:
         if self._may_improve and self._rounds == _EARLY_ROUND:
             self.improve_centers(state, _EARLY_TRIES)
-        needed, ceilings = np.union1d(self.centers, state.opened_at), self.ascent.ceilings()
+        needed, ceilings = np.union1d(self.centers, state.support), self.ascent.ceilings()
         found = list(self.pricing.rows(needed, ceilings))
         per_site = 1 + sum(len(entries[1]) for _, entries in found) / len(needed)
-        count = max(int(_CORE_ENTRIES / per_site) - len(needed), _MIN_NEW_SITES)
-        order = np.argsort(self._appeal)
+        count = max(int(_MASTER_ENTRIES / per_site) - len(needed), _MIN_NEW_SITES)
+        order = np.argsort(self._average_rho)
         found += self.pricing.rows(order[~np.isin(order, needed)][:count], ceilings)
-        sites, core = (
-            np.concatenate([some for some, _ in found]),
-            Core.of([b for _, b in found], ceilings),
+        sites, master = (
+            np.concatenate([block_sites for block_sites, _ in found]),
+            RestrictedMaster.of([rows for _, rows in found], ceilings),
         )
-        self.pricing.work += self.steps * len(core.clients)
-        return sites, core, partial(_choose, self.problem, sites)
+        self.pricing.work += self.steps * len(master.clients)
+        return sites, master, partial(_open_sites, self.problem, sites)
 
-    def least_rho(self, state: DualState[SiteCenters]) -> float:
-        rho = self.pricing.prices(self.ascent.u)
-        self._appeal = (self._appeal + rho) / 2 if self._rounds else rho
+    def min_total_reduced_cost(self, state: DualState[SiteCenters]) -> float:
+        rho = self.pricing.reduced_costs(self.ascent.u)
+        self._average_rho = (self._average_rho + rho) / 2 if self._rounds else rho
         self._rounds += 1
         return float(rho[first_allowed(self.problem, np.argsort(rho, kind="stable"))].sum())
 
     @property
-    def close_enough(self) -> float:
+    def target_gap(self) -> float:
         return self._tolerance * max(self.pricing.work / _QUICK_WORK, 1)
 
     @property
-    def spent(self) -> float:
+    def work_share_used(self) -> float:
         return self.pricing.work / _MAX_WORK
 
     def improve_centers(self, state: DualState[SiteCenters], tries: int) -> None:
         """Swap searches among the open sites: from the centers so far, then from random draws."""
-        moves, goal = self.moves, state.value * (1 + self.close_enough)
-        if self.ascent.cost <= goal or not len(state.opened_at):
+        neighborhood, goal = self.neighborhood, state.value * (1 + self.target_gap)
+        if self.ascent.cost <= goal or not len(state.support):
             return
-        affordable = _WORK_PER_TRY * tries / moves.work_per_try / _PASSES
-        count = min(len(state.opened_at), max(int(affordable), 2 * self.problem.k))
+        affordable = _WORK_PER_TRY * tries / neighborhood.work_per_candidate / _PASSES
+        count = min(len(state.support), max(int(affordable), 2 * self.problem.k))
 
-        most = max(count, len(self.centers))
+        max_candidates = max(count, len(self.centers))
 
         def search(start: SiteCenters, others: SiteCenters) -> tuple[float, SiteCenters]:
-            candidates = np.append(start[:most], others[:most])
-            found = swap_among(moves, first_allowed(self.problem, candidates), candidates)
-            return moves.demand.cost(found.best[0]), found.centers
+            candidates = np.append(start[:max_candidates], others[:max_candidates])
+            found = swap_among(neighborhood, first_allowed(self.problem, candidates), candidates)
+            return neighborhood.demand.cost(found.nearest_costs[0]), found.centers
 
         best = (self.ascent.cost, self.centers)
-        best = min(best, search(self.centers, state.opened_at), key=lambda each: each[0])
+        best = min(best, search(self.centers, state.support), key=lambda each: each[0])
         tries = min(tries, math.ceil(affordable / count)) - 1
         self.ascent.cost, self.centers = randomized_rounding(
-            state.opened_at, state.opened, search, best, tries, goal, self.rng
+            state.support, state.opened, search, best, tries, goal, self.rng
         )
 
 
-def _choose(problem: Problem, sites: Ints, savings: Floats, width: float) -> tuple[float, Floats]:
+def _open_sites(
+    problem: Problem, sites: Ints, savings: Floats, width: float
+) -> tuple[float, Floats]:
     if problem.constraint is None:
-        return best_sites(savings, width, problem.k)
+        return open_best_candidates(savings, width, problem.k)
     order, opened = np.argsort(-savings, kind="stable"), np.zeros(len(sites))
     opened[order[problem.constraint.greedy(sites[order], problem.k)]] = 1
     return float(opened @ savings), opened

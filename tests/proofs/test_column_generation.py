@@ -8,10 +8,10 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from kmo_core import Graph, KMeansOutliers, PartitionMatroid, Points, Problem, solve, verify
-from kmo_core.proofs import anywhere
-from kmo_core.proofs.cell_prices import Cells, least_price
-from kmo_core.proofs.on_sites import bound_on_sites
-from kmo_core.proofs.pricing import GraphPricing, PointPricing
+from kmo_core.proofs import position_bound
+from kmo_core.proofs.position_pricing import Cells, minimize_reduced_cost
+from kmo_core.proofs.site_bound import bound_on_sites
+from kmo_core.proofs.site_pricing import GraphPricing, PointPricing
 from kmo_core.solution import evaluate
 from kmo_core.solving import prove
 from tests import brute_force
@@ -70,24 +70,28 @@ def test_pricing_misses_no_client(kind, z):
     problem, costs = Problem(space, 5, z=z, weights=rng.random(n)), space.dense**z
     u = rng.random(n) * np.quantile(costs, 0.1)
     pricing = (GraphPricing if kind == "graph" else PointPricing)(problem, space)
-    assert pricing.prices(u) == pytest.approx(np.minimum(costs - u, 0) @ problem.weights, rel=1e-9)
+    assert pricing.reduced_costs(u) == pytest.approx(
+        np.minimum(costs - u, 0) @ problem.weights, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_cells_give_a_floor_under_the_price_of_every_position(seed):
+def test_cells_give_a_lower_bound_on_the_reduced_cost_of_every_position(seed):
     rng, z, dimensions = np.random.default_rng(seed), [1, 2, 1.5, 3][seed % 4], 1 + seed % 3
     X, weights = rng.standard_t(3, (400, dimensions)), rng.random(400) + 0.1
     demand = Problem(Points(X), 1, seed % 5, weights=weights).demand
     cells = Cells.of(X, demand, np.zeros(400, np.intp), 5 + 4 * seed, np.inf)
     u, slopes = 2 * rng.random(len(cells.means)), rng.normal(size=cells.means.shape)
     box = np.array([X.min(axis=0), X.max(axis=0)])
-    floor, _, seen = least_price(cells.table(u, slopes, z), float(z), box, 0.0, 0.01)
-    positions = np.vstack([X, seen[-3000:, :dimensions], rng.normal(size=(1000, dimensions))])
+    rho_bound, _, visited = minimize_reduced_cost(
+        cells.table(u, slopes, z), float(z), box, 0.0, 0.01
+    )
+    positions = np.vstack([X, visited[-3000:, :dimensions], rng.normal(size=(1000, dimensions))])
     least = (np.minimum(cdist(positions, X) ** z - cells.lift(u, slopes, z), 0) @ weights).min()
-    assert floor <= least
+    assert rho_bound <= least
     each = Cells.of(X, demand, np.arange(400), 400, np.inf)  # a cell per point loses nothing
     own = cells.lift(u, slopes, z)[each.members]
-    close = least_price(each.table(own, 0 * each.means, z), float(z), box, 0.0, 0.01)
+    close = minimize_reduced_cost(each.table(own, 0 * each.means, z), float(z), box, 0.0, 0.01)
     assert close[1] - 0.1 <= close[0] <= least
 
 
@@ -113,8 +117,8 @@ def test_the_bound_on_free_centers_is_below_the_optimum(seed, monkeypatch):
         Points(X + 1e6 * (seed % 3)), 2, z=2, **demands(rng, 7, seed // 3 * 3 + seed % 2)
     )
     if seed % 4 == 0:  # cells of several points
-        monkeypatch.setattr(anywhere, "_FINE", 4)
-        monkeypatch.setattr(anywhere, "_FINE_PER_CENTER", 0)
+        monkeypatch.setattr(position_bound, "_FINE_CELLS", 4)
+        monkeypatch.setattr(position_bound, "_FINE_CELLS_PER_CENTER", 0)
     solution, optimum = solve(problem, centers="free"), free_optimum(problem)
     assert solution.lower_bound <= optimum * (1 + 1e-9)
     assert verify(problem, solution).faults == ()
@@ -147,7 +151,7 @@ def test_branching_closes_a_gap_and_each_case_is_checked(monkeypatch):
         (low, replace(high, u=high.u * 1.1)),
     ):
         assert "proves 0" in verify(problem, replace(solution, cases=cases)).faults[0]
-    monkeypatch.setattr(anywhere, "_planes", lambda *_: [])
+    monkeypatch.setattr(position_bound, "_branching_planes", lambda *_: [])
     assert solve(problem, centers="free").gap > 0.1
 
 
@@ -196,7 +200,7 @@ def test_k_means_gives_a_bound_on_request():
 
 
 @pytest.mark.parametrize("centers", ["data", "free"])
-def test_boxes_lead_to_better_centers_than_a_poor_answers(centers):
+def test_rounding_the_position_bound_improves_a_poor_solution(centers):
     problem = Problem(Points(blobs(16_000, 4, 10)[0]), 4, 10, 2)
     good = solve(problem, centers=centers, certify=False)
     spare = problem.space.X[:1] if centers == "free" else [0]
