@@ -25,10 +25,17 @@ from kmo_core.support.progress import report
 _TOLERANCE = 1e-9  # relative; sums in another order differ by less
 _COST_ERROR, _WEIGHT_ERROR = 2e-12, 2e-15  # relative; whole weights are exact
 _MAX_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
+_WEIGHT_RATIO_ERROR = 2 * _WEIGHT_ERROR
+_COST_RATIO_ERROR = 2 * _COST_ERROR
 _SUM_ERROR = 1e-13  # the rounding error of a long sum, as a share of its terms' sizes
 _MAX_HALVINGS = 3000  # of a box; enough for three sides to go from 1e150 to 1e-150
 _NARROW = 1e-6  # a box this narrow beside its offset is moved to 0, where floats are denser
 _BLOCK = 10**6  # distances at a time, which bounds the memory at 8 MB
+_BRACKET = 1e-3
+_REDUCED_COST_ERROR = 10 * _SUM_ERROR
+_MAX_EXACT_INTEGER = 2**53
+_MAX_BOX_DIMENSIONS = 3
+_EARTH_RADIUS_KM = 6371.0088
 
 _Measure = Callable[[Any], Floats]
 
@@ -159,7 +166,8 @@ def _count_fitting(weights: Floats, budget: float) -> int:
         first = weights[: last + 1]
         return math.fsum([*first, -budget]) > _WEIGHT_ERROR * first[first % 1 > 0].sum()
 
-    low, high = np.searchsorted(np.cumsum(weights), [0.999 * budget, 1.001 * budget + 1])
+    bracket = [(1 - _BRACKET) * budget, (1 + _BRACKET) * budget + 1]
+    low, high = np.searchsorted(np.cumsum(weights), bracket)
     return bisect_left(range(len(weights)), True, int(low), int(high), key=is_over)
 
 
@@ -188,7 +196,11 @@ def _distance_function(space: Space) -> _Measure:
         positions = centers if centers.ndim == 2 else space.sites[centers]
         if space.metric != "haversine":
             return cdist(positions, clients, space.metric.replace("manhattan", "cityblock"))
-        return 2 * 6371.0088 * np.arcsin(np.minimum(cdist(unit_vectors(positions), clients) / 2, 1))
+        return (
+            2
+            * _EARTH_RADIUS_KM
+            * np.arcsin(np.minimum(cdist(unit_vectors(positions), clients) / 2, 1))
+        )
 
     return measure
 
@@ -211,16 +223,18 @@ def _bound_on_sites(raw: _RawProblem, solution: Solution, u: Floats) -> tuple[fl
     value = float(trimmed_u - saved - _SUM_ERROR * (trimmed_u + saved))
     if not 0 < value < math.inf:
         return 0.0, np.zeros(len(sites))
-    site_bounds = value + np.maximum(rho - rho[chosen].max(), 0) - 10 * _SUM_ERROR * np.abs(rho)
-    if is_whole and (unit := cost_unit * weight_unit) > value / 2**53:
-        value = max(value, unit * math.ceil(value / unit * (1 - 2 * _COST_ERROR)))
+    site_bounds = value + np.maximum(rho - rho[chosen].max(), 0) - _REDUCED_COST_ERROR * np.abs(rho)
+    if is_whole and (unit := cost_unit * weight_unit) > value / _MAX_EXACT_INTEGER:
+        value = max(value, unit * math.ceil(value / unit * (1 - _COST_RATIO_ERROR)))
     return value, site_bounds
 
 
 def _bound_anywhere(raw: _RawProblem, cases: tuple[Case, ...]) -> float:
     """What the cases prove for centers anywhere. 0 unless they cover all, and their floors hold."""
     space, k, has_weight = raw.problem.space, raw.problem.k, raw.weights > 0
-    if not (isinstance(space, Points) and space.metric == "euclidean" and space.X.shape[1] <= 3):
+    if not (isinstance(space, Points) and space.metric == "euclidean"):
+        return 0.0
+    if space.X.shape[1] > _MAX_BOX_DIMENSIONS:
         return 0.0
     if not all(_is_well_formed(case, k, space) for case in cases):
         return 0.0
@@ -300,7 +314,7 @@ def _is_reduced_cost_at_least(clients: Floats, z: float, region: Floats, rho_bou
 
 def _has_whole_weights(raw: _RawProblem, unit: float) -> bool:
     budgets = np.array([budget for _, _, budget in raw.budgets], dtype=float)
-    rounding_error = 2 * _WEIGHT_ERROR if budgets.sum() <= _MAX_UNITS * unit else 0
+    rounding_error = _WEIGHT_RATIO_ERROR if budgets.sum() <= _MAX_UNITS * unit else 0
     return _are_multiples(np.append(raw.weights, budgets), unit, rounding_error)
 
 
@@ -349,7 +363,7 @@ def _feasibility_faults(raw: _RawProblem, solution: Solution) -> Iterator[str]:
         yield "The matroid does not allow these centers together."
     for whose, members, budget in raw.budgets:
         lost = left_out[members & (left_out != 0)]
-        if math.fsum(lost) > budget * (1 + 2 * _WEIGHT_ERROR):
+        if math.fsum(lost) > budget * (1 + _WEIGHT_RATIO_ERROR):
             yield f"A weight of {lost.sum():g} is left out{whose}, but the budget is {budget:,}."
     if not ((left_out >= 0) & (left_out <= weights)).all():
         yield "The weight left out of a point must be between 0 and its weight."

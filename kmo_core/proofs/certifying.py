@@ -30,6 +30,8 @@ _HALVED_NOTE = (
 )
 _WIDE_GAP = 0.015  # boxes leave under 1% on many points, so more than this has another cause
 _HALVED_TOLERANCE = 0.03  # a bound that is halved anyway need not be closer
+_MIN_WORK_DIMENSIONS = 10
+_SITE_TO_FREE_RATIO = 2
 
 
 def can_prove(problem: Problem) -> bool:
@@ -88,7 +90,7 @@ def _certify_by_halving(problem: Problem, solution: Solution, rng: np.random.Gen
         return replace(solution, notes=(*solution.notes, *proven.notes))
     half = replace(
         solution,
-        lower_bound=proven.lower_bound / 2,
+        lower_bound=proven.lower_bound / _SITE_TO_FREE_RATIO,
         certificate=proven.certificate,
         units=proven.units,
         notes=(*solution.notes, _HALVED_NOTE),
@@ -137,7 +139,7 @@ def _can_price_sites(problem: Problem) -> bool:
     space = problem.space
     if space.is_dense or not isinstance(space, Points):
         return space.is_dense or space.n_clients <= MAX_NODES
-    work = space.n_sites * space.n_clients * max(space.X.shape[1], 10)
+    work = space.n_sites * space.n_clients * max(space.X.shape[1], _MIN_WORK_DIMENSIONS)
     return work <= MAX_WORK.get(space.metric, MAX_WORK["other"])
 
 

@@ -86,15 +86,14 @@ class SubgradientAscent:
 
     def __init__(self, demand: Demand, assignment: Assignment[Any], k: int, z: float) -> None:
         self.demand, self.k, self.z = demand, k, z
-        nearest, owner = demand.capped(assignment.nearest_costs[0]), assignment.slots[0]
+        nearest, owner = demand.capped(assignment.client_costs), assignment.slots[0]
         self.cost = demand.cost(nearest)
         """The best known, at which the steps aim."""
         # At the best u each center saves about what one more would gain, shared by its clients.
         sizes = np.bincount(owner, demand.weights)[owner]
-        saving_share = np.minimum(
-            self.cost / k / np.where(sizes > 0, sizes, np.inf), assignment.nearest_costs[1]
-        )
-        self.u = demand.capped(np.minimum(nearest + saving_share, assignment.nearest_costs[1]))
+        second = assignment.nearest_costs[1]
+        saving_share = np.minimum(self.cost / k / np.where(sizes > 0, sizes, np.inf), second)
+        self.u = demand.capped(np.minimum(nearest + saving_share, second))
         min_scale = self.cost / demand.weights.sum() / k**2
         self._typical_u = np.maximum(np.minimum(nearest + saving_share, self.u.max()), min_scale)
         self._direction, self.step_scale = np.zeros(len(nearest)), 1.0
@@ -109,10 +108,8 @@ class SubgradientAscent:
         demand, u = self.demand, self.u.copy()
         step_arguments = (demand.weights, demand.colors, demand.budgets, u, self._direction)
         trimmed_sum, best_value, steps_since_best = demand.cost(u), -np.inf, 0
-        self.opened, self.step_scale = (
-            np.zeros(len(master.starts) - 1),
-            min(self.step_scale * _REGROW, 1),
-        )
+        self.opened = np.zeros(len(master.starts) - 1)
+        self.step_scale = min(self.step_scale * _REGROW, 1)
         for step in range(steps):
             report("Proving a lower bound", step / steps)
             savings = master.savings(demand.weights, u)
@@ -189,15 +186,12 @@ def raise_bound(
             columns, master, opening_rule = candidates.build_master(state)
             master_value = ascent.ascend(master, candidates.steps, opening_rule)
             kept = np.argsort(-ascent.opened)[: (ascent.opened > MIN_OPENING).sum()]
-            state = DualState(
-                columns[kept], ascent.opened[kept], ascent.u, master_value, master_value
-            )
-            value = lagrangian_value(
-                ascent.demand, ascent.u, candidates.min_total_reduced_cost(state)
-            )
-        is_idle = best.value > 0 and value - best.value < _MIN_GAP_CLOSED * (
-            ascent.cost - best.value
-        )
+            support, opened = columns[kept], ascent.opened[kept]
+            state = DualState(support, opened, ascent.u, master_value, master_value)
+            min_total_rho = candidates.min_total_reduced_cost(state)
+            value = lagrangian_value(ascent.demand, ascent.u, min_total_rho)
+        gap = ascent.cost - best.value
+        is_idle = best.value > 0 and value - best.value < _MIN_GAP_CLOSED * gap
         state, idle = replace(state, value=value), idle + 1 if is_idle else 0
         best = state if value > best.value else best
         is_close = ascent.cost <= best.value * (1 + candidates.target_gap)

@@ -21,6 +21,8 @@ _SCALED_COST = 1e6  # far above HiGHS's absolute tolerances, far below the end o
 _MAX_COEFFICIENT = (
     1e6  # how far a coefficient may exceed the cost or its budget before HiGHS loses digits
 )
+_MIN_BUDGET_SHARE = 1 / _MAX_COEFFICIENT**1.5
+_INTEGRAL_GAP = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ def solve_program(
             "lower": lower,
             "upper": upper,
             "n_integer": len(sites),
-            "gap": 0.9 / cost if table.is_integral else 0,  # rounding closes a gap below 1
+            "gap": _INTEGRAL_GAP / cost if table.is_integral else 0,
         }
     )
     if status == "Infeasible":
@@ -70,7 +72,7 @@ def _constraints(
     uses = sparse.coo_array((ones, (pair, site_of)), shape=(n_pairs, len(sites)))
     budgets = demand.allowances[demand.colors]
     shares = np.divide(demand.weights, budgets, out=np.ones(n), where=budgets > 0)
-    shares = np.where(shares < 1 / _MAX_COEFFICIENT**1.5, 0, np.minimum(shares, _MAX_COEFFICIENT))
+    shares = np.where(shares < _MIN_BUDGET_SHARE, 0, np.minimum(shares, _MAX_COEFFICIENT))
     spends = sparse.coo_array((shares, (demand.colors, np.arange(n))), shape=(n_colors, n))
     counts = sparse.coo_array(np.array([np.isin(sites, rows) for rows, _ in limits], dtype=float))
     matrix = sparse.block_array(

@@ -29,12 +29,15 @@ from kmo_core.support.progress import report, seconds_left
 
 _STAGE = "Proving a lower bound"
 _STEPS_PER_ROUND = 40  # steps; a round that sets no record halves their length
+_MAX_STEPS = 2000
+_TARGET_GAP = PROOF_TOLERANCE / 2
 _MIN_STEP_SCALE = 1e-3  # of the first steps' length; ten halvings leave nothing to gain
 _AVERAGING_WEIGHT = 0.2  # the latest round's weight in the average of what was opened
 _LARGE_TABLE = (
     1_000_000  # costs in a table; below this, a step over all sites takes under a millisecond
 )
 _PROMISING_SHARE, _PROMISING_PER_CENTER = 0.1, 4  # fewer make a round quicker, but overlook more
+_PROMISING_ROUNDS = 2
 _MAX_WORK, _MIN_ROUNDS = 20_000_000_000, 5  # costs times steps: under half a minute
 _MAX_TRIES, _ROUNDING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
 MIN_OPENING = 1e-3
@@ -53,17 +56,14 @@ class Bound:
     """For each row, the share of the recent steps that chose it."""
 
 
-def lagrangian_value(demand: Demand, u: Floats, min_total_reduced_cost: float) -> float:
+def lagrangian_value(demand: Demand, u: Floats, min_total_rho: float) -> float:
     """L(u), given the least that ρ adds up to over any allowed centers.
 
     Its two parts can dwarf their difference, so an allowance for their rounding is taken off.
     """
     trimmed_sum = demand.cost(u)
-    return float(
-        trimmed_sum
-        + min_total_reduced_cost
-        - rounding_allowance(trimmed_sum - min_total_reduced_cost, len(u))
-    )
+    allowance = rounding_allowance(trimmed_sum - min_total_rho, len(u))
+    return float(trimmed_sum + min_total_rho - allowance)
 
 
 def round_up_bound(table: CostTable, value: float) -> float:
@@ -77,7 +77,7 @@ def proves_optimal(table: CostTable, value: float, cost: float) -> bool:
 
 
 def lower_bound(
-    table: CostTable, centers: Ints, steps: int = 2000, tolerance: float = PROOF_TOLERANCE / 2
+    table: CostTable, centers: Ints, steps: int = _MAX_STEPS, tolerance: float = _TARGET_GAP
 ) -> Bound:
     """Raise L(u) by subgradient steps until it is within `tolerance` of the best cost.
 
@@ -92,17 +92,14 @@ def lower_bound(
     last_useful, opened = np.full(len(table.sites), -np.inf), np.zeros(len(table.sites))
     steps = min(steps, max(_MAX_WORK // table.costs.size, _MIN_ROUNDS * _STEPS_PER_ROUND))
     for step in range(0, steps, _STEPS_PER_ROUND):
-        if (
-            round_up_bound(table, best.value) >= cost * (1 - tolerance)
-            or step_scale < _MIN_STEP_SCALE
-        ):
+        if round_up_bound(table, best.value) >= cost * (1 - tolerance):
             break
-        if table.is_out_of_time:
+        if step_scale < _MIN_STEP_SCALE or table.is_out_of_time:
             break
         report(_STAGE, step / steps)
         # Steps look only at sites that were cheap of late. The result is priced on all of them.
         last_useful[_promising_rows(table, latest.rho, centers)] = step
-        rows = np.flatnonzero(last_useful >= step - 2 * _STEPS_PER_ROUND)
+        rows = np.flatnonzero(last_useful >= step - _PROMISING_ROUNDS * _STEPS_PER_ROUND)
         subtable = table if len(rows) == len(table.sites) else table.restricted(rows)
         round_u, chosen, shares = _ascend(subtable, u, direction, step_scale, cost, step / steps)
         opened *= 1 - _AVERAGING_WEIGHT

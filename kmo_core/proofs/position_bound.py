@@ -26,6 +26,7 @@ from kmo_core.proofs.column_generation import (
 )
 from kmo_core.proofs.lagrangian import lagrangian_value, randomized_rounding
 from kmo_core.proofs.position_pricing import Cells, minimize_reduced_cost
+from kmo_core.proofs.spatial_branch_and_bound import AXES
 from kmo_core.solution import Case, Solution
 from kmo_core.solvers.lloyd import descend
 from kmo_core.solvers.neighborhoods import COSTS_PER_BLOCK, FreeNeighborhood
@@ -35,6 +36,7 @@ from kmo_core.support.arrays import Bools, Floats
 from kmo_core.support.progress import portion
 
 _STAGE = "Proving a lower bound"
+_CELLS_DONE, _COARSE_DONE = 0.1, 0.5
 _COARSE_CELLS, _COARSE_CELLS_PER_CENTER = (
     3000,
     100,
@@ -44,10 +46,13 @@ _FINE_CELLS, _FINE_CELLS_PER_CENTER = (
     300,
 )  # cells for the proof; fewer give away more for their spread
 _MAX_SINGLE_LEVEL_CELLS = 8000  # up to this many cells, one level is as quick as two
+_MIN_COARSENING = 2
 _COARSE_ROUNDS, _FINE_ROUNDS = 9, 3  # the fine level only adjusts what the coarse one found
 _MASTER_ENTRIES = 1_000_000  # 8 MB; a larger core takes fewer rounds, but each step is slower
 _POSITIONS, _POSITIONS_PER_CENTER = 1500, 80  # the most in a core, however short their rows are
 _MIN_NEW_SHARE = 0.5  # of the open positions; so many new ones join a core even if it is full
+_MAX_SUPPORT_SHARE = 0.5
+_MASTER_BLOCK = COSTS_PER_BLOCK // 4
 _TARGET_GAP = 1e-3  # a gap that is hardly more than cells and boxes give away
 _BRANCHING_GAPS = (3e-3, 1e-2)  # the gap on small data and on large, as it takes 3 times as long
 _PLANE_SHIFTS = (
@@ -61,6 +66,7 @@ _PRICING_GAP_SHARE, _FINAL_GAP_SHARE = (
     0.07,
 )  # of the gap; boxes give this away, and are fewer the more it is
 _MARGIN = 1e-4  # of the cost; given away so that an independent search of boxes can end
+_MIN_TOLERANCE = 2
 
 
 @dataclass(frozen=True)
@@ -97,21 +103,21 @@ def bound_anywhere(
     box = np.array([[column.min(), column.max()] for column in X.T]).T  # holds some best centers
     margin = _MARGIN * solution.cost / k
     max_spread = solution.distances[clients].max(initial=0, where=labels > 0)
-    with portion(0, 0.1, _STAGE):
+    with portion(0, _CELLS_DONE, _STAGE):
         demand = problem.demand.take(clients, problem.demand.weights[clients])
         cells = Cells.of(
             X, demand, labels, max(_FINE_CELLS, _FINE_CELLS_PER_CENTER * k), max_spread
         )
         fine = coarse = _CellLevel(problem, cells, centers, box, margin, rng)
         count = max(_COARSE_CELLS, _COARSE_CELLS_PER_CENTER * k)
-        if len(cells.means) > max(_MAX_SINGLE_LEVEL_CELLS, 2 * count):
+        if len(cells.means) > max(_MAX_SINGLE_LEVEL_CELLS, _MIN_COARSENING * count):
             merged = Cells.of(
                 cells.means, cells.demand, labels[cells.members[cells.starts]], count, max_spread
             )
             coarse = _CellLevel(problem, merged, centers, box, margin, rng)
     if not (coarse.cost and fine.cost):
         return 0.0, (), None
-    with portion(0.1, 0.5, _STAGE):
+    with portion(_CELLS_DONE, _COARSE_DONE, _STAGE):
         root = coarse.maximize_bound(_Branch(k), DualState(centers[:0]), _COARSE_ROUNDS)
         is_slow = coarse is not fine and X.shape[1] > 2  # boxes in space are many
         branches = [(_Branch(k), root)]
@@ -119,29 +125,18 @@ def bound_anywhere(
             branches = _branch_on_plane(coarse, root, _BRANCHING_GAPS[coarse is not fine])
     cases, values = [], []
     for branch, state in branches:
-        with portion(0.5, 1, _STAGE):
+        with portion(_COARSE_DONE, 1, _STAGE):
             if coarse is not fine:
-                state = fine.maximize_bound(
-                    branch, replace(state, u=coarse.lift_multipliers(state)), _FINE_ROUNDS
-                )
-            rho_bounds = (
-                np.array(
-                    [rho_bound for rho_bound, _, _ in fine.price(branch, state, _FINAL_GAP_SHARE)]
-                )
-                - margin
-            )
+                start = replace(state, u=coarse.lift_multipliers(state))
+                state = fine.maximize_bound(branch, start, _FINE_ROUNDS)
+            priced = fine.price(branch, state, _FINAL_GAP_SHARE)
+            rho_bounds = np.array([rho_bound for rho_bound, _, _ in priced]) - margin
         u = np.zeros(space.n_clients)
         u[clients] = demand.capped(fine.lift_multipliers(state))
-        cases.append(
-            Case(
-                u, branch.max_centers, branch.axis, branch.at, branch.is_below, *rho_bounds.tolist()
-            )
-        )
-        values.append(
-            lagrangian_value(
-                problem.demand, u, rho_bounds @ [branch.max_centers, k - branch.max_centers]
-            )
-        )
+        plane = (branch.axis, branch.at, branch.is_below)
+        cases.append(Case(u, branch.max_centers, *plane, *rho_bounds.tolist()))
+        min_total_rho = rho_bounds @ [branch.max_centers, k - branch.max_centers]
+        values.append(lagrangian_value(problem.demand, u, min_total_rho))
     value, better = max(float(min(values)), 0.0), None
     if solution.cost > value * (1 + _ROUNDING_GAP):
         with portion(1, 1, "Looking for better centers"):
@@ -224,13 +219,11 @@ class _CellLevel:
             problem, Points(cells.means, copy=False), None, cells.demand
         )
         self.assignment = self.neighborhood.assign(centers)
-        self.cost = cells.demand.cost(self.assignment.nearest_costs[0])
+        self.cost = cells.demand.cost(self.assignment.client_costs)
         offsets = cells.means - centers[self.assignment.slots[0]]
         squares = (offsets**2).sum(axis=1)
-        self.slopes = (
-            offsets
-            * (self.z * self.assignment.nearest_costs[0] / np.where(squares, squares, 1))[:, None]
-        )
+        factors = self.z * self.assignment.client_costs / np.where(squares, squares, 1)
+        self.slopes = offsets * factors[:, None]
 
     def maximize_bound(
         self, branch: _Branch, state: DualState[FreeCenters], rounds: int
@@ -240,7 +233,7 @@ class _CellLevel:
     def run_lloyd(self, start: FreeCenters) -> tuple[float, FreeCenters]:
         """The cost on the cells and the centers, after Lloyd's or Weiszfeld's steps."""
         centers = descend(self.neighborhood.cloud, start, *_DESCENT)[1]
-        return self.cells.demand.cost(self.neighborhood.assign(centers).nearest_costs[0]), centers
+        return self.cells.demand.cost(self.neighborhood.assign(centers).client_costs), centers
 
     def lift_multipliers(self, state: DualState[FreeCenters]) -> Floats:
         assert state.u is not None
@@ -252,7 +245,7 @@ class _CellLevel:
         """`minimize_reduced_cost` anywhere, and outside the limit, to within a `share` of the gap."""
         assert state.u is not None
         table, max_centers = self.cells.table(state.u, self.slopes, self.z), branch.max_centers
-        tolerance = max(share * (self.cost - state.value) / self.k, 2 * self.margin)
+        tolerance = max(share * (self.cost - state.value) / self.k, _MIN_TOLERANCE * self.margin)
         # Knowing ρ roughly saves the search its first dives. With a limit there are two levels.
         known = (
             min(state.value - self.cells.demand.cost(state.u), 0) / self.k
@@ -262,7 +255,7 @@ class _CellLevel:
         return [
             minimize_reduced_cost(table, self.z, box, known, tolerance)
             if count
-            else (0.0, 0.0, np.empty((0, 4)))
+            else (0.0, 0.0, np.empty((0, AXES + 1)))
             for box, count in (
                 (self.box, max_centers),
                 (branch.outside(self.box), self.k - max_centers),
@@ -287,14 +280,11 @@ class _PositionCandidates(Candidates[FreeCenters]):
         self, state: DualState[FreeCenters]
     ) -> tuple[FreeCenters, RestrictedMaster, OpeningRule]:
         neighborhood, ceilings = self.level.neighborhood, self.ascent.ceilings()
-        needed = np.vstack(
-            [state.support[: self._max_positions // 2], self.level.assignment.centers]
-        )
-        wanted, min_count = (
-            np.vstack([needed, self._new_positions])[: self._max_positions],
-            (1 + _MIN_NEW_SHARE) * len(needed),
-        )
-        blocks, size, count, step = [], 0.0, 0, 1 + COSTS_PER_BLOCK // 4 // len(ceilings)
+        support = state.support[: int(_MAX_SUPPORT_SHARE * self._max_positions)]
+        needed = np.vstack([support, self.level.assignment.centers])
+        wanted = np.vstack([needed, self._new_positions])[: self._max_positions]
+        min_count = (1 + _MIN_NEW_SHARE) * len(needed)
+        blocks, size, count, step = [], 0.0, 0, 1 + _MASTER_BLOCK // len(ceilings)
         while count < len(wanted) and (size < _MASTER_ENTRIES or count < min_count):
             costs = neighborhood.cost_rows(wanted[count : count + step], None)
             blocks.append(sparse_costs_below(costs, neighborhood.clients, ceilings))
@@ -309,7 +299,7 @@ class _PositionCandidates(Candidates[FreeCenters]):
         total = float(np.dot(lowest, [max_centers, level.k - max_centers]))
         # The cheapest positions come first, but with noise, or all would be from one cluster.
         above = np.concatenate(
-            [part[:, 3] - low for part, low in zip(visited, lowest, strict=True)]
+            [part[:, AXES] - low for part, low in zip(visited, lowest, strict=True)]
         )
         gap = level.cost - level.cells.demand.cost(self.ascent.u) - total
         noise = np.log(level.rng.exponential(size=len(above))) * gap / level.k

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.cost import Demand
-from kmo_core.proofs.spatial_branch_and_bound import COUNT, HIGH, LOW, MAX_DEPTH, explore_boxes
+from kmo_core.proofs.spatial_branch_and_bound import (
+    AXES,
+    COUNT,
+    HIGH,
+    LOW,
+    MAX_DEPTH,
+    explore_boxes,
+)
 from kmo_core.spaces.cells import cut_cells
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import ROUNDING, rounding_allowance
@@ -74,7 +81,7 @@ class Cells:
 
     def table(self, u: Floats, slopes: Floats, z: float) -> Floats:
         """As box_kernels.py takes them. It describes the points with the u of `lift`."""
-        slopes, pad = self._slopes_below_cap(u, slopes), ((0, 0), (0, 3 - slopes.shape[1]))
+        slopes, pad = self._slopes_below_cap(u, slopes), ((0, 0), (0, AXES - slopes.shape[1]))
         radii = (self.radii + self.mean_errors) * (1 + ROUNDING)
         max_u = u + np.linalg.norm(slopes, axis=1) * radii + (z == 2) * radii**2
         reach = (max_u ** (1 / z) + radii) * (1 + ROUNDING)
@@ -100,10 +107,8 @@ def minimize_reduced_cost(
     visited: list[Floats] = []
     while state[0]:
         report("Searching boxes", 0)
-        doublings, buffer = (
-            len(visited) // _REPORTS_PER_DOUBLING,
-            np.empty((_BOXES_BETWEEN_REPORTS, 4)),
-        )
+        doublings = len(visited) // _REPORTS_PER_DOUBLING
+        buffer = np.empty((_BOXES_BETWEEN_REPORTS, AXES + 1))
         current_tolerance = tolerance * 2**doublings if doublings <= _MAX_DOUBLINGS else np.inf
         arguments = (
             table,

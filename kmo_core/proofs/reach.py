@@ -16,6 +16,7 @@ from kmo_core.support.progress import time_limited
 from kmo_core.support.wording import counted, number
 
 _SECONDS = 20  # covering is NP-hard; after this, the message says only that none was found
+_STARTS = 3
 
 
 def reaching_centers(problem: Problem) -> Ints:
@@ -31,7 +32,7 @@ def reaching_centers(problem: Problem) -> Ints:
         table = replace(table, costs=costs, unreachable=np.inf)
     table = table.normalized()
     with time_limited(_SECONDS):
-        exact = solve_exactly(table, best_of_swaps(table, np.random.default_rng(0), 3))
+        exact = solve_exactly(table, best_of_swaps(table, np.random.default_rng(0), _STARTS))
     unreached = table.cost(exact.centers) * table.scale
     if unreached == 0:
         needed = exact.centers.tolist()

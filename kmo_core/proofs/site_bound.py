@@ -33,6 +33,7 @@ _EARLY_ROUND, _EARLY_TRIES = 3, 2
 """Steps aim at the best cost known, so better centers are looked for as soon as sites stand out."""
 _FINAL_TRIES, _WORK_PER_TRY = 20, 2e8  # of rounding; each try is a swap search
 _PASSES = 3  # over its candidates, which such a search takes
+_MIN_CANDIDATES_PER_CENTER = 2
 
 
 def bound_on_sites(
@@ -93,10 +94,8 @@ class _SiteCandidates(Candidates[SiteCenters]):
         count = max(int(_MASTER_ENTRIES / per_site) - len(needed), _MIN_NEW_SITES)
         order = np.argsort(self._average_rho)
         found += self.pricing.rows(order[~np.isin(order, needed)][:count], ceilings)
-        sites, master = (
-            np.concatenate([block_sites for block_sites, _ in found]),
-            RestrictedMaster.of([rows for _, rows in found], ceilings),
-        )
+        sites = np.concatenate([block_sites for block_sites, _ in found])
+        master = RestrictedMaster.of([rows for _, rows in found], ceilings)
         self.pricing.work += self.steps * len(master.clients)
         return sites, master, partial(_open_sites, self.problem, sites)
 
@@ -120,14 +119,15 @@ class _SiteCandidates(Candidates[SiteCenters]):
         if self.ascent.cost <= goal or not len(state.support):
             return
         affordable = _WORK_PER_TRY * tries / neighborhood.work_per_candidate / _PASSES
-        count = min(len(state.support), max(int(affordable), 2 * self.problem.k))
+        min_count = _MIN_CANDIDATES_PER_CENTER * self.problem.k
+        count = min(len(state.support), max(int(affordable), min_count))
 
         max_candidates = max(count, len(self.centers))
 
         def search(start: SiteCenters, others: SiteCenters) -> tuple[float, SiteCenters]:
             candidates = np.append(start[:max_candidates], others[:max_candidates])
             found = swap_among(neighborhood, first_allowed(self.problem, candidates), candidates)
-            return neighborhood.demand.cost(found.nearest_costs[0]), found.centers
+            return neighborhood.demand.cost(found.client_costs), found.centers
 
         best = (self.ascent.cost, self.centers)
         best = min(best, search(self.centers, state.support), key=lambda each: each[0])

@@ -17,7 +17,9 @@ from kmo_core.support.progress import report
 
 _STAGE = "Pricing every site"
 _SITES_PER_BLOCK = 64  # smaller blocks skip more clients, but each block must look at them all
+_SPREAD_POWER = 0.5
 _MAX_COSTS = 300_000  # at a time: 2.4 MB, which stays in the processor's cache
+_PAIRS_BETWEEN_REPORTS = 10 * _MAX_COSTS
 _MIN_SITES = 16  # at a time, for the compiled distances to be worth gathering the clients
 # Work is counted in entries of a core. These say what takes how long in that unit.
 _WORK_PER_NODE, _WORK_PER_COST, _WORK_PER_AXIS, _WORK_IF_NOT_EUCLIDEAN = 60, 2, 1 / 4, 10
@@ -33,7 +35,7 @@ class PointPricing:
             np.ones(n),
             np.zeros(n, np.intp),
             1 + n // _SITES_PER_BLOCK,
-            0.5,
+            _SPREAD_POWER,
         )
         self.blocks = np.split(order, starts[1:])
         self.work = 0.0
@@ -81,7 +83,7 @@ class GraphPricing:
     def reduced_costs(self, u: Floats) -> Floats:
         """Each client's search ends at its own u."""
         n, weights = self.graph.n_clients, self.problem.demand.weights
-        rho, step = np.zeros(n), 1 + 10 * _MAX_COSTS // n
+        rho, step = np.zeros(n), 1 + _PAIRS_BETWEEN_REPORTS // n
         for first in range(0, n, step):
             report(_STAGE, first / n)
             clients = np.arange(first, min(first + step, n))

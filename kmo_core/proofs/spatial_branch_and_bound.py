@@ -28,6 +28,7 @@ LOW, HIGH, DEPTH, COUNT = 0, 3, 6, 7
 MAX_DEPTH = 400
 """Several times what 53 bits on three axes need. A deeper box keeps the bound that it has."""
 _WORK_PER_BOX = 20  # a box's own handling takes about as long as this many cells
+AXES = 3
 _Lists = NDArray[np.int32]
 
 
@@ -65,7 +66,7 @@ def _bound_box(
     corners[:], count, magnitude, max_saving = 0.0, 0, 0.0, 0.0
     for index in parent_cells:
         cell, squared_gap = cells[index], 0.0
-        for axis in range(3):
+        for axis in range(AXES):
             at = cell[MEAN + axis]
             squared_gap += max(box[LOW + axis] - at, at - box[HIGH + axis], 0.0) ** 2
         if squared_gap > cell[REACH] ** 2:
@@ -82,14 +83,9 @@ def _bound_box(
         gradient_norm = np.sqrt(
             (vx + cell[SLOPE]) ** 2 + (vy + cell[SLOPE + 1]) ** 2 + (vw + cell[SLOPE + 2]) ** 2
         )
-        weight, t = (
-            cell[WEIGHT],
-            cost - cell[U] - (gradient_norm + diameter_term) * cell[MEAN_ERROR],
-        )
-        spread, deviation = (
-            (gradient_norm + diameter_term) * cell[RADIUS],
-            (gradient_norm + diameter_term) * cell[DEVIATION],
-        )
+        lipschitz = gradient_norm + diameter_term
+        weight, t = cell[WEIGHT], cost - cell[U] - lipschitz * cell[MEAN_ERROR]
+        spread, deviation = lipschitz * cell[RADIUS], lipschitz * cell[DEVIATION]
         vx, vy, vw = vx * hx, vy * hy, vw * hw
         max_variation = abs(vx) + abs(vy) + abs(vw) + spread
         magnitude += weight * (cost + cell[MAX_U] + max_variation)
@@ -129,7 +125,7 @@ def _bound_box(
 def _shrink(cells: Floats, near_cells: _Lists, box: Floats) -> bool:
     """Cut off what lies beyond all the `near_cells` clients, where ρ is no lower. True if any did."""
     is_smaller = False
-    for axis in range(3):
+    for axis in range(AXES):
         low, high, least, most = box[LOW + axis], box[HIGH + axis], np.inf, -np.inf
         for index in near_cells:
             least = min(least, cells[index, MEAN + axis] - cells[index, RADIUS])
@@ -167,14 +163,14 @@ def explore_boxes(
         bound, at_middle, n_near = _bound_box(
             cells, z, rounding_share, box, parent_cells, near_cells, corners
         )
-        for axis in range(3):
+        for axis in range(AXES):
             visited[count, axis] = _middle(box, axis)[0]
-        visited[count, 3], state[1] = at_middle, min(state[1], at_middle)
+        visited[count, AXES], state[1] = at_middle, min(state[1], at_middle)
         count, work = count + 1, work - size - _WORK_PER_BOX
         if bound < state[1] - tolerance and depth + 2 < len(cell_lists):
             is_smaller, axis = _shrink(cells, near_cells[:n_near], box), 0
             box[DEPTH], box[COUNT] = depth + 1, n_near
-            for other in range(1, 3):
+            for other in range(1, AXES):
                 axis = other if _middle(box, other)[1] > _middle(box, axis)[1] else axis
             middle = _middle(box, axis)[0]
             if box[LOW + axis] < middle < box[HIGH + axis]:

@@ -30,6 +30,7 @@ _SITE_DESCENT, _FREE_DESCENT = (1e-4, 4), (1e-5, 30)
 _NEIGHBORS = 50  # of each center in a table; more spare the last pass its swaps, but take longer
 _HUBS_PER_CENTER = 4  # candidates in a round; the best centers are not always the largest hubs
 _DIMENSIONS_PER_COST = 6  # measuring along this many axes takes as long as trying a cost
+_MIN_Z_FOR_MEANS = 1.5
 
 
 @dataclass(eq=False)
@@ -39,6 +40,11 @@ class Assignment(Generic[CenterKind]):
     centers: CenterKind
     nearest_costs: Floats
     slots: Ints
+
+    @property
+    def client_costs(self) -> Floats:
+        """Each client's cost at its nearest center."""
+        return self.nearest_costs[0]
 
 
 class Neighborhood(ABC, Generic[CenterKind]):
@@ -140,7 +146,9 @@ class CoordinateNeighborhood(Neighborhood[CenterKind]):
     @property
     def cloud(self) -> Cloud:
         # Means and medians are near enough for other powers and metrics; the true cost decides.
-        return Cloud(self.client_points.by_axis, self.demand, 1 if self.problem.z < 1.5 else 2)
+        return Cloud(
+            self.client_points.by_axis, self.demand, 1 if self.problem.z < _MIN_Z_FOR_MEANS else 2
+        )
 
     def cost_rows(
         self,
@@ -233,7 +241,7 @@ class GraphNeighborhood(SiteNeighborhood):
 
     def propose(self, assignment: Assignment[SiteCenters]) -> SiteCenters:
         """The hubs that hold no center. Draws by cost rarely hit one, since its leaves are many."""
-        degrees = np.diff(self.graph.links[0]) * (assignment.nearest_costs[0] > 0)
+        degrees = np.diff(self.graph.links[0]) * (assignment.client_costs > 0)
         return self.candidates_at(
             np.argsort(-degrees, kind="stable")[: _HUBS_PER_CENTER * len(assignment.centers)]
         )

@@ -19,8 +19,10 @@ VALIDATION_SIZE = 8000
 # the bulk of the data, its tails, or its small clusters.
 _BY_WEIGHT, _BY_COST, _BY_CLUSTER = 0.3, 0.4, 0.3
 _OUTLIER_SHARE = 0.1  # on top of those; it draws a few outliers surely, and takes little room
+_OUTLIER_OVERSAMPLING = 2
 _TABLE_LIMIT = 4 * DENSE_LIMIT  # 800 MB, which only thousands of centers need
 _MAX_SEEDS = 100  # per round of the rough clustering; each costs a pass over all points
+_EXTRA_SEEDS = 2
 _MAX_ROUNDS = 20  # two are enough, unless parts of a graph are still out of reach
 _SITE_POOL, _SPARE_SETS = 5000, 5
 """Allowed sets that give a search some choice, and the sites that the matroid is asked about."""
@@ -81,9 +83,8 @@ def weigh_demand(
     ):
         importance += part * (share / (part.sum() or 1))
     outliers = np.flatnonzero(left_out)
-    importance[outliers] += min(
-        outlier_share, 2 * len(outliers) / VALIDATION_SIZE + _OUTLIER_SHARE
-    ) / max(len(outliers), 1)
+    share_needed = _OUTLIER_OVERSAMPLING * len(outliers) / VALIDATION_SIZE + _OUTLIER_SHARE
+    importance[outliers] += min(outlier_share, share_needed) / max(len(outliers), 1)
     clients = np.flatnonzero(weights)
     return ImportanceSample(clients, weights[clients], importance[clients], strata[clients])
 
@@ -123,7 +124,7 @@ def weighted_draws(draw_weights: Floats, count: int, rng: np.random.Generator) -
 def _cluster_roughly(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Each client's cell and cost under seeds drawn by weight, then by cost as in k-means||."""
     space, demand = problem.space, problem.demand
-    count = min(problem.k + 2, _MAX_SEEDS)
+    count = min(problem.k + _EXTRA_SEEDS, _MAX_SEEDS)
     seeds = weighted_draws(demand.weights, count, rng)
     owner, distances = space.nearest(space.n_sites + seeds)
     for round_ in range(1, _MAX_ROUNDS):

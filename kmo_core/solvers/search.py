@@ -29,6 +29,7 @@ _MAX_SUBSAMPLES = 8  # each gives a start; a single one is quicker, but ends abo
 _SUBSAMPLING_WORK = (
     4_000_000  # costs in all the small samples together, for a start in about 0.05 s
 )
+_MIN_PER_CENTER = 2
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class _SubsampleSize:
     maximum: int
 
     def for_k(self, k: int) -> int:
-        return max(self.minimum, min(self.per_center * k, self.maximum), 2 * k)
+        return max(self.minimum, min(self.per_center * k, self.maximum), _MIN_PER_CENTER * k)
 
 
 _CLIENTS, _SITES = _SubsampleSize(600, 30, 3000), _SubsampleSize(150, 8, 1500)
@@ -57,9 +58,8 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         return centers, f"Swap search ran on all the points, from {starts} random starts."
 
     if problem.k >= space.n_sites and problem.constraint is None:
-        return np.arange(
-            space.n_sites
-        ), "There is a center for every site, so no search was needed."
+        note = "There is a center for every site, so no search was needed."
+        return np.arange(space.n_sites), note
     neighborhood = site_neighborhood(problem)
     if problem.k > MAX_SUBSAMPLED_CENTERS:
         start, how = (

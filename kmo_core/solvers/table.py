@@ -20,6 +20,7 @@ _BLOCK = 20_000  # costs; small, since the first block of measured data already 
 _MIN_KEPT_SHARE = (
     1e-6  # of the lightest weight; a budget can leave this little, and it must still be dear
 )
+_PENALTY_FACTOR = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +130,7 @@ class CostTable:
     @property
     def max_finite_cost(self) -> float:
         """No answer that reaches all the clients it keeps costs more than this."""
-        return self.unreachable * _min_kept_weight(self.demand) / 2
+        return self.unreachable * _min_kept_weight(self.demand) / _PENALTY_FACTOR
 
 
 def tabulate(
@@ -169,10 +170,9 @@ def with_finite_penalty(costs: Floats, demand: Demand) -> tuple[Floats, float]:
 
 def unreachable_penalty(largest_cost: float, demand: Demand) -> float:
     """High enough that an answer that pays it is dearer than all that pay at most `largest_cost`."""
-    penalty = (
-        2 * (float(largest_cost) or 1.0) * float(demand.weights.sum()) / _min_kept_weight(demand)
-    )
-    return min(penalty, 2 * MAX_COST)
+    largest_total = (float(largest_cost) or 1.0) * float(demand.weights.sum())
+    penalty = _PENALTY_FACTOR * largest_total / _min_kept_weight(demand)
+    return min(penalty, _PENALTY_FACTOR * MAX_COST)
 
 
 def _min_kept_weight(demand: Demand) -> float:
