@@ -1,6 +1,11 @@
-"""A second opinion on a solution, from the problem's raw data alone.
+"""An independent check of a solution and its lower bound, from the problem's raw data alone.
 
-It shares no code, cache or tolerance with the solvers, so that their mistakes are not repeated.
+It recomputes the distances, the trimmed cost and the Lagrangian bound. For multipliers u, weights w
+and costs c, a site's reduced cost is ρ = Σ w · min(0, c − u). The bound L(u) is the trimmed sum of
+w·u, plus the smallest sum of ρ over an allowed set of centers.
+
+This module deliberately shares no code, cache or tolerance with the solvers, so that it does not
+repeat their mistakes.
 """
 
 import math
@@ -22,42 +27,113 @@ from kmo_core.spaces import Graph, Points, Space
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.progress import report
 
-_TOLERANCE = 1e-9  # relative; sums in another order differ by less
-_COST_ERROR, _WEIGHT_ERROR = 2e-12, 2e-15  # relative; whole weights are exact
-_MAX_UNITS = 2e5  # in a budget, before the doubt in its weights adds up
+_TOLERANCE = 1e-9
+"""The relative tolerance for comparing costs. Summing in another order changes them by less."""
+_COST_ERROR, _WEIGHT_ERROR = 2e-12, 2e-15
+"""The relative rounding error allowed in one cost, and in one weight that is not whole."""
+_MAX_UNITS = 2e5
+"""With more weight units than this in the budgets, the weights' rounding errors add up, so weights
+then count as multiples of the unit only if they are exactly so."""
 _WEIGHT_RATIO_ERROR = 2 * _WEIGHT_ERROR
+"""Comparing a weight with a budget or a unit involves the rounding error of both."""
 _COST_RATIO_ERROR = 2 * _COST_ERROR
-_SUM_ERROR = 1e-13  # the rounding error of a long sum, as a share of its terms' sizes
-_MAX_HALVINGS = 3000  # of a box; enough for three sides to go from 1e150 to 1e-150
-_NARROW = 1e-6  # a box this narrow beside its offset is moved to 0, where floats are denser
-_BLOCK = 10**6  # distances at a time, which bounds the memory at 8 MB
+"""Dividing a bound by a unit of cost also involves the rounding error of both."""
+_SUM_ERROR = 1e-13
+"""The rounding error of a long sum, as a share of the sum of its terms' absolute values."""
+_MAX_HALVINGS = 3000
+"""The depth limit for boxes. It is enough for three sides to go from 1e150 to 1e-150."""
+_NARROW = 1e-6
+"""A box this narrow relative to its coordinates is moved to the origin, where floats are denser."""
+_BLOCK = 10**6
+"""How many distances are computed at a time. They take 8 MB."""
 _BRACKET = 1e-3
+"""A running sum in floating point is within this share of the exact one, with a wide margin."""
 _REDUCED_COST_ERROR = 10 * _SUM_ERROR
+"""A generous allowance for a site's own ρ. A larger one only makes the swap test try more sites."""
 _MAX_EXACT_INTEGER = 2**53
+"""Past this many units, floats cannot tell whole numbers apart, so no bound is rounded up."""
 _MAX_BOX_DIMENSIONS = 3
-_EARTH_RADIUS_KM = 6371.0088
+"""The solvers make no proof by spatial branch and bound in more dimensions than this."""
+_EARTH_RADIUS_KM = 6371.0088  # the mean radius
 
 _Measure = Callable[[Any], Floats]
 
 
 @dataclass(frozen=True)
 class Verification:
-    """True if the solution has no faults."""
+    """The result of `verify`. It is true if the solution has no faults.
+
+    Attributes
+    ----------
+    faults : tuple of str
+        A sentence for each thing that is wrong with the solution. It is empty if nothing is.
+    cost : float or None
+        The recomputed cost of the solution's centers. It is None if the solution does not fit
+        the problem at all, as when it describes another number of points.
+    lower_bound : float or None
+        The lower bound that the solution's certificate proves, which can differ from the one
+        that the solution reports. It is None if there is no certificate, or no `cost`.
+    notes : tuple of str
+        What is not a fault but could not be confirmed: the part of a lower bound that rests on
+        the exact method's integer program.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> from kmo_core import Points, Problem, solve, verify
+    >>> problem = Problem(Points([0, 1, 2, 100]), k=1, m=1)
+    >>> check = verify(problem, replace(solve(problem), cost=1.5))
+    >>> bool(check)
+    False
+    >>> check.faults
+    ('The centers cost 2, not 1.5.',)
+    """
 
     faults: tuple[str, ...]
     cost: float | None = None
-    """The cost of the centers, recomputed. None if they could not be read."""
     lower_bound: float | None = None
-    """What the certificate proves. None without one."""
     notes: tuple[str, ...] = ()
-    """Claims that are not faults but could not be checked."""
 
     def __bool__(self) -> bool:
         return not self.faults
 
 
 def verify(problem: Problem, solution: Solution) -> Verification:
-    """Recompute a solution's feasibility, its cost and the bound that its certificate proves."""
+    """Check a solution's feasibility, cost and lower bound, independently of the solvers.
+
+    The distances are computed anew from the problem's data. The centers must respect k and the
+    matroid, the outliers must respect m, and the cost, labels and distances must match the centers.
+    The lower bound is recomputed from the Lagrange multipliers in `solution.certificate`.
+
+    The exact method can prove more than its certificate does. That part of a bound is a fault if
+    swapping or adding one center beats it. Otherwise it is reported in the notes as unconfirmed.
+
+    Parameters
+    ----------
+    problem : Problem
+        The problem that the solution should solve.
+    solution : Solution
+        The solution to check, as `solve` returns it.
+
+    Returns
+    -------
+    Verification
+        The faults, the recomputed cost and the proven lower bound. It is true if there are no
+        faults. A wrong solution gives faults, and raises no error.
+
+    Raises
+    ------
+    InputError
+        If the arguments are not a `Problem` and a `Solution`, in that order.
+
+    Examples
+    --------
+    >>> from kmo_core import Points, Problem, solve, verify
+    >>> problem = Problem(Points([0, 1, 2, 100]), k=1, m=1)
+    >>> check = verify(problem, solve(problem))
+    >>> print(bool(check), check.faults, check.cost, check.lower_bound)
+    True () 2.0 2.0
+    """
     if not (isinstance(problem, Problem) and isinstance(solution, Solution)):
         raise InputError("verify takes a Problem and a Solution, in that order.")
     if fault := _format_fault(problem, solution):
@@ -72,7 +148,8 @@ def verify(problem: Problem, solution: Solution) -> Verification:
     faults = list(_feasibility_faults(raw, solution))
     if not math.isclose(cost, solution.cost, rel_tol=_TOLERANCE) or cost == math.inf:
         faults.append(f"The centers cost {cost:.12g}, not {solution.cost:.12g}.")
-    # They could cost less only by breaking a rule, or by the rounding of what is left out.
+    # The labels and outliers can cost less than `cost` only by being infeasible, which is checked
+    # above, or by rounding error in the weight left out. So only a higher cost is a fault here.
     if not kept[kept > 0] @ assigned[kept > 0] ** problem.z <= cost * (1 + _TOLERANCE):
         faults.append("The labels and outliers are not the cheapest ones for these centers.")
     if not np.allclose(solution.distances, nearest, rtol=_TOLERANCE, atol=0):
@@ -84,7 +161,9 @@ def verify(problem: Problem, solution: Solution) -> Verification:
         bound = _bound_anywhere(raw, (replace(solution.cases[0], u=u), *solution.cases[1:]))
     elif u is not None:
         bound, site_bounds = _bound_on_sites(raw, solution, u)
-        if solution.is_free:  # on its best point a cluster costs at most 2^z times as much, or 2
+        if solution.is_free:
+            # Moving a free center to its cluster's best point multiplies the cost by at most 2**z,
+            # and by at most 2 for Euclidean k-means.
             is_euclidean = getattr(problem.space, "metric", "") == "euclidean"
             bound, site_bounds = (
                 bound / (2 if problem.z == 2 and is_euclidean else 2**problem.z),
@@ -109,7 +188,7 @@ def verify(problem: Problem, solution: Solution) -> Verification:
 
 
 class _RawProblem:
-    """The problem, read anew from what its caller gave."""
+    """The problem's weights, budgets and distances, rebuilt from its original arguments."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.measure, n = (
@@ -119,7 +198,8 @@ class _RawProblem:
         )
         given = problem.weights
         self.weights = np.ones(n) if given is None else np.asarray(given, dtype=float)
-        self.budgets: list[tuple[str, Bools, float]] = []  # whose it is, its clients, and its size
+        # For each outlier budget: the words that name it in a message, its clients, and its size.
+        self.budgets: list[tuple[str, Bools, float]] = []
         rest = np.ones(n, dtype=bool)
         if not isinstance(problem.m, Mapping):
             self.budgets.append(("", rest, problem.m))
@@ -132,11 +212,12 @@ class _RawProblem:
         self.budgets.append((" of the colors that m does not name", rest, 0))
 
     def allows(self, sites: list[int]) -> bool:
+        """Return whether k and the matroid allow these sites together."""
         matroid = self.problem.constraint
         return len(sites) <= self.problem.k and (matroid is None or matroid.independent(sites))
 
     def blocks(self, sites: Ints, stage: str) -> Iterator[tuple[Ints, Floats]]:
-        """A few sites at a time, with their costs."""
+        """Yield `sites` a few at a time, each block with its costs for all the clients."""
         step = 1 + _BLOCK // len(self.weights)
         for start in range(0, len(sites), step):
             report(stage, start / len(sites))
@@ -144,7 +225,7 @@ class _RawProblem:
             yield block, self.measure(block) ** self.problem.z
 
     def trimmed_sum(self, costs: Floats) -> float:
-        """The weighted sum of `costs` without each budget's dearest units."""
+        """Return the weighted sum of `costs`, without the most expensive weight in each budget."""
         total = 0.0
         for _, members, budget in self.budgets:
             order = np.flatnonzero(members & (self.weights > 0))
@@ -160,7 +241,10 @@ class _RawProblem:
 
 
 def _count_fitting(weights: Floats, budget: float) -> int:
-    """How many of the first weights fit in the budget. The sums are exact."""
+    """Count the leading `weights` that fit in `budget` together.
+
+    A running sum brackets the count, and a binary search with exact sums settles it.
+    """
 
     def is_over(last: int) -> bool:
         first = weights[: last + 1]
@@ -172,7 +256,7 @@ def _count_fitting(weights: Floats, budget: float) -> int:
 
 
 def _distance_function(space: Space) -> _Measure:
-    """From sites, or rows of coordinates, to a row of distances each."""
+    """Return a function from centers, as sites or as coordinates, to a row of distances each."""
     if isinstance(space, Graph):
         ends, size = space.edges.T.astype(np.int32), (space.n_clients, space.n_clients)
         links = sparse.csr_array((space.lengths.copy(), tuple(ends)), shape=size)
@@ -206,9 +290,10 @@ def _distance_function(space: Space) -> _Measure:
 
 
 def _bound_on_sites(raw: _RawProblem, solution: Solution, u: Floats) -> tuple[float, Floats]:
-    """L(u), and for each site a floor under the answers that open it.
+    """Return L(u), and for each site a lower bound on every solution that opens it.
 
-    A site that cannot reach a client saves it nothing, as min(0, inf − u) is 0.
+    L(u) is rounded up if all costs and weights are confirmed to be multiples of the solution's
+    units. A client adds nothing to ρ at a site that cannot reach it, as min(0, inf − u) is 0.
     """
     sites, (cost_unit, weight_unit) = np.arange(raw.problem.space.n_sites), solution.units
     rho, is_whole = np.empty(len(sites)), _has_whole_weights(raw, weight_unit)
@@ -230,7 +315,12 @@ def _bound_on_sites(raw: _RawProblem, solution: Solution, u: Floats) -> tuple[fl
 
 
 def _bound_anywhere(raw: _RawProblem, cases: tuple[Case, ...]) -> float:
-    """What the cases prove for centers anywhere. 0 unless they cover all, and their floors hold."""
+    """Return the lower bound that `cases` prove for centers at any Euclidean positions.
+
+    Each case is a branch that limits the number of centers on one side of a plane, and states lower
+    bounds on ρ. The result is 0 unless the branches cover every placement of k centers and all
+    those bounds on ρ are confirmed.
+    """
     space, k, has_weight = raw.problem.space, raw.problem.k, raw.weights > 0
     if not (isinstance(space, Points) and space.metric == "euclidean"):
         return 0.0
@@ -242,7 +332,7 @@ def _bound_anywhere(raw: _RawProblem, cases: tuple[Case, ...]) -> float:
     is_split = (first.axis, first.at, first.is_below) == (last.axis, last.at, not last.is_below)
     if first.max_centers != k and not (is_split and first.max_centers + last.max_centers >= k - 1):
         return 0.0
-    # Moving a center into the box round the clients brings it nearer to all of them.
+    # Moving a center into the clients' bounding box brings it closer to all of them.
     X = space.X[has_weight]
     values, box = [], np.array([X.min(axis=0), X.max(axis=0)])
     for case in cases:
@@ -261,6 +351,7 @@ def _bound_anywhere(raw: _RawProblem, cases: tuple[Case, ...]) -> float:
 
 
 def _is_well_formed(case: Case, k: int, space: Points) -> bool:
+    """Return whether the fields of `case` have valid values for this k and these points."""
     return (
         case.max_centers in range(k + 1)
         and case.axis in range(space.X.shape[1])
@@ -272,9 +363,12 @@ def _is_well_formed(case: Case, k: int, space: Points) -> bool:
 
 @np.errstate(over="ignore", invalid="ignore")  # a box whose costs overflow is halved
 def _is_reduced_cost_at_least(clients: Floats, z: float, region: Floats, rho_bound: float) -> bool:
-    """Whether ρ is at least `rho_bound` all over a box. Tangents bound each cost from below.
+    """Check by spatial branch and bound that ρ is at least `rho_bound` throughout `region`.
 
-    `clients` has a row per axis, then the weights, then u. A box is its two extreme corners.
+    `clients` has a column per client, with a row per axis, then the weights, then u. A box is its
+    lowest and highest corner. Each cost is at least its tangent plane at the box's middle. With
+    those tangents ρ is concave, so its minimum is at a corner. A box is halved until that minimum
+    confirms the bound, or ρ at its middle refutes it.
     """
     is_high = np.array(list(product((False, True), repeat=region.shape[1])))
     squared_reach = clients[-1] ** (2 / z) * (1 + _TOLERANCE)
@@ -313,12 +407,14 @@ def _is_reduced_cost_at_least(clients: Floats, z: float, region: Floats, rho_bou
 
 
 def _has_whole_weights(raw: _RawProblem, unit: float) -> bool:
+    """Return whether all the weights and budgets are whole multiples of `unit`."""
     budgets = np.array([budget for _, _, budget in raw.budgets], dtype=float)
     rounding_error = _WEIGHT_RATIO_ERROR if budgets.sum() <= _MAX_UNITS * unit else 0
     return _are_multiples(np.append(raw.weights, budgets), unit, rounding_error)
 
 
 def _are_multiples(values: Floats, unit: float, rounding_error: float) -> bool:
+    """Return whether all `values` are whole multiples of `unit`, up to a relative error."""
     return unit > 0 and bool(
         (np.abs(values - unit * np.rint(values / unit)) <= rounding_error * values).all()
     )
@@ -327,9 +423,13 @@ def _are_multiples(values: Floats, unit: float, rounding_error: float) -> bool:
 def _refuting_swap(
     raw: _RawProblem, centers: Ints, sites: Ints, reported_bound: float
 ) -> str | None:
-    """Centers that cost less than `reported_bound`, with one of `sites` in place of a center or added."""
+    """Look for centers that cost less than `reported_bound`, and describe the first found.
+
+    Each of `sites` is tried in place of each center and, if there are fewer than k, as one more.
+    """
     center_costs, weights = raw.measure(centers) ** raw.problem.z, raw.weights
-    # Costs capped anywhere, less the budgets at the caps, are at most the trimmed cost.
+    # For any caps, the sum of the capped costs less each budget times its cap is at most the
+    # trimmed cost. That quick bound rules out most swaps without sorting.
     caps, budget_credit = np.full(len(weights), np.inf), 0.0
     for _, members, budget in raw.budgets:
         if budget:
@@ -356,6 +456,7 @@ def _refuting_swap(
 
 
 def _feasibility_faults(raw: _RawProblem, solution: Solution) -> Iterator[str]:
+    """Yield a message for each constraint on centers or outliers that the solution violates."""
     weights, left_out, k = raw.weights, solution.left_out, raw.problem.k
     if len(solution.centers) > k:
         yield f"There are {len(solution.centers):,} centers, but k is {k:,}."
@@ -372,7 +473,7 @@ def _feasibility_faults(raw: _RawProblem, solution: Solution) -> Iterator[str]:
 
 
 def _format_fault(problem: Problem, solution: Solution) -> str | None:
-    """Why the solution cannot even be read against this problem."""
+    """Return why the solution's arrays do not fit this problem at all, or None if they do."""
     space, centers, u = problem.space, solution.centers, solution.certificate
     parts = (solution.labels, solution.distances, solution.left_out, u)
     if {np.shape(part) for part in parts if part is not None} != {(space.n_clients,)}:

@@ -1,3 +1,5 @@
+"""`verify` accepts true solutions, and catches each kind of false one."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,4 +1,11 @@
-"""Which proof suits a problem, and the solution with that proof attached."""
+"""The entry point for lower bounds: choose a method, and attach its certificate to a solution.
+
+The costs fit in memory              Subgradient ascent on a full table (lagrangian.py)
+More sites and clients than that     Column generation over the sites (site_bound.py)
+Free centers or very many points,    Column generation over all positions, which searches
+  in up to three dimensions            boxes by spatial branch and bound (position_bound.py)
+Other free centers                   Half of the bound for centers on the points
+"""
 
 from dataclasses import replace
 
@@ -15,36 +22,44 @@ from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
 
-MAX_NODES = 30_000  # of a graph, whose proof then takes about a minute
+MAX_NODES = 30_000
+"""The largest graph that gets a bound, which then takes about a minute."""
 MAX_WORK = {"euclidean": 2 * 10**10, "other": 10**10}
-"""For a proof that prices every site: sites × clients × dimensions, of which ten or more count.
-Either takes up to about a minute; Euclidean distances are compiled, and so twice as quick."""
+"""The limit on sites × clients × dimensions for a bound that prices every site. Either takes up to
+about a minute, because Euclidean distances are compiled and twice as quick."""
 BOX_DIMENSIONS, BOX_CENTERS = 3, 200
-"""The most for a proof that holds wherever centers stand. Boxes multiply with each dimension, and
-every center adds a region that they must search closely."""
+"""The most dimensions and centers for spatial branch and bound. The number of boxes multiplies with
+each dimension, and every center adds a region that must be searched finely."""
 
-_MANY_POINTS, _MANY_PER_CENTER = 15_000, 300  # below either, pricing every site is quick enough
+_MANY_POINTS, _MANY_PER_CENTER = 15_000, 300
+"""With fewer points than either of these, pricing every site is quick enough."""
 _HALVED_NOTE = (
     "Free centers can be shown here only to cost at least half of what centers on the points do. "
     "The wide gap comes from that, and does not mean that the answer is poor."
 )
-_WIDE_GAP = 0.015  # boxes leave under 1% on many points, so more than this has another cause
-_HALVED_TOLERANCE = 0.03  # a bound that is halved anyway need not be closer
+_WIDE_GAP = 0.015
+"""Spatial branch and bound leaves under 1% on many points, so a wider gap has another cause."""
+_HALVED_TOLERANCE = 0.03
+"""The target gap for a bound that will be halved, and so need not be tight."""
 _MIN_WORK_DIMENSIONS = 10
+"""Fewer dimensions count as this many for `MAX_WORK`, since each distance has a fixed overhead."""
 _SITE_TO_FREE_RATIO = 2
+"""A cluster costs at most twice as much around its best point as around its mean or median."""
 
 
 def can_prove(problem: Problem) -> bool:
+    """Return whether some lower bound applies to the problem at its size."""
     return _can_price_sites(problem) or _can_search_boxes(problem)
 
 
 def certified(
     problem: Problem, solution: Solution, rng: np.random.Generator, tolerance: float | None = None
 ) -> Solution:
-    """With a lower bound, for a problem that `can_prove`.
+    """Return `solution` with a lower bound and its certificate. `can_prove(problem)` must hold.
 
-    An "auto" answer comes back with better centers if the proof met some, and then
-    without its notes.
+    A solution of the method "auto" is replaced if the proof finds better centers, and then loses
+    its notes. For a bound over the sites, a `tolerance` is the gap at which to stop, and turns that
+    replacement off.
     """
     n = problem.space.n_clients
     if solution.cost == 0:
@@ -52,7 +67,7 @@ def certified(
     can_price = not solution.is_free and _can_price_sites(problem)
     if _can_search_boxes(problem) and (not can_price or _prefers_boxes(problem)):
         proven = _certify_anywhere(problem, solution, rng)
-        # A wide gap may be just what free centers would gain, which pricing the sites leaves out.
+        # A wide gap may be only what free centers would gain. A bound over the sites excludes that.
         if not can_price or proven.gap is None or proven.gap <= _WIDE_GAP:
             return proven
         solution = replace(proven, cases=())
@@ -62,13 +77,17 @@ def certified(
 
 
 def with_bound(solution: Solution, table: CostTable, bound: Bound) -> Solution:
-    """`solution` with a bound from a table, in the problem's own units. It is yet unchecked."""
+    """Attach a table's bound to `solution`, converted to the problem's units.
+
+    The caller must still pass the result through `checked_bound`.
+    """
     value = round_up_bound(table, bound.value) * table.scale
     certificate = bound.u * table.units[0]
     return replace(solution, lower_bound=value, certificate=certificate, units=table.units)
 
 
 def _certify_anywhere(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
+    """Attach the bound that holds for centers at any position."""
     space = problem.space
     assert isinstance(space, Points)
     value, cases, positions = bound_anywhere(problem, space, solution, rng)
@@ -82,7 +101,7 @@ def _certify_anywhere(problem: Problem, solution: Solution, rng: np.random.Gener
 
 
 def _certify_by_halving(problem: Problem, solution: Solution, rng: np.random.Generator) -> Solution:
-    """The best point of a cluster costs at most twice what its mean or median does."""
+    """Attach to a solution with free centers half of the bound for centers on the points."""
     assert isinstance(problem.space, Points) and are_free(solution.centers)
     nearest = evaluate(problem, _nearest_points(problem.space, solution.centers), "auto")
     proven = _certify_on_sites(problem, nearest, rng, _HALVED_TOLERANCE)
@@ -101,6 +120,7 @@ def _certify_by_halving(problem: Problem, solution: Solution, rng: np.random.Gen
 def _certify_on_sites(
     problem: Problem, solution: Solution, rng: np.random.Generator, tolerance: float | None = None
 ) -> Solution:
+    """Attach the bound for centers on sites, from a full table if the distances fit in memory."""
     may_improve = solution.method == "auto" and tolerance is None
     if not problem.space.is_dense:
         value, u, centers = bound_on_sites(problem, solution.sites, rng, may_improve, tolerance)
@@ -120,11 +140,15 @@ def _certify_on_sites(
 
 
 def _cheaper_of(solution: Solution, found: Solution) -> Solution:
+    """Return `found` if it is cheaper by more than rounding error, and otherwise `solution`."""
     return found if found.cost < solution.cost * IMPROVEMENT else solution
 
 
 def _prefers_boxes(problem: Problem) -> bool:
-    """For many points in the plane, boxes are far quicker than pricing, and nearly as tight."""
+    """Return whether to search boxes although every site could be priced.
+
+    For many points in the plane, spatial branch and bound is far quicker and nearly as tight.
+    """
     assert isinstance(problem.space, Points)
     n, dimensions = problem.space.X.shape
     is_many = n >= max(_MANY_POINTS, _MANY_PER_CENTER * problem.k)
@@ -136,6 +160,7 @@ def _nearest_points(space: Points, positions: Floats) -> Ints:
 
 
 def _can_price_sites(problem: Problem) -> bool:
+    """Return whether the reduced cost of every site can be computed in reasonable time."""
     space = problem.space
     if space.is_dense or not isinstance(space, Points):
         return space.is_dense or space.n_clients <= MAX_NODES
@@ -144,6 +169,7 @@ def _can_price_sites(problem: Problem) -> bool:
 
 
 def _can_search_boxes(problem: Problem) -> bool:
+    """Return whether spatial branch and bound applies to the problem."""
     space = problem.space
     if not (isinstance(space, Points) and space.metric == "euclidean" and space.sites_are_clients):
         return False

@@ -1,9 +1,16 @@
-"""Raising the Lagrangian bound L(u) without a full table, by column generation.
+"""Column generation: maximizing the Lagrangian bound L(u) without a full table of costs.
 
-A client matters only to sites that cost it less than its u. So subgradient steps need only a
-*core*: for the candidates that look cheapest, the clients that they cost less than a ceiling a
-little above u. What the steps reach proves nothing until it is priced on all candidates, which also
-shows the next core. The candidates are sites (on_sites.py) or positions anywhere (anywhere.py).
+lagrangian.py defines L, the multipliers u and the reduced costs ρ. A column of the linear program
+is a candidate center. `raise_bound` repeats two steps:
+
+1. Solve a *restricted master problem* over a few candidates, approximately, by subgradient ascent.
+   Each multiplier stays below a ceiling a little above its current value (box-step stabilization).
+   Costs above the ceiling then cannot affect ρ, so the master is sparse.
+2. *Pricing*: find the lowest reduced costs among all candidates. Only this makes L(u) a valid
+   bound. It also supplies the candidates for the next master.
+
+A subclass of `Candidates` builds the masters and does the pricing, for a finite set of sites
+(site_bound.py) or for all Euclidean positions (position_bound.py).
 """
 
 from abc import ABC, abstractmethod
@@ -25,53 +32,71 @@ from kmo_core.support.numerics import SINGLE_PRECISION
 from kmo_core.support.progress import portion, report
 
 _MIN_GAP_CLOSED, _MAX_IDLE_ROUNDS = 0.03, 2
-"""A round that closes less of the gap is idle. One such round is often followed by a good one."""
-_TRUST_REGION = (
-    0.3  # of a distance; how far u may rise on one core. More room makes each row longer.
-)
-_SMOOTHING = 0.7  # of the gap per center; sites that save this much less are still opened a little
+"""A round that closes a smaller share of the gap is idle, and this many in a row end the loop. A
+single idle round is often followed by a good one."""
+_TRUST_REGION = 0.3
+"""How far a multiplier may rise on one master, as a share of the distance u**(1/z). A larger region
+makes the master denser."""
+_SMOOTHING = 0.7
+"""The smoothing width, as a share of the gap per center. A candidate whose savings are within this
+width of the best ones is still opened in part."""
 _PATIENCE, _SHRINK, _REGROW = 12, 0.6, 3
-"""Steps shrink after this many without a record, several times a round. A new core undoes two."""
-_AVERAGING_WEIGHT = (
-    0.03  # the latest step's weight in the average of what was opened: about half a round
-)
-_BISECTIONS = 20  # a millionth of a center is as fine as single precision goes
+"""After `_PATIENCE` steps without a new best value, which happens several times a round, the step
+size is multiplied by `_SHRINK`. A new master multiplies it by `_REGROW`, which undoes two of those.
+"""
+_AVERAGING_WEIGHT = 0.03
+"""The latest step's weight in the moving average of the openings. It spans about half a round."""
+_BISECTIONS = 20
+"""These resolve a millionth of a center, which is as fine as single precision goes."""
 
 OpeningRule = Callable[[Floats, float], tuple[float, Floats]]
-"""From the sites' savings and a width, to the most that centers save and how far to open each."""
+"""Solves the relaxation's choice of centers. It takes each candidate's savings (−ρ) and a smoothing
+width. It returns the largest total savings of any allowed centers, and the fraction of a center to
+open at each candidate."""
 _Clients = NDArray[np.uint32]
 _Singles = NDArray[np.float32]
 SparseRows = tuple[Ints, _Clients, _Singles]
-"""Sparse rows: their lengths, and each entry's client and cost. Costs are shares of the ceiling."""
+"""A row per candidate: the rows' lengths, and then each entry's client and its cost divided by that
+client's ceiling."""
 
 
 @dataclass(frozen=True, eq=False)
 class RestrictedMaster:
+    """The costs of the restricted master problem, in compressed sparse row (CSR) form.
+
+    There is a row per candidate, which lists the clients whose cost is below their ceiling.
+    """
+
     starts: Ints
+    """Where each row begins in `clients` and `relative_costs`, and where the last one ends."""
     clients: _Clients
     relative_costs: _Singles
+    """Each cost divided by its client's ceiling, so that single precision holds any scale."""
     ceilings: Floats
+    """The upper limit on each client's multiplier."""
 
     @classmethod
     def of(cls, blocks: Iterable[SparseRows], ceilings: Floats) -> "RestrictedMaster":
+        """Stack blocks of rows that were made with these `ceilings`."""
         lengths, clients, relative_costs = (
             np.concatenate(part) for part in zip(*blocks, strict=True)
         )
         return cls(np.append(0, np.cumsum(lengths)), clients, relative_costs, ceilings)
 
     def savings(self, weights: Floats, u: Floats) -> Floats:
-        """−ρ for each site, to single precision."""
+        """Return each candidate's savings, which are −ρ, in single precision."""
         scaled = weights * self.ceilings
         top = scaled.max()
         pairs = np.column_stack([u / self.ceilings, scaled / top]).astype(np.float32)
         return top * _savings(self.starts, self.clients, self.relative_costs, pairs)
 
     def coverage(self, opened: Floats, u: Floats) -> Floats:
+        """Sum, for each client, the openings of the candidates that cost it less than its u."""
         return _coverage(self.starts, self.clients, self.relative_costs, opened, u / self.ceilings)
 
 
 def sparse_costs_below(costs: Floats, clients: Ints, ceilings: Floats) -> SparseRows:
-    """The sparse form of `costs`, whose columns are `clients`."""
+    """Keep the `costs` that are below their client's ceiling. The columns are `clients`."""
     lengths, size = np.empty(len(costs), np.intp), costs.size + 1
     kept, relative_costs = np.empty(size, np.uint32), np.empty(size, np.float32)
     count = _compress(costs, clients, 1 / ceilings[clients], lengths, kept, relative_costs)
@@ -79,32 +104,42 @@ def sparse_costs_below(costs: Floats, clients: Ints, ceilings: Floats) -> Sparse
 
 
 class SubgradientAscent:
-    """Subgradient steps as in lagrangian.py, but against a blend of the sites that nearly tie.
+    """Subgradient ascent on restricted master problems, with a smoothed choice of centers.
 
-    Among many close sites the k cheapest stand side by side, and each step would mend one spot.
+    The steps are those of lagrangian.py, except that candidates that nearly tie are each opened in
+    part. Among densely packed candidates, the k of lowest reduced cost stand side by side, so an
+    unsmoothed step would correct the multipliers around only one position.
     """
 
     def __init__(self, demand: Demand, assignment: Assignment[Any], k: int, z: float) -> None:
         self.demand, self.k, self.z = demand, k, z
         nearest, owner = demand.capped(assignment.client_costs), assignment.slots[0]
         self.cost = demand.cost(nearest)
-        """The best known, at which the steps aim."""
-        # At the best u each center saves about what one more would gain, shared by its clients.
+        """The best known cost, which is the target of Polyak's step size."""
+        # At the optimal multipliers, each center saves about what one more center would gain. So u
+        # starts at each client's cost plus its share of cost / k, but at most its second nearest
+        # cost.
         sizes = np.bincount(owner, demand.weights)[owner]
         second = assignment.nearest_costs[1]
         saving_share = np.minimum(self.cost / k / np.where(sizes > 0, sizes, np.inf), second)
         self.u = demand.capped(np.minimum(nearest + saving_share, second))
+        # `_typical_u` scales each client's steps and ceiling. It is positive, so that no u is stuck
+        # at 0.
         min_scale = self.cost / demand.weights.sum() / k**2
         self._typical_u = np.maximum(np.minimum(nearest + saving_share, self.u.max()), min_scale)
         self._direction, self.step_scale = np.zeros(len(nearest)), 1.0
         self.opened = np.empty(0)
-        """How much of each site of the last core the steps opened, on average."""
+        """The fractional solution: each candidate's average opening on the latest master."""
 
     def ceilings(self) -> Floats:
+        """Return the upper limit on each multiplier for the next master."""
         return self.u + _TRUST_REGION * self.z * np.maximum(self.u, self._typical_u)
 
     def ascend(self, master: RestrictedMaster, steps: int, opening_rule: OpeningRule) -> float:
-        """Leaves in `u` the best point on this core, and returns its value there."""
+        """Take up to `steps` steps on `master`, and leave the best multipliers in `self.u`.
+
+        Returns their value on the master, which is not a valid bound until they are priced.
+        """
         demand, u = self.demand, self.u.copy()
         step_arguments = (demand.weights, demand.colors, demand.budgets, u, self._direction)
         trimmed_sum, best_value, steps_since_best = demand.cost(u), -np.inf, 0
@@ -134,35 +169,39 @@ class SubgradientAscent:
 
 @dataclass(frozen=True, eq=False)
 class DualState(Generic[CenterKind]):
-    """Where column generation stands."""
+    """The multipliers and the fractional solution after a round of column generation."""
 
     support: CenterKind
-    """The candidates that the steps opened, the most open first."""
+    """The candidates that the fractional solution opens, in decreasing order of `opened`."""
     opened: Floats = field(default_factory=lambda: np.empty(0))
-    """How far, as fractions of a center."""
+    """The fraction of a center that is open at each of them."""
     u: Floats | None = None
+    """The multipliers, or None before the first round."""
     value: float = -np.inf
-    """L(u) against all candidates."""
+    """L(u) after pricing all the candidates."""
     master_value: float = -np.inf
-    """L(u) against the core alone, which is no lower."""
+    """L(u) over the restricted master's candidates alone, which is at least `value`."""
 
 
 class Candidates(ABC, Generic[CenterKind]):
-    """Where centers may stand, as column generation asks about it."""
+    """The set of all candidate centers, which builds restricted masters and does the pricing."""
 
     ascent: SubgradientAscent
     steps: int
-    """Subgradient steps on each core."""
+    """The number of subgradient steps on each master."""
 
     @abstractmethod
     def build_master(
         self, state: DualState[CenterKind]
     ) -> tuple[CenterKind, RestrictedMaster, OpeningRule]:
-        """The open candidates and those that were cheapest of late, their rows, and a `OpeningRule`."""
+        """Return the next master's candidates, its costs, and the rule for opening them.
+
+        The candidates are the support of `state` and those of low reduced cost in recent pricing.
+        """
 
     @abstractmethod
     def min_total_reduced_cost(self, state: DualState[CenterKind]) -> float:
-        """The least that ρ adds up to over any allowed centers, among all the candidates."""
+        """Price all candidates, and return the smallest sum of ρ over any allowed centers."""
 
     @property
     @abstractmethod
@@ -171,14 +210,18 @@ class Candidates(ABC, Generic[CenterKind]):
 
     @property
     def work_share_used(self) -> float:
-        """The share of a limit on work that is used up."""
+        """The share of the limit on work that is used up. The loop ends once it passes 1."""
         return 0.0
 
 
 def raise_bound(
     candidates: Candidates[CenterKind], state: DualState[CenterKind], rounds: int
 ) -> DualState[CenterKind]:
-    """The best state met. Each round takes steps on a core, and then prices all the candidates."""
+    """Raise the Lagrangian bound by column generation, and return the best state reached.
+
+    Each round takes subgradient steps on a restricted master problem, and then prices all the
+    candidates. It ends after `rounds`, at the target gap, when it stalls, or at the limit on work.
+    """
     ascent, best, idle = candidates.ascent, replace(state, value=-np.inf), 0
     for round_ in range(rounds):
         done = max(round_ / rounds, candidates.work_share_used)
@@ -203,7 +246,7 @@ def raise_bound(
 def open_best_candidates(
     savings: Floats, width: float, k: int, may_repeat: bool = False
 ) -> tuple[float, Floats]:
-    """A `OpeningRule` of any k sites. With `may_repeat`, all centers can take the same one."""
+    """The `OpeningRule` for any k candidates. With `may_repeat`, centers may share a candidate."""
     count = min(1 if may_repeat else k, len(savings))
     if count == 0 or k == 0:
         return 0.0, np.zeros(len(savings))
@@ -216,7 +259,10 @@ def open_best_candidates(
 
 @kernel
 def _project_openings(heights: Floats, total: float, max_opening: float) -> Floats:
-    """Shares of clip(height − level, 0, most), at the level where they add up to `total`."""
+    """Project `heights` onto the openings between 0 and `max_opening` that sum to `total`.
+
+    The projection is clip(height − level, 0, max_opening), and bisection finds the level.
+    """
     low, high, shares = -max_opening, 0.0, np.empty(len(heights))
     for _ in range(_BISECTIONS):
         level, reached = (low + high) / 2, 0.0
@@ -230,6 +276,7 @@ def _project_openings(heights: Floats, total: float, max_opening: float) -> Floa
 
 @kernel
 def _savings(starts: Ints, clients: _Clients, relative_costs: _Singles, pairs: _Singles) -> Floats:
+    """Return Σ w · max(0, u − cost) for each row. `pairs` holds each client's scaled u and w."""
     savings = np.empty(len(starts) - 1)
     for site in range(len(savings)):
         total, served, costs = (
@@ -247,6 +294,7 @@ def _savings(starts: Ints, clients: _Clients, relative_costs: _Singles, pairs: _
 def _coverage(
     starts: Ints, clients: _Clients, relative_costs: _Singles, opened: Floats, u: Floats
 ) -> Floats:
+    """The loop of `RestrictedMaster.coverage`, with `u` divided by the ceilings."""
     covered = np.zeros(len(u))
     for site, share in enumerate(opened):
         if share > 0:
@@ -268,11 +316,13 @@ def _compress(
     kept: _Clients,
     relative_costs: _Singles,
 ) -> int:
+    """Write the costs that are below 1 after scaling to the last three arrays, and count them."""
     count = 0
     for site in range(len(costs)):
         before = count
         for at in range(len(clients)):
             relative = costs[site, at] * scales[at]
+            # Every entry is written, and overwritten unless it counts. That avoids a branch.
             kept[count], relative_costs[count] = clients[at], relative
             count += relative < 1
         lengths[site] = count - before

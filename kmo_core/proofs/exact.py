@@ -1,4 +1,10 @@
-"""The optimum: the lower bound removes what it can, and an integer program settles the rest."""
+"""The exact method: Lagrangian reduced-cost fixing, followed by a mixed-integer program.
+
+The Lagrangian bound often proves the best known centers optimal by itself. Otherwise, its reduced
+costs rule out the assignments that no cheaper solution can use, and HiGHS solves the program over
+the rest (integer_program.py). A general matroid is enforced by cutting planes: whenever the
+program's centers are dependent, violated rank inequalities are added and it is solved again.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,22 +28,28 @@ from kmo_core.support.progress import seconds_left
 
 PAIR_LIMIT = 300_000
 """The most site-client pairs that are handed to HiGHS. More would take gigabytes."""
-_RESCALING_RATIO = 0.01  # an answer this much cheaper would lose two of HiGHS's seven digits
+_RESCALING_RATIO = 0.01
+"""If the best cost falls below this share of the program's scale, two of HiGHS's seven digits are
+lost, so the program is rescaled and solved again."""
 
 
 @dataclass(frozen=True, eq=False)
 class Exact:
+    """The best rows that the exact method found, and what it proved about them."""
+
     centers: Ints
     bound: float
-    """What was proven. It meets the cost of `centers` unless `stopped_by` says why not."""
+    """The proven lower bound. It meets the cost of `centers`, unless `stopped_by` says why not."""
     certified: Bound
-    """The lower bound that came first, which may prove less than `bound`."""
+    """The Lagrangian bound, which has a certificate but may be lower than `bound`."""
     used_program: bool
+    """Whether the integer program was needed."""
     stopped_by: str | None = None
+    """Why the method ended before proving optimality, as a clause to follow "because"."""
 
 
 def solve_exactly(table: CostTable, start: Ints) -> Exact:
-    """Improve on the rows `start` until they are proven optimal or the time is up."""
+    """Improve on the rows `start` until they are proven optimal, or a limit is reached."""
     bound = improve_and_bound(table, start, np.random.default_rng(0))
     centers, cost = bound.centers, table.cost(bound.centers)
     proven, limits = round_up_bound(table, bound.value), _quotas(table)
@@ -62,8 +74,9 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
             if table.cost(found) < cost:
                 centers, cost = found, table.cost(found)
         if cost < _RESCALING_RATIO * scale:
-            continue  # HiGHS's tolerances were set for a far dearer answer
-        # The program holds only the answers that could beat the one known before it.
+            continue  # HiGHS's tolerances were set for a far more expensive solution
+        # The program contains only the solutions that could beat `to_beat`, so it proves no more
+        # than that.
         reached = min(outcome.bound, to_beat)
         if cost < reached <= cost + HIGHS_TOLERANCE * scale:
             reached = cost
@@ -76,16 +89,19 @@ def solve_exactly(table: CostTable, start: Ints) -> Exact:
 
 
 def _unfixed_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, ...]:
-    """The (rows, columns) along which an answer cheaper than `cost` could serve a client.
+    """Apply reduced-cost fixing, and return the site-client pairs that remain, as (rows, columns).
 
-    Every answer costs L(u) plus penalties: for opening a site with a high ρ, for serving a
-    client at more than its u, and for leaving out one whose u is below its color's cap.
+    Any solution costs at least L(u) plus nonnegative penalties: for opening a site with a high
+    reduced cost, for serving a client at more than its multiplier, and for leaving out a client
+    whose multiplier is below its color's outlier threshold. A pair whose penalties exceed the gap
+    is in no solution cheaper than `cost`, so its variable is fixed at 0.
     """
     demand, u = table.demand, bound.u
     weights, budgets = demand.weights, demand.budgets[demand.colors]
     slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
     opening = opening_penalties(table, bound)
-    # A served client keeps between `min_kept` and all of its weight; the penalty is linear between.
+    # A served client keeps between `min_kept` and all of its weight. Its penalty is linear in the
+    # kept weight, so the minimum is at one of the two ends.
     min_kept = np.minimum(np.maximum(weights - budgets, demand.unit or 0), weights)
     leaving = (weights - min_kept) * np.where(budgets > 0, demand.trim(u)[1][demand.colors] - u, 0)
     rows = np.flatnonzero(opening <= slack)
@@ -101,13 +117,17 @@ def _unfixed_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, .
 
 
 def _quotas(table: CostTable) -> list[Limit]:
-    """The limits that are known at the outset: the rank, and a laminar matroid's quotas."""
+    """Return the limits that are known without cuts: the rank, and a laminar matroid's quotas."""
     known = table.matroid.known_limits(table.sites) if table.matroid else []
     return [(np.arange(len(table.sites)), table.rank), *known]
 
 
 def _rank_cuts(table: CostTable, chosen: Ints) -> Iterator[Limit]:
-    """For each circuit among `chosen`, a limit on all the rows that the circuit spans."""
+    """Yield rank inequalities of the matroid that the rows `chosen` violate.
+
+    Each row beyond a basis of `chosen` closes a circuit. Its cut limits all the rows that the
+    circuit spans to the circuit's rank.
+    """
     basis = table.take_allowed(chosen).tolist()
     for extra in np.setdiff1d(chosen, basis):
         circuit = [row for row in basis if table.allows({*basis, extra} - {row})]

@@ -1,4 +1,8 @@
-"""HiGHS in a process of its own, which can be stopped at any moment and cannot print into ours."""
+"""Run the HiGHS mixed-integer solver in a subprocess, whose script is highs_worker.py.
+
+A subprocess can be killed at any moment, which enforces time limits and cancellation. It also keeps
+whatever HiGHS prints out of this process's output.
+"""
 
 import atexit
 import os
@@ -15,14 +19,18 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import report, seconds_left
 
 HighsReply = tuple[str, Ints | None, float]
-"""HiGHS's status, the whole variables that are 1 in its best answer, and its bound."""
+"""HiGHS's status, the integer variables that are 1 in its best solution, and its lower bound."""
 
-_POLL_SECONDS = 0.05  # how long a cancelled run may go on
-_GRACE_SECONDS = 0.2  # HiGHS looks at its own clock only now and then
-_MAX_REUSED = 50_000  # variables; a process keeps the memory that a larger program took
+_POLL_SECONDS = 0.05  # the longest that a canceled run goes on
+_GRACE_SECONDS = 0.2
+"""The wait past the time limit before HiGHS is killed. It checks its clock only now and then."""
+_MAX_REUSED = 50_000
+"""In variables. After a larger program the process is ended, since it would keep that memory."""
 
 
 class _Worker:
+    """One subprocess, which solves one program at a time."""
+
     def __init__(self) -> None:
         script = Path(__file__).with_name("highs_worker.py")
         self.owner = os.getpid()
@@ -34,7 +42,10 @@ class _Worker:
         )
 
     def ask(self, program: dict[str, Any], answers: SimpleQueue[HighsReply]) -> None:
-        """Runs in a thread. Answers with the status "Running" come before the last one."""
+        """Send `program`, and put each reply in `answers`. This blocks, so it runs in a thread.
+
+        Every reply but the last has the status "Running".
+        """
         assert self.process.stdin and self.process.stdout
         try:
             pickle.dump(program, self.process.stdin)
@@ -53,11 +64,15 @@ class _Worker:
                 pipe.close()
 
 
-_idle: list[_Worker] = []  # at most about one, since starting takes longer than a small program
+_idle: list[_Worker] = []
+"""Usually at most one worker, kept because starting one takes longer than a small program does."""
 
 
 def run_highs(program: dict[str, Any]) -> HighsReply:
-    """Solve until the time limit. A listener that raises ends the process too."""
+    """Solve `program` within the current time limit, and return HiGHS's last reply.
+
+    If a progress listener raises an exception to cancel the run, the subprocess is killed too.
+    """
     worker, seconds = _free_worker(), max(seconds_left(), 0)
     answers: SimpleQueue[HighsReply] = SimpleQueue()
     Thread(target=worker.ask, args=(program | {"seconds": seconds}, answers), daemon=True).start()
@@ -78,6 +93,7 @@ def run_highs(program: dict[str, Any]) -> HighsReply:
 
 
 def _free_worker() -> _Worker:
+    """Return the idle worker if it is alive and was not inherited by a fork, or else a new one."""
     with suppress(IndexError):
         worker = _idle.pop()
         if worker.owner == os.getpid() and worker.process.poll() is None:

@@ -1,6 +1,7 @@
-"""The script that highs.py starts: programs come in on standard input, and answers go out.
+"""The subprocess that highs.py starts to run the HiGHS mixed-integer solver.
 
-It imports nothing of the engine, so that it starts quickly.
+It reads pickled programs from standard input, and writes pickled replies to standard output. It
+imports nothing from kmo_core, so that it starts quickly.
 """
 
 import os
@@ -15,7 +16,11 @@ import numpy as np
 
 
 def solve_model(program: dict[str, Any], send: Callable[..., None]) -> None:
-    """All variables lie in [0, 1], and the first `n_integer` are whole."""
+    """Solve `program`, and `send` each improved solution and then the final result.
+
+    All variables lie in [0, 1], and the first `n_integer` are integer. The matrix is in compressed
+    sparse column form.
+    """
     size, n_integer = len(program["objective"]), program["n_integer"]
     model, kinds = highspy.HighsLp(), highspy.HighsVarType
     model.num_col_, model.num_row_ = size, len(program["lower"])
@@ -28,7 +33,7 @@ def solve_model(program: dict[str, Any], send: Callable[..., None]) -> None:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
-    highs.setOptionValue("presolve", "off")  # the lower bound has already removed what it could
+    highs.setOptionValue("presolve", "off")  # reduced-cost fixing has already shrunk the program
     highs.setOptionValue("time_limit", float(program["seconds"]))
     highs.setOptionValue("mip_rel_gap", float(program["gap"]))
 
@@ -49,6 +54,7 @@ def solve_model(program: dict[str, Any], send: Callable[..., None]) -> None:
 
 
 def serve() -> None:
+    """Solve the programs that arrive on standard input, until it closes."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever HiGHS prints goes nowhere
 

@@ -1,10 +1,17 @@
-"""The integer program.
+"""The mixed-integer program for k-median with outliers, over given site-client pairs.
 
-Variables, in order: y[j] opens site j, x[p] serves the client of pair p from its site, and o[i]
-is the share of client i that is left out. Only y needs to be whole.
+The variables, in order, all lie in [0, 1]. y[j] opens site j, x[p] is the share of pair p's client
+that its site serves, and o[i] is the share of client i that is left out. Only y is integer. With
+weights w and costs c, the program is
+
+    minimize    Σ w[client of p] · c[p] · x[p]
+    subject to  o[i] + Σ x[p] over the pairs of i = 1    for each client i
+                x[p] ≤ y[site of p]                      for each pair p
+                Σ w[i] · o[i] ≤ the outlier budget       for each color
+                Σ y[j] ≤ the quota                       for each limited set of sites
 
 HiGHS's tolerances are absolute, so every row and the objective are scaled to a known size. A
-coefficient that is still extreme is lowered, which can weaken the bound but never falsify it.
+coefficient that is still extreme is lowered, which can weaken the bound but keeps it valid.
 """
 
 from dataclasses import dataclass
@@ -17,12 +24,16 @@ from kmo_core.proofs.highs import run_highs
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Floats, Ints
 
-_SCALED_COST = 1e6  # far above HiGHS's absolute tolerances, far below the end of its precision
-_MAX_COEFFICIENT = (
-    1e6  # how far a coefficient may exceed the cost or its budget before HiGHS loses digits
-)
+_SCALED_COST = 1e6
+"""The known solution's cost after scaling. It is far above HiGHS's absolute tolerances, and far
+below the end of its precision."""
+_MAX_COEFFICIENT = 1e6
+"""A coefficient more than this many times the known cost, or its budget, makes HiGHS lose digits.
+"""
 _MIN_BUDGET_SHARE = 1 / _MAX_COEFFICIENT**1.5
+"""A weight below this share of its budget (10⁻⁹) is too small for HiGHS, and is lowered to 0."""
 _INTEGRAL_GAP = 0.9
+"""With whole costs, HiGHS may stop at this absolute gap, since rounding up closes any below 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +41,19 @@ class ProgramResult:
     centers: Ints | None
     """The best rows that HiGHS found, if any."""
     bound: float
-    """What HiGHS proved: no answer made of the given pairs costs less."""
+    """HiGHS's lower bound on every solution that uses only the given pairs."""
     failure: str | None = None
+    """What went wrong, if HiGHS failed for another reason than the time limit."""
 
 
 def solve_program(
     table: CostTable, pairs: tuple[Ints, ...], limits: list[Limit], cost: float
 ) -> ProgramResult:
-    """Serve clients only along `pairs` (rows, columns). `cost` is a known answer's, for scale."""
+    """Solve the program in which clients are served only along `pairs`, given as (rows, columns).
+
+    Each of `limits` is a set of rows and how many of them may open. `cost` is the cost of a known
+    solution, which sets the scale.
+    """
     weights = table.demand.weights
     sites, site_of = np.unique(pairs[0], return_inverse=True)
     pair_costs = (
@@ -65,6 +81,10 @@ def solve_program(
 def _constraints(
     table: CostTable, sites: Ints, site_of: Ints, client_of: Ints, limits: list[Limit]
 ) -> tuple[sparse.csc_array, Floats, Floats]:
+    """Return the constraint matrix, and the lower and upper limit of each of its rows.
+
+    Pair p joins the row `sites[site_of[p]]` to the client `client_of[p]`.
+    """
     demand = table.demand
     n, n_pairs, n_colors = len(demand.weights), len(site_of), len(demand.budgets)
     pair, ones = np.arange(n_pairs), np.ones(n_pairs)

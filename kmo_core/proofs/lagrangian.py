@@ -1,11 +1,18 @@
-"""A lower bound on the optimum, by Lagrangian relaxation.
+"""A lower bound on the optimum by Lagrangian relaxation, maximized by subgradient ascent.
 
-Give each client a number u ≥ 0. With costs c and weights w,
+The integer program (integer_program.py) requires each client to be served or left out. Relax that
+constraint with a multiplier u[i] ≥ 0 per unit of client i's weight w[i]. With c[j, i] the cost of
+serving client i from site j, the *reduced cost* of site j and the Lagrangian bound are
 
-    L(u) = (the trimmed sum of w·u) + (the cheapest allowed set of sites by ρ),
     ρ[j] = Σ w[i] · min(0, c[j, i] − u[i])
+    L(u) = (the trimmed sum of w·u) + (the smallest sum of ρ over an allowed set of sites)
 
-is at most the cost of any answer. No triangle inequality is needed.
+The trimmed sum leaves out the largest multipliers, up to each color's outlier budget. For every u,
+L(u) is at most the cost of any solution. No triangle inequality is needed.
+
+This module works on a full `CostTable`. It takes starting centers and returns a `Bound`. The share
+of the steps that open each site approximates a solution of the linear relaxation, from which
+randomized rounding looks for better centers.
 """
 
 from collections.abc import Callable
@@ -28,38 +35,52 @@ from kmo_core.support.numerics import IMPROVEMENT, PROOF_TOLERANCE, round_up, ro
 from kmo_core.support.progress import report, seconds_left
 
 _STAGE = "Proving a lower bound"
-_STEPS_PER_ROUND = 40  # steps; a round that sets no record halves their length
+_STEPS_PER_ROUND = 40
+"""Subgradient steps between evaluations on all sites. A round without gain halves the step size."""
 _MAX_STEPS = 2000
+"""A safety limit, because the gap or the step size usually ends the ascent sooner."""
 _TARGET_GAP = PROOF_TOLERANCE / 2
-_MIN_STEP_SCALE = 1e-3  # of the first steps' length; ten halvings leave nothing to gain
-_AVERAGING_WEIGHT = 0.2  # the latest round's weight in the average of what was opened
-_LARGE_TABLE = (
-    1_000_000  # costs in a table; below this, a step over all sites takes under a millisecond
-)
-_PROMISING_SHARE, _PROMISING_PER_CENTER = 0.1, 4  # fewer make a round quicker, but overlook more
+"""Half of the gap that counts as optimal, so that rounding error cannot undo a finished proof."""
+_MIN_STEP_SCALE = 1e-3
+"""The ascent ends at this share of the first step size. Ten halvings leave nothing to gain."""
+_AVERAGING_WEIGHT = 0.2
+"""The latest round's weight in the moving average of how often each site was opened."""
+_LARGE_TABLE = 1_000_000
+"""In costs. On a smaller table, a step over all sites takes under a millisecond."""
+_PROMISING_SHARE, _PROMISING_PER_CENTER = 0.1, 4
+"""On a large table, steps use this share of the sites, or this many per center if that is more.
+Fewer sites make a round quicker, but overlook more good ones."""
 _PROMISING_ROUNDS = 2
-_MAX_WORK, _MIN_ROUNDS = 20_000_000_000, 5  # costs times steps: under half a minute
-_MAX_TRIES, _ROUNDING_WORK = 60, 600_000_000  # of rounding; the latter in costs, about five seconds
+"""A site stays in use for this many more rounds, so that the steps do not forget it at once."""
+_MAX_WORK, _MIN_ROUNDS = 20_000_000_000, 5
+"""A limit on costs times steps, which takes under half a minute, and the rounds run regardless."""
+_MAX_TRIES, _ROUNDING_WORK = 60, 600_000_000
+"""Limits on randomized rounding: in tries, and in costs times tries (about five seconds)."""
 MIN_OPENING = 1e-3
-"""A candidate that was opened less than this has not been chosen for a long time."""
+"""A candidate whose average opening is smaller has not been chosen for many steps."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bound:
+    """A Lagrangian bound, with the multipliers that prove it."""
+
     value: float
-    """L(u), not rounded."""
+    """L(u), before any rounding up to a whole number."""
     u: Floats
+    """The multiplier of each client."""
     rho: Floats
+    """The reduced cost of each row at `u`."""
     centers: Ints
-    """The best rows met on the way, never worse than the ones given."""
+    """The best rows found during the ascent. They never cost more than the starting ones."""
     opened: Floats = field(default_factory=lambda: np.empty(0))
-    """For each row, the share of the recent steps that chose it."""
+    """The fractional solution: for each row, the share of the recent steps that opened it."""
 
 
 def lagrangian_value(demand: Demand, u: Floats, min_total_rho: float) -> float:
-    """L(u), given the least that ρ adds up to over any allowed centers.
+    """Return L(u), given the smallest sum of reduced costs over any allowed set of centers.
 
-    Its two parts can dwarf their difference, so an allowance for their rounding is taken off.
+    Its two terms can be far larger than their sum, so an allowance for their rounding error is
+    subtracted.
     """
     trimmed_sum = demand.cost(u)
     allowance = rounding_allowance(trimmed_sum - min_total_rho, len(u))
@@ -67,23 +88,26 @@ def lagrangian_value(demand: Demand, u: Floats, min_total_rho: float) -> float:
 
 
 def round_up_bound(table: CostTable, value: float) -> float:
-    """The bound raised to a whole number where every answer costs one."""
+    """Round a lower bound up to a whole number, if every solution costs a whole number."""
     return round_up(value) if table.is_integral else value
 
 
 def proves_optimal(table: CostTable, value: float, cost: float) -> bool:
-    """Whether a bound of `value` proves that `cost` is the optimum."""
+    """Return whether a lower bound of `value` proves that `cost` is the optimum."""
     return cost <= round_up_bound(table, value) * (1 + PROOF_TOLERANCE)
 
 
 def lower_bound(
     table: CostTable, centers: Ints, steps: int = _MAX_STEPS, tolerance: float = _TARGET_GAP
 ) -> Bound:
-    """Raise L(u) by subgradient steps until it is within `tolerance` of the best cost.
+    """Maximize L(u) by at most `steps` subgradient steps, starting from the costs of `centers`.
 
-    The sites that the bound selects are good starts, so swap search is restarted from them.
+    It stops once the bound is within the fraction `tolerance` of the best known cost, or the step
+    size has shrunk to nothing. After each round, local search restarts from the sites that the
+    relaxation opened, which are often better than the given centers (a Lagrangian heuristic).
     """
-    table = replace(table, k=table.rank)  # spares the oracle a search for sites that cannot fit
+    # With k at the matroid's rank, the greedy algorithm stops as soon as no more sites can fit.
+    table = replace(table, k=table.rank)
     cost = table.cost(centers)
     u = table.demand.capped(table.client_costs(centers))
     latest = _bound_at(table, u, centers)
@@ -97,7 +121,8 @@ def lower_bound(
         if step_scale < _MIN_STEP_SCALE or table.is_out_of_time:
             break
         report(_STAGE, step / steps)
-        # Steps look only at sites that were cheap of late. The result is priced on all of them.
+        # The steps use only sites with a low reduced cost in recent rounds. Their result is then
+        # evaluated on all sites, which makes it a valid bound.
         last_useful[_promising_rows(table, latest.rho, centers)] = step
         rows = np.flatnonzero(last_useful >= step - _PROMISING_ROUNDS * _STEPS_PER_ROUND)
         subtable = table if len(rows) == len(table.sites) else table.restricted(rows)
@@ -116,7 +141,11 @@ def lower_bound(
 
 
 def improve_and_bound(table: CostTable, centers: Ints, rng: np.random.Generator) -> Bound:
-    """The lower bound, and where it leaves a gap, restarts among the sites that it opened."""
+    """Improve `centers` by local search, and compute the lower bound.
+
+    If an optimality gap remains, randomized rounding looks for better centers among the sites that
+    the relaxation opened.
+    """
     bound = lower_bound(table, swap_search(table, table.completed(centers)))
     cost = table.cost(bound.centers)
     if proves_optimal(table, bound.value, cost) or table.is_out_of_time:
@@ -151,10 +180,12 @@ def randomized_rounding(
     goal: float,
     rng: np.random.Generator,
 ) -> tuple[float, CenterKind]:
-    """Improve on the `best` cost and centers by restarts, until they meet `goal`.
+    """Round a fractional solution at random up to `tries` times, and return the best result.
 
-    The fractions of centers that a bound opens show where an optimum lies. Each try gives `search`
-    the candidates in an order drawn by how far they were `opened`, and the best centers so far.
+    `opened` is the fraction of a center at each of `candidates`. Each try orders the candidates by
+    sampling without replacement in proportion to it. `search(order, best_centers)` turns that order
+    into a cost and centers. `best` is the pair to beat, and a cost of at most `goal` ends the
+    tries.
     """
     for _ in range(tries):
         if best[0] <= goal or seconds_left() <= 0:
@@ -165,18 +196,22 @@ def randomized_rounding(
 
 
 def opening_penalties(table: CostTable, bound: Bound) -> Floats:
-    """For each row, how far above L(u) every answer that opens it must be."""
+    """Return, for each row, how far above L(u) the cost of any solution that opens it must be.
+
+    That is its reduced cost less the largest one among the rows that the relaxation opens.
+    """
     return np.maximum(bound.rho - bound.rho[table.cheapest(bound.rho)].max(), 0)
 
 
 def _bound_at(table: CostTable, u: Floats, centers: Ints) -> Bound:
+    """Evaluate L(u) and the reduced costs on all the rows."""
     rho = reduced_costs(table.costs, table.demand.weights, u)
     value = lagrangian_value(table.demand, u, rho[table.cheapest(rho)].sum())
     return Bound(value, u.copy(), rho, centers)
 
 
 def _promising_rows(table: CostTable, rho: Floats, centers: Ints) -> Ints:
-    """The rows that the next steps may select: all of them, unless the table is large."""
+    """Return the rows for the next steps: on a large table, mostly those of lowest reduced cost."""
     if table.costs.size < _LARGE_TABLE:
         return np.arange(len(rho))
     order = np.argsort(rho)
@@ -192,12 +227,13 @@ def _promising_rows(table: CostTable, rho: Floats, centers: Ints) -> Ints:
 def _ascend(
     table: CostTable, u: Floats, direction: Floats, step_scale: float, cost: float, progress: float
 ) -> tuple[Floats, Ints, Floats]:
-    """One round of steps, which change `u` and `direction`.
+    """Take one round of subgradient steps, which update `u` and `direction` in place.
 
-    Returns the best u, its rows, and for each row the share of the steps that chose it.
+    `cost` is the best known cost. Returns the best multipliers of the round, the rows that they
+    open, and for each row the share of the steps that opened it.
     """
     demand, weights = table.demand, table.demand.weights
-    client_scales = u * (weights.sum() / cost) + 1  # far clients need longer steps
+    client_scales = u * (weights.sum() / cost) + 1  # expensive clients need longer steps
     ceilings, shares = np.full(len(u), np.inf), np.zeros(len(table.sites))
     trimmed, best_value = demand.cost(u), -np.inf
     for _ in range(_STEPS_PER_ROUND):
@@ -214,7 +250,7 @@ def _ascend(
         add_subgradient(
             coverage(table.costs, chosen, u), weights, demand.colors, demand.budgets, u, direction
         )
-        gain = step_scale * (cost - value)  # Polyak's rule: aim at the best known cost
+        gain = step_scale * (cost - value)  # Polyak's step size aims at the best known cost
         trimmed = step_multipliers(
             weights, demand.colors, demand.budgets, u, direction, client_scales, gain, ceilings
         )

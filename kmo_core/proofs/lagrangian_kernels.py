@@ -1,4 +1,9 @@
-"""The loops of the lower bound. Within a color, u never exceeds the dearest u that is kept."""
+"""Compiled loops of the projected subgradient ascent on the Lagrangian bound L(u).
+
+lagrangian.py defines the multipliers u and the reduced costs ρ. A color's *cap* is its outlier
+threshold: the largest multiplier that is not trimmed away. Each step ends by lowering the
+multipliers to their cap, so the trimmed clients are always among those at the cap.
+"""
 
 import numpy as np
 
@@ -6,13 +11,15 @@ from kmo_core.cost import trimmed_cost
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.compiled import kernel
 
-_MOMENTUM = 0.9  # averages about ten subgradients, which damps their zigzag between tied sites
-_MIN_SLOPE = 1e-100  # a smaller slope is what momentum left behind, and would overflow the step
+_MOMENTUM = 0.9
+"""The direction averages about ten subgradients, which damps their zigzag between tied sites."""
+_MIN_SLOPE = 1e-100
+"""A smaller slope is only decayed momentum, and dividing by it would overflow the step size."""
 
 
 @kernel
 def reduced_costs(costs: Floats, weights: Floats, u: Floats) -> Floats:
-    """ρ for every site."""
+    """Return the reduced cost ρ[j] = Σ w[i] · min(0, c[j, i] − u[i]) of every site j."""
     rho = np.empty(len(costs))
     for site in range(len(costs)):
         total = 0.0
@@ -24,7 +31,7 @@ def reduced_costs(costs: Floats, weights: Floats, u: Floats) -> Floats:
 
 @kernel
 def coverage(costs: Floats, chosen: Ints, u: Floats) -> Floats:
-    """For each client, how many of the `chosen` sites cost it less than its u."""
+    """Count, for each client, the `chosen` sites that cost it less than its multiplier."""
     covered = np.zeros(len(u))
     for site in chosen:
         for i in range(len(u)):
@@ -41,9 +48,11 @@ def add_subgradient(
     u: Floats,
     direction: Floats,
 ) -> None:
-    """Add a subgradient to `direction`: each client's kept share, less the sites that cover it.
+    """Decay `direction` by the momentum, and add a subgradient of L per unit of weight.
 
-    The clients at their color's cap share its budget evenly, so that they can rise together.
+    A client's entry is the violation of its relaxed constraint: 1, less the share of it that is
+    left out, less the number of open sites that serve it (`covered`). The clients at their color's
+    cap share its outlier budget evenly, so that their multipliers can rise together.
     """
     caps, at_cap = np.zeros(len(budgets)), np.zeros(len(budgets))
     for i in range(len(u)):
@@ -70,7 +79,11 @@ def step_multipliers(
     gain: float,
     ceilings: Floats,
 ) -> float:
-    """Move `u` far enough to raise L by `gain` if L were linear. Returns u's trimmed sum."""
+    """Move `u` along `direction`, in place, far enough to raise L by `gain` if L were linear.
+
+    `client_scales` scales each client's step, and the result is clipped to between 0 and
+    `ceilings`. Returns the trimmed sum of the new multipliers.
+    """
     slope, total = 0.0, 0.0
     for i in range(len(u)):
         slope += weights[i] * client_scales[i] * direction[i] * direction[i]
@@ -78,7 +91,7 @@ def step_multipliers(
     length = gain / slope if slope > _MIN_SLOPE * total else 0.0
     for i in range(len(u)):
         u[i] = min(max(u[i] + length * client_scales[i] * direction[i], 0.0), ceilings[i])
-    # Lowering u to the cap leaves its trimmed sum alone and can only raise ρ.
+    # Lowering u to the cap keeps its trimmed sum and can only raise ρ, so L cannot fall.
     caps = np.empty(len(budgets))
     trimmed = trimmed_cost(u, weights, colors, budgets, np.empty((2, len(u))), caps)
     for i in range(len(u)):

@@ -1,11 +1,17 @@
-"""The lower bound for centers anywhere in a Euclidean space of up to three dimensions.
+"""The Lagrangian bound for centers anywhere in a Euclidean space of up to three dimensions.
 
-k times the least ρ(y) over all positions y is at most what any k centers save. So this bounds free
-centers, and centers on many points without a look at each. The steps see only cells of points.
+This is column generation (column_generation.py) with every position y as a candidate. The reduced
+costs of any k centers sum to at least k times the minimum of ρ(y), and the pricing step bounds that
+minimum by spatial branch and bound (position_pricing.py). The result holds for free centers. So it
+also holds for centers on the points, without pricing each point.
 
-Where the bound spends a fraction of a center on a remote group, a gap stays. The proof then
-branches once: one side of a plane holds at most so many centers, or the other side holds fewer
-than the rest.
+The ascent sees the clients aggregated into cells: coarse ones for most rounds, and then fine ones.
+At the end, the multipliers are extended from the cells to the points.
+
+If the relaxation opens a fraction of a center at a remote group of points, a gap remains. The proof
+then branches once, on the number of centers on each side of a plane: either at most a centers lie
+below it, or at most k − a − 1 lie above it. Each branch has its own multipliers, and the bound is
+the smaller of the two.
 """
 
 from dataclasses import dataclass, replace
@@ -37,41 +43,59 @@ from kmo_core.support.progress import portion
 
 _STAGE = "Proving a lower bound"
 _CELLS_DONE, _COARSE_DONE = 0.1, 0.5
-_COARSE_CELLS, _COARSE_CELLS_PER_CENTER = (
-    3000,
-    100,
-)  # cells for most of the steps, whose time follows them
-_FINE_CELLS, _FINE_CELLS_PER_CENTER = (
-    24_000,
-    300,
-)  # cells for the proof; fewer give away more for their spread
-_MAX_SINGLE_LEVEL_CELLS = 8000  # up to this many cells, one level is as quick as two
+"""Where the progress bar stands once the cells are built, and after the coarse level."""
+_COARSE_CELLS, _COARSE_CELLS_PER_CENTER = 3000, 100
+"""The number of cells for most of the steps, whose time is proportional to it."""
+_FINE_CELLS, _FINE_CELLS_PER_CENTER = 24_000, 300
+"""The number of cells for the final bound. Fewer cells are wider, which weakens the bound."""
+_MAX_SINGLE_LEVEL_CELLS = 8000
+"""Up to this many fine cells, one level is as quick as two."""
 _MIN_COARSENING = 2
-_COARSE_ROUNDS, _FINE_ROUNDS = 9, 3  # the fine level only adjusts what the coarse one found
-_MASTER_ENTRIES = 1_000_000  # 8 MB; a larger core takes fewer rounds, but each step is slower
-_POSITIONS, _POSITIONS_PER_CENTER = 1500, 80  # the most in a core, however short their rows are
-_MIN_NEW_SHARE = 0.5  # of the open positions; so many new ones join a core even if it is full
+"""A coarse level pays only if it divides the number of cells by more than this."""
+_COARSE_ROUNDS, _FINE_ROUNDS = 9, 3
+"""Rounds of column generation. The fine level only adjusts what the coarse one found."""
+_MASTER_ENTRIES = 1_000_000
+"""They take 8 MB. A larger master needs fewer rounds, but each step is slower."""
+_POSITIONS, _POSITIONS_PER_CENTER = 1500, 80
+"""These limit the positions in a master, however sparse their rows are."""
+_MIN_NEW_SHARE = 0.5
+"""New positions per position carried over. So many join a master even if it is already full."""
 _MAX_SUPPORT_SHARE = 0.5
+"""Open positions take at most this share of a master's limit, which leaves room for new ones."""
 _MASTER_BLOCK = COSTS_PER_BLOCK // 4
-_TARGET_GAP = 1e-3  # a gap that is hardly more than cells and boxes give away
-_BRANCHING_GAPS = (3e-3, 1e-2)  # the gap on small data and on large, as it takes 3 times as long
-_PLANE_SHIFTS = (
-    2  # of a plane that closes half the gap; on the airports they take it from 0.5% to 0.2%
-)
-_ROUNDING_GAP = 4e-3  # a smaller gap is mostly what cells and boxes give away
-_RESTARTS = 30  # on the coarse cells, where all of them take less time than a round
-_DESCENT = (1e-5, 100)  # the tolerance and the most steps; answers here differ by about 0.1%
-_PRICING_GAP_SHARE, _FINAL_GAP_SHARE = (
-    0.25,
-    0.07,
-)  # of the gap; boxes give this away, and are fewer the more it is
-_MARGIN = 1e-4  # of the cost; given away so that an independent search of boxes can end
+"""Costs computed at a time for a master. Small blocks overshoot `_MASTER_ENTRIES` by less."""
+_TARGET_GAP = 1e-3
+"""This gap is hardly more than what the cells' spread and the boxes' tolerance lose anyway."""
+_BRANCHING_GAPS = (3e-3, 1e-2)
+"""The smallest gap worth branching for, with one level of cells and with two. Branching takes three
+times as long, so large data needs a wider gap."""
+_PLANE_SHIFTS = 2
+"""How often a plane that closes half the gap is moved and tried again. On the airports data, the
+moves take the gap from 0.5% to 0.2%."""
+_ROUNDING_GAP = 4e-3
+"""The smallest gap worth randomized rounding. A smaller one mostly comes from cells and boxes."""
+_RESTARTS = 30
+"""Tries of randomized rounding. On the coarse cells, together they take less time than a round."""
+_DESCENT = (1e-5, 100)
+"""The tolerance and step limit of `descend`, which must rank solutions about 0.1% apart."""
+_PRICING_GAP_SHARE, _FINAL_GAP_SHARE = 0.25, 0.07
+"""The tolerance of spatial branch and bound as a share of the gap, during the rounds and for the
+final bound. A larger tolerance needs fewer boxes, but weakens the bound by as much."""
+_MARGIN = 1e-4
+"""The bound is lowered by this share of the cost, so that the independent search in `verify` can
+confirm it with finitely many boxes."""
 _MIN_TOLERANCE = 2
+"""The smallest tolerance of spatial branch and bound, in margins. A finer one would gain little
+more than the margin takes away."""
 
 
 @dataclass(frozen=True)
 class _Branch:
-    """At most `max_centers` centers lie below `at` on an axis, or above it."""
+    """The restriction that at most `max_centers` centers lie on one side of a plane.
+
+    The plane crosses `axis` at `at`, and `is_below` says which side is restricted. The other side
+    is called *outside*. `_Branch(k)` is the root, which restricts nothing.
+    """
 
     max_centers: int
     axis: int = 0
@@ -79,11 +103,12 @@ class _Branch:
     is_below: bool = True
 
     def is_outside(self, positions: Floats) -> Bools:
-        """The plane itself counts, since that is where the cheapest position outside often is."""
+        """Return which `positions` are outside. The plane counts, as ρ is often lowest on it."""
         along = positions[:, self.axis]
         return along >= self.at if self.is_below else along <= self.at
 
     def outside(self, box: Floats) -> Floats:
+        """Return the part of `box` that is outside, as its lowest and highest corner."""
         rest = box.copy()
         rest[0 if self.is_below else 1, self.axis] = np.clip(self.at, *box[:, self.axis])
         return rest
@@ -95,12 +120,17 @@ _Case = tuple[_Branch, DualState[FreeCenters]]
 def bound_anywhere(
     problem: Problem, space: Points, solution: Solution, rng: np.random.Generator
 ) -> tuple[float, tuple[Case, ...], Floats | None]:
-    """The bound, the cases that prove it, and any positions that do better on the cells."""
+    """Return a lower bound for centers at any positions, its proof, and perhaps better centers.
+
+    The proof is a `Case` per branch. The centers are None unless randomized rounding found some
+    that cost less than those of `solution` on the cells.
+    """
     k, clients = problem.k, np.flatnonzero(problem.demand.weights)
     labels = solution.labels[clients] + 1
     X = space.X[clients]
     centers = coordinates_of(space, solution.centers)
-    box = np.array([[column.min(), column.max()] for column in X.T]).T  # holds some best centers
+    # Moving a center into the clients' bounding box brings it closer to all of them.
+    box = np.array([[column.min(), column.max()] for column in X.T]).T
     margin = _MARGIN * solution.cost / k
     max_spread = solution.distances[clients].max(initial=0, where=labels > 0)
     with portion(0, _CELLS_DONE, _STAGE):
@@ -119,7 +149,7 @@ def bound_anywhere(
         return 0.0, (), None
     with portion(_CELLS_DONE, _COARSE_DONE, _STAGE):
         root = coarse.maximize_bound(_Branch(k), DualState(centers[:0]), _COARSE_ROUNDS)
-        is_slow = coarse is not fine and X.shape[1] > 2  # boxes in space are many
+        is_slow = coarse is not fine and X.shape[1] > 2  # three axes need many more boxes
         branches = [(_Branch(k), root)]
         if root.value > 0 and not is_slow:
             branches = _branch_on_plane(coarse, root, _BRANCHING_GAPS[coarse is not fine])
@@ -147,7 +177,11 @@ def bound_anywhere(
 def _round_to_centers(
     coarse: "_CellLevel", fine: "_CellLevel", root: DualState[FreeCenters], rng: np.random.Generator
 ) -> FreeCenters | None:
-    """Cells rank answers that differ too little for the search's random sample to tell."""
+    """Look for better centers by randomized rounding followed by Lloyd or Weiszfeld steps.
+
+    The cells can rank solutions that are too close for the local search's random subsample to tell
+    apart. Returns None if nothing beats the current centers.
+    """
 
     def search(drawn: FreeCenters, _best: FreeCenters) -> tuple[float, FreeCenters]:
         return coarse.run_lloyd(drawn[: coarse.k])
@@ -161,7 +195,10 @@ def _round_to_centers(
 def _branch_on_plane(
     level: "_CellLevel", root: DualState[FreeCenters], acceptable_gap: float
 ) -> list[_Case]:
-    """`root`, or the two cases of the best plane tried while the gap is more than `acceptable_gap`."""
+    """Try branching planes while the gap exceeds `acceptable_gap`, and return the best branches.
+
+    If no plane raises the bound, the only branch is `root` itself.
+    """
     cases, proven = [(_Branch(level.k), root)], root.value
     for max_centers, axis, at, band in _branching_planes(root, level.k):
         needed = (level.cost + root.value) / 2
@@ -178,16 +215,20 @@ def _branch_on_plane(
                 cases, proven = [(sides[0], below), (sides[1], above)], reached
             if reached < needed:
                 break
-            # The weaker case gains if its limit covers more, since centers crowd up to the plane.
+            # Fractional centers crowd against the plane, so the weaker branch gains if its
+            # restricted side grows. The plane moves that way by bisection, as long as the bound
+            # improves.
             needed, band = reached, band / 2
             at += band / 2 if below.value < above.value else -band / 2
     return cases
 
 
 def _branching_planes(state: DualState[FreeCenters], k: int) -> list[tuple[int, int, float, float]]:
-    """For each axis, the widest empty band with a fraction of a center on each side.
+    """Propose up to one branching plane per axis from the fractional solution, the best first.
 
-    Each is the whole centers below it, its axis, its middle and its width.
+    A plane lies in the middle of an empty band between open positions. A band scores higher the
+    wider it is, and the more fractional the number of centers below it. Each plane is given as that
+    number rounded down, the axis, the band's middle and the band's width.
     """
     found = []
     for axis, values in enumerate(state.support.T):
@@ -202,7 +243,7 @@ def _branching_planes(state: DualState[FreeCenters], k: int) -> list[tuple[int, 
 
 
 class _CellLevel:
-    """The problem on one set of cells."""
+    """The problem with its clients aggregated into one set of cells, coarse or fine."""
 
     def __init__(
         self,
@@ -220,6 +261,8 @@ class _CellLevel:
         )
         self.assignment = self.neighborhood.assign(centers)
         self.cost = cells.demand.cost(self.assignment.client_costs)
+        # `slopes` is the gradient of each cell's cost at its nearest center, as the cell's mean
+        # moves.
         offsets = cells.means - centers[self.assignment.slots[0]]
         squares = (offsets**2).sum(axis=1)
         factors = self.z * self.assignment.client_costs / np.where(squares, squares, 1)
@@ -228,25 +271,32 @@ class _CellLevel:
     def maximize_bound(
         self, branch: _Branch, state: DualState[FreeCenters], rounds: int
     ) -> DualState[FreeCenters]:
+        """Run up to `rounds` rounds of column generation within `branch`, starting from `state`."""
         return raise_bound(_PositionCandidates(self, branch, state.u), state, rounds)
 
     def run_lloyd(self, start: FreeCenters) -> tuple[float, FreeCenters]:
-        """The cost on the cells and the centers, after Lloyd's or Weiszfeld's steps."""
+        """Take Lloyd or Weiszfeld steps on the cells, and return the cost and the centers."""
         centers = descend(self.neighborhood.cloud, start, *_DESCENT)[1]
         return self.cells.demand.cost(self.neighborhood.assign(centers).client_costs), centers
 
     def lift_multipliers(self, state: DualState[FreeCenters]) -> Floats:
+        """Extend the cells' multipliers to their members: the points, or the finer cells."""
         assert state.u is not None
         return self.cells.lift(state.u, self.slopes, self.z)
 
     def price(
         self, branch: _Branch, state: DualState[FreeCenters], share: float
     ) -> list[tuple[float, float, Floats]]:
-        """`minimize_reduced_cost` anywhere, and outside the limit, to within a `share` of the gap."""
+        """Return the results of `minimize_reduced_cost` for the whole box and for its outside part.
+
+        The branch lets `max_centers` centers stand anywhere, and the others must be outside. The
+        tolerance is the given `share` of the gap.
+        """
         assert state.u is not None
         table, max_centers = self.cells.table(state.u, self.slopes, self.z), branch.max_centers
         tolerance = max(share * (self.cost - state.value) / self.k, _MIN_TOLERANCE * self.margin)
-        # Knowing ρ roughly saves the search its first dives. With a limit there are two levels.
+        # An estimate of the minimum lets the search prune from the start. In a branch, the two
+        # regions have different minima, which `state.value` does not tell apart.
         known = (
             min(state.value - self.cells.demand.cost(state.u), 0) / self.k
             if max_centers == self.k
@@ -264,9 +314,13 @@ class _CellLevel:
 
 
 class _PositionCandidates(Candidates[FreeCenters]):
-    """All positions within one limit. The boxes that a search looks at give the next candidates."""
+    """All positions, within one branch, as the candidates of column generation.
 
-    steps = 60  # about as long as the search of boxes that follows them
+    The middles of the boxes that pricing visits become the candidates of the next master.
+    """
+
+    steps = 60
+    """These take about as long as the spatial branch and bound that follows them."""
 
     def __init__(self, level: _CellLevel, branch: _Branch, u: Floats | None) -> None:
         self.level, self.branch, demand = level, branch, level.cells.demand
@@ -293,11 +347,12 @@ class _PositionCandidates(Candidates[FreeCenters]):
         return wanted[:count], RestrictedMaster.of(blocks, ceilings), opening_rule
 
     def min_total_reduced_cost(self, state: DualState[FreeCenters]) -> float:
-        """The least that was seen. The bound that holds for certain is left to the end."""
+        """Return an estimate from the lowest ρ found. `bound_anywhere` proves the final bound."""
         level, max_centers = self.level, self.branch.max_centers
         _, lowest, visited = zip(*level.price(self.branch, state, _PRICING_GAP_SHARE), strict=True)
         total = float(np.dot(lowest, [max_centers, level.k - max_centers]))
-        # The cheapest positions come first, but with noise, or all would be from one cluster.
+        # Positions of low reduced cost come first. Without the Gumbel noise, they would all be in
+        # one cluster.
         above = np.concatenate(
             [part[:, AXES] - low for part, low in zip(visited, lowest, strict=True)]
         )
@@ -313,6 +368,7 @@ class _PositionCandidates(Candidates[FreeCenters]):
     def _open_positions(
         self, is_outside: Bools, savings: Floats, width: float
     ) -> tuple[float, Floats]:
+        """The `OpeningRule` of a branch: `max_centers` centers anywhere, and the others outside."""
         max_centers, rest = self.branch.max_centers, self.level.k - self.branch.max_centers
         saved, opened = open_best_candidates(savings, width, max_centers, may_repeat=True)
         more, outside = open_best_candidates(savings[is_outside], width, rest, may_repeat=True)

@@ -1,4 +1,9 @@
-"""Where some distances are infinite: centers that reach all the clients that must be kept."""
+"""Finding a feasible solution when some distances are infinite, as a maximum coverage problem.
+
+The cost is finite only if the centers reach every client that is not left out. The same clustering
+problem with a cost of 1 for an unreachable client and 0 for the others decides that, and the exact
+method (exact.py) solves it.
+"""
 
 from dataclasses import replace
 
@@ -15,14 +20,16 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import time_limited
 from kmo_core.support.wording import counted, number
 
-_SECONDS = 20  # covering is NP-hard; after this, the message says only that none was found
+_SECONDS = 20
+"""Maximum coverage is NP-hard. After this long, the message says only that nothing was found."""
 _STARTS = 3
+"""Local searches that give the exact method its start. A few do, since it improves on them."""
 
 
 def reaching_centers(problem: Problem) -> Ints:
-    """Just enough sites for a finite cost, or an InputError that says why there are none.
+    """Return sites with a finite cost, of which none can be spared.
 
-    This is the same problem with a cost of 1 for each unreachable client and 0 for the others.
+    Raises an InputError that says how much stays unreached if no such sites are found.
     """
     if isinstance(problem.space, Graph):
         table = _table_of_components(problem, problem.space)
@@ -54,7 +61,11 @@ def reaching_centers(problem: Problem) -> Ints:
 
 
 def _table_of_components(problem: Problem, graph: Graph) -> CostTable:
-    """A column for each color of each component, and a few rows for each component's sites."""
+    """Build the 0/1 coverage table of a graph from its connected components.
+
+    There is a column for each color in each component. Each component has one row or, under a
+    matroid, a row for each site of a maximal independent set in it.
+    """
     demand, matroid = problem.demand, problem.constraint
     n_colors = len(demand.budgets)
     keys, column = np.unique(graph.components * n_colors + demand.colors, return_inverse=True)
@@ -63,7 +74,8 @@ def _table_of_components(problem: Problem, graph: Graph) -> CostTable:
     home = graph.components[graph.site_nodes]
     order = np.argsort(home, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(home[order])) + 1)
-    # By the exchange property, one of any full independent set can stand in for its whole group.
+    # By the matroid exchange property, any site of a component can be replaced by one from a
+    # maximal independent set of that component.
     sites = np.concatenate([g[matroid.greedy(g, problem.k)] if matroid else g[:1] for g in groups])
     costs = (home[sites, None] != keys // n_colors) * 1.0
     return CostTable(costs, sites, merged, problem.k, matroid)

@@ -1,7 +1,9 @@
-"""The two facts that every proof is held to before anyone is told of it.
+"""Consistency checks that every proof must pass before it is reported.
 
-A proof is floating-point arithmetic, and has already given up an allowance for its rounding. If it
-still contradicts what is known, it is wrong by an unknown amount. So it is dropped, never clipped.
+A lower bound cannot exceed the cost of a known solution, and a coreset's proven error cannot be
+below an error that was observed. Proofs use floating-point arithmetic, and already include an
+allowance for rounding error. One that still fails a check is wrong by an unknown amount, so it is
+dropped with a `ProofWarning` instead of being clipped.
 """
 
 import warnings
@@ -16,12 +18,15 @@ ERROR_DROPPED = "A proven error came out below an error that was found, so it wa
 
 
 def checked_bound(solution: Solution, known_cost: float | None = None) -> Solution:
-    """`solution`, without its proof if the bound passes its cost or another answer's."""
+    """Return `solution`, without its proof if the lower bound exceeds its cost or `known_cost`.
+
+    `known_cost` is the cost of any other solution that the bound covers.
+    """
     bound, cost = solution.lower_bound, solution.cost
     cost = cost if known_cost is None else min(cost, known_cost)
     if bound is None or bound <= cost:
         return solution
-    if bound <= cost * (1 + PROOF_TOLERANCE):  # the cost is a rounded sum too
+    if bound <= cost * (1 + PROOF_TOLERANCE):  # the cost has rounding error too
         return replace(solution, lower_bound=cost, vouched_bound=solution.vouched_bound and cost)
     warnings.warn(f"{BOUND_DROPPED} ({bound!r} > {cost!r})", ProofWarning, stacklevel=2)
     return replace(
@@ -35,8 +40,8 @@ def checked_bound(solution: Solution, known_cost: float | None = None) -> Soluti
 
 
 def checked_error(proven: float, found: float) -> float | None:
-    """A coreset's `proven` error, or None if a larger one was `found`."""
-    if found <= proven + PROOF_TOLERANCE * (1 + proven):  # an error is a ratio less 1
+    """Return a coreset's `proven` error, or None if a larger error was `found`."""
+    if found <= proven + PROOF_TOLERANCE * (1 + proven):  # 1 + error is the ratio of two costs
         return max(proven, found)
     warnings.warn(f"{ERROR_DROPPED} ({proven!r} < {found!r})", ProofWarning, stacklevel=2)
     return None

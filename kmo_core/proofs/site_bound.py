@@ -1,4 +1,9 @@
-"""The lower bound for centers on sites, where the distances do not fit in a table."""
+"""The Lagrangian bound for centers on sites, by column generation over those sites.
+
+This serves points and graphs whose costs do not fit in a table. column_generation.py runs the loop,
+and site_pricing.py computes the reduced cost ρ of every site. This module chooses the sites of each
+restricted master problem, and improves the centers by randomized rounding.
+"""
 
 import math
 from functools import partial
@@ -22,18 +27,28 @@ from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 
-_TARGET_GAP = 5e-4  # a gap that nobody would wait to see narrowed
-# Work is counted in entries of a core, of which about a billion take a second.
-_QUICK_WORK = 1.5e9  # past this, the gap that is close enough grows with the work spent
-_MAX_WORK = 25e9  # keeps the largest problems that are priced within a minute
-_MASTER_ENTRIES = 5_000_000  # 40 MB; a larger core takes fewer rounds, but each step is slower
-_MIN_NEW_SITES = 100  # in a core, even if the open ones already fill it
-_MAX_ROUNDS = 16  # a backstop, as idle rounds or the work end most runs sooner
+_TARGET_GAP = 5e-4
+"""An optimality gap so small that nobody would wait to see it narrowed."""
+# The unit of work is one entry of a restricted master. About a billion take a second.
+_QUICK_WORK = 1.5e9
+"""Past this much work, the target gap grows in proportion to the work done."""
+_MAX_WORK = 25e9
+"""This keeps the largest problems whose sites are priced within a minute."""
+_MASTER_ENTRIES = 5_000_000
+"""They take 40 MB. A larger master needs fewer rounds, but each step is slower."""
+_MIN_NEW_SITES = 100
+"""So many new sites join each master, even if the open ones already fill it."""
+_MAX_ROUNDS = 16
+"""A safety limit, because idle rounds or the limit on work end most runs sooner."""
 _EARLY_ROUND, _EARLY_TRIES = 3, 2
-"""Steps aim at the best cost known, so better centers are looked for as soon as sites stand out."""
-_FINAL_TRIES, _WORK_PER_TRY = 20, 2e8  # of rounding; each try is a swap search
-_PASSES = 3  # over its candidates, which such a search takes
+"""When to round early, and with how many tries. The step size depends on the best known cost, so it
+pays to look for better centers as soon as some sites stand out."""
+_FINAL_TRIES, _WORK_PER_TRY = 20, 2e8
+"""The tries of randomized rounding at the end, and the work allowed for each one's local search."""
+_PASSES = 3
+"""About how many passes over its candidates such a local search takes."""
 _MIN_CANDIDATES_PER_CENTER = 2
+"""Rounding uses this many open sites per center whatever the work, so that swaps have a choice."""
 
 
 def bound_on_sites(
@@ -43,9 +58,10 @@ def bound_on_sites(
     may_improve: bool,
     tolerance: float | None,
 ) -> tuple[float, Floats, SiteCenters]:
-    """L(u), u and centers, once the gap is within `tolerance` or stops shrinking.
+    """Return the lower bound L(u), the multipliers u, and the best centers known.
 
-    If `may_improve`, swaps among the sites that the bound opens look for better centers.
+    It stops once the gap to the cost of the centers is within `tolerance`, or no longer shrinks. If
+    `may_improve`, randomized rounding looks for better centers than the given ones.
     """
     sites = _SiteCandidates(problem, centers, rng, may_improve, tolerance or _TARGET_GAP)
     state = raise_bound(sites, DualState(centers[:0]), _MAX_ROUNDS)
@@ -58,7 +74,10 @@ def bound_on_sites(
 
 
 class _SiteCandidates(Candidates[SiteCenters]):
-    steps = 80  # more than for boxes, since pricing every site takes longer than a search of boxes
+    """All the problem's sites, as the candidates of column generation."""
+
+    steps = 80
+    """More than in position_bound.py, because pricing every site is slower than searching boxes."""
 
     def __init__(
         self,
@@ -80,7 +99,8 @@ class _SiteCandidates(Candidates[SiteCenters]):
         self.ascent = SubgradientAscent(
             problem.demand, self.neighborhood.assign(centers), problem.k, problem.z
         )
-        # The first core is random, so that the steps see every region.
+        # Sites enter a master in order of their moving average of ρ. It starts out random, so that
+        # the first master covers every region.
         self._average_rho, self._rounds = rng.random(space.n_sites), 0
 
     def build_master(
@@ -114,7 +134,10 @@ class _SiteCandidates(Candidates[SiteCenters]):
         return self.pricing.work / _MAX_WORK
 
     def improve_centers(self, state: DualState[SiteCenters], tries: int) -> None:
-        """Swap searches among the open sites: from the centers so far, then from random draws."""
+        """Run local search among the open sites, and keep the best centers.
+
+        The first try starts from the current centers, and the others from randomized roundings.
+        """
         neighborhood, goal = self.neighborhood, state.value * (1 + self.target_gap)
         if self.ascent.cost <= goal or not len(state.support):
             return
@@ -140,6 +163,7 @@ class _SiteCandidates(Candidates[SiteCenters]):
 def _open_sites(
     problem: Problem, sites: Ints, savings: Floats, width: float
 ) -> tuple[float, Floats]:
+    """The `OpeningRule` for sites. Under a matroid it is the greedy algorithm, unsmoothed."""
     if problem.constraint is None:
         return open_best_candidates(savings, width, problem.k)
     order, opened = np.argsort(-savings, kind="stable"), np.zeros(len(sites))

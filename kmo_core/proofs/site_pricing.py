@@ -1,4 +1,9 @@
-"""ρ for every site, and sparse rows for some, from only the distances that can matter."""
+"""The pricing step of column generation over sites, for points and for graphs.
+
+Given the multipliers u, each class computes the reduced cost ρ of every site (lagrangian.py defines
+both), and the sparse rows of a restricted master problem. A client adds to ρ only at sites that
+cost it less than its multiplier, so most distances are never computed.
+"""
 
 from collections.abc import Iterator
 
@@ -16,17 +21,27 @@ from kmo_core.support.numerics import SINGLE_PRECISION
 from kmo_core.support.progress import report
 
 _STAGE = "Pricing every site"
-_SITES_PER_BLOCK = 64  # smaller blocks skip more clients, but each block must look at them all
+_SITES_PER_BLOCK = 64
+"""Smaller blocks skip more clients, but each block must first measure its distance to them all."""
 _SPREAD_POWER = 0.5
-_MAX_COSTS = 300_000  # at a time: 2.4 MB, which stays in the processor's cache
+"""Blocks are split by their number of sites times their spread to this power. A low power keeps
+them about equal in size."""
+_MAX_COSTS = 300_000
+"""How many costs are computed at a time. They take 2.4 MB, which stays in the processor's cache."""
 _PAIRS_BETWEEN_REPORTS = 10 * _MAX_COSTS
-_MIN_SITES = 16  # at a time, for the compiled distances to be worth gathering the clients
-# Work is counted in entries of a core. These say what takes how long in that unit.
+"""In clients times nodes. A graph is priced without storing costs, so its batches can be larger."""
+_MIN_SITES = 16
+"""The fewest sites per batch, so that gathering the clients' coordinates is worth its time."""
+# The unit of work is one entry of a restricted master. These are the times, in that unit, to settle
+# a node, to compute a cost, and what each axis and a non-Euclidean metric add to a cost.
 _WORK_PER_NODE, _WORK_PER_COST, _WORK_PER_AXIS, _WORK_IF_NOT_EUCLIDEAN = 60, 2, 1 / 4, 10
 
 
 class PointPricing:
-    """Sites come in close blocks. The triangle inequality shows whom a block cannot reach."""
+    """Pricing for points, in blocks of nearby sites.
+
+    The triangle inequality rules out the clients that are too far from a whole block.
+    """
 
     def __init__(self, problem: Problem, space: Points) -> None:
         self.problem, self.space, n = problem, space, space.n_sites
@@ -39,15 +54,17 @@ class PointPricing:
         )
         self.blocks = np.split(order, starts[1:])
         self.work = 0.0
-        """Spent so far, in entries of a core."""
+        """The work done so far, in entries of a restricted master."""
 
     def reduced_costs(self, u: Floats) -> Floats:
+        """Return ρ for every site."""
         rho, weights = np.zeros(self.space.n_sites), self.problem.demand.weights
         for sites, clients, costs in self._cost_blocks(self.blocks, u):
             rho[sites] = reduced_costs(read_only(costs), read_only(weights[clients]), u[clients])
         return rho
 
     def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, SparseRows]]:
+        """Yield `sites` in batches, each with its costs that are below the clients' `ceilings`."""
         is_wanted = np.bincount(sites, minlength=self.space.n_sites) > 0
         blocks = [block[is_wanted[block]] for block in self.blocks]
         for batch, clients, costs in self._cost_blocks(
@@ -58,6 +75,7 @@ class PointPricing:
     def _cost_blocks(
         self, blocks: list[Ints], limits: Floats
     ) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Yield sites, the clients whose cost there may be within `limits`, and those costs."""
         space, reach = self.space, limits ** (1 / self.problem.z)
         per_cost = _WORK_PER_COST + _WORK_PER_AXIS * space.X.shape[1]
         per_cost += _WORK_IF_NOT_EUCLIDEAN * (space.metric != "euclidean")
@@ -76,12 +94,14 @@ class PointPricing:
 
 
 class GraphPricing:
+    """Pricing for a graph, by Dijkstra's algorithm with a limited radius."""
+
     def __init__(self, problem: Problem, graph: Graph) -> None:
         self.problem, self.graph, self.work = problem, graph, 0.0
         self._search = graph.links, room_for(graph.links), np.full(graph.n_clients, np.inf)
 
     def reduced_costs(self, u: Floats) -> Floats:
-        """Each client's search ends at its own u."""
+        """Return ρ for every site, by searching from each client until costs reach its u."""
         n, weights = self.graph.n_clients, self.problem.demand.weights
         rho, step = np.zeros(n), 1 + _PAIRS_BETWEEN_REPORTS // n
         for first in range(0, n, step):
@@ -93,6 +113,7 @@ class GraphPricing:
         return rho[self.graph.site_nodes]
 
     def rows(self, sites: Ints, ceilings: Floats) -> Iterator[tuple[Ints, SparseRows]]:
+        """Yield `sites` in batches, each with its costs that are below the clients' `ceilings`."""
         n, radius = self.graph.n_clients, ceilings.max() ** (1 / self.problem.z)
         links, workspace, limits = self._search
         for first in range(0, len(sites), step := 1 + _MAX_COSTS // n):
@@ -114,6 +135,7 @@ def _add_reduced_costs(
     z: float,
     rho: Floats,
 ) -> int:
+    """Add each client's term to `rho` at the nodes near it, and count the nodes settled."""
     distance, settled = workspace[0], 0
     for client in clients:
         for node in explore(links, client, u[client] ** (1 / z), limits, workspace):

@@ -1,14 +1,18 @@
-"""The least reduced cost ρ(y) over all positions y, by spatial branch and bound.
+"""Spatial branch and bound for the minimum of the reduced cost ρ(y) over all positions y.
 
-Cost is convex, so it is at least its tangent at a box's middle. With tangents for costs, ρ is
-concave, and its least value in the box is at a corner.
+Here ρ(y) = Σ w · min(0, |x − y|**z − u), summed over the clients x with weights w and multipliers
+u. position_pricing.py prepares the input and runs `explore_boxes`.
 
-A box is held as its lowest and highest corner, so its halves cover it exactly however many powers
-of ten it spans. Before it is halved, it shrinks to the clients that it can serve. That sets a
-remote point apart from the rest in one step.
+Bounding: each client's cost is convex in y, so it is at least its tangent plane at the middle of a
+box. With tangents in place of costs ρ is concave, so its minimum over the box is at a corner.
 
-Clients come in cells, with a row of `cells` each. Each client's multiplier u is at most
-U + SLOPE · (x − MEAN), and for z = 2 plus |x − MEAN|².
+Branching: a box is halved along its longest side, depth first. It is stored as its lowest and
+highest corner, so its halves cover it exactly however many powers of ten it spans. Before it is
+halved, it shrinks to the clients that it can serve, which separates a remote point from the rest in
+one step.
+
+The clients are aggregated into cells, each of which is a row of `cells`. The multiplier of a client
+x in a cell is at most U + SLOPE · (x − MEAN), plus |x − MEAN|² if z = 2.
 """
 
 import numpy as np
@@ -19,28 +23,34 @@ from kmo_core.support.compiled import kernel
 
 # The columns of `cells`. MEAN and SLOPE take three each, padded with zeros.
 MEAN, SLOPE, WEIGHT, U = 0, 3, 6, 7
-RADIUS, DEVIATION = 8, 9  # of the clients about MEAN
+RADIUS, DEVIATION = 8, 9  # the clients' largest and standard deviation from MEAN
 MEAN_ERROR = 10  # how far rounding has put MEAN from the clients' true mean
-MAX_U = 11
+MAX_U = 11  # an upper bound on the multipliers in the cell
 REACH = 12  # farther than this from MEAN, no client's cost is below its u
-# The columns of a box. Its cells are the first COUNT of the list for its DEPTH.
+# The columns of a box. The cells that can affect it are `cell_lists[DEPTH, :COUNT]`.
 LOW, HIGH, DEPTH, COUNT = 0, 3, 6, 7
 MAX_DEPTH = 400
-"""Several times what 53 bits on three axes need. A deeper box keeps the bound that it has."""
-_WORK_PER_BOX = 20  # a box's own handling takes about as long as this many cells
+"""Several times the halvings that 53 bits on three axes need. A box this deep is not split."""
+_WORK_PER_BOX = 20
+"""The overhead of a box takes about as long as evaluating this many cells."""
 AXES = 3
+"""Coordinates are padded with zeros to this many axes, so that one kernel serves all dimensions."""
 _Lists = NDArray[np.int32]
 
 
 @kernel
 def _mean_negative_part(t: float, spread: float, deviation: float) -> float:
-    """A lower bound on the mean of min(0, t + d), for d of mean 0, this range and deviation."""
+    """Return a lower bound on the mean of min(0, t + d) over the clients of a cell.
+
+    All that is known of d is that its mean is 0, that |d| ≤ `spread`, and that its standard
+    deviation is at most `deviation`.
+    """
     return min(t, 0.0) - (deviation / 2 * (1 - abs(t) / spread) if abs(t) < spread else 0.0)
 
 
 @kernel
 def _middle(box: Floats, axis: int) -> tuple[float, float]:
-    """The middle of a side, and the distance to its farther end."""
+    """Return the box's midpoint on `axis`, and the distance from it to the farther end."""
     low, high = box[LOW + axis], box[HIGH + axis]
     middle = low + (high - low) / 2
     return middle, max(middle - low, high - middle)
@@ -56,13 +66,17 @@ def _bound_box(
     near_cells: _Lists,
     corners: Floats,
 ) -> tuple[float, float, int]:
-    """A lower bound on ρ in the box, ρ at its middle, and how many `parent_cells` cells are `near_cells`.
+    """Return a lower bound on ρ in the box, an estimate of ρ at its middle, and a count of cells.
 
-    The bound is lowered by the share `rounding_share` of all that it summed, to allow for rounding.
+    The count is of those `parent_cells` that can affect ρ in this box, which are written to
+    `near_cells`. To allow for rounding error, the bound is lowered by `rounding_share` times the
+    magnitude of its terms. `corners` is scratch space with an entry per corner.
     """
     (x, hx), (y, hy), (w, hw) = _middle(box, 0), _middle(box, 1), _middle(box, 2)
     diameter_term = 2 * np.sqrt(hx * hx + hy * hy + hw * hw) if z == 2 else 0.0
-    linear_constant = ax = ay = aw = middle = 0.0  # the cells that count in full give a linear sum
+    # Cells whose term is negative all over the box add up to one linear function, with this
+    # constant and the slopes (ax, ay, aw). The axes are x, y and w, because z is the power.
+    linear_constant = ax = ay = aw = middle = 0.0
     corners[:], count, magnitude, max_saving = 0.0, 0, 0.0, 0.0
     for index in parent_cells:
         cell, squared_gap = cells[index], 0.0
@@ -83,6 +97,8 @@ def _bound_box(
         gradient_norm = np.sqrt(
             (vx + cell[SLOPE]) ** 2 + (vy + cell[SLOPE + 1]) ** 2 + (vw + cell[SLOPE + 2]) ** 2
         )
+        # t is cost − u for the cell's mean at the box's middle. Within the cell, cost − u is at
+        # least a linear function of the client's position, whose slope is at most `lipschitz`.
         lipschitz = gradient_norm + diameter_term
         weight, t = cell[WEIGHT], cost - cell[U] - lipschitz * cell[MEAN_ERROR]
         spread, deviation = lipschitz * cell[RADIUS], lipschitz * cell[DEVIATION]
@@ -90,6 +106,8 @@ def _bound_box(
         max_variation = abs(vx) + abs(vy) + abs(vw) + spread
         magnitude += weight * (cost + cell[MAX_U] + max_variation)
         max_saving += weight * cell[MAX_U]
+        # If cost − u has one sign for all clients and all positions in the box, no corner is
+        # needed.
         if abs(t) >= max_variation:
             if t < 0:
                 linear_constant += weight * t
@@ -123,7 +141,11 @@ def _bound_box(
 
 @kernel
 def _shrink(cells: Floats, near_cells: _Lists, box: Floats) -> bool:
-    """Cut off what lies beyond all the `near_cells` clients, where ρ is no lower. True if any did."""
+    """Clip `box` to the bounding box of `near_cells`, and return whether it became smaller.
+
+    Moving a center into that bounding box brings it closer to all those clients, so no minimum of ρ
+    is lost.
+    """
     is_smaller = False
     for axis in range(AXES):
         low, high, least, most = box[LOW + axis], box[HIGH + axis], np.inf, -np.inf
@@ -150,10 +172,13 @@ def explore_boxes(
     work: int,
     visited: Floats,
 ) -> int:
-    """Go on for about `work` cells, or until `visited` is full of middles with their ρ. Count them.
+    """Continue the search for about `work` cell evaluations, and return how many boxes it visited.
 
-    `stack` holds the boxes that are still open. `state` is the height of the stack, the lowest ρ
-    seen, and the lowest bound of the boxes that are done.
+    `stack` holds the open boxes. `state` holds the height of the stack, the incumbent (the lowest
+    estimate of ρ so far), and the lowest bound of any closed box. Both are updated in place, so
+    that the caller can report progress and resume. A box is closed once its bound is within
+    `tolerance` of the incumbent. Each box's middle and its estimate of ρ go in a row of `visited`,
+    and the call also returns when that is full.
     """
     corners, count, height = np.empty(2**dimensions), 0, int(state[0])
     while height and work > 0 and count < len(visited):
@@ -179,7 +204,7 @@ def explore_boxes(
                 box[HIGH + axis] = stack[height, LOW + axis] = middle
                 height += 1
                 continue
-            if is_smaller:  # it cannot be halved, but has a better bound as it is now
+            if is_smaller:  # too small to halve, but shrinking may have improved its bound
                 continue
         state[2], height = min(state[2], bound), height - 1
     state[0] = height

@@ -1,4 +1,10 @@
-"""Centers that may stand anywhere in Euclidean space, for z = 1 and z = 2."""
+"""Multi-start local search for free centers, which may stand anywhere in Euclidean space.
+
+This is the entry point for continuous k-median (z = 1) and k-means (z = 2) with outliers. It takes
+a problem and returns a row of coordinates per center. Starts come from local search on subsamples
+(search.py), and are ranked after a few trimmed Lloyd or Weiszfeld steps (lloyd.py). The best start
+is then improved on all the points (local_search.py).
+"""
 
 import numpy as np
 
@@ -17,21 +23,24 @@ from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import ROUNDING
 
 _MIN_STARTS, _AGREEMENT_RATIO = 10, 1.002
-"""Once there are this many starts, and half come this close to the best, more rarely help."""
+"""No more starts are drawn once there are this many, and half of them cost at most this ratio times
+the best. Further starts rarely help then."""
 _SCREENING, _REFINING = (1e-3, 10), (1e-5, 50)
-"""The tolerance and the most steps: enough to rank the starts, and then to settle the best one."""
+"""The tolerance and step limit of `descend`: enough to rank the starts, and then enough for the
+best one to converge."""
 _MAX_STEPS = 300  # as in scikit-learn's KMeans
-_LLOYD_ONLY_TOLERANCE = 1e-6  # for k-means--; so small that it never loses by stopping early
-_MAX_POLISHING_WORK = (
-    1_000_000  # coordinates times centers; up to here, the last steps go on to the last digit
-)
-_TRIMMING_WORK = 10  # a step's trimming and moving take as long as this many more centers
+_LLOYD_ONLY_TOLERANCE = 1e-6
+"""For `trimmed_lloyd`. It is so small that k-means-- never loses a comparison by stopping early."""
+_MAX_POLISHING_WORK = 1_000_000
+"""In coordinates times centers. Up to this size, the last steps converge to rounding error."""
+_TRIMMING_WORK = 10
+"""Trimming and moving the centers take as long per step as the distances to this many centers."""
 
 
 def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str]:
-    """Good coordinates for the centers, and a sentence that says how they were found.
+    """Return good coordinates for the centers, and a note that says how they were found.
 
-    Swap search finds which clusters deserve a center, which Lloyd's steps alone often miss.
+    Swaps decide which clusters get a center, which Lloyd steps alone often get wrong.
     """
     space, neighborhood = euclidean_points(problem), free_neighborhood(problem)
     all_points = neighborhood.cloud
@@ -54,6 +63,7 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
 def _start_from_subsamples(
     problem: Problem, space: Points, all_points: Cloud, rng: np.random.Generator
 ) -> Floats:
+    """Return the best of several local optima on subsamples, judged on a validation subsample."""
     validation = draw_validation_sample(problem, rng)
     subsample = all_points.take(validation.clients, validation.weights)
     screened = []
@@ -69,13 +79,16 @@ def _start_from_subsamples(
 
 
 def trimmed_lloyd(problem: Problem, start: Floats) -> Solution:
-    """Only the Lloyd or Weiszfeld steps, from the coordinates `start`. For z = 2: k-means--."""
+    """Run only trimmed Lloyd or Weiszfeld steps from the coordinates `start`, with no swaps.
+
+    For z = 2 this is the k-means-- algorithm.
+    """
     cloud = Cloud(euclidean_points(problem).by_axis, problem.demand, problem.z)
     return evaluate(problem, descend(cloud, start, _LLOYD_ONLY_TOLERANCE, _MAX_STEPS)[1], "lloyd")
 
 
 def euclidean_points(problem: Problem) -> Points:
-    """The problem's space, if free centers make sense in it."""
+    """Return the problem's points, or raise an InputError if it cannot have free centers."""
     if reason := why_not_free(problem):
         raise InputError(f"Free centers need {reason}. Choose centers among the data instead.")
     assert isinstance(problem.space, Points)
@@ -83,7 +96,7 @@ def euclidean_points(problem: Problem) -> Points:
 
 
 def why_not_free(problem: Problem) -> str | None:
-    """What free centers would need, or None if they make sense."""
+    """Return what the problem lacks for free centers, to follow "Free centers need", or None."""
     space, reason = problem.space, None
     if not isinstance(space, Points):
         reason = "points with coordinates, which a graph or a matrix does not have"

@@ -1,4 +1,9 @@
-"""Trimmed Lloyd steps for z = 2, and trimmed Weiszfeld steps for z = 1."""
+"""Trimmed Lloyd steps for k-means (z = 2), and trimmed Weiszfeld steps for k-median (z = 1).
+
+Each step assigns the points to their nearest centers, leaves out the most expensive ones as
+outliers, and moves each center to the mean, or toward the geometric median, of the points that it
+keeps. `descend` takes weighted points and starting centers, and returns the cost and the centers.
+"""
 
 from dataclasses import dataclass
 
@@ -13,17 +18,19 @@ from kmo_core.support.progress import report
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """Weighted Euclidean points, with a row per coordinate."""
+    """Weighted Euclidean points with their outlier budgets, and the objective's power z."""
 
     columns: Floats
+    """The coordinates, with a row per axis and a column per point."""
     demand: Demand
     z: float
 
     def take(self, clients: Ints, weights: Floats) -> "Cloud":
+        """Return the points `clients` with new `weights`, under the same outlier budgets."""
         return Cloud(self.columns.take(clients, axis=1), self.demand.take(clients, weights), self.z)
 
     def nearest(self, centers: Floats) -> tuple[Ints, Floats]:
-        """Each point's nearest center, and its cost there."""
+        """Return the index of each point's nearest center, and its distance**z to that center."""
         n = self.columns.shape[1]
         owner, costs = np.empty(n, dtype=np.intp), np.empty(n)
         nearest_squared(self.columns, centers, owner, costs)
@@ -31,7 +38,10 @@ class Cloud:
 
 
 def descend(cloud: Cloud, start: Floats, tolerance: float, steps: int) -> tuple[float, Floats]:
-    """The cost and the centers once a step gains less than the fraction `tolerance`."""
+    """Take up to `steps` steps from the centers `start`, and return the trimmed cost and centers.
+
+    It stops early once a step lowers the cost by less than the fraction `tolerance`.
+    """
     centers, previous_cost = np.array(start, dtype=np.float64, order="C"), np.inf
     for step in range(steps + 1):
         report("Moving the centers", step / (steps + 1))
@@ -49,7 +59,11 @@ def descend(cloud: Cloud, start: Floats, tolerance: float, steps: int) -> tuple[
 def _move_centers(
     columns: Floats, kept: Floats, owner: Ints, costs: Floats, is_median: bool, centers: Floats
 ) -> None:
-    """Move each center to the mean of its points. For a median, a point pulls by 1 / distance."""
+    """Move each center, in place, to the weighted mean of the points that it owns.
+
+    `kept` is each point's weight after trimming. For a median, that weight is divided by the
+    point's distance, which makes this one step of Weiszfeld's algorithm.
+    """
     k, dimensions = centers.shape
     offset_sums, weight_sums, coincident_weights = (
         np.zeros((k, dimensions)),
@@ -69,7 +83,9 @@ def _move_centers(
         squared_norm = 0.0
         for axis in range(dimensions):
             squared_norm += offset_sums[center, axis] * offset_sums[center, axis]
-        # The points right beneath a median hold it back by their weight (Vardi and Zhang).
+        # Weiszfeld's step is undefined for points that coincide with the center. The Vardi-Zhang
+        # modification shortens the step by their weight, and stays put if they outweigh the others'
+        # pull.
         if np.sqrt(squared_norm) > coincident_weights[center]:
             step = (1 - coincident_weights[center] / np.sqrt(squared_norm)) / weight_sums[center]
             for axis in range(dimensions):

@@ -1,6 +1,8 @@
-"""What local search needs of a space: the costs of candidates, and where good ones may be.
+"""The neighborhoods of the local search in local_search.py, one per kind of space.
 
-There is a class for each kind of space, and one for free centers. Costs are finite.
+A neighborhood computes the costs of candidate centers on demand, assigns clients to centers, and
+suggests promising candidates. There is one each for sites in a distance matrix, among points and on
+a graph, and one for free centers. All costs are finite: a penalty replaces an infinite one.
 """
 
 from abc import ABC, abstractmethod
@@ -20,22 +22,29 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import MAX_COST
 from kmo_core.support.progress import report
 
-COSTS_PER_BLOCK = (
-    500_000  # costs that are computed at a time: 4 MB, which stays in the processor's cache
-)
-_WORK_PER_NODE = 40  # settling a node of a graph takes as long as this many costs
-_CLUSTERS_EXPLORED = 3  # a candidate's search ends after about this many clusters' worth of nodes
+COSTS_PER_BLOCK = 500_000
+"""How many costs are computed at a time. They take 4 MB, which stays in the processor's cache."""
+_WORK_PER_NODE = 40
+"""Settling one node in Dijkstra's algorithm takes as long as evaluating this many costs."""
+_CLUSTERS_EXPLORED = 3
+"""Dijkstra's algorithm from a candidate ends after about this many clusters' worth of nodes."""
 _SITE_DESCENT, _FREE_DESCENT = (1e-4, 4), (1e-5, 30)
-"""The tolerance and the most steps of Lloyd's or Weiszfeld's. Few do if a site is taken after."""
-_NEIGHBORS = 50  # of each center in a table; more spare the last pass its swaps, but take longer
-_HUBS_PER_CENTER = 4  # candidates in a round; the best centers are not always the largest hubs
-_DIMENSIONS_PER_COST = 6  # measuring along this many axes takes as long as trying a cost
+"""The tolerance and step limit of `descend` when recentering. A few steps are enough if the result
+is then moved to a site."""
+_NEIGHBORS = 50
+"""Candidates next to each center, in a distance matrix. More of them leave fewer swaps for the
+final pass over all sites, but take longer to try."""
+_HUBS_PER_CENTER = 4
+"""High-degree nodes tried per center and round. The best centers need not be the largest hubs."""
+_DIMENSIONS_PER_COST = 6
+"""Computing a distance along this many axes takes as long as evaluating one cost in a swap."""
 _MIN_Z_FOR_MEANS = 1.5
+"""Recentering uses medians (z = 1) or means (z = 2), whichever z is nearer to the problem's."""
 
 
 @dataclass(eq=False)
 class Assignment(Generic[CenterKind]):
-    """Each client's two nearest centers, as swap_kernels.py describes them."""
+    """Centers, and each client's two nearest ones in the arrays that swap_kernels.py describes."""
 
     centers: CenterKind
     nearest_costs: Floats
@@ -48,21 +57,25 @@ class Assignment(Generic[CenterKind]):
 
 
 class Neighborhood(ABC, Generic[CenterKind]):
-    """`clients` are those that the search sees, and `demand` weighs them."""
+    """What local search needs from a space.
+
+    The search sees only `clients`, which are all the problem's clients or a subsample. `demand`
+    holds their weights and outlier budgets, and a `subset` holds indices into `clients`.
+    """
 
     problem: Problem
     clients: Ints
     demand: Demand
     work_per_candidate: float
-    """About how many costs' worth of time it takes to try one candidate."""
+    """The time to try one candidate, where evaluating one client's cost counts as 1."""
     nearby_per_center = 0
-    """Candidates drawn near each center in a round, for a space in which nothing recenters."""
+    """Candidates drawn within each cluster per round, for a space that cannot recenter."""
     max_work = 6e9
-    """For all the rounds together, in the units of `work_per_candidate`: several seconds."""
+    """The limit for a whole search, in the units of `work_per_candidate`: several seconds."""
     max_idle_rounds = 2
-    """How many rounds in a row may gain nothing, since those draws can miss."""
+    """The search ends after this many rounds in a row without gain. One round's draws can miss."""
     can_assign_subset = True
-    """Whether `assign` can serve a few clients, and so mend second costs after each swap."""
+    """Whether `assign` accepts a `subset`, so that swaps need not reassign all the clients."""
 
     @abstractmethod
     def cost_rows(
@@ -71,21 +84,26 @@ class Neighborhood(ABC, Generic[CenterKind]):
         assignment: Assignment[CenterKind] | None,
         subset: Ints | None = None,
     ) -> Floats:
-        """Costs for all clients, or `subset`. Those above a second cost `assignment` may be overstated."""
+        """Return the costs with a row per candidate, and a column per client or per `subset`.
+
+        A cost above the client's second nearest cost in `assignment` may be overstated, since it
+        cannot affect a swap.
+        """
 
     @abstractmethod
     def candidates_at(self, subset: Ints) -> CenterKind:
-        """Candidates on or beside these clients."""
+        """Return a candidate center at, or nearest to, each client of `subset`."""
 
     def propose(self, assignment: Assignment[CenterKind]) -> CenterKind:
-        """Candidates that this kind of space knows to be promising."""
+        """Return candidates that this space's structure suggests. By default there are none."""
         return assignment.centers[:0]
 
     def recenter(self, centers: CenterKind) -> CenterKind | None:
-        """All centers moved at once toward the middle of their clusters, where there is one."""
+        """Move all centers toward the middle of their clusters. None without coordinates."""
         return None
 
     def assign(self, centers: CenterKind, subset: Ints | None = None) -> Assignment[CenterKind]:
+        """Find the two nearest `centers` of every client, or of those in `subset`."""
         n = len(self.clients if subset is None else subset)
         nearest_costs, slots = np.full((2, n), np.inf), np.zeros((2, n), dtype=np.intp)
         step = 1 + COSTS_PER_BLOCK // n
@@ -102,11 +120,15 @@ class Neighborhood(ABC, Generic[CenterKind]):
 
 
 class SiteNeighborhood(Neighborhood[SiteCenters]):
+    """A neighborhood whose centers are indices of sites."""
+
     def candidates_at(self, subset: Ints) -> SiteCenters:
         return self.problem.space.nearest_sites(self.clients[subset])
 
 
 class TableNeighborhood(SiteNeighborhood):
+    """For a distance matrix, where all the costs are already in a table."""
+
     max_idle_rounds = 1  # a pass over all sites follows, so no second round of draws is needed
 
     def __init__(self, problem: Problem, table: CostTable) -> None:
@@ -123,7 +145,10 @@ class TableNeighborhood(SiteNeighborhood):
         return self.table.costs[candidates if subset is None else np.ix_(candidates, subset)]
 
     def propose(self, assignment: Assignment[SiteCenters]) -> SiteCenters:
-        """The centers' neighbors. Once they were all tried, that pass rarely has to start over."""
+        """Return the sites nearest to the centers.
+
+        Once these were tried, the final pass over all sites rarely finds a swap and starts over.
+        """
         count = min(_NEIGHBORS, len(self.clients))
         return self.candidates_at(
             np.argpartition(self.table.costs[assignment.centers], count - 1)[:, :count].ravel()
@@ -131,7 +156,7 @@ class TableNeighborhood(SiteNeighborhood):
 
 
 class CoordinateNeighborhood(Neighborhood[CenterKind]):
-    """Among points with coordinates, judged by all the clients or by a weighted sample of them."""
+    """For points with coordinates, over all the clients or a weighted subsample of them."""
 
     def __init__(
         self, problem: Problem, space: Points, clients: Ints | None, demand: Demand
@@ -145,7 +170,8 @@ class CoordinateNeighborhood(Neighborhood[CenterKind]):
 
     @property
     def cloud(self) -> Cloud:
-        # Means and medians are near enough for other powers and metrics; the true cost decides.
+        # Means and medians approximate the best center for other powers and metrics too. That is
+        # safe, because the search keeps a recentering only if the true cost falls.
         return Cloud(
             self.client_points.by_axis, self.demand, 1 if self.problem.z < _MIN_Z_FOR_MEANS else 2
         )
@@ -164,14 +190,17 @@ class CoordinateNeighborhood(Neighborhood[CenterKind]):
 
     @abstractmethod
     def candidates_near(self, positions: Floats) -> CenterKind:
-        """Candidates on or beside these positions."""
+        """Return a candidate center at, or near, each row of coordinates in `positions`."""
 
 
 class PointNeighborhood(SiteNeighborhood, CoordinateNeighborhood[SiteCenters]):
+    """For centers on sites among points with coordinates."""
+
     def candidates_near(self, positions: Floats) -> SiteCenters:
         return self.candidates_at(self.client_points.distances_from(positions).argmin(axis=1))
 
     def recenter(self, centers: SiteCenters) -> SiteCenters:
+        """Take a few Lloyd or Weiszfeld steps, and then move each center to a site near it."""
         space, cloud = self.space, self.cloud
         centroids = descend(cloud, space.embed(space.sites[centers]), *_SITE_DESCENT)[1]
         if not space.sites_are_clients:
@@ -185,6 +214,8 @@ class PointNeighborhood(SiteNeighborhood, CoordinateNeighborhood[SiteCenters]):
 
 
 class FreeNeighborhood(CoordinateNeighborhood[FreeCenters]):
+    """For free centers, which are rows of coordinates."""
+
     max_idle_rounds = 1  # recentering finds the middle of a cluster exactly
 
     def candidates_at(self, subset: Ints) -> FreeCenters:
@@ -198,9 +229,14 @@ class FreeNeighborhood(CoordinateNeighborhood[FreeCenters]):
 
 
 class GraphNeighborhood(SiteNeighborhood):
-    """A candidate's search ends where it is no longer among the two nearest centers."""
+    """For centers on the nodes of a graph, with costs from a pruned Dijkstra's algorithm.
 
-    # Six draws reach every scale of a cluster in a few rounds. Each is slow, so the work is less.
+    The search from a candidate stops at nodes for which it would not be one of the two nearest
+    centers.
+    """
+
+    # Six draws per round cover every scale of a cluster in a few rounds. Each candidate is slow to
+    # try on a graph, so the limit on work is lower.
     nearby_per_center, max_work, can_assign_subset = 6, 1e9, False
 
     def __init__(self, problem: Problem, graph: Graph) -> None:
@@ -233,14 +269,18 @@ class GraphNeighborhood(SiteNeighborhood):
         n, sources = len(self.clients), self.graph.site_nodes[centers]
         nearest_costs, slots = np.full((2, n), np.inf), np.zeros((2, n), np.intp)
         two_nearest_sources(self.graph.links, sources, nearest_costs, slots)
-        # A client with no second center is given one in name, which any center may replace.
+        # A client that reaches no second center gets a placeholder slot at the penalty cost, which
+        # any reachable center replaces.
         slots[1] = np.where(np.isinf(nearest_costs[1]), (slots[0] + 1) % len(centers), slots[1])
         return Assignment(
             centers.copy(), np.minimum(self.problem.power(nearest_costs), self.unreachable), slots
         )
 
     def propose(self, assignment: Assignment[SiteCenters]) -> SiteCenters:
-        """The hubs that hold no center. Draws by cost rarely hit one, since its leaves are many."""
+        """Return the nodes of highest degree that hold no center.
+
+        Draws by cost rarely hit such a hub, because its neighbors far outnumber it.
+        """
         degrees = np.diff(self.graph.links[0]) * (assignment.client_costs > 0)
         return self.candidates_at(
             np.argsort(-degrees, kind="stable")[: _HUBS_PER_CENTER * len(assignment.centers)]

@@ -1,4 +1,10 @@
-"""Samples that stand in for problems too large to tabulate whole."""
+"""Sensitivity sampling: weighted subsamples of problems too large for a full table of costs.
+
+A rough clustering, seeded as in k-means||, gives each client an importance that estimates how much
+it can affect the cost. Clients are then drawn in proportion to it, and weighted by the inverse of
+their probability. `weigh_clients(problem, rng).thin(size, rng)` does both. These subsamples only
+guide the search, and carry no proven error.
+"""
 
 from dataclasses import dataclass
 
@@ -13,19 +19,28 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import report
 
 VALIDATION_SIZE = 8000
-"""Clients; enough to rank answers that differ by a percent."""
+"""Clients in a validation subsample: enough to rank solutions whose costs differ by 1%."""
 
-# The parts of a client's importance. About equal, as any one of them alone would miss something:
-# the bulk of the data, its tails, or its small clusters.
+# A client's importance mixes its share of the total weight, of the total cost and of its cluster's
+# weight. The three count about equally, because they cover the bulk of the data, its tails and its
+# small clusters.
 _BY_WEIGHT, _BY_COST, _BY_CLUSTER = 0.3, 0.4, 0.3
-_OUTLIER_SHARE = 0.1  # on top of those; it draws a few outliers surely, and takes little room
+_OUTLIER_SHARE = 0.1
+"""Extra importance that the outliers share. A few are then surely drawn, yet take little room."""
 _OUTLIER_OVERSAMPLING = 2
-_TABLE_LIMIT = 4 * DENSE_LIMIT  # 800 MB, which only thousands of centers need
-_MAX_SEEDS = 100  # per round of the rough clustering; each costs a pass over all points
+"""If a caller allows the outliers a larger share, it is at most `_OUTLIER_SHARE` plus this many
+times their share of a validation subsample. That is already enough to draw them all."""
+_TABLE_LIMIT = 4 * DENSE_LIMIT
+"""Costs in a subsample's table. They take 800 MB, which only thousands of centers need."""
+_MAX_SEEDS = 100
+"""Seeds per round of the rough clustering. Each takes a pass over all the points."""
 _EXTRA_SEEDS = 2
-_MAX_ROUNDS = 20  # two are enough, unless parts of a graph are still out of reach
+"""Seeds per round beyond k, so that even a very small k gets several."""
+_MAX_ROUNDS = 20
+"""Of the rough clustering. Two are enough, unless parts of a graph are still unreachable."""
 _SITE_POOL, _SPARE_SETS = 5000, 5
-"""Allowed sets that give a search some choice, and the sites that the matroid is asked about."""
+"""Under a matroid, a pool of random sites is split into parts, each of which gives a spare
+independent set. The local search then has allowed swaps to choose from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +50,16 @@ class ImportanceSample:
     clients: Ints
     weights: Floats
     importance: Floats
-    """In proportion to each one's chance of being in a smaller sample."""
+    """Proportional to each client's probability of being drawn by `thin`."""
     strata: Ints
-    """Groups whose total weight a smaller sample reproduces."""
+    """Each client's group: its rough cluster or, for an outlier, its color."""
 
     def thin(self, size: int, rng: np.random.Generator) -> "ImportanceSample":
-        """A sample of this sample, of at most about `size` clients."""
+        """Draw about `size` of these clients, or fewer, independently and by importance.
+
+        Each is weighted by the inverse of its probability. The weights are then rescaled so that
+        every stratum that was drawn from keeps its total weight (post-stratification).
+        """
         if size >= len(self.clients):
             return self
         probability = np.minimum(self.importance * (size / self.importance.sum()), 1)
@@ -57,17 +76,19 @@ class ImportanceSample:
 
 
 def weigh_clients(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
-    """All the clients, each with an importance that comes from a rough clustering."""
+    """Give each client of positive weight an importance, based on a new rough clustering."""
     return weigh_demand(problem.demand, *_cluster_roughly(problem, rng))
 
 
 def weigh_demand(
     demand: Demand, owner: Ints, costs: Floats, outlier_share: float = _OUTLIER_SHARE
 ) -> ImportanceSample:
-    """All the clients, each with an importance that comes from its cell and its cost there.
+    """Give each client of positive weight an importance, based on a given clustering.
 
-    A client matters if it is heavy, if it is far, if its cell is light, or if it looks like an
-    outlier. Where outliers are few they are all drawn, and so keep their own weight.
+    `owner` is each client's cluster, and `costs` its cost there. A client is important if it is
+    heavy, if it is expensive, if its cluster is light, or if it is an outlier of this clustering.
+    The outliers share at most `outlier_share` of extra importance. Where they are few they are all
+    drawn, and so keep their own weights.
     """
     weights = demand.weights
     left_out = demand.left_out(costs)
@@ -90,7 +111,10 @@ def weigh_demand(
 
 
 def sample_table(problem: Problem, sites: Ints, sample: ImportanceSample) -> CostTable:
-    """A table to search in. Its distances may be estimates, so nothing is proven from it."""
+    """Build the table of costs between `sites` and the clients of `sample`.
+
+    Its distances may be estimates, so it serves for searching and never for a proof.
+    """
     if len(sites) * len(sample.clients) > _TABLE_LIMIT:
         raise InputError(f"k = {problem.k:,} is too many centers for this many points. Lower k.")
     distances = problem.space.estimates(sites, sample.clients)
@@ -98,7 +122,10 @@ def sample_table(problem: Problem, sites: Ints, sample: ImportanceSample) -> Cos
 
 
 def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """About `count` sites worth trying for these clients, among them a full allowed set."""
+    """Choose about `count` sites, mostly those nearest to `clients`.
+
+    Under a matroid they include an independent set of the largest allowed size.
+    """
     space, matroid = problem.space, problem.constraint
     if space.n_sites <= count:
         return np.arange(space.n_sites)
@@ -115,14 +142,18 @@ def candidate_sites(problem: Problem, clients: Ints, count: int, rng: np.random.
 
 
 def weighted_draws(draw_weights: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """`count` positions, drawn with replacement in proportion to `draw_weights`."""
+    """Draw `count` indices with replacement, in proportion to `draw_weights`."""
     cumulative = np.cumsum(draw_weights)
     drawn = np.searchsorted(cumulative, rng.random(count) * cumulative[-1], "right")
     return np.minimum(drawn, len(draw_weights) - 1)
 
 
 def _cluster_roughly(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Each client's cell and cost under seeds drawn by weight, then by cost as in k-means||."""
+    """Return each client's cluster and cost in a rough clustering with more than k centers.
+
+    As in k-means||, the seeds are drawn in batches: first by weight, and then by cost capped at the
+    outlier threshold. While the trimmed cost is infinite, they are drawn from unreached clients.
+    """
     space, demand = problem.space, problem.demand
     count = min(problem.k + _EXTRA_SEEDS, _MAX_SEEDS)
     seeds = weighted_draws(demand.weights, count, rng)

@@ -1,4 +1,11 @@
-"""The default search for centers among the sites. Its effort is set by size, never by the clock."""
+"""Multi-start local search for centers on sites: the default solver's entry point.
+
+`search_centers` takes a problem and returns the indices of the chosen sites. Small problems get
+single-swap local search on a full table of costs (swap.py), from several k-means++ starts. Larger
+ones get a start from subsamples (sampling.py), or from k-means++ if k is large, which
+local_search.py then improves on the full data. The effort depends on the problem's size and not on
+elapsed time, so results are reproducible unless a time limit cuts in.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,19 +29,23 @@ from kmo_core.support.arrays import Ints
 from kmo_core.support.progress import report
 from kmo_core.support.wording import counted
 
-_MAX_FULL_TABLE = 1_500_000  # distances; up to here, sampling saves nothing
-_MIN_STARTS, _MAX_STARTS = 2, 10  # on a whole table; as many as take the time of _SMALL
-MAX_SUBSAMPLED_CENTERS = 100  # with more, small samples miss whole clusters
-_MAX_SUBSAMPLES = 8  # each gives a start; a single one is quicker, but ends about 0.1% higher
-_SUBSAMPLING_WORK = (
-    4_000_000  # costs in all the small samples together, for a start in about 0.05 s
-)
+_MAX_FULL_TABLE = 1_500_000
+"""In sites times clients. Up to this size, subsampling saves no time."""
+_MIN_STARTS, _MAX_STARTS = 2, 10
+"""Starts on a full table. Smaller tables get more, as many as fit in the time of the largest."""
+MAX_SUBSAMPLED_CENTERS = 100
+"""With more centers than this, small subsamples miss whole clusters."""
+_MAX_SUBSAMPLES = 8
+"""Each subsample gives one start. A single one is quicker, but ends about 0.1% more expensive."""
+_SUBSAMPLING_WORK = 4_000_000
+"""Costs in the tables of all the subsamples together, which gives a start in about 0.05 s."""
 _MIN_PER_CENTER = 2
+"""Clients or sites per center, even past a subsample's maximum, so that swaps have a choice."""
 
 
 @dataclass(frozen=True)
 class _SubsampleSize:
-    """How a small sample grows with k: enough for each cluster, and cheap to search."""
+    """How a subsample grows with k: large enough to show each cluster, yet quick to search."""
 
     minimum: int
     per_center: int
@@ -45,11 +56,11 @@ class _SubsampleSize:
 
 
 _CLIENTS, _SITES = _SubsampleSize(600, 30, 3000), _SubsampleSize(150, 8, 1500)
-"""Larger samples give better starts, but fewer of them; the full data corrects either."""
+"""Larger subsamples give better starts, but fewer. The search on the full data corrects either."""
 
 
 def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, str]:
-    """Good centers, and a sentence that says how they were found."""
+    """Return good sites for the centers, and a note that says how they were found."""
     space = problem.space
     size = space.n_sites * space.n_clients
     if size <= _MAX_FULL_TABLE:
@@ -69,6 +80,7 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
     else:
         validation = draw_validation_sample(problem, rng)
         found = list(islice(subsample_local_optima(problem, validation, rng), _MAX_SUBSAMPLES))
+        # The best start on the validation subsample may then swap in the other starts' centers.
         table = sample_table(problem, np.unique(np.concatenate(found)), validation)
         rows = cheapest_of(table, [np.searchsorted(table.sites, sites) for sites in found])
         start = table.sites[swap_search(table, rows)]
@@ -80,16 +92,16 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
 
 
 def draw_validation_sample(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
-    """A sample that is large enough to tell which of two good answers is the better."""
+    """Draw a subsample that is large enough to tell which of two good solutions is better."""
     return weigh_clients(problem, rng).thin(VALIDATION_SIZE, rng)
 
 
 def subsample_local_optima(
     problem: Problem, validation: ImportanceSample, rng: np.random.Generator
 ) -> Iterator[Ints]:
-    """Local optima on small samples, as many as the size affords.
+    """Yield the sites of local optima on small subsamples of `validation`, while work remains.
 
-    Each has a sample of its own, so that their errors differ.
+    Each has a subsample of its own, so that their sampling errors differ.
     """
     n_clients, n_sites = _CLIENTS.for_k(problem.k), _SITES.for_k(problem.k)
     starts = 1 + _SUBSAMPLING_WORK // (n_clients * n_sites)

@@ -1,4 +1,9 @@
-"""Single-swap local search, with weights, outliers, colors and matroids."""
+"""Single-swap local search and k-means++ seeding, on a full table of costs.
+
+The search replaces one center at a time by another site, as PAM does for k-medoids, until no swap
+lowers the trimmed cost. It supports weights, an outlier budget per color, and a matroid on the
+centers. The functions take a `CostTable` and return rows of it.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -13,20 +18,23 @@ from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import IMPROVEMENT
 from kmo_core.support.progress import report
 
-_WORK_BETWEEN_REPORTS = 4_000_000  # costs; a few milliseconds, so that a run cancels at once
+_WORK_BETWEEN_REPORTS = 4_000_000
+"""In costs. This takes a few milliseconds, so a canceled run stops at once."""
 
 
 def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") -> Ints:
-    """Swap one center at a time from `start` until no allowed swap lowers the trimmed cost.
+    """Swap one center at a time from the rows `start`, until no allowed swap lowers the cost.
 
-    A pass over all sites costs O(sites × clients), as in FasterPAM (Schubert and Rousseeuw).
+    The first improving site is taken, and a pass over all sites takes O(sites × clients) time, as
+    in FasterPAM. A time limit can end it sooner. `stage` labels the progress reports.
     """
     costs, demand = table.costs, table.demand
     n_sites, n = costs.shape
     centers = np.array(start, dtype=np.intp)
     nearest_costs, slots = np.empty((2, n)), np.empty((2, n), dtype=np.intp)
     update_two_nearest(costs, centers, -1, nearest_costs, slots)
-    # Which swaps the matroid forbids is learned as they come up, and forgotten after each swap.
+    # `banned[kind, slot]` records that the matroid forbids a site of that kind in that slot. It is
+    # filled in as such swaps come up, and cleared after each swap.
     kinds = table.kinds
     banned = np.zeros((kinds.max() + 1, len(centers)), dtype=np.bool_)
     clients = (demand.weights, demand.colors, demand.budgets, nearest_costs, slots)
@@ -47,7 +55,7 @@ def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") 
                 [_is_swap_allowed(table, centers, other, site) for other in slot_of_kind]
             )
             banned[kinds[site]] = ~answers[kind_of_slot]
-            banned[kinds[site], slot] = True  # so that even a fickle oracle cannot cause a loop
+            banned[kinds[site], slot] = True  # an inconsistent oracle must not cause a loop
             continue
         centers[slot] = site
         update_two_nearest(costs, centers, slot, nearest_costs, slots)
@@ -57,6 +65,7 @@ def swap_search(table: CostTable, start: Ints, stage: str = "Swapping centers") 
 
 
 def _is_swap_allowed(table: CostTable, centers: Ints, slot: int, site: int) -> bool:
+    """Return whether the matroid allows the row `site` to replace the center in `slot`."""
     rows = centers.tolist()
     rows[slot] = site
     return table.allows(rows)
@@ -71,11 +80,14 @@ def kmeans_plus_plus(
     rng: np.random.Generator,
     growth: float = 0,
 ) -> CenterKind:
-    """Up to k centers by k-means++, with costs capped so that outliers attract no draws.
+    """Choose up to k centers by k-means++ seeding, which draws clients in proportion to their cost.
 
-    `no_centers` is an empty array of centers. `costs_of` gives what each client pays at some centers.
-    `new_centers_at` gives new centers near the clients drawn that may join the ones so far, or none to
-    stop. Each round draws one client, and the share `growth` of the centers so far.
+    Costs are capped at the outlier threshold, so that remote outliers do not attract the draws.
+
+    `no_centers` is an empty array of the right type. `costs_of(centers)` returns each client's cost
+    at its nearest one of `centers`. `new_centers_at(clients, centers)` returns centers near the
+    drawn clients that may join those so far, or none to stop. Each round draws one client, and
+    `growth` more for each center so far.
     """
     centers, costs = no_centers, np.full(len(demand.weights), np.inf)
     while len(centers) < k:
@@ -90,7 +102,7 @@ def kmeans_plus_plus(
 
 
 def seed_centers(table: CostTable, rng: np.random.Generator) -> Ints:
-    """As many rows as are allowed, by k-means++."""
+    """Choose as many rows of `table` as k and the matroid allow, by k-means++ seeding."""
     closed = np.zeros(len(table.costs), dtype=bool)
 
     def cheapest_allowed(clients: Ints, centers: Ints) -> Ints:
@@ -108,7 +120,7 @@ def seed_centers(table: CostTable, rng: np.random.Generator) -> Ints:
 
 
 def best_of_swaps(table: CostTable, rng: np.random.Generator, starts: int) -> Ints:
-    """The best local optimum from several random starts."""
+    """Run `swap_search` from `starts` k-means++ seedings, and return the best local optimum."""
     found = []
     for start in range(starts):
         report("Swapping centers", start / starts)
@@ -119,6 +131,6 @@ def best_of_swaps(table: CostTable, rng: np.random.Generator, starts: int) -> In
 
 
 def cheapest_of(table: CostTable, answers: Sequence[Ints]) -> Ints:
-    """The first answer that is the cheapest but for rounding, which thus never breaks a tie."""
+    """Return the first of the cheapest `answers`. Costs that differ by rounding error tie."""
     costs = np.array([table.cost(rows) for rows in answers])
     return answers[int((costs * IMPROVEMENT <= costs.min()).argmax())]

@@ -1,7 +1,9 @@
-"""The loops of swap search. Costs are finite, with a row per site and a column per client.
+"""Compiled loops that evaluate and apply swaps, for single-swap local search as in FasterPAM.
 
-`nearest_costs[0]` and `nearest_costs[1]` hold each client's cost to its nearest and second nearest center, and
-`slots` which centers those are. With one center, the second cost is inf.
+Costs are finite, with a row per site and a column per client. A *slot* is an index into the array
+of centers. `nearest_costs[0]` and `nearest_costs[1]` hold each client's cost at its nearest and
+second nearest center, and `slots[0]` and `slots[1]` hold the slots of those centers. With one
+center, the second cost is inf.
 """
 
 import numpy as np
@@ -11,14 +13,15 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.compiled import kernel
 from kmo_core.support.numerics import IMPROVEMENT, ROUNDING
 
-_FEW_CENTERS = 6  # for these, a vectorized pass per center beats one pass that branches
+_FEW_CENTERS = 6
+"""Up to this k, a vectorized pass per center is quicker than one pass that branches per client."""
 
 
 @kernel
 def update_two_nearest(
     costs: Floats, centers: Ints, changed: int, nearest_costs: Floats, slots: Ints
 ) -> None:
-    """Bring `nearest_costs` and `slots` up to date after slot `changed` was swapped; -1 means all."""
+    """Update `nearest_costs` and `slots` after a swap in slot `changed`. -1 recomputes them all."""
     for i in range(costs.shape[1]):
         first, last = changed, changed + 1
         if changed < 0 or slots[0, i] == changed or slots[1, i] == changed:
@@ -47,14 +50,16 @@ def find_swap(
     kinds: Ints,
     banned: Bools,
 ) -> tuple[int, int]:
-    """The first of `count` sites from `start` with a swap that lowers the trimmed cost.
+    """Find the first of `count` sites, from `start` on, with a swap that lowers the trimmed cost.
 
-    Returns how many sites were passed over and the slot to swap, or (count, -1). A site does not
-    try the slots that are `banned` for its kind.
+    Returns how many sites were passed over and the slot to swap, or (count, -1) if there is no such
+    site. The sites wrap around, and a site skips the slots in `banned[kinds[site]]`.
 
-    As in FasterPAM, one pass over the clients prices a site against all k centers. Costs are
-    capped at the outlier threshold, which can only understate a swap's change; so the few swaps
-    that look good are the only ones that need the exact trimmed cost.
+    As in FasterPAM, one pass over the clients evaluates a site against all k centers. The change in
+    cost is split into the loss from removing each center, the gain from adding the site, and a
+    correction for the removed center's clients. Costs are capped at the current outlier threshold,
+    which can only underestimate the new cost. So only the few swaps that look good need the exact
+    trimmed cost.
     """
     n, k = costs.shape[1], banned.shape[1]
     scratch, caps = np.empty((2, n)), np.empty(len(budgets))
@@ -67,12 +72,13 @@ def find_swap(
         if k > 1:
             removal_loss[slots[0, i]] += weights[i] * (second[i] - nearest[i])
 
-    # A far second center makes `removal_loss` dwarf the change that is left after cancellation, so each
-    # change is taken at its lowest. The exact cost then decides.
+    # With a distant second center, the removal loss is far larger than the net change, and its
+    # rounding error could hide a gain. So the loss is rounded down, and the exact cost decides.
     for slot in range(k):
         removal_loss[slot] *= 1 - ROUNDING
 
-    # What each client pays if a slot is emptied. Most sites cannot even win that back.
+    # `costs_without[slot]` is each client's cost once that center is removed. With few centers, it
+    # shows quickly that most sites cannot make up for any removal.
     costs_without, capped_total = np.empty((k if 1 < k <= _FEW_CENTERS else 0, n)), 0.0
     for i in range(n):
         capped_total += weights[i] * nearest[i]
@@ -120,7 +126,7 @@ def find_swap(
 
 @kernel
 def add_centers(rows: Floats, first: int, nearest_costs: Floats, slots: Ints) -> None:
-    """Take in centers whose costs are `rows`, and whose slots count from `first`."""
+    """Update `nearest_costs` and `slots` for new centers with costs `rows`, from slot `first`."""
     for row_index in range(len(rows)):
         for i in range(rows.shape[1]):
             cost = rows[row_index, i]
@@ -136,7 +142,11 @@ def add_centers(rows: Floats, first: int, nearest_costs: Floats, slots: Ints) ->
 def replace_center(
     row: Floats, slot: int, nearest_costs: Floats, slots: Ints, stale: Bools
 ) -> None:
-    """Put a center in `slot`, blind to the others. A `stale` second cost may be too high."""
+    """Put the center with costs `row` in `slot`, without looking at the other centers' costs.
+
+    A client that loses one of its two nearest centers may now have a second cost that is too high,
+    because its third nearest is unknown. It is marked in `stale`, for the caller to reassign.
+    """
     for i in range(len(row)):
         if slots[0, i] == slot:
             stale[i] |= row[i] > nearest_costs[1, i]

@@ -1,4 +1,4 @@
-"""The bounds that need no table, held to brute force on small problems and then tried on large."""
+"""Column generation over sites and positions, against brute force and then on large problems."""
 
 from dataclasses import replace
 from itertools import product
@@ -19,7 +19,7 @@ from tests.instances import blobs
 
 
 def demands(rng, n, seed):
-    """Weights, m and colors that change with the seed."""
+    """Return weights, m and colors that vary with the seed."""
     weights = [None, rng.integers(0, 4, n) + 2 * (np.arange(n) < 2), rng.random(n) + 1][seed % 3]
     return {"weights": weights} | (
         {"m": {0: 1, 1: 1}, "colors": np.arange(n) % 2} if seed % 4 == 3 else {"m": seed % 4}
@@ -27,7 +27,7 @@ def demands(rng, n, seed):
 
 
 def small_problem(seed):
-    """On points or a graph, with ties, separate sites, quotas and parts, and its distances."""
+    """Return a problem and its distances. Seeds cover graphs, ties, separate sites and quotas."""
     rng, n = np.random.default_rng(seed), 12
     if seed % 5 == 0:
         edges = [(at, rng.integers(at), rng.integers(4)) for at in range(1, n - 2)] + [(10, 11, 1)]
@@ -96,7 +96,7 @@ def test_cells_give_a_lower_bound_on_the_reduced_cost_of_every_position(seed):
 
 
 def free_optimum(problem):
-    """Two means, over every partition and every way to leave whole weights out."""
+    """Return the 2-means optimum, over every partition and every way to leave whole weights out."""
     X, weights, colors = problem.space.X, problem.demand.weights, problem.demand.colors
     sides, best = np.array(list(product([0, 1], repeat=len(X)))), np.inf
     for lost in product(*(range(int(min(w, 3)) + 1) for w in weights)):
@@ -136,7 +136,8 @@ def test_the_bound_on_free_medians_is_below_the_optimum_on_a_line(seed):
 
 
 def test_branching_closes_a_gap_and_each_case_is_checked(monkeypatch):
-    # Leaving out both far points frees a center, but m is one short. Fractions do half of each.
+    # Leaving out both remote points would free a center, but m is one too small. The relaxation
+    # opens half a center there and leaves half of each point out.
     X = np.concatenate([np.linspace(0, 10, 21), [100, 100]])
     problem = Problem(Points(X), 2, 1, 2)
     solution = solve(problem, centers="free")

@@ -1,3 +1,5 @@
+"""The exact method: reduced-cost fixing, the integer program, and its limits and failures."""
+
 from itertools import combinations
 
 import numpy as np

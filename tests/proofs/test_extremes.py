@@ -1,4 +1,4 @@
-"""Every kind of proof against exact fractions, under far outliers, offsets and tiny weights.
+"""Every kind of proof against exact fractions, under remote outliers, offsets and tiny weights.
 
 Each of the three is drawn over the whole range that the manual allows.
 """
@@ -74,7 +74,7 @@ class Extreme:
 
 
 def extreme(seed):
-    """The three lowest bits of the seed choose among far points, an offset and light points."""
+    """The three lowest bits of the seed choose among fill values, an offset and light points."""
     rng = np.random.default_rng(seed)
     z, m, dimensions = int(rng.integers(1, 3)), int(rng.integers(3)), int(rng.integers(1, 4))
     top = 150 if z == 1 else 124  # of coordinates, and of distances whose square is allowed

@@ -63,7 +63,7 @@ def test_smoothed_openings_of_sites_that_nearly_tie(monkeypatch):
 
 
 def test_randomized_rounding_of_free_centers(monkeypatch):
-    """Two centers share a cluster, and Lloyd's steps cannot free either."""
+    """Two centers share a cluster, and Lloyd steps cannot move either one out of it."""
     problem = Problem(Points(blobs(400, 4, 0)[0]), 4, 0, 2)
     stuck = evaluate(problem, np.array([[19.0, 0], [21, 0], [-10, 10], [0, -20]]), "auto")
     switch = (position_bound, "_RESTARTS", 0)

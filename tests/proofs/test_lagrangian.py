@@ -1,3 +1,5 @@
+"""The Lagrangian bound on a full table of costs."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""Local search for free centers, against hand-worked and planted optima."""
+
 from itertools import product
 
 import numpy as np

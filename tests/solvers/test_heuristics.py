@@ -43,7 +43,7 @@ HEURISTICS = {
         "data",
         0.003,
     ),
-    "samples before a search for free centers": (
+    "subsamples before a search for free centers": (
         (free, "MAX_SUBSAMPLED_CENTERS", 0),
         lambda: uniform(1000, 12),
         "free",
@@ -55,7 +55,7 @@ HEURISTICS = {
         "data",
         1,
     ),
-    "joining two clusters": (
+    "the merge-and-split move": (
         (local_search, "_merge_and_split", lambda _neighborhood, assignment, _rng: assignment),
         lambda: uniform(1500, 110),
         "free",
@@ -104,7 +104,7 @@ def test_the_cost_rises_without(name, monkeypatch):
 
 # What switches it off, a problem, and where centers stand.
 SHORTCUTS = {
-    "a sample screens the swaps": (
+    "a subsample screens the swaps": (
         (local_search, "VALIDATION_SIZE", 10**7),
         lambda: Problem(Points(blobs(80_000, 8, 40)[0]), 8, 40),
         "data",
@@ -166,7 +166,7 @@ def test_many_centers_start_from_k_means_plus_plus_and_need_no_table(monkeypatch
 
 
 def test_with_few_centers_a_site_that_cannot_improve_is_skipped_early():
-    """Only that pass asks which slots are banned. Uncompiled, the kernel lets us count."""
+    """Only a site's full evaluation reads `banned`, so we count the uncompiled kernel's reads."""
     asked = []
 
     class Counting(np.ndarray):
@@ -182,4 +182,4 @@ def test_with_few_centers_a_site_that_cannot_improve_is_skipped_early():
     state = (*astuple(problem.demand), assignment.nearest_costs, assignment.slots)
     banned = np.zeros((1, 3), bool).view(Counting)
     assert find_swap.py_func(table.costs, *state, 0, 60, table.kinds, banned) == (60, -1)
-    assert sum(asked) <= 3 * 3  # the centers themselves tie, and are priced
+    assert sum(asked) <= 3 * 3  # the centers themselves tie, so they are evaluated in full

@@ -1,4 +1,4 @@
-"""Problems that are large enough to be searched in samples."""
+"""Local search on problems that are large enough to start from subsamples."""
 
 from functools import partial
 from itertools import product

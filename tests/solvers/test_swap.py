@@ -1,3 +1,5 @@
+"""Single-swap local search on a full table of costs."""
+
 import numpy as np
 import pytest
 
