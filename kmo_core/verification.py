@@ -182,7 +182,8 @@ def verify(problem: Problem, solution: Solution) -> Verification:
         faults.append(f"The bound of {reported_bound:.12g} is false: {cheaper}.")
     else:
         notes.append(
-            f"{proven}. The rest is the integer program's word, which no single swap refutes."
+            f"{proven}. The rest relies on the integer program. It was checked only by confirming "
+            "that swapping or adding one center does not beat it."
         )
     return Verification(tuple(faults), cost, bound, tuple(notes))
 

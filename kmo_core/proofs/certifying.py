@@ -34,8 +34,8 @@ each dimension, and every center adds a region that must be searched finely."""
 _MANY_POINTS, _MANY_PER_CENTER = 15_000, 300
 """With fewer points than either of these, pricing every site is quick enough."""
 _HALVED_NOTE = (
-    "Free centers can be shown here only to cost at least half of what centers on the points do. "
-    "The wide gap comes from that, and does not mean that the answer is poor."
+    "For free centers on this data, the lower bound is only half of the bound for centers on the "
+    "points. That makes the optimality gap wide, and does not mean that the answer is poor."
 )
 _WIDE_GAP = 0.015
 """Spatial branch and bound leaves under 1% on many points, so a wider gap has another cause."""

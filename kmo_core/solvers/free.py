@@ -54,10 +54,8 @@ def free_search(problem: Problem, rng: np.random.Generator) -> tuple[Floats, str
     if all_points.columns.size * (problem.k + _TRIMMING_WORK) <= _MAX_POLISHING_WORK:
         centers = descend(all_points, centers, ROUNDING, _MAX_STEPS)[1]
     steps = "Lloyd" if problem.z == 2 else "Weiszfeld"
-    return (
-        centers,
-        f"Swap search took turns with trimmed {steps} steps, and ended on all the points.",
-    )
+    note = f"Local search alternated with trimmed {steps} steps, and finished on all the points."
+    return centers, note
 
 
 def _start_from_subsamples(
@@ -105,7 +103,7 @@ def why_not_free(problem: Problem) -> str | None:
     elif not space.sites_are_clients:
         reason = "the freedom to stand anywhere, but this problem lists its sites"
     elif problem.constraint is not None:
-        reason = "the freedom to stand anywhere, but quotas and matroids speak of sites"
+        reason = "the freedom to stand anywhere, but quotas and matroids apply only to sites"
     elif problem.z not in (1, 2):
         reason = f"z = 1 or z = 2, not {problem.z:g}"
     return reason

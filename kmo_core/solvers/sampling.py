@@ -163,7 +163,7 @@ def _cluster_roughly(problem: Problem, rng: np.random.Generator) -> tuple[Ints, 
         cost, caps = demand.trim(costs)
         if round_ > 1 and cost < np.inf:
             break
-        report("Drawing a sample", round_ / _MAX_ROUNDS)
+        report("Drawing a subsample", round_ / _MAX_ROUNDS)
         draw_weights = np.minimum(costs, caps[demand.colors]) if cost < np.inf else np.isinf(costs)
         draw_weights = demand.weights * np.where(np.isinf(draw_weights), 0, draw_weights)
         new_owner, new_distances = space.nearest(

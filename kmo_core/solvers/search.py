@@ -66,17 +66,14 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
     if size <= _MAX_FULL_TABLE:
         starts = min(_MIN_STARTS + _MAX_FULL_TABLE // size, _MAX_STARTS)
         centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
-        return centers, f"Swap search ran on all the points, from {starts} random starts."
+        return centers, f"Local search ran on all the points, from {starts} random starts."
 
     if problem.k >= space.n_sites and problem.constraint is None:
         note = "There is a center for every site, so no search was needed."
         return np.arange(space.n_sites), note
     neighborhood = site_neighborhood(problem)
     if problem.k > MAX_SUBSAMPLED_CENTERS:
-        start, how = (
-            seed_in_batches(neighborhood, rng),
-            "Swap search began from centers drawn by cost",
-        )
+        start, how = seed_in_batches(neighborhood, rng), "Local search began from k-means++ seeds"
     else:
         validation = draw_validation_sample(problem, rng)
         found = list(islice(subsample_local_optima(problem, validation, rng), _MAX_SUBSAMPLES))
@@ -84,11 +81,11 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
         table = sample_table(problem, np.unique(np.concatenate(found)), validation)
         rows = cheapest_of(table, [np.searchsorted(table.sites, sites) for sites in found])
         start = table.sites[swap_search(table, rows)]
-        how = f"Swap search began on {counted(len(found), 'weighted sample')}"
+        how = f"Local search began on {counted(len(found), 'subsample')}"
     centers = search_locally(neighborhood, start, rng)
     if isinstance(neighborhood, TableNeighborhood):  # every site is at hand, so all are tried
         centers = swap_search(neighborhood.table, centers)
-    return centers, f"{how}, and ended on all the points."
+    return centers, f"{how}, and finished on all the points."
 
 
 def draw_validation_sample(problem: Problem, rng: np.random.Generator) -> ImportanceSample:
@@ -106,7 +103,7 @@ def subsample_local_optima(
     n_clients, n_sites = _CLIENTS.for_k(problem.k), _SITES.for_k(problem.k)
     starts = 1 + _SUBSAMPLING_WORK // (n_clients * n_sites)
     for start in range(starts):
-        report("Searching in samples", start / starts)
+        report("Searching subsamples", start / starts)
         subsample = validation.thin(n_clients, rng)
         sites = candidate_sites(problem, subsample.clients, n_sites, rng)
         table = sample_table(problem, sites, subsample)
