@@ -28,8 +28,7 @@ _SCALED_COST = 1e6
 """The known solution's cost after scaling. It is far above HiGHS's absolute tolerances, and far
 below the end of its precision."""
 _MAX_COEFFICIENT = 1e6
-"""A coefficient more than this many times the known cost, or its budget, makes HiGHS lose digits.
-"""
+"""HiGHS loses digits on a coefficient above this many times the known cost, or its budget."""
 _MIN_BUDGET_SHARE = 1 / _MAX_COEFFICIENT**1.5
 """A weight below this share of its budget (10⁻⁹) is too small for HiGHS, and is lowered to 0."""
 _INTEGRAL_GAP = 0.9

@@ -55,7 +55,7 @@ _MIN_COARSENING = 2
 _COARSE_ROUNDS, _FINE_ROUNDS = 9, 3
 """Rounds of column generation. The fine level only adjusts what the coarse one found."""
 _MASTER_ENTRIES = 1_000_000
-"""They take 8 MB. A larger master needs fewer rounds, but each step is slower."""
+"""A master of this size takes 8 MB. A larger one needs fewer rounds, but each step is slower."""
 _POSITIONS, _POSITIONS_PER_CENTER = 1500, 80
 """These limit the positions in a master, however sparse their rows are."""
 _MIN_NEW_SHARE = 0.5
@@ -70,8 +70,8 @@ _BRANCHING_GAPS = (3e-3, 1e-2)
 """The smallest gap worth branching for, with one level of cells and with two. Branching takes three
 times as long, so large data needs a wider gap."""
 _PLANE_SHIFTS = 2
-"""How often a plane that closes half the gap is moved and tried again. On the airports data, the
-moves take the gap from 0.5% to 0.2%."""
+"""How often a plane that closes half the gap is shifted and tried again. On the airports data, the
+shifts take the gap from 0.5% to 0.2%."""
 _ROUNDING_GAP = 4e-3
 """The smallest gap worth randomized rounding. A smaller one mostly comes from cells and boxes."""
 _RESTARTS = 30

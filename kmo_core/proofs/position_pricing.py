@@ -65,8 +65,8 @@ class Cells:
         spread counts only up to `max_spread`.
         """
         keys = groups * len(demand.budgets) + demand.colors
-        # A cell's radius weakens the bound however light its farthest point is, so no point is
-        # weightless.
+        # Even a very light point widens its cell and so weakens the bound. It must count when cells
+        # are cut.
         split_weights = np.maximum(demand.weights, _MIN_SPLIT_WEIGHT * demand.weights.mean())
         members, starts = cut_cells(X, split_weights, keys, count, 2, max_spread)
         X, weights = X.take(members, axis=0), demand.weights[members]

@@ -35,7 +35,7 @@ _QUICK_WORK = 1.5e9
 _MAX_WORK = 25e9
 """This keeps the largest problems whose sites are priced within a minute."""
 _MASTER_ENTRIES = 5_000_000
-"""They take 40 MB. A larger master needs fewer rounds, but each step is slower."""
+"""A master of this size takes 40 MB. A larger one needs fewer rounds, but each step is slower."""
 _MIN_NEW_SITES = 100
 """So many new sites join each master, even if the open ones already fill it."""
 _MAX_ROUNDS = 16

@@ -23,7 +23,7 @@ from kmo_core.support.compiled import kernel
 
 # The columns of `cells`. MEAN and SLOPE take three each, padded with zeros.
 MEAN, SLOPE, WEIGHT, U = 0, 3, 6, 7
-RADIUS, DEVIATION = 8, 9  # the clients' largest and standard deviation from MEAN
+RADIUS, DEVIATION = 8, 9  # as `radii` and `deviations` in position_pricing.Cells
 MEAN_ERROR = 10  # how far rounding has put MEAN from the clients' true mean
 MAX_U = 11  # an upper bound on the multipliers in the cell
 REACH = 12  # farther than this from MEAN, no client's cost is below its u

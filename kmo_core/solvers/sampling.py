@@ -37,7 +37,7 @@ _MAX_SEEDS = 100
 _EXTRA_SEEDS = 2
 """Seeds per round beyond k, so that even a very small k gets several."""
 _MAX_ROUNDS = 20
-"""Of the rough clustering. Two are enough, unless parts of a graph are still unreachable."""
+"""Rounds of the rough clustering. Two are enough, unless parts of a graph are unreachable."""
 _SITE_POOL, _SPARE_SETS = 5000, 5
 """Under a matroid, a pool of random sites is split into parts, each of which gives a spare
 independent set. The local search then has allowed swaps to choose from."""

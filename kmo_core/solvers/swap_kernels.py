@@ -110,7 +110,7 @@ def find_swap(
         while True:
             slot = 0
             for other in range(k):
-                if change[other] < change[slot] - current * ROUNDING:  # of equals, the first
+                if change[other] < change[slot] - current * ROUNDING:  # ties go to the first
                     slot = other
             if not current + addition_change + change[slot] < current * IMPROVEMENT:
                 break
