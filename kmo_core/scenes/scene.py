@@ -16,6 +16,7 @@ from kmo_core.comparing.methods import EXACT_SECONDS
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.data.samples import load_sample
+from kmo_core.data.scaling import can_rescale, rescaled
 from kmo_core.errors import InputError
 from kmo_core.figures.plane import Plane, lay_out
 from kmo_core.matroids import PartitionMatroid
@@ -63,20 +64,13 @@ class Scene:
 
     @cached_property
     def data_key(self) -> str:
-        """Identifies the data set in the cache."""
-        settings = self.settings
-        if self.own:
-            return self.own.key
-        return (
-            f"{settings.data} {self._generator_arguments}"
-            if settings.is_generated
-            else settings.data
-        )
+        """Identifies the data set, under its scale, in the cache."""
+        return self._with_scale(self.own.key if self.own else self._built_in_key)
 
     @property
     def origin(self) -> str:
-        """Identifies the data set apart from the user's edits."""
-        return self.own.origin if self.own else self.data_key
+        """Identifies the data set, under its scale, apart from the user's edits."""
+        return self._with_scale(self.own.origin if self.own else self._built_in_key)
 
     @property
     def stamp(self) -> Hashable:
@@ -276,6 +270,14 @@ class Scene:
         return key, self.stamp
 
     @property
+    def _built_in_key(self) -> str:
+        data = self.settings.data
+        return f"{data} {self._generator_arguments}" if self.settings.is_generated else data
+
+    def _with_scale(self, key: str) -> str:
+        return f"{key} {self.settings.scale}" if self.settings.scale else key
+
+    @property
     def _generator_arguments(self) -> dict[str, Any]:
         return {name: getattr(self.settings, name) for name in (*GENERATOR_SETTINGS, "seed")}
 
@@ -284,6 +286,9 @@ class Scene:
         return cache_for(self.data_key, self._load)
 
     def _load(self) -> Dataset:
+        if self.settings.scale:
+            dataset = self.but(scale="").dataset
+            return rescaled(dataset, self.settings.scale) if can_rescale(dataset) else dataset
         if self.own:
             return self.own.dataset
         if self.settings.is_generated:

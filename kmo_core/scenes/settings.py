@@ -27,6 +27,10 @@ VIEWS = {
     "pick": "Pick T yourself",
     "guess": "One guess",
     "methods": "Methods",
+    "breakdown": "As outliers move away",
+    "outliers": "Outliers",
+    "clusters": "Clusters",
+    "profile": "All columns",
     "choose": "Choose k and m",
     "worst": "Worst case",
     "move": "Move a center",
@@ -78,6 +82,15 @@ class Settings:
         low=0,
         high=2000,
         step=5,
+    )
+
+    scale: str = _setting(
+        "",  # as the data came, which for a sample data set or a scene file can be scaled already
+        "Scale",
+        "Gives every column the same spread, so that none decides the distances alone. Robust "
+        "measures the spread without a column's extreme values, so outliers still stand out.",
+        choices={"none": "As in the file", "robust": "Robust", "sd": "Standard deviation"},
+        unlisted=("",),
     )
 
     k: int = _setting(3, "Centers, k", low=1, high=200)
@@ -166,6 +179,9 @@ class Settings:
     view: str = _setting("", "View", choices=VIEWS, unlisted=("",))
     discs: bool = _setting(False, "Show the proof")
     focus: int = _setting(0, "Center to show", low=0, high=10_000)
+    # The columns that Results draws, counted from 1. With 0 it projects all of them by PCA.
+    across: int = _setting(0, "Across", low=0, high=10_000)
+    up: int = _setting(0, "Up", low=0, high=10_000)
     methods: tuple[str, ...] = _setting(
         ("plain", "paper", "auto"),
         "Methods",
@@ -208,12 +224,14 @@ class Settings:
         return fewest, MAX_NODES if is_graph else MAX_POINTS
 
     def with_data(self, data: str, **suggested: Any) -> "Settings":
-        """These settings on other data, without the old data's budgets, quotas and focus.
+        """These settings on other data, without those that speak of the old data's columns.
 
         `suggested` holds the settings that the new data brings. None leaves a setting as it is.
         """
         known = {name: value for name, value in suggested.items() if value is not None}
-        fresh = replace(self, color="", budgets=(), group="", quotas=(), focus=0)
+        fresh = replace(self, color="", budgets=(), group="", quotas=(), focus=0, across=0, up=0)
+        if data != self.data:  # an upload keeps its scale when it is read again in another way
+            fresh = replace(fresh, scale="")
         return apply_changes(fresh, {"data": data, **known})[0]
 
     def link(self) -> dict[str, str]:

@@ -107,7 +107,7 @@ class Session:
             self.history.append((self.settings, self.own.get("drawn")))
             while len(self.history) > _UNDO_STEPS:
                 self.history.popleft()
-        self.own["drawn"] = OwnData(dataset, uuid4().hex, self.scene.origin)
+        self.own["drawn"] = OwnData(dataset, uuid4().hex, self.scene.but(scale="").origin)
         self._apply({"data": "drawn"})
 
     @property

@@ -52,7 +52,7 @@ def against_simpler(scene: Scene) -> Contest:
         notes = "Centers go wherever they cost least", "Each group holds at most its quota"
     elif settings.color:
         simpler = scene.but(m=problem.total_m, color="", budgets=())
-        names, notes = ("Color-blind", "A budget per color"), ("", "")
+        names, notes = ("One budget for all", "A budget per color"), ("", "")
     else:
         simpler, names = scene.plain, ("Plain clustering", "Outlier-aware")
         notes = "Centers chosen to serve every point", f"May leave out {m}"

@@ -185,4 +185,4 @@ def test_the_plain_centers_replace_a_worse_run_of_the_paper_and_say_so(is_final)
     comparison = comparison_of(problem, is_final, paper=[0, 1])
     kept, run = comparison.answer("paper").solution, comparison.scene.but(method="paper").searched()
     assert kept.cost == 4 and kept.trace is run.trace is not None
-    assert "own sample cost 31" in plain_kept(kept)
+    assert "own coreset cost 31" in plain_kept(kept)
