@@ -15,7 +15,8 @@ Start with `Problem` and `solve`:
 - Data: `read` takes a file, and `Points`, `Graph` and `Matrix` take what is in memory.
 - Answers: `solve` returns a `Solution` with a lower bound, `verify` checks it, and `plot` draws it.
 - scikit-learn estimators: `KMeansOutliers` and `KMedianOutliers`.
-- Coresets: `build_coreset` makes one, and `check_coreset` bounds the error of anyone's.
+- Coresets: `build_coreset` makes one, `check_coreset` bounds the error of anyone's, and
+  `compare_coresets` tests whole methods for bias and error.
 
 Bad input raises `InputError`. The names in `__all__` are public; everything else is internal.
 """
@@ -26,6 +27,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from kmo_core.checking.check import Check as Check
     from kmo_core.checking.check import check_coreset as check_coreset
+    from kmo_core.checking.study import CoresetStudy as CoresetStudy
+    from kmo_core.checking.study import compare_coresets as compare_coresets
     from kmo_core.coresets.building import build_coreset as build_coreset
     from kmo_core.coresets.weighted import WeightedCoreset as WeightedCoreset
     from kmo_core.data.dataset import Dataset as Dataset
@@ -52,6 +55,7 @@ if TYPE_CHECKING:
 # Names load on first use, because numba, pandas and scikit-learn each take about a second.
 _MODULES = {
     "Check": "checking.check",
+    "CoresetStudy": "checking.study",
     "Dataset": "data.dataset",
     "Graph": "spaces",
     "InputError": "errors",
@@ -69,6 +73,7 @@ _MODULES = {
     "WeightedCoreset": "coresets.weighted",
     "build_coreset": "coresets.building",
     "check_coreset": "checking.check",
+    "compare_coresets": "checking.study",
     "plot": "figures.plotting",
     "read": "data.readers",
     "solve": "solving",

@@ -1,16 +1,24 @@
-"""Does a weighted sample stand in for the data once m outliers are left out?"""
+"""The Check page: how far a coreset's cost can be from the data's, with m outliers left out."""
 
 import streamlit as st
 
 from kmo_core import InputError
 from kmo_core.checking.check import Check
+from kmo_core.checking.evaluator import MAX_COLUMNS
 from kmo_core.checking.lemma import lemma_two
-from kmo_core.checking.sizes import comparison_rows
 from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.data.export import coreset_csv
 from kmo_core.figures.answers import bare_picture
-from kmo_core.figures.checks import lemma_picture, lemma_table, size_picture, worst_case_picture
-from kmo_core.scenes.checks import Subject, builder_for, built, is_free, size_curves
+from kmo_core.figures.checks import lemma_picture, lemma_table, worst_case_picture
+from kmo_core.figures.study import study_picture
+from kmo_core.scenes.checks import (
+    MOST_SEARCHED,
+    Subject,
+    built,
+    built_ins_by_size,
+    is_free,
+    own_by_size,
+)
 from kmo_core.support.wording import notation, number, percent, with_unit
 from pages.frame import chart, widgets
 from pages.frame.state import session
@@ -23,36 +31,68 @@ scene, settings = user.scene, user.settings
 
 def lead(text: str) -> None:
     with top:
-        widgets.heading("Does the sample stand in for the data?", text)
+        widgets.heading("Does the coreset cost what the data does?", text)
 
 
 def scope() -> str:
     return scene.problem.coreset_scope(is_free(scene))
 
 
-def show_sizes(own: dict[str, Subject]) -> None:
-    ranges = f" Its worst cases hold {scope()}." if own else ""
-    lead(f"Lower is better. The table compares the methods at equal size.{ranges}")
-    picture = size_picture(size_curves(scene, own), settings.epsilon)
-    chart.show(picture, scene.origin)
-    if own:
-        checks = {name: subject.settled() for name, subject in own.items()}
-        key = "comparison", settings.tau, settings.centers, *(each.key for each in own.values())
-        builder = builder_for(scene)
-        widgets.table(scene.remember(key, lambda: comparison_rows(builder, checks), is_proof=True))
-        return
+def show_built_ins() -> None:
+    lead("Lower is better. The chart uses a short search, and the table a full one.")
     size = len(built(scene, "uniform").coreset)
+    study = built_ins_by_size(scene, size)
+    chart.show(study_picture(study, settings.epsilon, study.scope), scene.origin)
     errors, costs = (
-        {f"With {size:,} entries": text}
-        for text in ("Worst error found", "Its centers' cost on all data")
+        {f"With {size:,} points": text} | dict.fromkeys(CORESET_METHODS.values(), "…")
+        for text in ("Worst error found", "Its centers' cost on the data")
     )
+    table = st.empty()
     for method, title in CORESET_METHODS.items():
+        with table:
+            widgets.table([errors, costs])
         try:
-            check = built(scene, method).searched()
+            check = built(scene, method).searched_further()[0]
             errors[title], costs[title] = percent(check.worst_error), number(check.cost)
         except InputError:  # it cannot be this small
             errors[title] = costs[title] = "–"
-    widgets.table([errors, costs])
+    with table:
+        widgets.table([errors, costs])
+
+
+def show_own_methods(own: dict[str, list[Subject]]) -> None:
+    lead("Lower is better. Your coresets and kmo's all meet the same full search.")
+    study = own_by_size(scene, own)
+    chart.show(study_picture(study, settings.epsilon, study.scope), scene.origin)
+    if any(len(files) > 1 for files in own.values()):
+        for name, bias in study.bias.items():
+            widgets.say(f"{name}: {bias.text}", "notice" if bias.is_biased else "text")
+    else:
+        widgets.table(study.summary())
+    with widgets.appendix():
+        if any(len(files) > 1 for files in own.values()):
+            widgets.table(study.summary())
+        widgets.say(
+            f"The table gives the median worst error found, over the first {MOST_SEARCHED} files "
+            "of each method and size. The test for bias reads all files of one size. It needs at "
+            "least 3, and 40 find a faint bias.",
+            "note",
+        )
+        for failure in study.failures:
+            widgets.say(failure, "error")
+        widgets.download_buttons({"Save the numbers": ("kmo-coresets-compared.csv", study.csv)})
+
+
+def note_choice() -> None:
+    st.session_state.has_chosen_coreset = True
+
+
+def ask_which() -> None:
+    lead("Upload a coreset of your data to have it checked, or start with the paper's.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        own_coreset.upload_button(user)
+        st.button("Check the paper's rings", on_click=note_choice)
+    chart.show(bare_picture(scene.plane), scene.origin)
 
 
 def show_rings(subject: Subject) -> None:
@@ -60,7 +100,7 @@ def show_rings(subject: Subject) -> None:
     if not check.coreset.origin:  # nothing was sampled
         show_check(subject)
         return
-    lead("The error is the sum of what each ring's samples get wrong. Lemma 2 bounds each part.")
+    lead("The error is the sum of what each ring's draws get wrong. Lemma 2 bounds each part.")
     lemma = lemma_two(check)
     chart.show(lemma_picture(lemma), scene.origin)
     with widgets.appendix().expander("The rings in numbers"):
@@ -83,7 +123,7 @@ def show_check(subject: Subject) -> None:
                 f"kmo-{settings.subject}.csv",
                 lambda: coreset_csv(scene.dataset, indices, weights),
             )
-            widgets.download_buttons({"Save these entries": file})
+            widgets.download_buttons({"Save this coreset": file})
     if causes := [cause.text for cause in check.causes]:
         widgets.say(f"Possible cause{'s' * (len(causes) > 1)}: {' '.join(causes)}", "notice")
     appendix = widgets.appendix()
@@ -109,18 +149,22 @@ def show_facts(check: Check) -> None:
     write, unit = notation([check.cost, check.best_cost]), scene.plane.unit(scene.problem.z)
     best = ("Best found", with_unit(write(check.best_cost), unit))
     best = best if check.is_settled else ("Proving…", "")
-    own = "On all data, centers found on them cost", with_unit(write(check.cost), unit)
-    widgets.facts([("Entries", f"{len(check.coreset):,}"), own, best])
+    own = "Its centers' cost on the data", with_unit(write(check.cost), unit)
+    size, origin = f"{len(check.coreset):,}", check.coreset.origin
+    if origin and len(origin.draws) > len(check.coreset):  # Rings and Enumeration count every draw
+        size += f" ({len(origin.draws):,} with repeated draws)"
+    widgets.facts([("Points", size), own, best])
 
 
 def explain() -> None:
     st.markdown(
         f"A proven error holds {scope()}. "
-        "Where the sets of centers are few, all are tried. Otherwise, move the data's weight onto "
-        "the sample, and add up W = weight × distance^z over the moves. No such centers cost less "
-        "than the lower bound L of the Start page. A move changes a point's distance to any center "
-        "by at most its own length, so no error is above (1 + (W / L)^(1/z))^z − 1. "
-        "*Cells* are built to make W small."
+        "Where the sets of centers are few, all are tried. Otherwise it is a bound by transport "
+        "cost (Wasserstein distance). Move the data's weight onto the coreset, and add up "
+        "W = weight × length^z over all that moves. Moving a point changes its distance to any "
+        "center by at most that length, and no centers cost less than the lower bound L of the "
+        "Start page. So the error is at most (1 + (W / L)^(1/z))^z − 1. *Cells* are built to make "
+        "W small. In many dimensions W is large for any small coreset, so the proof says little."
     )
 
 
@@ -129,23 +173,33 @@ with widgets.controls():
     views = ["worst", "move", "size", *(["lemma"] if settings.subject == "rings" else [])]
     view = widgets.view_switch(views)
     st.space("stretch")
-    widgets.menu("subject", label_visibility="collapsed", width=250)
-    with st.popover(f"Tolerance ε = {percent(settings.epsilon)}", key="tolerance"):
+    widgets.menu("subject", label_visibility="collapsed", width=215)
+    if scene.but(method="auto").allows_free_centers:
+        places = {"data": "Centers on points", "free": "Centers anywhere"}
+        widgets.menu("centers", places, label_visibility="collapsed", width=175)
+    with st.popover(f"ε = {percent(settings.epsilon)}", key="tolerance"):
         widgets.number_field("epsilon")
         if settings.subject != "own":
             widgets.number_field("size")
-        if scene.but(method="auto").allows_free_centers:
-            widgets.segmented("centers")
 
+# The rings are the default, but someone with large data of their own has likely come with a coreset
+# too, and should not have to wait for the rings first. Any other choice counts as an answer.
+if settings.subject != "rings" or view != "worst":
+    note_choice()
+is_large_upload = settings.data == "upload" and scene.dataset.space.n_clients > MAX_COLUMNS
 own = own_coreset.offer(user, shows_all=view == "size") if settings.subject == "own" else {}
-if view == "size":
-    show_sizes(own)
+if is_large_upload and "has_chosen_coreset" not in st.session_state:
+    ask_which()
+elif settings.subject == "own" and not own:
+    lead("Upload a coreset of this data to have its error found, or several to test a method.")
+    chart.show(bare_picture(scene.plane), scene.origin)
+elif view == "size" and own:
+    show_own_methods(own)
+elif view == "size":
+    show_built_ins()
 elif view == "lemma":
     show_rings(built(scene, "rings"))
-elif settings.subject != "own":
-    show_check(built(scene, settings.subject))
 elif own:
-    show_check(next(iter(own.values())))
+    show_check(next(iter(own.values()))[0])
 else:
-    lead("Upload a weighted sample of this data, to have its error found and proven.")
-    chart.show(bare_picture(scene.plane), scene.origin)
+    show_check(built(scene, settings.subject))

@@ -1,18 +1,19 @@
 """`check_coreset` and its result, which brackets a coreset's worst relative error.
 
-A check has two stages. `quick_check` runs a short adversarial search, which can only refute.
-`with_proven_error` searches for longer, and adds an upper bound: the exact worst case if all center
-sets can be tried, and otherwise the bound by transport cost (Wasserstein distance).
+A check has three stages. `quick_check` runs a short adversarial search, which can only refute, and
+`search_further` a longer one. `with_proven_error` adds an upper bound: the exact worst case if all
+center sets were tried, and otherwise the bound by transport cost (Wasserstein distance).
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kmo_core.checking import evaluator as tables
 from kmo_core.checking.causes import Cause, find_causes
+from kmo_core.checking.chance import CORRECT_DRAWS, CorrectSampler, error_in_context
 from kmo_core.checking.evaluator import (
     Evaluator,
     PointCosts,
@@ -34,16 +35,14 @@ from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solving import prove, solve
 from kmo_core.support.arrays import Floats, Ints, one_of, real_number, whole_number
 from kmo_core.support.numerics import ROUNDING, exceeds, relative_error
+from kmo_core.support.progress import portion
 from kmo_core.support.wording import percent, percent_above
 
 KINDS = ("random", "near the best", "searched")
 QUICK = 0.1
 """The effort of the first search, which a picture waits for. It is a share of the second's."""
-_DEEPER = 8
-"""Times as many points for the second search, where the first saw only some.
-
-On 20,000 points, a search among as few as the first finds errors that are a quarter lower.
-"""
+_DEEP = 4  # the second search's effort on a larger table, where each move reads 8 times as much
+_USEFUL_BOUND = 1  # a proven error of 100% or more says next to nothing, so verdicts leave it out
 _OWN_STARTS = 3  # of local search on the coreset, so that it is not blamed for one unlucky start
 _CARRIED_OVER = 3  # sets of the first search that the second starts from; each is scored again
 
@@ -98,7 +97,8 @@ class Check:
     verdict : str
         The result in words.
     causes : tuple
-        Likely defects of a refuted coreset, each with a `key` and a `text`.
+        Defects of a refuted coreset, each with a `key` and a `text`. One is named only if chance
+        would hardly give it to a correct sample of the same size.
     notes : tuple of str
         How the coreset was read, and what was searched.
     centers : ndarray
@@ -123,13 +123,17 @@ class Check:
     best_cost: float
     notes: tuple[str, ...]
     worst: Witness
-    """Internal, like the three below."""
+    """Internal, like the four below."""
+    first_error: float
+    """What the first search found, by which coresets can be compared cheaply."""
     trials: Trials
     evaluator: Evaluator
     coreset_costs: PointCosts
     proven_error: float | None = None
     is_settled: bool = False
     """Whether a proof was looked for. Internal."""
+    context: str = ""
+    """How the error compares with a correct sample's, if it has no cause. Internal."""
 
     @property
     def worst_error(self) -> float:
@@ -169,42 +173,37 @@ class Check:
         return float(relative_error(np.array(self.cost), np.array(self.best_cost)))
 
     @property
-    def outcome(self) -> str:
-        return "proven" if self.proven else "refuted" if self.refuted else "undecided"
-
-    @property
-    def span(self) -> str:
-        """Where the true worst case lies."""
-        if self.proven_error == self.worst_error:
-            return f"exactly {percent(self.worst_error)}"
-        if self.proven_error is None:
-            return f"at least {percent(self.worst_error)}"
-        return f"between {percent(self.worst_error)} and {percent_above(self.proven_error)}"
-
-    @property
     def verdict(self) -> str:
-        within, problem = f"within {percent(self.epsilon)}", self.evaluator.problem
-        scope = problem.coreset_scope(self.is_free)
+        return " ".join(filter(None, [self.finding, self.context, self._reach]))
+
+    @property
+    def finding(self) -> str:
+        """The verdict's first sentence: what the search found. Internal."""
+        found, epsilon = percent(self.worst_error), percent(self.epsilon)
+        problem = self.evaluator.problem
         if self.refuted:
             [left_out] = budget_labels(problem, self.worst.budget[None])
-            is_exact = self.proven_error == self.worst_error
-            text = (
-                f"Refuted: not {within}. At the worst centers{' found' * (not is_exact)}, with "
-                f"{left_out} left out, the coreset {self._fault}."
+            return (
+                f"Refuted for ε = {epsilon}: at the worst centers found"
+                + f", with {left_out} left out" * bool(problem.total_m)
+                + f", the coreset {self._fault}."
             )
-            if is_exact:
-                text += f" That is the worst case {scope}."
-            elif self.proven_error is not None:
-                text += f" The error is at most {percent_above(self.proven_error)} {scope}."
-            return text if self.causes else f"{text} No single defect stands out."
         if not self.is_settled:
-            return f"No error above {percent(self.epsilon)} so far. The worst case is {self.span}."
+            return f"So far the largest error found is {found}, which is within {epsilon}."
         if self.proven:
-            return f"Proven {within} {scope}. The worst case is {self.span}."
-        return (
-            f"Undecided: no error above {percent(self.epsilon)} was found, but none was ruled out. "
-            f"The worst case is {self.span} {scope}."
-        )
+            return f"Proven within {epsilon}: the largest error found is {found}."
+        return f"Passed the search: the largest error found is {found}, which is within {epsilon}."
+
+    @property
+    def _reach(self) -> str:
+        """How far the proof reaches."""
+        bound, scope = self.proven_error, self.evaluator.problem.coreset_scope(self.is_free)
+        if bound == self.worst_error:
+            return f"That is the exact worst case {scope}."
+        if bound is not None and (self.proven or bound < _USEFUL_BOUND):
+            proof = "The proof" if self.proven else "Apart from that, a proof"
+            return f"{proof} bounds the error by {percent_above(bound)} {scope}."
+        return "A search is not a proof." if self.is_settled and not self.refuted else ""
 
     @property
     def _fault(self) -> str:
@@ -276,18 +275,18 @@ def check_coreset(
         raise InputError(f"check_coreset takes a Problem, not {type(problem).__name__}.")
     epsilon, seed = real_number(epsilon, "epsilon", 0), whole_number(seed, "The seed", 0)
     given = as_sample(problem, coreset, weights)
-    evaluator, best = prepare(problem, seed, centers)
-    return with_proven_error(quick_check(evaluator, given, epsilon, best.is_free), best)
-
-
-def prepare(problem: Problem, seed: int, centers: str) -> tuple[Evaluator, Solution]:
-    """The evaluator that all checks of a problem share, and its best answer with a lower bound."""
     one_of(centers, "centers", ("data", "free"))
-    if centers == "free":
-        best = solve(problem, seed=seed, centers="free")
-        return Evaluator(problem, seed), best
     evaluator = Evaluator(problem, seed)
-    return evaluator, prove(problem, evaluator.best, seed)
+    best = best_with_bound(evaluator, centers)
+    check = quick_check(evaluator, given, epsilon, best.is_free)
+    return with_proven_error(*search_further(check), best)
+
+
+def best_with_bound(evaluator: Evaluator, centers: str) -> Solution:
+    """The best answer for this kind of centers, with the lower bound that a proof needs."""
+    if centers == "free":
+        return solve(evaluator.problem, seed=evaluator.seed, centers="free")
+    return prove(evaluator.problem, evaluator.best, evaluator.seed)
 
 
 def quick_check(
@@ -315,6 +314,7 @@ def quick_check(
         best_cost=float(min(cost, best_cost)),
         notes=coreset.notes,
         worst=worst,
+        first_error=abs(worst.error),
         trials=trials,
         evaluator=evaluator,
         coreset_costs=coreset_costs,
@@ -333,9 +333,11 @@ def try_centers(
     return Trials(sets, kinds, true, coreset_costs.exact(sets, evaluator.budgets))
 
 
-def with_proven_error(check: Check, best: Solution) -> Check:
-    """The second stage. The lower bound of `best` must cover the kind of centers searched."""
-    check, of_all = search_further(check)
+def with_proven_error(check: Check, of_all: float | None, best: Solution) -> Check:
+    """Finish a check from what `search_further` returned.
+
+    The lower bound of `best` must cover the kind of centers that was searched.
+    """
     coreset, problem = check.coreset, check.evaluator.problem
     proven: float | None
     if of_all is not None and not check.is_free:
@@ -365,36 +367,61 @@ def with_proven_error(check: Check, best: Solution) -> Check:
         notes=(*check.notes, *notes),
         proven_error=proven,
         is_settled=True,
+        context=_context(check) if check.refuted and not check.causes else "",
     )
 
 
-def search_further(check: Check) -> tuple[Check, float | None]:
+def errors_of_correct_samples(evaluator: Evaluator, size: int, is_free: bool) -> Floats:
+    """The `first_error` of each of a few correct samples of this size."""
+    sampler, errors = CorrectSampler(evaluator), []
+    for repeat in range(CORRECT_DRAWS):
+        share = repeat / CORRECT_DRAWS, (repeat + 1) / CORRECT_DRAWS
+        with portion(*share, "Comparing with correct samples"):
+            check = quick_check(evaluator, sampler.draw(size, repeat), math.inf, is_free)
+        errors.append(check.first_error)
+    return np.array(errors)
+
+
+def _context(check: Check) -> str:
+    evaluator, size = check.evaluator, check.coreset.distinct_size
+    correct = errors_of_correct_samples(evaluator, size, check.is_free)
+    n = int(np.count_nonzero(evaluator.problem.demand.weights))
+    return error_in_context(check.first_error, check.worst_error, correct, check.epsilon, size, n)
+
+
+def search_further(
+    check: Check, deepen: Callable[[], Evaluator] | None = None
+) -> tuple[Check, float | None]:
     """Search for longer, or try all sets of sites if they are few.
 
-    Returns the updated check, and the exact worst error on the sites if all sets were tried.
+    Returns the updated check, and the exact worst error on the sites if all sets were tried. A
+    caller with many coresets passes a cached `Evaluator.deepen`.
     """
     evaluator, problem, of_all = check.evaluator, check.evaluator.problem, None
+    deeper, costs = evaluator, check.coreset_costs
+    if evaluator.has_room and (evaluator.data.is_thinned or costs.is_thinned):
+        # A search on a subsample overfits to it, so this one sees more of the points.
+        deeper = (deepen or evaluator.deepen)()
+        costs = deeper.costs_of(check.coreset)
     if can_try_all(problem, check.coreset.demand):
         found, of_all = worst_of_all(evaluator.data, check.coreset_costs)
     else:
-        check = replace(check, trials=_searched_deeper(check))
+        # For free centers the sites only give a start, so the time goes to the gradient instead.
+        effort = 1 if deeper is evaluator or check.is_free else _DEEP
+        check = replace(check, trials=_more_trials(check.trials, deeper, costs, effort))
         found = _worst_trial(evaluator, check.trials)
-    if check.is_free and not are_free(found.centers):
-        starts = [euclidean_points(problem).X[found.centers]]
-        found = worst_free_centers(evaluator, check.coreset_costs, starts)
+    if check.is_free:
+        space = euclidean_points(problem)
+        starts = [coordinates_of(space, each) for each in (found.centers, check.worst_centers)]
+        found = worst_free_centers(deeper, costs, starts, adds_random=False)
     if exceeds(abs(found.error), check.worst_error):
         causes = find_causes(evaluator, check.coreset, found, check.epsilon)
         check = replace(check, worst=found, causes=causes)
     return check, of_all
 
 
-def _searched_deeper(check: Check) -> Trials:
-    """Search again on a larger subsample, since a search on a subsample overfits to it."""
-    evaluator, costs, first, effort = check.evaluator, check.coreset_costs, check.trials, 1.0
-    if evaluator.has_room and (evaluator.data.is_thinned or costs.is_thinned):
-        columns = _DEEPER * tables.MAX_COLUMNS
-        evaluator = Evaluator(evaluator.problem, evaluator.seed, evaluator.best, columns)
-        costs, effort = evaluator.costs_of(check.coreset), _DEEPER / 2
+def _more_trials(first: Trials, evaluator: Evaluator, costs: PointCosts, effort: float) -> Trials:
+    """Search on from the worst of the `first` trials, and append what is found."""
     deeper = try_centers(evaluator, costs, first.sets[first.kinds == 2][:_CARRIED_OVER], effort)
     pairs = zip(vars(first).values(), vars(deeper).values(), strict=True)
     return Trials(*(np.concatenate([old, new[deeper.kinds == 2]]) for old, new in pairs))

@@ -32,6 +32,11 @@ MAX_COLUMNS, MAX_SITES = 2000, 600
 """The table of the first search. A swap reads all of it, which takes about a millisecond."""
 _GRAPH_DISTANCES = 15_000_000  # each site costs a search of the whole graph, so large ones get few
 _MIN_SITES = 20  # however large the graph, or a search would have nowhere to go
+_DEEPER = 8
+"""Times as many points for the second search, where the first saw only some.
+
+On 20,000 points, a search among as few as the first finds errors that are a quarter lower.
+"""
 _OUTLIER_SITES = 0.25  # as a share of the other sites, so that a large m cannot swell the table
 _MAX_COSTS = 16_000_000  # in one table (128 MB), which only thousands of centers reach
 _SCORING_WORK = 300_000_000  # costs read to score all trial sets on every point; about a second
@@ -144,6 +149,10 @@ class Evaluator:
         # A trim reads each cost about three times, and there are three kinds of set.
         work = space.n_clients * (self.rank + 3 * len(self.budgets))
         self.sets_per_kind = int(np.clip(_SCORING_WORK // (3 * work), *_SETS_PER_KIND))
+
+    def deepen(self) -> "Evaluator":
+        """A new evaluator with the same sites, whose tables hold more of the points."""
+        return Evaluator(self.problem, self.seed, self.best, _DEEPER * MAX_COLUMNS)
 
     def stream(self, *stage: int) -> np.random.Generator:
         """The random generator of one stage, independent of the other stages."""

@@ -96,3 +96,14 @@ def score_additions(
             total = trimmed_cost(nearest, weights, colors, budget, scratch, caps)
         scores[row] = total
     return scores
+
+
+@kernel
+def pull_on_centers(columns: Floats, centers: Floats, owner: Ints, pull: Floats) -> Floats:
+    """For each center, Σ pull × (center − point) over its points. `columns` has a row per axis."""
+    sums = np.zeros(centers.shape)
+    for i in range(len(owner)):
+        center = owner[i]
+        for axis in range(len(columns)):
+            sums[center, axis] += pull[i] * (centers[center, axis] - columns[axis, i])
+    return sums

@@ -39,6 +39,11 @@ class GivenCoreset:
         return self.demand.weights
 
     @property
+    def distinct_size(self) -> int:
+        """The number of different points that have weight."""
+        return len(np.unique(self.positions[self.weights > 0], axis=0))
+
+    @property
     def positions(self) -> Positions:
         """Its points as the spaces take them: client positions, or a row of coordinates each."""
         if self.points is not None:

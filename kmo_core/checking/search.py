@@ -15,6 +15,7 @@ from kmo_core.checking.evaluator import (
     witnesses,
     worst_of,
 )
+from kmo_core.checking.kernels import pull_on_centers
 from kmo_core.problem import are_free
 from kmo_core.solvers.lloyd import Cloud, descend
 from kmo_core.support.arrays import Floats, Ints
@@ -120,12 +121,14 @@ def fit_free_centers(coreset: PointCosts, start: Floats) -> Floats:
     return descend(_cloud(coreset), start, ROUNDING, _LLOYD_STEPS)[1]
 
 
-def worst_free_centers(evaluator: Evaluator, coreset: PointCosts, starts: list[Floats]) -> Witness:
-    """The worst case found by gradient ascent from `starts` and from random coreset points."""
+def worst_free_centers(
+    evaluator: Evaluator, coreset: PointCosts, starts: list[Floats], adds_random: bool = True
+) -> Witness:
+    """The worst case found by gradient ascent from `starts`, and from random coreset points."""
     data, coreset_cloud, rng = _cloud(evaluator.data), _cloud(coreset), evaluator.stream(6)
     positions, rank = coreset_cloud.columns.T, evaluator.rank
     width = float(np.ptp(np.hstack([data.columns, coreset_cloud.columns]), axis=1).max()) or 1.0
-    drawn = [rng.permutation(positions)[:rank] for _ in range(_RANDOM_STARTS)]
+    drawn = [rng.permutation(positions)[:rank] for _ in range(_RANDOM_STARTS * adds_random)]
     starts, found = [*starts, *drawn], []
 
     def scored(centers: Floats) -> Witness:
@@ -169,6 +172,5 @@ def _log_cost(cloud: Cloud, centers: Floats, budget: Floats) -> tuple[float, Flo
     pull = cloud.z * (cloud.demand.weights - left_out)
     if cloud.z == 1:
         pull = np.divide(pull, costs, out=np.zeros_like(pull), where=costs > 0)
-    slope = np.zeros_like(centers)
-    np.add.at(slope, owner, pull[:, None] * (centers[owner] - cloud.columns.T))
+    slope = pull_on_centers(cloud.columns, centers, owner, pull)
     return (float(np.log(cost)), slope / cost) if cost else (np.log(ROUNDING), 0 * slope)

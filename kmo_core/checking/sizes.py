@@ -1,85 +1,69 @@
-"""How the error of each method falls with size, and where other coresets stand beside that."""
+"""Studies for a chart of error against size: kmo's methods alone, or beside a user's coresets."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from kmo_core.checking.check import QUICK, Check, try_centers
 from kmo_core.checking.evaluator import MAX_COLUMNS, Evaluator
-from kmo_core.checking.sample import GivenCoreset, of_coreset
+from kmo_core.checking.methods import BuiltIn, CoresetMethod, FinishedCoresets, Run
+from kmo_core.checking.study import CoresetStudy, own_sizes, run_study
 from kmo_core.coresets.building import CORESET_METHODS, Builder
-from kmo_core.errors import InputError
-from kmo_core.support.arrays import Floats, Ints
-from kmo_core.support.progress import portion
-from kmo_core.support.wording import percent
 
-_SIZES, _SPAN = 5, 16  # so each size is about twice the last
-_SEEDS = 3  # the fewest that give a middle and a band; with all methods that makes 90 searches
-_LARGE = 100_000  # points, above which one seed must do, since each search is scored on all
+_SIZES, _SPAN = 4, 16  # so each size is about 2.5 times the last
+_REPEATS = 3  # the fewest that give a median and a band
+_LARGE = 100_000  # points, above which one repeat must do, since each search is scored on all
+_BESIDE = {"uniform": _REPEATS, "sensitivity": _REPEATS, "auto": 1}
+"""The methods that a user's coresets are set beside, with their repeats. `auto` varies little."""
 
 
-@dataclass(frozen=True, eq=False)
-class SizeCurves:
-    sizes: dict[str, Ints]
-    errors: dict[str, Floats]
-    """Per method, the worst error with a row per size and a column per seed."""
-    others: dict[str, tuple[int, float]]
-    """The size and the error of each other coreset, by its name."""
+class _Offered(BuiltIn):
+    """A built-in method that the user did not ask for, and so skips what it cannot build."""
 
-    def band(self, key: str) -> Floats:
-        """Three rows: the lowest, middle and highest error over the seeds."""
-        ordered = np.sort(self.errors[key], axis=1)
-        return ordered[:, [0, ordered.shape[1] // 2, -1]].T
+    def __init__(self, key: str, builder: Builder, repeats: int) -> None:
+        super().__init__(key, builder)
+        self.repeats = repeats if builder.most <= _LARGE else 1
+
+    def runs(self, sizes: Sequence[int], repeats: int) -> list[Run]:
+        possible = [size for size in sizes if size >= self.fewest and not self.refusal]
+        return super().runs(possible, self.repeats)
 
 
-def error_by_size(
-    evaluator: Evaluator, builder: Builder, others: Mapping[str, GivenCoreset] | None = None
-) -> SizeCurves:
-    """Every coreset meets the same probes and the same short search, so that they compare."""
-    problem, others = evaluator.problem, others or {}
-    own = [min(len(coreset), builder.most) for coreset in others.values()]
-    largest = max([min(MAX_COLUMNS, (builder.most + 1) // 2), *own])
-    smallest = min([max(largest // _SPAN, 2 * problem.k), largest, *own])
-    steps = np.unique(np.geomspace(smallest, largest, _SIZES).round().astype(np.intp))
-    seeds = _SEEDS if problem.space.n_clients <= _LARGE else 1
-    sizes, errors = {}, {}
-    for at, key in enumerate(CORESET_METHODS):
-        share = (at / len(CORESET_METHODS), (at + 1) / len(CORESET_METHODS))
-        with portion(*share, "Trying coresets of each size"):
-            if (fewest := _fewest(builder, key)) is None:
-                continue
-            sizes[key] = np.unique(np.maximum(steps, fewest))
-            drawn = (builder.draw(key, size, seed) for size in sizes[key] for seed in range(seeds))
-            found = [_error(evaluator, of_coreset(problem, coreset)) for coreset in drawn]
-            errors[key] = np.reshape(found, (-1, seeds))
-    marks = {name: (len(coreset), _error(evaluator, coreset)) for name, coreset in others.items()}
-    return SizeCurves(sizes, errors, marks)
+def study_of_built_ins(
+    evaluator: Evaluator, builder: Builder, is_free: bool, checked_size: int
+) -> CoresetStudy:
+    """All of kmo's methods. They are too many for the full search, so all meet the short one.
+
+    That can find less than a verdict does, so the size that has verdicts is left out.
+    """
+    largest = min(MAX_COLUMNS, (builder.most + 1) // 2)
+    smallest = min(max(largest // _SPAN, 2 * evaluator.problem.k), largest)
+    steps = np.geomspace(smallest, largest, _SIZES).round()
+    sizes = sorted({int(size) + (size == checked_size) for size in steps.tolist()})
+    methods = {title: _Offered(key, builder, _REPEATS) for key, title in CORESET_METHODS.items()}
+    return run_study(evaluator, methods, sizes, _REPEATS, is_free, tested=(), is_thorough=False)
 
 
-def comparison_rows(builder: Builder, checks: Mapping[str, Check]) -> list[dict[str, str]]:
-    """For each coreset its range, then what the short search finds in it and in each method."""
-    rows = []
-    for name, check in checks.items():
-        size, evaluator = len(check.coreset), check.evaluator
-        row = {"Coreset": name, "Entries": f"{size:,}", "Worst case": check.span}
-        row["This coreset"] = percent(_error(evaluator, check.coreset))
-        for key, title in CORESET_METHODS.items():
-            row[title] = "–"
-            if (fewest := _fewest(builder, key)) is not None and fewest <= size:
-                drawn = of_coreset(builder.problem, builder.draw(key, size))
-                row[title] = percent(_error(evaluator, drawn))
-        rows.append(row)
-    return rows
+def study_beside_built_ins(
+    evaluator: Evaluator,
+    builder: Builder,
+    own: Mapping[str, FinishedCoresets],
+    is_free: bool,
+    *,
+    for_chart: bool = True,
+    tests_bias: bool = True,
+) -> CoresetStudy:
+    """A user's coresets, and a few of kmo's methods at the same sizes. All meet the full search.
 
-
-def _error(evaluator: Evaluator, coreset: GivenCoreset) -> float:
-    trials = try_centers(evaluator, evaluator.costs_of(coreset), evaluator.probes[:0], QUICK)
-    return float(trials.worst_by_count.max())
-
-
-def _fewest(builder: Builder, key: str) -> int | None:
-    try:
-        return builder.fewest(key)
-    except InputError:  # the baseline has too many centers
-        return None
+    A chart needs a line, so `for_chart` adds half and twice the size if there is only one.
+    """
+    sizes = own_sizes(own)
+    if len(sizes) > _SIZES:
+        sizes = [sizes[round(at)] for at in np.linspace(0, len(sizes) - 1, _SIZES)]
+    if len(sizes) == 1 and for_chart:
+        sizes += [size for size in (sizes[0] // 2, 2 * sizes[0]) if 0 < size < builder.most]
+    methods: dict[str, CoresetMethod] = dict(own)
+    for key, repeats in _BESIDE.items():
+        title = CORESET_METHODS[key]
+        methods[f"{title} (kmo)" if title in own else title] = _Offered(key, builder, repeats)
+    tested = own if tests_bias else ()
+    return run_study(evaluator, methods, sorted(sizes), _REPEATS, is_free, tested=tested)

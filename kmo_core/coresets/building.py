@@ -49,7 +49,8 @@ CORESET_METHODS = {
     "cells": "Cells",
     "uniform": "Uniform sampling",
     "sensitivity": "Sensitivity sampling",
-    "farthest": "The m farthest plus a sample",
+    "farthest": "All outliers plus a sample",
+    "robust": "Robust sampling",
 }
 """Their keys appear in links and in programs, so they never change."""
 
@@ -90,6 +91,7 @@ def build_coreset(
         proof. "auto" does the same, but in many dimensions picks points whose errors cancel.
         "rings" is the paper's ring sampling. "sensitivity" and "uniform" are the usual samplers.
         "farthest" keeps the m outliers of a good answer and samples the rest uniformly.
+        "robust" samples those outliers too, so it can be far smaller than m.
     seed : int, default 0
         The same problem and seed give the same coreset.
 
@@ -190,6 +192,9 @@ class Builder:
             return self._coreset_of(
                 method, *samplers.in_proportion(weights, self._sensitivities, size, rng)
             )
+        if method == "robust":
+            drawn = samplers.robust_sample(self.problem, self.best, size, rng)
+            return self._coreset_of(method, *drawn)
         if method == "farthest":
             return self._coreset_of(
                 method, *samplers.farthest_sample(weights, self.best, size, rng)
@@ -277,7 +282,9 @@ class Builder:
 
     @cached_property
     def _sensitivities(self) -> Floats:
-        return samplers.sensitivities(self.problem, self._baseline)
+        problem, baseline = self.problem, self._baseline
+        costs = problem.power(baseline.distances)
+        return samplers.sensitivities(problem.demand.weights, baseline.owner, costs)
 
 
 def _smallest_within(builder: Builder, method: str, epsilon: float) -> WeightedCoreset:

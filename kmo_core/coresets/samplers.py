@@ -6,12 +6,13 @@ import numpy as np
 
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.solution import Solution
 from kmo_core.support.arrays import Floats, Ints
 
 Drawn = tuple[Ints, Floats]
+
+_OUTLIER_SHARE = 1 / 4  # the most of a robust coreset that goes to the outliers
 
 
 def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Generator) -> Drawn:
@@ -24,10 +25,7 @@ def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Gen
     pool = np.flatnonzero(weights)
     if len(pool) <= size:
         return pool, weights[pool]
-    pool = pool[np.argsort(-scores[pool], kind="stable")]
-    rest = np.cumsum(scores[pool][::-1])[::-1][:size]
-    is_sure = scores[pool[:size]] * (size - np.arange(size)) >= rest
-    sure = min(int(np.append(is_sure, False).argmin()), size - 1)
+    pool, sure = _certain_first(scores, pool, size)
     # Evenly spaced marks along the others, in random order, hit each in proportion to its chance.
     others = rng.permutation(pool[sure:])
     ends = np.cumsum(scores[others])
@@ -38,16 +36,57 @@ def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Gen
     return np.append(pool[:sure], hit), shares
 
 
-def sensitivities(problem: Problem, baseline: Baseline) -> Floats:
+def inclusion_probabilities(scores: Floats, size: int) -> Floats:
+    """The probability with which `in_proportion` draws each client of a positive score."""
+    pool = np.flatnonzero(scores)
+    probabilities = (scores > 0).astype(np.float64)
+    if len(pool) > size:
+        pool, sure = _certain_first(scores, pool, size)
+        others = scores[pool[sure:]]
+        probabilities[pool[sure:]] = np.minimum(others * ((size - sure) / others.sum()), 1)
+    return probabilities
+
+
+def _certain_first(scores: Floats, pool: Ints, size: int) -> tuple[Ints, int]:
+    """Sort `pool` by falling score, and count the first ones, whose probability would pass 1."""
+    pool = pool[np.argsort(-scores[pool], kind="stable")]
+    rest = np.cumsum(scores[pool][::-1])[::-1][:size]
+    is_sure = scores[pool[:size]] * (size - np.arange(size)) >= rest
+    return pool, min(int(np.append(is_sure, False).argmin()), size - 1)
+
+
+def sensitivities(weights: Floats, owner: Ints, costs: Floats, by_cost: float = 0) -> Floats:
     """Scores for sensitivity sampling, which estimate how much of any cost a point can make up.
 
-    A score is the point's share of the baseline's cost plus its share of its cluster's weight.
+    A score is the point's share of the cost of a rough clustering, plus its share of the weight of
+    its cluster `owner`. With c clusters the first part is thus 1 / (c + 1) of all scores, as in the
+    theory, unless `by_cost` gives another fraction.
     """
-    weights, owner = problem.demand.weights, baseline.owner
-    costs = problem.power(baseline.distances)
     pull = weights * np.where(np.isinf(costs), 0, costs)
     cluster = np.bincount(owner, weights)[owner]
-    return pull / (pull.sum() or 1) + weights / np.where(cluster > 0, cluster, 1)
+    of_cluster = weights / np.where(cluster > 0, cluster, 1)
+    factor = of_cluster.sum() * by_cost / (1 - by_cost) if by_cost else 1
+    return factor * pull / (pull.sum() or 1) + of_cluster
+
+
+def robust_sample(problem: Problem, best: Solution, size: int, rng: np.random.Generator) -> Drawn:
+    """Sample the outliers of `best` uniformly, and the other points by sensitivity.
+
+    This follows Fang, Huang and Yang (NeurIPS 2025). Each part keeps its total weight, and the
+    coreset can be far smaller than m. Outliers that fit in their part of it are all kept.
+    """
+    weights = problem.demand.weights
+    outliers = np.where(best.labels < 0, weights, 0)
+    inliers = weights - outliers
+    count = max(int(_OUTLIER_SHARE * size), size - int(np.count_nonzero(inliers)), 1)
+    count = min(count, int(np.count_nonzero(outliers)), size - 1)
+    far: Drawn = np.zeros(0, np.intp), np.zeros(0)
+    if count:
+        far = in_proportion(outliers, outliers, count, rng)
+    scores = sensitivities(inliers, best.labels + 1, problem.power(best.distances), 1 / 2)
+    near, shares = in_proportion(inliers, scores, size - count, rng)
+    shares *= (inliers if count else weights).sum() / shares.sum()
+    return np.append(far[0], near), np.append(far[1], shares)
 
 
 def farthest_sample(weights: Floats, best: Solution, size: int, rng: np.random.Generator) -> Drawn:

@@ -1,4 +1,4 @@
-"""A coreset on the map, and its error: at the worst centers, against size, and ring by ring."""
+"""A coreset on the map, and its error: at the worst centers, at moved ones, and ring by ring."""
 
 from typing import Unpack
 
@@ -9,10 +9,8 @@ from kmo_core.checking.blame import ErrorMap, blame
 from kmo_core.checking.check import KINDS, Check
 from kmo_core.checking.lemma import Lemma
 from kmo_core.checking.sample import GivenCoreset
-from kmo_core.checking.sizes import SizeCurves
-from kmo_core.coresets.building import CORESET_METHODS
 from kmo_core.figures import layers, style
-from kmo_core.figures.marks import ColorScale, Line, Marker, Marks
+from kmo_core.figures.marks import ColorScale, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.shading import shade_rings
@@ -26,8 +24,6 @@ _CORESET_KEY = "● coreset point, with its weight as area"
 _KIND_HUES = (style.MUTED, style.color(2), style.color(3))
 _MAX_DRAWN = 5000  # coreset points drawn; each is sent with a hover text of its own
 _MAX_CIRCLED = 300  # missed points; more circles would cover the map
-_LOWEST, _HIGHEST = 1e-4, 100  # errors are clipped to these, as a log axis has no 0 and no infinity
-_SYMBOLS = ("star", "square", "triangle-up", "cross", "hexagon", "triangle-down")
 
 
 def coreset_picture(plane: Plane, coreset: GivenCoreset) -> Picture:
@@ -93,40 +89,6 @@ def moving_center_picture(plane: Plane, check: Check, moving: ErrorMap) -> Pictu
     colors = "colors: the error with the circled center there" + ", estimated" * moving.is_estimated
     keys = [style.CENTER_KEY, colors, _SIGN_KEY, *plane.remarks]
     return Picture([on_map, _count_panel(check, moving)], keys)
-
-
-def size_picture(curves: SizeCurves, epsilon: float) -> Picture:
-    """Error against size, for kmo's ways to build a coreset and for other people's."""
-    bands, lines = [], []
-    for at, (key, title) in enumerate(CORESET_METHODS.items()):
-        if key not in curves.errors:
-            continue
-        sizes, hue = curves.sizes[key], style.color(at)
-        low, middle, high = np.clip(curves.band(key), _LOWEST, _HIGHEST)
-        outline = np.column_stack([np.append(sizes, sizes[::-1]), np.append(low, high[::-1])])
-        fill: Marks = {"fill": "toself", "fillcolor": style.tint(hue, 0.12), "showlegend": False}
-        bands.append(layers.path(outline, hue, 0, **fill))
-        # Where the middle points measure best, both kinds of cells are one line.
-        line: Line = {"color": hue, "width": 2.5, "dash": "dot" if key == "cells" else "solid"}
-        lines.append(style.series(sizes, middle, title, hue, line=line))
-    for at, (name, (size, error)) in enumerate(curves.others.items()):
-        marker: Marker = {"color": style.INK, "size": 14, "symbol": _SYMBOLS[at % len(_SYMBOLS)]}
-        shown = [min(max(error, _LOWEST), _HIGHEST)]
-        lines.append(style.series([size], shown, style.plain_text(name), "", "markers"))
-        lines[-1] |= {"marker": marker, "line": {}}
-    for trace in lines:
-        trace["hovertemplate"] = "%{x:,} points, %{y:.3~%}<extra>%{fullData.name}</extra>"
-    x = _log_axis(np.concatenate([trace["x"] for trace in lines]))
-    y = style.LOG_AXIS | {"tickformat": ",.2~%"}
-    layout = style.chart_layout("coreset size", "worst error found", legend=True, x=x, y=y)
-    layout["legend"] = {"x": 1.01, "y": 1}
-    layout["margin"] = layout["margin"] | {"l": 70, "t": 8}
-    layout["shapes"] = [style.rule(y=epsilon)]
-    seeds = max((errors.shape[1] for errors in curves.errors.values()), default=1)
-    keys = [f"line: the middle of {seeds} seeds", "band: all of them"] if seeds > 1 else []
-    subtitle = "Each meets the same short search. A full check can find more"
-    panel = Panel([*bands, *lines], layout, "Error against size", subtitle=subtitle)
-    return Picture([panel], [*keys, "gray dotted line: ε"])
 
 
 def lemma_picture(lemma: Lemma) -> Picture:
@@ -249,7 +211,7 @@ def _suspects(plane: Plane, check: Check) -> tuple[list[Marks], list[str]]:
     marks, words = [], []
     for cause in check.causes:
         if cause.key == "heavy-outlier":
-            xy = _coreset_xy(plane, check.coreset)[cause.positions]
+            xy = _coreset_xy(plane, check.coreset)[cause.coreset_points]
             marks.append(layers.circled(plane, xy, size=26))
             words.append("too heavy")
         elif cause.key.startswith("missed"):

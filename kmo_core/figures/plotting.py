@@ -5,17 +5,20 @@ from textwrap import wrap
 from typing import Any
 
 from kmo_core.checking.check import Check
+from kmo_core.checking.methods import Draw, FinishedCoresets
 from kmo_core.checking.sample import of_coreset
-from kmo_core.checking.sizes import error_by_size
+from kmo_core.checking.sizes import study_beside_built_ins
+from kmo_core.checking.study import CoresetStudy
 from kmo_core.coresets.building import Builder
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.figures import style
 from kmo_core.figures.answers import answer_legend, answer_panel, data_picture
-from kmo_core.figures.checks import coreset_picture, size_picture, worst_case_picture
+from kmo_core.figures.checks import coreset_picture, worst_case_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.plane import Plane, lay_out
+from kmo_core.figures.study import study_figure
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 
@@ -28,6 +31,7 @@ def plot(
     result: Solution
     | WeightedCoreset
     | Check
+    | CoresetStudy
     | Sequence[Check]
     | Mapping[str, Check]
     | None = None,
@@ -38,15 +42,17 @@ def plot(
     ----------
     problem : Problem
         The data. More than two dimensions are projected onto a plane.
-    result : Solution, WeightedCoreset, Check, or a list or dict of Check, optional
+    result : Solution, WeightedCoreset, Check, CoresetStudy, or a list or dict of Check, optional
         A solution is drawn as clusters and outliers, a coreset as points whose area is their
-        weight, and a check as its worst centers beside all errors found. Several checks are drawn
-        as error against size, beside kmo's own methods.
+        weight, and a check as its worst centers beside all errors found. A study is drawn as worst
+        error against size, with a line for each method's median and a band for its range, sized
+        for one column of a paper. Several checks are drawn likewise, beside kmo's own methods.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        A notebook shows it. Elsewhere, call its `show` or `write_html`.
+        A notebook shows it. Elsewhere, call its `show` or `write_html`. With the package kaleido
+        installed, `write_image("figure.pdf")` saves a PDF, and likewise an SVG.
 
     Raises
     ------
@@ -65,7 +71,10 @@ def plot(
     if isinstance(result, list | tuple):
         result = {f"Coreset {at + 1}": check for at, check in enumerate(result)}
     if isinstance(result, Mapping):
-        return _figure(_compared(problem, result), "Error against size")
+        return _compared(problem, result)
+    if isinstance(result, CoresetStudy):
+        _require_same_data(problem, result.problem.space.n_clients)
+        return study_figure(result)
     weights = None if problem.weights is None else problem.demand.weights
     plane = lay_out(Dataset("data", problem.space, weights=weights))
     return _figure(_picture(plane, problem, result), repr(problem if result is None else result))
@@ -82,18 +91,22 @@ def _picture(plane: Plane, problem: Problem, result: object) -> Picture:
     if isinstance(result, Check):
         _require_same_data(problem, result.evaluator.problem.space.n_clients)
         return worst_case_picture(plane, result)
-    raise InputError(f"plot draws a solution, a coreset or checks, not {type(result).__name__}.")
+    raise InputError(
+        f"plot draws a solution, a coreset, checks or a study, not {type(result).__name__}."
+    )
 
 
-def _compared(problem: Problem, checks: Mapping[Any, Any]) -> Picture:
+def _compared(problem: Problem, checks: Mapping[Any, Any]) -> Any:
     if not checks or not all(isinstance(check, Check) for check in checks.values()):
         raise InputError("To compare coresets, give plot their results from check_coreset.")
     if any(check.evaluator.problem is not problem for check in checks.values()):
         raise InputError("Coresets can be compared only if all were checked on this very problem.")
     first = next(iter(checks.values()))
-    evaluator, coresets = first.evaluator, {str(name): c.coreset for name, c in checks.items()}
+    evaluator, is_free = first.evaluator, any(check.is_free for check in checks.values())
+    own = {str(name): FinishedCoresets([Draw(c.coreset, check=c)]) for name, c in checks.items()}
     builder = Builder(problem, evaluator.best, evaluator.seed)
-    return size_picture(error_by_size(evaluator, builder, coresets), first.epsilon)
+    study = study_beside_built_ins(evaluator, builder, own, is_free, tests_bias=False)
+    return study_figure(study, first.epsilon)
 
 
 def _require_same_data(problem: Problem, n: int) -> None:

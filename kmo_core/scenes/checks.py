@@ -1,14 +1,19 @@
 """The Check page's cached stages: a scene's coresets, their quick checks, and then their proofs."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
-from kmo_core.checking.check import Check, quick_check, with_proven_error
+from kmo_core.checking.check import Check, quick_check, search_further, with_proven_error
+from kmo_core.checking.methods import Draw, FinishedCoresets
 from kmo_core.checking.sample import GivenCoreset, of_coreset
-from kmo_core.checking.sizes import SizeCurves, error_by_size
+from kmo_core.checking.sizes import study_beside_built_ins, study_of_built_ins
+from kmo_core.checking.study import CoresetStudy
 from kmo_core.coresets.building import Builder
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution
+
+MOST_SEARCHED = 5
+"""Files per method and size, as each search takes a second. The bias test reads all of them."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +48,18 @@ class Subject:
             lambda: quick_check(scene.evaluator(), coreset, scene.settings.epsilon, is_free(scene)),
         )
 
+    def searched_further(self) -> tuple[Check, float | None]:
+        """The check after the longer search, and the exact worst error if all sets were tried."""
+        check = self.searched()
+        return self.scene.remember(
+            self._key("further"), lambda: search_further(check), is_proof=True
+        )
+
     def settled(self) -> Check:
         """The finished check, with the longer search and the proof."""
-        check, best = self.searched(), best_answer(self.scene)
+        found, best = self.searched_further(), best_answer(self.scene)
         return self.scene.remember(
-            self._key("settled"), lambda: with_proven_error(check, best), is_proof=True
+            self._key("settled"), lambda: with_proven_error(*found, best), is_proof=True
         )
 
     def _key(self, stage: str) -> Hashable:
@@ -87,8 +99,19 @@ def built(scene: Scene, method: str) -> Subject:
     return Subject(scene, (method, settings.size or ("s", settings.s), settings.tau), make)
 
 
-def size_curves(scene: Scene, others: Mapping[str, Subject]) -> SizeCurves:
-    evaluator, builder = scene.evaluator(), builder_for(scene)
-    coresets = {name: subject.coreset for name, subject in others.items()}
-    key = "sizes", scene.settings.tau, *(subject.key for subject in others.values())
-    return scene.remember(key, lambda: error_by_size(evaluator, builder, coresets))
+def built_ins_by_size(scene: Scene, checked_size: int) -> CoresetStudy:
+    """All of kmo's methods, at sizes other than the one that the page checks in full."""
+    evaluator, builder, free = scene.evaluator(), builder_for(scene), is_free(scene)
+    key = "sizes", scene.settings.tau, free, checked_size
+    return scene.remember(key, lambda: study_of_built_ins(evaluator, builder, free, checked_size))
+
+
+def own_by_size(scene: Scene, methods: Mapping[str, Sequence[Subject]]) -> CoresetStudy:
+    """The user's methods, each with its files, beside a few of kmo's."""
+    evaluator, builder, free = scene.evaluator(), builder_for(scene), is_free(scene)
+    own = {
+        name: FinishedCoresets([Draw(each.coreset) for each in subjects], MOST_SEARCHED)
+        for name, subjects in methods.items()
+    }
+    key = "own sizes", free, *(each.key for subjects in methods.values() for each in subjects)
+    return scene.remember(key, lambda: study_beside_built_ins(evaluator, builder, own, free))

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 from kmo_core import Points, Problem, build_coreset
-from kmo_core.checking.check import prepare, quick_check, search_further
+from kmo_core.checking.check import best_with_bound, quick_check, search_further
+from kmo_core.checking.evaluator import Evaluator
 from kmo_core.checking.sample import of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.data.samples import load_sample
@@ -47,7 +48,8 @@ EQUAL_SIZE = {
 def at_equal_size(build, size, is_low_dimensional):
     """The median over the seeds of what a full check finds and proves."""
     problem, found, proven = build(), {method: [] for method in CORESET_METHODS}, []
-    evaluator, best = prepare(problem, 0, "data")
+    evaluator = Evaluator(problem)
+    best = best_with_bound(evaluator, "data")
     for seed in SEEDS:
         builder = Builder(problem, best, seed)
         for method, errors in found.items():

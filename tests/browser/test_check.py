@@ -31,7 +31,7 @@ def test_several_files_are_compared_and_a_reading_can_be_changed(app):
     app.page.locator("input[type=file]").first.set_input_files(files)
     app.page.get_by_role("cell", name="swapped.npy").wait_for()
     app.page.keyboard.press("Escape")
-    assert "exactly 0%" in app.settle().text
+    assert "all.npy\t–\t0%" in app.settle().text
     app.press("Worst case").choose("File", "swapped.npy")
     assert "The weights add up to 380" in app.text
     app.press("How it is read").choose("Weights are in", "column 1")

@@ -8,7 +8,7 @@ HEADINGS = {
     "data": "Blobs",
     "enumeration": "Try subsets",
     "compare": "Compare methods",
-    "check": "Does the sample stand in",
+    "check": "Does the coreset cost what",
     "lessons": "A mean and a median",
 }
 

@@ -100,20 +100,20 @@ def test_each_planted_defect_is_found_and_named(defect, as_coordinates):
     check = check_coreset(problem, problem.space.X[clients] if as_coordinates else clients, weights)
     assert check.worst_error > 0.4
     assert [cause.key for cause in check.causes] == [defect]
-    assert check.verdict.startswith("Refuted: not within 10%")
+    assert check.verdict.startswith("Refuted for ε = 10%")
 
 
 @pytest.mark.parametrize(("far", "m"), [(50, 50), (50, 10), (20, 0)])
-def test_far_points_that_a_sample_misses_are_named_and_marked(far, m):
+def test_outliers_that_a_coreset_misses_are_named_and_marked(far, m):
     X, labels = instances.blobs(1500, 3, far)
     clients = np.flatnonzero(labels >= 0)[::10]
     check = check_coreset(Problem(Points(X), 3, m, 2), clients, np.full(len(clients), 10.3))
     [cause] = [cause for cause in check.causes if cause.key == "missed-outliers"]
-    assert cause.text.startswith(f"The sample misses {far} far points")
+    assert cause.text.startswith(f"The coreset misses {far} outliers")
     assert cause.clients.tolist() == np.flatnonzero(labels < 0).tolist()
 
 
-def test_the_edge_of_a_cluster_is_not_called_far():
+def test_the_edge_of_a_cluster_is_not_called_outliers():
     X = np.random.default_rng(0).uniform(size=(1500, 2))
     check = check_coreset(Problem(Points(X), 12, 0, 2), np.arange(30), np.full(30, 50))
     assert check.refuted and "missed-outliers" not in [cause.key for cause in check.causes]
@@ -129,10 +129,10 @@ def test_the_heavy_outlier_takes_the_blame():
     check = check_coreset(problem, clients, weights)
     shares = blame(check)
     assert shares.shares.argmax() == shares.coreset_groups[-1]
-    assert check.causes[0].positions.tolist() == [len(clients) - 1]
+    assert check.causes[0].coreset_points.tolist() == [len(clients) - 1]
 
 
-def test_centers_from_a_coreset_without_a_cluster_are_dear():
+def test_centers_from_a_coreset_without_a_cluster_are_expensive():
     assert check_coreset(*planted("missed-cluster")).excess > 1
 
 
@@ -143,7 +143,7 @@ def test_coordinates_need_not_be_data():
     assert check_coreset(Problem(Points([0, 2]), 1, 1), [[1]], [2]).worst_error == np.inf
 
 
-def test_a_part_of_a_graph_with_no_sample():
+def test_a_part_of_a_graph_with_no_coreset_point():
     check = check_coreset(Problem(two_paths(), 2, 1), range(10), np.full(10, 1.3))
     assert check.worst_error >= 1
     assert "missed-cluster" in [cause.key for cause in check.causes]

@@ -1,6 +1,7 @@
 """`kmo coreset`, and `kmo check` on coresets as people save them."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -96,10 +97,49 @@ def test_several_at_once_and_strict(run):
     both = "check data.csv good.npy <b>bad.npy -k 2"
     assert [each["refuted"] for each in run(f"{both} --json")] == [False, True]
     text = run(f"{both} --strict --chart sizes.html", 1)
-    assert "Uniform sampling" in text and "exactly 0%" in text
+    assert "Uniform sampling" in text and "good.npy: Proven within 10%" in text
     page = Path("sizes.html").read_text(encoding="utf-8")
     assert "good.npy" in page and "<b>bad" not in page
     assert "Proven" in run("check data.csv good.npy -k 2 --strict")
+
+
+@pytest.fixture
+def repeats(run):
+    """Two folders of three coresets of path.csv. Those in bad/ weigh three times too much."""
+    for folder, weight in (("good", 31 / 20), ("bad", 93 / 20)):
+        Path(folder).mkdir()
+        for seed in range(3):
+            rows = np.random.default_rng(seed).choice(31, 20, replace=False)
+            frame(index=rows, weight=weight)(f"{folder}/run{seed}.csv")
+
+
+def test_folders_are_methods_and_are_tested_for_bias(run, repeats):
+    Path("good/notes.txt").write_text("made on Monday")
+    text = run("check path.csv good bad -k 1 --table t.csv")
+    assert text.startswith("good: No bias found in 3 draws.")
+    assert "bad: Biased: on average over 3 draws, the weights add up to 3 times" in text
+    assert "3 of its 3 files" in text and "Not checked. In the coreset file good/notes.txt" in text
+    found = run("check path.csv good bad -k 1 --json")
+    assert [(each["method"], each["bias"]["is_biased"]) for each in found[2:4]] == [
+        ("good", False),
+        ("bad", True),
+    ]
+    plotted = pd.read_csv("t.csv").worst_error[:6]
+    assert plotted.tolist() == pytest.approx([each["worst_error"] for each in found])
+    assert "overwrite" in run("check path.csv good -k 1 --table good/run0.csv", 2)
+
+
+def test_a_zip_file_is_a_method_whose_name_stays_text(run, repeats):
+    shutil.make_archive("=1+1", "zip", "bad")
+    assert run("check path.csv =1+1.zip -k 1 --table t.csv").startswith("=1+1: Biased")
+    assert pd.read_csv("t.csv").method[0] == "'=1+1"
+
+
+def test_the_verdict_leads_and_many_coordinates_are_left_to_the_json(run):
+    np.save("wide.npy", np.random.default_rng(0).normal(size=(20, 15)))
+    frame(index=range(10), weight=2)("c.csv")
+    text = run("check wide.npy c.csv -k 1 --centers free")
+    assert text.startswith("Refuted") and "Worst centers found: listed by --json" in text
 
 
 def test_free_centers(run):

@@ -3,9 +3,9 @@ import pytest
 
 from kmo_core import InputError, Matrix, Points, Problem, build_coreset, check_coreset, solve
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.sizes import error_by_size
+from kmo_core.checking.sizes import study_of_built_ins
 from kmo_core.coresets.building import CORESET_METHODS, Builder
-from kmo_core.coresets.samplers import in_proportion
+from kmo_core.coresets.samplers import in_proportion, inclusion_probabilities
 from kmo_core.solution import evaluate
 from tests import instances
 from tests.checking.problems import blobs, clumps, solvable, two_paths, worst_case
@@ -52,7 +52,7 @@ def test_by_error_is_nearly_the_smallest():
 
 
 @pytest.mark.parametrize("method", CORESET_METHODS)
-def test_never_more_entries_than_rows(method):
+def test_never_more_points_than_rows(method):
     weights = np.array([900, 0, 40, 7, 300])
     coreset = build_coreset(Problem(Points(np.arange(5)), 1, 9, weights=weights), 99, method=method)
     assert (coreset.indices.tolist(), coreset.weights.tolist()) == ([0, 2, 3, 4], [900, 40, 7, 300])
@@ -107,11 +107,28 @@ def test_sampling_without_repeats_is_unbiased():
 
 def test_error_falls_with_size_and_rings_beat_a_uniform_sample():
     evaluator = Evaluator(blobs()[0])
-    curves = error_by_size(evaluator, Builder(evaluator.problem, evaluator.best))
-    middle = {key: curves.band(key)[1] for key in CORESET_METHODS}
+    study = study_of_built_ins(evaluator, Builder(evaluator.problem, evaluator.best), False, 14)
+    medians = study.table.groupby(["method", "size"]).worst_error.median()
+    middle = {key: medians[title].tolist() for key, title in CORESET_METHODS.items()}
     assert all(errors[-1] < errors[0] for errors in middle.values())
     assert middle["auto"][-1] < middle["rings"][-1] < middle["uniform"][-1]
-    assert {sizes[-1] for sizes in curves.sizes.values()} == {77}
+    assert sorted(set(study.table["size"])) == [6, 15, 33, 77]  # 14 has verdicts
+
+
+def test_robust_can_be_smaller_than_m():
+    X, labels = instances.blobs(1000, 3, 100)
+    coreset = build_coreset(Problem(Points(X), 3, 100), 40, method="robust")
+    is_outlier = labels[coreset.indices] < 0
+    assert coreset.weights[is_outlier].tolist() == [10] * 10 and len(coreset) == 40
+    assert coreset.weights[~is_outlier].sum() == pytest.approx((labels >= 0).sum())
+    few = build_coreset(blobs()[0], 13, method="robust")
+    assert (few.indices[-3:].tolist(), few.weights[-3:].tolist()) == ([150, 151, 152], [1, 1, 1])
+
+
+def test_inclusion_probabilities_by_hand():
+    # The first is certain, and the others share the two draws that are left.
+    scores = np.array([50.0, 1, 0, 2, 3, 4])
+    assert inclusion_probabilities(scores, 3) == pytest.approx([1, 0.2, 0, 0.4, 0.6, 0.8])
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_the_bound_by_hand():
     check = check_coreset(Problem(Points([0, 10, 11]), 1), [0, 1], [1, 2], epsilon=0.095)
     assert check.worst_error == pytest.approx(1 / 11)
     assert check.proven_error == pytest.approx(1 / 11, rel=1e-4)
-    assert check.outcome == "proven"
+    assert check.proven
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -89,10 +89,10 @@ def test_the_three_verdicts():
     weights = np.where(clients < 150, 2, 1)
     found = check_coreset(problem, clients, weights)
     between = (found.worst_error + found.proven_error) / 2
-    words = {found.worst_error / 2: "Refuted", between: "Undecided", 2 * between: "Proven"}
+    words = {found.worst_error / 2: "Refuted", between: "Passed the search", 2 * between: "Proven"}
     for epsilon, word in words.items():
         check = check_coreset(problem, clients, weights, epsilon=epsilon)
-        assert check.verdict.startswith(word) and check.span.startswith("between")
+        assert check.verdict.startswith(word) and "bounds the error by" in check.verdict
         assert (check.refuted, check.proven) == (word == "Refuted", word == "Proven")
 
 
@@ -110,3 +110,9 @@ def test_transport_against_an_assignment(limits, monkeypatch):
     assert np.bincount(plan.targets, weights) == pytest.approx(np.full(30, 4))
     slack = 1.5 if limits else 1 + 1e-9
     assert cheapest * (1 - 1e-9) <= weights @ lengths <= cheapest * slack
+
+
+def test_a_bound_that_says_nothing_is_left_out_of_the_verdict():
+    problem = Problem(Points(np.random.default_rng(0).normal(size=(300, 30))), 3, z=2)
+    check = check_coreset(problem, np.arange(100), np.full(100, 3), epsilon=0.5)
+    assert check.proven_error > 1 and check.verdict.endswith("within 50%. A search is not a proof.")

@@ -1,7 +1,17 @@
 import numpy as np
+import pandas as pd
 import pytest
 
-from kmo_core import InputError, Points, Problem, build_coreset, check_coreset, plot, solve
+from kmo_core import (
+    CoresetStudy,
+    InputError,
+    Points,
+    Problem,
+    build_coreset,
+    check_coreset,
+    plot,
+    solve,
+)
 from tests.checking.problems import blobs, clumps
 
 
@@ -17,7 +27,7 @@ def test_every_result_in_every_space_has_a_picture_and_a_summary(seed):
     for result in (None, solve(problem), coreset, check_coreset(problem, coreset)):
         figure, summary = plot(problem, result), repr(result or problem)
         assert figure.data and figure.layout.title.text.startswith(summary[:20])
-        assert len(summary) < 250 and "array" not in summary
+        assert len(summary) < 350 and "array" not in summary
 
 
 def test_the_picture_shows_the_answer():
@@ -32,6 +42,41 @@ def test_several_checks_stand_beside_the_methods():
     check = check_coreset(problem, [0, 1, 2], [4, 4, 4])
     traces = {trace.name: trace for trace in plot(problem, {"<mine>": check}).data}
     assert list(traces["&lt;mine&gt;"].x) == [3] and "Uniform sampling" in traces
+    assert traces["&lt;mine&gt;"].y[0] >= check.worst_error
+
+
+def figure_of(errors):
+    """`errors` has, for each method and size, the error of each repeat."""
+    rows = [
+        (method, size, repeat, error)
+        for method, by_size in errors.items()
+        for size, repeats in by_size.items()
+        for repeat, error in enumerate(repeats)
+    ]
+    table = pd.DataFrame(rows, columns=["method", "size", "repeat", "worst_error"])
+    problem = clumps(0).problem
+    return plot(problem, CoresetStudy(table, {}, (), problem, False))
+
+
+def test_a_study_has_a_line_and_a_band_per_method():
+    band, line = figure_of({"a": {10: [0.5, 0.1, 0.2], 40: [0.1, 0.05, 0.04]}}).data
+    assert (list(line.x), list(line.y)) == ([10, 40], [0.2, 0.05])
+    assert set(zip(band.x, band.y, strict=True)) == {(10, 0.1), (40, 0.04), (40, 0.1), (10, 0.5)}
+
+
+def test_no_line_hides_another_even_without_color():
+    figure = figure_of({name: {10: [0.2], 40: [0.1]} for name in "abc"})
+    lines = [trace for trace in figure.data if trace.name]
+    assert len({t.line.dash for t in lines}) == len({t.marker.symbol for t in lines}) == 3
+    assert lines[0].line.width > lines[1].line.width > lines[2].line.width
+
+
+def test_errors_of_zero_and_infinity_have_ticks_of_their_own():
+    figure = figure_of({"a": {10: [np.inf], 20: [500], 40: [0.1], 80: [0]}})
+    axis, heights = figure.layout.yaxis, figure.data[-1].y
+    labels = dict(zip(axis.tickvals, axis.ticktext, strict=True))
+    assert (labels[heights[0]], heights[1], labels[heights[3]]) == ("∞", 500, "0")
+    assert 10 ** axis.range[0] < heights[3] < 0.1 and 500 < heights[0] < 10 ** axis.range[1]
 
 
 def test_what_cannot_be_drawn():
