@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kmo_core.cost import Demand
+from kmo_core.data.dataset import Dataset
+from kmo_core.data.given import as_dataset, bare_dataset
 from kmo_core.errors import InputError, UncoveredError
 from kmo_core.matroids import Matroid, Oracle, quoted_labels
 from kmo_core.spaces import Graph, Points, Space
@@ -81,10 +83,11 @@ class Problem:
 
     Parameters
     ----------
-    space : Points, Graph, Matrix or Dataset
+    space : Points, Graph, Matrix, Dataset or DataFrame
         The distances. A `Dataset`, which `read` returns, brings its weights and colors. An array of
         Euclidean points, a networkx graph or a full distance matrix also serves, but an array that
-        could be either points or distances is refused.
+        could be either points or distances is refused. A DataFrame of numbers is points, named by
+        its index. One that also has text is read as `read` would.
     k : int
         The most centers.
     m : int or mapping from color to int, default 0
@@ -131,20 +134,20 @@ class Problem:
     weights: ArrayLike | None = None
     colors: ArrayLike | None = None
     matroid: Matroid | Oracle | None = None
+    _dataset: Dataset | None = field(default=None, kw_only=True)
     demand: Demand = field(init=False, repr=False)
     """The weights, colors and budgets as arrays, which is how the solvers read them. Internal."""
     constraint: Matroid | None = field(init=False, repr=False)
     """`matroid` as a validated `Matroid`, even if a function was given. Internal."""
 
     def __post_init__(self) -> None:
-        data: Any = self.space
-        if hasattr(data, "groupings") and isinstance(getattr(data, "space", None), Space):
+        if dataset := as_dataset(self.space):
             if self.weights is None:
-                object.__setattr__(self, "weights", data.weights)
-            if self.colors is None and data.color:
-                object.__setattr__(self, "colors", data.groupings[data.color])
-            data = data.space
-        object.__setattr__(self, "space", as_space(data))
+                object.__setattr__(self, "weights", dataset.weights)
+            if self.colors is None and dataset.color:
+                object.__setattr__(self, "colors", dataset.groupings[dataset.color])
+            object.__setattr__(self, "_dataset", dataset)
+        object.__setattr__(self, "space", dataset.space if dataset else as_space(self.space))
         object.__setattr__(self, "k", whole_number(self.k, "k", 1))
         object.__setattr__(self, "z", real_number(self.z, "z", 1))
         if self.z > _HIGHEST_Z:
@@ -163,6 +166,14 @@ class Problem:
         extras = {"weights": self.weights, "colors": self.colors, "a matroid": self.matroid}
         parts += [f"with {name}" for name, value in extras.items() if value is not None]
         return f"Problem: {', '.join(parts)}, on {self.space!r}"
+
+    @property
+    def dataset(self) -> Dataset:
+        """The data with whatever names and units it came with, and this problem's weights."""
+        weights = None if self.weights is None else self.demand.weights
+        if self._dataset and self._dataset.space is self.space:
+            return replace(self._dataset, weights=weights)
+        return replace(bare_dataset(self.space), weights=weights)
 
     @property
     def total_m(self) -> int:

@@ -14,7 +14,17 @@ from pages.frame.state import session
 from pages.frame.widgets import BROWSER, app_source
 from pages.parts import upload
 
-TITLES = ("Start", "Story", "Data", "Rings", "Enumeration", "Compare", "Check", "Lessons")
+TITLES = (
+    "Start",
+    "Story",
+    "Data",
+    "Results",
+    "Rings",
+    "Enumeration",
+    "Compare",
+    "Check",
+    "Lessons",
+)
 
 st.set_page_config("kmo: clustering with outliers", str(BROWSER / "icon.svg"), layout="wide")
 st.logo(str(BROWSER / "logo.svg"), size="large")
@@ -31,7 +41,7 @@ main = st.container(key="page")
 hidden = main.container(key="offstage")
 with hidden:
     is_ready = tab.listen(user, page.title)
-style_sheets = ("page.css", *(["presenter.css"] if user.settings.present else []))
+style_sheets = ("page.css", "rows.css", *(["presenter.css"] if user.settings.present else []))
 st.html(f"<style>{source('chart.css')}{app_source(*style_sheets)}</style>")
 outbox, progress = hidden.container(), hidden.container(key="progress").empty()
 # This marker tells page.css that a run is in progress. Streamlit's own state cannot be used,
@@ -53,7 +63,7 @@ with main, reporting(placeholder.progress_listener(progress)):
     if not has_own_scene:
         with st.sidebar:
             runs_paper = user.settings.method == "paper" or user.settings.view == "beat"
-            uses_s = runs_paper if page.title == "Start" else page.title != "Data"
+            uses_s = runs_paper if page.title in ("Start", "Results") else page.title != "Data"
             sidebar.main_settings(user, uses_s)
         user.drop_stale_constraints()
     with outbox:

@@ -1,16 +1,15 @@
-"""The Compare page: several methods scored on one objective, and charts for choosing k and m."""
+"""The Compare page: several methods scored on one objective, and what outliers cost a plain one."""
 
 from typing import Any
 
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.comparing.choosing import breakdown, cost_against_m, sorted_distances
 from kmo_core.comparing.claims import standing
+from kmo_core.comparing.curves import breakdown
 from kmo_core.comparing.methods import METHODS, MethodResult
 from kmo_core.comparing.scores import score, ties, who_wins
-from kmo_core.figures.comparison import choosing_picture, group_title, methods_picture, score_table
-from kmo_core.figures.picture import Picture
+from kmo_core.figures.comparison import breakdown_picture, group_title, methods_picture, score_table
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
 from kmo_core.scenes.comparison import Comparison
@@ -18,7 +17,7 @@ from kmo_core.support.wording import objective_name
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.frame.widgets import position, tie
-from pages.parts import guarantees, scales
+from pages.parts import choosing, guarantees, scales
 
 MAX_MAPS = 3  # side by side; more would be too narrow to read on a projector
 
@@ -110,24 +109,18 @@ def explain(answers: list[MethodResult]) -> None:
     )
 
 
-def build_choosing_view() -> tuple[Picture, str]:
-    """The charts for choosing k and m, and the note that goes under them."""
-    evaluator = scene.evaluator()
-    curves = cost_against_m(evaluator)
-    try:
-        moved = breakdown(evaluator)
-        note = moved.note
-    except InputError as error:
-        moved, note = None, str(error)
-    picture = choosing_picture(
-        scene.plane, problem, curves, sorted_distances(problem, evaluator.best), moved
-    )
-    return picture, f"{curves.note} {note}"
+def show_breakdown() -> None:
+    curves = scene.remember("breakdown", lambda: breakdown(scene.evaluator()))
+    with top:
+        lead = f"{curves.summary}. The dotted line marks the data as it is."
+        widgets.heading("Move the outliers away, and see when they take a center", lead)
+    chart.show(breakdown_picture(scene.plane, problem, curves), scene.origin)
 
 
 top = st.container()
 with widgets.controls():
-    view = widgets.view_switch(["methods", "choose"])
+    # Choosing k and m belongs to Results, but links to it here must keep working.
+    view = widgets.view_switch(["methods", "breakdown", *["choose"] * (settings.view == "choose")])
     if view == "methods":
         offered = [k for k, m in METHODS.items() if k in settings.methods or not m.why_not(problem)]
         titles = {key: METHODS[key].title for key in offered}
@@ -135,10 +128,7 @@ with widgets.controls():
 
 if view == "methods":
     compare_methods()
+elif view == "breakdown":
+    show_breakdown()
 else:
-    with top:
-        lead = "The cost never rises with k or m, so look for the elbow, where it levels off."
-        widgets.heading("Choose k and m", f"{lead} The dotted lines mark your settings.")
-    picture, note = scene.remember("choosing", build_choosing_view)
-    chart.show(picture, scene.origin)
-    widgets.say(note, "note")
+    choosing.show_choice(user, top, "")

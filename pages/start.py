@@ -5,12 +5,14 @@ import streamlit as st
 
 from kmo_core import InputError, Solution
 from kmo_core.comparing.claims import outlier_scope
+from kmo_core.explaining.explanation import Explanation
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
+from kmo_core.scenes.results import explanation_of
 from pages.frame import chart, tab, widgets
 from pages.frame.state import session
-from pages.parts import contest, editing, guarantees, scales
+from pages.parts import choosing, contest, editing, guarantees
 
 TITLE = "Cluster what matters, leave out the rest"
 
@@ -19,16 +21,19 @@ scene, settings = user.scene, user.settings
 
 
 def show_contest(match: contest.Contest) -> None:
-    show_heading(editing.HINTS.get(tool, match.lead))
+    if settings.data == "upload" and tool == "look":
+        show_findings(explanation_of(scene, scene.preview()))
+    else:
+        show_heading(editing.HINTS.get(tool, match.lead))
     paper = match.paper
     with top:
-        scales.warn(user)
+        offer = choosing.advise(user)
     chart.show(
         side_by_side(scene.plane, match.sides, settings.discs and tool != "beat"),
         scene.origin,
         tool=chart.Tool(contest.place_center, is_live=True) if tool == "beat" else gesture,
     )
-    # The picture is on screen, so the slower lower bounds can follow.
+    offer()  # the picture is on screen, so the suggestion and the lower bounds can follow
     if tool == "beat":
         show_score(match.sides[0].solution, paper)
     elif paper:
@@ -86,6 +91,20 @@ def show_heading(lead: str) -> None:
             help="Why the paper's algorithm works, in about ten minutes.",
             on_click=tab.go_to,
             args=["story"],
+        )
+
+
+def show_findings(explanation: Explanation) -> None:
+    """The heading for the user's own file, which leads on to Results."""
+    with top:
+        widgets.heading(explanation.headline, explanation.summary)
+        st.button(
+            "See the results",
+            key="begin_story",  # page.css places the heading's button by this key
+            type="primary",
+            icon=":material/arrow_forward:",
+            on_click=tab.go_to,
+            args=["results"],
         )
 
 

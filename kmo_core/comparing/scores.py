@@ -90,7 +90,8 @@ def _against_labels(
         return None, None, None
     flagged, true = int((labels < 0).sum()), int((known < 0).sum())
     hits = int(((labels < 0) & (known < 0)).sum())
-    precision, recall = (hits / count if count else None for count in (flagged, true))
+    # Labels that mark no outliers may just not know of any, so they cannot fault a method's.
+    precision, recall = (hits / count if count and true else None for count in (flagged, true))
     return precision, recall, _adjusted_rand(known, labels)
 
 

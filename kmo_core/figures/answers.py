@@ -63,6 +63,7 @@ def answer_layers(
     hues: Ints | None = None,
     instead: list[Marks] | None = None,
     also: Ints | None = None,
+    has_names: bool = True,
 ) -> list[Marks]:
     """The traces of a solution: clusters, outliers, centers and names.
 
@@ -85,7 +86,7 @@ def answer_layers(
         ),
         layers.outlier_marks(plane, left_out),
         layers.center_marks(plane, center_xy, hues, layers.center_hover(plane, solution.centers)),
-        *layers.name_captions(plane, solution.centers, farthest_first),
+        *(layers.name_captions(plane, solution.centers, farthest_first) if has_names else ()),
     ]
 
 

@@ -1,11 +1,11 @@
-"""The Compare page's figures: methods side by side, and the curves for choosing k and m."""
+"""Methods side by side, and curves of their cost against m and against the outliers' distance."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from kmo_core.comparing.choosing import Breakdown, CostCurves, SortedDistances
+from kmo_core.comparing.curves import Breakdown, CostCurves
 from kmo_core.comparing.matching import AGREE, Matching, disagreement, match_centers
 from kmo_core.comparing.methods import MethodResult
 from kmo_core.comparing.scores import Row
@@ -21,6 +21,7 @@ from kmo_core.support.wording import counted, notation, number, with_unit
 # Points outlined because their label differs from the best method's; more would hide the clusters'
 # colors.
 _MAX_OUTLINED = 600
+_WIDE_RANGE = 30  # between costs; on a linear axis the lower curves would lie flat on its edge
 
 
 def methods_picture(
@@ -121,6 +122,7 @@ def score_table(rows: Sequence[Row], unit: str, unproven: str) -> list[dict[str,
         return "–" if value is None else f"{value:.2f}"
 
     table, write = [], notation(cost for row in rows for cost in (row.cost, row.full_cost))
+    has_known_outliers = any(row.recall is not None for row in rows)
     for row in sorted(rows, key=lambda row: (row.difference is not None, row.cost)):
         cells = {
             "Method": row.title,
@@ -131,59 +133,33 @@ def score_table(rows: Sequence[Row], unit: str, unproven: str) -> list[dict[str,
             else row.standing or unproven,
             "Time": f"{row.seconds:.1f} s" if row.seconds >= 1 else f"{1000 * row.seconds:.0f} ms",
         }
-        if row.rand_index is not None:
+        if has_known_outliers:
             cells["Outlier precision, recall"] = f"{share(row.precision)}, {share(row.recall)}"
+        if row.rand_index is not None:
             cells["Adj. Rand index"] = share(row.rand_index)
         table.append(cells)
     return table
 
 
-def choosing_picture(
-    plane: Plane,
-    problem: Problem,
-    curves: CostCurves,
-    distances: SortedDistances,
-    breakdown: Breakdown | None,
-) -> Picture:
-    """Charts of cost against m, sorted distances and, if given, cost as outliers move away."""
+def cost_curves_panel(plane: Plane, problem: Problem, curves: CostCurves) -> Panel:
+    """The cost against m, with a line for each k around the problem's own."""
     cost = style.cost_title(plane.unit(problem.z))
-    panels = [_cost_panel(problem, curves, cost), _distance_panel(distances, plane.unit())]
-    return Picture([*panels, _breakdown_panel(breakdown, cost)] if breakdown else panels)
-
-
-def _cost_panel(problem: Problem, curves: CostCurves, cost: str) -> Panel:
     lines = [
         style.series(curves.ms, costs, f"k={k}", style.INK if k == problem.k else style.color(at))
         for at, (k, costs) in enumerate(zip(curves.ks, curves.costs, strict=True))
     ]
-    layout = style.chart_layout(
-        "outliers left out, m", cost, legend=True, y={"rangemode": "tozero"}
-    )
+    finite = curves.costs[np.isfinite(curves.costs)]
+    is_wide = finite.max(initial=0) > _WIDE_RANGE * finite.min(initial=np.inf) > 0
+    y = style.LOG_AXIS if is_wide else {"rangemode": "tozero"}
+    layout = style.chart_layout("outliers left out, m", cost, legend=True, y=y)
     layout["shapes"] = [style.rule(x=problem.total_m)]
-    return Panel(lines, layout, "Cost against m", subtitle="A good m is where the steep fall ends")
+    subtitle = "Black is your k, and the dotted line your m"
+    return Panel(lines, layout, "Cost against m", subtitle=subtitle)
 
 
-def _distance_panel(distances: SortedDistances, unit: str) -> Panel:
-    dots = [
-        style.series(distances.ranks[which], distances.distances[which], name, hue, "markers")
-        for which, name, hue in (
-            (distances.is_left_out, "left out", style.ALERT),
-            (~distances.is_left_out, "kept", style.color(0)),
-        )
-    ]
-    x, y = style.LOG_AXIS, {"rangemode": "tozero"}
-    layout = style.chart_layout(
-        "points, farthest first",
-        style.cost_title(unit, "distance to center"),
-        legend=True,
-        x=x,
-        y=y,
-    )
-    layout["shapes"] = [style.rule(x=distances.cut + 0.5)] if distances.cut else []
-    return Panel(dots, layout, "Sorted distances", subtitle="A good m cuts at a jump in distance")
-
-
-def _breakdown_panel(breakdown: Breakdown, cost: str) -> Panel:
+def breakdown_picture(plane: Plane, problem: Problem, breakdown: Breakdown) -> Picture:
+    """The costs of plain and outlier-aware clustering as the outliers move away."""
+    cost = style.cost_title(plane.unit(problem.z), "cost without the m farthest points")
     lines = [
         style.series(breakdown.factors, breakdown.plain, "plain", style.ALERT),
         style.series(breakdown.factors, breakdown.aware, "outlier-aware", style.color(0)),
@@ -193,4 +169,4 @@ def _breakdown_panel(breakdown: Breakdown, cost: str) -> Panel:
         "outliers' distance (1 = as in the data)", cost, legend=True, x=x, y=y
     )
     layout["shapes"] = [style.rule(x=1)]
-    return Panel(lines, layout, "As outliers move away", subtitle=breakdown.summary)
+    return Picture([Panel(lines, layout)], [breakdown.note])

@@ -14,9 +14,12 @@ from kmo_core.spaces.points import unit_vectors
 from kmo_core.support.arrays import Floats, Ints
 
 _ATLAS = Path(__file__).parent / "atlas" / "countries-50m.json.gz"
-# Degrees from the middle, within which nine places in ten must lie. Beyond it, the azimuthal
+# Degrees from the middle, within which a region's places must lie. Beyond it, the azimuthal
 # projection stretches shapes by more than a sixth.
 _MAX_REGION_RADIUS = 55
+# A region may have this many places farther out, or this share. More would fill the map's margin,
+# where they have no country under them.
+_FEW_REMOTE, _REMOTE_SHARE = 3, 0.015
 _MIN_SPAN = 0.7  # degrees; a smaller map gets no countries, as the atlas is too coarse for it
 # Outlines are simplified to a grid with this many cells across the view, each a few pixels wide;
 # finer coasts are more to send.
@@ -43,7 +46,8 @@ class Projection:
         # The middle is rounded, so that editing a point does not shift the map.
         vectors = unit_vectors(degrees)
         middle = vectors[np.argmax(vectors @ np.median(vectors, axis=0))]
-        if np.quantile(vectors @ middle, 0.1) > np.cos(np.radians(_MAX_REGION_RADIUS)):
+        remote = np.count_nonzero(vectors @ middle < np.cos(np.radians(_MAX_REGION_RADIUS)))
+        if remote <= max(_REMOTE_SHARE * len(degrees), min(_FEW_REMOTE, len(degrees) // 10)):
             latitude, longitude = degrees[np.argmax(vectors @ middle)]
             return Projection(5 * round(latitude / 5), 5 * round(longitude / 5), False)
         longitudes = np.unique(np.round(degrees[:, 1], -1) % 360)

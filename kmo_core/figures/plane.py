@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.data.dataset import Dataset
+from kmo_core.data.scaling import robust_moments
+from kmo_core.explaining.reasons import axis_names
 from kmo_core.figures.density import Density
 from kmo_core.figures.globe import Projection
 from kmo_core.figures.lens import Box, Reach, box_around, find_bulk, is_within
@@ -26,6 +28,9 @@ _MAX_OUTSIDE = 20_000
 _ON_GLOBE = "distances are great-circle km"
 Mapping = Callable[[Floats], Floats]
 _MAX_MAJORIZED = 400  # points up to which stress majorization runs; each round visits every pair
+# PCA leaves out the points beyond this multiple of the radius that holds nine in ten. One wild
+# value would otherwise take an axis, and hide the clusters.
+_REMOTE = 3
 _PIVOTS = 40  # for larger data; more give a truer layout, at one shortest-path run each
 
 
@@ -106,6 +111,8 @@ class Plane:
     @cached_property
     def bulk(self) -> Box:
         """The main view: the same as `box`, unless distant points would squeeze the rest."""
+        if self.globe and self.globe.is_world:
+            return self.box
         return find_bulk(self._all_xy, self.box)
 
     @cached_property
@@ -153,6 +160,21 @@ def lay_out(dataset: Dataset) -> Plane:
     return Plane(dataset, *_embed_by_distances(space), note)
 
 
+def column_plane(dataset: Dataset, across: int, up: int) -> Plane:
+    """A plane of two columns of points, each stretched to the same spread."""
+    space = dataset.space
+    assert isinstance(space, Points)
+    sample = space.X[thin(np.arange(len(space.X)), MAX_DRAWN)]
+    mean, spread = np.array([robust_moments(sample[:, column]) for column in (across, up)]).T
+
+    def project(X: Floats) -> Floats:
+        return (X[:, [across, up]] - mean) / np.where(spread > 0, spread, 1)
+
+    xy, names = project(space.X), axis_names(dataset)
+    site_xy = xy if space.sites_are_clients else project(space.sites)
+    return Plane(dataset, xy, site_xy, f"→ {names[across]}, ↑ {names[up]}", project)
+
+
 def thin(items: Ints, most: int) -> Ints:
     """A subsample of at most `most` of `items`, in their order, and the same on every call."""
     if len(items) <= most:
@@ -172,10 +194,14 @@ def _linear_projection(space: Points) -> tuple[Mapping, Mapping | None, str]:
     if dimensions == 2:
         return np.asarray, np.asarray, ""
     sample = space.X[thin(np.arange(len(space.X)), max(200, 2_000_000 // dimensions**2))]
+    distances = np.linalg.norm(sample - np.median(sample, axis=0), axis=1)
+    is_remote = distances > (_REMOTE * np.quantile(distances, 0.9) or np.inf)
+    sample = sample[~is_remote]
     mean = sample.mean(axis=0)
     _, singular_values, axes = np.linalg.svd(np.vstack([sample, mean]) - mean, full_matrices=False)
     share = (singular_values[:2] ** 2).sum() / ((singular_values**2).sum() or 1)
     note = f"projection: PCA of {dimensions} columns, showing {share:.0%} of the variance"
+    note += " without the remotest points" * bool(is_remote.any())
     return lambda X: (X - mean) @ axes[:2].T, None, note
 
 

@@ -1,12 +1,15 @@
 """Scene files: settings and data in one versioned JSON object."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from kmo_core.data.dataset import Dataset
+from kmo_core.data.scaling import SCALES
 from kmo_core.errors import InputError
 from kmo_core.spaces import Graph, Matrix, Points, Space
 
@@ -25,8 +28,12 @@ These titles must stay even if a sample data set is renamed.
 """
 
 
-def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
-    """The JSON text of a scene file. `settings` are link parameters."""
+def write_scene(dataset: Dataset, settings: Mapping[str, str], has_table: bool = False) -> str:
+    """The JSON text of a scene file. `settings` are link parameters.
+
+    `has_table` adds the whole table that the points came from. A file that is passed on has none,
+    since the columns that were not used may be private.
+    """
     data = {
         "title": dataset.title,
         "space": describe_space(dataset.space),
@@ -40,7 +47,11 @@ def write_scene(dataset: Dataset, settings: Mapping[str, str]) -> str:
         "columns": dataset.columns,
         "notes": dataset.notes,
         "unit": dataset.unit,
+        "scale": dataset.scale,
     }
+    if has_table and (table := dataset.source_table()) is not None:
+        cells = table.astype(str).where(table.notna(), "").to_numpy(object)
+        data["table"] = [[*map(str, table.columns)], *cells]
     scene = {"format": FORMAT, "version": VERSION, "settings": dict(settings), "data": data}
     return json.dumps(scene, default=lambda array: array.tolist(), allow_nan=False)
 
@@ -145,7 +156,26 @@ def _read_dataset(data: dict[str, Any]) -> Dataset:
         columns=tuple(map(str, data["columns"])),
         notes=tuple(map(str, data["notes"])),
         unit=_read_unit(data),
+        scale=_read_scale(data),
+        load_table=_table_loader(data, n),
     )
+
+
+def _read_scale(data: dict[str, Any]) -> str:
+    scale = data.get("scale", "none")
+    if scale not in SCALES or (scale != "none" and data["scaling"] is None):
+        raise InputError("The scene file is damaged: its scale does not match its data.")
+    return scale
+
+
+def _table_loader(data: dict[str, Any], n: int) -> Callable[[], pd.DataFrame] | None:
+    if "table" not in data:
+        return None
+    names, *rows = ([*map(str, row)] for row in data["table"])
+    used = data["rows"] or range(1, n + 1)
+    if {*map(len, rows)} != {len(names)} or not len(set(used) & {*range(1, len(rows) + 1)}) == n:
+        raise InputError("The scene file is damaged: its table does not match its data.")
+    return partial(pd.DataFrame, rows, range(1, len(rows) + 1), names)
 
 
 def _read_unit(data: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ import streamlit as st
 from kmo_core.scenes.settings import RULES
 from kmo_core.support.arrays import Strings
 from kmo_core.support.wording import objective_name
-from pages.frame import widgets
+from pages.frame import tab, widgets
 from pages.frame.state import Session
 
 # The table of budgets or quotas lists only this many of the largest groups. Each limit that is set
@@ -32,10 +32,23 @@ def main_settings(session: Session, scene_uses_s: bool) -> None:
             st.number_input(label, value=total, disabled=True, help=why)
         else:
             widgets.number_field("m")
+    st.button(
+        "Suggest k and m",
+        icon=":material/lightbulb:",
+        on_click=_go_to_suggestion,
+        args=[session],
+        width="stretch",
+    )
     widgets.number_field("z", st.slider, format="%g", label=_objective_label(session.settings.z))
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         widgets.number_field("s", disabled=not scene_uses_s)
         widgets.number_field("seed")
+
+
+def _go_to_suggestion(session: Session) -> None:
+    session.change(view="choose")
+    if session.page != "Results":
+        tab.go_to("results")
 
 
 def _objective_label(z: float) -> str:

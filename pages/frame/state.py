@@ -47,6 +47,12 @@ class Session:
     notices: list[str] = field(default_factory=list)
     """Messages for the top of the page, which stay until the next change."""
     files: FileStore = field(default_factory=FileStore)
+    _awaits_k_and_m: bool = False
+
+    @property
+    def has_inherited_k_and_m(self) -> bool:
+        """Whether an upload is on show under the k and m that were set for earlier data."""
+        return self._awaits_k_and_m and self.settings.data == "upload"
 
     @property
     def scene(self) -> Scene:
@@ -54,6 +60,7 @@ class Session:
 
     def change(self, **changes: Any) -> None:
         """Change settings. New data, `clusters` and `outliers` bring their own k and m along."""
+        self._awaits_k_and_m &= not changes.keys() & {"k", "m"}
         if "data" in changes:
             self.settings = self._settings_for_data(changes.pop("data"))
         if "clusters" in changes:
@@ -97,6 +104,7 @@ class Session:
         """Switch to an uploaded file."""
         self.store_data("upload", dataset)
         self.change(data="upload")
+        self._awaits_k_and_m = dataset.k is None
 
     def hold_coreset(self, *sources: Source) -> None:
         self.coreset = uuid4().hex, sources
@@ -128,7 +136,7 @@ class Session:
 
         `source` names the parameters' origin in the notices about invalid ones.
         """
-        notices = []
+        notices, self._awaits_k_and_m = [], False
         data = params.get("data", "")
         if data in OWN_DATA and data not in self.own:
             notices.append(

@@ -169,7 +169,10 @@ def _write_data(dataset: Dataset) -> str:
     if count_numbers(dataset.space) * _SHORTEST_NUMBER > MAX_STORED_CHARACTERS:
         return ""
     values = {name: getattr(dataset, name) for name in _SUGGESTED}
-    return write_scene(dataset, {name: f"{v:.15g}" for name, v in values.items() if v is not None})
+    link = {name: f"{value:.15g}" for name, value in values.items() if value is not None}
+    whole = write_scene(dataset, link, has_table=True)
+    # The slots share the room, so the unused columns give way before it is half taken.
+    return whole if 2 * len(whole) <= MAX_STORED_CHARACTERS else write_scene(dataset, link)
 
 
 def _read_data(text: str) -> Dataset:

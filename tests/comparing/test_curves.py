@@ -3,8 +3,7 @@ import pytest
 
 from kmo_core import Graph, InputError, Matrix, Points, Problem, solve
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.comparing.choosing import breakdown, cost_against_m, sorted_distances
-from kmo_core.solution import evaluate
+from kmo_core.comparing.curves import breakdown, cost_against_m
 from tests import brute_force
 from tests.checking.problems import blobs, solvable
 
@@ -33,21 +32,6 @@ def test_curves_of_awkward_problems(seed):
         curve = breakdown(evaluator)
         (cost,) = curve.aware[curve.factors == 1]
         assert instance.optimum() * (1 - 1e-9) <= cost <= evaluator.best.cost * (1 + 1e-9)
-
-
-def test_sorted_distances():
-    problem = Problem(Points([0, 1, 5, 9]), 1, 2, weights=[3, 1, 2, 1])
-    result = sorted_distances(problem, evaluate(problem, np.array([0]), ""))
-    assert (result.distances.tolist(), result.ranks.tolist()) == ([9, 5, 1, 0], [1, 3, 4, 7])
-    assert (result.is_left_out.tolist(), result.cut) == ([True, True, False, False], 2)
-
-
-def test_thinning_keeps_the_cut():
-    problem = Problem(Points(np.arange(50_000)), 1, 7001)
-    result = sorted_distances(problem, evaluate(problem, np.array([0]), ""))
-    assert result.is_thinned and len(result.ranks) <= 2000
-    assert result.ranks[result.is_left_out].max() == 7001
-    assert result.ranks[~result.is_left_out].min() == 7002
 
 
 @pytest.mark.parametrize("kind", ["points", "matrix", "graph"])

@@ -1,7 +1,6 @@
-"""Curves that help in choosing k and m.
+"""Curves of the cost, each from many runs of local search.
 
 - `cost_against_m` gives elbow curves: the cost against m, for several k.
-- `sorted_distances` gives each point's distance to its center, from the largest down.
 - `breakdown` shows when plain clustering breaks down as the outliers are moved farther away.
 """
 
@@ -13,7 +12,6 @@ import numpy as np
 from kmo_core.checking.evaluator import Evaluator, with_budget
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
-from kmo_core.solution import Solution
 from kmo_core.solvers.swap import seed_centers, swap_search
 from kmo_core.spaces import Graph, Points
 from kmo_core.support.arrays import Bools, Floats, Ints
@@ -21,7 +19,6 @@ from kmo_core.support.numerics import ROUNDING
 from kmo_core.support.progress import report
 from kmo_core.support.wording import how_much_more, percent
 
-_MAX_DRAWN = 2000  # dots of the sorted distances; the chart has fewer pixels across than that
 _STEPS = 16  # points on each breakdown curve; each takes six local searches
 _NEGLIGIBLE_GAP = 0.01  # a smaller relative gap between two curves hardly shows
 
@@ -86,44 +83,6 @@ def _growing_budgets(problem: Problem) -> Floats:
     totals = np.append(np.round(np.linspace(0, top, 13)), [m, max(m - 1, 0), min(m + 1, top)])
     budgets = np.minimum(np.round(np.outer(totals, shape)), np.floor(sizes * (1 + ROUNDING)))
     return np.unique(budgets, axis=0)
-
-
-@dataclass(frozen=True, eq=False)
-class SortedDistances:
-    """The clients from the farthest to the nearest, with their distances to their centers.
-
-    For large data, `is_thinned` is set and only enough clients to draw the curve are listed.
-    """
-
-    clients: Ints
-    ranks: Floats
-    """The weight up to and including each client, so 1 for the farthest of unweighted data."""
-    distances: Floats
-    is_left_out: Bools
-    cut: float | None
-    """The rank after which points are kept. None with a budget per color, as each has its own."""
-    is_thinned: bool
-
-
-def sorted_distances(problem: Problem, solution: Solution) -> SortedDistances:
-    weights = problem.demand.weights
-    order = np.argsort(solution.distances, kind="stable")[::-1]
-    order = order[weights[order] > 0]
-    ranks, is_left_out = np.cumsum(weights[order]), solution.left_out[order] > 0
-    shown = np.arange(len(order))
-    if len(order) > _MAX_DRAWN:
-        quarter, last = _MAX_DRAWN // 4, len(order) - 1
-        around_cut = np.clip(is_left_out.sum() + np.arange(quarter) - quarter // 2, 0, last)
-        spread = [np.geomspace(1, last, quarter), np.linspace(0, last, quarter)]
-        shown = np.unique(np.concatenate([shown[:quarter], around_cut, *spread]).astype(np.intp))
-    return SortedDistances(
-        order[shown],
-        ranks[shown],
-        solution.distances[order[shown]],
-        is_left_out[shown],
-        float(problem.total_m) if len(problem.demand.budgets) == 1 else None,
-        len(shown) < len(order),
-    )
 
 
 @dataclass(frozen=True, eq=False)

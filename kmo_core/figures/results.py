@@ -1,0 +1,114 @@
+"""The Results page's pictures: a map with one outlier marked, and a profile across the columns."""
+
+import numpy as np
+
+from kmo_core.explaining.explanation import Explanation
+from kmo_core.explaining.reasons import Columns, client_title
+from kmo_core.figures import layers, style
+from kmo_core.figures.answers import answer_layers, answer_legend
+from kmo_core.figures.marks import Marks
+from kmo_core.figures.picture import Panel, Picture
+from kmo_core.figures.plane import Plane
+from kmo_core.support.arrays import Floats, Ints
+
+_MAX_NUMBERED = 30  # clusters; more numbers would crowd a map
+_MAX_PROFILES = 30  # of outliers; more lines would hide the clusters'
+_MAX_TICKS = 32  # column names under the profile; more overlap
+_LONGEST_TICK = 16  # characters; a longer slanted name takes the chart's height
+_LINEAR_RANGE = 1.5  # standard deviations; beyond them the profile's axis turns logarithmic
+
+
+def results_map(
+    plane: Plane, explanation: Explanation, hues: Ints, marked: int | None, is_numbered: bool
+) -> Picture:
+    """The solution, with the outlier `marked` singled out or with the clusters numbered."""
+    problem, solution = explanation.problem, explanation.solution
+    marks = answer_layers(plane, problem, solution, hues, has_names=False)
+    if is_numbered and len(hues) <= _MAX_NUMBERED:
+        xy = plane.center_xy(solution.centers)
+        marks.append(layers.captions(xy, [f"cluster {at}" for at in range(len(hues))]))
+    else:
+        marks += layers.name_captions(plane, solution.centers, np.zeros(0, np.intp))
+    if marked is not None:
+        xy = plane.xy[[marked]]
+        name = style.plain_text(layers.shorten(client_title(plane.dataset, marked)))
+        ring = layers.circled(plane, xy, style.ALERT, size=26)
+        ring["marker"]["line"] = {"width": 3}
+        marks += [ring | {"meta": 3}, layers.captions(xy, [name])]
+    panel = layers.map_panel(plane, [*layers.backdrop(plane), *marks])
+    return Picture([panel], answer_legend(plane, problem))
+
+
+def profile_picture(explanation: Explanation, hues: Ints, marked: int | None) -> Picture:
+    """Parallel coordinates: each cluster's mean and the outliers, in standard deviations."""
+    columns = explanation.columns
+    assert columns is not None
+    mean, spread = _moments(columns)
+    across = np.arange(len(mean))
+
+    def heights(values: Floats) -> Floats:
+        return _on_axis((values - mean) / spread)
+
+    def line(values: Floats, name: str, hue: str, width: float) -> Marks:
+        marks = style.series(across, heights(values), "", hue, line={"color": hue, "width": width})
+        del marks["hovertemplate"]
+        hover = [
+            style.plain_text(f"{name}: {column} {columns.texts(at, values[at])[0]}")
+            for at, column in enumerate(columns.names)
+        ]
+        size = 2.4 * width if len(across) <= _MAX_TICKS else 1
+        return marks | {
+            "hoverinfo": "text",
+            "hovertext": hover,
+            "marker": {"color": hue, "size": size},
+        }
+
+    shown = [c for c in explanation.farthest_first[:_MAX_PROFILES] if c != marked]
+    marks = [line(columns.X[c], client_title(columns.dataset, c), style.FAINT, 1) for c in shown]
+    keys = ["colors: each cluster’s mean", *["gray: outliers"] * bool(shown)]
+    if marked is not None and columns.sizes[cluster := explanation.nearest[marked]]:
+        ends = heights(columns.low[cluster]), heights(columns.high[cluster])[::-1]
+        outline = np.column_stack([np.append(across, across[::-1]), np.concatenate(ends)])
+        fill = style.tint(style.color(hues[cluster]), 0.18)
+        marks.insert(0, layers.path(outline, fill, 0, fill="toself", fillcolor=fill))
+        keys += ["bold: the chosen outlier", "band: the range of its nearest cluster"]
+    for cluster in np.flatnonzero(columns.sizes):
+        hue = style.color(hues[cluster])
+        marks.append(line(columns.means[cluster], f"cluster {cluster}", hue, 2))
+    if marked is not None:
+        marks.append(line(columns.X[marked], client_title(columns.dataset, marked), style.INK, 3))
+    return Picture([Panel(marks, _profile_layout(columns.names))], keys)
+
+
+def _moments(columns: Columns) -> tuple[Floats, Floats]:
+    """Each column's mean and standard deviation over the points that are kept."""
+    sizes, means = columns.sizes[columns.sizes > 0], columns.means[columns.sizes > 0]
+    mean = np.average(means, 0, sizes)
+    squares = columns.variances[columns.sizes > 0] + (means - mean) ** 2
+    is_constant = np.nanmin(columns.low, axis=0) == np.nanmax(columns.high, axis=0)
+    spread = np.sqrt(np.average(squares, 0, sizes))
+    spread[is_constant] = columns.X[:, is_constant].std(axis=0)  # only outliers vary there
+    return mean, np.where(spread > 0, spread, 1)
+
+
+def _on_axis(deviations: Floats) -> Floats:
+    return np.arcsinh(deviations / _LINEAR_RANGE)
+
+
+def _tick(name: str) -> str:
+    return name if len(name) <= _LONGEST_TICK else f"{name[: _LONGEST_TICK - 1]}…"
+
+
+def _profile_layout(names: list[str]) -> style.Layout:
+    step = -(-len(names) // _MAX_TICKS)
+    sizes = np.array([1, 3, 10, 30, 100, *10.0 ** np.arange(3, 30)])
+    ticks = np.concatenate([-sizes[::-1], [0], sizes])
+    x = {
+        "tickvals": [*range(0, len(names), step)],
+        "ticktext": [style.plain_text(_tick(name)) for name in names[::step]],
+        "tickangle": -45,
+        "automargin": True,
+    }
+    texts = [f"{tick:,g}".replace("-", "−") for tick in ticks]
+    y = {"tickvals": _on_axis(ticks).tolist(), "ticktext": texts}
+    return style.chart_layout("", "standard deviations from the mean", x=x, y=y)

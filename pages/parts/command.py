@@ -1,0 +1,2 @@
+def show_command(scene: object, solution: object) -> None:
+    pass
