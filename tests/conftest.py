@@ -20,7 +20,7 @@ SLOW = (
     "pages/test_lessons.py::test_the_plans_enumerations",
     "pages/test_one_answer.py",
     "pages/test_sentences.py::test_compare_ends",
-    "proofs/test_at_size.py",
+    "proofs/test_column_generation.py",
     "proofs/test_exact.py::test_the_program_does_not_depend",
     "proofs/test_safeguards.py::test_a_changed_coreset",
     "proofs/test_safeguards.py::test_a_fill_value_gets",

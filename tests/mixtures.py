@@ -18,15 +18,16 @@ class Mixture:
     m: int
 
 
-def mixture(rng, k, dimensions, n, share=0.0, is_clumped=False, is_graph=False):
+def mixture(rng, k, dimensions, n, share=0.0, is_clumped=False, is_graph=False, gap=7):
     """Gaussian clusters that differ up to threefold in size and by half in deviation.
 
-    Neighboring means are 7 to 14 deviations apart, or more in many dimensions. Every outlier is
-    beyond the radius that holds all but a millionth of a cluster. A clump has 3 to 12 outliers.
+    Neighboring means are one or two times `gap` deviations apart, or more past ten dimensions.
+    Every outlier is beyond the radius that holds all but a millionth of a cluster.
+    A clump has 3 to 12 outliers.
     """
     m = round(share * n)
     deviations = rng.uniform(0.8, 1.2, k)
-    means = _means(rng, k, dimensions, 7 * max(1, (dimensions / 10) ** 0.25))
+    means = _means(rng, k, dimensions, gap * max(1, (dimensions / 10) ** 0.25))
     shares = rng.uniform(1, 3, k)
     labels = np.searchsorted(np.cumsum(shares) / shares.sum(), (np.arange(n - m) + 0.5) / (n - m))
     inliers = means[labels] + deviations[labels, None] * rng.normal(size=(n - m, dimensions))
@@ -65,7 +66,7 @@ def _neighbor_graph(X, means):
     return Graph(np.column_stack([ends, lengths]), nodes=len(X))
 
 
-def varied_mixtures(count, seed):
+def varied_mixtures(count, seed, gap=7):
     """2 to 20 clusters, 2 to 50 dimensions and 0 to 5% outliers. Every fifth is a graph."""
     for index in range(count):
         rng = np.random.default_rng([seed, index])
@@ -73,4 +74,4 @@ def varied_mixtures(count, seed):
         dimensions = int(rng.choice([2, 3] if is_graph else [2, 3, 5, 10, 20, 50]))
         n = int(np.clip(k * rng.integers(40, 300), 200, 3000))
         share = rng.choice([0, 0.005, 0.01, 0.02, 0.05])
-        yield mixture(rng, k, dimensions, n, share, index % 3 == 2, is_graph)
+        yield mixture(rng, k, dimensions, n, share, index % 3 == 2, is_graph, gap)

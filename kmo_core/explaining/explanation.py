@@ -44,7 +44,8 @@ class Explanation:
 
     After resampling, `outliers` and `table` gain `stability`, the share of the answers that leave
     the row out. So does `clusters`, where it is the mean Jaccard similarity: above 0.75 a cluster
-    counts as stable, and at 0.5 or less as dissolved. The other attributes are internal.
+    counts as stable, and at 0.5 or less as dissolved. A stable cluster can still be
+    a mere slice of one cloud. The other attributes are internal.
 
     Examples
     --------

@@ -13,6 +13,7 @@ _FALSE_ALARMS = 0.05  # points of Gaussian clusters that are expected beyond the
 # The quartiles of the distance from the mean of a standard Gaussian on a line. In more
 # dimensions its tail is shorter in interquartile ranges, so the same fence holds there too.
 _LOW, _MEDIAN, _HIGH = ndtri([5 / 8, 6 / 8, 7 / 8])
+_BULK = 0.9  # the share of the nearest points, which is taken to hold no outlier
 _ROUNDS = 3  # of measuring the quartiles anew without the outliers; more change next to nothing
 
 
@@ -25,7 +26,7 @@ def fences(cluster: Ints, distances: Floats, weights: Floats, is_kept: Bools, k:
     multiple = (farthest - _MEDIAN) / (_HIGH - _LOW)
     by_distance = np.argsort(distances)
     order = by_distance[np.argsort(cluster[by_distance], kind="stable")]
-    step = _smallest_step(distances[by_distance][is_kept[by_distance]])
+    step = _smallest_step(distances[by_distance[: int(_BULK * len(distances)) + 1]])
     cluster, distances, weights = cluster[order], distances[order], weights[order]
     is_kept, is_finite = is_kept[order], np.isfinite(distances)
     for _ in range(_ROUNDS):

@@ -28,6 +28,7 @@ _MANY = 0.5  # of the neighboring clusters; no data without clusters was seen to
 _POINTS_PER_CLUSTER = 3  # the fewest that have a spread worth the name
 _CLEAR_GAP = 2  # between two outliers' distances; a jump this large is worth an alternative
 _NEAR_FENCE = 1.25  # a point within this factor of its fence could be taken either way
+_SURE_SHARE = 0.8  # of the outliers; a long tail has more than the rest near the fence
 _MAX_DRAWN = 1000  # of the farthest points; their chart has fewer pixels across than that
 
 
@@ -203,7 +204,8 @@ def _try_each_k(
 def _rank(trial: Trial, trims: Sequence[float]) -> tuple[float, ...]:
     """Of trials with equally many clusters. Under a fixed m, spare centers would count toward k."""
     spare = trial.n_centers - trial.k if len(trims) == 1 else 0
-    return trial.is_separated, -spare, trial.silhouette
+    # If both are separated, the one with the wider clusters has merged two, or taken in outliers.
+    return trial.is_separated, -spare, -trial.radius if trial.is_separated else trial.silhouette
 
 
 def _choose(trials: Sequence[Trial]) -> Trial:
@@ -309,13 +311,13 @@ def _reason_for_m(problem: Problem, tail: Tail, fixed_m: float | None) -> tuple[
     """A sentence, and whether the evidence is clear."""
     if fixed_m is not None:
         return f"m = {exact_count(fixed_m)} was given.", True
-    fewest, beyond, most = map(tail.weight_beyond, (_NEAR_FENCE, 1, 1 / _NEAR_FENCE))
+    surely, beyond = tail.weight_beyond(_NEAR_FENCE), tail.weight_beyond(1)
     if not beyond:
         return "No point is unusually far from its cluster.", True
     what = f"{counted(beyond, 'point')} {'is' if beyond == 1 else 'are'}"
     if problem.weights is not None:
         what = f"Points with a weight of {exact_count(beyond)} in all are"
-    if 2 * fewest >= beyond >= most / 2:
+    if surely >= _SURE_SHARE * beyond:
         return f"{what} unusually far from any cluster.", True
-    between = f"{exact_count(fewest)} to {exact_count(most)}"
-    return f"{what} unusually far, but with no gap to the rest: m could be {between}.", False
+    low = exact_count(surely)
+    return f"{what} unusually far, but with no gap to the rest: m could be as low as {low}.", False

@@ -19,6 +19,7 @@ _MIN_POINTS = 5  # of the subsample; fewer show nothing of a cluster's shape
 # Scattered outliers can get a center of their own. Their group is far wider than the typical
 # cluster, and not much nearer to that center than to the next.
 _DIFFUSE_RADIUS, _DIFFUSE_RATIO = 2.5, 0.3
+_SCATTERED_RADIUS = 15  # a small group this many times as wide is no cluster, wherever it lies
 # Two equal Gaussians 3.1 deviations apart have the first density ratio, and at 2.9 the second.
 _CLEAR_VALLEY, _SHALLOW_VALLEY = 0.6, 0.7
 _SIGNIFICANCE = 0.01
@@ -35,6 +36,8 @@ class Trial:
     """How many centers were placed, including those that went to outliers."""
     sizes: Floats
     """Each cluster's share of the weight, without its outliers."""
+    radius: float
+    """The mean distance from a point that is kept to its center."""
     silhouette: float
     """The mean silhouette width (Rousseeuw), with 0 for each outlier."""
     separated_share: float = 0
@@ -86,15 +89,16 @@ def judge(subsample: Subsample, table: CostTable, rows: Ints) -> Trial:
         if not is_outliers.any():
             break
         rows, is_kept = rows[~is_outliers], is_kept & ~is_outliers[cluster]
+    shares, radius = sizes / weights.sum(), float(radii.sum() / (sizes.sum() or 1))
     if len(rows) == 1:
-        return Trial(rows, n_centers, sizes / weights.sum(), 0.0)
+        return Trial(rows, n_centers, shares, radius, 0.0)
     silhouette, valleys = _separation(subsample, cluster, is_kept, len(rows))
     are_deep = [any(_is_deep(each, _CLEAR_VALLEY) for each in pair) for pair in valleys]
     together = Valley(*np.sum([(pair[0].between, pair[0].inside) for pair in valleys], axis=0))
     is_large = len(weights) * subsample.effective_share >= _MIN_MEAN_SIZE * len(rows)
     is_shallow = is_large and _is_deep(together, _SHALLOW_VALLEY)
-    shares = sizes / weights.sum()
-    return Trial(rows, n_centers, shares, silhouette, float(np.mean(are_deep)), is_shallow)
+    separated_share = float(np.mean(are_deep))
+    return Trial(rows, n_centers, shares, radius, silhouette, separated_share, is_shallow)
 
 
 def typical(values: Floats, sizes: Floats) -> float:
@@ -119,10 +123,11 @@ def _are_outliers(subsample: Subsample, sizes: Floats, radii: Floats, ratios: Fl
     if not sizes.any():
         return np.arange(len(sizes)) > 0
     least = max(len(subsample.weights) / np.sqrt(subsample.n_points), _MIN_POINTS)
-    is_clump = (sizes <= SMALL_SHARE * typical(sizes, sizes)) & (sizes < least)
+    size = typical(sizes, sizes)
     radii, ratios = (total / np.where(sizes > 0, sizes, 1) for total in (radii, ratios))
-    is_wide = (radii > _DIFFUSE_RADIUS * typical(radii, sizes)) & (ratios > _DIFFUSE_RATIO)
-    return is_clump | (is_wide & (sizes < typical(sizes, sizes)))
+    radius, is_small = typical(radii, sizes), sizes <= SMALL_SHARE * size
+    is_diffuse = (radii > _DIFFUSE_RADIUS * radius) & (ratios > _DIFFUSE_RATIO) & (sizes < size)
+    return is_diffuse | (is_small & ((sizes < least) | (radii > _SCATTERED_RADIUS * radius)))
 
 
 def _separation(

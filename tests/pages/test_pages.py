@@ -8,6 +8,7 @@ from pages.frame.state import Session
 VIEWS = {
     "start": ["look", "beat"],
     "data": [""],
+    "results": ["outliers", "clusters", "choose"],
     "rings": [""],
     "enumeration": ["watch", "pick"],
     "compare": ["methods", "choose"],

@@ -39,8 +39,20 @@ def test_every_field_survives_saving(make):
     opened, settings = read_scene(saved)
     assert is_scene(saved) and settings == {"k": "2"}
     assert np.array_equal(opened.space.dense, dataset.space.dense)
-    for name in vars(dataset).keys() - {"space", "k", "m", "z", "color"}:
+    for name in vars(dataset).keys() - {"space", "k", "m", "z", "color", "load_table"}:
         np.testing.assert_equal(getattr(opened, name), getattr(dataset, name))
+
+
+def test_only_the_tabs_own_copy_holds_the_columns_that_were_not_used():
+    dataset = load_sample("penguins")
+    assert read_scene(write_scene(dataset, {}).encode())[0].source_table() is None
+    saved = write_scene(dataset, {}, has_table=True)
+    table = read_scene(saved.encode())[0].source_table()
+    assert len(table) == 344 and table.to_csv() == dataset.source_table().to_csv()
+    cut = json.loads(saved)
+    del cut["data"]["table"][-1]
+    with pytest.raises(InputError, match="its table does not match"):
+        read_scene(json.dumps(cut).encode())
 
 
 @pytest.mark.parametrize(
