@@ -26,7 +26,7 @@ def by_kmo(data):
 
 
 def by_hdbscan(data):
-    """With kmo's smallest cluster, since its default of 5 points would count every clump."""
+    """Its default smallest cluster, of 5 points, would make a cluster of every clump."""
     labels = HDBSCAN(int(np.sqrt(len(data.X)) / 2), copy=True).fit_predict(data.X)
     return labels.max() + 1, (labels < 0).sum()
 
