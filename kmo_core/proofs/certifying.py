@@ -1,10 +1,11 @@
 """The entry point for lower bounds: choose a method, and attach its certificate to a solution.
 
-The costs fit in memory              Subgradient ascent on a full table (lagrangian.py)
-More sites and clients than that     Column generation over the sites (site_bound.py)
-Free centers or very many points,    Column generation over all positions, which searches
-  in up to three dimensions            boxes by spatial branch and bound (position_bound.py)
-Other free centers                   Half of the bound for centers on the points
+1. Euclidean points in up to three dimensions that are their own sites, with k ≤ 200, if centers
+   are free or the points very many: column generation over all positions, priced by spatial branch
+   and bound (position_bound.py). For centers on the points, a wide gap goes on to 3 if it can.
+2. Costs that fit in memory: subgradient ascent on the full table (lagrangian.py).
+3. More sites and clients than that: column generation over the sites (site_bound.py).
+4. Other free centers: half of the bound of 2 or 3, which is for centers on the points.
 """
 
 from dataclasses import replace
@@ -58,7 +59,7 @@ def certified(
     """Return `solution` with a lower bound and its certificate. `can_prove(problem)` must hold.
 
     A solution of the method "auto" is replaced if the proof finds better centers, and then loses
-    its notes. For a bound over the sites, a `tolerance` is the gap at which to stop, and turns that
+    its notes. For a bound over the sites, a `tolerance` is the gap to aim for, and turns that
     replacement off.
     """
     n = problem.space.n_clients
@@ -67,7 +68,7 @@ def certified(
     can_price = not solution.is_free and _can_price_sites(problem)
     if _can_search_boxes(problem) and (not can_price or _prefers_boxes(problem)):
         proven = _certify_anywhere(problem, solution, rng)
-        # A wide gap may be only what free centers would gain. A bound over the sites excludes that.
+        # This bound covers free centers too, so it can be loose for centers on the sites.
         if not can_price or proven.gap is None or proven.gap <= _WIDE_GAP:
             return proven
         solution = replace(proven, cases=())

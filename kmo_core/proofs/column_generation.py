@@ -6,8 +6,9 @@ is a candidate center. `raise_bound` repeats two steps:
 1. Solve a *restricted master problem* over a few candidates, approximately, by subgradient ascent.
    Each multiplier stays below a ceiling a little above its current value (box-step stabilization).
    Costs above the ceiling then cannot affect ρ, so the master is sparse.
-2. *Pricing*: find the lowest reduced costs among all candidates. Only this makes L(u) a valid
-   bound. It also supplies the candidates for the next master.
+2. *Pricing*: find the lowest reduced costs among all candidates. This supplies the candidates for
+   the next master. Over sites it also makes L(u) a valid bound. Over positions it only estimates
+   L(u), and position_bound.py proves the bound at the end.
 
 A subclass of `Candidates` builds the masters and does the pricing, for a finite set of sites
 (site_bound.py) or for all Euclidean positions (position_bound.py).
@@ -178,7 +179,7 @@ class DualState(Generic[CenterKind]):
     u: Floats | None = None
     """The multipliers, or None before the first round."""
     value: float = -np.inf
-    """L(u) after pricing all the candidates."""
+    """L(u) after pricing: proven for sites, and an estimate for positions."""
     master_value: float = -np.inf
     """L(u) over the restricted master's candidates alone, which is at least `value`."""
 
@@ -262,6 +263,7 @@ def _project_openings(heights: Floats, total: float, max_opening: float) -> Floa
     """Project `heights` onto the openings between 0 and `max_opening` that sum to `total`.
 
     The projection is clip(height − level, 0, max_opening), and bisection finds the level.
+    `heights` must be shifted so that the last candidate that would be chosen has the height 0.
     """
     low, high, shares = -max_opening, 0.0, np.empty(len(heights))
     for _ in range(_BISECTIONS):

@@ -98,6 +98,7 @@ def _unfixed_pairs(table: CostTable, bound: Bound, cost: float) -> tuple[Ints, .
     """
     demand, u = table.demand, bound.u
     weights, budgets = demand.weights, demand.budgets[demand.colors]
+    # With whole costs, a better solution costs at least 1 less.
     slack = cost * (1 + PROOF_TOLERANCE) - bound.value - table.is_integral
     opening = opening_penalties(table, bound)
     # A served client keeps between `min_kept` and all of its weight. Its penalty is linear in the

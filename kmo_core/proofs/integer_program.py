@@ -50,8 +50,8 @@ def solve_program(
 ) -> ProgramResult:
     """Solve the program in which clients are served only along `pairs`, given as (rows, columns).
 
-    Each of `limits` is a set of rows and how many of them may open. `cost` is the cost of a known
-    solution, which sets the scale.
+    Each of `limits` is a set of rows and how many of them may open. `cost` only sets the scale:
+    it is mapped to `_SCALED_COST`, and should be near the optimum.
     """
     weights = table.demand.weights
     sites, site_of = np.unique(pairs[0], return_inverse=True)

@@ -8,7 +8,8 @@ serving client i from site j, the *reduced cost* of site j and the Lagrangian bo
     L(u) = (the trimmed sum of w·u) + (the smallest sum of ρ over an allowed set of sites)
 
 The trimmed sum leaves out the largest multipliers, up to each color's outlier budget. For every u,
-L(u) is at most the cost of any solution. No triangle inequality is needed.
+L(u) is at most the cost of any solution. No triangle inequality is needed. (A site is a place where
+a center may stand, and a color is a group of clients with an outlier budget of its own.)
 
 This module works on a full `CostTable`. It takes starting centers and returns a `Bound`. The share
 of the steps that open each site approximates a solution of the linear relaxation, from which
@@ -53,7 +54,7 @@ Fewer sites make a round quicker, but overlook more good ones."""
 _PROMISING_ROUNDS = 2
 """A site stays in use for this many more rounds, so that the steps do not forget it at once."""
 _MAX_WORK, _MIN_ROUNDS = 20_000_000_000, 5
-"""A limit on costs times steps, which takes under half a minute, and the rounds run regardless."""
+"""A limit on costs times steps (under half a minute), but never to fewer rounds than these."""
 _MAX_TRIES, _ROUNDING_WORK = 60, 600_000_000
 """Limits on randomized rounding: in tries, and in costs times tries (about five seconds)."""
 MIN_OPENING = 1e-3
@@ -73,7 +74,7 @@ class Bound:
     centers: Ints
     """The best rows found during the ascent. They never cost more than the starting ones."""
     opened: Floats = field(default_factory=lambda: np.empty(0))
-    """The fractional solution: for each row, the share of the recent steps that opened it."""
+    """The fractional solution: for each row, an unnormalized moving average of its openings."""
 
 
 def lagrangian_value(demand: Demand, u: Floats, min_total_rho: float) -> float:

@@ -8,10 +8,10 @@ also holds for centers on the points, without pricing each point.
 The ascent sees the clients aggregated into cells: coarse ones for most rounds, and then fine ones.
 At the end, the multipliers are extended from the cells to the points.
 
-If the relaxation opens a fraction of a center at a remote group of points, a gap remains. The proof
-then branches once, on the number of centers on each side of a plane: either at most a centers lie
-below it, or at most k − a − 1 lie above it. Each branch has its own multipliers, and the bound is
-the smaller of the two.
+If the relaxation opens a fraction of a center at a remote group of points, a gap remains. If it is
+wide, the proof branches once, on the number of centers on each side of a plane: either at most a
+centers lie below it, or at most k − a − 1 lie above it. Each branch has its own multipliers, and
+the bound is the smaller of the two. Large data in three dimensions gets no branching.
 """
 
 from dataclasses import dataclass, replace
@@ -70,8 +70,8 @@ _BRANCHING_GAPS = (3e-3, 1e-2)
 """The smallest gap worth branching for, with one level of cells and with two. Branching takes three
 times as long, so large data needs a wider gap."""
 _PLANE_SHIFTS = 2
-"""How often a plane that closes half the gap is shifted and tried again. On the airports data, the
-shifts take the gap from 0.5% to 0.2%."""
+"""How often a plane that closes half the gap is shifted and tried again. On the sample data of US
+airports, the shifts take the gap from 0.5% to 0.2%."""
 _ROUNDING_GAP = 4e-3
 """The smallest gap worth randomized rounding. A smaller one mostly comes from cells and boxes."""
 _RESTARTS = 30
@@ -82,8 +82,8 @@ _PRICING_GAP_SHARE, _FINAL_GAP_SHARE = 0.25, 0.07
 """The tolerance of spatial branch and bound as a share of the gap, during the rounds and for the
 final bound. A larger tolerance needs fewer boxes, but weakens the bound by as much."""
 _MARGIN = 1e-4
-"""The bound is lowered by this share of the cost, so that the independent search in `verify` can
-confirm it with finitely many boxes."""
+"""The bound is lowered by this share of the cost, so that the independent certificate checker
+(`verify`) can confirm it with finitely many boxes."""
 _MIN_TOLERANCE = 2
 """The smallest tolerance of spatial branch and bound, in margins. A finer one would gain little
 more than the margin takes away."""
@@ -195,11 +195,12 @@ def _round_to_centers(
 def _branch_on_plane(
     level: "_CellLevel", root: DualState[FreeCenters], acceptable_gap: float
 ) -> list[_Case]:
-    """Try branching planes while the gap exceeds `acceptable_gap`, and return the best branches.
+    """Try branching planes, and return the best branches.
 
+    It stops once every branch's restricted master is within `acceptable_gap` of the cost.
     If no plane raises the bound, the only branch is `root` itself.
     """
-    cases, proven = [(_Branch(level.k), root)], root.value
+    cases, best_estimate = [(_Branch(level.k), root)], root.value
     for max_centers, axis, at, band in _branching_planes(root, level.k):
         needed = (level.cost + root.value) / 2
         for _ in range(_PLANE_SHIFTS + 1):
@@ -211,8 +212,8 @@ def _branch_on_plane(
             )
             below, above = (level.maximize_bound(branch, root, _COARSE_ROUNDS) for branch in sides)
             reached = min(below.value, above.value)
-            if reached > proven:
-                cases, proven = [(sides[0], below), (sides[1], above)], reached
+            if reached > best_estimate:
+                cases, best_estimate = [(sides[0], below), (sides[1], above)], reached
             if reached < needed:
                 break
             # Fractional centers crowd against the plane, so the weaker branch gains if its

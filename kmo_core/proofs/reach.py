@@ -21,7 +21,7 @@ from kmo_core.support.progress import time_limited
 from kmo_core.support.wording import counted, number
 
 _SECONDS = 20
-"""Maximum coverage is NP-hard. After this long, the message says only that nothing was found."""
+"""Maximum coverage is NP-hard. After this long, the message claims only what the bound proves."""
 _STARTS = 3
 """Local searches that give the exact method its start. A few do, since it improves on them."""
 
@@ -55,7 +55,7 @@ def reaching_centers(problem: Problem) -> Ints:
     reaches = "reaches" if exact.bound > 0 else "was found that reaches"
     raise InputError(
         f"Some distances are infinite. No choice of {centers} {reaches} all the points that must "
-        f"be kept: the best leaves {amount} unreached beyond {budget}. "
+        f"be kept: the best one found leaves {amount} unreached beyond {budget}. "
         + ("Raise k, m or a quota." if problem.constraint else "Raise k or m.")
     )
 

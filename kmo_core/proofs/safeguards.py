@@ -2,8 +2,9 @@
 
 A lower bound cannot exceed the cost of a known solution, and a coreset's proven error cannot be
 below an error that was observed. Proofs use floating-point arithmetic, and already include an
-allowance for rounding error. One that still fails a check is wrong by an unknown amount, so it is
-dropped with a `ProofWarning` instead of being clipped.
+allowance for rounding error. A violation within `PROOF_TOLERANCE` is rounding too, and is clipped.
+A larger one shows a proof that is wrong by an unknown amount, which is dropped with a
+`ProofWarning`.
 """
 
 import warnings

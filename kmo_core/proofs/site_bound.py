@@ -44,7 +44,8 @@ _EARLY_ROUND, _EARLY_TRIES = 3, 2
 """When to round early, and with how many tries. The step size depends on the best known cost, so it
 pays to look for better centers as soon as some sites stand out."""
 _FINAL_TRIES, _WORK_PER_TRY = 20, 2e8
-"""The tries of randomized rounding at the end, and the work allowed for each one's local search."""
+"""The most tries of randomized rounding at the end. They share a budget of work that is the
+product of these, so expensive local searches get fewer tries."""
 _PASSES = 3
 """About how many passes over its candidates such a local search takes."""
 _MIN_CANDIDATES_PER_CENTER = 2
@@ -60,7 +61,8 @@ def bound_on_sites(
 ) -> tuple[float, Floats, SiteCenters]:
     """Return the lower bound L(u), the multipliers u, and the best centers known.
 
-    It stops once the gap to the cost of the centers is within `tolerance`, or no longer shrinks. If
+    `tolerance` is the first target for the gap to the cost of the centers, and it loosens as the
+    work grows. A gap that no longer shrinks, or a limit on work, also ends the run. If
     `may_improve`, randomized rounding looks for better centers than the given ones.
     """
     sites = _SiteCandidates(problem, centers, rng, may_improve, tolerance or _TARGET_GAP)

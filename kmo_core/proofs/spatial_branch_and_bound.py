@@ -43,7 +43,8 @@ def _mean_negative_part(t: float, spread: float, deviation: float) -> float:
     """Return a lower bound on the mean of min(0, t + d) over the clients of a cell.
 
     All that is known of d is that its mean is 0, that |d| ≤ `spread`, and that its standard
-    deviation is at most `deviation`.
+    deviation is at most `deviation`. The mean falls short of min(0, t) by at most deviation / 2 at
+    t = 0 and by nothing at |t| = spread, and in between the shortfall is convex in |t|.
     """
     return min(t, 0.0) - (deviation / 2 * (1 - abs(t) / spread) if abs(t) < spread else 0.0)
 

@@ -3,7 +3,7 @@
 This is the entry point for continuous k-median (z = 1) and k-means (z = 2) with outliers. It takes
 a problem and returns a row of coordinates per center. Starts come from local search on subsamples
 (search.py), and are ranked after a few trimmed Lloyd or Weiszfeld steps (lloyd.py). The best start
-is then improved on all the points (local_search.py).
+is then improved by local_search.py, whose last steps see all the points.
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ _SCREENING, _REFINING = (1e-3, 10), (1e-5, 50)
 best one to converge."""
 _MAX_STEPS = 300  # as in scikit-learn's KMeans
 _LLOYD_ONLY_TOLERANCE = 1e-6
-"""For `trimmed_lloyd`. It is so small that k-means-- never loses a comparison by stopping early."""
+"""For `trimmed_lloyd`. It is so small that k-means--, as a baseline, runs to convergence."""
 _MAX_POLISHING_WORK = 1_000_000
 """In coordinates times centers. Up to this size, the last steps converge to rounding error."""
 _TRIMMING_WORK = 10

@@ -18,7 +18,7 @@ from kmo_core.support.progress import report
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """Weighted Euclidean points with their outlier budgets, and the objective's power z."""
+    """Weighted Euclidean points with their outlier budgets, and z: 1 for medians, 2 for means."""
 
     columns: Floats
     """The coordinates, with a row per axis and a column per point."""

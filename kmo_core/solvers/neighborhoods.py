@@ -145,9 +145,9 @@ class TableNeighborhood(SiteNeighborhood):
         return self.table.costs[candidates if subset is None else np.ix_(candidates, subset)]
 
     def propose(self, assignment: Assignment[SiteCenters]) -> SiteCenters:
-        """Return the sites nearest to the centers.
+        """Return the sites at the clients that are nearest to each center.
 
-        Once these were tried, the final pass over all sites rarely finds a swap and starts over.
+        Trying these first spares the final pass over all sites most of its restarts.
         """
         count = min(_NEIGHBORS, len(self.clients))
         return self.candidates_at(
@@ -216,7 +216,7 @@ class PointNeighborhood(SiteNeighborhood, CoordinateNeighborhood[SiteCenters]):
 class FreeNeighborhood(CoordinateNeighborhood[FreeCenters]):
     """For free centers, which are rows of coordinates."""
 
-    max_idle_rounds = 1  # recentering finds the middle of a cluster exactly
+    max_idle_rounds = 1  # recentering nearly converges, so a second round would find nothing
 
     def candidates_at(self, subset: Ints) -> FreeCenters:
         return self.client_points.X[subset]

@@ -26,7 +26,7 @@ VALIDATION_SIZE = 8000
 # small clusters.
 _BY_WEIGHT, _BY_COST, _BY_CLUSTER = 0.3, 0.4, 0.3
 _OUTLIER_SHARE = 0.1
-"""Extra importance that the outliers share. A few are then surely drawn, yet take little room."""
+"""Extra importance, split evenly among the outliers. If they are few, all are then drawn."""
 _OUTLIER_OVERSAMPLING = 2
 """If a caller allows the outliers a larger share, it is at most `_OUTLIER_SHARE` plus this many
 times their share of a validation subsample. That is already enough to draw them all."""
@@ -149,7 +149,7 @@ def weighted_draws(draw_weights: Floats, count: int, rng: np.random.Generator) -
 
 
 def _cluster_roughly(problem: Problem, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Return each client's cluster and cost in a rough clustering with more than k centers.
+    """Return each client's cluster and cost in a rough clustering with 2(k + 2) seeds, up to 200.
 
     As in k-means||, the seeds are drawn in batches: first by weight, and then by cost capped at the
     outlier threshold. While the trimmed cost is infinite, they are drawn from unreached clients.

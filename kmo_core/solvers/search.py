@@ -3,8 +3,9 @@
 `search_centers` takes a problem and returns the indices of the chosen sites. Small problems get
 single-swap local search on a full table of costs (swap.py), from several k-means++ starts. Larger
 ones get a start from subsamples (sampling.py), or from k-means++ if k is large, which
-local_search.py then improves on the full data. The effort depends on the problem's size and not on
-elapsed time, so results are reproducible unless a time limit cuts in.
+local_search.py then improves: on all the points, or for very many by swaps on a large subsample
+that are checked on all of them. The effort depends on the problem's size and not on elapsed time,
+so results are reproducible unless a time limit cuts in.
 """
 
 from collections.abc import Iterator
@@ -31,8 +32,8 @@ from kmo_core.support.wording import counted
 
 _MAX_FULL_TABLE = 1_500_000
 """In sites times clients. Up to this size, subsampling saves no time."""
-_MIN_STARTS, _MAX_STARTS = 2, 10
-"""Starts on a full table. Smaller tables get more, as many as fit in the time of the largest."""
+_BASE_STARTS, _MAX_STARTS = 2, 10
+"""Starts on a full table. It gets one more for each time that it fits in `_MAX_FULL_TABLE`."""
 MAX_SUBSAMPLED_CENTERS = 100
 """With more centers than this, small subsamples miss whole clusters."""
 _MAX_SUBSAMPLES = 8
@@ -64,7 +65,7 @@ def search_centers(problem: Problem, rng: np.random.Generator) -> tuple[Ints, st
     space = problem.space
     size = space.n_sites * space.n_clients
     if size <= _MAX_FULL_TABLE:
-        starts = min(_MIN_STARTS + _MAX_FULL_TABLE // size, _MAX_STARTS)
+        starts = min(_BASE_STARTS + _MAX_FULL_TABLE // size, _MAX_STARTS)
         centers = best_of_swaps(tabulate(problem).normalized(), rng, starts)
         return centers, f"Local search ran on all the points, from {starts} random starts."
 
