@@ -1,7 +1,7 @@
 """Install what the tests need, then run them: `python3 tests/run.py [PYTEST ARGUMENTS]`.
 
 With `--ci`, also lint, check types, and run a quick subset on the oldest supported libraries.
-`--javascript` runs only the checks of the JavaScript, which need Node.
+`--javascript` runs only the checks of the JavaScript. They and the accessibility tests need Node.
 Only the standard library is used here, since nothing else may be installed yet.
 """
 
@@ -24,6 +24,7 @@ AT_THE_FLOORS = [
 NPX = ("--yes", "--prefer-offline", "--package")
 BIOME = (*NPX, "@biomejs/biome@2.6.11", "biome", "ci", "--error-on-warnings")
 TSC = (*NPX, "typescript@7.1.2", "tsc", "--noEmit", "--strict", "--allowJs", "--checkJs")
+AXE = "axe-core@4.14.1"
 AS_MODULES = ("--target", "es2023", "--module", "es2022", "--moduleDetection", "force")
 
 
@@ -50,6 +51,37 @@ def install_chromium(uv):
         run(uv, "run", "playwright", "install", "chromium")
 
 
+def find_node_tool(name):
+    if not (path := shutil.which(name)):
+        raise SystemExit("The tests need Node 20 or later, with npm.")
+    return path
+
+
+def install_node():
+    if not shutil.which("npm") and shutil.which("apt-get") and os.geteuid() == 0:
+        run("apt-get", "update", "-qq")
+        run("apt-get", "install", "-y", "-qq", "npm", DEBIAN_FRONTEND="noninteractive")
+
+
+def install_axe(cache=ROOT / ".axe_cache"):
+    """The path of axe-core's script, which npm fetches the first time."""
+    script = cache / f"{AXE}.js"
+    if not script.is_file():
+        cache.mkdir(exist_ok=True)
+        # Several test processes may get here at once, so each has a folder of its own.
+        with tempfile.TemporaryDirectory(dir=cache) as folder:
+            quietly = (
+                "--silent",
+                "--no-audit",
+                "--no-fund",
+                "--ignore-scripts",
+                "--prefer-offline",
+            )
+            run(find_node_tool("npm"), "install", *quietly, "--prefix", folder, AXE)
+            Path(folder, "node_modules", "axe-core", "axe.min.js").replace(script)
+    return script
+
+
 def check_floors(uv):
     with tempfile.TemporaryDirectory() as folder:
         run(uv, "venv", "--quiet", "--python", sys.executable, folder)
@@ -69,8 +101,7 @@ def check_javascript(root=ROOT):
         names = (path.relative_to(root).as_posix() for path in paths)
         return sorted(name for name in names if name not in unchecked)
 
-    if not (npx := shutil.which("npx")):
-        raise SystemExit("The checks of the JavaScript need Node 20 or later, with npm.")
+    npx = find_node_tool("npx")
     product = scripts("kmo_core", "pages")
     for arguments in (
         (*BIOME, *product, *scripts("tests", "docs")),
@@ -88,6 +119,8 @@ def main(arguments):
     uv = find_uv()
     run(uv, "sync", "--quiet", "--inexact")
     install_chromium(uv)
+    install_node()
+    install_axe()
     if arguments == ["--ci"]:
         for check in ("ruff check .", "ruff format --check .", "mypy"):
             run(uv, "run", *check.split())

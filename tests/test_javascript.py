@@ -12,7 +12,6 @@ TYPED = "/** @param {number} x */\nexport function twice(x) {\n  return 2 * x;\n
 UNTYPED = TYPED.partition("\n")[2]
 
 
-@pytest.mark.skipif(not shutil.which("npx"), reason="Only .ci/run insists on Node.")
 @pytest.mark.parametrize(
     ("path", "text", "complaint"),
     [
