@@ -5,7 +5,6 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
 from threading import Thread
-from time import sleep
 
 from plotly.offline import get_plotlyjs
 from starlette.requests import Request
@@ -15,9 +14,6 @@ from starlette.routing import Route
 from kmo_core.figures.html import PLOTLY_NAME
 from pages.frame.file_store import serve_file
 
-# Seconds before the story is precomputed, so that the first page has the machine to itself. The
-# longer this is, the likelier it is that someone opens the story before it is ready.
-_STORY_DELAY = 8
 _GZIP_LEVEL = 3  # the first visitor waits for the compression, so speed counts for more than size
 
 
@@ -44,12 +40,10 @@ ROUTES = [
 def _precompute() -> None:
     from kmo_core.scenes.scene import Scene
     from kmo_core.scenes.settings import OPENING
+    from kmo_core.teaching.story.telling import numbers_json
 
     Scene(OPENING).answer()
-    sleep(_STORY_DELAY)
-    from kmo_core.teaching.story.telling import story_json
-
-    story_json()
+    numbers_json()  # only reads a file, except at the first start of a new version
 
 
 @asynccontextmanager

@@ -1,8 +1,8 @@
-"""The story: an interactive explanation, in nine chapters, of why the paper's algorithm works.
+"""The story: an interactive explanation of the paper's algorithm, in the app or as one HTML file.
 
-Read `telling.py` first. It gathers the numbers that the engine computes in `problem.py` (chapters 1
-and 2), `shrinking.py` (3 to 6), `mirroring.py` (7) and `promises.py` (8 and 9), and joins them with
-the texts of `story.toml`. The scripts in `browser/` draw them, and read the dictionaries by key. In
-those keys, "strays" are the planted outliers, "sample" is the coreset, "claims" are the Lagrange
-multipliers and "floor" is the lower bound.
+Read `story.toml` first, which has every word in the order of the screens. `telling.py` joins those
+words (`text.py`) with the numbers and with the scripts in `browser/`. The numbers of the first
+screens come from `opening.py`, which needs no compiled kernel. The engine computes the rest, in
+`steps.py` for the main path and `trips.py` for the side trips, and `store.py` keeps them on disk.
+In `browser/`, start with `path.js`, which lists the screens. `numbers.js` describes what they get.
 """

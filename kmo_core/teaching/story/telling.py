@@ -1,10 +1,9 @@
-"""The story's numbers, texts and scripts, assembled for the app or as one offline HTML page."""
+"""The story's numbers, words and scripts, assembled for the app or as one offline HTML page."""
 
 import json
-import tomllib
 from contextlib import nullcontext
-from copy import deepcopy
 from functools import cache
+from html import escape
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -13,141 +12,117 @@ import numpy as np
 
 from kmo_core.figures.html import source
 from kmo_core.scenes.turns import turn
-from kmo_core.support.progress import portion
-from kmo_core.teaching.facts import fill_in
-from kmo_core.teaching.story import mirroring, problem, promises, shrinking
-from kmo_core.teaching.story.problem import SCENE, Numbers
+from kmo_core.support.progress import portion, report
+from kmo_core.teaching.story.store import code_digest, read_stored, write_stored
+from kmo_core.teaching.story.text import Entries, english_entries
 
-_HERE = Path(__file__).parent
-CHAPTERS = tomllib.loads((_HERE / "story.toml").read_text(encoding="utf-8"))
-_TOOLS = ("sums", "pen", "map", "parts", "plot", "landing", "hiding", "valley")
-_SCRIPTS = (*_TOOLS, *(f"chapters/{name}" for name in CHAPTERS), "teller")
+CHAPTER_COUNT = 9
+_BROWSER = Path(__file__).parent / "browser"
+_SCRIPTS = (
+    *("costs", "words", "pen", "map", "charts", "controls", "stage"),
+    *("screens/outliers", "screens/coreset", "screens/subsets", "screens/trips", "path", "teller"),
+)
 _DECIMALS = 5  # keeps the page small, and is finer than any number that the story shows
+_STAGE = "Computing the story"
+_CODE = code_digest()
 _lock = Lock()
+_finished: dict[str, str] = {}  # all the numbers, by the digest of their code
 
 
-def story_numbers() -> dict[str, Numbers]:
-    """Every chapter's numbers, computed once however many readers arrive together.
-
-    The computation lets other users' pictures go first (see `scenes/turns.py`).
-    """
-    with _lock:
-        return _compute()
+def finished_json() -> str | None:
+    """All the numbers as JSON, if they are in memory or on disk."""
+    if _CODE not in _finished and (stored := read_stored(_CODE)):
+        _finished[_CODE] = stored
+    return _finished.get(_CODE)
 
 
 @cache
-def _compute() -> dict[str, Numbers]:
-    settings = SCENE.settings
+def opening_json() -> str:
+    """Only the numbers of the first screens, which take no time even with no kernel compiled."""
+    from kmo_core.teaching.story.opening import opening_numbers
+
+    return _as_json({"opening": opening_numbers()})
+
+
+def numbers_json() -> str:
+    """All the numbers as JSON, computed once however many readers arrive together."""
+    while not _lock.acquire(timeout=0.1):
+        report(_STAGE, 0)  # lets a reader who leaves the page stop waiting
+    try:
+        if finished := finished_json():
+            return finished
+        _finished[_CODE] = _as_json(json.loads(opening_json()) | {"engine": engine_numbers()})
+        if code_digest() == _CODE:  # an upgrade or an edit since the start may have mixed versions
+            write_stored(_CODE, _finished[_CODE])
+        return _finished[_CODE]
+    finally:
+        _lock.release()
+
+
+def engine_numbers() -> dict[str, Any]:
+    """Run the engine, letting other users' pictures go first (see `scenes/turns.py`)."""
+    from kmo_core.teaching.story import steps, trips  # these take a second to import
+
     parts = {
-        "cast": problem.shared_numbers,
-        "pulling": problem.drag_outliers,
-        "guessing": problem.guess_outliers,
-        "sampling": shrinking.ring_coreset,
-        "unguided": shrinking.ring_coreset_without_baseline,
-        "cutting": lambda _: shrinking.compare_ring_widths(
-            shrinking.long_tail(), settings.z, settings.tau
-        ),
-        "growing": shrinking.grow_data,
-        "mirroring": mirroring.mirror_subsets,
-        "hiding": mirroring.hide_outliers,
-        "crowd": mirroring.many_outliers,
-        "passing": promises.compare_solver_factors,
-        "theorem": promises.theorem_numbers,
-        "proving": promises.lower_bound_numbers,
+        "result": steps.result_numbers,
+        "coreset": steps.coreset_numbers,
+        "landing": steps.landing_numbers,
+        "growth": steps.growth_numbers,
+        "widths": trips.width_numbers,
+        "others": trips.other_landings,
+        "theorem": trips.theorem_numbers,
+        "bound": trips.bound_numbers,
     }
     numbers = {}
     for at, (name, compute) in enumerate(parts.items()):
-        # The large scenes of "growing" queue for their own turns. Within this turn, they would hold
+        # The large scenes of "growth" queue for their own turns. Within this turn, they would hold
         # up light work.
-        waiting = nullcontext() if name == "growing" else turn(is_heavy=False, is_proof=True)
-        with waiting, portion(at / len(parts), (at + 1) / len(parts), "Computing the story"):
-            numbers[name] = compute(SCENE)
+        waiting = nullcontext() if name == "growth" else turn(is_heavy=False, is_proof=True)
+        with waiting, portion(at / len(parts), (at + 1) / len(parts), _STAGE):
+            numbers[name] = compute(steps.SCENE)
     return numbers
 
 
-def story_facts() -> dict[str, Any]:
-    """The values of the {placeholders} in story.toml."""
-    numbers = story_numbers()
-    cast, sampling = numbers["cast"], numbers["sampling"]
-    shown, sizes = sampling["ring"] == sampling["shown"], numbers["growing"]["sizes"]
-    drawn, doubling = sampling["drawn"], numbers["cutting"]["cuts"]["doubling"]["rings"]
-    return {
-        **{name: cast[name] for name in ("k", "m", "s")},
-        "n": len(cast["xy"]),
-        "strays": len(cast["strays"]),
-        "ratio": numbers["pulling"]["ratio"],
-        "k_and_m": cast["k"] + cast["m"],
-        "spread": numbers["cutting"]["cuts"]["equal"]["rings"][0]["spread"],
-        "mixed_share": numbers["cutting"]["cuts"]["equal"]["rings"][0]["share"],
-        "core_share": doubling[0]["share"],
-        "each": len(numbers["cutting"]["xy"]) / numbers["cutting"]["samples"],
-        "left_over": (shown & ~drawn).sum(),
-        "tiny": 2 * cast["s"],
-        "crowd": len(numbers["crowd"]["strays"]),
-        "unpicked": numbers["crowd"]["unpicked"],
-        "redraws": len(numbers["mirroring"]["redraws"][0]["draws"]),
-        "thin_rings": 2 ** (len(doubling) - 1),
-        "doubling_rings": len(doubling),
-        "tail": len(numbers["cutting"]["xy"]),
-        "picked": numbers["cutting"]["samples"],
-        "ring": sampling["weights"][shown].sum(),
-        "weight": sampling["weights"][shown].max(),
-        "sampled_rings": len(set(sampling["ring"][drawn])),
-        "kept": (~drawn).sum(),
-        "subsets": len(numbers["proving"]["run"]["scores"]),
-        "others": len(numbers["passing"]["columns"][0]["ratios"][0]),
-        "above_floor": numbers["proving"]["run"]["excess"],
-        "claim": numbers["proving"]["five"]["firstClaim"],
-        "sample": len(sampling["points"]),
-        **sampling["errors"],
-        "largest_sample": len(sizes[-1]["weights"]),
-    }
+def _as_json(value: Any) -> str:
+    # Escaping every "<" keeps a text such as "</script>" from ending the page's script.
+    text = json.dumps(_rounded(value), separators=(",", ":"), allow_nan=False)
+    return text.replace("<", "\\u003c")
 
 
-@cache
-def story_json() -> str:
-    facts = story_facts()
-    chapters = deepcopy(CHAPTERS)
-    for chapter in chapters.values():
-        for screen in chapter["screens"]:
-            screen.update({part: fill_in(text, facts) for part, text in screen.items()})
-    story = {"numbers": _to_json(story_numbers()), "chapters": chapters}
-    # Escaping every "<" keeps the texts' tags from ending a script.
-    return json.dumps(story, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-
-
-def _to_json(value: Any) -> Any:
+def _rounded(value: Any) -> Any:
     """Convert arrays to lists and round floats, at any depth."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {name: _to_json(each) for name, each in value.items()}
+        return {name: _rounded(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_to_json(each) for each in value]
+        return [_rounded(each) for each in value]
     return round(value, _DECIMALS) if isinstance(value, float) else value
 
 
 def story_script() -> str:
-    return source(*(f"{name}.js" for name in _SCRIPTS), folder=_HERE / "browser")
+    return source(*(f"{name}.js" for name in _SCRIPTS), folder=_BROWSER)
 
 
 def story_style() -> str:
-    return source("story.css", folder=_HERE / "browser")
+    return source("story.css", folder=_BROWSER)
 
 
-def story_page() -> str:
+def story_page(entries: Entries | None = None) -> str:
+    """The offline file, in English unless other `entries` are given."""
+    entries = entries or english_entries()
     return f"""<!doctype html>
-<html lang="en">
+<html lang="{escape(entries["page.language"])}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
-<title>Clustering what matters: why it works</title>
+<title>{escape(entries["page.title"])}</title>
 <style>body {{ margin: 0; }}
 {story_style()}</style>
 <main></main>
-<noscript>This story needs JavaScript.</noscript>
+<noscript>{escape(entries["page.no_script"])}</noscript>
 <script type="module">{story_script()}
-const teller = new Teller(document.querySelector("main"), {story_json()});
+const teller = new Teller(document.querySelector("main"), {_as_json(entries)}, {numbers_json()});
 const darkness = matchMedia("(prefers-color-scheme: dark)");
 darkness.onchange = () => teller.setDark(darkness.matches);
 darkness.onchange();

@@ -1,16 +1,32 @@
 // The Streamlit component that holds the story.
 
-const WATCH_MS = 400;
+import { Teller } from "../../../kmo_core/teaching/story/browser/teller.js";
 
+const WATCH_MS = 400;
+const MIDDLE_GRAY = 3 * 128; // text that is lighter than this stands on a dark page
+
+/**
+ * Runs again whenever the page sends other data, which is how the later screens' numbers arrive.
+ * @param {object} component
+ * @param {{entries: Record<string, string>, numbers: string, file: string}} component.data
+ * @param {HTMLElement & {kmoTeller?: Teller}} component.parentElement
+ * @param {(name: string, value: boolean) => void} component.setTriggerValue
+ */
 export default function ({ data, parentElement: parent, setTriggerValue }) {
-  if (parent.kmoTeller) return;
+  if (parent.kmoTeller) {
+    if (!parent.kmoTeller.engine) parent.kmoTeller.receive(JSON.parse(data.numbers));
+    return;
+  }
   const app = { file: data.file, explore: () => setTriggerValue("finish", true) };
-  const teller = (parent.kmoTeller = new Teller(parent, JSON.parse(data.story), app));
+  const teller = new Teller(parent, data.entries, JSON.parse(data.numbers), app);
+  parent.kmoTeller = teller;
   // Streamlit announces neither a change of theme nor, reliably, that an element is gone.
   const follow = () => {
     if (parent.isConnected) {
-      const [red, green, blue] = getComputedStyle(parent).color.match(/[\d.]+/g).map(Number);
-      return teller.setDark(red + green + blue > 384);
+      const channels = getComputedStyle(parent).color.match(/[\d.]+/g) ?? [];
+      const [red, green, blue] = channels.map(Number);
+      teller.setDark(red + green + blue > MIDDLE_GRAY);
+      return;
     }
     clearInterval(watch);
     teller.destroy();

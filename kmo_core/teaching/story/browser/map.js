@@ -1,232 +1,324 @@
-// The story's one data set, as the chapters draw it.
+// The story's one data set, as the screens draw it.
+//
+// The far outliers lie several picture widths away. They are drawn just beside the clusters, past a
+// broken line. Only drawing uses those "shown" positions; costs always come from the true ones.
 
-const STRAYS_GAP = 3.6; // how far beside the clusters the strays are drawn, once they are folded in
-const STRAY_HUE = HUES[3];
-const BASELINE_HUES = [...HUES.slice(0, 3), "#999933", "#56b4e9", "#8a6fd1", "#b07a52"];
-const STRAY_DOT = 5; // among the data, where they would be missed
-const RAYS = 96;
-const DOT = 2.9; // pixels of radius for a weight of 1
+import { between, boxAround, lerp, meanOf, nearest, pick, serve, squared } from "./costs.js";
+import { TURN } from "./pen.js";
 
-const standInRadius = (weight) => 1.25 * DOT * Math.sqrt(weight);
+/** @import {Coreset, Landing, Opening, Position, Ring} from "./numbers.js" */
+/** @import {Pen} from "./pen.js" */
 
-class SceneMap {
-  constructor({ cast, sampling, growing }) {
-    Object.assign(this, cast, { sampling, growing });
-    const isStray = (at) => cast.strays.includes(at);
-    const clusters = cast.xy.filter((_, at) => !isStray(at));
-    this.middle = middleOf(clusters);
-    this.inside = boxAround(clusters, 0);
-    this.home = middleOf(this.pick(cast.strays));
-    this.straysReach = Math.sqrt(Math.max(...this.pick(cast.strays).map((point) => squared(point, this.home)))) + 0.25;
-    this.straysSpot = this.beside(STRAYS_GAP);
-    // Only the drawing uses these positions. Costs always come from `xy`.
-    this.spots = this.withStraysAt(this.straysSpot);
-    this.box = boxAround(this.spots, 0.9);
-    this.box[1] += 0.4;
-    this.wideBox = boxAround(this.spots, 2.1); // with room for the outer rings
-    this.pictures = new Map();
+/** The app's colors for clusters, less the one that marks outliers. The fourth is the far group's. */
+export const HUES = [
+  ...["#1f7fc4", "#e69f00", "#009e73", "#cc79a7"],
+  ...["#56b4e9", "#8a6fd1", "#999933", "#44aa99"],
+];
+const FAR_HUE = HUES[3];
+const NEAR_HUES = HUES.filter((hue) => hue !== FAR_HUE);
+export const DOT = 3; // pixels of radius for a point
+const FAR_DOT = 5; // larger, or the few far points would be missed
+const FAR_GAP = 2.9; // between the clusters' right edge and where the far group is shown
+const RAYS = 96; // corners of a ring's outline
+
+/**
+ * A coreset point's area is its weight.
+ * @param {number} weight
+ */
+export const radiusOf = (weight) => 1.2 * DOT * Math.sqrt(weight);
+
+/**
+ * The coreset's distinct points with their total weights, heaviest first so that none is hidden.
+ * @type {(points: number[], weights: number[]) => [number, number][]}
+ */
+export function mergeDraws(points, weights) {
+  const totals = new Map();
+  for (const [at, point] of points.entries()) {
+    totals.set(point, weights[at] + (totals.get(point) ?? 0));
+  }
+  return [...totals].sort((a, b) => b[1] - a[1]);
+}
+
+export class SceneMap {
+  /**
+   * @param {Opening} opening
+   * @param {number} spread How much the far group is enlarged, to tell its points apart.
+   */
+  constructor(opening, spread = 1) {
+    this.opening = opening;
+    this.xy = opening.xy;
+    this.spread = spread;
+    this.far = [...this.xy.keys()].filter((point) => opening.planted[point] < 0);
+    const clusters = this.xy.filter((_, point) => opening.planted[point] >= 0);
+    this.middle = meanOf(clusters);
+    this.clustersBox = boxAround(clusters, 0);
+    this.farMiddle = meanOf(pick(this.xy, this.far));
+    this.farShown = this.towardFar(FAR_GAP);
+    const reaches = pick(this.xy, this.far).map((each) => squared(each, this.farMiddle));
+    this.farReach = spread * Math.sqrt(Math.max(...reaches)) + 0.35;
+    this.shown = this.xy.map((position) => this.show(position));
+    this.box = boxAround(this.shown, 0.6);
+    this.box[1] = this.farShown[0] + this.farReach + 0.1;
   }
 
-  pick(points, from = this.xy) {
-    return points.map((at) => from[at]);
+  /**
+   * The position on the way to the far group that lies `gap` to the right of the clusters.
+   * @param {number} gap
+   */
+  towardFar(gap) {
+    const [from, to] = [this.middle[0], this.farMiddle[0]];
+    return between(this.middle, this.farMiddle, (this.clustersBox[1] + gap - from) / (to - from));
   }
 
-  shifted([across, up]) {
-    return this.xy.map(([x, y], at) => (this.strays.includes(at) ? [x + across, y + up] : [x, y]));
+  /** @param {Position} position */
+  isFar(position) {
+    return nearest(position, [this.middle, this.farMiddle]) === 1;
   }
 
-  // The spot on the way to the strays that lies `gap` to the right of the clusters.
-  beside(gap) {
-    return between(this.middle, this.home, (this.inside[1] + gap - this.middle[0]) / (this.home[0] - this.middle[0]));
-  }
-
-  withStraysAt([x, y]) {
-    return this.shifted([x - this.home[0], y - this.home[1]]);
-  }
-
-  // The same map with other rings and another sample.
-  withSampling(sampling) {
-    return Object.assign(Object.create(this), { sampling });
-  }
-
-  // A center has the color of the cluster that it stands in.
-  hues(centers) {
-    return centers.map((at) => HUES[this.planted[at]] ?? STRAY_HUE);
-  }
-
-  // Frames the clusters, with a broken line out to the strays.
-  open(pen, box = this.box) {
-    pen.frame(box);
-    this.drawBreak(pen, this.straysSpot, "strays, far off");
-  }
-
-  drawBreak(pen, spot, note) {
-    const length = Math.sqrt(squared(spot, this.middle));
-    const before = (distance) => between(spot, this.middle, (this.straysReach + distance) / length);
-    pen.line([before(1.3), before(0.2)], { stroke: pen.muted, width: 1.5, dash: [1, 6] });
-    for (const [x, y] of [before(0.85), before(0.65)]) {
-      pen.line(
-        [
-          [x - 0.05, y - 0.25],
-          [x + 0.05, y + 0.25],
-        ],
-        { stroke: pen.muted, width: 1.5 },
-      );
-    }
-    pen.label([spot[0], spot[1] - this.straysReach], note, { size: 0.9, below: 18 });
-  }
-
-  circleStrays(pen, spot = this.straysSpot) {
-    pen.halo(spot, (this.straysReach * pen.scale) / pen.size);
-  }
-
-  overStrays(pen, text, color = pen.ink, spot = this.straysSpot) {
-    pen.label([spot[0], spot[1] + this.straysReach], text, { below: -18, color, weight: 700 });
-  }
-
-  drawPoints(pen, colorOf, alpha = 0.75, spots = this.spots, radius = DOT) {
-    spots.forEach((spot, at) =>
-      pen.dot(spot, this.strays.includes(at) ? STRAY_DOT : radius, { fill: colorOf(at), alpha }),
+  /**
+   * Where a true position is drawn.
+   * @param {Position} position
+   */
+  show(position) {
+    if (!this.isFar(position)) return position;
+    return position.map(
+      (value, axis) => this.farShown[axis] + this.spread * (value - this.farMiddle[axis]),
     );
   }
 
-  drawAnswer(
-    pen,
-    centers,
-    outliers,
-    { hues = this.hues(centers), xy = this.xy, spots = this.spots, crossed = outliers, gone = [] } = {},
-  ) {
-    const { owners } = serve(xy, this.pick(centers, xy));
-    spots.forEach((spot, at) => {
-      if (outliers.includes(at)) return;
-      pen.line([spot, spots[centers[owners[at]]]], { stroke: hues[owners[at]], alpha: 0.13 });
+  /**
+   * All points, with the far group moved to lie around `middle`.
+   * @param {Position} middle
+   */
+  withFarAt([x, y]) {
+    const [across, up] = [x - this.farMiddle[0], y - this.farMiddle[1]];
+    return this.xy.map((own, point) =>
+      this.far.includes(point) ? [own[0] + across, own[1] + up] : own,
+    );
+  }
+
+  /**
+   * A center has the color of the cluster that it stands in, unless an earlier center has taken it.
+   * @param {Position[]} centers
+   */
+  huesOf(centers) {
+    /** @type {string[]} */
+    const hues = [];
+    for (const center of centers) {
+      const own = HUES[this.opening.planted[nearest(center, this.xy)]] ?? FAR_HUE;
+      hues.push([own, ...NEAR_HUES].find((hue) => !hues.includes(hue)) ?? own);
+    }
+    return hues;
+  }
+
+  /**
+   * The broken line out to the far group, and its note.
+   * @type {(pen: Pen, note: string, middle?: Position) => void}
+   */
+  drawBreak(pen, note, middle = this.farShown) {
+    const length = Math.sqrt(squared(middle, this.middle));
+    /** @param {number} distance */
+    const before = (distance) => between(middle, this.middle, (this.farReach + distance) / length);
+    const paint = { stroke: pen.color("muted"), width: 1.5 };
+    pen.line([before(1.2), before(0.15)], { ...paint, dash: [1, 5] });
+    for (const [x, y] of [before(0.78), before(0.58)]) {
+      pen.line(
+        [-1, 1].map((side) => [x + 0.05 * side, y + 0.25 * side]),
+        paint,
+      );
+    }
+    pen.label([middle[0], middle[1] - this.farReach], note, "below");
+  }
+
+  /** @type {(pen: Pen, colorOf: (point: number) => string, shown?: Position[]) => void} */
+  drawPoints(pen, colorOf, shown = this.shown) {
+    shown.forEach((position, point) => {
+      const radius = this.far.includes(point) ? FAR_DOT : DOT;
+      pen.dot(position, radius, { fill: colorOf(point), alpha: 0.85 });
     });
-    const colorOf = (at) => (outliers.includes(at) ? !gone.includes(at) && pen.faint : hues[owners[at]]);
-    this.drawPoints(pen, colorOf, 0.85, spots);
-    centers.forEach((at, which) => pen.center(spots[at], hues[which], this.strays.includes(at) ? 9 : 12));
-    for (const at of crossed) pen.cross(spots[at]);
   }
 
-  radii(ring) {
-    const outer = this.sampling.radius * 2 ** ring.level;
-    return [ring.level ? outer / 2 : 0, outer];
+  /**
+   * Clusters around these true positions, with a line from each point to its center.
+   * @param {Pen} pen
+   * @param {Position[]} centers
+   * @param {object} [options]
+   * @param {number[]} [options.outliers] The points to cross out; by default the m farthest.
+   * @param {string[]} [options.hues]
+   * @param {Position[]} [options.xy] The true positions, if the points have been moved.
+   * @param {Position[]} [options.shown]
+   * @param {Position[]} [options.shownCenters]
+   */
+  drawAnswer(pen, centers, options = {}) {
+    const { xy = this.xy, shown = this.shown, hues = this.huesOf(centers) } = options;
+    const { shownCenters = centers.map((center) => this.show(center)) } = options;
+    const served = serve(xy, centers, this.opening.m);
+    const { owners } = served;
+    const { outliers = served.outliers } = options;
+    shown.forEach((position, point) => {
+      if (outliers.includes(point)) return;
+      const owner = owners[point];
+      pen.line([position, shownCenters[owner]], { stroke: hues[owner], alpha: 0.12 });
+    });
+    this.drawPoints(pen, (point) => (outliers.includes(point) ? "" : hues[owners[point]]), shown);
+    for (const [at, center] of shownCenters.entries()) {
+      pen.center(center, hues[at], hues[at] === FAR_HUE ? 9 : 12);
+    }
+    for (const point of outliers) pen.cross(shown[point]);
   }
 
-  ringHue(ring) {
-    return this.strays.includes(ring.members[0]) ? STRAY_HUE : BASELINE_HUES[ring.center % BASELINE_HUES.length];
+  /**
+   * The coreset without `subset`, in the colors of these centers.
+   * @type {(pen: Pen, coreset: Coreset, subset: number[], centers: Position[]) => void}
+   */
+  drawTry(pen, { points, weights }, subset, centers) {
+    const hues = this.huesOf(centers);
+    const marks = mergeDraws(points, weights);
+    for (const [point, weight] of marks) {
+      const hue = hues[nearest(this.xy[point], centers)];
+      const fill = subset.includes(point) ? pen.color("faint") : hue;
+      drawCoresetPoint(pen, this.shown[point], weight, fill);
+    }
+    for (const [at, center] of centers.entries()) pen.center(this.show(center), hues[at]);
+    for (const [point, weight] of marks) {
+      // The far points are the ones to pick, so they stand out, even from under a center.
+      if (this.far.includes(point) && !subset.includes(point)) {
+        const paint = {
+          fill: hues[nearest(this.xy[point], centers)],
+          stroke: pen.color("ink"),
+          width: 1.5,
+        };
+        pen.dot(this.shown[point], radiusOf(weight), paint);
+      }
+      if (subset.includes(point)) drawInSubset(pen, this.shown[point], weight);
+    }
+  }
+}
+
+/** @type {(pen: Pen, position: Position, weight: number, fill: string, alpha?: number) => void} */
+export function drawCoresetPoint(pen, position, weight, fill, alpha = 0.8) {
+  pen.dot(position, radiusOf(weight), { fill, stroke: pen.color("paper"), alpha });
+}
+
+/** @type {(pen: Pen, position: Position, weight: number) => void} */
+export function drawInSubset(pen, position, weight) {
+  pen.square(position, Math.max(radiusOf(weight) + 4, 12));
+}
+
+/**
+ * Points that have slid a `share` of the way onto their coreset points. The coreset points on which
+ * outliers land are circled, with the paths of all that land there. At the end, T is marked.
+ * @type {(pen: Pen, landing: Landing, shown: Position[], share: number) => void}
+ */
+export function drawLanding(pen, { targets, outliers, subset }, shown, share) {
+  const marks = mergeDraws(
+    targets,
+    targets.map(() => 1),
+  );
+  const hit = pick(targets, outliers);
+  const now = shown.map((position, point) => between(position, shown[targets[point]], share));
+  const [muted, coreset] = [pen.color("muted"), pen.color("coreset")];
+  for (const [point, position] of now.entries()) {
+    if (hit.includes(targets[point])) continue;
+    pen.line([position, shown[targets[point]]], { stroke: pen.color("faint"), alpha: 0.6 });
+    pen.dot(position, DOT, { fill: muted, alpha: 0.45 * (1 - share ** 4) });
+  }
+  for (const [point, weight] of marks) {
+    const alpha = hit.includes(point) ? 0.8 : lerp(0.9, 0.45, share);
+    drawCoresetPoint(pen, shown[point], lerp(1, weight, share ** 3), coreset, alpha);
+  }
+  for (const [point, target] of targets.entries()) {
+    if (!hit.includes(target) || point === target) continue;
+    const stroke = outliers.includes(point) ? pen.color("ink") : muted;
+    pen.line([shown[point], shown[target]], { stroke, width: 1.5 * pen.size });
+    pen.dot(shown[point], DOT + 1, { fill: pen.color("paper"), stroke, width: 1.5 });
+    if (!outliers.includes(point)) pen.dot(now[point], DOT + 1, { fill: stroke });
+  }
+  for (const [point, weight] of marks.filter(([point]) => hit.includes(point))) {
+    const radius = Math.max(radiusOf(weight) + 2, 10);
+    pen.dot(shown[point], radius, {
+      fill: pen.color("paper"),
+      stroke: coreset,
+      width: 3 * pen.size,
+    });
+    if (share === 1 && subset.includes(point)) pen.square(shown[point], radius + 6);
+  }
+  for (const point of outliers) pen.cross(now[point], 4.5);
+}
+
+/** The baseline, its rings and the coreset, on the map. */
+export class RingMap {
+  /**
+   * @param {SceneMap} map
+   * @param {Coreset} coreset
+   */
+  constructor(map, coreset) {
+    this.map = map;
+    this.coreset = coreset;
+    this.centers = pick(map.shown, coreset.baseline);
+    this.hues = map.huesOf(pick(map.xy, coreset.baseline));
+    const outlines = coreset.rings.map((ring) => this.outline(ring.center, this.outerRadius(ring)));
+    this.box = boxAround(outlines.flat(), 0.1);
   }
 
-  // A circle round a baseline center, cut back to where that center is the nearest.
-  outline(which, radius) {
-    const centers = this.pick(this.sampling.centers, this.spots);
-    const [x, y] = centers[which];
+  /** @param {Ring} ring */
+  outerRadius({ level }) {
+    return this.coreset.radius * 2 ** level;
+  }
+
+  /**
+   * A circle around a baseline center, cut back to where that center is the nearest.
+   * @type {(center: number, radius: number) => Position[]}
+   */
+  outline(center, radius) {
+    const [x, y] = this.centers[center];
+    const { baseline } = this.coreset;
+    const own = this.map.xy[baseline[center]];
     return Array.from({ length: RAYS + 1 }, (_, ray) => {
       const [across, up] = [Math.cos((TURN * ray) / RAYS), Math.sin((TURN * ray) / RAYS)];
-      const borders = centers.map((other) => {
-        const toward = across * (other[0] - x) + up * (other[1] - y);
-        return toward > 0 ? squared(other, [x, y]) / (2 * toward) : Infinity;
+      const borders = pick(this.map.xy, baseline).map((other) => {
+        const toward = across * (other[0] - own[0]) + up * (other[1] - own[1]);
+        return toward > 0 ? squared(other, own) / (2 * toward) : Infinity;
       });
       const reach = Math.min(radius, ...borders);
       return [x + reach * across, y + reach * up];
     });
   }
 
-  drawRing(pen, ring, strength = 1, growth = 1) {
-    if (!strength) return;
-    const [inner, outer] = this.radii(ring).map((radius) => this.outline(ring.center, radius * growth));
-    const hue = this.ringHue(ring);
-    pen.shape([...outer, ...inner], { fill: hue, alpha: (strength * 0.3) / (1 + ring.level) });
-    pen.line(outer, { stroke: hue, alpha: strength * 0.5 });
+  /** @type {(pen: Pen, ring: Ring, growth?: number) => void} */
+  drawRing(pen, ring, growth = 1) {
+    const radius = growth * this.outerRadius(ring);
+    const outer = this.outline(ring.center, radius);
+    const inner = ring.level ? this.outline(ring.center, radius / 2) : [];
+    const hue = this.hues[ring.center];
+    pen.line([...outer, ...inner], { fill: hue, alpha: 0.3 / (1 + ring.level) });
+    pen.line(outer, { stroke: hue, alpha: 0.6 });
   }
 
-  // The baseline's clusters, and its rings as far as they have grown.
-  drawBaseline(pen, growth = 0) {
-    const { rings, centers } = this.sampling;
-    if (growth) for (const ring of rings) this.drawRing(pen, ring, 1, growth);
-    const hues = centers.map((_, which) => this.ringHue(rings.find((ring) => ring.center === which)));
-    if (!growth) return this.drawAnswer(pen, centers, [], { hues });
-    for (const ring of rings) {
-      for (const at of ring.members) pen.dot(this.spots[at], 0.8 * DOT, { fill: hues[ring.center], alpha: 0.85 });
+  /** @param {Pen} pen */
+  drawBaseline(pen) {
+    this.map.drawAnswer(pen, pick(this.map.xy, this.coreset.baseline), { outliers: [] });
+  }
+
+  /**
+   * The rings, as far as they have grown. Their points have slid a share `merged` of the way onto
+   * their `targets` in the coreset.
+   * @type {(pen: Pen, growth?: number, merged?: number, targets?: number[]) => void}
+   */
+  drawRings(pen, growth = 1, merged = 0, targets = []) {
+    const { shown, xy } = this.map;
+    const { rings, points, weights, baseline } = this.coreset;
+    for (const ring of rings) this.drawRing(pen, ring, growth);
+    /** @param {number} point */
+    const hueOf = (point) => this.hues[nearest(xy[point], pick(xy, baseline))];
+    if (merged < 1) {
+      const now = shown.map((own, point) => between(own, shown[targets[point] ?? point], merged));
+      this.map.drawPoints(pen, hueOf, now);
     }
-    centers.forEach((at, which) => pen.center(this.spots[at], hues[which], 8));
-  }
-
-  // A stand-in's area is its weight.
-  drawStandIn(pen, point, weight, fill, alpha = 0.85) {
-    pen.dot(this.spots[point], standInRadius(weight), { fill, stroke: pen.paper, alpha });
-  }
-
-  // A point that was picked twice is one mark, with both weights.
-  drawSample(pen, colorOf, alpha) {
-    const { points, weights } = this.sampling;
-    const marks = new Map();
-    points.forEach((point, entry) => marks.set(point, [entry, weights[entry] + (marks.get(point)?.[1] ?? 0)]));
-    const heaviestFirst = [...marks].sort((a, b) => b[1][1] - a[1][1]);
-    for (const [point, [entry, weight]] of heaviestFirst) this.drawStandIn(pen, point, weight, colorOf(entry), alpha);
-  }
-
-  drawSampleInRings(pen) {
-    const { rings, ring, centers } = this.sampling;
-    for (const own of rings) this.drawRing(pen, own, 0.8);
-    this.drawSample(pen, (entry) => this.ringHue(rings[ring[entry]]), 0.9);
-    for (const at of centers) pen.center(this.spots[at], pen.paper, 6);
-  }
-
-  strikeOut(pen, entries) {
-    const { points, weights } = this.sampling;
-    for (const entry of entries) pen.strike(this.spots[points[entry]], Math.max(8, standInRadius(weights[entry])));
-  }
-
-  // The sample without a subset, and the centers that plain clustering finds on it.
-  drawTry(pen, { subset, centers }) {
-    const { points } = this.sampling;
-    const { owners } = serve(this.pick(points), this.pick(centers));
-    const hues = this.hues(centers);
-    this.drawSample(pen, (entry) => hues[owners[entry]], 0.65);
-    centers.forEach((at, which) => pen.center(this.spots[at], hues[which], this.strays.includes(at) ? 9 : 12));
-    this.strikeOut(pen, subset);
-  }
-
-  // Up to a million points, from how many fall in each cell: as dots while they are few.
-  drawCrowd(pen, size) {
-    const { cells, box } = this.growing;
-    const [left, right, bottom, top] = box;
-    size.counts ??= Uint8Array.from(atob(size.density), (letter) => letter.charCodeAt(0));
-    if (size.n <= MOST_DOTS) {
-      size.counts.forEach((count, at) => {
-        if (!count) return;
-        const spot = [lerp(left, right, (at % cells) / cells), lerp(top, bottom, Math.floor(at / cells) / cells)];
-        pen.dot(spot, 2.4, { fill: pen.muted, alpha: 1 - 0.4 ** count });
-      });
-    } else {
-      const key = `${size.n} ${pen.muted}`;
-      if (!this.pictures.has(key)) this.pictures.set(key, crowdPicture(size.counts, cells, pen.muted));
-      pen.image(this.pictures.get(key), box);
+    for (const [point, weight] of merged ? mergeDraws(points, weights) : []) {
+      drawCoresetPoint(pen, shown[point], lerp(1, weight, merged ** 3), hueOf(point), 0.9);
     }
-    this.pointToStrays(pen);
+    if (merged === 1) return; // the baseline has done its work
+    for (const [at, center] of this.centers.entries()) pen.center(center, this.hues[at], 8);
   }
-
-  pointToStrays(pen) {
-    const [left, right, bottom, top] = this.growing.box;
-    pen.label([lerp(left, right, 0.86), lerp(bottom, top, 0.72)], "strays →", { size: 0.9 });
-  }
-}
-
-const MOST_DOTS = 2000;
-const FULL_CELL = 255;
-const FAINTEST_CELL = 0.3;
-
-function crowdPicture(counts, cells, color) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: cells, height: cells });
-  const context = canvas.getContext("2d");
-  const fullest = counts.reduce((most, count) => Math.max(most, count));
-  const faintest = Math.max(FAINTEST_CELL, 1 / Math.sqrt(fullest));
-  const image = context.createImageData(cells, cells);
-  counts.forEach((count, at) => {
-    image.data[4 * at + 3] = count && FULL_CELL * lerp(faintest, 1, Math.sqrt(count / fullest));
-  });
-  context.putImageData(image, 0, 0);
-  Object.assign(context, { globalCompositeOperation: "source-in", fillStyle: color });
-  context.fillRect(0, 0, cells, cells);
-  return canvas;
 }
