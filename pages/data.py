@@ -1,9 +1,10 @@
-"""Generate data, pick a sample, or upload a file."""
+"""The Data page: generate data, pick a sample data set, or upload a file."""
 
 import streamlit as st
 
 from kmo_core import InputError
 from kmo_core.data.generators import GENERATORS
+from kmo_core.data.readers.outline import summarize_roles
 from kmo_core.data.samples import SAMPLES
 from kmo_core.figures.answers import data_picture
 from kmo_core.figures.tables import describe_data
@@ -22,13 +23,14 @@ def choose(data: str) -> None:
 
 
 def open_tab(name: str) -> None:
-    """It stays open until the data changes."""
+    """Show one of the three sources. It stays open until the data changes."""
     st.session_state.source = (user.settings.data, name)
 
 
 top = st.container()
 picture, sources = st.columns([3, 2], gap="medium")
-with sources:
+panel = sources.container(key="sources")
+with panel:
     first = "Generate" if settings.is_generated else "Samples" if scene.own is None else "Upload"
     opened_for, tab = st.session_state.get("source", (None, None))
     tab = tab if opened_for == settings.data else first
@@ -59,15 +61,18 @@ with sources:
     elif tab == "Samples":
         samples = {key: each.title for key, each in SAMPLES.items()}
         st.radio(
-            "Real data",
+            "Sample data",
             index=position(settings.data, samples),
             captions=[sample.description for sample in SAMPLES.values()],
             **tie("sample", settings.data, choose, samples),
         )
     else:
-        upload.pickers()
+        st.html(f"<style>{widgets.app_source('upload.css')}</style>")
+        upload.file_picker(is_compact=bool(file))
         if file:
             upload.reading_controls(file)
+        else:
+            upload.paste_box()
 
 with top:
     widgets.heading(scene.dataset.title, describe_data(scene.dataset))
@@ -77,13 +82,16 @@ with picture:
         problem = scene.problem
     except InputError as error:  # the data is worth seeing even if k and m do not suit it
         widgets.say(fitted_advice(error, scene, user.page), "error")
-    notes = [*scene.dataset.space.notes, *scene.dataset.notes]
-    has_controls = tab == "Upload" and settings.data == "upload" and file and not file.error
-    notes = [*map(with_labels, notes)] if has_controls else without_options(notes)
     chart.show(data_picture(scene.plane, problem), scene.origin)
+
+notes = [*scene.dataset.space.notes, *scene.dataset.notes]
+if tab == "Upload" and file and not file.outline.preview.empty:
+    upload.role_controls(file)
+    # The table of roles takes the notes' place below the picture, and makes some of them needless.
+    is_shown, known = settings.data == "upload" and not file.error, summarize_roles(file.outline)
+    place, notes = panel, [with_labels(note) for note in notes if is_shown and note not in known]
+else:
+    place, notes = picture, without_options(notes)
+with place:
     for note in notes:
         widgets.say(note, "note")
-    if tab == "Upload" and file and not file.outline.preview.empty:
-        with widgets.appendix():
-            widgets.say(f"The first rows of {file.source.name}", "note")
-            st.dataframe(file.outline.preview, height=250)

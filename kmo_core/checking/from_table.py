@@ -1,4 +1,4 @@
-"""A user's coreset from a table: which column holds the weights, and how points are named."""
+"""Reading a user's coreset from a table: which column holds the weights, and which the points."""
 
 import re
 from dataclasses import dataclass, replace
@@ -29,6 +29,7 @@ _INDICES = (
 )
 _NAMES = ("node", "name", "id", "nodes", "names", "ids")
 _UNNAMED = re.compile(r"column \d+|\d+")
+_EXACT_TOTAL, _NEAR_TOTAL = 0.001, 0.5  # relative errors of a sum: from rounding, from sampling
 _SAME_POINTS = 0.99  # a correlation: rounded coordinates stay above it, and other rows' do not
 
 Columns = dict[str, pd.Series]
@@ -36,7 +37,7 @@ Columns = dict[str, pd.Series]
 
 @dataclass(frozen=True)
 class CoresetLayout:
-    """What is None is guessed."""
+    """How to read a coreset's table. A field that is None is guessed."""
 
     weight: str | None = None
     """The name of a column, or its number from 1."""
@@ -47,7 +48,7 @@ class CoresetLayout:
 def sample_from_table(
     table: pd.DataFrame, dataset: Dataset, problem: Problem, layout: CoresetLayout | None = None
 ) -> GivenCoreset:
-    """Its first note says how the table was read."""
+    """The coreset that the table describes. Its first note says how the table was read."""
     layout = layout or CoresetLayout()
     columns = {_key(name): table.iloc[:, at] for at, name in enumerate(table.columns)}
     known = f"Its columns are: {', '.join(map(str, table.columns[:10]))}."
@@ -59,7 +60,7 @@ def sample_from_table(
     if table.empty:
         raise InputError("The coreset has no rows.")
     weights = columns.pop(weight)
-    ways = _ways(columns, dataset)
+    ways = _naming_columns(columns, dataset)
     if layout.by:
         one_of(layout.by, "The way to name points", tuple(POINTS_BY))
     by = layout.by or next(iter(ways), None)
@@ -98,11 +99,38 @@ def _weight_column(columns: Columns, dataset: Dataset, chosen: str | None) -> st
     named = [key for key in _WEIGHTS if key in keys and (key not in axes or key == "weight")]
     if named or len(keys) < 2:
         return next(iter(named), None)
+    if found := _weight_by_values(columns, dataset):
+        return found
     is_spare = axes and axes == set(keys[:-1]) and columns[keys[-1]].dtype.kind in "iuf"
     return keys[-1] if is_spare or _UNNAMED.fullmatch(keys[-1]) else None
 
 
-def _ways(columns: Columns, dataset: Dataset) -> dict[str, list[pd.Series]]:
+def _weight_by_values(columns: Columns, dataset: Dataset) -> str | None:
+    """The weights where no name marks them: the last column that sums to the data's total weight.
+
+    Weights from importance sampling only come near that sum. So a first column also counts if the
+    other columns lie within the data's ranges with it as the weight, but not with the last.
+    """
+    total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
+    table = pd.DataFrame(columns).apply(pd.to_numeric, errors="coerce")
+    taken = {*map(_key, dataset.columns), *_INDICES, *_NAMES, "row"}
+    errors = {
+        key: abs(values.sum() / total - 1)
+        for key, values in table.items()
+        if (values >= 0).all() and (key not in taken or _UNNAMED.fullmatch(key))
+    }
+    first, last = table.columns[[0, -1]]
+    if isinstance(dataset.space, Points) and _dimension(dataset) == len(columns) - 1:
+        X = dataset.to_file_units(dataset.space.X)
+        low, high = X.min(axis=0) - np.ptp(X, axis=0) / 100, X.max(axis=0) + np.ptp(X, axis=0) / 100
+        rests = (table.drop(columns=key).to_numpy(dtype=float) for key in (first, last))
+        fits = [((low <= rest) & (rest <= high)).all() for rest in rests]
+        if errors.get(first, np.inf) < _NEAR_TOTAL and fits == [True, False]:
+            return first
+    return next((key for key in reversed(errors) if errors[key] < _EXACT_TOTAL), None)
+
+
+def _naming_columns(columns: Columns, dataset: Dataset) -> dict[str, list[pd.Series]]:
     """The columns for each way in which the table may name its points, the likeliest first."""
     axes, keys, dimension = set(map(_key, dataset.columns)), list(columns), _dimension(dataset)
     names = [key for key in _NAMES if key in keys and key not in axes]
@@ -125,14 +153,14 @@ def _ways(columns: Columns, dataset: Dataset) -> dict[str, list[pd.Series]]:
     if names:
         ways["name"] = [columns[names[0]]]
     if indices:
-        ways.setdefault(_counting(columns[indices[0]], dataset), [columns[indices[0]]])
+        ways.setdefault(_index_style(columns[indices[0]], dataset), [columns[indices[0]]])
     elif len(keys) == 1 and dataset.names is not None:
         ways.setdefault("name", others)
     return ways
 
 
-def _counting(column: pd.Series, dataset: Dataset) -> str:
-    """From 0, as in NumPy and pandas, unless that cannot be."""
+def _index_style(column: pd.Series, dataset: Dataset) -> str:
+    """How a column of indices names points: from 0 as in NumPy, unless its values rule that out."""
     values, last = pd.to_numeric(column, errors="coerce"), dataset.row(dataset.space.n_clients - 1)
     if values.min() >= 1 and values.max() == last:
         return "row"
@@ -141,7 +169,7 @@ def _counting(column: pd.Series, dataset: Dataset) -> str:
 
 
 def _is_index(column: pd.Series, dataset: Dataset) -> bool:
-    """For data on a line, where a lone column may also be the coordinate."""
+    """For data on a line: whether a lone column holds positions and not the coordinate."""
     assert isinstance(dataset.space, Points)
     values, line = pd.to_numeric(column, errors="coerce"), dataset.to_file_units(dataset.space.X)
     is_whole = ((values >= 0) & (values <= len(line)) & (values % 1 == 0)).all()
@@ -194,7 +222,10 @@ def _by_row(column: pd.Series, dataset: Dataset, is_from_one: bool) -> Ints:
 
 
 def _require_same_points(given: Floats, named: Floats) -> None:
-    """Rounding and a change of units pass; a file that numbers its own rows does not."""
+    """Refuse coordinates that differ from the named rows' by more than rounding or a unit.
+
+    That catches a file whose row column numbers its own rows and not the data's.
+    """
     for a, b in zip(given.T, named.T, strict=True):
         if np.ptp(a) > 0 and np.ptp(b) > 0 and np.corrcoef(a, b)[0, 1] < _SAME_POINTS:
             raise InputError(

@@ -35,8 +35,9 @@ def add_input_flags(parser: ArgumentParser) -> None:
 
     about = "Whatever is not given is guessed. COL is a name, a number from 1, or '' for none."
     add = parser.add_argument_group("how FILE is read", about).add_argument
-    add("--kind", metavar="KIND", help="points, graph, matrix or costs")
+    add("--kind", metavar="KIND", help="points, graph, matrix, costs or similarities")
     add("--columns", metavar="A,B", help="coordinates; or from,to[,value]; or client,site,cost")
+    add("--ignore", metavar="A,B", help="columns to leave out before anything is guessed")
     add("--metric", metavar="NAME", help=f"{', '.join(METRICS)}, or another of SciPy's")
     add("--scale", metavar="HOW", help="none, sd (standard deviation 1), or robust to outliers")
     add("--standardize", action="store_true", help="the same as --scale sd")
@@ -46,7 +47,7 @@ def add_input_flags(parser: ArgumentParser) -> None:
     add("--edge-value", metavar="MEANING", help="length, strength (length = 1/value) or ignore")
     add("--symmetrize", action="store_true", help="average both directions of a matrix")
     add("--drop-missing", action="store_true", help="leave out rows with a missing value")
-    add("--sheet", metavar="NAME", help="sheet of a workbook")
+    add("--sheet", metavar="NAME", help="sheet of a workbook, or layer of a map")
     add("--encoding", metavar="NAME", help="such as utf-8 or windows-1250")
     add("--delimiter", metavar="NAME", help="comma, semicolon, tab, space, bar or a character")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -93,7 +94,7 @@ def print_doubts(doubts: Iterable["Doubt"]) -> None:
     """On standard error, so that they are seen even when the answer goes to a file or a pipe."""
     for doubt in doubts:
         flags = " ".join(_flag(name, value) for name, value in doubt.options.items())
-        print(printable(f"Doubt: {doubt.text} ({flags})"), file=sys.stderr)
+        print(printable(f"Doubt: {doubt.text}{f' ({flags})' * bool(flags)}"), file=sys.stderr)
 
 
 def _flag(option: str, value: Any) -> str:

@@ -18,6 +18,9 @@ _NOTES = {
 # A value is extreme beyond this multiple of the upper quartile of the deviations from the median.
 # For normal data that is 4.6 standard deviations, so a clean column keeps its plain deviation.
 _FENCE = 4
+_NEARLY_ALL = 0.95  # of the variance
+_WIDER = 10  # times the spread of a typical other column, which then adds a hundredth as much
+_MAX_LOOKED_AT = 200_000  # numbers; plenty for a spread, and the reader waits for them
 
 
 def can_rescale(dataset: Dataset) -> bool:
@@ -38,7 +41,8 @@ def rescaled(dataset: Dataset, scale: str) -> Dataset:
     space, scaling = scaled_points(X, old.metric, sites, scale)
     space.axis_names = old.axis_names
     notes = (*(note for note in dataset.notes if note not in _NOTES.values()), *scale_notes(scale))
-    return replace(dataset, space=space, scaling=scaling, scale=scale, notes=notes)
+    doubts = tuple(doubt for doubt in dataset.doubts if "the scale option" not in doubt)
+    return replace(dataset, space=space, scaling=scaling, scale=scale, notes=notes, doubts=doubts)
 
 
 def scaled_points(
@@ -70,6 +74,22 @@ def robust_moments(values: Floats) -> tuple[float, float]:
     fence = _FENCE * np.quantile(deviations[deviations > 0], 0.75, method="lower")
     usual = values[deviations <= fence]
     return float(usual.mean()), float(usual.std())
+
+
+def dominant_columns(X: Floats, most: int = 2) -> tuple[list[int], float]:
+    """Up to `most` columns that carry nearly all of the squared distances, and their share.
+
+    The list is empty if there are none. Spreads are robust, so that outliers do not decide.
+    """
+    rows = X[:: 1 + min(X.size // _MAX_LOOKED_AT, len(X) // 200)]
+    spreads = np.array([robust_moments(column)[1] for column in rows.T])
+    order = np.argsort(-spreads, kind="stable")[: np.count_nonzero(spreads)]
+    for count in range(1, min(most + 1, len(order))):
+        relative = spreads[order] / spreads.max()
+        share = (relative[:count] ** 2).sum() / (relative**2).sum()
+        if share >= _NEARLY_ALL and relative[count - 1] >= _WIDER * np.median(relative[count:]):
+            return order[:count].tolist(), float(share)
+    return [], 0.0
 
 
 def scale_notes(scale: str) -> tuple[str, ...]:

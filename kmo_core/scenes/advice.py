@@ -1,4 +1,4 @@
-"""The engine's advice, fitted to the app: only values that a control takes, under its own name."""
+"""Rewording the engine's and the reader's advice so that it names the app's own controls."""
 
 import re
 from collections.abc import Iterable
@@ -10,25 +10,29 @@ from kmo_core.scenes.settings import RULES
 READING_LABELS = {
     "sheet": "Sheet",
     "kind": "Kind",
-    "columns": "Columns",
     "metric": "Metric",
     "edge_value": "Edge value",
-    "standardize": "Standardize",
     "scale": "Scale",
     "symmetrize": "Symmetrize",
-    "name": "Name",
-    "weight": "Weight",
-    "color": "Color",
-    "labels": "Known labels",
     "drop_missing": "Drop missing",
     "delimiter": "Delimiter",
     "decimal": "Decimal mark",
     "encoding": "Encoding",
     "header": "Header",
 }
-"""How the label of each option's control begins."""
+"""For each of the reader's options with a control of its own, how that control's label begins."""
+ROLE_PHRASES = {
+    "columns": "the columns' roles",
+    "ignore": "the role “ignored”",
+    "name": "the role “name”",
+    "weight": "the role “weight”",
+    "color": "the role “color”",
+    "labels": "the role “label”",
+}
+"""What to say for the options that the table of roles sets."""
 
-_OPTION = re.compile(rf"[Tt]he ({'|'.join(READING_LABELS).replace('_', '-')}) option")
+_PHRASES = {name: f"“{label}”" for name, label in READING_LABELS.items()} | ROLE_PHRASES
+_OPTION = re.compile(rf"[Tt]he ({'|'.join(_PHRASES).replace('_', '-')}) option")
 
 
 def fitted_advice(error: InputError, scene: Scene, page: str) -> str:
@@ -37,19 +41,19 @@ def fitted_advice(error: InputError, scene: Scene, page: str) -> str:
         return f"{error.cause} {_ways_to_cover(error, scene)}"
     text = str(error)
     if page != "Start" or scene.settings.view == "beat":  # there is no Method menu
-        text = text.replace(", or choose the default method", "")
-    if page != "Enumeration" and re.search("swap search|solver", text):
+        text = text.replace(", or choose local search (auto)", "")
+    if page != "Enumeration" and re.search(r"\(swap\)|solver", text):
         text += f" The {RULES['solver']['label'].lower()} is under Options on the Enumeration page."
     return text
 
 
 def with_labels(text: str) -> str:
-    """A reader's message, for someone who has the file's controls in view."""
-    return _OPTION.sub(lambda found: f"“{READING_LABELS[found[1].replace('-', '_')]}”", text)
+    """A message of the reader, with each option named as its control on the Data page is."""
+    return _OPTION.sub(lambda found: _PHRASES[found[1].replace("-", "_")], text)
 
 
 def without_options(notes: Iterable[str]) -> list[str]:
-    """A reader's notes where the file's controls are not in view: each up to its advice."""
+    """The reader's notes without their advice, for where the file's controls are not in view."""
     kept = []
     for note in notes:
         if not (found := _OPTION.search(note)):
@@ -60,6 +64,7 @@ def without_options(notes: Iterable[str]) -> list[str]:
 
 
 def _ways_to_cover(error: UncoveredError, scene: Scene) -> str:
+    """How to cover a graph in many parts, with only values that the sidebar accepts."""
     dataset, ways = scene.dataset, []
     total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
     if error.k and error.k <= RULES["k"]["high"]:

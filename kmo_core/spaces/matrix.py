@@ -1,4 +1,4 @@
-"""Distances given as a table."""
+"""Distances given as a table, and the repairs that tables from other programs need."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -30,6 +30,7 @@ _TILE = 512  # rows and columns: a tile and its mirror image take 4 MB, and so s
 _SAMPLED_ROWS = 512  # for a typical entry, so that a guess does not read the whole table
 _DETOURS = 32  # sites tried between two clients; fewer are quicker, but may overstate the distance
 _LANDMARKS = 48  # sites that tell clients apart; fewer are quicker, and can only loosen a proof
+_DIAGONAL_NOISE = 0.01  # of the largest distance; points far from the origin come close to this
 MIRRORED = "Only one triangle of the table is filled in, so it stands for both directions."
 LIKE_SIMILARITIES = (
     "Each row is largest on the diagonal, as in a table of similarities, but the values are "
@@ -38,16 +39,44 @@ LIKE_SIMILARITIES = (
 
 
 class Matrix(Space):
-    """Distances with a row per client and a column per site; `inf` means unreachable.
+    """Distances given as a table, with a row per client and a column per site.
 
-    With `kind="distances"` rows and columns are the same points, and the table must be symmetric
-    unless `symmetrize` asks for the mean of both directions. With `kind="costs"` sites differ from
-    clients. By default a square table with a zero diagonal holds distances. One triangle with
-    zeros or NaN in the other, or the vector that `pdist` returns, stands for the whole table.
-    `names` label the rows in messages.
+    Parameters
+    ----------
+    D : array-like
+        The distances, with `inf` for an unreachable pair. One triangle with zeros or NaN in the
+        other, or the vector that `pdist` returns, stands for the whole table.
+    kind : {"distances", "costs"}, optional
+        With "distances", rows and columns are the same points and the table must be symmetric.
+        With "costs", the sites differ from the clients. By default, a square table whose diagonal
+        is 0 up to rounding error holds distances, and any other holds costs.
+    symmetrize : bool, default False
+        Use the mean of the two directions of each pair instead of refusing a difference.
+    names : sequence of str, optional
+        Labels for the rows in messages.
+    copy : bool, default True
+        False saves the memory of a copy. The array must then stay unchanged.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        What was assumed or noticed, such as a violation of the triangle inequality.
+
+    Raises
+    ------
+    InputError
+        If an entry is negative or missing, or the table does not fit its kind.
+
+    Examples
+    --------
+    >>> from kmo_core import Matrix
+    >>> Matrix([[0, 2, 5], [2, 0, 3], [5, 3, 0]])
+    Matrix: distances between 3 points
+    >>> Matrix([[1, 4], [2, 5], [3, 6]]).n_sites
+    2
     """
 
-    _mirrored = False
+    _mirrored = _denoised = False  # for objects that were pickled before these existed
 
     def __init__(
         self,
@@ -73,22 +102,24 @@ class Matrix(Space):
             raise InputError(f"The distances must be a table, not of shape {table.shape}.")
         self.n_clients, self.n_sites = table.shape
         self._names = range(max(table.shape)) if names is None else tuple(names)
-        is_sound, self._mirrored = _is_sound(table), False
-        if not is_sound:
+        if kind != "costs" and (clean := without_diagonal_noise(table)) is not table:
+            table, self._denoised = clean, True
+        is_clean, self._mirrored = _is_clean(table), False
+        if not is_clean:
             table = without_round_off(table)
             if kind != "costs" and (whole := mirrored(table)) is not None:
                 table, self._mirrored = whole, True
-        self._is_bounded = is_sound or bool(table.max() <= MAX_COST)
-        if not (is_sound or table.min() >= 0):
+        self._is_bounded = is_clean or bool(table.max() <= MAX_COST)
+        if not (is_clean or table.min() >= 0):
             row, column = np.argwhere(~(table >= 0))[0]
             raise InputError(
                 f"The distance in row {self._names[row]}, column {column} (counting from 0) is "
                 f"{table[row, column]:g}; distances must be 0 or more, or inf for unreachable."
             )
-        self.sites_are_clients = kind != "costs" and _has_zero_diagonal(table, kind is None)
+        self.sites_are_clients = kind != "costs" and has_zero_diagonal(table, kind is None)
         if kind == "distances" and not self.sites_are_clients:
             raise InputError("A distance matrix must be square, with 0 on its diagonal.")
-        pair = _lopsided_pair(table) if self.sites_are_clients and not is_sound else None
+        pair = _asymmetric_pair(table) if self.sites_are_clients and not is_clean else None
         self._symmetrized = bool(pair and symmetrize)
         if self._symmetrized:
             table = table / 2 + table.T / 2
@@ -102,7 +133,7 @@ class Matrix(Space):
                 "or the kind costs if rows are clients and columns are sites."
             )
         # Only a table that is symmetric to the last digit can stand in for its transpose.
-        as_is = (is_sound or self._symmetrized) and table.flags.c_contiguous
+        as_is = (is_clean or self._symmetrized) and table.flags.c_contiguous
         self.dense = read_only(table if as_is else np.ascontiguousarray(table.T))
 
     def __repr__(self) -> str:
@@ -128,7 +159,11 @@ class Matrix(Space):
         notes = ["The two directions of each pair were averaged."] if self._symmetrized else []
         if self._mirrored:
             notes.append(MIRRORED)
-        if not self.sites_are_clients and _peaks_on_diagonal(self.dense):
+        if self._denoised:
+            notes.append(
+                "The small entries on the diagonal are taken for rounding error, and count as 0."
+            )
+        if not self.sites_are_clients and peaks_on_diagonal(self.dense):
             notes.append(LIKE_SIMILARITIES)
         if self._detour:
             a, via, b = (self._names[index] for index in self._detour)
@@ -139,7 +174,11 @@ class Matrix(Space):
         return tuple(notes)
 
     def transport_distances(self, positions: Ints, clients: Ints | None) -> Floats:
-        """Where the table has none between clients, they are compared by a few of its sites."""
+        """Distances between clients, for matching them to coreset points.
+
+        A table of costs has none, so two clients are as far apart as the largest difference
+        between their costs to a few sites.
+        """
         if self.sites_are_clients:
             return super().transport_distances(positions, clients)
         own = self.landmarks if clients is None else self.landmarks[clients]
@@ -150,7 +189,10 @@ class Matrix(Space):
         return self._nearest_by(self.transport_distances, positions, clients)
 
     def transport_lengths(self, positions: Ints, clients: Ints, distances: Floats) -> Floats:
-        """A table need not be a metric, so every site is asked."""
+        """The most that moving each client to its coreset point changes its distance to any site.
+
+        A table need not satisfy the triangle inequality, so every site is checked.
+        """
         lengths = np.zeros(len(clients))
         for sites in self._blocks(self.n_sites, len(clients)):
             before, after = self.dense[sites][:, clients], self.dense[sites][:, positions]
@@ -160,7 +202,7 @@ class Matrix(Space):
 
     @cached_property
     def landmarks(self) -> Floats:
-        """A row per client, with its distances to a few of the sites. They are finite."""
+        """A row per client with its distances to a few of the sites, capped to be finite."""
         return np.minimum(self.dense[:: 1 + self.n_sites // _LANDMARKS].T, MAX_COST)
 
     def _measure(self, places: Ints, clients: Ints | None) -> Floats:
@@ -196,7 +238,7 @@ class Matrix(Space):
 
 
 def condensed_size(pairs: int) -> int:
-    """How many points have this many pairs, or 0."""
+    """The n for which n(n − 1)/2 equals `pairs`, or 0 if there is none."""
     n = (1 + math.isqrt(1 + 8 * pairs)) // 2
     return n if math.comb(n, 2) == pairs > 0 else 0
 
@@ -225,7 +267,10 @@ def mirrored(table: Floats) -> Floats | None:
 
 
 def without_round_off(values: Floats) -> Floats:
-    """Lengths such as 1 − similarity can fall just below 0. A marker such as −1 stays."""
+    """The values with rounding error around 0 set to 0.
+
+    Lengths such as 1 − similarity can fall just below 0. A marker such as −1 stays.
+    """
     worst = -np.fmin.reduce(values, axis=None, initial=0)
     if not 0 < worst < 1:
         return values
@@ -236,6 +281,26 @@ def without_round_off(values: Floats) -> Floats:
     return np.where(values <= 4 * worst, 0, values)  # the same error also falls just above 0
 
 
+def without_diagonal_noise(table: Floats) -> Floats:
+    """The distances without the error that single precision leaves on their diagonal.
+
+    Distances from ‖x‖² − 2x·y + ‖y‖² in float32 are off by about 10⁻⁴ of the largest. Noise must
+    be that small, far below the usual distance to a nearest neighbor, and no smaller than the
+    table's asymmetry. Any other table is returned as it is.
+    """
+    if table.shape != table.T.shape or len(table) < 3 or has_zero_diagonal(table, False):
+        return table
+    noise, step = table.diagonal().max(), 1 + len(table) // _SAMPLED_ROWS
+    rows = table[::step]
+    nearest = rows.min(axis=1, initial=np.inf, where=rows > noise)
+    is_small = noise <= _DIAGONAL_NOISE * rows.max() < np.inf and noise <= np.median(nearest) / 10
+    if not (is_small and table.min() >= 0 and np.allclose(table, table.T, 0, noise)):
+        return table
+    clean = table / 2 + table.T / 2
+    np.fill_diagonal(clean, 0)
+    return clean
+
+
 def row_order(D: Any) -> Ints | None:
     """For a DataFrame of distances whose columns come in another order: the column of each row."""
     if not hasattr(D, "reindex") or D.ndim != 2 or not (D.index.is_unique and D.columns.is_unique):
@@ -243,11 +308,14 @@ def row_order(D: Any) -> Ints | None:
     if D.index.equals(D.columns) or set(D.index) != set(D.columns):
         return None
     order = D.columns.get_indexer(D.index)
-    return order if _has_zero_diagonal(as_floats(D, "The distances")[:, order], True) else None
+    return order if has_zero_diagonal(as_floats(D, "The distances")[:, order], True) else None
 
 
-def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
-    """Rounding error counts as 0. For a guess it must also be far below most other entries."""
+def has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
+    """Whether the table is square and its diagonal is 0 up to rounding error.
+
+    With `is_guess`, the error must also be far below most points' nearest distance.
+    """
     if table.shape != table.T.shape:
         return False
     noise = table.diagonal().max()
@@ -260,7 +328,8 @@ def _has_zero_diagonal(table: Floats, is_guess: bool) -> bool:
     return bool(noise <= SINGLE_PRECISION**0.5 * np.median(nearest))
 
 
-def _peaks_on_diagonal(table: Floats) -> bool:
+def peaks_on_diagonal(table: Floats) -> bool:
+    """Whether each row is largest on the diagonal, as in a table of similarities."""
     if table.shape != table.T.shape or len(table) < 3:
         return False
     step = 1 + len(table) // _SAMPLED_ROWS
@@ -270,7 +339,7 @@ def _peaks_on_diagonal(table: Floats) -> bool:
     return bool((is_peak & np.isfinite(diagonal)).all() and (rows.min(axis=1) < diagonal).any())
 
 
-def _lopsided_pair(table: Floats) -> tuple[int, int] | None:
+def _asymmetric_pair(table: Floats) -> tuple[int, int] | None:
     """Two points whose distance depends on the direction, by more than rounding."""
     for top, left, there, back in _mirrored_tiles(table):
         if not np.array_equal(there, back):
@@ -279,7 +348,7 @@ def _lopsided_pair(table: Floats) -> tuple[int, int] | None:
     return None
 
 
-def _is_sound(table: Floats) -> bool:
+def _is_clean(table: Floats) -> bool:
     """Whether the table is exactly symmetric, bounded and not negative, in a single pass."""
     # Read as integers, negative numbers and NaN lie above all others.
     limit = np.float64(MAX_COST).view(np.uint64)

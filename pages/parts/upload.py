@@ -7,23 +7,24 @@ from typing import Any
 import streamlit as st
 
 from kmo_core import InputError
+from kmo_core.data.dataset import ColumnRole
 from kmo_core.data.readers import OptionError, ReadOptions, Source, read_source
 from kmo_core.data.readers.options import DECIMALS, DELIMITERS, EDGE_VALUES, Outline
 from kmo_core.scenes.advice import READING_LABELS, with_labels
+from kmo_core.scenes.column_roles import PARSING, parsing_options, with_role
 from kmo_core.scenes.files import is_scene, read_scene
 from kmo_core.spaces.points import METRICS
 from pages.frame import widgets
 from pages.frame.state import Session
 from pages.frame.widgets import position, tie
+from pages.parts.role_table import show_roles
 
-_PARSING = ("sheet", "delimiter", "decimal", "encoding", "header")
 _ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "mac-roman", "shift_jis", "gb18030")
-_COLUMNS = {"points": "the coordinates", "graph": "from, to, value", "costs": "client, site, cost"}
 
 
 @dataclass
 class Upload:
-    """Kept in the session, because an uploader forgets its file when the page changes."""
+    """A file and its reading. The session keeps it, as an uploader forgets between pages."""
 
     source: Source
     nodes: Source | None = None
@@ -39,25 +40,28 @@ def current() -> Upload | None:
     return st.session_state.get("upload")
 
 
-def pickers() -> None:
+def file_picker(is_compact: bool) -> None:
     def take_file() -> None:
         if source := _source("file"):
             st.session_state.upload = Upload(source)
 
+    label = "A table, a map, a graph, distances or a saved scene"
+    visibility: Any = "collapsed" if is_compact else "visible"
+    st.file_uploader(label, key="file", on_change=take_file, label_visibility=visibility)
+
+
+def paste_box(label: str = "Paste from a spreadsheet") -> None:
     def take_text() -> None:
         st.session_state.upload = Upload(Source("pasted text", st.session_state.pasted.encode()))
 
-    st.file_uploader(
-        "A table, a graph, distances or a saved scene", key="file", on_change=take_file
-    )
-    with st.popover("Paste from a spreadsheet", width="stretch"):
+    with st.popover(label, width="stretch"):
         form = st.form("paste", border=False)
-        form.text_area("Cells", key="pasted", height=180)
+        form.text_area("Cells from a spreadsheet", key="pasted", height=180)
         form.form_submit_button("Read the pasted cells", on_click=take_text)
 
 
 def read_if_new(user: Session) -> None:
-    """A file that cannot be read leaves the old data in place."""
+    """Read the upload if it or an option changed. If that fails, the old data stays in place."""
     upload = current()
     if upload is None or upload.is_read:
         return
@@ -66,7 +70,7 @@ def read_if_new(user: Session) -> None:
         upload.error = None
     except InputError as error:
         upload.error = error
-        if isinstance(error, OptionError) and (error.columns or not upload.outline.columns):
+        if isinstance(error, OptionError) and (error.format or not upload.outline.format):
             upload.outline = error
     upload.is_read = True
 
@@ -87,6 +91,7 @@ def _read(user: Session, upload: Upload) -> None:
 
 
 def reading_controls(upload: Upload) -> None:
+    """What was read or why it failed, the doubts, and the options that are not about one column."""
     outline, kind = upload.outline, upload.outline.options.kind
     unsettled = getattr(upload.error, "option", None)
     if upload.error:
@@ -94,78 +99,77 @@ def reading_controls(upload: Upload) -> None:
         widgets.say(f"{upload.source.name} was not loaded. {cause}", "error")
     elif outline.format:
         widgets.say(f"{upload.source.name} was read as {outline.format}.", "success")
-    if upload.error in (None, outline):
-        _doubts(upload)
-    if len(outline.sheets) > 1:
-        _menu(upload, "sheet", outline.sheets)
-    if outline.kinds:
-        _meaning_controls(upload, kind or "")
     if unsettled == "drop_missing" or upload.chosen.get("drop_missing"):
         _toggle(upload, "drop_missing", "skip rows with a blank or bad value")
-    is_delimited = outline.options.delimiter or unsettled in _PARSING[1:]
-    if is_delimited or outline.options.encoding:
-        with st.expander("Text format", expanded=unsettled in _PARSING):
-            _menu(upload, "encoding", _ENCODINGS, is_open=True)
-            if is_delimited:
-                _menu(upload, "delimiter", [*DELIMITERS])
-                _menu(upload, "decimal", DECIMALS)
-                _toggle(upload, "header", "the first row names the columns")
-    if outline.kinds:
-        with st.expander("Extra files"):
-            if kind in ("graph", "matrix"):
-                _side_file(upload, "nodes", "Node table: names, positions and attributes")
-            _side_file(upload, "sites", "Sites: where centers may stand")
-
-
-def _doubts(upload: Upload) -> None:
-    for number, doubt in enumerate(upload.outline.doubts):
-        words, choice = st.columns([2, 1], vertical_alignment="center")
-        with words:
-            widgets.say(f"{doubt.reading}. {doubt.condition}:", "notice")
-        choice.button(
-            "Read it that way",
-            key=f"doubt-{number}",
-            on_click=_choose,
-            args=(upload, doubt.options),
-            width="stretch",
-        )
-
-
-def _meaning_controls(upload: Upload, kind: str) -> None:
-    outline = upload.outline
+    if upload.error in (None, outline):
+        _show_doubts(upload)
     with st.grid(2, min_column_width=120):
-        _menu(upload, "kind", outline.kinds)
+        if len(outline.sheets) > 1:
+            _menu(upload, "sheet", outline.sheets)
+        if len(outline.kinds) > 1:
+            _menu(upload, "kind", outline.kinds)
         if kind == "points":
             _menu(upload, "metric", METRICS)
         if kind == "graph":
             _menu(upload, "edge_value", EDGE_VALUES)
-    if kind in _COLUMNS:
-        now = upload.chosen.get("columns") or outline.options.columns or ()
-        offered = outline.numeric_columns if kind == "points" else outline.columns
-        arguments = _option(upload, "columns", list(now), {name: name for name in (*offered, *now)})
-        st.multiselect(f"{READING_LABELS['columns']}: {_COLUMNS[kind]}", default=now, **arguments)
     if kind == "points":
-        _toggle(upload, "standardize", "give each column the same spread")
-    if kind == "matrix":
+        is_scaled = outline.options.is_scaled
+        arguments = tie(
+            "read_standardize",
+            is_scaled,
+            lambda on: _choose(upload, {"scale": "robust" if on else None}),
+        )
+        st.toggle("Standardize: give each column the same spread", is_scaled, **arguments)
+    if kind in ("matrix", "similarities"):
         _toggle(upload, "symmetrize", "use the mean of both directions")
-    if outline.client_columns:
-        with st.grid(2, min_column_width=120):
-            for name in ("name", "weight", "color", "labels"):
-                _menu(upload, name, ["", *outline.client_columns])
+    with st.container(horizontal=True, gap="xsmall"):
+        is_delimited = outline.options.delimiter or unsettled in PARSING[1:]
+        if is_delimited or outline.options.encoding:
+            with st.popover("Text format", width="stretch"):
+                _menu(upload, "encoding", _ENCODINGS, is_open=True)
+                if is_delimited:
+                    _menu(upload, "delimiter", [*DELIMITERS])
+                    _menu(upload, "decimal", DECIMALS)
+                    _toggle(upload, "header", "the first row names the columns")
+        if outline.kinds:
+            with st.popover("Extra files", width="stretch"):
+                if kind != "points":
+                    _side_file(upload, "nodes", "Node table: names, positions and attributes")
+                _side_file(upload, "sites", "Candidate sites: where centers may stand")
+        paste_box("Paste")
+
+
+def role_controls(upload: Upload) -> None:
+    def change(column: ColumnRole, role: str, is_node: bool) -> None:
+        upload.chosen = with_role(upload.outline, upload.chosen, column, role, is_node)
+        upload.is_read = False
+
+    if not upload.outline.preview.empty:
+        show_roles(upload.source.name, upload.outline, change)
+
+
+def _show_doubts(upload: Upload) -> None:
+    for number, doubt in enumerate(upload.outline.doubts):
+        with st.container(key=f"doubt_box_{number}"):
+            widgets.say(f"{doubt.reading}. {doubt.condition}{':' if doubt.options else '.'}")
+            if doubt.options:
+                arguments = upload, doubt.options
+                key = f"doubt-{number}"
+                st.button(
+                    "Read it that way", key, on_click=_choose, args=arguments, type="tertiary"
+                )
 
 
 def _choose(upload: Upload, options: Mapping[str, Any]) -> None:
-    if options.keys() & {*_PARSING, "kind"}:  # what was said about the old columns no longer holds
-        upload.chosen = {old: upload.chosen[old] for old in _PARSING if old in upload.chosen}
+    if options.keys() & {*PARSING, "kind"}:  # what was said about the old columns no longer holds
+        upload.chosen = parsing_options(upload.chosen)
     upload.chosen |= options
     upload.is_read = False
 
 
 def _option(upload: Upload, name: str, value: Any, *offer: Any) -> dict[str, Any]:
-    def choose(new: Any) -> None:
-        _choose(upload, {name: (tuple(new) or None) if isinstance(new, list) else new})
-
-    return tie(f"read_{name}", value, choose, *offer)
+    """The arguments that tie a widget to one of the reader's options."""
+    return tie(f"read_{name}", value, lambda new: _choose(upload, {name: new}), *offer)
 
 
 def _value(upload: Upload, name: str) -> Any:
@@ -174,8 +178,7 @@ def _value(upload: Upload, name: str) -> Any:
 
 def _menu(upload: Upload, name: str, choices: Sequence[str], is_open: bool = False) -> None:
     value = _value(upload, name)
-    value = "" if value is None and "" in choices else value
-    labels = {each: each or "(none)" for each in (*choices, value) if each is not None}
+    labels = {each: each for each in (*choices, value) if each is not None}
     st.selectbox(
         READING_LABELS[name],
         index=position(value, labels),

@@ -76,3 +76,18 @@ def test_names():
 def test_bad_tables(columns, message):
     with pytest.raises(InputError, match=message):
         read(POINTS, **columns)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"column 1": [3, 1], "column 2": [1, 2], "column 3": [10, 20]},
+        {"column 1": [1, 2], "column 2": [10, 20], "column 3": [3, 1]},
+        {"x": [1, 2], "size": [3, 1], "y": [10, 20]},
+        {"column 1": [3.4, 1.1], "column 2": [1, 2], "column 3": [10, 20]},
+    ],
+)
+def test_the_column_that_sums_to_n_is_the_weight(columns):
+    sample = read(POINTS, **columns)
+    assert sample.weights == pytest.approx([3, 1], abs=0.5)
+    assert sample.points.X.tolist() == [[1, 10], [2, 20]]

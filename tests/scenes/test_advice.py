@@ -1,11 +1,18 @@
 import re
+from dataclasses import fields
 
 import pytest
 
 from kmo_core import Graph, InputError
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.readers import Source, read_source
-from kmo_core.scenes.advice import READING_LABELS, fitted_advice, with_labels, without_options
+from kmo_core.data.readers import ReadOptions, Source, read_source
+from kmo_core.scenes.advice import (
+    READING_LABELS,
+    ROLE_PHRASES,
+    fitted_advice,
+    with_labels,
+    without_options,
+)
 from kmo_core.scenes.scene import OwnData, Scene
 from kmo_core.scenes.settings import DEFAULTS
 from kmo_core.support.home import HOME
@@ -36,7 +43,7 @@ def test_a_control_that_is_elsewhere_is_placed_or_left_out():
     assert advice(guessing, "Start").endswith("under Options on the Enumeration page.")
     assert "Options" not in advice(guessing, "Enumeration")
     large = Scene(DEFAULTS).but(n=20_000, m=5000)
-    assert "default method" in advice(large, "Start")
+    assert "local search (auto)" in advice(large, "Start")
     assert advice(large, "Rings").endswith("Lower m.")
 
 
@@ -54,4 +61,6 @@ def test_a_readers_options_go_by_their_labels_or_not_at_all():
 def test_every_option_that_a_reader_names_has_a_label():
     readers = (HOME / "kmo_core" / "data" / "readers").rglob("*.py")
     code = "".join(path.read_text(encoding="utf-8") for path in readers)
-    assert {"kind"} <= set(re.findall(r"the_option\(['\"](\w+)", code)) <= READING_LABELS.keys()
+    named = {name.replace("-", "_") for name in re.findall(r"the ([\w-]+) option\b", code)}
+    options = {field.name for field in fields(ReadOptions)}
+    assert {"kind"} <= named & options <= {*READING_LABELS, *ROLE_PHRASES}

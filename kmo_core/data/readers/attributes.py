@@ -1,178 +1,213 @@
-"""The columns that describe clients and sites: names, weights, colors, groups and known labels."""
+"""What all kinds of data share: missing values, names, weights, colors, groups and known labels."""
 
-from collections.abc import Iterable
+import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.options import OptionError, ReadOptions, the_option
-from kmo_core.data.readers.table import Table, listed
+from kmo_core.data.readers.cells import DURATION, is_word
+from kmo_core.data.readers.options import Doubt, OptionError
+from kmo_core.data.readers.table import Draft, Table, as_text, listed, quoted
 from kmo_core.errors import InputError
 from kmo_core.spaces.matrix import without_round_off
-from kmo_core.support.arrays import Floats, Ints, Strings
+from kmo_core.support.arrays import Bools, Floats, Ints, Strings
 from kmo_core.support.wording import counted
 
 _MAX_GROUPS = 12  # values; a column with more is likelier a measurement or a name than a color
 _OUTLIER_LABELS = ("-1", "-1.0", "noise", "outlier", "outliers", "anomaly")
-_NO_GROUP = "(blank)"
+_FEW_LOST = 0.02  # of the rows; losing so few is better than losing a column
 
 
-def with_roles(table: Table, options: ReadOptions, taken: tuple[str, ...] = ()) -> ReadOptions:
-    """`options` with name, weight, color and labels set to columns of `table`, or to ""."""
+def settle_attributes(draft: Draft, table: Table, taken: tuple[str, ...] = ()) -> None:
+    """Set the options name, weight, color and labels to columns of `table`, or to ""."""
+    options = draft.options
     weight, color = table.find(options.weight, "weight"), table.find(options.color, "color")
     labels, name = table.find(options.labels, "labels"), table.find(options.name, "name")
     if options.labels is None:
-        free = [column for column in table.names if column not in (*taken, weight, name)]
-        labels = table.named(roles.LABELS, free)
+        labels = table.named(
+            roles.LABELS, (n for n in table.names if n not in (*taken, weight, name))
+        )
         if labels and table.sample[labels].nunique() > max(2, len(table.sample) / 2):
             labels = ""
     if options.name is None:
         name = roles.name_column(table, (*taken, weight, color, labels))
-    return replace(options, name=name, weight=weight, color=color, labels=labels)
+    draft.settle(name=name, weight=weight, color=color, labels=labels)
 
 
 def complete_rows(
-    table: Table,
+    draft: Draft,
     numbers: tuple[str, ...],
-    options: ReadOptions,
     texts: tuple[str, ...] = (),
+    optional: tuple[str, ...] = (),
     allow_inf: bool = False,
-) -> tuple[Table, tuple[str, ...]]:
-    """The rows with a value in each of these columns, and a note on the others."""
+) -> Table:
+    """The rows with a value in each of these columns. Others are refused, or dropped on request.
+
+    Leaving out columns is offered as an alternative only for the `optional` ones.
+    """
+    table, options = draft.table, draft.options
     values = {name: table.numbers(name) for name in numbers if name}
+    note_durations(draft, tuple(values))
     gaps = {name: np.isnan(v) if allow_inf else ~np.isfinite(v) for name, v in values.items()}
     gaps |= {name: table.text(name) == "" for name in texts}
     bad = np.logical_or.reduce(list(gaps.values()))
     if not bad.any():
-        return table, ()
-    for name in numbers:
-        if name and gaps[name].all():
-            option = "weight" if name == options.weight else "columns"
-            cause = f"The column {name!r} holds no finite numbers. {table.fault(0, name)}."
-            raise OptionError(cause, option)
+        return table
     first = int(bad.argmax())
-    name = next(name for name, gap in gaps.items() if gap[first])
+    name = next((name for name in values if gaps[name].all()), "")
+    name = name or next(name for name, gap in gaps.items() if gap[first])
+    fault, is_misread = table.fault(first, name), _is_misread(table, bad, tuple(values))
+    if not is_misread:
+        _offer_fewer_columns(draft, gaps, bad, optional)
+    if options.drop_missing and not bad.all():
+        draft.note(
+            f"Dropped {counted(bad.sum(), 'row')} with missing values: {listed(table.rows[bad])}."
+        )
+        if is_misread:
+            reading = "So many rows are dropped that the layout may not have been understood"
+            draft.doubt(reading, "Check the header and the delimiter")
+        return table.take(~bad)
+    draft.fault = int(table.rows[first]), name
+    if gaps[name].all() and name in values:
+        option = "weight" if name == options.weight else "columns"
+        raise OptionError(f"The column {name!r} holds no finite numbers. {fault}.", option)
+    if is_misread:
+        raise OptionError(
+            f"The layout of the file was not understood. {fault}, and only {(~bad).sum():,} of "
+            f"{counted(len(table), 'row')} would be complete. Remove what is no part of the "
+            "table, or check the delimiter option and the header option.",
+            "delimiter",
+            shows_rows=True,
+        )
     if bad.all():
-        raise OptionError(
-            f"{table.fault(first, name)}, and no row is complete. "
-            f"Choose other columns with {the_option('columns')}.",
-            "columns",
-        )
-    rows = counted(bad.sum(), "row")
-    if not options.drop_missing:
-        need = "" if name in texts else " where a finite number is needed"
-        raise OptionError(
-            f"{table.fault(first, name)}{need}. Correct the file, or leave out {rows} "
-            f"with {the_option('drop_missing')}.",
-            "drop_missing",
-        )
-    return table.take(~bad), (f"Dropped {rows} with missing values: {listed(table.rows[bad])}.",)
+        raise OptionError(f"{fault}, and no row is complete. Choose fewer columns.", "columns")
+    raise OptionError(
+        f"{fault}{'' if name in texts else ' where a finite number is needed'}. Correct the file, "
+        f"or keep {(~bad).sum():,} of {counted(len(table), 'row')} with the drop-missing option.",
+        "drop_missing",
+    )
+
+
+def _is_misread(table: Table, bad: Bools, numbers: tuple[str, ...]) -> bool:
+    """Whether the gaps come from the layout: many lines of another length, or more headings."""
+    top = table.frame.iloc[: 2 * (bad[:2].sum() == 2)][list(numbers[:20])].to_numpy()
+    words = [sum(is_word(as_text(cell)) for cell in row) for row in top]
+    return (table.is_ragged and bad.sum() > max(1, len(bad) / 5)) or sum(words) > 2
+
+
+def _offer_fewer_columns(
+    draft: Draft, gaps: dict[str, Bools], bad: Bools, optional: tuple[str, ...]
+) -> None:
+    """Doubt the fewest columns without which at least half of the incomplete rows are complete."""
+    if bad.sum() <= max(1, _FEW_LOST * len(bad)):
+        return
+    worst = sorted(optional, key=lambda name: -gaps[name].sum())[: (len(optional) + 1) // 3]
+    counts = np.sum(list(gaps.values()), axis=0)
+    for size, name in enumerate(worst, 1):
+        counts -= gaps[name]
+        if 2 * (lost := np.count_nonzero(counts)) <= bad.sum():
+            options: dict[str, Any] = {"ignore": (*(draft.options.ignore or ()), *worst[:size])}
+            options |= {"drop_missing": True} if lost else {}
+            reading = f"{'Most' if lost else 'All'} missing values are in {quoted(worst[:size])}"
+            kept = f"keep {len(bad) - lost:,} of {len(bad):,} rows"
+            condition = f"To leave out {counted(size, 'column')} and {kept}"
+            draft.doubts = (Doubt(reading, condition, options, (*worst[:size],)), *draft.doubts)
+            return
+
+
+def note_durations(draft: Draft, columns: tuple[str, ...]) -> None:
+    texts = [name for name in columns[:100] if name not in draft.table.numeric]
+    if any(re.fullmatch(DURATION, cell) for name in texts for cell in draft.table.sample[name]):
+        draft.note("Durations such as 0:08:30 (h:mm:ss) count in seconds.")
 
 
 def not_negative(table: Table, name: str, what: str, option: str) -> Floats:
     values = without_round_off(table.numbers(name))
-    bad = np.flatnonzero(~(values >= 0))
-    if len(bad):
+    if len(bad := np.flatnonzero(~(values >= 0))):
         raise OptionError(f"{table.fault(bad[0], name)}, but {what} must be 0 or more.", option)
     return values
 
 
-def unused_note(table: Table, used: Iterable[str | None]) -> tuple[str, ...]:
-    """A note on the columns that play no part."""
-    taken = set(used)
-    for name, parts in table.split.items():
-        taken |= {*parts, name if taken & set(parts) else None}
-    unused = [name for name in table.names if name not in taken]
-    return (f"Columns not used: {listed(unused, 12)}.",) if unused else ()
-
-
-def describe_clients(
-    dataset: Dataset, table: Table, options: ReadOptions, taken: tuple[str, ...] = ()
+def describe(
+    draft: Draft, dataset: Dataset, clients: Table, sites: Table, taken: tuple[str, ...]
 ) -> Dataset:
-    """Add what `table`, with a row per client, says under the roles in `options`."""
-    notes, names, weights, known = list(dataset.notes), dataset.names, None, None
+    """The dataset with what two tables say, one with a row per client and one with a row per site.
+
+    The `taken` columns hold coordinates or ids, and are not offered as groupings.
+    """
+    options, names, weights, known = draft.options, dataset.names, None, None
     if options.name:
-        fallback = table.rows if names is None else names
-        names = table.text(options.name)
-        blank = names == ""
-        names[blank] = fallback[blank].astype(str)
+        fallback = clients.rows if names is None else names
+        names = clients.text(options.name)
+        names[names == ""] = fallback[names == ""].astype(str)
     if options.weight:
-        weights = not_negative(table, options.weight, "a weight", "weight")
-        notes.append(f"The column {options.weight!r} gives the weights, so m counts units of it.")
-    elif likely := table.named(roles.LIKELY_WEIGHT, table.numeric):
-        notes.append(
-            f"Every point counts once. To weigh by {likely!r}, set {the_option('weight')}."
-        )
+        weights = not_negative(clients, options.weight, "a weight", "weight")
+        draft.note(f"The column {options.weight!r} gives the weights, so m counts units of it.")
+    elif likely := clients.named(roles.LIKELY_WEIGHT, clients.numeric):
+        draft.note(f"Every point counts once. To weigh by {likely!r}, set the weight option.")
     if options.labels:
-        known = _known_labels(table.text(options.labels))
-        notes.append(f"The column {options.labels!r} is taken as known labels.")
-    skipped = (*taken, options.weight or "", options.name or "")
+        codes, labels = pd.factorize(clients.text(options.labels))
+        is_cluster = np.array([label.lower() not in _OUTLIER_LABELS for label in labels])
+        known = np.where(is_cluster, np.cumsum(is_cluster) - 1, -1)[codes]
+        draft.note(f"The column {options.labels!r} is taken as known labels.")
+    groupings = _groupings(clients, (*taken, options.weight, options.name), options.color)
+    group = sites.find(options.site_group, "site_group")
+    draft.settle(site_group=group)
+    is_shared = dataset.space.sites_are_clients and (not group or group in groupings)
     return replace(
         dataset,
         names=names,
         weights=weights,
         known_labels=known,
-        groupings=_groupings(table, skipped, options.color),
+        groupings=groupings,
+        site_groupings=dict(groupings) if is_shared else _groupings(sites, taken, group),
         color=options.color or None,
-        notes=tuple(notes),
     )
 
 
-def describe_sites(
-    dataset: Dataset, table: Table, options: ReadOptions, taken: tuple[str, ...] = ()
-) -> tuple[Dataset, ReadOptions]:
-    """Add the groups in `table`, which has a row per site."""
-    group = table.find(options.site_group, "site_group")
-    if dataset.space.sites_are_clients and (not group or group in dataset.groupings):
-        groupings = dict(dataset.groupings)
-    else:
-        groupings = _groupings(table, taken, group)
-    return replace(dataset, site_groupings=groupings), replace(options, site_group=group)
+def _groupings(
+    table: Table, skipped: tuple[str | None, ...], chosen: str | None
+) -> dict[str, Strings]:
+    """The chosen column, and each other one with few values."""
+    groupings, most = {}, min(_MAX_GROUPS, len(table) - 1)
+    for name in dict.fromkeys([*table.names[:100], *filter(None, [chosen])]):
+        is_offered = name not in skipped and table.sample[name].nunique() <= most
+        if name == chosen or (is_offered and 2 <= table.frame[name].nunique() <= most):
+            values = table.text(name)
+            groupings[name] = np.where(values == "", "(blank)", values)
+    return groupings
 
 
 def locate(table: Table, ids: Strings, what: str) -> tuple[str, Ints]:
-    """The column of `table` that lists some of `ids`, and the position in `ids` of each row."""
+    """The column of a nodes or sites file that lists `ids`, and each row's position in `ids`."""
     if not pd.Index(ids).is_unique:
         raise InputError(f"The {what} file cannot be matched, because names repeat in the data.")
-    preferred = table.named(f"{roles.ID} {roles.SITE}")
     found = {
         name: pd.Index(ids).get_indexer(pd.Index(table.ids(name)))
-        for name in filter(None, [preferred, *table.names[:20]])
+        for name in filter(None, [table.named(f"{roles.ID} {roles.SITE}"), *table.names[:20]])
     }
     key = max(found, key=lambda name: len(np.unique(found[name][found[name] >= 0])))
-    positions = found[key]
-    if (positions < 0).any():
-        fault = table.fault(int(positions.argmin()), key)
+    if (found[key] < 0).any():
+        fault = table.fault(int(found[key].argmin()), key)
         raise InputError(f"In the {what} file: {fault}, which is not among {listed(ids, 3)}.")
     check_distinct(table, key, what)
-    return key, positions
+    return key, found[key]
 
 
 def check_distinct(table: Table, key: str, what: str) -> None:
-    repeated = table.frame[key].duplicated().to_numpy()
-    if repeated.any():
+    if (repeated := table.frame[key].duplicated().to_numpy()).any():
         fault = table.fault(int(repeated.argmax()), key)
         raise InputError(f"Among the {what}: {fault}, which is listed twice.")
 
 
-def _groupings(table: Table, skipped: tuple[str, ...], chosen: str | None) -> dict[str, Strings]:
-    groupings = {}
-    for name in dict.fromkeys([*table.names[:100], *filter(None, [chosen])]):
-        if name == chosen or (name not in skipped and _has_few_values(table, name)):
-            values = table.text(name)
-            groupings[name] = np.where(values == "", _NO_GROUP, values)
-    return groupings
-
-
-def _has_few_values(table: Table, name: str) -> bool:
-    most = min(_MAX_GROUPS, len(table) - 1)
-    return table.sample[name].nunique() <= most and 2 <= table.frame[name].nunique() <= most
-
-
-def _known_labels(values: Strings) -> Ints:
-    codes, labels = pd.factorize(values)
-    is_cluster = np.array([label.lower() not in _OUTLIER_LABELS for label in labels])
-    return np.where(is_cluster, np.cumsum(is_cluster) - 1, -1)[codes]
+def join_nodes(own: Table, extra: Table) -> Table:
+    """The nodes that a file lists, with the columns of a nodes file beside them."""
+    key, positions = locate(extra, own.ids(own.names[0]), "nodes")
+    added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(range(1, len(own) + 1))
+    kept = [own.names[0], *(name for name in own.names[1:] if name not in added)]
+    frame = pd.concat([own.frame[kept].set_axis(added.index), added], axis=1)
+    return Table.of(frame, decimal=extra.decimal)

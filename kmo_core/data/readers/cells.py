@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, thousands separators, signs of units."""
+"""Numbers as people write them, with either decimal mark, and positions written in one cell."""
 
 import re
 from collections.abc import Iterable
@@ -26,6 +26,7 @@ def _pattern(mark: str) -> str:
 
 
 _PATTERNS = {mark: re.compile(_pattern(mark)) for mark in _OTHER}
+# Other spellings: a typographic minus, an accountant's (12), a currency sign, a trailing minus.
 _REWRITES = (
     ("−", "-"),
     (r"^\(([^-]*)\)$", r"-\1"),
@@ -41,8 +42,8 @@ _PAIR = (
     rf"\s*(?P<a>{_REAL})°?(?:\s*[,;]\s*|\s+)(?P<b>{_REAL})°?"
     rf"(?:(?:[,\s]+{_REAL}){{0,2}}\s*(?:\)+$|\][^\]]*$)|$)"
 )
-
-
+_VECTOR = re.compile(rf"[(\[{{]\s*+{_REAL}(?:[,;\s]++{_REAL}){{2,}}+\s*+[)\]}}]")
+DURATION = r"([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)"
 # 48.85° N, or 48°51′24″N.
 _ANGLE = (
     r"(?P<minus>-?)(?P<degrees>[0-9]+(?:\.[0-9]+)?)\s*[°º]?\s*(?:(?P<minutes>[0-9]+(?:\.[0-9]+)?)\s*['′]\s*)?"
@@ -66,14 +67,28 @@ def is_pair(cell: str) -> bool:
     return not has_more or re.search("(?i)point", cell) is not None
 
 
-def to_pairs(cells: pd.Series) -> tuple[Floats, Floats]:
+def vector_size(cell: str) -> int:
+    """How many numbers a cell such as [0.1, 0.2, 0.3] holds; 0 unless it is three or more."""
+    return len(re.findall(_REAL, cell)) if _VECTOR.fullmatch(cell) else 0
+
+
+def to_vectors(cells: pd.Series, size: int) -> Floats:
+    """A row of `size` numbers per cell, or of NaN where a cell holds something else."""
+    vectors = np.full((len(cells), size), np.nan)
+    for vector, cell in zip(vectors, cells.tolist(), strict=True):
+        parts = cell[1:-1].replace(",", " ").replace(";", " ").split()
+        with suppress(ValueError):
+            vector[:] = parts if len(parts) == size else np.nan
+    return vectors
+
+
+def to_pairs(cells: pd.Series) -> Floats:
     """The two numbers in each cell, NaN where there are none. With hemispheres, north is first."""
     if any(map(has_hemispheres, cells.iloc[:200])):
-        return _angles(cells, "NS"), _angles(cells, "EW")
+        return np.column_stack([_angles(cells, "NS"), _angles(cells, "EW")])
     text = pc.replace_substring(pa.array(cells, type=pa.large_string()), "\u00a0", " ")
     found = pc.extract_regex(text, _PAIR)
-    first, second = (pc.cast(pc.struct_field(found, [at]), pa.float64()) for at in (0, 1))
-    return np.asarray(first), np.asarray(second)
+    return np.column_stack([pc.cast(pc.struct_field(found, [at]), pa.float64()) for at in (0, 1)])
 
 
 def _angles(cells: pd.Series, sides: str) -> Floats:
@@ -106,13 +121,13 @@ def is_word(cell: str) -> bool:
 
 
 def mostly_numbers(cells: Iterable[str]) -> bool:
-    """A typo does not turn a column into text: it is reported when the column is used."""
+    """Half suffices, so that a typo is reported instead of turning its column into text."""
     found = [is_number(cell) for cell in cells if not is_missing(cell)]
     return 2 * sum(found) >= len(found) > 0
 
 
 def to_numbers(cells: pd.Series, decimal: str) -> Floats:
-    """Text as numbers, NaN where there is none. `decimal` settles cells such as 1,234."""
+    """Text as numbers, or NaN. `decimal` settles cells such as 1,234, and h:mm:ss is seconds."""
     text = pa.array(cells, type=pa.large_string())
     if decimal == "." or not pc.any(pc.match_substring(text, ".")).as_py():
         plain = text if decimal == "." else pc.replace_substring(text, ",", ".")
@@ -129,4 +144,7 @@ def to_numbers(cells: pd.Series, decimal: str) -> Floats:
         own = text.filter(pa.array(chosen))
         digits = pc.replace_substring_regex(own, f"[{_OTHER[mark]}{_SPACES}]", "")
         values[chosen] = np.asarray(pc.cast(pc.replace_substring(digits, ",", "."), pa.float64()))
+    if pc.any(pc.match_substring(text, ":")).as_py():
+        clock = cells.astype(object).str.extract(f"^{DURATION}$").to_numpy(dtype=float)
+        values = np.where(np.isnan(values), clock @ [3600, 60, 1], values)
     return values

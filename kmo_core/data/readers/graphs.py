@@ -1,4 +1,4 @@
-"""A list of edges, and perhaps a table of nodes, as a graph."""
+"""Reading a list of edges or an adjacency matrix, and perhaps a table of nodes, as a graph."""
 
 import unicodedata
 from dataclasses import replace
@@ -7,131 +7,136 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.readers import roles
-from kmo_core.data.readers.attributes import (
-    check_distinct,
-    complete_rows,
-    describe_clients,
-    describe_sites,
-    locate,
-    not_negative,
-    unused_note,
-    with_roles,
-)
+from kmo_core.data.readers import attributes, roles
 from kmo_core.data.readers.cells import is_missing
-from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
-from kmo_core.data.readers.fits import Candidate, best_fit
+from kmo_core.data.readers.coordinates import find_position, with_cells_split
+from kmo_core.data.readers.kinds import Survey
 from kmo_core.data.readers.limits import check_size
-from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
-from kmo_core.data.readers.pairs import Pairs
-from kmo_core.data.readers.table import Table, listed
+from kmo_core.data.readers.options import OptionError
+from kmo_core.data.readers.pairs import choose_value
+from kmo_core.data.readers.squares import adjacency, can_be_adjacency
+from kmo_core.data.readers.table import Draft, Table, listed
 from kmo_core.errors import InputError
 from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Floats, Ints, Strings
 from kmo_core.support.names import STRENGTH, is_called, length_rank
 from kmo_core.support.wording import counted
 
-_HOPS = 3  # the fit of counting edges: above any column of numbers, below a lone third one
 
-
-def settle_graph(
-    pairs: Pairs, options: ReadOptions, is_plain_table: bool
-) -> tuple[ReadOptions, list[Doubt]]:
-    """Fill in the from, to and value columns, and what the value means."""
-    columns = tuple(pairs.table.find(name, "columns") for name in options.columns or () if name)
-    doubts: list[Doubt] = []
-    if not columns:
-        hops = Candidate(_HOPS, "1 for every edge", {"columns": pairs.ends})
-        is_wanted = pairs.values and options.edge_value in ("length", "strength")
-        best, doubts = best_fit(
-            [*pairs.values, *[hops] * (not is_wanted)], "The length is", "If it is"
+def read_graph(draft: Draft, survey: Survey, nodes_file: Table | None) -> Dataset:
+    nodes, square = draft.nodes, survey.square if draft.nodes is None else None
+    if square and can_be_adjacency(draft.table, square):
+        draft.assign(
+            draft.table.names[:1] if square.labels is not None else (), "name", "it labels the rows"
         )
-        columns = best.options["columns"]
-        doubts = [] if options.edge_value == "ignore" else doubts
-    if len(columns) not in (2, 3) or len(set(columns)) < len(columns):
-        raise OptionError(
-            f"An edge list needs the columns from, to and perhaps a value, not {listed(columns)}. "
-            f"Change {the_option('columns')} or {the_option('kind')}.",
-            "columns",
+        draft.assign(square.columns, "length", "it is a column of an adjacency matrix")
+        draft.note("Read as an adjacency matrix, in which 0 or a blank means no edge.")
+        draft.table, nodes = adjacency(square)
+        survey = Survey(draft.table)
+    if nodes_file is not None:
+        draft.nodes = nodes = (
+            nodes_file if nodes is None else attributes.join_nodes(nodes, nodes_file)
         )
-    if len(columns) == 2:
-        if options.edge_value not in (None, "ignore"):
-            raise OptionError(
-                f"The edges have no value to read as a {options.edge_value}. Name it third in "
-                f"{the_option('columns')}, or set {the_option('edge_value')} to ignore.",
-                "edge_value",
-            )
-        return replace(options, columns=columns, edge_value="ignore"), doubts
-    guess = "strength" if is_called(columns[2], STRENGTH) else "length"
-    if is_plain_table and not options.edge_value and is_called(columns[2], "value"):
-        reading = f"{columns[2]!r} is read as a strength, so more means closer"
-        doubts.append(Doubt(reading, "If it is a distance", {"edge_value": "length"}))
-    return replace(options, columns=columns, edge_value=options.edge_value or guess), doubts
-
-
-def edge_notes(table: Table, options: ReadOptions) -> tuple[str, ...]:
-    """Which columns are used, and which are not."""
-    start, end, *value = options.columns or ()
-    used = [] if options.edge_value == "ignore" else value
-    is_plain = used and options.edge_value == "length" and length_rank(used[0])
-    length = f", and {used[0]!r} gives their length" if is_plain else ""  # else `_lengths` tells
-    return f"Edges run from {start!r} to {end!r}{length}.", *unused_note(table, (start, end, *used))
-
-
-def graph_dataset(
-    title: str, table: Table, options: ReadOptions, nodes: Table | None, sites: Table | None
-) -> tuple[Dataset, ReadOptions]:
-    start, end, *value = options.columns or ()
-    used = () if options.edge_value == "ignore" else tuple(value)
-    table, dropped = complete_rows(table, used, options, (start, end))
+    start, end, *value = _settle_edges(draft, survey)
+    table = attributes.complete_rows(draft, tuple(value), (start, end))
     touched = np.column_stack([table.ids(start), table.ids(end)]).ravel()
     if nodes is None:
         nodes = Table.of(pd.DataFrame({"id": _in_order(pd.unique(touched))}))
     check_size(nodes=len(nodes))
-    key = _id_column(nodes, touched)
-    check_distinct(nodes, key, "nodes")
+    keys = filter(None, [nodes.named("id node nodeid"), *nodes.names[:20]])
+    matches = {name: len(set(touched[:2000]).intersection(nodes.ids(name))) for name in keys}
+    key = max(matches, key=matches.__getitem__)
+    draft.node_roles[key] = "id", "the edges refer to it"
+    attributes.check_distinct(nodes, key, "nodes")
     ids = nodes.ids(key)
     ends = pd.Index(ids).get_indexer(pd.Index(touched)).reshape(-1, 2)
     if (ends < 0).any():
-        position, side = np.argwhere(ends < 0)[0]
-        fault = table.fault(position, (start, end)[side])
+        row, side = np.argwhere(ends < 0)[0]
+        fault = table.fault(row, (start, end)[side])
         raise InputError(f"Among the edges: {fault}, which is not in the list of nodes.")
-    ends, lengths, notes = _lengths(table, ends, options)
-    notes += _lookalikes(ids)
-    site_nodes = None
-    site_table = nodes
-    if sites is not None:
-        site_nodes = locate(sites, ids, "sites")[1]
-        site_table = sites if len(sites.names) > 1 else nodes.take(site_nodes)
-    space = Graph(np.column_stack([ends, lengths]), nodes=len(ids), sites=site_nodes)
+    edges = np.column_stack(_lengths(draft, table, ends))
+    _note_lookalikes(draft, ids)
+    site_nodes, sites = None, nodes
+    if draft.sites is not None:
+        site_nodes = attributes.locate(draft.sites, ids, "sites")[1]
+        sites = draft.sites if len(draft.sites.names) > 1 else nodes.take(site_nodes)
+    dataset = Dataset("", Graph(edges, nodes=len(ids), sites=site_nodes), ids)
     nodes = with_cells_split(nodes)
-    axes, geographic = _axes(nodes)
-    positions = np.column_stack([nodes.numbers(name) for name in axes]) if axes else None
-    if positions is not None and not np.isfinite(positions).all():
-        positions, geographic = None, False
-        notes.append("Some nodes have no position, so the graph is laid out by its distances.")
-    if options.name is None:
-        named = [name for word in ("name", "label", "title") if (name := nodes.named(word))]
-        options = replace(options, name=roles.telling_apart(nodes, named, named))
-    options = with_roles(nodes, options, (key, *axes))
-    dataset = Dataset(
-        title, space, ids, positions=positions, geographic=geographic, notes=(*dropped, *notes)
-    )
-    dataset = describe_clients(dataset, nodes, options, (key, *axes))
-    if site_nodes is not None and dataset.names is not None:
-        dataset = replace(dataset, site_names=dataset.names[site_nodes])
-    return describe_sites(dataset, site_table, options, (key, *axes))
+    dataset, axes = _with_positions(draft, dataset, nodes)
+    if draft.options.name is None:
+        named = [nodes.named(word) for word in ("name", "label", "title")]
+        draft.settle(name=roles.first_distinct(nodes, named, named))
+    attributes.settle_attributes(draft, nodes, (key, *axes))
+    dataset = attributes.describe(draft, dataset, nodes, sites, (key, *axes))
+    assert dataset.names is not None
+    return dataset if site_nodes is None else replace(dataset, site_names=dataset.names[site_nodes])
 
 
-def join_nodes(own: Table, extra: Table) -> Table:
-    """The nodes that a file lists, with the columns of a separate node table beside them."""
-    ids = own.ids(own.names[0])
-    key, positions = locate(extra, ids, "nodes")
-    added = extra.frame.drop(columns=key).set_axis(positions + 1).reindex(range(1, len(own) + 1))
-    kept = [own.names[0], *(name for name in own.names[1:] if name not in added)]
-    return Table.of(
-        pd.concat([own.frame[kept].set_axis(added.index), added], axis=1), decimal=extra.decimal
+def _settle_edges(draft: Draft, survey: Survey) -> tuple[str, ...]:
+    """Fill in the columns and what the value means. Returns the columns that are used."""
+    meaning, columns = draft.options.edge_value, draft.table.find_all(draft.options.columns)
+    reason = "it was chosen"
+    if not columns:
+        pairs = survey.edges
+        reason = "it is named like an end" if pairs.is_named else "its values look like nodes"
+        needs_value = bool(pairs.value) and meaning in ("length", "strength")
+        columns = (
+            pairs.ends
+            if meaning == "ignore"
+            else choose_value(draft, pairs, "length", not needs_value)
+        )
+    if not draft.roles:  # an adjacency matrix has its roles already
+        for name, role in zip(
+            columns, ("from", "to", "length")[: 2 if meaning == "ignore" else 3], strict=False
+        ):
+            is_guessed = role == "length" and not draft.options.columns
+            draft.assign(
+                [name], role, "it is the likeliest value of an edge" if is_guessed else reason
+            )
+    if len(columns) not in (2, 3):
+        raise OptionError(
+            f"An edge list needs the columns from, to and perhaps a value, not {listed(columns)}. "
+            "Change the columns option or the kind option.",
+            "columns",
+        )
+    if len(columns) == 2 and meaning not in (None, "ignore"):
+        raise OptionError(
+            f"The edges have no value to read as a {meaning}. Choose one with the columns option, "
+            "or set the edge-value option to ignore.",
+            "edge_value",
+        )
+    if meaning is None and len(columns) == 3:
+        meaning = "strength" if is_called(columns[2], STRENGTH) else "length"
+        if draft.kind is None and is_called(columns[2], "value"):
+            reading = f"{columns[2]!r} is read as a strength, so more means closer"
+            draft.doubt(reading, "If it is a distance", columns[2], edge_value="length")
+    draft.settle(columns=columns, edge_value=meaning or "ignore")
+    return columns[:2] if meaning == "ignore" else columns
+
+
+def _lengths(draft: Draft, table: Table, ends: Ints) -> tuple[Ints, Floats]:
+    """The edges that are kept, and their lengths."""
+    meaning, column = draft.options.edge_value, (draft.options.columns or ())[-1]
+    if loops := int((ends[:, 0] == ends[:, 1]).sum()):
+        draft.note(f"Dropped {counted(loops, 'edge')} from a node to itself.")
+    if meaning == "ignore":
+        draft.note("Every edge has length 1.")
+        return ends, np.ones(len(ends))
+    values = attributes.not_negative(table, column, f"a {meaning}", "edge_value")
+    if meaning == "length":
+        advice = " If more means closer, set the edge-value option to strength."
+        draft.note(
+            f"The edges' {column!r} is read as a length.{advice * (not length_rank(column))}"
+        )
+        return ends, values
+    draft.note(
+        f"The edges' {column!r} is read as a strength, so length = 1 / {column}. "
+        "If it is a distance, set the edge-value option to length."
     )
+    is_tied = values > 1e-300
+    if not is_tied.all():
+        draft.note(f"Dropped {counted((~is_tied).sum(), 'edge')} of strength 0.")
+    return ends[is_tied], 1 / values[is_tied]
 
 
 def _in_order(ids: Strings) -> Strings:
@@ -141,55 +146,30 @@ def _in_order(ids: Strings) -> Strings:
     return ids
 
 
-def _lookalikes(ids: Strings) -> list[str]:
-    """A note on names that may be one node typed in two ways. Merging them would be a guess."""
+def _note_lookalikes(draft: Draft, ids: Strings) -> None:
+    """Point out names that may be one node typed in two ways. Merging them would be a guess."""
     seen: dict[str, str] = {}
     for name in ids:
-        if is_missing(name):
-            return [f"{name!r} is read as the name of a node, not as a missing value."]
         twin = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if is_missing(name):
+            return draft.note(f"{name!r} is read as the name of a node, not as a missing value.")
         if twin != name:
-            return [f"{twin!r} and {name!r} look alike, but count as different nodes."]
-    return []
+            return draft.note(f"{twin!r} and {name!r} look alike, but count as different nodes.")
+    return None
 
 
-def _id_column(nodes: Table, touched: Strings) -> str:
-    wanted = set(touched[:2000])
-    names = filter(None, [nodes.named("id node nodeid"), *nodes.names[:20]])
-    return max(names, key=lambda name: len(wanted.intersection(nodes.ids(name))))
-
-
-def _lengths(table: Table, ends: Ints, options: ReadOptions) -> tuple[Ints, Floats, list[str]]:
-    notes = []
-    if loops := int((ends[:, 0] == ends[:, 1]).sum()):
-        notes.append(f"Dropped {counted(loops, 'edge')} from a node to itself.")
-    if options.edge_value == "ignore":
-        return ends, np.ones(len(ends)), [*notes, "Every edge has length 1."]
-    column = (options.columns or ())[-1]
-    values = not_negative(table, column, f"a {options.edge_value}", "edge_value")
-    if options.edge_value == "length":
-        if not length_rank(column):
-            notes.append(
-                f"The edges' {column!r} is read as a length. If more means closer, "
-                f"set {the_option('edge_value')} to strength."
-            )
-        return ends, values, notes
-    notes.append(
-        f"The edges' {column!r} is read as a strength, so length = 1 / {column}. "
-        f"If it is a distance, set {the_option('edge_value')} to length."
-    )
-    tied = values > 1e-300
-    if not tied.all():
-        notes.append(f"Dropped {counted((~tied).sum(), 'edge')} of strength 0.")
-    return ends[tied], 1 / values[tied], notes
-
-
-def _axes(nodes: Table) -> tuple[tuple[str, ...], bool]:
-    """The columns to draw the nodes by, and whether they are longitude and latitude."""
-    places = place_candidates(nodes)
-    if not places or places[0].fit < NAMED:
-        return (), False
-    columns = places[0].options["columns"]
-    if places[0].options["metric"] == "haversine":
-        return columns[::-1], not (np.abs(nodes.numbers(columns[0])) > 90).any()
-    return columns[:2], False
+def _with_positions(
+    draft: Draft, dataset: Dataset, nodes: Table
+) -> tuple[Dataset, tuple[str, ...]]:
+    """The dataset with the positions at which to draw its nodes, and the columns that gave them."""
+    if (position := find_position(nodes)) is None:
+        return dataset, ()
+    is_globe = position.metric == "haversine"
+    axes = position.columns[::-1] if is_globe else position.columns[:2]
+    draft.node_roles |= dict.fromkeys(axes, ("coordinate", "it places the nodes in pictures"))
+    positions = np.column_stack([nodes.numbers(name) for name in axes])
+    if not np.isfinite(positions).all():
+        draft.note("Some nodes have no position, so the graph is laid out by its distances.")
+        return dataset, axes
+    is_globe = is_globe and bool((np.abs(positions[:, 1]) <= 90).all())
+    return replace(dataset, positions=positions, geographic=is_globe), axes

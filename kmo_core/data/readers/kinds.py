@@ -1,41 +1,39 @@
-"""Whether a plain table holds points, edges, a matrix or costs: each reading states its fit."""
+"""Whether a plain table holds points, edges, distances or costs.
 
-from dataclasses import dataclass, replace
+Each kind states a `Belief`. The strongest wins, and a rival that is one step behind is a doubt.
+"""
+
+from dataclasses import dataclass
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
-from kmo_core.data.readers.fits import PLAIN, Candidate, best_fit
-from kmo_core.data.readers.options import KINDS, Doubt, ReadOptions
+from kmo_core.data.readers.coordinates import find_position, with_cells_split
 from kmo_core.data.readers.pairs import (
+    DENSE,
     Pairs,
-    cost_candidates,
+    cost_belief,
     cost_pairs,
-    edge_candidates,
+    edge_belief,
     edge_pairs,
 )
-from kmo_core.data.readers.squares import Square, find_square, square_candidates
-from kmo_core.data.readers.table import Table
+from kmo_core.data.readers.roles import LIKELY, NO, POSSIBLE, SURE, Belief
+from kmo_core.data.readers.squares import Square, find_square, square_beliefs
+from kmo_core.data.readers.table import Draft, Table
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.names import end_names, has_word
 
-ONLY_FOR = {
-    "metric": ("points",),
-    "scale": ("points",),
-    "edge_value": ("graph",),
-    "symmetrize": ("matrix",),
+_CONTENTS = {
+    "points": "points",
+    "matrix": "a table of distances",
+    "similarities": "a table of similarities",
+    "costs": "costs from clients to sites",
+    "graph": "a list of edges",
 }
-"""The kinds that an option applies to."""
-
-# The fit of points whose names are those of axes, and of sure coordinates. Both lead `PLAIN` by
-# `MARGIN` or more, so a reading that is only as good as bare numbers raises no doubt.
-_AXES, _COORDINATES = 12, 18
-_ASKED = 16  # added by an option that suits one kind: it outweighs hints, but not clear evidence
-_ONLY_POINTS = 100  # added by an option that only points take, which outweighs all evidence
+_ADJACENCY = "an adjacency matrix, in which 0 means no edge"
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """A table as each reading sees it. Choosing and building share this work."""
+    """A table as each kind sees it. Choosing the kind and building the data share this work."""
 
     table: Table
 
@@ -56,64 +54,50 @@ class Survey:
         return cost_pairs(self.edges)
 
 
-def guess_kind(survey: Survey, options: ReadOptions, has_nodes: bool) -> tuple[str, list[Doubt]]:
-    """Names, values and the other options all count toward the fit of a kind."""
-    favor = dict.fromkeys(KINDS, 0)
-    for name, kinds in ONLY_FOR.items():
-        if getattr(options, name) not in (None, "", "none") and name != "symmetrize":
-            favor[kinds[0]] += _ONLY_POINTS if kinds == ("points",) else _ASKED + PLAIN
+def guess_kind(draft: Draft, survey: Survey, has_nodes: bool) -> str:
+    """The likeliest kind. Options that only one kind takes settle it, without a doubt."""
+    options = draft.options
+    if draft.kind != "square" and (options.metric or options.is_scaled):
+        return "points"
+    if draft.kind != "square" and options.edge_value:
+        return "graph"
+    if chosen := survey.points.find_all(options.columns):
+        if set(chosen) <= set(survey.points.numeric) and not (end_names(chosen) or has_nodes):
+            return "points"
+        survey = Survey(survey.points.select(chosen))
+    beliefs = {} if chosen else square_beliefs(survey.table, survey.square)
+    is_square = SURE in beliefs.values()
+    if draft.kind == "square":
+        beliefs = beliefs or {"matrix": SURE}
+    elif not is_square:
+        beliefs = _row_beliefs(survey, has_nodes) | beliefs
+    best, *others = sorted(beliefs, key=lambda kind: -beliefs[kind])
+    contents = _CONTENTS | {"graph": _ADJACENCY} if is_square else _CONTENTS
+    for kind in others[:2] if not (chosen or has_nodes) else ():
+        if beliefs[kind] >= max(POSSIBLE, beliefs[best] - 1):
+            ends = survey.edges.ends if kind == "graph" and not is_square else ()
+            changes = {"columns": ends} if set(ends) - {*survey.table.names[:3]} else {}
+            reading = f"The file is read as {contents[best]}"
+            draft.doubt(reading, f"If it holds {contents[kind]}", *ends, kind=kind, **changes)
+    return best
+
+
+def _row_beliefs(survey: Survey, has_nodes: bool) -> dict[str, Belief]:
+    """The beliefs in the kinds with a point or a pair in each row. The first of equals wins."""
+    table, edges, pairs = survey.points, survey.edges, survey.costs
+    costs, graph = cost_belief(pairs), edge_belief(edges)
+    points = NO if all(roles.is_saved_index(table, name) for name in table.numeric) else POSSIBLE
+    if find_position(table) or table.named(roles.AXIS, table.numeric[:100]):
+        points, costs = LIKELY, NO if costs == POSSIBLE else costs
+        if graph and not (edges.is_named and (edges.shared or edges.has_length)):
+            graph = Belief(graph - 1)
+    if pairs is not None and costs == SURE:  # any such list is also a bipartite graph
+        graph = min(graph, LIKELY if edges.is_named and 0 < pairs.density < DENSE else POSSIBLE)
+    # A row per client and a column per site looks like points, so only names can tell.
+    columns = [name for name in table.numeric[:100] if name not in (table.names[0], "demand")]
+    if pairs is None and len(columns) > 1 and all(has_word(name, roles.SITE) for name in columns):
+        costs = LIKELY if has_word(table.names[0], roles.CLIENT) else POSSIBLE
+    listed = "matrix" if pairs is not None and pairs.is_named and pairs.is_all_pairs else "costs"
     if has_nodes:
-        favor["points"] -= _ASKED
-    candidates: list[Candidate] = []
-    if options.columns:
-        table = survey.points
-        chosen = dict.fromkeys(table.find(name, "columns") for name in options.columns if name)
-        if chosen:
-            survey = Survey(Table(table.frame[[*chosen]], table.decimal, table.has_header))
-        if set(chosen) <= set(table.numeric) and not end_names([*chosen]):
-            favor["points"] += 0 if has_nodes else _ASKED
-    else:
-        candidates += square_candidates(survey.table, survey.square)
-    candidates += [
-        _points_candidate(survey.points),
-        *cost_candidates(survey.costs),
-        *_wide_candidates(survey),
-    ]
-    candidates += edge_candidates(survey.edges) or [
-        Candidate(-PLAIN // 2, "edges", {"kind": "graph"})
-    ]
-    favored = (replace(each, fit=each.fit + favor[each.options["kind"]]) for each in candidates)
-    best, doubts = best_fit(favored, "The file is read as", "If it holds")
-    is_settled = options.columns or any(favor.values())
-    return best.options["kind"], [] if is_settled else doubts
-
-
-def square_kind(survey: Survey) -> tuple[str, list[Doubt]]:
-    """For a table that is known to be a matrix of some sort."""
-    candidates = square_candidates(survey.table, survey.square)
-    if not candidates:
-        return "matrix", []
-    best, doubts = best_fit(candidates, "The file is read as", "If it holds")
-    return best.options["kind"], doubts
-
-
-def _points_candidate(table: Table) -> Candidate:
-    places = place_candidates(table)
-    if places and places[0].fit >= NAMED:
-        fit = _COORDINATES
-    elif table.named(roles.AXIS, table.numeric[:100]):
-        fit = _AXES
-    else:
-        fit = PLAIN if table.numeric or places else 0
-    return Candidate(fit, "points", {"kind": "points"})
-
-
-def _wide_candidates(survey: Survey) -> list[Candidate]:
-    """A row per client and a column per site looks like points, so only names can tell."""
-    table = survey.table
-    columns = [name for name in table.names[1:100] if name in table.numeric and name != "demand"]
-    named = [has_word(table.names[0], roles.CLIENT), all(has_word(n, roles.SITE) for n in columns)]
-    if len(columns) < 2 or not named[1] or survey.costs is not None:
-        return []
-    what = "costs, with a row per client and a column per site"
-    return [Candidate(PLAIN + (2 if named[0] else -2), what, {"kind": "costs"})]
+        return {listed: costs, "graph": max(graph, LIKELY)}
+    return {"points": points, listed: costs, "graph": graph}

@@ -1,4 +1,4 @@
-"""What goes into a reading, and what comes out."""
+"""The reader's input, a source with options, and its output: an outline, with or without data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from kmo_core.data.dataset import Dataset
+from kmo_core.data.dataset import ColumnRole, Dataset
 from kmo_core.data.readers.limits import check_size
 from kmo_core.data.scaling import SCALES
 from kmo_core.errors import InputError
@@ -16,24 +16,31 @@ from kmo_core.spaces.measured import OTHER_METRICS
 from kmo_core.spaces.points import METRICS, usual_name
 from kmo_core.support.arrays import one_of, true_or_false
 
-KINDS = ("points", "graph", "matrix", "costs")
+KINDS = ("points", "graph", "matrix", "costs", "similarities")
 EDGE_VALUES = ("length", "strength", "ignore")
 DECIMALS = (".", ",")
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_CHOICES = {
+    "kind": KINDS,
+    "metric": (*METRICS, *OTHER_METRICS),
+    "scale": SCALES,
+    "edge_value": EDGE_VALUES,
+    "decimal": DECIMALS,
+}
 
 
 @dataclass(frozen=True)
 class Source:
+    """The content of a file, or a DataFrame that is read in its place."""
+
     name: str
     data: bytes = field(repr=False)
     frame: pd.DataFrame | None = field(default=None, repr=False, compare=False)
-    """A DataFrame that is read in place of `data`."""
 
     @classmethod
     def of(cls, given: Any) -> "Source":
         """The source for a path or a DataFrame. polars and Arrow tables convert themselves."""
-        if hasattr(given, "to_pandas"):
-            given = given.to_pandas()
+        given = given.to_pandas() if hasattr(given, "to_pandas") else given
         if not isinstance(given, pd.DataFrame | pd.Series):
             return cls.from_path(given)
         # From pandas 3 on, a shallow copy is safe from the caller's later changes.
@@ -42,9 +49,7 @@ class Source:
     @classmethod
     def from_path(cls, path: str | PathLike[str]) -> "Source":
         if not isinstance(path, str | PathLike):
-            raise InputError(
-                f"A file is given by its path, or as a DataFrame, not as {type(path).__name__}."
-            )
+            raise InputError(f"Give a file by its path, or a DataFrame, not {type(path).__name__}.")
         file = Path(path)
         try:
             check_size(bytes=file.stat().st_size)
@@ -55,15 +60,15 @@ class Source:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """None means "guess". For an option that names a column, "" means "none"."""
+    """The options that `read` describes. None means "guess", and "" means "no column"."""
 
     kind: str | None = None
     columns: tuple[str, ...] | None = None
-    """Coordinates; or from, to and value of an edge list; or client, site and cost."""
+    ignore: tuple[str, ...] | None = None
     metric: str | None = None
     scale: str | None = None
     standardize: bool = False
-    """Another way to ask for the scale "sd". It is folded into `scale`, and then False."""
+    """Another way to ask for the scale "sd". It is folded into `scale`, and is then False."""
     name: str | None = None
     weight: str | None = None
     color: str | None = None
@@ -75,35 +80,29 @@ class ReadOptions:
     drop_missing: bool = False
     encoding: str | None = None
     delimiter: str | None = None
-    """A key of `DELIMITERS`, or any one character."""
     decimal: str | None = None
     header: bool | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "metric", usual_name(self.metric))
-        for name, choices in (
-            ("kind", KINDS),
-            ("metric", (*METRICS, *OTHER_METRICS)),
-            ("scale", SCALES),
-            ("edge_value", EDGE_VALUES),
-            ("decimal", DECIMALS),
-        ):
-            if (value := getattr(self, name)) is not None:
-                one_of(value, the_option(name).capitalize(), choices)
+        values = vars(self)  # writable, although the class is frozen
+        values["metric"] = usual_name(self.metric)
+        for name, choices in _CHOICES.items():
+            if values[name] is not None:
+                one_of(values[name], the_option(name).capitalize(), choices)
         for name in ("standardize", "symmetrize", "drop_missing", "header"):
-            true_or_false(getattr(self, name), name)
+            true_or_false(values[name], name)
         if self.standardize:
             if self.scale not in (None, "sd"):
                 raise InputError(f"Standardize means the scale sd, not {self.scale}. Give one.")
-            vars(self).update(scale="sd", standardize=False)
-        if self.columns is not None:
-            listed = self.columns.split(",") if isinstance(self.columns, str) else self.columns
-            object.__setattr__(self, "columns", tuple(str(name).strip() for name in listed))
-        for name, character in DELIMITERS.items():
-            if self.delimiter in (character, character.replace("\t", r"\t")):
-                object.__setattr__(self, "delimiter", name)
-        mark = self.delimiter
-        if mark is not None and mark not in DELIMITERS and not _is_delimiter(mark):
+            values.update(scale="sd", standardize=False)
+        for name in ("columns", "ignore"):
+            if (given := values[name]) is not None:
+                parts = given if pd.api.types.is_list_like(given) else str(given).split(",")
+                values[name] = tuple(str(part).strip() for part in parts)
+        names = {character: name for name, character in DELIMITERS.items()} | {r"\t": "tab"}
+        mark = values["delimiter"] = names.get(str(self.delimiter), self.delimiter)
+        is_character = isinstance(mark, str) and len(mark) == 1 and " " < mark <= "~"
+        if mark not in (None, *DELIMITERS) and (not is_character or mark == '"'):
             raise InputError(
                 f"The delimiter must be {', '.join(DELIMITERS)} or one character, not {mark!r}."
             )
@@ -115,35 +114,38 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Doubt:
-    """Another plausible reading, and the options that give it."""
+    """A guess that may be wrong, with the options that give the other reading."""
 
     reading: str
-    """What was read: "'zip' counts as a coordinate"."""
+    """What was guessed, such as "'zip' counts as a coordinate"."""
     condition: str
-    """When the other reading is right: "If it is an id"."""
+    """When to use `options`, such as "If it is an id". Without options, what to do instead."""
     options: Mapping[str, Any]
+    about: tuple[str, ...] = ()
+    """The columns that are in doubt."""
 
     @property
     def text(self) -> str:
-        changes = (f"{the_option(name)} to {_shown(new)}" for name, new in self.options.items())
-        return f"{self.reading}. {self.condition}, set {' and '.join(changes)}."
+        changes = [f"{the_option(name)} to {_format(new)}" for name, new in self.options.items()]
+        return f"{self.reading}. {self.condition}{', set ' * bool(changes)}{' and '.join(changes)}."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outline:
-    """How a file was parsed, and the choices that it offers."""
+    """How a file was read, as far as the reader got."""
 
     options: ReadOptions = field(default_factory=ReadOptions)
-    """Every guess filled in. Those that do not apply to this file stay None."""
+    """With the guesses filled in. Those that do not apply to this file stay None."""
     format: str = ""
     preview: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The first rows, and the row of `fault`."""
+    roles: tuple[ColumnRole, ...] = ()
+    node_preview: pd.DataFrame = field(default_factory=pd.DataFrame)
+    node_roles: tuple[ColumnRole, ...] = ()
+    """For the table of nodes that a graph format or a nodes file gives."""
+    fault: tuple[int, str] | None = None
+    """The row and column of the cell for which the file was refused."""
     kinds: tuple[str, ...] = ()
-    columns: tuple[str, ...] = ()
-    numeric_columns: tuple[str, ...] = ()
-    client_columns: tuple[str, ...] = ()
-    """Choices for name, weight, color and labels: for a graph, the attributes of its nodes."""
-    site_columns: tuple[str, ...] = ()
-    """Choices for site_group."""
     sheets: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
 
@@ -154,32 +156,32 @@ class Reading(Outline):
 
 
 class OptionError(InputError, Outline):
-    """Changing `option` can make the file readable. The outline is filled as far as is known."""
+    """A refusal that changing `option` may mend. `shows_rows` adds the first rows to its text."""
 
-    # Python sets attributes on errors in flight, which a frozen outline would refuse.
+    # Python sets attributes on an error while it is raised, which a frozen outline would refuse.
     __setattr__ = InputError.__setattr__
 
-    def __init__(self, message: str, option: str = "kind") -> None:
+    def __init__(self, message: str, option: str = "kind", shows_rows: bool = False) -> None:
         InputError.__init__(self, message)
         Outline.__init__(self)
-        self.option = option
+        self.option, self.shows_rows = option, shows_rows
 
     def __str__(self) -> str:
-        # The error's own advice is no help if the file was taken for the wrong thing.
-        return " ".join([self.args[0], *(doubt.text for doubt in self.doubts)])
+        parts = [self.args[0], *(doubt.text for doubt in self.doubts)]
+        if self.shows_rows and not self.preview.empty:
+            rows = [self.preview.columns, *self.preview.to_numpy()[:3]]
+            lines = (" | ".join(str(cell)[:20] for cell in row[:8]) for row in rows)
+            parts.append(f"The header and first rows were split as [{'], ['.join(lines)}].")
+        return " ".join(parts)
 
 
 def the_option(name: str) -> str:
-    """An option as messages name it, whether it is a flag, a keyword or a control."""
+    """How every message names an option. The app finds this phrase, and puts its label there."""
     return f"the {name.replace('_', '-')} option"
 
 
-def _shown(value: Any) -> str:
+def _format(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     text = ",".join(value) if isinstance(value, tuple) else value
     return text if text.isalpha() else repr(text)
-
-
-def _is_delimiter(mark: object) -> bool:
-    return isinstance(mark, str) and len(mark) == 1 and " " < mark <= "~" and mark != '"'

@@ -1,180 +1,212 @@
-"""A table as points."""
+"""Reading a table as points: choosing the coordinates and the metric, and building the space."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.attributes import (
-    complete_rows,
-    describe_clients,
-    describe_sites,
-    unused_note,
-    with_roles,
-)
+from kmo_core.data.readers.attributes import complete_rows, describe, settle_attributes
 from kmo_core.data.readers.coordinates import (
-    NAMED,
+    Position,
+    cell_position,
     degrees,
-    globe_doubts,
+    find_position,
     latitude_first,
-    place_candidates,
+    unnamed_degrees,
     with_cells_split,
 )
-from kmo_core.data.readers.fits import PLAIN, Candidate, best_fit
-from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
-from kmo_core.data.readers.table import Table, listed
-from kmo_core.data.scaling import scale_notes, scaled_points
+from kmo_core.data.readers.options import OptionError, ReadOptions
+from kmo_core.data.readers.table import Draft, Table, listed, quoted
+from kmo_core.data.scaling import dominant_columns, scale_notes, scaled_points
 from kmo_core.errors import InputError
-from kmo_core.support.arrays import Floats
+from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import is_called
+from kmo_core.support.numerics import MAX_LENGTH
 
 
-def settle_points(table: Table, options: ReadOptions) -> tuple[ReadOptions, list[Doubt]]:
-    """Fill in the coordinates, the metric and the roles of the other columns."""
-    given = tuple(table.find(name, "columns") for name in options.columns or () if name)
-    if len(set(given)) < len(given):
-        raise OptionError(f"A column is listed twice in {the_option('columns')}.", "columns")
-    asked = options
-    columns, usual, doubts = _place(table, given)
-    if options.weight is None and (columns or table.named(roles.AXIS)):
-        # Beside a height or an age, a weight is one more measurement.
-        free = [name for name in table.numeric if name not in columns]
-        options = replace(options, weight=table.named("weight", free))
-    if not columns:
-        columns, doubts = _measurements(table, options)
-    is_ordered = bool(given) and not set(given) & set(table.split)
-    metric = options.metric or ("euclidean" if options.is_scaled else usual)
-    if metric == "haversine" and len(columns) == 2:
-        is_plane = usual != metric and not is_ordered
-        columns = degrees(table, columns) or (
-            latitude_first(table, columns) if is_plane else columns
-        )
-    elif usual == "haversine" and not is_ordered:
-        columns = columns[::-1]  # east to the right
-    if asked.metric or options.is_scaled:  # a rival that differs only in the metric is ruled out
-        doubts = [each for each in doubts if "metric" not in each.options]
-    if not (is_ordered or options.is_scaled) and asked.metric in (None, "haversine"):
-        doubts += globe_doubts(table, columns, metric)
-    return replace(with_roles(table, options, columns), columns=columns, metric=metric), doubts
-
-
-def _place(table: Table, given: tuple[str, ...]) -> tuple[tuple[str, ...], str, list[Doubt]]:
-    """The columns of a position, if there are any, with the metric that suits them."""
-    places = place_candidates(table)
-    if given:
-        parts = tuple(part for name in given for part in table.split.get(name, (name,)))
-        own = next((p.options for p in places if {*p.options["columns"]} == {*parts}), {})
-        if len(parts) == 2 and degrees(table, parts):
-            return parts, "haversine", []
-        columns = own.get("columns", parts) if parts != given else parts
-        return columns, own["metric"] if own and columns == own["columns"] else "euclidean", []
-    if not places:
-        return (), "euclidean", []
-    if places[0].fit < NAMED and (rest := _measurements(table, ReadOptions())[0]):
-        places.append(Candidate(PLAIN, listed(rest), {"columns": rest, "metric": "euclidean"}))
-    best, doubts = best_fit(places, "The coordinates are", "If they are")
-    return best.options["columns"], best.options["metric"], doubts
-
-
-def points_dataset(
-    title: str, table: Table, options: ReadOptions, sites: Table | None
-) -> tuple[Dataset, ReadOptions]:
-    columns, metric = options.columns or (), options.metric or "euclidean"
+def read_points(draft: Draft) -> Dataset:
+    is_guessed = _settle_points(draft)
+    options = draft.options
+    columns, metric, scale = options.columns or (), options.metric or "", options.scale or "none"
     if not columns:
         raise OptionError(
-            f"No column holds coordinates. The columns are: {listed(table.names)}. "
-            f"Set {the_option('columns')}, or {the_option('kind')} if these are not points.",
+            f"No column holds coordinates. The columns are: {listed(draft.table.names)}. "
+            "Set the columns option, or the kind option if these are not points.",
             "columns",
+            shows_rows=True,
         )
-    notes = _notes(table, options)
-    table, dropped = complete_rows(table, (*columns, options.weight or ""), options)
-    X = _coordinates(table, columns)
+    table = complete_rows(draft, (*columns, options.weight or ""), optional=columns * is_guessed)
+    X = np.column_stack([table.numbers(name) for name in columns])
     if metric == "haversine":
         _check_degrees(table, options)
-    site_X, site_names, site_columns = None, None, columns
-    if sites is not None:
-        sites = with_cells_split(sites)
-        site_columns = _site_columns(sites, table, options)
-        try:
-            sites, dropped_sites = complete_rows(sites, site_columns, options)
-        except OptionError as error:
-            raise OptionError(f"In the sites file: {error}", error.option) from error
-        dropped += tuple(f"In the sites file: {note}" for note in dropped_sites)
-        site_X = _coordinates(sites, site_columns)
-        name = roles.name_column(sites, site_columns)
-        site_names = sites.text(name) if name else np.array([f"site {row}" for row in sites.rows])
-        site_names = site_names.astype(object)
-    scale = options.scale or "none"
-    space, scaling = scaled_points(X, metric, site_X, scale)
-    if table.has_header:
-        space.axis_names = columns
-    dataset = Dataset(
-        title,
-        space,
-        rows=None if table.rows[-1] == len(table) else table.rows,
-        site_names=site_names,
-        columns=columns,
-        scaling=scaling,
-        scale=scale,
-        notes=(*dropped, *notes),
+    sites, site_X, site_names = (
+        _read_sites(draft) if draft.sites is not None else (table, None, None)
     )
-    dataset = describe_clients(dataset, table, options, columns)
-    return describe_sites(dataset, table if sites is None else sites, options, site_columns)
+    space, scaling = scaled_points(X, metric, site_X, scale)
+    space.axis_names = columns if table.has_header else None
+    draft.notes += scale_notes(scale)
+    if options.scale is None and metric in ("euclidean", "manhattan", "chebyshev"):
+        _doubt_scale(draft, X, columns)
+    rows = None if table.rows[-1] == len(table) else table.rows
+    dataset = Dataset(
+        "", space, None, rows, site_names, columns=columns, scaling=scaling, scale=scale
+    )
+    return describe(draft, dataset, table, sites, columns)
 
 
-def _measurements(table: Table, options: ReadOptions) -> tuple[tuple[str, ...], list[Doubt]]:
-    """All columns of numbers but ids, classes and those that have another role."""
-    guessed, names = with_roles(table, options), ("name", "weight", "color", "labels")
-    taken = {getattr(guessed, name) for name in names if name != "name" or options.name}
-    taken |= {part for parts in table.split.values() for part in parts}
-    taken |= {
-        name for name in table.numeric if name.casefold() == str(options.site_group).casefold()
-    }
-    free = [name for name in table.numeric if name not in taken and not roles.is_class(table, name)]
-    as_id = {name: roles.id_likelihood(table, name) for name in free}
-    if is_called(guessed.name or "", roles.NAME):
-        as_id.pop(guessed.name or "", None)
-    columns = tuple(name for name in as_id if as_id[name] < roles.PROBABLY)
-    doubts = []
-    for name, likelihood in as_id.items():
-        if likelihood == roles.PROBABLY:
-            wider = tuple(other for other in as_id if other == name or other in columns)
-            doubts.append(
-                Doubt(f"{name!r} is taken for an id", "If it is a coordinate", {"columns": wider})
-            )
-        elif likelihood == roles.PERHAPS and len(columns) > 1:
-            rest = tuple(other for other in columns if other != name)
-            change = {"columns": rest} if options.name else {"name": name}
-            doubts.append(Doubt(f"{name!r} counts as a coordinate", "If it is an id", change))
-    for name in dict.fromkeys(columns[-1:] + columns[:1]):
-        others = [other for other in columns if other != name]
-        is_open = options.labels is None and not guessed.labels and others
-        if is_open and roles.resembles_class(table, name, others):
-            reading = f"{name!r} has few values but counts as a coordinate"
-            return columns, [*doubts, Doubt(reading, "If it holds classes", {"labels": name})]
-    return columns, doubts
+def _settle_points(draft: Draft) -> bool:
+    """Fill in the coordinates, the metric and the other roles.
+
+    Returns whether the coordinates are simply all measurements, of which any could be left out.
+    """
+    table, asked = draft.table, draft.options
+    given = table.find_all(asked.columns)
+    position = _given_position(table, given) if given else find_position(table)
+    if asked.weight is None and (position or table.named(roles.AXIS)):
+        # Only here, because beside a height or an age, a weight is one more measurement.
+        free = [name for name in table.numeric if not position or name not in position.columns]
+        draft.settle(weight=table.named("weight", free))
+    is_guessed = position is None
+    if position is None:
+        position = Position(_measurements(draft), "euclidean", "it holds numbers")
+        _doubt_codes(draft, position.columns)
+    columns = position.columns
+    metric = asked.metric or ("euclidean" if asked.is_scaled else position.metric)
+    is_ordered = bool(given) and not set(given) & set(table.split)
+    if metric == "haversine" != position.metric and len(columns) == 2 and not is_ordered:
+        lat, lon = columns = latitude_first(table, columns)
+        if np.nanmax(np.abs(table.numbers(lon)), initial=0) <= 90:
+            reading = f"{lat!r} is read as latitude and {lon!r} as longitude"
+            draft.doubt(reading, "If it is the other way round", columns=(lon, lat), metric=metric)
+    elif position.metric == "haversine" != metric and not is_ordered:
+        columns = columns[::-1]  # east to the right
+    elif position.metric == "haversine" != metric:
+        columns = given
+    if not (given or asked.metric or asked.is_scaled):
+        _doubt_position(draft, position)
+    if not (given or position.is_sure or draft.kind):
+        _doubt_unused(draft, position)
+    draft.assign(columns, "coordinate", position.reason)
+    draft.settle(columns=columns, metric=metric)
+    settle_attributes(draft, table, columns)
+    return is_guessed
 
 
-def _coordinates(table: Table, columns: tuple[str, ...]) -> Floats:
-    return np.column_stack([table.numbers(name) for name in columns])
+def _given_position(table: Table, given: tuple[str, ...]) -> Position:
+    if len(given) == 1 and given[0] in table.split:
+        return cell_position(table, given[0])
+    parts = tuple(part for name in given for part in table.split.get(name, (name,)))
+    pair = degrees(table, parts) if len(parts) == 2 else ()
+    return Position(pair or parts, "haversine" if pair else "euclidean", "it was chosen")
 
 
-def _site_columns(sites: Table, clients: Table, options: ReadOptions) -> tuple[str, ...]:
-    """The sites' coordinates: under the clients' names where those exist, else by a guess."""
-    columns = options.columns or ()
-    names = {name.casefold(): name for name in sites.names}
-    if all(name.casefold() in names for name in columns):
-        return tuple(names[name.casefold()] for name in columns)
-    own = ReadOptions(metric=options.metric, site_group=options.site_group)
-    guessed = settle_points(sites, own)[0].columns or ()
-    if len(guessed) != len(columns):
-        raise InputError(
-            f"The sites file needs the columns {listed(columns)}, but has {listed(sites.names)}."
+def _measurements(draft: Draft) -> tuple[str, ...]:
+    """All columns of numbers except ids, classes and those that have another role."""
+    table, options = draft.table, draft.options
+    chosen = ("name", "weight", "color", "labels")
+    taken = {table.find(getattr(options, option), option) for option in chosen}
+    taken |= {name for name in table.names if name.casefold() == str(options.site_group).casefold()}
+    free = [name for name in table.numeric if name not in taken and name in table.own_names]
+    beliefs = {}
+    for name in free:
+        belief, reason = roles.judge_id(table, name)
+        if is_called(name, f"{roles.LABELS} {roles.FLAG} name") and roles.is_whole(table, name):
+            is_few = table.sample[name].nunique() <= roles.MAX_CLASSES or is_called(name, "name")
+            belief, reason = roles.SURE if is_few else roles.LIKELY, "it is named like a label"
+        if belief >= roles.LIKELY:
+            draft.assign([name], "ignored", reason)
+        beliefs[name] = belief
+    columns = tuple(name for name in free if beliefs[name] < roles.LIKELY)
+    for name in free:
+        if beliefs[name] == roles.LIKELY:
+            wider = tuple(other for other in free if other == name or other in columns)
+            reading = f"{name!r} is left out, because {draft.roles[name][1]}"
+            draft.doubt(reading, "If it is a measurement", name, columns=wider)
+        elif beliefs[name] == roles.POSSIBLE and len(columns) > 1:
+            ignore = (*(options.ignore or ()), name)
+            draft.doubt(f"{name!r} counts as a coordinate", "If it is an id", name, ignore=ignore)
+    return columns
+
+
+def _doubt_codes(draft: Draft, columns: tuple[str, ...]) -> None:
+    """Doubt the coordinates that may be classes or codes. A last one may be the known labels."""
+    table, options = draft.table, draft.options
+    doubted = {name for doubt in draft.doubts for name in doubt.about}
+    codes = [name for name in roles.class_like(table, columns) if name not in doubted]
+    ends = [name for name in codes if name in (columns[0], columns[-1])]
+    if ends and options.labels is None and not table.named(roles.LABELS):
+        codes.remove(ends[-1])
+        reading = f"{ends[-1]!r} has few values but counts as a coordinate"
+        draft.doubt(reading, "If it holds classes", ends[-1], labels=ends[-1])
+    if codes and len(codes) < len(columns) and table.has_header:
+        reading = f"The coordinates include {quoted(codes)}, with only a few whole values"
+        draft.doubt(reading, "If these are codes", *codes, ignore=(*(options.ignore or ()), *codes))
+
+
+def _doubt_position(draft: Draft, position: Position) -> None:
+    rivals = position.rivals
+    if not (rivals or draft.kind or draft.table.split) and position.metric != "haversine":
+        pair = unnamed_degrees(draft.table, position.columns)
+        rivals = (Position(pair, "haversine", ""),) if pair else ()
+    for rival in rivals:
+        options = {"columns": rival.columns, "metric": rival.metric}
+        draft.doubt(
+            f"The coordinates are {position}", f"If they are {rival}", *rival.columns, **options
         )
-    if (pair := degrees(sites, guessed)) and degrees(clients, columns) == columns:
-        return pair
-    return guessed
+
+
+def _doubt_unused(draft: Draft, position: Position) -> None:
+    """Names such as x and y may be two measurements among several, and not a position."""
+    numbers = _measurements(Draft(draft.table, "", draft.options))
+    others = [name for name in numbers if name not in position.columns]
+    others = [name for name in others if not is_called(name, roles.LIKELY_WEIGHT)]
+    if others := [name for name in others if draft.table.sample[name].nunique() > 1]:
+        cells = [name for name, parts in draft.table.split.items() if parts == position.columns]
+        own = cells or position.columns
+        wider = tuple(name for name in draft.table.names if name in (*own, *others))
+        reading = f"The position is taken from {quoted(own)} alone"
+        draft.doubt(reading, f"To measure by {quoted(others)} too", *others, columns=wider)
+
+
+def _doubt_scale(draft: Draft, X: Floats, columns: tuple[str, ...]) -> None:
+    is_position = all(is_called(name, "[xyz]") for name in columns)  # terrain is flat in z
+    widest, share = dominant_columns(X.clip(-MAX_LENGTH, MAX_LENGTH), 1 if is_position else 2)
+    if names := [columns[at] for at in widest]:
+        verb = "carries" if len(names) == 1 else "carry"
+        percent = math.floor(min(share, 0.9999) * 1000) / 10
+        reading = f"{' and '.join(map(repr, names))} {verb} {percent:g}% of the variance"
+        condition = "To standardize the columns, so that all count"
+        draft.doubt(reading, condition, *names, scale="robust")
+
+
+def _read_sites(draft: Draft) -> tuple[Table, Floats, Strings]:
+    """The sites' table, coordinates and names. Columns go by the clients' names, or are guessed."""
+    assert draft.sites is not None
+    options, columns = draft.options, draft.options.columns or ()
+    own = ReadOptions(metric=options.metric, site_group=options.site_group)
+    sites = Draft(with_cells_split(draft.sites), "", own)
+    spelled = {name.casefold(): name for name in sites.table.names}
+    if all(name.casefold() in spelled for name in columns):
+        found = tuple(spelled[name.casefold()] for name in columns)
+    else:
+        _settle_points(sites)
+        found = sites.options.columns or ()
+        if len(found) != len(columns):
+            has = listed(sites.table.names)
+            raise InputError(f"The sites file needs the columns {listed(columns)}, but has {has}.")
+        if degrees(draft.table, columns) == columns:
+            found = degrees(sites.table, found) or found
+    sites.options = options
+    try:
+        table = complete_rows(sites, found)
+    except OptionError as error:
+        raise OptionError(f"In the sites file: {error}", error.option) from error
+    draft.notes += tuple(f"In the sites file: {note}" for note in sites.notes)
+    name = roles.name_column(table, found)
+    names = table.text(name) if name else np.array([f"site {row}" for row in table.rows], object)
+    X = np.column_stack([table.numbers(name) for name in found])
+    return table.select(n for n in table.names if n not in found), X, names
 
 
 def _check_degrees(table: Table, options: ReadOptions) -> None:
@@ -182,30 +214,19 @@ def _check_degrees(table: Table, options: ReadOptions) -> None:
     if options.is_scaled:
         raise OptionError(
             "Latitude and longitude cannot be standardized under the haversine metric. "
-            f"Leave them unscaled, or change {the_option('metric')}.",
+            "Leave them unscaled, or change the metric option.",
             "scale",
         )
     if len(columns) != 2:
         raise OptionError(
             f"The haversine metric takes latitude and longitude, not {listed(columns)}. "
-            f"Change {the_option('columns')} or {the_option('metric')}.",
+            "Change the columns option or the metric option.",
             "metric",
         )
     for name, what, limit in zip(columns, ("latitude", "longitude"), (90, 360), strict=True):
-        bad = np.flatnonzero(np.abs(table.numbers(name)) > limit)
-        if len(bad):
+        if len(bad := np.flatnonzero(np.abs(table.numbers(name)) > limit)):
             raise OptionError(
                 f"{table.fault(bad[0], name)}, but a {what} lies within ±{limit}. "
-                f"If these are not degrees, set {the_option('metric')} to euclidean.",
+                "If these are not degrees, set the metric option to euclidean.",
                 "metric",
             )
-
-
-def _notes(table: Table, options: ReadOptions) -> list[str]:
-    columns = options.columns or ()
-    used = (*columns, options.weight, options.labels, options.color, options.name)
-    globe = " as latitude and longitude" * (options.metric == "haversine")
-    notes = [f"The coordinates are {listed(columns, 12)}{globe}.", *unused_note(table, used)]
-    if options.name:
-        notes[0] += f" Rows are named by {options.name!r}."
-    return [*notes, *scale_notes(options.scale or "none")]

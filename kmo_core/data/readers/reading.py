@@ -1,58 +1,99 @@
-"""From a file to a dataset: parse, settle each option, build."""
+"""From a file to a dataset: parse it, settle its kind, and let that kind's reader build it."""
 
 from dataclasses import fields, replace
 from functools import partial
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.distances import distances_dataset, settle_costs
+from kmo_core.data.readers.distances import read_distances
 from kmo_core.data.readers.formats import parse
-from kmo_core.data.readers.formats.frames import with_index_as_columns
-from kmo_core.data.readers.graphs import edge_notes, graph_dataset, join_nodes, settle_graph
-from kmo_core.data.readers.kinds import ONLY_FOR, Survey, guess_kind, square_kind
-from kmo_core.data.readers.options import (
-    KINDS,
-    Doubt,
-    OptionError,
-    Outline,
-    Reading,
-    ReadOptions,
-    Source,
-    the_option,
-)
-from kmo_core.data.readers.points import points_dataset, settle_points
-from kmo_core.data.readers.squares import adjacency, can_be_adjacency, label_column
-from kmo_core.data.readers.table import Parsed, Table
+from kmo_core.data.readers.formats.binary import with_index_as_columns
+from kmo_core.data.readers.graphs import read_graph
+from kmo_core.data.readers.kinds import Survey, guess_kind
+from kmo_core.data.readers.options import OptionError, Reading, ReadOptions, Source, the_option
+from kmo_core.data.readers.outline import outline_of, summarize_roles
+from kmo_core.data.readers.points import read_points
+from kmo_core.data.readers.table import Draft, Table
 from kmo_core.errors import InputError
 from kmo_core.support.progress import report
 
 _GUESS = ReadOptions()
+_ONLY_FOR = {"metric": "points", "scale": "points", "edge_value": "graph", "symmetrize": "matrix"}
+Given: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
 def read(
-    path: str | PathLike[str] | pd.DataFrame,
-    *,
-    nodes: str | PathLike[str] | pd.DataFrame | None = None,
-    sites: str | PathLike[str] | pd.DataFrame | None = None,
-    **options: Any,
+    path: Given, *, nodes: Given | None = None, sites: Given | None = None, **options: Any
 ) -> Dataset:
-    """Read points, a graph or distances from a file. Options that are not given are guessed.
+    """Read points, a graph or distances from a file or a DataFrame.
 
-    `nodes` is a table of a graph's nodes, and `sites` lists where centers may stand.
+    The format is known by the content. Options that are not given are guessed: `reading` in the
+    result shows each column's role, and `doubts` the guesses that may be wrong. A column is given
+    by its name in any letter case or its number from 1, and "" means none.
+
+    Parameters
+    ----------
+    path : str, path-like, or pandas or polars DataFrame
+        The data. docs/formats.md lists the formats.
+    nodes : str, path-like or DataFrame, optional
+        A row per node of a graph or client of a matrix: its id, then positions and attributes.
+    sites : str, path-like or DataFrame, optional
+        Where centers may stand: coordinates for points, and otherwise ids.
+    kind : {"points", "graph", "matrix", "costs", "similarities"}, optional
+        What the table holds.
+    columns : list of str, optional
+        The coordinates; or from, to and perhaps a value; or client, site and cost.
+    ignore : list of str, optional
+        Columns to leave out before anything is guessed.
+    metric : str, optional
+        Any metric name that `Points` takes.
+    scale : {"none", "sd", "robust"}, optional
+        Divide each coordinate by its standard deviation, which "robust" takes without the
+        column's extreme values. `standardize=True` means "sd".
+    name, weight, color, labels, site_group : str, optional
+        The column of row names, of weights, of colors for outlier budgets, of known clusters, and
+        of site groups for quotas.
+    edge_value : {"length", "strength", "ignore"}, optional
+        Whether an edge's length is its value, 1 / value, or 1.
+    symmetrize : bool, default False
+        Average the two directions of a matrix instead of refusing a difference.
+    drop_missing : bool, default False
+        Leave out rows with a blank or bad value instead of refusing them.
+    sheet : str, optional
+        The sheet of a workbook, or the layer of a map.
+    encoding, delimiter, decimal : str, optional
+        For text: such as "cp1250"; "comma", "semicolon", "tab", "space", "bar" or one character;
+        and "." or ",".
+    header : bool, optional
+        Whether the first row names the columns.
+
+    Returns
+    -------
+    Dataset
+        It can be passed to `Problem` in place of a space.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read. The message names the cause, and any option that helps.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from kmo_core import read
+    >>> data = read(pd.DataFrame({"town": ["A", "B"], "lon": [2.4, 13.4], "lat": [48.9, 52.5]}))
+    >>> data.columns, data.space.metric, data.name(1)
+    (('lat', 'lon'), 'haversine', 'B')
     """
     known = [option.name for option in fields(ReadOptions)]
     if unknown := sorted(set(options) - set(known)):
         raise InputError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
-    return read_source(
-        Source.of(path),
-        ReadOptions(**options),
-        nodes=None if nodes is None else Source.of(nodes),
-        sites=None if sites is None else Source.of(sites),
-    ).dataset
+    nodes, sites = (None if given is None else Source.of(given) for given in (nodes, sites))
+    return read_source(Source.of(path), ReadOptions(**options), nodes=nodes, sites=sites).dataset
 
 
 def read_source(
@@ -62,82 +103,74 @@ def read_source(
     nodes: Source | None = None,
     sites: Source | None = None,
 ) -> Reading:
-    """Raises `OptionError` if the file parses but does not fit the options."""
+    """The dataset with its outline. For a table that is refused, `OptionError` has the outline."""
     report("Reading the file", 0)
-    asked, parsed = options, parse(source, options)
+    draft = parse(source, options)
     report("Reading the file", 0.5)
-    table, options, notes = parsed.table, parsed.options, parsed.notes
-    node_table, site_table = parsed.nodes, None
-    survey, doubts = Survey(table), list(parsed.doubts)
+    outline = partial(outline_of, draft, draft.table, options, draft.nodes is not None)
     try:
-        kind = options.kind or parsed.kind
-        if kind is None:
-            kind, rivals = guess_kind(survey, options, nodes is not None)
-            doubts += rivals
-        elif kind == "square":
-            kind, rivals = square_kind(survey)
-            doubts += rivals
-        options = replace(options, kind=kind)
-        if kind not in _kinds(parsed):
-            raise OptionError(f"This file holds a graph, so {the_option('kind')} must be graph.")
-        square = survey.square if kind in ("graph", "matrix") and node_table is None else None
-        idle = [name for name, kinds in ONLY_FOR.items() if kind not in kinds]
-        for name in idle + ["columns"] * (kind == "matrix" and square is not None):
-            if getattr(options, name) not in (None, False, "", (), "none"):
-                notes += (f"Ignored {the_option(name)}, which does not apply to the kind {kind}.",)
-                options = replace(options, **{name: getattr(_GUESS, name)})
-        is_adjacency = kind == "graph" and square and can_be_adjacency(table, square)
-        if square and is_adjacency:
-            table, node_table = adjacency(square)
-            survey = Survey(table)
-            notes += ("Read as an adjacency matrix, in which 0 or a blank means no edge.",)
-        if nodes is not None:
-            extra = _side_table(nodes, "nodes", options)
-            node_table = extra if node_table is None else join_nodes(node_table, extra)
-        if sites is not None:
-            site_table = _side_table(sites, "sites", options)
-        if kind == "points":
-            if nodes is not None:
-                raise OptionError(f"Points take no nodes file. Set {the_option('kind')} to graph.")
-            table = survey.points
-            options, rivals = settle_points(table, options)
-            doubts += rivals
-            dataset, options = points_dataset(source.name, table, options, site_table)
-            dataset = replace(dataset, load_table=partial(_source_table, source, asked))
-            if source.frame is not None and asked.name is None and dataset.names is None:
-                dataset = _named_by_index(dataset, source.frame.index)
-        elif kind == "graph":
-            options, rivals = settle_graph(survey.edges, options, parsed.kind is None)
-            doubts += rivals
-            notes += () if is_adjacency else edge_notes(table, options)
-            dataset, options = graph_dataset(source.name, table, options, node_table, site_table)
-        else:
-            options, rivals = (options, []) if square else settle_costs(survey, options)
-            doubts += rivals
-            dataset, options = distances_dataset(
-                source.name, survey, options, node_table, site_table
-            )
+        dataset = _build(draft, nodes, sites)
     except InputError as error:
-        unsettled = OptionError(str(error), getattr(error, "option", "kind"))
-        outline = _outline(parsed, table, options, node_table, site_table, doubts)
-        vars(unsettled).update(vars(outline))
-        raise unsettled from error
-    texts = tuple(doubt.text for doubt in doubts)
-    dataset = replace(dataset, k=parsed.k, notes=(*notes, *dataset.notes), doubts=texts)
-    outline = _outline(parsed, table, options, node_table, site_table, doubts)
-    return Reading(dataset=dataset, **vars(outline))
+        refusal = error if isinstance(error, OptionError) else OptionError(str(error))
+        vars(refusal).update(vars(outline()))
+        raise refusal from None
+    if draft.options.kind == "points":
+        dataset = replace(dataset, load_table=partial(_source_table, source, options))
+        if source.frame is not None and options.name is None and dataset.names is None:
+            dataset = _named_by_index(dataset, source.frame.index)
+    shown = outline()
+    dataset = replace(
+        dataset,
+        title=source.name,
+        k=draft.k,
+        unit=draft.unit,
+        roles=shown.roles,
+        notes=(*summarize_roles(shown), *draft.notes),
+        doubts=tuple(doubt.text for doubt in draft.doubts),
+    )
+    return Reading(dataset=dataset, **vars(shown))
+
+
+def _build(draft: Draft, nodes: Source | None, sites: Source | None) -> Dataset:
+    if ignored := draft.table.find_all(draft.options.ignore, "ignore"):
+        draft.settle(ignore=ignored)
+        if set(ignored) == set(draft.table.names):
+            raise OptionError("The ignore option leaves no column.", "ignore")
+        draft.table = draft.table.select(name for name in draft.table.names if name not in ignored)
+    survey, kind = Survey(draft.table), draft.options.kind or draft.kind
+    if kind is None or kind == "square":
+        kind = guess_kind(draft, survey, nodes is not None)
+    draft.settle(kind=kind)
+    if draft.nodes is not None and kind != "graph":
+        raise OptionError("This file holds a graph, so the kind option must be graph.")
+    idle = [
+        name for name, own in _ONLY_FOR.items() if own != kind.replace("similarities", "matrix")
+    ]
+    for name in idle + ["columns"] * (kind == "matrix" and survey.square is not None):
+        if getattr(draft.options, name) not in (None, False, (), "none"):
+            draft.note(f"Ignored {the_option(name)}, which does not apply to the kind {kind}.")
+            draft.settle(**{name: getattr(_GUESS, name)})
+    nodes_file = None if nodes is None else _side_table(nodes, "nodes", draft.options)
+    draft.sites = None if sites is None else _side_table(sites, "sites", draft.options)
+    if kind != "points":
+        return (read_graph if kind == "graph" else read_distances)(draft, survey, nodes_file)
+    if nodes is not None:
+        raise OptionError("Points take no nodes file. Set the kind option to graph.")
+    draft.table = survey.points
+    return read_points(draft)
 
 
 def read_table(source: Source, like: ReadOptions = _GUESS) -> pd.DataFrame:
-    """Any table, indexed by data row from 1. Columns of numbers are floats, NaN where bad."""
-    table = _beside(source, like).table
+    """Any table, indexed by data row from 1. Columns of numbers are floats, with NaN where bad."""
+    table = _parse_like(source, like).table
     return table.frame.assign(**{name: table.numbers(name) for name in table.numeric})
 
 
 def _source_table(source: Source, options: ReadOptions) -> pd.DataFrame:
     """Parse the source again, which spares every dataset from holding a table of text."""
     if source.frame is None:
-        return parse(source, options).table.frame
+        draft = parse(source, options)
+        return draft.table.frame.reindex(columns=draft.headings or None, fill_value="")
     frame = with_index_as_columns(source.frame).copy()
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
 
@@ -150,41 +183,8 @@ def _named_by_index(dataset: Dataset, index: pd.Index) -> Dataset:
     return replace(dataset, names=names if dataset.rows is None else names[dataset.rows - 1])
 
 
-def _kinds(parsed: Parsed) -> tuple[str, ...]:
-    return KINDS if parsed.nodes is None else ("graph",)
-
-
-def _outline(
-    parsed: Parsed,
-    table: Table,
-    options: ReadOptions,
-    nodes: Table | None,
-    sites: Table | None,
-    doubts: list[Doubt],
-) -> Outline:
-    own = () if options.kind == "graph" else table.names
-    if options.kind == "matrix":
-        key = label_column(table)
-        own = tuple(table.frame.columns.drop([key, *table.text(key)])) if key else ()
-    elif options.kind == "costs":
-        own = tuple(name for name in own if name not in (options.columns or ()))
-    client_columns = own if nodes is None else tuple(dict.fromkeys([*own, *nodes.names]))
-    return Outline(
-        options=options,
-        format=parsed.format,
-        preview=parsed.table.frame.iloc[:20, :50].copy(),
-        kinds=_kinds(parsed),
-        columns=table.names,
-        numeric_columns=table.numeric,
-        client_columns=client_columns,
-        site_columns=client_columns if sites is None or len(sites.names) == 1 else sites.names,
-        sheets=parsed.sheets,
-        doubts=tuple(doubts),
-    )
-
-
-def _beside(source: Source, main: ReadOptions) -> Parsed:
-    """A second file is read by its own guesses, and like the main one where it is in doubt."""
+def _parse_like(source: Source, main: ReadOptions) -> Draft:
+    """Parse a second file by its own guesses, and like the main file where it is ambiguous."""
     own = ReadOptions(kind="points")
     try:
         return parse(source, own)
@@ -193,14 +193,13 @@ def _beside(source: Source, main: ReadOptions) -> Parsed:
 
 
 def _side_table(source: Source, what: str, options: ReadOptions) -> Table:
-    """A nodes or sites file."""
+    """The table of a nodes or sites file."""
     try:
-        parsed = _beside(source, options)
-        table = parsed.table
-        is_wordy = not table.numeric and not table.named(roles.KNOWN)
-        if parsed.options.delimiter == "space" and is_wordy:  # a list of names such as New York
-            table = parse(source, ReadOptions(kind="points", delimiter="tab")).table
+        draft = _parse_like(source, options)
+        is_wordy = not draft.table.numeric and not draft.table.named(roles.KNOWN)
+        if draft.options.delimiter == "space" and is_wordy:  # a list of names such as New York
+            draft = parse(source, ReadOptions(kind="points", delimiter="tab"))
     except InputError as error:
         option = getattr(error, "option", "kind")
         raise OptionError(f"In the {what} file: {error}", option) from error
-    return table
+    return draft.table

@@ -1,190 +1,221 @@
-"""What a column is for, judged by its name and its values.
+"""Whether a column is an id, a class or a name, judged by its heading and its values.
 
-Patterns are alternatives for `Table.named`, separated by spaces, the likeliest first.
+The constants are patterns as `support.names` describes them.
 """
 
 import re
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
 from kmo_core.data.readers.table import Table
-from kmo_core.support.arrays import Floats
 from kmo_core.support.names import ENDS, LATITUDE, LONGITUDE, has_word, is_called, words_of
 
 AXIS = r"[xyz]\d* (pc|dim|tsne|umap)\d+"
 NAME = "name title names? .*name city place"
 ID = "id ids? nodes? nodeid index idx key code uid uuid fid objectid osmid"
-ROW_NUMBER = r"row row(no|num|number) no nr num number serial sno unnamed\d* obs zip(code)?"
 LABELS = "(true|known)?(label|class|cluster)(s|id|label)? target groundtruth species"
 FLAG = "(is)?(outlier|noise|anomaly)"
 LIKELY_WEIGHT = "weights? w demand population pop count frequency freq deaths"
-LENGTH = "(edge)?(length|len|distance|dist)(m|km|mi|miles|meters)? (travel)?(cost|time)s? " + (
-    "duration km miles meters minutes seconds"
-)
 CLIENT = "(client|customer|demandpoint)s?(id|name)?"
 SITE = "(site|facility|store|depot|warehouse|center|centre|candidate)s?(id|name)?"
-KNOWN = " ".join(
-    [LATITUDE, LONGITUDE, "x y weight", NAME, ID, LENGTH, CLIENT, SITE, *ENDS[0], *ENDS[1]]
+PERSON = (
+    "patient subject participant respondent student employee person user member customer client"
 )
+MOMENT = "year month week day date time period wave"
+_LENGTH = "(edge)?(length|len|distance|dist)(m|km|mi|miles|meters)? (travel)?(cost|time)s? " + (
+    "duration km miles meters minutes seconds"
+)
+KNOWN = " ".join(
+    [LATITUDE, LONGITUDE, "x y weight", NAME, ID, _LENGTH, CLIENT, SITE, *ENDS[0], *ENDS[1]]
+)
+"""Words that mark a row as a header."""
 
+_ROW_NUMBER = r"row row(no|num|number) no nr num number serial sno obs zip(code)?"
 _ID_WORD = (
-    "[ufo]?ids? (geo|object|osm|row)id ident(ifier|ifiant)? (zip|post|bar)?code codigo código "
-    "zip plz fips serial sku isbn ean ssn mrn pk rownames?"
+    "[ufo]?ids? (geo|object|osm|row)id ident(ifier|ifiant)? (zip|post|bar)?code c[oó]digo "
+    + ("zip plz fips(no)? serial sku isbn ean ssn mrn pk rownames?")
 )
 _NUMBERING = r"nr (emp|acct|cust|ref|ser|reg|part|item|case|roll|s)?(no|num) num(ber|ero|éro) " + (
     r"\w*nummer key ref(erence)? index idx seq(n|uence)? tag accession"
 )
-_THING = (
-    "patient subject participant respondent student employee person user member customer client "
-    "account order invoice ticket case record sample specimen observation item entry line "
-    "station site store point plot unit run trial tract"
+_THING = f"{PERSON} account order invoice ticket case record sample specimen observation " + (
+    "item entry line station site store point plot unit run trial tract individual"
 )
 _MEASURE = (
     "age year height weight mass width depth size area volume price cost income salary revenue "
     "sales amount total value count score pop(ulation)? gdp east(ing)? north(ing)? time distance "
     "spend(ing)? balance budget mileage speed temp(erature)? dose duration length"
 )
-MOMENT = "year month week day date time period wave"
-_NO_ID = r"\w*(acid|lipid|solid|fluid|liquid|humid|grid|rapid|valid|paid|mid|bid|hybrid|aid)"
+_ENDS_IN_ID = r"\w*(acid|lipid|solid|fluid|liquid|humid|grid|rapid|valid|paid|mid|bid|hybrid|aid)"
 _CLASS_WORD = "type kind group category variety cultivar outcome diagnosis class label cluster"
-_LONGEST_ID = 1e30  # a larger number is a fill value or a measurement, though floats make it whole
+_LARGEST_ID = 1e30  # a larger number is a fill value or a measurement, though floats make it whole
 _CHANCE = 10  # fewer rows than this can look numbered by chance
+MAX_CLASSES = 50  # a column with more values is likelier a measurement
+_LONGEST_NAME = 100  # characters; longer cells are descriptions or geometries
 
-MEASUREMENT, PERHAPS, PROBABLY, SURELY = range(4)
-"""How surely a column of numbers is an id. From `PROBABLY` on, it is no coordinate."""
+
+class Belief(IntEnum):
+    """How well a guess is supported. The reader acts on LIKELY, and doubts all but NO and SURE."""
+
+    NO = 0
+    POSSIBLE = 1
+    LIKELY = 2
+    SURE = 3
+
+
+NO, POSSIBLE, LIKELY, SURE = Belief
 
 
 def is_whole(table: Table, name: str) -> bool:
-    """Missing cells aside."""
+    """Whether all of the column's numbers are whole. Missing cells do not count."""
     return not (np.abs(np.modf(table.numbers(name))[0]) > 0).any()
 
 
 def is_named_id(name: str) -> bool:
-    by_affix = re.search(r"[\W_](?i:id|no|nr|code)\.?$|[a-z]I[dD]$|^(?i:id)[\W_]", name)
-    return name == "#" or is_called(name, f"{ID} {ROW_NUMBER}") or by_affix is not None
+    by_affix = re.search(r"[\W_](?i:id|no|nr|code)\.?$|[a-z]I[dD]$|^(?i:id)[\W_]|^#$", name)
+    return is_called(name, f"{ID} {_ROW_NUMBER}") or by_affix is not None
 
 
 def is_named_measure(name: str) -> bool:
-    is_measure = is_called(name, f"{AXIS} {LATITUDE} {LONGITUDE}")
-    return is_measure or (has_word(name, f"{_MEASURE} {MOMENT}") and not is_named_id(name))
+    is_axis = is_called(name, f"{AXIS} {LATITUDE} {LONGITUDE}")
+    return is_axis or (has_word(name, f"{_MEASURE} {MOMENT}") and not is_named_id(name))
 
 
 def is_saved_index(table: Table, name: str) -> bool:
-    """pandas and R write their row labels first, without a heading."""
-    return table.has_header and name == table.names[0] and is_called(name, r"column1 unnamed\d*")
+    """pandas and R write their row labels first and without a heading, and name them on reading."""
+    is_first = table.has_header and name == table.names[0]
+    return is_called(name, r"unnamed\d* level\d") or (is_first and name == "column 1")
 
 
 def is_padded(table: Table, name: str) -> bool:
-    """Only codes are padded with zeros."""
-    cells = table.sample[name].tolist()
-    return any(re.fullmatch(r"0[0-9]{3,}(\.[0-9]+)?", str(cell)) for cell in cells)
+    """Whether some numbers have leading zeros, as only codes do."""
+    return any(re.fullmatch(r"0[0-9]{3,}(\.[0-9]+)?", str(cell)) for cell in table.sample[name])
 
 
-def id_likelihood(table: Table, name: str) -> int:
-    """Whether a column of numbers names or counts the rows instead of measuring them."""
-    if is_named_id(name):
-        return SURELY
-    if len(table.numeric) == 1:
-        return MEASUREMENT
+def judge_id(table: Table, name: str) -> tuple[Belief, str]:
+    """How surely a column of numbers identifies rows instead of measuring them, and why."""
+    values, is_first = table.numbers(name), name == table.numeric[0]
     if not is_whole(table, name):
-        return MEASUREMENT
+        is_id = has_word(name, "id") or is_called(name, r"unnamed\d*")
+        return LIKELY if is_id else NO, "it is named like an id"
+    if is_saved_index(table, name):
+        return SURE, "it is a saved row index"
+    if len(table.numeric) == 1 and not is_named_id(name):
+        return NO, ""
     if is_padded(table, name):
-        return SURELY
-    if not (np.abs(values := table.numbers(name)) < _LONGEST_ID).all():
-        return MEASUREMENT
-    is_first, counts = name == table.numeric[0], bool((values[1:] == values[:-1] + 1).all())
-    if is_called(name, AXIS):
-        # R calls the row numbers X, and readr X1, once a file has been saved and read again.
-        has_sibling = table.named("y x2") and len(table.numeric) == 2
-        has_sibling = has_sibling or {"X": "Y", "X1": "X2"}.get(name) in table.names
-        is_from_r = name in ("X", "X1", "X.1") and not has_sibling and len(table.numeric) > 2
-        is_rising = len(values) > 2 and (values[0] in (0, 1) if counts else _is_thinned(values))
-        return SURELY if is_from_r and is_rising and (is_first or counts) else MEASUREMENT
-    if is_saved_index(table, name) or is_called(name, r"level\d"):
-        return SURELY
-    if has_word(name, _ID_WORD):
-        return SURELY if is_first or not has_word(name, _MEASURE) else PERHAPS
-    if counts and len(values) >= (3 if is_first and len(table.numeric) > 2 else _CHANCE):
-        is_sure = len(values) >= _CHANCE or (values[0] in (0, 1) and not has_word(name, _MEASURE))
-        if is_sure or name == table.names[0]:
-            return SURELY if is_sure else PROBABLY
-    if has_word(name, _MEASURE) or not table.sample[name].is_unique or len(values) < 3:
-        return MEASUREMENT
-    last = "".join(words_of(name)[-1:])
-    if is_called(name, r"\w+id") and not is_called(name, _NO_ID):
-        return SURELY if is_first else PROBABLY
-    if is_called(last, _NUMBERING) or is_called(name, _THING) or re.search("(?i)^n[°º]|#$", name):
-        return SURELY if is_first else PERHAPS if last == "index" else PROBABLY
-    if is_first:
-        return _by_values(table, name, values)
-    is_numbered = counts and values[0] in (0, 1) and len(values) > 3 and len(table.numeric) > 2
-    return PERHAPS if is_numbered else MEASUREMENT
+        return SURE, "it has leading zeros, like a code"
+    if not ((np.abs(values) < _LARGEST_ID).all() or is_named_id(name)):
+        return NO, ""
+    n, has_others = len(values), len(table.numeric) > 2
+    counts = n > 2 and bool((np.diff(values) == 1).all())
+    # Row numbers still rise, with small gaps, after some rows were filtered out.
+    rises = bool(n >= _CHANCE and (np.diff(values) > 0).all() and values[-1] <= 5 * n)
+    from_one = counts and values[0] in (0, 1)
+    if is_called(name, AXIS):  # R calls its row numbers X, and readr X1
+        is_alone = {"X": "Y", "X.1": "", "X1": "X2"}.get(name, name) not in table.names
+        is_numbered = from_one or (rises and is_first and not counts)
+        return SURE if is_alone and has_others and is_numbered else NO, "it counts the rows"
+    is_measure = has_word(name, _MEASURE)
+    if counts and (n >= _CHANCE or (from_one and is_first and has_others and not is_measure)):
+        return SURE, "it counts the rows"
+    if belief := _id_by_name(name, table.sample[name].is_unique, is_first, counts or rises):
+        return belief, "it is named like an id"
+    if counts and has_others and (name == table.names[0] or (from_one and not is_measure)):
+        return LIKELY if name == table.names[0] else POSSIBLE, "it counts the rows"
+    if is_measure or not is_first or n < 3 or values.min() < 0 or not pd.Index(values).is_unique:
+        return NO, ""
+    if rises or (np.ptp(values) == n - 1 and n > 4 and (n >= _CHANCE or values.min() <= 1)):
+        is_likely = has_others or (n >= _CHANCE and np.ptp(values) == n - 1)
+        return LIKELY if is_likely else POSSIBLE, "it looks like row numbers"
+    return _id_by_size(table, values), "its large, distinct whole numbers look like codes"
 
 
-def _is_thinned(values: Floats) -> bool:
-    """Like row numbers after some rows were filtered out."""
-    is_rising = len(values) >= _CHANCE and (values[1:] > values[:-1]).all()
-    return bool(is_rising and values[-1] <= 5 * len(values))
+def _id_by_name(name: str, is_distinct: bool, is_first: bool, is_ordered: bool) -> Belief:
+    """A name alone is never sure: the values must be distinct too, and NO may be a gas."""
+    words, is_measure = words_of(name), has_word(name, _MEASURE)
+    if is_called(name, _ROW_NUMBER):
+        return SURE if is_distinct and is_ordered else LIKELY
+    if is_named_id(name) or (has_word(name, _ID_WORD) and (is_first or not is_measure)):
+        return SURE if is_distinct else LIKELY
+    if is_distinct and is_called(name, r"\w+id") and not is_called(name, _ENDS_IN_ID):
+        return SURE if is_first else LIKELY
+    is_numbering = is_called("".join(words[-1:]), _NUMBERING) or re.search("(?i)^n[°º]|#$", name)
+    if is_measure or not (is_numbering or is_called(name, _THING)):
+        return POSSIBLE if has_word(name, _ID_WORD) else NO
+    if is_distinct:
+        return SURE if is_first else POSSIBLE if words[-1:] == ["index"] else LIKELY
+    return LIKELY if is_numbering and len(words) > 1 and has_word(name, _THING) else POSSIBLE
 
 
-def _by_values(table: Table, name: str, values: Floats) -> int:
-    """For a first column of distinct whole numbers, whose name says nothing."""
-    low, spread, n = values.min(), np.ptp(values), len(values)
-    if low < 0 or not pd.Index(values).is_unique:
-        return MEASUREMENT
-    if spread == n - 1 and n > 3:  # numbered rows, in any order
-        is_numbered = n >= _CHANCE or (low in (0, 1) and n > 4 and len(table.numeric) > 2)
-        return PROBABLY if is_numbered else PERHAPS if low in (0, 1) else MEASUREMENT
-    if _is_thinned(values):
-        return PROBABLY if len(table.numeric) > 2 else PERHAPS
-    others = [table.numbers(other)[:1000] for other in table.numeric[1:20]]
-    largest = max(np.abs(each[np.abs(each) < _LONGEST_ID]).max(initial=0) for each in others)
-    if values.max() < 20 * largest or values.max() < 1000 or not (values % 10).any():
-        return MEASUREMENT
-    # Codes have one length and a common start, while amounts vary in size.
-    is_code = (low > 20 * largest and spread < low / 5) or (n > 3 and (np.diff(values) > 0).all())
-    stands_out = table.has_header and not any(is_whole(table, n) for n in table.numeric[1:20])
-    return PROBABLY if (is_code or stands_out) and len(others) > 1 else PERHAPS
+def _id_by_size(table: Table, values: np.ndarray) -> Belief:
+    """For a first column of distinct whole numbers: codes tower over the other columns."""
+    others = table.numeric[1:20]
+    sizes = np.abs([table.numbers(other)[:1000] for other in others])
+    largest = sizes[sizes < _LARGEST_ID].max(initial=0)
+    if values.max() < max(20 * largest, 1000) or not (values % 10).any():
+        return NO
+    # Codes have one length and a common start, or are sorted. Amounts vary in size.
+    is_code = np.ptp(values) < values.min() / 5 or (len(values) > 3 and (np.diff(values) > 0).all())
+    stands_out = table.has_header and not any(is_whole(table, other) for other in others)
+    return LIKELY if (is_code or stands_out) and len(others) > 1 else POSSIBLE
 
 
-def is_class(table: Table, name: str) -> bool:
-    return is_called(name, f"{LABELS} {FLAG}") and is_whole(table, name)
+def class_like(table: Table, columns: tuple[str, ...]) -> list[str]:
+    """The columns that hold a few whole numbers, unlike the others, and so may be codes.
 
-
-def resembles_class(table: Table, name: str, others: list[str]) -> bool:
-    """Whether a column holds a few small whole numbers, unlike the `others`."""
-    if table.has_header and not name.isdecimal() and not has_word(name, _CLASS_WORD):
-        return False
-    counts = table.sample[[name, *others[:50]]].nunique()
-    rows, few = len(table.sample), counts[name]
-    if not (2 <= few <= min(50, max(rows / 4, min(3, rows - 1))) and is_whole(table, name)):
-        return False
-    values = table.numbers(name)
-    is_compact = np.nanmax(values) - np.nanmin(values) <= 2 * few or rows >= 20 * few
-    return bool(is_compact and counts.iloc[1:].median() > few)
+    Classes mostly stand last, so less evidence suffices there. Columns of a numbered
+    series, such as pixel_1 and pixel_2, are taken to be all of one sort.
+    """
+    names, rows, found = list(dict.fromkeys(columns[:100] + columns[-1:])), len(table.sample), []
+    counts = table.sample[names].nunique()
+    stems = pd.Series([re.sub(r"[\d_ ]", "", name) * table.has_header for name in names], names)
+    for name, few in counts.items():
+        stem, typical, values = stems[name], counts.drop(name).median(), table.numbers(name)
+        is_few = 2 <= few <= min(MAX_CLASSES, max(rows / 4, min(3, rows - 2)))
+        if (
+            not is_few
+            or has_word(name, f"{_MEASURE} {MOMENT}")
+            or (stem and (stems == stem).sum() > 1)
+        ):
+            continue
+        is_end = name == names[-1] or (name == names[0] and not stem)
+        is_unlike = typical > few if is_end else stem and few > 2 and typical >= 4 * few
+        stands_apart = has_word(name, _CLASS_WORD) or (stems.nunique() == 2 and len(names) > 3)
+        if (is_unlike or (stem and stands_apart)) and is_whole(table, name):
+            found += [name] * bool(
+                np.nanmax(values) - np.nanmin(values) <= 2 * few or rows >= 20 * few
+            )
+    return found if len(names) > 1 else []
 
 
 def name_column(table: Table, taken: tuple[str, ...]) -> str:
-    """The column that best tells rows apart, or ""."""
+    """The column that best tells rows apart, or "". Links, shapes and long texts name nothing."""
     free = [name for name in table.names if name not in (*taken, *table.split)]
-    words = [name for name in free if name not in table.numeric]
-    named = [name for name in words if is_called(name, NAME)]
-    index = table.index_column if table.index_column in free else ""
-    first = index or table.named(NAME, words) or table.named(NAME.split()[0], free)
-    ids = [n for n in free if n in table.numeric and id_likelihood(table, n) >= PROBABLY]
-    choices = filter(None, [first, *named[:5], table.named(ID, free), *words[:20], *ids[:5]])
-    return telling_apart(table, list(choices), [first])
+    words = [name for name in free if name not in table.numeric][:50]
+    words = [name for name in words if _are_names(table.sample[name][:20].astype(str))]
+    index = [name for name in free if name == table.index_column]
+    named = [*index, table.named(NAME, words) or table.named("name", free)]
+    named += [name for name in words if is_called(name, NAME)]
+    ids = [name for name in free[:100] if name in table.numeric]
+    ids = [name for name in ids if judge_id(table, name)[0] >= LIKELY]
+    return first_distinct(table, [*named, table.named(ID, free), *words[:20], *ids[:5]], named[:1])
 
 
-def telling_apart(table: Table, choices: list[str], lenient: list[str]) -> str:
-    """The first of `choices` without repeats; else a `lenient` one with few repeats; else ""."""
-    for name in choices:
+def _are_names(cells: pd.Series) -> bool:
+    is_no_name = cells.str.match(r"(?i)\w+://|www\.|\S*(polygon|linestring)\s*z?m?\s*\(")
+    return (is_no_name | (cells.str.len() > _LONGEST_NAME)).mean() < 0.5
+
+
+def first_distinct(table: Table, choices: list[str], fallbacks: list[str]) -> str:
+    """The first of `choices` without repeats; else one of `fallbacks` with few; else ""."""
+    for name in filter(None, choices):
         if table.sample[name].is_unique and table.frame[name].is_unique:
             return name
-    for name in filter(None, lenient):
+    for name in filter(None, fallbacks):
         cells = table.text(name)
         filled = cells[cells != ""]  # a blank falls back on the row number or id
-        if len(filled) and len(pd.unique(filled)) >= 0.9 * len(filled):
+        if len(pd.unique(filled)) > len(filled) / 2:
             return name
     return ""

@@ -1,16 +1,21 @@
-"""Square tables: distances, or the edges of a graph."""
+"""Square tables, which hold distances, similarities, or the edges of a graph."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csgraph, csr_array
 
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_word
-from kmo_core.data.readers.fits import MARGIN, Candidate
+from kmo_core.data.readers.roles import LIKELY, NO, POSSIBLE, SURE, Belief
 from kmo_core.data.readers.table import Table, as_text
-from kmo_core.spaces.matrix import mirrored, without_round_off
+from kmo_core.spaces.matrix import (
+    has_zero_diagonal,
+    mirrored,
+    peaks_on_diagonal,
+    without_diagonal_noise,
+    without_round_off,
+)
 from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import end_names, is_called
 from kmo_core.support.numerics import SINGLE_PRECISION
@@ -21,6 +26,7 @@ _MAX_ROWS = 300  # to judge a large table by; shares of gaps need no more, and e
 @dataclass(frozen=True, eq=False)
 class Square:
     cells: Floats
+    columns: tuple[str, ...]
     labels: Strings | None
     key: str
     """The column that repeats the header, if there is one."""
@@ -28,27 +34,20 @@ class Square:
     """Whether the file has only one triangle of `cells`."""
 
 
-def label_column(table: Table) -> str:
-    """The column whose values are the names of other columns, as in a labeled matrix; or ""."""
-    if not 0 < len(table.names) - len(table) <= 20:
-        return ""
-    words = [name for name in table.names if name not in table.numeric]
-    for name in [table.names[0], *words[:20]]:
-        if len(set(table.text(name)) & set(table.names) - {name}) == len(table):
-            return name
-    return ""
-
-
 def find_square(table: Table) -> Square | None:
-    """The cells and row labels of a table with as many value columns as rows."""
-    n, first = len(table), table.names[0]
+    """The cells and row labels of a table that has as many columns of values as it has rows."""
+    n, first, extra = len(table), table.names[0], len(table.names) - len(table)
+    texts = (
+        [first, *(name for name in table.names if name not in table.numeric)]
+        if 0 < extra <= 20
+        else []
+    )
+    key = next((c for c in texts[:21] if len(set(table.text(c)) & set(table.names) - {c}) == n), "")
     labels: Strings | None
-    if key := label_column(table):
-        labels = table.text(key)
-        columns = tuple(labels)  # columns may come in another order than rows
-    elif len(table.names) == n + 1:
-        columns, labels = table.names[1:], table.text(first)
-    elif len(table.names) == n and (
+    if key or extra == 1:
+        labels = table.text(key or first)
+        columns = tuple(labels) if key else table.names[1:]  # in the order of the rows
+    elif extra == 0 and (
         first in table.numeric or n == 2 or not any(map(is_word, table.text(first)))
     ):
         columns = table.names
@@ -62,76 +61,76 @@ def find_square(table: Table) -> Square | None:
         cells[blank, blank] = 0
     cells = without_round_off(cells)
     whole = mirrored(cells)
-    return Square(cells if whole is None else whole, labels, key, whole is not None)
+    return Square(cells if whole is None else whole, columns, labels, key, whole is not None)
 
 
-def square_candidates(table: Table, square: Square | None) -> list[Candidate]:
+def square_beliefs(table: Table, square: Square | None) -> dict[str, Belief]:
+    """The kinds that a square table may hold, the likeliest first."""
     if square is None or len(table) < 2:
-        return []
-    cells, n, fit = square.cells, len(table), 40
+        return {}
+    cells = without_diagonal_noise(square.cells)
+    rows = np.arange(0, len(cells), 1 + len(cells) // _MAX_ROWS)
+    is_symmetric = np.allclose(cells[rows], cells[:, rows].T, rtol=1e-4)
+    is_binary = np.isin(cells[rows], (0, 1)).all()
+    if is_symmetric and peaks_on_diagonal(cells) and not (is_binary and square.key):
+        is_unit = np.allclose(cells.diagonal(), 1) and not is_binary
+        return {"similarities": LIKELY if is_unit or square.key else POSSIBLE}
     if not square.key:
-        scale = np.abs(cells[0][np.isfinite(cells[0])]).max(initial=0)
-        if not ((np.abs(cells.diagonal()) <= SINGLE_PRECISION * scale).all() and cells.any()):
-            return []
-        if cells.min() < 0 and not np.array_equal(cells, cells.T):
-            return []
-        if n <= 3:  # so few zeros can fall on the diagonal by chance
-            is_named = end_names(table.names) or is_called(table.names[-1], f"{roles.KNOWN} z")
-            fit = 0 if is_named else 10 if square.is_mirrored else 16
-    candidates = [Candidate(fit, "a table of distances", {"kind": "matrix"})]
-    if can_be_adjacency(table, square):
-        what = "an adjacency matrix, in which 0 means no edge"
-        candidates.append(Candidate(fit + _lead_of_edges(cells), what, {"kind": "graph"}))
-    return candidates
+        is_zero = has_zero_diagonal(np.abs(cells), False) and not np.isnan(cells.diagonal()).any()
+        if not (is_zero and cells.any()):
+            return {"costs": POSSIBLE} if is_symmetric and len(cells) > 2 and cells.any() else {}
+        if cells.min() < 0 and not is_symmetric:
+            return {}
+        if len(cells) <= 3:  # so few zeros can fall on the diagonal by chance
+            if end_names(table.names) or is_called(table.names[-1], f"{roles.KNOWN} z"):
+                return {}
+            if square.is_mirrored:
+                return {"matrix": LIKELY}
+    edges = _adjacency_belief(cells, rows) if can_be_adjacency(table, square) else NO
+    first, second = ("graph", "matrix") if edges >= LIKELY else ("matrix", "graph")
+    return {first: SURE, second: LIKELY if edges in (POSSIBLE, LIKELY) else NO}
 
 
 def can_be_adjacency(table: Table, square: Square) -> bool:
-    cells = square.cells
-    if square.key or len(table) < 3:
+    if square.key or len(table) < 3 or end_names(table.names) or square.cells.diagonal().any():
         return bool(square.key)
-    if end_names(table.names) or cells.diagonal().any():
-        return False
-    # Three rows of three numbers are rather three edges with their lengths.
-    return len(table.names) > 3 or (np.array_equal(cells, cells.T) and not square.is_mirrored)
+    # Three rows of three numbers are likelier three edges with their lengths.
+    is_symmetric = np.array_equal(square.cells, square.cells.T) and not square.is_mirrored
+    return len(table.names) > 3 or is_symmetric
 
 
 def adjacency(square: Square) -> tuple[Table, Table]:
     """The edges and nodes of a square table in which 0, a blank or inf means no edge."""
     cells = square.cells
-    is_edge = (cells != 0) & np.isfinite(cells)
-    is_edge &= ~np.tril(cells == cells.T, -1)
+    start, end = np.nonzero((cells != 0) & np.isfinite(cells) & ~np.tril(cells == cells.T, -1))
     ids = np.arange(1, len(cells) + 1) if square.labels is None else square.labels
-    start, end = np.nonzero(is_edge)
     edges = pd.DataFrame({"from": ids[start], "to": ids[end], "weight": cells[start, end]})
     if (edges["weight"] == 1).all():
         edges = edges.drop(columns="weight")
     return Table.of(edges), Table.of(pd.DataFrame({"id": ids}))
 
 
-def _lead_of_edges(cells: Floats) -> int:
-    """How much better the cells fit edges than distances, judged by the gaps among them."""
-    picked = np.arange(0, len(cells), 1 + len(cells) // _MAX_ROWS)
-    rows, close, far = cells[picked], MARGIN // 2, MARGIN
-    is_pair = np.arange(len(cells)) != picked[:, None]
-    zeros, blanks, endless = (
-        gap[is_pair].mean() for gap in (rows == 0, np.isnan(rows), np.isinf(rows))
+def _adjacency_belief(cells: Floats, picked: np.ndarray) -> Belief:
+    """How surely the cells are edges and not distances, judged by the gaps in the `picked` rows."""
+    rows, is_pair = cells[picked], np.arange(len(cells)) != picked[:, None]
+    zeros, blanks, infinite = (
+        g[is_pair].mean() for g in (rows == 0, np.isnan(rows), np.isinf(rows))
     )
     if blanks:
         is_mutual = np.array_equal(np.isnan(rows), np.isnan(cells[:, picked]).T)
-        return far if is_mutual and 0.3 <= blanks < 1 and not zeros else -far
-    if endless:  # among distances, two points that reach a third reach each other
-        is_joined = csgraph.connected_components(csr_array(np.isfinite(cells)))[0] == 1
-        return -close if is_joined and endless >= 0.25 else -far
-    if not 0 < zeros < 1:
-        return -far
-    # Two points at distance 0 are equally far from all others, up to rounding.
+        return SURE if is_mutual and 0.3 <= blanks < 1 and not zeros else NO
+    if infinite or not 0 < zeros < 1:
+        return POSSIBLE if 0.25 <= infinite < 1 else NO
+    # Among distances, two points at distance 0 are equally far from all others, up to rounding.
     pairs = np.argwhere((rows == 0) & is_pair)
     a, b = pairs[:: 1 + len(pairs) // _MAX_ROWS].T
     apart, top = np.abs(rows[a] - cells[b]).max(axis=1), rows.max()
     step = rows.min(initial=top, where=rows > 0)
     if not (apart > SINGLE_PRECISION * top).any():
-        return close if step == top and len(cells) > 3 else -close if zeros >= 0.5 else -far
-    is_gross = np.mean(apart > max(1.01 * step, top / 10)) > 0.25
+        return LIKELY if step == top and len(cells) > 3 else POSSIBLE if zeros >= 0.5 else NO
+    is_gross = bool(np.mean(apart > max(1.01 * step, top / 10)) > 0.25)
+    if zeros >= 0.5 or step == top:
+        return SURE if zeros >= 0.25 else LIKELY
     if zeros >= 0.25:
-        return far if is_gross or zeros >= 0.5 or step == top else close
-    return close if step == top or (is_gross and zeros >= 0.1) else -close if is_gross else -far
+        return SURE if is_gross else LIKELY
+    return NO if not is_gross else LIKELY if zeros >= 0.1 else POSSIBLE

@@ -1,4 +1,4 @@
-"""A parsed file: named columns whose cells stay text until they are asked for as numbers."""
+"""A table whose cells stay text until they are needed as numbers, and a reading in progress."""
 
 import re
 import struct
@@ -24,12 +24,16 @@ class Table:
     frame: pd.DataFrame
     decimal: str = "."
     has_header: bool = True
+    is_ragged: bool = False
+    """Whether lines of the text had different numbers of cells."""
     nominal: frozenset[str] = frozenset()
     """Columns that the file declares to be categories, even if they hold digits."""
-    split: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """For each column that holds pairs of numbers, the two columns that were made of it."""
+    split: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each column with several numbers in a cell, the columns that were made from it."""
     index_column: str = ""
     """The column that was a DataFrame's index, and so is the first choice for naming rows."""
+    numbering: tuple[str, ...] = ()
+    """The names before any column was ignored, since users count columns as the file does."""
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -52,8 +56,8 @@ class Table:
 
     @property
     def own_names(self) -> tuple[str, ...]:
-        """Without the columns that were made by splitting."""
-        return self.names[: len(self.names) - 2 * len(self.split)]
+        """The names without the columns that were made by splitting."""
+        return self.names[: len(self.names) - sum(map(len, self.split.values()))]
 
     @property
     def rows(self) -> Ints:
@@ -61,7 +65,7 @@ class Table:
 
     @cached_property
     def sample(self) -> pd.DataFrame:
-        """Rows from all over the table, from which to guess."""
+        """Evenly spaced rows, few enough that guessing from them is quick."""
         count = min(len(self), 2000, max(8, 40_000 // max(1, len(self.names))))
         return self.frame.iloc[np.linspace(0, len(self) - 1, count).round().astype(int)]
 
@@ -75,6 +79,7 @@ class Table:
         )
 
     def numbers(self, name: str) -> Floats:
+        """The column as floats, with NaN where a cell holds no number."""
         if name not in self._numbers:
             cells = self.frame[name]
             self._numbers[name] = (
@@ -103,15 +108,18 @@ class Table:
         return values.str.replace(r"^([0-9]+)\.0$", r"\1", regex=True).to_numpy(dtype=object)[codes]
 
     def take(self, chosen: Any) -> "Table":
-        """The rows at these positions or under this mask, with their numbers kept."""
+        """The rows at these positions or under this mask. They keep their row numbers."""
         return replace(self, frame=self.frame.iloc[chosen])
 
     def head(self, count: int) -> "Table":
-        """The first rows, with the numbers that are already known."""
+        """The first rows, without converting their cells to numbers again."""
         head = self.take(slice(count))
         head._numbers.update({name: values[:count] for name, values in self._numbers.items()})
         vars(head)["numeric"] = self.numeric
         return head
+
+    def select(self, names: Iterable[str]) -> "Table":
+        return replace(self, frame=self.frame[list(names)], split={}, numbering=self.names)
 
     def is_constant(self, name: str, key: str) -> bool:
         """Whether rows that agree in `key` agree in `name`."""
@@ -125,17 +133,24 @@ class Table:
         """The column that a user means: by name in any letter case, or by number from 1."""
         if not wanted:
             return ""
-        wanted = str(wanted)
+        wanted, numbering = str(wanted), self.numbering or self.names
+        if re.fullmatch("[1-9][0-9]{0,4}", wanted) and wanted not in self.frame.columns:
+            wanted = numbering[int(wanted) - 1] if int(wanted) <= len(numbering) else wanted
         if wanted in self.frame.columns:
             return wanted
         for name in self.names:
             if name.casefold() == wanted.strip().casefold():
                 return name
-        if re.fullmatch("[0-9]{1,5}", wanted) and 1 <= int(wanted) <= len(self.names):
-            return self.names[int(wanted) - 1]
-        known = f"The columns are: {listed(self.names, 20)}." if self.names else ""
-        message = f"There is no column {wanted!r} for {the_option(option)}. {known}"
-        raise OptionError(message.strip(), option)
+        known = f"The columns are: {listed(self.names, 20)}."
+        raise OptionError(
+            f"There is no column {wanted!r} for {the_option(option)}. {known}", option
+        )
+
+    def find_all(self, wanted: Iterable[str] | None, option: str = "columns") -> tuple[str, ...]:
+        names = tuple(self.find(name, option) for name in wanted or () if name)
+        if len(set(names)) < len(names) and option == "columns":
+            raise OptionError("A column is listed twice in the columns option.", option)
+        return names
 
     def fault(self, position: int, name: str) -> str:
         """The start of a sentence about a cell that cannot be used."""
@@ -144,24 +159,67 @@ class Table:
         return f"Row {self.frame.index[position]}, column {name!r} {what}"
 
 
-@dataclass(frozen=True, eq=False)
-class Parsed:
-    """What a format makes of a file. For a graph format, `table` is the list of edges."""
+@dataclass(eq=False)
+class Draft:
+    """A reading in progress. A format starts it, and each later step adds its guesses."""
 
     table: Table
+    """For a graph format, the list of edges."""
     format: str
     options: ReadOptions
     notes: tuple[str, ...] = ()
     kind: str | None = None
     """The kind of data, where the format states it. A "square" holds distances or edges."""
     nodes: Table | None = None
-    """A graph's nodes, with their ids in the first column."""
+    """A graph's nodes, or what a nodes file says about the clients."""
+    sites: Table | None = None
     sheets: tuple[str, ...] = ()
+    headings: tuple[str, ...] = ()
+    """All of the file's columns, if `table` lacks some that are empty."""
     k: int | None = None
+    unit: str = ""
     doubts: tuple[Doubt, ...] = ()
+    fault: tuple[int, str] | None = None
+    roles: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """The role and the reason for each column that a step has judged."""
+    node_roles: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def settle(self, **options: Any) -> None:
+        self.options = replace(self.options, **options)
+
+    def note(self, text: str) -> None:
+        self.notes += (text,)
+
+    def doubt(self, reading: str, condition: str, *about: str, **options: Any) -> None:
+        self.doubts += (Doubt(reading, condition, options, about),)
+
+    def offer_sheets(self, sheets: list[str], rivals: list[str]) -> None:
+        """Note the sheets or layers that were not read, and doubt the `rivals` among them."""
+        self.sheets, title = tuple(sheets), self.options.sheet
+        if others := [name for name in sheets if name != title]:
+            self.note(f"Read {title!r}; the sheet option offers {listed(others)}.")
+        for name in [name for name in rivals if name != title][:2]:
+            self.doubt(f"Only {title!r} is read", f"If the data are in {name!r}", sheet=name)
+
+    def assign(self, names: Iterable[str], role: str, reason: str) -> None:
+        self.roles |= dict.fromkeys(names, (role, reason))
+
+
+def choose_sheet(wanted: str, sheets: list[str]) -> str:
+    """The sheet or layer with this name, in any letter case."""
+    for name in sheets:
+        if name.casefold() == str(wanted).casefold():
+            return name
+    refusal = OptionError(
+        f"There is no sheet {wanted!r}. The choices are: {listed(sheets)}.", "sheet"
+    )
+    vars(refusal).update(sheets=tuple(sheets))
+    raise refusal
 
 
 def as_text(value: Any) -> str:
+    """A cell of any type as a text file would spell it."""
+    value = value.tolist() if isinstance(value, np.ndarray) else value
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float):
@@ -185,3 +243,7 @@ def distinct_names(names: Iterable[Any]) -> list[str]:
 def listed(items: Sequence[Any] | Ints | Strings, most: int = 8) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def quoted(names: Sequence[str]) -> str:
+    return listed([repr(name) for name in names], 20)

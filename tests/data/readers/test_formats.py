@@ -128,7 +128,7 @@ def test_or_library_states_k_and_three_columns_of_points_do_not_pass_for_it():
         ('name,x\n"a,1\nb,2\n', "Line 2 opens a quotation mark"),
         ("x,y\n1,2\n3,4,5\n6,7\n", "Row 2 has more cells"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),
-        ("<html></html>", "GraphML and GEXF"),
+        ("<html></html>", "GraphML and GEXF are read"),
         ("p sp 3 5\na 1 2 1\n", "promises 5 edges, but 1"),
         ("p sp 2 1\na 1 3 1\n", "not in the list of nodes"),
         ("20 40 2\n" + "1 2 3\n" * 12, "promises 40 edges"),

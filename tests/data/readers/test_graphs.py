@@ -28,7 +28,8 @@ def test_a_node_table_gives_order_positions_and_attributes():
     assert dataset.geographic
     assert dataset.positions[0].tolist() == [8, 1.5]
     assert dataset.weights.tolist() == [10, 20, 30]
-    assert "people" in found.client_columns
+    roles = "name id coordinate coordinate weight color"
+    assert [each.role for each in found.node_roles] == roles.split()
     refusal("1 3 5\n", "holds '3', which is not in the list of nodes", nodes=nodes)
     refusal("1 2 5\n", "listed twice", nodes="id,x\n1,0\n2,0\n1,0\n")
 

@@ -77,7 +77,10 @@ def test_a_bad_coordinate_is_named_and_dropped_only_on_request(cell, row):
     lines[row] = f"{lines[row][:2]}{cell}"
     error = refusal("\n".join(lines), f"Row {row}, column 'size'.*drop-missing option")
     assert (error.option, error.options.kind) == ("drop_missing", "points")
-    assert (error.columns, error.numeric_columns) == (("name", "size"), ("size",))
+    assert ([each.role for each in error.roles], error.fault) == (
+        ["name", "coordinate"],
+        (row, "size"),
+    )
     assert len(error.preview) == 4
     dataset = load("\n".join(lines), drop_missing=True)
     assert dataset.rows.tolist() == [3 - row, 3, 4]
@@ -91,7 +94,6 @@ def test_sites_follow_the_clients_columns_and_scale():
     assert np.array_equal(found.dataset.space.sites, [[2, 0], [-1, 0]])
     assert found.dataset.site_name(1) == "Q"
     assert found.dataset.site_groupings["zone"].tolist() == ["a", "b"]
-    assert "zone" in found.site_columns
     refusal("x,y\n0,5\n2,5\n", "sites file needs", sites="a\n1\n2\n")
 
 

@@ -1,22 +1,25 @@
-"""Bytes to tables. A format is known by its content, since names and extensions often lie."""
+"""Turning bytes into a table. A format is known by its content, since file names often lie."""
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 
-from kmo_core.data.readers.formats import binary, declared, edge_text, json_text, markup
+from kmo_core.data.readers.formats import binary, declared, edge_text, json_text, maps, markup
 from kmo_core.data.readers.formats.delimited import parse_delimited
-from kmo_core.data.readers.formats.frames import parse_frame
 from kmo_core.data.readers.formats.unpack import decode, unpack
 from kmo_core.data.readers.options import ReadOptions, Source
-from kmo_core.data.readers.table import Parsed
+from kmo_core.data.readers.table import Draft
 from kmo_core.errors import InputError
 
-_BINARY = {b"PK": binary.parse_xlsx, b"PAR1": binary.parse_parquet, b"\x93NUMPY": binary.parse_npy}
+_BINARY: dict[bytes, Callable[[bytes, ReadOptions], Draft]] = {
+    rb"PK\x03\x04": binary.parse_zip,
+    rb"PAR1\x15": binary.parse_parquet,
+    rb"\x93NUMPY": binary.parse_npy,
+    rb"SQLite format 3\0": maps.parse_geopackage,
+}
 _JSON = r'(?:\s*+//[^\n]*+\n)*+\s*(?:\{\s*["}]|\[\s*[\[{\]]|\[[-+.,\de\s]*+\]?\s*\Z)'
 _COMMENTS = r"(?:\s*+[%#][^\n]*+\n)*+\s*+"
-_TEXT: dict[str, Callable[[str, ReadOptions], Parsed]] = {
-    r"\s*<(?:\?xml|!|graphml|gexf|html)": markup.parse_xml,
+_TEXT: dict[str, Callable[[str, ReadOptions], Draft]] = {
+    r"\s*<(?:\?xml|!|graphml|gexf|html|gpx|kml)": markup.parse_xml,
     _JSON: json_text.parse_json,
     r"\s*%+MatrixMarket": edge_text.parse_matrix_market,
     r"\s*%[ \t]*(?:sym|asym|bip)[ \t]+[a-z]+[ \t]*\n": edge_text.parse_konect,
@@ -29,31 +32,31 @@ _TEXT: dict[str, Callable[[str, ReadOptions], Parsed]] = {
 }
 
 
-def parse(source: Source, options: ReadOptions) -> Parsed:
+def parse(source: Source, options: ReadOptions) -> Draft:
     data = unpack(source.data)
-    if source.frame is not None:
-        parsed = parse_frame(source.frame.copy(), "DataFrame", options)  # spaces keep its arrays
-    elif data.startswith((b"PK\x03\x04", b"\x93NUMPY")) or data[:4] == data[-4:] == b"PAR1":
-        parser = next(parser for mark, parser in _BINARY.items() if data.startswith(mark))
-        parsed = parser(data, options)
+    if source.frame is not None:  # copied, because a space may keep its arrays
+        draft = binary.parse_frame(source.frame.copy(), "DataFrame", options)
     else:
-        parsed = _parse_text(data, options)
-    if parsed.nodes is None and parsed.table.frame.empty:
-        raise InputError("The file holds no rows of data.")
-    if parsed.nodes is not None and parsed.nodes.frame.empty:
-        raise InputError("The graph has no nodes.")
-    if parsed.kind is None and re.search(r"\.(edges|edgelist|el|ncol)(\.|$)", source.name.lower()):
-        return replace(parsed, kind="graph")
-    return parsed
+        parser = next((each for mark, each in _BINARY.items() if re.match(mark, data)), _parse_text)
+        draft = parser(data, options)
+    if (draft.table if draft.nodes is None else draft.nodes).frame.empty:
+        raise InputError(
+            "The graph has no nodes."
+            if draft.nodes is not None
+            else "The file holds no rows of data."
+        )
+    if draft.kind is None and re.search(r"\.(edges|edgelist|el|ncol)(\.|$)", source.name.lower()):
+        draft.kind = "graph"
+    return draft
 
 
-def _parse_text(data: bytes, options: ReadOptions) -> Parsed:
-    text, encoding, notes = decode(data, options.encoding)
-    options, head = replace(options, encoding=encoding), text[:200_000]
-    parser = next((parser for mark, parser in _TEXT.items() if re.match(mark, head, re.I)), None)
-    if parser:
-        parsed = parser(text, options)
+def _parse_text(data: bytes, options: ReadOptions) -> Draft:
+    text, options, notes = decode(data, options)
+    head = text[:200_000]
+    if parser := next((each for mark, each in _TEXT.items() if re.match(mark, head, re.I)), None):
+        draft = parser(text, options)
     else:
-        parsed = edge_text.parse_or_library(text, options) or parse_delimited(text, options)
-    words = parsed.format if encoding == "UTF-8" else f"{parsed.format}, {encoding}"
-    return replace(parsed, format=words, notes=(*notes, *parsed.notes))
+        draft = edge_text.parse_or_library(text, options) or parse_delimited(text, options)
+    draft.format += f", {options.encoding}" * (options.encoding != "UTF-8")
+    draft.notes = (*notes, *draft.notes)
+    return draft

@@ -1,6 +1,7 @@
-"""Workbooks, Parquet and NumPy files."""
+"""Tables that are not text: workbooks, DataFrames, Parquet and NumPy files."""
 
 import math
+import zipfile
 from dataclasses import replace
 from io import BytesIO
 from itertools import islice
@@ -9,56 +10,50 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmo_core.data.readers.coordinates import NAMED, place_candidates, with_cells_split
+from kmo_core.data.readers.coordinates import find_position, with_cells_split
 from kmo_core.data.readers.formats.delimited import parse_delimited
-from kmo_core.data.readers.formats.frames import parse_frame
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
+from kmo_core.data.readers.formats.maps import parse_shapefile
 from kmo_core.data.readers.formats.triangle import labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
 from kmo_core.data.readers.limits import check_shape, check_size
-from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
-from kmo_core.data.readers.table import Parsed, Table, as_text, listed
+from kmo_core.data.readers.options import OptionError, ReadOptions
+from kmo_core.data.readers.table import Draft, Table, as_text, choose_sheet, distinct_names
 from kmo_core.errors import InputError
 
 
-def parse_xlsx(data: bytes, options: ReadOptions) -> Parsed:
+def parse_zip(data: bytes, options: ReadOptions) -> Draft:
+    """One of the two archives that `unpack` leaves packed: a workbook, or a shapefile."""
+    with library_errors("an archive"):
+        is_workbook = "[Content_Types].xml" in zipfile.ZipFile(BytesIO(data)).namelist()
+    return (_parse_xlsx if is_workbook else parse_shapefile)(data, options)
+
+
+def _parse_xlsx(data: bytes, options: ReadOptions) -> Draft:
     import openpyxl
 
     with library_errors("an Excel workbook"):
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
         sheets = {sheet.title: sheet for sheet in book.worksheets}
-        promises = {} if options.sheet else {name: _promise(sheets[name]) for name in sheets}
-        title = options.sheet or max(promises, key=promises.__getitem__)
-    wanted = str(title).casefold()
-    title = next((name for name in sheets if name.casefold() == wanted), title)
-    options = replace(options, sheet=title)
+        ranks = {name: () if options.sheet else _rank_sheet(sheets[name]) for name in sheets}
+        title = choose_sheet(options.sheet or max(ranks, key=ranks.__getitem__), [*sheets])
+        rows = _cells(sheets[title])
+    asked, options = options.sheet, replace(options, sheet=title)
     try:
-        if title not in sheets:
-            raise InputError(f"There is no sheet {title!r}. The sheets are: {listed([*sheets])}.")
-        with library_errors("an Excel workbook"):
-            rows = _cells(sheets[title])
         if max(map(len, rows), default=0) == 1:
             # A CSV that was opened with the wrong delimiter has whole lines in the first column.
-            parsed = parse_delimited("\n".join(map("".join, rows)), options)
+            draft = parse_delimited("\n".join(map("".join, rows)), options)
         else:
-            parsed = parse_grid(grid_of(rows), "Excel workbook", options)
+            draft = parse_grid(grid_of(rows), "", options)
     except InputError as error:
-        unsettled = error if isinstance(error, OptionError) else OptionError(str(error), "sheet")
-        vars(unsettled).update(options=options, sheets=tuple(sheets), format="Excel workbook")
-        raise unsettled from None
-    notes = parsed.notes
-    if others := [name for name in sheets if name != title]:
-        notes = (
-            f"Read the sheet {title!r}; {the_option('sheet')} offers {listed(others)}.",
-            *notes,
-        )
-    equals = [name for name in others if promises and promises[name] == promises[title]][:2]
-    reading = f"The sheet {title!r} is read"
-    doubts = [Doubt(reading, f"If the data are in {name!r}", {"sheet": name}) for name in equals]
-    words = f"Excel workbook, sheet {title}"
-    return replace(
-        parsed, format=words, sheets=(*sheets,), notes=notes, doubts=(*doubts, *parsed.doubts)
+        refusal = error if isinstance(error, OptionError) else OptionError(str(error), "sheet")
+        vars(refusal).update(options=options, sheets=tuple(sheets), format="Excel workbook")
+        raise refusal from None
+    draft.format = f"Excel workbook, sheet {title}"
+    draft.offer_sheets(
+        [*sheets], [name for name in sheets if not asked and ranks[name] == ranks[title]]
     )
+    return draft
 
 
 def _cells(sheet: Any, most: int | None = None) -> list[list[str]]:
@@ -80,18 +75,37 @@ def _cells(sheet: Any, most: int | None = None) -> list[list[str]]:
     return rows[: len(rows) - blanks]
 
 
-def _promise(sheet: Any) -> tuple[bool, ...]:
-    """Of sheets that promise as much, the first is read."""
+def _rank_sheet(sheet: Any) -> tuple[bool, ...]:
+    """How likely the sheet holds the data. Of sheets with the highest rank, the first is read."""
     try:
         table = parse_grid(grid_of(_cells(sheet, 40)), "", ReadOptions(decimal=".")).table
     except InputError:
         return ()
-    has_coordinates = any(place.fit >= NAMED for place in place_candidates(with_cells_split(table)))
-    is_visible = sheet.sheet_state == "visible"
-    return is_visible, has_coordinates, len(table) > 2, bool(table.numeric)
+    has_position = find_position(with_cells_split(table)) is not None
+    return sheet.sheet_state == "visible", has_position, len(table) > 2, bool(table.numeric)
 
 
-def parse_parquet(data: bytes, options: ReadOptions) -> Parsed:
+def parse_frame(frame: pd.DataFrame, format: str, options: ReadOptions) -> Draft:
+    """The frame's columns, after its index if that says something."""
+    flat = with_index_as_columns(frame)
+    names = distinct_names(flat.columns)
+    index = names[0] if flat.shape[1] == frame.shape[1] + 1 else ""
+    has_header = not frame.columns.equals(pd.RangeIndex(frame.shape[1])) or bool(index)
+    nominal = frozenset(filter(None, [index]))
+    table = Table.of(flat, has_header=has_header, nominal=nominal, index_column=index)
+    return Draft(table, format, options)
+
+
+def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with one level of headings, and with its index in front unless that only counts."""
+    if isinstance(frame.columns, pd.MultiIndex):
+        frame = frame.set_axis([" ".join(map(str, levels)).strip() for levels in frame], axis=1)
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        return frame.reset_index(allow_duplicates=True)
+    return frame
+
+
+def parse_parquet(data: bytes, options: ReadOptions) -> Draft:
     from pyarrow import parquet
 
     with library_errors("Parquet"):
@@ -108,7 +122,7 @@ def parse_parquet(data: bytes, options: ReadOptions) -> Parsed:
         return parse_frame(frame, "Parquet", options)
 
 
-def parse_npy(data: bytes, options: ReadOptions) -> Parsed:
+def parse_npy(data: bytes, options: ReadOptions) -> Draft:
     with library_errors("a NumPy array"):
         stream, npy = BytesIO(data), np.lib.format
         is_first = npy.read_magic(stream) == (1, 0)
@@ -121,6 +135,6 @@ def parse_npy(data: bytes, options: ReadOptions) -> Parsed:
         check_shape(shape[0], math.prod(shape[1:]))
         array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
         if dtype.names:
-            return Parsed(Table.of(pd.DataFrame(array)), "NumPy array", options)
+            return Draft(Table.of(pd.DataFrame(array)), "NumPy array", options)
         array = array.reshape(shape[0], math.prod(shape[1:]), order="F" if by_column else "C")
-    return Parsed(labeled_matrix(array.astype(np.float64, copy=False)), "NumPy array", options)
+    return Draft(labeled_matrix(array.astype(np.float64, copy=False)), "NumPy array", options)

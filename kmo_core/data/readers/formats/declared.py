@@ -10,7 +10,7 @@ from kmo_core.data.readers.formats.edge_text import check_count, number_rows
 from kmo_core.data.readers.formats.triangle import from_triangle, labeled_matrix
 from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import ReadOptions
-from kmo_core.data.readers.table import Parsed, Table
+from kmo_core.data.readers.table import Draft, Table
 from kmo_core.errors import InputError
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
@@ -20,8 +20,8 @@ _ARFF_NAME = rf"{_QUOTED}|[^{{\n%]{{1,200}}?(?={_ARFF_TYPE})|[^\s{{]+"
 _TSPLIB_METRICS = {"MAN": "manhattan", "MAX": "chebyshev"}
 
 
-def parse_arff(text: str, options: ReadOptions) -> Parsed:
-    """By hand, because scipy reads neither text attributes nor sparse rows."""
+def parse_arff(text: str, options: ReadOptions) -> Draft:
+    """Parsed here, because SciPy reads neither text attributes nor sparse rows."""
     head, *rest = re.split(r"^[ \t]*@data\b.*", text, maxsplit=1, flags=re.MULTILINE | re.I)
     declared = re.findall(rf"^[ \t]*@attribute\s+({_ARFF_NAME})\s*(.*)", head, re.M | re.I)
     if not rest or not declared:
@@ -38,7 +38,7 @@ def parse_arff(text: str, options: ReadOptions) -> Parsed:
         for name, (_, kind) in zip(table.names, declared, strict=True)
         if not kind.lower().startswith(("numeric", "real", "integer"))
     )
-    return Parsed(replace(table, nominal=nominal), "ARFF", options)
+    return Draft(replace(table, nominal=nominal), "ARFF", options)
 
 
 def _arff_row(line: str, kinds: list[str]) -> list[str]:
@@ -61,7 +61,7 @@ def _unquoted(cell: str) -> str:
     return "" if cell == "?" else cell
 
 
-def parse_tsplib(text: str, options: ReadOptions) -> Parsed:
+def parse_tsplib(text: str, options: ReadOptions) -> Draft:
     head, *parts = re.split(r"^[ \t]*(\w+_SECTION|EOF)\b[ \t:]*", text.upper(), flags=re.MULTILINE)
     stated = dict(re.findall(r"^[ \t]*(\w+)[ \t]*:[ \t]*(\S+)", head, re.MULTILINE))
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
@@ -72,7 +72,7 @@ def parse_tsplib(text: str, options: ReadOptions) -> Parsed:
     if "EDGE_WEIGHT_SECTION" in sections:
         layout = stated.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
         table = _tsplib_matrix(sections["EDGE_WEIGHT_SECTION"], n, layout)
-        return Parsed(table, "TSPLIB matrix", options, kind="matrix")
+        return Draft(table, "TSPLIB matrix", options, kind="matrix")
     lines = [line for line in sections.get("NODE_COORD_SECTION", "").split("\n") if line.strip()]
     check_count(len(lines), n, "points")
     rows = number_rows(lines, "TSPLIB", (3, 4))
@@ -85,7 +85,7 @@ def parse_tsplib(text: str, options: ReadOptions) -> Parsed:
         options = replace(options, metric=options.metric or _TSPLIB_METRICS[measure[:3]])
     elif not measure.startswith(("EUC", "CEIL")):
         notes = (f"The points are read as plain coordinates, not under TSPLIB's {measure} rule.",)
-    return Parsed(Table.of(pd.DataFrame(rows, columns=names)), "TSPLIB", options, notes, "points")
+    return Draft(Table.of(pd.DataFrame(rows, columns=names)), "TSPLIB", options, notes, "points")
 
 
 def _tsplib_matrix(section: str, n: int, layout: str) -> Table:

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.data.readers.cells import is_number
-from kmo_core.data.readers.formats.network import network, numbered_nodes
 from kmo_core.data.readers.formats.triangle import from_triangle, labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
 from kmo_core.data.readers.limits import check_shape, check_size
-from kmo_core.data.readers.options import Doubt, OptionError, ReadOptions, the_option
-from kmo_core.data.readers.table import Parsed, Table
+from kmo_core.data.readers.options import OptionError, ReadOptions
+from kmo_core.data.readers.table import Draft, Table
 from kmo_core.errors import InputError
 from kmo_core.support.arrays import Floats
 
@@ -20,8 +19,22 @@ _ENDS = ["source", "target"]
 _COUNT = "([0-9]{1,30})"
 
 
-def parse_or_library(text: str, options: ReadOptions) -> Parsed | None:
-    """`nodes edges p`, then `i j length`. None if the text is rather a table of three columns."""
+def network(
+    format: str, edges: pd.DataFrame, nodes: pd.DataFrame, options: ReadOptions, directed: bool
+) -> Draft:
+    """The draft of any graph format. `edges` starts with source and target, and `nodes` with id."""
+    check_size(nodes=len(nodes), edges=len(edges))
+    notes = ("The edges have a direction, which is ignored.",) if directed else ()
+    return Draft(Table.of(edges), format, options, notes, "graph", Table.of(nodes))
+
+
+def _numbered_nodes(count: int) -> pd.DataFrame:
+    check_size(nodes=count)
+    return pd.DataFrame({"id": range(1, count + 1)})
+
+
+def parse_or_library(text: str, options: ReadOptions) -> Draft | None:
+    """A line `nodes edges p`, then lines `i j length`. None if it is a table of three columns."""
     first = re.match(rf"\s*{_COUNT}[ \t]+{_COUNT}[ \t]+{_COUNT}[ \t]*\n", text)
     if not first or options.kind not in (None, "graph"):
         return None
@@ -42,21 +55,21 @@ def parse_or_library(text: str, options: ReadOptions) -> Parsed | None:
         check_size(nodes=n, edges=stated)
         raise OptionError(
             f"The first line promises {stated:,} edges, as in OR-Library, but {len(rows):,} "
-            f"follow. If the rows are points, set {the_option('kind')} to points."
+            "follow. If the rows are points, set the kind option to points."
         )
     rows[:, :2].sort(axis=1)
     edges = _edges(rows).drop_duplicates(_ENDS, keep="last")
-    parsed = network("OR-Library", edges, numbered_nodes(n), options, directed=False)
+    draft = network("OR-Library", edges, _numbered_nodes(n), options, directed=False)
     repeats = len(rows) - len(edges)
     note = f"Of repeated edges the last counts, as is the rule in OR-Library ({repeats:,} dropped)."
-    return replace(parsed, k=k, notes=(note,) if repeats else ())
+    return replace(draft, k=k, notes=(note,) if repeats else ())
 
 
-def parse_dimacs(text: str, options: ReadOptions) -> Parsed:
+def parse_dimacs(text: str, options: ReadOptions) -> Draft:
     if re.search(r"^\s*p\s+aux", text[:200_000], re.MULTILINE):
         rows = number_rows(re.findall(r"^[ \t]*v[ \t](.*)", text, re.MULTILINE), "DIMACS", (3,))
         table = Table.of(pd.DataFrame(rows, columns=["id", "x", "y"]))
-        return Parsed(table, "DIMACS coordinates", options, kind="points")
+        return Draft(table, "DIMACS coordinates", options, kind="points")
     sizes = re.search(rf"^[ \t]*p\s+\w+\s+{_COUNT}\s+{_COUNT}", text, re.MULTILINE | re.I)
     if not sizes:
         raise InputError("The DIMACS line that starts with p must count the nodes and edges.")
@@ -66,10 +79,10 @@ def parse_dimacs(text: str, options: ReadOptions) -> Parsed:
     if 2 * len(lines) != stated:  # some published files count each edge both ways
         check_count(len(lines), stated, "edges")
     edges = _edges(number_rows(lines, "DIMACS", (2, 3)))
-    return network("DIMACS", edges, numbered_nodes(n), options, "sp" in sizes[0].lower())
+    return network("DIMACS", edges, _numbered_nodes(n), options, "sp" in sizes[0].lower())
 
 
-def parse_konect(text: str, options: ReadOptions) -> Parsed:
+def parse_konect(text: str, options: ReadOptions) -> Draft:
     """A line such as `% sym unweighted`, then `from to`, perhaps with a weight and a time."""
     check_size(rows=text.count("\n"))
     structure, weights = text.lstrip()[1:200].lower().split()[:2]
@@ -85,13 +98,15 @@ def parse_konect(text: str, options: ReadOptions) -> Parsed:
         notes.append(f"The {weights} values of the edges are no lengths, and are not used.")
     if re.search("unweighted|signed|dynamic", weights) or (edges["weight"] == "1").all():
         edges = edges.drop(columns="weight")
-    reading, condition = "The edges' weight is read as a length", "If more means closer"
-    is_open = "weight" in edges and options.edge_value is None
-    doubts = (Doubt(reading, condition, {"edge_value": "strength"}),) * is_open
-    return Parsed(Table.of(edges), "KONECT", options, tuple(notes), "graph", doubts=doubts)
+    draft = Draft(Table.of(edges), "KONECT", options, tuple(notes), "graph")
+    if "weight" in edges and options.edge_value is None:
+        draft.doubt(
+            "The edges' weight is read as a length", "If more means closer", edge_value="strength"
+        )
+    return draft
 
 
-def parse_matrix_market(text: str, options: ReadOptions) -> Parsed:
+def parse_matrix_market(text: str, options: ReadOptions) -> Draft:
     banner = text.lstrip().partition("\n")[0].lower().split()
     lines = _lines(text)
     sizes = re.fullmatch(rf"{_COUNT}\s+{_COUNT}(?:\s+{_COUNT})?", lines[0]) if lines else None
@@ -104,16 +119,16 @@ def parse_matrix_market(text: str, options: ReadOptions) -> Parsed:
         check_size(nodes=n, edges=int(sizes[3]))
         check_count(len(lines) - 1, int(sizes[3]), "entries")
         edges = _edges(number_rows(lines[1:], "Matrix Market", (2, 3)), "weight")
-        return network("Matrix Market", edges, numbered_nodes(n), options, not is_symmetric)
+        return network("Matrix Market", edges, _numbered_nodes(n), options, not is_symmetric)
     check_shape(n, width)
     check_count(len(lines) - 1, n * (n + 1) // 2 if is_symmetric else n * width, "entries")
     values = number_rows(lines[1:], "Matrix Market", (1,)).ravel()
     cells = from_triangle(values, n, False, True) if is_symmetric else values.reshape(width, n).T
-    return Parsed(labeled_matrix(cells), "Matrix Market", options)
+    return Draft(labeled_matrix(cells), "Matrix Market", options)
 
 
-def parse_pajek(text: str, options: ReadOptions) -> Parsed:
-    """By hand, because networkx merges nodes of one label and misreads empty sections."""
+def parse_pajek(text: str, options: ReadOptions) -> Draft:
+    """Parsed here, because networkx merges nodes of one label and misreads empty sections."""
     check_size(rows=text.count("\n"))
     n, directed = 0, False
     about: dict[str, list[str]] = {}
@@ -139,7 +154,7 @@ def parse_pajek(text: str, options: ReadOptions) -> Parsed:
             edges += [[str(a + 1), str(b + 1), str(cells[a, b])] for a, b in np.argwhere(cells)]
         directed |= bool(rows) and section.startswith(("arcs", "matrix"))
     described = [[*about.get(str(node), []), "", "", ""][:3] for node in range(1, n + 1)]
-    nodes = numbered_nodes(n).join(pd.DataFrame(described, columns=["name", "x", "y"]))
+    nodes = _numbered_nodes(n).join(pd.DataFrame(described, columns=["name", "x", "y"]))
     table = pd.DataFrame([[*edge, "1"][:3] for edge in edges], columns=[*_ENDS, "weight"])
     if all(len(edge) < 3 for edge in edges):
         table = table.drop(columns="weight")

@@ -1,12 +1,15 @@
-"""The rows above the data: titles, the header, and second header rows of units or types."""
+"""The rows above the data: titles, the header, and further header rows of units, types or levels.
+
+Throughout, `numeric` says for each column whether the data hold numbers there.
+"""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
 from kmo_core.data.readers import roles
-from kmo_core.data.readers.cells import is_missing, is_number, is_pair, is_word
-from kmo_core.data.readers.options import Doubt, ReadOptions
+from kmo_core.data.readers.cells import is_missing, is_number, is_pair, is_word, vector_size
 from kmo_core.support.names import is_called
 
 Rows = list[list[str]]
@@ -24,35 +27,51 @@ def find_header(head: Rows, numeric: list[bool]) -> tuple[int, int]:
     if len(head) > 2 and _is_wordy(head[0], numeric) and _is_types(head[1], numeric):
         return 0, 2 + all(map(_FLAGS.fullmatch, head[2]))
     counts = [sum(map(bool, row)) for row in head]
-    width = int(np.median(counts[len(counts) // 2 :]))
-    top = 0
-    for row, count in zip(head[:-1], counts, strict=False):
-        first = next(cell for cell in row if cell)
-        is_short = count <= width / 2 and (bool(row[0]) or count < width - 1)
-        if not (is_short and is_word(first)) or (count > 1 and fits_data(row, numeric)):
-            break
-        top += 1
-    wordy = top
-    while any(numeric) and wordy < len(head) - 1 and _is_wordy(head[wordy], numeric):
-        wordy += 1
+    width, last = int(np.median(counts[len(counts) // 2 :])), len(head) - 1
+    full = [
+        at
+        for at in range(last)
+        if counts[at] > width / 2 or (not head[at][0] and counts[at] >= width - 1)
+    ]
+    body = next((at for at in full if fits_data(head[at], numeric)), last)
 
-    # Of several lines of words, titles come before the header and units after it.
     def merit(at: int) -> tuple[bool, int]:
         known = sum(is_called(cell, roles.KNOWN) for cell in head[at][:20])
         return width - 1 <= counts[at] <= len(numeric), known
 
-    top = max(range(top, wordy), key=merit, default=top)
+    def is_title(at: int) -> bool:
+        is_data = at in full or (counts[at] > 1 and fits_data(head[at], numeric))
+        return at < last and not is_data and is_word(next(filter(None, head[at])))
+
+    top = next(at for at in range(last + 1) if not is_title(at))
+    if len(set(head[top][1:width])) < width - 1 and any(numeric) and not is_number(head[top][0]):
+        below = head[top + 1 : min(top + 5, last)]
+        if levels := list(takewhile(lambda row: _is_level(row, head[-1], numeric), below)):
+            return top, top + 1 + len(levels)
+    # Of several lines of words, titles come before the header, and units after it.
+    wordy = [at for at in full if at < body and _is_wordy(head[at], numeric)]
+    top = max(wordy, key=merit, default=top)
     start = top + 1
-    while start < min(top + 4, len(head) - 1) and _is_units(head[start], numeric):
-        start += 1
-    return top, start if _is_wordy(head[top], numeric) else top + 1
+    for at in range(start, min(top + 5, last)) if wordy else ():
+        if _is_units(head[at], numeric):
+            start = at + 1
+        elif not is_title(at):
+            break
+    return top, start
+
+
+def _is_level(row: list[str], data: list[str], numeric: list[bool]) -> bool:
+    """Whether a row below repeated headings is a further level of them, and unlike a `data` row."""
+    fractions = [sum(bool(re.search(r"\d[.,]\d", cell)) for cell in each) for each in (row, data)]
+    is_unlike = not row[0] or not fits_data(row, numeric) or fractions[1] == sum(numeric[1:]) > 2
+    return is_unlike and not fractions[0]
 
 
 def declared_roles(rows: Rows) -> tuple[list[str], list[str]]:
     """The names in a header, and what Orange declares each to be: labels, weight, text or ""."""
     names, blank = rows[0], [""] * len(rows[0])
     prefixed = [_PREFIXED.fullmatch(name) for name in names]
-    if len(rows) > 1 and _is_types(rows[1], None):
+    if len(rows) > 1 and _is_types(rows[1], [True] * len(names)):
         types, flags = rows[1], rows[2] if len(rows) > 2 else blank
     elif sum(map(bool, prefixed)) > 1:
         parts = [
@@ -60,42 +79,46 @@ def declared_roles(rows: Rows) -> tuple[list[str], list[str]]:
             for found, name in zip(prefixed, names, strict=True)
         ]
         flags, types, names = map(list, zip(*parts, strict=True))
+    elif len(rows) > 1 and len(set(names)) < len(names):  # the levels tell the columns apart
+        names = [" ".join(filter(None, levels)) for levels in zip(*rows, strict=True)]
+        return ["" if rows[0][0] and rows[1][0] else names[0], *names[1:]], blank
     else:
         return names, blank
+    # Without continuous columns, the discrete ones are all that there is to measure by.
+    measures = {"", "c", "continuous"}
+    measures |= (
+        set() if {"c", "continuous"} & {kind.lower() for kind in types} else {"d", "discrete"}
+    )
     found = []
-    for kind, flag in zip(types, flags, strict=True):
-        is_number, marks = (
-            kind.lower() in ("c", "continuous", ""),
-            {word[0] for word in flag.lower().split() if "=" not in word},
+    for kind, flag in zip(map(str.lower, types), flags, strict=True):
+        marks = {word[0] for word in flag.lower().split() if "=" not in word}
+        is_class = "c" in marks and kind not in ("", "c", "continuous")
+        found.append(
+            "weight"
+            if "w" in marks
+            else "labels"
+            if is_class
+            else ""
+            if kind in measures and not marks
+            else "text"
         )
-        if "w" in marks:
-            found.append("weight")
-        elif "c" in marks and not is_number:
-            found.append("labels")
-        else:
-            found.append("" if is_number and not marks else "text")
     return names, found
 
 
-def header_doubts(row: list[str], options: ReadOptions) -> list[Doubt]:
-    """pandas numbers its columns from 0, which above whole numbers looks like one more row."""
-    if len(row) < 2 or row != [str(at) for at in range(len(row))] or options.delimiter == "space":
-        return []
-    reading = f"The first row, {', '.join(row[:4])}{', …' * (len(row) > 4)}, is read as data"
-    return [Doubt(reading, "If it numbers the columns", {"header": True})]
-
-
-def _is_types(row: list[str], numeric: list[bool] | None) -> bool:
-    above_numbers = zip(row, numeric or [True] * len(row), strict=True)
-    has_continuous = any(
-        is_numeric and cell.lower() in ("c", "continuous") for cell, is_numeric in above_numbers
+def _is_types(row: list[str], numeric: list[bool]) -> bool:
+    is_typed = any(
+        re.fullmatch("(?i)c|continuous|d|discrete", cell) for cell in _above_numbers(row, numeric)
     )
-    return has_continuous and all(map(_TYPES.fullmatch, row))
+    return is_typed and all(map(_TYPES.fullmatch, row))
+
+
+def _above_numbers(row: list[str], numeric: list[bool]) -> list[str]:
+    return [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric]
 
 
 def _is_units(row: list[str], numeric: list[bool]) -> bool:
-    """One word among numbers is rather a typo in the first row, which must be reported."""
-    cells = [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric]
+    """Whether the row gives units. One word among numbers is likelier a typo, to be reported."""
+    cells = _above_numbers(row, numeric)
     is_unnamed = not numeric[0] and (_DASHES.fullmatch(row[0]) or is_called(row[0], "units?"))
     if any(cells) and all(map(_DASHES.fullmatch, cells)):
         return bool(is_unnamed or all(map(_DASHES.fullmatch, row)))
@@ -107,50 +130,53 @@ def _is_units(row: list[str], numeric: list[bool]) -> bool:
 
 def fits_data(row: list[str], numeric: list[bool]) -> bool:
     """Whether the row has a number where the data have numbers, and no word there."""
-    cells = [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric]
+    cells = _above_numbers(row, numeric)
     return any(map(is_number, cells)) and not any(map(is_word, cells)) and not row[0].endswith(":")
 
 
 def _is_wordy(row: list[str], numeric: list[bool]) -> bool:
-    cells = [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric]
+    cells = _above_numbers(row, numeric)
     return any(map(is_word, cells)) and not any(map(is_number, cells))
 
 
 def is_header(row: list[str], body: Rows, numeric: list[bool], height: int) -> bool:
-    """`body` holds the first of the `height` rows below `row`."""
-    if any(map(is_pair, row)) and not any(map(is_number, filter(is_pair, row))):
+    """Whether `row` names the columns. `body` holds the first of the `height` rows below it."""
+    if any(is_pair(cell) and not is_number(cell) for cell in row):
         return False
-    if body and any(is_pair(cell) and not is_number(cell) for cell in body[0]) and not any(numeric):
-        return True
     is_numbering = 2 < height == len(row) == len(set(row)) and all(map(str.isdecimal, row))
     if is_numbering and all(_ZERO.fullmatch(other[at]) for at, other in enumerate(body)):
         return True  # a matrix below the numbers of its columns
-    known = any(is_called(cell, roles.KNOWN) for cell in row[:20])
+    known, down = (
+        any(is_called(cell, roles.KNOWN) for cell in row[:20]),
+        [other[0] for other in body],
+    )
     if len(row) == 1 and not any(numeric):
-        return known  # a bare list of names
+        return known or (
+            any(is_pair(cell) or vector_size(cell) for cell in down[:1]) and not vector_size(row[0])
+        )
     if not body:
         return not any(map(is_number, row))
+    if len(down) > 1 and not is_number(row[0]) and row[1:][: len(down)] == down:
+        return True  # a matrix whose rows and columns have the same labels
     if not any(numeric):
         return known or not set(row) & {cell for other in body for cell in other}
-    if _is_wordy(row, numeric):
+    has_index = not row[0] and len(set(down)) == len(down) and not any(map(is_missing, down))
+    if _is_wordy(row, numeric) or (has_index and all(map(is_word, row[1:]))):
         return True
     labels = [cell for cell in row if cell]
-    down = [other[0] for other in body]
-    if len(down) > 1 and len(labels) > 1 and not is_number(row[0]) and row[1:][: len(down)] == down:
-        return True  # a matrix with numbered rows and columns
     count = next((at for at, cell in enumerate(labels) if cell != str(at)), 0)
     if count and all(map(is_word, labels[count:])) and (known or numeric[-1]):
         return True  # pandas' 0, 1, 2, with named columns added
     if not fits_data(row, numeric) and any(map(is_word, row)) and (known or is_word(row[0])):
         return is_word(row[0]) and (known or numeric[0])
-    # Numbers as names: 0, 1, 2 from pandas, or years.
-    digits = labels[1:] if is_word(labels[0]) else labels
-    if len(digits) < 2 or not all(re.fullmatch("[0-9]{1,4}", cell) for cell in digits):
+    # Consecutive numbers can be names too: 0, 1, 2 from pandas, or years.
+    digits = [
+        int(cell) if re.fullmatch("[0-9]{1,4}", cell) else np.nan
+        for cell in labels
+        if not is_word(cell)
+    ]
+    if len(digits) < 2 or (np.diff(digits) != 1).any():
         return False
-    if (np.diff([int(cell) for cell in digits]) != 1).any():
-        return False
-    if not row[0]:
-        return len(set(down)) == len(down) and not any(map(is_missing, down))
     has_fractions = all(re.search("[.,]", other[-1]) for other in body) and len(body) > 3
-    are_years = is_word(row[0]) and 1800 < int(digits[0]) < 2100
-    return known or are_years or (has_fractions and digits[0] == "0")
+    are_years = is_word(row[0]) and 1800 < digits[0] < 2100
+    return has_index if not row[0] else known or are_years or (has_fractions and digits[0] == 0)

@@ -1,4 +1,4 @@
-"""JSON: records, arrays, columns, JSON Lines, GeoJSON points and node-link graphs."""
+"""JSON: records, arrays, columns, JSON Lines, GeoJSON and node-link graphs."""
 
 import json
 import re
@@ -6,18 +6,18 @@ from typing import Any
 
 import pandas as pd
 
+from kmo_core.data.readers.formats.edge_text import network
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
-from kmo_core.data.readers.formats.network import network
+from kmo_core.data.readers.formats.maps import note_other_features, parse_geojson_shapes
 from kmo_core.data.readers.formats.unpack import library_errors
 from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import ReadOptions
-from kmo_core.data.readers.table import Parsed, Table, as_text
+from kmo_core.data.readers.table import Draft, Table, as_text
 from kmo_core.errors import InputError
 from kmo_core.support.names import ENDS
-from kmo_core.support.wording import counted
 
 
-def parse_json(text: str, options: ReadOptions) -> Parsed:
+def parse_json(text: str, options: ReadOptions) -> Draft:
     text = re.sub(r"\A(?:\s*+//.*\n)+", "", text)
     with library_errors("JSON"):
         try:
@@ -38,7 +38,7 @@ def parse_json(text: str, options: ReadOptions) -> Parsed:
     if _all(value, dict):
         if all(record.get("type") == "Feature" for record in value):
             return _geojson(value, "4326", options)
-        return Parsed(Table.of(_frame(value)), "JSON records", options)
+        return Draft(Table.of(_frame(value)), "JSON records", options)
     rows = [row if isinstance(row, list) else [row] for row in value]
     return parse_grid(grid_of([[as_text(cell) for cell in row] for row in rows]), "JSON", options)
 
@@ -86,30 +86,29 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _geojson(features: list[Any], crs: str, options: ReadOptions) -> Parsed:
+def _geojson(features: list[Any], crs: str, options: ReadOptions) -> Draft:
+    """Points need no library. A file without any goes to `maps`, which needs the geo extra."""
     in_degrees = any(code in crs for code in ("4326", "CRS84", "4269", "4258", "None"))
     axes = ("longitude", "latitude", "elevation") if in_degrees else ("x", "y", "elevation")
-    records, is_point = [], []
-    for feature in features:
-        geometry = feature.get("geometry") if isinstance(feature, dict) else None
-        position = geometry.get("coordinates") if isinstance(geometry, dict) else None
+    records, shapes, is_point = [], [], []
+    for feature in (each if isinstance(each, dict) else {} for each in features):
+        shape, about = feature.get("geometry"), feature.get("properties")
+        position: Any = shape.get("coordinates") if isinstance(shape, dict) else None
         is_point.append(isinstance(position, list) and not any(type(v) is list for v in position))
-        record = {}
-        if is_point[-1]:
-            about = feature.get("properties")
-            record = {"id": feature["id"]} if "id" in feature else {}
-            record |= about if isinstance(about, dict) else {}
-            record |= dict(zip(axes, position or (), strict=False))
-        records.append(record)
+        record = {"id": feature["id"]} if "id" in feature else {}
+        record |= about if isinstance(about, dict) else {}
+        records.append(record | dict(zip(axes, position if is_point[-1] else (), strict=False)))
+        shapes.append(shape)
     if not any(is_point):
-        raise InputError("The GeoJSON holds no points. Lines and polygons are not read.")
-    others = len(is_point) - sum(is_point)
-    notes = (f"Skipped {counted(others, 'feature')} other than points.",) if others else ()
-    table = Table.of(_frame(records, axes[:2])).take(is_point)
-    return Parsed(table, "GeoJSON", options, notes, "points")
+        return parse_geojson_shapes(_frame(records), shapes, in_degrees, options)
+    draft = Draft(
+        Table.of(_frame(records, axes[:2])).take(is_point), "GeoJSON", options, kind="points"
+    )
+    note_other_features(draft, len(is_point) - sum(is_point), "points")
+    return draft
 
 
-def _node_link(nodes: list[Any], links: list[Any], directed: bool, options: ReadOptions) -> Parsed:
+def _node_link(nodes: list[Any], links: list[Any], directed: bool, options: ReadOptions) -> Draft:
     check_size(nodes=len(nodes), edges=len(links))
     node_table = Table.of(_frame([n if isinstance(n, dict) else {"id": n} for n in nodes]))
     keys = ("source", "target", "weight")

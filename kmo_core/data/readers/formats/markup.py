@@ -1,4 +1,4 @@
-"""The graph formats that networkx reads: GraphML, GEXF, GML and its own edge lists."""
+"""XML, and the graph formats that networkx reads: GraphML, GEXF, GML and its own edge lists."""
 
 import re
 from io import StringIO
@@ -6,17 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from kmo_core.data.readers.formats.network import network
+from kmo_core.data.readers.formats.edge_text import network
+from kmo_core.data.readers.formats.maps import parse_map
 from kmo_core.data.readers.formats.unpack import library_errors
 from kmo_core.data.readers.limits import check_size
 from kmo_core.data.readers.options import ReadOptions
-from kmo_core.data.readers.table import Parsed
+from kmo_core.data.readers.table import Draft
 from kmo_core.errors import InputError
 
 _GEXF = "http://www.gexf.net/1.2draft"
 
 
-def parse_xml(text: str, options: ReadOptions) -> Parsed:
+def parse_xml(text: str, options: ReadOptions) -> Draft:
     import networkx as nx
     from defusedxml import DefusedXmlException, ElementTree
 
@@ -41,10 +42,13 @@ def parse_xml(text: str, options: ReadOptions) -> Parsed:
         with library_errors("GEXF"):
             graph = nx.read_gexf(StringIO(text))
         return _from_networkx("GEXF", graph, options)
-    raise InputError(f"Of XML files, GraphML and GEXF are read, but this one holds {tag[:40]!r}.")
+    if tag in ("gpx", "kml"):
+        text = re.sub(r"\A<\?xml[^>]*>", "", text)  # the encoding that it states is undone
+        return parse_map(tag.upper(), {f"map.{tag}": text.encode()}, options)
+    raise InputError(f"Of XML, GPX, KML, GraphML and GEXF are read, but this is {tag[:40]!r}.")
 
 
-def parse_gml(text: str, options: ReadOptions) -> Parsed:
+def parse_gml(text: str, options: ReadOptions) -> Draft:
     import networkx as nx
 
     check_size(nodes=len(re.findall(r"\bnode\s*\[", text)))
@@ -57,7 +61,7 @@ def parse_gml(text: str, options: ReadOptions) -> Parsed:
     return _from_networkx("GML", graph, options)
 
 
-def parse_edge_dicts(text: str, options: ReadOptions) -> Parsed:
+def parse_edge_dicts(text: str, options: ReadOptions) -> Draft:
     """Lines such as `a b {'weight': 3}`, which networkx writes by default."""
     import networkx as nx
 
@@ -69,7 +73,7 @@ def parse_edge_dicts(text: str, options: ReadOptions) -> Parsed:
     return _from_networkx("networkx edge list", graph, options)
 
 
-def _from_networkx(format: str, graph: Any, options: ReadOptions) -> Parsed:
+def _from_networkx(format: str, graph: Any, options: ReadOptions) -> Draft:
     nodes = pd.DataFrame(
         {"id": node} | _flat(graph.graph.get("node_default", {}) | about) | {"id": node}
         for node, about in graph.nodes(data=True)

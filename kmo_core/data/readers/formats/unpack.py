@@ -1,4 +1,4 @@
-"""Undo compression and text encoding."""
+"""Undoing compression and text encoding."""
 
 import bz2
 import codecs
@@ -10,11 +10,12 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
 from kmo_core.data.readers.limits import check_size
-from kmo_core.data.readers.options import OptionError, the_option
+from kmo_core.data.readers.options import OptionError, ReadOptions
 from kmo_core.errors import InputError
 
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
@@ -22,7 +23,7 @@ _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "This is an old or encrypted Excel file. Save it as xlsx or CSV.",
     rb"\x80[\x02-\x05]": "This is a pickle, which can run code and is never opened.",
     rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8": "This is a picture or a PDF, not a file of data.",
-    rb"PAR1\x15": "This Parquet file is cut short.",
+    rb"\0\0\x27\x0a\0": "This is one part of a shapefile. Zip it with its .shx, .dbf and .prj.",
 }
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
@@ -31,10 +32,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
-_WIDE_NUMBER = re.compile(
-    r'[－０-９](?<![^\s,;|"].)[．０-９]*(?![^\s,;|"])'
-)  # but not inside a name
-_STRAY = re.compile("[\ud800-\udfff]")
+_WIDE_NUMBER = re.compile(r'[－０-９](?<![^\s,;|"].)[．０-９]*(?![^\s,;|"])')  # a whole cell
+_UNDECODED = re.compile("[\ud800-\udfff]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "mac_roman", "cp850"]
 
@@ -53,7 +52,7 @@ def library_errors(format: str) -> Iterator[None]:
 
 
 def unpack(data: bytes) -> bytes:
-    """The content of a compressed file or of an archive of one file. Workbooks stay packed."""
+    """The content of a compressed file or of an archive. Workbooks and shapefiles stay packed."""
     check_size(bytes=len(data))
     with library_errors("a compressed file"):
         for mark, module in _COMPRESSED.items():
@@ -62,39 +61,37 @@ def unpack(data: bytes) -> bytes:
         if data.startswith(b"PK\x03\x04"):
             data = _unzip(data)
     for mark, message in _REFUSED.items():
-        if re.match(mark, data) and not data.endswith(b"PAR1"):
+        if re.match(mark, data):
             raise InputError(message)
     return data
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]]:
-    """The cleaned text, its encoding, and a note if that could be another."""
-    encoding = encoding or _stated_encoding(data) or _guess_encoding(data)
+def decode(data: bytes, options: ReadOptions) -> tuple[str, ReadOptions, tuple[str, ...]]:
+    """The cleaned text, the options with its encoding, and a note if that could be another."""
+    encoding = options.encoding or _stated_encoding(data) or _guess_encoding(data)
     try:
         is_utf8 = codecs.lookup(encoding).name == "utf-8"
         text = data.decode(encoding, "surrogateescape" if is_utf8 else "strict")
     except (LookupError, ValueError) as error:
-        raise OptionError(
-            f"The file cannot be read as {encoding} text. Change {the_option('encoding')}.",
-            "encoding",
-        ) from error
+        cause = f"The file cannot be read as {encoding} text. Change the encoding option."
+        raise OptionError(cause, "encoding") from error
     doubt = "" if encoding.upper().startswith("UTF") or text.isascii() else encoding
     if not text.isascii():
-        text, strays = _STRAY.subn(_as_western, text)
-        doubt = f"{encoding} mixed with Windows-1252" if strays else doubt
+        text, repaired = _UNDECODED.subn(_as_western, text)
+        doubt = f"{encoding} mixed with Windows-1252" if repaired else doubt
         # One name must be one node, however its accents were typed.
         text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
         text = _WIDE_NUMBER.sub(lambda cell: unicodedata.normalize("NFKC", cell[0]), text)
-    note = f"The text is read as {doubt}. If names look wrong, set {the_option('encoding')}."
-    return _cleaned(text), encoding, (note,) if doubt else ()
+    note = f"The text is read as {doubt}. If names look wrong, set the encoding option."
+    return _clean(text), replace(options, encoding=encoding), (note,) if doubt else ()
 
 
-def _as_western(stray: re.Match[str]) -> str:
-    return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
+def _as_western(byte: re.Match[str]) -> str:
+    return bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace")
 
 
-def _cleaned(text: str) -> str:
-    """Plain line ends, and none of what terminals, chats and fixed-width exports add."""
+def _clean(text: str) -> str:
+    """The text with plain line ends, and without padding, color codes or a Markdown fence."""
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         if re.search("[\x01-\x08]", text):
@@ -112,7 +109,7 @@ def _cleaned(text: str) -> str:
 
 
 def _drain(stream: Any) -> bytes:
-    """Measure first and keep nothing, so that a small file cannot fill the memory."""
+    """Read a stream after measuring it, so that a small compressed file cannot fill the memory."""
     with stream:
         while stream.read(1 << 22):
             check_size(bytes=stream.tell())
@@ -124,8 +121,9 @@ def _unzip(data: bytes) -> bytes:
     with zipfile.ZipFile(BytesIO(data)) as archive:
         check_size(bytes=sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not re.search("/$|__MACOSX|/[.]", name)]
-        if "[Content_Types].xml" in names:
+        if "[Content_Types].xml" in names or any(name.lower().endswith(".shp") for name in names):
             return data
+        names = [name for name in names if name == "doc.kml"] or names  # KMZ, with its icons
         if "mimetype" in names:
             raise InputError("This is an OpenDocument file. Save it as xlsx or CSV.")
         if len(names) != 1:
