@@ -81,7 +81,7 @@ def dominant_columns(X: Floats, most: int = 2) -> tuple[list[int], float]:
 
     The list is empty if there are none. Spreads are robust, so that outliers do not decide.
     """
-    rows = X[:: 1 + min(X.size // _MAX_LOOKED_AT, len(X) // 200)]
+    rows = X[:: 1 + min(X.size // _MAX_LOOKED_AT, len(X) // 200)]  # but 100 rows or more
     spreads = np.array([robust_moments(column)[1] for column in rows.T])
     order = np.argsort(-spreads, kind="stable")[: np.count_nonzero(spreads)]
     for count in range(1, min(most + 1, len(order))):

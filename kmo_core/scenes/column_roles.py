@@ -23,7 +23,8 @@ def role_choices(outline: Outline, column: ColumnRole, is_node: bool = False) ->
     if column.column not in outline.preview:  # it is empty
         return (role,)
     if options.kind == "points":
-        return ("coordinate", *attributes, "from", "to", "ignored")
+        is_only = [each for each in outline.roles if each.role == "coordinate"] == [column]
+        return ("coordinate", *(() if is_only else attributes), "from", "to", "ignored")
     if is_list and any(each.role == "from" for each in outline.roles):
         others = () if role in ("from", "to") else ("length", *attributes, "ignored")
         return ("from", "to", *others, *["coordinate"] * may_switch)

@@ -60,7 +60,9 @@ def test_a_reading_brings_its_weights_and_column_names(tmp_path):
     problem = Problem(dataset, k=1)
     assert problem.cost(pd.DataFrame({"y": [4], "x": [3]})) == 25
     assert repr(dataset) == "Points: 2 in 2 dimensions, euclidean, from a.csv, weighted"
-    assert repr(problem).startswith("Problem: k = 1, m = 0, z = 1, with weights, on Points: 2")
+    assert repr(problem).startswith(
+        "Problem: k = 1, m = 0, z = 1 (k-median), with weights, on Points: 2"
+    )
 
 
 @pytest.mark.parametrize(

@@ -28,9 +28,8 @@ def settle_attributes(draft: Draft, table: Table, taken: tuple[str, ...] = ()) -
     weight, color = table.find(options.weight, "weight"), table.find(options.color, "color")
     labels, name = table.find(options.labels, "labels"), table.find(options.name, "name")
     if options.labels is None:
-        labels = table.named(
-            roles.LABELS, (n for n in table.names if n not in (*taken, weight, name))
-        )
+        free = [column for column in table.names if column not in (*taken, weight, name)]
+        labels = table.named(roles.LABELS, free)
         if labels and table.sample[labels].nunique() > max(2, len(table.sample) / 2):
             labels = ""
     if options.name is None:
@@ -64,9 +63,8 @@ def complete_rows(
     if not is_misread:
         _offer_fewer_columns(draft, gaps, bad, optional)
     if options.drop_missing and not bad.all():
-        draft.note(
-            f"Dropped {counted(bad.sum(), 'row')} with missing values: {listed(table.rows[bad])}."
-        )
+        rows = counted(bad.sum(), "row")
+        draft.note(f"Dropped {rows} with missing values: {listed(table.rows[bad])}.")
         if is_misread:
             reading = "So many rows are dropped that the layout may not have been understood"
             draft.doubt(reading, "Check the header and the delimiter")
@@ -81,7 +79,6 @@ def complete_rows(
             f"{counted(len(table), 'row')} would be complete. Remove what is no part of the "
             "table, or check the delimiter option and the header option.",
             "delimiter",
-            shows_rows=True,
         )
     if bad.all():
         raise OptionError(f"{fault}, and no row is complete. Choose fewer columns.", "columns")
@@ -169,9 +166,7 @@ def describe(
     )
 
 
-def _groupings(
-    table: Table, skipped: tuple[str | None, ...], chosen: str | None
-) -> dict[str, Strings]:
+def _groupings(table: Table, skipped: tuple[Any, ...], chosen: str | None) -> dict[str, Strings]:
     """The chosen column, and each other one with few values."""
     groupings, most = {}, min(_MAX_GROUPS, len(table) - 1)
     for name in dict.fromkeys([*table.names[:100], *filter(None, [chosen])]):

@@ -74,6 +74,8 @@ def vector_size(cell: str) -> int:
 
 def to_vectors(cells: pd.Series, size: int) -> Floats:
     """A row of `size` numbers per cell, or of NaN where a cell holds something else."""
+    if size == 2:
+        return _to_pairs(cells)
     vectors = np.full((len(cells), size), np.nan)
     for vector, cell in zip(vectors, cells.tolist(), strict=True):
         parts = cell[1:-1].replace(",", " ").replace(";", " ").split()
@@ -82,7 +84,7 @@ def to_vectors(cells: pd.Series, size: int) -> Floats:
     return vectors
 
 
-def to_pairs(cells: pd.Series) -> Floats:
+def _to_pairs(cells: pd.Series) -> Floats:
     """The two numbers in each cell, NaN where there are none. With hemispheres, north is first."""
     if any(map(has_hemispheres, cells.iloc[:200])):
         return np.column_stack([_angles(cells, "NS"), _angles(cells, "EW")])

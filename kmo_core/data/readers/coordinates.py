@@ -48,9 +48,7 @@ def with_cells_split(table: Table) -> Table:
             check_shape(len(table), size)
             labels = "xy" if _is_geometry(seen[0]) and size == 2 else range(1, size + 1)
             split[name] = (*distinct_names([*frame, *(f"{name} {at}" for at in labels)])[-size:],)
-            values = (
-                cells.to_pairs(frame[name]) if size == 2 else cells.to_vectors(frame[name], size)
-            )
+            values = cells.to_vectors(frame[name], size)
             frame = pd.concat([frame, pd.DataFrame(values, frame.index, split[name])], axis=1)
     return replace(table, frame=frame, split=split) if split else table
 
@@ -61,22 +59,15 @@ def find_position(table: Table) -> Position | None:
     others: list[Position] = []
     for pair in degree_names(table.own_names)[:3]:
         if degrees(table, pair):
-            found = Position(pair, "haversine", "it is named as latitude or longitude")
-            (plain if is_called(pair[0], f"{LATITUDE} .*latitude") else others).append(found)
+            globe = Position(pair, "haversine", "it is named as latitude or longitude")
+            (plain if is_called(pair[0], f"{LATITUDE} .*latitude") else others).append(globe)
         elif set(pair) <= set(table.numeric):
             others.append(Position(pair[::-1], "euclidean", "it is named like an axis", False))
     if axes := _axes(table):
         others.insert(0, Position(axes, "euclidean", "it is named like an axis", False))
-    positions = plain or others
-    if not positions:
-        positions = sorted((cell_position(table, name) for name in table.split), key=_priority)
-    if not positions:
-        return None
-    return replace(positions[0], rivals=(*positions[0].rivals, *positions[1:])[:2])
-
-
-def _priority(position: Position) -> tuple[bool, int]:
-    return not position.is_sure, -len(position.columns)
+    in_cells = [cell_position(table, name) for name in table.split]
+    found = plain or others or sorted(in_cells, key=lambda each: not each.is_sure)
+    return replace(found[0], rivals=(*found[0].rivals, *found[1:])[:2]) if found else None
 
 
 def _axes(table: Table) -> tuple[str, ...]:
@@ -122,9 +113,8 @@ def cell_position(table: Table, name: str) -> Position:
     if hints < 2:
         return replace(plane, rivals=(globe,) * hints)
     is_open = not is_ordered and _within(table, lon, 90)
-    return replace(
-        globe, rivals=(plane,) * (hints < 3) + (replace(globe, columns=(lon, lat)),) * is_open
-    )
+    rivals = [plane] * (hints < 3) + [replace(globe, columns=(lon, lat))] * is_open
+    return replace(globe, rivals=tuple(rivals))
 
 
 def degrees(table: Table, among: tuple[str, ...]) -> tuple[str, ...]:

@@ -14,13 +14,7 @@ from kmo_core.data.readers.pairs import Pairs, choose_value
 from kmo_core.data.readers.squares import Square
 from kmo_core.data.readers.table import Draft, Table, listed
 from kmo_core.errors import InputError
-from kmo_core.spaces import Matrix
-from kmo_core.spaces.matrix import (
-    MIRRORED,
-    has_zero_diagonal,
-    without_diagonal_noise,
-    without_round_off,
-)
+from kmo_core.spaces import Matrix, matrix
 from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import has_word, is_called
 from kmo_core.support.wording import counted
@@ -44,19 +38,13 @@ def read_distances(draft: Draft, survey: Survey, nodes_file: Table | None) -> Da
     names, site_names = clients.ids(clients.names[0]), sites.ids(sites.names[0])
     if not cells.min() >= 0:
         row, column = np.argwhere(~(cells >= 0))[0]
-        value = (
-            "missing or no number" if np.isnan(cells[row, column]) else f"{cells[row, column]:g}"
-        )
+        value = f"{cells[row, column]:g}".replace("nan", "missing or no number")
         raise InputError(
             f"The distance in row {names[row]}, column {site_names[column]} is {value}; "
             "distances must be 0 or more, or inf for unreachable."
         )
     is_square = sites is clients
-    space = (
-        _square_matrix(draft, cells, names)
-        if is_square
-        else Matrix(cells, kind="costs", copy=False)
-    )
+    space = _square_matrix(draft, cells, names) if is_square else _cost_matrix(cells)
     if nodes_file is not None:
         draft.nodes = clients = attributes.join_nodes(clients, nodes_file)
         draft.node_roles[clients.names[0]] = "id", "it matches the clients' names"
@@ -65,18 +53,19 @@ def read_distances(draft: Draft, survey: Survey, nodes_file: Table | None) -> Da
         chosen = attributes.locate(draft.sites, site_names, "sites")[1]
         sites = draft.sites if len(draft.sites.names) > 1 else sites.take(chosen)
         draft.notes += space.notes
-        space, site_names = (
-            Matrix(space.dense[chosen].T, kind="costs", copy=False),
-            site_names[chosen],
-        )
+        space, site_names = _cost_matrix(space.dense[chosen].T), site_names[chosen]
     draft.settle(name=draft.options.name or "")
     attributes.settle_attributes(draft, clients, clients.names[:1])
     dataset = Dataset("", space, names, site_names=None if space.sites_are_clients else site_names)
     return attributes.describe(draft, dataset, clients, sites, (clients.names[0], sites.names[0]))
 
 
+def _cost_matrix(cells: Floats) -> Matrix:
+    return Matrix(cells, kind="costs", copy=False)
+
+
 def _square_matrix(draft: Draft, cells: Floats, names: Strings) -> Matrix:
-    if not has_zero_diagonal(without_diagonal_noise(cells), False):
+    if not matrix.has_zero_diagonal(matrix.without_diagonal_noise(cells), False):
         at = int(cells.diagonal().argmax())
         raise OptionError(
             f"The distance from {names[at]} to itself is {cells[at, at]:g}, not 0. If rows are "
@@ -100,11 +89,11 @@ def _from_square(draft: Draft, square: Square) -> Cells:
     attributes.note_durations(draft, square.columns)
     if draft.options.kind == "similarities":
         top = cells.diagonal().max()
-        cells = without_round_off(np.where(np.eye(len(cells), dtype=bool), 0, top - cells))
+        cells = matrix.without_round_off(np.where(np.eye(len(cells), dtype=bool), 0, top - cells))
         draft.note(f"Read as similarities S, so the distances are {top:g} − S.")
     else:
         draft.note(f"Read as the distances between {counted(len(cells), 'point')}.")
-    draft.notes += (MIRRORED,) * square.is_mirrored
+    draft.notes += (matrix.MIRRORED,) * square.is_mirrored
     clients = _name_table(range(1, len(table) + 1) if square.labels is None else square.labels)
     if square.key:
         about = table.frame.drop(columns=[square.key, *square.columns]).set_axis(clients.rows)
@@ -125,9 +114,8 @@ def _settle_pairs(draft: Draft, survey: Survey) -> tuple[str, ...]:
         # Then only the sizes of the two lists spoke against the order of the columns.
         if draft.options.kind == "costs" and is_swapped and not (is_named or has_demand):
             reading = f"The clients are {client!r} and the sites {site!r}"
-            draft.doubt(
-                reading, "If it is the other way round", client, site, columns=(site, client, cost)
-            )
+            swapped = site, client, cost
+            draft.doubt(reading, "If it is the other way round", client, site, columns=swapped)
     for name, role in zip(columns, ("from", "to", "length"), strict=False):
         draft.assign([name], role, reason)
     if len(columns) not in (0, 3):
@@ -155,15 +143,8 @@ def _from_columns(draft: Draft) -> Cells:
     table, first = draft.table, draft.table.names[0]
     given = [getattr(draft.options, option) for option in ("name", "weight", "color", "labels")]
     taken = {str(name).casefold() for name in given if name}
-    if (
-        table.has_header
-        and first in table.numeric
-        and (
-            roles.judge_id(table, first)[0] == roles.SURE
-            or roles.is_named_id(first)
-            or is_called(first, roles.CLIENT)
-        )
-    ):
+    is_id = first in table.numeric and roles.judge_id(table, first)[0] == roles.SURE
+    if table.has_header and (is_id or roles.is_named_id(first) or is_called(first, roles.CLIENT)):
         taken.add(first.casefold())
     columns = tuple(name for name in table.numeric if name.casefold() not in taken)
     if not columns:
@@ -176,7 +157,7 @@ def _from_columns(draft: Draft) -> Cells:
     sites = columns if table.has_header else range(1, len(columns) + 1)
     draft.note(f"Read as costs, with a row per client and the sites {listed(sites)}.")
     clients = Table.of(about, decimal=table.decimal)
-    return without_round_off(table.cells(columns)), clients, _name_table(sites)
+    return matrix.without_round_off(table.cells(columns)), clients, _name_table(sites)
 
 
 def _from_pairs(draft: Draft, client: str, site: str, cost: str) -> Cells:

@@ -26,17 +26,14 @@ from kmo_core.support.wording import counted
 def read_graph(draft: Draft, survey: Survey, nodes_file: Table | None) -> Dataset:
     nodes, square = draft.nodes, survey.square if draft.nodes is None else None
     if square and can_be_adjacency(draft.table, square):
-        draft.assign(
-            draft.table.names[:1] if square.labels is not None else (), "name", "it labels the rows"
-        )
+        draft.assign([square.key or draft.table.names[0]], "name", "it labels the rows")
         draft.assign(square.columns, "length", "it is a column of an adjacency matrix")
         draft.note("Read as an adjacency matrix, in which 0 or a blank means no edge.")
         draft.table, nodes = adjacency(square)
         survey = Survey(draft.table)
     if nodes_file is not None:
-        draft.nodes = nodes = (
-            nodes_file if nodes is None else attributes.join_nodes(nodes, nodes_file)
-        )
+        nodes = nodes_file if nodes is None else attributes.join_nodes(nodes, nodes_file)
+        draft.nodes = nodes
     start, end, *value = _settle_edges(draft, survey)
     table = attributes.complete_rows(draft, tuple(value), (start, end))
     touched = np.column_stack([table.ids(start), table.ids(end)]).ravel()
@@ -62,7 +59,7 @@ def read_graph(draft: Draft, survey: Survey, nodes_file: Table | None) -> Datase
         sites = draft.sites if len(draft.sites.names) > 1 else nodes.take(site_nodes)
     dataset = Dataset("", Graph(edges, nodes=len(ids), sites=site_nodes), ids)
     nodes = with_cells_split(nodes)
-    dataset, axes = _with_positions(draft, dataset, nodes)
+    dataset, axes = _place_nodes(draft, dataset, nodes)
     if draft.options.name is None:
         named = [nodes.named(word) for word in ("name", "label", "title")]
         draft.settle(name=roles.first_distinct(nodes, named, named))
@@ -75,24 +72,17 @@ def read_graph(draft: Draft, survey: Survey, nodes_file: Table | None) -> Datase
 def _settle_edges(draft: Draft, survey: Survey) -> tuple[str, ...]:
     """Fill in the columns and what the value means. Returns the columns that are used."""
     meaning, columns = draft.options.edge_value, draft.table.find_all(draft.options.columns)
-    reason = "it was chosen"
+    reasons = ["it was chosen"] * 2
     if not columns:
-        pairs = survey.edges
-        reason = "it is named like an end" if pairs.is_named else "its values look like nodes"
-        needs_value = bool(pairs.value) and meaning in ("length", "strength")
-        columns = (
-            pairs.ends
-            if meaning == "ignore"
-            else choose_value(draft, pairs, "length", not needs_value)
-        )
+        pairs, columns = survey.edges, survey.edges.ends
+        reasons[0] = "it is named like an end" if pairs.is_named else "its values look like nodes"
+        reasons[1] = "it is the likeliest value of an edge"
+        if meaning != "ignore":
+            columns = choose_value(draft, pairs, "length", not (pairs.value and meaning))
     if not draft.roles:  # an adjacency matrix has its roles already
-        for name, role in zip(
-            columns, ("from", "to", "length")[: 2 if meaning == "ignore" else 3], strict=False
-        ):
-            is_guessed = role == "length" and not draft.options.columns
-            draft.assign(
-                [name], role, "it is the likeliest value of an edge" if is_guessed else reason
-            )
+        draft.assign(columns[:1], "from", reasons[0])
+        draft.assign(columns[1:2], "to", reasons[0])
+        draft.assign(columns[2:3] if meaning != "ignore" else (), "length", reasons[1])
     if len(columns) not in (2, 3):
         raise OptionError(
             f"An edge list needs the columns from, to and perhaps a value, not {listed(columns)}. "
@@ -124,10 +114,9 @@ def _lengths(draft: Draft, table: Table, ends: Ints) -> tuple[Ints, Floats]:
         return ends, np.ones(len(ends))
     values = attributes.not_negative(table, column, f"a {meaning}", "edge_value")
     if meaning == "length":
-        advice = " If more means closer, set the edge-value option to strength."
-        draft.note(
-            f"The edges' {column!r} is read as a length.{advice * (not length_rank(column))}"
-        )
+        advice = "If more means closer, set the edge-value option to strength."
+        if not length_rank(column):
+            draft.note(f"The edges' {column!r} is read as a length. {advice}")
         return ends, values
     draft.note(
         f"The edges' {column!r} is read as a strength, so length = 1 / {column}. "
@@ -158,9 +147,7 @@ def _note_lookalikes(draft: Draft, ids: Strings) -> None:
     return None
 
 
-def _with_positions(
-    draft: Draft, dataset: Dataset, nodes: Table
-) -> tuple[Dataset, tuple[str, ...]]:
+def _place_nodes(draft: Draft, dataset: Dataset, nodes: Table) -> tuple[Dataset, tuple[str, ...]]:
     """The dataset with the positions at which to draw its nodes, and the columns that gave them."""
     if (position := find_position(nodes)) is None:
         return dataset, ()

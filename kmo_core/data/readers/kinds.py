@@ -5,16 +5,9 @@ Each kind states a `Belief`. The strongest wins, and a rival that is one step be
 
 from dataclasses import dataclass
 
-from kmo_core.data.readers import roles
+from kmo_core.data.readers import pairs, roles
 from kmo_core.data.readers.coordinates import find_position, with_cells_split
-from kmo_core.data.readers.pairs import (
-    DENSE,
-    Pairs,
-    cost_belief,
-    cost_pairs,
-    edge_belief,
-    edge_pairs,
-)
+from kmo_core.data.readers.pairs import DENSE, Pairs
 from kmo_core.data.readers.roles import LIKELY, NO, POSSIBLE, SURE, Belief
 from kmo_core.data.readers.squares import Square, find_square, square_beliefs
 from kmo_core.data.readers.table import Draft, Table
@@ -47,11 +40,11 @@ class Survey:
 
     @cached_property
     def edges(self) -> Pairs:
-        return edge_pairs(self.table)
+        return pairs.edge_pairs(self.table)
 
     @cached_property
     def costs(self) -> Pairs | None:
-        return cost_pairs(self.edges)
+        return pairs.cost_pairs(self.edges)
 
 
 def guess_kind(draft: Draft, survey: Survey, has_nodes: bool) -> str:
@@ -84,20 +77,20 @@ def guess_kind(draft: Draft, survey: Survey, has_nodes: bool) -> str:
 
 def _row_beliefs(survey: Survey, has_nodes: bool) -> dict[str, Belief]:
     """The beliefs in the kinds with a point or a pair in each row. The first of equals wins."""
-    table, edges, pairs = survey.points, survey.edges, survey.costs
-    costs, graph = cost_belief(pairs), edge_belief(edges)
+    table, edges, listed = survey.points, survey.edges, survey.costs
+    costs, graph = pairs.cost_belief(listed), pairs.edge_belief(edges)
     points = NO if all(roles.is_saved_index(table, name) for name in table.numeric) else POSSIBLE
     if find_position(table) or table.named(roles.AXIS, table.numeric[:100]):
         points, costs = LIKELY, NO if costs == POSSIBLE else costs
         if graph and not (edges.is_named and (edges.shared or edges.has_length)):
             graph = Belief(graph - 1)
-    if pairs is not None and costs == SURE:  # any such list is also a bipartite graph
-        graph = min(graph, LIKELY if edges.is_named and 0 < pairs.density < DENSE else POSSIBLE)
+    if listed is not None and costs == SURE:  # any such list is also a bipartite graph
+        graph = min(graph, LIKELY if edges.is_named and 0 < listed.density < DENSE else POSSIBLE)
     # A row per client and a column per site looks like points, so only names can tell.
     columns = [name for name in table.numeric[:100] if name not in (table.names[0], "demand")]
-    if pairs is None and len(columns) > 1 and all(has_word(name, roles.SITE) for name in columns):
+    if listed is None and len(columns) > 1 and all(has_word(name, roles.SITE) for name in columns):
         costs = LIKELY if has_word(table.names[0], roles.CLIENT) else POSSIBLE
-    listed = "matrix" if pairs is not None and pairs.is_named and pairs.is_all_pairs else "costs"
+    kind = "matrix" if listed is not None and listed.is_named and listed.is_all_pairs else "costs"
     if has_nodes:
-        return {listed: costs, "graph": max(graph, LIKELY)}
-    return {"points": points, listed: costs, "graph": graph}
+        return {kind: costs, "graph": max(graph, LIKELY)}
+    return {"points": points, kind: costs, "graph": graph}

@@ -156,22 +156,29 @@ class Reading(Outline):
 
 
 class OptionError(InputError, Outline):
-    """A refusal that changing `option` may mend. `shows_rows` adds the first rows to its text."""
+    """A refusal that changing `option` may mend. Its outline is filled in as far as is known."""
 
     # Python sets attributes on an error while it is raised, which a frozen outline would refuse.
     __setattr__ = InputError.__setattr__
 
-    def __init__(self, message: str, option: str = "kind", shows_rows: bool = False) -> None:
+    def __init__(self, message: str, option: str = "kind", **known: Any) -> None:
         InputError.__init__(self, message)
-        Outline.__init__(self)
-        self.option, self.shows_rows = option, shows_rows
+        Outline.__init__(self, **known)
+        self.option = option
+
+    @classmethod
+    def of(cls, error: InputError, option: str, **known: Any) -> "OptionError":
+        """`error` with more of the outline filled in. It keeps any option of its own."""
+        refusal = error if isinstance(error, OptionError) else cls(str(error), option)
+        vars(refusal).update(known)
+        return refusal
 
     def __str__(self) -> str:
         parts = [self.args[0], *(doubt.text for doubt in self.doubts)]
-        if self.shows_rows and not self.preview.empty:
+        if self.option in ("header", "delimiter") and not self.preview.empty:
             rows = [self.preview.columns, *self.preview.to_numpy()[:3]]
             lines = (" | ".join(str(cell)[:20] for cell in row[:8]) for row in rows)
-            parts.append(f"The header and first rows were split as [{'], ['.join(lines)}].")
+            parts.append(f"The columns and first rows were split as [{'], ['.join(lines)}].")
         return " ".join(parts)
 
 

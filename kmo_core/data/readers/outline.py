@@ -1,6 +1,6 @@
 """Showing how a file was read: each column's role and reason, the first rows, and a summary."""
 
-from collections.abc import Sequence
+import pandas as pd
 
 from kmo_core.data.dataset import ColumnRole
 from kmo_core.data.readers.options import KINDS, Outline, ReadOptions
@@ -19,58 +19,38 @@ _MAX_ROWS, _MAX_LISTED = 20, 12
 
 def outline_of(draft: Draft, table: Table, asked: ReadOptions, has_own_nodes: bool) -> Outline:
     """`table` is the file's table, `asked` the user's options, and `draft` may be unfinished."""
-    described = {
+    chosen = {
         name: (role, "it was chosen" if getattr(asked, option) else reason)
         for option, (role, reason) in _ATTRIBUTES.items()
         if (name := getattr(draft.options, option))
     }
-    roles = dict.fromkeys(draft.options.ignore or (), ("ignored", "it was left out"))
-    nodes = draft.nodes
-    if nodes is None and draft.options.kind != "graph":
-        roles |= described
-    roles |= {
-        name: role
-        for name, role in draft.roles.items()
-        if role[0] != "ignored" or name not in roles
-    }
-    rows = table.frame.index[:_MAX_ROWS].union([draft.fault[0]] if draft.fault else [])
+    roles = dict.fromkeys(draft.options.ignore or (), ("ignored", "it was left out")) | draft.roles
+    if draft.nodes is None and draft.options.kind != "graph":
+        roles |= {name: chosen[name] for name in chosen.keys() - set(draft.options.columns or ())}
+    roles |= {name: roles[part] for name, (part, *_) in draft.table.split.items() if part in roles}
+    nodes = Table(pd.DataFrame()) if draft.nodes is None else draft.nodes
+    rows = table.frame.index[:_MAX_ROWS].union(draft.fault[:1] if draft.fault else [])
     return Outline(
         options=draft.options,
         format=draft.format,
         preview=table.frame.loc[rows.intersection(table.frame.index)].copy(),
-        roles=_column_roles(draft.headings or table.names, table, roles, draft.table),
+        roles=tuple(_role(table, name, roles) for name in draft.headings or table.names),
+        node_preview=nodes.frame.iloc[:_MAX_ROWS].copy(),
+        node_roles=tuple(_role(nodes, name, chosen | draft.node_roles) for name in nodes.names),
         fault=draft.fault,
         kinds=("graph",) if has_own_nodes else KINDS,
         sheets=draft.sheets,
         doubts=draft.doubts,
-        **{}
-        if nodes is None
-        else {
-            "node_preview": nodes.frame.iloc[:_MAX_ROWS].copy(),
-            "node_roles": _column_roles(nodes.names, nodes, draft.node_roles | described, nodes),
-        },
     )
 
 
-def _column_roles(
-    names: Sequence[str], table: Table, roles: dict[str, tuple[str, str]], used: Table
-) -> tuple[ColumnRole, ...]:
-    """A column that was split, as `used` tells, has the role of its parts."""
-
-    def role(name: str) -> tuple[str, str]:
-        for part in (name, *used.split.get(name, ())):
-            if part in roles:
-                return roles[part]
-        if name not in table.frame:
-            return "ignored", "it is empty"
-        if name in table.nominal:
-            return "ignored", "it is declared as no measurement"
-        return (
-            "ignored",
-            "other columns give the distances" if name in table.numeric else "it holds text",
-        )
-
-    return tuple(ColumnRole(name, *role(name)) for name in names)
+def _role(table: Table, name: str, roles: dict[str, tuple[str, str]]) -> ColumnRole:
+    if name in roles:
+        return ColumnRole(name, *roles[name])
+    if name not in table.frame:
+        return ColumnRole(name, "ignored", "it is empty")
+    reason = "other columns give the distances" if name in table.numeric else "it is text or codes"
+    return ColumnRole(name, "ignored", reason)
 
 
 def summarize_roles(outline: Outline) -> tuple[str, ...]:
@@ -90,8 +70,6 @@ def summarize_roles(outline: Outline) -> tuple[str, ...]:
     if names("from") and outline.options.kind == "graph":
         notes.append(f"Edges run from {names('from')!r} to {names('to')!r}.")
     if reasons := dict.fromkeys(each.reason for each in outline.roles if each.role == "ignored"):
-        unused = (
-            f"{names('ignored', reason)} ({reason.removeprefix('it ')})" for reason in reasons
-        )
+        unused = (f"{names('ignored', why)} ({why.removeprefix('it is ')})" for why in reasons)
         notes.append(f"Columns not used: {'; '.join(unused)}.")
     return tuple(notes)

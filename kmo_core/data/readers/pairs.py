@@ -44,13 +44,9 @@ class Pairs:
     @cached_property
     def codes(self) -> Ints:
         """A row for each of the two columns, in which equal values have equal codes."""
-        table = self.table
-        if all(
-            end in table.numeric and not np.isnan(table.numbers(end)).any() for end in self.ends
-        ):
-            cells = np.concatenate([table.numbers(end) for end in self.ends])
-        else:
-            cells = np.concatenate([table.text(end) for end in self.ends])
+        table, ends = self.table, self.ends
+        is_numeric = all(e in table.numeric and not np.isnan(table.numbers(e)).any() for e in ends)
+        cells = np.concatenate([(table.numbers if is_numeric else table.text)(e) for e in ends])
         return pd.factorize(cells)[0].reshape(2, -1)
 
     @cached_property
@@ -152,11 +148,8 @@ class Pairs:
             return False
         (low, high), values = np.sort(self.codes, axis=0), self.table.numbers(self.value)
         counts = pd.Series(values).groupby(low * n + high).nunique()
-        return (
-            len(counts) - self.loops >= wanted
-            and counts.max() == 1
-            and not values[low == high].any()
-        )
+        is_symmetric = counts.max() == 1 and not values[low == high].any()
+        return is_symmetric and len(counts) - self.loops >= wanted
 
 
 def edge_pairs(table: Table) -> Pairs:
@@ -190,16 +183,13 @@ def edge_belief(pairs: Pairs) -> Belief:
         score = LIKELY + (is_plain or pairs.is_text) + 2 * (is_plain and pairs.shared > 0)
     elif pairs.is_text:
         width = len(table.names) - roles.is_saved_index(table, table.names[0])
-        is_list = (
-            width == 2 + pairs.has_length or not table.has_header or (has_value and pairs.shared)
-        )
+        is_bare = width == 2 + pairs.has_length or not table.has_header
+        is_list = is_bare or (has_value and pairs.shared)
         # With many repeats, the two columns are two ways to group the rows.
         if not (pairs.is_network or (is_list and 2 * pairs.distinct >= len(table))):
             return NO
-        score, most = (
-            LIKELY + (pairs.is_network and not table.has_header),
-            SURE if pairs.shared else LIKELY,
-        )
+        score = LIKELY + (pairs.is_network and not table.has_header)
+        most = SURE if pairs.shared else LIKELY
     elif pairs.is_network:
         is_twin = _are_twins(table, ends)
         score = (pairs.is_numbered_network or (is_twin and has_value)) * (1 + has_value)
@@ -245,11 +235,8 @@ def cost_belief(pairs: Pairs | None) -> Belief:
         return POSSIBLE if is_tie else LIKELY if is_route else SURE
     if pairs.is_named and pairs.density:
         is_cost = pairs.density >= DENSE or (is_cost and not is_called(pairs.value, "value"))
-        return (
-            SURE
-            if (is_cost and not is_tie) or (pairs.density == 1 and not pairs.shared)
-            else LIKELY
-        )
+        is_full = pairs.density == 1 and not pairs.shared
+        return SURE if is_full or (is_cost and not is_tie) else LIKELY
     if pairs.density < DENSE:
         return NO
     has_names = pairs.is_text or (length_rank(pairs.value) and set(ends) - set(table.numeric))
@@ -279,9 +266,9 @@ def _rank(table: Table, name: str, is_third: bool) -> int:
     if length_rank(name) or is_called(name, f"weight w {STRENGTH}"):
         return _STRENGTH if is_called(name, STRENGTH) else _WEIGHT + length_rank(name)
     is_id = roles.is_named_id(name) or roles.is_saved_index(table, name)
-    return (
-        _ID if is_id or has_word(name, "id rank demand") else _THIRD if is_third else _UNEXPLAINED
-    )
+    if is_id or has_word(name, "id rank demand"):
+        return _ID
+    return _THIRD if is_third else _UNEXPLAINED
 
 
 def _has_units(table: Table, name: str) -> bool:

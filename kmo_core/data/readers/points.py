@@ -5,24 +5,15 @@ import math
 import numpy as np
 
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.readers import roles
+from kmo_core.data.readers import coordinates, roles
 from kmo_core.data.readers.attributes import complete_rows, describe, settle_attributes
-from kmo_core.data.readers.coordinates import (
-    Position,
-    cell_position,
-    degrees,
-    find_position,
-    latitude_first,
-    unnamed_degrees,
-    with_cells_split,
-)
+from kmo_core.data.readers.coordinates import Position, degrees
 from kmo_core.data.readers.options import OptionError, ReadOptions
 from kmo_core.data.readers.table import Draft, Table, listed, quoted
 from kmo_core.data.scaling import dominant_columns, scale_notes, scaled_points
 from kmo_core.errors import InputError
 from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import is_called
-from kmo_core.support.numerics import MAX_LENGTH
 
 
 def read_points(draft: Draft) -> Dataset:
@@ -33,25 +24,20 @@ def read_points(draft: Draft) -> Dataset:
         raise OptionError(
             f"No column holds coordinates. The columns are: {listed(draft.table.names)}. "
             "Set the columns option, or the kind option if these are not points.",
-            "columns",
-            shows_rows=True,
+            "header",
         )
     table = complete_rows(draft, (*columns, options.weight or ""), optional=columns * is_guessed)
     X = np.column_stack([table.numbers(name) for name in columns])
     if metric == "haversine":
         _check_degrees(table, options)
-    sites, site_X, site_names = (
-        _read_sites(draft) if draft.sites is not None else (table, None, None)
-    )
+    sites, site_X, names = _read_sites(draft, draft.sites) if draft.sites else (table, None, None)
     space, scaling = scaled_points(X, metric, site_X, scale)
     space.axis_names = columns if table.has_header else None
     draft.notes += scale_notes(scale)
     if options.scale is None and metric in ("euclidean", "manhattan", "chebyshev"):
         _doubt_scale(draft, X, columns)
     rows = None if table.rows[-1] == len(table) else table.rows
-    dataset = Dataset(
-        "", space, None, rows, site_names, columns=columns, scaling=scaling, scale=scale
-    )
+    dataset = Dataset("", space, None, rows, names, columns=columns, scaling=scaling, scale=scale)
     return describe(draft, dataset, table, sites, columns)
 
 
@@ -62,7 +48,7 @@ def _settle_points(draft: Draft) -> bool:
     """
     table, asked = draft.table, draft.options
     given = table.find_all(asked.columns)
-    position = _given_position(table, given) if given else find_position(table)
+    position = _given_position(table, given) if given else coordinates.find_position(table)
     if asked.weight is None and (position or table.named(roles.AXIS)):
         # Only here, because beside a height or an age, a weight is one more measurement.
         free = [name for name in table.numeric if not position or name not in position.columns]
@@ -75,14 +61,12 @@ def _settle_points(draft: Draft) -> bool:
     metric = asked.metric or ("euclidean" if asked.is_scaled else position.metric)
     is_ordered = bool(given) and not set(given) & set(table.split)
     if metric == "haversine" != position.metric and len(columns) == 2 and not is_ordered:
-        lat, lon = columns = latitude_first(table, columns)
+        lat, lon = columns = coordinates.latitude_first(table, columns)
         if np.nanmax(np.abs(table.numbers(lon)), initial=0) <= 90:
             reading = f"{lat!r} is read as latitude and {lon!r} as longitude"
             draft.doubt(reading, "If it is the other way round", columns=(lon, lat), metric=metric)
-    elif position.metric == "haversine" != metric and not is_ordered:
-        columns = columns[::-1]  # east to the right
     elif position.metric == "haversine" != metric:
-        columns = given
+        columns = given if is_ordered else columns[::-1]  # east to the right
     if not (given or asked.metric or asked.is_scaled):
         _doubt_position(draft, position)
     if not (given or position.is_sure or draft.kind):
@@ -95,7 +79,7 @@ def _settle_points(draft: Draft) -> bool:
 
 def _given_position(table: Table, given: tuple[str, ...]) -> Position:
     if len(given) == 1 and given[0] in table.split:
-        return cell_position(table, given[0])
+        return coordinates.cell_position(table, given[0])
     parts = tuple(part for name in given for part in table.split.get(name, (name,)))
     pair = degrees(table, parts) if len(parts) == 2 else ()
     return Position(pair or parts, "haversine" if pair else "euclidean", "it was chosen")
@@ -147,20 +131,20 @@ def _doubt_codes(draft: Draft, columns: tuple[str, ...]) -> None:
 def _doubt_position(draft: Draft, position: Position) -> None:
     rivals = position.rivals
     if not (rivals or draft.kind or draft.table.split) and position.metric != "haversine":
-        pair = unnamed_degrees(draft.table, position.columns)
+        pair = coordinates.unnamed_degrees(draft.table, position.columns)
         rivals = (Position(pair, "haversine", ""),) if pair else ()
     for rival in rivals:
-        options = {"columns": rival.columns, "metric": rival.metric}
-        draft.doubt(
-            f"The coordinates are {position}", f"If they are {rival}", *rival.columns, **options
-        )
+        reading, condition = f"The coordinates are {position}", f"If they are {rival}"
+        draft.doubt(reading, condition, *rival.columns, columns=rival.columns, metric=rival.metric)
 
 
 def _doubt_unused(draft: Draft, position: Position) -> None:
     """Names such as x and y may be two measurements among several, and not a position."""
-    numbers = _measurements(Draft(draft.table, "", draft.options))
-    others = [name for name in numbers if name not in position.columns]
-    others = [name for name in others if not is_called(name, roles.LIKELY_WEIGHT)]
+    others = [
+        name
+        for name in _measurements(Draft(draft.table, "", draft.options))
+        if name not in position.columns and not is_called(name, roles.LIKELY_WEIGHT)
+    ]
     if others := [name for name in others if draft.table.sample[name].nunique() > 1]:
         cells = [name for name, parts in draft.table.split.items() if parts == position.columns]
         own = cells or position.columns
@@ -171,7 +155,7 @@ def _doubt_unused(draft: Draft, position: Position) -> None:
 
 def _doubt_scale(draft: Draft, X: Floats, columns: tuple[str, ...]) -> None:
     is_position = all(is_called(name, "[xyz]") for name in columns)  # terrain is flat in z
-    widest, share = dominant_columns(X.clip(-MAX_LENGTH, MAX_LENGTH), 1 if is_position else 2)
+    widest, share = dominant_columns(X, 1 if is_position else 2)
     if names := [columns[at] for at in widest]:
         verb = "carries" if len(names) == 1 else "carry"
         percent = math.floor(min(share, 0.9999) * 1000) / 10
@@ -180,12 +164,11 @@ def _doubt_scale(draft: Draft, X: Floats, columns: tuple[str, ...]) -> None:
         draft.doubt(reading, condition, *names, scale="robust")
 
 
-def _read_sites(draft: Draft) -> tuple[Table, Floats, Strings]:
+def _read_sites(draft: Draft, table: Table) -> tuple[Table, Floats, Strings]:
     """The sites' table, coordinates and names. Columns go by the clients' names, or are guessed."""
-    assert draft.sites is not None
     options, columns = draft.options, draft.options.columns or ()
     own = ReadOptions(metric=options.metric, site_group=options.site_group)
-    sites = Draft(with_cells_split(draft.sites), "", own)
+    sites = Draft(coordinates.with_cells_split(table), "", own)
     spelled = {name.casefold(): name for name in sites.table.names}
     if all(name.casefold() in spelled for name in columns):
         found = tuple(spelled[name.casefold()] for name in columns)

@@ -22,7 +22,7 @@ from kmo_core.errors import InputError
 from kmo_core.support.progress import report
 
 _GUESS = ReadOptions()
-_ONLY_FOR = {"metric": "points", "scale": "points", "edge_value": "graph", "symmetrize": "matrix"}
+_ONLY_FOR = {"metric": "points", "scale": "points", "edge_value": "graph"}
 Given: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
@@ -111,9 +111,7 @@ def read_source(
     try:
         dataset = _build(draft, nodes, sites)
     except InputError as error:
-        refusal = error if isinstance(error, OptionError) else OptionError(str(error))
-        vars(refusal).update(vars(outline()))
-        raise refusal from None
+        raise OptionError.of(error, "kind", **vars(outline())) from None
     if draft.options.kind == "points":
         dataset = replace(dataset, load_table=partial(_source_table, source, options))
         if source.frame is not None and options.name is None and dataset.names is None:
@@ -143,10 +141,9 @@ def _build(draft: Draft, nodes: Source | None, sites: Source | None) -> Dataset:
     draft.settle(kind=kind)
     if draft.nodes is not None and kind != "graph":
         raise OptionError("This file holds a graph, so the kind option must be graph.")
-    idle = [
-        name for name, own in _ONLY_FOR.items() if own != kind.replace("similarities", "matrix")
-    ]
-    for name in idle + ["columns"] * (kind == "matrix" and survey.square is not None):
+    idle = [name for name, own in _ONLY_FOR.items() if own != kind]
+    is_matrix = kind in ("matrix", "similarities")
+    for name in idle + (["columns"] * bool(survey.square) if is_matrix else ["symmetrize"]):
         if getattr(draft.options, name) not in (None, False, (), "none"):
             draft.note(f"Ignored {the_option(name)}, which does not apply to the kind {kind}.")
             draft.settle(**{name: getattr(_GUESS, name)})

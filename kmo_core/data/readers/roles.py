@@ -20,27 +20,26 @@ FLAG = "(is)?(outlier|noise|anomaly)"
 LIKELY_WEIGHT = "weights? w demand population pop count frequency freq deaths"
 CLIENT = "(client|customer|demandpoint)s?(id|name)?"
 SITE = "(site|facility|store|depot|warehouse|center|centre|candidate)s?(id|name)?"
-PERSON = (
-    "patient subject participant respondent student employee person user member customer client"
-)
+PERSON = "patient subject participant respondent student employee person user member customer"
 MOMENT = "year month week day date time period wave"
-_LENGTH = "(edge)?(length|len|distance|dist)(m|km|mi|miles|meters)? (travel)?(cost|time)s? " + (
+KNOWN = (
+    f"{LATITUDE} {LONGITUDE} x y weight {NAME} {ID} {CLIENT} {SITE} {' '.join(ENDS[0] + ENDS[1])} "
+    "(edge)?(length|len|distance|dist)(m|km|mi|miles|meters)? (travel)?(cost|time)s? "
     "duration km miles meters minutes seconds"
-)
-KNOWN = " ".join(
-    [LATITUDE, LONGITUDE, "x y weight", NAME, ID, _LENGTH, CLIENT, SITE, *ENDS[0], *ENDS[1]]
 )
 """Words that mark a row as a header."""
 
 _ROW_NUMBER = r"row row(no|num|number) no nr num number serial sno obs zip(code)?"
 _ID_WORD = (
     "[ufo]?ids? (geo|object|osm|row)id ident(ifier|ifiant)? (zip|post|bar)?code c[oó]digo "
-    + ("zip plz fips(no)? serial sku isbn ean ssn mrn pk rownames?")
+    "zip plz fips(no)? serial sku isbn ean ssn mrn pk rownames?"
 )
-_NUMBERING = r"nr (emp|acct|cust|ref|ser|reg|part|item|case|roll|s)?(no|num) num(ber|ero|éro) " + (
+_NUMBERING = (
+    "nr (emp|acct|cust|ref|ser|reg|part|item|case|roll|s)?(no|num) num(ber|ero|éro) "
     r"\w*nummer key ref(erence)? index idx seq(n|uence)? tag accession"
 )
-_THING = f"{PERSON} account order invoice ticket case record sample specimen observation " + (
+_THING = (
+    f"{PERSON} client account order invoice ticket case record sample specimen observation "
     "item entry line station site store point plot unit run trial tract individual"
 )
 _MEASURE = (
@@ -126,8 +125,9 @@ def judge_id(table: Table, name: str) -> tuple[Belief, str]:
         return LIKELY if name == table.names[0] else POSSIBLE, "it counts the rows"
     if is_measure or not is_first or n < 3 or values.min() < 0 or not pd.Index(values).is_unique:
         return NO, ""
-    if rises or (np.ptp(values) == n - 1 and n > 4 and (n >= _CHANCE or values.min() <= 1)):
-        is_likely = has_others or (n >= _CHANCE and np.ptp(values) == n - 1)
+    is_shuffled = np.ptp(values) == n - 1 and n > 4 and (n >= _CHANCE or values.min() <= 1)
+    if rises or is_shuffled:
+        is_likely = has_others or (is_shuffled and n >= _CHANCE)
         return LIKELY if is_likely else POSSIBLE, "it looks like row numbers"
     return _id_by_size(table, values), "its large, distinct whole numbers look like codes"
 
@@ -165,29 +165,26 @@ def _id_by_size(table: Table, values: np.ndarray) -> Belief:
 def class_like(table: Table, columns: tuple[str, ...]) -> list[str]:
     """The columns that hold a few whole numbers, unlike the others, and so may be codes.
 
-    Classes mostly stand last, so less evidence suffices there. Columns of a numbered
-    series, such as pixel_1 and pixel_2, are taken to be all of one sort.
+    Classes mostly stand last, so less evidence suffices there. The columns of a numbered series,
+    such as pixel_1 and pixel_2, are taken to be all of one sort.
     """
     names, rows, found = list(dict.fromkeys(columns[:100] + columns[-1:])), len(table.sample), []
     counts = table.sample[names].nunique()
-    stems = pd.Series([re.sub(r"[\d_ ]", "", name) * table.has_header for name in names], names)
-    for name, few in counts.items():
-        stem, typical, values = stems[name], counts.drop(name).median(), table.numbers(name)
-        is_few = 2 <= few <= min(MAX_CLASSES, max(rows / 4, min(3, rows - 2)))
-        if (
-            not is_few
-            or has_word(name, f"{_MEASURE} {MOMENT}")
-            or (stem and (stems == stem).sum() > 1)
-        ):
+    stems = [re.sub(r"[\d_ ]", "", name) * table.has_header for name in names]
+    for name, stem, count in zip(names, stems, counts, strict=True):
+        is_few = 2 <= count <= min(MAX_CLASSES, max(rows / 4, min(3, rows - 2)))
+        is_series = stem and stems.count(stem) > 1
+        if not is_few or is_series or has_word(name, f"{_MEASURE} {MOMENT}") or len(names) < 2:
             continue
-        is_end = name == names[-1] or (name == names[0] and not stem)
-        is_unlike = typical > few if is_end else stem and few > 2 and typical >= 4 * few
-        stands_apart = has_word(name, _CLASS_WORD) or (stems.nunique() == 2 and len(names) > 3)
-        if (is_unlike or (stem and stands_apart)) and is_whole(table, name):
-            found += [name] * bool(
-                np.nanmax(values) - np.nanmin(values) <= 2 * few or rows >= 20 * few
-            )
-    return found if len(names) > 1 else []
+        typical, values = counts.drop(name).median(), table.numbers(name)
+        if name == names[-1] or (name == names[0] and not stem):
+            is_unlike = typical > count or (stem and len(set(stems)) == 2 < len(names) - 1)
+        else:
+            is_unlike = stem and count > 2 and typical >= 4 * count
+        is_compact = np.nanmax(values) - np.nanmin(values) <= 2 * count or rows >= 20 * count
+        if (is_unlike or has_word(name, _CLASS_WORD)) and is_compact and is_whole(table, name):
+            found.append(name)
+    return found
 
 
 def name_column(table: Table, taken: tuple[str, ...]) -> str:

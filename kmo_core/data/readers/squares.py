@@ -9,13 +9,7 @@ from kmo_core.data.readers import roles
 from kmo_core.data.readers.cells import is_word
 from kmo_core.data.readers.roles import LIKELY, NO, POSSIBLE, SURE, Belief
 from kmo_core.data.readers.table import Table, as_text
-from kmo_core.spaces.matrix import (
-    has_zero_diagonal,
-    mirrored,
-    peaks_on_diagonal,
-    without_diagonal_noise,
-    without_round_off,
-)
+from kmo_core.spaces import matrix
 from kmo_core.support.arrays import Floats, Strings
 from kmo_core.support.names import end_names, is_called
 from kmo_core.support.numerics import SINGLE_PRECISION
@@ -37,19 +31,15 @@ class Square:
 def find_square(table: Table) -> Square | None:
     """The cells and row labels of a table that has as many columns of values as it has rows."""
     n, first, extra = len(table), table.names[0], len(table.names) - len(table)
-    texts = (
-        [first, *(name for name in table.names if name not in table.numeric)]
-        if 0 < extra <= 20
-        else []
-    )
-    key = next((c for c in texts[:21] if len(set(table.text(c)) & set(table.names) - {c}) == n), "")
+    if not 0 <= extra <= 20:
+        return None
+    texts = [first, *(name for name in table.names if name not in table.numeric)][:21]
+    key = next((c for c in texts if len(set(table.text(c)) & set(table.names) - {c}) == n), "")
     labels: Strings | None
     if key or extra == 1:
         labels = table.text(key or first)
         columns = tuple(labels) if key else table.names[1:]  # in the order of the rows
-    elif extra == 0 and (
-        first in table.numeric or n == 2 or not any(map(is_word, table.text(first)))
-    ):
+    elif not extra and (n == 2 or first in table.numeric or not is_word(table.text(first)[-1])):
         columns = table.names
         labels = np.array(columns, dtype=object) if table.has_header else None
     else:
@@ -59,8 +49,8 @@ def find_square(table: Table) -> Square | None:
     if blank := [at for at in blank if not is_word(as_text(table.frame[columns[at]].iloc[at]))]:
         cells = cells.copy()
         cells[blank, blank] = 0
-    cells = without_round_off(cells)
-    whole = mirrored(cells)
+    cells = matrix.without_round_off(cells)
+    whole = matrix.mirrored(cells)
     return Square(cells if whole is None else whole, columns, labels, key, whole is not None)
 
 
@@ -68,15 +58,17 @@ def square_beliefs(table: Table, square: Square | None) -> dict[str, Belief]:
     """The kinds that a square table may hold, the likeliest first."""
     if square is None or len(table) < 2:
         return {}
-    cells = without_diagonal_noise(square.cells)
+    cells = matrix.without_diagonal_noise(square.cells)
     rows = np.arange(0, len(cells), 1 + len(cells) // _MAX_ROWS)
     is_symmetric = np.allclose(cells[rows], cells[:, rows].T, rtol=1e-4)
     is_binary = np.isin(cells[rows], (0, 1)).all()
-    if is_symmetric and peaks_on_diagonal(cells) and not (is_binary and square.key):
+    if is_symmetric and matrix.peaks_on_diagonal(cells) and not (is_binary and square.key):
         is_unit = np.allclose(cells.diagonal(), 1) and not is_binary
         return {"similarities": LIKELY if is_unit or square.key else POSSIBLE}
     if not square.key:
-        is_zero = has_zero_diagonal(np.abs(cells), False) and not np.isnan(cells.diagonal()).any()
+        is_zero = (
+            matrix.has_zero_diagonal(np.abs(cells), False) and not np.isnan(cells.diagonal()).any()
+        )
         if not (is_zero and cells.any()):
             return {"costs": POSSIBLE} if is_symmetric and len(cells) > 2 and cells.any() else {}
         if cells.min() < 0 and not is_symmetric:
@@ -113,9 +105,8 @@ def adjacency(square: Square) -> tuple[Table, Table]:
 def _adjacency_belief(cells: Floats, picked: np.ndarray) -> Belief:
     """How surely the cells are edges and not distances, judged by the gaps in the `picked` rows."""
     rows, is_pair = cells[picked], np.arange(len(cells)) != picked[:, None]
-    zeros, blanks, infinite = (
-        g[is_pair].mean() for g in (rows == 0, np.isnan(rows), np.isinf(rows))
-    )
+    gaps = rows == 0, np.isnan(rows), np.isinf(rows)
+    zeros, blanks, infinite = (gap[is_pair].mean() for gap in gaps)
     if blanks:
         is_mutual = np.array_equal(np.isnan(rows), np.isnan(cells[:, picked]).T)
         return SURE if is_mutual and 0.3 <= blanks < 1 and not zeros else NO

@@ -142,9 +142,8 @@ class Table:
             if name.casefold() == wanted.strip().casefold():
                 return name
         known = f"The columns are: {listed(self.names, 20)}."
-        raise OptionError(
-            f"There is no column {wanted!r} for {the_option(option)}. {known}", option
-        )
+        cause = f"There is no column {wanted!r} for {the_option(option)}. {known}"
+        raise OptionError(cause, option)
 
     def find_all(self, wanted: Iterable[str] | None, option: str = "columns") -> tuple[str, ...]:
         names = tuple(self.find(name, option) for name in wanted or () if name)
@@ -210,11 +209,8 @@ def choose_sheet(wanted: str, sheets: list[str]) -> str:
     for name in sheets:
         if name.casefold() == str(wanted).casefold():
             return name
-    refusal = OptionError(
-        f"There is no sheet {wanted!r}. The choices are: {listed(sheets)}.", "sheet"
-    )
-    vars(refusal).update(sheets=tuple(sheets))
-    raise refusal
+    cause = f"There is no sheet {wanted!r}. The choices are: {listed(sheets)}."
+    raise OptionError(cause, "sheet", sheets=tuple(sheets))
 
 
 def as_text(value: Any) -> str:

@@ -39,12 +39,10 @@ def parse(source: Source, options: ReadOptions) -> Draft:
     else:
         parser = next((each for mark, each in _BINARY.items() if re.match(mark, data)), _parse_text)
         draft = parser(data, options)
-    if (draft.table if draft.nodes is None else draft.nodes).frame.empty:
-        raise InputError(
-            "The graph has no nodes."
-            if draft.nodes is not None
-            else "The file holds no rows of data."
-        )
+    if draft.nodes is None and draft.table.frame.empty:
+        raise InputError("The file holds no rows of data.")
+    if draft.nodes is not None and draft.nodes.frame.empty:
+        raise InputError("The graph has no nodes.")
     if draft.kind is None and re.search(r"\.(edges|edgelist|el|ncol)(\.|$)", source.name.lower()):
         draft.kind = "graph"
     return draft

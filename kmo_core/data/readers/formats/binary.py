@@ -46,13 +46,11 @@ def _parse_xlsx(data: bytes, options: ReadOptions) -> Draft:
         else:
             draft = parse_grid(grid_of(rows), "", options)
     except InputError as error:
-        refusal = error if isinstance(error, OptionError) else OptionError(str(error), "sheet")
-        vars(refusal).update(options=options, sheets=tuple(sheets), format="Excel workbook")
-        raise refusal from None
+        known = {"options": options, "sheets": tuple(sheets), "format": "Excel workbook"}
+        raise OptionError.of(error, "sheet", **known) from None
     draft.format = f"Excel workbook, sheet {title}"
-    draft.offer_sheets(
-        [*sheets], [name for name in sheets if not asked and ranks[name] == ranks[title]]
-    )
+    rivals = [name for name in sheets if not asked and ranks[name] == ranks[title]]
+    draft.offer_sheets([*sheets], rivals)
     return draft
 
 

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from kmo_core.data.readers.cells import is_number, is_pair, is_word, vector_size
-from kmo_core.data.readers.formats.grid import Rows, grid_of, parse_grid
+from kmo_core.data.readers.formats.grid import CHECK_HEADINGS, Rows, grid_of, parse_grid
 from kmo_core.data.readers.formats.triangle import sized_matrix, unwrap_rows
 from kmo_core.data.readers.limits import LIMITS, check_shape, check_size
 from kmo_core.data.readers.options import DELIMITERS, OptionError, ReadOptions
@@ -48,13 +48,9 @@ def parse_delimited(text: str, options: ReadOptions) -> Draft:
             draft.doubt(reading, "If it gives the size", header=True)
         elif _counts_edges(table.take(slice(1, None)), first, second):
             draft.doubt(reading, "If it counts nodes and edges", header=True, kind="graph")
-    mark = DELIMITERS.get(draft.options.delimiter or "", ",")
-    if rows := [
-        line for line in removed if mark != " " and line.count(mark) + 1 == len(table.names) > 1
-    ]:
-        draft.doubt(
-            f"{rows[0][:40]!r} is skipped as a comment", "If it is a row, quote its first cell"
-        )
+    mark = DELIMITERS.get(draft.options.delimiter or "", ",").replace(" ", "\t")  # prose has spaces
+    for line in [line for line in removed if line.count(mark) + 1 == len(table.names) > 1][:1]:
+        draft.doubt(f"{line[:40]!r} is skipped as a comment", "If it is a row, remove the mark")
     draft.kind = draft.kind or ("graph" if _OF_A_GRAPH.search("\n".join(comments)) else None)
     return draft
 
@@ -69,19 +65,24 @@ def _parse_rows(text: str, options: ReadOptions, comment: str = "") -> Draft:
     format = _FORMATS.get(name, f"CSV, {name}s" if name in DELIMITERS else f"CSV, split at {name}")
     hint = next(iter(_split(comment.replace('"', ""), delimiter)), [])
     hint = comment.split() if len(hint) == 1 and plain_ends(comment.split()) else hint
-    draft = parse_grid(grid, format, replace(options, delimiter=name), hint, is_ragged)
+    draft = parse_grid(grid, format, replace(options, delimiter=name), hint)
+    if is_ragged and draft.headings:
+        draft.table = replace(draft.table, is_ragged=True)
+        if draft.headings[-1] not in draft.table.names:
+            draft.doubt("The rows have fewer cells than the header", CHECK_HEADINGS)
     if '"' in text and len(grid) < text.count("\n"):
-        # A cell may span lines, but not lines that have as many delimiters as a row.
-        row = rf"\n(?:[^\n]*{re.escape(delimiter)}){{{max(1, grid.shape[1] - 1)}}}"
-        for name, cells in draft.table.frame.items():
-            if len(found := cells.index[cells.str.contains(row)]):
-                reading = (
-                    f"In row {found[0]}, quotation marks put other rows into the {name!r} cell"
-                )
-                draft.doubt(
-                    reading, "If they are part of the text, remove them or double them", name
-                )
+        _doubt_swallowed_rows(draft, grid, delimiter)
     return draft
+
+
+def _doubt_swallowed_rows(draft: Draft, grid: pd.DataFrame, delimiter: str) -> None:
+    """A quoted cell may span lines, but not lines that have as many delimiters as a row."""
+    long = (cell for _, cells in grid.items() for cell in cells[cells.str.contains("\n")])
+    for cell in long:
+        if max(line.count(delimiter) for line in cell.split("\n")[1:]) >= max(1, grid.shape[1] - 1):
+            reading = f"Quotation marks put other rows into the cell that starts {cell[:30]!r}"
+            return draft.doubt(reading, "If they are part of the text, remove them")
+    return None
 
 
 def _without_comments(text: str) -> tuple[str, list[str], list[str]]:
@@ -128,11 +129,8 @@ def _parse_sized(text: str, size: re.Match[str], options: ReadOptions) -> Draft 
                 return Draft(table, "Matrix under its size", options, (note,), "square")
     rows = _split("\n".join(lines[-20:]), delimiter, strict=False)
     widths = {len(row) for row in rows[len(rows) == len(lines) :]}
-    if (
-        len(widths) > 1
-        or min(widths, default=0) <= 1 + bool(size[2])
-        or len(lines) not in (n, n + 1, second)
-    ):
+    is_wider = len(widths) == 1 and min(widths) > 1 + bool(size[2])
+    if not is_wider or len(lines) not in (n, n + 1, second):
         return None
     draft = _parse_rows(text, options)
     draft.note(note)
@@ -145,9 +143,8 @@ def _counts_edges(table: Table, nodes: int, edges: int) -> bool:
     if len(table) != edges or len(table.names) not in (2, 3):
         return False
     ends = np.array([table.numbers(name) for name in table.names[:2]])
-    return bool(
-        ((ends >= 0) & (ends <= nodes) & (ends == np.floor(ends)) & (ends[0] != ends[1])).all()
-    )
+    is_node = (ends >= 0) & (ends <= nodes) & (ends == np.floor(ends))
+    return bool(is_node.all() and (ends[0] != ends[1]).all())
 
 
 def _guess_delimiter(text: str) -> str:
@@ -163,10 +160,7 @@ def _guess_delimiter(text: str) -> str:
         if all(map(is_number, lines[1:])) and any(line.isdecimal() for line in lines[1:]):
             return "semicolon"
     cells = [line.strip('"') for line in lines[len(lines) > 1 :]]
-    if all(
-        re.match(r"(?i)\S*point|[(\[]", cell) and (is_pair(cell) or vector_size(cell))
-        for cell in cells
-    ):
+    if all(re.match(r"(?i)\S*point|[(\[]", c) and (is_pair(c) or vector_size(c)) for c in cells):
         return "tab"  # one column of positions
     sample, scores, evenness, keeping_commas = "\n".join(lines), {}, {}, []
     for name, delimiter in DELIMITERS.items():
@@ -177,11 +171,8 @@ def _guess_delimiter(text: str) -> str:
         cells = [cell for row in rows for cell in row[:40] if cell]
         evenness[name] = max(widths.values()) / len(rows)
         # Spaces also stand inside names, so they must win clearly.
-        scores[name] = (
-            evenness[name]
-            + sum(map(is_number, cells)) / max(1, len(cells))
-            - 0.25 * (name == "space")
-        )
+        numbers = sum(map(is_number, cells)) / max(1, len(cells))
+        scores[name] = evenness[name] + numbers - 0.25 * (name == "space")
         if name != "comma" and any(map(_DECIMAL_COMMA.fullmatch, cells)):
             keeping_commas.append(evenness[name] - 0.001 * (name == "space"))
     # Splitting decimal commas also makes numbers, so commas must give the more even rows.
@@ -214,19 +205,13 @@ def _even_grid(text: str, delimiter: str) -> pd.DataFrame | None:
         )
     except pa.ArrowInvalid:
         return None
-    if (
-        delimiter in " \t"
-        and '"' in text
-        and any(pc.any(pc.match_substring(c, "\n")).as_py() for c in cells)
-    ):
+    may_swallow = delimiter in " \t" and '"' in text
+    if may_swallow and any(pc.any(pc.match_substring(each, "\n")).as_py() for each in cells):
         return None  # a quotation mark may have swallowed lines
     grid = pa.table([pc.utf8_trim_whitespace(column) for column in cells], names).to_pandas()
-    above = [title + [""] * (len(names) - len(title)) for title in titles if title]
-    return (
-        pd.concat([grid_of(above).set_axis(names, axis=1), grid], ignore_index=True)
-        if above
-        else grid
-    )
+    if above := [title + [""] * (len(names) - len(title)) for title in titles if title]:
+        return pd.concat([grid_of(above).set_axis(names, axis=1), grid], ignore_index=True)
+    return grid
 
 
 def _split(text: str, delimiter: str, strict: bool = True) -> Rows:
@@ -269,12 +254,8 @@ def _split_at_spaces(text: str) -> Rows:
 
 
 def _unquote(cell: str) -> str:
-    cell = cell.strip()
-    return (
-        cell[1:-1].replace('""', '"').strip()
-        if len(cell) > 1 and cell[0] == cell[-1] == '"'
-        else cell
-    )
+    found = re.fullmatch(r'\s*"(.*)"\s*', cell)
+    return (found[1].replace('""', '"') if found else cell).strip()
 
 
 def _realign(rows: Rows, delimiter: str) -> Rows:
@@ -283,16 +264,12 @@ def _realign(rows: Rows, delimiter: str) -> Rows:
         filled = [[cell for cell in row if cell] for row in rows]
         width, count = Counter(map(len, filled)).most_common(1)[0]
         pairs = list(zip(rows, filled, strict=True))
-        if (
-            count >= 0.9 * len(rows)
-            and len({len(row) for row, few in pairs if len(few) == width}) > 1
-        ):
+        has_gaps = len({len(row) for row, few in pairs if len(few) == width}) > 1
+        if has_gaps and count >= 0.9 * len(rows):
             return [few if len(few) == width else row for row, few in pairs]
     if delimiter == " " and rows and is_word(rows[-1][0]) and is_number(rows[-1][-1]):
         starts = [next((at for at, cell in enumerate(row) if is_number(cell)), 0) for row in rows]
         if len(set(starts) - {0}) > 1:
-            return [
-                [" ".join(row[:at]), *row[at:]] if at else row
-                for row, at in zip(rows, starts, strict=True)
-            ]
+            labeled = zip(rows, starts, strict=True)
+            return [[" ".join(row[:at]), *row[at:]] if at else row for row, at in labeled]
     return rows

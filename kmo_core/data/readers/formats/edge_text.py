@@ -100,9 +100,8 @@ def parse_konect(text: str, options: ReadOptions) -> Draft:
         edges = edges.drop(columns="weight")
     draft = Draft(Table.of(edges), "KONECT", options, tuple(notes), "graph")
     if "weight" in edges and options.edge_value is None:
-        draft.doubt(
-            "The edges' weight is read as a length", "If more means closer", edge_value="strength"
-        )
+        reading = "The edges' weight is read as a length"
+        draft.doubt(reading, "If more means closer", edge_value="strength")
     return draft
 
 

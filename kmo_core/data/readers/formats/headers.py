@@ -4,7 +4,7 @@ Throughout, `numeric` says for each column whether the data hold numbers there.
 """
 
 import re
-from itertools import takewhile
+from itertools import compress, takewhile
 
 import numpy as np
 
@@ -19,7 +19,6 @@ _ZERO = re.compile(r"[-+]?(0*[.,]?0*(e[-+]?0+)?|[0-9.,]+e-(0?[7-9]|[1-9][0-9]))"
 # Orange writes a row of types and a row of flags below the names, or both before a name: mS#id.
 _TYPES = re.compile(r"c|continuous|d|discrete|s|string|text|t|time|\S+( \S+)+|", re.IGNORECASE)
 _FLAGS = re.compile(r"((class|meta|ignore|weight|[cmiw]|\S+=\S+) ?)*", re.IGNORECASE)
-_PREFIXED = re.compile("(?!#)([cmiw]?)([CDST]?)#(.+)")
 
 
 def find_header(head: Rows, numeric: list[bool]) -> tuple[int, int]:
@@ -28,11 +27,8 @@ def find_header(head: Rows, numeric: list[bool]) -> tuple[int, int]:
         return 0, 2 + all(map(_FLAGS.fullmatch, head[2]))
     counts = [sum(map(bool, row)) for row in head]
     width, last = int(np.median(counts[len(counts) // 2 :])), len(head) - 1
-    full = [
-        at
-        for at in range(last)
-        if counts[at] > width / 2 or (not head[at][0] and counts[at] >= width - 1)
-    ]
+    needed = [width / 2 if row[0] else min(width / 2, width - 2) for row in head]
+    full = [at for at in range(last) if counts[at] > needed[at]]
     body = next((at for at in full if fits_data(head[at], numeric)), last)
 
     def merit(at: int) -> tuple[bool, int]:
@@ -46,7 +42,8 @@ def find_header(head: Rows, numeric: list[bool]) -> tuple[int, int]:
     top = next(at for at in range(last + 1) if not is_title(at))
     if len(set(head[top][1:width])) < width - 1 and any(numeric) and not is_number(head[top][0]):
         below = head[top + 1 : min(top + 5, last)]
-        if levels := list(takewhile(lambda row: _is_level(row, head[-1], numeric), below)):
+        levels = list(takewhile(lambda row: _is_level(row, head[top], head[-1], numeric), below))
+        if len(set(zip(head[top], *levels, strict=True))) == len(numeric) and levels:
             return top, top + 1 + len(levels)
     # Of several lines of words, titles come before the header, and units after it.
     wordy = [at for at in full if at < body and _is_wordy(head[at], numeric)]
@@ -60,24 +57,20 @@ def find_header(head: Rows, numeric: list[bool]) -> tuple[int, int]:
     return top, start
 
 
-def _is_level(row: list[str], data: list[str], numeric: list[bool]) -> bool:
-    """Whether a row below repeated headings is a further level of them, and unlike a `data` row."""
-    fractions = [sum(bool(re.search(r"\d[.,]\d", cell)) for cell in each) for each in (row, data)]
-    is_unlike = not row[0] or not fits_data(row, numeric) or fractions[1] == sum(numeric[1:]) > 2
-    return is_unlike and not fractions[0]
+def _is_level(row: list[str], top: list[str], data: list[str], numeric: list[bool]) -> bool:
+    """Whether a row below the repeated headings in `top` is a further level, and unlike `data`."""
+    own, usual = (sum(bool(re.search(r"\d[.,]\d", c)) for c in each) for each in (row, data))
+    is_heading = not row[0] or not any(row[1:]) or any(map(is_word, compress(row, numeric)))
+    return not own and (is_heading or (_is_wordy(top, numeric) and usual == sum(numeric) > 2))
 
 
 def declared_roles(rows: Rows) -> tuple[list[str], list[str]]:
     """The names in a header, and what Orange declares each to be: labels, weight, text or ""."""
     names, blank = rows[0], [""] * len(rows[0])
-    prefixed = [_PREFIXED.fullmatch(name) for name in names]
     if len(rows) > 1 and _is_types(rows[1], [True] * len(names)):
         types, flags = rows[1], rows[2] if len(rows) > 2 else blank
-    elif sum(map(bool, prefixed)) > 1:
-        parts = [
-            found.groups() if found else ("", "", name)
-            for found, name in zip(prefixed, names, strict=True)
-        ]
+    elif sum(bool(re.match("[cmiw]?[CDST]#.|[cmiw]#.", name)) for name in names) > 1:
+        parts = [re.findall("^(?:(?!#)([cmiw]?)([CDST]?)#)?(.*)", name)[0] for name in names]
         flags, types, names = map(list, zip(*parts, strict=True))
     elif len(rows) > 1 and len(set(names)) < len(names):  # the levels tell the columns apart
         names = [" ".join(filter(None, levels)) for levels in zip(*rows, strict=True)]
@@ -85,40 +78,27 @@ def declared_roles(rows: Rows) -> tuple[list[str], list[str]]:
     else:
         return names, blank
     # Without continuous columns, the discrete ones are all that there is to measure by.
-    measures = {"", "c", "continuous"}
-    measures |= (
-        set() if {"c", "continuous"} & {kind.lower() for kind in types} else {"d", "discrete"}
-    )
-    found = []
-    for kind, flag in zip(map(str.lower, types), flags, strict=True):
+    kinds, found = [kind.lower() for kind in types], []
+    discrete = () if {"c", "continuous"} & set(kinds) else ("d", "discrete")
+    for kind, flag in zip(kinds, flags, strict=True):
         marks = {word[0] for word in flag.lower().split() if "=" not in word}
-        is_class = "c" in marks and kind not in ("", "c", "continuous")
-        found.append(
-            "weight"
-            if "w" in marks
-            else "labels"
-            if is_class
-            else ""
-            if kind in measures and not marks
-            else "text"
-        )
+        is_number = kind in ("", "c", "continuous")
+        if "w" in marks or ("c" in marks and not is_number):
+            found.append("weight" if "w" in marks else "labels")
+        else:
+            found.append("" if (is_number or kind in discrete) and not marks else "text")
     return names, found
 
 
 def _is_types(row: list[str], numeric: list[bool]) -> bool:
-    is_typed = any(
-        re.fullmatch("(?i)c|continuous|d|discrete", cell) for cell in _above_numbers(row, numeric)
-    )
+    above_numbers = {cell.lower() for cell in compress(row, numeric)}
+    is_typed = bool(above_numbers & {"c", "continuous", "d", "discrete"})
     return is_typed and all(map(_TYPES.fullmatch, row))
-
-
-def _above_numbers(row: list[str], numeric: list[bool]) -> list[str]:
-    return [cell for cell, is_numeric in zip(row, numeric, strict=True) if is_numeric]
 
 
 def _is_units(row: list[str], numeric: list[bool]) -> bool:
     """Whether the row gives units. One word among numbers is likelier a typo, to be reported."""
-    cells = _above_numbers(row, numeric)
+    cells = list(compress(row, numeric))
     is_unnamed = not numeric[0] and (_DASHES.fullmatch(row[0]) or is_called(row[0], "units?"))
     if any(cells) and all(map(_DASHES.fullmatch, cells)):
         return bool(is_unnamed or all(map(_DASHES.fullmatch, row)))
@@ -130,12 +110,12 @@ def _is_units(row: list[str], numeric: list[bool]) -> bool:
 
 def fits_data(row: list[str], numeric: list[bool]) -> bool:
     """Whether the row has a number where the data have numbers, and no word there."""
-    cells = _above_numbers(row, numeric)
+    cells = list(compress(row, numeric))
     return any(map(is_number, cells)) and not any(map(is_word, cells)) and not row[0].endswith(":")
 
 
 def _is_wordy(row: list[str], numeric: list[bool]) -> bool:
-    cells = _above_numbers(row, numeric)
+    cells = list(compress(row, numeric))
     return any(map(is_word, cells)) and not any(map(is_number, cells))
 
 
@@ -146,14 +126,11 @@ def is_header(row: list[str], body: Rows, numeric: list[bool], height: int) -> b
     is_numbering = 2 < height == len(row) == len(set(row)) and all(map(str.isdecimal, row))
     if is_numbering and all(_ZERO.fullmatch(other[at]) for at, other in enumerate(body)):
         return True  # a matrix below the numbers of its columns
-    known, down = (
-        any(is_called(cell, roles.KNOWN) for cell in row[:20]),
-        [other[0] for other in body],
-    )
-    if len(row) == 1 and not any(numeric):
-        return known or (
-            any(is_pair(cell) or vector_size(cell) for cell in down[:1]) and not vector_size(row[0])
-        )
+    known = any(is_called(cell, roles.KNOWN) for cell in row[:20])
+    down = [other[0] for other in body]
+    if len(row) == 1 and not any(numeric):  # a bare list of names, or positions under a heading
+        has_positions = any(is_pair(cell) or vector_size(cell) for cell in down[:1])
+        return known or (has_positions and not vector_size(row[0]))
     if not body:
         return not any(map(is_number, row))
     if len(down) > 1 and not is_number(row[0]) and row[1:][: len(down)] == down:
@@ -170,11 +147,8 @@ def is_header(row: list[str], body: Rows, numeric: list[bool], height: int) -> b
     if not fits_data(row, numeric) and any(map(is_word, row)) and (known or is_word(row[0])):
         return is_word(row[0]) and (known or numeric[0])
     # Consecutive numbers can be names too: 0, 1, 2 from pandas, or years.
-    digits = [
-        int(cell) if re.fullmatch("[0-9]{1,4}", cell) else np.nan
-        for cell in labels
-        if not is_word(cell)
-    ]
+    numbers = [cell for cell in labels if not is_word(cell)]
+    digits = [int(cell) if re.fullmatch("[0-9]{1,4}", cell) else np.nan for cell in numbers]
     if len(digits) < 2 or (np.diff(digits) != 1).any():
         return False
     has_fractions = all(re.search("[.,]", other[-1]) for other in body) and len(body) > 3

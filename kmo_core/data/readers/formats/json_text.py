@@ -101,9 +101,8 @@ def _geojson(features: list[Any], crs: str, options: ReadOptions) -> Draft:
         shapes.append(shape)
     if not any(is_point):
         return parse_geojson_shapes(_frame(records), shapes, in_degrees, options)
-    draft = Draft(
-        Table.of(_frame(records, axes[:2])).take(is_point), "GeoJSON", options, kind="points"
-    )
+    table = Table.of(_frame(records, axes[:2])).take(is_point)
+    draft = Draft(table, "GeoJSON", options, kind="points")
     note_other_features(draft, len(is_point) - sum(is_point), "points")
     return draft
 

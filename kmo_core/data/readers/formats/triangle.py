@@ -16,24 +16,20 @@ def read_triangle(draft: Draft, filled: Bools) -> bool:
     """If each row has one cell more, or one fewer, than the last, make the draft a full matrix."""
     grid, kind, counts = draft.table.frame, draft.options.kind, filled.sum(axis=1)
     steps = np.diff(counts)
-    step = int(np.median(steps[-20:])) if len(steps) > 4 else steps[-1] if len(steps) else 0
+    # Medians, so that one faulty row does not hide the shape. Short files have none to spare.
+    step = np.median(steps[-20 if len(steps) > 4 else -1 :]) if len(steps) else 0
     if abs(step) != 1:
         return False
-    # In a whole triangle, this is the same for every row.
-    offsets = counts - step * np.arange(len(counts))
-    off = np.flatnonzero(offsets != (np.median(offsets[-9:]) if len(steps) > 4 else offsets[-1]))
+    offsets = counts - step * np.arange(len(counts))  # the same for all rows of a triangle
+    usual = np.median(offsets[-9 if len(steps) > 4 else -1 :])
+    off = np.flatnonzero(offsets != usual)
     rows = [row[keep] for row, keep in zip(grid.to_numpy(dtype=object), filled, strict=True)]
-    if (
-        0 < len(off) <= len(rows) / 3
-        and off[-1] > len(off) - 1
-        and len(rows) > 5
-        and is_number(rows[off[-1]][-1])
-    ):
-        row = rows[off[-1]]
-        fault = "too few" if offsets[off[-1]] < np.median(offsets) else "too many"
+    is_broken = len(rows) > 5 and 0 < len(off) <= len(rows) / 3 and off[-1] >= len(off)
+    if is_broken and is_number(rows[off[-1]][-1]):
+        fault = "too few" if offsets[off[-1]] < usual else "too many"
         raise InputError(
             f"The file holds a triangle of distances, but line {off[-1] + 1}, "
-            f"which starts with {row[0][:40]!r}, has {fault} of them."
+            f"which starts with {rows[off[-1]][0][:40]!r}, has {fault} of them."
         )
     top = off.max(initial=-1) + 1
     is_plain = kind == "matrix" and (top == 0 or (top == 1 and is_word(grid.iloc[0, -1])))
@@ -53,19 +49,15 @@ def read_triangle(draft: Draft, filled: Bools) -> bool:
     values = to_numbers(cells, draft.options.decimal or ".")
     if np.isnan(values).mean() > 0.2:
         return False
-    matrix = _with_diagonal_settled(
-        draft, from_triangle(values, len(parts), step == 1, True), len(labels) > len(parts)
-    )
-    if matrix is None:
+    matrix = from_triangle(values, len(parts), step == 1, True)
+    if not _has_diagonal(draft, matrix, has_spare_label=len(labels) > len(parts)):
         matrix = from_triangle(values, len(parts) + 1, step == 1, False)
     n = len(matrix)
     if len(labels) > n:  # a title, or the last label alone
         labels = labels[-n:] if step == 1 else labels[:n]
     elif len(labels) == n - 1:  # the row without a distance is named only in the header
         if not (absent := [name for name in header if name not in labels]):
-            reading = (
-                f"The triangle has {n - 1} labels, but is read as {n} points without a diagonal"
-            )
+            reading = f"The triangle has {n - 1} labels, but is read as {n} points"
             draft.doubt(reading, "If it has a diagonal, set that to 0 in the file")
         absent = absent or ["1" if step == 1 else str(n)]
         labels = [absent[-1], *labels] if step == 1 else [*labels, absent[-1]]
@@ -76,22 +68,21 @@ def read_triangle(draft: Draft, filled: Bools) -> bool:
     return True
 
 
-def _with_diagonal_settled(draft: Draft, cells: Floats, has_spare_label: bool) -> Floats | None:
-    """`cells` if the end of each row is its diagonal entry, and None if it is a distance.
+def _has_diagonal(draft: Draft, cells: Floats, has_spare_label: bool) -> bool:
+    """Whether the entries on the diagonal of `cells` belong there, and are not distances.
 
     As distances between neighbors, two such entries would add up to at least the one beside them.
-    Where they mostly do not, they are the points' distances to themselves, and are set to 0.
+    Where they mostly fall far short, they are distances from a point to itself, and are set to 0.
     """
     own, beside = cells.diagonal(), cells.diagonal(1)
-    if _is_zero(own, cells) or ((own == 1).all() and cells.max() <= 1 and cells.min() < 1):
-        return cells  # distances, or similarities
+    if _is_zero(own, cells) or ((own == 1).all() and cells.min() < cells.max() == 1):
+        return True  # distances, or similarities
     if has_spare_label or len(cells) < 3 or np.mean(2 * (own[1:] + own[:-1]) < beside) < 0.75:
-        return None
-    reading = (
-        "The small numbers along the triangle's edge are taken for its diagonal, and count as 0"
-    )
+        return False
+    reading = "The small numbers on the triangle's edge are taken for its diagonal, and count as 0"
     draft.doubt(reading, "If they are distances between different points, add a diagonal of zeros")
-    return cells - np.diag(own)
+    np.fill_diagonal(cells, 0)
+    return True
 
 
 def _is_zero(diagonal: Floats, values: Floats) -> bool:
@@ -148,10 +139,7 @@ def sized_matrix(rows: list[list[str]], decimal: str) -> Table | None:
         values = to_numbers(pd.Series(cells, dtype="str"), decimal)
         own = values[:0] if diagonal is None else values[np.cumsum(counts) - counts + diagonal]
         if np.isnan(values).mean() <= 0.2 and _is_zero(own, values):
-            whole = (
-                values.reshape(n, n)
-                if is_lower is None
-                else from_triangle(values, n, is_lower, diagonal is not None)
-            )
-            return labeled_matrix(whole, labels if starts.min() else None)
+            if is_lower is not None:
+                values = from_triangle(values, n, is_lower, diagonal is not None)
+            return labeled_matrix(values.reshape(n, n), labels if starts.min() else None)
     return None
