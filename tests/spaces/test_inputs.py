@@ -89,7 +89,7 @@ def test_what_may_surprise_reaches_the_answer_as_a_note(make, words):
         (lambda: np.ma.masked_equal(X, 80), r"masked values, the first at \[3, 1\]"),
         (lambda: list(np.ma.masked_equal(X, 80)), "masked values"),
         (lambda: Matrix(np.ma.masked_equal(D, 100)), "masked values"),
-        (lambda: FRAME.assign(name="a"), "column 'name' holds text"),
+        (lambda: Points(FRAME.assign(name="a")), "column 'name' holds text"),
         (lambda: Points(FRAME, sites=FRAME.set_axis(["y", "z"], axis=1)), "sites have y, z"),
         (lambda: Points(X, lambda a, b: a - b), "must take two rows and give one number"),
         (lambda: np.triu(D), "Say which"),
