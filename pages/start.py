@@ -83,6 +83,8 @@ def show_proofs(match: contest.Contest) -> None:
 def show_heading(lead: str) -> None:
     with top:
         widgets.heading(TITLE, lead)
+        if st.session_state.get("has_read_story"):
+            return
         st.button(
             "Begin the story",
             key="begin_story",
