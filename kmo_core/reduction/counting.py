@@ -68,7 +68,12 @@ def tally(enumeration: Enumeration) -> Counts:
 
 def count_subsets(demand: Demand) -> int:
     """How many subsets have at most m points."""
-    return sum(_binomials(len(demand.weights), max_subset_size(demand)))
+    return count_up_to(len(demand.weights), max_subset_size(demand))
+
+
+def count_up_to(size: int, most: int) -> int:
+    """How many subsets of `size` points have at most `most` of them."""
+    return sum(_binomials(size, most))
 
 
 def count_light(demand: Demand) -> int | None:

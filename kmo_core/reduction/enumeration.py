@@ -13,7 +13,7 @@ import numpy as np
 
 from kmo_core.cost import Demand
 from kmo_core.reduction.plain.interface import CountingSolver, PlainSolver, Work
-from kmo_core.reduction.schedule import Ending, Schedule
+from kmo_core.reduction.schedule import Ending, Ordering, Schedule
 from kmo_core.reduction.settings import Reduction
 from kmo_core.reduction.subsets import Subset
 from kmo_core.solvers.table import CostTable
@@ -53,6 +53,8 @@ class Enumeration:
     has_parts: bool
     """Whether subsets can take part of a coreset point's weight."""
     demand: Demand
+    ordering: Ordering | None = None
+    """The multipliers behind `lower_bounds`. None if no bound set the order."""
 
 
 def enumerate_subsets(table: CostTable, schedule: Schedule, settings: Reduction) -> Enumeration:
@@ -71,8 +73,9 @@ def enumerate_subsets(table: CostTable, schedule: Schedule, settings: Reduction)
         subsets += batch
         schedule.best_cost = min(schedule.best_cost, visits[-1].cost / table.scale)
     lower_bounds, has_parts = schedule.lower_bounds(subsets), bool(schedule.is_divisible.any())
+    ending, prunes, ordering = schedule.ending, schedule.prunes, schedule.ordering
     return Enumeration(
-        tuple(visits), schedule.ending, lower_bounds, schedule.prunes, has_parts, table.demand
+        tuple(visits), ending, lower_bounds, prunes, has_parts, table.demand, ordering
     )
 
 

@@ -11,7 +11,7 @@ the subsets. They never leave this file, so the answer is still the plain solver
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Literal
 
@@ -26,7 +26,7 @@ from kmo_core.reduction.subsets import Subset
 from kmo_core.solvers.swap import best_of_swaps
 from kmo_core.solvers.table import CostTable
 from kmo_core.support.arrays import Bools, Floats, Ints
-from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE
+from kmo_core.support.numerics import CANCELLATION, PROOF_TOLERANCE, round_up
 
 Ending = Literal["exhausted", "pruned", "budget"]
 """Why an enumeration ended: no subset was left, a bound ruled out the rest, or the budget did."""
@@ -47,7 +47,31 @@ It is small so that most of the tolerance is left for pruning.
 _EXAMINED_PER_TRY = 20
 """The subsets that may be examined per try in the budget, since ruling one out takes time too."""
 _OPENING = 4
-"""About one in this many tries, at most, goes to the opening of `_Ordered._queue`."""
+"""About one in this many tries, at most, goes to the growing subsets of `_Ordered._queue`."""
+_TRIES_PER_RANDOM, _MAX_RANDOM = 5, 8
+"""One in this many tries goes to a random subset, up to the second number, which is enough to show
+what a typical subset costs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ordering:
+    """What put an enumeration's subsets in order, in the data's own units of weight and cost."""
+
+    multipliers: Floats
+    """For each coreset point, how much a unit of its weight in T takes off T's lower bound."""
+    constant: float
+    """The lower bound of the empty subset."""
+    whole_unit: float | None
+    """If every cost is a whole multiple of this, bounds are rounded up to one."""
+    random_tries: int = 0
+    """How many subsets at the start were drawn at random."""
+    growing_tries: int = 0
+    """How many after those hold ever more of the likeliest outliers."""
+
+    def lower_bound(self, subset: Subset) -> float:
+        """A cost that no centers can beat on the coreset without `subset`."""
+        bound = max(self.constant - float(subset.amounts @ self.multipliers[subset.indices]), 0)
+        return self.whole_unit * round_up(bound / self.whole_unit) if self.whole_unit else bound
 
 
 def schedule_subsets(
@@ -83,6 +107,7 @@ class Schedule:
         self.best_cost = np.inf
         """The lowest cost on the table so far, which the loop keeps up to date."""
         self.ending: Ending = "exhausted"
+        self.ordering: Ordering | None = None
 
     def __iter__(self) -> Iterator[Subset]:
         queue = self._queue()
@@ -124,21 +149,44 @@ class _Ordered(Schedule):
         self.constant = bound.value + self.best_gain * (1 - CANCELLATION)
         farthest_first = np.argsort(-costs, kind="stable")
         self.likeliest = subsets.first_that_fit(self.demand, is_divisible, farthest_first)
+        self.opening = self._random_subsets(rng), self._growing_subsets()
+        self.ordering = Ordering(
+            self.u * table.scale / table.units[1],
+            self.constant * table.scale,
+            table.scale if table.is_integral else None,
+            *map(len, self.opening),
+        )
 
     def lower_bounds(self, tried: list[Subset]) -> Floats:
         return self.table.scale * np.array([self._bound_for(self._gain(each)) for each in tried])
 
     def _queue(self) -> Iterator[Subset]:
-        # The opening is a few subsets that grow from empty to all the likeliest outliers, which
-        # shows what each outlier costs. The light subsets follow, best first, and then the heavy.
-        count = len(self.likeliest)
-        sizes = np.linspace(count, 0, min(count + 1, 1 + self.planned // _OPENING)).round()
-        opening = [self._likeliest(int(size)) for size in np.unique(sizes)]
+        # The opening shows what the order is worth: random subsets, such as the paper's list mostly
+        # holds, and then ever more of the likeliest outliers. The light subsets follow, best first,
+        # and then the heavy.
+        opening = [*chain(*self.opening)]
         seen = {subset.key for subset in opening}
         light = (each for _, whole in self._light() for each in self._variants(whole))
         sets = subsets.point_sets(self.demand, self.order)
         heavy = (Subset.of(self.demand, s) for s in sets if not subsets.is_light(self.demand, s))
         return chain(opening, (each for each in light if each.key not in seen), heavy)
+
+    def _growing_subsets(self) -> list[Subset]:
+        """A few subsets that grow from empty to all the likeliest outliers. Pruning tries none."""
+        count = len(self.likeliest)
+        sizes = np.linspace(count, 0, min(count + 1, 1 + self.planned // _OPENING)).round()
+        return [] if self.prunes else [self._likeliest(int(size)) for size in np.unique(sizes)]
+
+    def _random_subsets(self, rng: np.random.Generator) -> list[Subset]:
+        """A few distinct light subsets, each filled in a random order. Pruning tries none."""
+        drawn = {}
+        for _ in range(0 if self.prunes else min(self.planned // _TRIES_PER_RANDOM, _MAX_RANDOM)):
+            order = rng.permutation(len(self.order))
+            taken = subsets.first_that_fit(self.demand, self.is_divisible, order)
+            subset = Subset.of(self.demand, order[:0], taken)
+            drawn[subset.key] = subset
+        growing = {subset.key for subset in self._growing_subsets()}
+        return [subset for key, subset in drawn.items() if key not in growing]
 
     def _likeliest(self, size: int) -> Subset:
         """The subset of the `size` likeliest outliers."""

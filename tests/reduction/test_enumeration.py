@@ -10,6 +10,7 @@ from kmo_core.data.generators import generate
 from kmo_core.reduction import schedule
 from kmo_core.reduction.counting import tally
 from kmo_core.reduction.run import reduce
+from kmo_core.reduction.subsets import Subset
 from tests import brute_force
 from tests.reduction.problems import blobs, varied
 
@@ -221,3 +222,15 @@ def test_workers_give_the_serial_answer(backend):
 def test_bad_settings(setting, message):
     with pytest.raises(InputError, match=message):
         Reduction(**setting)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_recorded_multipliers_give_the_bounds_of_distinct_subsets(seed):
+    problem = varied(seed, 30)
+    record = reduce(problem, Reduction(enumeration="all", budget=20), seed).rounds[0].enumeration
+    tried = [Subset(visit.subset, visit.amounts) for visit in record.visits]
+    assert len({subset.key for subset in tried}) == len(tried)
+    if record.ordering:
+        assert [*map(record.ordering.lower_bound, tried)] == pytest.approx(record.lower_bounds)
+        assert 0 < record.ordering.random_tries <= 4
+        assert len(tried[record.ordering.random_tries].indices) == 0  # the growing ones follow
