@@ -6,7 +6,7 @@ multidimensional scaling, and `lens.py` keeps distant points in sight with a foc
 distortion. `layers.py` builds the traces that maps share. On top of these, `answers.py` draws a
 clustering, `rings.py` and `enumeration.py` animate the paper's algorithm, `landscape.py` draws the
 Lagrangian lower bound, and `checks.py` draws a coreset's error. `browser/` is the player that shows
-a `Picture` in the app or in the offline page of `html.py`.
+a `Picture`, with any tiles of `board.py`, in the app or in the offline page of `html.py`.
 
 Traces are plain Plotly dictionaries, because building graph objects would take longer than the
 clustering. In a notebook, `picture.figure(cursor)` gives a Plotly figure. Throughout, `xy` is an

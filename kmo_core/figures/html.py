@@ -16,7 +16,10 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "\.[^"]*";$', re.MULTILINE)
 PLOTLY_NAME = f"plotly-{plotly.__version__}.min.js"
 VIEWER = tuple(
     f"{name}.js"
-    for name in ("traces", "lens", "view", "sketch", "labels", "hover", "player", "export")
+    for name in (
+        *("traces", "magnifier", "lens", "board", "view", "sketch"),
+        *("labels", "hover", "player", "export"),
+    )
 )
 
 

@@ -33,7 +33,7 @@ def map_panel(plane: Plane, layers: Sequence[Layer], title: str = "", **text: st
     if len(plane.countries):
         fill: Marks = {"fill": "toself", "fillcolor": style.LAND, "meta": COUNTRY_LAYER}
         layers = [path(plane.countries, style.SHORE, 0.9, **fill), *layers]
-    return Panel(layers, layout, title, view=plane.bulk, reach=plane.reach, **text)
+    return Panel(layers, layout, title, view=plane.bulk, reach=plane.reach, magnified=None, **text)
 
 
 def dots(

@@ -79,6 +79,12 @@ class Marks(TypedDict, total=False):
     kmo_from_x: Floats
     kmo_from_y: Floats
     """With `kmo_from_x`, the position from which each dot travels as its frame appears."""
+    kmo_from_scale: float
+    """The multiple of their size at which the dots start as their frame appears."""
+    kmo_magnified: float
+    """The size of a dot at one of `Panel.magnified`, as a share of its slot in the margin."""
+    kmo_is_slot_label: bool
+    """Whether these captions stand beside magnified points, and are omitted anywhere else."""
     kmo_discs: Floats
     """For each dot, the half-axes of the ball that is shown on hovering (`Balls.axes`)."""
     kmo_shape: Floats

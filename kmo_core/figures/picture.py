@@ -11,10 +11,12 @@ from typing import Any, cast
 
 import numpy as np
 
+from kmo_core.figures.board import Board, Tile
 from kmo_core.figures.lens import Box, Reach
 from kmo_core.figures.marks import Marker, Marks
 from kmo_core.figures.still import still_figure
 from kmo_core.figures.style import DARK, MARGIN, Layout
+from kmo_core.support.arrays import Floats
 from kmo_core.support.lazy import cached_property
 
 _MAX_EXACT_LENGTH = 400  # longer arrays are sent as float32, unless the rounding could be seen
@@ -55,6 +57,10 @@ class Panel:
     """If given, points outside `view` are moved to a margin (see `lens.py`)."""
     unit: str = ""
     """The unit of `value`."""
+    magnified: Floats | None = None
+    """Positions that each get a slot of their own if they lie in the margin, so that none hides
+    another. See `Marks.kmo_magnified`. Only the player magnifies, and a still figure does not.
+    """
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,10 @@ class Frame:
     """Labeled values above the first panel."""
     pace: float = 1
     """How long playback stays on this frame, as a multiple of the usual time."""
+    tile: int = -1
+    """The index of the board's tile that this frame is about, or -1 for none."""
+    is_magnified: bool = True
+    """Whether `Panel.magnified` applies."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +94,8 @@ class Picture:
     """The lines of pseudocode that are shown beside an animation."""
     milestone: str = "Next stage"
     """The name of the button that jumps to the next milestone."""
+    board: Board | None = None
+    """Tiles beside the map, which lead to frames."""
 
     def figure(self, cursor: int = -1, panel: int = 0) -> Any:
         """The panel at index `panel`, at the frame at index `cursor`, as a Plotly figure."""
@@ -120,6 +132,7 @@ class Picture:
             "legend": self.legend,
             "code": self.code,
             "milestone": self.milestone,
+            "board": self.board,
             "dark": DARK,
             "margin_color": MARGIN,
         }
@@ -148,6 +161,8 @@ def _pack_trace(trace: Marks | Marker, arrays: dict[Any, int]) -> dict[str, Any]
             return _pack_trace(value, arrays)
         if key == "hovertext" and isinstance(value, list):
             return {"array": arrays.setdefault(("text", tuple(value)), len(arrays))}
+        if key == "symbol" and isinstance(value, np.ndarray):
+            return {"array": arrays.setdefault(("text", tuple(value)), len(arrays))}
         if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
             return {"array": arrays.setdefault(_encode_array(value), len(arrays))}
         return value
@@ -169,4 +184,4 @@ def _encode_array(values: np.ndarray) -> tuple[str, str, int]:
 
 
 def _to_json(value: Any) -> Any:
-    return vars(value) if isinstance(value, Reach) else value.tolist()
+    return vars(value) if isinstance(value, Reach | Board | Tile) else value.tolist()

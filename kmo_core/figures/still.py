@@ -16,8 +16,10 @@ from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats
 
 COUNTRY_LAYER = -3
-"""The drawing order (`meta`) of the countries, the lowest of all. They lie under the margin, and
-the lens does not move them. lens.js repeats this value as `GROUND`.
+"""The drawing order (`meta`) of the countries, the lowest of all."""
+GROUND_LAYER = -2.5
+"""Traces up to this drawing order lie under the margin, and the lens does not move them, since it
+would smear an area. lens.js repeats this value as `GROUND`.
 """
 _NOTHING: Marks = {"x": np.zeros(0), "y": np.zeros(0)}
 _WIDTH, _HEIGHT = 630, 450  # pixels that captions are placed for: about Plotly's default figure
@@ -34,6 +36,7 @@ def still_figure(
     import plotly.graph_objects as go
 
     traces = [*(trace["kmo_under"] for trace in traces if "kmo_under" in trace), *traces]
+    traces = [trace for trace in traces if "kmo_is_slot_label" not in trace]
     traces = sorted(traces, key=lambda trace: trace.get("meta", 0))
     annotations: list[Layout] = []
     lens = None
@@ -42,9 +45,7 @@ def still_figure(
         view = lens.outer if lens else close or view
         if lens:
             traces = [_squeeze_trace(trace, lens) for trace in traces]
-            traces.insert(
-                sum(trace.get("meta") == COUNTRY_LAYER for trace in traces), _margin_trace(lens)
-            )
+            traces.insert(sum(map(_is_ground, traces)), _margin_trace(lens))
         annotations = _place_captions(traces, view) + ([_margin_note(lens)] if lens else [])
         traces = [trace for trace in traces if "kmo_reach" not in trace]
         # Plotly draws heatmaps under all else, where filled countries would hide them.
@@ -67,8 +68,12 @@ def _xy(trace: Marks) -> Floats:
     return np.column_stack([trace["x"], trace["y"]]).astype(float)
 
 
+def _is_ground(trace: Marks) -> bool:
+    return trace.get("meta", 0) <= GROUND_LAYER
+
+
 def _squeeze_trace(trace: Marks, lens: Lens) -> Marks:
-    if "x" not in trace or trace.get("meta") == COUNTRY_LAYER:
+    if "x" not in trace or _is_ground(trace):
         return trace
     x, y = lens.squeeze(_xy(trace)).T
     return trace | {"x": x, "y": y, "kmo_true": trace}

@@ -32,7 +32,7 @@ COLOR_SYMBOLS = {
     "star": "★",
 }
 CENTER_KEY, OUTLIER_KEY = "◆ center", "✕ left out"
-CORESET_KEY = "● coreset point, area = weight"
+CORESET_KEY, SUBSET_KEY = "● coreset point, area = weight", "□ subset T"
 LOG_AXIS = {"type": "log", "dtick": 1}
 
 

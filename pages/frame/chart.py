@@ -45,6 +45,13 @@ class Tool:
 
     Otherwise it shows the points outside the view in a compressed margin.
     """
+    is_click: bool = False
+    """Whether only clicks are reported, so that a drag still pans the map or scrolls the page."""
+
+    @property
+    def gesture(self) -> str:
+        """The tool's name in gestures.js."""
+        return "click" if self.is_click else "drag" if self.is_live else "stroke"
 
 
 @contextmanager
@@ -90,7 +97,7 @@ def draw_picture(picture: Picture, scene: str, key: str, tool: Tool | None = Non
             "is_film": bool(picture.frames),
             "is_stand_in": key != "chart",
             "is_true_scale": bool(tool and tool.is_true_scale),
-            "tool": tool and ("drag" if tool.is_live else "stroke"),
+            "tool": tool and tool.gesture,
         },
         on_stroke_change=on_stroke,
         on_failure_change=lambda: st.session_state.update(has_no_chart_script=True),

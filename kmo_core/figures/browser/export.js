@@ -32,9 +32,13 @@ async function composePicture(view) {
     }
     svgElement(sheet, "rect", { ...placeOf(node), rx: 4, fill: "none", stroke: style.getPropertyValue("--muted"), "stroke-opacity": 0.5 });
   }
+  if (view.picture.board) {
+    const tiles = svgElement(sheet, "svg", { ...placeOf(view.board.stage), "font-family": "sans-serif" });
+    tiles.append(...view.board.sheet.cloneNode(true).children);
+  }
   // Each word goes where the page laid it out, since SVG text does not wrap.
   const range = document.createRange();
-  for (const label of view.root.querySelectorAll(".kmo-head span, .kmo-counters span, .kmo-legend span, .kmo-story li, .kmo-sentence")) {
+  for (const label of view.root.querySelectorAll(".kmo-head span, .kmo-counters span, .kmo-legend span, .kmo-code li, .kmo-sentence")) {
     const { color, fontSize, fontWeight } = getComputedStyle(label);
     const lines = new Map();
     for (const word of label.textContent.matchAll(/\S+/g)) {

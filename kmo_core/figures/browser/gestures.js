@@ -1,15 +1,18 @@
 // Turns pointer strokes on the maps into paths in data coordinates. Python decides what they mean.
 
 const REACH_PX = 16;
+const CLICK_PX = 6; // a pointer that moves farther is dragging
 const LIVE_MS = 160;
 
-// `tool` is "stroke" (reported when it ends), "drag" (also while it moves) or null (pan the map).
+// `tool` is "stroke" (reported when it ends), "drag" (also while it moves), "click" (a drag still
+// pans the map) or null.
 function setTool(view, tool, send) {
   view.root.dataset.tool = tool ?? "";
   for (const panel of view.panels) {
     const isActive = tool && view.maps.includes(panel);
     panel.pad ??= element("canvas", "kmo-pad", panel.stage);
-    panel.pad.hidden = !isActive;
+    panel.pad.hidden = !isActive || tool === "click";
+    panel.stage.onpointerdown = isActive && tool === "click" ? (event) => awaitClick(view, panel, send, event) : null;
     panel.pad.onpointerdown = (event) => followStroke(view, panel, tool, send, event);
   }
 }
@@ -19,6 +22,20 @@ function truePosition({ lens }, panel, drawn, pixel) {
   if (!lens || lens.beyond(lens.inner, ...drawn) <= 1) return drawn;
   const near = markNear(panel, ...pixel, REACH_PX);
   return lens.release(...(near ? [near.trace.x[near.index], near.trace.y[near.index]] : drawn));
+}
+
+// Plotly covers the page while a button is down, so the release is heard on the window.
+function awaitClick(view, panel, send, down) {
+  const ended = new AbortController();
+  const onEnd = (up) => {
+    ended.abort();
+    if (up.type !== "pointerup" || down.button || Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > CLICK_PX) return;
+    const [frame, [left, right, , top]] = [panel.stage.getBoundingClientRect(), view.boxOf(panel)];
+    const [x, y, unit] = [down.clientX - frame.left, down.clientY - frame.top, (right - left) / frame.width];
+    const point = truePosition(view, panel, [left + x * unit, top - y * unit], [x, y]);
+    send({ id: `${Date.now()}`, reach: REACH_PX * unit, path: [point] });
+  };
+  for (const type of ["pointerup", "pointercancel"]) addEventListener(type, onEnd, { capture: true, signal: ended.signal });
 }
 
 function followStroke(view, panel, tool, send, first) {

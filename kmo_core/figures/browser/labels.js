@@ -10,6 +10,7 @@ const [FREE, DATA, LEADER, WORDS] = [0, 1, 2, 3];
 const [NAMED_SHARE, LEAST_AREA] = [0.17, 70000];
 const [PILE_PX, MOST_PILED] = [14, 300];
 const MARGIN_NOTE = "far away, not to scale";
+const WEIGHTS_NOTE = "far away, with weights";
 
 function svgElement(parent, tag, attributes = {}) {
   const node = parent.appendChild(document.createElementNS(SVG, tag));
@@ -78,10 +79,11 @@ function halfSize(text, font, size) {
   return [ruler.measureText(text).width / 2 + 2, 0.55 * size];
 }
 
-function placeCaptions(panel, traces, captions, lens, scale) {
+// While marks move, only the captions that stay in place are given, and the margin gets no note.
+function placeCaptions(panel, traces, captions, lens, scale, isMoving) {
   const { words, width, height } = panel;
   words.replaceChildren();
-  if (!captions.length && !lens) return;
+  if (!captions.length && (!lens || isMoving)) return;
   const [axes, room] = [axesOf(panel), new Room(width, height)];
   const style = getComputedStyle(words);
   for (const trace of traces) room.takeData(trace, axes);
@@ -92,7 +94,19 @@ function placeCaptions(panel, traces, captions, lens, scale) {
   const isInSight = ([x, y]) => x >= 0 && x <= width && y >= 0 && y <= height;
 
   let nameArea = NAMED_SHARE * (width * height - LEAST_AREA);
+  const labelSlots = (trace) => {
+    const size = Math.min(Math.max(0.62 * lens.slots.size, 10), 16);
+    const font = `600 ${size}px ${style.fontFamily}`;
+    trace.text.map((text) => lens.slots.prefix + text).forEach((text, i) => {
+      if (!lens.pointIn.has(`${trace.x[i]},${trace.y[i]}`)) return;
+      const half = halfSize(text, font, size);
+      const spot = [axes.x(trace.x[i]) + 0.45 * lens.slots.size + half[0] - 2, axes.y(trace.y[i])];
+      room.take(...spot, ...half, WORDS);
+      write(text, spot, font, trace.textfont.color);
+    });
+  };
   const place = (trace) => {
+    if (trace.kmo_is_slot_label) return typeof lens?.slots?.prefix === "string" && labelSlots(trace);
     const isInside = !trace.kmo_reach;
     const size = trace.textfont.size * (isInside ? scale : Math.max(scale, 0.9, parseFloat(style.fontSize) / 17));
     const font = `${isInside || trace.kmo_is_bold ? 700 : 400} ${size}px ${style.fontFamily}`;
@@ -124,14 +138,16 @@ function placeCaptions(panel, traces, captions, lens, scale) {
     });
   };
   captions.filter((trace) => !trace.kmo_reach).forEach(place);
+  if (isMoving) return;
   if (lens) {
     const size = 13 * Math.max(scale, 0.9);
     const font = `${size}px ${style.fontFamily}`;
-    const found = findMargin(room, lens, axes, halfSize(MARGIN_NOTE, font, size));
-    if (found) write(MARGIN_NOTE, found.spot, font, style.getPropertyValue("--muted"), { transform: `rotate(${found.turn} ${found.spot})` });
+    const note = lens.slots?.prefix === "" ? WEIGHTS_NOTE : MARGIN_NOTE;
+    const found = findMargin(room, lens, axes, halfSize(note, font, size));
+    if (found) write(note, found.spot, font, style.getPropertyValue("--muted"), { transform: `rotate(${found.turn} ${found.spot})` });
   }
   const remarks = captions.filter((trace) => trace.kmo_reach);
-  const piles = lens ? pileCaptions(traces, remarks, lens, axes, style.color) : [];
+  const piles = lens && !lens.slots ? pileCaptions(traces, remarks, lens, axes, style.color) : [];
   [...piles, ...remarks].forEach(place);
 }
 

@@ -4,8 +4,11 @@
 const LENS_MARGIN = 0.13;
 const LENS_FILLED = 0.75;
 const LENS_NEAR_CORNER = 0.65;
+// A margin that magnifies is wider. Its points move to slots, so fewer sides need one.
+const [MAGNIFYING_MARGIN, MAGNIFYING_NEAR_CORNER] = [0.19, 0.9];
+const MOST_IN_A_ROW = 12; // magnified points that are placed by direction alone, and not by distance
 const OUTWARD = [-1, 1, -1, 1];
-const GROUND = -3;
+const GROUND = -2.5;
 
 function middleOf([left, right, bottom, top]) {
   return [(left + right) / 2, (bottom + top) / 2];
@@ -18,10 +21,19 @@ function fittedBox(box, width, height, pad = 0) {
 }
 
 class Lens {
-  static fitted(view, { extent, slopes }, aspect) {
-    const isMet = (side) => slopes[side] > LENS_NEAR_CORNER * (side < 2 ? aspect : 1 / aspect);
+  slotOf = new Map();
+  pointIn = new Map();
+  isMagnifying = true; // a frame can switch this off
+
+  get slots() {
+    return this.isMagnifying ? this.assigned : null;
+  }
+
+  static fitted(view, { extent, slopes }, aspect, isMagnifying = false) {
+    const [width, nearCorner] = isMagnifying ? [MAGNIFYING_MARGIN, MAGNIFYING_NEAR_CORNER] : [LENS_MARGIN, LENS_NEAR_CORNER];
+    const isMet = (side) => slopes[side] > nearCorner * (side < 2 ? aspect : 1 / aspect);
     const exceeds = (box, side) => isMet(side) && OUTWARD[side] * (extent[side] - box[side]) > 0;
-    const margins = OUTWARD.map((_, side) => LENS_MARGIN * Math.min(aspect, 1) * exceeds(view, side));
+    const margins = OUTWARD.map((_, side) => width * Math.min(aspect, 1) * exceeds(view, side));
     const room = [aspect - margins[0] - margins[1], 1 - margins[2] - margins[3]];
     const inner = fittedBox(view, ...room);
     const unit = (inner[1] - inner[0]) / room[0];
@@ -45,6 +57,23 @@ class Lens {
     return [across + factor * (x - across), up + factor * (y - up)];
   }
 
+  // Gives the points of `xy` that lie in the margin a slot each, in a panel of this size.
+  magnify(xy, width, height) {
+    const [{ inner, outer }, unit] = [this, (this.outer[1] - this.outer[0]) / width];
+    const toPixel = ([x, y]) => [(x - outer[0]) / unit, (outer[3] - y) / unit];
+    const far = xy.filter((point) => this.beyond(inner, ...point) > 1);
+    const [[left, top], [right, bottom]] = [[inner[0], inner[3]], [inner[1], inner[2]]].map(toPixel);
+    const inRow = (point) => this.along(...point, Math.sqrt(this.farthest) / this.beyond(inner, ...point));
+    const wanted = (far.length > MOST_IN_A_ROW ? far : far.map(inRow)).map((point) => toPixel(this.squeeze(...point)));
+    this.assigned = far.length ? assignSlots(wanted, [left, right, top, bottom], [width, height]) : null;
+    this.assigned?.places.forEach(([across, down], i) => {
+      const place = [outer[0] + across * unit, outer[3] - down * unit];
+      // A long trace holds the same point in single precision.
+      for (const point of [far[i], far[i].map(Math.fround)]) this.slotOf.set(`${point}`, place);
+      this.pointIn.set(`${place}`, far[i]);
+    });
+  }
+
   squeeze(x, y) {
     const ratio = this.beyond(this.inner, x, y);
     if (!(ratio > 1)) return [x, y];
@@ -54,6 +83,7 @@ class Lens {
 
   // The true position of what is drawn here.
   release(x, y) {
+    if (this.pointIn.has(`${x},${y}`)) return this.pointIn.get(`${x},${y}`);
     const ratio = this.beyond(this.inner, x, y);
     const room = ratio / this.beyond(this.outer, x, y) - 1;
     if (!(ratio > 1 && room > 1e-9)) return [x, y];
@@ -61,12 +91,16 @@ class Lens {
   }
 
   squeezed(trace) {
-    if (!trace.x || trace.meta === GROUND) return trace;
+    if (!trace.x || trace.meta <= GROUND) return trace;
     const [x, y] = [Float64Array.from(trace.x), Float64Array.from(trace.y)];
+    const size = this.slots && trace.kmo_magnified && x.map((_, i) => valueAt(trace.marker.size, i));
     for (let i = 0; i < x.length; i++) {
-      if (this.beyond(this.inner, x[i], y[i]) > 1) [x[i], y[i]] = this.squeeze(x[i], y[i]);
+      if (!(this.beyond(this.inner, x[i], y[i]) > 1)) continue;
+      const slot = this.slots && this.slotOf.get(`${x[i]},${y[i]}`);
+      [x[i], y[i]] = slot || this.squeeze(x[i], y[i]);
+      if (slot && size) size[i] = trace.kmo_magnified * this.slots.size;
     }
-    return { ...trace, x, y };
+    return { ...trace, x, y, ...(size && { marker: { ...trace.marker, size } }) };
   }
 
   // The margin reaches well past the panel, for those who zoom out.
@@ -77,6 +111,6 @@ class Lens {
     const x = [...[0, 1, 1, 0, 0].map((side) => wide[side]), ...[0, 0, 1, 1, 0].map((side) => hole[side])];
     const y = [...[2, 2, 3, 3, 2].map((side) => wide[side]), ...[2, 3, 3, 2, 2].map((side) => hole[side])];
     const line = { width: 0, color: fillcolor, simplify: false };
-    return { type: "scatter", mode: "lines", x, y, line, fill: "toself", fillcolor, hoverinfo: "skip", meta: GROUND + 1 };
+    return { type: "scatter", mode: "lines", x, y, line, fill: "toself", fillcolor, hoverinfo: "skip", meta: GROUND + 0.5 };
   }
 }

@@ -1,6 +1,7 @@
 // Moves a cursor over a picture's frames. Nothing here talks to the server.
 
 const STEP_MS = 1400;
+const EXCERPT_MS = 800;
 const SPEEDS = [0.5, 1, 2, 5, 25];
 const ICONS = {
   play: "M7 4v16l13-8z",
@@ -77,17 +78,20 @@ class Player {
     return (STEP_MS * (isSkimming ? 1 : this.view.picture.frames[step].pace)) / this.speed.value;
   }
 
-  play() {
+  // Plays on to the end, or only the frames from `first` to `last`.
+  play(first = this.view.step >= this.last ? 0 : this.view.step + 1, last = this.last) {
+    const isExcerpt = last < this.last;
     const tick = (step) => {
       const began = performance.now();
-      const stepMs = this.durationOf(step);
+      const stepMs = isExcerpt ? EXCERPT_MS : this.durationOf(step);
       this.moveTo(step);
       this.view.drawMoving(stepMs > 200 ? Math.min(0.6 * stepMs, 2 * MOTION_MS) : 0);
       this.onStep(step);
-      if (step >= this.last) return this.pause();
+      if (step >= last) return this.pause();
       this.timer = setTimeout(tick, stepMs - (performance.now() - began), step + 1);
     };
-    this.timer = setTimeout(tick, 0, this.view.step >= this.last ? 0 : this.view.step + 1);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(tick, 0, first);
     this.label("Pause");
   }
 

@@ -53,8 +53,10 @@ function resized(trace, factor) {
 
 // Part of the way into a frame: markers that come from somewhere move, and the others grow.
 function underway(trace, progress) {
-  if (!trace.kmo_from_x) return resized(trace, 0.3 + 0.7 * progress);
-  const between = (from, to) => Float64Array.from(to, (end, i) => from[i] + progress * (end - from[i]));
+  const from = trace.kmo_from_scale ?? 0.3;
+  const factor = from + (1 - from) * progress;
+  if (!trace.kmo_from_x) return { ...resized(trace, factor), kmo_magnified: trace.kmo_magnified * factor };
+  const between = (start, to) => Float64Array.from(to, (end, i) => start[i] + progress * (end - start[i]));
   return { ...trace, x: between(trace.kmo_from_x, trace.x), y: between(trace.kmo_from_y, trace.y) };
 }
 

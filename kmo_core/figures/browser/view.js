@@ -41,6 +41,9 @@ class View {
     this.sentence = element("p", "kmo-sentence", this.story);
     this.counters = element("div", "kmo-counters");
     this.player = new Player(this);
+    this.boardNode = element("figure", "kmo-panel kmo-board");
+    const playFrames = (first, last) => this.player.play(first, last);
+    this.board = new Board(element("div", "kmo-stage", this.boardNode), playFrames);
     const footer = element("div", "kmo-footer", root);
     this.legend = element("div", "kmo-legend", footer);
     const tools = element("div", "kmo-tools", footer);
@@ -66,13 +69,20 @@ class View {
     const isNew = json !== this.json;
     if (scene !== this.scene) this.zoom = null;
     Object.assign(this, { json, scene, isDark, picture: parsePicture(json, isDark) });
-    const { panels, frames, code, legend } = this.picture;
+    const { panels, frames, code, legend, board } = this.picture;
     this.root.classList.toggle("kmo-dark", isDark);
     this.root.classList.toggle("kmo-film", frames.length > 0);
-    this.root.classList.toggle("kmo-coded", code.length > 0);
+    this.root.classList.toggle("kmo-coded", code.length > 0 && !board);
+    this.root.classList.toggle("kmo-tiled", Boolean(board));
+    this.root.classList.toggle("kmo-paired", board?.is_outlier.length > 0);
+    if (board) this.grid.append(this.boardNode);
+    else this.boardNode.remove();
+    if (isNew) this.board.load(board);
+    this.fitted = null;
     this.root.dataset.panels = panels.length;
     this.code.replaceChildren(...code.map((line) => element("li", "", null, line)));
     this.legend.replaceChildren(...legend.map((key) => element("span", "", null, key)));
+    for (const key of this.legend.children) key.dataset.symbol = key.textContent[0];
     this.zoomTools.hidden = !panels.some((panel) => panel.view);
     while (this.panels.length > panels.length) this.removePanel();
     while (this.panels.length < panels.length) this.addPanel();
@@ -86,7 +96,9 @@ class View {
       panel.plot.setAttribute("aria-label", [title || "Picture", value, panel.unit.textContent, subtitle].join(" "));
     });
     this.counters.hidden = !frames.some((frame) => frame.counters.length);
-    this.panels[0]?.node.prepend(this.counters);
+    // Beside a board, the counters head the tiles and the lines of code head the map.
+    (board ? this.boardNode : this.panels[0]?.node)?.prepend(this.counters);
+    (board ? this.panels[0].node : this.story).prepend(this.code);
     if (isNew) this.player.reset(step);
     else this.draw();
   }
@@ -138,11 +150,12 @@ class View {
     for (const panel of this.panels) {
       Object.assign(panel, { width: panel.stage.clientWidth || 300, height: panel.stage.clientHeight || 300 });
     }
-    const { view, reach } = this.picture.panels.find((panel) => panel.view) ?? {};
+    const { view, reach, magnified } = this.picture.panels.find((panel) => panel.view) ?? {};
     if (!view) return (this.lens = null);
-    const lens = reach && Lens.fitted(view, reach, this.maps[0].width / this.maps[0].height);
+    const lens = reach && this.fitLens(view, reach, magnified);
     // A chosen view keeps its lens, or an edit would move the map under the pointer.
     if (!this.zoom) this.lens = this.isTrueScale ? null : lens;
+    if (this.lens) this.lens.isMagnifying = this.frame?.is_magnified ?? true;
     this.scaleSwitch.hidden = !lens && !this.lens;
     const action = this.lens ? "True scale" : "Close up";
     Object.assign(this.scaleSwitch, { textContent: action, ariaLabel: action });
@@ -154,6 +167,17 @@ class View {
       return [low[0], high[0], low[1], high[1]];
     }
     return this.lens?.outer ?? (lens ? fittedBox(reach.extent, this.maps[0].width, this.maps[0].height, 0.12) : view);
+  }
+
+  // The lens for the maps' size. It is kept between frames, since magnifying takes a search.
+  fitLens(view, reach, magnified) {
+    const { width, height } = this.maps[0];
+    if (this.fitted?.width !== width || this.fitted.height !== height) {
+      const lens = Lens.fitted(view, reach, width / height, Boolean(magnified));
+      if (magnified) lens?.magnify(magnified, width, height);
+      this.fitted = { width, height, lens };
+    }
+    return this.fitted.lens;
   }
 
   // The current frame at rest.
@@ -208,6 +232,7 @@ class View {
       element("span", "", counter, name);
       element("span", "kmo-count", counter, value);
     }
+    this.board.draw(this.step, this.frame?.tile, this.isDark);
   }
 
   // Places a panel's captions, and returns its other traces as they are to be drawn.
@@ -233,7 +258,7 @@ class View {
     hideHover(panel);
     // Captions wait for the marks, since they would jump about while those move.
     const captions = all.filter((trace) => isCaption(trace) && (progress === 1 || !trace.kmo_reach));
-    placeCaptions(panel, panel.traces, captions, progress === 1 && lens, scale);
+    placeCaptions(panel, panel.traces, captions, lens, scale, progress < 1);
     return panel.traces;
   }
 
