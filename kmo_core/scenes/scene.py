@@ -94,8 +94,12 @@ class Scene:
 
     @property
     def plain(self) -> "Scene":
-        """The same scene with no outliers left out."""
-        return self.but(m=0, color="", budgets=())
+        """The same scene with no outliers left out.
+
+        Local search solves it whatever the method, so that its cost is the same on every page.
+        """
+        solved = self if self.settings.method == "auto" else self.by_default_solver
+        return solved.but(m=0, color="", budgets=())
 
     @property
     def by_default_solver(self) -> "Scene":

@@ -119,3 +119,9 @@ def test_ring_by_ring_shows_the_same_worst_case_before_and_after_its_proof(visit
     first = picture(visit("check", view="lemma", **link))
     visit("check", view="worst", **link)
     assert picture(visit("check", view="lemma", **link)) == first
+
+
+def test_the_plain_cost_is_that_of_compare_also_beside_the_papers_algorithm(visit):
+    link = {"n": 60, "s": 1, "method": "paper"}
+    [compared] = picture(visit("compare", methods="plain", **link))["panels"]
+    assert picture(visit(**link))["panels"][0]["value"] == f"cost {compared['value']}"
