@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.figures.enumeration import SubsetBounds, center_scope, enumeration_picture, order_note
+from kmo_core.figures.enumeration import center_scope, enumeration_picture
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
@@ -18,11 +18,12 @@ from kmo_core.solving import from_trace
 from kmo_core.support.wording import number
 from pages.frame import chart, widgets
 from pages.frame.state import session
-from pages.parts import guarantees
+from pages.parts import every_subset, guarantees
 from pages.parts.own_subset import pick_subset
 
 LEADS = {
-    "watch": "Remove a subset T, run plain clustering on the rest, and keep the best centers.",
+    "watch": "Each tile is a subset T, a guess of the outliers. Click one to watch it being tried.",
+    "every": "With few points, the exact solver can try every subset, as the paper does.",
     "pick": "Click the coreset points that you think are outliers. The rest are clustered for you.",
     "guess": "How leader guessing clusters the coreset once the best subset T is removed.",
 }
@@ -57,10 +58,8 @@ def announce_guesses() -> bool:
 
 def build_animation(trace: Trace) -> Picture:
     round_ = trace.best_round
-    if view == "watch":
-        return enumeration_picture(
-            scene.plane, trace, round_, SubsetBounds.of(trace, round_, settings.seed)
-        )
+    if view != "guess":
+        return enumeration_picture(scene.plane, trace, round_)
     best = round_.enumeration.visits[round_.best]
     table = scene.coreset_table(round_.coreset).without(best.subset, best.amounts)
     return guess_picture(scene.plane, table, round_.coreset.clients)
@@ -80,12 +79,16 @@ def show_animation(trace: Trace) -> None:
 def show_details(trace: Trace) -> None:
     widgets.say(
         "Each row is a subset T that was tried, with the centers that the plain solver found "
-        f"without it. {order_note(trace.best_round)} "
-        "A subset is too heavy if its weights add up to more than m, and the paper's proof never "
-        "needs such a subset. A subset's lower bound is a cost that no centers "
-        f"{center_scope(trace, trace.best_round)} can beat on the rest of the coreset. "
-        "“Pruned” tries subsets from the smallest lower bound up, and stops when no other can "
+        "without it. The outliers on the tiles are the points that the best centers leave out. "
+        "The paper tries all subsets, and so does “Try each in turn” if the budget allows. "
+        "Otherwise it tries a few random subsets, then ever more of the likeliest outliers, and "
+        "then the subsets with the smallest lower bounds. A subset's lower bound is a cost that no "
+        f"centers {center_scope(trace, trace.best_round)} can beat on the rest of the coreset. It "
+        "is a constant minus the sum of weight × multiplier over T, from a Lagrangian relaxation. "
+        "“Prune by lower bound” starts from the smallest, and stops when no other subset can "
         f"improve on the best coreset cost by more than {trace.settings.tolerance:.1%}. "
+        "A subset is too heavy if its weights add up to more than m. The paper's proof never needs "
+        "such a subset, so pruning skips it. "
         "The table's two costs differ because one is on the coreset without T, and the other on "
         "all the data without the m farthest points."
     )
@@ -97,21 +100,35 @@ def show_details(trace: Trace) -> None:
     st.dataframe(visit_table(scene.plane, trace.best_round))
 
 
-top = st.container()
-with widgets.controls():
+def show_controls() -> str:
+    """Show the controls above the picture, and return the selected view."""
+    if settings.view == "every":
+        every_subset.show_controls(user)
+        return "every"
     view = widgets.view_switch(["watch", "pick", *(["guess"] if guesses_leaders else [])])
+    every_subset.offer_small_scene(user)
     st.space("stretch")
     widgets.segmented("enumeration", label_visibility="collapsed")
     with st.popover("Options", key="enumeration_options"):
         widgets.number_field("budget")
         widgets.number_field("repeats")
         widgets.segmented("solver")
+    return view
+
+
+top = st.container()
+with widgets.controls():
+    view = show_controls()
 with top:
     widgets.heading(
         "Try subsets of the coreset as the outliers", LEADS[view] + widgets.random_draw_note()
     )
 
-if not guesses_leaders or announce_guesses():
+if view == "every":
+    scene = scene.but(enumeration="all")
+if view == "every" and not every_subset.fits_budget(scene):
+    every_subset.show_count(scene)
+elif not guesses_leaders or announce_guesses():
     trace = scene.trace()
     if view == "pick":
         pick_subset(scene, trace, trace.best_round)

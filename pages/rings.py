@@ -6,39 +6,61 @@ coreset that is sampled from the rings.
 
 import streamlit as st
 
-from kmo_core.figures.rings import RingsAnimation
+from kmo_core.figures import picking
+from kmo_core.figures.rings import RingsAnimation, opening_focus
 from kmo_core.figures.tables import ring_table
 from kmo_core.reduction.theorem import EPSILON, FAILURE, theorem_sample_size
+from kmo_core.scenes.settings import RULES
 from kmo_core.support.wording import counted, number, objective_name
 from pages.frame import chart, widgets
 from pages.frame.state import session
 
+ALL_CENTERS = -1  # the value of the `focus` setting, which otherwise counts the centers from 1
+
 user = session()
-scene = user.scene
+scene, settings = user.scene, user.settings
+
+
+def choose_center(click: chart.Stroke) -> None:
+    """Show the rings of the clicked center, or of all centers if it is the one on show."""
+    centers = scene.plane.position_xy(baseline.positions)
+    if (center := picking.nearest(centers, click.path[-1], click.reach)) is not None:
+        user.change(focus=ALL_CENTERS if center == focus else center + 1)
+
+
 widgets.heading(
     "Shrink the data to a coreset of weighted points",
-    "Each ring around a center is represented by a few sampled points, with weights."
-    + widgets.random_draw_note(),
+    "A few sampled points, with weights, represent each ring. Click a center to see only its "
+    "rings, and again to see all.",
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
-settings = user.settings
-focus = settings.focus - 1 if 0 < settings.focus <= len(baseline.positions) else None
+focus: int | None = None
+if 0 < settings.focus <= len(baseline.positions):
+    focus = settings.focus - 1
+elif settings.focus != ALL_CENTERS:
+    focus = opening_focus(scene.plane, baseline, rings)
 animation = RingsAnimation(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
 picture = scene.remember(("rings animation", settings.tau, settings.s, focus), animation.picture)
-chart.show(picture, f"{scene.origin} {focus}")
+chart.show(picture, f"{scene.origin} {focus}", tool=chart.Tool(choose_center, is_click=True))
 
 needed = theorem_sample_size(problem, settings.tau)
 with widgets.controls("_below"):
     widgets.facts(
         [
             ("Points per ring, s:", f"{settings.s}"),
-            ("The paper's theorem needs:", number(needed)),
+            (f"For an error of ε = {EPSILON:.0%}, the theorem needs:", number(needed)),
         ]
     )
-    choices = {0: "All centers"} | {
-        at: f"Center {at}" for at in range(1, len(baseline.positions) + 1)
-    }
-    widgets.menu("focus", choices, label_visibility="collapsed", width=150)
+    choices = {ALL_CENTERS: "All centers"}
+    choices |= {at: f"Center {at}" for at in range(1, len(baseline.positions) + 1)}
+    shown = ALL_CENTERS if focus is None else focus + 1
+    st.selectbox(
+        RULES["focus"]["label"],
+        index=widgets.position(shown, choices),
+        label_visibility="collapsed",
+        width=150,
+        **widgets.tie("setting_focus", shown, lambda new: user.change(focus=new), choices),
+    )
     chart.offer_animation(picture, f"Rings and coreset: {scene.dataset.title}")
 
 details = widgets.appendix().expander("The rings in numbers", key="ring_details", on_change="rerun")
@@ -48,7 +70,7 @@ if details.open:
             "The baseline is a plain clustering with k + m centers. It costs "
             f"{number(baseline.cost)}, so for n points the innermost ring, ring 0, has the radius "
             f"R = (cost / τn)^(1/z) = {number(rings.radius)}. Each further ring doubles the "
-            f"radius. To keep the coreset's error in cost below {EPSILON:.0%} with probability "
+            f"radius. To keep the coreset's error in cost below ε = {EPSILON:.0%} with probability "
             f"{1 - FAILURE:.0%}, the theorem needs {counted(needed, 'point')} per ring for "
             f"{objective_name(problem.z)}. It needs far fewer for k-median than for any z above 1. "
             "A smaller s carries no guarantee but usually works well, and the Check page measures "

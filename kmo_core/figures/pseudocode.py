@@ -2,7 +2,7 @@
 
 from kmo_core.problem import Problem
 
-BASELINE, RINGS, SAMPLING, SUBSETS, CHOICE = range(5)
+BASELINE, RINGS, SAMPLING = range(3)
 
 
 def five_steps(problem: Problem, s: int) -> list[str]:

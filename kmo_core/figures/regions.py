@@ -8,6 +8,7 @@ from kmo_core.spaces.points import EARTH_RADIUS_KM
 from kmo_core.support.arrays import Floats, Ints
 
 _NORMS = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}
+_BISECTIONS = 15  # enough for a smooth border in the close-up of a ring 30 times smaller
 _BREAK = np.full((1, 2), np.nan)
 
 
@@ -35,7 +36,7 @@ class Balls:
             np.outer(radii, np.ones_like(self._angles)),
         )
         reach = high.copy()
-        for _ in range(9):
+        for _ in range(_BISECTIONS):
             nearest = origins.distances_from(self._ray_ends(every, reach).reshape(-1, 2)).min(
                 axis=1
             )

@@ -21,6 +21,7 @@ from kmo_core.support.wording import counted, number
 MAP, STRIP = range(2)
 _MAX_MOVING = 2500  # dots; each is redrawn in every step of a motion, and a density shows the rest
 _MAX_NUMBERED = 30  # centers; a number needs a large diamond, and more of those hide the rings
+_CLOSE_UP_SIZE = 17  # pixels across the heaviest coreset point, when one center's rings are shown
 _STRIP_SCALE = 0.7  # dot size in the strip chart relative to the map, since its rows are narrow
 
 
@@ -31,6 +32,8 @@ class RingMarks:
     baseline: Baseline
     rings: Rings
     coreset: RingCoreset
+    focus: int | None = None
+    """The one center whose rings are shown, if not all are. The other centers are then faint."""
 
     @cached_property
     def clients(self) -> Ints:
@@ -39,6 +42,14 @@ class RingMarks:
         if plane.density is None:
             return plane.drawn
         return np.union1d(thin(plane.drawn, _MAX_MOVING), thin(plane.outside, _MAX_MOVING))
+
+    @cached_property
+    def dot_size(self) -> float:
+        """The usual diameter of a dot, which is larger in the close-up of one center."""
+        if self.focus is None:
+            return self.plane.dot_size
+        count = max((self.baseline.owner[self.clients] == self.focus).sum(), 1)
+        return float(np.clip(80 / np.sqrt(count), self.plane.dot_size, 9))
 
     @cached_property
     def ring_of(self) -> Ints:
@@ -51,10 +62,12 @@ class RingMarks:
     def dots(self, panel: int, clients: Ints, scale: float = 0.8, **look: Unpack[Marker]) -> Marks:
         """Dots in their baseline centers' colors, unless `look` names another color.
 
-        `scale` multiplies the plane's usual dot size.
+        `scale` multiplies `dot_size`.
         """
         hues: Marker = {} if "color" in look else style.colored(self.baseline.owner[clients])
-        look["size"] = scale * (self.plane.dot_size * (1 if panel == MAP else _STRIP_SCALE))
+        if hues and self.focus is not None:  # its own color would be lost on its bands
+            hues = {"color": style.INK}
+        look["size"] = scale * (self.dot_size * (1 if panel == MAP else _STRIP_SCALE))
         return layers.dots(self.plane, self.xy(panel, clients), None, **hues | look)
 
     def moving(self, panel: int, clients: Ints) -> Marks:
@@ -80,6 +93,8 @@ class RingMarks:
         size = size * (largest / size.max() if largest else 1) * (_STRIP_SCALE if panel else 1)
         look = style.colored(self.baseline.owner[clients]) | {"size": size, "opacity": 0.9}
         look["line"] = {"color": style.INK, "width": 0.7}
+        if self.focus is not None:
+            look = {"size": size, "color": style.INK, "line": {"color": style.PAPER, "width": 1}}
         hover = self._coreset_hover[indices].tolist()
         return layers.dots(self.plane, self.xy(panel, clients), hover, **look)
 
@@ -113,6 +128,8 @@ class RingMarks:
         size = 18 if len(xy) <= _MAX_NUMBERED / 2 else 15
         marks["marker"]["size"] = np.where(np.isin(every, numbered), size, marks["marker"]["size"])
         marks["marker"]["line"]["width"] = 1
+        if self.focus is not None:
+            marks["marker"]["opacity"] = np.where(every == self.focus, 1, 0.7)
         numbers = [str(at + 1) for at in numbered]
         return [marks, layers.inner_labels(xy[numbered], numbers, 0.7 * size)]
 
@@ -137,7 +154,8 @@ class RingMarks:
         return np.vstack([box + cell for cell in cells])
 
     def strip_panel(self, centers: Ints) -> Panel:
-        top, rows = max(self._top_level, 1), centers + 1
+        top = max(int(self.rings.levels[np.isin(self.baseline.owner, centers)].max(initial=0)), 1)
+        rows = centers + 1
         borders = range(0, top + 1, 1 + top // 9)
         x = {
             "range": [-1.2, top + 0.1],
@@ -160,7 +178,11 @@ class RingMarks:
 
     @cached_property
     def _coreset_sizes(self) -> Floats:
-        return layers.weight_sizes(self.plane, self.coreset.weights)
+        sizes = layers.weight_sizes(self.plane, self.coreset.weights)
+        if self.focus is None:
+            return sizes
+        own = sizes[self.baseline.owner[self.coreset.clients] == self.focus]
+        return sizes * min(_CLOSE_UP_SIZE / own.max(initial=1), 3)
 
     @cached_property
     def _coreset_hover(self) -> np.ndarray:

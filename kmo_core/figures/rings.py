@@ -6,7 +6,7 @@ that center. The map may be only a projection, but the strip chart is exact in e
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -19,11 +19,20 @@ from kmo_core.figures.marks import Line, Marks
 from kmo_core.figures.picture import Frame, Layer, Picture, arriving
 from kmo_core.figures.plane import Plane, thin
 from kmo_core.figures.ring_marks import MAP, STRIP, RingMarks
-from kmo_core.figures.shading import Bands, Shade, band_outlines, shade_rings
+from kmo_core.figures.shading import (
+    Bands,
+    Shade,
+    band_outlines,
+    ring_tints,
+    shade_one_center,
+    shade_rings,
+)
+from kmo_core.figures.still import GROUND_LAYER
 from kmo_core.problem import Problem
 from kmo_core.reduction.baseline import Baseline
 from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
+from kmo_core.spaces import Graph
 from kmo_core.support.arrays import Bools, Ints
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.wording import counted, number, objective_name, with_unit
@@ -36,9 +45,28 @@ _MOTION_PACE, _READING_PACE = 2.6, 2.0
 _MAX_HIGHLIGHTED = 400  # outlined points in the close-up of a ring; more would merge
 _MAX_LABELED = 8  # weights written on the map; more captions would crowd it
 _MIN_VIEW = 0.1  # a close-up spans at least this share of the main view, to keep its context
+_MAX_TOGETHER = 12  # centers whose rings can be made out when all are shown
 _OUTLINE: Line = {"color": style.INK, "width": 1}
 Drawing = Callable[[int], Sequence[Layer]]
 """A function from a panel, `MAP` or `STRIP`, to the layers that a frame draws on it."""
+
+
+def opening_focus(plane: Plane, baseline: Baseline, rings: Rings) -> int | None:
+    """The center whose rings to show first, or None if all centers' rings are clear together.
+
+    It is the center in the main view whose rings are the easiest to see: they hold many points,
+    which lie on all sides of it.
+    """
+    count = len(baseline.positions)
+    if count <= _MAX_TOGETHER and not isinstance(plane.dataset.space, Graph):
+        return None
+    centers = plane.position_xy(baseline.positions)
+    scores = np.zeros(count)
+    for ring in rings.rings:
+        offsets = plane.xy[ring.members] - centers[ring.center]
+        directions = np.exp(1j * np.angle(offsets @ [1, 1j]))
+        scores[ring.center] += np.log(len(offsets)) * (1 - abs(directions.mean())) ** 2
+    return int((scores * is_within(centers, plane.bulk)).argmax())
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +101,8 @@ class RingsAnimation:
 
     def picture(self) -> Picture:
         on_map = layers.map_panel(self.plane, layers.backdrop(self.plane))
+        if self.focus is not None and not self._is_in_view(self.focus):
+            on_map = replace(on_map, view=self.plane.box, reach=None)  # the margin shows no rings
         panels = [on_map, self._marks.strip_panel(np.flatnonzero(self._shown))]
         frames = [*self._baseline_frames(), *self._ring_frames(), *self._sampling_frames()]
         keys = layers.legend(self.plane, "◆ baseline center", style.CORESET_KEY)
@@ -118,6 +148,7 @@ class RingsAnimation:
     def _ring_frames(self) -> Iterator[Frame]:
         """One frame per ring level, from the innermost outward."""
         marks, levels, ring_count = self._marks, list(self._dots_by_level), 0
+        around = "each center" if self.focus is None else f"center {self.focus + 1}"
         for level in levels:
             which = self._ring_indices[
                 [self.rings.rings[at].level == level for at in self._ring_indices]
@@ -126,8 +157,8 @@ class RingsAnimation:
             inner, outer = self._bounds(level)
             reach = f"from distance {inner} to {outer}" if level else f"out to distance R = {outer}"
             doubled = f", twice as far as ring {level - 1}" if level else ""
-            text = f"Ring {level} runs {reach} around each center{doubled}."
-            text += f" It holds {marks.members(which)} in all."
+            text = f"Ring {level} runs {reach} around {around}{doubled}."
+            text += f" It holds {marks.members(which)}{' in all' * (self.focus is None)}."
 
             def draw(panel: int, level: int = level, which: Ints = which) -> list[Layer]:
                 inside = [dots[panel] for at, dots in self._dots_by_level.items() if at < level]
@@ -166,7 +197,7 @@ class RingsAnimation:
         members, weights = thin(ring.members, _MAX_HIGHLIGHTED), self.coreset.weights[batch.indices]
         chosen = self.coreset.clients[batch.indices]
         labels = marks.weight_labels(batch.indices[-_MAX_LABELED:])
-        dot_scale = float(np.clip(60 / np.sqrt(len(members)), 4.5, 10)) / self.plane.dot_size
+        dot_scale = float(np.clip(60 / np.sqrt(len(members)), 4.5, 10)) / marks.dot_size
 
         def highlighted(panel: int) -> list[Layer]:
             points = marks.dots(panel, members, dot_scale, line=_OUTLINE)
@@ -179,7 +210,7 @@ class RingsAnimation:
         def drawn(panel: int) -> list[Layer]:
             return [
                 *highlighted(panel),
-                arriving(marks.dots(panel, chosen, 15 / self.plane.dot_size, color=style.INK)),
+                arriving(marks.dots(panel, chosen, 15 / marks.dot_size, color=style.INK)),
             ]
 
         def moved(panel: int) -> list[Layer]:
@@ -238,8 +269,9 @@ class RingsAnimation:
         size = self._marks.members(self._ring_indices)
         subject = "The coreset" if self.focus is None else f"Center {self.focus + 1}"
         if not sampled:
+            here = "" if self.focus is None else f" of center {self.focus + 1}"
             text = (
-                f"Nothing shrank: every ring is too small to sample with s = {self.s}, so "
+                f"Nothing shrank: every ring{here} is too small to sample with s = {self.s}, so "
                 f"the coreset keeps all {size}."
             )
         else:
@@ -249,6 +281,8 @@ class RingsAnimation:
             )
             kept = counted(len(whole.rings), "small ring")
             text += f", and kept {kept} whole." if len(whole.rings) else "."
+        if self.focus is not None:
+            text += f" All centers together give {counted(len(self.coreset), 'coreset point')}."
         drawn = indices[self.coreset.is_drawn[indices]]
         heaviest = drawn[np.argsort(-self.coreset.weights[drawn], kind="stable")]
         one_per_ring = heaviest[
@@ -275,7 +309,8 @@ class RingsAnimation:
         shades = [s.trace if level is None else s.up_to(level) for s in self._shades]
         on_map = [*shades, *self._background, *draw(MAP), *self._centers]
         more.setdefault("view", self._focus_view)
-        return Frame([on_map, draw(STRIP)], text, line, **more)
+        in_strip = [band for at, band in self._strip_bands.items() if level is None or at <= level]
+        return Frame([on_map, [*in_strip, *draw(STRIP)]], text, line, **more)
 
     def _ring_outlines(self, panel: int, which: Ints, is_alone: bool = False) -> list[Marks]:
         """Outlines around the rings with the indices `which`. `is_alone` fills them on the map."""
@@ -288,7 +323,7 @@ class RingsAnimation:
             return []
         fill["fillcolor"] = style.tint(style.color(cells[0][1]), 0.2)
         outlines = np.vstack([self._bands[cell] for cell in cells])
-        border = layers.path(outlines, style.INK, width, kmo_is_data=True)
+        border = layers.path(outlines, style.INK, width, kmo_is_data=True, meta=GROUND_LAYER)
         return [border | fill if is_alone else border]
 
     def _counters(
@@ -296,6 +331,9 @@ class RingsAnimation:
     ) -> list[tuple[str, str]]:
         counts = {"Points": self.problem.space.n_clients, "Centers": centers}
         counts |= {"Rings": rings, "Coreset points": coreset_size}
+        if self.focus is not None and rings:
+            counts = {"Center": self.focus + 1, "Its points": int(self._is_shown_client.sum())}
+            counts |= {"Rings": rings, "Coreset points": coreset_size}
         return [(name, f"{count:,}") for name, count in counts.items()]
 
     def _sampling_counters(self, coreset_size: int) -> list[tuple[str, str]]:
@@ -306,25 +344,36 @@ class RingsAnimation:
         inner, outer = map(number, self.rings.bounds(level))
         return inner, with_unit(outer, self.plane.unit())
 
+    def _is_in_view(self, center: int) -> bool:
+        xy = self.plane.position_xy(self.baseline.positions[[center]])
+        return bool(is_within(xy, self.plane.bulk).all())
+
     def _close_view(self, clients: Ints, center: int) -> Box | None:
-        """A box around some clients and their center, or None if the center is outside the view."""
+        """A box around some clients and their center, or None if the center is in the margin."""
         plane = self.plane
         xy = np.vstack([plane.xy[clients], plane.position_xy(self.baseline.positions[[center]])])
-        if not is_within(xy[-1:], plane.bulk).all():
+        if self._is_in_view(center):
+            xy = xy[is_within(xy, plane.bulk)]
+        elif self.focus is None:
             return None
-        xy = xy[is_within(xy, plane.bulk)]
         least = xy[-1] + _MIN_VIEW * span(plane.bulk) * np.array([[-0.5], [0.5]])
-        return box_around(np.vstack([xy, least]), 0.25)
+        return box_around(np.vstack([xy, least]), 0.25 if self.focus is None else 0.1)
+
+    @cached_property
+    def _is_shown_client(self) -> Bools:
+        return self._shown[self.baseline.owner]
 
     @cached_property
     def _focus_view(self) -> Box | None:
         if self.focus is None:
             return None
-        return self._close_view(np.flatnonzero(self.baseline.owner == self.focus), self.focus)
+        return self._close_view(np.flatnonzero(self._is_shown_client), self.focus)
 
     @cached_property
     def _marks(self) -> RingMarks:
-        return RingMarks(self.plane, self.problem, self.baseline, self.rings, self.coreset)
+        return RingMarks(
+            self.plane, self.problem, self.baseline, self.rings, self.coreset, self.focus
+        )
 
     @cached_property
     def _centers(self) -> list[Marks]:
@@ -343,11 +392,24 @@ class RingsAnimation:
 
     @cached_property
     def _bands(self) -> Bands:
-        return band_outlines(self.plane, self.baseline, self.rings)
+        return band_outlines(self.plane, self.baseline, self.rings, self._shown)
 
     @cached_property
     def _shades(self) -> list[Shade]:
+        if self.focus is not None and self._bands:
+            return shade_one_center(self._bands, self.focus)
         return shade_rings(self.plane, self.baseline, self.rings, self._shown, self._bands)
+
+    @cached_property
+    def _strip_bands(self) -> dict[int, Marks]:
+        """By level, the one shown center's rings in the strip chart, shaded as on the map."""
+        if self.focus is None:
+            return {}
+        bands = {}
+        for level, fill in ring_tints(self.focus, list(self._dots_by_level)).items():
+            box = self._marks.strip_boxes([(level, self.focus)])
+            bands[level] = layers.path(box, fill, 0, fill="toself", fillcolor=fill)
+        return bands
 
     @cached_property
     def _background(self) -> list[Marks]:

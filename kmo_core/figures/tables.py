@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 
 from kmo_core.data.dataset import Dataset
-from kmo_core.figures.enumeration import describe_subset
 from kmo_core.figures.plane import Plane
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.rings import Rings
 from kmo_core.reduction.trace import Round
 from kmo_core.spaces import Graph, Points
+from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.wording import counted, number
+
+_MAX_NAMED = 4  # members of T that are named in a table cell; more would not fit
 
 
 def ring_table(problem: Problem, rings: Rings, coreset: RingCoreset) -> pd.DataFrame:
@@ -68,3 +70,21 @@ def visit_table(plane: Plane, round_: Round) -> pd.DataFrame:
         },
         index=range(1, len(visits) + 1),
     )
+
+
+def describe_subset(
+    plane: Plane, coreset: RingCoreset, subset: Ints, amounts: Floats | None = None
+) -> str:
+    """A subset as text, such as "T = rows 3, 17 (weight 2)".
+
+    `amounts` is the weight that T takes from each of its coreset points; None means all of it.
+    """
+    if len(subset) == 0:
+        return "T is empty"
+    names = [plane.dataset.name(coreset.clients[index]) for index in subset[:_MAX_NAMED]]
+    more = f" and {len(subset) - _MAX_NAMED:,} more" if len(subset) > _MAX_NAMED else ""
+    rows = "rows " if plane.dataset.names is None and len(subset) > 1 else ""
+    whole = number(coreset.weights[subset].sum())
+    taken = whole if amounts is None else number(amounts.sum())
+    weight = whole if taken == whole else f"{taken} of {whole}"
+    return f"T = {rows}{', '.join(name[:18] for name in names)}{more} (weight {weight})"

@@ -26,6 +26,7 @@ VIEWS = {
     "watch": "Watch",
     "pick": "Pick T yourself",
     "guess": "One guess",
+    "every": "Every subset",
     "methods": "Methods",
     "breakdown": "As outliers move away",
     "outliers": "Outliers",
@@ -149,7 +150,9 @@ class Settings:
         step=1.0,
     )
     enumeration: str = _setting(
-        "all", "Subsets to try", choices={"all": "Every subset", "pruned": "Pruned"}
+        "all",
+        "Subsets to try",
+        choices={"all": "Try each in turn", "pruned": "Prune by lower bound"},
     )
     budget: int = _setting(
         40,
@@ -178,7 +181,8 @@ class Settings:
 
     view: str = _setting("", "View", choices=VIEWS, unlisted=("",))
     discs: bool = _setting(False, "Show the proof")
-    focus: int = _setting(0, "Center to show", low=0, high=10_000)
+    # The baseline center whose rings are shown, from 1. With 0 the page chooses, and -1 shows all.
+    focus: int = _setting(0, "Center to show", low=-1, high=10_000)
     # The columns that Results draws, counted from 1. With 0 it projects all of them by PCA.
     across: int = _setting(0, "Across", low=0, high=10_000)
     up: int = _setting(0, "Up", low=0, high=10_000)
@@ -252,8 +256,19 @@ class Settings:
 
 DEFAULTS = Settings()
 RULES = {setting.name: setting.metadata for setting in fields(Settings)}
-OPENING = Settings(n=3000, placement="remote", s=9, budget=8)
+OPENING = Settings(n=3000, placement="remote", s=9)
 """The scene that the app opens with. It has enough points for a visibly smaller coreset."""
+SMALL_SCENE = replace(
+    Settings(n=20, clusters=2, outliers=2, placement="remote", k=2, m=2, s=200, seed=10),
+    solver="exact",
+    budget=1500,
+    view="every",
+)
+"""A scene in which every subset can be tried, and no ring is sampled, so the theorem covers it.
+
+With this seed, the two outliers together take a center, but neither does alone. The budget covers
+one more step of n or of m.
+"""
 
 
 def starting_point(params: Mapping[str, str]) -> Settings:

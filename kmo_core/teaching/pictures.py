@@ -6,11 +6,12 @@ import numpy as np
 
 from kmo_core.figures import layers, style
 from kmo_core.figures.answers import answer_layers, answer_panel
-from kmo_core.figures.enumeration import subset_panel
+from kmo_core.figures.lens import is_within
 from kmo_core.figures.marks import Line, Marks
 from kmo_core.figures.picture import Frame, Panel, Part, Picture
 from kmo_core.figures.plane import Plane
 from kmo_core.figures.shading import shade_rings
+from kmo_core.figures.subset_marks import SubsetMarks, subset_panel
 from kmo_core.problem import Problem
 from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.counting import Counts
@@ -87,8 +88,10 @@ def sampling_picture(
 
 
 def _bands(scene: Scene) -> list[Marks]:
-    everyone = np.ones(len(scene.baseline().positions), dtype=bool)
-    shades = shade_rings(scene.plane, scene.baseline(), scene.rings(), everyone)
+    """The rings of the baseline centers in the main view."""
+    plane, baseline = scene.plane, scene.baseline()
+    is_in_view = is_within(plane.position_xy(baseline.positions), plane.bulk)
+    shades = shade_rings(plane, baseline, scene.rings(), is_in_view)
     return [shade.trace for shade in shades]
 
 
@@ -131,10 +134,9 @@ def subset_count_picture(plane: Plane, trace: Trace, counts: list[Counts]) -> Pi
     chart = Panel(
         curves, style.chart_layout("outliers in the data, m", "subsets", legend=True, y=y)
     )
-    winner = subset_panel(
-        plane, trace, round_.coreset, best.subset, best.centers, "The best subset"
-    )
-    return Picture([winner, chart], [style.CENTER_KEY, "✕ in the subset T"])
+    marks = SubsetMarks(plane, trace.problem, trace.rings, round_.coreset)
+    winner = subset_panel(marks, best.subset, best.centers, best.centers, "The best subset")
+    return Picture([winner, chart], [style.CENTER_KEY, style.SUBSET_KEY])
 
 
 def _weighted_dots(plane: Plane, clients: Ints, weights: Floats) -> Marks:

@@ -1,14 +1,11 @@
 """The Enumeration page's view in which the user picks the subset T to remove as outliers."""
 
-from dataclasses import replace
-
 import numpy as np
 import streamlit as st
 
 from kmo_core.figures import layers, picking, style
-from kmo_core.figures.answers import bare_picture
-from kmo_core.figures.enumeration import subset_panel
 from kmo_core.figures.picture import Picture
+from kmo_core.figures.subset_marks import SubsetMarks, subset_panel
 from kmo_core.reduction.coreset import RingCoreset
 from kmo_core.reduction.enumeration import try_subset
 from kmo_core.reduction.plain.interface import SwapSolver
@@ -53,18 +50,19 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
     centers = try_subset(table, Subset.of(table.demand, subset), SwapSolver()).centers
     cost = scene.problem.cost(centers)
     write = notation([cost, round_.full_costs.min()])
-    yours = subset_panel(plane, trace, coreset, subset, centers, "Your subset", write=write)
+    marks = SubsetMarks(plane, scene.problem, trace.rings, coreset)
+    yours = subset_panel(marks, subset, centers, best.centers, "Your subset", write=write)
     is_full = len(subset) >= most or coreset.weights[subset].sum() >= most
     if is_revealed := contest.is_revealed(scene, "pick", is_full):
         theirs = subset_panel(
-            plane, trace, coreset, best.subset, best.centers, _ALGORITHM_TITLE, best.amounts, write
+            marks, best.subset, best.centers, best.centers, _ALGORITHM_TITLE, best.amounts, write
         )
     else:
         subtitle = f"Hidden until the weights in your T add up to m = {most:,}"
-        theirs = replace(bare_picture(plane).panels[0], title=_ALGORITHM_TITLE, subtitle=subtitle)
-    keys = layers.legend(plane, style.CENTER_KEY, "✕ in T", "● coreset point, area = weight")
+        theirs = marks.coreset_panel(_ALGORITHM_TITLE, subtitle=subtitle)
+    keys = layers.legend(plane, style.CENTER_KEY, style.SUBSET_KEY, style.CORESET_KEY)
     picture, answer = Picture([yours, theirs], keys), from_trace(trace)
-    chart.show(picture, scene.origin, tool=chart.Tool(toggle))
+    chart.show(picture, scene.origin, tool=chart.Tool(toggle, is_click=True))
     with st.container(horizontal=True, vertical_alignment="center"):
         line = st.empty()
         with st.popover("By keyboard", help="Do the same without a mouse."):
@@ -81,7 +79,7 @@ def pick_subset(scene: Scene, trace: Trace, round_: Round) -> None:
         elif not is_refused:
             widgets.facts(contest.scoreboard(scene, cost))
         elif most:
-            full = f"T is full: m = {most:,} limits its size. Click a ✕ to take that point out."
+            full = f"T is full: m = {most:,} limits its size. Click a □ to take that point out."
             widgets.say(full, "notice")
         else:
             widgets.say("With m = 0 nothing is left out, so T stays empty.", "notice")

@@ -1,6 +1,6 @@
 """Time the app in Chromium: first picture, repaint after a change, and playback.
 
-python -m tests.benchmarks.app [start] [repaint] [playback]
+python -m tests.benchmarks.app [start] [first] [repaint] [playback]
 """
 
 import os
@@ -10,16 +10,20 @@ import time
 from statistics import median
 from urllib.parse import urlencode
 
-from kmo_core.scenes.settings import OPENING
+from kmo_core.scenes.settings import OPENING, SMALL_SCENE
 from tests.browser.driver import VIEW, App, chromium, serving
 
 PAGES = ("", "rings", "enumeration", "compare", "check")
 REPAINT_TARGETS = {OPENING.n: 0.3, 20_000: 1, 1_000_000: 3}
+PLAYED = (
+    *("rings?n=500", "rings?data=roads", "enumeration", "enumeration?n=500&budget=100"),
+    *("enumeration?data=airports", f"enumeration?{urlencode(SMALL_SCENE.link())}"),
+)
 
-# From the Enter key to the first frame that the browser paints after the new picture.
-STOPWATCH = f"""() => {{
+# From a key or a click to the first frame that the browser paints after the new picture.
+STOPWATCH = f"""(event) => {{
     const view = {VIEW}, before = view.json;
-    window.lap = new Promise((done) => addEventListener("keydown", () => {{
+    window.lap = new Promise((done) => addEventListener(event, () => {{
         const start = performance.now();
         const stop = () => done((performance.now() - start) / 1000);
         const look = () => ({VIEW}?.json ?? before) === before ? setTimeout(look, 4)
@@ -44,6 +48,22 @@ def start(browser):
                 app.settle().context.close()
 
 
+def first(browser):
+    """From the click on Enumeration to its picture, on opening scenes that it has not yet seen."""
+    with serving() as server:
+        App(browser, server.url).open("story").context.close()
+        laps = []
+        for seed in range(1, 6):
+            app = App(browser, server.url).open(f"?{urlencode(OPENING.link() | {'seed': seed})}")
+            app.page.evaluate(STOPWATCH, "click")
+            app.page.get_by_role("link", name="Enumeration", exact=True).first.click()
+            app.page.wait_for_selector("[data-tile]")
+            laps.append(app.page.evaluate("window.lap"))
+            tiles = app.settle().page.locator("[data-tile]").count()
+            app.context.close()
+        print(f"/enumeration: {tiles} subsets after {median(laps):.2f} s (target 40 after 0.5 s)")
+
+
 def repaint(browser):
     with serving() as server:
         # A new server computes the story in the background, which is no part of a repaint.
@@ -60,7 +80,7 @@ def repaint(browser):
                     ):
                         field = app.page.get_by_role("spinbutton", name=label)
                         field.fill(str(value))
-                        app.page.evaluate(STOPWATCH)
+                        app.page.evaluate(STOPWATCH, "keydown")
                         field.press("Enter")
                         laps[label].append(app.page.evaluate("window.lap"))
                         app.settle()
@@ -73,7 +93,7 @@ def repaint(browser):
 
 def playback(browser):
     with serving() as server:
-        for path in ("rings?n=500", "enumeration?n=500&budget=100"):
+        for path in PLAYED:
             app = App(browser, server.url).open(path)
             app.page.get_by_label("Speed").select_option(index=4)
             rate = app.view(
@@ -96,6 +116,6 @@ def playback(browser):
 
 if __name__ == "__main__":
     with chromium() as browser:
-        for part in (start, repaint, playback):
+        for part in (start, first, repaint, playback):
             if part.__name__ in sys.argv or len(sys.argv) == 1:
                 part(browser)

@@ -52,17 +52,21 @@ def test_keys_and_buttons_move_the_cursor_and_light_the_line(app):
     assert app.view("view.step") == step
 
 
-def test_next_improvement_visits_falling_costs(app):
-    app.open("enumeration?data=blobs&step=1")
-    counters = app.page.locator(".kmo-count")
-    tried, _, best = counters.all_inner_texts()
+def test_next_improvement_visits_falling_costs_and_a_tile_plays_its_beats(app):
+    app.open("enumeration?data=blobs&step=4")
+    cost, tiles = app.page.locator(".kmo-count").last, app.page.locator("[data-tile]")
+    before = float(cost.inner_text().replace(",", ""))
     app.press("Next improvement")
-    assert int(counters.first.inner_text()) > int(tried)
-    assert float(counters.last.inner_text()) < float(best)
+    assert float(cost.inner_text().replace(",", "")) < before
     assert "The best so far." in app.page.locator(".kmo-sentence").inner_text()
+    assert tiles.count() == 40 and not tiles.last.locator("text").is_visible()
+    tiles.last.click()
+    for text in ("Subset 40 lifts out", "The plain solver places", "centers of subset 40 cost"):
+        app.page.get_by_text(text).wait_for()
+    assert tiles.last.locator("text").is_visible()
 
 
-def test_hovering_a_sample_tells_its_ring_and_weight(app):
+def test_hovering_tells_a_points_ring_and_weight_and_a_click_chooses_a_center(app):
     app.open("rings?data=blobs")
     x, y = app.view(
         """(t => (i => [t.x[i], t.y[i]])(t.marker.size.indexOf(Math.max(...t.marker.size))))(
@@ -71,6 +75,10 @@ def test_hovering_a_sample_tells_its_ring_and_weight(app):
     app.page.mouse.move(*app.pixel(x, y))
     told = app.page.locator(".hovertext").text_content()
     assert "ring" in told and "stands for" in told
+    for focus in (2, -1):  # a click on a center shows its rings, and another shows all again
+        with app.redrawing():
+            app.stroke(app.marks("diamond")[1])
+        app.page.wait_for_url(f"**focus={focus}*")
 
 
 def test_switching_data_stops_playback_and_leaves_nothing_behind(app):
@@ -88,6 +96,6 @@ def test_the_saved_animation_plays_offline(tab, tmp_path):
     offline = tab(offline=True)
     offline.page.goto(saved.as_uri())
     offline.page.get_by_role("button", name="Play").click()
-    offline.page.get_by_text("Subset 1 drops").wait_for()
+    offline.page.get_by_text("Subset 1 lifts").wait_for()
     assert offline.page.locator(".point").count() > 100
     assert offline.requests == [saved.as_uri()]

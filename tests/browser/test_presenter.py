@@ -18,8 +18,8 @@ def test_the_tools_of_the_lesson_plan_are_at_hand_and_nothing_is_cut_off(app):
         "Start": ["Drag", "Beat the algorithm"],
         "Data": ["Samples"],
         "Rings": [],
-        "Enumeration": ["Next improvement", "Pick T yourself"],
-        "Compare": ["Choose k and m"],
+        "Enumeration": ["Next improvement", "Prune by", "Pick T yourself"],
+        "Compare": ["As outliers move away"],
         "Check": ["Size"],
         "Lessons": ["The median"],
     }

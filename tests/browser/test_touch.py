@@ -1,4 +1,5 @@
 import pytest
+from scipy.spatial.distance import pdist
 
 
 def test_painting_erasing_and_undo(app):
@@ -62,12 +63,15 @@ def test_placing_and_dragging_centers_reaches_the_optimum(app):
 
 
 def test_picking_the_subset(app):
-    app.open("enumeration?data=blobs&enumeration=pruned").press("Pick T yourself")
-    assert app.marks("x") == app.marks("x", panel=1) == [] and "Optimum" not in app.text
-    for outlier in sorted(app.marks(None, panel=1), key=sum)[-6:]:
+    app.open("enumeration?data=blobs&placement=clumped&enumeration=pruned").press("Pick T yourself")
+    assert app.marks("square-open") == app.marks("square-open", panel=1) == []
+    assert "Optimum" not in app.text
+    outliers = sorted(app.marks(None), key=sum)[-6:]
+    assert pdist([app.pixel(*each) for each in outliers]).min() > 20  # they are magnified
+    for outlier in outliers:
         with app.redrawing():
             app.stroke(outlier)
-    assert app.marks("x") == app.marks("x", panel=1)
+    assert app.marks("square-open") == app.marks("square-open", panel=1)
     assert app.costs[0] == app.costs[1]
 
 
@@ -78,7 +82,7 @@ def test_a_click_on_a_full_subset_is_answered(app):
         app.stroke(first)
     app.stroke(second)
     app.page.get_by_text("T is full").wait_for()
-    assert app.marks("x") == [first]
+    assert app.marks("square-open") == [first]
 
 
 def test_erasing_too_much_leaves_the_data_and_the_tools(app):

@@ -10,7 +10,7 @@ def test_a_short_random_walk(app):
 def test_a_closed_popover_changes_nothing(app):
     options = ("fold", "Options")
     walk = Walk(app, seed=0, start="enumeration?n=60&budget=5")
-    walk.follow([("choice", "Pruned"), options, options, ("choice", "Pick T")])
+    walk.follow([("choice", "Prune by"), options, options, ("choice", "Pick T")])
     assert "budget=5" in app.page.url and "view=pick" in app.page.url
 
 

@@ -103,7 +103,7 @@ def test_each_proof_is_stated_with_its_centers_and_outliers(visit, link, where):
         assert f"holds for all {centers}, {outliers}." in visit(page, **link).markdown[-1].value
     enumeration = visit("enumeration", enumeration="pruned", **link)
     scene = enumeration.session_state["session"].scene
-    assert f"no {centers} serve" in scene.peek(("watch", scene.reduction)).frames[1].text
+    assert f"no {centers} serve" in scene.peek(("watch", scene.reduction)).frames[-2].text
 
 
 def test_a_proof_for_free_centers_says_so(visit):
