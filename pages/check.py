@@ -84,7 +84,7 @@ def show_own_methods(own: dict[str, list[Subject]]) -> None:
 
 
 def note_choice() -> None:
-    st.session_state.has_chosen_coreset = True
+    st.session_state.coreset_chosen_for = scene.data_key
 
 
 def ask_which() -> None:
@@ -188,7 +188,7 @@ if settings.subject != "rings" or view != "worst":
     note_choice()
 is_large_upload = settings.data == "upload" and scene.dataset.space.n_clients > MAX_COLUMNS
 own = own_coreset.offer(user, shows_all=view == "size") if settings.subject == "own" else {}
-if is_large_upload and "has_chosen_coreset" not in st.session_state:
+if is_large_upload and st.session_state.get("coreset_chosen_for") != scene.data_key:
     ask_which()
 elif settings.subject == "own" and not own:
     lead("Upload a coreset of this data to have its error found, or several to test a method.")

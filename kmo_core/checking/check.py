@@ -189,10 +189,10 @@ class Check:
                 + f", the coreset {self._fault}."
             )
         if not self.is_settled:
-            return f"So far the largest error found is {found}, which is within {epsilon}."
+            return f"So far the largest error found is {found}, within {epsilon}."
         if self.proven:
             return f"Proven within {epsilon}: the largest error found is {found}."
-        return f"Passed the search: the largest error found is {found}, which is within {epsilon}."
+        return f"Passed the search: the largest error found is {found}, within {epsilon}."
 
     @property
     def _reach(self) -> str:
@@ -201,8 +201,7 @@ class Check:
         if bound == self.worst_error:
             return f"That is the exact worst case {scope}."
         if bound is not None and (self.proven or bound < _USEFUL_BOUND):
-            proof = "The proof" if self.proven else "Apart from that, a proof"
-            return f"{proof} bounds the error by {percent_above(bound)} {scope}."
+            return f"A proof bounds the error by {percent_above(bound)} {scope}."
         return "A search is not a proof." if self.is_settled and not self.refuted else ""
 
     @property

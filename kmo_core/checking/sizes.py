@@ -37,8 +37,8 @@ def study_of_built_ins(
     """
     largest = min(MAX_COLUMNS, (builder.most + 1) // 2)
     smallest = min(max(largest // _SPAN, 2 * evaluator.problem.k), largest)
-    steps = np.geomspace(smallest, largest, _SIZES).round()
-    sizes = sorted({int(size) + (size == checked_size) for size in steps.tolist()})
+    steps = [round(float(f"{size:.2g}")) for size in np.geomspace(smallest, largest, _SIZES)]
+    sizes = sorted({size + (size == checked_size) for size in steps})
     methods = {title: _Offered(key, builder, _REPEATS) for key, title in CORESET_METHODS.items()}
     return run_study(evaluator, methods, sizes, _REPEATS, is_free, tested=(), is_thorough=False)
 

@@ -15,12 +15,15 @@ Drawn = tuple[Ints, Floats]
 _OUTLIER_SHARE = 1 / 4  # the most of a robust coreset that goes to the outliers
 
 
-def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Generator) -> Drawn:
+def in_proportion(
+    weights: Floats, scores: Floats, size: int, rng: np.random.Generator, strata: Ints | None = None
+) -> Drawn:
     """Systematic sampling without replacement, with probability proportional to `scores`.
 
     Each drawn client's weight is divided by its probability of being drawn (Horvitz-Thompson), so
     weighted sums are unbiased. A client whose probability would pass 1 is always taken, with its
-    own weight.
+    own weight. If `strata` labels the clients, each stratum gets its due number of draws to within
+    one.
     """
     pool = np.flatnonzero(weights)
     if len(pool) <= size:
@@ -28,6 +31,8 @@ def in_proportion(weights: Floats, scores: Floats, size: int, rng: np.random.Gen
     pool, sure = _certain_first(scores, pool, size)
     # Evenly spaced marks along the others, in random order, hit each in proportion to its chance.
     others = rng.permutation(pool[sure:])
+    if strata is not None:
+        others = others[np.argsort(strata[others], kind="stable")]
     ends = np.cumsum(scores[others])
     step = ends[-1] / (size - sure)
     marks = (rng.random() + np.arange(size - sure)) * step
@@ -70,10 +75,11 @@ def sensitivities(weights: Floats, owner: Ints, costs: Floats, by_cost: float = 
 
 
 def robust_sample(problem: Problem, best: Solution, size: int, rng: np.random.Generator) -> Drawn:
-    """Sample the outliers of `best` uniformly, and the other points by sensitivity.
+    """Sample the outliers of `best` uniformly, and the other points by importance.
 
     This follows Fang, Huang and Yang (NeurIPS 2025). Each part keeps its total weight, and the
-    coreset can be far smaller than m. Outliers that fit in their part of it are all kept.
+    coreset can be far smaller than m. Outliers that fit in their part of it are all kept. The other
+    points are sampled by sensitivity, stratified by cluster and by distance from its center.
     """
     weights = problem.demand.weights
     outliers = np.where(best.labels < 0, weights, 0)
@@ -84,7 +90,10 @@ def robust_sample(problem: Problem, best: Solution, size: int, rng: np.random.Ge
     if count:
         far = in_proportion(outliers, outliers, count, rng)
     scores = sensitivities(inliers, best.labels + 1, problem.power(best.distances), 1 / 2)
-    near, shares = in_proportion(inliers, scores, size - count, rng)
+    # The rings of each cluster, whose radii double.
+    rings = np.unique(np.frexp(best.distances)[1], return_inverse=True)[1]
+    strata = best.labels * (rings.max() + 1) + rings
+    near, shares = in_proportion(inliers, scores, size - count, rng, strata)
     shares *= (inliers if count else weights).sum() / shares.sum()
     return np.append(far[0], near), np.append(far[1], shares)
 

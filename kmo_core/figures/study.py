@@ -16,8 +16,8 @@ from kmo_core.figures.style import Layout
 from kmo_core.support.arrays import Floats
 from kmo_core.support.wording import percent
 
-_HUES = (style.INK, *map(style.color, (0, 5, 2, 6, 1, 3, 7, 8)))  # the darkest come first
-_DASHES = ("solid", "9px,4px", "2px,3px", "11px,3px,2px,3px", "5px,3px")
+_HUES = (style.INK, *map(style.color, (0, 5, 2, 6, 1, 8, 7, 3)))  # the darkest come first
+_DASHES = ("solid", "9px,4px", "2px,3px", "11px,3px,2px,3px", "5px,3px", "14px,4px", "3px,5px")
 _SYMBOLS = (
     *("circle", "square-open", "triangle-up", "diamond-open"),
     *("x-thin-open", "triangle-down-open", "star", "cross-thin-open"),
@@ -29,9 +29,11 @@ _APART = 0.012  # of the chart's width, between ranges that stand at one size
 _ROOM = 0.06  # of the data's span, left free at each end of an axis
 _LEAST_SPAN = 0.5  # powers of ten that an axis covers, so that small differences look small
 _OFF_SCALE = 3  # an error of 0 or ∞ is drawn this factor beyond all others, with its own tick
-_NAME_WIDTH = 40  # characters on a line of the legend, which then fits a column
+_NAME_WIDTH = 36  # characters on a line of the legend, which then fits a column
 _COLUMN, _PLOT_HEIGHT, _LEGEND_LINE = 440, 300, 22
 """Pixels. Shrunk to a column of 3.3 inches, the 15-pixel text is 8 points high."""
+_LEFT, _RIGHT, _KEY, _CHARACTER = 70, 14, 60, 7
+"""Pixels: the side margins, a legend entry without its text, and an average character."""
 
 
 def study_picture(study: CoresetStudy, epsilon: float, subtitle: str) -> Picture:
@@ -49,14 +51,14 @@ def study_figure(study: CoresetStudy, epsilon: float | None = None) -> Any:
     traces, layout = _chart(study, epsilon)
     names = [trace["name"] for trace in traces if trace.get("showlegend", True)]
     longest = max(len(line) for name in names for line in name.split("<br>"))
-    columns = 2 if longest <= _NAME_WIDTH // 2 else 1
+    columns = (_COLUMN - _LEFT - _RIGHT) // (_KEY + _CHARACTER * longest) or 1
     lines = sum(name.count("<br>") + 1 for name in names)
-    legend = _LEGEND_LINE * -(-lines // columns) + 10
-    layout["legend"] = {"x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "itemwidth": 40}
-    if columns > 1:
-        layout["legend"] |= {"orientation": "h", "entrywidth": 145}
-    layout["legend"] |= {"font": {"size": 14}, "maxheight": legend + 20} if _can_grow() else {}
-    layout["margin"] = {"l": 66, "r": 14, "t": legend, "b": 48}
+    legend = _LEGEND_LINE * -(-lines // columns) + 14
+    layout["legend"] = {"x": 0, "y": 1.01, "yanchor": "bottom", "itemwidth": 40}
+    layout["legend"] |= {"font": {"size": 14}, "orientation": "h" if columns > 1 else "v"}
+    if _has_max_height():
+        layout["legend"]["maxheight"] = 2 * legend
+    layout["margin"] = {"l": _LEFT, "r": _RIGHT, "t": legend, "b": 52}
     layout["font"] |= {"size": 15, "color": style.INK}
     layout |= {"width": _COLUMN, "height": _PLOT_HEIGHT + legend}
     for axis in ("xaxis", "yaxis"):
@@ -65,8 +67,8 @@ def study_figure(study: CoresetStudy, epsilon: float | None = None) -> Any:
     return Picture([Panel(traces, layout)]).figure()
 
 
-def _can_grow() -> bool:
-    """Newer Plotly versions scroll a legend that passes half the figure, unless told otherwise."""
+def _has_max_height() -> bool:
+    """Whether Plotly has the option that keeps a tall legend from scrolling. Older ones lack it."""
     import plotly.graph_objects as go
 
     return hasattr(go.layout.Legend, "maxheight")
@@ -157,7 +159,7 @@ def _error_axis(errors: Floats) -> tuple[Layout, float, float]:
     lowest, highest = low / _OFF_SCALE**has_zero, high * _OFF_SCALE**has_infinity
     axis = _log_range(lowest, highest)
     start, stop = axis["range"]
-    steps = [1, 2, 3, 5] if stop - start < 1 else [1, 2, 5] if stop - start < 2.5 else [1]
+    steps = [1, 2, 3, 5] if stop - start < 1.3 else [1, 2, 5] if stop - start < 2.5 else [1]
     powers = 10 ** np.arange(np.floor(start), stop, 1 + (stop - start) // 7)
     ticks = np.outer(powers, steps).ravel()
     ticks = ticks[(ticks >= low * has_zero) & ((ticks <= high) | (not has_infinity))]
