@@ -14,5 +14,7 @@ def test_the_example_notebook_runs(monkeypatch):
         output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
     ]
     texts = " ".join(data.get("text/plain", "") for data in shown)
-    assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 4
-    assert "Proven within 10%" in texts and "Refuted" in texts
+    assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 3
+    assert "Proven within 10%" in texts and "outlier" in texts
+    assert "correct: No bias found" in texts and "buggy: Biased" in texts
+    assert "farthest from the mean get" in texts

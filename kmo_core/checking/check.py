@@ -43,6 +43,10 @@ QUICK = 0.1
 """The effort of the first search, which a picture waits for. It is a share of the second's."""
 _DEEP = 4  # the second search's effort on a larger table, where each move reads 8 times as much
 _USEFUL_BOUND = 1  # a proven error of 100% or more says next to nothing, so verdicts leave it out
+_ONE_DRAW = (
+    "One coreset cannot show a faint bias in its method. To test for that, check several files as "
+    "repeats, or use compare_coresets."
+)
 _OWN_STARTS = 3  # of local search on the coreset, so that it is not blamed for one unlucky start
 _CARRIED_OVER = 3  # sets of the first search that the second starts from; each is scored again
 
@@ -360,13 +364,15 @@ def with_proven_error(check: Check, of_all: float | None, best: Solution) -> Che
             notes.insert(0, f"No error is proven: {why_unproven(best)}.")
     if proven is not None and (proven := checked_error(proven, check.worst_error)) is None:
         notes = [ERROR_DROPPED]
+    context = _context(check) if check.refuted and not check.causes else ""
+    notes += [_ONE_DRAW] * bool(context)
     return replace(
         check,
         best_cost=min(best.cost, check.best_cost),
         notes=(*check.notes, *notes),
         proven_error=proven,
         is_settled=True,
-        context=_context(check) if check.refuted and not check.causes else "",
+        context=context,
     )
 
 

@@ -25,7 +25,8 @@ _SYMBOLS = (
 _SAME_LINE = (
     0.012  # of the chart's height, about a line's width: nearer lines would hide each other
 )
-_APART = 0.012  # of the chart's width, between ranges that stand at one size
+_APART, _MOST_APART = 0.035, 3
+"""The gap between methods at one size, as a share of the width. More than this many close up."""
 _ROOM = 0.06  # of the data's span, left free at each end of an axis
 _LEAST_SPAN = 0.5  # powers of ten that an axis covers, so that small differences look small
 _OFF_SCALE = 3  # an error of 0 or ∞ is drawn this factor beyond all others, with its own tick
@@ -88,7 +89,12 @@ def _chart(study: CoresetStudy, epsilon: float | None) -> tuple[list[Marks], Lay
     for name, own in table.groupby("method", sort=False):
         spread = own.groupby("size").worst_error.agg(["min", "median", "max"])
         curves[name] = spread.index.to_numpy(float), spread.to_numpy().T
-    singles = [name for name, (sizes, _) in curves.items() if len(sizes) == 1]
+    true_sizes = {name: sizes for name, (sizes, _) in curves.items()}
+    for name, (sizes, spread) in curves.items():  # methods of one and the same size stand apart
+        alike = [other for other, theirs in true_sizes.items() if [*theirs] == [sizes[0]]]
+        if name in alike:
+            place = (alike.index(name) - (len(alike) - 1) / 2) / max(len(alike) / _MOST_APART, 1)
+            curves[name] = sizes * 10 ** (place * _APART * width), spread
     bands, lines = [], []
     for at, (name, (sizes, spread)) in enumerate(curves.items()):
         hue, (low, median, high) = _HUES[at % len(_HUES)], np.clip(spread, lowest, highest)
@@ -97,9 +103,7 @@ def _chart(study: CoresetStudy, epsilon: float | None) -> tuple[list[Marks], Lay
             fill: Marks = {"fill": "toself", "fillcolor": style.tint(_shade(hue), 0.14)}
             bands.append(layers.path(outline, hue, 0, **fill) | {"showlegend": False})
         elif high[0] > low[0]:  # a band of no width would not show
-            place = singles.index(name) - (len(singles) - 1) / 2
-            x = sizes * 10 ** (place * _APART * width)
-            bar = np.column_stack([np.append(x, x), np.append(low, high)])
+            bar = np.column_stack([np.append(sizes, sizes), np.append(low, high)])
             bands.append(layers.path(bar, style.tint(_shade(hue), 0.45), 4) | {"showlegend": False})
         # A line or a symbol that later ones would cover is drawn wider, so it shows around them.
         later = list(curves.values())[at + 1 :]
@@ -117,8 +121,9 @@ def _chart(study: CoresetStudy, epsilon: float | None) -> tuple[list[Marks], Lay
         label = "<br>".join(map(style.plain_text, wrap(str(name), _NAME_WIDTH))) or " "
         mode = "lines+markers" if len(sizes) > 1 else "markers"
         trace = style.series(sizes, median, label, hue, mode, line=cast(Line, line), marker=marker)
-        trace["hovertext"] = [percent(error) for error in spread[1]]
-        trace["hovertemplate"] = "%{x:,} points, %{hovertext}<extra>%{fullData.name}</extra>"
+        pairs = zip(true_sizes[name], spread[1], strict=True)
+        trace["hovertext"] = [f"{size:,.0f} points, {percent(error)}" for size, error in pairs]
+        trace["hovertemplate"] = "%{hovertext}<extra>%{fullData.name}</extra>"
         lines.append(trace)
     layout = style.chart_layout(
         "coreset size", "worst error found", legend=True, x=x_axis, y=y_axis
