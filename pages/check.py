@@ -96,12 +96,11 @@ def ask_which() -> None:
 
 
 def show_rings(subject: Subject) -> None:
-    check = subject.searched()
-    if not check.coreset.origin:  # nothing was sampled
+    if not subject.coreset.origin:  # nothing was sampled
         show_check(subject)
         return
     lead("The error is the sum of what each ring's draws get wrong. Lemma 2 bounds each part.")
-    lemma = lemma_two(check)
+    lemma = lemma_two(subject.searched_further()[0])
     chart.show(lemma_picture(lemma), scene.origin)
     with widgets.appendix().expander("The rings in numbers"):
         st.dataframe(lemma_table(lemma), hide_index=True)

@@ -11,7 +11,7 @@ of such points: a deviation D in lumps of the weight J has a variance of about D
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
@@ -23,7 +23,6 @@ from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
 from kmo_core.support.arrays import Bools, Floats, Ints
-from kmo_core.support.wording import counted
 
 MIN_DRAWS, ENOUGH_DRAWS = 3, 40
 """The fewest draws that are tested, and as many as the benchmark's detection rate holds for."""
@@ -59,36 +58,41 @@ class _Result:
     """The deviation over the largest that chance explains, so above 1 is significant."""
     resolution: float
     """The smallest relative deviation that would have been significant."""
+    counts_rows: bool = False
+    """Whether the ratio is of the estimated number of rows, and not of their weight."""
 
 
 def find_bias(problem: Problem, best: Solution, coresets: Sequence[GivenCoreset]) -> Bias:
     """Test independent draws of one method. `best` is a good answer, which defines the clusters."""
     count = len(coresets)
     if count < MIN_DRAWS:
-        draws = counted(count, "draw")
-        return Bias(None, f"Not tested for bias: that takes {MIN_DRAWS} draws, and it has {draws}.")
+        has = f"only {count}" if count else "none"
+        return Bias(None, f"Not tested for bias: that takes {MIN_DRAWS} draws, and it has {has}.")
     clients, knows_rows = _as_clients(problem, coresets)
-    draws_ = _Draws(problem.demand.weights, clients, [each.weights for each in coresets])
+    draws = _Draws(problem.demand.weights, clients, [each.weights for each in coresets])
     groups = [_Group("all points", problem.demand.weights > 0)]
     groups += _groups(problem, best, knows_rows)
-    total, *others = draws_.test(groups, knows_rows)
+    total, *others = draws.test(groups, knows_rows)
     findings = []
     if total.strength > 1:
-        findings.append(f"the weights add up to {_times(total.ratio)} the data's")
+        subject = "the weights add up to"
+        if total.counts_rows:
+            subject = "the number of rows that the weights represent is"
+        findings.append(f"{subject} {_times(total.ratio)} the data's")
         # A wrong total puts every group off. What is left after rescaling says more.
-        others = draws_.rescaled(1 / total.ratio).test(groups, knows_rows)[1:]
+        others = draws.rescaled(1 / total.ratio).test(groups, knows_rows)[1:]
     for is_over in (True, False):
         found = [each for each in others if each.strength > 1 and (each.ratio > 1) == is_over]
         if found:
             findings.append(_finding(max(found, key=_sure_deviation)))
     if findings:
         start = f"Biased: on average over {count} draws,"
-        if draws_.are_identical:
+        if draws.are_identical:
             start = f"Biased: all {count} draws are the same coreset, in which"
         *first, last = findings
         return Bias(True, f"{start} {', '.join([*first, 'and ' * bool(first) + last])}.")
     text = f"No bias found in {count} draws."
-    if count < ENOUGH_DRAWS and not draws_.are_identical:
+    if count < ENOUGH_DRAWS and not draws.are_identical:
         resolution = np.median([each.resolution for each in others or [total]])
         text += f" With so few, shares that are off by {max(resolution, 0.01):.0%} can go unseen."
     return Bias(False, text)
@@ -114,7 +118,7 @@ class _Draws:
         return _Draws(self.due, clients, [factor * each for each in weights])
 
     def test(self, groups: list[_Group], knows_rows: bool) -> list[_Result]:
-        """The stronger result for each group, of a test of its weight and one of its rows.
+        """A result for each group, from a test of its weight and one of its number of rows.
 
         On data with skewed weights, a sampler estimates one of the two well and the other badly.
         Which one depends on whether it draws in proportion to weight.
@@ -125,19 +129,21 @@ class _Draws:
             units.append(1 / np.where(due > 0, due, np.inf))
         tests = len(groups) * len(units)
         by_unit = [self._test_in(unit, groups, tests) for unit in units]
-        results = []
-        for own in zip(*by_unit, strict=True):
-            # The test of weight goes first if it is significant, since the texts speak of weight.
-            results.append(own[0] if own[0].strength > 1 else max(own, key=lambda r: r.strength))
+        results = by_unit[0]
+        for at, by_rows in enumerate(by_unit[1] if len(units) > 1 else ()):
+            # A significant test of weight stays, since weight is what users think in.
+            if results[at].strength <= 1 < by_rows.strength:
+                results[at] = replace(by_rows, counts_rows=True)
         return results
 
     def _test_in(self, unit: Floats, groups: list[_Group], tests: int) -> list[_Result]:
         """Test each group's total of weight × `unit`."""
         count, due, given = self.count, self.due * unit, self.weights * unit[self.clients]
-        # What a point that was never drawn would have brought, had it been.
+        # What a point that was never drawn would have brought: its own weight scaled as usual, or
+        # else the usual weight of a coreset point, as in sampling in proportion to weight.
         is_real = due[self.clients] > 0
         growth = np.median(given[is_real] / due[self.clients][is_real]) if is_real.any() else 1
-        unseen = due * growth
+        unseen = np.maximum(due * growth, np.median(self.weights) * unit)
         unseen[self.clients] = 0
         # The level is split between the two estimates of the variance below.
         by_t = -stdtrit(count - 1, LEVEL / (4 * tests))

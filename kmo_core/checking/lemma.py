@@ -9,9 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmo_core.checking.check import Check
+from kmo_core.checking.evaluator import witnesses, worst_of
 from kmo_core.errors import InputError
+from kmo_core.problem import Centers
 from kmo_core.reduction.rings import Ring
-from kmo_core.support.arrays import Floats, Ints
+from kmo_core.support.arrays import Floats
 from kmo_core.support.numerics import ROUNDING, relative_error
 
 
@@ -38,7 +40,7 @@ class Lemma:
     The lemma covers every split of m among the rings. This is the split that these centers cause.
     """
 
-    centers: Ints
+    centers: Centers
     rows: tuple[RingRow, ...]
     true: float
     by_samples: float
@@ -56,7 +58,12 @@ def lemma_two(check: Check) -> Lemma:
     if origin is None:
         raise InputError("Lemma 2 speaks of the paper's rings, and this coreset has none.")
     draws, clients, demand = origin.draws, origin.draws.clients, evaluator.problem.demand
-    centers = evaluator.sites[np.unique(trials.sets[np.abs(trials.errors[:, -1]).argmax()])]
+    tried = evaluator.sites[np.unique(trials.sets[np.abs(trials.errors[:, -1]).argmax()])]
+    # The verdict's centers are not among the trials if they are free, or come from brute force.
+    centers = worst_of(
+        witnesses(evaluator.data, check.coreset_costs, each, evaluator.budgets[-1:])[0]
+        for each in (tried, check.worst_centers)
+    ).centers
     costs, weights = evaluator.data.point_costs(centers), demand.weights
     left_out, draw_costs = demand.left_out(costs), costs[clients]
     kept = draws.weights - demand.take(clients, draws.weights).left_out(draw_costs)

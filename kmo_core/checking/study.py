@@ -431,7 +431,7 @@ def _trend(errors: "pd.Series") -> list[str]:
     first, last = errors[small], errors[large]
     if large < _WIDE_ENOUGH * small or not first:
         return []
-    change = f"{percent(first)} at {small:,} points and {percent(last)} at {large:,}"
+    change = f"{percent(first)} at {counted(small, 'point')} and {percent(last)} at {large:,}"
     if last < first * (large / small) ** _FALLING:
         return [f"It falls as the size grows: {change}."]
     return [

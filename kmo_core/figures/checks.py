@@ -167,10 +167,7 @@ def _band_panel(check: Check) -> Panel:
         style.series(true[trials.kinds == at], errors[trials.kinds == at], kind, hue, "markers")
         for at, (kind, hue) in enumerate(zip(KINDS, _KIND_HUES, strict=True))
     ]
-    ring = style.open_circle(14) | {"symbol": "circle-open-dot", "line": {"width": 2}}
-    dots.append(
-        style.series([worst.true], [worst.error], "worst", style.INK, "markers", marker=ring)
-    )
+    dots.append(_worst_mark(worst.true, worst.error))
     for trace in dots:
         trace["hovertemplate"] = "%{y:+.3~%} at a true cost of %{x:,.4~g}<extra></extra>"
     x = _log_axis(np.append(true, worst.true))
@@ -179,17 +176,25 @@ def _band_panel(check: Check) -> Panel:
     return Panel(dots, layout, "The error against the true cost", subtitle=subtitle)
 
 
+def _worst_mark(x: float, error: float) -> Marks:
+    """The verdict's error, which free centers or brute force can put beyond all trials."""
+    ring = style.open_circle(14) | {"symbol": "circle-open-dot", "line": {"width": 2}}
+    return style.series([x], [error], "worst", style.INK, "markers", marker=ring)
+
+
 def _count_panel(check: Check, moving: ErrorMap) -> Panel:
     counts, errors = check.evaluator.budgets.sum(axis=1), check.trials.errors
     mode = "lines+markers" if len(np.unique(counts)) == len(counts) else "markers"
     lines = [
-        style.series(counts, errors.max(axis=0), "highest and lowest found", style.MUTED, mode),
-        style.series(counts, errors.min(axis=0), "lowest found", style.MUTED, mode)
+        style.series(counts, errors.max(axis=0), "range tried", style.MUTED, mode),
+        style.series(counts, errors.min(axis=0), "lowest tried", style.MUTED, mode)
         | {"showlegend": False},
         style.series(counts, moving.by_count, "these centers", style.INK, mode),
+        _worst_mark(check.worst_m, check.worst.error),
     ]
     x = {"dtick": 1} if counts.max() < 8 else {}
-    layout = _error_layout("points left out", x, np.append(errors, moving.by_count), check.epsilon)
+    shown = np.concatenate([errors.ravel(), moving.by_count, [check.worst.error]])
+    layout = _error_layout("points left out", x, shown, check.epsilon)
     subtitle = f"The band is ±{percent(check.epsilon)}"
     return Panel(lines, layout, "From 0 to m outliers", subtitle=subtitle)
 

@@ -92,3 +92,10 @@ def test_the_size_that_would_reach_the_tolerance():
     assert said[0].endswith("same size. About 500 points should reach 10%.")
     assert said[1].endswith("may take most of the data.")
     assert "is 3 times that of" in error_in_context(0.6, 0.6, correct, 0.1, 100, 999)
+
+
+def test_points_too_light_to_be_drawn_are_no_bias():
+    rng = np.random.default_rng(0)
+    weights = np.repeat([1, 1e-9], 100)
+    problem = Problem(Points(rng.random(200)), 1, weights=weights)
+    assert not bias_of(problem, lambda rng: (rng.choice(100, 50), np.full(50, 2))).is_biased

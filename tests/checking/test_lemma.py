@@ -51,3 +51,12 @@ def test_lemma_two_by_hand():
     (row,) = lemma_two(quick_check(Evaluator(problem), coreset)).rows
     assert (row.outliers, row.weight, row.dropped) == (5, 3, 1)
     assert (row.true, row.by_samples, row.by_weight) == (3, 6, 4)
+
+
+def test_the_lemma_is_shown_at_the_verdicts_centers_even_if_they_are_free():
+    problem = Problem(Points(np.random.default_rng(0).normal(size=(200, 4))), 2, 0, 2)
+    evaluator = Evaluator(problem)
+    rings = of_coreset(problem, Builder(problem, evaluator.best).as_in_the_paper())
+    check = quick_check(evaluator, rings, is_free=True)
+    assert check.worst_error > check.trials.worst_by_count.max()
+    assert abs(lemma_two(check).error_by_weight) == pytest.approx(check.worst_error)

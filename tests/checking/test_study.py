@@ -19,6 +19,7 @@ from kmo_core import (
 from kmo_core.checking import check, exhaustive, search
 from kmo_core.checking.methods import nominal_sizes
 from tests import brute_force
+from tests.checking.problems import solvable, subset_of, worst_case
 
 X = np.random.default_rng(0).normal(size=(120, 3)) + 6 * np.repeat(np.eye(3), 40, axis=0)
 PROBLEM = Problem(Points(X), 2, 2, 2)
@@ -178,3 +179,14 @@ def test_progress_rises_and_can_stop_the_run():
 def test_bad_requests(options, words):
     with pytest.raises(InputError, match=words):
         compare_coresets(**{"problem": PROBLEM, "methods": ["uniform"]} | options)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::UserWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_awkward_problems_get_their_exact_worst_error(seed):
+    instance = solvable(seed)
+    coresets = [subset_of(instance, repeat) for repeat in range(3)]
+    study = compare_coresets(instance.problem, {"mine": coresets, "kmo": "robust"}, repeats=1)
+    expected = [worst_case(instance, *coreset) for coreset in coresets]
+    assert study.table.worst_error[:3].tolist() == pytest.approx(expected)
+    assert "nan" not in repr(study)
