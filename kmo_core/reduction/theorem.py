@@ -22,31 +22,17 @@ _MAX_TOLERANCE = 0.01
 def theorem_sample_size(
     problem: Problem, tau: float, epsilon: float = EPSILON, failure: float = FAILURE
 ) -> int:
-    """The points per ring, s, for which Lemma 2 holds with error ε and failure probability λ."""
+    """The points per ring, s, for which Lemma 2 holds with error ε and failure probability λ.
+
+    It is 4 / ξ² · (m + k ln n + ln(8 · rings / λ)), where ξ is the error that Lemma 1 allows in one
+    ring, and n counts both clients and sites.
+    """
     space, demand = problem.space, problem.demand.in_units()
     m = math.ceil(demand.budgets.sum())
     k = min(problem.k, space.n_sites)
     n = max(demand.weights.sum(), space.n_clients)
     n += 0 if space.sites_are_clients else space.n_sites
-    return sample_size_for(n, k, m, problem.z, tau, epsilon, failure, len(demand.budgets))
-
-
-def sample_size_for(
-    n: float,
-    k: int,
-    m: int,
-    z: float,
-    tau: float,
-    epsilon: float,
-    failure: float = FAILURE,
-    colors: int = 1,
-) -> int:
-    """`theorem_sample_size` from the sizes alone, where n counts both clients and sites.
-
-    It is 4 / ξ² · (m + k ln n + ln(8 · rings / λ)), where ξ is the error that Lemma 1 allows in one
-    ring.
-    """
-    rings = ring_count(n, k, m, tau) * colors
+    rings, z = ring_count(n, k, m, tau) * len(demand.budgets), problem.z
     log_term = math.log(8 * rings / failure) + k * math.log(n)
     # ξ = ε / (scale · τ). Fractions are used because the appendix's 2^(9z) soon overflows a float.
     whole, part = divmod(9 * z, 1)
