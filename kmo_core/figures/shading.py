@@ -23,7 +23,7 @@ from kmo_core.support.arrays import Bools, Floats, Ints
 _MAX_CELLS = 120  # centers whose bands are clipped, which takes time quadratic in their number
 _MAX_HALOS = 2500  # halos are wide and translucent, so more would add only drawing time
 # Rays per outline. A few centers have large rings, whose corners need many.
-_FINE_RAYS, _COARSE_RAYS, _MAX_FINE_CELLS = 240, 96, 20
+_FINE_RAYS, _COARSE_RAYS, _MAX_FINE_CELLS = 192, 96, 20
 _FAINT = 0.4  # the strength of the other centers' bands, beside those of the one on show
 _BREAK = np.full((1, 2), np.nan)
 Bands = dict[tuple[int, int], Floats]

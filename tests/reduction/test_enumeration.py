@@ -9,6 +9,7 @@ from kmo_core import InputError, Points, Problem, Reduction, solve
 from kmo_core.data.generators import generate
 from kmo_core.reduction import schedule
 from kmo_core.reduction.counting import tally
+from kmo_core.reduction.plain.interface import ExactSolver
 from kmo_core.reduction.run import reduce
 from kmo_core.reduction.subsets import Subset
 from tests import brute_force
@@ -234,3 +235,13 @@ def test_the_recorded_multipliers_give_the_bounds_of_distinct_subsets(seed):
         assert [*map(record.ordering.lower_bound, tried)] == pytest.approx(record.lower_bounds)
         assert 0 < record.ordering.random_tries <= 4
         assert len(tried[record.ordering.random_tries].indices) == 0  # the growing ones follow
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_brute_force_and_the_integer_program_agree_on_every_subset(seed):
+    settings = replace(EVERY, budget=15)
+    costs = [
+        [cost for *_, cost in record(reduce(varied(seed, 12), replace(settings, solver=each), 0))]
+        for each in ("exact", ExactSolver())
+    ]
+    assert costs[0] == pytest.approx(costs[1])

@@ -8,13 +8,13 @@ submodular function: by continuous greedy (`leader_kernels.py`) or, under a matr
 sites.
 """
 
-from kmo_core.reduction.plain.interface import ExactSolver, PlainSolver, SwapSolver
+from kmo_core.reduction.plain.interface import BruteForceSolver, PlainSolver, SwapSolver
 from kmo_core.reduction.plain.leaders import LeaderSolver
 from kmo_core.reduction.plain.net import NetSolver
 
 PLAIN_SOLVERS: dict[str, PlainSolver] = {
     "swap": SwapSolver(),
-    "exact": ExactSolver(),
+    "exact": BruteForceSolver(),
     "leaders": LeaderSolver(),
     "net": NetSolver(),
 }

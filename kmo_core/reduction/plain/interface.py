@@ -1,6 +1,8 @@
-"""What the reduction asks of a plain solver, and two such: local search and the integer program."""
+"""What the reduction asks of a plain solver, and the simplest: local search and exact ones."""
 
 from collections.abc import Sequence
+from itertools import chain, combinations
+from math import comb
 from typing import Protocol, runtime_checkable
 from zlib import crc32
 
@@ -19,6 +21,8 @@ Work = tuple[int, ...]
 _STARTS_WORK = 600_000
 """Local search gets one more start for each time that the table's size fits in this number."""
 _MAX_STARTS = 3  # more guard better against a poor start, but every subset pays for them
+_MAX_COMPARED = 200_000
+"""Up to this many costs, over all sets of centers, trying each set beats the integer program."""
 _SECONDS = 60  # per subset, the same as the default limit of the exact method
 
 
@@ -76,3 +80,15 @@ class ExactSolver:
 
     def ratio(self, problem: Problem) -> float | None:
         return 1.0
+
+
+class BruteForceSolver(ExactSolver):
+    """Tries every set of centers if the table is tiny, and otherwise solves the integer program."""
+
+    def __call__(self, table: CostTable, start: Ints) -> Ints:
+        sites, k = len(table.sites), len(start)
+        if table.matroid is not None or comb(sites, k) * k * table.costs.shape[1] > _MAX_COMPARED:
+            return super().__call__(table, start)
+        rows = np.fromiter(chain.from_iterable(combinations(range(sites), k)), np.intp)
+        sets = rows.reshape(-1, k)
+        return sets[(table.costs[sets].min(axis=1) @ table.demand.weights).argmin()]
