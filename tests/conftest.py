@@ -6,7 +6,11 @@ import pytest
 from tests.browser.driver import PROJECTOR, App, chromium, launch_options, serving
 
 # A test's page is gone before optimized scripts, or collecting their garbage, would pay.
-SHORT_LIVED = "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=32"
+# Without a graphics card, composing a page by the GPU's route only adds a copy.
+FRUGAL = (
+    "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=32",
+    "--disable-gpu-compositing",
+)
 # What these do to a tab outlasts the page in it.
 LASTING = ("add_init_script", "emulate_media", "on", "route", "route_web_socket")
 # Files and tests that take seconds for a single case, by how their names begin.
@@ -42,7 +46,7 @@ SLOW = (
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium(SHORT_LIVED) as browser:
+    with chromium(*FRUGAL) as browser:
         yield browser
 
 
@@ -50,7 +54,7 @@ def browser():
 def profile(browser, tmp_path_factory):
     """A browser profile on disk keeps compiled scripts, which halves the time to open a page."""
     context = browser.browser_type.launch_persistent_context(
-        tmp_path_factory.mktemp("profile"), viewport=PROJECTOR, **launch_options(SHORT_LIVED)
+        tmp_path_factory.mktemp("profile"), viewport=PROJECTOR, **launch_options(*FRUGAL)
     )
     yield context
     context.close()

@@ -19,7 +19,7 @@ STREAMLIT = {
     "a page with narrow margins, which fits the window": ("stMainBlockContainer",),
     "a compact sidebar": (
         *("stSidebar", "stSidebarContent", "stSidebarHeader", "stSidebarUserContent"),
-        "stVerticalBlock",
+        *("stVerticalBlock", "data-collapsed"),
     ),
     "darker captions": ("stCaptionContainer",),
     "the icon on download buttons": ("Material Symbols Rounded",),

@@ -13,13 +13,15 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell is Chromium without its own interface, and takes a fifth less time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 AT_THE_FLOORS = [
     *("tests/release/test_python.py", "tests/release/test_command.py", "tests/data", "tests/cli"),
     *("tests/spaces", "tests/scenes", "tests/figures", "tests/comparing"),
     *("tests/pages/test_sentences.py", "tests/test_small_cases.py"),
-    *(f"tests/proofs/test_{name}.py" for name in ("at_size", "bound", "exact", "safeguards")),
-    "tests/test_internals.py",
+    *("tests/proofs/test_column_generation.py", "tests/proofs/test_lagrangian.py"),
+    *("tests/proofs/test_exact.py", "tests/proofs/test_safeguards.py"),
+    *("tests/suggesting", "tests/explaining", "tests/test_internals.py"),
 ]
 NPX = ("--yes", "--prefer-offline", "--package")
 BIOME = (*NPX, "@biomejs/biome@2.6.11", "biome", "ci", "--error-on-warnings")
@@ -46,7 +48,9 @@ def install_chromium(uv):
         return
     if shutil.which("apt-get") and os.geteuid() == 0:
         run("apt-get", "update", "-qq")
-        run("apt-get", "install", "-y", "-qq", "chromium", DEBIAN_FRONTEND="noninteractive")
+        offered = subprocess.check_output(["apt-cache", "pkgnames", BROWSERS[0]], text=True)
+        package = BROWSERS[0] if offered else "chromium"
+        run("apt-get", "install", "-y", "-qq", package, DEBIAN_FRONTEND="noninteractive")
     else:  # Playwright's own build needs no administrator
         run(uv, "run", "playwright", "install", "chromium")
 

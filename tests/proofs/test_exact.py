@@ -83,10 +83,12 @@ def test_the_reduction_takes_the_exact_solver(gapped):
 @pytest.mark.parametrize(("weight", "jitter"), [(1e15, 0), (1e-9, 1e-7)])
 def test_the_program_does_not_depend_on_the_size_of_the_weights(weight, jitter):
     rng = np.random.default_rng(29)
-    costs, weights = rng.integers(1, 100, (60, 40)), weight * (1 + jitter * rng.random(60))
-    problem = Problem(Matrix(costs), 5, weights=weights)
+    costs, weights = rng.integers(1, 100, (30, 20)), weight * (1 + jitter * rng.random(30))
+    optimum = min(costs[:, sites].min(axis=1).sum() for sites in combinations(range(20), 4))
+    problem = Problem(Matrix(costs), 4, weights=weights)
     solution = solve(problem, "exact")
-    assert solution.cost == pytest.approx(721 * weight, rel=1e-6, abs=0)
+    assert solution.cost == pytest.approx(optimum * weight, rel=1e-6, abs=0)
+    assert "integer program" in solution.notes[0] and solution.vouched_bound
     assert solution.verdict == "optimal, proven for centers on the sites" and verify(
         problem, solution
     )
