@@ -122,7 +122,7 @@ def show_check(subject: Subject) -> None:
                 f"kmo-{settings.subject}.csv",
                 lambda: coreset_csv(scene.dataset, indices, weights),
             )
-            widgets.download_buttons({"Save this coreset": file})
+            widgets.download_buttons({"Save these points": file})
     if causes := [cause.text for cause in check.causes]:
         widgets.say(f"Possible cause{'s' * (len(causes) > 1)}: {' '.join(causes)}", "notice")
     appendix = widgets.appendix()

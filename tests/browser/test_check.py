@@ -33,7 +33,8 @@ def test_several_files_are_compared_and_a_reading_can_be_changed(app):
     app.page.keyboard.press("Escape")
     assert "all.npy\t–\t0%" in app.settle().text
     app.press("Worst case").choose("File", "swapped.npy")
-    assert "The weights add up to 380" in app.text
-    app.press("How it is read").choose("Weights are in", "column 1")
     assert "column 2 as positions from 0, and column 1 as weights" in app.text
     assert "The weights add up" not in app.text
+    app.press("How it is read").choose("Weights are in", "column 2")
+    assert "column 1 as positions from 0, and column 2 as weights" in app.text
+    assert "The weights add up to 380" in app.text
