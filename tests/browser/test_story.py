@@ -49,6 +49,10 @@ class Reader:
     def is_done(self):
         return self.ask("teller.result.checkVisibility({ visibilityProperty: true })")
 
+    @property
+    def result(self):
+        return self.ask("teller.result.textContent")
+
     def handle(self, at=0):
         return self.page.locator(".story-handle").nth(at)
 
@@ -214,7 +218,7 @@ def test_only_the_right_guess_gives_the_optimum(read, told):
     reader.handle(3).click()
     assert reader.is_done and reader.values == near([told["optimum"]] * 2)
     guesses = sum(math.comb(600, size) for size in range(6))
-    assert f"{guesses:,}" in reader.ask("teller.result.textContent")
+    assert f"about {guesses / 1e11:.1f} × 10¹¹" in " ".join(reader.result.split())
 
 
 def test_both_costs_of_moved_centers_match_a_recount(read, told):
@@ -246,9 +250,43 @@ def test_the_reader_picks_t_by_key_and_by_tap(read, told):
     assert reader.ask("teller.visit.screen.values().count") == told["m"]
 
 
+def test_the_landings_bars_match_a_recount(read, told):
+    pays = point_costs(told["xy"], told["xy"][told["centers"]])
+    outlier, *far = told["outliers"]
+    [ring] = [ring["members"] for ring in told["coreset"]["rings"] if outlier in ring["members"]]
+    others = np.setdiff1d(ring, outlier)
+    expected = [pays[far].mean(), pays[outlier], pays[others].mean()]
+    assert read(7).go_to("landing").values == near(expected)
+
+
+def test_no_mark_on_an_axis_looks_better_than_it_can_be(read, told):
+    reader, result = read(7), told["result"]
+
+    def span_of(selector):
+        """The values on the axis at each element's left and right edge."""
+        edges = "(nodes) => nodes.map((node) => node.getBoundingClientRect())"
+        axis, *boxes = (
+            box
+            for each in (".story-axis", selector)
+            for box in reader.page.locator(each).evaluate_all(edges)
+        )
+        ticks = reader.page.locator(".story-axis span").all_inner_texts()
+        low, high = (float(re.sub("[,×]", "", ticks[at])) for at in (0, -1))
+        pixels = np.array([[box["left"], box["right"]] for box in boxes]) - axis["left"]
+        return low + (high - low) * pixels / axis["width"]
+
+    for name, best in (("best", result["cost"]), ("theorem", 1)):
+        reader.go_to(name)
+        assert span_of(".story-strip i").min() == pytest.approx(best, rel=2e-3)
+    reader.go_to("practice").press("PageDown")
+    assert span_of(".story-shade")[0, 1] == pytest.approx(result["lowerBound"], abs=0.1)
+    costs = [result["searchedCost"], result["cost"]]
+    assert span_of(".story-flag")[:, 0] == pytest.approx(costs, abs=0.1)
+
+
 def test_a_side_trip_returns_to_where_it_began(read):
     reader = read(7).go_to("landing")
-    reader.page.get_by_role("slider", name="Merged").fill("7")
+    reader.page.get_by_role("slider", name="Landed").fill("7")
     for way_back in (["Escape"], ["ArrowLeft"], ["Space"] * 4):
         reader.page.get_by_role("button", name="For any data?").click()
         assert reader.name == "many"
@@ -306,10 +344,11 @@ def test_the_app_leads_into_the_story_and_out_with_its_scene(app, told):
     app.press("Try it in chapter 3").page.wait_for_selector(".story[data-screen='3.1']")
     app.press("Chapter 9")
     assert "chapter=9" in app.page.url
-    reader.press("PageDown")
+    reader.go_to("end")
     assert app.press("Leave").download("Download the story").decode() == telling.story_page()
     app.press("Explore these points").page.wait_for_url("**/?*seed=356*")
     assert dict(parse_qsl(urlsplit(app.page.url).query)) == told["result"]["link"]
+    assert "Begin the story" not in app.settle().text
 
 
 def test_kmos_own_parts_of_every_page_are_accessible(app):

@@ -88,6 +88,7 @@ def test_baseline_k_and_m_centers_cost_no_more_than_the_optimum(opening, engine,
     baseline = engine["coreset"]["baseline"]
     on_outliers = point_costs(xy, xy[opening["centers"] + opening["outliers"]]).sum()
     assert len(baseline) == K + M
+    assert {opening["planted"][center] for center in baseline} == {-1, *range(K)}
     assert point_costs(xy, xy[baseline]).sum() < on_outliers <= opening["optimum"]
 
 
@@ -103,7 +104,7 @@ def test_rings_double_and_each_point_lands_in_its_own_to_make_up_a_weight(engine
         assert set(targets[members]) <= set(members)
     shown = coreset["rings"][coreset["shownRing"]]["members"]
     each, remainder = divmod(len(shown), S)
-    assert sorted(filter(None, weights[shown])) == [1] * remainder + [each] * S
+    assert sorted(filter(None, weights[shown])) == [1] + [each] * S and remainder == 1
 
 
 def test_the_link_opens_a_scene_with_the_storys_figures(engine, xy):
@@ -127,6 +128,9 @@ def test_growth_leaves_the_coreset_about_as_large(opening, engine):
     sizes = engine["growth"]["sizes"]
     assert [sum(size["weights"]) for size in sizes] == list(steps.SIZES)
     assert max(len(size["weights"]) for size in sizes) < 1.5 * len(sizes[0]["weights"])
+    for size in sizes:  # both panels draw the far outliers from the coreset
+        is_far = np.linalg.norm(size["xy"], axis=1) > 30
+        assert np.array(size["weights"])[is_far].tolist() == [1] * opening["planted"].count(-1)
     assert sum(base64.b64decode(sizes[0]["density"])) == sum(np.array(opening["planted"]) >= 0)
 
 
@@ -140,6 +144,15 @@ def test_landing_marks_lemma_3s_subset_and_it_is_good(opening, engine):
     assert landing["targets"].count(landing["targets"][missed]) > 1
     nothing, subset = np.array(landing["scores"]) / opening["optimum"]
     assert 1 <= subset < 1.02 and nothing > 3
+
+
+def test_landing_one_ring_is_mixed_and_its_outlier_pays_little_more(opening, engine, xy):
+    outliers, pays = opening["outliers"], point_costs(xy, xy[opening["centers"]])
+    rings = [set(ring["members"]) for ring in engine["coreset"]["rings"]]
+    [mixed] = [ring for ring in rings if ring & set(outliers) and ring - set(outliers)]
+    [outlier] = mixed & set(outliers)
+    assert pays[outlier] < 2 * pays[list(mixed - {outlier})].mean()
+    assert pays[engine["landing"]["subset"]].min() > 100 * pays[outlier]
 
 
 def test_theorem_the_five_steps_never_get_stuck_here(opening, engine):

@@ -17,7 +17,7 @@ export const HUES = [
 const FAR_HUE = HUES[3];
 const NEAR_HUES = HUES.filter((hue) => hue !== FAR_HUE);
 export const DOT = 3; // pixels of radius for a point
-const FAR_DOT = 5; // larger, or the few far points would be missed
+export const FAR_DOT = 5; // larger, or the few far points would be missed
 const FAR_GAP = 2.9; // between the clusters' right edge and where the far group is shown
 const RAYS = 96; // corners of a ring's outline
 
@@ -162,7 +162,11 @@ export class SceneMap {
     });
     this.drawPoints(pen, (point) => (outliers.includes(point) ? "" : hues[owners[point]]), shown);
     for (const [at, center] of shownCenters.entries()) {
-      pen.center(center, hues[at], hues[at] === FAR_HUE ? 9 : 12);
+      pen.center(center, hues[at] === FAR_HUE ? pen.color("paper") : hues[at]);
+    }
+    // A center among the few far points is hollow, so that the point under it can be counted.
+    for (const point of this.far.filter((own) => !outliers.includes(own))) {
+      pen.dot(shown[point], FAR_DOT, { fill: hues[owners[point]] });
     }
     for (const point of outliers) pen.cross(shown[point]);
   }
@@ -236,12 +240,10 @@ export function drawLanding(pen, { targets, outliers, subset }, shown, share) {
   }
   for (const [point, weight] of marks.filter(([point]) => hit.includes(point))) {
     const radius = Math.max(radiusOf(weight) + 2, 10);
-    pen.dot(shown[point], radius, {
-      fill: pen.color("paper"),
-      stroke: coreset,
-      width: 3 * pen.size,
-    });
-    if (share === 1 && subset.includes(point)) pen.square(shown[point], radius + 6);
+    const isInSubset = share === 1 && subset.includes(point);
+    const stroke = isInSubset ? "" : coreset;
+    pen.dot(shown[point], radius, { fill: pen.color("paper"), stroke, width: 3 * pen.size });
+    if (isInSubset) pen.square(shown[point], radius + 2);
   }
   for (const point of outliers) pen.cross(now[point], 4.5);
 }
@@ -295,20 +297,30 @@ export class RingMap {
     pen.line(outer, { stroke: hue, alpha: 0.6 });
   }
 
+  /**
+   * Only these rings in color, over the faded points of all the others.
+   * @type {(pen: Pen, rings: Ring[], growth?: number) => void}
+   */
+  highlight(pen, rings, growth = 1) {
+    const members = rings.flatMap((ring) => ring.members);
+    this.map.drawPoints(pen, (point) => (members.includes(point) ? "" : pen.color("rule")));
+    for (const ring of rings) this.drawRing(pen, ring, growth);
+  }
+
   /** @param {Pen} pen */
   drawBaseline(pen) {
     this.map.drawAnswer(pen, pick(this.map.xy, this.coreset.baseline), { outliers: [] });
   }
 
   /**
-   * The rings, as far as they have grown. Their points have slid a share `merged` of the way onto
-   * their `targets` in the coreset.
-   * @type {(pen: Pen, growth?: number, merged?: number, targets?: number[]) => void}
+   * All the rings. Their points have slid a share `merged` of the way onto their `targets` in the
+   * coreset.
+   * @type {(pen: Pen, merged?: number, targets?: number[]) => void}
    */
-  drawRings(pen, growth = 1, merged = 0, targets = []) {
+  drawRings(pen, merged = 0, targets = []) {
     const { shown, xy } = this.map;
     const { rings, points, weights, baseline } = this.coreset;
-    for (const ring of rings) this.drawRing(pen, ring, growth);
+    for (const ring of rings) this.drawRing(pen, ring);
     /** @param {number} point */
     const hueOf = (point) => this.hues[nearest(xy[point], pick(xy, baseline))];
     if (merged < 1) {

@@ -101,7 +101,6 @@ export const CHAPTERS = {
     {
       name: "landing",
       make: landingScreen,
-      step: 4,
       trip: [
         { name: "many", make: manyScreen },
         { name: "near", make: nearScreen },

@@ -83,6 +83,17 @@ export class Words {
     return fraction ? grouped + this.entries["numbers.decimal"] + fraction : grouped;
   }
 
+  /**
+   * A huge count to two digits, such as 6.4 × 10¹¹.
+   * @param {bigint} count
+   */
+  roughly(count) {
+    const [number, power] = Number(count).toExponential(1).split("e+");
+    const exponent = [...power].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)]).join("");
+    const text = this.say("numbers.power", { number: this.number(Number(number), 1), exponent });
+    return text.replaceAll(" ", "\u00a0");
+  }
+
   /** @type {(share: number, decimals?: number) => string} */
   percent(share, decimals = 0) {
     return this.say("numbers.percent", { number: this.number(100 * share, decimals) });

@@ -2,78 +2,78 @@
 
 import { barChart, legend } from "../charts.js";
 import { sliding } from "../controls.js";
-import { between, boxAround, clamp, countSubsets, lerp, pick, serve } from "../costs.js";
-import { DOT, drawCoresetPoint, mergeDraws, RingMap, radiusOf } from "../map.js";
+import { between, boxAround, clamp, countSubsets, lerp, meanOf, pick, serve } from "../costs.js";
+import { DOT, drawCoresetPoint, FAR_DOT, mergeDraws, RingMap, radiusOf } from "../map.js";
 import { create } from "../words.js";
-import { costRow, costsBesideOptimum } from "./outliers.js";
+import { costRow } from "./outliers.js";
 
 /** @import {Box, Position, Size} from "../numbers.js" */
 /** @import {Maker} from "../path.js" */
 /** @import {Pen} from "../pen.js" */
 
-const LEAST_MARKED = 16; // pixels of a ring's radius
+const LEAST_MARKED = 13; // pixels of a ring's radius
 const NUDGE = 0.25; // how far an arrow key moves a center
 const MOST_DOTS = 2000; // more points than this are drawn as their density
 const FAINTEST_CELL = 0.3;
 
 /** @type {Maker} */
 export function baselineScreen(map, words, { coreset }) {
-  const { centers, outliers, optimum } = map.opening;
-  const onOutliers = pick(map.xy, [...centers, ...outliers]);
-  const found = pick(map.xy, coreset.baseline);
-  let isDone = false;
+  const { cost } = serve(map.xy, pick(map.xy, coreset.baseline));
   return {
-    ms: 0,
-    values: () => ({ count: found.length }),
-    isDone: () => isDone,
-    demonstrate: () => () => {
-      isDone = true;
-    },
+    values: () => ({ count: coreset.baseline.length }),
     draw(pen) {
       pen.frame(map.box);
       map.drawBreak(pen, words.say("labels.far"));
-      if (isDone) {
-        new RingMap(map, coreset).drawBaseline(pen);
-        return;
-      }
-      map.drawAnswer(pen, pick(map.xy, centers));
-      for (const point of outliers) pen.center(map.shown[point], pen.color("ink"), 9);
+      new RingMap(map, coreset).drawBaseline(pen);
     },
-    readings() {
-      const label = words.say(isDone ? "found" : "on_outliers");
-      const { cost } = serve(map.xy, isDone ? found : onOutliers);
-      return costsBesideOptimum(map, words, [[label, cost]], optimum);
-    },
+    readings: () =>
+      barChart(words.say("labels.cost"), [
+        costRow(words, words.say("found"), cost),
+        costRow(words, words.say("optimum"), map.opening.optimum),
+      ]),
   };
 }
 
 /** @type {Maker} */
 export function ringsScreen(map, words, { coreset }) {
   const rings = new RingMap(map, coreset);
-  // The radii are marked below the first center, where no neighbor cuts its rings off.
+  // The first center is shown, and its radii are marked below it, where no neighbor cuts them off.
   const marked = coreset.rings.filter(({ center }) => center === 0);
+  const [[x, y], hue] = [rings.centers[0], rings.hues[0]];
+  const reach = Math.max(...marked.map((ring) => rings.outerRadius(ring)));
+  const neighbors = pick(map.xy, coreset.baseline.slice(1)).filter((own) => !map.isFar(own));
   let growth = 1;
   return {
     enter: (share) => {
       growth = share;
     },
     draw(pen) {
-      const [x, y] = rings.centers[0];
-      pen.frame(rings.box.with(2, rings.box[2] - 0.4));
-      map.drawBreak(pen, "");
-      rings.drawRings(pen, growth);
+      pen.frame([x - 1.2 * reach, x + 1.45 * reach, y - 1.1 * reach, y + 0.9 * reach]);
+      for (const ring of coreset.rings.filter(({ center }) => center !== 0)) {
+        const outline = rings.outline(ring.center, growth * rings.outerRadius(ring));
+        if (!map.far.includes(ring.members[0])) pen.line(outline, { stroke: pen.color("rule") });
+      }
+      rings.highlight(pen, marked, growth);
+      for (const point of marked.flatMap(({ members }) => members)) {
+        pen.dot(map.shown[point], DOT, { fill: hue });
+      }
+      for (const center of neighbors) pen.center(center, pen.color("rule"), 6);
+      pen.center([x, y], hue, 9);
       for (const ring of growth === 1 ? marked : []) {
+        const radius = rings.outerRadius(ring);
         // On a small picture, the inner radii are too close together for labels.
-        if (rings.outerRadius(ring) * pen.scale < LEAST_MARKED) continue;
+        if (radius * pen.scale < LEAST_MARKED) continue;
         const text = words.say(ring.level ? "radius" : "first", { multiple: 2 ** ring.level });
-        pen.label([x, y - rings.outerRadius(ring)], text, "strong tag");
+        const ends = [x, x + 1.1 * reach].map((across) => [across, y - radius]);
+        pen.line(ends, { stroke: pen.color("muted"), dash: [2, 4] });
+        pen.label(ends[1], text, "strong beside");
       }
     },
   };
 }
 
 /** @type {Maker} */
-export function weightsScreen(map, words, { coreset, landing }) {
+export function weightsScreen(map, words, { coreset }) {
   const rings = new RingMap(map, coreset);
   const ring = coreset.rings[coreset.shownRing];
   const [middle, radius, hue] = [
@@ -85,34 +85,27 @@ export function weightsScreen(map, words, { coreset, landing }) {
     ring.members.includes(point),
   );
   const enlarged = 2; // the marks, as the picture is a close-up
-  let merged = 0;
+  let drawn = 0;
   return {
     values: () => ({ size: ring.members.length, weight: marks[0][1] }),
-    isDone: () => merged === 1,
+    isDone: () => drawn === 1,
     demonstrate: () => (share) => {
-      merged = share;
+      drawn = share;
     },
     trigger: { name: () => words.say("handle"), position: () => middle, radius: 1.08 * radius },
     draw(pen) {
       pen.frame(boxAround([middle], 1.15 * radius));
-      for (const [point, position] of map.shown.entries()) {
-        if (!ring.members.includes(point)) pen.dot(position, DOT, { fill: pen.color("rule") });
-      }
-      rings.drawRing(pen, ring);
+      rings.highlight(pen, [ring]);
       pen.center(middle, hue);
       for (const point of ring.members) {
-        const from = map.shown[point];
-        const now = between(from, map.shown[landing.targets[point]], merged);
-        pen.line([from, now], { stroke: hue, alpha: 0.35 });
-        pen.dot(from, enlarged * DOT, { stroke: hue, alpha: 0.6 });
-        pen.dot(now, enlarged * DOT, { fill: hue });
+        pen.dot(map.shown[point], enlarged * DOT, { fill: hue, alpha: lerp(1, 0.15, drawn) });
       }
-      for (const [point, weight] of merged ? marks : []) {
+      for (const [point, weight] of drawn ? marks : []) {
         const [x, y] = map.shown[point];
-        const reach = enlarged * radiusOf(lerp(1, weight, merged ** 3));
+        const reach = enlarged * radiusOf(lerp(1, weight, drawn));
         pen.dot([x, y], reach, { fill: hue, stroke: pen.color("paper"), width: 2 });
         const above = [x, y + (reach * pen.size) / pen.scale];
-        if (merged === 1) pen.label(above, words.weight(weight), "above strong tag");
+        if (drawn === 1) pen.label(above, words.weight(weight), "above strong tag");
       }
     },
   };
@@ -132,7 +125,7 @@ export function coresetScreen(map, words, { coreset, landing }) {
       pen.frame(rings.box);
       size = pen.size;
       map.drawBreak(pen, "");
-      rings.drawRings(pen, 1, merged, landing.targets);
+      rings.drawRings(pen, merged, landing.targets);
     },
     readings() {
       const dots = [1, 4, 16].map((weight) => ({
@@ -207,14 +200,28 @@ export function followScreen(map, words, { coreset }) {
 export function growthScreen(map, words, { growth: { box, cells, sizes } }) {
   const control = sliding(words.say("slider"), sizes.length - 1, (at) => words.number(sizes[at].n));
   const now = () => sizes[control.slider.get()];
-  /** @type {(name: string, count: number, tone: string) => Node[]} */
-  const caption = (name, count, tone) => {
-    const guesses = words.say("guesses", {
-      count: words.number(countSubsets(count, map.opening.m)),
-    });
-    // A count of 28 digits must be free to break after each separator.
-    const pieces = guesses.split(/(?<=\d\D)(?=\d)/).flatMap((piece) => [piece, create("wbr")]);
-    return [create("b", "", words.say(name, { count })), create("span", tone, ...pieces)];
+  /** @type {(name: string, count: number) => Node[]} */
+  const caption = (name, count) => {
+    const guesses = words.roughly(countSubsets(count, map.opening.m));
+    return [
+      create("b", "", words.say(name, { count })),
+      create("span", "", words.say("guesses", { count: guesses })),
+    ];
+  };
+  const farShown = [box[1] + 1, lerp(box[2], box[3], 0.75)];
+  /**
+   * Frames a panel, with the far outliers beside the clusters. The coreset keeps all of them.
+   * @type {(pen: Pen, fill: string) => void}
+   */
+  const frameWithOutliers = (pen, fill) => {
+    const far = now().xy.filter((position) => map.isFar(position));
+    const middle = meanOf(far);
+    pen.frame(box.with(1, farShown[0] + map.farReach));
+    map.drawBreak(pen, "", farShown);
+    for (const position of far) {
+      const shown = position.map((value, axis) => farShown[axis] + value - middle[axis]);
+      pen.dot(shown, FAR_DOT, { fill });
+    }
   };
   return {
     ...control,
@@ -222,17 +229,17 @@ export function growthScreen(map, words, { growth: { box, cells, sizes } }) {
     values: () => ({ points: now().n, size: now().weights.length }),
     panels: [
       {
-        caption: () => caption("data", now().n, "bad"),
+        caption: () => caption("data", now().n),
         draw(pen) {
-          pen.frame(box);
+          frameWithOutliers(pen, pen.color("muted"));
           drawDensity(pen, now(), box, cells);
         },
       },
       {
-        caption: () => caption("coreset", now().weights.length, "good"),
+        caption: () => caption("coreset", now().weights.length),
         draw(pen) {
           const { xy, weights, n } = now();
-          pen.frame(box);
+          frameWithOutliers(pen, pen.color("coreset"));
           // Weights are scaled to those of the first size, or they would cover the picture.
           for (const [at, weight] of mergeDraws([...xy.keys()], weights)) {
             const scaled = Math.max((weight * sizes[0].n) / n, 0.3);

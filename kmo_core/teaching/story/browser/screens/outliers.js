@@ -208,7 +208,7 @@ export function guessScreen(map, words) {
   };
   return {
     ms: 0,
-    values: () => ({ guesses: words.number(countSubsets(map.xy.length, m)) }),
+    values: () => ({ guesses: words.roughly(countSubsets(map.xy.length, m)) }),
     isDone: () => outliers.every((point) => chosen.flat().includes(point)),
     demonstrate: () => () => choose(suspects.filter(([point]) => outliers.includes(point))),
     handles: suspects.map((group, number) => ({

@@ -1,13 +1,15 @@
 // Chapters 7 to 9, which are steps 4 and 5 and what they achieve, and the map of all five steps.
 
-import { barChart, dotPlot, legend, ticksUpTo } from "../charts.js";
+import { barChart, dotPlot, numberLine, ticksUpTo } from "../charts.js";
 import { sliding } from "../controls.js";
-import { boxAround, clamp, localSearch, nearest, pick, serve, squared } from "../costs.js";
-import { drawLanding, mergeDraws, RingMap, SceneMap } from "../map.js";
+import { boxAround, clamp, lerp, localSearch, nearest, pick, serve, squared } from "../costs.js";
+import { DOT, drawCoresetPoint, drawInSubset, mergeDraws, RingMap, SceneMap } from "../map.js";
+import { TURN } from "../pen.js";
 import { create, emphasize } from "../words.js";
 import { costRow, costsBesideOptimum, isGood } from "./outliers.js";
 
-/** @import {Engine} from "../numbers.js" */
+/** @import {Row} from "../charts.js" */
+/** @import {Engine, Position} from "../numbers.js" */
 /** @import {Maker, Panel} from "../path.js" */
 /** @import {Pen} from "../pen.js" */
 /** @import {Words} from "../words.js" */
@@ -25,7 +27,7 @@ function fiveSteps(map, words, { coreset, landing, result }) {
   const drawings = [
     (pen) => rings.drawBaseline(pen),
     (pen) => rings.drawRings(pen),
-    (pen) => rings.drawRings(pen, 1, 1),
+    (pen) => rings.drawRings(pen, 1),
     (pen) => map.drawTry(pen, coreset, landing.subset, centers),
     (pen) => map.drawAnswer(pen, centers),
   ];
@@ -34,7 +36,7 @@ function fiveSteps(map, words, { coreset, landing, result }) {
     return {
       caption: () => [
         create("b", "", words.say("steps.caption", { number, name })),
-        create("span", "", ...emphasize(words.marked(`note_${number}`))),
+        create("span", "", ...emphasize(words.marked(`steps.note_${number}`))),
       ],
       draw(pen) {
         pen.frame(box);
@@ -125,26 +127,75 @@ export function merging(words) {
   return { ...control, share: () => control.slider.get() / MERGE_STOPS };
 }
 
+/**
+ * A share of the way from one position to another, going around `middle` so as to stay in a ring.
+ * @type {(middle: Position, from: Position, to: Position, share: number) => Position}
+ */
+function alongRing([x, y], from, to, share) {
+  const [start, end] = [from, to].map((own) => Math.atan2(own[1] - y, own[0] - x));
+  const [first, last] = [from, to].map((own) => Math.hypot(own[0] - x, own[1] - y));
+  const angle = start + share * (end - start - TURN * Math.round((end - start) / TURN));
+  const radius = lerp(first, last, share);
+  return [x + radius * Math.cos(angle), y + radius * Math.sin(angle)];
+}
+
 /** @type {Maker} */
-export function landingScreen({ opening }, words, { landing }) {
-  const map = new SceneMap(opening, FAR_SPREAD);
+export function landingScreen(map, words, { coreset, landing: { outliers, targets, subset } }) {
+  const rings = new RingMap(map, coreset);
   const control = merging(words);
-  const mixed = landing.outliers.filter((at) => !landing.subset.includes(landing.targets[at]));
+  /** @param {number} point */
+  const isOutlier = (point) => outliers.includes(point);
+  const held = coreset.rings.filter(({ members }) => members.some(isOutlier));
+  const [mixed] = held.filter(({ members }) => !members.every(isOutlier));
+  const far = held[held.length - 1];
+  const marks = mergeDraws(coreset.points, coreset.weights).filter(([point]) =>
+    mixed.members.includes(point),
+  );
+  const outlines = held.flatMap((ring) => rings.outline(ring.center, rings.outerRadius(ring)));
+  const box = boxAround(outlines, 0.3);
+  const enlarged = 1.7; // the marks, as the picture is a close-up
+  /** @type {(name: string, points: number[], tone?: string) => Row} */
+  const payRow = (name, points, tone) => {
+    const centers = pick(map.xy, map.opening.centers);
+    const value = serve(pick(map.xy, points), centers).cost / points.length;
+    return { label: words.say(name), value, text: words.number(value), tone };
+  };
   return {
     ...control,
     draw(pen) {
-      pen.frame(map.box.with(2, map.box[2] - 0.6));
-      map.drawBreak(pen, control.isDone() ? "" : words.say("labels.far"));
-      drawLanding(pen, landing, map.shown, control.share());
-      if (!control.isDone()) return;
-      const [x, y] = map.farShown;
-      pen.label([x, y - map.farReach], words.say("alone"), "below strong bad");
-      for (const at of mixed) pen.label(map.shown[at], words.say("mixed"), "below strong");
+      const share = control.share();
+      /** @param {number} point */
+      const now = (point) =>
+        alongRing(rings.centers[mixed.center], map.shown[point], map.shown[targets[point]], share);
+      pen.frame(box.with(2, box[2] - 0.9));
+      rings.highlight(pen, held);
+      map.drawBreak(pen, "");
+      pen.center(rings.centers[mixed.center], rings.hues[mixed.center], 9);
+      for (const point of mixed.members.filter((own) => !isOutlier(own))) {
+        pen.dot(now(point), enlarged * DOT, { fill: pen.color("muted") });
+      }
+      for (const [point, weight] of marks) {
+        const grown = enlarged ** 2 * lerp(1.5, 1.5 * weight, share ** 3);
+        drawCoresetPoint(pen, map.shown[point], grown, pen.color("coreset"), 1);
+      }
+      for (const point of control.isDone() ? subset : []) drawInSubset(pen, map.shown[point], 1);
+      for (const point of outliers) {
+        pen.cross(mixed.members.includes(point) ? now(point) : map.shown[point], 5);
+      }
+      for (const ring of [mixed, far]) {
+        const [x, y] = rings.centers[ring.center];
+        const label = words.say(ring === mixed ? "mixed" : "alone");
+        pen.label([x, y - rings.outerRadius(ring)], label, "below strong");
+      }
     },
     readings: () =>
-      legend("", [
-        { label: words.say("labels.data"), width: 8 },
-        { label: words.say("labels.coreset"), width: 10, tone: "coreset" },
+      barChart(words.say("heading"), [
+        payRow("far_outlier", map.far, "bad"),
+        payRow("mixed_outlier", mixed.members.filter(isOutlier)),
+        payRow(
+          "mixed_others",
+          mixed.members.filter((point) => !isOutlier(point)),
+        ),
       ]),
   };
 }
@@ -188,28 +239,40 @@ export function theoremScreen({ opening: { minus, optimum } }, words, { result }
         [row("minus", minus.costs), row("steps", result.reruns)],
         ticksUpTo(1, Math.max(...minus.costs) / optimum, 1),
         (tick) => words.times(tick, 0),
+        words.say("heading"),
       ),
   };
 }
 
 /** @type {Maker} */
-export function practiceScreen(map, words, { result }) {
+export function practiceScreen(_map, words, { result: { cost, searchedCost, lowerBound, gap } }) {
+  const step = 10;
+  const ticks = ticksUpTo(step * Math.floor(lowerBound / step - 0.5), cost + step, step);
+  const answers = [
+    costRow(words, words.say("search"), searchedCost, "good"),
+    costRow(words, words.say("steps"), cost, "coreset"),
+  ];
+  const bound = costRow(words, words.say("bound"), lowerBound);
+  let isDone = false;
   return {
-    draw(pen) {
-      pen.frame(map.box);
-      map.drawBreak(pen, words.say("labels.far"));
-      map.drawAnswer(pen, pick(map.xy, map.opening.centers));
+    ms: 0,
+    values: () => ({
+      search: searchedCost,
+      steps: cost,
+      bound: lowerBound,
+      gap: words.percentAbove(gap),
+    }),
+    isDone: () => isDone,
+    demonstrate: () => () => {
+      isDone = true;
     },
     readings: () =>
-      barChart(words.say("labels.cost"), [
-        costRow(
-          words,
-          words.say("steps", { gap: words.percentAbove(result.gap) }),
-          result.cost,
-          "good",
-        ),
-        costRow(words, words.say("search"), result.searchedCost, "good"),
-        costRow(words, words.say("bound"), result.lowerBound),
-      ]),
+      numberLine(
+        words.say("labels.cost"),
+        answers,
+        ticks,
+        (tick) => words.number(tick),
+        isDone ? { ...bound, note: words.say("impossible") } : undefined,
+      ),
   };
 }
