@@ -80,12 +80,17 @@ def test_the_reduction_takes_the_exact_solver(gapped):
     assert solve(gapped, "paper", reduction=Reduction(solver="exact", s=20)).cost == 13
 
 
-@pytest.mark.parametrize(("weight", "jitter"), [(1e15, 0), (1e-9, 1e-7)])
-def test_the_program_does_not_depend_on_the_size_of_the_weights(weight, jitter):
-    rng = np.random.default_rng(29)
-    costs, weights = rng.integers(1, 100, (30, 20)), weight * (1 + jitter * rng.random(30))
-    optimum = min(costs[:, sites].min(axis=1).sum() for sites in combinations(range(20), 4))
-    problem = Problem(Matrix(costs), 4, weights=weights)
+@pytest.mark.parametrize(
+    ("weight", "jitter", "seed", "shape", "k", "optimum"),
+    [(1e15, 0, 29, (60, 40), 5, 721), (1e-9, 1e-7, 48, (30, 20), 4, 407)],
+)
+def test_the_program_does_not_depend_on_the_size_of_the_weights(
+    weight, jitter, seed, shape, k, optimum
+):
+    """Unscaled, HiGHS stalls on the first, and calls a worse answer to the second optimal."""
+    rng = np.random.default_rng(seed)
+    costs, weights = rng.integers(1, 100, shape), weight * (1 + jitter * rng.random(shape[0]))
+    problem = Problem(Matrix(costs), k, weights=weights)
     solution = solve(problem, "exact")
     assert solution.cost == pytest.approx(optimum * weight, rel=1e-6, abs=0)
     assert "integer program" in solution.notes[0] and solution.vouched_bound
