@@ -22,11 +22,16 @@ if TYPE_CHECKING:
 
 
 def add_input_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="points, a graph or distances")
+    parser.add_argument("file", metavar="FILE", help="points, a map, a graph or distances")
     add = parser.add_argument_group("the problem").add_argument
     add("-k", type=int, help="number of centers (default: the one that FILE states)")
     add("-m", default="0", help="points to leave out: 6, 5%%, or a=1,b=5 per color (default: 0)")
-    add("-z", type=float, default=1.0, help="power of the distance: 1 is median (default), 2 means")
+    add(
+        "-z",
+        type=float,
+        default=1.0,
+        help="power of the distance: 1 for k-median (default), 2 for k-means",
+    )
     add("--weight", metavar="COL", help="column of weights; m then counts units of weight")
     add("--color", metavar="COL", help="column of the colors that -m names")
     add("--sites", metavar="FILE", help="where centers may stand (default: on any point)")
@@ -39,7 +44,11 @@ def add_input_flags(parser: ArgumentParser) -> None:
     add("--columns", metavar="A,B", help="coordinates; or from,to[,value]; or client,site,cost")
     add("--ignore", metavar="A,B", help="columns to leave out before anything is guessed")
     add("--metric", metavar="NAME", help=f"{', '.join(METRICS)}, or another of SciPy's")
-    add("--scale", metavar="HOW", help="none, sd (standard deviation 1), or robust to outliers")
+    add(
+        "--scale",
+        metavar="HOW",
+        help="standardize the coordinates: none, sd, or robust (sd without extreme values)",
+    )
     add("--standardize", action="store_true", help="the same as --scale sd")
     add("--name", metavar="COL", help="column of names")
     add("--labels", metavar="COL", help="column of known clusters, which is no coordinate")
@@ -91,7 +100,7 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
 
 
 def print_doubts(doubts: Iterable["Doubt"]) -> None:
-    """On standard error, so that they are seen even when the answer goes to a file or a pipe."""
+    """Print each with its flags on standard error, where it is seen even if the answer is piped."""
     for doubt in doubts:
         flags = " ".join(_flag(name, value) for name, value in doubt.options.items())
         print(printable(f"Doubt: {doubt.text}{f' ({flags})' * bool(flags)}"), file=sys.stderr)
@@ -105,7 +114,7 @@ def _flag(option: str, value: Any) -> str:
 
 
 def _amount(text: str, flag: str) -> int | float:
-    """A count as an int, or a percentage as a float below 1."""
+    """Parse a count as an int, or a percentage as a float below 1."""
     if not (found := re.fullmatch(r"\s*([0-9]*[.,]?[0-9]+)\s*%\s*", text)):
         return _count(text, flag, ", or a share such as 5%")
     if (share := float(found[1].replace(",", ".")) / 100) >= 1:
@@ -124,7 +133,7 @@ def _count(text: str, flag: str, other: str = "") -> int:
 
 
 def _pairs(text: str, flag: str, value: Callable[[str, str], Any]) -> dict[Any, Any]:
-    """Pairs such as a=1,b=5. A name may hold commas, since only a number ends a pair."""
+    """Parse pairs such as a=1,b=5. A name may hold commas, since only a number ends a pair."""
     counts = {}
     for pair in re.sub(r"(=[^,=]*),", "\\1\n", text).strip().split("\n"):
         name, equals, count = (part.strip() for part in pair.rpartition("="))

@@ -1,1 +1,6 @@
-"""Data in and out: generators, samples, readers and export."""
+"""Data in and out, around one `Dataset` (read `dataset.py` first).
+
+A dataset comes from a seeded generator with planted clusters, from a built-in sample data set, or
+from a user's file or DataFrame (`readers`). `scaling` standardizes its coordinates, `edits` changes
+it by hand, and `export` writes results as CSV.
+"""

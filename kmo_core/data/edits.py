@@ -1,4 +1,4 @@
-"""Changes by hand. Each returns a new dataset, and the remaining rows keep their numbers."""
+"""Editing points and graphs by hand. Each edit returns a new dataset; rows keep their numbers."""
 
 from dataclasses import replace
 
@@ -11,10 +11,10 @@ from kmo_core.support.arrays import Floats, Ints
 
 
 def add_points(dataset: Dataset, coordinates: Floats) -> Dataset:
-    """New points have weight 1, and the colors of their nearest neighbor."""
+    """Add a point per row of `coordinates`, with weight 1 and its nearest neighbor's colors."""
     space = _points(dataset)
     added = _with_points(dataset, np.vstack([space.X, coordinates]))
-    return _grown(added, space.distances_from(coordinates).argmin(axis=1), space.n_clients)
+    return _append_clients(added, space.distances_from(coordinates).argmin(axis=1), space.n_clients)
 
 
 def move_point(dataset: Dataset, client: int, coordinates: Floats) -> Dataset:
@@ -28,7 +28,7 @@ def erase_points(dataset: Dataset, clients: Ints) -> Dataset:
     kept = np.delete(np.arange(space.n_clients), clients)
     if len(kept) == 0:
         raise InputError("That would erase every point. Paint some new ones first.")
-    return _taken(_with_points(dataset, space.X[kept]), kept, space.n_clients)
+    return _select_clients(_with_points(dataset, space.X[kept]), kept, space.n_clients)
 
 
 def cut_edges(dataset: Dataset, edges: Ints) -> Dataset:
@@ -38,12 +38,12 @@ def cut_edges(dataset: Dataset, edges: Ints) -> Dataset:
 
 
 def attach_node(dataset: Dataset, anchor: int, length: float, position: Floats) -> Dataset:
-    """A new node at `position`, joined to `anchor` alone. The dataset must have positions."""
+    """Add a node at `position`, with one edge to `anchor`. The dataset must have positions."""
     graph = _graph(dataset)
     assert dataset.positions is not None
     n = graph.n_clients
     rows = np.vstack([np.column_stack([graph.edges, graph.lengths]), [anchor, n, length]])
-    grown = _grown(_with_edges(dataset, rows, n + 1), np.array([anchor]), n)
+    grown = _append_clients(_with_edges(dataset, rows, n + 1), np.array([anchor]), n)
     return replace(grown, positions=np.vstack([dataset.positions, position]))
 
 
@@ -69,8 +69,8 @@ def _with_edges(dataset: Dataset, rows: Floats, n: int) -> Dataset:
     return replace(dataset, space=Graph(rows, nodes=n, sites=sites))
 
 
-def _taken(dataset: Dataset, clients: Ints, n: int) -> Dataset:
-    """The dataset with its per-client columns, which still describe `n` clients, picked anew."""
+def _select_clients(dataset: Dataset, clients: Ints, n: int) -> Dataset:
+    """Keep these clients' names, weights and groups. Those arrays still describe `n` clients."""
 
     def take(values: np.ndarray | None) -> np.ndarray | None:
         return None if values is None else values[clients]
@@ -92,9 +92,9 @@ def _taken(dataset: Dataset, clients: Ints, n: int) -> Dataset:
     )
 
 
-def _grown(dataset: Dataset, models: Ints, n: int) -> Dataset:
-    """Columns for new clients after the first `n`, each modeled on an old one."""
-    grown = _taken(dataset, np.concatenate([np.arange(n), models]), n)
+def _append_clients(dataset: Dataset, models: Ints, n: int) -> Dataset:
+    """Give the clients after the first `n` a row, a name, and the groups of their `models`."""
+    grown = _select_clients(dataset, np.concatenate([np.arange(n), models]), n)
     assert grown.rows is not None
     grown.rows[n:] = grown.rows.max() + 1 + np.arange(len(models))
     if grown.names is not None:

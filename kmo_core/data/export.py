@@ -1,4 +1,4 @@
-"""Results as CSV text that a spreadsheet opens without running anything."""
+"""Results as CSV text, in which no name can be taken by a spreadsheet for a formula."""
 
 import re
 
@@ -35,7 +35,7 @@ def labels_csv(dataset: Dataset, solution: Solution) -> str:
 
 
 def coreset_csv(dataset: Dataset, clients: Ints, weights: Floats) -> str:
-    """A row per sample, with its coordinates in the units of the file that they came from."""
+    """A row per coreset point, with its coordinates in the units of the data file."""
     clients = np.asarray(clients, dtype=np.intp)
     frame = pd.DataFrame(_identity(dataset, clients))
     if isinstance(dataset.space, Points):

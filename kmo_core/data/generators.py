@@ -19,12 +19,14 @@ _SPACING = 5.5  # between neighboring blobs of deviation 0.9, whose 3σ circles 
 
 Rng = np.random.Generator
 Cloud = tuple[Floats, Ints | None]
+"""Positions in the plane, and each one's cluster if there are clusters."""
 
 
 @dataclass(frozen=True)
 class Generator:
     title: str
     cloud: Callable[[int, int, Rng], Cloud]
+    """Draws the inliers, given their number and the number of clusters."""
     connect: Callable[[Floats, Ints | None], Ints] | None = None
     """For a graph: its edges, given the nodes' positions and clusters."""
     has_clusters: bool = True
@@ -40,7 +42,11 @@ def generate(
     sites: int = 0,
     seed: int = 0,
 ) -> Dataset:
-    """`n` points in all. With `sites`, centers may stand only on that many separate sites."""
+    """A dataset of `n` points or nodes, outliers included, from one of `GENERATORS`.
+
+    With `sites`, centers may stand only on that many candidate sites. `placement` says where the
+    outliers lie: near or far around the clusters, in one clump, or in a clump that is remote.
+    """
     generator = GENERATORS[kind]
     most = MAX_NODES if generator.connect else MAX_POINTS
     if n > most:
@@ -80,32 +86,32 @@ def generate(
     )
 
 
-def _middles(clusters: int, rng: Rng) -> Floats:
-    """A compact patch of a triangular lattice, shaken a little."""
+def _cluster_centers(clusters: int, rng: Rng) -> Floats:
+    """The centers of the clusters: a compact patch of a triangular lattice, with a little noise."""
     column, row = np.mgrid[-3:4, -3:4].reshape(2, -1)
     lattice = np.column_stack([column + row / 2, row * np.sqrt(3) / 2])
     nearest = np.argsort(np.linalg.norm(lattice - [0.45, 0.25], axis=1))[:clusters]
-    middles = _SPACING * (lattice[nearest] + rng.normal(0, 0.04, (clusters, 2)))
-    return middles[np.argsort(middles @ [1, 0.3])]
+    centers = _SPACING * (lattice[nearest] + rng.normal(0, 0.04, (clusters, 2)))
+    return centers[np.argsort(centers @ [1, 0.3])]
 
 
 def _blobs(n: int, clusters: int, rng: Rng) -> Cloud:
     labels = np.arange(n) * clusters // n
-    return _middles(clusters, rng)[labels] + rng.normal(0, 0.9, (n, 2)), labels
+    return _cluster_centers(clusters, rng)[labels] + rng.normal(0, 0.9, (n, 2)), labels
 
 
 def _unequal(n: int, clusters: int, rng: Rng) -> Cloud:
     shares = np.geomspace(1, 0.1, clusters)
     labels = np.searchsorted(np.cumsum(shares) / shares.sum(), (np.arange(n) + 0.5) / n)
     spread = 1.3 * shares[labels, None] ** 0.4
-    return 1.6 * _middles(clusters, rng)[labels] + spread * rng.normal(size=(n, 2)), labels
+    return 1.6 * _cluster_centers(clusters, rng)[labels] + spread * rng.normal(size=(n, 2)), labels
 
 
 def _stretched(n: int, clusters: int, rng: Rng) -> Cloud:
     labels = np.arange(n) * clusters // n
     turn = np.exp(1j * rng.uniform(0, np.pi, clusters))[labels]
     offset = (rng.normal(0, 1.7, n) + 1j * rng.normal(0, 0.4, n)) * turn
-    return 1.2 * _middles(clusters, rng)[labels] + _as_xy(offset), labels
+    return 1.2 * _cluster_centers(clusters, rng)[labels] + _as_xy(offset), labels
 
 
 def _moons(n: int, _clusters: int, rng: Rng) -> Cloud:
@@ -127,14 +133,14 @@ def _grid_edges(xy: Floats, _labels: Ints | None) -> Ints:
     return KDTree(xy).query_pairs(1.01 * xy[1, 0], output_type="ndarray")
 
 
-def _neighbor_edges(xy: Floats) -> tuple[Ints, Floats]:
+def _delaunay_edges(xy: Floats) -> tuple[Ints, Floats]:
     corners = Delaunay(xy).simplices
     pairs = np.sort(np.vstack([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=1)
     edges = np.column_stack(np.divmod(np.unique(pairs.astype(np.intp) @ [len(xy), 1]), len(xy)))
     return edges, np.linalg.norm(xy[edges[:, 0]] - xy[edges[:, 1]], axis=1)
 
 
-def _spanning(edges: Ints, lengths: Floats) -> Ints:
+def _minimum_spanning_tree(edges: Ints, lengths: Floats) -> Ints:
     size = edges.max() + 1
     ends = edges.T.astype(np.int32)  # older SciPy takes no other index type here
     tree = csgraph.minimum_spanning_tree(coo_array((lengths, ends), shape=(size, size)).tocsr())
@@ -142,32 +148,33 @@ def _spanning(edges: Ints, lengths: Floats) -> Ints:
 
 
 def _tree_edges(xy: Floats, _labels: Ints | None) -> Ints:
-    return _spanning(*_neighbor_edges(xy))
+    return _minimum_spanning_tree(*_delaunay_edges(xy))
 
 
 def _geometric_edges(xy: Floats, labels: Ints | None) -> Ints:
     """Short edges between neighbors of one cluster, and the fewest others that connect it all."""
-    edges, lengths = _neighbor_edges(xy)
+    edges, lengths = _delaunay_edges(xy)
     keep = lengths < np.quantile(lengths, 0.6 if labels is None else 0.85)
     if labels is not None:
         keep &= labels[edges[:, 0]] == labels[edges[:, 1]]
-    return np.unique(np.vstack([edges[keep], _spanning(edges, lengths)]), axis=0)
+    return np.unique(np.vstack([edges[keep], _minimum_spanning_tree(edges, lengths)]), axis=0)
 
 
 def _outliers(inliers: Floats, count: int, placement: str, rng: Rng) -> Floats:
-    middle = inliers.mean(axis=0)
-    reach = np.quantile(np.linalg.norm(inliers - middle, axis=1), 0.9)
+    """The outliers' positions. Offsets are complex numbers, in units of the inliers' radius."""
+    mean = inliers.mean(axis=0)
+    radius = np.quantile(np.linalg.norm(inliers - mean, axis=1), 0.9)
     spread = (rng.permutation(count) + rng.uniform(0.2, 0.8, count)) / max(count, 1)
     if placement == "near":
-        offset = reach * rng.uniform(1.6, 2.1, count) * np.exp(2j * np.pi * spread)
+        offset = radius * rng.uniform(1.6, 2.1, count) * np.exp(2j * np.pi * spread)
     elif placement == "far":
-        offset = reach * rng.uniform(4.2, 5.1, count) * np.exp(1j * (0.25 + 0.7 * spread))
+        offset = radius * rng.uniform(4.2, 5.1, count) * np.exp(1j * (0.25 + 0.7 * spread))
     else:
         away = 4.6 * np.exp(0.6j)
         if placement == "remote":  # far enough to outweigh a cluster at z = 2, however large
             away = max(4.6, 0.8 * np.sqrt(len(inliers) / max(count, 1))) * np.exp(0.3j)
-        offset = reach * (away + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
-    return middle + _as_xy(offset)
+        offset = radius * (away + rng.normal(0, 0.1, (count, 2)) @ [1, 1j])
+    return mean + _as_xy(offset)
 
 
 def _as_xy(numbers: np.ndarray) -> Floats:

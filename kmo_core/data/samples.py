@@ -1,4 +1,4 @@
-"""Real data that ships with the app. sample_data/README.md credits each file."""
+"""The sample data sets that ship with the app. sample_data/README.md credits each file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -15,6 +15,8 @@ _FOLDER = HOME / "sample_data"
 
 @dataclass(frozen=True)
 class SampleFile:
+    """A sample data set: its file, how to read it, and the k, m and z that suit it."""
+
     title: str
     description: str
     file: str
@@ -24,7 +26,7 @@ class SampleFile:
     unit: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    """In place of the reader's notes, which speak of options that a sample does not offer."""
+    """They replace the reader's notes, which name options that sample data does not offer."""
 
 
 SAMPLES: dict[str, SampleFile] = {
@@ -83,7 +85,7 @@ SAMPLES: dict[str, SampleFile] = {
 
 @cache
 def load_sample(key: str) -> Dataset:
-    one_of(key, "The sample", tuple(SAMPLES))
+    one_of(key, "The sample data set", tuple(SAMPLES))
     sample = SAMPLES[key]
     dataset = read(_FOLDER / sample.file, **sample.options)
     stated = ("title", "k", "m", "z", "unit", "notes")

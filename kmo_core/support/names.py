@@ -1,6 +1,7 @@
-"""What the names of columns say, in a file or in a DataFrame.
+"""Guessing what a column holds from its name, in a file or in a DataFrame.
 
-A pattern is a list of alternatives, separated by spaces, the likeliest first.
+A pattern is a list of regular expressions, separated by spaces, with the likeliest first. It is
+matched against a whole name without its case, punctuation and unit, or against each word.
 """
 
 import re
@@ -12,10 +13,11 @@ _DEGREES = "(deg|degrees|dd|wgs84)?"
 _LAT = "latitud(e|ine)?|breitengrad|lati?|широта|纬度|緯度|위도"
 _LON = "longitud(e|ine)?|l(ä|ae)ngengrad|longi?|lng|lon|долгота|经度|経度|經度|경도"
 LATITUDE, LONGITUDE = f"({_LAT}|breite){_DEGREES}", f"({_LON}|länge|lg|ln){_DEGREES}"
-# Lateral and longitudinal acceleration, or the error of a position.
+# Words that rule out a position, as in lateral acceleration or the error of a latitude.
 _NO_PLACE = "acc(el|eleration|uracy)? vel(ocity)? speed force g err(or)? sd std diff delta"
 
 _NODE = "(node)?(id|name)?"
+# Pairs of patterns for the two ends of an edge. `_END_WORDS` has weaker hints.
 ENDS = [
     (f"(source|src|from){_NODE} fnode", f"(target|dst|dest|destination|to){_NODE} tnode"),
     (f"(origin|orig|start|tail){_NODE}", f"(destination|dest|end|head){_NODE}"),
@@ -40,19 +42,19 @@ _NO_LENGTH = (
     "[xyz] width height depth elev(ation)? alt(itude)?"
 )
 STRENGTH = "strength value similarity count frequency capacity"
-_LONGEST = 100  # characters of a name that count, so that a huge header cannot stall the patterns
+_MAX_CHARACTERS = 100  # of a name that count, so that a huge header cannot stall the patterns
 _MAX_COLUMNS = 100  # searched for an edge's ends, since they are compared in pairs
 
 
 @lru_cache(maxsize=1 << 14)  # each reading asks about every column of a wide table
 def plain_name(name: str) -> str:
     """A column's name without case, punctuation or unit: "Length (km)" gives "length"."""
-    return re.sub(r"(?<=.)[(\[].*|[\W_]", "", name[:_LONGEST].casefold())
+    return re.sub(r"(?<=.)[(\[].*|[\W_]", "", name[:_MAX_CHARACTERS].casefold())
 
 
 def words_of(name: str) -> list[str]:
     """Both "stopID2" and "Stop id (2)" give stop, id and 2."""
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:_LONGEST])
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:_MAX_CHARACTERS])
     return re.findall(r"\d+|[^\W\d_]+", spaced.casefold())
 
 
@@ -75,7 +77,7 @@ def first_called(names: Iterable[str], pattern: str) -> str:
 
 
 def degree_names(names: Sequence[str]) -> list[tuple[str, str]]:
-    """Each latitude with its longitude, the plainest first: lat, stop_lat, reclat, LAT_DD."""
+    """The pairs named latitude and longitude, the plainest first: lat, stop_lat, reclat."""
     names = [name for name in names if re.search("(?i)l[aongä]|br|[^\0-~]", name)]
     names = [name for name in names if not has_word(name, _NO_PLACE)]
     found = [(first_called(names, LATITUDE), first_called(names, LONGITUDE))]
@@ -86,7 +88,7 @@ def degree_names(names: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def globe_order(names: Sequence[str]) -> tuple[str, ...]:
-    """Of columns that are known to be on the globe, the latitude and longitude; or nothing."""
+    """The latitude and longitude among columns that are known to be on the globe, or nothing."""
     pairs = [*degree_names(names), (first_called(names, "y"), first_called(names, "x"))]
     return next((pair for pair in pairs if all(pair)), ())
 
@@ -98,7 +100,7 @@ def plain_ends(names: Sequence[str]) -> tuple[str, ...]:
 
 
 def end_names(names: Sequence[str]) -> tuple[str, ...]:
-    """Also names that hint at the two ends: from_stop and to_stop, IN_FID and NEAR_FID, u and v."""
+    """The names of an edge's two ends, also by hints such as from_stop and to_stop, or u and v."""
     if plain := plain_ends(names):
         return plain
     names = [name for name in names[:_MAX_COLUMNS] if not has_word(name, _NO_END)]
@@ -127,7 +129,10 @@ def frame_names(table: Any) -> tuple[str, ...] | None:
 def _twins(
     names: Sequence[str], first: str, second: str, whole: bool = False
 ) -> list[tuple[str, str]]:
-    """Names that are alike but for these two parts, which with `whole` must be words or lead."""
+    """The pairs of names that are equal except that one has `first` where the other has `second`.
+
+    With `whole`, these parts must be whole words, or start the name.
+    """
 
     def stems(name: str, part: str) -> list[tuple[str, str]]:
         words = words_of(name)

@@ -49,7 +49,9 @@ def described(dataset):
 
 def compare(folder):
     misses = 0
-    for path in sorted(folder.glob("*/*")):
+    # The files in cases/ and misreads/ have their own answers, which tests/data checks.
+    paths = [path for path in folder.glob("*/*") if path.parent.name not in ("cases", "misreads")]
+    for path in sorted(paths):
         name, start = path.relative_to(folder).as_posix(), time.perf_counter()
         expected = EXPECTED.get(name)
         try:
@@ -64,6 +66,8 @@ def compare(folder):
             found, is_right = str(error), False
         verdict = f"MISS, expected {expected}" if not is_right else "ok" if expected else "read"
         print(f"{name:32}{found:32}{time.perf_counter() - start:6.2f} s  {verdict}")
+        for doubt in dataset.doubts if is_right else ():
+            print(f"    Doubt: {doubt}")
         misses += not is_right
     absent = [name for name in EXPECTED if not (folder / name).exists()]
     print(f"{misses} misses, {len(absent)} files absent")
@@ -77,8 +81,8 @@ def time_large_csv():
         ("kmo", lambda: read_source(Source("large.csv", data))),
         ("pandas.read_csv", lambda: pd.read_csv(BytesIO(data))),
     ):
-        best = min(timeit.repeat(reader, number=1, repeat=3))
-        print(f"2,000,000 rows of x,y ({len(data) / 1e6:.0f} MB), {name}: {best:.2f} s")
+        best = min(timeit.repeat(reader, timer=time.process_time, number=1, repeat=3))
+        print(f"2,000,000 rows of x,y ({len(data) / 1e6:.0f} MB), {name}: {best:.2f} s of CPU")
 
 
 if __name__ == "__main__":

@@ -86,6 +86,14 @@ def test_a_geopackage_with_polygons_and_roads(tmp_path):
     assert graph.space.dense[0] / DEGREE == pytest.approx([0, 1, 3, 1.001], rel=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.crs. was not provided")
+def test_degrees_without_a_coordinate_system_are_a_doubt(tmp_path):
+    file = write(tmp_path / "towns.shp", ["POINT (8 50)", "POINT (8 51)"], crs=None)
+    assert "are degrees" in read(file).doubts[0]
+    globe = read(file, columns="y,x", metric="haversine")
+    assert globe.space.dense[0, 1] == pytest.approx(DEGREE, abs=1e-3)
+
+
 def test_geojson_lines_in_a_plane(tmp_path):
     line = {"type": "LineString", "coordinates": [[0, 0], [3, 4], [3, 9]]}
     content = {"crs": "EPSG:25832", "features": [{"type": "Feature", "geometry": line}]}

@@ -111,7 +111,8 @@ def marks_of(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return bool(marks_of(cell))
+    """Most numbers are digits and a point, and those need no pattern."""
+    return (cell.isascii() and cell.replace(".", "", 1).isdigit()) or bool(marks_of(cell))
 
 
 def is_missing(cell: str) -> bool:

@@ -7,7 +7,7 @@ from kmo_core.errors import InputError
 LIMITS = {
     "bytes": 1_000_000_000,
     "rows": 2_100_000,
-    "columns": 10_001,  # a 10,000 x 10,000 matrix and its labels
+    "columns": 10_001,  # a 10,000 × 10,000 matrix and its labels
     "cells": 10_010 * 10_001,
     "nodes": 200_000,
     "edges": 2_100_000,

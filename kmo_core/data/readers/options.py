@@ -20,6 +20,7 @@ KINDS = ("points", "graph", "matrix", "costs", "similarities")
 EDGE_VALUES = ("length", "strength", "ignore")
 DECIMALS = (".", ",")
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_MAX_SPELLED = 30  # columns in a doubt's text; the command prints the whole flag beside it
 _CHOICES = {
     "kind": KINDS,
     "metric": (*METRICS, *OTHER_METRICS),
@@ -190,5 +191,7 @@ def the_option(name: str) -> str:
 def _format(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
+    if isinstance(value, tuple) and len(value) > _MAX_SPELLED:
+        return f"a list of {len(value):,} columns that includes what is named here"
     text = ",".join(value) if isinstance(value, tuple) else value
     return text if text.isalpha() else repr(text)

@@ -69,7 +69,8 @@ NO, POSSIBLE, LIKELY, SURE = Belief
 
 def is_whole(table: Table, name: str) -> bool:
     """Whether all of the column's numbers are whole. Missing cells do not count."""
-    return not (np.abs(np.modf(table.numbers(name))[0]) > 0).any()
+    values = table.numbers(name)  # the first few mostly settle it, which is quicker
+    return not any((np.abs(np.modf(part)[0]) > 0).any() for part in (values[:100], values))
 
 
 def is_named_id(name: str) -> bool:

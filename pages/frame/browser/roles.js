@@ -106,7 +106,8 @@ export default function showRoles({ parentElement, data, setTriggerValue }) {
     );
     const marked = box.querySelector(".kmo-faulty") ?? box.querySelector(".kmo-doubted");
     if (isSameFile) box.scrollLeft = offsets[at];
-    else if (marked instanceof HTMLElement) box.scrollLeft = marked.offsetLeft - box.clientWidth / 2;
+    else if (marked instanceof HTMLElement)
+      box.scrollLeft = marked.offsetLeft - box.clientWidth / 2;
   });
   if (isSameFile) root.querySelectorAll("select")[focused]?.focus({ preventScroll: true });
 }

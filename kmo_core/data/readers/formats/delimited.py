@@ -193,8 +193,8 @@ def _even_grid(text: str, delimiter: str) -> pd.DataFrame | None:
         return None  # aligned rows, which `_realign` may mend
     text = text.split("\n", len(titles))[-1]
     check_shape(text.count("\n"), len(names))
-    gaps = ("  ", "\t", "\n ", " \n") if delimiter == " " else (f'{delimiter} "',)
-    if not names or text.count('"') % 2 or any(gap in text for gap in gaps):
+    gaps = ("  ", "\t", "\n ", " \n") if delimiter == " " else [f'{delimiter} "'] * ('"' in text)
+    if not names or ('"' in text and text.count('"') % 2) or any(gap in text for gap in gaps):
         return None
     try:
         cells = arrow_csv.read_csv(

@@ -139,7 +139,7 @@ def _match_headings(draft: Draft, names: list[str], body: pd.DataFrame) -> list[
 
 def _settle_decimal(draft: Draft) -> None:
     """Take the decimal mark that the cells show. If all are like 1,234, the delimiter may tell."""
-    cells = [cell for row in _rows(draft.table.sample) for cell in row if re.search("[.,]", cell)]
+    cells = [cell for cell in draft.table.sample.to_numpy().flat if "." in cell or "," in cell]
     marks = [marks_of(cell) for cell in cells]
     votes, decimal = Counter(marks), draft.options.decimal
     if votes["."] or votes[","] or not votes[".,"]:

@@ -98,6 +98,10 @@ def parse_map(format: str, files: dict[str, bytes], options: ReadOptions) -> Dra
         draft = _from_shapes(format, pd.DataFrame(layer["fields"]), shapes, is_globe, options)
     if not is_globe:
         draft.note("The file states no coordinate system on the globe, so it is read as a plane.")
+        is_in_range = (np.abs(shapely.total_bounds(shapes)) <= [180, 90] * 2).all()
+        if is_in_range and draft.kind == "points" and not options.columns:
+            globe = {"columns": ("y", "x"), "metric": "haversine"}
+            draft.doubt("The map is read as a plane", "If x and y are degrees", **globe)
     elif crs.is_projected:
         draft.note(f"Positions are converted from {crs.name} to latitude and longitude.")
     draft.settle(sheet=title)
