@@ -69,7 +69,7 @@ def with_role(
     elif options.columns:
         slots = dict(zip(_PAIR, options.columns, strict=False))
         if column.role in ("from", "to"):
-            slots["from"], slots["to"] = slots["to"], slots["from"]
+            slots["from"], slots["to"] = slots.get("to", name), slots["from"]
         else:
             slots = {slot: other for slot, other in slots.items() if other != name} | {role: name}
         new["columns"] = tuple(slots[slot] for slot in _PAIR if slot in slots)

@@ -91,7 +91,8 @@ def _measurements(draft: Draft) -> tuple[str, ...]:
     chosen = ("name", "weight", "color", "labels")
     taken = {table.find(getattr(options, option), option) for option in chosen}
     taken |= {name for name in table.names if name.casefold() == str(options.site_group).casefold()}
-    free = [name for name in table.numeric if name not in taken and name in table.own_names]
+    taken |= {part for parts in table.split.values() for part in parts}
+    free = [name for name in table.numeric if name not in taken]
     beliefs = {}
     for name in free:
         belief, reason = roles.judge_id(table, name)

@@ -182,7 +182,7 @@ def class_like(table: Table, columns: tuple[str, ...]) -> list[str]:
             is_unlike = typical > count or (stem and len(set(stems)) == 2 < len(names) - 1)
         else:
             is_unlike = stem and count > 2 and typical >= 4 * count
-        is_compact = np.nanmax(values) - np.nanmin(values) <= 2 * count or rows >= 20 * count
+        is_compact = np.nanmax(values) <= np.nanmin(values) + 2 * count or rows >= 20 * count
         if (is_unlike or has_word(name, _CLASS_WORD)) and is_compact and is_whole(table, name):
             found.append(name)
     return found

@@ -66,9 +66,8 @@ def square_beliefs(table: Table, square: Square | None) -> dict[str, Belief]:
         is_unit = np.allclose(cells.diagonal(), 1) and not is_binary
         return {"similarities": LIKELY if is_unit or square.key else POSSIBLE}
     if not square.key:
-        is_zero = (
-            matrix.has_zero_diagonal(np.abs(cells), False) and not np.isnan(cells.diagonal()).any()
-        )
+        scale = np.abs(cells[0][np.isfinite(cells[0])]).max(initial=0)
+        is_zero = (np.abs(cells.diagonal()) <= SINGLE_PRECISION * scale).all()
         if not (is_zero and cells.any()):
             return {"costs": POSSIBLE} if is_symmetric and len(cells) > 2 and cells.any() else {}
         if cells.min() < 0 and not is_symmetric:

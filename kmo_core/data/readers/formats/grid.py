@@ -82,7 +82,7 @@ def _find_table(draft: Draft, filled: Bools, hint: Sequence[str]) -> None:
         names, declared = headers.declared_roles(head[top:start])
         names = _match_headings(draft, names, body)
     is_hinted = not has_header and len(hint) == len(used) > 1 and all(map(is_word, hint))
-    empty = [at for at, name in enumerate(names) if name and at not in used]
+    empty = sorted({at for at, name in enumerate(names) if name} - set(used))
     spelled = [*(hint if is_hinted else [names[at] for at in used]), *(names[at] for at in empty)]
     own = dict(zip(used + empty, distinct_names(spelled), strict=True))
     draft.headings = tuple(own[at] for at in sorted(own))
