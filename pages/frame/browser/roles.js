@@ -49,8 +49,9 @@ function addRoleMenu(cell, column, report) {
  */
 function drawTable(root, { title, rows, columns }, report) {
   const section = append(root, "section");
-  const hasRoles = columns.some((column) => column.role);
-  const hint = hasRoles ? "Each menu shows and sets a column's role." : "This is how it was split.";
+  const hasMenus = columns.some((column) => column.choices.length > 1);
+  const unread = columns.some((column) => column.role) ? "" : "This is how it was split.";
+  const hint = hasMenus ? "Each menu shows and sets a column's role." : unread;
   append(append(section, "p", `${title}. `), "span", root.children.length > 1 ? "" : hint);
   const box = append(section, "div");
   box.tabIndex = 0;
