@@ -15,7 +15,7 @@ from kmo_core.support.wording import counted, number, objective_name
 from pages.frame import chart, widgets
 from pages.frame.state import session
 
-ALL_CENTERS = -1  # the value of the `focus` setting, which otherwise counts the centers from 1
+ALL_CENTERS = 0  # the value of the `focus` setting, which otherwise counts the centers from 1
 
 user = session()
 scene, settings = user.scene, user.settings
@@ -30,8 +30,8 @@ def choose_center(click: chart.Stroke) -> None:
 
 widgets.heading(
     "Shrink the data to a coreset of weighted points",
-    "A few sampled points, with weights, represent each ring. Click a center to see only its "
-    "rings, and again to see all.",
+    "A few weighted points represent each ring. Click a center to see only its rings, and again "
+    "for all." + widgets.random_draw_note(),
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
 focus: int | None = None

@@ -181,8 +181,8 @@ class Settings:
 
     view: str = _setting("", "View", choices=VIEWS, unlisted=("",))
     discs: bool = _setting(False, "Show the proof")
-    # The baseline center whose rings are shown, from 1. With 0 the page chooses, and -1 shows all.
-    focus: int = _setting(0, "Center to show", low=-1, high=10_000)
+    # The baseline center whose rings are shown, from 1. 0 shows all, and -1 lets the page pick.
+    focus: int = _setting(-1, "Center to show", low=-1, high=10_000)
     # The columns that Results draws, counted from 1. With 0 it projects all of them by PCA.
     across: int = _setting(0, "Across", low=0, high=10_000)
     up: int = _setting(0, "Up", low=0, high=10_000)
@@ -233,7 +233,7 @@ class Settings:
         `suggested` holds the settings that the new data brings. None leaves a setting as it is.
         """
         known = {name: value for name, value in suggested.items() if value is not None}
-        fresh = replace(self, color="", budgets=(), group="", quotas=(), focus=0, across=0, up=0)
+        fresh = replace(self, color="", budgets=(), group="", quotas=(), focus=-1, across=0, up=0)
         if data != self.data:  # an upload keeps its scale when it is read again in another way
             fresh = replace(fresh, scale="")
         return apply_changes(fresh, {"data": data, **known})[0]

@@ -75,7 +75,7 @@ def test_hovering_tells_a_points_ring_and_weight_and_a_click_chooses_a_center(ap
     app.page.mouse.move(*app.pixel(x, y))
     told = app.page.locator(".hovertext").text_content()
     assert "ring" in told and "stands for" in told
-    for focus in (2, -1):  # a click on a center shows its rings, and another shows all again
+    for focus in (2, 0):  # a click on a center shows its rings, and another shows all again
         with app.redrawing():
             app.stroke(app.marks("diamond")[1])
         app.page.wait_for_url(f"**focus={focus}*")

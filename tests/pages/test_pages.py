@@ -1,5 +1,7 @@
 """Every view of every page, crossed with each kind of data and each variant."""
 
+import json
+
 import pytest
 
 from kmo_core.support.home import HOME
@@ -177,3 +179,13 @@ def test_a_version_1_scene_opens_with_its_settings(visit):
     app.upload("scene.json", saved)
     answer = app.session_state["session"].scene.proven()
     assert (answer.centers.tolist(), answer.outliers.tolist(), answer.cost) == ([1], [3], 2)
+
+
+@pytest.mark.parametrize(
+    ("focus", "subject"), [(None, "Center"), (0, "The coreset"), (2, "Center 2")]
+)
+def test_a_graph_opens_on_one_centers_rings_unless_the_link_asks_for_all(visit, focus, subject):
+    app = visit("rings", data="tree", focus=focus)
+    [chart] = [e for e in app.main.get("bidi_component") if e.proto.component_name == "kmo_chart"]
+    frames = json.loads(json.loads(chart.proto.json)["picture"])["frames"]
+    assert frames[-1]["text"].startswith(subject)
