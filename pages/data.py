@@ -12,7 +12,7 @@ from kmo_core.scenes.advice import fitted_advice, with_labels, without_options
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.frame.widgets import position, tie
-from pages.parts import upload
+from pages.parts import scales, upload
 
 user = session()
 scene, settings, file = user.scene, user.settings, upload.current()
@@ -70,9 +70,16 @@ with panel:
         st.html(f"<style>{widgets.app_source('upload.css')}</style>")
         upload.file_picker(is_compact=bool(file))
         if file:
-            upload.reading_controls(file)
+            upload.reading_controls(user, file)
         else:
             upload.paste_box()
+    is_plain = settings.is_generated and not settings.scale  # its columns are on one scale
+    if (
+        tab == first
+        and not is_plain
+        and not (tab == "Upload" and file and settings.data == "upload")
+    ):
+        scales.scale_menu(user)  # an upload has it among the options of its reading
 
 with top:
     widgets.heading(scene.dataset.title, describe_data(scene.dataset))

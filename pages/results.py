@@ -5,6 +5,7 @@ import streamlit as st
 
 from kmo_core.explaining.explanation import Explanation
 from kmo_core.explaining.reasons import axis_names
+from kmo_core.explaining.stability import RESAMPLES
 from kmo_core.explaining.table import table_csv
 from kmo_core.figures import picking
 from kmo_core.figures.answers import stable_hues
@@ -52,7 +53,7 @@ def stability_switch() -> bool:
         st.session_state.stability = scene.stamp if new else None
 
     why = (
-        f"Solves again on {results.RESAMPLES} random halves of the data. An outlier is stable if "
+        f"Solves again on {RESAMPLES} random halves of the data. An outlier is stable if "
         "nearly all answers leave it out. A cluster is stable if its mean Jaccard similarity to "
         "their clusters is above 0.75."
     )

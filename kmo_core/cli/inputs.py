@@ -1,11 +1,10 @@
 """The flags that say how a file is read and which problem is posed on it."""
 
 import re
-import shlex
 import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,18 +13,22 @@ from kmo_core.cli.terminal import printable
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.matroids import PartitionMatroid
-from kmo_core.problem import Problem, budget_for_share
+from kmo_core.problem import FractionalBudget, Problem, budget_for_share
 from kmo_core.spaces.points import METRICS
+from kmo_core.support.flags import as_flags
 
 if TYPE_CHECKING:
     from kmo_core.data.readers.options import Doubt
+    from kmo_core.suggesting.suggestion import Suggestion
+
+_AUTO = "auto"
 
 
 def add_input_flags(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="points, a map, a graph or distances")
     add = parser.add_argument_group("the problem").add_argument
-    add("-k", type=int, help="number of centers (default: the one that FILE states)")
-    add("-m", default="0", help="points to leave out: 6, 5%%, or a=1,b=5 per color (default: 0)")
+    add("-k", help="number of centers, or auto to suggest it (default: the one that FILE states)")
+    add("-m", default="0", help="outliers: 6, 5%%, auto, or a=1,b=5 per color (default: 0)")
     add(
         "-z",
         type=float,
@@ -65,9 +68,16 @@ def add_input_flags(parser: ArgumentParser) -> None:
 
 def load(args: Namespace) -> tuple[Dataset, Problem]:
     """The data and the problem that the flags of `add_input_flags` describe."""
+    return load_with_suggestion(args)[:2]
+
+
+def load_with_suggestion(args: Namespace) -> tuple[Dataset, Problem, "Suggestion | None"]:
+    """Like `load`, with the suggestion if -k or -m is auto."""
     from kmo_core.data.readers import ReadOptions, Source, read_source  # pandas is slow to import
 
-    m = _pairs(args.m, "-m", _amount) if "=" in args.m else _amount(args.m, "-m")
+    k = None if args.k in (None, _AUTO) else _number_of_centers(args.k)
+    text = "0" if args.m == _AUTO else args.m
+    m = _pairs(text, "-m", _amount) if "=" in text else _amount(text, "-m")
     quotas = None if args.quota is None else _pairs(args.quota, "--quota", _count)
     if isinstance(m, dict) and not args.color:
         raise InputError("-m gives a budget per color, so --color must name the column of colors.")
@@ -82,9 +92,8 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
     )
     dataset = reading.dataset
     print_doubts(reading.doubts)
-    k = dataset.k if args.k is None else args.k
-    if k is None:
-        raise InputError("The file does not state a number of centers, so give one with -k.")
+    if args.k is None and (k := dataset.k) is None:
+        raise InputError("The file states no number of centers, so give one with -k, or -k auto.")
     colors = dataset.groupings[dataset.color] if dataset.color else None
     matroid = None
     if quotas:
@@ -96,21 +105,36 @@ def load(args: Namespace) -> tuple[Dataset, Problem]:
         budget = {color: _units(each, weights[colors == color]) for color, each in m.items()}
     else:
         budget = _units(m, weights)
-    return dataset, Problem(dataset.space, k, budget, args.z, dataset.weights, colors, matroid)
+    suggestion = None
+    if k is None or args.m == _AUTO:
+        total = sum(budget.values()) if isinstance(budget, dict) else budget
+        suggestion = _suggest(dataset, args, k, None if args.m == _AUTO else total)
+        k, budget = suggestion.k, suggestion.m if args.m == _AUTO else budget
+        dataset = replace(dataset, notes=(*dataset.notes, *suggestion.notes))
+    problem = Problem(dataset.space, k, budget, args.z, dataset.weights, colors, matroid)
+    return dataset, problem, suggestion
+
+
+def _suggest(dataset: Dataset, args: Namespace, k: int | None, m: float | None) -> "Suggestion":
+    from kmo_core.suggesting.suggestion import suggest
+
+    if m is not None and m % 1:  # a sum of budgets, each of which came from a share
+        m = FractionalBudget(m)
+    return suggest(dataset, args.z, args.seed, k=k, m=m)
+
+
+def _number_of_centers(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"-k needs a whole number or auto, not {text!r}.") from None
 
 
 def print_doubts(doubts: Iterable["Doubt"]) -> None:
     """Print each with its flags on standard error, where it is seen even if the answer is piped."""
     for doubt in doubts:
-        flags = " ".join(_flag(name, value) for name, value in doubt.options.items())
+        flags = as_flags(doubt.options)
         print(printable(f"Doubt: {doubt.text}{f' ({flags})' * bool(flags)}"), file=sys.stderr)
-
-
-def _flag(option: str, value: Any) -> str:
-    name = option.replace("_", "-")
-    if isinstance(value, bool):
-        return f"--{name}" if value else f"--no-{name}"
-    return f"--{name} {shlex.quote(','.join(value) if isinstance(value, tuple) else value)}"
 
 
 def _amount(text: str, flag: str) -> int | float:

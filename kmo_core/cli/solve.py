@@ -2,15 +2,18 @@
 
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from kmo_core.cli.inputs import add_input_flags, load
+from kmo_core.cli.inputs import add_input_flags, load_with_suggestion
 from kmo_core.cli.output import check_target, write_file
 from kmo_core.cli.terminal import print_json, printable, progress_bar
 from kmo_core.errors import InputError
 from kmo_core.reduction.plain import PLAIN_SOLVERS
 from kmo_core.reduction.settings import ENUMERATIONS, Reduction
 from kmo_core.solving import METHODS, solve
+
+if TYPE_CHECKING:
+    from kmo_core.suggesting.suggestion import Suggestion
 
 _SETTINGS = ("s", "budget", "enumeration", "solver", "repeats", "n_jobs")
 
@@ -74,21 +77,34 @@ def add_to(commands: Any) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--out", metavar="FILE", help="write each row's cluster, distance and outlier flag as CSV")
+    add(
+        "--table", metavar="FILE", help="write FILE's own rows and columns, with the answer, as CSV"
+    )
+    add(
+        "--stability",
+        action="store_true",
+        help="solve again on random halves, and report how stable the outliers and clusters are",
+    )
+    add("--chart", metavar="FILE", help="write the evidence for -k auto or -m auto as HTML")
     parser.set_defaults(run=run)
 
 
 def run(args: Namespace) -> int:
     from kmo_core.cli.answer import answer_fields, answer_lines  # pandas is slow to import
     from kmo_core.data.export import labels_csv
+    from kmo_core.explaining.explanation import Explanation
+    from kmo_core.explaining.stability import RESAMPLES, resample
+    from kmo_core.explaining.table import table_csv
 
     given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     reduction = Reduction(**given)
     if given and args.method != "paper":
         raise InputError("The flags of the paper's algorithm need --method paper.")
+    if args.chart is not None and "auto" not in (args.k, args.m):
+        raise InputError("--chart draws the evidence for a suggestion. Add -k auto or -m auto.")
     with progress_bar():
-        dataset, problem = load(args)
-        if args.out is not None:
-            check_target(Path(args.out), "--out", [args.file, args.nodes, args.sites])
+        dataset, problem, suggestion = load_with_suggestion(args)
+        _check_targets(args)
         solution = solve(
             problem,
             args.method,
@@ -98,10 +114,32 @@ def run(args: Namespace) -> int:
             time_limit=args.time_limit,
             reduction=reduction if given else None,
         )
+        stability = resample(problem, solution, RESAMPLES, args.seed) if args.stability else None
+    explanation = Explanation(dataset, problem, solution, stability)
     if args.out is not None:
         write_file(Path(args.out), labels_csv(dataset, solution))
+    if args.table is not None:
+        write_file(Path(args.table), table_csv(*explanation.table_as_read()))
+    if args.chart is not None and suggestion:
+        write_file(Path(args.chart), _evidence_page(suggestion))
     if args.json:
-        print_json(answer_fields(dataset, problem, solution) | {"seed": args.seed})
+        print_json(answer_fields(explanation, suggestion) | {"seed": args.seed})
     else:
-        print(*map(printable, answer_lines(dataset, problem, solution)), sep="\n")
+        print(*map(printable, answer_lines(explanation, suggestion)), sep="\n")
     return 0
+
+
+def _check_targets(args: Namespace) -> None:
+    targets = {"--out": args.out, "--table": args.table, "--chart": args.chart}
+    paths = {flag: Path(name) for flag, name in targets.items() if name is not None}
+    for flag, path in paths.items():
+        check_target(path, flag, [args.file, args.nodes, args.sites])
+    if len({path.resolve() for path in paths.values()}) < len(paths):
+        raise InputError(f"{' and '.join(paths)} must each name a file of its own.")
+
+
+def _evidence_page(suggestion: "Suggestion") -> str:
+    from kmo_core.figures.html import offline_page
+    from kmo_core.figures.suggestion import evidence_picture
+
+    return offline_page(evidence_picture(suggestion), repr(suggestion))

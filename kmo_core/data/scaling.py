@@ -28,6 +28,11 @@ def can_rescale(dataset: Dataset) -> bool:
     return isinstance(dataset.space, Points) and dataset.space.metric != "haversine"
 
 
+def is_about_scale(doubt: str) -> bool:
+    """Whether one of `Dataset.doubts` is answered by choosing a scale."""
+    return "the scale option" in doubt
+
+
 def rescaled(dataset: Dataset, scale: str) -> Dataset:
     """The dataset under one of `SCALES`, starting from the file's units whatever it has now."""
     one_of(scale, "The scale", SCALES)
@@ -41,7 +46,7 @@ def rescaled(dataset: Dataset, scale: str) -> Dataset:
     space, scaling = scaled_points(X, old.metric, sites, scale)
     space.axis_names = old.axis_names
     notes = (*(note for note in dataset.notes if note not in _NOTES.values()), *scale_notes(scale))
-    doubts = tuple(doubt for doubt in dataset.doubts if "the scale option" not in doubt)
+    doubts = tuple(doubt for doubt in dataset.doubts if not is_about_scale(doubt))
     return replace(dataset, space=space, scaling=scaling, scale=scale, notes=notes, doubts=doubts)
 
 

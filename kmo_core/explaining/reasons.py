@@ -134,6 +134,6 @@ def _with_digits(value: float, digits: int) -> str:
 def distance_reason(distance: float, center: str, reach: float, unit: str) -> str:
     """For data without columns. `reach` is the largest distance that the cluster keeps."""
     if np.isinf(distance):
-        return "no center can be reached from it"
+        return "unreachable from every center"
     own, most = (with_unit(number(each), unit) for each in (distance, reach))
     return f"{own} from the nearest center, {center}, whose cluster reaches {most}"

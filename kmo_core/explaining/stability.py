@@ -14,6 +14,9 @@ from kmo_core.solving import solve
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.progress import portion
 
+RESAMPLES = 20
+"""For the app and the command. Shares then come in steps of 5%, finer than anyone acts on."""
+
 
 @dataclass(frozen=True, eq=False)
 class Stability:

@@ -1,14 +1,12 @@
 """The Results page's cached stages: the suggestion, the explanation, and the chosen axes."""
 
 from kmo_core.explaining.explanation import Explanation
-from kmo_core.explaining.stability import resample
+from kmo_core.explaining.stability import RESAMPLES, resample
 from kmo_core.figures.plane import Plane, column_plane
 from kmo_core.scenes.scene import Scene
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points
 from kmo_core.suggesting.suggestion import Suggestion, suggest
-
-RESAMPLES = 20  # shares then come in steps of 5%, which is finer than anyone acts on
 
 
 def suggestion_for(scene: Scene, fixed: str = "") -> Suggestion:

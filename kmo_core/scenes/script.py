@@ -62,7 +62,7 @@ def python_script(problem: Problem, answer: Solution, **options: Any) -> str:
         elif value is not None:
             keywords.append(f"{name}={value!r}")
     printing = _PRINT_SOLUTION
-    if reason := _why_solve_differs(answer):
+    if reason := why_solve_differs(answer):
         data |= {"centers": answer.centers.tolist(), "outliers": answer.outliers.tolist()}
         printing = f"    # {reason}\n{_PRINT_SAVED}"
     return f"""import json
@@ -80,7 +80,7 @@ main(json.loads({json.dumps(data)!r}))
 """
 
 
-def _why_solve_differs(answer: Solution) -> str:
+def why_solve_differs(answer: Solution) -> str:
     """Why `solve` may not reproduce this answer, or an empty string if it will."""
     if rival_note(answer):
         return "The app also tried the plain centers (m = 0), which led to a better answer."

@@ -100,11 +100,12 @@ class Session:
         key = uuid4().hex
         self.own[slot] = OwnData(dataset, key, key)
 
-    def load(self, dataset: Dataset) -> None:
-        """Switch to an uploaded file."""
+    def load(self, dataset: Dataset, is_new_file: bool = True) -> None:
+        """Switch to an uploaded file. One that was only read in another way keeps its scale."""
         self.store_data("upload", dataset)
-        self.change(data="upload")
-        self._awaits_k_and_m = dataset.k is None
+        self.change(data="upload", **({"scale": ""} if is_new_file else {}))
+        if is_new_file:
+            self._awaits_k_and_m = dataset.k is None
 
     def hold_coreset(self, *sources: Source) -> None:
         self.coreset = uuid4().hex, sources

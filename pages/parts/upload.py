@@ -9,7 +9,7 @@ import streamlit as st
 from kmo_core import InputError
 from kmo_core.data.dataset import ColumnRole
 from kmo_core.data.readers import OptionError, ReadOptions, Source, read_source
-from kmo_core.data.readers.options import DECIMALS, DELIMITERS, EDGE_VALUES, Outline
+from kmo_core.data.readers.options import DECIMALS, DELIMITERS, EDGE_VALUES, Doubt, Outline
 from kmo_core.scenes.advice import READING_LABELS, with_labels
 from kmo_core.scenes.column_roles import PARSING, parsing_options, with_role
 from kmo_core.scenes.files import is_scene, read_scene
@@ -18,6 +18,7 @@ from pages.frame import widgets
 from pages.frame.state import Session
 from pages.frame.widgets import position, tie
 from pages.parts.role_table import show_roles
+from pages.parts.scales import scale_menu
 
 _ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "mac-roman", "shift_jis", "gb18030")
 
@@ -34,6 +35,7 @@ class Upload:
     outline: Outline = field(default_factory=Outline)
     error: InputError | None = None
     is_read: bool = False
+    was_loaded: bool = False
 
 
 def current() -> Upload | None:
@@ -85,12 +87,13 @@ def _read(user: Session, upload: Upload) -> None:
     upload.outline = reading = read_source(
         upload.source, options, nodes=upload.nodes, sites=upload.sites
     )
-    user.load(reading.dataset)
+    user.load(reading.dataset, is_new_file=not upload.was_loaded)
+    upload.was_loaded = True
     if color := reading.dataset.color:
         user.color_by(color)
 
 
-def reading_controls(upload: Upload) -> None:
+def reading_controls(user: Session, upload: Upload) -> None:
     """What was read or why it failed, the doubts, and the options that are not about one column."""
     outline, kind = upload.outline, upload.outline.options.kind
     unsettled = getattr(upload.error, "option", None)
@@ -102,7 +105,7 @@ def reading_controls(upload: Upload) -> None:
     if unsettled == "drop_missing" or upload.chosen.get("drop_missing"):
         _toggle(upload, "drop_missing", "skip rows with a blank or bad value")
     if upload.error in (None, outline):
-        _show_doubts(upload)
+        _show_doubts(user, upload)
     with st.grid(2, min_column_width=120):
         if len(outline.sheets) > 1:
             _menu(upload, "sheet", outline.sheets)
@@ -110,16 +113,10 @@ def reading_controls(upload: Upload) -> None:
             _menu(upload, "kind", outline.kinds)
         if kind == "points":
             _menu(upload, "metric", METRICS)
+        if user.settings.data == "upload":
+            scale_menu(user)
         if kind == "graph":
             _menu(upload, "edge_value", EDGE_VALUES)
-    if kind == "points":
-        is_scaled = outline.options.is_scaled
-        arguments = tie(
-            "read_standardize",
-            is_scaled,
-            lambda on: _choose(upload, {"scale": "robust" if on else None}),
-        )
-        st.toggle("Standardize: give each column the same spread", is_scaled, **arguments)
     if kind in ("matrix", "similarities"):
         _toggle(upload, "symmetrize", "use the mean of both directions")
     with st.container(horizontal=True, gap="xsmall"):
@@ -148,16 +145,21 @@ def role_controls(upload: Upload) -> None:
         show_roles(upload.source.name, upload.outline, change)
 
 
-def _show_doubts(upload: Upload) -> None:
+def _show_doubts(user: Session, upload: Upload) -> None:
+    def accept(doubt: Doubt) -> None:
+        if "scale" in doubt.options:  # a setting, so that links, scenes and reloads keep it
+            user.change(**doubt.options)
+        else:
+            _choose(upload, doubt.options)
+
     for number, doubt in enumerate(upload.outline.doubts):
+        if "scale" in doubt.options and user.settings.scale:
+            continue
         with st.container(key=f"doubt_box_{number}"):
             widgets.say(f"{doubt.reading}. {doubt.condition}{':' if doubt.options else '.'}")
             if doubt.options:
-                arguments = upload, doubt.options
                 key = f"doubt-{number}"
-                st.button(
-                    "Read it that way", key, on_click=_choose, args=arguments, type="tertiary"
-                )
+                st.button("Read it that way", key, on_click=accept, args=[doubt], type="tertiary")
 
 
 def _choose(upload: Upload, options: Mapping[str, Any]) -> None:

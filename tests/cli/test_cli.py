@@ -192,3 +192,30 @@ def test_check_reads_coresets_as_pandas_writes_them(kmo, coreset):
     Path("pairs.csv").write_text("x,y\n0,0\n0,0\n3,4\n3,4\n")
     Path("coreset.csv").write_text(coreset)
     assert kmo("check pairs.csv coreset.csv -k 1 --json")["worst_error"] == 0
+
+
+def test_auto_suggests_and_the_answer_is_explained(kmo):
+    values = [*range(6), *range(100, 106), 900]
+    Path("t.csv").write_text("name,x\n" + "".join(f"p{x},{x}\n" for x in values))
+    out = kmo("solve t.csv -k auto -m auto --table mine.csv --chart why.html --stability")
+    assert "Suggestion: k = 2, m = 1" in out and "high x (102; others 2.5)" in out
+    assert "x is 900; its cluster has 100 to 105 (left out in 100% of the answers)" in out
+    assert Path("mine.csv").read_text().splitlines()[-1].startswith("p900,900,-1,,")
+    assert "How many clusters" in Path("why.html").read_text("utf-8")
+    answer = kmo("solve t.csv -k auto --json")
+    assert (answer["k"], answer["m"], answer["outlier_reasons"]) == (3, 0, [])
+    assert [each["size"] for each in answer["clusters"]] == [6, 6, 1]
+    assert kmo("solve t.csv -k 2 -m auto --json")["outlier_names"] == ["p900"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("-k many", "whole number or auto"),
+        ("-k 1 --chart a.html", "Add -k auto"),
+        ("-k 1 --table line.csv", "would overwrite"),
+        ("-k 1 --table a.csv --out ./a.csv", "a file of its own"),
+    ],
+)
+def test_the_flags_of_a_suggestion_and_a_table_are_checked(kmo, flags, cause):
+    assert cause in kmo(f"{LINE} {flags}", 2)

@@ -6,8 +6,6 @@ import pytest
 
 from kmo_core import Points, Problem, solve
 from kmo_core.comparing import claims
-from kmo_core.comparing.scales import standardized, unequal_scales
-from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import generate
 from kmo_core.solution import evaluate
 from kmo_core.support.wording import notation
@@ -64,13 +62,3 @@ def test_paired_numbers_share_a_notation():
         (2e-4, 3e-3): ["200 × 10⁻⁶", "3,000 × 10⁻⁶"],
     }.items():
         assert [*map(notation(pair), pair)] == written
-
-
-def test_unequal_scales_are_named_and_standardized_but_an_outlier_causes_no_warning():
-    X = np.random.default_rng(0).normal(size=(500, 3))
-    assert unequal_scales(Dataset("", Points(np.vstack([X, [1e9, 0, 0]])))) == ""
-    flat = Dataset("", Points(X * [1, 500, 1], sites=X[:3] * [1, 500, 1]), columns=("a", "b", "c"))
-    assert re.match(r"Column “b” spreads [45]\d0 times", unequal_scales(flat))
-    mended = standardized(flat)
-    assert mended.space.X.std(axis=0) == pytest.approx(1) and unequal_scales(mended) == ""
-    assert mended.to_file_units(mended.space.sites) == pytest.approx(flat.space.sites)

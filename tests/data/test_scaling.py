@@ -4,9 +4,9 @@ import pytest
 from sklearn.datasets import load_wine
 from sklearn.metrics import adjusted_rand_score
 
-from kmo_core import InputError, Problem, read, solve
+from kmo_core import Dataset, InputError, Points, Problem, read, solve
 from kmo_core.data.samples import load_sample
-from kmo_core.data.scaling import rescaled, robust_moments
+from kmo_core.data.scaling import dominant_columns, rescaled, robust_moments
 
 
 def corrupted_wine(seed):
@@ -62,3 +62,14 @@ def test_what_cannot_be_scaled_is_refused():
             rescaled(load_sample(key), "sd")
     with pytest.raises(InputError, match="Give one"):
         read(pd.DataFrame({"a": [1, 2]}), standardize=True, scale="robust")
+
+
+def test_a_wide_column_is_found_and_scaled_with_the_sites_but_an_outlier_makes_none_wide():
+    X = np.random.default_rng(0).normal(size=(500, 3))
+    assert dominant_columns(np.vstack([X, [1e9, 0, 0]]))[0] == []
+    flat = Dataset("", Points(X * [1, 500, 1], sites=X[:3] * [1, 500, 1]), columns=("a", "b", "c"))
+    assert dominant_columns(flat.space.X)[0] == [1]
+    mended = rescaled(flat, "sd")
+    assert mended.space.X.std(axis=0) == pytest.approx(1)
+    assert dominant_columns(mended.space.X)[0] == []
+    assert mended.to_file_units(mended.space.sites) == pytest.approx(flat.space.sites)

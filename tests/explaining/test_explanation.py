@@ -92,8 +92,8 @@ def test_maps_graphs_and_matrices_give_the_distance_and_the_center():
     edges = [("a", "b", 1), ("b", "c", 2), ("c", "far", 40), ("x", "y", 1)]
     outliers = explained(Problem(Graph(edges), 1, 3)).outliers
     assert outliers[["name", "cluster", "column", "reason"]].to_numpy().tolist() == [
-        ["x", -1, "", "no center can be reached from it"],
-        ["y", -1, "", "no center can be reached from it"],
+        ["x", -1, "", "unreachable from every center"],
+        ["y", -1, "", "unreachable from every center"],
         ["far", 0, "", "42 from the nearest center, b, whose cluster reaches 2"],
     ]
     report = explained(Problem(Matrix([[1, 5], [2, 5], [9, 9]]), 1, 1))

@@ -63,9 +63,9 @@ def test_plain_centers_that_replace_the_papers_are_announced(visit, unlucky):
 def test_unequal_scales_get_a_warning_and_a_remedy(visit, page):
     rows = b"".join(b"%d.5,%d\n" % (at % 7, at * at * 40) for at in range(30))
     app = visit("data").upload("pay.csv", b"age,income\n" + rows).switch_page(f"{page}.py").run()
-    assert "Column “income” spreads" in app.words
+    assert "'income' carries" in app.words
     next(button for button in app.button if button.label == "Standardize").click().run()
-    assert "spreads" not in app.words
+    assert "carries" not in app.words
     assert app.session_state["session"].scene.dataset.space.X.std(axis=0) == pytest.approx(1)
 
 
