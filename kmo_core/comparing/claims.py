@@ -42,17 +42,10 @@ def wasted_centers(plain: Solution, aware: Solution) -> Ints:
     return only_outliers[sizes[only_outliers] <= max(_SMALL_CLUSTER_SHARE * sizes.mean(), 1)]
 
 
-def plain_outcome(
-    problem: Problem,
-    plain: Solution,
-    aware: Solution,
-    local_search_costs: tuple[float, float] | None = None,
-) -> str:
+def plain_outcome(problem: Problem, plain: Solution, aware: Solution) -> str:
     """A sentence on how the plain answer compares with the outlier-aware one, and why.
 
-    Both are scored with the m farthest points left out. If both come from coresets,
-    `local_search_costs` holds the plain and the outlier-aware cost by local search on all the data.
-    A difference that mostly vanishes there is put down to sampling.
+    Both are scored with the m farthest points left out.
     """
     cost = problem.demand.cost(problem.power(plain.distances))
     if plain_kept(aware):
@@ -62,11 +55,6 @@ def plain_outcome(
     if cost <= _NOTICEABLE * aware.cost:
         return "Here leaving points out hardly changes the cost of the rest."
     costs_more = f"costs {how_much_more(cost, aware.cost)}"
-    if (
-        local_search_costs
-        and local_search_costs[0] - local_search_costs[1] < (cost - aware.cost) / 2
-    ):
-        return f"Plain clustering {costs_more}, mostly by chance in sampling the coreset."
     if wasted := len(wasted_centers(plain, aware)):
         spent = "a center" if wasted == 1 else f"{wasted:,} centers"
         return f"Plain clustering spends {spent} on outliers, and {costs_more}."

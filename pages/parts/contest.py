@@ -73,7 +73,7 @@ def against_simpler(scene: Scene) -> Contest:
         lead = f"{added_cost} {placed} for {objective}, and may leave out {m}."
     elif problem.total_m:
         cost = rescored(problem, theirs)
-        outcome = claims.plain_outcome(problem, theirs, answer, _local_search_costs(scene))
+        outcome = claims.plain_outcome(problem, theirs, answer)
         lead = f"{outcome} {placed} for {objective}, and are scored without the farthest {m}."
     else:
         lead = f"With m = 0 both sides solve plain {objective}. Raise m to leave points out."
@@ -82,17 +82,6 @@ def against_simpler(scene: Scene) -> Contest:
         Side(names[1], problem, answer, notes[1]),
     ]
     return Contest(lead, sides, {names[1]: scene, names[0]: simpler})
-
-
-def _local_search_costs(scene: Scene) -> tuple[float, float] | None:
-    """If the paper's algorithm is on screen, local search's plain and outlier-aware costs.
-
-    They show how much of the difference on screen is due to sampling the coreset.
-    """
-    if scene.settings.method != "paper":
-        return None
-    default = scene.by_default_solver
-    return rescored(scene.problem, default.plain.answer()), default.answer().cost
 
 
 def against_user(scene: Scene) -> Contest:

@@ -26,7 +26,8 @@ def test_the_sidebar_and_start_name_the_objective(visit):
 
 def test_a_gap_from_sampling_is_not_blamed_on_outliers_and_the_guarantees_are_separate(visit):
     words = visit(data="penguins", method="paper").words
-    assert "by chance in sampling" in words and "pulled" not in words
+    assert "found nothing better than the plain centers" in words and "pulled" not in words
+    words = visit(method="paper").words
     assert "Saurabh and Xue  does not cover this run: s = 3" in words
     assert "% above the optimum" in words and "at most" not in words
 

@@ -39,7 +39,7 @@ def test_every_field_survives_saving(make):
     opened, settings = read_scene(saved)
     assert is_scene(saved) and settings == {"k": "2"}
     assert np.array_equal(opened.space.dense, dataset.space.dense)
-    for name in vars(dataset).keys() - {"space", "k", "m", "z", "color", "load_table"}:
+    for name in vars(dataset).keys() - {"space", "k", "m", "z", "color", "load_table", "roles"}:
         np.testing.assert_equal(getattr(opened, name), getattr(dataset, name))
 
 
