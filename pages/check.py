@@ -7,7 +7,7 @@ from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import MAX_COLUMNS
 from kmo_core.checking.lemma import lemma_two
 from kmo_core.coresets.building import CORESET_METHODS
-from kmo_core.data.export import coreset_csv
+from kmo_core.csv_files import coreset_csv
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.checks import lemma_picture, lemma_table, worst_case_picture
 from kmo_core.figures.study import study_picture
@@ -107,7 +107,7 @@ def show_rings(subject: Subject) -> None:
 
 
 def show_check(subject: Subject) -> None:
-    check = subject.at_hand()
+    check = subject.preview()
     lead(check.verdict)
     moving = MovingCenter(subject, check) if view == "move" else None
     picture = moving.picture() if moving else worst_case_picture(scene.plane, check)

@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.comparing.claims import standing
 from kmo_core.comparing.curves import breakdown
 from kmo_core.comparing.methods import METHODS, MethodResult
 from kmo_core.comparing.scores import score, ties, who_wins
+from kmo_core.comparing.sentences import standing
 from kmo_core.figures.comparison import breakdown_picture, group_title, methods_picture, score_table
 from kmo_core.proofs.certifying import can_prove
 from kmo_core.scenes.advice import fitted_advice
@@ -98,7 +98,7 @@ def compare_methods() -> None:
 def explain(answers: list[MethodResult]) -> None:
     for each in answers:
         widgets.say(" ".join([f"{each.title}:", METHODS[each.key].summary, *each.solution.notes]))
-    guarantees.explain()
+    guarantees.explain_guarantees()
     widgets.say(
         f"Every method is scored on the same objective, {objective_name(problem.z)}, with the m "
         "points farthest from its centers left out. A method with more than k centers, or with "

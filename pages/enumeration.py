@@ -140,4 +140,4 @@ elif not guesses_leaders or announce_guesses():
         with details:
             show_details(trace)
     with appendix.expander("The paper's algorithm and local search"):
-        guarantees.explain()
+        guarantees.explain_guarantees()

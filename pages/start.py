@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError, Solution
-from kmo_core.comparing.claims import outlier_scope
+from kmo_core.comparing.sentences import outlier_scope
 from kmo_core.explaining.explanation import Explanation
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
@@ -133,7 +133,7 @@ def explain() -> None:
         + " *Method → Show the proof* shades what a center would save at each position. Hover "
         "over a point to see the disc in which a center saves on it." * has_discs
     )
-    guarantees.explain()
+    guarantees.explain_guarantees()
     if scene.allows_free_centers and not scene.has_free_centers:
         widgets.say(
             "Here each center is one of the points. Method → Anywhere lifts that rule, which can "

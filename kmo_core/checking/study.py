@@ -103,9 +103,9 @@ class CoresetStudy:
 
     def csv(self) -> str:
         """The table, safe to open in a spreadsheet whatever the methods are called. Internal."""
-        from kmo_core.data.export import _inert  # pandas is slow to import
+        from kmo_core.csv_files import inert  # pandas is slow to import
 
-        table = self.table.assign(method=self.table.method.map(_inert))
+        table = self.table.assign(method=self.table.method.map(inert))
         return str(table.to_csv(index=False, lineterminator="\n"))
 
     def summary(self) -> list[dict[str, str]]:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from kmo_core.csv_files import center_names
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.export import center_names
 from kmo_core.data.readers.table import listed
 from kmo_core.explaining.explanation import Explanation
 from kmo_core.explaining.reasons import client_title

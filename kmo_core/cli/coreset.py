@@ -60,7 +60,7 @@ def run(args: Namespace) -> int:
 
 
 def _content(suffix: str, dataset: Dataset, coreset: WeightedCoreset) -> str | bytes:
-    from kmo_core.data.export import coreset_csv  # pandas is slow to import
+    from kmo_core.csv_files import coreset_csv  # pandas is slow to import
 
     if suffix not in (".npy", ".npz"):
         return coreset_csv(dataset, coreset.indices, coreset.weights)

@@ -91,7 +91,7 @@ def add_to(commands: Any) -> None:
 
 def run(args: Namespace) -> int:
     from kmo_core.cli.answer import answer_fields, answer_lines  # pandas is slow to import
-    from kmo_core.data.export import labels_csv
+    from kmo_core.csv_files import labels_csv
     from kmo_core.explaining.explanation import Explanation
     from kmo_core.explaining.stability import RESAMPLES, resample
     from kmo_core.explaining.table import table_csv

@@ -5,5 +5,5 @@ the methods of `standard_methods.py`: Lloyd's k-means, k-means-- (trimmed k-mean
 detection by local outlier factor or isolation forest. `scores.py` gives each method's cost,
 optimality gap, precision, recall and adjusted Rand index, and `matching.py` pairs two answers'
 centers by linear assignment. `choosing.py` computes elbow curves for k and m, `scales.py` detects
-columns that need standardizing, and `claims.py` words the results.
+columns that need standardizing, and `sentences.py` words the results.
 """

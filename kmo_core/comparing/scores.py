@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.comparing.claims import excess
 from kmo_core.comparing.methods import MethodResult
+from kmo_core.comparing.sentences import excess
 from kmo_core.problem import Problem
 from kmo_core.proofs.safeguards import checked_bound
 from kmo_core.solution import PROOF_TOLERANCE, Solution, verdict

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from kmo_core.csv_files import center_names
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.export import center_names
 from kmo_core.errors import InputError
 from kmo_core.explaining.reasons import Columns, axis_names, client_title, distance_reason
 from kmo_core.explaining.stability import Stability, resample

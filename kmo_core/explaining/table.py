@@ -5,9 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
+from kmo_core.csv_files import center_names, inert
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.export import _inert as inert
-from kmo_core.data.export import center_names
 from kmo_core.data.readers.table import distinct_names
 from kmo_core.explaining.reasons import axis_names
 from kmo_core.solution import Solution

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kmo_core.comparing.claims import headcount, wasted_centers
+from kmo_core.comparing.sentences import headcount, wasted_centers
 from kmo_core.figures import layers
 from kmo_core.figures.answers import answer_layers, answer_legend, bare_picture, match_hues
 from kmo_core.figures.landscape import proof_layers

@@ -14,7 +14,7 @@ from math import log10
 
 import numpy as np
 
-from kmo_core.comparing.claims import amount
+from kmo_core.comparing.sentences import amount
 from kmo_core.figures import layers, style
 from kmo_core.figures.answers import answer_legend, match_hues
 from kmo_core.figures.board import Board, Tile, light_by_cost
@@ -293,7 +293,7 @@ class _Animation:
         text = f"The lower bound rules out {at_least}{counted(counts.ruled_out, 'subset')}"
         if counts.too_heavy:
             verb = "is" if counts.too_heavy == 1 else "are"
-            text += f", and {number(counts.too_heavy)} {verb} too heavy"
+            text += f", and {number(counts.too_heavy)} {verb} heavier than m allows"
         return f"{text}."
 
     def _layers(self, on_map: Sequence[Layer], shown: int, tried: int) -> list[Sequence[Layer]]:

@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from kmo_core.comparing.claims import amount, headcount
+from kmo_core.comparing.sentences import amount, headcount
 from kmo_core.figures import layers, style
 from kmo_core.figures.marks import Marker, Marks
 from kmo_core.figures.picture import Panel

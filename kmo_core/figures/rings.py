@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from kmo_core.comparing.claims import amount, headcount
+from kmo_core.comparing.sentences import amount, headcount
 from kmo_core.figures import layers, pseudocode, style
 from kmo_core.figures.lens import Box, box_around, is_within, span
 from kmo_core.figures.marks import Line, Marks

@@ -19,7 +19,7 @@ from cachetools import LRUCache
 from kmo_core.data.dataset import Dataset
 from kmo_core.figures.picture import Picture
 from kmo_core.problem import Problem
-from kmo_core.scenes.turns import turn
+from kmo_core.scenes.scheduling import turn
 from kmo_core.spaces import Space
 
 Result = TypeVar("Result")

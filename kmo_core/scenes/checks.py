@@ -32,7 +32,7 @@ class Subject:
     def coreset(self) -> GivenCoreset:
         return self.scene.remember(("sample", self.key), self.make)
 
-    def at_hand(self) -> Check:
+    def preview(self) -> Check:
         """The finished check if it is cached, and otherwise the quick one, without waiting for a
         proof.
 

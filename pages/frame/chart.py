@@ -10,7 +10,7 @@ import streamlit as st
 
 from kmo_core.figures.html import PLOTLY_NAME, VIEWER, offline_page, source
 from kmo_core.figures.picture import Picture
-from kmo_core.scenes.turns import hold_proofs
+from kmo_core.scenes.scheduling import hold_proofs
 from kmo_core.support.arrays import Floats
 from kmo_core.support.wording import with_unit
 from pages.frame import widgets

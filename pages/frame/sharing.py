@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kmo_core.coresets.samplers import merged
-from kmo_core.data.export import coreset_csv, labels_csv
+from kmo_core.csv_files import coreset_csv, labels_csv
 from kmo_core.scenes.files import MAX_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError, Solution
-from kmo_core.comparing import claims
+from kmo_core.comparing import sentences
 from kmo_core.figures import picking
 from kmo_core.figures.contrast import Side, left_out_by_color, rescored
 from kmo_core.figures.plane import MAX_DRAWN
@@ -45,7 +45,7 @@ def against_simpler(scene: Scene) -> Contest:
     """
     settings, problem = scene.settings, scene.problem
     answer = scene.preview()  # first, so that its error is shown rather than the simpler one's
-    m, objective = claims.amount(problem, problem.total_m), objective_name(problem.z)
+    m, objective = sentences.amount(problem, problem.total_m), objective_name(problem.z)
     notes: tuple[str, ...]
     if settings.group:
         simpler, names = scene.but(group="", quotas=()), ("No quotas", "With quotas")
@@ -65,15 +65,15 @@ def against_simpler(scene: Scene) -> Contest:
     if settings.color:
         colors = scene.dataset.groupings[settings.color]
         notes = tuple(f"Leaves out {left_out_by_color(colors, each)}" for each in (theirs, answer))
-    cost, placed = theirs.cost, claims.centers_placed(theirs, answer)
+    cost, placed = theirs.cost, sentences.centers_placed(theirs, answer)
     if settings.group or settings.color:
-        added_cost = claims.cost_of_constraint(
+        added_cost = sentences.cost_of_constraint(
             "The quotas" if settings.group else "The budgets", answer, theirs
         )
         lead = f"{added_cost} {placed} for {objective}, and may leave out {m}."
     elif problem.total_m:
         cost = rescored(problem, theirs)
-        outcome = claims.plain_outcome(problem, theirs, answer)
+        outcome = sentences.plain_outcome(problem, theirs, answer)
         lead = f"{outcome} {placed} for {objective}, and are scored without the farthest {m}."
     else:
         lead = f"With m = 0 both sides solve plain {objective}. Raise m to leave points out."
@@ -131,9 +131,9 @@ def scoreboard(scene: Scene, yours: float | None) -> list[tuple[str, str]]:
     best = guarantees.best_known(scene)
     costs = [best.cost] if yours is None else [best.cost, yours]
     cost = with_unit(notation(costs)(best.cost), scene.plane.unit(scene.problem.z))
-    proven = f"{cost}, proven{best.scope}, with {claims.outlier_scope(scene.problem)}"
+    proven = f"{cost}, proven{best.scope}, with {sentences.outlier_scope(scene.problem)}"
     facts = [("Optimum", proven) if best.gap == 0 else ("Best known", cost)]
-    return facts if yours is None else [*facts, ("Yours:", claims.standing(yours, best))]
+    return facts if yours is None else [*facts, ("Yours:", sentences.standing(yours, best))]
 
 
 def my_centers(scene: Scene) -> list[int]:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kmo_core import Solution
-from kmo_core.comparing.claims import AUTHORS, PAPER, outlier_scope, plain_kept, standing
+from kmo_core.comparing.sentences import AUTHORS, PAPER, outlier_scope, plain_kept, standing
 from kmo_core.reduction.theorem import guarantee_text
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
@@ -44,7 +44,7 @@ def show_when_proven(scene: Scene, paper: Solution) -> None:
         show_both(paper, proven)
 
 
-def explain() -> None:
+def explain_guarantees() -> None:
     widgets.say(
         f"The paper is “{PAPER}: Optimal Approximation for Clustering with Outliers”, by "
         f"{AUTHORS}. Its theorem is a promise made before any run: on any data, leaving out "

@@ -7,8 +7,8 @@ import pytest
 
 from kmo_core import Graph, InputError, Points, Problem
 from kmo_core.checking.from_table import sample_from_table
+from kmo_core.csv_files import coreset_csv
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.export import coreset_csv
 
 POINTS = Dataset(
     "points",

@@ -7,10 +7,10 @@ from sklearn.metrics import adjusted_rand_score
 
 from kmo_core import InputError, Matrix, Points, Problem
 from kmo_core.comparing import matching, standard_methods
-from kmo_core.comparing.claims import plain_kept
 from kmo_core.comparing.matching import disagreement, match_centers
 from kmo_core.comparing.methods import METHODS
 from kmo_core.comparing.scores import score, ties, who_wins
+from kmo_core.comparing.sentences import plain_kept
 from kmo_core.data.dataset import Dataset
 from kmo_core.scenes.comparison import Comparison
 from kmo_core.scenes.scene import OwnData, Scene

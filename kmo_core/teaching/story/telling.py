@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from kmo_core.figures.html import source
-from kmo_core.scenes.turns import turn
+from kmo_core.scenes.scheduling import turn
 from kmo_core.support.progress import portion, report
 from kmo_core.teaching.story.store import code_digest, read_stored, write_stored
 from kmo_core.teaching.story.text import Entries, english_entries

@@ -3,8 +3,8 @@ import csv
 import numpy as np
 
 from kmo_core import Points, Problem
+from kmo_core.csv_files import coreset_csv, labels_csv
 from kmo_core.data.dataset import Dataset
-from kmo_core.data.export import coreset_csv, labels_csv
 from kmo_core.solution import evaluate
 
 

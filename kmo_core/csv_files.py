@@ -22,7 +22,7 @@ def center_names(dataset: Dataset, solution: Solution) -> list[str]:
 
 def labels_csv(dataset: Dataset, solution: Solution) -> str:
     """A row per client. An outlier has cluster -1, no center, and its distance to the nearest."""
-    centers = np.array([*map(_inert, center_names(dataset, solution)), ""], dtype=object)
+    centers = np.array([*map(inert, center_names(dataset, solution)), ""], dtype=object)
     columns = _identity(dataset, np.arange(dataset.space.n_clients)) | {
         "cluster": solution.labels,
         "center": centers[solution.labels],
@@ -41,18 +41,18 @@ def coreset_csv(dataset: Dataset, clients: Ints, weights: Floats) -> str:
     if isinstance(dataset.space, Points):
         X = dataset.to_file_units(dataset.space.X[clients])
         axes = dataset.columns or [f"x{axis + 1}" for axis in range(X.shape[1])]
-        names = distinct_names(["row", "id", "weight", *map(_inert, axes)])[3:]
+        names = distinct_names(["row", "id", "weight", *map(inert, axes)])[3:]
         frame = frame.join(pd.DataFrame(X, columns=names))
     return frame.assign(weight=weights).to_csv(index=False, lineterminator="\n")
 
 
 def _identity(dataset: Dataset, clients: Ints) -> dict[str, object]:
     rows = clients + 1 if dataset.rows is None else dataset.rows[clients]
-    ids = rows if dataset.names is None else [_inert(str(name)) for name in dataset.names[clients]]
+    ids = rows if dataset.names is None else [inert(str(name)) for name in dataset.names[clients]]
     return {"row": rows, "id": ids}
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """Spreadsheets take a cell that starts with an apostrophe as text."""
     text = text.replace("\r", "\n")  # the CSV writer would not quote it
     return f"'{text}" if _FORMULA.match(text) else text

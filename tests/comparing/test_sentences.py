@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from kmo_core import Points, Problem, solve
-from kmo_core.comparing import claims
+from kmo_core.comparing import sentences
 from kmo_core.data.generators import generate
 from kmo_core.solution import evaluate
 from kmo_core.support.wording import notation
@@ -21,7 +21,7 @@ def test_what_is_said_of_plain_clustering_holds_by_brute_force(seed):
     plain, aware = solve(problem.plain()), solve(problem)
     if seed % 5 == 0:  # as after an unlucky coreset
         plain = evaluate(problem.plain(), rng.choice(14, k, replace=False), "paper")
-    said = claims.plain_outcome(problem, plain, aware)
+    said = sentences.plain_outcome(problem, plain, aware)
     cost = brute_force.cost_of(D, plain.centers, m, z)
     if told := re.search(r"([\d.]+)% more", said):
         assert cost == pytest.approx(aware.cost * (1 + float(told[1]) / 100), rel=0.005)
@@ -31,7 +31,7 @@ def test_what_is_said_of_plain_clustering_holds_by_brute_force(seed):
         assert "hardly" in said if cost <= 1.001 * aware.cost else aware.cost == 0
     if "pulled" in said:
         assert plain.cost < brute_force.cost_of(D, aware.centers, 0, z)
-    wasted = claims.wasted_centers(plain, aware)
+    wasted = sentences.wasted_centers(plain, aware)
     assert "spends" not in said or len(wasted)
     for center in wasted:
         served = np.flatnonzero(D[plain.centers].argmin(axis=0) == center)
@@ -43,16 +43,16 @@ def test_an_ordinary_cluster_is_not_called_a_wasted_center():
     plain = solve(Problem(space, 3, 0, 2), certify=False)
     sizes = np.bincount(plain.labels)
     for m in (2, 119):
-        wasted = claims.wasted_centers(plain, solve(Problem(space, 3, m, 2), certify=False))
+        wasted = sentences.wasted_centers(plain, solve(Problem(space, 3, m, 2), certify=False))
         assert sizes[wasted].tolist() == [2]
 
 
 def test_against_a_proven_optimum_the_excess_is_exact():
     best, scope = solve(Problem(Points([0, 1, 2, 10]), 1, 1)), " for centers on the points"
-    assert claims.standing(2, best) == f"optimal, proven{scope}"
-    assert claims.standing(2.25, best) == f"12.5% above the optimum{scope}"
+    assert sentences.standing(2, best) == f"optimal, proven{scope}"
+    assert sentences.standing(2.25, best) == f"12.5% above the optimum{scope}"
     loose = replace(best, lower_bound=1.5)
-    assert claims.standing(2.25, loose) == f"at most 50% above the optimum{scope}"
+    assert sentences.standing(2.25, loose) == f"at most 50% above the optimum{scope}"
 
 
 def test_paired_numbers_share_a_notation():
