@@ -14,6 +14,7 @@ Start with `Problem` and `solve`:
 
 - Data: `read` takes a file, and `Points`, `Graph` and `Matrix` take what is in memory.
 - Answers: `solve` returns a `Solution` with a lower bound, `verify` checks it, and `plot` draws it.
+- Your own table: `suggest` offers a k and an m, and `explain` says why each outlier is one.
 - scikit-learn estimators: `KMeansOutliers` and `KMedianOutliers`.
 - Coresets: `build_coreset` makes one, `check_coreset` bounds the error of anyone's, and
   `compare_coresets` tests whole methods for bias and error.
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from kmo_core.errors import InputError as InputError
     from kmo_core.estimators import KMeansOutliers as KMeansOutliers
     from kmo_core.estimators import KMedianOutliers as KMedianOutliers
+    from kmo_core.explaining.explanation import Explanation as Explanation
+    from kmo_core.explaining.explanation import explain as explain
     from kmo_core.figures.plotting import plot as plot
     from kmo_core.matroids import LaminarMatroid as LaminarMatroid
     from kmo_core.matroids import PartitionMatroid as PartitionMatroid
@@ -47,6 +50,8 @@ if TYPE_CHECKING:
     from kmo_core.spaces import Graph as Graph
     from kmo_core.spaces import Matrix as Matrix
     from kmo_core.spaces import Points as Points
+    from kmo_core.suggesting.suggestion import Suggestion as Suggestion
+    from kmo_core.suggesting.suggestion import suggest as suggest
     from kmo_core.verification import Verification as Verification
     from kmo_core.verification import verify as verify
 
@@ -57,6 +62,7 @@ _MODULES = {
     "Check": "checking.check",
     "CoresetStudy": "checking.study",
     "Dataset": "data.dataset",
+    "Explanation": "explaining.explanation",
     "Graph": "spaces",
     "InputError": "errors",
     "KMeansOutliers": "estimators",
@@ -68,15 +74,18 @@ _MODULES = {
     "Problem": "problem",
     "Reduction": "reduction.settings",
     "Solution": "solution",
+    "Suggestion": "suggesting.suggestion",
     "UniformMatroid": "matroids",
     "Verification": "verification",
     "WeightedCoreset": "coresets.weighted",
     "build_coreset": "coresets.building",
     "check_coreset": "checking.check",
     "compare_coresets": "checking.study",
+    "explain": "explaining.explanation",
     "plot": "figures.plotting",
     "read": "data.readers",
     "solve": "solving",
+    "suggest": "suggesting.suggestion",
     "verify": "verification",
 }
 __all__ = list(_MODULES)

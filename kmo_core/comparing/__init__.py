@@ -4,6 +4,6 @@ Read `methods.py` first. It lists kmo's own solvers, plain clustering with and w
 the methods of `standard_methods.py`: Lloyd's k-means, k-means-- (trimmed k-means), and outlier
 detection by local outlier factor or isolation forest. `scores.py` gives each method's cost,
 optimality gap, precision, recall and adjusted Rand index, and `matching.py` pairs two answers'
-centers by linear assignment. `choosing.py` computes elbow curves for k and m, `scales.py` detects
-columns that need standardizing, and `sentences.py` words the results.
+centers by linear assignment. `curves.py` computes the cost against m and against the outliers'
+distance, and `sentences.py` words the results.
 """

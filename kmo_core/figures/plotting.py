@@ -11,7 +11,6 @@ from kmo_core.checking.sizes import study_beside_built_ins
 from kmo_core.checking.study import CoresetStudy
 from kmo_core.coresets.building import Builder
 from kmo_core.coresets.weighted import WeightedCoreset
-from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.figures import style
 from kmo_core.figures.answers import answer_legend, answer_panel, data_picture
@@ -19,15 +18,17 @@ from kmo_core.figures.checks import coreset_picture, worst_case_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.plane import Plane, lay_out
 from kmo_core.figures.study import study_figure
+from kmo_core.figures.suggestion import evidence_figure
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
+from kmo_core.suggesting.suggestion import Suggestion
 
 _DOMAINS = ((0, 0.5), (0.6, 1))  # of two panels side by side; the gap holds the second one's axis
 _LINE = 110  # characters that fit a notebook's width, since Plotly does not wrap a title
 
 
 def plot(
-    problem: Problem,
+    problem: Problem | Suggestion,
     result: Solution
     | WeightedCoreset
     | Check
@@ -40,8 +41,10 @@ def plot(
 
     Parameters
     ----------
-    problem : Problem
-        The data. More than two dimensions are projected onto a plane.
+    problem : Problem or Suggestion
+        The data. More than two dimensions are projected onto a plane. Names from `read` or from a
+        DataFrame appear as labels and on hovering. A suggestion is drawn as its evidence, and
+        takes no `result`.
     result : Solution, WeightedCoreset, Check, CoresetStudy, or a list or dict of Check, optional
         A solution is drawn as clusters and outliers, a coreset as points whose area is their
         weight, and a check as its worst centers beside all errors found. A study is drawn as worst
@@ -66,6 +69,8 @@ def plot(
     >>> type(plot(problem, solve(problem))).__name__
     'Figure'
     """
+    if isinstance(problem, Suggestion) and result is None:
+        return evidence_figure(problem)
     if not isinstance(problem, Problem):
         raise InputError(f"plot takes a Problem first, not {type(problem).__name__}.")
     if isinstance(result, list | tuple):
@@ -75,8 +80,7 @@ def plot(
     if isinstance(result, CoresetStudy):
         _require_same_data(problem, result.problem.space.n_clients)
         return study_figure(result)
-    weights = None if problem.weights is None else problem.demand.weights
-    plane = lay_out(Dataset("data", problem.space, weights=weights))
+    plane = lay_out(problem.dataset)
     return _figure(_picture(plane, problem, result), repr(problem if result is None else result))
 
 

@@ -1,5 +1,7 @@
 """The evidence behind a suggested k and m, as two charts."""
 
+from typing import Any
+
 import numpy as np
 
 from kmo_core.figures import style
@@ -15,6 +17,28 @@ def evidence_picture(suggestion: Suggestion) -> Picture:
     """A fixed k has no chart, since no other was tried."""
     for_k = [_silhouette_panel(suggestion)] if suggestion.trials else []
     return Picture([*for_k, _fence_panel(suggestion)])
+
+
+def evidence_figure(suggestion: Suggestion) -> Any:
+    """The same charts side by side in one Plotly figure."""
+    from plotly.subplots import make_subplots
+
+    picture = evidence_picture(suggestion)
+    titles = [f"<b>{each.title}: {each.value}</b><br>{each.subtitle}" for each in picture.panels]
+    figure = make_subplots(cols=len(titles), subplot_titles=titles, horizontal_spacing=0.12)
+    for at in range(len(titles)):
+        chart, place = picture.figure(panel=at), {"row": 1, "col": at + 1}
+        figure.add_traces(chart.data, rows=1, cols=at + 1)
+        figure.update_xaxes(chart.layout.xaxis, **place).update_yaxes(chart.layout.yaxis, **place)
+    figure.add_hline(1, line=style.rule(y=1)["line"], row=1, col=len(titles))
+    figure.update_annotations(font={"size": 14, "color": style.INK}, yshift=8)
+    return figure.update_layout(
+        style.base_layout(),
+        showlegend=True,
+        legend={"orientation": "h", "y": -0.2},
+        margin={"l": 60, "r": 15, "t": 60, "b": 90},
+        height=440,
+    )
 
 
 def _silhouette_panel(suggestion: Suggestion) -> Panel:

@@ -11,8 +11,7 @@ import numpy as np
 from sklearn.cluster import HDBSCAN, KMeans
 from sklearn.metrics import silhouette_score
 
-from kmo_core import Points, read
-from kmo_core.suggesting.suggestion import suggest
+from kmo_core import Points, read, suggest
 from tests.benchmarks.inputs import peak_megabytes
 from tests.mixtures import mixture, varied_mixtures
 

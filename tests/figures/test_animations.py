@@ -252,4 +252,4 @@ def test_the_last_frame_counts_the_subsets_that_are_too_heavy(is_weighted):
     heavy = sum(sum(each) > 3 for size in (1, 2, 3) for each in combinations(weights, size))
     text = enumeration_picture(plane, trace, round_).frames[-1].text
     assert f"rules out {round_.at_least}{round_.counts.ruled_out:,} subsets," in text
-    assert f"and {heavy:,} are too heavy." in text
+    assert f"and {heavy:,} are heavier than m allows." in text

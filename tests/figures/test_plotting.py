@@ -11,7 +11,9 @@ from kmo_core import (
     check_coreset,
     plot,
     solve,
+    suggest,
 )
+from kmo_core.figures.plane import lay_out
 from tests.checking.problems import blobs, clumps
 
 
@@ -84,3 +86,37 @@ def test_what_cannot_be_drawn():
     for wrong, words in [(solve(other), "153 points"), ("centers", "not str"), ([], "results")]:
         with pytest.raises(InputError, match=words):
             plot(problem, wrong)
+
+
+def test_a_suggestion_is_drawn_as_its_evidence():
+    values = [*range(6), *range(100, 106), 900]
+    marks = {trace.name: trace for trace in plot(suggest(values)).data}
+    assert list(marks["suggested"].x) == [2] and list(marks["beyond the fence"].x) == [1]
+    assert "suggested" not in {trace.name for trace in plot(suggest(values, k=2)).data}
+
+
+def test_row_names_reach_the_hover_text_as_text():
+    frame = pd.DataFrame({"a": [0, 1, 2, 50], "b": [0, 1, 0, 1]}, index=["w", "x", "y", "<b>z"])
+    problem = Problem(frame, 1, 1)
+    hovers = [
+        text for trace in plot(problem, solve(problem)).data for text in trace.hovertext or ()
+    ]
+    assert {"w", "center: x", "&lt;b&gt;z: left out"} <= set(hovers)
+
+
+def test_data_that_spans_the_world_gets_the_world_and_a_few_remote_places_a_margin():
+    rng = np.random.default_rng(0)
+    region, abroad = rng.normal([38, -100], 5, (930, 2)), rng.uniform([-50, 0], [50, 170], (70, 2))
+    world, mostly = (
+        lay_out(Problem(Points(np.vstack([region, abroad[:count]]), "haversine"), 1).dataset)
+        for count in (70, 4)
+    )
+    assert world.globe.is_world and len(world.outside) == 0
+    assert not mostly.globe.is_world and set(mostly.outside) >= {930, 931, 932, 933}
+
+
+def test_a_wild_value_does_not_take_an_axis_of_the_projection():
+    rng = np.random.default_rng(0)
+    X = np.vstack([rng.normal(size=(200, 4)) + np.repeat([[0], [6]], 100, 0), [0, 0, -999, 0]])
+    across = lay_out(Problem(X, 1).dataset).xy[:, 0]
+    assert abs(across[:100].mean() - across[100:200].mean()) == pytest.approx(12, rel=0.05)

@@ -60,7 +60,7 @@ def numbers_json() -> str:
 
 
 def engine_numbers() -> dict[str, Any]:
-    """Run the engine, letting other users' pictures go first (see `scenes/turns.py`)."""
+    """Run the engine, letting other users' pictures go first (see `scenes/scheduling.py`)."""
     from kmo_core.teaching.story import steps, trips  # these take a second to import
 
     parts = {
