@@ -126,7 +126,7 @@ def _outlier_lines(explanation: Explanation) -> list[str]:
     names, details = [], []
     for each in explanation.describe(clients[:_MAX_SHOWN]).to_dict("records"):
         detail = each["reason"]
-        if explanation.columns:  # other reasons state the distance themselves
+        if each["column"]:  # other reasons state the distance themselves
             detail = f"at distance {number(each['distance'])}: {detail}"
         if dataset.weights is not None:
             weight = number(dataset.weights[each["position"]])

@@ -18,7 +18,7 @@ from kmo_core.spaces import Points
 from kmo_core.support.arrays import Floats, Ints, whole_number
 from kmo_core.support.lazy import cached_property
 from kmo_core.support.progress import Listener, reporting
-from kmo_core.support.wording import counted, objective_name
+from kmo_core.support.wording import counted, number, objective_name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +85,10 @@ class Explanation:
     @property
     def _counts(self) -> str:
         clusters = counted(len(self.solution.centers), "cluster")
-        return f"{clusters} and {counted(len(self.farthest_first), 'outlier')}"
+        counts = f"{clusters} and {counted(len(self.farthest_first), 'outlier')}"
+        if self.dataset.weights is None or not len(self.farthest_first):
+            return counts
+        return f"{counts} of weight {number(self.solution.left_out.sum())}"
 
     @cached_property
     def outliers(self) -> pd.DataFrame:
@@ -159,8 +162,10 @@ class Explanation:
 
     def _reasons(self, clients: Ints) -> Iterable[tuple[str, str]]:
         centers, unit = self.center_titles, self.dataset.distance_unit
+        # Coordinates with a unit of length, or with candidate sites, are places on a map.
+        is_map = bool(self.dataset.unit) or not self.dataset.space.sites_are_clients
         for client, cluster in zip(clients, self.nearest[clients], strict=True):
-            if self.columns:
+            if self.columns and not is_map:
                 yield self.columns.outlier_reason(client, cluster)
             else:
                 distance, radius = self.solution.distances[client], self._radii[cluster]

@@ -64,10 +64,11 @@ class Columns:
         is_outside = (point < self.low[cluster]) | (point > self.high[cluster])
         if not is_outside[first]:
             own, center = self.texts(first, point[first], self.centers[cluster, first])
-            where = f"{own} against {center}"
             if not deviations[first]:
                 return "", "it lies on a center, but m leaves out this much"
-            return names[first], f"differs from its center most in {names[first]}: {where}"
+            return names[
+                first
+            ], f"it differs most in {names[first]}, {own} to its center's {center}"
         also = [
             c for c in rest if is_outside[c] and deviations[c] >= _SECOND_SHARE * deviations[first]
         ]

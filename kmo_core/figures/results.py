@@ -12,8 +12,10 @@ from kmo_core.figures.plane import Plane
 from kmo_core.support.arrays import Floats, Ints
 
 _MAX_NUMBERED = 30  # clusters; more numbers would crowd a map
-_MAX_PROFILES = 30  # of outliers; more lines would hide the clusters'
-_MAX_TICKS = 32  # column names under the profile; more overlap
+# Lines times columns. A profile with more is a tangle, so it shows only the chosen outlier and its
+# cluster.
+_MAX_KNOTS = 300
+_MAX_TICKS = 20  # column names under the profile; more overlap
 _LONGEST_TICK = 16  # characters; a longer slanted name takes the chart's height
 _LINEAR_RANGE = 1.5  # standard deviations; beyond them the profile's axis turns logarithmic
 
@@ -63,16 +65,19 @@ def profile_picture(explanation: Explanation, hues: Ints, marked: int | None) ->
             "marker": {"color": hue, "size": size},
         }
 
-    shown = [c for c in explanation.farthest_first[:_MAX_PROFILES] if c != marked]
-    marks = [line(columns.X[c], client_title(columns.dataset, c), style.FAINT, 1) for c in shown]
-    keys = ["colors: each cluster’s mean", *["gray: outliers"] * bool(shown)]
+    others = [client for client in explanation.farthest_first[:_MAX_KNOTS] if client != marked]
+    clusters = np.flatnonzero(columns.sizes)
+    if marked is not None and (len(others) + len(clusters)) * len(across) > _MAX_KNOTS:
+        others, clusters = [], clusters[clusters == explanation.nearest[marked]]
+    marks = [line(columns.X[c], client_title(columns.dataset, c), style.FAINT, 1) for c in others]
+    keys = ["in color: a cluster’s mean", *["gray: other outliers"] * bool(others)]
     if marked is not None and columns.sizes[cluster := explanation.nearest[marked]]:
         ends = heights(columns.low[cluster]), heights(columns.high[cluster])[::-1]
         outline = np.column_stack([np.append(across, across[::-1]), np.concatenate(ends)])
         fill = style.tint(style.color(hues[cluster]), 0.18)
         marks.insert(0, layers.path(outline, fill, 0, fill="toself", fillcolor=fill))
         keys += ["bold: the chosen outlier", "band: the range of its nearest cluster"]
-    for cluster in np.flatnonzero(columns.sizes):
+    for cluster in clusters:
         hue = style.color(hues[cluster])
         marks.append(line(columns.means[cluster], f"cluster {cluster}", hue, 2))
     if marked is not None:

@@ -29,6 +29,7 @@ def show_command(scene: Scene, answer: Solution) -> None:
     if not (command := command_for(scene)):
         widgets.say("To repeat this outside the app, use Share and save → Python script.", "note")
         return
+    widgets.say("The same from the command line:", "note")
     st.code(command, language=None, wrap_lines=True)
     if reason := why_solve_differs(answer):
         widgets.say(f"The command's answer can differ. {reason}", "note")

@@ -49,7 +49,7 @@ def list_outliers(
             _Row(
                 client,
                 client_title(dataset, client),
-                f"distance {distance}" if explanation.columns else "",
+                f"distance {distance}" if each["column"] else "",
                 "\n".join(lines),
                 style.color(hues[each["cluster"]]) if is_reached else style.MUTED,
             )

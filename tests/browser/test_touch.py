@@ -93,3 +93,14 @@ def test_erasing_too_much_leaves_the_data_and_the_tools(app):
     with app.press("Paint").redrawing():
         app.stroke((1, 1))
     assert len(app.costs) == 2
+
+
+def test_an_outlier_is_marked_from_its_row_and_from_the_map(app):
+    rows = app.open("results?n=60&placement=near&m=3").page.locator(".kmo-row")
+    [farthest] = app.marks("circle-open")
+    with app.redrawing():
+        rows.nth(2).click()
+    assert app.marks("circle-open") != [farthest]
+    with app.redrawing():
+        app.stroke(farthest)
+    assert [row.get_attribute("aria-pressed") for row in rows.all()] == ["true", "false", "false"]

@@ -44,7 +44,10 @@ ERRAND_CHANCE = 0.07
 KEYS = ("PageDown", "PageUp", "Control+z", "ArrowLeft", "Escape")
 # What else a control may change besides its own setting.
 FOLLOWERS = {
-    "data": {*GENERATOR_SETTINGS, "k", "m", "z", "color", "budgets", "group", "quotas", "focus"},
+    "data": {*GENERATOR_SETTINGS, "k", "m", "z", "color", "budgets", "group", "quotas", "focus"}
+    | {"scale", "across", "up"},
+    "across": {"up"},
+    "up": {"across"},
     "clusters": {"k", "n"},
     "outliers": {"m", "n"},
     "color": {"budgets"},

@@ -81,7 +81,7 @@ def test_a_second_column_that_is_nearly_as_far_off_is_named():
 def test_a_point_within_every_range_is_not_called_extreme():
     X = [[0, 0], [0, 0], [5, 0], [-5, 0], [0, 5], [0, -5], [4.5, 4]]
     [reason] = explained(Problem(X, 1, 1)).outliers["reason"]
-    assert reason == "differs from its center most in column 1: 4.5 against 0"
+    assert reason == "it differs most in column 1, 4.5 to its center's 0"
 
 
 def test_maps_graphs_and_matrices_give_the_distance_and_the_center():
