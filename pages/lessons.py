@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from kmo_core.figures.answers import bare_picture
 from kmo_core.teaching.lessons import EXERCISES
 from pages.frame import chart, sharing, tab, widgets
 from pages.frame.state import session
@@ -35,7 +34,7 @@ def offer_neighbor(label: str, step: int, is_primary: bool = False) -> None:
 
 
 def ask() -> None:
-    st.markdown(f"**{lesson.fill(lesson.question)}**")
+    st.markdown(f"**{lesson.question_text()}**")
     with st.container(horizontal=True):
         for index, choice in enumerate(lesson.choices):
             st.button(choice, on_click=guesses.__setitem__, args=(lesson.key, index))
@@ -47,7 +46,7 @@ def ask() -> None:
 def reveal() -> None:
     is_right = guess == lesson.answer
     verdict = "Right." if is_right else f"The answer is “{lesson.choices[lesson.answer]}”."
-    text = lesson.fill(lesson.reveal, lesson.outcome().facts)
+    text = lesson.revealed_text()
     widgets.say(f"{verdict} {text}", "success" if is_right else "notice")
     with st.container(horizontal=True):
         st.button("Ask again", on_click=forget_guess)
@@ -73,9 +72,9 @@ with st.sidebar:
     if not user.settings.present:
         sharing.presenter_switch(user)
 
-widgets.heading(lesson.title, lesson.fill(lesson.setup))
+widgets.heading(lesson.title, lesson.setup_text())
 is_asking = guess is None and not lesson.chapter
-picture = bare_picture(scene.plane) if is_asking else lesson.outcome().picture
+picture = lesson.question_picture() if is_asking else lesson.answer_picture()
 chart.show(picture, f"{lesson.key} {guess}")
 if is_asking:
     ask()

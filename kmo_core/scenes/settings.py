@@ -13,6 +13,7 @@ from urllib.parse import quote, unquote
 
 from kmo_core.comparing.methods import METHODS
 from kmo_core.coresets.building import CORESET_METHODS
+from kmo_core.data.dataset import Dataset
 from kmo_core.data.generators import GENERATORS, MAX_NODES, MAX_POINTS, PLACEMENTS
 from kmo_core.data.samples import SAMPLES
 
@@ -38,6 +39,16 @@ VIEWS = {
     "size": "Size",
     "lemma": "Ring by ring",
 }
+PAGE_VIEWS = {
+    "start": ("look", "drag", "paint", "erase", "cut", "attach", "beat"),
+    "data": (),
+    "results": ("outliers", "clusters", "profile", "choose"),
+    "rings": (),
+    "enumeration": ("watch", "pick", "guess", "every"),
+    "compare": ("methods", "breakdown", "choose"),
+    "check": ("worst", "move", "size", "lemma"),
+}
+"""The pages that show the user's scene, each with its views."""
 _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
 _SCENE_SETTINGS = (
     "data",
@@ -238,6 +249,16 @@ class Settings:
             fresh = replace(fresh, scale="")
         return apply_changes(fresh, {"data": data, **known})[0]
 
+    def with_dataset(self, data: str, dataset: Dataset) -> "Settings":
+        """These settings on a file's data, with the k, m and z that the file suggests.
+
+        Unless it says otherwise, the old k and m stay, as far as they fit.
+        """
+        total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
+        m = min(self.m, int(total // 5)) if dataset.m is None else dataset.m
+        z = dataset.z or (1.0 if dataset.k else None)  # a file that states k is a k-median problem
+        return self.with_data(data, k=dataset.k, m=m, z=z)
+
     def link(self) -> dict[str, str]:
         """The link parameters of these settings.
 
@@ -296,6 +317,21 @@ def apply_link(settings: Settings, params: Mapping[str, str]) -> tuple[Settings,
         settings = replace(settings, n=min(max(settings.n, fewest), most))
         notices.append(f"this data takes {fewest:,} to {most:,} points, so it has {settings.n:,}.")
     return settings, notices
+
+
+def link_faults(settings: Settings, params: Mapping[str, str]) -> list[str]:
+    """What `apply_link` would have to correct, for a file that is refused instead."""
+    faults, valid = [], {}
+    for name in filter(RULES.__contains__, params):
+        try:
+            valid[name] = _parse(name, params[name])
+        except ValueError:
+            faults.append(f"{name}={params[name][:40]} is not {_expected(name)}")
+    settings = replace(settings, **valid)
+    fewest, most = settings.n_range
+    if settings.is_generated and not fewest <= settings.n <= most:
+        faults.append(f"This data takes {fewest:,} to {most:,} points, not n={settings.n}")
+    return faults
 
 
 def apply_changes(settings: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:

@@ -187,11 +187,7 @@ class Session:
         if data not in (*self.own, *SAMPLES):
             return settings
         dataset = self.own[data].dataset if data in OWN_DATA else load_sample(data)
-        # Unless the data says otherwise, the old k and m stay, as far as they fit.
-        total = dataset.space.n_clients if dataset.weights is None else dataset.weights.sum()
-        m = min(settings.m, int(total // 5)) if dataset.m is None else dataset.m
-        z = dataset.z or (1.0 if dataset.k else None)  # a file that states k is a k-median problem
-        return settings.with_data(data, k=dataset.k, m=m, z=z)
+        return settings.with_dataset(data, dataset)
 
 
 def session() -> Session:

@@ -12,10 +12,9 @@ LINKS = re.findall(r"\(http://127\.0\.0\.1:8501/(\w*)\?([^)]*)\)", PLAN)
 
 @pytest.mark.parametrize("lesson", EXERCISES.values(), ids=EXERCISES)
 def test_the_page_tells_the_lesson(lesson, visit):
-    facts = lesson.outcome().facts
     app = visit("lessons", lesson=lesson.key)
     app.main.button[lesson.answer].click().run()
-    assert "Right. " in app.words and lesson.fill(lesson.reveal, facts) in app.words
+    assert "Right. " in app.words and lesson.revealed_text() in app.words
 
 
 def test_previous_and_skip_move_one_lesson_and_stop_at_the_ends(visit):

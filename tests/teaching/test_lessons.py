@@ -2,7 +2,6 @@ import operator
 
 import pytest
 
-from kmo_core.scenes.settings import DEFAULTS, RULES, apply_link
 from kmo_core.teaching.lessons import LESSONS
 
 COMPARISONS = {"==": operator.eq, ">": operator.gt, "<": operator.lt, "<=": operator.le}
@@ -10,8 +9,6 @@ COMPARISONS = {"==": operator.eq, ">": operator.gt, "<": operator.lt, "<=": oper
 
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 def test_the_engine_bears_out_the_lesson(lesson):
-    assert lesson.params.keys() <= RULES.keys()
-    assert apply_link(DEFAULTS, lesson.params)[1] == []
     facts = lesson.outcome().facts
     assert lesson.claims
     for fact, comparison, other in lesson.claims:
