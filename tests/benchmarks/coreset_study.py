@@ -25,11 +25,13 @@ K, OUTLIERS, SIZE, RUNS, NOISY = 5, 0.02, 600, 10, 0.1
 SAMPLERS = ("rings", "uniform", "sensitivity", "farthest", "robust")
 
 
-def by_protocol(path, has_noise):
+def by_protocol(path, noise):
+    """`noise` is "", "noise" (standard Cauchy), or "wide-noise" (times each column's SD)."""
     X, rng = pd.read_csv(path).to_numpy(float), np.random.default_rng(0)
-    if has_noise:
+    if noise:
         rows = rng.choice(len(X), int(NOISY * len(X)), replace=False)
-        X[rows] += rng.standard_cauchy((len(rows), X.shape[1]))
+        scale = X.std(axis=0) if noise == "wide-noise" else 1  # Adult's columns reach a million
+        X[rows] += scale * rng.standard_cauchy((len(rows), X.shape[1]))
     problem = Problem(Points(X), K, round(OUTLIERS * len(X)))
     evaluator = Evaluator(problem)
     builder, centers, errors = Builder(problem, evaluator.best), RandomCenters(evaluator), {}
@@ -70,11 +72,11 @@ def main():
     rows = {"speed": speed}  # first, since it reads the peak memory of the whole process
     for name in ("adult", "bank"):
         path = arguments.data / "points" / f"{name}.csv.gz"
-        rows[name] = partial(by_protocol, path, False)
-        rows[f"{name}-noise"] = partial(by_protocol, path, True)
+        for noise in ("", "noise", "wide-noise"):
+            rows[f"{name}-{noise}".strip("-")] = partial(by_protocol, path, noise)
     for name in arguments.rows or rows:
         is_met, text = rows[name]()
-        print(f"{name:13}{'met' if is_met else 'MISSED':8}{text}", flush=True)
+        print(f"{name:18}{'met' if is_met else 'MISSED':8}{text}", flush=True)
         misses += not is_met
     return bool(misses)
 
