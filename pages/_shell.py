@@ -7,11 +7,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from kmo_core.figures.html import source
 from kmo_core.support.progress import reporting
 from pages.frame import placeholder, sharing, sidebar, tab, widgets
 from pages.frame.state import session
-from pages.frame.widgets import BROWSER, app_source
+from pages.frame.widgets import BROWSER
 from pages.parts import upload
 
 TITLES = (
@@ -41,8 +40,7 @@ main = st.container(key="page")
 hidden = main.container(key="offstage")
 with hidden:
     is_ready = tab.listen(user, page.title)
-style_sheets = ("page.css", "rows.css", *(["presenter.css"] if user.settings.present else []))
-st.html(f"<style>{source('chart.css')}{app_source(*style_sheets)}</style>")
+st.html(f"<style>{widgets.style_sheet(user.settings.present)}</style>")
 outbox, progress = hidden.container(), hidden.container(key="progress").empty()
 # This marker tells page.css that a run is in progress. Streamlit's own state cannot be used,
 # because it says "not running" in the middle of an `st.rerun`.

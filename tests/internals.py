@@ -27,6 +27,7 @@ STREAMLIT = {
         *("stHeader", "stHeaderLogo", "stMainMenu", "stTopNavLink", "stExpandSidebarButton"),
         *("stExpander", "stPopover"),
     ),
+    "an embedded page whose columns stay side by side": ("stColumn",),
 }
 PLOTLY = {
     "fast drawing of crowded and moving charts; maps do not need it": (

@@ -22,6 +22,7 @@ def add_to(commands: Any) -> None:
         metavar="NAME",
         help="the name in users' address bar, behind a proxy; may be repeated",
     )
+    add("--lessons", metavar="FILE.toml", help="show your own lessons on the Lessons page")
     add("--no-browser", action="store_true", help="print the address without opening it")
     parser.set_defaults(run=run)
 
@@ -29,4 +30,9 @@ def add_to(commands: Any) -> None:
 def run(args: Namespace) -> int:
     from kmo_core.cli.launch import launch
 
-    return launch(args.host, args.port, args.base_path, not args.no_browser, args.public_host)
+    if args.lessons is not None:
+        from kmo_core.teaching.lessons import load_lessons
+
+        load_lessons(args.lessons)  # so that a faulty file is refused here, and not in class
+    opens = not args.no_browser
+    return launch(args.host, args.port, args.base_path, opens, args.public_host, args.lessons)

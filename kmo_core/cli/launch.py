@@ -16,14 +16,21 @@ from kmo_core.support.home import HOME
 # Streamlit's default port comes first, since the story's file links to it. The range has room for
 # many servers, and ends the search if no port can be bound, as on another machine's address.
 _PORTS = range(8501, 8551)
+LESSONS_VARIABLE = "KMO_LESSONS"
+"""The environment variable that gives the server's process the path of a lesson file."""
 
 
 def launch(
-    host: str, port: int | None, base_path: str | None, open_browser: bool, public: Sequence[str]
+    host: str,
+    port: int | None,
+    base_path: str | None,
+    open_browser: bool,
+    public: Sequence[str],
+    lessons: str | None = None,
 ) -> int:
     """Serve until interrupted. With no `port`, the first free one from 8501 is taken.
 
-    `public` has the names under which a proxy offers the app.
+    `public` has the names under which a proxy offers the app. `lessons` is a lesson file to serve.
     """
     names = [*map(_host_name, public)]
     port = _free_port(host, [port] if port is not None else [*_PORTS])
@@ -45,6 +52,8 @@ def launch(
     # Limit glibc's memory arenas. It keeps freed memory per thread, and Streamlit runs each of a
     # user's changes in a new thread.
     env = {"MALLOC_ARENA_MAX": "2"} | dict(os.environ)
+    if lessons is not None:
+        env[LESSONS_VARIABLE] = os.path.abspath(lessons)
     with subprocess.Popen(command, env=env) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         try:
@@ -53,6 +62,9 @@ def launch(
             if server.poll() is None:
                 others = "" if local == host else ", and at this machine's address on the network"
                 print(f"kmo is running at {url}{others}. Press Ctrl+C to stop.", flush=True)
+                if lessons is not None:
+                    url += "lessons"
+                    print(f"Your lessons are at {url}", flush=True)
                 if open_browser:
                     webbrowser.open(url)
             return server.wait()

@@ -29,7 +29,7 @@ These titles must stay even if a sample data set is renamed.
 
 
 def write_scene(dataset: Dataset, settings: Mapping[str, str], has_table: bool = False) -> str:
-    """The JSON text of a scene file. `settings` are link parameters.
+    """The JSON text of a scene file. `settings` are link parameters, and optionally `page`.
 
     `has_table` adds the whole table that the points came from. A file that is passed on has none,
     since the columns that were not used may be private.
@@ -62,7 +62,7 @@ def is_scene(content: bytes) -> bool:
 
 
 def read_scene(content: bytes) -> tuple[Dataset, dict[str, str]]:
-    """The data and the link parameters in a scene file. Raises InputError if it is damaged."""
+    """The data and the settings in a scene file. Raises InputError if it is damaged."""
     try:
         scene = json.loads(content)
     except (ValueError, RecursionError) as error:

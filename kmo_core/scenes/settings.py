@@ -292,6 +292,15 @@ one more step of n or of m.
 """
 
 
+def page_showing(view: str, preferred: str = "") -> str:
+    """The `preferred` page if there is one of that name, or else the first that has `view`, or "".
+
+    Scene files of earlier releases name a view but no page.
+    """
+    homes = (page for page, views in PAGE_VIEWS.items() if view in views)
+    return preferred if preferred in PAGE_VIEWS else next(homes, "")
+
+
 def starting_point(params: Mapping[str, str]) -> Settings:
     """The settings that a link's parameters are applied to.
 

@@ -14,8 +14,8 @@ from starlette.responses import PlainTextResponse, Response
 
 from kmo_core.errors import InputError
 
-FileMaker = Callable[[], str]
-"""A function that returns a file's text."""
+FileMaker = Callable[[], str | bytes]
+"""A function that returns a file's content."""
 
 # A token and a file name need about 100 bytes. Anyone may send a request, so little is read.
 _MAX_REQUEST_BYTES = 1000
@@ -46,7 +46,8 @@ async def serve_file(request: Request) -> Response:
     if not (store and (make := (store.downloads | store.saved_state).get(name))):
         return Response(status_code=404)
     try:
-        content = (await run_in_threadpool(make)).encode(errors="replace")
+        content = await run_in_threadpool(make)
     except InputError as error:
         return PlainTextResponse(str(error), 422)
+    content = content.encode(errors="replace") if isinstance(content, str) else content
     return Response(content, media_type="application/octet-stream")

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from uuid import uuid4
 
@@ -23,8 +23,9 @@ from kmo_core.scenes.settings import (
     apply_link,
     starting_point,
 )
-from kmo_core.teaching.lessons import LESSONS, Lesson
+from kmo_core.teaching.lessons import Lesson
 from pages.frame.file_store import FileStore
+from pages.frame.own_lessons import all_lessons
 
 _UNDO_STEPS = 30  # each step keeps a copy of the user's data in the server's memory
 
@@ -77,13 +78,23 @@ class Session:
 
     def open_lesson(self) -> Lesson:
         """The lesson that the settings name, or else the first."""
-        if (wanted := self.settings.lesson) not in LESSONS:
-            self.settings = apply_changes(self.settings, {"lesson": next(iter(LESSONS))})[0]
+        lessons = all_lessons()
+        if (wanted := self.settings.lesson) not in lessons:
+            self.settings = apply_changes(self.settings, {"lesson": next(iter(lessons))})[0]
             if wanted:
                 self.notices.append(
                     f"There is no lesson called {wanted[:40]}, so this is the first."
                 )
-        return LESSONS[self.settings.lesson]
+        return lessons[self.settings.lesson]
+
+    def explore(self, lesson: Lesson) -> None:
+        """Take over a lesson's scene. Its data counts as an edit, so Undo brings back the old."""
+        link = lesson.settings.link() | {"lesson": lesson.key}
+        if lesson.own:
+            if self.own.get("drawn", lesson.own) is not lesson.own:
+                self._record_undo_step(replace(self.settings, data="drawn"))
+            self.own["drawn"], link["data"] = lesson.own, "drawn"
+        self.follow_link(link | {"present": str(self.settings.present)})
 
     def color_by(self, grouping: str) -> None:
         """Color the points by `grouping`, and split m among the colors in proportion to weight."""
@@ -113,9 +124,7 @@ class Session:
     def edit(self, dataset: Dataset, undoable: bool = True) -> None:
         """Switch to an edited copy of the current data. The other settings stay."""
         if undoable:
-            self.history.append((self.settings, self.own.get("drawn")))
-            while len(self.history) > _UNDO_STEPS:
-                self.history.popleft()
+            self._record_undo_step(self.settings)
         self.own["drawn"] = OwnData(dataset, uuid4().hex, self.scene.but(scale="").origin)
         self._apply({"data": "drawn"})
 
@@ -172,6 +181,11 @@ class Session:
                 self.notices.append(f"This data has no group called {names}, so it is ignored.")
                 changes = {table: tuple(pair for pair in limits if pair[0] not in gone)}
             self.settings = apply_changes(self.settings, changes)[0]
+
+    def _record_undo_step(self, settings: Settings) -> None:
+        self.history.append((settings, self.own.get("drawn")))
+        while len(self.history) > _UNDO_STEPS:
+            self.history.popleft()
 
     def _apply(self, changes: Mapping[str, Any]) -> None:
         self.settings, refused = apply_changes(self.settings, changes)

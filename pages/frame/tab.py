@@ -22,8 +22,8 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import Source
 from kmo_core.scenes.files import count_numbers, read_scene, write_scene
 from kmo_core.scenes.settings import DEFAULTS, OWN_DATA, apply_link
-from kmo_core.teaching.lessons import LESSONS
 from pages.frame.file_store import FileMaker
+from pages.frame.own_lessons import all_lessons
 from pages.frame.state import Session
 from pages.frame.widgets import app_source, mount
 
@@ -94,7 +94,8 @@ def publish(user: Session) -> None:
         "greeting": tab.handshake,
         "visit": tab.visit,
         "shelf": user.files.token,
-        "link": link,
+        # Streamlit reads `embed` from the address at every turn, so it must stay there.
+        "link": link | ({"embed": "true"} if st.context.is_embedded else {}),
         "keys": {slot: key for slot, (key, _) in saved.items()},
         "guesses": user.guesses,
         "room": MAX_STORED_CHARACTERS,
@@ -159,8 +160,9 @@ def restore(user: Session, texts: Any, guesses: Any) -> list[str]:
                 user.hold_coreset(*_read_files(text))
         except InputError as error:
             notices.append(f"Your {name} could not be restored. {error}")
+    lessons = all_lessons()
     for key, choice in guesses.items() if isinstance(guesses, dict) else ():
-        if key in LESSONS and choice in range(len(LESSONS[key].choices)):
+        if key in lessons and choice in range(len(lessons[key].choices)):
             user.guesses[key] = int(choice)
     return notices
 

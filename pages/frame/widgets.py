@@ -1,5 +1,6 @@
 """Building blocks for pages: controls tied to settings, escaped text, and browser scripts."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -151,9 +152,22 @@ def random_draw_note() -> str:
 
 
 def say(text: str, kind: str = "text") -> None:
-    """Show text without reading it as markup. `kind` is text, note, notice, error or success."""
+    """Show text without reading it as markup. `kind` is the name of a style in page.css.
+
+    They are text, note, question, notice, error and success.
+    """
     role = ' role="alert"' if kind in ("notice", "error") else ""
     st.html(f'<p class="kmo-say kmo-{kind}"{role}>{escape(text)}</p>')
+
+
+def literal_label(text: str) -> str:
+    """A label that shows `text` as it is, although Streamlit reads labels as Markdown.
+
+    Emoji codes, icons, arrows and addresses are found after escapes are resolved, so an invisible
+    word joiner breaks those up.
+    """
+    text = re.sub(r"(:(?=\S)|[<>~-](?=[->=])|@|www(?=\.))", "\\1\u2060", " ".join(text.split()))
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
 
 
 def facts(pairs: Iterable[tuple[str, str]]) -> None:
@@ -192,6 +206,16 @@ def appendix() -> Any:
 def controls(name: str = "") -> Any:
     """A row of controls. The presenter view hides its popovers, and all of the row named _below."""
     return st.container(key=f"controls{name}", horizontal=True, vertical_alignment="center")
+
+
+def style_sheet(is_presenting: bool) -> str:
+    """The styles of every page, for the presenter view, an embedded page, or neither."""
+    css = source("chart.css") + app_source("page.css", "rows.css")
+    if not st.context.is_embedded:
+        return css + app_source("presenter.css") if is_presenting else css
+    # An embedded page has smaller type and no margins, so it needs a phone's layout only later.
+    css += app_source("embed.css")
+    return css.replace("-width: 761px)", "-width: 541px)").replace(": 760px)", ": 540px)")
 
 
 def app_source(*names: str) -> str:

@@ -13,8 +13,9 @@ from kmo_core.data.readers.options import DECIMALS, DELIMITERS, EDGE_VALUES, Dou
 from kmo_core.scenes.advice import READING_LABELS, with_labels
 from kmo_core.scenes.column_roles import PARSING, parsing_options, with_role
 from kmo_core.scenes.files import is_scene, read_scene
+from kmo_core.scenes.settings import page_showing
 from kmo_core.spaces.points import METRICS
-from pages.frame import widgets
+from pages.frame import tab, widgets
 from pages.frame.state import Session
 from pages.frame.widgets import position, tie
 from pages.parts.role_table import show_roles
@@ -82,6 +83,8 @@ def _read(user: Session, upload: Upload) -> None:
         dataset, link = read_scene(upload.source.data)
         user.load(dataset)
         user.follow_link(link | {"data": "upload"}, "the scene")
+        if (page := page_showing(user.settings.view, link.get("page", ""))) not in ("", "data"):
+            tab.go_to(page)
         return
     options = ReadOptions(**upload.chosen)
     upload.outline = reading = read_source(
