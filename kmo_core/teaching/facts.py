@@ -94,6 +94,13 @@ def check_placeholders(text: str) -> None:
             raise InputError(f"Write {{{name}}} as just that{others * (name not in _WORDS)}.")
 
 
+def check_known_clusters(text: str, scene: Scene) -> None:
+    """Raise InputError if `text` quotes a fact about known clusters, and the data has none."""
+    for _, name, _, _ in Formatter().parse(text):
+        if name in ("outliers", "smallest"):
+            FACTS[name](scene)
+
+
 def fill_in(text: str, look_up: Callable[[str], Any]) -> str:
     """Replace each placeholder by `look_up(name)`, so that only the quoted facts are computed."""
     pieces = []

@@ -33,7 +33,7 @@ from kmo_core.scenes.settings import (
     link_faults,
     starting_point,
 )
-from kmo_core.teaching.facts import check_placeholders
+from kmo_core.teaching.facts import check_known_clusters, check_placeholders
 from kmo_core.teaching.page_pictures import PAGE_PICTURES
 
 VERSION = 1
@@ -181,6 +181,9 @@ class _Table:
         if not self.is_built_in:
             with self._at("link"):
                 _check_scene(scene)
+            for key in _TEXT_KEYS:
+                with self._at(key):
+                    check_known_clusters(self._get(key, str), scene)
         return {"settings": scene.settings, "own": own, "page": page}
 
     def _read_place(self, page: str, view: str) -> tuple[str, str]:
@@ -234,7 +237,10 @@ class _Table:
         folder = Path(os.path.realpath(self.path.parent))
         if "\0" in name or Path(name).anchor:
             raise InputError(f"Name the file from the lesson file's folder, not as {name!r}.")
-        target = Path(os.path.realpath(folder / name))
+        try:  # strictly, or a loop of links would leave the rest of the path unresolved
+            target = Path(os.path.realpath(folder / name, strict=True))
+        except OSError:
+            target = folder
         if not target.is_relative_to(folder):
             raise InputError(
                 f"{name} leads out of the lesson file's folder. Copy the file into that folder."

@@ -148,7 +148,11 @@ def heading(title: str, lead: str) -> None:
 
 def random_draw_note() -> str:
     """A reminder for the lead on the opening scene, whose seed was chosen to work well."""
-    return " Change the seed for another random draw." * session().settings.is_opening
+    if not session().settings.is_opening:
+        return ""
+    if st.context.is_embedded:  # which has no field for the seed
+        return " This is one random draw."
+    return " Change the seed for another random draw."
 
 
 def say(text: str, kind: str = "text") -> None:

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.browser.driver import PHONE, serving
+from tests.browser.driver import PHONE, App, serving
+from tests.browser.proxy import APP_HOST, proxying
 
 HEADINGS = {
     "rings": "Shrink the data",
@@ -13,8 +14,8 @@ HEADINGS = {
 }
 
 
-def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab):
-    with serving("--base-path", "class/kmo") as server:
+def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab, profile):
+    with serving("--base-path", "class/kmo", "--public-host", APP_HOST) as server:
         app = tab(server.url)
         for path, heading in HEADINGS.items():
             assert heading in app.open(path).page.locator("h1").inner_text()
@@ -23,6 +24,42 @@ def test_cold_links_reach_every_page_behind_a_prefix_and_fit_a_projector(tab):
             assert box["y"] + box["height"] <= 768
             assert app.page.url.startswith(f"{server.url}{path}?")
         app.page.close()
+        with proxying(server.url) as proxy:  # with this server, since another would take seconds
+            assert_works_in_a_foreign_iframe(App(None, proxy.app_url, profile), proxy)
+
+
+def assert_works_in_a_foreign_iframe(app, proxy):
+    def show(link, width, height):
+        app.page.goto(proxy.framing(link, width, height))
+        frame = app.page.frames[1]
+        frame.locator(".st-key-chart .kmo[data-drawn]").wait_for()
+        frame.evaluate("kmoIsIdle(true)")
+        frame.wait_for_function("kmoIsIdle(false)")
+        return frame
+
+    try:
+        frame = show("rings?data=blobs&n=40", 1300, 700)
+        frame.get_by_text("Share and save").click()
+        with app.page.expect_download() as download:
+            frame.get_by_role("button", name="Labels").dispatch_event("click")
+        assert len(download.value.path().read_text("utf-8-sig").splitlines()) == 1 + 40
+
+        frame = show("?data=blobs&n=40&embed=true", 640, 480)
+        left, right = (panel.bounding_box() for panel in frame.locator(".kmo-panel").all())
+        assert (
+            left["y"] == right["y"] and left["height"] > 240 and right["x"] + right["width"] < 640
+        )
+        last = frame.locator(".kmo-facts").last.bounding_box()
+        assert last["y"] + last["height"] <= 480
+        assert frame.locator(".kmo-lead").is_visible()
+        assert frame.get_by_role("radio", name="Paint").is_visible()
+        assert frame.get_by_role("link", name="Rings").count() == 0
+        assert frame.get_by_role("spinbutton").count() == frame.get_by_role("heading").count() == 0
+        assert frame.url.startswith(proxy.app_url) and "embed=true" in frame.url
+    finally:
+        app.page.close()
+    own = (proxy.app_url, proxy.course_url, "data:", "blob:")
+    assert app.errors == [] and [each for each in app.requests if not each.startswith(own)] == []
 
 
 def test_a_phone_in_the_dark_gets_dark_charts_that_fit(app):

@@ -14,3 +14,4 @@ def test_the_engine_bears_out_the_lesson(lesson):
     for fact, comparison, other in lesson.claims:
         other = facts[other] if isinstance(other, str) else other
         assert COMPARISONS[comparison](facts[fact], other), (fact, facts)
+    assert "{" not in lesson.setup_text() + lesson.question_text() + lesson.revealed_text()
