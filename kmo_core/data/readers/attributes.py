@@ -91,9 +91,9 @@ def complete_rows(
 
 def _is_misread(table: Table, bad: Bools, numbers: tuple[str, ...]) -> bool:
     """Whether the gaps come from the layout: many lines of another length, or more headings."""
-    top = table.frame.iloc[: 2 * (bad[:2].sum() == 2)][list(numbers[:20])].to_numpy()
-    words = [sum(is_word(as_text(cell)) for cell in row) for row in top]
-    return (table.is_ragged and bad.sum() > max(1, len(bad) / 5)) or sum(words) > 2
+    top = table.frame.iloc[:2][list(numbers[:20])].to_numpy().flat
+    has_headings = bad[:2].sum() == 2 and sum(is_word(as_text(cell)) for cell in top) > 2
+    return has_headings or (table.is_ragged and bad.sum() > max(1, len(bad) / 5))
 
 
 def _offer_fewer_columns(
@@ -194,7 +194,7 @@ def locate(table: Table, ids: Strings, what: str) -> tuple[str, Ints]:
 
 
 def check_distinct(table: Table, key: str, what: str) -> None:
-    if (repeated := table.frame[key].duplicated().to_numpy()).any():
+    if (repeated := pd.Index(table.ids(key)).duplicated()).any():
         fault = table.fault(int(repeated.argmax()), key)
         raise InputError(f"Among the {what}: {fault}, which is listed twice.")
 

@@ -78,9 +78,9 @@ def to_vectors(cells: pd.Series, size: int) -> Floats:
         return _to_pairs(cells)
     vectors = np.full((len(cells), size), np.nan)
     for vector, cell in zip(vectors, cells.tolist(), strict=True):
-        parts = cell[1:-1].replace(",", " ").replace(";", " ").split()
+        parts = cell.strip("()[]{}").replace(",", " ").replace(";", " ").split()
         with suppress(ValueError):
-            vector[:] = parts if len(parts) == size else np.nan
+            vector[:] = parts if len(parts) == size and cell[-1] in ")]}" else np.nan
     return vectors
 
 

@@ -74,9 +74,7 @@ def _axes(table: Table) -> tuple[str, ...]:
     """The columns x, y and perhaps z, or nothing. An X that only counts the rows is no axis."""
     names = [name for name in table.own_names if re.search("(?i)[xyz]", name)]
     names = [name for name in names if is_called(name, " ".join(_AXES)) and _is_axis(table, name)]
-    y = table.named(_AXES[1], names)
-    names.sort(key=lambda name: name.islower() != y.islower())
-    x, z = table.named(_AXES[0], names), table.named(_AXES[2], names)
+    x, y, z = (table.named(axis, names) for axis in _AXES)
     if x and y:
         return (x, y, z) if z else (x, y)
     pair = table.named("easting", table.numeric), table.named("northing", table.numeric)

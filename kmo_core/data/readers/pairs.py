@@ -118,17 +118,6 @@ class Pairs:
         has_few_loops = self.loops < self.shared and self.loops <= slack * rows
         return has_few_loops and not self.is_scattered and self.distinct >= (1 - slack) * rows
 
-    @property
-    def is_numbered_network(self) -> bool:
-        """Whether the values number nodes without a gap, and avoid loops more than chance would."""
-        a, b = (self.table.numbers(end) for end in self.ends)
-        low, high = min(a.min(), b.min()), max(a.max(), b.max())
-        if len(a) < 15 or self.loops or low > 1 or high - low + 1 != self.nodes:
-            return False
-        first, second = (np.bincount(side, minlength=self.nodes) for side in self.codes)
-        is_ordered, expected_loops = (a < b).all() or (a > b).all(), first @ second / len(a)
-        return bool(is_ordered or expected_loops >= 6 or np.array_equal(first, second))
-
     @cached_property
     def density(self) -> float:
         """The share of a table of one list by another that the rows fill; 0 if they fit none."""
@@ -158,7 +147,7 @@ def edge_pairs(table: Table) -> Pairs:
     first = Pairs(table, end_names(table.names) or names[:2])
     if first.is_named or len(names) < 3:
         return first
-    head = table.head(_FIRST_ROWS)
+    head = table.take(slice(_FIRST_ROWS))
     for ends in combinations([n for n in names[:_MAX_COLUMNS] if _may_be_key(head, n)], 2):
         pairs = Pairs(head, ends)
         is_alike = (pairs.is_text or _are_twins(table, ends)) and 4 * pairs.shared > pairs.nodes
@@ -173,7 +162,7 @@ def edge_belief(pairs: Pairs) -> Belief:
     if len(ends) < 2 or not all(_may_be_key(table, end, pairs.is_named) for end in ends):
         return NO
     if not (pairs.is_named or pairs.is_text):
-        pairs = Pairs(table.head(_FIRST_ROWS), ends)
+        pairs = Pairs(table.take(slice(_FIRST_ROWS)), ends)
     has_value, most = pairs.values.get(pairs.value, 0) >= _STRENGTH, SURE
     if pairs.is_named:
         is_vague = not pairs.is_text and is_called(ends[0], "start u i") and len(table) > 3
@@ -191,8 +180,9 @@ def edge_belief(pairs: Pairs) -> Belief:
         score = LIKELY + (pairs.is_network and not table.has_header)
         most = SURE if pairs.shared else LIKELY
     elif pairs.is_network:
-        is_twin = _are_twins(table, ends)
-        score = (pairs.is_numbered_network or (is_twin and has_value)) * (1 + has_value)
+        is_twin, has_no_gap = _are_twins(table, ends), np.ptp(pairs.table.cells(ends)) < pairs.nodes
+        is_numbered = has_no_gap and len(table) >= 15 and not pairs.loops
+        score = int(is_numbered or (is_twin and has_value)) * (1 + has_value)
         score -= table.has_header and not (score or has_value or is_twin)
         most = SURE if pairs.has_length and not pairs.unexplained else LIKELY
     else:

@@ -88,11 +88,10 @@ def _given_position(table: Table, given: tuple[str, ...]) -> Position:
 def _measurements(draft: Draft) -> tuple[str, ...]:
     """All columns of numbers except ids, classes and those that have another role."""
     table, options = draft.table, draft.options
-    chosen = ("name", "weight", "color", "labels")
-    taken = {table.find(getattr(options, option), option) for option in chosen}
-    taken |= {name for name in table.names if name.casefold() == str(options.site_group).casefold()}
-    taken |= {part for parts in table.split.values() for part in parts}
-    free = [name for name in table.numeric if name not in taken]
+    chosen = options.name, options.weight, options.color, options.labels, options.site_group
+    taken = {str(name).casefold() for name in chosen if name}
+    taken |= {part.casefold() for parts in table.split.values() for part in parts}
+    free = [name for name in table.numeric if name.casefold() not in taken]
     beliefs = {}
     for name in free:
         belief, reason = roles.judge_id(table, name)

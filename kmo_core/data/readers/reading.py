@@ -1,5 +1,6 @@
 """From a file to a dataset: parse it, settle its kind, and let that kind's reader build it."""
 
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from os import PathLike
@@ -11,7 +12,7 @@ from kmo_core.data.dataset import Dataset
 from kmo_core.data.readers import roles
 from kmo_core.data.readers.distances import read_distances
 from kmo_core.data.readers.formats import parse
-from kmo_core.data.readers.formats.binary import with_index_as_columns
+from kmo_core.data.readers.formats.frames import with_index_as_columns
 from kmo_core.data.readers.graphs import read_graph
 from kmo_core.data.readers.kinds import Survey, guess_kind
 from kmo_core.data.readers.options import OptionError, Reading, ReadOptions, Source, the_option
@@ -149,8 +150,16 @@ def _build(draft: Draft, nodes: Source | None, sites: Source | None) -> Dataset:
             draft.settle(**{name: getattr(_GUESS, name)})
     nodes_file = None if nodes is None else _side_table(nodes, "nodes", draft.options)
     draft.sites = None if sites is None else _side_table(sites, "sites", draft.options)
+    if kind == "graph":
+        return read_graph(draft, survey, nodes_file)
+    # Later steps take the table apart, and then a column's number would mean another column.
+    for option in ("name", "weight", "color", "labels", "site_group"):
+        wanted, other_file = getattr(draft.options, option), sites if "site" in option else nodes
+        if wanted and other_file is None:
+            with suppress(OptionError):  # the step that needs the column reports it
+                draft.settle(**{option: draft.table.find(wanted, option)})
     if kind != "points":
-        return (read_graph if kind == "graph" else read_distances)(draft, survey, nodes_file)
+        return read_distances(draft, survey, nodes_file)
     if nodes is not None:
         raise OptionError("Points take no nodes file. Set the kind option to graph.")
     draft.table = survey.points

@@ -31,7 +31,7 @@ KNOWN = (
 
 _ROW_NUMBER = r"row row(no|num|number) no nr num number serial sno obs zip(code)?"
 _ID_WORD = (
-    "[ufo]?ids? (geo|object|osm|row)id ident(ifier|ifiant)? (zip|post|bar)?code c[oó]digo "
+    "[ufo]?ids? (geo|object|osm|row|user)id ident(ifier|ifiant)? (zip|post|bar)?code c[oó]digo "
     "zip plz fips(no)? serial sku isbn ean ssn mrn pk rownames?"
 )
 _NUMBERING = (
@@ -47,7 +47,6 @@ _MEASURE = (
     "sales amount total value count score pop(ulation)? gdp east(ing)? north(ing)? time distance "
     "spend(ing)? balance budget mileage speed temp(erature)? dose duration length"
 )
-_ENDS_IN_ID = r"\w*(acid|lipid|solid|fluid|liquid|humid|grid|rapid|valid|paid|mid|bid|hybrid|aid)"
 _CLASS_WORD = "type kind group category variety cultivar outcome diagnosis class label cluster"
 _LARGEST_ID = 1e30  # a larger number is a fill value or a measurement, though floats make it whole
 _CHANCE = 10  # fewer rows than this can look numbered by chance
@@ -120,47 +119,31 @@ def judge_id(table: Table, name: str) -> tuple[Belief, str]:
     is_measure = has_word(name, _MEASURE)
     if counts and (n >= _CHANCE or (from_one and is_first and has_others and not is_measure)):
         return SURE, "it counts the rows"
-    if belief := _id_by_name(name, table.sample[name].is_unique, is_first, counts or rises):
-        return belief, "it is named like an id"
-    if counts and has_others and (name == table.names[0] or (from_one and not is_measure)):
-        return LIKELY if name == table.names[0] else POSSIBLE, "it counts the rows"
-    if is_measure or not is_first or n < 3 or values.min() < 0 or not pd.Index(values).is_unique:
-        return NO, ""
-    is_shuffled = np.ptp(values) == n - 1 and n > 4 and (n >= _CHANCE or values.min() <= 1)
-    if rises or is_shuffled:
-        is_likely = has_others or (is_shuffled and n >= _CHANCE)
-        return LIKELY if is_likely else POSSIBLE, "it looks like row numbers"
-    return _id_by_size(table, values), "its large, distinct whole numbers look like codes"
-
-
-def _id_by_name(name: str, is_distinct: bool, is_first: bool, is_ordered: bool) -> Belief:
-    """A name alone is never sure: the values must be distinct too, and NO may be a gas."""
-    words, is_measure = words_of(name), has_word(name, _MEASURE)
-    if is_called(name, _ROW_NUMBER):
-        return SURE if is_distinct and is_ordered else LIKELY
+    is_distinct = table.sample[name].is_unique
     if is_named_id(name) or (has_word(name, _ID_WORD) and (is_first or not is_measure)):
-        return SURE if is_distinct else LIKELY
-    if is_distinct and is_called(name, r"\w+id") and not is_called(name, _ENDS_IN_ID):
-        return SURE if is_first else LIKELY
-    is_numbering = is_called("".join(words[-1:]), _NUMBERING) or re.search("(?i)^n[°º]|#$", name)
-    if is_measure or not (is_numbering or is_called(name, _THING)):
-        return POSSIBLE if has_word(name, _ID_WORD) else NO
-    if is_distinct:
-        return SURE if is_first else POSSIBLE if words[-1:] == ["index"] else LIKELY
-    return LIKELY if is_numbering and len(words) > 1 and has_word(name, _THING) else POSSIBLE
+        # A name alone is never sure: the values must be distinct too, and NO may be a gas.
+        is_sure = is_distinct and (counts or rises or not is_called(name, _ROW_NUMBER))
+        return SURE if is_sure else LIKELY, "it is named like an id"
+    if belief := _id_by_hint(name, is_distinct):
+        return belief, "it is named like an id"
+    if is_first and is_distinct and n > 2 and (counts or not is_measure):
+        if rises or (np.ptp(values) == n - 1 and (n > 4 or (counts and has_others))):
+            return LIKELY if has_others else POSSIBLE, "it looks like row numbers"
+        # Codes tower over the other columns, but so do some amounts.
+        sizes = np.abs([table.numbers(other)[:1000] for other in table.numeric[1:20]])
+        if values.max() >= 20 * sizes[sizes < _LARGEST_ID].max(initial=50):
+            return POSSIBLE, "its large, distinct whole numbers look like codes"
+    return POSSIBLE if from_one and has_others and not is_measure else NO, "it counts the rows"
 
 
-def _id_by_size(table: Table, values: np.ndarray) -> Belief:
-    """For a first column of distinct whole numbers: codes tower over the other columns."""
-    others = table.numeric[1:20]
-    sizes = np.abs([table.numbers(other)[:1000] for other in others])
-    largest = sizes[sizes < _LARGEST_ID].max(initial=0)
-    if values.max() < max(20 * largest, 1000) or not (values % 10).any():
-        return NO
-    # Codes have one length and a common start, or are sorted. Amounts vary in size.
-    is_code = np.ptp(values) < values.min() / 5 or (len(values) > 3 and (np.diff(values) > 0).all())
-    stands_out = table.has_header and not any(is_whole(table, other) for other in others)
-    return LIKELY if (is_code or stands_out) and len(others) > 1 else POSSIBLE
+def _id_by_hint(name: str, is_distinct: bool) -> Belief:
+    """For a name that may stand for an id, such as "patient" or "empno". This is never sure."""
+    last_word = "".join(words_of(name)[-1:])
+    is_numbering = is_called(last_word, _NUMBERING) or re.search("(?i)^n[°º]|#$", name)
+    if (is_numbering or is_called(name, _THING)) and not has_word(name, _MEASURE):
+        return LIKELY if is_distinct or (is_numbering and has_word(name, _THING)) else POSSIBLE
+    is_hinted = has_word(name, _ID_WORD) or (is_distinct and is_called(name, r"\w+id"))
+    return POSSIBLE if is_hinted else NO
 
 
 def class_like(table: Table, columns: tuple[str, ...]) -> list[str]:

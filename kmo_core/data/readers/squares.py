@@ -104,23 +104,15 @@ def adjacency(square: Square) -> tuple[Table, Table]:
 def _adjacency_belief(cells: Floats, picked: np.ndarray) -> Belief:
     """How surely the cells are edges and not distances, judged by the gaps in the `picked` rows."""
     rows, is_pair = cells[picked], np.arange(len(cells)) != picked[:, None]
-    gaps = rows == 0, np.isnan(rows), np.isinf(rows)
-    zeros, blanks, infinite = (gap[is_pair].mean() for gap in gaps)
-    if blanks:
-        is_mutual = np.array_equal(np.isnan(rows), np.isnan(cells[:, picked]).T)
-        return SURE if is_mutual and 0.3 <= blanks < 1 and not zeros else NO
-    if infinite or not 0 < zeros < 1:
-        return POSSIBLE if 0.25 <= infinite < 1 else NO
-    # Among distances, two points at distance 0 are equally far from all others, up to rounding.
-    pairs = np.argwhere((rows == 0) & is_pair)
-    a, b = pairs[:: 1 + len(pairs) // _MAX_ROWS].T
-    apart, top = np.abs(rows[a] - cells[b]).max(axis=1), rows.max()
-    step = rows.min(initial=top, where=rows > 0)
-    if not (apart > SINGLE_PRECISION * top).any():
-        return LIKELY if step == top and len(cells) > 3 else POSSIBLE if zeros >= 0.5 else NO
-    is_gross = bool(np.mean(apart > max(1.01 * step, top / 10)) > 0.25)
-    if zeros >= 0.5 or step == top:
-        return SURE if zeros >= 0.25 else LIKELY
-    if zeros >= 0.25:
-        return SURE if is_gross else LIKELY
-    return NO if not is_gross else LIKELY if zeros >= 0.1 else POSSIBLE
+    is_blank, is_zero = np.isnan(rows), (rows == 0) & is_pair
+    if is_blank.any():  # a few blanks, or blanks on one side only, are missing distances
+        is_mutual = np.array_equal(is_blank, np.isnan(cells[:, picked]).T)
+        return SURE if is_mutual and 0.3 <= is_blank[is_pair].mean() < 1 else NO
+    if np.isinf(rows).any():
+        return POSSIBLE if 0.25 <= np.isinf(rows)[is_pair].mean() < 1 else NO
+    # Among distances, two points at distance 0 are equally far from all others.
+    a, b = np.argwhere(is_zero)[:: 1 + is_zero.sum() // _MAX_ROWS].T
+    zeros, top = is_zero[is_pair].mean(), rows.max()
+    if np.allclose(rows[a], cells[b], rtol=0, atol=SINGLE_PRECISION * top):
+        return POSSIBLE if zeros and (zeros >= 0.5 or np.isin(rows, (0, top)).all()) else NO
+    return SURE if zeros >= 0.5 else LIKELY if zeros >= 0.25 else POSSIBLE

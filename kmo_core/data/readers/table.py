@@ -111,13 +111,6 @@ class Table:
         """The rows at these positions or under this mask. They keep their row numbers."""
         return replace(self, frame=self.frame.iloc[chosen])
 
-    def head(self, count: int) -> "Table":
-        """The first rows, without converting their cells to numbers again."""
-        head = self.take(slice(count))
-        head._numbers.update({name: values[:count] for name, values in self._numbers.items()})
-        vars(head)["numeric"] = self.numeric
-        return head
-
     def select(self, names: Iterable[str]) -> "Table":
         return replace(self, frame=self.frame[list(names)], split={}, numbering=self.names)
 

@@ -34,6 +34,7 @@ POINT_FILES = {
     "gzip": gzip.compress(_CSV.encode(), mtime=0),
     "bzip2": bz2.compress(_CSV.encode()),
     "zip": zipped(points=_CSV),
+    "zip from a Mac": zipped(**{"points": _CSV, ".DS_Store": "", "__MACOSX/._points": ""}),
     "bom": _CSV.encode("utf-8-sig"),
     "utf-16": _CSV.encode("utf-16"),
     "utf-16 without a mark": _CSV.encode("utf-16-be"),
@@ -67,6 +68,7 @@ POINT_FILES = {
     },
     "json lines": _FRAME.to_json(orient="records", lines=True),
     "json lists": '// note\n{"x": [1.5, -3, 0.125, 8], "y": [2000.25, 4, 7, 9]}',
+    "json lists and notes": '{"x": [1.5, -3, 0.125, 8], "y": [2000.25, 4, 7, 9], "on": [{"v": 1}]}',
     "arff": "% note\n@RELATION r\n@attribute 'a b' REAL\n@attribute c numeric\n"
     "@attribute class {1,2}\n@data\n1.5,2000.25,1\n-3, 4, '2'\n{0 0.125, 1 7}\n8,9,2\n",
     "tsplib": "NAME : t\nDIMENSION: 4\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"

@@ -65,3 +65,16 @@ def test_a_table_of_clients_by_sites():
     assert (dataset.name(1), dataset.site_name(1)) == ("b", "T")
     assert dataset.weights.tolist() == [5, 7, 1, 1]
     assert load("1,4\n2,5\n3,6\n", kind="matrix").space.n_sites == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("town,S,T,people\na,1,4,5\nb,2,5,7\n", "costs"),
+        ("client,site,cost,people\na,S,1,5\na,T,4,5\nb,S,2,7\nb,T,5,7\n", "costs"),
+        ("town,a,b,people\na,0,2,5\nb,2,0,7\n", "matrix"),
+    ],
+)
+def test_a_column_is_numbered_as_in_the_file(text, kind):
+    dataset = load(text, kind=kind, weight="4")
+    assert (dataset.weights.tolist(), dataset.space.n_sites) == ([5, 7], 2)

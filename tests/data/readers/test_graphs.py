@@ -90,3 +90,8 @@ def test_short_edge_lists_are_recognized():
 def test_site_names_may_hold_spaces():
     dataset = load("from,to\nNew York,San Jose\nSan Jose,Ulm\n", sites="San Jose\nNew York\n")
     assert dataset.site_names.tolist() == ["San Jose", "New York"]
+
+
+def test_a_node_spelled_as_1_and_as_1_point_0_is_listed_twice():
+    refusal("from,to\n1,2\n", "'1.0', which is listed twice", nodes="id,x\n1,0\n1.0,1\n2,2\n")
+    refusal("from,to\n1,2\n", "'1.0', which is listed twice", sites="id\n1\n1.0\n")

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import haversine_distances
 
 from kmo_core import Points, Problem, read
-from tests.data.readers.reading import load, names, noted, refusal
+from tests.data.readers.reading import load, names, noted, reading, refusal
 
 CASES = Path(__file__).parent / "cases"
 ANSWERS = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
@@ -27,6 +27,12 @@ def check(text, distances, *, is_clean=True):
     np.testing.assert_allclose(dataset.space.dense.T, distances, atol=1e-6, err_msg=text)
     assert not (is_clean and dataset.doubts), text
     return dataset
+
+
+def check_by_doubt(text, distances, **options):
+    """The first doubt offers exactly these options, and they give the right distances."""
+    assert reading(text).doubts[0].options == options
+    np.testing.assert_allclose(load(text, **options).space.dense.T, distances, atol=1e-6)
 
 
 def labels(n):
@@ -108,10 +114,16 @@ def test_minutes_and_seconds_in_one_cell():
 def test_ids_and_row_numbers_under_any_name(n):
     columns, distances = measurements(n)
     ids = np.random.default_rng(0).choice(90_000, n, replace=False) + 1000
-    for heading in ("Sample code number", "PassengerId", "Lfd. Nr.", "empno", "SEQN", "N°"):
+    for heading in ("Sample code number", "PassengerId", "Lfd. Nr.", "userid"):
         assert names(check(text_of({heading: ids} | columns), distances)) == [*map(str, ids)]
+    for heading in ("empno", "SEQN", "N°", "patient"):
+        dataset = check(text_of({heading: ids} | columns), distances, is_clean=False)
+        assert (
+            names(dataset) == [*map(str, ids)] and f"{heading!r} is left out" in dataset.doubts[0]
+        )
     check(text_of(columns | {"GEOID": ids}), distances)
-    check(text_of({"matricule": ids} | columns), distances, is_clean=False)
+    for heading in ("matricule", "movieid"):
+        check_by_doubt(text_of({heading: ids} | columns), distances, ignore=(heading,))
     for heading in ("foo", "X", "...1"):
         check(text_of({heading: np.arange(n) + 1} | columns), distances)
 
@@ -188,6 +200,18 @@ def test_square_tables(n):
     ):
         for text in layouts(cells):
             check(text, meant)
+
+
+def test_a_dense_adjacency_matrix_is_a_doubt():
+    cells = measurements(5)[1].round()
+    cells[0, 1] = cells[1, 0] = 0
+    check_by_doubt(pd.DataFrame(cells).to_csv(), shortest_path(cells), kind="graph")
+
+
+def test_bare_numbers_without_a_gap_are_edges_with_a_doubt():
+    start, end, _, cells = tree(20)
+    text = "".join(map("{} {}\n".format, start + 100, end + 100))
+    assert "holds points" in check(text, shortest_path(cells > 0), is_clean=False).doubts[0]
 
 
 def test_phylip_with_wrapped_rows_or_spaces_in_names():

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from kmo_core import Points
+from kmo_core.data.given import as_dataset
 from tests.data.readers.reading import load, names, noted, reading, refusal
 
 TOWNS = "Name,LON,Lat,pop,side\nA,10,0,5,n\nB,10,1,3,s\nC,12,1,1,n\n"
@@ -126,3 +128,16 @@ def test_rows_and_headers_that_look_like_something_else():
     assert names(load("name,x\na,1\n# of cats,2\n# a remark\nNA,3\n")) == ["a", "# of cats", "NA"]
     assert load("Country,2001,2002\nA,1,2\nB,3,5\nC,1,1\n").columns == ("2001", "2002")
     assert load("store,a,label\n01234,1,0\n09999,3,1\n00007,3,2\n").columns == ("a",)
+
+
+def test_a_site_group_given_by_number_is_no_coordinate():
+    assert load("a,b,g\n1.5,2,1\n3.5,9,2\n7,1,1\n", site_group="3").columns == ("a", "b")
+
+
+def test_a_vector_that_was_cut_off_is_refused():
+    refusal('n,e\na,"[1, 2, 35]"\nb,"[5, 2, 15]"\nc,"[1, 2, 35"\n', "Row 3, column 'e 1'")
+
+
+def test_a_frame_given_without_reading_it_keeps_its_table():
+    frame = pd.DataFrame({"a": [1.5, 4]}, index=pd.Index(["p", "q"], name="town"))
+    assert as_dataset(frame).source_table().to_dict("list") == {"town": ["p", "q"], "a": [1.5, 4]}

@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 from kmo_core.data.readers.formats import binary, declared, edge_text, json_text, maps, markup
 from kmo_core.data.readers.formats.delimited import parse_delimited
+from kmo_core.data.readers.formats.frames import parse_frame
 from kmo_core.data.readers.formats.unpack import decode, unpack
 from kmo_core.data.readers.options import ReadOptions, Source
 from kmo_core.data.readers.table import Draft
 from kmo_core.errors import InputError
 
 _BINARY: dict[bytes, Callable[[bytes, ReadOptions], Draft]] = {
-    rb"PK\x03\x04": binary.parse_zip,
+    rb"(?s)PK\x03\x04.*\[Content_Types\]\.xml": binary.parse_xlsx,
+    rb"PK\x03\x04": maps.parse_shapefile,  # the only other archive that `unpack` leaves packed
     rb"PAR1\x15": binary.parse_parquet,
     rb"\x93NUMPY": binary.parse_npy,
     rb"SQLite format 3\0": maps.parse_geopackage,
@@ -35,7 +37,7 @@ _TEXT: dict[str, Callable[[str, ReadOptions], Draft]] = {
 def parse(source: Source, options: ReadOptions) -> Draft:
     data = unpack(source.data)
     if source.frame is not None:  # copied, because a space may keep its arrays
-        draft = binary.parse_frame(source.frame.copy(), "DataFrame", options)
+        draft = parse_frame(source.frame.copy(), "DataFrame", options)
     else:
         parser = next((each for mark, each in _BINARY.items() if re.match(mark, data)), _parse_text)
         draft = parser(data, options)

@@ -1,7 +1,6 @@
-"""Tables that are not text: workbooks, DataFrames, Parquet and NumPy files."""
+"""Tables that are not text: workbooks, Parquet and NumPy files."""
 
 import math
-import zipfile
 from dataclasses import replace
 from io import BytesIO
 from itertools import islice
@@ -12,24 +11,17 @@ import pandas as pd
 
 from kmo_core.data.readers.coordinates import find_position, with_cells_split
 from kmo_core.data.readers.formats.delimited import parse_delimited
+from kmo_core.data.readers.formats.frames import parse_frame
 from kmo_core.data.readers.formats.grid import grid_of, parse_grid
-from kmo_core.data.readers.formats.maps import parse_shapefile
 from kmo_core.data.readers.formats.triangle import labeled_matrix
 from kmo_core.data.readers.formats.unpack import library_errors
 from kmo_core.data.readers.limits import check_shape, check_size
 from kmo_core.data.readers.options import OptionError, ReadOptions
-from kmo_core.data.readers.table import Draft, Table, as_text, choose_sheet, distinct_names
+from kmo_core.data.readers.table import Draft, Table, as_text, choose_sheet
 from kmo_core.errors import InputError
 
 
-def parse_zip(data: bytes, options: ReadOptions) -> Draft:
-    """One of the two archives that `unpack` leaves packed: a workbook, or a shapefile."""
-    with library_errors("an archive"):
-        is_workbook = "[Content_Types].xml" in zipfile.ZipFile(BytesIO(data)).namelist()
-    return (_parse_xlsx if is_workbook else parse_shapefile)(data, options)
-
-
-def _parse_xlsx(data: bytes, options: ReadOptions) -> Draft:
+def parse_xlsx(data: bytes, options: ReadOptions) -> Draft:
     import openpyxl
 
     with library_errors("an Excel workbook"):
@@ -81,26 +73,6 @@ def _rank_sheet(sheet: Any) -> tuple[bool, ...]:
         return ()
     has_position = find_position(with_cells_split(table)) is not None
     return sheet.sheet_state == "visible", has_position, len(table) > 2, bool(table.numeric)
-
-
-def parse_frame(frame: pd.DataFrame, format: str, options: ReadOptions) -> Draft:
-    """The frame's columns, after its index if that says something."""
-    flat = with_index_as_columns(frame)
-    names = distinct_names(flat.columns)
-    index = names[0] if flat.shape[1] == frame.shape[1] + 1 else ""
-    has_header = not frame.columns.equals(pd.RangeIndex(frame.shape[1])) or bool(index)
-    nominal = frozenset(filter(None, [index]))
-    table = Table.of(flat, has_header=has_header, nominal=nominal, index_column=index)
-    return Draft(table, format, options)
-
-
-def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with one level of headings, and with its index in front unless that only counts."""
-    if isinstance(frame.columns, pd.MultiIndex):
-        frame = frame.set_axis([" ".join(map(str, levels)).strip() for levels in frame], axis=1)
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        return frame.reset_index(allow_duplicates=True)
-    return frame
 
 
 def parse_parquet(data: bytes, options: ReadOptions) -> Draft:

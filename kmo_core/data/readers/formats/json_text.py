@@ -43,7 +43,7 @@ def parse_json(text: str, options: ReadOptions) -> Draft:
     return parse_grid(grid_of([[as_text(cell) for cell in row] for row in rows]), "JSON", options)
 
 
-def _all(values: Any, kind: type) -> bool:
+def _all(values: Any, kind: Any) -> bool:
     return isinstance(values, list) and bool(values) and all(isinstance(v, kind) for v in values)
 
 
@@ -52,13 +52,16 @@ def _rows_within(value: dict[str, Any]) -> list[Any]:
     if isinstance(value.get("columns"), list) and _all(value.get("data"), list):
         return [value["columns"], *value["data"]]
     parts = list(value.values())
-    if tables := [part for part in parts if _all(part, dict) or _all(part, list)]:
+    tables = [part for part in parts if _all(part, dict) or _all(part, list)]
+    lists = {name: v for name, v in value.items() if isinstance(v, list) and v not in tables}
+    sizes = [len(part) for part in lists.values() if _all(part, int | float)]
+    # Beside longer columns of numbers, a list of records only describes the data.
+    if tables and not (len(sizes) > 1 and min(sizes) == max(sizes) > max(map(len, tables))):
         return max(tables, key=len)
     if _all(parts, dict):
         if all(key.isdecimal() for key in parts[0]) or value.keys() == parts[0].keys():
             return [{name: part.get(key) for name, part in value.items()} for key in parts[0]]
         return [{"id": key} | part for key, part in value.items()]
-    lists = {name: part for name, part in value.items() if isinstance(part, list)}
     if len({len(part) for part in lists.values()}) != 1:
         raise InputError("The JSON holds no list of records, of rows, or of nodes and links.")
     return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]

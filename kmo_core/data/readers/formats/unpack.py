@@ -33,6 +33,7 @@ _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
 }
 _WIDE_NUMBER = re.compile(r'[－０-９](?<![^\s,;|"].)[．０-９]*(?![^\s,;|"])')  # a whole cell
+_NO_DATA = re.compile(r"/$|__MACOSX|/\.|\.DS_Store")  # folders and hidden files in an archive
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "mac_roman", "cp850"]
@@ -75,15 +76,15 @@ def decode(data: bytes, options: ReadOptions) -> tuple[str, ReadOptions, tuple[s
     except (LookupError, ValueError) as error:
         cause = f"The file cannot be read as {encoding} text. Change the encoding option."
         raise OptionError(cause, "encoding") from error
-    doubt = "" if encoding.upper().startswith("UTF") or text.isascii() else encoding
+    unsure = "" if encoding.upper().startswith("UTF") or text.isascii() else encoding
     if not text.isascii():
         text, repaired = _UNDECODED.subn(_as_western, text)
-        doubt = f"{encoding} mixed with Windows-1252" if repaired else doubt
+        unsure = f"{encoding} mixed with Windows-1252" if repaired else unsure
         # One name must be one node, however its accents were typed.
         text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
         text = _WIDE_NUMBER.sub(lambda cell: unicodedata.normalize("NFKC", cell[0]), text)
-    note = f"The text is read as {doubt}. If names look wrong, set the encoding option."
-    return _clean(text), replace(options, encoding=encoding), (note,) if doubt else ()
+    note = f"The text is read as {unsure}. If names look wrong, set the encoding option."
+    return _clean(text), replace(options, encoding=encoding), (note,) if unsure else ()
 
 
 def _as_western(byte: re.Match[str]) -> str:
@@ -120,7 +121,7 @@ def _drain(stream: Any) -> bytes:
 def _unzip(data: bytes) -> bytes:
     with zipfile.ZipFile(BytesIO(data)) as archive:
         check_size(bytes=sum(member.file_size for member in archive.infolist()))
-        names = [name for name in archive.namelist() if not re.search("/$|__MACOSX|/[.]", name)]
+        names = [name for name in archive.namelist() if not _NO_DATA.search(name)]
         if "[Content_Types].xml" in names or any(name.lower().endswith(".shp") for name in names):
             return data
         names = [name for name in names if name == "doc.kml"] or names  # KMZ, with its icons
