@@ -1,4 +1,4 @@
-"""The player's scripts and styles, and a single HTML page that shows a picture offline."""
+"""The player's scripts and styles, and single HTML pages that show pictures offline."""
 
 import json
 import re
@@ -18,7 +18,7 @@ VIEWER = tuple(
     f"{name}.js"
     for name in (
         *("traces", "magnifier", "lens", "board", "view", "sketch"),
-        *("labels", "hover", "player", "export"),
+        *("labels", "hover", "player", "gif", "export"),
     )
 )
 
@@ -30,25 +30,35 @@ def source(*names: str, folder: Path = _BROWSER) -> str:
 
 
 def offline_page(picture: Picture, title: str) -> str:
+    """A page with one picture under a title."""
     # Escaping every "<" keeps a name such as "</script>" from ending the script.
     literal = json.dumps(picture.json).replace("<", "\\u003c")
+    return page_with_player(
+        title,
+        source("single.css"),
+        f'<h1>{escape(title)}</h1>\n<main id="picture"></main>',
+        f'new View(document.getElementById("picture")).show({literal}, "", false, 0);',
+    )
+
+
+def page_with_player(title: str, style: str, body: str, script: str) -> str:
+    """A page that loads nothing else. `script` can use the player's `View`.
+
+    `title` is plain text. The other arguments are CSS, HTML and JavaScript, and are not escaped.
+    """
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
 <title>{escape(title)}</title>
-<style>
-body {{ margin: 0; padding: 1rem; box-sizing: border-box; font-family: system-ui, sans-serif; }}
-@media (min-width: 761px) {{
-  body {{ display: grid; grid-template: max-content minmax(22rem, 66rem) / 100%; height: 100dvh; }}
-}}
-h1 {{ margin: 0 0 0.8rem; font-size: 1.4rem; }}
-{source("chart.css")}</style>
-<h1>{escape(title)}</h1>
-<main id="picture"></main>
+<style>{source("chart.css")}
+{style}</style>
+{body}
+<noscript>This page needs JavaScript to draw its pictures.</noscript>
 <script>{get_plotlyjs()}</script>
 <script type="module">{source(*VIEWER)}
-new View(document.getElementById("picture")).show({literal}, "", false, 0);
+{script}
 </script>
 </html>
 """

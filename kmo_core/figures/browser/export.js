@@ -1,7 +1,10 @@
-// Saves the panels as they are on screen, with their titles and the legend, as one image.
+// Saves the panels as they are on screen, with their titles and the legend, as one image, and an
+// animation as a GIF of such images.
 
 const MARGIN = 12;
 const SHARPNESS = 2;
+const GIF_WIDTH = 1280; // pixels at most, which fills a slide
+const GIF_ENDING_MS = 3000; // the last frame stays this long before the GIF starts over
 
 async function composePicture(view) {
   view.draw();
@@ -63,15 +66,63 @@ async function composePicture(view) {
   return new XMLSerializer().serializeToString(sheet);
 }
 
+async function pictureUrl(view) {
+  return `data:image/svg+xml;charset=utf-8,${encodeURIComponent(await composePicture(view))}`;
+}
+
+// The picture on a canvas, whose size `sizeFor` gives from the picture's own.
+async function paintPicture(view, sizeFor) {
+  const image = Object.assign(new Image(), { src: await pictureUrl(view) });
+  await image.decode();
+  const canvas = Object.assign(element("canvas", ""), sizeFor(image));
+  canvas.getContext("2d", { willReadFrequently: true }).drawImage(image, 0, 0, canvas.width, canvas.height);
+  return canvas;
+}
+
+function saveUrl(href, download) {
+  Object.assign(element("a", ""), { href, download }).click();
+}
+
 async function savePicture(view, kind) {
-  let url = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(await composePicture(view))}`;
-  if (kind === "PNG") {
-    const image = Object.assign(new Image(), { src: url });
-    await image.decode();
-    const canvas = element("canvas", "");
-    Object.assign(canvas, { width: SHARPNESS * image.width, height: SHARPNESS * image.height });
-    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
-    url = canvas.toDataURL();
+  const sharpened = ({ width, height }) => ({ width: SHARPNESS * width, height: SHARPNESS * height });
+  const url = kind === "PNG" ? (await paintPicture(view, sharpened)).toDataURL() : await pictureUrl(view);
+  saveUrl(url, `kmo.${kind.toLowerCase()}`);
+}
+
+// Steps through the animation and saves a frame per step, timed by the player's speed. The button
+// shows the progress. Pressing it again cancels, and so does a new picture.
+async function saveAnimation(view, trigger) {
+  if (view.recording) return (view.recording.isCanceled = true);
+  const recording = (view.recording = { isCanceled: false });
+  const { json, player, step: before } = view;
+  const isOnShow = () => view.json === json && view.root.isConnected;
+  let size, gif;
+  const sizeFor = ({ width, height }) => {
+    const scale = Math.min(SHARPNESS, GIF_WIDTH / Math.max(width, height));
+    return (size ??= { width: Math.round(scale * width), height: Math.round(scale * height) });
+  };
+  // The label changes within a fixed width, or the legend beside it would move between frames.
+  trigger.style.width = `${trigger.offsetWidth}px`;
+  try {
+    for (let step = 0; step <= player.last; step++) {
+      trigger.textContent = `${Math.floor((100 * step) / (player.last + 1))}%`;
+      player.pause();
+      player.moveTo(step);
+      const canvas = await paintPicture(view, sizeFor);
+      if (recording.isCanceled || !isOnShow()) return;
+      gif ??= new GifWriter(size.width, size.height);
+      const { data } = canvas.getContext("2d").getImageData(0, 0, size.width, size.height);
+      gif.addFrame(data, step < player.last ? player.durationOf(step) : GIF_ENDING_MS);
+    }
+    const url = URL.createObjectURL(gif.finish());
+    saveUrl(url, "kmo.gif");
+    setTimeout(() => URL.revokeObjectURL(url), 60_000);
+  } catch (error) {
+    if (isOnShow()) throw error; // otherwise the panels were removed in the middle of a frame
+  } finally {
+    view.recording = null;
+    trigger.textContent = "GIF";
+    trigger.style.width = "";
+    if (isOnShow()) player.jump(before);
   }
-  Object.assign(element("a", ""), { href: url, download: `kmo.${kind.toLowerCase()}` }).click();
 }

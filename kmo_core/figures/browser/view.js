@@ -56,6 +56,7 @@ class View {
     for (const kind of ["PNG", "SVG"]) {
       button(tools, `Download the picture as ${kind}`, kind, () => savePicture(this, kind));
     }
+    this.gifButton = button(tools, "Download the animation as GIF", "GIF", () => saveAnimation(this, this.gifButton));
     // A plain wheel scrolls the page; with Ctrl, or as a pinch, it zooms.
     const wheel = (event) => event.ctrlKey || event.metaKey || event.stopPropagation();
     this.grid.addEventListener("wheel", wheel, { capture: true, passive: true });
@@ -83,6 +84,7 @@ class View {
     this.code.replaceChildren(...code.map((line) => element("li", "", null, line)));
     this.legend.replaceChildren(...legend.map((key) => element("span", "", null, key)));
     for (const key of this.legend.children) key.dataset.symbol = key.textContent[0];
+    this.gifButton.hidden = frames.length < 2;
     this.zoomTools.hidden = !panels.some((panel) => panel.view);
     while (this.panels.length > panels.length) this.removePanel();
     while (this.panels.length < panels.length) this.addPanel();
