@@ -3,7 +3,6 @@
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import MAX_COLUMNS
 from kmo_core.checking.lemma import lemma_two
 from kmo_core.coresets.building import CORESET_METHODS
@@ -19,7 +18,8 @@ from kmo_core.scenes.checks import (
     is_free,
     own_by_size,
 )
-from kmo_core.support.wording import notation, number, percent, with_unit
+from kmo_core.scenes.presentation import TITLES, check_facts, check_notice
+from kmo_core.support.wording import number, percent
 from pages.frame import chart, widgets
 from pages.frame.state import session
 from pages.parts import own_coreset
@@ -31,7 +31,7 @@ scene, settings = user.scene, user.settings
 
 def lead(text: str) -> None:
     with top:
-        widgets.heading("Does the coreset cost what the data does?", text)
+        widgets.heading(TITLES["check"], text)
 
 
 def scope() -> str:
@@ -123,8 +123,8 @@ def show_check(subject: Subject) -> None:
                 lambda: coreset_csv(scene.dataset, indices, weights),
             )
             widgets.download_buttons({"Save these points": file})
-    if causes := [cause.text for cause in check.causes]:
-        widgets.say(f"Possible cause{'s' * (len(causes) > 1)}: {' '.join(causes)}", "notice")
+    if notice := check_notice(check):
+        widgets.say(notice, "notice")
     appendix = widgets.appendix()
     notes = appendix.container()
     with appendix.expander("How can an error be proven?"):
@@ -132,27 +132,16 @@ def show_check(subject: Subject) -> None:
 
     # The picture is out; the proof follows.
     with line:
-        show_facts(check)
+        widgets.facts(check_facts(scene, check))
     settled = subject.settled()
     if settled.worst is not check.worst:  # the longer search found more
         st.rerun()
     lead(settled.verdict)
     with line:
-        show_facts(settled)
+        widgets.facts(check_facts(scene, settled))
     with notes:
         for note in settled.notes[settings.subject == "own" :]:  # the first is shown above
             widgets.say(note, "note")
-
-
-def show_facts(check: Check) -> None:
-    write, unit = notation([check.cost, check.best_cost]), scene.plane.unit(scene.problem.z)
-    best = ("Best found", with_unit(write(check.best_cost), unit))
-    best = best if check.is_settled else ("Proving…", "")
-    own = "Its centers' cost on the data", with_unit(write(check.cost), unit)
-    size, origin = f"{len(check.coreset):,}", check.coreset.origin
-    if origin and len(origin.draws) > len(check.coreset):  # Rings and Enumeration count every draw
-        size += f" ({len(origin.draws):,} with repeated draws)"
-    widgets.facts([("Points", size), own, best])
 
 
 def explain() -> None:

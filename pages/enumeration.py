@@ -8,13 +8,13 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError
-from kmo_core.figures.enumeration import center_scope, enumeration_picture
+from kmo_core.figures.enumeration import center_scope
 from kmo_core.figures.leaders import guess_picture
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.tables import visit_table
 from kmo_core.reduction.plain.leaders import LeaderSolver
 from kmo_core.reduction.trace import Trace
-from kmo_core.solving import from_trace
+from kmo_core.scenes import presentation
 from kmo_core.support.wording import number
 from pages.frame import chart, widgets
 from pages.frame.state import session
@@ -22,7 +22,7 @@ from pages.parts import every_subset, guarantees
 from pages.parts.own_subset import pick_subset
 
 LEADS = {
-    "watch": "Each tile is a subset T, a guess of the outliers. Click one to watch it being tried.",
+    "watch": presentation.ENUMERATION_LEAD,
     "every": "With few points, the exact solver can try every subset, as the paper does.",
     "pick": "Click the coreset points that you think are outliers. The rest are clustered for you.",
     "guess": "How leader guessing clusters the coreset once the best subset T is removed.",
@@ -56,24 +56,21 @@ def announce_guesses() -> bool:
     return True
 
 
-def build_animation(trace: Trace) -> Picture:
+def build_guess_animation(trace: Trace) -> Picture:
     round_ = trace.best_round
-    if view != "guess":
-        return enumeration_picture(scene.plane, trace, round_)
     best = round_.enumeration.visits[round_.best]
     table = scene.coreset_table(round_.coreset).without(best.subset, best.amounts)
     return guess_picture(scene.plane, table, round_.coreset.clients)
 
 
 def show_animation(trace: Trace) -> None:
-    picture = scene.remember((view, scene.reduction), lambda: build_animation(trace))
-    answer = scene.remember(("paper's answer", scene.reduction), lambda: from_trace(trace))
+    if view == "guess":
+        picture = scene.remember((view, scene.reduction), lambda: build_guess_animation(trace))
+    else:
+        picture = presentation.enumeration_animation(scene)
+    answer = presentation.enumeration_answer(scene)
     chart.show(picture, f"{scene.origin} {view}")
-    with widgets.controls("_guarantees"):
-        line = st.container()
-        chart.offer_animation(picture, f"Subsets as outliers: {scene.dataset.title}")
-    with line:
-        guarantees.show_when_proven(scene, answer)
+    guarantees.show_when_proven(scene, answer)
 
 
 def show_details(trace: Trace) -> None:
@@ -120,9 +117,7 @@ top = st.container()
 with widgets.controls():
     view = show_controls()
 with top:
-    widgets.heading(
-        "Try subsets of the coreset as the outliers", LEADS[view] + widgets.random_draw_note()
-    )
+    widgets.heading(presentation.TITLES["enumeration"], LEADS[view] + widgets.random_draw_note())
 
 if view == "every":
     scene = scene.but(enumeration="all")

@@ -7,9 +7,9 @@ coreset that is sampled from the rings.
 import streamlit as st
 
 from kmo_core.figures import picking
-from kmo_core.figures.rings import RingsAnimation, opening_focus
 from kmo_core.figures.tables import ring_table
 from kmo_core.reduction.theorem import EPSILON, FAILURE, theorem_sample_size
+from kmo_core.scenes import presentation
 from kmo_core.scenes.settings import RULES
 from kmo_core.support.wording import counted, number, objective_name
 from pages.frame import chart, widgets
@@ -29,28 +29,17 @@ def choose_center(click: chart.Stroke) -> None:
 
 
 widgets.heading(
-    "Shrink the data to a coreset of weighted points",
-    "A few weighted points represent each ring. Click a center to see only its rings, and again "
-    "for all." + widgets.random_draw_note(),
+    presentation.TITLES["rings"],
+    f"{presentation.RINGS_LEAD} Click a center to see only its rings, and again for all."
+    + widgets.random_draw_note(),
 )
 problem, baseline, rings, coreset = scene.problem, scene.baseline(), scene.rings(), scene.coreset()
-focus: int | None = None
-if 0 < settings.focus <= len(baseline.positions):
-    focus = settings.focus - 1
-elif settings.focus != ALL_CENTERS:
-    focus = opening_focus(scene.plane, baseline, rings)
-animation = RingsAnimation(scene.plane, problem, baseline, rings, coreset, settings.s, focus)
-picture = scene.remember(("rings animation", settings.tau, settings.s, focus), animation.picture)
+focus, picture = presentation.focused_center(scene), presentation.rings_animation(scene)
 chart.show(picture, f"{scene.origin} {focus}", tool=chart.Tool(choose_center, is_click=True))
 
 needed = theorem_sample_size(problem, settings.tau)
 with widgets.controls("_below"):
-    widgets.facts(
-        [
-            ("Points per ring, s:", f"{settings.s}"),
-            (f"For an error of ε = {EPSILON:.0%}, the theorem needs:", number(needed)),
-        ]
-    )
+    widgets.facts(presentation.sample_size_facts(scene))
     choices = {ALL_CENTERS: "All centers"}
     choices |= {at: f"Center {at}" for at in range(1, len(baseline.positions) + 1)}
     shown = ALL_CENTERS if focus is None else focus + 1
@@ -61,7 +50,6 @@ with widgets.controls("_below"):
         width=150,
         **widgets.tie("setting_focus", shown, lambda new: user.change(focus=new), choices),
     )
-    chart.offer_animation(picture, f"Rings and coreset: {scene.dataset.title}")
 
 details = widgets.appendix().expander("The rings in numbers", key="ring_details", on_change="rerun")
 if details.open:

@@ -4,23 +4,22 @@ import numpy as np
 import streamlit as st
 
 from kmo_core import InputError, Solution
-from kmo_core.comparing.sentences import outlier_scope
 from kmo_core.explaining.explanation import Explanation
 from kmo_core.figures.answers import bare_picture
 from kmo_core.figures.contrast import side_by_side
 from kmo_core.scenes.advice import fitted_advice, without_options
+from kmo_core.scenes.contest import Contest, against_simpler
+from kmo_core.scenes.presentation import TITLES
 from kmo_core.scenes.results import explanation_of
 from pages.frame import chart, tab, widgets
 from pages.frame.state import session
 from pages.parts import choosing, contest, editing, guarantees
 
-TITLE = "Cluster what matters, leave out the rest"
-
 user = session()
 scene, settings = user.scene, user.settings
 
 
-def show_contest(match: contest.Contest) -> None:
+def show_contest(match: Contest) -> None:
     if settings.data == "upload" and tool == "look":
         show_findings(explanation_of(scene, scene.preview()))
     else:
@@ -57,7 +56,7 @@ def show_score(yours: Solution | None, paper: Solution | None) -> None:
         widgets.facts(contest.scoreboard(scene, cost))
 
 
-def show_proofs(match: contest.Contest) -> None:
+def show_proofs(match: Contest) -> None:
     """Prove a lower bound for each side, and show each side's optimality gap.
 
     The search for a bound can improve the centers, and it yields the multipliers that "Show the
@@ -72,7 +71,7 @@ def show_proofs(match: contest.Contest) -> None:
         lacks_discs = settings.discs and side.solution.certificate is not proven.certificate
         if lacks_discs or not np.array_equal(proven.centers, side.solution.centers):
             st.rerun()
-        verdicts.append((f"{name}, {outlier_scope(shown.problem)}:", proven.verdict))
+        verdicts.append(match.verdict(name))
         if len(verdicts) < len(match.scenes) and scene.dataset.space.n_clients > 1000:
             with line:
                 widgets.facts(verdicts)
@@ -82,7 +81,7 @@ def show_proofs(match: contest.Contest) -> None:
 
 def show_heading(lead: str) -> None:
     with top:
-        widgets.heading(TITLE, lead)
+        widgets.heading(TITLES["start"], lead)
         if st.session_state.get("has_read_story"):
             return
         st.button(
@@ -173,7 +172,7 @@ with widgets.controls():
 
 gesture = editing.tool(tool) if tool in editing.HINTS else None
 try:
-    match = contest.against_user(scene) if tool == "beat" else contest.against_simpler(scene)
+    match = contest.against_user(scene) if tool == "beat" else against_simpler(scene)
 except InputError as refusal:
     show_refusal(refusal)
 else:

@@ -22,6 +22,7 @@ LAYERS = [
     {"figures"},
     {"scenes"},
     {"teaching"},
+    {"publishing"},
     {"cli", "__init__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}

@@ -1,8 +1,9 @@
 """The `kmo` command, built on argparse.
 
 Each subcommand has a module whose `add_to(commands)` declares its flags and whose `run(args)`
-returns the exit status. Read `solve.py` first. `inputs.py` reads the data, `answer.py` formats a
-solution, `output.py` and `terminal.py` write files and text, and `launch.py` starts the app.
+returns the exit status. Read `solve.py` first. `inputs.py` reads the data, `scene_input.py` the
+scene to export, `answer.py` formats a solution, `output.py` and `terminal.py` write files and text,
+and `launch.py` starts the app.
 """
 
 import argparse
@@ -17,7 +18,7 @@ from typing import Any, NoReturn
 from kmo_core.cli.terminal import printable
 from kmo_core.errors import InputError
 
-_COMMANDS = ("app", "solve", "coreset", "check", "story")
+_COMMANDS = ("app", "solve", "coreset", "check", "export", "story")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -24,8 +24,9 @@ if TYPE_CHECKING:
 _AUTO = "auto"
 
 
-def add_input_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="points, a map, a graph or distances")
+def add_input_flags(parser: ArgumentParser, needs_file: bool = True) -> None:
+    about = "points, a map, a graph or distances"
+    parser.add_argument("file", nargs=None if needs_file else "?", metavar="FILE", help=about)
     add = parser.add_argument_group("the problem").add_argument
     add("-k", help="number of centers, or auto to suggest it (default: the one that FILE states)")
     add("-m", default="0", help="outliers: 6, 5%%, auto, or a=1,b=5 per color (default: 0)")

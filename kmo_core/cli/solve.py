@@ -1,6 +1,6 @@
 """`kmo solve`, which solves k-median or k-means with outliers on a file."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +28,23 @@ def add_to(commands: Any) -> None:
         "The default, -z 1, is k-median, and -z 2 is k-means.",
     )
     add_input_flags(parser)
+    add_method_flags(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--out", metavar="FILE", help="write each row's cluster, distance and outlier flag as CSV")
+    add(
+        "--table", metavar="FILE", help="write FILE's own rows and columns, with the answer, as CSV"
+    )
+    add(
+        "--stability",
+        action="store_true",
+        help="solve again on random halves, and report how stable the outliers and clusters are",
+    )
+    add("--chart", metavar="FILE", help="write the evidence for -k auto or -m auto as HTML")
+    parser.set_defaults(run=run)
+
+
+def add_method_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("how it is solved").add_argument
     add(
         "--method",
@@ -74,19 +91,6 @@ def add_to(commands: Any) -> None:
     )
     add("--repeats", type=int, metavar="N", help=f"coresets to try (default: {usual.repeats})")
     add("--jobs", type=int, metavar="N", dest="n_jobs", help="parallel workers; -1 is one per core")
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print one JSON object")
-    add("--out", metavar="FILE", help="write each row's cluster, distance and outlier flag as CSV")
-    add(
-        "--table", metavar="FILE", help="write FILE's own rows and columns, with the answer, as CSV"
-    )
-    add(
-        "--stability",
-        action="store_true",
-        help="solve again on random halves, and report how stable the outliers and clusters are",
-    )
-    add("--chart", metavar="FILE", help="write the evidence for -k auto or -m auto as HTML")
-    parser.set_defaults(run=run)
 
 
 def run(args: Namespace) -> int:

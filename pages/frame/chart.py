@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
-from kmo_core.figures.html import PLOTLY_NAME, VIEWER, offline_page, source
+from kmo_core.figures.html import PLOTLY_NAME, VIEWER, source
 from kmo_core.figures.picture import Picture
 from kmo_core.scenes.scheduling import hold_proofs
 from kmo_core.support.arrays import Floats
@@ -102,12 +102,6 @@ def draw_picture(picture: Picture, scene: str, key: str, tool: Tool | None = Non
         on_stroke_change=on_stroke,
         on_failure_change=lambda: st.session_state.update(has_no_chart_script=True),
     )
-
-
-def offer_animation(picture: Picture, title: str) -> None:
-    """Show a button that downloads the picture as a page that plays offline."""
-    file = "kmo-animation.html", lambda: offline_page(picture, title)
-    widgets.download_buttons({"Save animation": file})
 
 
 def _show_natively(picture: Picture, key: str) -> None:

@@ -1,9 +1,12 @@
 """The sidebar's "Share and save" section. A file is made only when its button is pressed."""
 
+from functools import partial
+
 import streamlit as st
 
 from kmo_core.coresets.samplers import merged
 from kmo_core.csv_files import coreset_csv, labels_csv
+from kmo_core.publishing.scene_page import scene_page
 from kmo_core.scenes.files import MAX_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script
@@ -39,6 +42,13 @@ def share(session: Session) -> None:
         files["Labels (.csv)"] = "kmo-labels.csv", lambda: labels_csv(scene.dataset, scene.proven())
         files["Coreset (.csv)"] = "kmo-coreset.csv", lambda: _coreset(scene)
         widgets.download_buttons(files)
+        widgets.say(
+            "A web page shows this scene and its animations without kmo. It holds the data, with "
+            "its names and values, so anyone who gets the page can read them.",
+            "note",
+        )
+        export = partial(scene_page, scene, first_tab=session.page.lower())
+        widgets.download_buttons({"Web page (.html)": ("kmo-scene.html", export)})
 
 
 def presenter_switch(session: Session) -> None:

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from kmo_core import Solution
-from kmo_core.comparing.sentences import AUTHORS, PAPER, outlier_scope, plain_kept, standing
-from kmo_core.reduction.theorem import guarantee_text
+from kmo_core.comparing.sentences import AUTHORS, PAPER, standing
+from kmo_core.scenes.presentation import paper_guarantees, paper_notice
 from kmo_core.scenes.scene import Scene
 from pages.frame import widgets
 
@@ -23,16 +23,10 @@ def leave_room() -> None:
 
 
 def show_both(paper: Solution, proven: str) -> None:
-    scope = outlier_scope(paper.trace.problem)
     with st.container(gap="xsmall"):
-        if note := plain_kept(paper):
-            widgets.say(f"About the paper's answer: {note}", "notice")
-        widgets.verdicts(
-            [
-                (f"The theorem of “{PAPER}”, by {AUTHORS}", guarantee_text(paper.trace)),
-                (f"Proven afterwards of the paper's answer on this data, with {scope}", proven),
-            ]
-        )
+        if notice := paper_notice(paper):
+            widgets.say(notice, "notice")
+        widgets.verdicts(paper_guarantees(paper, proven))
 
 
 def show_when_proven(scene: Scene, paper: Solution) -> None:

@@ -88,14 +88,3 @@ def test_switching_data_stops_playback_and_leaves_nothing_behind(app):
     assert app.page.get_by_role("button", name="Play").is_visible()
     assert "stand in for 40 points" in app.page.locator(".kmo-sentence").inner_text()
     assert len(set(app.marks(None))) == 40
-
-
-def test_the_saved_animation_plays_offline(tab, tmp_path):
-    saved = tmp_path / "animation.html"
-    saved.write_bytes(tab().open("enumeration?data=blobs").download("Save animation"))
-    offline = tab(offline=True)
-    offline.page.goto(saved.as_uri())
-    offline.page.get_by_role("button", name="Play").click()
-    offline.page.get_by_text("Subset 1 lifts").wait_for()
-    assert offline.page.locator(".point").count() > 100
-    assert offline.requests == [saved.as_uri()]

@@ -42,7 +42,8 @@ def test_the_pages_lose_only_niceties(tab):
     page.wait_for_function(f"{VIEW}.zoom")
     panned = [left - shift, right - shift, bottom, top]
     assert app.view("view.zoom") == pytest.approx(panned, abs=shift / 20)
-    assert b"<!doctype html>" in app.download("Save animation")
+    page.get_by_text("Share and save").click()
+    assert b"<!doctype html>" in app.download("Web page")
 
     app.set("Centers, k", 2)
     page.wait_for_url("**k=2*")
