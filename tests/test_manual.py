@@ -4,6 +4,7 @@ import ast
 import re
 import shlex
 import shutil
+from itertools import pairwise
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -14,19 +15,50 @@ from kmo_core.scenes.settings import DEFAULTS, RULES, apply_link
 from kmo_core.support.home import HOME
 from kmo_core.teaching.lessons import EXERCISES
 
-DOCS = {path.name: path for path in [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]}
+PAGES = [HOME / "README.md", *sorted((HOME / "docs").rglob("*.md"))]
+DOCS = {path.relative_to(HOME).as_posix(): path for path in PAGES}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in DOCS.items()}
+BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```")
+COMMAND = re.compile(r"(?m)^kmo ((?:solve|coreset|check) .*)")
 
 
 def found(pattern):
     return [(name, hit) for name, text in TEXTS.items() for hit in re.findall(pattern, text)]
 
 
-@pytest.mark.parametrize(("name", "code"), found(r"(?s)```python\n(.*?)```"), ids=lambda x: x[:12])
-def test_python_examples_print_what_they_say(name, code, capsys, monkeypatch):
-    monkeypatch.chdir(HOME)
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == promised_output(code)
+def has_examples(text):
+    return "```python" in text or COMMAND.search(text)
+
+
+@pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if has_examples(text)])
+def test_examples_run_and_print_what_they_say(page, capsys, tmp_path, monkeypatch):
+    """A page's examples run in order, in one folder, since one may use what another made."""
+    shutil.copytree(HOME / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+    names, blocks = {}, [*BLOCK.findall(TEXTS[page]), ("", "")]
+    for (language, code), (next_language, shown) in pairwise(blocks):
+        commands = COMMAND.findall(code)
+        if language == "python":
+            exec(code, names)
+        for command in commands:
+            assert main(shlex.split(command)) == 0
+        printed = capsys.readouterr().out
+        if next_language == "text" and (commands or language == "python"):
+            assert is_excerpt(shown, printed), printed
+        elif language == "python":
+            assert printed.splitlines() == promised_output(code)
+
+
+def is_excerpt(shown, printed):
+    """Whether `shown` is a part of `printed`, apart from spacing. A line "..." marks a cut."""
+    parts = (re.escape(" ".join(part.split())) for part in re.split(r"(?m)^\.\.\.$", shown))
+    return bool(re.search(".*".join(parts), " ".join(printed.split())))
+
+
+def test_an_excerpt_may_wrap_and_skip_but_not_differ():
+    assert is_excerpt("a\nb\n...\nd\n", "a b\nc\nd\n")
+    assert not is_excerpt("a\nd\n", "a b\nc\nd\n")
+    assert not is_excerpt("d\n...\na\n", "a b\nc\nd\n")
 
 
 def promised_output(code):
@@ -41,15 +73,10 @@ def test_a_print_over_several_lines_promises_its_output():
     assert promised_output("print(\n    1,\n)  # 2\nprint(3)\n") == ["2", ""]
 
 
-COMMANDS = found(r"(?m)^kmo ((?:solve|coreset|check) .*)")
-
-
-@pytest.mark.parametrize("page", sorted({name for name, _ in COMMANDS}))
-def test_commands_run(page, tmp_path, monkeypatch):
-    shutil.copytree(HOME / "sample_data", tmp_path / "sample_data")
-    monkeypatch.chdir(tmp_path)
-    for command in (command for name, command in COMMANDS if name == page):
-        assert main(shlex.split(command)) == 0
+def anchors(path):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", path.read_text(encoding="utf-8")))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_links_lead_to_files_pages_and_every_lesson():
@@ -64,8 +91,25 @@ def test_links_lead_to_files_pages_and_every_lesson():
             ), link
             lessons.add(params.get("lesson"))
         elif not parts.netloc:
-            assert (DOCS[name].parent / parts.path).exists(), link
+            target = DOCS[name].parent / parts.path if parts.path else DOCS[name]
+            assert target.exists(), (name, link)
+            assert not parts.fragment or parts.fragment in anchors(target), (name, link)
     assert lessons - {None} == set(EXERCISES)
+
+
+def test_every_picture_is_shown_and_the_readme_leads_to_every_page():
+    shown = {link.rpartition("/")[2] for _, link in found(r"!\[[^]]*\]\(([^)]+)\)")}
+    assert shown == {path.name for path in (HOME / "docs" / "images").iterdir()}
+    assert [name for name in DOCS if f"({name})" not in TEXTS["README.md"]] == ["README.md"]
+
+
+def test_the_map_of_the_code_names_files_that_exist():
+    folders = [HOME / name for name in ("kmo_core", "pages", "tests", ".ci")]
+    paths = [*HOME.iterdir(), *(p for folder in folders for p in folder.rglob("*"))]
+    ends = [path.as_posix() for path in paths]
+    named = re.findall(r"`([\w./]+(?:/|\.py|\.js|\.toml))`", TEXTS["docs/code.md"])
+    missing = {name for name in named if not any(e.endswith(f"/{name.rstrip('/')}") for e in ends)}
+    assert len(named) > 20 and not missing
 
 
 def test_the_reference_names_every_public_name_parameter_and_flag(capsys):
@@ -74,6 +118,8 @@ def test_the_reference_names_every_public_name_parameter_and_flag(capsys):
             main([command, "--help"])
     flags = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]\b", capsys.readouterr().out))
     choices = [choice for rule in RULES.values() for choice in rule.get("choices", ())]
-    named = set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`\n]+)`", TEXTS["reference.md"]))))
+    named = set(
+        re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`\n]+)`", TEXTS["docs/reference.md"])))
+    )
     assert "--site-group" in flags
     assert {*kmo_core.__all__, *RULES, *choices, *flags} - named == {"--help"}
