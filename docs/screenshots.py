@@ -16,6 +16,7 @@ from tests.browser.driver import App, chromium, serving
 IMAGES = Path(__file__).resolve().parent / "images"
 GUIDES = IMAGES.parent / "guides"
 SHOTS = {
+    "start": "",
     "rings": "rings",
     "enumeration": "enumeration?present=1",
     "check": "check?n=5000&outliers=30&m=30&subject=uniform&size=60",
