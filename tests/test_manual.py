@@ -4,7 +4,6 @@ import ast
 import re
 import shlex
 import shutil
-from itertools import pairwise
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -32,21 +31,26 @@ def has_examples(text):
 
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if has_examples(text)])
 def test_examples_run_and_print_what_they_say(page, capsys, tmp_path, monkeypatch):
-    """A page's examples run in order, in one folder, since one may use what another made."""
+    """A page's examples run in order, in one folder, since one may use what another made.
+
+    A `text` block shows the output of the commands before it, or of each `print` in its lead-in.
+    """
     shutil.copytree(HOME / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
-    names, blocks = {}, [*BLOCK.findall(TEXTS[page]), ("", "")]
-    for (language, code), (next_language, shown) in pairwise(blocks):
-        commands = COMMAND.findall(code)
+    names, parts = {}, BLOCK.split(TEXTS[page])
+    for prose, language, code in zip(parts[::3], parts[1::3], parts[2::3], strict=False):
+        if language == "text":
+            for call in re.findall(r"`(print\([^`]+\))`", prose):
+                exec(call, names)
+        printed = capsys.readouterr().out
         if language == "python":
             exec(code, names)
-        for command in commands:
-            assert main(shlex.split(command)) == 0
-        printed = capsys.readouterr().out
-        if next_language == "text" and (commands or language == "python"):
-            assert is_excerpt(shown, printed), printed
-        elif language == "python":
-            assert printed.splitlines() == promised_output(code)
+            assert capsys.readouterr().out.splitlines() == promised_output(code)
+        elif language == "text" and printed:
+            assert is_excerpt(code, printed), printed
+        else:
+            for command in COMMAND.findall(code):
+                assert main(shlex.split(command)) == 0
 
 
 def is_excerpt(shown, printed):
