@@ -68,6 +68,11 @@ def load_scene(args: Namespace, varied: Mapping[str, Sequence[str]]) -> tuple[Sc
     own = None if dataset is None else OwnData(dataset, key, key)
     scene = _CommandScene(settings, own, args.time_limit, args.n_jobs)
     _check_groupings(scene)
+    if "free" in (args.centers, *varied.get("centers", ())) and not scene.allows_free_centers:
+        raise InputError(
+            "Free centers need Euclidean points, z = 1 or 2, and local search, without candidate "
+            "sites or quotas."
+        )
     return scene, page
 
 

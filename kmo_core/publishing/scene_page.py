@@ -40,7 +40,7 @@ def scene_page(
     choices = combinations(sliders)
     scenes = [_varied(scene, params) for params in choices]
     tabs = {name: name.title() for name in _SECTIONS}
-    document = Document(scene.dataset.title, _caption(scene, sliders), tabs, sliders)
+    document = Document(scene.dataset.title, _caption(scenes[0], sliders), tabs, sliders)
     total, refusals = len(scenes) * len(tabs), []
     for at, shown in enumerate(scenes):
         for step, (name, build) in enumerate(_SECTIONS.items(), at * len(tabs)):

@@ -10,6 +10,7 @@ from kmo_core.publishing.scene_page import scene_page
 from kmo_core.scenes.files import MAX_NUMBERS, count_numbers, write_scene
 from kmo_core.scenes.scene import Scene
 from kmo_core.scenes.script import python_script
+from kmo_core.teaching.starter import lesson_download
 from pages.frame import widgets
 from pages.frame.file_store import FileMaker
 from pages.frame.state import Session
@@ -20,7 +21,7 @@ def share(session: Session) -> None:
     fold = st.expander("Share and save", key="share", on_change="rerun")
     if not fold.open:
         return
-    scene = session.scene
+    scene, page = session.scene, session.page.lower()
     with fold:
         if scene.own:
             megabytes = MAX_STORED_CHARACTERS / 1e6
@@ -35,7 +36,8 @@ def share(session: Session) -> None:
             presenter_switch(session)
         files: dict[str, tuple[str, FileMaker]] = {}
         if count_numbers(scene.dataset.space) <= MAX_NUMBERS:
-            files["Scene (.json)"] = "kmo-scene.json", lambda: _scene_file(scene)
+            files["Scene (.json)"] = "kmo-scene.json", lambda: _scene_file(scene, page)
+            files["Lesson to start from"] = lesson_download(scene, page)
             files["Python script (.py)"] = "kmo_result.py", lambda: _script(scene)
         else:
             widgets.say(f"A scene file holds at most {MAX_NUMBERS:,} numbers.", "note")
@@ -47,7 +49,7 @@ def share(session: Session) -> None:
             "its names and values, so anyone who gets the page can read them.",
             "note",
         )
-        export = partial(scene_page, scene, first_tab=session.page.lower())
+        export = partial(scene_page, scene, first_tab=page)
         widgets.download_buttons({"Web page (.html)": ("kmo-scene.html", export)})
 
 
@@ -67,8 +69,8 @@ def _coreset(scene: Scene) -> str:
     return coreset_csv(scene.dataset, *merged(scene.coreset()))
 
 
-def _scene_file(scene: Scene) -> str:
-    return write_scene(scene.dataset, scene.settings.link())
+def _scene_file(scene: Scene, page: str) -> str:
+    return write_scene(scene.dataset, scene.settings.link() | {"page": page})
 
 
 def _script(scene: Scene) -> str:

@@ -108,6 +108,7 @@ def test_an_address_names_the_first_tab_and_the_solvers_flags_reach_the_engine()
         ("missing.csv -k 2", "Cannot open"),
         ("scene.json --metric cosine", "--metric says how a data file is read"),
         ("--link data=upload", "cannot hold uploaded"),
+        ("points.csv -k 2 -z 3 --centers free", "Free centers need"),
         ("--link kk=2", "no parameter 'kk'"),
         ("--link color=shade", "no grouping called shade"),
         ("--lessons lessons.toml --seed 0", "only with --out"),
