@@ -53,7 +53,7 @@ def sample_size_facts(scene: Scene) -> Facts:
 def enumeration_animation(scene: Scene) -> Picture:
     trace = scene.trace()
     return scene.remember(
-        ("enumeration animation", scene.reduction),
+        ("watch", scene.reduction),
         lambda: enumeration_picture(scene.plane, trace, trace.best_round),
     )
 

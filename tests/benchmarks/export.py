@@ -24,7 +24,7 @@ PAGES = {  # the flags, and the targets in MB and in seconds
 SLIDER_TARGET = 0.2  # seconds
 # From the input event until the frame with the new picture has been painted.
 MOVE = """async ([slider, value]) => {
-  const input = document.querySelectorAll(".sliders input")[slider];
+  const input = document.querySelectorAll(".kmo-page-sliders input")[slider];
   const began = performance.now();
   input.value = value;
   input.dispatchEvent(new Event("input"));

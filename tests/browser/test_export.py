@@ -35,7 +35,10 @@ def test_exported_pages_work_offline_in_a_sandboxed_frame(browser, tmp_path, mon
     assert cost() == 30
     frame.get_by_role("slider", name="Leave out").press("ArrowRight")
     frame.get_by_role("button", name="Results").click()
-    assert MARKUP in frame.locator(".listings").inner_text() and not frame.locator("img").count()
+    assert (
+        MARKUP in frame.locator(".kmo-page-listings").inner_text()
+        and not frame.locator("img").count()
+    )
 
     frame.get_by_role("button", name="Enumeration").click()
     steps = int(frame.locator(".kmo-counter").inner_text().split("/")[1]) + 1
@@ -54,7 +57,11 @@ def test_exported_pages_work_offline_in_a_sandboxed_frame(browser, tmp_path, mon
     assert page.locator("h1").inner_text() == "<b>One outlier</b>"
     assert "They cost" not in page.locator("main").inner_text()
     page.get_by_role("button", name="<i>Thirty</i>").click()
-    assert page.locator(".notice").inner_text().startswith("The answer is “Four”. They cost 4")
+    assert (
+        page.locator(".kmo-page-notice")
+        .inner_text()
+        .startswith("The answer is “Four”. They cost 4")
+    )
     assert page.locator(".kmo-value").count() == 2
     assert app.errors == []
     assert [url for url in app.requests if not url.startswith(("file:", "data:", "blob:"))] == []

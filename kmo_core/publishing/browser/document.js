@@ -87,22 +87,22 @@ class DocumentReader {
   constructor(root, content, createView) {
     this.content = content;
     const header = addNode(root, "header");
-    const name = addNode(header, "p", "name");
+    const name = addNode(header, "p", "kmo-page-name");
     addNode(name, "b", "", content.title);
     addNode(name, "span", "", content.caption);
     const nav = addNode(header, "nav");
     nav.hidden = content.tabs.length < 2;
     this.tabs = content.tabs.map(([, label], tab) => addButton(nav, label, () => this.goTo(tab)));
     const main = addNode(root, "main");
-    const controls = addNode(main, "div", "sliders");
+    const controls = addNode(main, "div", "kmo-page-sliders");
     this.sliders = content.sliders.map((slider) => this.addSlider(controls, slider));
     this.title = addNode(main, "h1");
-    this.lead = addNode(main, "p", "lead");
-    const stage = addNode(main, "div", "stage");
+    this.lead = addNode(main, "p", "kmo-page-lead");
+    const stage = addNode(main, "div", "kmo-page-stage");
     this.view = createView(addNode(stage, "div"));
-    this.listings = addNode(stage, "section", "listings");
+    this.listings = addNode(stage, "section", "kmo-page-listings");
     Object.assign(this.listings, { tabIndex: 0, ariaLabel: "Outliers and clusters" });
-    this.below = addNode(main, "div", "below");
+    this.below = addNode(main, "div", "kmo-page-below");
     this.below.ariaLive = "polite";
     this.darkness.onchange = () => this.show();
     addEventListener("hashchange", () => this.followAddress());
@@ -164,9 +164,9 @@ class DocumentReader {
     this.lead.textContent = section.lead;
     this.showListings(section.listings);
     this.below.replaceChildren();
-    if (section.notice) addNode(this.below, "p", "notice", section.notice);
-    addFacts(this.below, "facts", section.facts);
-    addFacts(this.below, "verdicts", section.verdicts);
+    if (section.notice) addNode(this.below, "p", "kmo-page-notice", section.notice);
+    addFacts(this.below, "kmo-page-facts", section.facts);
+    addFacts(this.below, "kmo-page-verdicts", section.verdicts);
     if (question) this.showQuestion(question);
     // The picture comes last, since it takes the room that the text leaves.
     const isRevealed = question && this.guesses.has(this.tab);
@@ -201,8 +201,8 @@ class DocumentReader {
       this.below.querySelector("button")?.focus({ preventScroll: true });
     };
     if (guess === undefined) {
-      addNode(this.below, "p", "question", text);
-      const row = addNode(this.below, "div", "choices");
+      addNode(this.below, "p", "kmo-page-question", text);
+      const row = addNode(this.below, "div", "kmo-page-choices");
       for (const [at, choice] of choices.entries()) {
         const choose = answering(() => this.guesses.set(this.tab, at));
         addButton(row, choice, choose);
@@ -210,13 +210,18 @@ class DocumentReader {
       return;
     }
     const verdict = guess === answer ? "Right." : `The answer is “${choices[answer]}”.`;
-    addNode(this.below, "p", guess === answer ? "success" : "notice", `${verdict} ${reveal}`);
-    const row = addNode(this.below, "div", "choices");
+    addNode(
+      this.below,
+      "p",
+      guess === answer ? "kmo-page-success" : "kmo-page-notice",
+      `${verdict} ${reveal}`,
+    );
+    const row = addNode(this.below, "div", "kmo-page-choices");
     const forget = answering(() => this.guesses.delete(this.tab));
     addButton(row, "Ask again", forget);
     if (this.tab + 1 < this.tabs.length) {
       const advance = answering(() => this.goTo(this.tab + 1));
-      addButton(row, "Next lesson", advance).className = "primary";
+      addButton(row, "Next lesson", advance).className = "kmo-page-primary";
     }
   }
 
@@ -239,7 +244,7 @@ class DocumentReader {
  */
 export async function openDocument(root, packed, createView) {
   if (!globalThis.DecompressionStream) {
-    addNode(root, "p", "notice", "This page needs a browser from 2023 or later.");
+    addNode(root, "p", "kmo-page-notice", "This page needs a browser from 2023 or later.");
     return;
   }
   const text = atob(packed);
