@@ -2,13 +2,14 @@ import io
 import json
 import re
 from dataclasses import replace
+from unittest.mock import MagicMock
 from zipfile import ZipFile
 
 import numpy as np
 import pytest
 
 from kmo_core import InputError, read
-from kmo_core.cli import main
+from kmo_core.cli import launch, main
 from kmo_core.scenes.scene import OwnData, Scene
 from kmo_core.scenes.settings import PAGE_VIEWS, VIEWS, Settings
 from kmo_core.support.home import HOME
@@ -107,6 +108,20 @@ def test_the_command_refuses_a_faulty_file_before_it_serves(folder, content, mes
     (folder / "own.toml").write_bytes(content)
     assert main(["app", "--no-browser", "--port", "0", "--lessons", str(folder / "own.toml")]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_command_hands_the_file_to_the_server_and_opens_it(folder, monkeypatch):
+    popen, opened = MagicMock(), []
+    popen.return_value.__enter__.return_value.poll.return_value = None
+    monkeypatch.setattr(launch.subprocess, "Popen", popen)
+    monkeypatch.setattr(launch.signal, "signal", MagicMock())
+    monkeypatch.setattr(launch.webbrowser, "open", opened.append)
+    monkeypatch.setattr(launch, "_free_port", lambda *_: 8501)
+    monkeypatch.setattr(launch, "_is_listening", lambda *_: True)
+    monkeypatch.chdir(folder)
+    main(["app", "--lessons", write(folder).name])
+    assert (folder / "own.toml").samefile(popen.call_args.kwargs["env"][launch.LESSONS_VARIABLE])
+    assert opened == ["http://127.0.0.1:8501/lessons"]
 
 
 def test_a_lesson_names_only_files_in_its_folder(folder):
