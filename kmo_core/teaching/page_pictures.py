@@ -8,42 +8,25 @@ from collections.abc import Callable
 from kmo_core.checking.lemma import lemma_two
 from kmo_core.comparing.curves import breakdown
 from kmo_core.comparing.scores import ties
-from kmo_core.errors import InputError
 from kmo_core.figures.answers import stable_hues
 from kmo_core.figures.checks import lemma_picture, worst_case_picture
 from kmo_core.figures.comparison import breakdown_picture, methods_picture
-from kmo_core.figures.contrast import Side, rescored, side_by_side
-from kmo_core.figures.enumeration import enumeration_picture
+from kmo_core.figures.contrast import side_by_side
 from kmo_core.figures.picture import Picture
 from kmo_core.figures.results import profile_picture, results_map
-from kmo_core.figures.rings import RingsAnimation, opening_focus
 from kmo_core.scenes import results
 from kmo_core.scenes.checks import built
 from kmo_core.scenes.comparison import Comparison
+from kmo_core.scenes.contest import against_simpler
+from kmo_core.scenes.presentation import enumeration_animation, rings_animation
 from kmo_core.scenes.scene import Scene
 
 
 def _start(scene: Scene) -> Picture:
     """The answer beside that of the problem without its quotas, its colors, or its outliers."""
-    settings, problem, answer = scene.settings, scene.problem, scene.proven()
-    if settings.group:
-        simpler, titles = scene.but(group="", quotas=()), ("No quotas", "With quotas")
-    elif settings.color:
-        simpler = scene.but(m=problem.total_m, color="", budgets=())
-        titles = "One budget for all", "A budget per color"
-    else:
-        simpler, titles = scene.plain, ("Plain clustering", "Outlier-aware")
-    try:
-        theirs = simpler.proven()
-    except InputError as error:
-        left = Side(titles[0], problem, None, str(error))
-    else:
-        left = Side(titles[0], simpler.problem, theirs, theirs.verdict)
-        if problem.total_m and not simpler.problem.total_m:
-            note = "Scored without its m farthest points"
-            left = Side(titles[0], simpler.problem, theirs, note, rescored(problem, theirs))
-    right = Side(titles[1], problem, answer, answer.verdict)
-    return side_by_side(scene.plane, [left, right], settings.discs)
+    for each in against_simpler(scene).scenes.values():
+        each.proven()  # this can move the centers, so the contest is made again
+    return side_by_side(scene.plane, against_simpler(scene).sides, scene.settings.discs)
 
 
 def _results(scene: Scene) -> Picture:
@@ -52,22 +35,6 @@ def _results(scene: Scene) -> Picture:
     if view == "profile" and results.has_many_columns(scene):
         return profile_picture(explanation, hues, None)
     return results_map(results.chosen_plane(scene), explanation, hues, None, view == "clusters")
-
-
-def _rings(scene: Scene) -> Picture:
-    settings, baseline, rings = scene.settings, scene.baseline(), scene.rings()
-    focus: int | None = None
-    if 0 < settings.focus <= len(baseline.positions):
-        focus = settings.focus - 1
-    elif settings.focus:
-        focus = opening_focus(scene.plane, baseline, rings)
-    stages = scene.problem, baseline, rings, scene.coreset()
-    return RingsAnimation(scene.plane, *stages, settings.s, focus).picture()
-
-
-def _enumeration(scene: Scene) -> Picture:
-    trace = scene.trace()
-    return enumeration_picture(scene.plane, trace, trace.best_round)
 
 
 def _compare(scene: Scene) -> Picture:
@@ -88,8 +55,8 @@ def _check(scene: Scene) -> Picture:
 PAGE_PICTURES: dict[str, Callable[[Scene], Picture]] = {
     "start": _start,
     "results": _results,
-    "rings": _rings,
-    "enumeration": _enumeration,
+    "rings": rings_animation,
+    "enumeration": enumeration_animation,
     "compare": _compare,
     "check": _check,
 }
