@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
-from urllib.parse import parse_qsl
 from uuid import uuid4
 
 from kmo_core.cli.inputs import load
@@ -17,11 +16,10 @@ from kmo_core.publishing.sliders import apply_strictly
 from kmo_core.reduction.settings import Reduction
 from kmo_core.scenes.files import is_scene, read_scene
 from kmo_core.scenes.scene import OwnData, Scene
-from kmo_core.scenes.settings import DEFAULTS, OWN_DATA, RULES, Settings, starting_point
+from kmo_core.scenes.settings import DEFAULTS, OWN_DATA, RULES, Settings, split_link, starting_point
 
 _METHOD_FLAGS = ("seed", "method", "centers", "s", "budget", "enumeration", "solver", "repeats")
 _PROBLEM_FLAGS = ("k", "m", "z", "scale", "color", "site_group", "quota")
-_BROWSER_PARAMETERS = ("step", "embed", "embed_options")  # a copied address may hold them
 
 
 @dataclass(frozen=True)
@@ -77,17 +75,12 @@ def load_scene(args: Namespace, varied: Mapping[str, Sequence[str]]) -> tuple[Sc
 
 
 def _parse_link(text: str) -> tuple[str, dict[str, str]]:
-    """The page and the parameters of a query, or of an address that was copied from the app."""
-    address, mark, query = text.strip().partition("#")[0].partition("?")
-    if not mark and "://" not in address:
-        address, query = "", address
-    pairs = parse_qsl(query, keep_blank_values=True)
-    link = {name: value for name, value in pairs if name not in _BROWSER_PARAMETERS}
+    page, link = split_link(text)
     if unknown := [name for name in link if name not in RULES]:
         raise InputError(
             f"--link has no parameter {unknown[0][:40]!r}. Give a query such as 'data=moons&k=2'."
         )
-    return address.rstrip("/").rpartition("/")[2], link
+    return page, link
 
 
 def _linked_settings(data: str, link: Mapping[str, str]) -> Settings:

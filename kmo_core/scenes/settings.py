@@ -9,7 +9,7 @@ A field's name is its link parameter, so names and choices are public and never 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 from kmo_core.comparing.methods import METHODS
 from kmo_core.coresets.building import CORESET_METHODS
@@ -49,6 +49,7 @@ PAGE_VIEWS = {
     "check": ("worst", "move", "size", "lemma"),
 }
 """The pages that show the user's scene, each with its views."""
+_BROWSER_PARAMETERS = ("step", "embed", "embed_options")  # in an address, but no settings
 _ALWAYS_LINKED = ("data", "k", "m", "z", "s", "seed")
 _SCENE_SETTINGS = (
     "data",
@@ -299,6 +300,16 @@ def page_showing(view: str, preferred: str = "") -> str:
     """
     homes = (page for page, views in PAGE_VIEWS.items() if view in views)
     return preferred if preferred in PAGE_VIEWS else next(homes, "")
+
+
+def split_link(text: str) -> tuple[str, dict[str, str]]:
+    """The page and the parameters of a query, or of an address that was copied from the app."""
+    address, mark, query = text.strip().partition("#")[0].partition("?")
+    if not mark and "://" not in address:
+        address, query = "", address
+    pairs = parse_qsl(query, keep_blank_values=True)
+    page = urlsplit(address).path.rstrip("/").rpartition("/")[2]
+    return page, {name: value for name, value in pairs if name not in _BROWSER_PARAMETERS}
 
 
 def starting_point(params: Mapping[str, str]) -> Settings:

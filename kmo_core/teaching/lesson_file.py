@@ -14,7 +14,6 @@ from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl
 from uuid import uuid4
 
 from kmo_core.data.dataset import Dataset
@@ -31,6 +30,7 @@ from kmo_core.scenes.settings import (
     Settings,
     apply_link,
     link_faults,
+    split_link,
     starting_point,
 )
 from kmo_core.teaching.facts import check_known_clusters, check_placeholders
@@ -43,7 +43,6 @@ _BUILT_IN_KEYS = ("claims", "chapter")
 _SIDE_FILES = ("nodes", "sites")
 _READ_SWITCHES = ("standardize", "symmetrize", "drop_missing", "header")
 _READ_LISTS = ("columns", "ignore")
-_BROWSER_PARAMETERS = ("step", "embed", "embed_options")  # a copied address may hold them
 _KINDS = {
     str: "text in quotes",
     list: 'a list such as ["a", "b"]',
@@ -254,19 +253,16 @@ def _read_link(value: Any) -> tuple[str, dict[str, str]]:
     """The page and the parameters of a table of settings, a query, or a copied address."""
     page = ""
     if isinstance(value, str):
-        address, _, query = value.strip().rpartition("?")
-        page = address.rstrip("/").rpartition("/")[2]
-        value = dict(parse_qsl(query, keep_blank_values=True))
+        page, value = split_link(value)
     if not isinstance(value, dict):
         raise InputError('It must be text such as "data=moons&k=2", or a table of settings.')
     link = {}
     for name, setting in value.items():
-        if name not in _BROWSER_PARAMETERS:
-            _require_among(name, RULES, "link parameter")
-            if isinstance(setting, dict):
-                raise InputError(f'{name} takes no table. Write budgets or quotas as "a:1,b:5".')
-            items = setting if isinstance(setting, list) else [setting]
-            link[name] = ",".join(map(str, items))
+        _require_among(name, RULES, "link parameter")
+        if isinstance(setting, dict):
+            raise InputError(f'{name} takes no table. Write budgets or quotas as "a:1,b:5".')
+        items = setting if isinstance(setting, list) else [setting]
+        link[name] = ",".join(map(str, items))
     return page, link
 
 

@@ -14,16 +14,17 @@ SAVED = Path(__file__).parent / "saved"
 INPUT = (
     "-k -m -z --weight --color --sites --site-group --quota --kind --columns --metric "
     "--standardize --name --labels --nodes --edge-value --symmetrize --drop-missing --sheet "
-    "--encoding --delimiter --decimal --header --no-header --seed --json"
+    "--encoding --delimiter --decimal --header --no-header --seed --json --ignore --scale"
 )
 FLAGS = {
     "": "--version",
-    "app": "--port --host --base-path --public-host --no-browser",
-    "story": "--out",
+    "app": "--port --host --base-path --public-host --no-browser --lessons",
+    "story": "--out --print-text --text",
+    "export": "--out --link --vary --lessons -k -m -z --method --seed",
     "coreset": f"{INPUT} --size --epsilon --method --out",
     "solve": f"{INPUT} --method --centers --time-limit --no-proof --out -s --budget "
-    "--enumeration --solver --repeats --jobs",
-    "check": f"{INPUT} --epsilon --centers --strict --chart --coreset-weight --coreset-by",
+    "--enumeration --solver --repeats --jobs --table --stability --chart",
+    "check": f"{INPUT} --epsilon --centers --strict --chart --coreset-weight --coreset-by --table",
 }
 
 

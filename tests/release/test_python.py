@@ -60,6 +60,11 @@ SIGNATURES = {
         "problem, coreset, weights=None, *, epsilon=0.1, seed=0, centers='data'"
     ),
     "coresets.building.build_coreset": "problem, size=None, *, epsilon=None, method='auto', seed=0",
+    "checking.study.compare_coresets": (
+        "problem, methods, sizes=None, *, repeats=5, centers='data', seed=0, n_jobs=1, progress=True"
+    ),
+    "suggesting.suggestion.suggest": "data, z=2, seed=0, *, k=None, m=None, weights=None, progress=None",
+    "explaining.explanation.explain": "problem, solution, *, resamples=0, seed=0, progress=None",
     "figures.plotting.plot": "problem, result=None",
     "estimators.KMedianOutliers": (
         "n_clusters=8, n_outliers=0, *, metric='euclidean', certify=False, random_state=None"
