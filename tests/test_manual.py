@@ -7,6 +7,7 @@ import shutil
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 import kmo_core
 from kmo_core.cli import _COMMANDS, main
@@ -29,6 +30,16 @@ def has_examples(text):
     return "```python" in text or COMMAND.search(text)
 
 
+@pytest.fixture
+def one_thread():
+    """On a busy machine, BLAS threads spend far longer waiting for each other than computing."""
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
+
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.mark.usefixtures("one_thread")
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if has_examples(text)])
 def test_examples_run_and_print_what_they_say(page, capsys, tmp_path, monkeypatch):
     """A page's examples run in order, in one folder, since one may use what another made.
@@ -108,7 +119,7 @@ def test_every_picture_is_shown_and_the_readme_leads_to_every_page():
 
 
 def test_the_map_of_the_code_names_files_that_exist():
-    folders = [HOME / name for name in ("kmo_core", "pages", "tests", ".ci")]
+    folders = [HOME / name for name in ("kmo_core", "pages", "tests", ".ci", ".devcontainer")]
     paths = [*HOME.iterdir(), *(p for folder in folders for p in folder.rglob("*"))]
     ends = [path.as_posix() for path in paths]
     named = re.findall(r"`([\w./]+(?:/|\.py|\.js|\.toml))`", TEXTS["docs/code.md"])
