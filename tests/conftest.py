@@ -1,9 +1,15 @@
+import os
 from collections import defaultdict
 from unittest.mock import Mock
 
 import pytest
 
 from tests.browser.driver import PROJECTOR, App, chromium, launch_options, serving
+
+# The workers fill the cores already, and BLAS threads that wait for one would spin. This runs
+# before NumPy is imported, and reaches the servers and commands that the tests start.
+for pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(pool, "1")
 
 # A test's page is gone before optimized scripts, or collecting their garbage, would pay.
 # Without a graphics card, composing a page by the GPU's route only adds a copy.

@@ -61,9 +61,12 @@ SIGNATURES = {
     ),
     "coresets.building.build_coreset": "problem, size=None, *, epsilon=None, method='auto', seed=0",
     "checking.study.compare_coresets": (
-        "problem, methods, sizes=None, *, repeats=5, centers='data', seed=0, n_jobs=1, progress=True"
+        "problem, methods, sizes=None, *, repeats=5, centers='data', seed=0, n_jobs=1, "
+        "progress=True"
     ),
-    "suggesting.suggestion.suggest": "data, z=2, seed=0, *, k=None, m=None, weights=None, progress=None",
+    "suggesting.suggestion.suggest": (
+        "data, z=2, seed=0, *, k=None, m=None, weights=None, progress=None"
+    ),
     "explaining.explanation.explain": "problem, solution, *, resamples=0, seed=0, progress=None",
     "figures.plotting.plot": "problem, result=None",
     "estimators.KMedianOutliers": (
