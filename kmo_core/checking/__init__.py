@@ -9,6 +9,6 @@ cost (Wasserstein distance) from `coresets.guarantee`. Small problems are settle
 
 `study.py` runs whole methods (`methods.py`) over sizes and repeats, with t-tests for bias
 (`bias.py`) and the literature's random centers (`protocol.py`). `sizes.py` sets up the studies that
-the app and the command chart. `sample.py`, `coreset_files.py`, `from_table.py` and `repeats.py`
+the app and the command chart. `given.py`, `coreset_files.py`, `from_table.py` and `repeats.py`
 read the coresets that users bring.
 """

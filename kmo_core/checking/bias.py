@@ -18,7 +18,7 @@ from scipy.special import stdtrit
 
 from kmo_core.checking.chance import LEVEL, rounded, standard_errors
 from kmo_core.checking.evaluator import color_names
-from kmo_core.checking.sample import GivenCoreset
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.problem import Problem
 from kmo_core.solution import Solution
 from kmo_core.spaces import Points

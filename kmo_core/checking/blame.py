@@ -6,7 +6,7 @@ import numpy as np
 
 from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import PointCosts, Witness, with_budget, witnesses
-from kmo_core.checking.sample import GivenCoreset
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.problem import Centers, Problem
 from kmo_core.spaces import Matrix, Points
 from kmo_core.support.arrays import Bools, Floats, Ints

@@ -10,7 +10,7 @@ import numpy as np
 
 from kmo_core.checking.chance import LEVEL, CorrectSampler, standard_errors
 from kmo_core.checking.evaluator import Evaluator, Witness, color_names, with_budget
-from kmo_core.checking.sample import GivenCoreset
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.support.arrays import Bools, Floats, Ints
 from kmo_core.support.numerics import PROOF_TOLERANCE, exceeds
 from kmo_core.support.wording import counted, number

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.sample import GivenCoreset, of_clients
+from kmo_core.checking.given import GivenCoreset, of_clients
 from kmo_core.coresets import samplers
 from kmo_core.support.arrays import Floats, Ints
 from kmo_core.support.numerics import exceeds

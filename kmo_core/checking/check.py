@@ -22,7 +22,7 @@ from kmo_core.checking.evaluator import (
     leaves_out_whole_units,
 )
 from kmo_core.checking.exhaustive import can_try_all, count_sets, worst_of_all
-from kmo_core.checking.sample import GivenCoreset, as_sample
+from kmo_core.checking.given import GivenCoreset, as_coreset
 from kmo_core.checking.search import fit_free_centers, worst_center_sets, worst_free_centers
 from kmo_core.coresets.guarantee import ErrorProver, why_unproven
 from kmo_core.coresets.weighted import WeightedCoreset
@@ -277,7 +277,7 @@ def check_coreset(
     if not isinstance(problem, Problem):
         raise InputError(f"check_coreset takes a Problem, not {type(problem).__name__}.")
     epsilon, seed = real_number(epsilon, "epsilon", 0), whole_number(seed, "The seed", 0)
-    given = as_sample(problem, coreset, weights)
+    given = as_coreset(problem, coreset, weights)
     one_of(centers, "centers", ("data", "free"))
     evaluator = Evaluator(problem, seed)
     best = best_with_bound(evaluator, centers)

@@ -13,8 +13,8 @@ from itertools import product
 
 import numpy as np
 
+from kmo_core.checking.given import GivenCoreset, of_clients
 from kmo_core.checking.kernels import score_additions, score_sets
-from kmo_core.checking.sample import GivenCoreset, of_clients
 from kmo_core.cost import Demand
 from kmo_core.problem import Centers, Problem
 from kmo_core.solution import Solution

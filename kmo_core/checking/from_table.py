@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from kmo_core.checking.sample import GivenCoreset, as_sample
+from kmo_core.checking.given import GivenCoreset, as_coreset
 from kmo_core.data.dataset import Dataset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
@@ -45,7 +45,7 @@ class CoresetLayout:
     """A key of POINTS_BY."""
 
 
-def sample_from_table(
+def coreset_from_table(
     table: pd.DataFrame, dataset: Dataset, problem: Problem, layout: CoresetLayout | None = None
 ) -> GivenCoreset:
     """The coreset that the table describes. Its first note says how the table was read."""
@@ -81,7 +81,7 @@ def sample_from_table(
         if axes_by_name and by != "name" and {"row", "id"}.isdisjoint(map(_key, dataset.columns)):
             assert isinstance(dataset.space, Points)
             _require_same_points(_coordinates(axes_by_name), dataset.space.X[entries])
-    sample = as_sample(problem, entries, _numbers(weights))
+    sample = as_coreset(problem, entries, _numbers(weights))
     shown = [str(column.name) for column in used]
     listed = ", ".join(shown) if len(shown) <= 4 else f"{shown[0]} to {shown[-1]}"
     note = f"Read {listed} as {POINTS_BY[by]}, and {weights.name} as weights."

@@ -16,7 +16,7 @@ import numpy as np
 from kmo_core.checking.bias import ENOUGH_DRAWS
 from kmo_core.checking.check import Check
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.sample import GivenCoreset, as_sample, of_coreset
+from kmo_core.checking.given import GivenCoreset, as_coreset, of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.coresets.weighted import WeightedCoreset
 from kmo_core.errors import InputError
@@ -211,9 +211,9 @@ def _as_method(name: str, given: Any, evaluator: Evaluator, solving: float) -> C
 
 def _validated(problem: Problem, result: Any) -> GivenCoreset:
     if isinstance(result, WeightedCoreset):
-        return as_sample(problem, result, None)
+        return as_coreset(problem, result, None)
     if not (isinstance(result, tuple | list) and len(result) == 2):
         kind = "None" if result is None else f"one {type(result).__name__}"
         kind = f"{len(result)} values" if isinstance(result, tuple | list) else kind
         raise InputError(f"A coreset is a pair (positions or coordinates, weights), not {kind}.")
-    return as_sample(problem, *result)
+    return as_coreset(problem, *result)

@@ -20,9 +20,9 @@ from kmo_core.checking.bias import ENOUGH_DRAWS, Bias, find_bias
 from kmo_core.checking.chance import compared_with_correct
 from kmo_core.checking.check import errors_of_correct_samples, quick_check, search_further
 from kmo_core.checking.evaluator import Evaluator
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.checking.methods import CoresetMethod, Draw, Run, as_methods, draw_safely
 from kmo_core.checking.protocol import RandomCenters
-from kmo_core.checking.sample import GivenCoreset
 from kmo_core.errors import InputError
 from kmo_core.problem import Problem
 from kmo_core.solvers.free import euclidean_points

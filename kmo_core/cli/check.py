@@ -14,8 +14,8 @@ from kmo_core.checking.check import (
     with_proven_error,
 )
 from kmo_core.checking.evaluator import Evaluator
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.checking.methods import Draw, FinishedCoresets
-from kmo_core.checking.sample import GivenCoreset
 from kmo_core.checking.sizes import study_beside_built_ins
 from kmo_core.checking.study import CoresetStudy, aligned
 from kmo_core.cli.inputs import add_input_flags, load
@@ -112,7 +112,7 @@ def _read_all(
 ) -> tuple[list["CoresetFile"], list[GivenCoreset], list[str]]:
     """The usable files with their coresets, and a note on each other file in a folder or a zip."""
     from kmo_core.checking.coreset_files import coreset_table_of
-    from kmo_core.checking.from_table import CoresetLayout, sample_from_table
+    from kmo_core.checking.from_table import CoresetLayout, coreset_from_table
     from kmo_core.data.readers import ReadOptions
 
     like = ReadOptions(encoding=args.encoding, delimiter=args.delimiter, decimal=args.decimal)
@@ -124,7 +124,7 @@ def _read_all(
             continue
         try:
             table = coreset_table_of(file.source, like)
-            coresets.append(sample_from_table(table, dataset, problem, layout))
+            coresets.append(coreset_from_table(table, dataset, problem, layout))
             files.append(file)
         except InputError as error:
             errors.append(f"In the coreset file {file.path}: {error}")

@@ -7,8 +7,8 @@ import pandas as pd
 
 from kmo_core.checking.blame import ErrorMap, blame
 from kmo_core.checking.check import KINDS, Check
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.checking.lemma import Lemma
-from kmo_core.checking.sample import GivenCoreset
 from kmo_core.figures import layers, style
 from kmo_core.figures.marks import ColorScale, Marker, Marks
 from kmo_core.figures.picture import Panel, Picture

@@ -5,8 +5,8 @@ from textwrap import wrap
 from typing import Any
 
 from kmo_core.checking.check import Check
+from kmo_core.checking.given import of_coreset
 from kmo_core.checking.methods import Draw, FinishedCoresets
-from kmo_core.checking.sample import of_coreset
 from kmo_core.checking.sizes import study_beside_built_ins
 from kmo_core.checking.study import CoresetStudy
 from kmo_core.coresets.building import Builder

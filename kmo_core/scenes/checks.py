@@ -4,8 +4,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from kmo_core.checking.check import Check, quick_check, search_further, with_proven_error
+from kmo_core.checking.given import GivenCoreset, of_coreset
 from kmo_core.checking.methods import Draw, FinishedCoresets
-from kmo_core.checking.sample import GivenCoreset, of_coreset
 from kmo_core.checking.sizes import study_beside_built_ins, study_of_built_ins
 from kmo_core.checking.study import CoresetStudy
 from kmo_core.coresets.building import Builder

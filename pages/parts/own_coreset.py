@@ -9,9 +9,9 @@ import streamlit as st
 
 from kmo_core import InputError
 from kmo_core.checking.coreset_files import coreset_table_of
-from kmo_core.checking.from_table import POINTS_BY, CoresetLayout, sample_from_table
+from kmo_core.checking.from_table import POINTS_BY, CoresetLayout, coreset_from_table
+from kmo_core.checking.given import GivenCoreset
 from kmo_core.checking.repeats import MAX_FILES, CoresetFile, files_in, method_names
-from kmo_core.checking.sample import GivenCoreset
 from kmo_core.data.readers import Source
 from kmo_core.data.readers.limits import check_size
 from kmo_core.data.readers.table import distinct_names
@@ -112,7 +112,7 @@ def _unpack(sources: Sequence[Source]) -> tuple[dict[str, _File], list[str]]:
 
 
 def _read(scene: Scene, source: Source, layout: CoresetLayout) -> GivenCoreset:
-    return sample_from_table(coreset_table_of(source), scene.dataset, scene.problem, layout)
+    return coreset_from_table(coreset_table_of(source), scene.dataset, scene.problem, layout)
 
 
 def _choose(names: list[str]) -> str:

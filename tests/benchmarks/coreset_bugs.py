@@ -11,7 +11,7 @@ import numpy as np
 
 from kmo_core import Graph, Points, Problem, solve
 from kmo_core.checking.bias import ENOUGH_DRAWS, find_bias
-from kmo_core.checking.sample import as_sample
+from kmo_core.checking.given import as_coreset
 from kmo_core.coresets.building import Builder
 
 N, K, SIZE = 5000, 6, 500
@@ -151,7 +151,7 @@ def correct_samplers(problem, best):
 
 
 def is_flagged(problem, best, sampler, rng, size=SIZE, draws=ENOUGH_DRAWS):
-    coresets = [as_sample(problem, *sampler(size, rng)) for _ in range(draws)]
+    coresets = [as_coreset(problem, *sampler(size, rng)) for _ in range(draws)]
     return find_bias(problem, best, coresets).is_biased
 
 

@@ -15,8 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from kmo_core import InputError, Points, Problem, compare_coresets
 from kmo_core.checking.evaluator import Evaluator
+from kmo_core.checking.given import of_coreset
 from kmo_core.checking.protocol import RandomCenters
-from kmo_core.checking.sample import of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
 from tests.benchmarks.coreset_bugs import Lightweight, gaussians
 

@@ -12,7 +12,7 @@ import numpy as np
 from kmo_core import Points, Problem, build_coreset
 from kmo_core.checking.check import best_with_bound, quick_check, search_further
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.sample import of_coreset
+from kmo_core.checking.given import of_coreset
 from kmo_core.coresets.building import CORESET_METHODS, Builder
 from kmo_core.data.samples import load_sample
 from tests.benchmarks.inputs import K, M, blobs

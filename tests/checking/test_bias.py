@@ -8,13 +8,13 @@ from kmo_core.checking.bias import find_bias
 from kmo_core.checking.chance import error_in_context
 from kmo_core.checking.check import quick_check
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.sample import as_sample
+from kmo_core.checking.given import as_coreset
 from tests.benchmarks import coreset_bugs as planted
 
 
 def bias_of(problem, sampler, draws=40):
     rng = np.random.default_rng(0)
-    coresets = [as_sample(problem, *sampler(rng)) for _ in range(draws)]
+    coresets = [as_coreset(problem, *sampler(rng)) for _ in range(draws)]
     return find_bias(problem, solve(problem, certify=False), coresets)
 
 
@@ -71,7 +71,7 @@ def test_correct_samples_of_plain_clusters_are_blamed_for_nothing(dimensions, m,
     problem = Problem(Points(planted.gaussians(rng, dimensions, 1500)), 6, m, 2)
     evaluator, light = Evaluator(problem), planted.Lightweight(problem)
     for _ in range(8):
-        check = quick_check(evaluator, as_sample(problem, *light.correct(100, rng)), 0.05, is_free)
+        check = quick_check(evaluator, as_coreset(problem, *light.correct(100, rng)), 0.05, is_free)
         assert check.refuted and not check.causes
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from kmo_core import Graph, InputError, Points, Problem
-from kmo_core.checking.from_table import sample_from_table
+from kmo_core.checking.from_table import coreset_from_table
 from kmo_core.csv_files import coreset_csv
 from kmo_core.data.dataset import Dataset
 
@@ -21,7 +21,7 @@ GRAPH = Dataset("graph", Graph([(0, 1), (1, 2)]), names=np.array(["007", "3", "x
 
 
 def read(dataset, **columns):
-    return sample_from_table(pd.DataFrame(columns), dataset, Problem(dataset.space, 1))
+    return coreset_from_table(pd.DataFrame(columns), dataset, Problem(dataset.space, 1))
 
 
 def test_rows_count_from_one_in_the_original_file():

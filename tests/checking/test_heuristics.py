@@ -10,7 +10,7 @@ from kmo_core import Graph, Points, Problem
 from kmo_core.checking import evaluator, exhaustive, kernels, search
 from kmo_core.checking.check import quick_check, search_further
 from kmo_core.checking.evaluator import Evaluator
-from kmo_core.checking.sample import of_clients
+from kmo_core.checking.given import of_clients
 from tests import instances
 from tests.checking.problems import blobs
 from tests.spying import calls_to

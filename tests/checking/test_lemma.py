@@ -7,8 +7,8 @@ from kmo_core import InputError, Points, Problem, Reduction
 from kmo_core.checking.blame import blame
 from kmo_core.checking.check import quick_check
 from kmo_core.checking.evaluator import Evaluator
+from kmo_core.checking.given import of_clients, of_coreset
 from kmo_core.checking.lemma import lemma_two
-from kmo_core.checking.sample import of_clients, of_coreset
 from kmo_core.coresets.building import Builder
 from kmo_core.coresets.weighted import RingDraw
 from kmo_core.reduction.coreset import RingCoreset

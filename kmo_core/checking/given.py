@@ -87,16 +87,16 @@ def of_coreset(problem: Problem, coreset: WeightedCoreset) -> GivenCoreset:
     return replace(given, origin=coreset.origin, proven_error=coreset.proven_error)
 
 
-def as_sample(
+def as_coreset(
     problem: Problem, coreset: WeightedCoreset | ArrayLike, weights: ArrayLike | None
 ) -> GivenCoreset:
     """Validate a caller's `WeightedCoreset`, 0-based client positions, or coordinates."""
     if isinstance(coreset, WeightedCoreset):
         if weights is not None:
-            return as_sample(problem, coreset.indices, weights)
+            return as_coreset(problem, coreset.indices, weights)
         built = of_coreset(problem, coreset)
         # Its arrays may have been changed since, so they are checked and copied like anyone's.
-        given = as_sample(problem, coreset.indices, coreset.weights)
+        given = as_coreset(problem, coreset.indices, coreset.weights)
         return replace(given, origin=built.origin, proven_error=built.proven_error)
     if weights is None:
         raise InputError("The coreset needs weights, one for each of its points.")
@@ -125,7 +125,7 @@ def as_sample(
     is_line = isinstance(space, Points) and space.X.shape[1] == positions.ndim == 1
     if isinstance(space, Points) and is_line and np.asarray(coreset).dtype.kind == "f":
         are_positions = is_position.all() and not np.isin(positions, space.X).all()
-        given = as_sample(
+        given = as_coreset(
             problem, positions.astype(np.intp) if are_positions else positions[:, None], checked
         )
         note = (
