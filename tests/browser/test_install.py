@@ -29,8 +29,7 @@ def installed(tmp_path_factory):
     (folder / ".cache").touch()
     for name in ("pages", "streamlit", "random"):  # a student's own files, beside which it is run
         (folder / f"{name}.py").write_text("raise SystemExit('a file of the user was imported')")
-    # Each command compiles its kernels anew, and optimizing them would take longer than the run.
-    home = {"NUMBA_OPT": "0", "HOME": str(folder), "XDG_CACHE_HOME": str(folder / ".cache")}
+    home = {"HOME": str(folder), "XDG_CACHE_HOME": str(folder / ".cache")}
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | home
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     return [scripts / "kmo"], {"cwd": folder, "env": env}

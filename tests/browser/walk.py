@@ -266,10 +266,14 @@ def shows(name, value, label):
     if name == "data" and value in OWN_DATA:
         return label.startswith({"upload": "Your file", "drawn": "Edited"}[value])
     if name == "view":  # one that the page lacks gives way to its first
-        firsts = ("Look", "Watch", "Methods", "Worst case")
+        firsts = ("Look", "Outliers", "Watch", "Methods", "Worst case")
         return label in (RULES[name]["choices"].get(value), *firsts)
     if name == "focus":
-        return label in (f"Center {value}", "All centers")
+        return value < 0 or label in (f"Center {value}", "All centers")  # at -1 the page picks
+    if name == "scale" and not value:  # the data shows the scale that it came with
+        return label in RULES[name]["choices"].values()
+    if name in ("across", "up"):  # other values show a column's name
+        return value > 0 or label == "All, by PCA"
     if name == "lesson":
         return label.endswith(LESSONS[value].title)
     return label == RULES[name].get("choices", {}).get(value, value or "None")

@@ -132,8 +132,8 @@ def test_app_hands_its_flags_to_the_launcher(kmo, monkeypatch):
     kmo("app")
     kmo("app --port 9000 --host 0.0.0.0 --base-path class --no-browser --public-host a.test")
     assert calls == [
-        ("127.0.0.1", None, "", True, []),
-        ("0.0.0.0", 9000, "class", False, ["a.test"]),
+        ("127.0.0.1", None, "", True, [], None),
+        ("0.0.0.0", 9000, "class", False, ["a.test"], None),
     ]
 
 
