@@ -38,16 +38,18 @@ ROUTES = [
 
 
 def _precompute() -> None:
+    from kmo_core.scenes.presentation import enumeration_animation
     from kmo_core.scenes.scene import Scene
     from kmo_core.scenes.settings import OPENING
     from kmo_core.teaching.story.telling import numbers_json
 
     Scene(OPENING).answer()
     numbers_json()  # only reads a file, except at the first start of a new version
+    enumeration_animation(Scene(OPENING))
 
 
 @asynccontextmanager
 async def warm_up(_app: object) -> AsyncIterator[None]:
-    """Compile the kernels while the browser is still starting, and then prepare the story."""
+    """Compile the kernels while the browser starts, then prepare the story and the enumeration."""
     Thread(target=_precompute, daemon=True).start()
     yield

@@ -49,11 +49,11 @@ def start(browser):
 
 
 def first(browser):
-    """From the click on Enumeration to its picture, on opening scenes that it has not yet seen."""
+    """From the click on Enumeration to its picture: on the opening scene, then on new seeds."""
     with serving() as server:
         App(browser, server.url).open("story").context.close()
         laps = []
-        for seed in range(1, 6):
+        for seed in [OPENING.seed] * 3 + [1, 2, 3]:
             app = App(browser, server.url).open(f"?{urlencode(OPENING.link() | {'seed': seed})}")
             app.page.evaluate(STOPWATCH, "click")
             app.page.get_by_role("link", name="Enumeration", exact=True).first.click()
@@ -61,7 +61,8 @@ def first(browser):
             laps.append(app.page.evaluate("window.lap"))
             tiles = app.settle().page.locator("[data-tile]").count()
             app.context.close()
-        print(f"/enumeration: {tiles} subsets after {median(laps):.2f} s (target 40 after 0.5 s)")
+        times = f"{median(laps[:3]):.2f} s, with a new seed {median(laps[3:]):.2f} s"
+        print(f"/enumeration: {tiles} subsets after {times} (target 40 after 0.5 s)")
 
 
 def repaint(browser):
