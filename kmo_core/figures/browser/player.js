@@ -85,7 +85,8 @@ class Player {
       const began = performance.now();
       const stepMs = isExcerpt ? EXCERPT_MS : this.durationOf(step);
       this.moveTo(step);
-      this.view.drawMoving(stepMs > 200 ? Math.min(0.6 * stepMs, 2 * MOTION_MS) : 0);
+      const isSkimmed = stepMs <= 200; // too fast to see a motion or to read a caption
+      this.view.drawMoving(isSkimmed ? 0 : Math.min(0.6 * stepMs, 2 * MOTION_MS), false, isSkimmed);
       this.onStep(step);
       if (step >= last) return this.pause();
       this.timer = setTimeout(tick, stepMs - (performance.now() - began), step + 1);

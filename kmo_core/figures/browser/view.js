@@ -198,7 +198,7 @@ class View {
   }
 
   // The current frame while the cursor moves. For `motionMs` its marks and its view are underway.
-  drawMoving(motionMs, isNew = false) {
+  drawMoving(motionMs, isNew = false, isSkimmed = false) {
     this.beginFrame();
     const [start, from, to] = [performance.now(), this.box, this.layOut()];
     const moves = `${from}` !== `${to}` || this.frame?.layers.flat().some((layer) => layer[3]);
@@ -208,7 +208,7 @@ class View {
       const progress = share * share * (3 - 2 * share);
       this.box = share < 1 && to ? to.map((edge, side) => from[side] + progress * (edge - from[side])) : to;
       this.panels.forEach((panel, index) => {
-        const traces = this.prepare(panel, index, this.box, progress);
+        const traces = this.prepare(panel, index, this.box, progress, isSkimmed || progress < 1);
         if (!traces.every(canSketch) || (isNew && !panel.box) || !axesOf(panel)) return this.drawPanel(panel, index, traces);
         sketch(panel, traces);
         panel.stage.classList.add("kmo-sketched");
@@ -238,7 +238,7 @@ class View {
   }
 
   // Places a panel's captions, and returns its other traces as they are to be drawn.
-  prepare(panel, index, box, progress = 1) {
+  prepare(panel, index, box, progress = 1, isMoving = false) {
     const { layers, view } = this.picture.panels[index];
     const [{ width, height }, lens] = [panel, view && this.lens];
     // Markers keep their share of a map, from a phone to a lecture hall.
@@ -259,8 +259,8 @@ class View {
     panel.traces = all.filter((trace) => !isCaption(trace));
     hideHover(panel);
     // Captions wait for the marks, since they would jump about while those move.
-    const captions = all.filter((trace) => isCaption(trace) && (progress === 1 || !trace.kmo_reach));
-    placeCaptions(panel, panel.traces, captions, lens, scale, progress < 1);
+    const captions = all.filter((trace) => isCaption(trace) && (!isMoving || !trace.kmo_reach));
+    placeCaptions(panel, panel.traces, captions, lens, scale, isMoving);
     return panel.traces;
   }
 
