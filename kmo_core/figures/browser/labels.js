@@ -86,7 +86,7 @@ function placeCaptions(panel, traces, captions, lens, scale, isMoving) {
   if (!captions.length && (!lens || isMoving)) return;
   const [axes, room] = [axesOf(panel), new Room(width, height)];
   const style = getComputedStyle(words);
-  for (const trace of traces) room.takeData(trace, axes);
+  if (!isMoving) for (const trace of traces) room.takeData(trace, axes);
   const write = (text, [x, y], font, fill, more = {}) => {
     const place = { x, y, fill, style: `font: ${font}`, "text-anchor": "middle", "dominant-baseline": "central" };
     svgElement(words, "text", { ...place, ...more }).textContent = text;
