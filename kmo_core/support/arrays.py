@@ -34,7 +34,8 @@ def as_floats(values: ArrayLike, what: str) -> Floats:
 
 def _why_not_numbers(values: Any) -> str:
     """The end of the message for `values` that could not be converted to floats."""
-    for name, column in values.items() if hasattr(values, "columns") else ():
+    for name in getattr(values, "columns", ()):
+        column = values[name]
         try:
             np.asarray(column).astype(np.float64)
         except (TypeError, ValueError):

@@ -274,6 +274,8 @@ def shows(name, value, label):
         return label in RULES[name]["choices"].values()
     if name in ("across", "up"):  # other values show a column's name
         return value > 0 or label == "All, by PCA"
+    if name == "centers" and label.startswith("Centers"):  # Check's menu has no label of its own
+        return label == {"data": "Centers on points", "free": "Centers anywhere"}[value]
     if name == "lesson":
         return label.endswith(LESSONS[value].title)
     return label == RULES[name].get("choices", {}).get(value, value or "None")
