@@ -94,7 +94,9 @@ def find_bias(problem: Problem, best: Solution, coresets: Sequence[GivenCoreset]
     text = f"No bias found in {count} draws."
     if count < ENOUGH_DRAWS and not draws.are_identical:
         resolution = np.median([each.resolution for each in others or [total]])
-        text += f" With so few, shares that are off by {max(resolution, 0.01):.0%} can go unseen."
+        text += (
+            f" With so few, a group's weight could be {max(resolution, 0.01):.0%} off unnoticed."
+        )
     return Bias(False, text)
 
 
