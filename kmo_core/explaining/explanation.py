@@ -70,17 +70,19 @@ class Explanation:
     @cached_property
     def summary(self) -> str:
         """The clusters' sizes and the farthest outlier, in two sentences."""
-        sizes = np.bincount(self.solution.labels + 1, minlength=len(self.solution.centers) + 1)[1:]
+        sizes = self._sizes
         held = counted(sizes.max(), "point")
         held = held if sizes.min() == sizes.max() else f"{sizes.min():,} to {held}"
         subject = "The cluster holds" if len(sizes) == 1 else "The clusters hold"
         first = f"{subject} {held}, by {objective_name(self.problem.z)}."
-        for client in self.farthest_first[:1]:
-            [(_, reason)] = self._reasons(np.array([client]))
-            return (
-                f"{first} The farthest outlier is {client_title(self.dataset, client)}: {reason}."
-            )
-        return first
+        if not len(farthest := self.farthest_first[:1]):
+            return first
+        name, [(_, reason)] = client_title(self.dataset, farthest[0]), self._reasons(farthest)
+        return f"{first} The farthest outlier is {name}: {reason}."
+
+    @cached_property
+    def _sizes(self) -> Ints:
+        return np.bincount(self.solution.labels + 1, minlength=len(self.solution.centers) + 1)[1:]
 
     @property
     def _counts(self) -> str:
@@ -103,7 +105,7 @@ class Explanation:
             {
                 "cluster": np.arange(k),
                 "center": center_names(self.dataset, self.solution),
-                "size": np.bincount(self.solution.labels + 1, minlength=k + 1)[1:],
+                "size": self._sizes,
                 "spread": np.bincount(labels, kept * distances, k) / np.where(weight, weight, 1),
                 "radius": self._radii,
                 "columns": [

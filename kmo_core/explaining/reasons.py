@@ -80,14 +80,19 @@ class Columns:
             parts.append(f"{names[column]} is {own}; its cluster has {usual}")
         return names[first], ". Also ".join(parts)
 
+    def pooled(self, clusters: Ints) -> tuple[Floats, Floats]:
+        """Each column's mean and variance over the points of these clusters together."""
+        sizes, means = self.sizes[clusters], self.means[clusters]
+        mean = np.average(means, 0, sizes)
+        return mean, np.average(self.variances[clusters] + (means - mean) ** 2, 0, sizes)
+
     def distinctions(self, cluster: int) -> list[str]:
         """The columns in which a cluster's mean differs most from that of all other clusters."""
         others = np.flatnonzero((self.sizes > 0) & (np.arange(len(self.sizes)) != cluster))
         if not len(others) or not self.sizes[cluster]:
             return []
-        mean = np.average(self.means[others], 0, self.sizes[others])
-        squares = self.variances[others] + (self.means[others] - mean) ** 2
-        spread = np.sqrt((np.average(squares, 0, self.sizes[others]) + self.variances[cluster]) / 2)
+        mean, variance = self.pooled(others)
+        spread = np.sqrt((variance + self.variances[cluster]) / 2)
         difference = self.means[cluster] - mean
         # The floor keeps a constant column, whose means differ only by rounding, from counting.
         effects = np.abs(difference) / np.maximum(spread, ROUNDING * np.abs(mean) + 1e-300)

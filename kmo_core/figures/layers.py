@@ -213,8 +213,8 @@ def _name_labels(xy: Floats, names: list[str]) -> Marks:
     return captions(xy[shown], texts, is_minor=True) | {"kmo_is_optional": True}
 
 
-def shorten(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1].rstrip()}…"
+def shorten(name: str, longest: int = _LONGEST_NAME) -> str:
+    return name if len(name) <= longest else f"{name[: longest - 1].rstrip()}…"
 
 
 def circled(

@@ -87,11 +87,9 @@ def profile_picture(explanation: Explanation, hues: Ints, marked: int | None) ->
 
 def _moments(columns: Columns) -> tuple[Floats, Floats]:
     """Each column's mean and standard deviation over the points that are kept."""
-    sizes, means = columns.sizes[columns.sizes > 0], columns.means[columns.sizes > 0]
-    mean = np.average(means, 0, sizes)
-    squares = columns.variances[columns.sizes > 0] + (means - mean) ** 2
+    mean, variance = columns.pooled(np.flatnonzero(columns.sizes))
     is_constant = np.nanmin(columns.low, axis=0) == np.nanmax(columns.high, axis=0)
-    spread = np.sqrt(np.average(squares, 0, sizes))
+    spread = np.sqrt(variance)
     spread[is_constant] = columns.X[:, is_constant].std(axis=0)  # only outliers vary there
     return mean, np.where(spread > 0, spread, 1)
 
@@ -100,17 +98,15 @@ def _on_axis(deviations: Floats) -> Floats:
     return np.arcsinh(deviations / _LINEAR_RANGE)
 
 
-def _tick(name: str) -> str:
-    return name if len(name) <= _LONGEST_TICK else f"{name[: _LONGEST_TICK - 1]}…"
-
-
 def _profile_layout(names: list[str]) -> style.Layout:
     step = -(-len(names) // _MAX_TICKS)
     sizes = np.array([1, 3, 10, 30, 100, *10.0 ** np.arange(3, 30)])
     ticks = np.concatenate([-sizes[::-1], [0], sizes])
     x = {
         "tickvals": [*range(0, len(names), step)],
-        "ticktext": [style.plain_text(_tick(name)) for name in names[::step]],
+        "ticktext": [
+            style.plain_text(layers.shorten(name, _LONGEST_TICK)) for name in names[::step]
+        ],
         "tickangle": -45,
         "automargin": True,
     }
